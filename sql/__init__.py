@@ -1,0 +1,1 @@
+"""DuckDB models: staging, then marts."""

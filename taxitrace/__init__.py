@@ -1,0 +1,1 @@
+"""Airport surface analysis from aircraft ground tracks."""

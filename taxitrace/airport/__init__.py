@@ -1,0 +1,1 @@
+"""Airport layouts, and the one graph that every stage shares."""

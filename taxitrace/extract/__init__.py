@@ -1,0 +1,1 @@
+"""From track points to landings and take-offs with their routes."""

@@ -1,0 +1,1 @@
+"""Parquet partitions under a DuckDB catalogue."""

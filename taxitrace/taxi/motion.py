@@ -1,0 +1,43 @@
+"""How fast an unhindered aircraft moves."""
+
+from pydantic import NonNegativeFloat, PositiveFloat
+
+from taxitrace.section import Section
+
+
+class Motion(Section):
+    """A straight taxi leg takes at least `length / speed + turn_s * turn / 90°`.
+
+    The speed is that of the edge's class, and `turn` is the change of heading from the taxi leg before.
+    """
+
+    taxiway_mps: PositiveFloat = 9.0
+    """On taxiways and runways, and off the map."""
+    apron_mps: PositiveFloat = 6.5
+    stand_mps: PositiveFloat = 3.0
+    """Under its own power on a stand's lead-in line."""
+    rapid_exit_mps: PositiveFloat = 13.0
+    """On the rapid exit by which an arrival leaves its runway. Anyone else uses it as a taxiway."""
+    turn_s: NonNegativeFloat = 5.0
+    """Lost in each 90° of turning."""
+    pushback_mps: PositiveFloat = 1.2
+    engine_start_s: NonNegativeFloat = 120.0
+    """Standing at the end of a pushback, and getting under way."""
+    parking_s: NonNegativeFloat = 5.0
+    """Lost in stopping on the stand: added to an arrival's last leg."""
+    line_up_s: NonNegativeFloat = 10.0
+    """Standing on the runway before the roll."""
+
+
+# Chen and Hanaoka (2022): 20, 10 and 50 kt, with no time for turning, pushing back or lining up.
+PAPER_MOTION = Motion(
+    taxiway_mps=10.29,
+    apron_mps=5.14,
+    stand_mps=5.14,
+    rapid_exit_mps=25.72,
+    turn_s=0,
+    pushback_mps=5.14,
+    engine_start_s=0,
+    parking_s=0,
+    line_up_s=0,
+)

@@ -1,0 +1,74 @@
+"""What every planner returns."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+
+import numpy as np
+
+from taxitrace.arrays import FloatArray, IntArray
+
+
+class Phase(IntEnum):
+    STAND = 0
+    PUSHBACK = 1
+    TAXI = 2
+    RUNWAY = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Trajectory:
+    """Vertices in strictly rising time, straight and steady in between. A wait is two vertices at one place.
+
+    `phase` and `edge` describe the leg that starts at each vertex.
+    A departure is `STAND` from ready to off-block (if it has a gate and waits), `PUSHBACK` (if it has one)
+    up to the end of its engine start, `TAXI` up to the end of its line-up, and `RUNWAY` for the roll.
+    An arrival is `RUNWAY` from touchdown to the pavement's edge, then `TAXI`; its last vertex is `STAND`
+    if it has a gate.
+    """
+
+    movement_id: str
+    runway: str
+    gate: str | None
+    time_s: FloatArray
+    xy: FloatArray
+    phase: IntArray
+    edge: IntArray  # -1 off the map, on the stand and in the roll
+    unhindered_time_s: float
+
+    @property
+    def _taxiing(self) -> IntArray:
+        return np.flatnonzero((self.phase[:-1] == Phase.PUSHBACK) | (self.phase[:-1] == Phase.TAXI))
+
+    @property
+    def taxi_start_s(self) -> float:
+        return float(self.time_s[self._taxiing[0]])
+
+    @property
+    def taxi_end_s(self) -> float:
+        return float(self.time_s[self._taxiing[-1] + 1])
+
+    @property
+    def runway_s(self) -> float:
+        return float(self.time_s[np.argmax(self.phase == Phase.RUNWAY)])
+
+    @property
+    def taxi_distance_m(self) -> float:
+        return float(np.hypot(*np.diff(self.xy, axis=0)[self._taxiing].T).sum())
+
+
+@dataclass(frozen=True)
+class Horizons:
+    """How a receding-horizon planner's solves ended."""
+
+    optimal: int = 0
+    time_limit: int = 0
+    fallback: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Each of the problem's flights has a trajectory, or is in `unplanned` with the reason."""
+
+    trajectories: tuple[Trajectory, ...]
+    unplanned: dict[str, str] = field(default_factory=dict)
+    horizons: Horizons = field(default_factory=Horizons)

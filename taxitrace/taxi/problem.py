@@ -1,0 +1,85 @@
+"""What every planner is given. Times are seconds since `Problem.epoch`."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from taxitrace.airport.model import Airport
+from taxitrace.arrays import FloatArray
+from taxitrace.taxi.motion import Motion
+from taxitrace.taxi.rulebook import Rulebook
+
+OFF_MAP = -1
+# Planners cut the network into short pieces, so a plan's ends lie up to this far from the observed ones.
+END_TOLERANCE_M = 15.0
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """A stretch of an observed route: a row of `route_legs`."""
+
+    edge: int  # or OFF_MAP
+    from_m: float
+    to_m: float
+    xy: FloatArray
+    pushback: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Flight:
+    """A movement with some taxiing to plan.
+
+    An arrival's route starts where it left the pavement, and a departure's ends where its roll began.
+    """
+
+    movement_id: str
+    departs: bool
+    runway: str
+    gate: str | None  # None when the route does not reach a stand
+    route: tuple[Leg, ...]
+    ready_s: float  # observed off-block, or leaving the runway
+    runway_s: float  # observed start of the roll, or touchdown
+    stand_s: float  # observed off-block or in-block
+    runway_offset_m: float  # where the roll began, or the touchdown was
+    wake_group: str = "D"
+    wingspan_m: float = 36.0
+
+
+@dataclass(frozen=True)
+class RunwayUse:
+    """A movement seen only on the runway. It keeps its times, and the others keep clear."""
+
+    movement_id: str
+    departs: bool
+    runway: str
+    runway_s: float
+    end_s: float  # a landing's; a take-off ends `takeoff_roll_s` after `runway_s`
+    runway_offset_m: float = 0.0
+    wake_group: str = "D"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """What a plan may change."""
+
+    name: str
+    keeps_routes: bool = False
+    keeps_takeoff_order: bool = False  # on each runway
+    frees_runway: bool = False  # of departures
+    frees_gate: bool = False
+
+
+REPLAY = Scenario("replay", keeps_routes=True, keeps_takeoff_order=True)
+ROUTING = Scenario("routing")
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    airport: Airport
+    epoch: datetime
+    flights: tuple[Flight, ...]
+    runway_uses: tuple[RunwayUse, ...] = ()
+    scenario: Scenario = ROUTING
+    rules: Rulebook = field(default_factory=Rulebook)
+    motion: Motion = field(default_factory=Motion)
+    time_weight: float = 1.5  # metres of the objective per second
+    closed_arcs: frozenset[int] = frozenset()  # treated as the wrong way of a one-way edge
