@@ -20,7 +20,7 @@ class Turns:
     from_arc: IntArray
     to_arc: IntArray
     angle_deg: FloatArray
-    # No U-turn or hairpin, and not against a one-way edge. Who may use a stand or runway edge is the caller's.
+    # No U-turn or hairpin, and not against a one-way edge. Stand and runway edges are not judged here.
     legal: BoolArray
 
 
