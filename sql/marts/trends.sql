@@ -1,0 +1,32 @@
+-- One row per airport and day: what the site's index plots.
+with seen as (
+    select airport, day, movements, taxi_distance_m, taxi_time_s, mean_taxi_time_s
+    from traffic
+    where kind = 'all'
+),
+
+additional as (
+    select
+        airport, day, additional_taxi_time_s,
+        100 * on_model / nullif(on_model + on_percentile, 0) as additional_on_model_pct
+    from additional_totals
+    where kind = 'all'
+),
+
+gained as (
+    select airport, day, gain_distance_m, gain_time_s, gain_time_pct
+    from totals
+    where kind = 'all' and scenario = 'routing'
+)
+
+select
+    airport, day, variant,
+    coalesce(movements, 0) as movements,
+    taxi_distance_m, taxi_time_s, mean_taxi_time_s,
+    additional_taxi_time_s, additional_on_model_pct,
+    gain_distance_m, gain_time_s, gain_time_pct,
+    simulated
+from days
+left join seen using (airport, day)
+left join additional using (airport, day)
+left join gained using (airport, day)

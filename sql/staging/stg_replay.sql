@@ -1,0 +1,12 @@
+-- One row per movement of the scenario that every gain is measured from.
+select
+    airport,
+    day,
+    movement_id,
+    runway_time as replay_runway_time,
+    taxi_distance_m as replay_distance_m,
+    taxi_time_s as replay_taxi_time_s,
+    gate_hold_s as replay_gate_hold_s,
+    unhindered_time_s as replay_unhindered_time_s
+from plans
+where scenario = 'replay'

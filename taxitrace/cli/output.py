@@ -1,0 +1,141 @@
+"""Results on stdout and notes on stderr. Users' text stays text in both."""
+
+from __future__ import annotations
+
+import json
+import math
+import re
+import sys
+import unicodedata
+from collections.abc import Sequence
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_FORMULA_START = r"^\s*[=+\-@\t\r]"
+_NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
+_DECIMALS_SHOWN = 6
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+def print_frame(frame: pl.DataFrame, format: Format) -> None:
+    """Every row and column, to stdout."""
+    if format == Format.CSV:
+        sys.stdout.write(sheet_safe_csv(frame))
+    elif format == Format.JSON:
+        rows = (json.dumps(_plain(row), ensure_ascii=False) for row in frame.iter_rows(named=True))
+        print("[" + ",\n ".join(rows) + "]")
+    else:
+        print_table(frame.columns, frame.rows())
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+    """Aligned columns. Nothing is cut or wrapped, so `grep` and `less -S` work on it."""
+    columns = []
+    for index, name in enumerate(header):
+        values = [row[index] for row in rows]
+        cells = [printable(name), *_column_cells(values)]
+        width = max(map(_width, cells))
+        cells.insert(1, "-" * width)
+        numeric = any(type(value) in (int, float, Decimal) for value in values)
+        padded = ((cell, " " * (width - _width(cell))) for cell in cells)
+        columns.append([padding + cell if numeric else cell + padding for cell, padding in padded])
+    for line in zip(*columns, strict=True):
+        print("  ".join(line).rstrip())
+
+
+def note(message: str) -> None:
+    """Progress or a remark, to stderr."""
+    sys.stderr.write("".join(printable(line) + "\n" for line in message.split("\n")))
+    sys.stderr.flush()
+
+
+def printable(text: str) -> str:
+    """The text with its control characters spelled out, so that it cannot steer a terminal."""
+    return _CONTROL_CHARACTERS.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def sheet_safe_csv(frame: pl.DataFrame) -> str:
+    """CSV in which text that a spreadsheet would run as a formula starts with an apostrophe."""
+    import polars as pl
+
+    def defused(text: pl.Series) -> pl.Series:
+        is_formula = text.str.contains(_FORMULA_START) & ~text.str.contains(_NUMBER)
+        return ("'" + text).zip_with(is_formula.fill_null(False), text)
+
+    def flat(column: pl.Series) -> pl.Series:
+        if column.dtype.is_nested() or column.dtype == pl.Binary:
+            column = pl.Series(
+                [None if cell is None else _text(cell) for cell in column.to_list()], dtype=str
+            )
+        if column.dtype in (pl.String, pl.Categorical, pl.Enum):
+            return defused(column.cast(pl.String))
+        if column.dtype == pl.Duration:
+            return column.dt.total_microseconds() / 1e6
+        if isinstance(column.dtype, pl.Datetime):
+            return column.dt.to_string("%Y-%m-%dT%H:%M:%S%.f" + ("%:z" if column.dtype.time_zone else ""))
+        return column
+
+    header = defused(pl.Series(frame.columns, dtype=pl.String))
+    return pl.DataFrame(
+        [flat(column).alias(name) for name, column in zip(header, frame.get_columns(), strict=True)]
+    ).write_csv()
+
+
+def _plain(value: Any) -> Any:
+    """The value in JSON's own types."""
+    match value:
+        case dict():
+            return {str(key): _plain(item) for key, item in value.items()}
+        case list() | tuple():
+            return [_plain(item) for item in value]
+        case float():
+            return value if math.isfinite(value) else None
+        case Decimal():
+            return int(value) if value == value.to_integral_value() else float(value)
+        case date() | time():
+            return value.isoformat()
+        case timedelta():
+            return value.total_seconds()
+        case bytes():
+            return value.hex()
+    return value
+
+
+def _text(value: Any) -> str:
+    plain = _plain(value)
+    return plain if isinstance(plain, str) else json.dumps(plain, ensure_ascii=False)
+
+
+def _column_cells(values: Sequence[Any]) -> list[str]:
+    """A column's floats share the fewest decimals that show them all, up to a limit."""
+    floats = [value for value in values if isinstance(value, float) and math.isfinite(value)]
+    most = 2 if max(map(abs, floats), default=0) >= 200 else _DECIMALS_SHOWN  # degrees keep theirs
+    decimals = max((len(f"{value:.{most}f}".rstrip("0").split(".")[1]) for value in floats), default=0)
+
+    def cell(value: Any) -> str:
+        if value is None:
+            return ""
+        if isinstance(value, float):
+            return f"{value:z.{decimals}f}"
+        if isinstance(value, datetime):
+            return value.isoformat(" ", "seconds")
+        return printable(_text(value))
+
+    return [cell(value) for value in values]
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(2 if unicodedata.east_asian_width(character) in "WF" else 1 for character in text)

@@ -1,0 +1,200 @@
+"""Tables that say where a day came from, and the marts that SQL derives."""
+
+import polars as pl
+
+from taxitrace.columns.base import INSTANT, Column, Table
+from taxitrace.columns.movements import FLIGHT_ID, MOVEMENT_ID
+from taxitrace.columns.plans import SCENARIO
+
+VARIANT = Column("variant", pl.String, "The variant's label. Null for the day's standing result.")
+KIND = Column("kind", pl.String, "`arrival` or `departure`.")
+KIND_OR_ALL = Column("kind", pl.String, "`arrival`, `departure` or `all`.")
+
+
+def _figure(name: str, meaning: str) -> Column:
+    return Column(name, pl.Float64, meaning)
+
+
+DAYS = Table(
+    "days",
+    "published day",
+    (),
+    (
+        VARIANT,
+        Column("timezone", pl.String, "The zone that the day is counted in."),
+        Column("layout_sha256", pl.String, "The hash of the layout's GeoJSON, which the lake keeps."),
+        Column("settings", pl.String, "Every setting that a stage read, as JSON."),
+        Column("seed", pl.Int64, "The planners' seed."),
+        Column("version", pl.String, "The version of taxitrace."),
+        Column("code_sha256", pl.String, "The hash of the source code that the stages ran."),
+        Column("machine_dependent", pl.Boolean, "A solver's time limit cut a search short."),
+    ),
+)
+
+SOURCES = Table(
+    "sources",
+    "track file that the day read",
+    ("name", "sha256"),
+    (
+        Column("name", pl.String, "The file's name."),
+        Column("sha256", pl.String, "The hash of its bytes."),
+        Column("bytes", pl.Int64, "Its size."),
+        Column("rows", pl.Int64, "Its data rows, of all days, readable or not."),
+        Column("day_rows", pl.Int64, "Those of this day. 0 for a file that only borders on it."),
+    ),
+)
+
+_COMPARED = (
+    _figure("observed_distance_m", "Taxi distance as seen."),
+    _figure("replay_distance_m", "In `replay`."),
+    _figure("planned_distance_m", "In this scenario."),
+    _figure("observed_taxi_time_s", "Taxi time as seen."),
+    _figure("replay_taxi_time_s", "In `replay`, without its gate hold."),
+    _figure("planned_taxi_time_s", "In this scenario, without its gate hold."),
+    _figure("replay_gate_hold_s", "The wait at the stand after being ready, in `replay`."),
+    _figure("planned_gate_hold_s", "The same in this scenario."),
+    _figure("observed_time_s", "Time since ready, as seen: the taxi time."),
+    _figure("replay_time_s", "Time since ready in `replay`: taxi time plus gate hold."),
+    _figure("planned_time_s", "Time since ready in this scenario."),
+)
+_TAKEOFF_DELAY = _figure("takeoff_delay_s", "Take-off later than in `replay`. Negative when earlier.")
+_MODEL_GAP = (
+    _figure("model_gap_distance_m", "Observed minus replay: the model's doing, never a saving."),
+    _figure("model_gap_time_s", "The same for time since ready."),
+)
+_GAIN = (
+    _figure("gain_distance_m", "Replay minus planned: the gain from planning."),
+    _figure("gain_time_s", "The same for time since ready."),
+    _figure("gain_taxi_time_s", "The same for taxi time alone. It saves fuel, but not always delay."),
+)
+
+FLIGHT_COMPARISON = Table(
+    "flight_comparison",
+    "scenario and planned movement",
+    ("scenario", "movement_id"),
+    (
+        SCENARIO,
+        MOVEMENT_ID,
+        FLIGHT_ID,
+        KIND,
+        Column("aircraft_type", pl.String, "ICAO type designator, if known."),
+        Column("complete", pl.Boolean, "Seen all the way between stand and runway."),
+        Column("observed_runway", pl.String, "The runway direction as seen."),
+        Column("planned_runway", pl.String, "In this scenario."),
+        Column("observed_gate", pl.String, "The stand as seen."),
+        Column("planned_gate", pl.String, "In this scenario."),
+        Column("observed_runway_time", INSTANT, "Touchdown or the start of the roll, as seen."),
+        Column("replay_runway_time", INSTANT, "In `replay`."),
+        Column("planned_runway_time", INSTANT, "In this scenario."),
+        *_COMPARED,
+        _figure("unhindered_time_s", "The time that this scenario's route takes with no other traffic."),
+        _TAKEOFF_DELAY,
+        *_MODEL_GAP,
+        *_GAIN,
+    ),
+)
+
+TOTALS = Table(
+    "totals",
+    "scenario and kind, summed over the movements planned both in it and in `replay`",
+    ("scenario", "kind"),
+    (
+        SCENARIO,
+        KIND_OR_ALL,
+        Column("movements", pl.Int64, "How many movements every figure of the row covers."),
+        *_COMPARED,
+        _TAKEOFF_DELAY,
+        *_MODEL_GAP,
+        _figure("model_gap_distance_pct", "As a share of the observed distance."),
+        _figure("model_gap_time_pct", "As a share of the observed time."),
+        *_GAIN,
+        _figure("gain_distance_pct", "As a share of the replay's distance."),
+        _figure("gain_time_pct", "As a share of the replay's time since ready."),
+        _figure("gain_taxi_time_pct", "As a share of the replay's taxi time."),
+        _figure("apparent_saving_distance_m", "Observed minus planned, as the paper counts: gap plus gain."),
+        _figure("apparent_saving_time_s", "The same for time since ready."),
+        _figure("apparent_saving_distance_pct", "As a share of the observed distance."),
+        _figure("apparent_saving_time_pct", "As a share of the observed time."),
+    ),
+)
+
+_MOVEMENTS = Column("movements", pl.Int64, "How many movements were seen.")
+_TAXIING = (
+    _figure("taxi_distance_m", "Their observed taxi distance in all."),
+    _figure("taxi_time_s", "Their observed taxi time in all."),
+    _figure("mean_taxi_time_s", "The mean over those that are complete."),
+)
+
+TRAFFIC = Table(
+    "traffic",
+    "kind, summed over all movements, planned or not",
+    ("kind",),
+    (
+        KIND_OR_ALL,
+        _MOVEMENTS,
+        Column("complete", pl.Int64, "How many were seen all the way between stand and runway."),
+        *_TAXIING,
+        _figure("hold_s", "Time stopped while taxiing."),
+        _figure("queue_s", "The part of it spent queueing for take-off."),
+        _figure("off_map_m", "Distance on no mapped line."),
+    ),
+)
+
+ADDITIONAL_TIMES = Table(
+    "additional_times",
+    "movement, with its additional taxi time by EUROCONTROL's method",
+    ("movement_id",),
+    (
+        MOVEMENT_ID,
+        KIND,
+        Column("gate", pl.String, "The stand."),
+        Column("runway", pl.String, "The runway direction."),
+        _figure("actual_s", "Off-block to take-off, or landing to in-block."),
+        Column(
+            "basis",
+            pl.String,
+            "`percentile`: the 10th of this kind, stand and runway over the 365 days that end with this one. "
+            "`model`: fewer than 10 flights lie at or below that, so its own route's unhindered time stands "
+            "in. Left out: `incomplete`, `over_120_minutes` or `no_reference`.",
+        ),
+        _figure("reference_s", "The reference time."),
+        _figure("additional_s", "Actual minus reference."),
+    ),
+)
+
+_ADDITIONAL = _figure("additional_taxi_time_s", "The mean additional taxi time, on either basis.")
+
+ADDITIONAL_TOTALS = Table(
+    "additional_totals",
+    "kind, with its mean additional taxi time",
+    ("kind",),
+    (
+        KIND_OR_ALL,
+        _MOVEMENTS,
+        Column("on_percentile", pl.Int64, "How many have EUROCONTROL's reference."),
+        Column("on_model", pl.Int64, "How many have the model's in its place."),
+        Column("left_out", pl.Int64, "How many have neither."),
+        _ADDITIONAL,
+        _figure(
+            "percentile_additional_taxi_time_s", "The mean on the percentile alone: EUROCONTROL's figure."
+        ),
+    ),
+)
+
+TRENDS = Table(
+    "trends",
+    "published day, with its headline figures",
+    (),
+    (
+        VARIANT,
+        _MOVEMENTS,
+        *_TAXIING,
+        _ADDITIONAL,
+        _figure(
+            "additional_on_model_pct", "The share of that mean's flights whose reference is the model's."
+        ),
+        _figure("gain_distance_m", "The gain of `routing`."),
+        _figure("gain_time_s", "Its gain in time since ready."),
+        _figure("gain_time_pct", "As a share of the replay's."),
+    ),
+)
