@@ -1,0 +1,214 @@
+"""Our own layout file: GeoJSON that holds the finished graph, and that a user can mend in a GIS.
+
+What is needed to read it back is in the features' properties, since editors drop anything else. A
+checksum tells an untouched graph, which is loaded as it is, from an edited one, which is built again.
+"""
+
+import hashlib
+import json
+from dataclasses import astuple
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from taxitrace.airport.build import build_airport, to_millimetres
+from taxitrace.airport.features import Feature, to_layout
+from taxitrace.airport.identity import identify
+from taxitrace.airport.model import Airport, Edge, EdgeKind, Outline, Projection, Runway, Stand
+from taxitrace.airport.raw import RawLayout
+from taxitrace.airport.saving import save_text
+from taxitrace.arrays import FloatArray
+from taxitrace.errors import UserError
+
+FORMAT_VERSION = 1
+
+
+def write_geojson(airport: Airport, path: Path) -> None:
+    def feature(shape: str, xy: FloatArray, kind: str, name: str, **properties: object) -> str:
+        latitudes, longitudes = airport.projection.to_degrees(to_millimetres(np.atleast_2d(xy)))
+        points = np.column_stack([longitudes, latitudes]).round(11).tolist()
+        coordinates = {"Point": points[0], "LineString": points, "Polygon": [points]}[shape]
+        properties = {"kind": kind, "name": name, **properties}
+        geometry = {"type": shape, "coordinates": coordinates}
+        return json.dumps(
+            {"type": "Feature", "properties": properties, "geometry": geometry}, ensure_ascii=False
+        )
+
+    facts = {
+        "format": FORMAT_VERSION,
+        "code": airport.code,
+        "timezone": airport.timezone,
+        "elev_ft": airport.elevation_ft,
+        "credit": airport.attribution,
+        "runway_use": json.dumps(airport.configurations),
+        "origin": json.dumps([airport.projection.latitude, airport.projection.longitude]),
+        "runways": json.dumps(_runway_rows(airport)),
+        "checksum": _checksum(airport),
+    }
+    features = [feature("Point", np.zeros(2), "airport", airport.name, **facts)]
+    width_m = {runway.name: runway.width_m for runway in airport.runways}
+    for index, edge in enumerate(airport.edges):
+        features.append(
+            feature(
+                "LineString",
+                edge.xy,
+                edge.kind.value,
+                edge.name,
+                one_way=bool(edge.one_way),
+                inferred=bool(edge.inferred),
+                width_m=width_m.get(edge.name) if edge.kind == EdgeKind.RUNWAY else None,
+                graph=f"{index} {edge.start} {edge.end}",
+            )
+        )
+    for index, stand in enumerate(airport.stands):
+        east, north = airport.node_xy[stand.node] - airport.node_xy[stand.pushback_node]
+        features.append(
+            feature(
+                "Point",
+                airport.node_xy[stand.node],
+                "stand",
+                stand.name,
+                heading=round(np.degrees(np.arctan2(east, north)) % 360) if east or north else None,
+                terminal=stand.terminal,
+                wingspan=stand.max_wingspan_m,
+                passenger=bool(stand.passenger),
+                graph=f"{index} {stand.node} {stand.pushback_node}",
+            )
+        )
+    for outline in airport.outlines:
+        is_closed = (outline.xy[0] == outline.xy[-1]).all()
+        ring = outline.xy if is_closed else np.vstack([outline.xy, outline.xy[:1]])
+        features.append(feature("Polygon", ring, outline.kind, outline.name))
+    header = f'{{"type": "FeatureCollection", "taxitrace_format": {FORMAT_VERSION}, "features": [\n'
+    save_text(Path(path), header + ",\n".join(features) + "\n]}\n")
+
+
+def require_known_format(version: object) -> None:
+    try:
+        is_known = float(str(version)) <= FORMAT_VERSION
+    except ValueError:
+        is_known = False
+    if not is_known:
+        raise UserError(
+            f"It is in layout format {version}, and this taxitrace reads up to {FORMAT_VERSION}. Upgrade taxitrace."
+        )
+
+
+def read_features(features: list[Feature], code: str | None, timezone: str | None) -> Airport:
+    """The airport of any GIS file, ours or not."""
+    header = next((feature for feature in features if feature.role == "airport"), None)
+    shapes = [feature for feature in features if feature.role != "airport"]
+    if header is None:
+        raw = to_layout(shapes)
+        raw.attribution = next((text for shape in shapes if (text := shape.text("attribution"))), "")
+    else:
+        require_known_format(header.text("format") or FORMAT_VERSION)
+        raw = to_layout(shapes, _origin(header))
+        raw.code, raw.name, raw.timezone = header.text("code"), header.text("name"), header.text("timezone")
+        raw.elevation_ft, raw.attribution = header.number("elev_ft"), header.text("credit")
+        raw.configurations = _configurations(header)
+    raw.code, raw.timezone = code or raw.code, timezone or raw.timezone
+    return (header and _untouched(header, shapes, raw)) or build_airport(raw)
+
+
+def _origin(header: Feature) -> Projection | None:
+    try:
+        latitude, longitude = map(float, json.loads(header.text("origin")))
+    except (ValueError, TypeError):
+        return None
+    return Projection(latitude, longitude) if abs(latitude) <= 90 and abs(longitude) <= 180 else None
+
+
+def _configurations(header: Feature) -> dict[str, dict[str, tuple[str, ...]]]:
+    try:
+        return {
+            name: {kind: tuple(map(str, runways)) for kind, runways in uses.items()}
+            for name, uses in json.loads(header.text("runway_use") or "{}").items()
+        }
+    except (ValueError, TypeError, AttributeError):
+        raise UserError(
+            'The airport point\'s runway_use is not like {"west": {"arrival": ["25"], "departure": ["24"]}}. '
+            "Mend it or clear it."
+        ) from None
+
+
+def _untouched(header: Feature, shapes: list[Feature], raw: RawLayout) -> Airport | None:
+    """The graph as it was written, or None if it has been edited since."""
+    edges, stands, node_xy = {}, {}, {}
+    widths_m = set()
+    try:
+        for shape in shapes:
+            if shape.shape == "area" and shape.role != "stand":
+                continue
+            index, first, second = map(int, shape.text("graph").split())
+            xy = to_millimetres(raw.projection.to_metres(shape.degrees[:, 1], shape.degrees[:, 0]))
+            name = shape.tags.get("name", "")
+            node_xy[first] = xy[0]
+            if index in (edges if shape.shape == "line" else stands):
+                return None
+            if shape.shape == "line":
+                node_xy[second] = xy[-1]
+                flags = bool(shape.flag("one_way")), bool(shape.flag("inferred"))
+                edges[index] = Edge(first, second, xy, EdgeKind(shape.role), name, *flags)
+                if shape.role == "runway" and (width_m := shape.number("width_m")):
+                    widths_m.add((name, width_m))
+            else:
+                facts = shape.text("terminal"), shape.number("wingspan"), shape.flag("passenger") is not False
+                stands[index] = Stand(name, first, second, *facts)
+        runways = tuple(
+            Runway((first, second), np.array(ends, float), width_m)
+            for first, second, ends, width_m in json.loads(header.text("runways"))
+        )
+    except (ValueError, TypeError):
+        return None
+    if not widths_m <= {(runway.name, runway.width_m) for runway in runways}:
+        return None
+    if not node_xy or max(node_xy) > 2 * len(shapes):
+        return None
+    origin = raw.projection
+    identity = identify(origin.latitude, origin.longitude, raw.code, raw.name, raw.timezone, raw.elevation_ft)
+    airport = Airport(
+        *astuple(identity),
+        projection=origin,
+        node_xy=np.array([node_xy.get(node, (0.0, 0.0)) for node in range(max(node_xy) + 1)]),
+        edges=tuple(edges[index] for index in sorted(edges)),
+        stands=tuple(stands[index] for index in sorted(stands)),
+        runways=runways,
+        outlines=tuple(Outline(shape.kind, shape.name, to_millimetres(shape.xy)) for shape in raw.outlines),
+        attribution=raw.attribution,
+        configurations=raw.configurations,
+    )
+    moved = any(
+        (airport.node_xy[stands[int(shape.text("graph").split()[0])].node] != to_millimetres(point.xy)).any()
+        for shape, point in zip(
+            (shape for shape in shapes if shape.role == "stand" and shape.shape != "line"),
+            raw.stands,
+            strict=True,
+        )
+    )
+    return airport if not moved and _checksum(airport) == header.text("checksum") else None
+
+
+def _runway_rows(airport: Airport) -> list[list[Any]]:
+    return [
+        [*runway.directions, runway.ends_xy.tolist(), float(runway.width_m)] for runway in airport.runways
+    ]
+
+
+def _checksum(airport: Airport) -> str:
+    """Of what shapes the graph. A stand's terminal, say, can be edited without a new build."""
+    edges = [
+        (int(edge.start), int(edge.end), to_millimetres(edge.xy).tolist(), edge.kind, edge.name)
+        for edge in airport.edges
+    ]
+    stands = [
+        (
+            stand.name,
+            int(stand.node),
+            int(stand.pushback_node),
+            to_millimetres(airport.node_xy[stand.node]).tolist(),
+        )
+        for stand in airport.stands
+    ]
+    return hashlib.sha256(json.dumps([edges, stands, _runway_rows(airport)]).encode()).hexdigest()[:16]

@@ -1,0 +1,121 @@
+"""GeoJSON, and the other GIS formats through GeoPandas."""
+
+import json
+import re
+import warnings
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.exceptions import CRSError
+
+from taxitrace.airport.features import MAX_FEATURES, Feature
+from taxitrace.airport.geojson import require_known_format
+from taxitrace.airport.osm import role_of
+from taxitrace.errors import UserError
+
+# What a layer or a class column may call each role. The first match wins.
+_ROLE_WORDS = {
+    "airport": r"^airport$",
+    "": r"hold|stop_?(bar|way)|shoulder|edge|light|sign|road|heli|blast|marking|boundary|hangar",
+    "rapid_exit": r"rapid|high_?speed",
+    "stand": r"stand|parking|gate|spot|lead_?in",
+    "taxilane": r"taxi_?lane",
+    "taxiway": r"taxi|twy",
+    "runway": r"runway|rwy",
+    "apron": r"apron|ramp",
+    "terminal": r"terminal",
+}
+_CLASS_COLUMNS = ("kind", "class", "type", "feature", "category", "layer")
+_NAME_COLUMNS = ("designator", "ident", "label", "idlin", "idstd", "idrwy")
+
+
+def geojson_features(document: dict[str, Any]) -> list[Feature]:
+    require_known_format(document.get("taxitrace_format", 1))
+    try:
+        crs = ((document.get("crs") or {}).get("properties") or {}).get("name")
+        rows = [
+            (
+                shapely.from_geojson(json.dumps(feature["geometry"]), on_invalid="fix"),
+                feature.get("properties") or {},
+            )
+            for feature in document["features"]
+            if feature.get("geometry")
+        ]
+        if credit := document.get("attribution"):
+            rows = [(geometry, {"attribution": credit, **properties}) for geometry, properties in rows]
+        return list(_features(rows, crs, layer=""))
+    except (KeyError, TypeError, AttributeError, shapely.errors.ShapelyError) as error:
+        raise UserError(f"A GeoJSON feature is malformed ({error}). Save it again from a GIS.") from None
+
+
+def gis_features(path: Path) -> list[Feature]:
+    """Every layer of a GeoPackage, shapefile, FlatGeobuf, KML or GeoParquet file, or of a folder of shapefiles."""
+    import geopandas
+
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            if path.suffix.lower() in (".parquet", ".geoparquet"):
+                layers = {"": geopandas.read_parquet(path)}
+            else:
+                listed = geopandas.list_layers(path).dropna()["name"]
+                layers = {
+                    name: geopandas.read_file(path, layer=name, rows=MAX_FEATURES + 1) for name in listed
+                }
+    except (RuntimeError, ValueError, OSError) as error:
+        raise UserError(
+            f"GeoPandas cannot read it ({error}). Save it again as GeoPackage or GeoJSON."
+        ) from None
+    features: list[Feature] = []
+    for name, frame in layers.items():
+        if len(frame) > MAX_FEATURES:
+            raise UserError(f"Layer {name} has over {MAX_FEATURES:,} shapes. Keep one airport in the file.")
+        columns = frame.drop(columns=frame.geometry.name).astype(object)
+        records = columns.where(columns.notna(), None).to_dict("records") or [{}] * len(frame)
+        features += _features(list(zip(frame.geometry, records, strict=True)), frame.crs, name)
+    return features
+
+
+def _features(rows: list[tuple[Any, Mapping[str, Any]]], crs: Any, layer: str) -> Iterator[Feature]:
+    try:
+        transformer = Transformer.from_crs(CRS(crs or "OGC:CRS84"), "OGC:CRS84", always_xy=True)
+    except (CRSError, RuntimeError):
+        raise UserError(f"Its coordinate system {crs} is unknown. Save it in WGS 84 (EPSG:4326).") from None
+    for geometry, properties in rows:
+        tags = {
+            str(key).lower(): json.dumps(value) if isinstance(value, dict | list) else _text(value)
+            for key, value in properties.items()
+            if value is not None
+        }
+        if not tags.get("name") and (name := next(filter(None, map(tags.get, _NAME_COLUMNS)), None)):
+            tags["name"] = name
+        for part in shapely.get_parts(shapely.get_parts(geometry)):
+            if part.is_empty:
+                continue
+            shape = ("point", "line", "area")[shapely.get_dimensions(part)]
+            if role := _role(tags, layer, shape):
+                xy = shapely.get_coordinates(part.exterior if shape == "area" else part)
+                yield Feature(role, shape, np.column_stack(transformer.transform(*xy.T.tolist())), tags)
+
+
+def _text(value: object) -> str:
+    """A column of whole numbers with a gap in it is read as floats, and stand 12 is not stand 12.0."""
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def _role(tags: dict[str, str], layer: str, shape: str) -> str | None:
+    if tags.get("aeroway"):
+        return role_of(tags)
+    for text in (*(tags.get(column, "") for column in _CLASS_COLUMNS), layer):
+        for role, words in _ROLE_WORDS.items():
+            if re.search(words, text.strip().lower().replace(" ", "_")) and (
+                role != "airport" or "format" in tags
+            ):
+                return role
+    name = tags.get("ref") or tags.get("name", "")
+    if shape == "line":
+        return "runway" if re.fullmatch(r"\d\d?[LCR]? ?[/-] ?\d\d?[LCR]?", name) else "taxiway"
+    return "stand" if shape == "point" and name else None

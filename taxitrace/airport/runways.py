@@ -1,0 +1,97 @@
+"""Whole runways, with the right name at each end, from the pieces that a source draws."""
+
+import re
+from collections import Counter
+
+import numpy as np
+
+from taxitrace.airport.model import Runway
+from taxitrace.airport.network import distance_m, unit
+from taxitrace.airport.raw import RawRunway
+from taxitrace.arrays import FloatArray
+
+DEFAULT_WIDTH_M = 45.0
+MIN_UNNAMED_LENGTH_M = 600.0
+MIN_LENGTH_M = 150.0
+_PIECE_OFFSET_M = 15.0
+_PIECE_GAP_M = 100.0
+_DESIGNATOR = re.compile(r"(?<![A-Z0-9])(?:RWY?)?(\d{1,2}) ?([LCR]?)(?![A-Z0-9])")
+_HELICOPTER = re.compile(r"\bH\d*\b|\d+H\b|HELI|FATO")
+_OPPOSITE_SIDE = {"L": "R", "R": "L", "C": "C", "": ""}
+
+
+def designators(text: str) -> list[str]:
+    """The runway directions that a text names: "RWY 6l-24R" gives ["06L", "24R"]."""
+    found = _DESIGNATOR.findall(text.upper())
+    return [f"{int(number):02d}{side}" for number, side in found if 1 <= int(number) <= 36]
+
+
+def merge_runways(pieces: list[RawRunway]) -> tuple[Runway, ...]:
+    """Join pieces that lie in line. Helicopter strips, and short strips with no name, are left out."""
+    waiting = [piece for piece in pieces if not _HELICOPTER.search(piece.name.upper())]
+    waiting.sort(key=lambda piece: -distance_m(*_ends(piece.xy)))
+    strips = []
+    while waiting:
+        group = [waiting.pop(0)]
+        ends = _ends(group[0].xy)
+        while more := [piece for piece in waiting if _in_line(piece.xy, ends)]:
+            group += more
+            waiting = [piece for piece in waiting if piece not in more]
+            ends = _ends(np.vstack([piece.xy for piece in group]))
+        names = max((designators(piece.name)[:2] for piece in group), key=len)
+        if distance_m(*ends) >= (MIN_LENGTH_M if names else MIN_UNNAMED_LENGTH_M):
+            width_m = next((piece.width_m for piece in group if piece.width_m), DEFAULT_WIDTH_M)
+            strips.append(_named(ends, names, width_m))
+    return tuple(sorted(_told_apart(strips), key=lambda runway: runway.name))
+
+
+def _ends(xy: FloatArray) -> FloatArray:
+    first = xy[np.hypot(*(xy - xy[0]).T).argmax()]
+    return np.array([xy[np.hypot(*(xy - first).T).argmax()], first])
+
+
+def _in_line(xy: FloatArray, ends: FloatArray) -> bool:
+    east, north = unit(ends[1] - ends[0])
+    along_m, across_m = (xy - ends[0]) @ (east, north), (xy - ends[0]) @ (north, -east)
+    gap_m = max(along_m.min() - distance_m(*ends), -along_m.max())
+    return bool(np.abs(across_m).max() < _PIECE_OFFSET_M and gap_m < _PIECE_GAP_M)
+
+
+def _named(ends: FloatArray, names: list[str], width_m: float) -> Runway:
+    bearing_deg = float(np.degrees(np.arctan2(*(ends[1] - ends[0]))))
+    first = names[0] if names else f"{(round(bearing_deg / 10) - 1) % 36 + 1:02d}"
+    opposite = f"{(int(first[:2]) + 17) % 36 + 1:02d}{_OPPOSITE_SIDE[first[2:]]}"
+    second = (
+        names[1] if len(names) == 2 and abs(abs(int(names[1][:2]) - int(first[:2])) - 18) <= 1 else opposite
+    )
+    if np.cos(np.radians(int(first[:2]) * 10 - bearing_deg)) < 0:
+        ends = ends[::-1]
+    if first > second:
+        first, second, ends = second, first, ends[::-1]
+    return Runway((first, second), np.round(ends, 3), width_m)
+
+
+def _told_apart(strips: list[Runway]) -> list[Runway]:
+    """Parallel strips with one name become left, centre and right; any other twin gets a number."""
+    found = []
+    for name in dict.fromkeys(strip.name for strip in strips):
+        twins = [strip for strip in strips if strip.name == name]
+        if len(twins) in (2, 3) and twins[0].directions[0].isdigit():
+            east, north = twins[0].ends_xy[1] - twins[0].ends_xy[0]
+            twins.sort(key=lambda strip: float(strip.ends_xy.mean(axis=0) @ (north, -east)))
+            twins = [
+                Runway(
+                    (twin.directions[0] + side, twin.directions[1] + _OPPOSITE_SIDE[side]),
+                    twin.ends_xy,
+                    twin.width_m,
+                )
+                for twin, side in zip(twins, "LR" if len(twins) == 2 else "LCR", strict=True)
+            ]
+        found += twins
+    uses: Counter[str] = Counter()
+    for index, strip in enumerate(found):
+        uses.update(strip.directions)
+        if (count := max(uses[name] for name in strip.directions)) > 1:
+            first, second = (f"{name}-{count}" for name in strip.directions)
+            found[index] = Runway((first, second), strip.ends_xy, strip.width_m)
+    return found

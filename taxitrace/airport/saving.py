@@ -1,0 +1,19 @@
+"""Write a file whole or not at all."""
+
+import os
+from pathlib import Path
+
+from taxitrace.errors import UserError
+
+
+def save_text(path: Path, text: str) -> None:
+    draft = path.parent / f".{path.name}.{os.getpid()}.part"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_text(text, encoding="utf-8", errors="replace")
+            draft.replace(path)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise UserError(f"Cannot write {path}: {error.strerror}. Choose another file.") from None
