@@ -1,0 +1,137 @@
+"""The airport chart under every map, and marks to put on it."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from markupsafe import Markup
+
+from taxitrace.airport.model import Airport, EdgeKind
+from taxitrace.arrays import FloatArray
+from taxitrace.reports import theme
+from taxitrace.reports.markup import render
+from taxitrace.reports.packing import pack_shapes
+
+_LABEL_SPACING_M = 120.0
+
+
+@dataclass(frozen=True)
+class Mark:
+    x_m: float
+    y_m: float
+    label: str = ""  # written beside it, where there is room
+    description: str = ""  # shown under the pointer
+    radius_px: float = 6.0
+    colour: str = theme.OBSERVED
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    xy: FloatArray
+    colour: str = theme.OBSERVED
+    width_px: float = 2.5
+    arrow: bool = False  # arrowheads along it
+    description: str = ""  # for the GeoJSON
+
+
+def airport_map(
+    title: str,
+    *,
+    marks: Sequence[Mark] = (),
+    lines: Sequence[Line] = (),
+    legend: Mapping[str, str] | None = None,
+    name: str = "",
+    note: str = "",
+) -> Markup:
+    """The page's airport with lines and marks on it. `legend` gives the colour of each meaning.
+
+    With a `name`, they can be saved as GeoJSON.
+    """
+    spec = {
+        "marks": [asdict(mark) for mark in marks],
+        "lines": pack_shapes([line.xy for line in lines]),
+        "styles": [{key: value for key, value in vars(line).items() if key != "xy"} for line in lines],
+        "name": name,
+    }
+    return render("widgets/map.html", spec=spec, title=title, legend=legend or {}, note=note)
+
+
+def taxiway_names(airport: Airport) -> list[str]:
+    """A name per edge; empty on stands, runways and unnamed lines."""
+    return ["" if edge.kind in (EdgeKind.STAND, EdgeKind.RUNWAY) else edge.name for edge in airport.edges]
+
+
+def chart_data(airport: Airport) -> dict[str, Any]:
+    """What map.js draws."""
+    xy = np.concatenate([airport.node_xy, *(runway.ends_xy for runway in airport.runways)])
+    return {
+        "bounds": [*xy.min(axis=0).round().tolist(), *xy.max(axis=0).round().tolist()],
+        "edges": pack_shapes([edge.xy for edge in airport.edges]),
+        "edgeKinds": [edge.kind.value for edge in airport.edges],
+        "outlines": pack_shapes([outline.xy for outline in airport.outlines], 1.0),
+        "outlineKinds": [outline.kind for outline in airport.outlines],
+        "runways": [
+            {"names": runway.directions, "ends": runway.ends_xy.round(1).tolist(), "width": runway.width_m}
+            for runway in airport.runways
+        ],
+        "taxiwayLabels": _taxiway_labels(airport),
+        "terminalLabels": _terminal_labels(airport),
+        "standLabels": [_label(stand.name, airport.node_xy[stand.node]) for stand in airport.stands],
+        "toDegrees": _inverse_projection(airport, 2 * float(np.abs(xy).max())),
+        "attribution": airport.attribution,
+    }
+
+
+def _inverse_projection(airport: Airport, reach_m: float) -> dict[str, Any]:
+    """Cubics in kilometres east and north that give degrees, so that the page need hold only metres."""
+    axis_m = np.linspace(-reach_m, reach_m, 9)
+    xy = np.stack(np.meshgrid(axis_m, axis_m), axis=-1).reshape(-1, 2)
+    latitude, longitude = airport.projection.to_degrees(xy)
+    centre = airport.projection.longitude
+    longitude = centre + (longitude - centre + 180) % 360 - 180  # no jump at the antimeridian
+    powers = [(i, j) for i in range(4) for j in range(4 - i)]
+    terms = np.prod((xy[:, None, :] / 1000) ** np.array(powers), axis=2)
+    weights = np.linalg.lstsq(terms, np.column_stack([latitude, longitude]))[0]
+    return {"powers": powers, "latitude": weights[:, 0].tolist(), "longitude": weights[:, 1].tolist()}
+
+
+def _label(name: str, xy: FloatArray) -> tuple[str, int, int]:
+    return name, round(xy[0]), round(xy[1])
+
+
+def _taxiway_labels(airport: Airport) -> list[tuple[str, int, int]]:
+    """Places for names, best first: the longest taxiways, each from its middle outwards."""
+    edges = defaultdict(list)
+    for name, line in zip(taxiway_names(airport), airport.edge_lines, strict=True):
+        if name:
+            edges[name].append(line)
+    taxiways = {name: shapely.MultiLineString(lines) for name, lines in edges.items()}
+    labels = []
+    for name, taxiway in sorted(taxiways.items(), key=lambda item: -item[1].length):
+        count = max(1, round(taxiway.length / _LABEL_SPACING_M))
+        fractions = (np.arange(count) + 0.5) / count
+        xy = shapely.get_coordinates(
+            shapely.line_interpolate_point(shapely.line_merge(taxiway), fractions, normalized=True)
+        )
+        labels += [_label(name, point) for point in xy[np.argsort(np.hypot(*(xy - xy.mean(axis=0)).T))]]
+    return labels
+
+
+def _terminal_labels(airport: Airport) -> list[tuple[str, int, int]]:
+    """On named buildings, the largest first; failing those, among each terminal's stands."""
+    buildings = [
+        (outline.name, shapely.Polygon(outline.xy))
+        for outline in airport.outlines
+        if outline.kind == "terminal" and outline.name and len(outline.xy) >= 4
+    ]
+    if buildings:
+        buildings.sort(key=lambda building: -building[1].area)
+        return [_label(name, shapely.get_coordinates(shape.centroid)[0]) for name, shape in buildings]
+    stands = defaultdict(list)
+    for stand in airport.stands:
+        if stand.terminal:
+            stands[stand.terminal].append(airport.node_xy[stand.node])
+    return [_label(name, np.median(xy, axis=0)) for name, xy in stands.items()]

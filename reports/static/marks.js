@@ -1,0 +1,26 @@
+// Maps whose lines and marks a section gave in Python.
+
+for (const target of all("[data-marks]")) {
+  const { marks, lines, styles, name } = readJson(target.nextElementSibling);
+  const shapes = unpackLines(lines);
+  const largestFirst = marks.toSorted((a, b) => b.radius_px - a.radius_px);
+  one(".download", target.parentElement)?.addEventListener("click", () =>
+    saveGeojson(name, [
+      ...shapes.map((shape, i) => [shape, { description: styles[i].description }]),
+      ...marks.map((mark) => [[mark.x_m, mark.y_m], { label: mark.label, description: mark.description }]),
+    ]),
+  );
+  new AirportMap(target, {
+    paint(map) {
+      shapes.forEach((shape, i) => map.stroke([shape], styles[i].colour, styles[i].width_px));
+      shapes.forEach((shape, i) => styles[i].arrow && map.arrows(shape, styles[i].colour, 4 + styles[i].width_px));
+      map.pen.globalAlpha = 0.8;
+      for (const mark of largestFirst) map.dot(mark.x_m, mark.y_m, mark.radius_px, mark.colour);
+      map.pen.globalAlpha = 1;
+      for (const mark of marks) if (mark.label) map.labelNear(mark.label, mark.x_m, mark.y_m, mark.radius_px);
+      for (const mark of marks) map.reserve(...map.toPixels(mark.x_m, mark.y_m), mark.radius_px, mark.radius_px);
+    },
+    describe: (x, y, map) =>
+      largestFirst.findLast((mark) => Math.hypot(mark.x_m - x, mark.y_m - y) * map.scale < mark.radius_px + 3)?.description,
+  });
+}

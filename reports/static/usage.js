@@ -1,0 +1,65 @@
+// Taxiway usage: observed, planned and their difference, on one scale.
+
+{
+  const { passes, names } = readJson(one("#usage-data"));
+  const LEAST_PASSES = 0.3; // less is a flight that only touched an edge's end
+  const camera = new Camera(chart.bounds);
+
+  function series(scenario, kind, side) {
+    const { arrival, departure } = passes[scenario];
+    if (side === "difference") {
+      const observed = series(scenario, kind, "observed");
+      return series(scenario, kind, "planned").map((planned, edge) => planned - observed[edge]);
+    }
+    return kind === "all" ? arrival[side].map((count, edge) => count + departure[side][edge]) : passes[scenario][kind][side];
+  }
+
+  // One scale for every scenario, so that switching shows a change in traffic and not in the scale.
+  const busiest = (kind) =>
+    Object.keys(passes)
+      .flatMap((scenario) => ["observed", "planned"].flatMap((side) => series(scenario, kind, side)))
+      .reduce((most, count) => Math.max(most, count), 4);
+  const lineWidth = (count, most) => 0.7 + (8.3 * count) / most;
+
+  function distanceTo(line, x, y) {
+    let nearest = Infinity;
+    for (let i = 0; i + 3 < line.length; i += 2) {
+      const [ax, ay, dx, dy] = [x - line[i], y - line[i + 1], line[i + 2] - line[i], line[i + 3] - line[i + 1]];
+      const along = clamp((ax * dx + ay * dy) / (dx * dx + dy * dy || 1), 0, 1);
+      nearest = Math.min(nearest, Math.hypot(ax - along * dx, ay - along * dy));
+    }
+    return nearest;
+  }
+
+  for (const target of all("[data-usage]")) {
+    const side = target.dataset.usage;
+    const kind = () => target.dataset.kind || state.kind;
+    const shown = (which) => series(state.scenario ?? "", kind(), which);
+    const map = new AirportMap(target, {
+      camera,
+      paint(map) {
+        const most = busiest(kind());
+        const used = shown(side)
+          .map((count, edge) => [Math.abs(count), edge, side === "observed" || count < 0 ? colours.observed : colours.planned])
+          .filter(([count]) => count >= LEAST_PASSES);
+        for (const [count, edge, colour] of used.sort((a, b) => b[0] - a[0])) map.stroke([edges[edge]], colour, lineWidth(count, most));
+        const top = Number(most.toPrecision(1));
+        const samples = [...new Set([1, Math.round(top / 4), Math.round(top / 2), top])].map((count) => {
+          const sample = element("i", { className: side === "difference" ? "replay" : side });
+          sample.style.height = `${lineWidth(count, most)}px`;
+          return element("span", {}, sample, number(count));
+        });
+        one(".widths", target.parentElement).replaceChildren("Flights", ...samples);
+      },
+      describe(x, y, map) {
+        const [observed, planned] = [shown("observed"), shown("planned")];
+        const distances = edges.map((line, edge) => (observed[edge] || planned[edge] ? distanceTo(line, x, y) : Infinity));
+        const edge = distances.indexOf(Math.min(...distances));
+        if (!(distances[edge] * map.scale < 8)) return null;
+        const counts = `Observed: ${number(observed[edge])}${state.scenario ? `\nPlanned: ${number(planned[edge])}` : ""}`;
+        return `${names[edge] || "Unnamed"}\n${counts}`;
+      },
+    });
+    watch(["scenario", "kind"], map.refresh);
+  }
+}
