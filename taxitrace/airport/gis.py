@@ -17,6 +17,8 @@ from taxitrace.airport.geojson import require_known_format
 from taxitrace.airport.osm import role_of
 from taxitrace.errors import UserError
 
+GIS_SUFFIXES = (".gpkg", ".shp", ".fgb", ".kml", ".parquet", ".geoparquet", ".zip")
+
 # What a layer or a class column may call each role. The first match wins.
 _ROLE_WORDS = {
     "airport": r"^airport$",
