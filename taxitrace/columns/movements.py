@@ -3,6 +3,7 @@
 import polars as pl
 
 from taxitrace.columns.base import INSTANT, Column, Table
+from taxitrace.columns.tracks import LINE, SOURCE
 
 MOVEMENT_ID = Column("movement_id", pl.String, "The same in every run, and unique in an airport's lake.")
 FLIGHT_ID = Column("flight_id", pl.String, "The file's own id: the callsign where there is one.")
@@ -98,5 +99,23 @@ REJECTS = Table(
         Column("start_time", INSTANT, "Its first point."),
         Column("end_time", INSTANT, "Its last point."),
         Column("points", pl.Int64, "How many input rows it holds."),
+    ),
+)
+
+POINT_OUTCOMES = Table(
+    "point_outcomes",
+    "point, saying what became of it",
+    ("source", "line"),
+    (
+        SOURCE,
+        LINE,
+        Column("movement_id", pl.String, "The movement that it went to, if any."),
+        Column("reject_id", pl.String, "The reject that it went to, if any. A duplicate has neither."),
+        Column(
+            "quality",
+            pl.String,
+            "`good`; `repeat` of the last position; `outlier`; `far` from the airport; "
+            "or `duplicate` of another row's aircraft, time and position.",
+        ),
     ),
 )
