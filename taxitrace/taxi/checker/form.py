@@ -1,0 +1,109 @@
+"""Is every flight accounted for, by a trajectory that can be read, on a runway and gate it may use?"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from taxitrace.airport.model import Airport
+from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
+from taxitrace.taxi.plan import Phase, Plan, Trajectory
+from taxitrace.taxi.problem import OFF_MAP, Flight, Problem
+
+# Far beyond any airport or day, yet small enough for dates and squares.
+_LARGEST_VALUE = 1e9
+
+
+def screen(problem: Problem, plan: Plan) -> tuple[list[Violation], list[tuple[Flight, Trajectory]]]:
+    """The violations, and the trajectories that the other rules can judge."""
+    found = list(_coverage(problem, plan))
+    widest_m = _widest_on_each_stand_m(problem)
+    by_id = {trajectory.movement_id: trajectory for trajectory in plan.trajectories}
+    readable = []
+    for flight in problem.flights:
+        if (trajectory := by_id.get(flight.movement_id)) is None:
+            continue
+        if fault := _array_fault(problem.airport, trajectory) or _phase_fault(flight, trajectory):
+            found.append(Violation(Rule.FORM, flight.movement_id, None, flight.ready_s, fault))
+            continue
+        readable.append((flight, trajectory))
+        found += [
+            Violation(Rule.ASSIGNMENT, flight.movement_id, None, flight.ready_s, detail)
+            for detail in _assignment_faults(problem, flight, trajectory, widest_m)
+        ]
+    return found, readable
+
+
+def _coverage(problem: Problem, plan: Plan) -> Iterator[Violation]:
+    trajectories = Counter(trajectory.movement_id for trajectory in plan.trajectories)
+    for flight in problem.flights:
+        count = trajectories[flight.movement_id]
+        reasons = int(bool(plan.unplanned.get(flight.movement_id)))
+        if count + reasons != 1:
+            detail = f"has {count} trajectories and {reasons} reasons to be unplanned, and needs one in all"
+            yield Violation(Rule.COVERAGE, flight.movement_id, None, flight.ready_s, detail)
+    known = {flight.movement_id for flight in problem.flights}
+    for stranger in sorted({*trajectories, *plan.unplanned} - known):
+        yield Violation(Rule.COVERAGE, stranger, None, 0.0, "is in the plan but not in the problem")
+
+
+def _array_fault(airport: Airport, trajectory: Trajectory) -> str | None:
+    time_s, count = trajectory.time_s, trajectory.time_s.size
+    shapes = (time_s.shape, trajectory.phase.shape, trajectory.edge.shape, trajectory.xy.shape)
+    if count < 2 or shapes != ((count,), (count,), (count,), (count, 2)):
+        return f"needs two vertices or more, each with a time, phase, edge and place, but has shapes {shapes}"
+    values = np.concatenate([time_s, trajectory.xy.ravel(), [trajectory.unhindered_time_s]])
+    if not (np.abs(values) < _LARGEST_VALUE).all():
+        return "has a time or place that is not finite"
+    if (stalls := np.flatnonzero(np.diff(time_s) <= 0)).size:
+        return f"time goes from {time_s[stalls[0]]:.3f} s to {time_s[stalls[0] + 1]:.3f} s, and must rise"
+    if trajectory.edge.min() < OFF_MAP or trajectory.edge.max() >= len(airport.edges):
+        return f"names an edge that is not among the airport's {len(airport.edges)}"
+    if trajectory.phase.min() < min(Phase) or trajectory.phase.max() > max(Phase):
+        return "has an unknown phase"
+    if trajectory.runway not in airport.directions:
+        return f"names runway {trajectory.runway!r}, which the airport does not have"
+    if trajectory.gate is not None and trajectory.gate not in airport.stand_by_name:
+        return f"names gate {trajectory.gate!r}, which the airport does not have"
+    return None
+
+
+def _phase_fault(flight: Flight, trajectory: Trajectory) -> str | None:
+    phase, has_gate = trajectory.phase[:-1], trajectory.gate is not None
+    sequence = " ".join(Phase(value).name.lower() for value in phase[np.diff(phase, prepend=-1) != 0])
+    if flight.departs:
+        pattern = "(stand )?" * has_gate + "(pushback )?taxi runway"
+    else:
+        pattern = "runway taxi" + " stand" * has_gate
+        sequence += " stand" * int(trajectory.phase[-1] == Phase.STAND)
+        if (phase == Phase.STAND).any():
+            return "is on its stand before its last vertex"
+    if not re.fullmatch(pattern, sequence):
+        return f"has the phases '{sequence}', where '{pattern}' is needed"
+    parked = trajectory.xy[1:][phase == Phase.STAND] - trajectory.xy[0]
+    if (drift_m := np.hypot(*parked.T).max(initial=0)) > TOLERANCE_M:
+        return f"moves {drift_m:.1f} m while on its stand"
+    return None
+
+
+def _widest_on_each_stand_m(problem: Problem) -> dict[str, float]:
+    """The largest wingspan that each stand is declared or seen to take."""
+    widest_m = defaultdict(float, {stand.name: stand.max_wingspan_m or 0 for stand in problem.airport.stands})
+    for flight in problem.flights:
+        if flight.gate is not None:
+            widest_m[flight.gate] = max(widest_m[flight.gate], flight.wingspan_m)
+    return widest_m
+
+
+def _assignment_faults(
+    problem: Problem, flight: Flight, trajectory: Trajectory, widest_m: dict[str, float]
+) -> Iterator[str]:
+    if trajectory.runway != flight.runway and not (problem.scenario.frees_runway and flight.departs):
+        yield f"uses runway {trajectory.runway}, and must keep {flight.runway}"
+    if (gate := trajectory.gate) == flight.gate:
+        return
+    if gate is None or flight.gate is None or not problem.scenario.frees_gate:
+        yield f"has gate {gate or 'none'}, and must keep {flight.gate or 'none'}"
+    elif flight.wingspan_m > widest_m[gate] + TOLERANCE_M:
+        yield f"spans {flight.wingspan_m:.1f} m, and gate {gate} is known to take only {widest_m[gate]:.1f} m"

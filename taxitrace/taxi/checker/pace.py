@@ -1,0 +1,60 @@
+"""No flight moves faster than `Motion` allows, or skips a stop."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from taxitrace.airport.model import EdgeKind
+from taxitrace.arrays import FloatArray
+from taxitrace.taxi.checker.journey import Journey
+from taxitrace.taxi.checker.lines import Lines
+from taxitrace.taxi.checker.violation import TOLERANCE_S, Rule, Violation
+from taxitrace.taxi.motion import Motion
+
+
+def least_durations_s(motion: Motion, lines: Lines, journey: Journey) -> FloatArray:
+    """Each leg's `length / speed + turn_s * turn / 90°`."""
+    edge = journey.arc // 2
+    speed_mps = np.full(len(edge), motion.taxiway_mps)
+    speed_mps[lines.is_kind[EdgeKind.APRON][edge]] = motion.apron_mps
+    speed_mps[lines.is_kind[EdgeKind.STAND][edge]] = motion.stand_mps
+    speed_mps[journey.pushed] = motion.pushback_mps
+    taxis = journey.moves[~journey.pushed[journey.moves]]
+    if not journey.flight.departs:
+        exiting = np.logical_and.accumulate(lines.is_kind[EdgeKind.RAPID_EXIT][edge[taxis]])
+        speed_mps[taxis[exiting]] = motion.rapid_exit_mps
+    least_s = journey.length_m / speed_mps
+    step = journey.xy[taxis + 1] - journey.xy[taxis]
+    heading_deg = np.degrees(np.arctan2(step[:, 1], step[:, 0]))
+    turn_deg = np.abs((heading_deg[1:] - heading_deg[:-1] + 180) % 360 - 180)
+    least_s[taxis[1:]] += motion.turn_s * turn_deg / 90
+    return least_s
+
+
+def violations(motion: Motion, journey: Journey, least_s: FloatArray) -> Iterator[Violation]:
+    time_s = journey.time_s
+    duration_s = time_s[1:] - time_s[:-1]
+    if hurried := np.count_nonzero(duration_s < least_s - TOLERANCE_S):
+        leg = (least_s - duration_s).argmax()
+        detail = (
+            f"covers {journey.length_m[leg]:.1f} m in {duration_s[leg]:.2f} s, and needs {least_s[leg]:.2f} s "
+            f"(legs too fast: {hurried})"
+        )
+        yield journey.breaks(Rule.SPEED, time_s[leg], detail)
+    if pushed_legs := int(np.count_nonzero(journey.pushed)):
+        yield from _stands_still(journey, pushed_legs, Rule.ENGINE_START, motion.engine_start_s)
+    if journey.flight.departs:
+        yield from _stands_still(journey, len(duration_s), Rule.LINE_UP, motion.line_up_s)
+    elif journey.trajectory.gate is not None and journey.moves.size:
+        leg = journey.moves[-1]
+        taken_s, needed_s = journey.end_s - time_s[leg], least_s[leg] + motion.parking_s
+        if taken_s < needed_s - TOLERANCE_S:
+            detail = f"takes {taken_s:.2f} s over its last leg, and needs {needed_s:.2f} s to park"
+            yield journey.breaks(Rule.PARKING, journey.end_s, detail)
+
+
+def _stands_still(journey: Journey, vertex: int, rule: Rule, needed_s: float) -> Iterator[Violation]:
+    """The aircraft has not moved for `needed_s` when it comes to `vertex`."""
+    stopped_s = journey.time_s[journey.moves[journey.moves < vertex].max(initial=-1) + 1]
+    if (stood_s := journey.time_s[vertex] - stopped_s) < needed_s - TOLERANCE_S:
+        yield journey.breaks(rule, stopped_s, f"stands for {stood_s:.2f} s, and needs {needed_s:g} s")

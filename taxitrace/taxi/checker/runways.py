@@ -1,0 +1,161 @@
+"""One user of a runway at a time, and the gaps and order of take-offs."""
+
+from collections.abc import Iterator
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from taxitrace.taxi.checker.fixed import ALWAYS, NEVER, Spell
+from taxitrace.taxi.checker.traffic import Traffic, coinciding_items
+from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
+from taxitrace.taxi.checker.zones import shares_inside
+from taxitrace.taxi.problem import Problem
+from taxitrace.taxi.rulebook import Rulebook
+
+# So that an aircraft may wait on the edge of the zone.
+_ZONE_SHRINK_M = 1.0
+
+
+class _Use(NamedTuple):
+    movement_id: str
+    strip: int
+    start_s: float
+    end_s: float
+    doing: str
+    spell: Spell
+
+
+class _Takeoff(NamedTuple):
+    movement_id: str
+    runway: str
+    strip: int
+    time_s: float
+    observed_s: float
+    offset_m: float
+    wake_group: str
+    fixed: bool
+
+
+def violations(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
+    takeoffs = sorted(_takeoffs(problem, traffic), key=lambda takeoff: takeoff.time_s)
+    fast = [*_landings(problem), *(_roll(problem.rules, takeoff) for takeoff in takeoffs)]
+    strips = problem.airport.runways
+    for strip in range(len(strips)):
+        uses = [use for use in fast if use.strip == strip] + list(_taxiing_on(problem, traffic, strip))
+        yield from _one_user(problem, coinciding_items(uses, _span_s))
+        on_strip = [takeoff for takeoff in takeoffs if takeoff.strip == strip]
+        yield from _takeoff_gaps(problem.rules, on_strip)
+        if problem.scenario.keeps_takeoff_order:
+            yield from _takeoff_order(on_strip)
+    for crossing in combinations(range(len(strips)), 2):
+        if strips[crossing[0]].polygon().intersects(strips[crossing[1]].polygon()):
+            pairs = coinciding_items([use for use in fast if use.strip in crossing], _span_s)
+            yield from _one_user(problem, (pair for pair in pairs if pair[0].strip != pair[1].strip))
+
+
+def _span_s(use: _Use) -> tuple[float, float]:
+    return use.start_s, use.end_s - TOLERANCE_S
+
+
+def _takeoffs(problem: Problem, traffic: Traffic) -> Iterator[_Takeoff]:
+    directions = problem.airport.directions
+    for journey in traffic.journeys:
+        if (flight := journey.flight).departs:
+            direction = directions[journey.trajectory.runway]
+            place = (direction.name, direction.runway)
+            offset_m = float(direction.offset_m(journey.xy[-1]))
+            yield _Takeoff(
+                flight.movement_id, *place, journey.end_s, flight.runway_s, offset_m, flight.wake_group, False
+            )
+    for use in problem.runway_uses:
+        if use.departs:
+            place = (use.runway, directions[use.runway].runway)
+            yield _Takeoff(
+                use.movement_id, *place, use.runway_s, use.runway_s, use.runway_offset_m, use.wake_group, True
+            )
+
+
+def _roll(rules: Rulebook, takeoff: _Takeoff) -> _Use:
+    end_s, spell = takeoff.time_s + rules.takeoff_roll_s, ALWAYS if takeoff.fixed else NEVER
+    return _Use(takeoff.movement_id, takeoff.strip, takeoff.time_s, end_s, "taking off", spell)
+
+
+def _landings(problem: Problem) -> Iterator[_Use]:
+    """Every landing as observed, planned or not. `Rule.LANDING` holds the planned ones to these times."""
+    landings = [(flight, flight.ready_s) for flight in problem.flights if not flight.departs]
+    runway_only = [(use, use.end_s) for use in problem.runway_uses if not use.departs]
+    for landing, end_s in (*landings, *runway_only):
+        strip = problem.airport.directions[landing.runway].runway
+        start_s = landing.runway_s - problem.rules.landing_lead_s
+        yield _Use(landing.movement_id, strip, start_s, end_s, "landing", ALWAYS)
+
+
+def _taxiing_on(problem: Problem, traffic: Traffic, strip: int) -> Iterator[_Use]:
+    """Each unbroken spell that an aircraft spends in the strip's clearance zone."""
+    clearance_m = problem.rules.runway_clearance_m
+    enters, leaves = shares_inside(
+        problem.airport, strip, clearance_m, -_ZONE_SHRINK_M, traffic.from_xy, traffic.to_xy
+    )
+    legs = np.flatnonzero(enters < leaves)
+    owner, duration_s = traffic.owner[legs], traffic.end_s[legs] - traffic.start_s[legs]
+    from_s, to_s = (traffic.start_s[legs] + share[legs] * duration_s for share in (enters, leaves))
+    opens = np.ones(len(legs), bool)
+    opens[1:] = (owner[1:] != owner[:-1]) | (from_s[1:] > to_s[:-1] + TOLERANCE_S)
+    columns = owner[opens].tolist(), from_s[opens].tolist(), to_s[np.roll(opens, -1)].tolist()
+    for index, start_s, end_s in zip(*columns, strict=True):
+        yield _Use(traffic.ids[index], strip, start_s, end_s, "taxiing", traffic.spells[index])
+
+
+def _one_user(problem: Problem, pairs: Iterator[tuple[_Use, _Use]]) -> Iterator[Violation]:
+    """One violation for each pair of aircraft: their first, or their first that the plan is to blame for."""
+    strips = problem.airport.runways
+    found: dict[frozenset[str], Violation] = {}
+    for first, second in pairs:
+        parties = frozenset((first.movement_id, second.movement_id))
+        from_s, to_s = second.start_s, min(first.end_s, second.end_s)
+        if len(parties) == 1 or to_s - from_s <= TOLERANCE_S:
+            continue
+        observed = all(use.spell.covers(use.start_s, to_s) for use in (first, second))
+        if parties not in found or (found[parties].observed and not observed):
+            detail = (
+                f"is {second.doing} on {strips[second.strip].name} for {to_s - from_s:.2f} s "
+                f"while the other is {first.doing} on {strips[first.strip].name}"
+            )
+            who = second.movement_id, first.movement_id
+            found[parties] = Violation(Rule.RUNWAY_OCCUPIED, *who, from_s, detail, observed)
+    yield from found.values()
+
+
+def _takeoff_gaps(rules: Rulebook, takeoffs: list[_Takeoff]) -> Iterator[Violation]:
+    """follower - leader >= max(takeoff_gap_s, wake minimum), for every pair"""
+
+    def shadow_s(leader: _Takeoff) -> tuple[float, float]:
+        wake_s = max(rules.wake_s.get(leader.wake_group, {}).values(), default=0) + rules.intersection_wake_s
+        return leader.time_s, leader.time_s + max(rules.takeoff_gap_s, wake_s)
+
+    for leader, follower in coinciding_items(takeoffs, shadow_s):
+        gap_s, wake_s = follower.time_s - leader.time_s, _wake_s(rules, leader, follower)
+        rule = Rule.WAKE if wake_s > rules.takeoff_gap_s else Rule.TAKEOFF_GAP
+        if gap_s < (needed_s := max(wake_s, rules.takeoff_gap_s)) - TOLERANCE_S:
+            detail = (
+                f"takes off from {follower.runway} {gap_s:.2f} s after the other, and needs {needed_s:g} s "
+                f"(wake group {follower.wake_group} behind {leader.wake_group})"
+            )
+            observed = leader.fixed and follower.fixed
+            yield Violation(rule, follower.movement_id, leader.movement_id, follower.time_s, detail, observed)
+
+
+def _wake_s(rules: Rulebook, leader: _Takeoff, follower: _Takeoff) -> float:
+    wake_s = rules.wake_s.get(leader.wake_group, {}).get(follower.wake_group, 0.0)
+    further_m = follower.offset_m - leader.offset_m
+    if wake_s and follower.runway == leader.runway and further_m > rules.intersection_m + TOLERANCE_M:
+        return wake_s + rules.intersection_wake_s
+    return wake_s
+
+
+def _takeoff_order(takeoffs: list[_Takeoff]) -> Iterator[Violation]:
+    for first, second in pairwise(takeoff for takeoff in takeoffs if not takeoff.fixed):
+        if (later_s := first.observed_s - second.observed_s) > 0:
+            detail = f"takes off before the other, but was seen to go {later_s:.0f} s after it"
+            yield Violation(Rule.TAKEOFF_ORDER, first.movement_id, second.movement_id, first.time_s, detail)

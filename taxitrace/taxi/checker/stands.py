@@ -1,0 +1,128 @@
+"""One aircraft on a stand, in the observed order, with time to turn round."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from taxitrace.taxi.checker.fixed import Spell
+from taxitrace.taxi.checker.traffic import Traffic, coinciding_items
+from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
+from taxitrace.taxi.problem import Flight, Problem
+
+
+class _Call(NamedTuple):
+    """An in-block or off-block, as planned."""
+
+    flight: Flight
+    observed_gate: str
+    gate: str
+    time_s: float
+    spell: Spell
+
+
+class _Stay(NamedTuple):
+    """An arrival and its departure, or one of them twice."""
+
+    first: _Call
+    last: _Call
+
+    def planned_s(self) -> tuple[float, float]:
+        flight = self.first.flight
+        return flight.ready_s if flight.departs else self.first.time_s, self.last.time_s
+
+    def observed_s(self) -> tuple[float, float]:
+        return self.first.flight.stand_s, self.last.flight.stand_s
+
+
+class _Apron:
+    def __init__(self, problem: Problem) -> None:
+        airport = problem.airport
+        self._xy = {stand.name: airport.node_xy[stand.node].tolist() for stand in airport.stands}
+        self._overlap_m = problem.rules.stand_overlap_m - TOLERANCE_M
+
+    def overlap(self, one: str, other: str) -> bool:
+        return one == other or math.dist(self._xy[one], self._xy[other]) < self._overlap_m
+
+
+def violations(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
+    calls = {}
+    for journey, spell in zip(traffic.journeys, traffic.spells, strict=True):
+        flight, gate = journey.flight, journey.trajectory.gate
+        if gate is not None and flight.gate is not None:
+            time_s = journey.start_s if flight.departs else journey.end_s
+            calls[flight.movement_id] = _Call(flight, flight.gate, gate, time_s, spell)
+    apron, stays = _Apron(problem), list(_stays(problem, calls))
+    yield from _order_and_turnaround(problem, apron, list(calls.values()))
+    yield from _one_at_a_time(apron, stays)
+    for first, last in stays:
+        if first.gate != last.gate:
+            detail = f"leaves from gate {last.gate}, but the aircraft arrived at {first.gate}"
+            yield _between(Rule.ASSIGNMENT, last, first, detail)
+
+
+def _between(rule: Rule, call: _Call, other: _Call, detail: str, observed: bool = False) -> Violation:
+    return Violation(rule, call.flight.movement_id, other.flight.movement_id, call.time_s, detail, observed)
+
+
+def _stays(problem: Problem, calls: dict[str, _Call]) -> Iterator[_Stay]:
+    """An arrival and the departure that follows it at its observed stand are one stay."""
+    by_gate: dict[str | None, list[list[Flight]]] = defaultdict(list)
+    for flight in sorted(problem.flights, key=lambda flight: (flight.stand_s, not flight.departs)):
+        visits = by_gate[flight.gate]
+        if flight.departs and visits and not visits[-1][-1].departs:
+            visits[-1].append(flight)
+        else:
+            visits.append([flight])
+    for visits in by_gate.values():
+        for visit in visits:
+            if planned := [calls[flight.movement_id] for flight in visit if flight.movement_id in calls]:
+                yield _Stay(planned[0], planned[-1])
+
+
+def _order_and_turnaround(problem: Problem, apron: _Apron, calls: list[_Call]) -> Iterator[Violation]:
+    turnaround_s = problem.rules.min_turnaround_s
+
+    def reach_s(call: _Call) -> tuple[float, float]:
+        # Two calls can only swap places, or come too close, if these spans overlap.
+        early_s, late_s = sorted((call.time_s, call.flight.stand_s))
+        return early_s, late_s + TOLERANCE_S + (0 if call.flight.departs else turnaround_s)
+
+    for one, other in coinciding_items(calls, reach_s):
+        if one.flight.departs == other.flight.departs or not apron.overlap(one.gate, other.gate):
+            continue
+        departure, arrival = (one, other) if one.flight.departs else (other, one)
+        observed_s = departure.flight.stand_s - arrival.flight.stand_s
+        planned_s = departure.time_s - arrival.time_s
+        if observed_s <= 0:
+            if planned_s > TOLERANCE_S and apron.overlap(one.observed_gate, other.observed_gate):
+                detail = f"parks at {arrival.gate} {planned_s:.2f} s before the other leaves {departure.gate}"
+                yield _between(Rule.STAND_ORDER, arrival, departure, detail)
+        elif one.observed_gate == other.observed_gate:
+            if planned_s < (needed_s := min(turnaround_s, observed_s)) - TOLERANCE_S:
+                detail = f"leaves {departure.gate} {planned_s:.2f} s after in-block, and needs {needed_s:g} s"
+                yield _between(Rule.TURNAROUND, departure, arrival, detail)
+
+
+def _one_at_a_time(apron: _Apron, stays: list[_Stay]) -> Iterator[Violation]:
+    for held, comer in coinciding_items(stays, _Stay.planned_s):
+        one, other = comer.first, held.first
+        if not apron.overlap(one.gate, other.gate) or not _overlap(held.planned_s(), comer.planned_s()):
+            continue
+        seen_together = _overlap(held.observed_s(), comer.observed_s(), tolerance_s=-TOLERANCE_S)
+        if seen_together and apron.overlap(one.observed_gate, other.observed_gate):
+            continue
+        (from_s, to_s), start_s = held.planned_s(), comer.planned_s()[0]
+        detail = (
+            f"is at {one.gate} from {start_s:.1f} s, "
+            f"while the other holds {other.gate} from {from_s:.1f} s to {to_s:.1f} s"
+        )
+        yield _between(Rule.STAND_OCCUPIED, one, other, detail, _both_fixed(held, comer))
+
+
+def _overlap(one: tuple[float, float], other: tuple[float, float], tolerance_s: float = TOLERANCE_S) -> bool:
+    return one[0] < other[1] - tolerance_s and other[0] < one[1] - tolerance_s
+
+
+def _both_fixed(*stays: _Stay) -> bool:
+    return all(stay.first.spell.covers(stay.first.time_s, stay.first.time_s) for stay in stays)

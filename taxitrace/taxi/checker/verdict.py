@@ -1,0 +1,52 @@
+"""Every rule, applied to one plan."""
+
+from datetime import timedelta
+
+from taxitrace.taxi.checker import encounters, ends, form, pace, route, runways, stands
+from taxitrace.taxi.checker.fixed import fixed_spell
+from taxitrace.taxi.checker.journey import follow
+from taxitrace.taxi.checker.lines import Lines
+from taxitrace.taxi.checker.traffic import Traffic
+from taxitrace.taxi.checker.violation import InvalidPlanError, Violation
+from taxitrace.taxi.plan import Plan
+from taxitrace.taxi.problem import Problem
+
+_MOST_LISTED = 20
+
+
+def check(problem: Problem, plan: Plan) -> list[Violation]:
+    """Every violation, in order of time. A malformed trajectory is reported and judged no further."""
+    found, readable = form.screen(problem, plan)
+    lines = Lines(problem.airport)
+    journeys = [follow(flight, trajectory, lines) for flight, trajectory in readable]
+    spells = []
+    for journey in journeys:
+        least_s = pace.least_durations_s(problem.motion, lines, journey)
+        spells.append(fixed_spell(problem, journey, least_s))
+        found += ends.violations(problem, journey)
+        found += route.violations(problem, lines, journey)
+        found += pace.violations(problem.motion, journey, least_s)
+    traffic = Traffic(journeys, spells)
+    found += encounters.violations(problem, traffic)
+    found += stands.violations(problem, traffic)
+    found += runways.violations(problem, traffic)
+    return sorted(found, key=lambda violation: violation.time_s)
+
+
+def verify(problem: Problem, plan: Plan) -> list[Violation]:
+    """The observed violations. Any other raises `InvalidPlanError`."""
+    found = check(problem, plan)
+    faults = [violation for violation in found if not violation.observed]
+    if not faults:
+        return found
+    listed = [_describe(problem, fault) for fault in faults[:_MOST_LISTED]]
+    if len(faults) > _MOST_LISTED:
+        listed.append(f"and {len(faults) - _MOST_LISTED} more")
+    heading = f"The plan for scenario {problem.scenario.name!r} breaks the rulebook:"
+    raise InvalidPlanError("\n  ".join([heading, *listed]))
+
+
+def _describe(problem: Problem, violation: Violation) -> str:
+    who = " and ".join(filter(None, (violation.movement_id, violation.other_movement_id)))
+    clock = f"{problem.epoch + timedelta(seconds=violation.time_s):%H:%M:%S %Z}".strip()
+    return f"{violation.rule}: {who} at {clock} ({violation.time_s:.1f} s): {violation.detail}"
