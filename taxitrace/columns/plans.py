@@ -90,3 +90,16 @@ OBSERVED_CONFLICTS = Table(
         Column("detail", pl.String, "The figures, in words."),
     ),
 )
+
+CALIBRATION = Table(
+    "calibration",
+    "parameter of the motion that the day was planned with",
+    ("parameter",),
+    (
+        Column("parameter", pl.String, "A setting under `[plan.motion]`; its name ends in its unit."),
+        Column("value", pl.Float64, "What the planners used."),
+        Column("default_value", pl.Float64, "The setting, or the paper's figure under the profile `paper`."),
+        Column("samples", pl.Int64, "How many flights the fit had for it."),
+        Column("fitted", pl.Boolean, "False where the data was too thin, or the profile is `paper`."),
+    ),
+)

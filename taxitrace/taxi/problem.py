@@ -1,5 +1,7 @@
 """What every planner is given. Times are seconds since `Problem.epoch`."""
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -66,10 +68,22 @@ class Scenario:
     keeps_takeoff_order: bool = False  # on each runway
     frees_runway: bool = False  # of departures
     frees_gate: bool = False
+    holds_at_gate: bool = False  # a departure waits on its stand by choice, not only when it must
 
 
 REPLAY = Scenario("replay", keeps_routes=True, keeps_takeoff_order=True)
 ROUTING = Scenario("routing")
+
+
+@dataclass(frozen=True)
+class Order:
+    """What a scenario has decided for one flight before it is planned."""
+
+    runway: str | None = None
+    gate: str | None = None
+    off_block_s: tuple[float, float] = (-math.inf, math.inf)
+    takeoff_s: tuple[float, float] = (-math.inf, math.inf)
+    takeoff_rank: float | None = None  # ranked flights leave each strip in this order
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,3 +97,4 @@ class Problem:
     motion: Motion = field(default_factory=Motion)
     time_weight: float = 1.5  # metres of the objective per second
     closed_arcs: frozenset[int] = frozenset()  # treated as the wrong way of a one-way edge
+    orders: Mapping[str, Order] = field(default_factory=dict)  # by movement

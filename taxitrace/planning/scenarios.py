@@ -1,0 +1,39 @@
+"""The scenarios, each planned from the day and from those before it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+import polars as pl
+
+from taxitrace.planning.settings import PlanSettings
+from taxitrace.planning.solved import Solved, solve, solve_no_worse
+from taxitrace.taxi.problem import REPLAY, ROUTING, Problem, Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Day:
+    problem: Problem  # with no orders
+    tables: Mapping[str, pl.DataFrame]  # of the whole day, whatever the hours
+    settings: PlanSettings
+    _solved: dict[str, Solved] = field(default_factory=dict)
+
+    def solved(self, name: str) -> Solved:
+        """A scenario's plan, made when it is first asked for."""
+        if name not in self._solved:
+            scenario, method = SCENARIOS[name]
+            self._solved[name] = method(self, replace(self.problem, scenario=scenario))
+        return self._solved[name]
+
+
+def _replay(day: Day, problem: Problem) -> Solved:
+    return solve(problem, day.settings)
+
+
+def _routing(day: Day, problem: Problem) -> Solved:
+    return solve_no_worse(problem, day.settings, day.solved("replay"))
+
+
+SCENARIOS: dict[str, tuple[Scenario, Callable[[Day, Problem], Solved]]] = {
+    "replay": (REPLAY, _replay),
+    "routing": (ROUTING, _routing),
+}

@@ -1,0 +1,159 @@
+"""The least cost, distance and time from leaving each cell to a flight's goal, with no other traffic."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.taxi.heap import heap_pop, heap_push
+from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
+
+COST, DISTANCE, TIME = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class CostToGo:
+    """Flights with the same goals and the same moves share a table. Line-up and parking are left out."""
+
+    tables: NDArray[np.float32]  # (table, cell, COST | DISTANCE | TIME), each minimised by itself
+    table_of: IntArray  # by itinerary; table 0 is all infinite, for routes that are settled
+    alone: list[Passage | None]  # by itinerary: its best passage on an empty airport, if it has one
+    least: FloatArray  # (itinerary, COST | DISTANCE | TIME) from ready to its end, each minimised by itself
+
+
+def cost_to_go(surface: Surface) -> CostToGo:
+    itineraries = surface.itineraries
+    sharers: dict[tuple[bytes, bytes], list[int]] = {}
+    for index, itinerary in enumerate(itineraries):
+        if not itinerary.settled:
+            sharers.setdefault((itinerary.goals.tobytes(), itinerary.own_moves.tobytes()), []).append(index)
+    tables = np.empty((len(sharers) + 1, len(surface.network.head), 3), dtype=np.float32)
+    tables[0] = np.inf
+    table_of = np.zeros(len(itineraries), dtype=np.int64)
+    alone = [surface.unhindered(each, each.head) if each.settled else None for each in itineraries]
+    least = np.array([_measure(surface, each, each.head) for each in itineraries]).reshape(-1, 3)
+    router = Router(surface)
+    for table, indexes in enumerate(sharers.values(), 1):
+        shared = itineraries[indexes[0]]
+        remaining = [
+            router.to_goals(shared.goals, shared.own_moves, measure) for measure in (COST, DISTANCE, TIME)
+        ]
+        tables[table] = exact = np.column_stack(remaining)
+        table_of[indexes] = table
+        for index in indexes:
+            itinerary, starts = itineraries[index], itineraries[index].starts
+            alone[index] = router.best_passage(itinerary, remaining[COST])
+            onward = measures(surface, starts, surface.start_s(itinerary)) + exact[starts]
+            least[index] += onward.min(axis=0, initial=np.inf)
+    return CostToGo(tables, table_of, alone, least)
+
+
+def measures(surface: Surface, cells: IntArray, seconds: FloatArray) -> FloatArray:
+    """(cell, COST | DISTANCE | TIME)."""
+    length_m = surface.network.length_m[cells]
+    return np.column_stack([length_m + surface.problem.time_weight * seconds, length_m, seconds])
+
+
+def _measure(surface: Surface, itinerary: Itinerary, cells: IntArray) -> FloatArray:
+    """The three measures of these cells, with the line-up or the parking."""
+    return np.asarray(
+        measures(surface, cells, np.diff(surface.unhindered(itinerary, cells).enter_s)).sum(axis=0)
+    )
+
+
+class Router:
+    """Shortest ways over the open moves and a flight's own."""
+
+    def __init__(self, surface: Surface) -> None:
+        self._surface = surface
+        network = surface.network
+        self._moves = moves = network.moves
+        distance_m = network.length_m[moves.to_cell]
+        self.weights = np.array(
+            [distance_m + surface.problem.time_weight * network.move_s, distance_m, network.move_s]
+        )
+        self._by_target = np.argsort(moves.to_cell, kind="stable")
+        self._first = np.searchsorted(moves.to_cell[self._by_target], np.arange(len(moves.first)))
+
+    def allowed(self, own_moves: IntArray) -> BoolArray:
+        allowed = self._moves.open.copy()
+        allowed[own_moves] = True
+        return allowed
+
+    def to_goals(self, goals: IntArray, own_moves: IntArray, measure: int = COST) -> FloatArray:
+        """By cell: the least of a measure from leaving it to leaving a goal."""
+        return _sweep_back(
+            self._first,
+            self._by_target,
+            self._moves.from_cell,
+            self.weights[measure],
+            self.allowed(own_moves),
+            goals,
+        )
+
+    def best_passage(self, itinerary: Itinerary, remaining: FloatArray) -> Passage | None:
+        """The cheapest, unhindered. `remaining` is `to_goals` for this itinerary."""
+        surface, starts = self._surface, itinerary.starts
+        weight = surface.problem.time_weight
+        costs = surface.network.length_m[starts] + weight * surface.start_s(itinerary) + remaining[starts]
+        if not np.isfinite(costs).any():
+            return None
+        rest = self.descend(int(starts[costs.argmin()]), itinerary.own_moves, remaining)
+        return surface.unhindered(itinerary, np.r_[itinerary.head, rest])
+
+    def descend(
+        self, start: int, own_moves: IntArray, remaining: FloatArray, measure: int = COST
+    ) -> IntArray:
+        """The best cells from `start`, itself included, to a goal. `remaining` is `to_goals`, finite at `start`."""
+        moves = self._moves
+        return _descend(
+            moves.first, moves.to_cell, self.weights[measure], self.allowed(own_moves), remaining, start
+        )
+
+
+@compiled
+def _sweep_back(
+    first: IntArray,
+    by_target: IntArray,
+    from_cell: IntArray,
+    weight: FloatArray,
+    allowed: BoolArray,
+    goals: IntArray,
+) -> FloatArray:
+    remaining = np.full(len(first) - 1, np.inf)
+    keys, items = np.empty(len(weight) + len(goals)), np.empty(len(weight) + len(goals), np.int64)
+    size = 0
+    for goal in goals:
+        remaining[goal] = 0.0
+        size = heap_push(keys, items, size, 0.0, goal)
+    while size:
+        value, cell = keys[0], items[0]
+        size = heap_pop(keys, items, size)
+        if value > remaining[cell]:
+            continue
+        for position in range(first[cell], first[cell + 1]):
+            move = by_target[position]
+            if allowed[move] and value + weight[move] < remaining[from_cell[move]]:
+                remaining[from_cell[move]] = value + weight[move]
+                size = heap_push(keys, items, size, value + weight[move], from_cell[move])
+    return remaining
+
+
+@compiled
+def _descend(
+    first: IntArray,
+    to_cell: IntArray,
+    weight: FloatArray,
+    allowed: BoolArray,
+    remaining: FloatArray,
+    start: int,
+) -> IntArray:
+    cells = [start]
+    while remaining[cells[-1]] > 0:
+        best, best_value = -1, np.inf
+        for move in range(first[cells[-1]], first[cells[-1] + 1]):
+            if allowed[move] and weight[move] + remaining[to_cell[move]] < best_value:
+                best, best_value = to_cell[move], weight[move] + remaining[to_cell[move]]
+        cells.append(best)
+    return np.array(cells)

@@ -1,0 +1,289 @@
+"""What each flight may do on the network: where it starts, what is settled, and where it may end."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from taxitrace.airport.model import EdgeKind
+from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.taxi.network import Network
+from taxitrace.taxi.pieces import CellRoute, Cutter
+from taxitrace.taxi.plan import Horizons
+from taxitrace.taxi.problem import END_TOLERANCE_M, Flight, Order, Problem
+
+_NO_CELLS = np.zeros(0, dtype=np.int64)
+# A flight sent to another runway may always start this near its beginning.
+FULL_LENGTH_M = 300.0
+
+
+@dataclass(frozen=True, eq=False)
+class Itinerary:
+    """A flight follows `head`, then enters one of `starts` and finds a way to one of `goals`."""
+
+    flight: Flight  # as observed
+    runway: str
+    gate: str | None
+    order: Order
+    observed: IntArray  # cells
+    head: IntArray
+    pushback_count: int  # leading cells moved by the tug
+    rapid_count: int  # leading cells on which a rapid exit's speed applies
+    fixed_count: int  # leading cells that a landing rolls through unhindered, to clear its runway
+    settled: bool = False  # the head is the whole route
+    starts: IntArray = field(default_factory=_NO_CELLS.copy)
+    goals: IntArray = field(default_factory=_NO_CELLS.copy)
+    own_moves: IntArray = field(default_factory=_NO_CELLS.copy)  # not open, but legal for this flight
+
+
+@dataclass(frozen=True, eq=False)
+class Passage:
+    """A flight's timed way through the network."""
+
+    cells: IntArray
+    # When it enters each cell, and last the start of the roll or in-block. Time to spare is a wait mid-cell.
+    enter_s: FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A planner's answer, by position in `Surface.itineraries`. Positions hold across a day's scenarios."""
+
+    passages: dict[int, Passage]
+    reasons: dict[int, str]  # why each of the others has none
+    horizons: Horizons = field(default_factory=Horizons)
+
+
+class Surface:
+    """A problem laid on its network. Every planner starts here."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        cutter = Cutter(problem.airport, problem.rules.runway_clearance_m)
+        flights = sorted(problem.flights, key=lambda flight: (flight.ready_s, flight.movement_id))
+        routes = [cutter.add_route(flight.route) for flight in flights]
+        self.network = network = Network(problem, cutter.pieces())
+        self._on_runway = network.is_kind(EdgeKind.RUNWAY)
+        self._on_rapid_exit = network.is_kind(EdgeKind.RAPID_EXIT)
+        self._line_up_cache: dict[tuple[str, float, float, float], tuple[IntArray, IntArray]] = {}
+        self._seen: list[tuple[Flight, CellRoute]] = []
+        self.unroutable: dict[str, str] = {}
+        for flight, route in zip(flights, routes, strict=True):
+            if route is None:
+                self.unroutable[flight.movement_id] = "its observed route is not connected"
+            elif len(route.cells) == route.pushback_count:
+                self.unroutable[flight.movement_id] = "too little of its taxiing was seen"
+            else:
+                self._seen.append((flight, _without_overshoot(route)))
+        self.itineraries = [  # by ready time
+            self.itinerary(index, problem.orders.get(flight.movement_id, Order()))
+            for index, (flight, _) in enumerate(self._seen)
+        ]
+
+    def itinerary(self, index: int, order: Order) -> Itinerary:
+        """A flight's itinerary under an order, which may name another runway or stand."""
+        flight, route = self._seen[index]
+        cells, pushed = route.cells, route.pushback_count
+        runway, gate = order.runway or flight.runway, order.gate or flight.gate
+        fixed_count = rapid_count = 0
+        if not flight.departs:
+            fixed_count = _leading(self.network.zones[cells] >> self.strip(runway) & 1 == 1)
+            rapid_count = _leading((np.arange(len(cells)) < fixed_count) | self._on_rapid_exit[cells])
+        head = cells[: max(pushed, rapid_count, 1)]
+        if self.problem.scenario.keeps_takeoff_order and flight.departs:
+            order = replace(order, takeoff_rank=flight.runway_s)
+        itinerary = Itinerary(flight, runway, gate, order, cells, head, pushed, rapid_count, fixed_count)
+        as_seen = (runway, gate) == (flight.runway, flight.gate)
+        if as_seen and (self.problem.scenario.keeps_routes or len(head) == len(cells)):
+            return replace(itinerary, head=cells, settled=True)
+        return self._with_choices(itinerary)
+
+    def _with_choices(self, itinerary: Itinerary) -> Itinerary:
+        network, moves = self.network, self.network.moves
+        flight, cells, head, gate = itinerary.flight, itinerary.observed, itinerary.head, itinerary.gate
+        seen, seen_start = cells[len(head) :], cells[len(head) : len(head) + 1]
+        if gate is not None and gate != flight.gate:
+            seen = self._off_stand_lines(seen)
+            if flight.departs:
+                head, seen_start = self._way_out(gate), _NO_CELLS
+                itinerary = replace(
+                    itinerary, head=head, pushback_count=len(head) * bool(itinerary.pushback_count)
+                )
+                if not head.size:
+                    return replace(itinerary, head=cells[:1], pushback_count=0)
+
+        goals, last_moves = _NO_CELLS, _NO_CELLS
+        if flight.departs:
+            goals, last_moves = self._line_ups_like(flight, cells, itinerary.runway)
+        elif gate is not None:
+            goals, last_moves = self.stand_approaches(gate)
+        if itinerary.runway == flight.runway if flight.departs else gate == flight.gate:
+            goals = np.union1d(goals, cells[-1:])
+        elif flight.departs:
+            seen = seen[: len(seen) - _leading(self._on_runway[seen][::-1])]
+        own_moves = np.union1d(moves.along(seen), last_moves)
+        own_moves = own_moves[~moves.open[own_moves]]
+
+        out = moves.out_of(head[-1])
+        if itinerary.pushback_count:
+            allowed = network.open[moves.to_cell[out]] & (moves.to_cell[out] != head[-1] ^ 1)
+        else:
+            allowed = moves.open[out] | np.isin(out, own_moves)
+        starts = np.union1d(moves.to_cell[out[allowed]], seen_start)
+        return replace(itinerary, starts=starts, goals=goals, own_moves=own_moves)
+
+    def _off_stand_lines(self, cells: IntArray) -> IntArray:
+        on_stand = self.network.is_kind(EdgeKind.STAND)[cells]
+        return cells[_leading(on_stand) : len(cells) - _leading(on_stand[::-1])]
+
+    def _way_out(self, gate: str) -> IntArray:
+        """The fewest cells along a stand's own lines to the shared network. Empty if there is no way."""
+        network, moves = self.network, self.network.moves
+        stand = network.airport.stand_by_name[gate]
+        own = set((moves.to_cell[self.stand_approaches(gate)[1]] // 2).tolist())
+        ways = [[cell] for cell in np.flatnonzero(network.tail == stand.node).tolist()]
+        for way in ways:
+            if way[-1] // 2 in own:
+                own.remove(way[-1] // 2)
+                if network.head[way[-1]] == stand.pushback_node:
+                    return np.array(way)
+                ways.extend([*way, cell] for cell in moves.to_cell[moves.out_of(way[-1])].tolist())
+        return _NO_CELLS
+
+    def strip(self, runway: str) -> int:
+        return self.problem.airport.directions[runway].runway
+
+    @cached_property
+    def _moves_by_stand(self) -> dict[str, list[int]]:
+        network, moves = self.network, self.network.moves
+        found: dict[str, list[int]] = {}
+        onto_stand = (
+            moves.lawful & network.is_kind(EdgeKind.STAND)[moves.to_cell] & ~self._on_runway[moves.from_cell]
+        )
+        for move in np.flatnonzero(onto_stand).tolist():
+            found.setdefault(network.airport.edges[network.edge[moves.to_cell[move]]].name, []).append(move)
+        return found
+
+    def stand_approaches(self, gate: str) -> tuple[IntArray, IntArray]:
+        """The cells that end on a stand, and the moves along its own lines."""
+        arriving = np.flatnonzero(self.network.head == self.network.airport.stand_by_name[gate].node)
+        return arriving, np.array(self._moves_by_stand.get(gate, []), dtype=np.int64)
+
+    def _line_ups_like(self, flight: Flight, cells: IntArray, runway: str) -> tuple[IntArray, IntArray]:
+        """Other places to start the roll: the same way along the axis from any entry with more runway ahead."""
+        network = self.network
+        seen, wanted = network.airport.directions[flight.runway], network.airport.directions[runway]
+        tail_m, head_m = (
+            seen.offset_m(network.vertex_xy[ends[cells]]) for ends in (network.tail, network.head)
+        )
+        along_count = _leading((self._on_runway[cells] & (head_m > tail_m))[::-1])
+        along_m = float(network.length_m[cells[len(cells) - along_count :]].sum())
+        seen_m = float(seen.offset_m(flight.route[-1].xy[-1]))
+        if runway == flight.runway:
+            last_entry_m = float(head_m[-1]) - along_m + 1
+            last_start_m = min(float(head_m[-1]), seen_m + END_TOLERANCE_M - 1)
+        else:
+            last_entry_m = last_start_m = max(FULL_LENGTH_M, wanted.length_m - seen.length_m + seen_m) - 1
+        key = (runway, last_entry_m, along_m, last_start_m)
+        if key not in self._line_up_cache:
+            self._line_up_cache[key] = self._line_ups(*key)
+        return self._line_up_cache[key]
+
+    def _line_ups(
+        self, runway: str, last_entry_m: float, along_m: float, last_start_m: float
+    ) -> tuple[IntArray, IntArray]:
+        """The last cells, and the moves, of entering by `last_entry_m` and taxiing `along_m` down the axis."""
+        network, moves = self.network, self.network.moves
+        direction = network.airport.directions[runway]
+        offset_m = direction.offset_m(network.vertex_xy)
+        ahead_m = offset_m[network.head] - offset_m[network.tail]
+        forward = (
+            self._on_runway
+            & (network.zones >> direction.runway & 1 == 1)
+            & (ahead_m > 0.95 * network.length_m)
+        )
+        onward = moves.lawful & forward[moves.to_cell]
+        entering = (
+            onward
+            & ~self._on_runway[moves.from_cell]
+            & (offset_m[network.tail[moves.to_cell]] <= last_entry_m)
+        )
+        goals, used = [], []
+        for entry in np.flatnonzero(entering).tolist():
+            chain, cell = [entry], moves.to_cell[entry]
+            start_m = offset_m[network.tail[cell]] + along_m
+            while (
+                offset_m[network.head[cell]] < start_m - 1 and (out := moves.out_of(cell))[onward[out]].size
+            ):
+                chain.append(out[onward[out]][0])
+                cell = moves.to_cell[chain[-1]]
+            if offset_m[network.head[cell]] <= last_start_m + 0.01:
+                goals.append(cell)
+                used.extend(chain)
+        return np.array(goals, dtype=np.int64), np.array(used, dtype=np.int64)
+
+    def straight_s(self, itinerary: Itinerary, cells: IntArray) -> FloatArray:
+        """Length over speed, for each cell of a path that begins with the itinerary's head."""
+        network, motion = self.network, self.problem.motion
+        seconds = network.cell_s[cells]
+        rapid = np.flatnonzero(self._on_rapid_exit[cells[: itinerary.rapid_count]])
+        seconds[rapid] = network.length_m[cells[rapid]] / motion.rapid_exit_mps
+        pushed = itinerary.pushback_count
+        seconds[:pushed] = network.length_m[cells[:pushed]] / motion.pushback_mps
+        return seconds
+
+    def moving_s(self, itinerary: Itinerary, cells: IntArray) -> FloatArray:
+        """The least time in motion on each cell of a whole path, with its turns and the parking."""
+        moves, motion, pushed = self.network.moves, self.problem.motion, itinerary.pushback_count
+        seconds = self.straight_s(itinerary, cells)
+        seconds[pushed + 1 :] += motion.turn_s * moves.turn_deg[moves.along(cells[pushed:])] / 90
+        if not itinerary.flight.departs:
+            seconds[-1] += self.end_s(itinerary)
+        return seconds
+
+    def start_s(self, itinerary: Itinerary) -> FloatArray:
+        """The least time on each of `starts`."""
+        if itinerary.pushback_count:
+            return self.network.cell_s[itinerary.starts]
+        out = self.network.moves.out_of(itinerary.head[-1])
+        return self.network.move_s[out[np.searchsorted(self.network.moves.to_cell[out], itinerary.starts)]]
+
+    def end_s(self, itinerary: Itinerary) -> float:
+        """The line-up or the parking."""
+        if itinerary.flight.departs:
+            return self.problem.motion.line_up_s
+        return 0.0 if itinerary.gate is None else self.problem.motion.parking_s
+
+    def pause_s(self, itinerary: Itinerary, cell_count: int) -> FloatArray:
+        """The time standing at the end of each cell: the engine start and the line-up."""
+        seconds = np.zeros(cell_count)
+        if itinerary.pushback_count:
+            seconds[itinerary.pushback_count - 1] = self.problem.motion.engine_start_s
+        if itinerary.flight.departs:
+            seconds[-1] += self.problem.motion.line_up_s
+        return seconds
+
+    def unhindered(self, itinerary: Itinerary, cells: IntArray) -> Passage:
+        seconds = self.moving_s(itinerary, cells) + self.pause_s(itinerary, len(cells))
+        return Passage(cells, itinerary.flight.ready_s + np.r_[0.0, seconds.cumsum()])
+
+    def cost(self, itinerary: Itinerary, passage: Passage) -> float:
+        """The flight's part of the objective."""
+        since_ready_s = passage.enter_s[-1] - itinerary.flight.ready_s
+        return float(self.network.length_m[passage.cells].sum() + self.problem.time_weight * since_ready_s)
+
+
+def _without_overshoot(route: CellRoute) -> CellRoute:
+    """Cut the stretch that a tug pushes an aircraft along only for it to taxi back.
+
+    Every scenario would need it, in whichever direction it leaves, so it must not count as a gain.
+    """
+    cells, pushed = route.cells, route.pushback_count
+    cut = 0
+    while cut < min(pushed, len(cells) - pushed) - 1 and cells[pushed - 1 - cut] == cells[pushed + cut] ^ 1:
+        cut += 1
+    return CellRoute(np.r_[cells[: pushed - cut], cells[pushed + cut :]], pushed - cut)
+
+
+def _leading(flags: BoolArray) -> int:
+    return len(flags) if flags.all() else int(flags.argmin())

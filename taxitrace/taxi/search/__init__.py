@@ -1,0 +1,1 @@
+"""The default planner: safe-interval search for one aircraft at a time, then large-neighbourhood search."""

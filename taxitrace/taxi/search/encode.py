@@ -1,0 +1,216 @@
+"""Lays a surface out in the search's arrays, and reads passages back."""
+
+import itertools
+
+import numpy as np
+
+from taxitrace.taxi.cost_to_go import DISTANCE, CostToGo, measures
+from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
+from taxitrace.taxi.network import intersecting_runways
+from taxitrace.taxi.rulebook import WAKE_GROUPS
+from taxitrace.taxi.runway_rules import entering_s, fixed_runway_uses, wake_matrix_s
+from taxitrace.taxi.search import state
+from taxitrace.taxi.search.state import NONE, Fleet, Grid, Records, Traffic, Workspace
+from taxitrace.taxi.stands import stand_order
+
+_MAX_LABELS = 150_000
+_MAX_HOLDS = 2_000_000
+_MAX_BLOCKS = 8192
+
+
+def _records(dtype: np.dtype[np.void], size: int, **fields: object) -> Records:
+    records = np.zeros(size, dtype)
+    for name, values in fields.items():
+        records[name] = values
+    return records
+
+
+def encode_grid(surface: Surface) -> Grid:
+    network, moves, near = surface.network, surface.network.moves, surface.network.neighbours
+    problem, rules = surface.problem, surface.problem.rules
+    pieces, vertices = len(network.head) // 2, len(network.vertex_xy)
+    junction = np.where(network.vertex_is_junction, pieces + np.arange(vertices), NONE)
+    figures = _records(
+        state.RULES,
+        1,
+        time_weight=problem.time_weight,
+        separation_m=rules.separation_m,
+        junction_gap_s=rules.junction_gap_s,
+        roll_s=rules.takeoff_roll_s,
+        takeoff_gap_s=rules.takeoff_gap_s,
+        longest_gap_s=max(rules.takeoff_gap_s, wake_matrix_s(rules).max() + rules.intersection_wake_s),
+        intersection_m=rules.intersection_m,
+        intersection_wake_s=rules.intersection_wake_s,
+        engine_start_s=problem.motion.engine_start_s,
+        first_zone=pieces + vertices,
+        first_roll=pieces + vertices + len(problem.airport.runways),
+    )
+    cells = _records(
+        state.CELL,
+        len(network.head),
+        length_m=network.length_m,
+        head_x=network.vertex_xy[network.head, 0],
+        head_y=network.vertex_xy[network.head, 1],
+        zones=network.zones,
+        tail_junction=junction[network.tail],
+        head_junction=junction[network.head],
+        first_move=moves.first[:-1],
+        end_move=moves.first[1:],
+    )
+    return Grid(
+        figures,
+        cells,
+        _records(state.MOVE, len(moves.open), seconds=network.move_s, to_cell=moves.to_cell, open=moves.open),
+        near.first,
+        _records(state.NEAR, len(near.piece), distance_m=near.distance_m, piece=near.piece),
+        intersecting_runways(problem.airport),
+        wake_matrix_s(rules),
+    )
+
+
+def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
+    itineraries, uses = surface.itineraries, fixed_runway_uses(surface)
+    flights = _records(
+        state.FLIGHT, len(itineraries) + len(uses), rank=NONE, previous_takeoff=NONE, next_takeoff=NONE
+    )
+    longest = max(
+        [0, *(len(each.cells) for each in costs.alone if each), *(len(each.observed) for each in itineraries)]
+    )
+    alone = np.zeros((len(flights), longest + 1), state.WAYPOINT)
+    steps = [
+        _steps(surface, each, costs.tables[table])
+        for each, table in zip(itineraries, costs.table_of, strict=True)
+    ]
+    for index, itinerary in enumerate(itineraries):
+        _describe(surface, itinerary, costs.alone[index], flights[index])
+        write_path(
+            surface,
+            itinerary,
+            costs.alone[index] or surface.unhindered(itinerary, itinerary.observed),
+            alone[index],
+        )
+    rules = surface.problem.rules
+    for row, use in zip(flights[len(itineraries) :], uses, strict=True):
+        row["departs"], row["placed"], row["strip"] = use.departs, True, surface.strip(use.runway)
+        row["ready_s"] = row["takeoff_s"] = use.runway_s
+        row["landing_from_s"], row["landing_to_s"] = use.runway_s - rules.landing_lead_s, use.end_s
+        row["last_s"] = use.runway_s + rules.takeoff_roll_s if use.departs else use.end_s
+        row["wake"], row["takeoff_offset_m"] = WAKE_GROUPS.index(use.wake_group), use.runway_offset_m
+
+    planned = flights[: len(itineraries)]
+    planned["table"], planned["least_m"] = costs.table_of, costs.least[:, DISTANCE]
+    _index_runs(planned, "step", [len(each) for each in steps])
+    _index_runs(planned, "own", [len(each.own_moves) for each in itineraries])
+    _chain_takeoffs(itineraries, planned)
+    by_ready = np.argsort(flights["ready_s"], kind="stable")
+    before_s = np.where(flights["departs"], 0.0, flights["ready_s"] - flights["landing_from_s"])
+    return Fleet(
+        flights,
+        np.concatenate([np.zeros(0, state.STEP), *steps], dtype=state.STEP),
+        np.concatenate([np.zeros(0, np.int64), *(each.own_moves for each in itineraries)]),
+        _link_stands(surface, planned),
+        costs.tables,
+        alone,
+        np.zeros((len(flights), 2 * longest + 100), state.WAYPOINT),
+        by_ready,
+        flights["ready_s"][by_ready],
+        np.array([before_s.max(initial=0.0), (flights["last_s"] - flights["ready_s"]).max(initial=0.0)]),
+    )
+
+
+def _index_runs(flights: Records, name: str, counts: list[int]) -> None:
+    flights[f"end_{name}"] = np.cumsum(counts)
+    flights[f"first_{name}"] = flights[f"end_{name}"] - counts
+
+
+def _steps(surface: Surface, itinerary: Itinerary, table: Records) -> Records:
+    head, starts = itinerary.head, itinerary.starts
+    head_s = surface.moving_s(itinerary, head) + surface.pause_s(itinerary, len(head))
+    head_s[-1] -= surface.end_s(itinerary)
+    start_s = surface.start_s(itinerary)
+    onward = measures(surface, starts, start_s) + table[starts]
+    after_head = 0.0 if itinerary.settled else onward.min(axis=0, initial=np.inf)
+    passed = measures(surface, head, head_s).cumsum(axis=0)
+    rest_cost, rest_m, rest_s = np.r_[passed[-1] - passed + after_head, table[starts]].T
+    cell, seconds = np.r_[head, starts], np.r_[head_s, start_s]
+    return _records(
+        state.STEP, len(cell), cell=cell, seconds=seconds, rest_cost=rest_cost, rest_m=rest_m, rest_s=rest_s
+    )
+
+
+def _describe(surface: Surface, itinerary: Itinerary, alone: Passage | None, row: Records) -> None:
+    flight, order = itinerary.flight, itinerary.order
+    direction = surface.problem.airport.directions[itinerary.runway]
+    row["departs"], row["movable"], row["strip"] = flight.departs, alone is not None, direction.runway
+    row["wake"], row["wingspan_m"] = WAKE_GROUPS.index(flight.wake_group), flight.wingspan_m
+    row["ready_s"] = row["last_s"] = row["landing_to_s"] = row["stand_s"] = flight.ready_s
+    row["landing_from_s"] = flight.runway_s - surface.problem.rules.landing_lead_s
+    row["stand_from_s"], row["stand_by_s"] = order.off_block_s
+    row["takeoff_from_s"], row["takeoff_by_s"] = order.takeoff_s
+    row["heading_x"], row["heading_y"] = direction.heading_xy
+    row["origin_m"] = direction.start_xy @ direction.heading_xy
+    row["end_s"] = surface.end_s(itinerary)
+    row["entering_s"] = entering_s(surface, itinerary)
+    row["head_count"], row["pushback_count"] = len(itinerary.head), itinerary.pushback_count
+    row["fixed_count"] = itinerary.fixed_count
+    if alone is not None:
+        row["alone_cost"], row["alone_count"] = surface.cost(itinerary, alone), len(alone.cells)
+        row["alone_s"] = alone.enter_s[-1] - flight.ready_s
+
+
+def _chain_takeoffs(itineraries: list[Itinerary], flights: Records) -> None:
+    ranked = sorted(
+        (int(flights[index]["strip"]), each.order.takeoff_rank, index)
+        for index, each in enumerate(itineraries)
+        if each.order.takeoff_rank is not None
+    )
+    flights["rank"][[index for _, _, index in ranked]] = np.arange(len(ranked))
+    for (strip, _, leader), (same_strip, _, follower) in itertools.pairwise(ranked):
+        if strip == same_strip:
+            flights["next_takeoff"][leader], flights["previous_takeoff"][follower] = follower, leader
+
+
+def _link_stands(surface: Surface, flights: Records) -> Records:
+    order = stand_order(surface.problem.airport, surface.problem.rules, surface.itineraries)
+    links: list[list[tuple[float, int, bool]]] = [[] for _ in flights]
+    for earlier, later, gap_s in order.precedences:
+        links[earlier].append((gap_s, later, False))
+        links[later].append((gap_s, earlier, True))
+    for index, deadline_s in order.deadline_s.items():
+        flights["stand_by_s"][index] = min(flights["stand_by_s"][index], deadline_s)
+    _index_runs(flights, "link", [len(each) for each in links])
+    return np.array(list(itertools.chain.from_iterable(links)), dtype=state.LINK)
+
+
+def write_path(surface: Surface, itinerary: Itinerary, passage: Passage, path: Records) -> None:
+    count = len(passage.cells)
+    path["cell"][:count], path["enter_s"][: count + 1] = passage.cells, passage.enter_s
+    path["least_s"][:count] = surface.moving_s(itinerary, passage.cells) + surface.pause_s(itinerary, count)
+
+
+def read_passage(fleet: Fleet, index: int) -> Passage:
+    path, count = fleet.paths[index], fleet.flights["count"][index]
+    return Passage(path["cell"][:count].astype(np.int64), path["enter_s"][: count + 1].copy())
+
+
+def empty_traffic(grid: Grid) -> Traffic:
+    return Traffic(
+        np.empty(grid.rules[0]["first_roll"] + 2 * len(grid.intersecting), np.int32),
+        np.empty(_MAX_HOLDS, state.HOLD),
+        np.empty((len(grid.cells) // 2, 2), np.int32),
+        np.empty(_MAX_HOLDS, state.INTERVAL),
+        np.empty((_MAX_BLOCKS, 2)),
+        np.empty((_MAX_BLOCKS, 2)),
+        np.empty(2),
+        np.zeros(2, np.int64),
+    )
+
+
+def empty_workspace(grid: Grid) -> Workspace:
+    return Workspace(
+        np.empty(_MAX_LABELS, state.LABEL),
+        np.empty(_MAX_LABELS),
+        np.empty(_MAX_LABELS, np.int64),
+        np.zeros(len(grid.moves), bool),
+        np.zeros(1, np.int64),
+    )

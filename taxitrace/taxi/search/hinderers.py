@@ -1,0 +1,90 @@
+"""Who stands in the way of a flight's best path."""
+
+import numpy as np
+
+from taxitrace.arrays import IntArray, compiled, inner
+from taxitrace.taxi.search.state import NONE, Fleet, Grid, Records, Traffic
+from taxitrace.taxi.search.traffic import junction_pause_s, survey, takeoff_gap_s, takeoffs_of
+from taxitrace.taxi.search.windows import ordered_neighbours
+
+_MAX_FOUND = 64
+
+
+@inner
+def _note(flights: Records, found: IntArray, count: int, other: int) -> int:
+    if other == NONE or count == len(found) or not (flights[other].movable and flights[other].placed):
+        return count
+    for position in range(count):
+        if found[position] == other:
+            return count
+    found[count] = other
+    return count + 1
+
+
+@inner
+def _note_holders(
+    flights: Records, holds: Records, hold: int, from_s: float, to_s: float, found: IntArray, count: int
+) -> int:
+    while hold != NONE:
+        if holds[hold].from_s < to_s and holds[hold].to_s > from_s:
+            count = _note(flights, found, count, holds[hold].flight)
+        hold = holds[hold].next
+    return count
+
+
+@compiled
+def hinderers(grid: Grid, fleet: Fleet, traffic: Traffic, index: int, late_s: float) -> IntArray:
+    """The movable flights that its lone passage meets when it runs up to `late_s` late, first met first."""
+    rules, flights, holds, first_hold = grid.rules[0], fleet.flights, traffic.holds, traffic.first_hold
+    flight, path = flights[index], fleet.alone[index]
+    end_s = path[flight.alone_count].enter_s
+    survey(grid, fleet, traffic, index, end_s + late_s + 1)
+    found, count = np.empty(_MAX_FOUND, np.int64), 0
+
+    stand_s = flight.ready_s if flight.departs else end_s
+    for link in fleet.links[flight.first_link : flight.end_link]:
+        other_s = flights[link.other].stand_s
+        if other_s + link.gap_s > stand_s if link.follows else other_s - link.gap_s < stand_s + late_s:
+            count = _note(flights, found, count, link.other)
+    leader, follower = ordered_neighbours(flights, index)
+    if follower != NONE and flights[follower].takeoff_s < end_s + late_s:
+        count = _note(flights, found, count, follower)
+    if leader != NONE and flights[leader].takeoff_s > end_s:
+        count = _note(flights, found, count, leader)
+
+    for position in range(flight.fixed_count, flight.alone_count):
+        piece, cell = path[position].cell // 2, grid.cells[path[position].cell]
+        from_s, leave_s = path[position].enter_s, path[position + 1].enter_s
+        to_s = leave_s + late_s
+        for near in grid.near[grid.first_near[piece] : grid.first_near[piece + 1]]:
+            count = _note_holders(flights, holds, first_hold[near.piece], from_s, to_s, found, count)
+        if cell.tail_junction != NONE:
+            reached_s = from_s - junction_pause_s(rules, flight, position, flight.alone_count)
+            count = _note_holders(
+                flights, holds, first_hold[cell.tail_junction], reached_s, to_s, found, count
+            )
+        for strip in range(len(grid.intersecting)):
+            if cell.zones >> strip & 1:
+                for resource in (rules.first_zone + strip, rules.first_roll + strip):
+                    count = _note_holders(flights, holds, first_hold[resource], from_s, to_s, found, count)
+    if flight.departs:
+        rolled_s = end_s + late_s + rules.roll_s
+        count = _note_holders(
+            flights, holds, first_hold[rules.first_zone + flight.strip], end_s, rolled_s, found, count
+        )
+        for strip in range(len(grid.intersecting)):
+            if grid.intersecting[flight.strip, strip]:
+                count = _note_holders(
+                    flights, holds, first_hold[rules.first_roll + strip], end_s, rolled_s, found, count
+                )
+        hold = first_hold[takeoffs_of(grid, flight.strip)]
+        while hold != NONE:
+            other = flights[holds[hold].flight]
+            after_s, before_s = (
+                takeoff_gap_s(grid, other, flight, np.inf),
+                takeoff_gap_s(grid, flight, other, np.inf),
+            )
+            if end_s - after_s < other.takeoff_s < end_s + late_s + before_s:
+                count = _note(flights, found, count, holds[hold].flight)
+            hold = holds[hold].next
+    return found[:count]

@@ -1,0 +1,110 @@
+"""Puts a flight into the plan in hand, and takes it out."""
+
+import numpy as np
+
+from taxitrace.arrays import compiled, inner
+from taxitrace.taxi.search.path import find_path
+from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Traffic, Workspace
+from taxitrace.taxi.search.traffic import (
+    clear_before_s,
+    find_safe_intervals,
+    junction_pause_s,
+    takeoff_offset_m,
+)
+from taxitrace.taxi.search.windows import stand_window_s
+
+
+@compiled
+def take_out(fleet: Fleet, index: int) -> None:
+    flight = fleet.flights[index]
+    flight.placed, flight.count = False, flight.fixed_count
+    for position in range(flight.fixed_count + 1):
+        fleet.paths[index, position] = fleet.alone[index, position]
+    flight.last_s = fleet.paths[index, flight.count].enter_s
+    flight.stand_s = flight.ready_s if flight.departs else flight.ready_s + flight.alone_s
+    fleet.reach_s[1] = max(fleet.reach_s[1], flight.last_s - flight.ready_s)
+
+
+@compiled
+def put_in(grid: Grid, fleet: Fleet, index: int, count: int) -> None:
+    """Make the first `count` cells of the flight's path its plan."""
+    rules, flight, path = grid.rules[0], fleet.flights[index], fleet.paths[index]
+    end_s = path[count].enter_s
+    flight.placed, flight.count, flight.cost = True, count, rules.time_weight * (end_s - flight.ready_s)
+    for position in range(count):
+        flight.cost += grid.cells[path[position].cell].length_m
+    flight.stand_s = flight.last_s = end_s
+    if flight.departs:
+        flight.stand_s, flight.takeoff_s, flight.last_s = path[0].enter_s, end_s, end_s + rules.roll_s
+        flight.takeoff_offset_m = takeoff_offset_m(flight, grid.cells[path[count - 1].cell])
+    fleet.reach_s[1] = max(fleet.reach_s[1], flight.last_s - flight.ready_s)
+
+
+@inner
+def place(
+    grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace, index: int, limit: float, at_gate: bool
+) -> bool:
+    """Plan a flight that is out. With `at_gate`, a departure spends its spare time there, in nobody's way."""
+    count = find_path(grid, fleet, traffic, work, index, limit)
+    if count > fleet.flights[index].fixed_count:
+        _wait_sooner(grid, fleet, traffic, work, index, count, at_gate and fleet.flights[index].departs)
+    if count:
+        put_in(grid, fleet, index, count)
+    return count > 0
+
+
+@inner
+def _wait_sooner(
+    grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace, index: int, count: int, everywhere: bool
+) -> None:
+    """Keep the path and its end, but enter runway zones, or else every cell, as late as possible.
+
+    It works back from the end. A label is the latest time to leave a cell within one safe interval.
+    """
+    rules, flight, path, labels = grid.rules[0], fleet.flights[index], fleet.paths[index], work.labels
+    intervals, spans = traffic.intervals, traffic.piece_intervals
+    used = first = 0
+    for position in range(count - 1, flight.fixed_count - 1, -1):
+        waypoint, end = path[position], used
+        cell = grid.cells[waypoint.cell]
+        latest_s = np.inf if everywhere or cell.zones else waypoint.enter_s
+        if position == flight.fixed_count:
+            latest_s = (
+                max(waypoint.enter_s, stand_window_s(fleet, index)[2]) if everywhere else waypoint.enter_s
+            )
+        if spans[waypoint.cell // 2, 0] == NONE:
+            find_safe_intervals(grid, fleet.flights, traffic, index, waypoint.cell // 2)
+        for interval in range(spans[waypoint.cell // 2, 0], spans[waypoint.cell // 2, 1]):
+            from_s, to_s = intervals[interval].from_s, intervals[interval].to_s
+            leave_s, parent = -np.inf, NONE
+            if position == count - 1 and path[count].enter_s <= to_s + EPSILON_S:
+                leave_s = path[count].enter_s
+            for later in range(first, end):
+                time_s = min(labels[later].enter_s, to_s - EPSILON_S)
+                if cell.head_junction != NONE:
+                    pause_s = junction_pause_s(rules, flight, position + 1, count)
+                    time_s = clear_before_s(
+                        traffic.holds, traffic.first_hold[cell.head_junction], time_s, pause_s
+                    )
+                if time_s > leave_s and time_s >= intervals[labels[later].interval].from_s - 3 * EPSILON_S:
+                    leave_s, parent = time_s, later
+            enter_s = min(latest_s, leave_s - waypoint.least_s)
+            if position == 0 and cell.tail_junction != NONE:
+                enter_s = clear_before_s(traffic.holds, traffic.first_hold[cell.tail_junction], enter_s, 0.0)
+            if enter_s >= max(from_s, waypoint.enter_s) - 3 * EPSILON_S and used < len(labels):
+                label = labels[used]
+                label.enter_s, label.leave_s, label.interval, label.parent = (
+                    enter_s,
+                    leave_s,
+                    interval,
+                    parent,
+                )
+                used += 1
+        first = end
+        if used == first:
+            return
+    best = used - 1
+    path[flight.fixed_count].enter_s = max(path[flight.fixed_count].enter_s, labels[best].enter_s)
+    for position in range(flight.fixed_count + 1, count):
+        path[position].enter_s = labels[best].leave_s
+        best = labels[best].parent

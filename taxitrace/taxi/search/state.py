@@ -1,0 +1,155 @@
+"""The arrays that the compiled search works on."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from taxitrace.arrays import BoolArray, FloatArray, IntArray
+
+Records = Any  # a structured array, whose fields compiled code reads as attributes
+NONE = -1
+EPSILON_S = 1e-6
+
+
+def _record(**fields: Any) -> np.dtype[np.void]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+RULES = _record(
+    time_weight="f8",
+    separation_m="f8",
+    junction_gap_s="f8",
+    roll_s="f8",
+    takeoff_gap_s="f8",
+    longest_gap_s="f8",  # between any two take-offs
+    intersection_m="f8",
+    intersection_wake_s="f8",
+    engine_start_s="f8",
+    # Pieces, then vertices, then these two for each strip are the *resources* that flights hold.
+    first_zone="i8",  # held by anyone taxiing close to the strip
+    first_roll="i8",  # held by a landing or a take-off roll
+)
+CELL = _record(
+    length_m="f8",
+    head_x="f8",
+    head_y="f8",
+    zones="i8",
+    tail_junction="i4",  # a resource, or NONE
+    head_junction="i4",
+    first_move="i4",
+    end_move="i4",
+)
+MOVE = _record(seconds="f8", to_cell="i4", open="?")
+NEAR = _record(distance_m="f4", piece="i4")
+# A cell of a flight's head, or one of its starts, with the least that is left after it.
+STEP = _record(seconds="f8", rest_cost="f8", rest_m="f8", rest_s="f8", cell="i4")
+# This flight's stand time is at least `gap_s` after the other's, or before it.
+LINK = _record(gap_s="f8", other="i4", follows="?")
+FLIGHT = _record(
+    ready_s="f8",
+    wingspan_m="f8",
+    end_s="f8",  # the line-up or the parking
+    entering_s="f8",  # the least time in the runway's zone before the line-up
+    landing_from_s="f8",
+    landing_to_s="f8",
+    stand_from_s="f8",
+    stand_by_s="f8",
+    takeoff_from_s="f8",
+    takeoff_by_s="f8",
+    heading_x="f8",
+    heading_y="f8",
+    origin_m="f8",  # offset down the runway = position · heading - origin
+    alone_cost="f8",
+    alone_s="f8",
+    least_m="f8",
+    # The plan in hand.
+    cost="f8",
+    stand_s="f8",  # off-block or in-block; for a flight that is not placed, the earliest possible
+    takeoff_s="f8",
+    takeoff_offset_m="f8",
+    last_s="f8",  # when it stops holding anything
+    count="i4",  # cells held; an arrival that is not placed still holds its fixed ones
+    placed="?",
+    departs="?",
+    movable="?",
+    strip="i4",
+    wake="i4",
+    table="i4",
+    head_count="i4",
+    pushback_count="i4",
+    fixed_count="i4",
+    alone_count="i4",
+    first_step="i4",
+    end_step="i4",  # the head, then the starts
+    first_own="i4",
+    end_own="i4",
+    first_link="i4",
+    end_link="i4",
+    rank="i4",  # in a take-off order that must be kept, or NONE
+    previous_takeoff="i4",
+    next_takeoff="i4",
+)
+# A path has one more entry than cells: the last holds the time of its end.
+WAYPOINT = _record(enter_s="f8", least_s="f8", cell="i4")
+HOLD = _record(from_s="f8", to_s="f8", flight="i4", next="i4")
+INTERVAL = _record(from_s="f8", to_s="f8", forward_label="i4", backward_label="i4")
+LABEL = _record(
+    enter_s="f8",
+    leave_s="f8",
+    distance_m="f8",
+    cell="i4",
+    step="i4",
+    interval="i4",
+    parent="i4",
+    sibling="i4",
+    beaten="?",
+)
+
+
+class Grid(NamedTuple):
+    """The airport and its rules."""
+
+    rules: Records  # one record
+    cells: Records
+    moves: Records
+    first_near: IntArray
+    near: Records
+    intersecting: BoolArray
+    wake_s: FloatArray
+
+
+class Fleet(NamedTuple):
+    """The itineraries in their order, then the movements that only use a runway."""
+
+    flights: Records
+    steps: Records
+    own_moves: IntArray
+    links: Records
+    tables: NDArray[np.float32]
+    alone: Records  # (flight, waypoint)
+    paths: Records
+    by_ready: IntArray
+    sorted_ready_s: FloatArray
+    reach_s: FloatArray  # the longest that any flight holds something before, and after, it is ready
+
+
+class Traffic(NamedTuple):
+    """What the others hold during one search, and the intervals that they leave free."""
+
+    first_hold: NDArray[np.int32]  # by resource, and last for each strip's take-offs
+    holds: Records
+    piece_intervals: NDArray[np.int32]  # (piece, first | end), or NONE until it is asked for
+    intervals: Records
+    blocked: FloatArray  # scratch: sorted, disjoint (from, to) rows
+    slots_blocked: FloatArray  # likewise, for the start of the roll
+    window_s: FloatArray
+    counts: IntArray  # intervals, blocked slots
+
+
+class Workspace(NamedTuple):
+    labels: Records
+    heap_keys: FloatArray
+    heap_items: IntArray
+    is_own_move: BoolArray
+    expansions: IntArray  # one counter: the search's clock, which is the same on any machine

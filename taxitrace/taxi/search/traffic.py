@@ -1,0 +1,277 @@
+"""What the other flights hold around one flight's time, and the safe intervals that they leave it."""
+
+import numpy as np
+
+from taxitrace.arrays import FloatArray, inner
+from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Traffic
+
+# Holds never just touch, so that rounding a stored time cannot break a rule.
+MARGIN_S = 0.02
+JUNCTION_MARGIN_S = 0.2
+
+
+@inner
+def takeoffs_of(grid: Grid, strip: int) -> int:
+    return int(grid.rules[0].first_roll + len(grid.intersecting) + strip)
+
+
+@inner
+def _hold(
+    first_hold: Records, holds: Records, used: int, resource: int, from_s: float, to_s: float, flight: int
+) -> int:
+    if used == len(holds):
+        raise MemoryError("too much traffic at one time for the search")
+    hold = holds[used]
+    hold.from_s, hold.to_s, hold.flight, hold.next = from_s, to_s, flight, first_hold[resource]
+    first_hold[resource] = used
+    return used + 1
+
+
+@inner
+def junction_pause_s(rules: Records, flight: Records, position: int, count: int) -> float:
+    """How long a flight stands on the vertex before its cell at `position`."""
+    if position == count:
+        return float(flight.end_s) if flight.departs else 0.0
+    return float(rules.engine_start_s) if 0 < position == flight.pushback_count else 0.0
+
+
+@inner
+def survey(grid: Grid, fleet: Fleet, traffic: Traffic, index: int, until_s: float) -> None:
+    """List what everyone but flight `index` holds from its ready time on."""
+    rules, flights, cells = grid.rules[0], fleet.flights, grid.cells
+    first_hold, holds = traffic.first_hold, traffic.holds
+    since_s = flights[index].ready_s
+    traffic.window_s[0], traffic.window_s[1] = since_s, until_s
+    first_hold[:] = NONE
+    traffic.piece_intervals[:, 0] = NONE
+    traffic.counts[:] = 0
+    reach_s = max(rules.longest_gap_s + rules.roll_s, rules.junction_gap_s + rules.engine_start_s) + 1
+    gap_s = rules.junction_gap_s + JUNCTION_MARGIN_S
+    first = np.searchsorted(fleet.sorted_ready_s, since_s - reach_s - fleet.reach_s[1])
+    end = np.searchsorted(fleet.sorted_ready_s, until_s + reach_s + fleet.reach_s[0])
+    used = 0
+    for other in fleet.by_ready[first:end]:
+        flight = flights[other]
+        if other == index or flight.last_s < since_s - reach_s:
+            continue
+        roll = rules.first_roll + flight.strip
+        if not flight.departs:
+            used = _hold(
+                first_hold,
+                holds,
+                used,
+                roll,
+                flight.landing_from_s - MARGIN_S,
+                flight.landing_to_s + MARGIN_S,
+                other,
+            )
+        elif flight.placed:
+            start_s = flight.takeoff_s
+            used = _hold(
+                first_hold, holds, used, roll, start_s - MARGIN_S, start_s + rules.roll_s + MARGIN_S, other
+            )
+            used = _hold(first_hold, holds, used, takeoffs_of(grid, flight.strip), start_s, start_s, other)
+        path, count = fleet.paths[other], flight.count
+        for position in range(count):
+            enter_s, leave_s = path[position].enter_s, path[position + 1].enter_s
+            if leave_s < since_s - gap_s:
+                continue
+            if enter_s > until_s + gap_s + rules.roll_s:
+                break
+            piece, cell = path[position].cell // 2, cells[path[position].cell]
+            used = _hold(first_hold, holds, used, piece, enter_s - MARGIN_S, leave_s + MARGIN_S, other)
+            if position == 0 and cell.tail_junction != NONE:
+                used = _hold(
+                    first_hold, holds, used, cell.tail_junction, enter_s - gap_s, enter_s + gap_s, other
+                )
+            if cell.head_junction != NONE:
+                reached_s = leave_s - junction_pause_s(rules, flight, position + 1, count)
+                used = _hold(
+                    first_hold, holds, used, cell.head_junction, reached_s - gap_s, leave_s + gap_s, other
+                )
+            zones, zone = cell.zones, rules.first_zone
+            while zones:
+                if zones & 1:
+                    last = first_hold[zone]
+                    if last != NONE and holds[last].flight == other and holds[last].to_s >= enter_s:
+                        holds[last].to_s = leave_s + MARGIN_S
+                    else:
+                        used = _hold(
+                            first_hold, holds, used, zone, enter_s - MARGIN_S, leave_s + MARGIN_S, other
+                        )
+                zones, zone = zones >> 1, zone + 1
+    if flights[index].departs:
+        _block_slots(grid, fleet, traffic, index)
+
+
+@inner
+def _block(blocked: FloatArray, count: int, from_s: float, to_s: float) -> int:
+    """Add a span to sorted, disjoint spans, and return how many there now are."""
+    first = 0
+    while first < count and blocked[first, 1] < from_s:
+        first += 1
+    end = first
+    while end < count and blocked[end, 0] <= to_s:
+        from_s, to_s = min(from_s, blocked[end, 0]), max(to_s, blocked[end, 1])
+        end += 1
+    if end == first:
+        if count == len(blocked):
+            raise MemoryError("too much traffic at one place for the search")
+        for row in range(count, first, -1):
+            blocked[row, 0], blocked[row, 1] = blocked[row - 1, 0], blocked[row - 1, 1]
+    elif end > first + 1:
+        for row in range(count - end):
+            blocked[first + 1 + row, 0], blocked[first + 1 + row, 1] = (
+                blocked[end + row, 0],
+                blocked[end + row, 1],
+            )
+    blocked[first, 0], blocked[first, 1] = from_s, to_s
+    return count + 1 - (end - first)
+
+
+@inner
+def _block_all(
+    blocked: FloatArray, count: int, holds: Records, hold: int, before_s: float, after_s: float
+) -> int:
+    while hold != NONE:
+        count = _block(blocked, count, holds[hold].from_s - before_s, holds[hold].to_s + after_s)
+        hold = holds[hold].next
+    return count
+
+
+@inner
+def find_safe_intervals(grid: Grid, flights: Records, traffic: Traffic, index: int, piece: int) -> None:
+    """Fill `traffic.piece_intervals[piece]`."""
+    rules, near, holds, first_hold, blocked = (
+        grid.rules[0],
+        grid.near,
+        traffic.holds,
+        traffic.first_hold,
+        traffic.blocked,
+    )
+    wingspan_m, count = flights[index].wingspan_m, 0
+    for position in range(grid.first_near[piece], grid.first_near[piece + 1]):
+        distance_m, hold = near[position].distance_m, first_hold[near[position].piece]
+        while hold != NONE:
+            if (
+                distance_m < rules.separation_m
+                or 2 * distance_m < wingspan_m + flights[holds[hold].flight].wingspan_m
+            ):
+                count = _block(blocked, count, holds[hold].from_s, holds[hold].to_s)
+            hold = holds[hold].next
+    zones, strip = grid.cells[2 * piece].zones, 0
+    while zones:
+        if zones & 1:
+            count = _block_all(blocked, count, holds, first_hold[rules.first_zone + strip], 0.0, 0.0)
+            count = _block_all(blocked, count, holds, first_hold[rules.first_roll + strip], 0.0, 0.0)
+        zones, strip = zones >> 1, strip + 1
+
+    used = traffic.piece_intervals[piece, 0] = traffic.counts[0]
+    free_s, until_s = traffic.window_s[0], traffic.window_s[1]
+    for row in range(count + 1):
+        taken_s = until_s if row == count else min(until_s, blocked[row, 0])
+        if taken_s > free_s and used < len(traffic.intervals):
+            interval = traffic.intervals[used]
+            interval.from_s, interval.to_s = free_s, taken_s + EPSILON_S
+            interval.forward_label = interval.backward_label = NONE
+            used += 1
+        if row < count:
+            free_s = max(free_s, blocked[row, 1])
+    traffic.piece_intervals[piece, 1] = traffic.counts[0] = used
+
+
+@inner
+def takeoff_gap_s(grid: Grid, leader: Records, follower: Records, further_m: float) -> float:
+    """`further_m` is how much further down the runway the follower starts."""
+    rules, wake_s = grid.rules[0], grid.wake_s[leader.wake, follower.wake]
+    if wake_s > 0 and further_m > rules.intersection_m - 0.1:
+        wake_s += rules.intersection_wake_s
+    return float(max(wake_s, rules.takeoff_gap_s))
+
+
+@inner
+def _block_slots(grid: Grid, fleet: Fleet, traffic: Traffic, index: int) -> None:
+    """When the roll cannot start, from whichever entry."""
+    rules, flight, holds, first_hold = grid.rules[0], fleet.flights[index], traffic.holds, traffic.first_hold
+    blocked = traffic.slots_blocked
+    lining_up_s = flight.end_s + flight.entering_s
+    count = _block_all(
+        blocked, 0, holds, first_hold[rules.first_zone + flight.strip], rules.roll_s, lining_up_s
+    )
+    for strip in range(len(grid.intersecting)):
+        if grid.intersecting[flight.strip, strip]:
+            after_s = lining_up_s if strip == flight.strip else 0.0
+            count = _block_all(
+                blocked, count, holds, first_hold[rules.first_roll + strip], rules.roll_s, after_s
+            )
+    hold = first_hold[takeoffs_of(grid, flight.strip)]
+    while hold != NONE:
+        other = fleet.flights[holds[hold].flight]
+        before_s, after_s = (
+            takeoff_gap_s(grid, flight, other, -np.inf),
+            takeoff_gap_s(grid, other, flight, -np.inf),
+        )
+        count = _block(blocked, count, other.takeoff_s - before_s + EPSILON_S, other.takeoff_s + after_s)
+        hold = holds[hold].next
+    traffic.counts[1] = count
+
+
+@inner
+def next_slot_s(blocked: FloatArray, count: int, time_s: float) -> float:
+    for row in range(count):
+        if time_s <= blocked[row, 0] + EPSILON_S:
+            break
+        time_s = max(time_s, blocked[row, 1])
+    return time_s
+
+
+@inner
+def clear_after_s(holds: Records, first: int, time_s: float, pause_s: float) -> float:
+    """The first time from `time_s` at which a pause on a junction may end."""
+    hold = first
+    while hold != NONE:
+        if time_s > holds[hold].from_s + EPSILON_S and time_s - pause_s < holds[hold].to_s - EPSILON_S:
+            time_s, hold = holds[hold].to_s + pause_s, first
+        else:
+            hold = holds[hold].next
+    return time_s
+
+
+@inner
+def clear_before_s(holds: Records, first: int, time_s: float, pause_s: float) -> float:
+    """The last such time up to `time_s`."""
+    hold = first
+    while hold != NONE:
+        if time_s > holds[hold].from_s + EPSILON_S and time_s - pause_s < holds[hold].to_s - EPSILON_S:
+            time_s, hold = holds[hold].from_s, first
+        else:
+            hold = holds[hold].next
+    return time_s
+
+
+@inner
+def takeoff_after_s(
+    grid: Grid, fleet: Fleet, traffic: Traffic, index: int, cell: int, time_s: float
+) -> float:
+    """The first time from `time_s` at which the roll may start at the end of `cell`."""
+    flight, holds, junction = fleet.flights[index], traffic.holds, grid.cells[cell].head_junction
+    offset_m = takeoff_offset_m(flight, grid.cells[cell])
+    tried_s = -np.inf
+    while tried_s < time_s:
+        tried_s = time_s
+        time_s = next_slot_s(traffic.slots_blocked, traffic.counts[1], time_s)
+        if junction != NONE:
+            time_s = clear_after_s(holds, traffic.first_hold[junction], time_s, flight.end_s)
+        hold = traffic.first_hold[takeoffs_of(grid, flight.strip)]
+        while hold != NONE:
+            other = fleet.flights[holds[hold].flight]
+            further_m = offset_m - other.takeoff_offset_m
+            if time_s > other.takeoff_s - takeoff_gap_s(grid, flight, other, -further_m) + 2 * EPSILON_S:
+                time_s = max(time_s, other.takeoff_s + takeoff_gap_s(grid, other, flight, further_m))
+            hold = holds[hold].next
+    return time_s
+
+
+@inner
+def takeoff_offset_m(flight: Records, cell: Records) -> float:
+    return float(cell.head_x * flight.heading_x + cell.head_y * flight.heading_y - flight.origin_m)

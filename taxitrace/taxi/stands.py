@@ -1,0 +1,72 @@
+"""One aircraft on a stand, as an order between off-blocks and in-blocks."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from taxitrace.airport.model import Airport
+from taxitrace.taxi.itinerary import Itinerary
+from taxitrace.taxi.problem import Flight
+from taxitrace.taxi.rulebook import Rulebook
+
+# Events further apart than this cannot meet, as no plan delays a flight so long.
+MAX_DELAY_S = 4 * 3600.0
+
+
+@dataclass(frozen=True)
+class StandOrder:
+    """Flights are positions in the sequence given. A flight's stand time is its off-block or in-block."""
+
+    precedences: list[tuple[int, int, float]]  # earlier flight, later flight, least seconds between
+    deadline_s: dict[int, float]  # the stand is needed then by a departure that was not seen to arrive
+
+
+def overlapping_stands(airport: Airport, rules: Rulebook) -> list[tuple[str, str]]:
+    """Each pair of different stands that hold one aircraft between them."""
+    xy = airport.node_xy[[stand.node for stand in airport.stands]].reshape(-1, 2)
+    pairs = sorted(KDTree(xy).query_pairs(rules.stand_overlap_m))
+    return [(airport.stands[one].name, airport.stands[other].name) for one, other in pairs]
+
+
+def stays_by_stand(flights: Sequence[Flight]) -> dict[str, list[tuple[int, ...]]]:
+    """Each stand's stays in order: an arrival with the departure that follows it, or either alone."""
+    stays: dict[str, list[tuple[int, ...]]] = {}
+    for index in sorted(range(len(flights)), key=lambda index: flights[index].stand_s):
+        if (gate := flights[index].gate) is not None:
+            here = stays.setdefault(gate, [])
+            if flights[index].departs and here and not flights[here[-1][-1]].departs:
+                here[-1] += (index,)
+            else:
+                here.append((index,))
+    return stays
+
+
+def stand_order(airport: Airport, rules: Rulebook, itineraries: Sequence[Itinerary]) -> StandOrder:
+    flights = [itinerary.flight for itinerary in itineraries]
+    stays: dict[str, list[tuple[int, ...]]] = {}
+    for stay in itertools.chain.from_iterable(stays_by_stand(flights).values()):
+        stays.setdefault(itineraries[stay[0]].gate or "", []).append(stay)
+    order = StandOrder([], {})
+    pairs = [pair for here in stays.values() for pair in itertools.combinations(here, 2)]
+    for one, other in overlapping_stands(airport, rules):
+        pairs.extend(itertools.product(stays.get(one, []), stays.get(other, [])))
+    for stay in itertools.chain.from_iterable(stays.values()):
+        pairs.append((stay[:1], stay[1:]))
+    for one_stay, other_stay in pairs:
+        for pair in itertools.product(one_stay, other_stay):
+            earlier, later = sorted(pair, key=lambda index: flights[index].stand_s)
+            gap_s = flights[later].stand_s - flights[earlier].stand_s
+            if gap_s > MAX_DELAY_S:
+                continue
+            turns_round = not flights[earlier].departs and flights[later].departs
+            turns_round &= itineraries[earlier].gate == itineraries[later].gate
+            order.precedences.append(
+                (earlier, later, min(gap_s, rules.min_turnaround_s) if turns_round else 0.0)
+            )
+            is_alone = (later,) in stays[itineraries[later].gate or ""]
+            if flights[later].departs and is_alone and gap_s > 0:
+                order.deadline_s[earlier] = min(order.deadline_s.get(earlier, np.inf), flights[later].ready_s)
+    return order

@@ -1,0 +1,66 @@
+"""Turns passages through the network into a plan's trajectories."""
+
+import numpy as np
+
+from taxitrace.taxi.itinerary import Itinerary, Outcome, Passage, Surface
+from taxitrace.taxi.plan import Phase, Plan, Trajectory
+
+# Times are stored to the microsecond and must rise, so a shorter wait is taken as slower motion.
+_MIN_WAIT_S = 1e-3
+_ROLL_ACCELERATION_MPS2 = 2.0
+
+
+def to_plan(surface: Surface, outcome: Outcome) -> Plan:
+    itineraries = surface.itineraries
+    passages = sorted(outcome.passages.items())
+    reasons = {itineraries[index].flight.movement_id: why for index, why in outcome.reasons.items()}
+    return Plan(
+        tuple(to_trajectory(surface, itineraries[index], passage) for index, passage in passages),
+        surface.unroutable | reasons,
+        outcome.horizons,
+    )
+
+
+def to_trajectory(surface: Surface, itinerary: Itinerary, passage: Passage) -> Trajectory:
+    network, flight, cells, enter_s = surface.network, itinerary.flight, passage.cells, passage.enter_s
+    moving_s, pause_s = surface.moving_s(itinerary, cells), surface.pause_s(itinerary, len(cells))
+    wait_s = np.diff(enter_s) - moving_s - pause_s
+    # An aircraft waits in the middle of a cell, where it is on no junction.
+    second_half_s = surface.straight_s(itinerary, cells) / 2
+    is_pushback = np.arange(len(cells)) < itinerary.pushback_count
+    if not flight.departs and flight.gate is not None:
+        second_half_s[-1] += surface.problem.motion.parking_s
+    reached_s = enter_s[1:] - pause_s
+    resumed_s = reached_s - second_half_s
+
+    tail_xy, head_xy = network.vertex_xy[network.tail[cells]], network.vertex_xy[network.head[cells]]
+    middle_xy = (tail_xy + head_xy) / 2
+    waits = wait_s > _MIN_WAIT_S
+    kept = np.c_[np.ones(len(cells), dtype=bool), waits, waits, pause_s > 0]
+    time_s = np.r_[np.c_[enter_s[:-1], resumed_s - wait_s, resumed_s, reached_s][kept], enter_s[-1]]
+    xy = np.r_[np.stack([tail_xy, middle_xy, middle_xy, head_xy], axis=1)[kept], head_xy[-1:]]
+    counts = kept.sum(axis=1)
+    last_phase = Phase.RUNWAY if flight.departs else Phase.TAXI if flight.gate is None else Phase.STAND
+    phase = np.r_[np.where(is_pushback, Phase.PUSHBACK, Phase.TAXI).repeat(counts), last_phase]
+    edge = np.r_[network.edge[cells].repeat(counts), -1]
+
+    direction = network.airport.directions[itinerary.runway]
+    if not flight.departs:
+        touchdown_s = min(flight.runway_s, time_s[0] - _MIN_WAIT_S)
+        time_s, xy = np.r_[touchdown_s, time_s], np.r_[[direction.point_at(flight.runway_offset_m)], xy]
+        phase, edge = np.r_[Phase.RUNWAY, phase], np.r_[-1, edge]
+    else:
+        roll_s = surface.problem.rules.takeoff_roll_s
+        lift_off_m = float(direction.offset_m(xy[-1])) + _ROLL_ACCELERATION_MPS2 * roll_s**2 / 2
+        time_s, xy = (
+            np.r_[time_s, time_s[-1] + roll_s],
+            np.r_[xy, [direction.point_at(min(lift_off_m, direction.length_m))]],
+        )
+        phase, edge = np.r_[phase, Phase.RUNWAY], np.r_[edge, -1]
+        if flight.gate is not None and time_s[0] - flight.ready_s > _MIN_WAIT_S:
+            time_s, xy = np.r_[flight.ready_s, time_s], np.r_[xy[:1], xy]
+            phase, edge = np.r_[Phase.STAND, phase], np.r_[-1, edge]
+    unhindered_s = float(moving_s.sum() + pause_s.sum())
+    return Trajectory(
+        flight.movement_id, itinerary.runway, itinerary.gate, time_s, xy, phase, edge, unhindered_s
+    )
