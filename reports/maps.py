@@ -59,9 +59,12 @@ def airport_map(
     return render("widgets/map.html", spec=spec, title=title, legend=legend or {}, note=note)
 
 
-def taxiway_names(airport: Airport) -> list[str]:
-    """A name per edge; empty on stands, runways and unnamed lines."""
-    return ["" if edge.kind in (EdgeKind.STAND, EdgeKind.RUNWAY) else edge.name for edge in airport.edges]
+def edge_names(airport: Airport) -> list[str]:
+    """What to call each edge: W3, stand 12, runway 06/24, or an unnamed line."""
+    prefixes = {EdgeKind.STAND: "stand ", EdgeKind.RUNWAY: "runway "}
+    return [
+        prefixes.get(edge.kind, "") + edge.name if edge.name else "an unnamed line" for edge in airport.edges
+    ]
 
 
 def chart_data(airport: Airport) -> dict[str, Any]:
@@ -105,9 +108,9 @@ def _label(name: str, xy: FloatArray) -> tuple[str, int, int]:
 def _taxiway_labels(airport: Airport) -> list[tuple[str, int, int]]:
     """Places for names, best first: the longest taxiways, each from its middle outwards."""
     edges = defaultdict(list)
-    for name, line in zip(taxiway_names(airport), airport.edge_lines, strict=True):
-        if name:
-            edges[name].append(line)
+    for edge, line in zip(airport.edges, airport.edge_lines, strict=True):
+        if edge.name and edge.kind not in (EdgeKind.STAND, EdgeKind.RUNWAY):
+            edges[edge.name].append(line)
     taxiways = {name: shapely.MultiLineString(lines) for name, lines in edges.items()}
     labels = []
     for name, taxiway in sorted(taxiways.items(), key=lambda item: -item[1].length):

@@ -19,6 +19,7 @@ class Col:
     name: str  # in the frame
     heading: str
     format: Callable[[Any], str] = formats.text
+    link: str = ""  # the frame's column of relative paths that the cells lead to
 
 
 def table(
@@ -27,19 +28,17 @@ def table(
     title: str = "",
     *,
     name: str = "",
+    saved: pl.DataFrame | None = None,
     note: str = "",
     first_rows: int = 10,
     most_rows: int = _MOST_ROWS,
 ) -> Markup:
     """The frame's `columns`, with the rows past `first_rows` behind a button.
 
-    With a `name`, the whole frame can be saved as CSV: all its rows and columns, unformatted.
+    With a `name`, the whole frame, or else `saved`, downloads as CSV: all rows and columns, unformatted.
     """
     shown = frame.head(most_rows)
-    cells = [
-        zip(map(column.format, shown[column.name]), shown[column.name].rank("dense"), strict=True)
-        for column in columns
-    ]
+    cells = [_cells(shown, column) for column in columns]
     return render(
         "widgets/table.html",
         title=title,
@@ -50,5 +49,12 @@ def table(
         rows=list(zip(*cells, strict=True)),
         first_rows=first_rows,
         left_out=frame.height - shown.height,
-        download=download(frame, name) if name and frame.height else "",
+        download=download(frame if saved is None else saved, name) if name and frame.height else "",
     )
+
+
+def _cells(frame: pl.DataFrame, column: Col) -> list[tuple[str, int | None, str | None]]:
+    """Each one's text, its rank for sorting, and its link."""
+    values = frame[column.name]
+    links = frame[column.link].to_list() if column.link else [None] * frame.height
+    return list(zip(map(column.format, values), values.rank("dense"), links, strict=True))

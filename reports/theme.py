@@ -13,6 +13,7 @@ REPLAY = "#8793a0"
 PLANNED = "#0072b2"
 ARRIVAL = "#009e73"
 DEPARTURE = "#5b2a86"
+KIND_COLOURS = {"arrival": ARRIVAL, "departure": DEPARTURE}
 SERIES = (PLANNED, "#e69f00", ARRIVAL, DEPARTURE, "#56b4e9", "#cc79a7", REPLAY)  # for any other categories
 FONT = '-apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 

@@ -16,6 +16,11 @@ const all = (selector, within = document) => [...within.querySelectorAll(selecto
 const readJson = (script) => JSON.parse(script.textContent);
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 
+function fromColumns(columns) {
+  const names = Object.keys(columns);
+  return columns[names[0]].map((_, row) => Object.fromEntries(names.map((name) => [name, columns[name][row]])));
+}
+
 // Strings among the children become text nodes, so users' text is never read as HTML.
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);

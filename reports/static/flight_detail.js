@@ -1,14 +1,14 @@
 // The chosen flight: its track, routes and holds on the map, and its figures beside them.
 
 {
-  const { tracks, routes, plannedRoutes, plannedWaits } = dayData;
+  const { tracks, routes } = dayData;
   const holds = Map.groupBy(fromColumns(dayData.holds), (hold) => hold.index);
   const HOLD_REASONS = { queue: "in the take-off queue", line_up: "lining up", crossing: "before a runway crossing" };
   const holdPlace = (hold) => HOLD_REASONS[hold.reason] ?? "on a taxiway";
   const chosenLine = (packed) => (packed ? linesOf(packed)[state.flight] : []);
 
   function stops() {
-    const waits = chosenLine(plannedWaits[state.scenario]);
+    const waits = chosenLine(scenarios[state.scenario]?.waits);
     const observed = (holds.get(state.flight) ?? []).map((hold) => ({
       ...hold,
       colour: colours.observed,
@@ -23,7 +23,7 @@
 
   const flightMap = new AirportMap(one("#flight-detail .map"), {
     paint(map) {
-      const [track, route, planned] = [tracks, routes, plannedRoutes[state.scenario]].map(chosenLine);
+      const [track, route, planned] = [tracks, routes, scenarios[state.scenario]?.routes].map(chosenLine);
       map.pen.globalAlpha = 0.75;
       map.stroke([route], colours.observed, 7);
       map.pen.globalAlpha = 1;
@@ -41,22 +41,22 @@
   });
 
   function figuresTable(movement) {
-    const scenarios = [...new Set(["replay", state.scenario])].filter((name) => plans[name]);
-    const sides = [{ ...movement, taxi_time_s: movement.time_s }, ...scenarios.map((name) => planOf(movement, name))];
+    const shown = [...new Set(["replay", state.scenario])].filter((name) => plans[name]);
+    const sides = [{ ...movement, taxi_time_s: movement.time_s }, ...shown.map((name) => planOf(movement, name))];
     const text = (value) => value ?? "–";
     const rows = [
       ["Runway", "runway", text],
       ["Gate", "gate", text],
       ["Distance", "distance_m", metres],
       ["Taxi time (min:s)", "taxi_time_s", minutes],
-      ...(movement.kind === "departure" && scenarios.length ? [["Gate hold (min:s)", "gate_hold_s", minutes]] : []),
+      ...(movement.kind === "departure" && shown.length ? [["Gate hold (min:s)", "gate_hold_s", minutes]] : []),
     ];
     const line = (tag, label, values) =>
       element("tr", {}, element("th", {}, label), ...values.map((value) => element(tag, { className: "n" }, value)));
     return element(
       "table",
       {},
-      element("thead", {}, line("th", "", ["Observed", ...scenarios.map((name) => dayData.labels[name])])),
+      element("thead", {}, line("th", "", ["Observed", ...shown.map((name) => scenarios[name].label)])),
       element("tbody", {}, ...rows.map(([label, key, format]) => line("td", label, sides.map((side) => format(side[key]))))),
     );
   }
@@ -79,7 +79,7 @@
       figuresTable(movement),
       element("dl", { className: "definitions" }, ...facts.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)])),
     );
-    const drawn = [routes, plannedRoutes[state.scenario]].map(chosenLine).filter((line) => line.length);
+    const drawn = [routes, scenarios[state.scenario]?.routes].map(chosenLine).filter((line) => line.length);
     const [west, south, east, north] = boundsOf(drawn);
     flightMap.camera.frame(drawn.length ? [west - 150, south - 150, east + 150, north + 150] : chart.bounds);
   }
@@ -87,7 +87,7 @@
   showFlight();
 
   one("#routes-download").onclick = () => {
-    const features = Object.entries({ observed: routes, ...plannedRoutes }).flatMap(([scenario, packed]) =>
+    const features = Object.entries({ observed: { routes }, ...scenarios }).flatMap(([scenario, { routes: packed }]) =>
       movements.map((movement) => {
         const { movement_id, flight_id, kind } = movement;
         const { runway, gate, distance_m } = scenario === "observed" ? movement : planOf(movement, scenario);

@@ -12,7 +12,7 @@
   // A flight's line is x, y, time, x, y, time, ...
   const flightsBySide = new Map();
   function flightsOf(side) {
-    const data = sides[state.scenario ?? ""][side];
+    const data = sides[state.scenario ?? "observed"][side];
     if (!flightsBySide.has(data)) {
       const lines = unpackLines(data.lines);
       flightsBySide.set(data, fromColumns(data.flights).map((flight, i) => ({ ...flight, line: lines[i] })));

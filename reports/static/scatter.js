@@ -33,7 +33,7 @@ for (const target of all(".scatter")) {
     const axis = (text) => ({ title: { text: `${text} (${unit})` }, range: [0, top], fixedrange: true, nticks: 8 });
     drawPlot(target, [points("arrival", "Arrivals", "circle"), points("departure", "Departures", "triangle-up")], {
       xaxis: axis(baseline),
-      yaxis: axis(plotlyText(scenarioLabel())),
+      yaxis: axis(plotlyText(scenarios[state.scenario].label)),
       showlegend: true,
       shapes: [{ type: "line", x0: 0, y0: 0, x1: top, y1: top, layer: "below", line: { color: colours.muted, width: 1, dash: "dot" } }],
       annotations: [{ x: 0.93 * top, y: 0.93 * top, text: "y = x", showarrow: false, xanchor: "right", yanchor: "bottom" }],

@@ -2,7 +2,6 @@
 
 {
   const { passes, names } = readJson(one("#usage-data"));
-  const LEAST_PASSES = 0.3; // less is a flight that only touched an edge's end
   const camera = new Camera(chart.bounds);
 
   function series(scenario, kind, side) {
@@ -34,14 +33,14 @@
   for (const target of all("[data-usage]")) {
     const side = target.dataset.usage;
     const kind = () => target.dataset.kind || state.kind;
-    const shown = (which) => series(state.scenario ?? "", kind(), which);
+    const shown = (which) => series(state.scenario ?? "observed", kind(), which);
     const map = new AirportMap(target, {
       camera,
       paint(map) {
         const most = busiest(kind());
         const used = shown(side)
           .map((count, edge) => [Math.abs(count), edge, side === "observed" || count < 0 ? colours.observed : colours.planned])
-          .filter(([count]) => count >= LEAST_PASSES);
+          .filter(([count]) => count);
         for (const [count, edge, colour] of used.sort((a, b) => b[0] - a[0])) map.stroke([edges[edge]], colour, lineWidth(count, most));
         const top = Number(most.toPrecision(1));
         const samples = [...new Set([1, Math.round(top / 4), Math.round(top / 2), top])].map((count) => {
@@ -57,7 +56,7 @@
         const edge = distances.indexOf(Math.min(...distances));
         if (!(distances[edge] * map.scale < 8)) return null;
         const counts = `Observed: ${number(observed[edge])}${state.scenario ? `\nPlanned: ${number(planned[edge])}` : ""}`;
-        return `${names[edge] || "Unnamed"}\n${counts}`;
+        return `${names[edge]}\n${counts}`;
       },
     });
     watch(["scenario", "kind"], map.refresh);

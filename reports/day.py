@@ -1,0 +1,29 @@
+"""The page of one airport-day."""
+
+import duckdb
+
+from taxitrace.airport.model import Airport
+from taxitrace.reports import formats
+from taxitrace.reports.day_view import Day
+from taxitrace.reports.document import render_page
+from taxitrace.reports.meta import DayMeta
+from taxitrace.reports.sections import build_sections
+from taxitrace.reports.summary import first_screen
+
+
+def render_day(connection: duckdb.DuckDBPyConnection, airport: Airport, meta: DayMeta) -> str:
+    """The report as one HTML file, from a connection whose views hold just that day."""
+    day = Day(connection, airport, meta)
+    sections = build_sections(day)
+    place = airport.code if airport.name in ("", airport.code) else f"{airport.name} ({airport.code})"
+    variant = (day.row("days") or {}).get("variant")
+    details = [formats.long_date(meta.day), f"local time, {airport.timezone}"]
+    return render_page(
+        f"Taxiing at {place}",
+        sections,
+        subtitle=" · ".join([*details, f"variant {variant}"] if variant else details),
+        simulated=meta.simulated,
+        airport=airport,
+        opening=first_screen(day, sections),
+        file_stem=f"{airport.code}_{meta.day}_{variant or ''}",
+    )

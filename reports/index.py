@@ -1,0 +1,85 @@
+"""The site's index: each airport's days, and trends over them."""
+
+import polars as pl
+from markupsafe import Markup
+
+from taxitrace.reports import formats, theme
+from taxitrace.reports.document import Content, render_page
+from taxitrace.reports.figures import figure
+from taxitrace.reports.markup import render
+from taxitrace.reports.tables import Col, table
+
+_DAY_MS = 86_400_000
+_TRENDS = (
+    ("mean_taxi_time_s", "Taxi time", "Seconds per flight", theme.OBSERVED),
+    ("additional_taxi_time_s", "Additional taxi time", "Seconds per flight", theme.OBSERVED),
+    ("gain_time_pct", "Possible gain from routing", "% of the replay's time", theme.PLANNED),
+)
+
+
+def render_index(days: pl.DataFrame) -> str:
+    """From rows of `trends` with a column `href`: each page's path from the index, or null."""
+    groups = days.sort("airport", "simulated", "day", "variant").partition_by("airport", "simulated")
+    sections = {f"airport-{number}": _airport(group, number) for number, group in enumerate(groups, 1)}
+    return render_page(
+        "Taxiing, day by day",
+        sections,
+        subtitle=formats.listed(days["airport"].unique().sort()),
+        simulated=days.height > 0 and days["simulated"].all(),
+        opening=Markup() if sections else render("no_days.html"),
+        file_stem="taxitrace",
+    )
+
+
+def _airport(days: pl.DataFrame, number: int) -> Content:
+    """Real and simulated days never share a chart, and a variant is in none."""
+    standing = days.filter(pl.col("variant").is_null())
+    body = render(
+        "airport_days.html",
+        latest=next(standing.reverse().iter_rows(named=True), None),
+        trends=[_trend(standing, *trend) for trend in _TRENDS] if standing.height > 1 else [],
+        days=_days_table(days, f"{days['airport'][0]}_days_{number}"),
+    )
+    return Content(days["airport"][0] + (" (simulated traffic)" if days["simulated"][0] else ""), body)
+
+
+def _trend(days: pl.DataFrame, column: str, title: str, unit: str, colour: str) -> Markup:
+    calendar = days.upsample("day", every="1d")  # a missing day breaks the line
+    line = {
+        "x": calendar["day"].to_list(),
+        "y": calendar[column].to_list(),
+        "mode": "lines+markers",
+        "line": {"color": colour, "width": 1.5},
+        "marker": {"size": 6 if calendar.height < 60 else 3},
+        "hovertemplate": "%{x|%a %-d %b %Y}: %{y:,.1f}<extra></extra>",
+    }
+    ticks = {"dtick": _DAY_MS} if calendar.height < 7 else {"nticks": 6}
+    layout = {
+        "xaxis": {"type": "date", "tickformat": "%-d %b", **ticks},
+        "yaxis": {"title": {"text": unit}, "rangemode": "tozero"},
+    }
+    return figure({"data": [line], "layout": layout}, title, height_px=240)
+
+
+def _days_table(days: pl.DataFrame, name: str) -> Markup:
+    columns = [
+        Col("day", "Day", lambda day: f"{day:%a} {day}".replace(" ", "\N{NO-BREAK SPACE}"), link="href"),
+        *([Col("variant", "Variant")] if days["variant"].count() else []),
+        Col("movements", "Movements", formats.number),
+        Col("taxi_distance_m", "Distance", formats.distance),
+        Col("mean_taxi_time_s", "Taxi time per flight", formats.duration),
+        Col("additional_taxi_time_s", "Additional per flight", formats.duration),
+        Col("additional_on_model_pct", "On the model's reference", formats.percent),
+        Col("gain_time_s", "Gain from routing", formats.duration),
+        Col("gain_time_pct", "Share", formats.percent),
+    ]
+    return table(
+        days.sort("day", descending=True, maintain_order=True),
+        columns,
+        "Days",
+        name=name,
+        note="Where a stand and runway have too few flights for EUROCONTROL's reference, additional time "
+        "is counted from the model's unhindered time. Compare days on which that share is alike.",
+        first_rows=31,
+        most_rows=days.height,
+    )

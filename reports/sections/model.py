@@ -1,0 +1,157 @@
+"""How well the model fits the airport, and how close each plan is to the best."""
+
+import polars as pl
+from markupsafe import Markup
+
+from taxitrace.columns import all_tables
+from taxitrace.reports import formats, scenarios
+from taxitrace.reports.day_view import Day
+from taxitrace.reports.document import Content
+from taxitrace.reports.markup import render
+from taxitrace.reports.tables import Col, table
+
+ORDER = 70
+
+_PARAMETERS = {
+    "taxiway_mps": "Speed on taxiways",
+    "apron_mps": "Speed on aprons",
+    "stand_mps": "Speed on lead-in lines",
+    "rapid_exit_mps": "Speed on rapid exits",
+    "turn_s": "Lost per 90° turn",
+    "pushback_mps": "Pushback speed",
+    "engine_start_s": "Engine start",
+    "parking_s": "Lost in parking",
+    "line_up_s": "Line-up",
+}
+
+
+def build(day: Day) -> Content | None:
+    if day.table("plan_runs").is_empty():
+        return None
+    body = render(
+        "sections/model.html",
+        paper=day.row("plan_runs", profile="paper"),
+        calibration=_calibration_table(day),
+        fit=_fit_table(day),
+        plans=_plans_table(day),
+        exceptions=_exceptions(day),
+    )
+    return Content("How good the model and the plans are", body, "Model", cautions=_cautions(day))
+
+
+def _calibration(day: Day) -> pl.DataFrame:
+    """Empty when the plans did not use it."""
+    if "calibration" not in all_tables():
+        return pl.DataFrame()
+    return (
+        day.table("calibration").clear()
+        if day.row("plan_runs", profile="paper")
+        else day.table("calibration")
+    )
+
+
+def _calibration_table(day: Day) -> Markup:
+    rows = _calibration(day)
+    if rows.is_empty():
+        return Markup()
+    unit = pl.when(pl.col("parameter").str.ends_with("_mps")).then(pl.lit("m/s")).otherwise(pl.lit("s"))
+    columns = [
+        Col("parameter", "Parameter", lambda name: _PARAMETERS.get(name, formats.words(name))),
+        Col("value", "Value", formats.decimal),
+        Col("unit", "Unit"),
+        Col("samples", "Samples", formats.number),
+        Col("fitted", "Source", lambda fitted: "Fitted" if fitted else "Default"),
+    ]
+    note = "" if rows["fitted"].all() else "A default stands in where the day has too few samples."
+    return table(
+        rows.with_columns(unit=unit), columns, "Motion", name="calibration", note=note, first_rows=20
+    )
+
+
+def _fit_table(day: Day) -> Markup:
+    if not day.replayed:
+        return Markup()
+    gaps = day.table("totals", scenario="replay").select("kind", "model_gap_time_pct")
+    columns = [
+        Col("kind", "Kind", formats.words),
+        Col("model_gap_time_pct", "Gap in total", formats.percent),
+        Col("median_error_s", "Median flight", formats.duration),
+        Col("p90_error_s", "90th percentile", formats.duration),
+    ]
+    return table(
+        day.table("model_fit").join(gaps, on="kind", maintain_order="left"),
+        columns,
+        "Replay against observed time",
+        name="model_fit",
+        note="The gap is above zero where the model is faster. A flight's error counts either way. "
+        "A calibrated model was fitted to these same flights.",
+    )
+
+
+def _plans_table(day: Day) -> Markup:
+    quality = day.table("plan_quality")
+    runs = day.table("plan_runs").drop(set(quality.columns) - {"scenario"}, strict=False)
+    rows = quality.join(runs, on="scenario", maintain_order="left")
+    columns = [
+        Col("scenario", "Scenario", scenarios.title),
+        Col("planner", "Planner"),
+        Col("planned", "Planned", formats.number),
+        Col("unplanned", "Not planned", formats.number),
+        Col("objective", "Objective", formats.number),
+        Col("lower_bound", "Lower bound", formats.number),
+        Col("bound_gap_pct", "Above the bound", formats.percent),
+    ]
+    horizons = [
+        Col("horizons_optimal", "Horizons optimal", formats.number),
+        Col("horizons_time_limit", "At the time limit", formats.number),
+        Col("horizons_fallback", "Fell back", formats.number),
+    ]
+    if any(any(rows[column.name]) for column in horizons):
+        columns += horizons
+    note = (
+        "The objective is metres plus weighted seconds since ready. No plan of the same flights, runways "
+        "and stands can beat the lower bound, and the best one may lie well above it."
+    )
+    return table(rows, columns, "Distance from the best possible plan", name="plan_quality", note=note)
+
+
+def _exceptions(day: Day) -> list[Markup]:
+    """Tables of the flights without a plan, and of the rules that landings broke."""
+    flight_ids = day.movements.select("movement_id", "flight_id")
+    scenario, flight = Col("scenario", "Scenario", scenarios.title), Col("flight_id", "Flight")
+    listed = {
+        "unplanned": ("Movements without a plan", "", [scenario, flight, Col("reason", "Why")]),
+        "observed_conflicts": (
+            "Rules that landings broke between themselves",
+            "Landings keep their observed times, so these are reported and not resolved.",
+            [scenario, Col("time", "Time", formats.clock), flight, Col("detail", "What happened")],
+        ),
+    }
+    return [
+        table(rows, columns, title, name=name, note=note, first_rows=5)
+        for name, (title, note, columns) in listed.items()
+        if (
+            rows := day.table(name).join(flight_ids, on="movement_id", how="left", maintain_order="left")
+        ).height
+    ]
+
+
+def _cautions(day: Day) -> list[str]:
+    cautions = []
+    calibration = _calibration(day)
+    if calibration.height and (defaults := calibration.filter(~pl.col("fitted")).height):
+        cautions.append(
+            f"The day is too thin to fit {defaults} of the model's {calibration.height} speeds and times: "
+            "defaults stand in."
+        )
+    if day.featured and (quality := day.row("plan_quality", scenario=day.featured.name)):
+        gap_pct = quality["bound_gap_pct"]
+        nearness = (
+            "" if gap_pct is None else f", and is within {formats.percent(gap_pct)} of the best possible"
+        )
+        cautions.append(f"The {day.featured.label.lower()} plan passed the conflict checker{nearness}.")
+        if quality["unplanned"]:
+            cautions.append(f"{formats.plural(quality['unplanned'], 'movement')} could not be planned.")
+    if any(day.table("plan_runs")["horizons_time_limit"]):
+        cautions.append("A solver ran out of time, so another machine may give other figures.")
+    return cautions

@@ -1,0 +1,133 @@
+"""What was left out of the tracks and why, and where the map disagrees with them."""
+
+import numpy as np
+import polars as pl
+from markupsafe import Markup
+
+from taxitrace.reports import formats, theme
+from taxitrace.reports.day_view import Day
+from taxitrace.reports.document import Content
+from taxitrace.reports.maps import Line, Mark, airport_map, edge_names
+from taxitrace.reports.markup import render
+from taxitrace.reports.tables import Col, table
+
+ORDER = 80
+
+_NUMBERED_GAPS = 10
+_MOST_LINES = 2000
+
+
+def build(day: Day) -> Content:
+    gaps = _gaps(day)
+    body = render(
+        "sections/quality.html",
+        traffic=day.row("traffic", kind="all"),
+        rejected=day.row("reject_totals", reason="all"),
+        left_out=_left_out(day),
+        unreadable=_unreadable(day),
+        gaps=gaps.height,
+        gap_map=_gap_map(day, gaps) if gaps.height else "",
+        gap_table=_gap_table(gaps),
+    )
+    return Content("Data quality", body, cautions=_cautions(day))
+
+
+def _left_out(day: Day) -> list[Markup]:
+    totals = day.table("reject_totals").filter(pl.col("reason") != "all")
+    reason = Col("reason", "Reason", formats.words)
+    return [
+        table(
+            totals.sort("tracks", descending=True, maintain_order=True),
+            [reason, Col("tracks", "Tracks", formats.number), Col("points", "Rows", formats.number)],
+            "Tracks left out, by reason",
+            name="reject_totals",
+        ),
+        table(
+            day.table("rejects").sort("start_time", maintain_order=True),
+            [
+                Col("flight_id", "Id"),
+                Col("start_time", "From", formats.clock),
+                reason,
+                Col("detail", "Evidence"),
+            ],
+            "Each track left out",
+            name="rejects",
+            first_rows=5,
+        ),
+    ]
+
+
+def _unreadable(day: Day) -> Markup:
+    rows = day.table("unreadable_rows")
+    if rows.is_empty():
+        return Markup()
+    columns = [Col("source", "File"), Col("line", "Line", formats.number), Col("reason", "What is wrong")]
+    return table(
+        rows.head(1000).with_columns(pl.col("text").str.slice(0, 300)),
+        columns,
+        formats.plural(rows.height, "unreadable row"),
+        name="unreadable_rows",
+        note="The CSV has the first 1,000. The lake's unreadable_rows has all." if rows.height > 1000 else "",
+        first_rows=5,
+    )
+
+
+def _gaps(day: Day) -> pl.DataFrame:
+    """Numbered from the one with the most distance, and named by the lines at their ends."""
+    names = [*edge_names(day.airport), "a track's end"]  # the last is edge -1
+    gaps = day.table("map_gaps").sort("off_map_m", descending=True, maintain_order=True)
+    ends = [
+        formats.listed(dict.fromkeys(names[edge] for edge in pair))
+        for pair in gaps.select("second_edge", "first_edge").iter_rows()
+    ]
+    latitude, longitude = day.airport.projection.to_degrees(gaps.select("x_m", "y_m").to_numpy())
+    return gaps.with_row_index("place", 1).with_columns(
+        near=pl.Series(ends, dtype=pl.String), latitude=latitude, longitude=longitude
+    )
+
+
+def _gap_table(gaps: pl.DataFrame) -> Markup:
+    columns = [
+        Col("place", "No.", formats.number),
+        Col("near", "Near"),
+        Col("movements", "Flights", formats.number),
+        Col("off_map_m", "Distance in all", formats.distance),
+    ]
+    return table(gaps, columns, "Places to check", name="map_gaps", first_rows=_NUMBERED_GAPS)
+
+
+def _gap_map(day: Day, gaps: pl.DataFrame) -> Markup:
+    legs = day.table("route_legs").filter(pl.col("edge").is_null()).top_k(_MOST_LINES, by="length_m")
+    lines = [
+        Line(np.column_stack([x_m, y_m]), description=movement_id)
+        for movement_id, x_m, y_m in legs.sort("movement_id", "leg")
+        .select("movement_id", "x_m", "y_m")
+        .rows()
+    ]
+    marks = [
+        Mark(
+            gap["x_m"],
+            gap["y_m"],
+            str(gap["place"]),
+            f"Near {gap['near']}: {formats.plural(gap['movements'], 'flight')}",
+            radius_px=3,
+            colour=theme.INK,
+        )
+        for gap in gaps.head(_NUMBERED_GAPS).iter_rows(named=True)
+    ]
+    legend = {"Taxied on no mapped line": theme.OBSERVED}
+    return airport_map("Where the map is wrong", lines=lines, marks=marks, legend=legend, name="off_map")
+
+
+def _cautions(day: Day) -> list[str]:
+    traffic = day.row("traffic", kind="all")
+    if traffic is None:
+        return []
+    faults = []
+    if partial := traffic["movements"] - traffic["complete"]:
+        faults.append(
+            f"{formats.plural(partial, 'movement')} {'was' if partial == 1 else 'were'} seen only in part"
+        )
+    if traffic["off_map_m"]:
+        faults.append(f"{formats.distance(traffic['off_map_m'])} of taxiing is not on the map")
+    return [f"{', and '.join(faults)}."] if faults else []

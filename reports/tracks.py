@@ -1,0 +1,31 @@
+"""The reported positions of a day's movements, for drawing."""
+
+import polars as pl
+
+from taxitrace.reports.day_view import Day
+
+_MARGIN_S = 20  # shown before and after a movement, so that its track reaches past both ends of its route
+_REACH_M = 1500.0  # beyond the layout
+
+
+def raw_tracks(day: Day, step_s: float) -> pl.DataFrame:
+    """`movement_id`, `time`, `x_m` and `y_m` in time order: at most one point per step, near the airport."""
+    points = day.query(
+        """
+        select
+            movement_id, min(time) as time,
+            first(latitude order by time, latitude, longitude) as latitude,
+            first(longitude order by time, latitude, longitude) as longitude
+        from points
+        join movements using (movement_id)
+        where epoch(time) between epoch(start_time) - $margin_s and epoch(end_time) + $margin_s
+        group by movement_id, floor(epoch(time) / $step_s)
+        order by movement_id, time
+        """,
+        margin_s=_MARGIN_S,
+        step_s=step_s,
+    )
+    xy = day.airport.projection.to_metres(points["latitude"].to_numpy(), points["longitude"].to_numpy())
+    low, high = day.airport.node_xy.min(axis=0) - _REACH_M, day.airport.node_xy.max(axis=0) + _REACH_M
+    near = ((low < xy) & (xy < high)).all(axis=1)
+    return points.select("movement_id", "time").with_columns(x_m=xy[:, 0], y_m=xy[:, 1]).filter(near)

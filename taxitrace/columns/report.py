@@ -1,0 +1,111 @@
+"""Marts that break a day down for its report."""
+
+import polars as pl
+
+from taxitrace.columns.base import INSTANT, Column, Table
+from taxitrace.columns.plans import SCENARIO
+
+_KIND = Column("kind", pl.String, "`arrival` or `departure`.")
+_MOVEMENTS = Column("movements", pl.Int64, "How many movements.")
+_MEANS = (
+    Column("mean_taxi_time_s", pl.Float64, "Over those that are complete."),
+    Column("additional_taxi_time_s", pl.Float64, "Their mean additional taxi time, on either basis."),
+)
+
+TAXIWAY_USAGE = Table(
+    "taxiway_usage",
+    "scenario, kind and edge used, over the movements that the scenario planned",
+    ("scenario", "kind", "edge"),
+    (
+        Column("scenario", pl.String, "A scenario, or `observed` for all movements and no plan."),
+        _KIND,
+        Column("edge", pl.Int64, "The edge's index in the day's layout."),
+        Column("observed_m", pl.Float64, "Distance covered on it, as seen."),
+        Column("planned_m", pl.Float64, "In this scenario."),
+    ),
+)
+
+HOURLY_TRAFFIC = Table(
+    "hourly_traffic",
+    "kind and local clock hour with a movement's runway time in it",
+    ("hour", "kind"),
+    (Column("hour", INSTANT, "When the hour starts."), _KIND, _MOVEMENTS, *_MEANS),
+)
+
+RUNWAY_TRAFFIC = Table(
+    "runway_traffic",
+    "kind and runway direction",
+    ("kind", "runway"),
+    (
+        _KIND,
+        Column("runway", pl.String, "The direction used."),
+        _MOVEMENTS,
+        Column("mean_taxi_distance_m", pl.Float64, "Over those that are complete."),
+        Column("mean_hold_s", pl.Float64, "Time stopped while taxiing, over the same."),
+        *_MEANS,
+    ),
+)
+
+BUSIEST_HOUR = Table(
+    "busiest_hour",
+    "day with a movement: the 60 minutes with the most planned movements, or failing that the most seen",
+    (),
+    (
+        Column("start_time", INSTANT, "A multiple of five minutes."),
+        Column("movements", pl.Int64, "Landings and take-offs seen in those 60 minutes."),
+    ),
+)
+
+MODEL_FIT = Table(
+    "model_fit",
+    "kind, with how closely `replay` gives each flight's observed time",
+    ("kind",),
+    (
+        Column("kind", pl.String, "`arrival`, `departure` or `all`."),
+        _MOVEMENTS,
+        Column("median_error_s", pl.Float64, "The median size of a flight's model gap."),
+        Column("p90_error_s", pl.Float64, "Its 90th percentile."),
+    ),
+)
+
+PLAN_QUALITY = Table(
+    "plan_quality",
+    "scenario, with how much it planned and how close to the best",
+    ("scenario",),
+    (
+        SCENARIO,
+        Column("planned", pl.Int64, "Movements with a plan."),
+        Column("unplanned", pl.Int64, "Movements that it could not plan."),
+        Column("observed_conflicts", pl.Int64, "Rules that fixed landings break between themselves."),
+        Column("objective", pl.Float64, "As in `plan_runs`."),
+        Column("lower_bound", pl.Float64, "As in `plan_runs`."),
+        Column(
+            "bound_gap_pct", pl.Float64, "How far the objective is above the bound, as a share of the bound."
+        ),
+    ),
+)
+
+REJECT_TOTALS = Table(
+    "reject_totals",
+    "reason for leaving a track out, plus reason `all`",
+    ("reason",),
+    (
+        Column("reason", pl.String, "As in `rejects`, or `all`."),
+        Column("tracks", pl.Int64, "How many tracks, or parts of one."),
+        Column("points", pl.Int64, "The input rows that they hold."),
+    ),
+)
+
+MAP_GAPS = Table(
+    "map_gaps",
+    "pair of edges between which aircraft taxied on no mapped line",
+    ("first_edge", "second_edge"),
+    (
+        Column("first_edge", pl.Int64, "The lower index of the two. -1 for a route's own start or end."),
+        Column("second_edge", pl.Int64, "The higher one."),
+        _MOVEMENTS,
+        Column("off_map_m", pl.Float64, "Their distance there in all."),
+        Column("x_m", pl.Float64, "The middle of the longest such leg, east of the reference point."),
+        Column("y_m", pl.Float64, "North of the reference point."),
+    ),
+)
