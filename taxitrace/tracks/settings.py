@@ -1,8 +1,70 @@
 """How track files are read."""
 
+from typing import Literal
+from zoneinfo import available_timezones
+
+from pydantic import Field, field_validator
+
 from taxitrace.section import Section
+
+Role = Literal[
+    "time",
+    "date",
+    "flight_id",
+    "aircraft_id",
+    "aircraft_type",
+    "latitude",
+    "longitude",
+    "position",
+    "altitude",
+    "groundspeed",
+    "on_ground",
+]
 
 
 class TrackSettings(Section):
-    columns: dict[str, str] = {}  # noqa: RUF012 (Pydantic copies defaults)
-    """Odd column names, as `latitude = "Y"`."""
+    columns: dict[Role, str] = Field(default_factory=dict)
+    """Odd column names, as `latitude = "Y"`. A file without that name is read by the usual names."""
+
+    timezone: str | None = None
+    """The zone of times that state none, such as `UTC`. Default: the airport's."""
+
+    day_first: bool | None = None
+    """Whether 07/10/2021 is 7 October. Default: decide from the file, or stop."""
+
+    encoding: str | None = None
+    """The encoding of text with no byte-order mark, such as `cp1251`. Default: detect it."""
+
+    altitude_unit: Literal["ft", "m"] | None = None
+    """Default: the unit in the column's name, metres in OpenSky state vectors, else feet."""
+
+    speed_unit: Literal["kt", "m/s", "km/h", "mph"] | None = None
+    """Default: the unit in the column's name, m/s in OpenSky state vectors, else knots."""
+
+    max_file_mb: float = Field(2000, gt=0)
+    """The largest file that is read."""
+
+    max_unpacked_mb: float = Field(2000, gt=0)
+    """The most that one compressed file or archive may unpack to."""
+
+    max_json_mb: float = Field(500, gt=0)
+    """The largest JSON file, unpacked. It is held in memory whole."""
+
+    max_rows: int = Field(30_000_000, gt=0)
+    """The most rows in all files together."""
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is not None and name not in available_timezones():
+            raise ValueError("not a time zone; give a name such as UTC or Asia/Tokyo")
+        return name
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str | None) -> str | None:
+        try:
+            "a".encode(name or "utf-8")
+        except LookupError:
+            raise ValueError("not a text encoding; give a name such as cp932 or cp1252") from None
+        return name

@@ -1,0 +1,168 @@
+"""Opens a file and whatever is packed in it, within the limits on size. Nothing is written to disk."""
+
+import bz2
+import gzip
+import lzma
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from taxitrace.tracks.faults import FileError, too_large
+from taxitrace.tracks.settings import TrackSettings
+
+MB = 1_000_000
+_CHUNK_BYTES = 8 * MB
+_HEAD_BYTES = 4096
+_MAX_DEPTH = 3
+_MAX_MEMBERS = 10_000
+# Real tracks pack about tenfold. This stops a bomb that declares no size long before the limit would.
+_MAX_RATIO = 200
+_RATIO_APPLIES_FROM_BYTES = 50 * MB
+
+_GZIP = b"\x1f\x8b"
+_DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    _GZIP: gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+
+
+class _Allowance:
+    """Counts what one file unpacks to."""
+
+    def __init__(self, packed_bytes: int, settings: TrackSettings) -> None:
+        self._packed_bytes = packed_bytes
+        self._limit_mb = settings.max_unpacked_mb
+        self._sizes: dict[str, int] = {}
+        self._total_bytes = 0
+
+    def note(self, member: str, size: int) -> None:
+        """The member is at least this large."""
+        known = self._sizes.get(member, 0)
+        self._sizes[member] = max(known, size)
+        self._total_bytes += self._sizes[member] - known
+        if self._total_bytes > max(self._limit_mb * MB, self._packed_bytes):
+            raise too_large("it unpacks to more than", f"{self._limit_mb:,g} MB", "max_unpacked_mb")
+        if self._total_bytes > max(_RATIO_APPLIES_FROM_BYTES, _MAX_RATIO * self._packed_bytes):
+            raise FileError(
+                f"it unpacks to over {_MAX_RATIO} times its size, which is past the limit and unlike any "
+                "recording. If you trust it, unpack it and give the unpacked file."
+            )
+        if len(self._sizes) > _MAX_MEMBERS:
+            raise FileError(f"it holds more than the limit of {_MAX_MEMBERS:,} files. Unpack it first.")
+
+
+@dataclass(frozen=True)
+class Member:
+    """A file's content, or one file of an archive. Valid until the next member is asked for."""
+
+    name: str  # within the archive; empty where there is none
+    _stream: IO[bytes]
+    _allowance: _Allowance
+
+    def head(self) -> bytes:
+        with _reading():
+            self._stream.seek(0)
+            head = self._stream.read(_HEAD_BYTES)
+            self._stream.seek(0)
+        return head
+
+    def chunks(self) -> Iterator[bytes]:
+        size = 0
+        with _reading():
+            self._stream.seek(0)
+            while chunk := self._stream.read(_CHUNK_BYTES):
+                size += len(chunk)
+                self._allowance.note(self.name, size)
+                yield chunk
+
+
+def members(path: Path, settings: TrackSettings) -> Iterator[Member]:
+    """The kind of packing is told from the content, not from the name."""
+    with _reading(), path.open("rb") as stream:
+        size = path.stat().st_size
+        if size > settings.max_file_mb * MB:
+            raise too_large(f"its {size / MB:,.0f} MB are over", f"{settings.max_file_mb:,g} MB", "max_file_mb")
+        allowance = _Allowance(size, settings)
+        if stream.read(2) == _GZIP and size > 18:
+            _refuse_declared_gzip_size(stream, size, settings)
+        yield from _unpack(Member("", stream, allowance), depth=0)
+
+
+def is_hidden(name: str) -> bool:
+    """What systems and editors leave beside a user's files."""
+    return any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in PurePosixPath(name).parts)
+
+
+def _refuse_declared_gzip_size(stream: IO[bytes], size: int, settings: TrackSettings) -> None:
+    stream.seek(-4, 2)
+    declared = int.from_bytes(stream.read(4), "little")
+    # A file that was cut short ends in arbitrary bytes, so believe only a size that it could have.
+    if settings.max_unpacked_mb * MB < declared <= _MAX_RATIO * size:
+        raise too_large("it unpacks to more than", f"{settings.max_unpacked_mb:,g} MB", "max_unpacked_mb")
+
+
+def _unpack(member: Member, depth: int) -> Iterator[Member]:
+    head = member.head()
+    inner: Iterator[Member]
+    if opener := next((opener for magic, opener in _DECOMPRESSORS.items() if head.startswith(magic)), None):
+        inner = iter([Member(member.name, opener(member._stream), member._allowance)])
+    elif head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and not _is_workbook(member):
+        inner = _zip_members(member)
+    elif head[257:262] == b"ustar":
+        inner = _tar_members(member)
+    else:
+        yield member
+        return
+    if depth == _MAX_DEPTH:
+        raise FileError(f"it is packed more than {_MAX_DEPTH} times over. Unpack it first.")
+    for each in inner:
+        yield from _unpack(each, depth + 1)
+
+
+def _is_workbook(member: Member) -> bool:
+    with zipfile.ZipFile(member._stream) as archive:
+        return not {"[Content_Types].xml", "mimetype"}.isdisjoint(archive.namelist())
+
+
+def _zip_members(outer: Member) -> Iterator[Member]:
+    with zipfile.ZipFile(outer._stream) as archive:
+        entries = [entry for entry in archive.infolist() if not (entry.is_dir() or is_hidden(entry.filename))]
+        for entry in entries:
+            outer._allowance.note(_within(outer, entry.filename), entry.file_size)
+        for entry in sorted(entries, key=lambda entry: entry.filename):
+            try:
+                stream = archive.open(entry)
+            except RuntimeError:
+                raise FileError("it needs a password, or is packed in an unusual way. Unzip it first.") from None
+            with stream:
+                yield Member(_within(outer, entry.filename), stream, outer._allowance)
+
+
+def _tar_members(outer: Member) -> Iterator[Member]:
+    with tarfile.open(fileobj=outer._stream, mode="r:") as archive:
+        for entry in archive:
+            name = _within(outer, entry.name)
+            outer._allowance.note(name, entry.size)
+            if entry.isfile() and not is_hidden(entry.name) and (stream := archive.extractfile(entry)):
+                yield Member(name, stream, outer._allowance)
+
+
+def _within(outer: Member, name: str) -> str:
+    return f"{outer.name}/{name}" if outer.name else name
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
+    try:
+        yield
+    except PermissionError:
+        raise FileError("you have no permission to read it. Change its permissions, or copy it.") from None
+    except _DAMAGE as error:
+        raise FileError(f"it is damaged or cut short ({error}). Download or copy it again.") from None

@@ -1,0 +1,27 @@
+"""Gives every point an id."""
+
+import polars as pl
+
+_CALLSIGN_HOLDS_FOR = "30m"
+
+
+def fill_flight_ids(points: pl.DataFrame) -> pl.DataFrame:
+    """A row with no callsign takes its transponder's nearest one in time, else the address itself.
+
+    Transponders send their callsign less often than their position, so the first rows often lack it.
+    """
+    if not points["flight_id"].has_nulls():
+        return points
+    rows = points.select("time", "aircraft_id", "flight_id").with_row_index()
+    unnamed = rows.filter(pl.col("flight_id").is_null()).drop("flight_id").sort("time")
+    named = rows.drop("index").drop_nulls().join(unnamed, on="aircraft_id", how="semi").sort("time", "flight_id")
+    nearest = unnamed.join_asof(
+        named,
+        on="time",
+        by="aircraft_id",
+        strategy="nearest",
+        tolerance=_CALLSIGN_HOLDS_FOR,
+        check_sortedness=False,
+    )
+    ids = nearest["flight_id"].fill_null(nearest["aircraft_id"])
+    return points.with_columns(points["flight_id"].scatter(nearest["index"], ids))

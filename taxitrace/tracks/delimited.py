@@ -1,0 +1,172 @@
+"""CSV and its relatives: with a header, or in the CARATS form. One line is one row."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+import polars as pl
+
+from taxitrace.tracks.archives import Member
+from taxitrace.tracks.faults import NotTracksError, excerpt
+from taxitrace.tracks.headers import Columns, match_columns, missing_roles, require_columns
+from taxitrace.tracks.settings import Role, TrackSettings
+from taxitrace.tracks.table import RawTable
+from taxitrace.tracks.text import numbered_lines, utf8_chunks
+
+_SEPARATORS = ",;\t|"
+_LINES_SEARCHED = 100
+_MAX_HEADER_LENGTH = 20_000
+_CARATS_NAMES = ("time", "flight_id", "latitude", "longitude", "altitude", "aircraft_type")
+_TIME = re.compile(r"\d:\d\d|^\d{9}")
+_NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+°?[NSEW]?")
+_PADDING = " \t\r\u00a0\u3000\x1a"
+
+
+@dataclass(frozen=True)
+class _Layout:
+    separator: str
+    columns: Columns
+    width: int  # cells in a whole row
+    header_line: int = 0  # none in CARATS
+
+
+def read_delimited(member: Member, settings: TrackSettings) -> RawTable:
+    blocks = filter(len, map(_without_blank_lines, numbered_lines(utf8_chunks(member, settings.encoding))))
+    first = next(blocks, None)
+    if first is None:
+        raise NotTracksError("it is empty. Export or copy the tracks again.")
+    top = {line: text[:_MAX_HEADER_LENGTH] for line, text in first.head(_LINES_SEARCHED).iter_rows()}
+    layout = _find_layout(top, settings)
+    notices = ()
+    if (title_line := min(top)) < layout.header_line:
+        title = excerpt(top[title_line], 60)
+        notices = (f"skipped what stands above the header on line {layout.header_line}: {title}.",)
+    return RawTable(layout.columns, _batches(chain([first], blocks), layout), pl.col("text"), notices)
+
+
+def _without_blank_lines(lines: pl.DataFrame) -> pl.DataFrame:
+    return lines.filter(pl.col("text").str.contains(f'[^{_PADDING}{_SEPARATORS}"]'))
+
+
+def _find_layout(top: dict[int, str], settings: TrackSettings) -> _Layout:
+    likeliest_header: list[str] = []
+    best_score = (-1, -1)
+    for line, text in top.items():
+        for separator in _SEPARATORS:
+            cells = _cells(text, separator)
+            if _is_carats_row(cells) and best_score[1] < 4:
+                return _carats_layout(top, separator, cells, settings)
+            names = [cell for cell in cells if cell and not _NUMBER.fullmatch(cell) and not _TIME.search(cell)]
+            if len(names) < len(list(filter(None, cells))) - 1:
+                continue
+            columns = match_columns(cells, settings)
+            if not missing_roles(columns):
+                return _Layout(separator, require_columns(cells, settings), len(cells), line)
+            if (score := (len(columns.index), len(names))) > best_score:
+                likeliest_header, best_score = cells, score
+    if best_score[1] >= 3:
+        require_columns(likeliest_header, settings)
+    line, text = next(iter(top.items()))
+    raise NotTracksError(
+        f"it has neither a header with a time, an id and a position, nor CARATS rows (time, id, latitude, "
+        f"longitude, altitude, type). Line {line} is {excerpt(text)}. If it holds tracks, add a header, "
+        "and separate the columns with commas, semicolons or tabs."
+    )
+
+
+def _cells(text: str, separator: str) -> list[str]:
+    reader = csv.reader([text.replace("\r", "")], delimiter=separator, skipinitialspace=True)
+    return [cell.strip(_PADDING) for cell in next(reader)]
+
+
+def _margin(cells: list[str]) -> int:
+    """Empty columns to the left of the table."""
+    return next((column for column, cell in enumerate(cells) if cell), 0)
+
+
+def _is_carats_row(cells: list[str]) -> bool:
+    cells = cells[_margin(cells) :]
+    return (
+        len(cells) >= 4
+        and not any(cells[len(_CARATS_NAMES) :])
+        and bool(_TIME.search(cells[0]))
+        and all(_NUMBER.fullmatch(cell) for cell in cells[2:4])
+    )
+
+
+def _carats_layout(top: dict[int, str], separator: str, row: list[str], settings: TrackSettings) -> _Layout:
+    margin = _margin(row)
+    columns = match_columns([""] * margin + list(_CARATS_NAMES), settings.model_copy(update={"columns": {}}))
+    widths = Counter(len(cells) for text in top.values() if _is_carats_row(cells := _cells(text, separator)))
+    return _Layout(separator, columns, widths.most_common(1)[0][0])
+
+
+def _batches(blocks: Iterator[pl.DataFrame], layout: _Layout) -> Iterator[pl.DataFrame]:
+    for block in blocks:
+        lines = block.filter(pl.col("line") > layout.header_line)
+        if lines.is_empty():
+            continue
+        if layout.header_line:
+            yield _split(lines, layout)
+        else:
+            yield _sort_out_fifth_column(_split(lines, layout))
+
+
+def _split(lines: pl.DataFrame, layout: _Layout) -> pl.DataFrame:
+    text, separator = pl.col("text"), layout.separator
+    quoted = lines["text"].str.contains('"', literal=True).any()
+    if quoted:
+        mark = f"\\x{ord(separator):02x}"
+        cells = (separator + text).str.extract_all(f'{mark}(?: *"(?:[^"]|"")*")?[^{mark}]*')
+    else:
+        cells = text.str.split(separator)
+
+    def cell(column: int) -> pl.Expr:
+        value = pl.col("cells").list.get(column, null_on_oob=True)
+        return (_unquoted(value.str.slice(1)) if quoted else value).str.strip_chars(_PADDING)
+
+    return (
+        lines.lazy()
+        .with_columns(cells=cells)
+        .select(
+            "line",
+            "text",
+            _fault(layout).alias("fault"),
+            *(cell(column).alias(role) for role, column in layout.columns.index.items()),
+        )
+        .collect()
+    )
+
+
+def _unquoted(cell: pl.Expr) -> pl.Expr:
+    bare = cell.str.strip_chars(_PADDING).str.strip_prefix('"').str.strip_suffix('"')
+    return bare.str.replace_all('""', '"', literal=True)
+
+
+def _fault(layout: _Layout) -> pl.Expr:
+    """Extra cells mean that the columns have shifted. A row may leave out empty cells at its end,
+    but one that stops in its time, id or position may have been cut in the middle of a value."""
+    index = layout.columns.index
+    essential: tuple[Role, ...] = ("time", "date", "flight_id", "latitude", "longitude", "position")
+    fewest = min(layout.width, max(index.get(role, 0) for role in essential) + 2)
+    most = max(layout.width, max(index.values()) + 1)
+    cells = pl.col("cells")
+    surplus = cells.list.slice(most).list.join("").str.contains(f'[^{_PADDING}{_SEPARATORS}"]')
+    return (
+        pl.when(cells.list.len() < fewest)
+        .then(pl.lit("too few columns"))
+        .when(surplus)
+        .then(pl.lit("too many columns"))
+    )
+
+
+def _sort_out_fifth_column(rows: pl.DataFrame) -> pl.DataFrame:
+    """Five CARATS columns end in either the altitude or the type. A type starts with a letter."""
+    fifth, sixth = pl.col("altitude"), pl.col("aircraft_type")
+    is_type = (sixth.fill_null("") == "") & fifth.str.contains("^[A-Za-z][A-Za-z0-9]{1,3}$")
+    return rows.with_columns(
+        altitude=pl.when(~is_type).then(fifth), aircraft_type=pl.when(is_type).then(fifth).otherwise(sixth)
+    )

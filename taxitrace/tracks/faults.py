@@ -1,0 +1,23 @@
+"""What can be wrong with a whole file. The reader puts the file's name before each message."""
+
+from taxitrace.errors import UserError
+
+
+class FileError(UserError):
+    """The file cannot be read as it stands."""
+
+
+class NotTracksError(FileError):
+    """The file holds something else, or nothing. Within a folder or an archive it is skipped."""
+
+
+def too_large(what: str, limit: str, setting: str) -> FileError:
+    return FileError(
+        f"{what} the limit of {limit}. Cut the tracks down to the airport and the day, "
+        f"or raise `{setting}` under [tracks] in taxitrace.toml."
+    )
+
+
+def excerpt(text: str, length: int = 100) -> str:
+    """A user's text, quoted, short and with no control characters."""
+    return repr(text if len(text) <= length else text[:length] + "…")

@@ -1,0 +1,18 @@
+"""What every format's reader gives."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import polars as pl
+
+from taxitrace.tracks.headers import Columns
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """Batches have `line`, `fault` (null in a well-formed row) and one column for each role."""
+
+    columns: Columns
+    batches: Iterator[pl.DataFrame]
+    text: pl.Expr  # a row as the user would see it; worked out only for the unreadable ones
+    notices: tuple[str, ...] = ()
