@@ -1,0 +1,124 @@
+"""What happened along a route: the pushback, holds and runway crossings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from taxitrace.airport.model import RunwayDirection
+from taxitrace.extract.fixes import runs
+from taxitrace.extract.matching import OFF_MAP
+from taxitrace.extract.route import Route
+from taxitrace.extract.site import Site
+from taxitrace.extract.taxiing import PUSHBACK_REACH_M, Taxiing
+
+_STOP_WINDOW_S = 5
+_STOPPED_M_S = 0.5
+_MAX_SHUFFLE_M = 4.0
+_MAX_PUSH_M_S = 3.0
+_MIN_PUSH_M = 10.0
+_STRAIGHT_PUSH_REACH_M = 200.0
+_MIN_ENGINE_START_S = 20.0
+_REVERSAL_COSINE = -0.6
+_AT_PUSH_END_M = 15.0
+_CROSSING_REACH_M = 250.0
+
+
+@dataclass(frozen=True)
+class Stop:
+    start_s: float
+    end_s: float
+    run_m: float
+
+
+@dataclass(frozen=True)
+class Pushback:
+    run_m: float
+    end_s: float
+    taxi_s: float  # moved off under its own power
+
+
+@dataclass(frozen=True)
+class Crossing:
+    run_m: float
+    runway: str
+
+
+def find_stops(taxiing: Taxiing, min_s: float) -> list[Stop]:
+    seconds = np.arange(taxiing.time_s[0], taxiing.time_s[-1])
+    run_m = np.interp(seconds, taxiing.time_s, taxiing.run_m)
+    slow = run_m[_STOP_WINDOW_S:] - run_m[:-_STOP_WINDOW_S] < _STOPPED_M_S * _STOP_WINDOW_S
+    spans: list[list[int]] = []
+    for first, last in (runs(slow) + np.array([1, _STOP_WINDOW_S - 1])).tolist():
+        if spans and run_m[first] - run_m[spans[-1][1]] <= max(_MAX_SHUFFLE_M, 2 * taxiing.error_m):
+            spans[-1][1] = last
+        else:
+            spans.append([first, last])
+    return [
+        Stop(seconds[first], seconds[last], run_m[(first + last) // 2]) for first, last in spans if last - first >= min_s
+    ]
+
+
+def find_pushback(taxiing: Taxiing, stops: list[Stop], from_stand: bool) -> Pushback | None:
+    """A slow first stretch that ends where the aircraft reverses, or, off a stand, where it first waits."""
+    ends_m = _reversals_m(taxiing.route)[:1]
+    if from_stand:
+        waits = [stop for stop in stops if _MIN_PUSH_M <= stop.run_m <= _STRAIGHT_PUSH_REACH_M]
+        longest = max(waits, key=lambda stop: stop.end_s - stop.start_s, default=None)
+        if longest and longest.end_s - longest.start_s >= _MIN_ENGINE_START_S:
+            ends_m.append(longest.run_m)
+    for end_m in ends_m:
+        there = [stop for stop in stops if abs(stop.run_m - end_m) <= _AT_PUSH_END_M and stop.run_m >= end_m / 2]
+        reached_s = float(taxiing.time_at(end_m))
+        end_s, taxi_s = (there[0].start_s, there[-1].end_s) if there else (reached_s, reached_s)
+        if end_m - 2 * _AT_PUSH_END_M <= _MAX_PUSH_M_S * (end_s - taxiing.time_s[0]):
+            return Pushback(end_m, end_s, taxi_s)
+    return None
+
+
+def _reversals_m(route: Route) -> list[float]:
+    """Where the route doubles back, within a tug's reach of its start."""
+    count = int(route.run_m.searchsorted(min(PUSHBACK_REACH_M, route.length_m - _MIN_PUSH_M)))
+    steps = np.diff(route.xy[: count + 1], axis=0)
+    steps /= np.hypot(*steps.T).clip(1e-9)[:, None]
+    turned = np.flatnonzero((steps[:-1] * steps[1:]).sum(axis=1) < _REVERSAL_COSINE) + 1
+    return [run_m for run_m in route.run_m[turned].tolist() if run_m >= _MIN_PUSH_M]
+
+
+def find_crossings(route: Route, site: Site) -> list[Crossing]:
+    """Each time the route comes onto a runway from one side and leaves it on the other."""
+    found = []
+    for runway in site.airport.runways:
+        direction = site.airport.directions[runway.directions[0]]
+        along_m, left_m = site.runway_frame(direction, route.xy)
+        clear = np.flatnonzero(np.abs(left_m) > runway.width_m / 2 + 1)
+        for index in np.flatnonzero(np.diff(left_m[clear] > 0)).tolist():
+            part = slice(clear[index], clear[index + 1] + 1)
+            side_m = left_m[part] * np.sign(left_m[clear[index]])
+            over = int((side_m < 0.5).argmax())
+            run_m = float(np.interp(0, -side_m[over - 1 : over + 1], route.run_m[part][over - 1 : over + 1]))
+            if -runway.width_m / 2 <= np.interp(run_m, route.run_m, along_m) <= direction.length_m + runway.width_m / 2:
+                found.append(Crossing(run_m, runway.name))
+    return sorted(found, key=lambda crossing: crossing.run_m)
+
+
+def hold_reason(
+    stop: Stop, route: Route, crossings: list[Crossing], takeoff: RunwayDirection | None, site: Site
+) -> str:
+    to_go_m = route.length_m - stop.run_m
+    ahead_m = [crossing.run_m - stop.run_m for crossing in crossings if crossing.run_m > stop.run_m]
+    if takeoff and not ahead_m and site.off_pavement_m(takeoff, route.point_at(stop.run_m)) <= 0:
+        return "line_up"
+    if ahead_m and ahead_m[0] <= _CROSSING_REACH_M:
+        return "crossing"
+    return "queue" if takeoff and to_go_m <= site.settings.queue_reach_m else "taxiway"
+
+
+def taxiway_names(arcs: list[int], site: Site) -> list[str]:
+    """The named taxiways among these arcs, in order, each once for each time it is joined."""
+    names: list[str] = []
+    for arc in arcs:
+        if arc != OFF_MAP and not site.is_stand_edge[arc // 2] and not site.is_runway_edge[arc // 2]:
+            name = site.airport.edges[arc // 2].name
+            if name and names[-1:] != [name]:
+                names.append(name)
+    return names

@@ -1,0 +1,176 @@
+"""A track's believable positions. Reported speeds and ground flags are often stale, so neither is read."""
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
+
+KNOT_M_S = 1852 / 3600
+_FAR_M = 15_000.0
+_MAX_STRAYS_IN_A_ROW = 30
+_STRAY_DETOUR_M = 40.0
+_STRAY_DETOUR_M_S = 12.0
+_FLYING_M_S = 200.0
+_SPEED_HALF_WINDOW_S = 3.0
+_MIN_GAP_S = 25.0
+_CREEP_M_S = 1.5
+
+
+class Quality(IntEnum):
+    GOOD = 0
+    REPEAT = 1
+    OUTLIER = 2
+    FAR = 3
+    DUPLICATE = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Fixes:
+    """Distinct positions in time order."""
+
+    time_s: FloatArray  # first reported
+    last_s: FloatArray  # last repeated
+    xy: FloatArray
+    altitude_ft: FloatArray  # NaN where unknown
+    velocity: FloatArray  # metres a second, east and north
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def __getitem__(self, part: slice) -> "Fixes":
+        return Fixes(self.time_s[part], self.last_s[part], self.xy[part], self.altitude_ft[part], self.velocity[part])
+
+    @cached_property
+    def speed_m_s(self) -> FloatArray:
+        return np.asarray(np.hypot(*self.velocity.T))
+
+    @cached_property
+    def left_s(self) -> FloatArray:
+        """When each position was left. A repeated position may be a stop or a stale report: the next one tells."""
+        moving_s = np.hypot(*np.diff(self.xy, axis=0).T) / _CREEP_M_S
+        return np.append(np.maximum(self.time_s[:-1], self.time_s[1:] - moving_s), self.last_s[-1])
+
+    @cached_property
+    def noise_m(self) -> float:
+        """The sensor's scatter, from how far each position lies beside the line through its neighbours."""
+        if len(self) < 10:
+            return 0.0
+        chord, step = self.xy[2:] - self.xy[:-2], self.xy[1:-1] - self.xy[:-2]
+        beside_m = np.abs(chord[:, 0] * step[:, 1] - chord[:, 1] * step[:, 0]) / np.hypot(*chord.T).clip(1e-6)
+        return 1.2 * middle(beside_m)
+
+    @cached_property
+    def smooth_xy(self) -> FloatArray:
+        return _smooth(self.time_s, self.xy, min(max(self.noise_m, 2.0), 10.0))
+
+
+def middle(values: FloatArray) -> float:
+    """The upper median, at a tenth of the cost of NumPy's on short arrays."""
+    return float(np.partition(values, len(values) // 2)[len(values) // 2])
+
+
+def runs(mask: BoolArray) -> IntArray:
+    """The first and last index of each run of true values, as an (n, 2) array."""
+    padded = np.concatenate([[False], mask, [False]])
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2) - [0, 1]
+
+
+def clean(time_s: FloatArray, xy: FloatArray, altitude_ft: FloatArray) -> tuple[Fixes, IntArray]:
+    """One track's fixes, and the `Quality` of each of its rows."""
+    quality = np.full(len(time_s), Quality.FAR.value)
+    rows = np.flatnonzero(np.hypot(*xy.T) < _FAR_M)
+    quality[rows] = Quality.OUTLIER
+    if len(rows):
+        fresh = _fresh(xy[rows])
+        believed = _believed(time_s[rows[fresh]], xy[rows[fresh]])
+        rows = rows[believed[fresh.cumsum() - 1]]
+    fresh = _fresh(xy[rows])
+    quality[rows] = np.where(fresh, Quality.GOOD, Quality.REPEAT)
+    first, last = rows[fresh], rows[np.roll(fresh, -1)]
+    gap_s = max(_MIN_GAP_S, 2.5 * middle(np.diff(time_s))) if len(time_s) > 1 else _MIN_GAP_S
+    velocity = _velocity(time_s[first], xy[first], gap_s)
+    return Fixes(time_s[first], time_s[last], xy[first], altitude_ft[first], velocity), quality
+
+
+def _fresh(xy: FloatArray) -> BoolArray:
+    fresh = np.ones(len(xy), dtype=bool)
+    fresh[1:] = (xy[1:, 0] != xy[:-1, 0]) | (xy[1:, 1] != xy[:-1, 1])
+    return fresh
+
+
+@compiled
+def _believed(time_s: FloatArray, xy: FloatArray) -> BoolArray:
+    """Keep the points that make the shortest path, at a price for each one dropped.
+
+    Dropping a point on the way saves nothing, and dropping a spike saves twice its height.
+    """
+    count = len(time_s)
+    price = np.zeros(count + 1)  # of dropping all the points before this one
+    for row in range(count):
+        step_s = min(time_s[row] - time_s[max(row - 1, 0)], time_s[min(row + 1, count - 1)] - time_s[row])
+        price[row + 1] = price[row] + _STRAY_DETOUR_M + _STRAY_DETOUR_M_S * step_s
+    cost = np.empty(count)
+    previous = np.full(count, -1)
+    end, end_cost = 0, np.inf
+    for row in range(count):
+        cost[row] = price[row] + _FLYING_M_S * (time_s[row] - time_s[0])
+        for before in range(row - 1, max(row - _MAX_STRAYS_IN_A_ROW, 0) - 1, -1):
+            through = cost[before] + price[row] - price[before + 1]
+            if through < cost[row]:
+                through += math.sqrt((xy[row, 0] - xy[before, 0]) ** 2 + (xy[row, 1] - xy[before, 1]) ** 2)
+                if through < cost[row]:
+                    cost[row], previous[row] = through, before
+        ending = cost[row] + price[count] - price[row + 1] + _FLYING_M_S * (time_s[-1] - time_s[row])
+        if ending < end_cost:
+            end, end_cost = row, ending
+    believed = np.zeros(count, dtype=np.bool_)
+    while end >= 0:
+        believed[end] = True
+        end = previous[end]
+    return believed
+
+
+@compiled
+def _velocity(time_s: FloatArray, xy: FloatArray, gap_s: float) -> FloatArray:
+    """Over a chord of a few seconds, which does not reach across a gap unless the fix stands alone."""
+    count = len(time_s)
+    velocity = np.zeros((count, 2))
+    for row in range(count):
+        low = high = row
+        while low > 0 and time_s[row] - time_s[low] < _SPEED_HALF_WINDOW_S and time_s[low] - time_s[low - 1] <= gap_s:
+            low -= 1
+        while (
+            high < count - 1
+            and time_s[high] - time_s[row] < _SPEED_HALF_WINDOW_S
+            and time_s[high + 1] - time_s[high] <= gap_s
+        ):
+            high += 1
+        if low == high:
+            low, high = max(row - 1, 0), min(row + 1, count - 1)
+        for axis in range(2):
+            velocity[row, axis] = (xy[high, axis] - xy[low, axis]) / max(time_s[high] - time_s[low], 1.0)
+    return velocity
+
+
+@compiled
+def _smooth(time_s: FloatArray, xy: FloatArray, half_window_s: float) -> FloatArray:
+    """A running mean without each window's extremes. Windows are symmetric, so that ends stay in place."""
+    count = len(time_s)
+    smooth = xy.copy()
+    for row in range(count):
+        half = 0
+        while half < min(row, count - 1 - row) and (
+            max(time_s[row + half + 1] - time_s[row], time_s[row] - time_s[row - half - 1]) <= half_window_s + 0.25
+        ):
+            half += 1
+        for axis in range(2 if half else 0):
+            total, low, high = 0.0, np.inf, -np.inf
+            for other in range(row - half, row + half + 1):
+                total += xy[other, axis]
+                low, high = min(low, xy[other, axis]), max(high, xy[other, axis])
+            smooth[row, axis] = (total - low - high) / (2 * half - 1)
+    return smooth

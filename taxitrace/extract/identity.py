@@ -1,0 +1,96 @@
+"""Which rows are one aircraft's unbroken track. An id alone does not say: ids are shared, reused and changed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from taxitrace.airport.model import Projection
+from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.extract.twins import tell_twins_apart
+
+_SAME_PLACE_M = 50.0
+_MAX_SILENT_STAY_S = 1800.0
+_RENAME_GAP_S = 15.0
+_RENAME_DISTANCE_M = 15.0
+_RENAME_SPEED_M_S = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class TrackRows:
+    """The points without duplicates, by track and then by time."""
+
+    point: IntArray  # position in the input frame
+    time_s: FloatArray  # since 1970
+    xy: FloatArray
+    bounds: IntArray  # track k is rows bounds[k] to bounds[k + 1]
+
+
+def split_into_tracks(points: pl.DataFrame, projection: Projection, max_gap_s: float) -> TrackRows:
+    rows = _sorted_without_duplicates(points)
+    point = rows["point"].to_numpy().astype(np.int64)
+    time_s = rows["time"].dt.epoch("us").to_numpy() / 1e6
+    xy = _project(rows["latitude"].to_numpy(), rows["longitude"].to_numpy(), projection)
+
+    new_id = _changes(rows["sender"].to_numpy())
+    new_id[1:] |= np.diff(time_s) > max(_MAX_SILENT_STAY_S, max_gap_s)
+    aircraft = tell_twins_apart(time_s, xy, _bounds(new_id))
+    order = np.argsort(aircraft, kind="stable")
+    point, time_s, xy = point[order], time_s[order], xy[order]
+
+    starts = _changes(aircraft[order])
+    silent = np.flatnonzero(np.diff(time_s) > max_gap_s)
+    starts[silent + 1] |= np.hypot(*(xy[silent + 1] - xy[silent]).T) > _SAME_PLACE_M
+    return _join_renamed(TrackRows(point, time_s, xy, _bounds(starts)), points)
+
+
+def _sorted_without_duplicates(points: pl.DataFrame) -> pl.DataFrame:
+    """The sender is the transponder where the file names it, as that outlasts a change of callsign."""
+    address = pl.col("aircraft_id")
+    rows = points.select("time", "latitude", "longitude", "flight_id", address).with_row_index("point")
+    if 0 < rows["aircraft_id"].null_count() < len(rows):
+        borrowed = address.forward_fill().backward_fill().over("flight_id", order_by="time")
+        rows = rows.with_columns(pl.coalesce(address, pl.when(pl.col("flight_id").is_not_null()).then(borrowed)))
+    sender = pl.coalesce(address, "flight_id", pl.lit("")).rank("dense")
+    key = ["sender", "time", "latitude", "longitude"]
+    return (
+        rows.select("point", "time", "latitude", "longitude", sender=sender)
+        .sort(*key, "point")
+        .filter(pl.any_horizontal(pl.col(key).ne_missing(pl.col(key).shift())))
+    )
+
+
+def _project(latitude: FloatArray, longitude: FloatArray, projection: Projection) -> FloatArray:
+    moved = _changes(latitude) | _changes(longitude)
+    return projection.to_metres(latitude[moved], longitude[moved])[moved.cumsum() - 1]
+
+
+def _changes(values: FloatArray | IntArray) -> BoolArray:
+    return np.concatenate([[True], values[1:] != values[:-1]])
+
+
+def _bounds(starts: BoolArray) -> IntArray:
+    return np.append(np.flatnonzero(starts), len(starts))
+
+
+def _join_renamed(rows: TrackRows, points: pl.DataFrame) -> TrackRows:
+    """Join a track to the one that starts where and when it ends: the same aircraft under a new callsign."""
+    first, last = rows.bounds[:-1], rows.bounds[1:] - 1
+    facts = points.select("aircraft_id", "aircraft_type")
+    at_start, at_end = facts[rows.point[first]].rows(), facts[rows.point[last]].rows()
+    by_start = np.argsort(rows.time_s[first], kind="stable")
+    windows = np.searchsorted(rows.time_s[first][by_start], rows.time_s[last, None] + [1e-3, _RENAME_GAP_S])
+    head = np.arange(len(first))
+    for old in by_start:
+        for new in by_start[slice(*windows[old])]:
+            reach_m = _RENAME_DISTANCE_M + _RENAME_SPEED_M_S * (rows.time_s[first[new]] - rows.time_s[last[old]])
+            near = np.hypot(*(rows.xy[first[new]] - rows.xy[last[old]])) <= reach_m
+            differ = any(a and b and a != b for a, b in zip(at_end[old], at_start[new], strict=True))
+            if near and not differ and head[new] == new:
+                head[new] = head[old]
+                break
+    if (head == np.arange(len(head))).all():
+        return rows
+    track = np.repeat(head, np.diff(rows.bounds))
+    order = np.lexsort((rows.time_s, track))
+    return TrackRows(rows.point[order], rows.time_s[order], rows.xy[order], _bounds(_changes(track[order])))

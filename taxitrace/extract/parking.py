@@ -1,0 +1,163 @@
+"""Where an aircraft was parked, as against stopped on its way.
+
+Weakness: a wait of over a quarter of an hour on a drive-through stand, such as a de-icing pad, counts as parking.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from taxitrace.airport.model import Stand
+from taxitrace.arrays import FloatArray, IntArray, compiled
+from taxitrace.extract.fixes import Fixes, middle
+from taxitrace.extract.site import Site
+
+_MIN_RADIUS_M = 8.0
+_SILENCE_S = 120.0
+_WANDER_M = 45.0
+_SETTLED_M = 25.0
+_SETTLED_S = 45.0
+_PARKED_OFF_TAXIWAY_S = 900.0
+_PARKED_ANYWHERE_S = 3600.0
+_TURN_BACK_M = 30.0
+_STILL_M = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Stay:
+    first: int  # fixes, both included
+    last: int
+    duration_s: float
+    xy: FloatArray
+    stand: Stand | None = None
+    off_taxiway: bool = False
+    at_silence: bool = False  # the track starts, ends or pauses here
+
+
+def stay_radius_m(fixes: Fixes) -> float:
+    return max(_MIN_RADIUS_M, 3 * fixes.noise_m)
+
+
+def find_stays(fixes: Fixes, min_s: float) -> list[Stay]:
+    """Every stop of some length, and the places where the track starts, ends or falls silent."""
+    silent = np.concatenate([[True], fixes.time_s[1:] - fixes.last_s[:-1] > _SILENCE_S, [True]])
+    bounds = _clusters(fixes.smooth_xy, stay_radius_m(fixes))
+    first, last = bounds[:-1], bounds[1:] - 1
+    duration_s = fixes.left_s[last] - fixes.time_s[first]
+    at_silence = np.logical_or.reduceat(silent[:-1] | silent[1:], first)
+    stays = []
+    for index in np.flatnonzero((duration_s >= min_s) | at_silence).tolist():
+        xy = _usual_position(fixes, first[index], last[index])
+        stays.append(Stay(int(first[index]), int(last[index]), duration_s[index], xy, at_silence=at_silence[index]))
+    return stays
+
+
+def find_parkings(fixes: Fixes, stays: list[Stay], site: Site) -> list[Stay]:
+    groups: list[list[Stay]] = []
+    for stay in stays:
+        stand, off_taxiway = site.locate(stay.xy)
+        located = replace(stay, stand=stand, off_taxiway=off_taxiway)
+        if not (stand or off_taxiway or stay.duration_s >= _PARKED_ANYWHERE_S):
+            continue
+        if groups and _same_place(fixes, groups[-1], located):
+            groups[-1].append(located)
+        else:
+            groups.append([located])
+    merged = (_merge(group, site) for group in groups)
+    return [stay for stay in merged if _is_parked(fixes, stay)]
+
+
+def came_to_rest(fixes: Fixes, stay: Stay) -> int:
+    """The first fix at the place where the aircraft then stood."""
+    return stay.first + int(_still(fixes, stay, fixes.time_s[stay.first])[0])
+
+
+def moved_off(fixes: Fixes, stay: Stay) -> int:
+    """The last fix at the place where the aircraft had stood."""
+    return stay.first + int(_still(fixes, stay, fixes.left_s[stay.last])[-1])
+
+
+def _still(fixes: Fixes, stay: Stay, around_s: float) -> IntArray:
+    """A parked position drifts, so it is taken from the minute or two beside the moment in question."""
+    part = slice(stay.first, stay.last + 1)
+    close = (fixes.left_s[part] >= around_s - _SILENCE_S) & (fixes.time_s[part] <= around_s + _SILENCE_S)
+    low, high = stay.first + np.flatnonzero(close)[[0, -1]]
+    off_m = np.hypot(*(fixes.smooth_xy[part] - _usual_position(fixes, low, high)).T)
+    return np.flatnonzero(off_m <= max(_STILL_M, 1.5 * fixes.noise_m, off_m[close].min()))
+
+
+def _usual_position(fixes: Fixes, first: int, last: int) -> FloatArray:
+    """The median over time, not over fixes: one fix may stand for an hour."""
+    moments_s = np.linspace(fixes.time_s[first], fixes.left_s[last], 31)
+    xy = fixes.smooth_xy[first + np.searchsorted(fixes.time_s[first : last + 1], moments_s, side="right") - 1]
+    return np.array([middle(xy[:, 0]), middle(xy[:, 1])])
+
+
+def _same_place(fixes: Fixes, group: list[Stay], stay: Stay) -> bool:
+    """A parked position wanders, and an aircraft may pause on its own lead-in line."""
+    main = max(group, key=lambda each: each.duration_s)
+    apart_m = math.dist(main.xy, stay.xy)
+    limit_m = _WANDER_M + 3 * stay_radius_m(fixes)
+    if apart_m > limit_m and not (stay.stand and stay.stand == main.stand):
+        return False
+    between = slice(group[-1].last, stay.first + 1)
+    away = np.hypot(*(fixes.smooth_xy[between] - main.xy).T) > max(apart_m + _MIN_RADIUS_M, limit_m - _SETTLED_M)
+    away_s = np.diff(fixes.time_s[between])[away[:-1]].sum()
+    return bool(away_s < _SETTLED_S)
+
+
+def _merge(group: list[Stay], site: Site) -> Stay:
+    """One stay for the group, without the pauses on the way in or out."""
+    time_s: dict[Stand, float] = {}
+    for stay in group:
+        if stay.stand:
+            time_s[stay.stand] = time_s.get(stay.stand, 0.0) + stay.duration_s
+    main = max(group, key=lambda stay: stay.duration_s)
+    if time_s:
+        stand = max(time_s, key=time_s.__getitem__)
+        own = [stay for stay in group if stay.stand == stand]
+        enough_s = min(_SETTLED_S, max(stay.duration_s for stay in own))
+        settled = [stay for stay in own if stay.duration_s >= enough_s or stay.at_silence]
+        main = min(settled, key=lambda stay: math.dist(stay.xy, site.airport.node_xy[stand.node]))
+    kept = [
+        stay
+        for stay in group
+        if stay is main
+        or stay.duration_s >= (_SETTLED_S if math.dist(stay.xy, main.xy) <= _SETTLED_M else _PARKED_OFF_TAXIWAY_S)
+    ]
+    return replace(
+        main,
+        first=kept[0].first,
+        last=kept[-1].last,
+        duration_s=sum(stay.duration_s for stay in group),
+        at_silence=any(stay.at_silence for stay in group),
+    )
+
+
+def _is_parked(fixes: Fixes, stay: Stay) -> bool:
+    if stay.duration_s >= _PARKED_OFF_TAXIWAY_S:
+        return True
+    if not stay.stand:
+        return False
+    away = np.flatnonzero(np.hypot(*(fixes.smooth_xy - stay.xy).T) > _TURN_BACK_M)
+    before, after = away[away < stay.first], away[away > stay.last]
+    if stay.at_silence or not len(before) or not len(after):
+        return True
+    left_the_way_it_came = (fixes.smooth_xy[before[-1]] - stay.xy) @ (fixes.smooth_xy[after[0]] - stay.xy) > 0
+    return bool(left_the_way_it_came)
+
+
+@compiled
+def _clusters(xy: FloatArray, radius_m: float) -> IntArray:
+    """The bounds of runs of points that each lie within the radius of their run's mean so far."""
+    bounds = np.zeros(len(xy) + 1, dtype=np.int64)
+    found, x, y = 0, xy[0, 0], xy[0, 1]
+    for row in range(1, len(xy)):
+        if math.hypot(xy[row, 0] - x, xy[row, 1] - y) > radius_m:
+            found += 1
+            bounds[found] = row
+        members = row - bounds[found] + 1
+        x, y = x + (xy[row, 0] - x) / members, y + (xy[row, 1] - y) / members
+    bounds[found + 1] = len(xy)
+    return bounds[: found + 2]

@@ -1,0 +1,97 @@
+"""A connected line through the airport, and the matching of points to one."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.extract.matching import OFF_MAP, best_states, trace
+from taxitrace.extract.network import Network, nearby_edges
+
+_CANDIDATE_EDGES = 8
+_MIN_ERROR_M = 7.0
+_OFF_MAP_MISFIT = 3.5
+_PINNED_M = 0.5
+_SNAP_M = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """Vertices, and for each step between two its arc and where it starts and ends along that arc."""
+
+    xy: FloatArray
+    arc: IntArray  # or OFF_MAP
+    from_m: FloatArray
+    to_m: FloatArray
+
+    @cached_property
+    def run_m(self) -> FloatArray:
+        """Each vertex's distance from the route's start."""
+        return np.concatenate([[0.0], np.hypot(*np.diff(self.xy, axis=0).T).cumsum()])
+
+    @property
+    def length_m(self) -> float:
+        return float(self.run_m[-1])
+
+    def step_at(self, run_m: float) -> int:
+        return min(max(int(self.run_m.searchsorted(run_m)) - 1, 0), len(self.arc) - 1)
+
+    def point_at(self, run_m: float) -> FloatArray:
+        return np.array([np.interp(run_m, self.run_m, self.xy[:, axis]) for axis in range(2)])
+
+    def with_vertex(self, run_m: float) -> tuple["Route", int]:
+        """The same line with a vertex at this distance, and that vertex."""
+        nearest = int(np.abs(self.run_m - run_m).argmin())
+        if abs(self.run_m[nearest] - run_m) < _SNAP_M:
+            return self, nearest
+        step = self.step_at(run_m)
+        twice = np.concatenate([np.arange(step + 1), np.arange(step, len(self.arc))])
+        from_m, to_m = self.from_m[twice], self.to_m[twice]
+        from_m[step + 1] = to_m[step] = from_m[step] + run_m - self.run_m[step]
+        xy = np.vstack([self.xy[: step + 1], self.point_at(run_m), self.xy[step + 1 :]])
+        return Route(xy, self.arc[twice], from_m, to_m), step + 1
+
+    def after(self, run_m: float) -> "Route":
+        route, vertex = self.with_vertex(run_m)
+        return Route(route.xy[vertex:], route.arc[vertex:], route.from_m[vertex:], route.to_m[vertex:])
+
+
+def match_route(
+    network: Network, xy: FloatArray, noise_m: float, reversal_cost: FloatArray, pinned: tuple[bool, bool]
+) -> tuple[Route, FloatArray]:
+    """The route, and how far along it each point lies. It passes right through a first or last point that is pinned."""
+    edge, edge_m, off_m = nearby_edges(network, xy, _CANDIDATE_EDGES)
+    error = off_m / max(_MIN_ERROR_M, 1.5 * noise_m)
+    # Huber's loss: a stray point pulls no harder than one two deviations off.
+    on_map = np.where(edge < 0, np.inf, np.where(error < 2, error**2 / 2, 2 * error - 2))
+    off_map = np.full(len(xy), _OFF_MAP_MISFIT)
+    for end in np.array([0, -1])[list(pinned)]:
+        on_map[end, off_m[end] > _PINNED_M] = np.inf
+        if np.isfinite(on_map[end]).any():
+            off_map[end] = np.inf
+
+    arc = _by_state(np.where(edge < 0, OFF_MAP, 2 * edge), np.where(edge < 0, OFF_MAP, 2 * edge + 1), OFF_MAP)
+    along_m = _by_state(edge_m, network.length_m[edge] - edge_m, 0.0)
+    edge_xy = _points_on_edges(network, edge, edge_m)
+    state_xy = _by_state(edge_xy, edge_xy, xy)
+    reached, left = best_states(network, arc, along_m, state_xy, _by_state(on_map, on_map, off_map), reversal_cost)
+
+    point = np.arange(len(xy))
+    chosen = arc[point, reached], arc[point, left], along_m[point, reached], along_m[point, left]
+    rows, vertex_of_point = trace(network, *chosen, state_xy[point, reached])
+    route = Route(rows[:, :2].copy(), rows[1:, 2].astype(np.int64), rows[1:, 3], rows[1:, 4])
+    return route, route.run_m[vertex_of_point]
+
+
+def _by_state(forward: NDArray[Any], backward: NDArray[Any], off_map: ArrayLike) -> NDArray[Any]:
+    states = np.empty((len(forward), 2 * _CANDIDATE_EDGES + 1, *forward.shape[2:]), dtype=forward.dtype)
+    states[:, :-1:2], states[:, 1::2], states[:, -1] = forward, backward, off_map
+    return states
+
+
+def _points_on_edges(network: Network, edge: IntArray, along_m: FloatArray) -> FloatArray:
+    run_m = network.vertex_run_m[network.first_vertex[np.maximum(edge, 0)]] + along_m
+    return np.stack([np.interp(run_m, network.vertex_run_m, network.vertex_xy[:, axis]) for axis in range(2)], axis=-1)

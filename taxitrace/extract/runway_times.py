@@ -1,0 +1,113 @@
+"""When and where a landing touched down, and a take-off began to roll. Both come from positions alone."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from taxitrace.arrays import FloatArray
+from taxitrace.extract.fixes import Fixes
+from taxitrace.extract.runway_runs import FAST_M_S, Run
+from taxitrace.extract.site import Site
+
+_USUAL_TOUCHDOWN_M = 450.0
+_TOUCHDOWN_ZONE_M = (150.0, 900.0)
+_BRAKING_SPEED_SHARE = 0.6
+_MIN_FIXES_TO_FIT = 8
+_TAKEOFF_M_S2 = 2.0
+_ROLLING_M_S = 2.0
+_LINED_UP_COSINE = 0.94
+_LINED_UP_M = 10.0
+_LIFT_OFF_SPEED_SHARE = 0.93
+_LOOK_AHEAD_S = 20.0
+
+
+@dataclass(frozen=True)
+class RunwayPoint:
+    time_s: float
+    offset_m: float
+
+
+def touchdown(fixes: Fixes, run: Run, site: Site) -> RunwayPoint:
+    """Where steady flight turns into braking, within the touchdown zone; else the zone's usual point."""
+    part = fixes[run.first : run.last + 1]
+    time_s, along_m = part.time_s, np.maximum.accumulate(run.direction.offset_m(part.xy))
+    shortness = min(1.0, run.direction.length_m / 2400)
+    earliest_m, latest_m = (shortness * limit_m for limit_m in _TOUCHDOWN_ZONE_M)
+    if along_m[0] >= latest_m:
+        return RunwayPoint(time_s[0], along_m[0])
+    fitted = (along_m >= 0) & (part.speed_m_s >= _BRAKING_SPEED_SHARE * run.peak_m_s)
+    choices = (along_m >= earliest_m) & (along_m <= latest_m)
+    if fitted.sum() >= _MIN_FIXES_TO_FIT and choices.sum() >= 3 and along_m[fitted][-1] > latest_m:
+        moment_s = _start_of_braking(time_s[fitted], along_m[fitted], time_s[choices])
+        return RunwayPoint(moment_s, float(np.interp(moment_s, time_s, along_m)))
+    offset_m = max(shortness * _USUAL_TOUCHDOWN_M, along_m[0])
+    if offset_m <= along_m[-1]:
+        return RunwayPoint(float(np.interp(offset_m, along_m, time_s)), offset_m)
+    if run.last == len(fixes) - 1 and along_m[-1] >= earliest_m:
+        return RunwayPoint(time_s[-1], along_m[-1])
+    flown_s = time_s[-1] + (offset_m - along_m[-1]) / part.speed_m_s[-1]
+    return RunwayPoint(min(flown_s, fixes.time_s[run.last + 1 :].min(initial=np.inf)), offset_m)
+
+
+def _start_of_braking(time_s: FloatArray, along_m: FloatArray, choices_s: FloatArray) -> float:
+    """The k for which along = a + b t - c max(0, t - k)² fits best."""
+    line = np.linalg.qr(np.column_stack([np.ones(len(time_s)), time_s - time_s[0]]))[0]
+    bends = np.maximum(0, time_s - choices_s[:, None]) ** 2
+    bends -= bends @ line @ line.T
+    return float(choices_s[(bends @ along_m / np.linalg.norm(bends, axis=1).clip(1e-9)).argmin()])
+
+
+def roll_start(fixes: Fixes, run: Run, floor: int, site: Site) -> tuple[RunwayPoint, int]:
+    """Where the take-off roll began, and the last fix before it, which is not before fix `floor`."""
+    part = fixes[floor : run.first + 1]
+    along_m = run.direction.offset_m(part.smooth_xy)
+    forward_m_s = part.velocity @ run.direction.heading_xy
+    on_runway = site.off_pavement_m(run.direction, part.smooth_xy) <= _LINED_UP_M
+    rolling = on_runway & (forward_m_s >= np.maximum(_ROLLING_M_S, _LINED_UP_COSINE * part.speed_m_s))
+    # Taxiing along the runway is not the roll: from then on, speed keeps growing at a take-off's rate.
+    rolling &= part.time_s >= part.time_s[-1] - 2 * part.speed_m_s[-1] / _TAKEOFF_M_S2
+    before = np.flatnonzero(~rolling[:-1])
+    if not len(before):
+        return _before_first_seen(part, along_m[0]), floor - 1
+    last = int(before[-1])
+    if on_runway[last]:
+        offset_m = along_m[last]
+    else:
+        offset_m = _likely_entry_m(part, last, along_m[last + 1], run, site)
+    offset_m = max(offset_m, 0.0)
+    began_s = part.time_s[last + 1] - _roll_duration_s(along_m[last + 1] - offset_m, part.speed_m_s[last + 1])
+    if not on_runway[last]:
+        taxied_m = np.hypot(*(run.direction.point_at(offset_m) - part.xy[last]))
+        began_s = min(max(began_s, part.time_s[last] + taxied_m / FAST_M_S), part.time_s[last + 1])
+    return RunwayPoint(max(began_s, part.time_s[last]), offset_m), floor + last
+
+
+def _before_first_seen(part: Fixes, along_m: float) -> RunwayPoint:
+    rolled_m = min(part.speed_m_s[0] ** 2 / (2 * _TAKEOFF_M_S2), max(along_m, 0.0))
+    return RunwayPoint(part.time_s[0] - _roll_duration_s(rolled_m, part.speed_m_s[0]), max(along_m - rolled_m, 0.0))
+
+
+def _roll_duration_s(distance_m: float, speed_m_s: float) -> float:
+    """From rest over this distance, no longer gaining once the given speed is reached."""
+    top_m_s = max(speed_m_s, FAST_M_S)
+    gaining_m = min(max(distance_m, 0.0), top_m_s**2 / (2 * _TAKEOFF_M_S2))
+    return math.sqrt(2 * gaining_m / _TAKEOFF_M_S2) + max(distance_m - gaining_m, 0.0) / top_m_s
+
+
+def _likely_entry_m(part: Fixes, last: int, next_along_m: float, run: Run, site: Site) -> float:
+    """The line-up was not seen: take the entry that the aircraft was heading for."""
+    ahead_s = min((part.time_s[last + 1] - part.time_s[last]) / 2, _LOOK_AHEAD_S)
+    entries_xy = site.entries_xy(run.direction)
+    entries_m = run.direction.offset_m(entries_xy)
+    away_m = np.hypot(*(entries_xy - part.xy[last] - ahead_s * part.velocity[last]).T)
+    needed_m = part.speed_m_s[last + 1] ** 2 / (4 * _TAKEOFF_M_S2)
+    return min(float(entries_m[(away_m + np.maximum(0, entries_m + needed_m - next_along_m)).argmin()]), next_along_m)
+
+
+def lift_off_s(fixes: Fixes, run: Run) -> float:
+    """When the roll stopped gaining speed, or was last seen over the runway."""
+    part = fixes[run.first : run.last + 1]
+    over = run.direction.offset_m(part.xy) <= run.direction.length_m
+    speed_m_s = part.speed_m_s[: max(1, over.sum())]
+    return float(part.time_s[(speed_m_s >= _LIFT_OFF_SPEED_SHARE * speed_m_s.max()).argmax()])

@@ -1,0 +1,136 @@
+"""One movement's taxiing: its route, and how far along it the aircraft was at each moment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import isotonic_regression
+
+from taxitrace.airport.model import RunwayDirection, Stand
+from taxitrace.arrays import FloatArray, IntArray, compiled
+from taxitrace.extract.fixes import Fixes, middle
+from taxitrace.extract.network import nearest_on_route
+from taxitrace.extract.route import Route, match_route
+from taxitrace.extract.runway_times import RunwayPoint
+from taxitrace.extract.site import Site
+
+PUSHBACK_REACH_M = 300.0
+_MIN_TAXI_M = 30.0
+_MIN_SPACING_M = 10.0
+_REVERSAL_COST = 30.0
+_PUSHBACK_REVERSAL_COST = 3.0
+_CREEP_M_S = 1.5
+
+
+@dataclass(frozen=True, eq=False)
+class Taxiing:
+    route: Route
+    time_s: FloatArray  # rising, from the route's start to its end
+    run_m: FloatArray  # never falling
+    error_m: float
+    longest_unseen_m: float
+
+    def time_at(self, run_m: FloatArray | float) -> FloatArray:
+        """When the aircraft first got this far."""
+        after = np.searchsorted(self.run_m, run_m).clip(1, len(self.run_m) - 1)
+        share = (run_m - self.run_m[after - 1]) / (self.run_m[after] - self.run_m[after - 1]).clip(1e-9)
+        return np.asarray(self.time_s[after - 1] + share.clip(0, 1) * (self.time_s[after] - self.time_s[after - 1]))
+
+
+@dataclass(frozen=True, eq=False)
+class _Sightings:
+    time_s: FloatArray
+    xy: FloatArray  # as reported
+    smooth_xy: FloatArray
+    noise_m: float
+
+
+def taxi_out(
+    ground: Fixes, first: int, last: int, stand: Stand | None, direction: RunwayDirection, roll: RunwayPoint, site: Site
+) -> Taxiing | None:
+    """From fix `first`, which is at the stand if there is one, to the start of the roll after fix `last`."""
+    if last < first:
+        return None
+    start_xy = site.airport.node_xy[stand.node] if stand else ground.smooth_xy[first]
+    start_s = min(ground.left_s[first], roll.time_s)
+    seen = _between(ground, first + 1, last, (start_s, start_xy), (roll.time_s, direction.point_at(roll.offset_m)))
+    taxiing = _follow(seen, (stand is not None, True), site, may_push_back=True)
+    return taxiing if taxiing and taxiing.route.length_m >= _MIN_TAXI_M and start_s < roll.time_s else None
+
+
+def taxi_in(
+    ground: Fixes, last: int, stand: Stand | None, direction: RunwayDirection, rolling: RunwayPoint, site: Site
+) -> Taxiing | None:
+    """From the pavement's edge to fix `last`, which is at the stand if there is one."""
+    end_xy = site.airport.node_xy[stand.node] if stand else ground.smooth_xy[last]
+    start = (rolling.time_s, direction.point_at(rolling.offset_m))
+    seen = _between(ground, 0, last - 1, start, (max(ground.time_s[last], rolling.time_s), end_xy))
+    whole = _follow(seen, (True, stand is not None), site, may_push_back=False)
+    if whole is None:
+        return None
+    exit_m = _pavement_edge_m(whole.route, direction, site)
+    exit_s = float(whole.time_at(exit_m))
+    if whole.route.length_m - exit_m < _MIN_TAXI_M or exit_s >= whole.time_s[-1]:
+        return None
+    later = whole.time_s > exit_s
+    route = whole.route.after(exit_m)
+    run_m = np.append(0.0, whole.run_m[later] - exit_m).clip(0, route.length_m)
+    return Taxiing(route, np.append(exit_s, whole.time_s[later]), run_m, whole.error_m, whole.longest_unseen_m)
+
+
+def _between(
+    ground: Fixes, first: int, last: int, start: tuple[float, FloatArray], end: tuple[float, FloatArray]
+) -> _Sightings:
+    part = slice(first, max(last + 1, first))
+    return _Sightings(
+        np.concatenate([[start[0]], ground.time_s[part].clip(start[0], end[0]), [end[0]]]),
+        np.vstack([start[1], ground.xy[part], end[1]]),
+        np.vstack([start[1], ground.smooth_xy[part], end[1]]),
+        ground.noise_m,
+    )
+
+
+def _follow(seen: _Sightings, pinned: tuple[bool, bool], site: Site, *, may_push_back: bool) -> Taxiing | None:
+    knots = _spaced(seen.smooth_xy, max(_MIN_SPACING_M, 3 * seen.noise_m))
+    knot_xy = seen.smooth_xy[knots]
+    reversal_cost = np.full(len(knots), _REVERSAL_COST)
+    if may_push_back:
+        travelled_m = np.append(0, np.hypot(*np.diff(knot_xy, axis=0).T).cumsum())
+        reversal_cost[travelled_m <= PUSHBACK_REACH_M] = _PUSHBACK_REVERSAL_COST
+    route, knot_m = match_route(site.network, knot_xy, seen.noise_m, reversal_cost, pinned)
+    if route.length_m < _MIN_TAXI_M:
+        return None
+
+    before = (np.searchsorted(knots, np.arange(len(seen.time_s)), side="right") - 1).clip(0, len(knots) - 2)
+    low_m, high_m = knot_m[before], knot_m[before + 1]
+    run_m = nearest_on_route(route.xy, route.run_m, seen.smooth_xy, low_m, high_m)[0]
+    off_m = nearest_on_route(route.xy, route.run_m, seen.xy, low_m - _MIN_SPACING_M, high_m + _MIN_SPACING_M)[1]
+    run_m = isotonic_regression(run_m).x
+    run_m[0], run_m[-1] = 0.0, route.length_m
+    # Between two distant reports at nearly one place, the aircraft stood still and then crept on.
+    left_s = np.maximum(seen.time_s[:-1], seen.time_s[1:] - np.diff(run_m) / _CREEP_M_S)
+    time_s = np.append(np.column_stack([seen.time_s[:-1], left_s]), seen.time_s[-1])
+    return Taxiing(route, time_s, np.repeat(run_m, 2)[:-1], middle(off_m), float(np.diff(run_m)[1:].max(initial=0)))
+
+
+def _pavement_edge_m(route: Route, direction: RunwayDirection, site: Site) -> float:
+    """Where the route first leaves the runway, or its length if it never does."""
+    off_m = site.off_pavement_m(direction, route.xy)
+    if not (off_m > 0).any():
+        return route.length_m
+    outside = max(int((off_m > 0).argmax()), 1)
+    step = slice(outside - 1, outside + 1)
+    return float(np.interp(0.0, off_m[step], route.run_m[step]))
+
+
+@compiled
+def _spaced(xy: FloatArray, spacing_m: float) -> IntArray:
+    """Both ends, and points between that are this far apart: jitter on the spot leaves none."""
+    kept = np.zeros(len(xy), dtype=np.int64)
+    count = 1
+    for row in range(1, len(xy) - 1):
+        last = kept[count - 1]
+        if (xy[row, 0] - xy[last, 0]) ** 2 + (xy[row, 1] - xy[last, 1]) ** 2 >= spacing_m**2:
+            kept[count] = row
+            count += 1
+    kept[count] = len(xy) - 1
+    return kept[: count + 1]
