@@ -6,10 +6,11 @@ import numpy as np
 
 from taxitrace.airport.model import Airport, EdgeKind, RunwayDirection
 from taxitrace.airport.network import leaving_heading
-from taxitrace.airport.turns import MAX_TURN_DEG, find_turns
-from taxitrace.arrays import FloatArray
+from taxitrace.airport.reach import Reach
+from taxitrace.airport.turns import MAX_TURN_DEG
 
 MIN_RUN_SHARE = 0.25  # of the runway: an entry has this much ahead of it, and an exit this much behind
+_CLEAR_M = 75.0  # from the axis; a turning pad does not get this far
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Access:
     name: str  # the taxiway's
     offset_m: float  # from the start of the runway
     angle_deg: float  # between the taxiway and the runway's direction
-    rapid: bool
+    rapid: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,49 +34,47 @@ class RunwayAccess:
 
 def runway_access(airport: Airport) -> dict[str, RunwayAccess]:
     """By runway direction."""
-    turns = find_turns(airport)
-    onward: dict[int, list[int]] = {}
-    for arc, other in np.c_[turns.from_arc, turns.to_arc][turns.legal].tolist():
-        if _is_taxiway(airport, other):
-            onward.setdefault(arc, []).append(other)
-    return {name: _access(airport, direction, onward) for name, direction in airport.directions.items()}
+    reach = Reach(airport)
+    return {name: _access(airport, direction, reach) for name, direction in airport.directions.items()}
 
 
-def _is_taxiway(airport: Airport, arc: int) -> bool:
-    edge = airport.edges[arc // 2]
-    return edge.kind not in (EdgeKind.RUNWAY, EdgeKind.STAND) and not (edge.one_way and arc % 2)
-
-
-def _access(airport: Airport, direction: RunwayDirection, onward: dict[int, list[int]]) -> RunwayAccess:
+def _access(airport: Airport, direction: RunwayDirection, reach: Reach) -> RunwayAccess:
     strip = (EdgeKind.RUNWAY, airport.runways[direction.runway].name)
-    axis = [node for e in airport.edges if (e.kind, e.name) == strip for node in (e.start, e.end)]
+    axis = {node for edge in airport.edges if (edge.kind, edge.name) == strip for node in (edge.start, edge.end)}
+    east, north = direction.heading_xy
+    right_m = (airport.node_xy - direction.start_xy) @ (north, -east)
+
+    def sides(arc: int, neighbours: dict[int, list[int]], far_end: int) -> set[bool]:
+        """On which sides a way from the axis gets clear of the runway, without touching the axis again."""
+        found, queue = set(), [arc]
+        for here in queue:
+            node = airport.arc_nodes[here, far_end]
+            if abs(right_m[node]) >= _CLEAR_M or (node not in axis and not neighbours[here]):
+                found.add(bool(right_m[node] > 0))
+            elif node not in axis:
+                queue += set(neighbours[here]) - set(queue)
+        return found
+
     entries, exits, crossings = [], [], []
-    for arc in np.flatnonzero(np.isin(airport.arc_nodes[:, 0], axis)).tolist():
+    for arc in np.flatnonzero(np.isin(airport.arc_nodes[:, 0], list(axis))).tolist():
         edge, node = airport.edges[arc // 2], int(airport.arc_nodes[arc, 0])
         offset_m = float(direction.offset_m(airport.node_xy[node]))
         cosine = leaving_heading(airport.arc_xy(arc)) @ direction.heading_xy
         angle_deg = float(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
         share = offset_m / direction.length_m
-        if _is_taxiway(airport, arc) and angle_deg <= MAX_TURN_DEG and share >= MIN_RUN_SHARE:
+        is_exit = angle_deg <= MAX_TURN_DEG and share >= MIN_RUN_SHARE
+        if is_exit and reach.is_open(arc) and sides(arc, reach.following, 1):
             rapid = edge.kind == EdgeKind.RAPID_EXIT and angle_deg < 90
             exits.append(Access(node, arc, edge.name, offset_m, angle_deg, rapid))
-        if not _is_taxiway(airport, arc ^ 1):
-            continue
-        coming = Access(node, arc ^ 1, edge.name, offset_m, 180 - angle_deg, False)
-        if coming.angle_deg <= MAX_TURN_DEG and share <= 1 - MIN_RUN_SHARE:
-            entries.append(coming)
-        sides = [_side(airport, direction, other) for other in onward.get(arc ^ 1, ())]
-        if any(side * _side(airport, direction, arc) < 0 for side in sides):
-            crossings.append(coming)
-    return RunwayAccess(*(tuple(sorted(found, key=_offset_m)) for found in (entries, exits, crossings)))
+        if reach.is_open(arc ^ 1) and (coming_from := sides(arc ^ 1, reach.preceding, 0)):
+            coming = Access(node, arc ^ 1, edge.name, offset_m, 180 - angle_deg)
+            if coming.angle_deg <= MAX_TURN_DEG and share <= 1 - MIN_RUN_SHARE:
+                entries.append(coming)
+            going_to = [sides(onward, reach.following, 1) for onward in reach.following[arc ^ 1]]
+            if any(to and len(to | coming_from) == 2 for to in going_to):
+                crossings.append(coming)
+    return RunwayAccess(*map(_in_order, (entries, exits, crossings)))
 
 
-def _offset_m(access: Access) -> float:
-    return access.offset_m
-
-
-def _side(airport: Airport, direction: RunwayDirection, arc: int) -> float:
-    """Positive if an arc from the axis goes off to the right."""
-    east, north = direction.heading_xy
-    across_m: FloatArray = (airport.arc_xy(arc) - direction.start_xy) @ (north, -east)
-    return float(across_m[np.abs(across_m).argmax()])
+def _in_order(found: list[Access]) -> tuple[Access, ...]:
+    return tuple(sorted(found, key=lambda access: access.offset_m))

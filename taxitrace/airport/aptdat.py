@@ -4,20 +4,25 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
+import shapely
 
 from taxitrace.airport.features import Feature, to_layout
-from taxitrace.airport.raw import RawLayout
+from taxitrace.airport.lead_ins import MAX_LINK_M
+from taxitrace.airport.network import SNAP_M
+from taxitrace.airport.raw import RawLayout, RawLine
 from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
 
 _AIRPORT_HEADER = re.compile(r"^[ \t]*(1|16|17)[ \t]+\S+[ \t]+\S+[ \t]+\S+[ \t]+(\S+)", re.MULTILINE)
+_TERMINAL = re.compile(r"(.{0,40}(?:terminal|concourse).{0,40}?)[ ,]*gate", re.IGNORECASE)
 _PLAIN_NODES, _CURVED_NODES = ("111", "113", "115"), ("112", "114", "116")
 _RING_ENDS, _LINE_ENDS = ("113", "114"), ("115", "116")
 _CENTRELINE_STYLES = {"1", "7", "51", "57"}
 _WINGSPAN_M = {"A": "15", "B": "24", "C": "36", "D": "52", "E": "65", "F": "80"}  # by ICAO code letter
+_SAME_LINE_M = 8.0  # paint this near a route is that route
 _CURVE_STEPS = np.linspace(0, 1, 9)[1:, None]
 
 
@@ -59,8 +64,10 @@ def read_apt_dat(text: str, code: str | None) -> RawLayout:
     by_code = defaultdict(list)
     for row in rows:
         by_code[row.code].append(row)
-    taxiways = list(_routes(by_code["1201"], by_code["1202"])) or list(_centrelines(rows))
-    raw = to_layout([*map(_runway, by_code["100"]), *taxiways, *_stands(rows)])
+    routes, paint = list(_routes(by_code["1201"], by_code["1202"])), list(_centrelines(rows))
+    raw = to_layout([*map(_runway, by_code["100"]), *(routes or paint), *_stands(rows)])
+    if routes and paint:
+        raw.lines += _paint_to_far_stands(raw, to_layout(paint, raw.projection).lines)
     facts = {row.word(0): row.text(1) for row in by_code["1302"]}
     raw.code, raw.name = facts.get("icao_code") or header.word(3), header.text(4)
     raw.elevation_ft = header.number(0) if np.isfinite(header.number(0)) else None
@@ -115,6 +122,18 @@ def _centrelines(rows: list[_Row]) -> Iterator[Feature]:
             yield Feature("taxiway", "line", np.vstack(run), {})
 
 
+def _paint_to_far_stands(raw: RawLayout, paint: list[RawLine]) -> list[RawLine]:
+    """Routing rows often leave out a whole apron. Its painted lines then fill in."""
+    routes = shapely.multilinestrings([shapely.linestrings(line.xy) for line in raw.lines])
+    stands = shapely.points(np.reshape([stand.xy for stand in raw.stands], (-1, 2)))
+    far = shapely.multipoints(stands[~shapely.dwithin(stands, routes, MAX_LINK_M - SNAP_M)])
+    lines = [shapely.linestrings(line.xy) for line in paint]
+    parts = shapely.get_parts(shapely.difference(lines, routes.buffer(_SAME_LINE_M)))
+    webs = shapely.get_parts(shapely.union_all(shapely.buffer(parts, SNAP_M)))
+    wanted = shapely.union_all(webs[shapely.dwithin(webs, far, MAX_LINK_M)])
+    return [RawLine(shapely.get_coordinates(part)) for part in parts[shapely.intersects(parts, wanted)]]
+
+
 def _painted_lines(rows: list[_Row]) -> Iterator[list[_Row]]:
     nodes: list[_Row] = []
     is_paint = False
@@ -142,18 +161,25 @@ def _segment(start: _Row, end: _Row) -> FloatArray:
     return points[0]
 
 
+def _number_in(label: str) -> str:
+    numbered = [word for word in re.findall(r"[\w-]+", label) if re.search(r"\d", word)]
+    return numbered[-1] if numbered else label
+
+
 def _stands(rows: list[_Row]) -> Iterator[Feature]:
-    """Named by number alone, as "Terminal 2, Gate 61" is stand 61, unless two would share it."""
+    """"Terminal 2, Gate 61" is stand 61. Where two would share a number, a terminal's gate keeps it."""
     places = []
     for row, following in zip(rows, [*rows[1:], None], strict=False):
         if row.code == "15" or (row.code == "1300" and row.word(4) != "helos"):
             places.append((row, following if following and following.code == "1301" else None))
     labels = [row.text(3 if row.code == "15" else 5) for row, _ in places]
-    numbers = [[label, *re.findall(r"[\w-]*\d[\w-]*", label)][-1] for label in labels]
-    uses = Counter(numbers)
-    for (row, details), label, number in zip(places, labels, numbers, strict=True):
-        tags = {"name": number if uses[number] == 1 else label, "heading": str(row.number(2))}
-        if terminal := re.match(r"(.*(?:terminal|concourse).*?)[ ,]*gate", label, re.IGNORECASE):
+    numbers = [_number_in(label) for label in labels]
+    terminals = [_TERMINAL.match(label) for label in labels]
+    uses, uses_by_gates = Counter(numbers), Counter(compress(numbers, terminals))
+    for (row, details), label, number, terminal in zip(places, labels, numbers, terminals, strict=True):
+        is_unique = (uses_by_gates if terminal else uses)[number] == 1
+        tags = {"name": number if is_unique else label, "heading": str(row.number(2))}
+        if terminal:
             tags["terminal"] = terminal[1]
         if details:
             tags["wingspan"] = _WINGSPAN_M.get(details.word(0), "")

@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from taxitrace.airport.model import EdgeKind, Runway
 from taxitrace.airport.network import SNAP_M, Network, distance_m, leaving_heading, unit
@@ -11,20 +12,42 @@ from taxitrace.arrays import FloatArray
 
 MAX_GAP_M = 20.0
 _AHEAD_COSINE = 0.3
+_FACING_COSINE = 0.85
 
 
 def bridge_gaps(network: Network, runways: tuple[Runway, ...], stand_nodes: Collection[int]) -> None:
     """Carry each loose end of a taxiway on to the line ahead of it, or to the axis of the runway it is on."""
-    for node in range(len(network.node_xy)):
-        if len(network.at[node]) != 1 or node in stand_nodes:
-            continue
-        link = network.links[network.at[node][0]]
-        if link.kind in (EdgeKind.RUNWAY, EdgeKind.STAND):
-            continue
-        heading = -leaving_heading(link.xy_from(node))
-        target = _axis_beside(network, node, heading, runways) or _line_ahead(network, node, heading)
-        if target and (other := network.node_on(*target)) != node:
-            network.join(node, other, like=link.line)
+    _join_facing_ends(network, _loose_ends(network, stand_nodes))
+    for node, heading in _loose_ends(network, stand_nodes).items():
+        if len(network.at[node]) == 1:
+            target = _axis_beside(network, node, heading, runways) or _line_ahead(network, node, heading)
+            if target and (other := network.node_on(*target)) != node:
+                network.join(node, other, like=network.links[network.at[node][0]].line)
+
+
+def _loose_ends(network: Network, stand_nodes: Collection[int]) -> dict[int, FloatArray]:
+    """The heading in which a taxiway runs out at each."""
+    return {
+        node: -leaving_heading(link.xy_from(node))
+        for node in range(len(network.node_xy))
+        if len(network.at[node]) == 1
+        and node not in stand_nodes
+        and (link := network.links[network.at[node][0]]).kind not in (EdgeKind.RUNWAY, EdgeKind.STAND)
+    }
+
+
+def _join_facing_ends(network: Network, headings: dict[int, FloatArray]) -> None:
+    """Paint is broken where it passes another marking. A break across a runway's axis is left to the axis."""
+    nodes = list(headings)
+    xy = np.array([network.node_xy[node] for node in nodes]).reshape(-1, 2)
+    axes = shapely.multilinestrings([link.shape for link in network.links.values() if link.kind == EdgeKind.RUNWAY])
+    gaps = sorted((distance_m(xy[a], xy[b]), a, b) for a, b in KDTree(xy).query_pairs(MAX_GAP_M))
+    for _, a, b in gaps:
+        start, end, across = nodes[a], nodes[b], unit(xy[b] - xy[a])
+        is_facing = min(headings[start] @ across, -headings[end] @ across) > _FACING_COSINE
+        is_loose = len(network.at[start]) == len(network.at[end]) == 1
+        if is_facing and is_loose and not axes.intersects(shapely.linestrings(xy[[a, b]])):
+            network.join(start, end, like=network.links[network.at[start][0]].line)
 
 
 def _axis_beside(
@@ -37,12 +60,11 @@ def _axis_beside(
         if link.kind != EdgeKind.RUNWAY:
             continue
         closing = float(unit(network.closest(key, xy) - xy) @ heading)
-        if closing < -_AHEAD_COSINE or gap_m > half_width_m[link.line.name] + (
-            MAX_GAP_M if closing > 0.3 else 0
-        ):
+        reach_m = half_width_m[link.line.name] + (MAX_GAP_M if closing > _AHEAD_COSINE else 0)
+        if closing < -_AHEAD_COSINE or gap_m > reach_m:
             continue
         # Keep the line's own angle, so that a rapid exit stays one.
-        aim = xy + heading * gap_m / max(closing, 0.3)
+        aim = xy + heading * gap_m / max(closing, _AHEAD_COSINE)
         axis = [
             key
             for _, key in network.near(aim, 4 * gap_m + SNAP_M)

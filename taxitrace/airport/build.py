@@ -16,6 +16,7 @@ from taxitrace.airport.noding import node_lines
 from taxitrace.airport.parking import list_stands
 from taxitrace.airport.raw import RawLayout, RawLine
 from taxitrace.airport.runways import merge_runways
+from taxitrace.airport.tidying import drop_lines_on_axes, drop_stubs
 from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
 
@@ -38,6 +39,9 @@ def build_airport(raw: RawLayout) -> Airport:
 
     network = node_lines(lines)
     network.contract()
+    drop_stubs(network)
+    network.contract()
+    drop_lines_on_axes(network, runways)
     parked = place_stands(network, list_stands(raw.stands, lines, terminals))
     trim_overruns(network, parked)
     bridge_gaps(network, runways, {place.node for place in parked})
@@ -65,7 +69,7 @@ def build_airport(raw: RawLayout) -> Airport:
 
 
 def _drawn_lines(raw: RawLayout, runways: tuple[Runway, ...]) -> list[RawLine]:
-    """Runways, then named taxiways, unnamed ones and lead-ins: where lines run together, the first is kept."""
+    """Runways, named taxiways, unnamed ones, lead-ins: where lines run together, the first is kept."""
     if not runways:
         raise UserError(
             "The layout has no runway. Add each runway's axis as a line, with a name such as 06/24."

@@ -57,7 +57,7 @@ def _rapid_exit(network: Network, runway: Runway, node: int, key: int) -> list[i
             clear_m = float(np.interp(_CLEAR_OF_RUNWAY_M, offsets_m, stations_m(xy)))
             heading = unit(point_along(xy, clear_m) - point_along(xy, clear_m - 15))
             is_acute = abs(heading @ along) >= np.cos(np.radians(MAX_RAPID_EXIT_DEG))
-            # An aircraft has rolled some way before it can take an exit, so one at the very start is an entry.
+            # An aircraft rolls some way before it can turn off, so one at the very start is an entry.
             start = runway.ends_xy[0 if heading @ along > 0 else 1]
             is_exit = shapely.linestrings([start, origin]).length > _MAX_EXIT_M
             return keys if is_acute and is_exit and _MIN_EXIT_M * 0.7 <= clear_m <= _MAX_EXIT_M else []

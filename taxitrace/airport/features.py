@@ -72,8 +72,8 @@ def to_layout(features: list[Feature], projection: Projection | None = None) -> 
     all_xy = raw.projection.to_metres(degrees[:, 1], degrees[:, 0])
     if (radius_m := np.hypot(*all_xy.T).max()) > MAX_RADIUS_M:
         raise UserError(
-            f"It reaches {radius_m / 1000:,.0f} km from its middle, and the limit is {MAX_RADIUS_M / 1000:.0f} km. "
-            "Keep one airport in the file, and remove stray shapes."
+            f"It reaches {radius_m / 1000:,.0f} km from its middle, and the limit is "
+            f"{MAX_RADIUS_M / 1000:.0f} km. Keep one airport in the file, and remove stray shapes."
         )
     parts = np.split(all_xy, np.cumsum([len(feature.degrees) for feature in features])[:-1])
     has_axes = any(feature.role == "runway" and feature.shape == "line" for feature in features)
@@ -86,8 +86,8 @@ def to_layout(features: list[Feature], projection: Projection | None = None) -> 
 def _require_plausible(count: int, degrees: FloatArray) -> None:
     if count > MAX_FEATURES or len(degrees) > MAX_VERTICES:
         raise UserError(
-            f"It has {count:,} shapes with {len(degrees):,} vertices, and the limits are {MAX_FEATURES:,} and "
-            f"{MAX_VERTICES:,}. Keep one airport in the file."
+            f"It has {count:,} shapes with {len(degrees):,} vertices, and the limits are "
+            f"{MAX_FEATURES:,} and {MAX_VERTICES:,}. Keep one airport in the file."
         )
     if not (np.abs(degrees) <= (180, 90)).all():
         raise UserError(

@@ -91,7 +91,8 @@ def require_known_format(version: object) -> None:
         is_known = False
     if not is_known:
         raise UserError(
-            f"It is in layout format {version}, and this taxitrace reads up to {FORMAT_VERSION}. Upgrade taxitrace."
+            f"It is in layout format {version}, and this taxitrace reads up to {FORMAT_VERSION}. "
+            "Upgrade taxitrace."
         )
 
 

@@ -55,7 +55,7 @@ def geojson_features(document: dict[str, Any]) -> list[Feature]:
 
 
 def gis_features(path: Path) -> list[Feature]:
-    """Every layer of a GeoPackage, shapefile, FlatGeobuf, KML or GeoParquet file, or of a folder of shapefiles."""
+    """Every layer of a GIS file, or of a folder of shapefiles."""
     import geopandas
 
     try:

@@ -13,7 +13,7 @@ from taxitrace.airport.raw import RawStand
 from taxitrace.arrays import FloatArray
 
 MAX_LINK_M = 150.0
-_MAX_PLAIN_LEAD_IN_M = 150.0  # of a line that the source does not call a lead-in
+_MAX_PLAIN_LEAD_IN_M = 200.0  # of a line that the source does not call a lead-in
 _CUT_LEAD_IN_M = 60.0
 _OVERRUN_M = 60.0  # paint goes on past the place where an aircraft's centre stops
 _SPUR_M = 3.0
@@ -100,7 +100,7 @@ def _link_options(
     pavement: Any,
     terminals: Any,
 ) -> list[tuple[float, int, FloatArray]]:
-    """Links to the taxiways near by. One that goes straight back is preferred, and one through a building is not."""
+    """Links to the taxiways near by. The best goes straight back, and through no building or stand."""
     xy = network.node_xy[root]
     backward = None if place.heading is None else -place.heading
     if root != place.node:

@@ -99,7 +99,7 @@ def _gather(network: Network, xy: FloatArray, order: IntArray) -> IntArray:
 
 
 def _add_once(network: Network, start: int, end: int, line: RawLine) -> None:
-    """Add a link unless it is drawn twice. A loop gets a second node, so that no link ends where it starts."""
+    """Add a link unless it is drawn twice. A loop gets a second node, so that no link is a loop."""
     shape = shapely.linestrings(line.xy)
     for key in network.at[start]:
         twin = network.links[key]

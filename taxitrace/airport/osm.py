@@ -100,7 +100,8 @@ def _features(elements: list[dict[str, Any]]) -> Iterator[Feature]:
             degrees = vertices(element)
             if len(degrees) < 2 and not element.get("geometry") and len(element.get("nodes", "..")) > 1:
                 raise UserError(
-                    f"Way {element['id']} comes without its nodes' positions. End the Overpass query with `out geom;`."
+                    f"Way {element['id']} comes without its nodes' positions. "
+                    "End the Overpass query with `out geom;`."
                 )
             closed = len(degrees) > 3 and (degrees[0] == degrees[-1]).all()
             is_area = closed and (role in ("apron", "terminal", "runway") or tags.get("area") == "yes")

@@ -65,7 +65,7 @@ def list_stands(points: list[RawStand], lines: list[RawLine], terminals: Any) ->
 
 
 def _parking_end(line: RawLine, shape: Any, taxiways: Any, terminals: Any) -> RawStand:
-    """Lead-in lines are drawn in either direction. One that joins a taxiway at both ends is driven through."""
+    """Lead-ins are drawn in either direction. One that joins a taxiway at both ends is driven through."""
     ends = shapely.points(line.xy[[0, -1]])
     first_m, last_m = shapely.distance(ends, taxiways)
     if max(first_m, last_m) <= SNAP_M:

@@ -10,23 +10,27 @@ from taxitrace.airport.turns import find_turns
 class Reach:
     def __init__(self, airport: Airport) -> None:
         self._airport = airport
-        self._next: defaultdict[int, list[int]] = defaultdict(list)
-        self._previous: defaultdict[int, list[int]] = defaultdict(list)
+        self.following: defaultdict[int, list[int]] = defaultdict(list)
+        self.preceding: defaultdict[int, list[int]] = defaultdict(list)
         turns = find_turns(airport)
         pairs = zip(turns.from_arc[turns.legal].tolist(), turns.to_arc[turns.legal].tolist(), strict=True)
         for arc, onward in pairs:
-            edge, other = airport.edges[arc // 2], airport.edges[onward // 2]
-            if EdgeKind.RUNWAY not in (edge.kind, other.kind) and not (edge.one_way and arc % 2):
-                self._next[arc].append(onward)
-                self._previous[onward].append(arc)
+            if self.is_open(arc) and self.is_open(onward):
+                self.following[arc].append(onward)
+                self.preceding[onward].append(arc)
+
+    def is_open(self, arc: int) -> bool:
+        """Not along a runway, and not against a one-way edge."""
+        edge = self._airport.edges[arc // 2]
+        return edge.kind != EdgeKind.RUNWAY and not (edge.one_way and arc % 2)
 
     def after(self, arcs: Iterable[int]) -> set[int]:
         """The arcs that can be reached from some."""
-        return self._flood(arcs, self._next)
+        return self._flood(arcs, self.following)
 
     def before(self, arcs: Iterable[int]) -> set[int]:
         """The arcs from which some can be reached."""
-        return self._flood(arcs, self._previous)
+        return self._flood(arcs, self.preceding)
 
     def stands_on(self, arcs: set[int]) -> set[str]:
         """The stands whose parking points these arcs touch."""
