@@ -88,7 +88,9 @@ def members(path: Path, settings: TrackSettings) -> Iterator[Member]:
     with _reading(), path.open("rb") as stream:
         size = path.stat().st_size
         if size > settings.max_file_mb * MB:
-            raise too_large(f"its {size / MB:,.0f} MB are over", f"{settings.max_file_mb:,g} MB", "max_file_mb")
+            raise too_large(
+                f"its {size / MB:,.0f} MB are over", f"{settings.max_file_mb:,g} MB", "max_file_mb"
+            )
         allowance = _Allowance(size, settings)
         if stream.read(2) == _GZIP and size > 18:
             _refuse_declared_gzip_size(stream, size, settings)
@@ -97,7 +99,9 @@ def members(path: Path, settings: TrackSettings) -> Iterator[Member]:
 
 def is_hidden(name: str) -> bool:
     """What systems and editors leave beside a user's files."""
-    return any(part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in PurePosixPath(name).parts)
+    return any(
+        part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in PurePosixPath(name).parts
+    )
 
 
 def _refuse_declared_gzip_size(stream: IO[bytes], size: int, settings: TrackSettings) -> None:
@@ -140,7 +144,9 @@ def _zip_members(outer: Member) -> Iterator[Member]:
             try:
                 stream = archive.open(entry)
             except RuntimeError:
-                raise FileError("it needs a password, or is packed in an unusual way. Unzip it first.") from None
+                raise FileError(
+                    "it needs a password, or is packed in an unusual way. Unzip it first."
+                ) from None
             with stream:
                 yield Member(_within(outer, entry.filename), stream, outer._allowance)
 

@@ -14,7 +14,9 @@ def fill_flight_ids(points: pl.DataFrame) -> pl.DataFrame:
         return points
     rows = points.select("time", "aircraft_id", "flight_id").with_row_index()
     unnamed = rows.filter(pl.col("flight_id").is_null()).drop("flight_id").sort("time")
-    named = rows.drop("index").drop_nulls().join(unnamed, on="aircraft_id", how="semi").sort("time", "flight_id")
+    named = (
+        rows.drop("index").drop_nulls().join(unnamed, on="aircraft_id", how="semi").sort("time", "flight_id")
+    )
     nearest = unnamed.join_asof(
         named,
         on="time",

@@ -28,7 +28,9 @@ class Timed:
 
 def add_date(rows: pl.DataFrame, day: dt.date, file_name: str) -> Timed:
     """Puts the times of day on `day`, or on the next where the file runs past midnight."""
-    undated = rows.select("clock_us", "flight_id", "aircraft_id", "dated").with_row_index().filter(~pl.col("dated"))
+    undated = (
+        rows.select("clock_us", "flight_id", "aircraft_id", "dated").with_row_index().filter(~pl.col("dated"))
+    )
     clock_us = undated["clock_us"].to_numpy()
     crosses = _a_flight_crosses_midnight(undated)
     days = _days_in_row_order(clock_us)

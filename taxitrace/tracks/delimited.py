@@ -59,7 +59,9 @@ def _find_layout(top: dict[int, str], settings: TrackSettings) -> _Layout:
             cells = _cells(text, separator)
             if _is_carats_row(cells) and best_score[1] < 4:
                 return _carats_layout(top, separator, cells, settings)
-            names = [cell for cell in cells if cell and not _NUMBER.fullmatch(cell) and not _TIME.search(cell)]
+            names = [
+                cell for cell in cells if cell and not _NUMBER.fullmatch(cell) and not _TIME.search(cell)
+            ]
             if len(names) < len(list(filter(None, cells))) - 1:
                 continue
             columns = match_columns(cells, settings)

@@ -24,7 +24,10 @@ def find_candidates(paths: Sequence[Path]) -> list[Candidate]:
         for file in _files(path):
             found.setdefault(file.resolve(), (file, file != path))
     names = _unique_names([file.absolute() for file, _ in found.values()])
-    return [Candidate(file, name, in_folder) for (file, in_folder), name in zip(found.values(), names, strict=True)]
+    return [
+        Candidate(file, name, in_folder)
+        for (file, in_folder), name in zip(found.values(), names, strict=True)
+    ]
 
 
 def _files(path: Path) -> list[Path]:
@@ -36,10 +39,14 @@ def _files(path: Path) -> list[Path]:
         if not path.is_dir():
             raise UserError(f"{path} is a pipe or a device. Save the tracks to a file and give that.")
         files = [
-            file for file in path.rglob("*") if not is_hidden(file.relative_to(path).as_posix()) and file.is_file()
+            file
+            for file in path.rglob("*")
+            if not is_hidden(file.relative_to(path).as_posix()) and file.is_file()
         ]
     except OSError as error:
-        raise UserError(f"{path} cannot be opened ({error.strerror}). Check the path and its permissions.") from None
+        raise UserError(
+            f"{path} cannot be opened ({error.strerror}). Check the path and its permissions."
+        ) from None
     if not files:
         raise UserError(f"The folder {path} is empty. Put the track files in it, or give another.")
     return sorted(files)

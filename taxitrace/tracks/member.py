@@ -113,7 +113,9 @@ def _require_readable(rows: pl.DataFrame, unreadable: pl.DataFrame) -> None:
             "Swap the two columns, or their names in the header."
         )
     if rows.is_empty():
-        raise FileError(f"none of its {unreadable.height:,} rows can be read. Mend {first_unreadable(unreadable)}")
+        raise FileError(
+            f"none of its {unreadable.height:,} rows can be read. Mend {first_unreadable(unreadable)}"
+        )
 
 
 def _name_single_flight(rows: pl.DataFrame, file_name: str) -> pl.DataFrame:

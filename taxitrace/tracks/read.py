@@ -1,26 +1,39 @@
-"""Track files in, points out."""
+"""Track files in, points out. Every data row ends as a point or as an unreadable row."""
 
 import datetime as dt
 import hashlib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
 from taxitrace.columns.tracks import POINTS, UNREADABLE_ROWS
 from taxitrace.errors import UserError
+from taxitrace.tracks.archives import Member, members
+from taxitrace.tracks.callsigns import fill_flight_ids
+from taxitrace.tracks.clock import add_date, to_instants
+from taxitrace.tracks.dates import date_in_name
+from taxitrace.tracks.faults import FileError, NotTracksError
+from taxitrace.tracks.listing import Candidate, find_candidates
+from taxitrace.tracks.member import Content, first_unreadable, open_table, quote_rows, read_content
 from taxitrace.tracks.settings import TrackSettings
+
+_SIMULATED = re.compile(r"(?<![a-z])simulated", re.IGNORECASE)
+_CARATS_NAME = re.compile(r"trk\d{8}[^/]*$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Source:
+    """A file, or a member of an archive. The path, hash and size are the whole file's."""
+
     name: str
     path: Path
     sha256: str
     bytes: int
-    rows: int
+    rows: int  # points and unreadable rows
     simulated: bool
 
 
@@ -29,16 +42,7 @@ class Tracks:
     points: pl.DataFrame
     unreadable_rows: pl.DataFrame
     sources: tuple[Source, ...]
-    notices: tuple[str, ...] = ()
-
-
-def list_track_files(paths: Sequence[Path]) -> list[Path]:
-    found = []
-    for path in map(Path, paths):
-        if not path.exists():
-            raise UserError(f"{path} does not exist. Check the path.")
-        found += sorted(p for p in path.rglob("*.*") if p.name != "truth.csv") if path.is_dir() else [path]
-    return found
+    notices: tuple[str, ...] = ()  # what was skipped or assumed, for the user to see
 
 
 def read_tracks(
@@ -48,41 +52,150 @@ def read_tracks(
     date: dt.date | None = None,
     settings: TrackSettings | None = None,
 ) -> Tracks:
-    frames, sources = [], []
-    for path in list_track_files(paths):
-        data = path.read_bytes()
-        frame = _read(path, timezone, date)
-        frames.append(POINTS.conform(frame.with_columns(source=pl.lit(path.name))))
-        sha256 = hashlib.sha256(data).hexdigest()
-        sources.append(Source(path.name, path, sha256, len(data), len(frame), "simulated" in path.name))
-    return Tracks(pl.concat(frames), UNREADABLE_ROWS.empty(), tuple(sources))
+    """Reads files and folders. `timezone` and `date` serve the times that state none."""
+    _require_zone(timezone)
+    reader = _Reader(timezone, date, settings or TrackSettings())
+    for candidate in find_candidates(paths):
+        reader.read_file(candidate)
+    if not reader.sources:
+        raise _no_tracks(paths, reader.notices)
+    points = fill_flight_ids(pl.concat(reader.points))
+    return Tracks(points, pl.concat(reader.unreadable), tuple(reader.sources), tuple(reader.notices))
 
 
-def _read(path: Path, timezone: str, date: dt.date | None) -> pl.DataFrame:
-    if named := re.match(r"trk(\d{8})", path.name):
-        names = ["time", "flight_id", "latitude", "longitude", "altitude_ft", "aircraft_type"]
-        frame = pl.read_csv(path, has_header=False, new_columns=names, infer_schema=False)
-        day = date or dt.date.fromisoformat(named[1])
-        return frame.with_row_index("line", 1).with_columns(
-            pl.col("altitude_ft").str.strip_chars().cast(pl.Float64, strict=False),
-            time=(f"{day} " + pl.col("time")).str.to_datetime("%F %T%.f", time_zone=timezone),
-            aircraft_id=None,
-            groundspeed_kt=None,
-            on_ground=None,
+def list_track_files(paths: Sequence[Path], settings: TrackSettings | None = None) -> list[Path]:
+    """The files that were named, and those in the folders that look like tracks."""
+    return [
+        candidate.path
+        for candidate in find_candidates(paths)
+        if not candidate.in_folder or _holds_tracks(candidate.path, settings or TrackSettings())
+    ]
+
+
+@dataclass
+class _Reader:
+    timezone: str
+    date: dt.date | None
+    settings: TrackSettings
+    points: list[pl.DataFrame] = field(default_factory=list)
+    unreadable: list[pl.DataFrame] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    _days_replaced: set[dt.date] = field(default_factory=set)
+
+    def read_file(self, file: Candidate) -> None:
+        sources_before, notices_before = len(self.sources), len(self.notices)
+        name, sha256 = file.name, ""
+        try:
+            for member in members(file.path, self.settings):
+                name = self._unused(f"{file.name}/{member.name}" if member.name else file.name)
+                sha256 = sha256 or _sha256(file.path)
+                try:
+                    self._read_member(member, name, file.path, sha256)
+                except NotTracksError as error:
+                    if not (file.in_folder or member.name):
+                        raise
+                    self.notices.append(f"Skipped {name}: {error}")
+                name = file.name
+        except FileError as error:
+            raise UserError(f"{name}: {error}") from None
+        if len(self.sources) == sources_before and not file.in_folder:
+            raise _no_tracks([file.path], self.notices[notices_before:])
+
+    def _read_member(self, member: Member, name: str, path: Path, sha256: str) -> None:
+        rows_left = self.settings.max_rows - sum(source.rows for source in self.sources)
+        content = read_content(member, name, self.date or date_in_name(name), rows_left, self.settings)
+        self._notify(name, *content.notices)
+        rows, unreadable = self._with_instants(content, name), content.unreadable
+        if rows["time"].has_nulls():
+            untimed = quote_rows(member, rows.rename({"fault": "reason"}).drop_nulls("reason"), self.settings)
+            rows, unreadable = rows.drop_nulls("time"), pl.concat([unreadable, untimed]).sort("line")
+        count = rows.height + unreadable.height
+        if unreadable.height:
+            example = first_unreadable(unreadable)
+            self._notify(name, f"{unreadable.height:,} of {count:,} rows cannot be read, such as {example}")
+        self.points.append(POINTS.conform(rows.with_columns(source=pl.lit(name))))
+        self.unreadable.append(UNREADABLE_ROWS.conform(unreadable.with_columns(source=pl.lit(name))))
+        self.sources.append(
+            Source(name, path, sha256, path.stat().st_size, count, bool(_SIMULATED.search(name)))
         )
-    if ".json" in path.name:
-        frame = pl.read_json(path, infer_schema_length=None).with_row_index("line", 1)
-        frame = frame.with_columns(pl.from_epoch("timestamp", "ms"), typecode=None)
-    else:
-        frame = pl.read_csv(path, try_parse_dates=True, infer_schema_length=None).with_row_index("line", 2)
-    return frame.rename(
-        {
-            "timestamp": "time",
-            "callsign": "flight_id",
-            "icao24": "aircraft_id",
-            "typecode": "aircraft_type",
-            "altitude": "altitude_ft",
-            "groundspeed": "groundspeed_kt",
-            "onground": "on_ground",
-        }
+
+    def _with_instants(self, content: Content, name: str) -> pl.DataFrame:
+        rows, zone = content.rows, content.columns.timezone
+        # A time of day is local by the CARATS convention. A full timestamp is as often UTC.
+        if zone is None and (rows["dated"] & rows["offset_s"].is_null()).any():
+            self._notify(
+                name,
+                f"its times state no zone and are read as {self.timezone} time. If they are UTC, "
+                'set timezone = "UTC" under [tracks] in taxitrace.toml.',
+            )
+        if not rows["dated"].all():
+            dated = add_date(rows, self._day_of(name), name)
+            self._notify(name, *dated.notices)
+            rows = dated.rows
+        timed = to_instants(rows, zone or self.timezone)
+        self._notify(name, *timed.notices)
+        return timed.rows
+
+    def _day_of(self, name: str) -> dt.date:
+        """A CARATS name is the date of record. Any other may be the day of the export, so --date wins."""
+        named = date_in_name(name)
+        if named and (self.date is None or _CARATS_NAME.search(name)):
+            if self.date and abs((named - self.date).days) > 1:
+                self._notify(name, f"it is read as {named}, the date in its name. Rename it to change that.")
+            return named
+        if self.date is None:
+            raise FileError(
+                "its times have no date, and its name has none. Give --date YYYY-MM-DD, "
+                "or put the date in the name, as in trk20211007_12_18.csv."
+            )
+        if named:
+            self._days_replaced.add(named)
+            if len(self._days_replaced) > 1:
+                raise FileError("--date would put files of several dates on one day. Leave --date out.")
+            if named != self.date:
+                self._notify(name, f"it is read as {self.date}, as --date says, not as {named}.")
+        return self.date
+
+    def _unused(self, name: str) -> str:
+        """An archive may hold one name twice."""
+        taken = {source.name for source in self.sources}
+        while name in taken:
+            name += "+"
+        return name
+
+    def _notify(self, name: str, *notices: str) -> None:
+        self.notices += [f"{name}: {notice}" for notice in notices]
+
+
+def _holds_tracks(path: Path, settings: TrackSettings) -> bool:
+    try:
+        return any(_has_rows(member, settings) for member in members(path, settings))
+    except FileError:
+        return True  # reading it will say what is wrong
+
+
+def _has_rows(member: Member, settings: TrackSettings) -> bool:
+    try:
+        return next(open_table(member, settings).batches, None) is not None
+    except NotTracksError:
+        return False
+
+
+def _no_tracks(paths: Sequence[Path], notices: list[str]) -> UserError:
+    places = ", ".join(map(str, paths))
+    return UserError(
+        "\n".join([f"There are no tracks in {places}. Give CSV, Parquet or JSON tracks.", *notices[:5]])
     )
+
+
+def _require_zone(timezone: str) -> None:
+    try:
+        ZoneInfo(timezone)
+    except (KeyError, OSError, ValueError):
+        raise UserError(f"{timezone!r} is not a time zone. Give a name such as Asia/Tokyo or UTC.") from None
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()

@@ -24,7 +24,9 @@ def type_rows(batch: pl.DataFrame, columns: Columns, date_reader: DateReader) ->
     decimal_commas = values.has_decimal_commas(cells["latitude"])
     # readsb and its relatives write "ground" for the altitude.
     grounded = cells["altitude"].eq_missing("ground") if cells["altitude"].dtype == pl.String else False
-    rows = read_times(cells["time"], cells["date"] if "date" in columns.index else None, date_reader).with_columns(
+    rows = read_times(
+        cells["time"], cells["date"] if "date" in columns.index else None, date_reader
+    ).with_columns(
         line=batch["line"].cast(pl.Int64),
         flight_id=values.name(cells["flight_id"]),
         aircraft_id=values.name(cells["aircraft_id"]),
@@ -56,14 +58,18 @@ def _cells(batch: pl.DataFrame, columns: Columns) -> dict[str, pl.Series]:
         pair = position.str.extract_groups(_PAIR).struct.unnest()
         # Letters could be hemispheres or "POINT(lon lat)": neither may be read as a plain pair.
         plain = ~position.str.contains("[A-Z]").fill_null(False)
-        cells["latitude"], cells["longitude"] = (half.zip_with(plain, position).fill_null(position) for half in pair)
+        cells["latitude"], cells["longitude"] = (
+            half.zip_with(plain, position).fill_null(position) for half in pair
+        )
     return cells
 
 
 def _faults(rows: pl.DataFrame, cells: dict[str, pl.Series], shape: pl.Series, columns: Columns) -> pl.Series:
     latitude, longitude = pl.col("latitude").abs(), pl.col("longitude").abs()
     # A Flightradar24 file is one flight, so its rows need no id.
-    unnamed = pl.col("flight_id").is_null() & pl.col("aircraft_id").is_null() & ("position" not in columns.index)
+    unnamed = (
+        pl.col("flight_id").is_null() & pl.col("aircraft_id").is_null() & ("position" not in columns.index)
+    )
     sound = pl.col("clock_us").is_not_null() & (latitude <= 90) & (longitude <= 180) & ~unnamed
     reason = (
         pl.when(pl.col("clock_us").is_null())

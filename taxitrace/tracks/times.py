@@ -116,7 +116,9 @@ def _any_form(times: pl.Series, date_reader: DateReader) -> pl.DataFrame:
     written = parts.select(clock_us=midnight_us + _since_midnight_us(), dated=dated, offset_s=_offset_s())
     epoch = _from_epoch_text(text.str.replace_all(r"[, .'](\d{3})[, .'](\d{3})[, .'](\d{3})", "${1}${2}${3}"))
     is_epoch = epoch["clock_us"].is_not_null()
-    return pl.DataFrame([epoch[name].zip_with(is_epoch, written[name].cast(_SCHEMA[name])) for name in _SCHEMA])
+    return pl.DataFrame(
+        [epoch[name].zip_with(is_epoch, written[name].cast(_SCHEMA[name])) for name in _SCHEMA]
+    )
 
 
 def _midnights(dates: pl.Series, date_reader: DateReader) -> pl.Series:

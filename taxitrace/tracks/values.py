@@ -58,7 +58,9 @@ def quantity(cells: pl.Series, decimal_commas: bool) -> pl.Series:
 def flag(cells: pl.Series) -> pl.Series:
     if cells.dtype == pl.Boolean:
         return cells
-    return cells.cast(pl.String).str.to_lowercase().replace_strict(_FLAGS, default=None, return_dtype=pl.Boolean)
+    return (
+        cells.cast(pl.String).str.to_lowercase().replace_strict(_FLAGS, default=None, return_dtype=pl.Boolean)
+    )
 
 
 def name(cells: pl.Series) -> pl.Series:
