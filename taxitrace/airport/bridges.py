@@ -37,17 +37,21 @@ def _loose_ends(network: Network, stand_nodes: Collection[int]) -> dict[int, Flo
 
 
 def _join_facing_ends(network: Network, headings: dict[int, FloatArray]) -> None:
-    """Paint is broken where it passes another marking. A break across a runway's axis is left to the axis."""
+    """Paint is broken where it passes another marking. Ends on two sides of a line each join that line."""
     nodes = list(headings)
     xy = np.array([network.node_xy[node] for node in nodes]).reshape(-1, 2)
-    axes = shapely.multilinestrings([link.shape for link in network.links.values() if link.kind == EdgeKind.RUNWAY])
     gaps = sorted((distance_m(xy[a], xy[b]), a, b) for a, b in KDTree(xy).query_pairs(MAX_GAP_M))
     for _, a, b in gaps:
         start, end, across = nodes[a], nodes[b], unit(xy[b] - xy[a])
         is_facing = min(headings[start] @ across, -headings[end] @ across) > _FACING_COSINE
         is_loose = len(network.at[start]) == len(network.at[end]) == 1
-        if is_facing and is_loose and not axes.intersects(shapely.linestrings(xy[[a, b]])):
+        if is_facing and is_loose and not _is_crossed(network, xy[[a, b]]):
             network.join(start, end, like=network.links[network.at[start][0]].line)
+
+
+def _is_crossed(network: Network, gap_xy: FloatArray) -> bool:
+    lines = [network.links[key].shape for _, key in network.near(gap_xy[0], MAX_GAP_M)]
+    return bool(shapely.crosses(lines, shapely.linestrings(gap_xy)).any())
 
 
 def _axis_beside(
