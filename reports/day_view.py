@@ -28,7 +28,7 @@ class Day:
 
     def query(self, sql: str, **parameters: Any) -> pl.DataFrame:
         """For picking and joining rows. A total belongs in a mart, where `taxitrace query` finds it too."""
-        return self._local(self.connection.execute(sql, parameters).pl())
+        return self._local(self.connection.sql(sql, params=parameters or None).pl())
 
     def table(self, name: str, **equal: Any) -> pl.DataFrame:
         """A table or mart of the catalogue, in scenario and then key order, with the rows that match `equal`.

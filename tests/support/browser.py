@@ -22,7 +22,7 @@ def launched():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        arguments = ["--disable-gpu", "--disable-quic"]
+        arguments = ["--disable-gpu", "--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND"]
         with playwright.chromium.launch(executable_path=chromium_path(), args=arguments) as chromium:
             yield chromium
 
