@@ -12,7 +12,7 @@ from taxitrace.columns.plans import CALIBRATION, OBSERVED_CONFLICTS, PLAN_POINTS
 from taxitrace.planning.scenarios import SCENARIOS, Day
 from taxitrace.planning.settings import PlanSettings, span_minutes
 from taxitrace.planning.solved import Solved
-from taxitrace.taxi.calibration import fit_motion
+from taxitrace.taxi.calibration import Fit, fit_motion
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.inputs import read_traffic
 from taxitrace.taxi.motion import PAPER_MOTION, Motion
@@ -20,17 +20,22 @@ from taxitrace.taxi.problem import Problem
 from taxitrace.taxi.tables import instant, plan_rows, point_rows, read_plan, unplanned_rows
 
 Tables = Mapping[str, pl.DataFrame]
+_ANY_EPOCH = datetime(2000, 1, 1, tzinfo=UTC)  # a fit reads only differences of times
 
 
 def calibrate_day(airport: Airport, seen: Tables, settings: PlanSettings) -> dict[str, pl.DataFrame]:
-    if settings.profile == "paper":
-        default, fits = PAPER_MOTION, {}
-    else:
-        default, fits = settings.motion, fit_motion(airport, seen, settings.rules, settings.motion)
+    """The motion, fitted to all of these movements whatever the hours."""
+    default, fits = PAPER_MOTION, {}
+    if settings.profile == "calibrated":
+        default = settings.motion
+        problem = _problem(airport, _ANY_EPOCH, seen["movements"], seen["route_legs"], settings, default)
+        fits = fit_motion(problem, seen["movements"], seen["route_legs"], seen["holds"])
     rows = []
     for name, value in default.model_dump().items():
-        fitted, samples = fits.get(name, (None, 0))
-        rows.append((name, value if fitted is None else fitted, value, samples, fitted is not None))
+        fit = fits.get(name, Fit(None, 0))
+        rows.append(
+            (name, value if fit.value is None else fit.value, value, fit.samples, fit.value is not None)
+        )
     return {CALIBRATION.name: pl.DataFrame(rows, CALIBRATION.schema, orient="row")}
 
 
@@ -42,14 +47,26 @@ def day_problem(airport: Airport, day: date, tables: Tables, settings: PlanSetti
         clock = pl.col("runway_time").dt.convert_time_zone(airport.timezone).dt
         minute = 60 * clock.hour().cast(pl.Int64) + clock.minute()
         movements = movements.filter(minute.is_between(*span_minutes(settings.hours), closed="left"))
-    traffic = read_traffic(airport, epoch, movements, tables["route_legs"])
+    motion = Motion(**dict(tables[CALIBRATION.name].select("parameter", "value").iter_rows()))
+    return _problem(airport, epoch, movements, tables["route_legs"], settings, motion)
+
+
+def _problem(
+    airport: Airport,
+    epoch: datetime,
+    movements: pl.DataFrame,
+    route_legs: pl.DataFrame,
+    settings: PlanSettings,
+    motion: Motion,
+) -> Problem:
+    traffic = read_traffic(airport, epoch, movements, route_legs)
     return Problem(
         airport,
         epoch,
         traffic.flights,
         traffic.runway_uses,
         rules=settings.rules,
-        motion=Motion(**dict(tables[CALIBRATION.name].select("parameter", "value").iter_rows())),
+        motion=motion,
         time_weight=settings.time_weight,
     )
 

@@ -1,0 +1,214 @@
+"""Fits the motion to an airport's unhindered taxiing."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+from scipy.optimize import least_squares
+
+from taxitrace.airport.model import EdgeKind
+from taxitrace.arrays import FloatArray
+from taxitrace.taxi.itinerary import Itinerary, Surface
+from taxitrace.taxi.motion import Motion
+from taxitrace.taxi.network import intersecting_runways
+from taxitrace.taxi.problem import OFF_MAP, REPLAY, Problem
+
+MIN_FLIGHTS = 5
+_SPEEDS = ("taxiway_mps", "apron_mps", "stand_mps", "rapid_exit_mps")
+_SLOWEST_MPS, _FASTEST_MPS = 0.5, 30.0
+_MIN_STRETCH_M = 20.0
+_MAX_STOPS = 2  # more than that is a queue, in which even the moving is hindered
+_QUIET_RUNWAY_S = 90.0
+_STOP_S = 15.0  # where the fit of the time lost in braking and starting again begins
+_TRIMMED_SHARE = 0.05
+
+
+@dataclass(frozen=True)
+class Fit:
+    value: float | None  # None where the data is too thin
+    samples: int
+
+
+def fit_motion(
+    problem: Problem, movements: pl.DataFrame, route_legs: pl.DataFrame, holds: pl.DataFrame
+) -> dict[str, Fit]:
+    """By field of `Motion`, from the problem's flights. Its motion is where the fit starts."""
+    surface = Surface(replace(problem, scenario=REPLAY))
+    flights = _flights(surface, movements, holds)
+    legs = route_legs.join(flights, on="movement_id", how="semi")
+    fits, stop_s = _fit_taxiing(_stretches(surface, legs, holds), problem.motion)
+    fits["pushback_mps"] = _fit_pushback(flights, legs)
+    moving = {name: fit.value for name, fit in fits.items() if fit.value is not None}
+    motion = problem.motion.model_copy(update=moving)
+    return fits | _fit_standing(Surface(replace(surface.problem, motion=motion)), flights, stop_s)
+
+
+def _flights(surface: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> pl.DataFrame:
+    """One row per itinerary, in their order."""
+    rows = [
+        (
+            each.flight.movement_id,
+            each.flight.departs,
+            each.pushback_count > 0,
+            each.gate is not None,
+            quiet_s,
+        )
+        for each, quiet_s in zip(surface.itineraries, _quiet_s(surface), strict=True)
+    ]
+    schema = {"movement_id": str, "departs": bool, "pushed": bool, "has_gate": bool, "quiet_s": float}
+    duration_s, reason = pl.col("duration_s"), pl.col("reason")
+    stops = holds.group_by("movement_id").agg(
+        line_up_s=duration_s.filter(reason == "line_up").sum(),
+        queue_s=duration_s.filter(reason == "queue").sum(),
+        en_route_s=duration_s.filter(~reason.is_in(["line_up", "queue"])).sum(),
+        en_route_stops=(~reason.is_in(["line_up", "queue"])).sum(),
+    )
+    return (
+        pl.DataFrame(rows, schema, orient="row")
+        .join(
+            movements.select("movement_id", "taxi_time_s", "pushback_s"), "movement_id", maintain_order="left"
+        )
+        .join(stops, on="movement_id", how="left", maintain_order="left")
+        .fill_null(0)
+    )
+
+
+def _quiet_s(surface: Surface) -> FloatArray:
+    """By itinerary: how long before its runway time anybody else last used that runway."""
+    problem = surface.problem
+    users = [*problem.flights, *problem.runway_uses]
+    used_s = np.array([each.runway_s for each in users])
+    meets = intersecting_runways(problem.airport)[:, [surface.strip(each.runway) for each in users]]
+    return np.array(
+        [
+            each.flight.runway_s
+            - used_s[meets[surface.strip(each.runway)] & (used_s < each.flight.runway_s)].max(initial=-np.inf)
+            for each in surface.itineraries
+        ]
+    )
+
+
+def _speed_names(surface: Surface, itinerary: Itinerary) -> dict[int, str]:
+    """By edge of the observed route: the speed that applies on it."""
+    edges = surface.network.edge[itinerary.observed].tolist()
+    kinds = {edge: surface.problem.airport.edges[edge].kind for edge in edges if edge != OFF_MAP}
+    names = {EdgeKind.APRON: "apron_mps", EdgeKind.STAND: "stand_mps"}
+    rapid = {edge for edge in edges[: itinerary.rapid_count] if kinds.get(edge) == EdgeKind.RAPID_EXIT}
+    by_kind = {edge: names.get(kind, "taxiway_mps") for edge, kind in kinds.items()}
+    return {OFF_MAP: "taxiway_mps"} | by_kind | dict.fromkeys(rapid, "rapid_exit_mps")
+
+
+def _stretches(surface: Surface, legs: pl.DataFrame, holds: pl.DataFrame) -> pl.DataFrame:
+    """One row per flight and speed class: its length, turning, stops and time in motion there."""
+    network, rows = surface.network, []
+    for each in surface.itineraries:
+        cells = each.observed[each.pushback_count :]
+        turn_deg = dict.fromkeys(names := _speed_names(surface, each), 0.0)
+        turns = network.moves.turn_deg[network.moves.along(cells)].tolist()
+        for edge, degrees in zip(network.edge[cells[1:]].tolist(), turns, strict=True):
+            turn_deg[edge] += degrees
+        rows += [(each.flight.movement_id, edge, names[edge], turn_deg[edge]) for edge in names]
+    schema = {"movement_id": str, "edge": int, "speed": str, "turn_deg": float}
+    stops = holds.group_by("movement_id", "leg").agg(held_s=pl.col("duration_s").sum(), stops=pl.len())
+    after_push = pl.col("pushback").shift(1, fill_value=False).over("movement_id", order_by="leg")
+    return (
+        # The leg after a pushback may hold the engine start.
+        legs.filter(~pl.col("pushback"), ~after_push)
+        .join(stops, on=["movement_id", "leg"], how="left")
+        .with_columns(pl.col("held_s", "stops").fill_null(0), pl.col("edge").fill_null(OFF_MAP))
+        .with_columns(moving_s=(pl.col("end_time") - pl.col("start_time")).dt.total_microseconds() / 1e6)
+        .group_by("movement_id", "edge")
+        .agg(pl.col("length_m", "stops").sum(), (pl.col("moving_s") - pl.col("held_s")).sum())
+        .join(pl.DataFrame(rows, schema, orient="row"), on=["movement_id", "edge"])
+        .sort("movement_id", "edge")
+        .group_by("movement_id", "speed", maintain_order=True)
+        .agg(pl.col("length_m", "stops", "moving_s", "turn_deg").sum())
+        .filter(pl.col("length_m") >= _MIN_STRETCH_M, pl.col("stops") <= _MAX_STOPS, pl.col("moving_s") > 0)
+    )
+
+
+def _fit_taxiing(stretches: pl.DataFrame, default: Motion) -> tuple[dict[str, Fit], float]:
+    """Robust least squares on  time = length / speed + turn_s · turn / 90° + stop_s · stops.
+
+    Also returns `stop_s`, which keeps hindered flights from slowing the fitted speeds.
+    """
+    length_m, speed = stretches["length_m"].to_numpy(), stretches["speed"].to_numpy()
+    quarters, stops = stretches["turn_deg"].to_numpy() / 90, stretches["stops"].to_numpy()
+    terms = np.column_stack([*(length_m * (speed == name) for name in _SPEEDS), quarters, stops])
+    samples = [stretches.filter(used)["movement_id"].n_unique() for used in terms.T > 0]
+    prior = np.array([*(1 / getattr(default, name) for name in _SPEEDS), default.turn_s, _STOP_S])
+    least = np.r_[[1 / _FASTEST_MPS] * len(_SPEEDS), 0.0, 0.0]
+    most = np.r_[[1 / _SLOWEST_MPS] * len(_SPEEDS), np.inf, np.inf]
+    free = np.array(samples) >= MIN_FLIGHTS
+    moving_s = stretches["moving_s"].to_numpy() - terms[:, ~free] @ prior[~free]
+    # Times scatter by a few seconds plus a share of themselves. The defaults weigh about as much as one flight.
+    spread_s = 5 + 0.2 * terms @ prior
+    prior_spread = np.r_[0.5 * prior[: len(_SPEEDS)], 5.0, 10.0]
+
+    def residuals(values: FloatArray) -> FloatArray:
+        misfit = (terms[:, free] @ values - moving_s) / spread_s
+        return np.r_[misfit, (values - prior[free]) / prior_spread[free]]
+
+    values = prior.copy()
+    if free.any():
+        start = prior.clip(least, most)[free]
+        values[free] = least_squares(residuals, start, bounds=(least[free], most[free]), loss="huber").x
+    values[: len(_SPEEDS)] **= -1
+    fits = {
+        name: Fit(round(float(values[term]), 2) if free[term] else None, samples[term])
+        for term, name in enumerate((*_SPEEDS, "turn_s"))
+    }
+    return fits, float(values[-1])
+
+
+def _fit_pushback(flights: pl.DataFrame, legs: pl.DataFrame) -> Fit:
+    pushes = (
+        legs.filter("pushback")
+        .sort("movement_id", "leg")
+        .group_by("movement_id")
+        .agg(pl.col("length_m").sum())
+        .join(flights, on="movement_id")
+        .filter(pl.col("length_m") >= _MIN_STRETCH_M, pl.col("pushback_s") > 0)
+    )
+    pace = _typical((pushes["pushback_s"] / pushes["length_m"]).to_numpy())
+    return Fit(None if pace is None else round(max(1 / pace, 0.1), 2), len(pushes))
+
+
+def _fit_standing(surface: Surface, flights: pl.DataFrame, stop_s: float) -> dict[str, Fit]:
+    """The fixed times are what unhindered flights took beyond their motion along the route."""
+    motion = surface.problem.motion
+    moving_s = [
+        surface.moving_s(each, each.observed).sum() - (0 if each.flight.departs else surface.end_s(each))
+        for each in surface.itineraries
+    ]
+    hindered_s = pl.col("en_route_s") + stop_s * pl.col("en_route_stops")
+    calm = flights.with_columns(
+        spare_s=pl.col("taxi_time_s") - pl.Series(moving_s, dtype=pl.Float64) - hindered_s
+    ).filter(pl.col("en_route_stops") <= _MAX_STOPS)
+    # Only on a runway that nobody else was using is a wait before take-off the flight's own.
+    alone = calm.filter(
+        "departs", pl.col("quiet_s") > pl.col("queue_s") + pl.col("line_up_s") + _QUIET_RUNWAY_S
+    )
+    line_up = _seconds(alone["line_up_s"])
+    line_up_s = motion.line_up_s if line_up.value is None else line_up.value
+    return {
+        "line_up_s": line_up,
+        "engine_start_s": _seconds(alone.filter("pushed")["spare_s"] - line_up_s),
+        "parking_s": _seconds(calm.filter(~pl.col("departs"), "has_gate")["spare_s"]),
+    }
+
+
+def _seconds(samples_s: pl.Series) -> Fit:
+    typical_s = _typical(samples_s.to_numpy())
+    return Fit(None if typical_s is None else round(max(typical_s, 0.0), 1), len(samples_s))
+
+
+def _typical(samples: FloatArray) -> float | None:
+    """The mean, with the extremes pulled in: totals come out right, and one odd flight does not move them."""
+    if len(samples) < MIN_FLIGHTS:
+        return None
+    limits = (
+        np.quantile(samples, _TRIMMED_SHARE, method="higher"),
+        np.quantile(samples, 1 - _TRIMMED_SHARE, method="lower"),
+    )
+    return float(np.sort(samples).clip(*limits).mean())
