@@ -54,7 +54,9 @@ def find_stops(taxiing: Taxiing, min_s: float) -> list[Stop]:
         else:
             spans.append([first, last])
     return [
-        Stop(seconds[first], seconds[last], run_m[(first + last) // 2]) for first, last in spans if last - first >= min_s
+        Stop(seconds[first], seconds[last], run_m[(first + last) // 2])
+        for first, last in spans
+        if last - first >= min_s
     ]
 
 
@@ -67,7 +69,9 @@ def find_pushback(taxiing: Taxiing, stops: list[Stop], from_stand: bool) -> Push
         if longest and longest.end_s - longest.start_s >= _MIN_ENGINE_START_S:
             ends_m.append(longest.run_m)
     for end_m in ends_m:
-        there = [stop for stop in stops if abs(stop.run_m - end_m) <= _AT_PUSH_END_M and stop.run_m >= end_m / 2]
+        there = [
+            stop for stop in stops if abs(stop.run_m - end_m) <= _AT_PUSH_END_M and stop.run_m >= end_m / 2
+        ]
         reached_s = float(taxiing.time_at(end_m))
         end_s, taxi_s = (there[0].start_s, there[-1].end_s) if there else (reached_s, reached_s)
         if end_m - 2 * _AT_PUSH_END_M <= _MAX_PUSH_M_S * (end_s - taxiing.time_s[0]):
@@ -96,7 +100,11 @@ def find_crossings(route: Route, site: Site) -> list[Crossing]:
             side_m = left_m[part] * np.sign(left_m[clear[index]])
             over = int((side_m < 0.5).argmax())
             run_m = float(np.interp(0, -side_m[over - 1 : over + 1], route.run_m[part][over - 1 : over + 1]))
-            if -runway.width_m / 2 <= np.interp(run_m, route.run_m, along_m) <= direction.length_m + runway.width_m / 2:
+            if (
+                -runway.width_m / 2
+                <= np.interp(run_m, route.run_m, along_m)
+                <= direction.length_m + runway.width_m / 2
+            ):
                 found.append(Crossing(run_m, runway.name))
     return sorted(found, key=lambda crossing: crossing.run_m)
 

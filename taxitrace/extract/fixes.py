@@ -42,7 +42,9 @@ class Fixes:
         return len(self.time_s)
 
     def __getitem__(self, part: slice) -> "Fixes":
-        return Fixes(self.time_s[part], self.last_s[part], self.xy[part], self.altitude_ft[part], self.velocity[part])
+        return Fixes(
+            self.time_s[part], self.last_s[part], self.xy[part], self.altitude_ft[part], self.velocity[part]
+        )
 
     @cached_property
     def speed_m_s(self) -> FloatArray:
@@ -141,7 +143,11 @@ def _velocity(time_s: FloatArray, xy: FloatArray, gap_s: float) -> FloatArray:
     velocity = np.zeros((count, 2))
     for row in range(count):
         low = high = row
-        while low > 0 and time_s[row] - time_s[low] < _SPEED_HALF_WINDOW_S and time_s[low] - time_s[low - 1] <= gap_s:
+        while (
+            low > 0
+            and time_s[row] - time_s[low] < _SPEED_HALF_WINDOW_S
+            and time_s[low] - time_s[low - 1] <= gap_s
+        ):
             low -= 1
         while (
             high < count - 1
@@ -164,7 +170,8 @@ def _smooth(time_s: FloatArray, xy: FloatArray, half_window_s: float) -> FloatAr
     for row in range(count):
         half = 0
         while half < min(row, count - 1 - row) and (
-            max(time_s[row + half + 1] - time_s[row], time_s[row] - time_s[row - half - 1]) <= half_window_s + 0.25
+            max(time_s[row + half + 1] - time_s[row], time_s[row] - time_s[row - half - 1])
+            <= half_window_s + 0.25
         ):
             half += 1
         for axis in range(2 if half else 0):

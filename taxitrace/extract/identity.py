@@ -26,7 +26,22 @@ class TrackRows:
     bounds: IntArray  # track k is rows bounds[k] to bounds[k + 1]
 
 
+class Labels:
+    """A text column of the points, which may be empty in any row."""
+
+    def __init__(self, column: pl.Series) -> None:
+        self._column = column
+        self._given = (column.cast(pl.String) != "").fill_null(False).to_numpy()
+
+    def nearest(self, point: IntArray, row: int) -> str | None:
+        """The text of a track's row, or of the nearest row that has one."""
+        given = np.flatnonzero(self._given[point])
+        return str(self._column[int(point[given[np.abs(given - row).argmin()]])]) if len(given) else None
+
+
 def split_into_tracks(points: pl.DataFrame, projection: Projection, max_gap_s: float) -> TrackRows:
+    if points.is_empty():
+        return TrackRows(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 2)), np.zeros(1, np.int64))
     rows = _sorted_without_duplicates(points)
     point = rows["point"].to_numpy().astype(np.int64)
     time_s = rows["time"].dt.epoch("us").to_numpy() / 1e6
@@ -50,7 +65,9 @@ def _sorted_without_duplicates(points: pl.DataFrame) -> pl.DataFrame:
     rows = points.select("time", "latitude", "longitude", "flight_id", address).with_row_index("point")
     if 0 < rows["aircraft_id"].null_count() < len(rows):
         borrowed = address.forward_fill().backward_fill().over("flight_id", order_by="time")
-        rows = rows.with_columns(pl.coalesce(address, pl.when(pl.col("flight_id").is_not_null()).then(borrowed)))
+        rows = rows.with_columns(
+            pl.coalesce(address, pl.when(pl.col("flight_id").is_not_null()).then(borrowed))
+        )
     sender = pl.coalesce(address, "flight_id", pl.lit("")).rank("dense")
     key = ["sender", "time", "latitude", "longitude"]
     return (
@@ -83,7 +100,9 @@ def _join_renamed(rows: TrackRows, points: pl.DataFrame) -> TrackRows:
     head = np.arange(len(first))
     for old in by_start:
         for new in by_start[slice(*windows[old])]:
-            reach_m = _RENAME_DISTANCE_M + _RENAME_SPEED_M_S * (rows.time_s[first[new]] - rows.time_s[last[old]])
+            reach_m = _RENAME_DISTANCE_M + _RENAME_SPEED_M_S * (
+                rows.time_s[first[new]] - rows.time_s[last[old]]
+            )
             near = np.hypot(*(rows.xy[first[new]] - rows.xy[last[old]])) <= reach_m
             differ = any(a and b and a != b for a, b in zip(at_end[old], at_start[new], strict=True))
             if near and not differ and head[new] == new:

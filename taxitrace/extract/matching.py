@@ -45,11 +45,16 @@ def best_states(
         if point:
             step_m = _apart_m(state_xy, point, off, off)
             limit = cost.min() + _SEARCH_COST + 2 * _OFF_MAP_COST_PER_M * step_m
-            touched = _spread(network, arc[point - 1], along_m[point - 1], cost, limit, entry_cost, origin, previous)
+            touched = _spread(
+                network, arc[point - 1], along_m[point - 1], cost, limit, entry_cost, origin, previous
+            )
             for state in range(states):
                 here, best, source = arc[point, state], np.inf, off
                 if here >= 0:
-                    best, source = entry_cost[here] + network.cost_per_m[here] * along_m[point, state], origin[here]
+                    best, source = (
+                        entry_cost[here] + network.cost_per_m[here] * along_m[point, state],
+                        origin[here],
+                    )
                 for last in range(states if misfit[point, state] < np.inf else 0):
                     if state == off or last == off:
                         direct = _OFF_MAP_COST_PER_M * _apart_m(state_xy, point, last, state)
@@ -66,7 +71,10 @@ def best_states(
                 entry_cost[each] = np.inf
         for state in range(states):
             cost[state], reached_as[point, state] = arriving[state] + misfit[point, state], state
-            if state != off and arriving[state ^ 1] + misfit[point, state ^ 1] + reversal_cost[point] < cost[state]:
+            if (
+                state != off
+                and arriving[state ^ 1] + misfit[point, state ^ 1] + reversal_cost[point] < cost[state]
+            ):
                 cost[state] = arriving[state ^ 1] + misfit[point, state ^ 1] + reversal_cost[point]
                 reached_as[point, state] = state ^ 1
 
@@ -102,7 +110,9 @@ def trace(
                 limit = _SEARCH_COST
                 while True:
                     sources, starts_m = arc_out[point - 1 : point], out_m[point - 1 : point]
-                    touched = _spread(network, sources, starts_m, np.zeros(1), limit, entry_cost, origin, previous)
+                    touched = _spread(
+                        network, sources, starts_m, np.zeros(1), limit, entry_cost, origin, previous
+                    )
                     found = entry_cost[target] <= limit
                     for each in touched:
                         entry_cost[each] = np.inf
@@ -169,7 +179,11 @@ def _spread(
 
 @compiled
 def _follow(
-    network: Network, arc: int, from_m: float, to_m: float, rows: list[tuple[float, float, float, float, float]]
+    network: Network,
+    arc: int,
+    from_m: float,
+    to_m: float,
+    rows: list[tuple[float, float, float, float, float]],
 ) -> None:
     """Append the arc's vertices between two distances along it."""
     first, last = network.first_vertex[arc // 2], network.first_vertex[arc // 2 + 1] - 1
@@ -182,5 +196,8 @@ def _follow(
         start_m, end_m = max(from_m, tail_m), min(to_m, head_m)
         if end_m > start_m + 1e-9:
             share = (end_m - tail_m) / (head_m - tail_m)
-            x, y = xy[tail, 0] + share * (xy[head, 0] - xy[tail, 0]), xy[tail, 1] + share * (xy[head, 1] - xy[tail, 1])
+            x, y = (
+                xy[tail, 0] + share * (xy[head, 0] - xy[tail, 0]),
+                xy[tail, 1] + share * (xy[head, 1] - xy[tail, 1]),
+            )
             rows.append((x, y, float(arc), start_m, end_m))

@@ -100,7 +100,10 @@ def nearby_edges(network: Network, xy: FloatArray, most: int) -> tuple[IntArray,
                 rank -= 1
             for moved in range(most - 1, rank, -1):
                 edges[point, moved] = edges[point, moved - 1]
-                along_m[point, moved], off_m[point, moved] = along_m[point, moved - 1], off_m[point, moved - 1]
+                along_m[point, moved], off_m[point, moved] = (
+                    along_m[point, moved - 1],
+                    off_m[point, moved - 1],
+                )
             if rank < most:
                 edges[point, rank], along_m[point, rank], off_m[point, rank] = edge, along, off
     return edges, along_m, off_m
@@ -135,5 +138,7 @@ def nearest_on_route(
         stop = first + 1
         while stop < len(run_m) - 1 and run_m[stop] < high_m[point]:
             stop += 1
-        along_m[point], off_m[point] = nearest_on_line(route_xy, run_m, first, stop + 1, xy[point, 0], xy[point, 1])
+        along_m[point], off_m[point] = nearest_on_line(
+            route_xy, run_m, first, stop + 1, xy[point, 0], xy[point, 1]
+        )
     return along_m, off_m

@@ -49,7 +49,9 @@ def find_stays(fixes: Fixes, min_s: float) -> list[Stay]:
     stays = []
     for index in np.flatnonzero((duration_s >= min_s) | at_silence).tolist():
         xy = _usual_position(fixes, first[index], last[index])
-        stays.append(Stay(int(first[index]), int(last[index]), duration_s[index], xy, at_silence=at_silence[index]))
+        stays.append(
+            Stay(int(first[index]), int(last[index]), duration_s[index], xy, at_silence=at_silence[index])
+        )
     return stays
 
 
@@ -102,7 +104,9 @@ def _same_place(fixes: Fixes, group: list[Stay], stay: Stay) -> bool:
     if apart_m > limit_m and not (stay.stand and stay.stand == main.stand):
         return False
     between = slice(group[-1].last, stay.first + 1)
-    away = np.hypot(*(fixes.smooth_xy[between] - main.xy).T) > max(apart_m + _MIN_RADIUS_M, limit_m - _SETTLED_M)
+    away = np.hypot(*(fixes.smooth_xy[between] - main.xy).T) > max(
+        apart_m + _MIN_RADIUS_M, limit_m - _SETTLED_M
+    )
     away_s = np.diff(fixes.time_s[between])[away[:-1]].sum()
     return bool(away_s < _SETTLED_S)
 
@@ -124,7 +128,8 @@ def _merge(group: list[Stay], site: Site) -> Stay:
         stay
         for stay in group
         if stay is main
-        or stay.duration_s >= (_SETTLED_S if math.dist(stay.xy, main.xy) <= _SETTLED_M else _PARKED_OFF_TAXIWAY_S)
+        or stay.duration_s
+        >= (_SETTLED_S if math.dist(stay.xy, main.xy) <= _SETTLED_M else _PARKED_OFF_TAXIWAY_S)
     ]
     return replace(
         main,

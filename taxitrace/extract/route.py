@@ -77,7 +77,9 @@ def match_route(
     along_m = _by_state(edge_m, network.length_m[edge] - edge_m, 0.0)
     edge_xy = _points_on_edges(network, edge, edge_m)
     state_xy = _by_state(edge_xy, edge_xy, xy)
-    reached, left = best_states(network, arc, along_m, state_xy, _by_state(on_map, on_map, off_map), reversal_cost)
+    reached, left = best_states(
+        network, arc, along_m, state_xy, _by_state(on_map, on_map, off_map), reversal_cost
+    )
 
     point = np.arange(len(xy))
     chosen = arc[point, reached], arc[point, left], along_m[point, reached], along_m[point, left]
@@ -94,4 +96,6 @@ def _by_state(forward: NDArray[Any], backward: NDArray[Any], off_map: ArrayLike)
 
 def _points_on_edges(network: Network, edge: IntArray, along_m: FloatArray) -> FloatArray:
     run_m = network.vertex_run_m[network.first_vertex[np.maximum(edge, 0)]] + along_m
-    return np.stack([np.interp(run_m, network.vertex_run_m, network.vertex_xy[:, axis]) for axis in range(2)], axis=-1)
+    return np.stack(
+        [np.interp(run_m, network.vertex_run_m, network.vertex_xy[:, axis]) for axis in range(2)], axis=-1
+    )

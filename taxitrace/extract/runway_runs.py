@@ -83,13 +83,19 @@ def fast_spells(fixes: Fixes) -> list[tuple[int, int]]:
     flew_on = np.hypot(*np.diff(fixes.xy[fast], axis=0).T) >= FAST_M_S * step_s
     joined = (step_s <= _MAX_DIP_S) | (flew_on & (step_s <= _MAX_GAP_S))
     breaks = np.flatnonzero(~joined)
-    return list(zip(fast[np.append(0, breaks + 1)].tolist(), fast[np.append(breaks, -1)].tolist(), strict=True))
+    return list(
+        zip(fast[np.append(0, breaks + 1)].tolist(), fast[np.append(breaks, -1)].tolist(), strict=True)
+    )
 
 
 def find_runs(fixes: Fixes, spell: tuple[int, int], site: Site) -> list[Run]:
     """In time order. A spell starts with at most one take-off and ends with at most one landing."""
     found: list[Run] = []
-    passes = [each for direction in site.airport.directions.values() for each in _passes(fixes, spell, direction, site)]
+    passes = [
+        each
+        for direction in site.airport.directions.values()
+        for each in _passes(fixes, spell, direction, site)
+    ]
     for each in sorted(passes, key=lambda each: (-max(each.on_runway_m, 0), each.off_axis_m)):
         run = _judge(each, fixes, spell, site)
         if run and not any(_rivals(run, other) for other in found):
@@ -110,7 +116,11 @@ def _passes(fixes: Fixes, spell: tuple[int, int], direction: RunwayDirection, si
     along_m, left_m = site.runway_frame(direction, fixes.xy[part])
     beyond_m = np.maximum(0, np.maximum(-along_m, along_m - direction.length_m))
     half_width_m = site.airport.runways[direction.runway].width_m / 2 + _CORRIDOR_MARGIN_M
-    inside = aligned & (np.abs(left_m) <= half_width_m + _CORRIDOR_SPREAD * beyond_m) & (beyond_m < _CORRIDOR_LENGTH_M)
+    inside = (
+        aligned
+        & (np.abs(left_m) <= half_width_m + _CORRIDOR_SPREAD * beyond_m)
+        & (beyond_m < _CORRIDOR_LENGTH_M)
+    )
     found = []
     for first, last in runs(_without_dropouts(inside, fixes.time_s[part])).tolist():
         own = first + np.flatnonzero(inside[first : last + 1])
@@ -118,7 +128,9 @@ def _passes(fixes: Fixes, spell: tuple[int, int], direction: RunwayDirection, si
         if drift_m <= _MAX_DRIFT * (along_m[last] - along_m[first]):
             speed_m_s = fixes.speed_m_s[part][own]
             off_axis_m = middle(np.abs(left_m[own]))
-            found.append(_Pass(direction, spell[0] + first, spell[0] + last, along_m[own], speed_m_s, off_axis_m))
+            found.append(
+                _Pass(direction, spell[0] + first, spell[0] + last, along_m[own], speed_m_s, off_axis_m)
+            )
     return found
 
 
@@ -158,11 +170,19 @@ def _judge(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site) -> Run
 def _side(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: int) -> _Side:
     """What the aircraft did before the pass (`way` -1) or after it (+1)."""
     if way < 0:
-        edge, rest, room_m, speed_m_s = spell[0], slice(spell[0], each.first), each.along_m[0], each.speed_m_s[0]
+        edge, rest, room_m, speed_m_s = (
+            spell[0],
+            slice(spell[0], each.first),
+            each.along_m[0],
+            each.speed_m_s[0],
+        )
     else:
         edge, rest = spell[1], slice(each.last + 1, spell[1] + 1)
         room_m, speed_m_s = each.direction.length_m - each.along_m[-1], each.speed_m_s[-1]
-    if room_m < -_LEFT_RUNWAY_M or (site.off_pavement_m(each.direction, fixes.xy[rest]) > _LEFT_RUNWAY_M).any():
+    if (
+        room_m < -_LEFT_RUNWAY_M
+        or (site.off_pavement_m(each.direction, fixes.xy[rest]) > _LEFT_RUNWAY_M).any()
+    ):
         return _Side.AIR
     beyond = edge + way
     if 0 <= beyond < len(fixes) and fixes.speed_m_s[beyond] < FAST_M_S:
@@ -173,7 +193,10 @@ def _side(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: in
             silent_s = gap_s
         off_m = site.off_pavement_m(each.direction, fixes.xy[beyond])
         flown_m = np.hypot(*(fixes.xy[beyond] - fixes.xy[edge]))
-        reachable = off_m <= _LEFT_RUNWAY_M / 2 + FAST_M_S / 2 * gap_s and flown_m <= _MAX_RUNWAY_SPEED_M_S * (gap_s + 3)
+        reachable = (
+            off_m <= _LEFT_RUNWAY_M / 2 + FAST_M_S / 2 * gap_s
+            and flown_m <= _MAX_RUNWAY_SPEED_M_S * (gap_s + 3)
+        )
         if silent_s <= _MAX_GAP_S and reachable and site.contains(fixes.xy[beyond, None])[0]:
             return _Side.GROUND
     too_fast_for_the_room = speed_m_s**2 > 2 * _MAX_ACCELERATION_M_S2 * (room_m + _MIN_RUN_M)
@@ -224,4 +247,6 @@ def _climbs(height_ft: FloatArray) -> bool:
     """Steadily, since the lowest point: one wild value is no climb."""
     since_lowest = height_ft[height_ft.argmin() :]
     rises = np.diff(since_lowest)
-    return bool(since_lowest[-1] - since_lowest[0] >= _CLIMB_FT and (rises > 0).sum() >= 2 and (rises >= 0).all())
+    return bool(
+        since_lowest[-1] - since_lowest[0] >= _CLIMB_FT and (rises > 0).sum() >= 2 and (rises >= 0).all()
+    )

@@ -85,7 +85,9 @@ def roll_start(fixes: Fixes, run: Run, floor: int, site: Site) -> tuple[RunwayPo
 
 def _before_first_seen(part: Fixes, along_m: float) -> RunwayPoint:
     rolled_m = min(part.speed_m_s[0] ** 2 / (2 * _TAKEOFF_M_S2), max(along_m, 0.0))
-    return RunwayPoint(part.time_s[0] - _roll_duration_s(rolled_m, part.speed_m_s[0]), max(along_m - rolled_m, 0.0))
+    return RunwayPoint(
+        part.time_s[0] - _roll_duration_s(rolled_m, part.speed_m_s[0]), max(along_m - rolled_m, 0.0)
+    )
 
 
 def _roll_duration_s(distance_m: float, speed_m_s: float) -> float:
@@ -102,7 +104,9 @@ def _likely_entry_m(part: Fixes, last: int, next_along_m: float, run: Run, site:
     entries_m = run.direction.offset_m(entries_xy)
     away_m = np.hypot(*(entries_xy - part.xy[last] - ahead_s * part.velocity[last]).T)
     needed_m = part.speed_m_s[last + 1] ** 2 / (4 * _TAKEOFF_M_S2)
-    return min(float(entries_m[(away_m + np.maximum(0, entries_m + needed_m - next_along_m)).argmin()]), next_along_m)
+    return min(
+        float(entries_m[(away_m + np.maximum(0, entries_m + needed_m - next_along_m)).argmin()]), next_along_m
+    )
 
 
 def lift_off_s(fixes: Fixes, run: Run) -> float:

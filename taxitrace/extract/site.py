@@ -48,7 +48,9 @@ class Site:
 
     def locate(self, xy: FloatArray) -> tuple[Stand | None, bool]:
         """The stand that an aircraft at this point is on, if any, and whether it is clear of the taxiways."""
-        edges, _, off_m = (found[0] for found in nearby_edges(self.network, xy[None].copy(), _EDGES_LOOKED_AT))
+        edges, _, off_m = (
+            found[0] for found in nearby_edges(self.network, xy[None].copy(), _EDGES_LOOKED_AT)
+        )
         edges, off_m = edges[edges >= 0].astype(np.int64), off_m[edges >= 0]
         taxiway_m = off_m[~self.is_stand_edge[edges]].min(initial=SEARCH_RADIUS_M)
         point_m = np.hypot(*(self._stand_xy - xy).T)

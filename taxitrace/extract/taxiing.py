@@ -33,7 +33,9 @@ class Taxiing:
         """When the aircraft first got this far."""
         after = np.searchsorted(self.run_m, run_m).clip(1, len(self.run_m) - 1)
         share = (run_m - self.run_m[after - 1]) / (self.run_m[after] - self.run_m[after - 1]).clip(1e-9)
-        return np.asarray(self.time_s[after - 1] + share.clip(0, 1) * (self.time_s[after] - self.time_s[after - 1]))
+        return np.asarray(
+            self.time_s[after - 1] + share.clip(0, 1) * (self.time_s[after] - self.time_s[after - 1])
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,25 +47,39 @@ class _Sightings:
 
 
 def taxi_out(
-    ground: Fixes, first: int, last: int, stand: Stand | None, direction: RunwayDirection, roll: RunwayPoint, site: Site
+    ground: Fixes,
+    first: int,
+    last: int,
+    stand: Stand | None,
+    direction: RunwayDirection,
+    roll: RunwayPoint,
+    site: Site,
 ) -> Taxiing | None:
     """From fix `first`, which is at the stand if there is one, to the start of the roll after fix `last`."""
     if last < first:
         return None
     start_xy = site.airport.node_xy[stand.node] if stand else ground.smooth_xy[first]
     start_s = min(ground.left_s[first], roll.time_s)
-    seen = _between(ground, first + 1, last, (start_s, start_xy), (roll.time_s, direction.point_at(roll.offset_m)))
+    seen = _between(
+        ground, first + 1, last, (start_s, start_xy), (roll.time_s, direction.point_at(roll.offset_m))
+    )
     taxiing = _follow(seen, (stand is not None, True), site, may_push_back=True)
     return taxiing if taxiing and taxiing.route.length_m >= _MIN_TAXI_M and start_s < roll.time_s else None
 
 
 def taxi_in(
-    ground: Fixes, last: int, stand: Stand | None, direction: RunwayDirection, rolling: RunwayPoint, site: Site
+    ground: Fixes,
+    first: int,
+    last: int,
+    stand: Stand | None,
+    direction: RunwayDirection,
+    rolling: RunwayPoint,
+    site: Site,
 ) -> Taxiing | None:
     """From the pavement's edge to fix `last`, which is at the stand if there is one."""
     end_xy = site.airport.node_xy[stand.node] if stand else ground.smooth_xy[last]
     start = (rolling.time_s, direction.point_at(rolling.offset_m))
-    seen = _between(ground, 0, last - 1, start, (max(ground.time_s[last], rolling.time_s), end_xy))
+    seen = _between(ground, first, last - 1, start, (max(ground.time_s[last], rolling.time_s), end_xy))
     whole = _follow(seen, (True, stand is not None), site, may_push_back=False)
     if whole is None:
         return None
@@ -74,7 +90,9 @@ def taxi_in(
     later = whole.time_s > exit_s
     route = whole.route.after(exit_m)
     run_m = np.append(0.0, whole.run_m[later] - exit_m).clip(0, route.length_m)
-    return Taxiing(route, np.append(exit_s, whole.time_s[later]), run_m, whole.error_m, whole.longest_unseen_m)
+    return Taxiing(
+        route, np.append(exit_s, whole.time_s[later]), run_m, whole.error_m, whole.longest_unseen_m
+    )
 
 
 def _between(
@@ -89,7 +107,9 @@ def _between(
     )
 
 
-def _follow(seen: _Sightings, pinned: tuple[bool, bool], site: Site, *, may_push_back: bool) -> Taxiing | None:
+def _follow(
+    seen: _Sightings, pinned: tuple[bool, bool], site: Site, *, may_push_back: bool
+) -> Taxiing | None:
     knots = _spaced(seen.smooth_xy, max(_MIN_SPACING_M, 3 * seen.noise_m))
     knot_xy = seen.smooth_xy[knots]
     reversal_cost = np.full(len(knots), _REVERSAL_COST)
@@ -103,13 +123,17 @@ def _follow(seen: _Sightings, pinned: tuple[bool, bool], site: Site, *, may_push
     before = (np.searchsorted(knots, np.arange(len(seen.time_s)), side="right") - 1).clip(0, len(knots) - 2)
     low_m, high_m = knot_m[before], knot_m[before + 1]
     run_m = nearest_on_route(route.xy, route.run_m, seen.smooth_xy, low_m, high_m)[0]
-    off_m = nearest_on_route(route.xy, route.run_m, seen.xy, low_m - _MIN_SPACING_M, high_m + _MIN_SPACING_M)[1]
+    off_m = nearest_on_route(route.xy, route.run_m, seen.xy, low_m - _MIN_SPACING_M, high_m + _MIN_SPACING_M)[
+        1
+    ]
     run_m = isotonic_regression(run_m).x
     run_m[0], run_m[-1] = 0.0, route.length_m
     # Between two distant reports at nearly one place, the aircraft stood still and then crept on.
     left_s = np.maximum(seen.time_s[:-1], seen.time_s[1:] - np.diff(run_m) / _CREEP_M_S)
     time_s = np.append(np.column_stack([seen.time_s[:-1], left_s]), seen.time_s[-1])
-    return Taxiing(route, time_s, np.repeat(run_m, 2)[:-1], middle(off_m), float(np.diff(run_m)[1:].max(initial=0)))
+    return Taxiing(
+        route, time_s, np.repeat(run_m, 2)[:-1], middle(off_m), float(np.diff(run_m)[1:].max(initial=0))
+    )
 
 
 def _pavement_edge_m(route: Route, direction: RunwayDirection, site: Site) -> float:

@@ -41,7 +41,9 @@ def _threads(time_s: FloatArray, xy: FloatArray) -> IntArray:
     kept = np.flatnonzero(steady)
     if np.count_nonzero(np.diff(thread[kept])) < _MIN_JUMPS + len(np.unique(thread[kept])):
         return np.zeros(len(thread), dtype=np.int64)
-    around = kept[(np.searchsorted(kept, np.arange(len(thread)))[:, None] + np.arange(-2, 3)).clip(0, len(kept) - 1)]
+    around = kept[
+        (np.searchsorted(kept, np.arange(len(thread)))[:, None] + np.arange(-2, 3)).clip(0, len(kept) - 1)
+    ]
     nearest = np.linalg.norm(xy[around] - xy[:, None], axis=2).argmin(axis=1)
     return np.where(steady, thread, thread[around[np.arange(len(thread)), nearest]])
 
@@ -75,7 +77,9 @@ def _fragments(time_s: FloatArray, xy: FloatArray) -> IntArray:
             fragment[row] = fragment[tip[best]]
             if xy[row, 0] != xy[tip[best], 0] or xy[row, 1] != xy[tip[best], 1]:
                 for axis in range(2):
-                    velocity[best, axis] = (xy[row, axis] - xy[tip[best], axis]) / max(time_s[row] - moved_s[best], 1.0)
+                    velocity[best, axis] = (xy[row, axis] - xy[tip[best], axis]) / max(
+                        time_s[row] - moved_s[best], 1.0
+                    )
                 moved_s[best] = time_s[row]
         tip[best] = row
     return fragment

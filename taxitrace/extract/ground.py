@@ -1,0 +1,91 @@
+"""One stretch on the ground: the taxi-in, any moves between stands, and the taxi-out."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from taxitrace.airport.model import Stand
+from taxitrace.extract.fixes import Fixes
+from taxitrace.extract.parking import Stay, came_to_rest, find_parkings, find_stays, moved_off
+from taxitrace.extract.rejects import Reject, describe_ground, went_somewhere
+from taxitrace.extract.runway_runs import Run
+from taxitrace.extract.runway_times import RunwayPoint, lift_off_s, roll_start, touchdown
+from taxitrace.extract.site import Site
+from taxitrace.extract.taxiing import Taxiing, taxi_in, taxi_out
+
+_TOO_FAST_TO_EXIT_M_S = 36.0
+
+
+@dataclass(frozen=True, eq=False)
+class Movement:
+    run: Run
+    on_runway: RunwayPoint
+    stand: Stand | None
+    taxiing: Taxiing | None
+    start_s: float
+    end_s: float
+
+
+def landing_only(fixes: Fixes, run: Run, site: Site) -> Movement:
+    point = touchdown(fixes, run, site)
+    return Movement(run, point, None, None, point.time_s, max(point.time_s, fixes.time_s[run.last]))
+
+
+def takeoff_only(fixes: Fixes, run: Run, site: Site) -> Movement:
+    point = roll_start(fixes, run, run.first, site)[0]
+    return Movement(run, point, None, None, point.time_s, max(point.time_s, lift_off_s(fixes, run)))
+
+
+class GroundStretch:
+    """Fixes `first` to `last` of a track. Stays count their fixes from `first`."""
+
+    def __init__(self, fixes: Fixes, first: int, last: int, aircraft_type: str | None, site: Site) -> None:
+        self._fixes, self._first, self._aircraft_type, self._site = fixes, first, aircraft_type, site
+        self._ground = fixes[first : last + 1]
+        self._stays = find_stays(self._ground, site.settings.gate_stay_s)
+
+    def parts(self, landing: Run | None, takeoff: Run | None) -> list[Movement | Reject]:
+        parkings = find_parkings(self._ground, self._stays, self._site)
+        if landing and takeoff and not parkings:
+            parkings = [max(self._stays, key=lambda stay: stay.duration_s)]
+        if not (landing or takeoff or len(parkings) > 1):
+            return [self._only_on_the_ground(parkings[0] if parkings else None)]
+        parts: list[Movement | Reject] = [self._move(*pair) for pair in pairwise(parkings)]
+        if landing:
+            parts.append(self._arrival(landing, parkings[0] if parkings else None))
+        elif parkings and went_somewhere(self._ground[: parkings[0].first + 1]):
+            parts.append(self._move(None, parkings[0]))
+        if takeoff:
+            parts.append(self._departure(takeoff, parkings[-1] if parkings else None))
+        elif parkings and went_somewhere(self._ground[parkings[-1].last :]):
+            parts.append(self._move(parkings[-1], None))
+        return parts
+
+    def _only_on_the_ground(self, parking: Stay | None) -> Reject:
+        return describe_ground(self._ground, parking, None, self._aircraft_type, self._site)
+
+    def _move(self, origin: Stay | None, goal: Stay | None) -> Reject:
+        part = self._ground[origin.last if origin else 0 : goal.first + 1 if goal else None]
+        return describe_ground(part, origin, goal, self._aircraft_type, self._site)
+
+    def _arrival(self, run: Run, parking: Stay | None) -> Movement:
+        fixes, point = self._fixes, touchdown(self._fixes, run, self._site)
+        last = self._first + came_to_rest(self._ground, parking or self._stays[-1])
+        rolling = point
+        fast = run.first + np.flatnonzero(fixes.speed_m_s[run.first : run.last] >= _TOO_FAST_TO_EXIT_M_S)
+        if len(fast) > 1 and fixes.time_s[fast[-2]] > point.time_s:
+            offset_m = min(float(run.direction.offset_m(fixes.xy[fast[-2]])), run.direction.length_m)
+            rolling = RunwayPoint(fixes.time_s[fast[-2]], offset_m)
+        first = min(int(fixes.time_s.searchsorted(rolling.time_s, side="right")), last)
+        stand = parking.stand if parking else None
+        taxiing = taxi_in(fixes, first, last, stand, run.direction, rolling, self._site)
+        return Movement(run, point, stand, taxiing, point.time_s, max(fixes.time_s[last], point.time_s))
+
+    def _departure(self, run: Run, parking: Stay | None) -> Movement:
+        first = self._first + moved_off(self._ground, parking or self._stays[0])
+        point, last = roll_start(self._fixes, run, first if parking else self._first, self._site)
+        stand = parking.stand if parking else None
+        taxiing = taxi_out(self._fixes, first, last, stand, run.direction, point, self._site)
+        start_s = taxiing.time_s[0] if taxiing else point.time_s
+        return Movement(run, point, stand, taxiing, start_s, max(point.time_s, lift_off_s(self._fixes, run)))

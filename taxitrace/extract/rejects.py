@@ -1,0 +1,97 @@
+"""Says what a track was when it was no landing or take-off.
+
+Weakness: a vehicle is known by having no aircraft type, so in a file without types only its path gives it away.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from taxitrace.aircraft import is_helicopter
+from taxitrace.extract.fixes import KNOT_M_S, Fixes, runs
+from taxitrace.extract.parking import Stay
+from taxitrace.extract.runway_runs import Run, RunKind
+from taxitrace.extract.site import Site
+
+_VEHICLE_TYPES = frozenset({"GND", "GRND", "SERV", "EMER", "CAR", "TRUCK", "TUG", "VEH", "VEHICLE", "TWR"})
+_SOMEWHERE_M = 100.0
+_OFF_NETWORK_M = 20.0
+_MAX_OFF_NETWORK_SHARE = 0.35
+_MIN_BACKTRACK_M = 200.0
+
+
+@dataclass(frozen=True)
+class Reject:
+    reason: str
+    detail: str
+    start_s: float
+    end_s: float
+
+
+def not_an_aeroplane(aircraft_type: str | None) -> str | None:
+    """`helicopter` or `vehicle`, if the type says so."""
+    if is_helicopter(aircraft_type):
+        return "helicopter"
+    return "vehicle" if (aircraft_type or "").strip().upper() in _VEHICLE_TYPES else None
+
+
+def whole(fixes: Fixes, reason: str, detail: str) -> Reject:
+    return Reject(reason, detail, fixes.time_s[0], fixes.last_s[-1])
+
+
+def describe_run(fixes: Fixes, run: Run) -> Reject:
+    part, name = fixes[run.first : run.last + 1], run.direction.name
+    if run.kind == RunKind.GO_AROUND:
+        return whole(part, run.kind.value, f"Approached runway {name} and flew on.")
+    detail = f"Reached {run.peak_m_s / KNOT_M_S:.0f} kt on runway {name} and slowed down again."
+    return whole(part, RunKind.REJECTED_TAKEOFF.value, detail)
+
+
+def describe_flight(fixes: Fixes, on_ground: bool) -> Reject:
+    if on_ground:
+        return whole(fixes, "helicopter", "Was slow at the airport, and flew without using a runway.")
+    nearest_km = np.hypot(*fixes.xy.T).min() / 1000
+    return whole(fixes, "overflight", f"Was seen on no runway; came within {nearest_km:.1f} km.")
+
+
+def went_somewhere(ground: Fixes) -> bool:
+    return len(ground) > 2 and bool(
+        np.hypot(*np.ptp(ground.smooth_xy, axis=0)) > _SOMEWHERE_M + 6 * ground.noise_m
+    )
+
+
+def describe_ground(
+    ground: Fixes, origin: Stay | None, goal: Stay | None, aircraft_type: str | None, site: Site
+) -> Reject:
+    """A stretch on the ground, from and to a parking place where one was seen."""
+    start, end = (stay.stand.name if stay and stay.stand else None for stay in (origin, goal))
+    if not went_somewhere(ground) and not (origin and goal and origin is not goal):
+        return whole(ground, "stationary", f"Stayed at stand {start}." if start else "Went nowhere.")
+    steps_m = np.hypot(*np.diff(ground.smooth_xy, axis=0).T)
+    off_share = steps_m[site.off_network_m(ground.smooth_xy[1:]) > _OFF_NETWORK_M].sum() / steps_m.sum()
+    if off_share > _MAX_OFF_NETWORK_SHARE and not aircraft_type:
+        return whole(
+            ground, "vehicle", f"Has no aircraft type, and {off_share:.0%} of its path is on no taxiway."
+        )
+    if start and start == end:
+        return whole(ground, "return_to_stand", f"Left stand {start} and came back to it.")
+    if start and end:
+        return whole(ground, "tow", f"Moved from stand {start} to stand {end}.")
+    return _on_runway(ground, site) or whole(ground, "taxi_only", "Moved on the ground, and used no runway.")
+
+
+def _on_runway(ground: Fixes, site: Site) -> Reject | None:
+    crossed = None
+    for runway in site.airport.runways:
+        direction = site.airport.directions[runway.directions[0]]
+        along_m, left_m = site.runway_frame(direction, ground.smooth_xy)
+        for first, last in runs(site.off_pavement_m(direction, ground.smooth_xy) <= 0).tolist():
+            if (covered_m := np.ptp(along_m[first : last + 1])) >= _MIN_BACKTRACK_M:
+                return whole(
+                    ground, "backtrack", f"Went {covered_m:.0f} m along runway {runway.name}, slowly."
+                )
+        beside = np.abs(left_m) > runway.width_m / 2
+        over_m = along_m[beside][1:][np.diff(left_m[beside] > 0)]
+        if ((over_m >= 0) & (over_m <= direction.length_m)).any():
+            crossed = whole(ground, "runway_crossing", f"Only crossed runway {runway.name}.")
+    return crossed
