@@ -17,7 +17,7 @@ def render_day(connection: duckdb.DuckDBPyConnection, airport: Airport, meta: Da
     sections = build_sections(day)
     place = airport.code if airport.name in ("", airport.code) else f"{airport.name} ({airport.code})"
     variant = (day.row("days") or {}).get("variant")
-    details = [formats.long_date(meta.day), f"local time, {airport.timezone}"]
+    details = [formats.long_date(meta.day), f"{_span(day)} {airport.timezone} time".strip()]
     return render_page(
         f"Taxiing at {place}",
         sections,
@@ -27,3 +27,9 @@ def render_day(connection: duckdb.DuckDBPyConnection, airport: Airport, meta: Da
         opening=first_screen(day, sections),
         file_stem=f"{airport.code}_{meta.day}_{variant or ''}",
     )
+
+
+def _span(day: Day) -> str:
+    """A recording may cover only part of its day."""
+    times = day.movements["runway_time"]
+    return " to ".join(dict.fromkeys(f"{time:%H:%M}" for time in (*times.head(1), *times.tail(1))))

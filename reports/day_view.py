@@ -1,6 +1,7 @@
 """One airport-day of the lake, as the report's sections read it."""
 
 from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -15,6 +16,11 @@ from taxitrace.reports.meta import DayMeta
 from taxitrace.reports.scenarios import REPLAY, Scenario
 
 KINDS = ("arrival", "departure")
+
+
+def later(time: datetime, seconds: float) -> datetime:
+    """Counted in UTC, because the clocks may change in between."""
+    return (time.astimezone(UTC) + timedelta(seconds=seconds)).astimezone(time.tzinfo)
 
 
 @dataclass(frozen=True, eq=False)

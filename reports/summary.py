@@ -8,10 +8,15 @@ from taxitrace.reports.day_view import KINDS, Day
 from taxitrace.reports.document import Content
 from taxitrace.reports.markup import render
 
+_SHORTEST_FULL_BAR_PCT = 10.0  # so that a small gain looks small
+
 
 def first_screen(day: Day, sections: Mapping[str, Content]) -> Markup:
     totals = {scenario: day.row("totals", scenario=scenario.name, kind="all") for scenario in day.levers}
     gains = {scenario: row for scenario, row in totals.items() if row}
+    attainable = [
+        scenario for scenario, row in gains.items() if not scenario.upper_bound and row["gain_time_s"] >= 1
+    ]
     return render(
         "summary.html",
         day=day,
@@ -20,6 +25,7 @@ def first_screen(day: Day, sections: Mapping[str, Content]) -> Markup:
         counts={kind: row["movements"] for kind in KINDS if (row := day.row("traffic", kind=kind))},
         gains=gains,
         gain=gains.get(day.featured) if day.featured else None,
-        longest_bar_pct=max([1.0, *(row["gain_time_pct"] or 0.0 for row in gains.values())]),
+        strongest=max(attainable, key=lambda scenario: gains[scenario]["gain_time_s"], default=None),
+        full_bar_pct=max([_SHORTEST_FULL_BAR_PCT, *(row["gain_time_pct"] or 0.0 for row in gains.values())]),
         additional=day.row("additional_totals", kind="all"),
     )

@@ -3,7 +3,6 @@
 import polars as pl
 from markupsafe import Markup
 
-from taxitrace.columns import all_tables
 from taxitrace.reports import formats, scenarios
 from taxitrace.reports.day_view import Day
 from taxitrace.reports.document import Content
@@ -41,13 +40,11 @@ def build(day: Day) -> Content | None:
 
 def _calibration(day: Day) -> pl.DataFrame:
     """Empty when the plans did not use it."""
-    if "calibration" not in all_tables():
-        return pl.DataFrame()
-    return (
-        day.table("calibration").clear()
-        if day.row("plan_runs", profile="paper")
-        else day.table("calibration")
-    )
+    rows = day.table("calibration")
+    if day.row("plan_runs", profile="paper"):
+        return rows.clear()
+    place = pl.col("parameter").replace_strict(list(_PARAMETERS), range(len(_PARAMETERS)), default=None)
+    return rows.sort(place, nulls_last=True, maintain_order=True)
 
 
 def _calibration_table(day: Day) -> Markup:
@@ -58,11 +55,12 @@ def _calibration_table(day: Day) -> Markup:
     columns = [
         Col("parameter", "Parameter", lambda name: _PARAMETERS.get(name, formats.words(name))),
         Col("value", "Value", formats.decimal),
+        Col("default_value", "Default", formats.decimal),
         Col("unit", "Unit"),
-        Col("samples", "Samples", formats.number),
+        Col("samples", "Flights", formats.number),
         Col("fitted", "Source", lambda fitted: "Fitted" if fitted else "Default"),
     ]
-    note = "" if rows["fitted"].all() else "A default stands in where the day has too few samples."
+    note = "" if rows["fitted"].all() else "A default stands in where the day has too few flights to fit."
     return table(
         rows.with_columns(unit=unit), columns, "Motion", name="calibration", note=note, first_rows=20
     )
@@ -147,11 +145,25 @@ def _cautions(day: Day) -> list[str]:
     if day.featured and (quality := day.row("plan_quality", scenario=day.featured.name)):
         gap_pct = quality["bound_gap_pct"]
         nearness = (
-            "" if gap_pct is None else f", and is within {formats.percent(gap_pct)} of the best possible"
+            ""
+            if gap_pct is None
+            else f", and costs at most {formats.percent(gap_pct)} more than the best one"
         )
         cautions.append(f"The {day.featured.label.lower()} plan passed the conflict checker{nearness}.")
         if quality["unplanned"]:
             cautions.append(f"{formats.plural(quality['unplanned'], 'movement')} could not be planned.")
-    if any(day.table("plan_runs")["horizons_time_limit"]):
+    return cautions + _solver_cautions(day)
+
+
+def _solver_cautions(day: Day) -> list[str]:
+    runs = day.table("plan_runs")
+    cautions = []
+    if any(runs["horizons_time_limit"]) or day.row("days", machine_dependent=True):
         cautions.append("A solver ran out of time, so another machine may give other figures.")
+    solved = pl.col("horizons_optimal") + pl.col("horizons_time_limit")
+    if names := runs.filter(pl.col("horizons_fallback") > solved)["scenario"].to_list():
+        cautions.append(
+            f"In {formats.listed(scenarios.title(name).lower() for name in names)}, most of the solver's horizons "
+            f"fell back to the plan in hand: this is not a test of the {runs['planner'][0]} planner."
+        )
     return cautions

@@ -121,13 +121,11 @@ def _gap_map(day: Day, gaps: pl.DataFrame) -> Markup:
 
 def _cautions(day: Day) -> list[str]:
     traffic = day.row("traffic", kind="all")
-    if traffic is None:
-        return []
     faults = []
-    if partial := traffic["movements"] - traffic["complete"]:
-        faults.append(
-            f"{formats.plural(partial, 'movement')} {'was' if partial == 1 else 'were'} seen only in part"
-        )
-    if traffic["off_map_m"]:
+    if traffic and (partial := traffic["movements"] - traffic["complete"]):
+        faults.append(f"{formats.plural(partial, 'movement was', 'movements were')} seen only in part")
+    if traffic and traffic["off_map_m"] >= 1:
         faults.append(f"{formats.distance(traffic['off_map_m'])} of taxiing is not on the map")
-    return [f"{', and '.join(faults)}."] if faults else []
+    if unreadable := day.table("unreadable_rows").height:
+        faults.append(f"{formats.plural(unreadable, 'input row')} could not be read")
+    return [f"{formats.listed(faults)}."] if faults else []

@@ -1,11 +1,11 @@
 """The busiest hour as an animation, observed beside planned."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from typing import Any
 
 import polars as pl
 
-from taxitrace.reports.day_view import Day
+from taxitrace.reports.day_view import Day, later
 from taxitrace.reports.document import Content
 from taxitrace.reports.markup import render
 from taxitrace.reports.packing import pack_movements
@@ -24,11 +24,9 @@ def build(day: Day) -> Content | None:
     start = hour["start_time"]
     tracks = raw_tracks(day, _TRACK_STEP_S)
     sides = {scenario.name: _both_sides(day, scenario.name, tracks, start) for scenario in day.levers}
-    # Counted in UTC, because the clocks may change within the hour.
-    minutes = [start.astimezone(UTC) + timedelta(seconds=s) for s in range(0, _LENGTH_S + 1, 60)]
     data = {
         "length_s": _LENGTH_S,
-        "minuteLabels": [f"{minute.astimezone(start.tzinfo):%H:%M}" for minute in minutes],
+        "minuteLabels": [f"{later(start, seconds):%H:%M}" for seconds in range(0, _LENGTH_S + 1, 60)],
         "sides": sides or {"observed": {"observed": _side(_observed(day.movements), tracks, start)}},
     }
     body = render("sections/replay.html", day=day, data=data, movements=hour["movements"])

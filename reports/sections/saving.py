@@ -10,10 +10,11 @@ from taxitrace.reports.tables import Col, table
 
 ORDER = 10
 
+_CLOSE_FIT_PCT = 5.0
+
 
 def build(day: Day) -> Content | None:
-    replay = day.row("totals", scenario="replay", kind="all")
-    if replay is None:
+    if day.row("totals", scenario="replay", kind="all") is None:
         return None
     ledgers = {
         scenario: {
@@ -52,11 +53,15 @@ def _cautions(day: Day) -> list[str]:
     row = day.row("totals", scenario=day.featured.name if day.featured else "replay", kind="all")
     if row is None or row["model_gap_time_pct"] is None:
         return []
-    gap_s = row["model_gap_time_s"]
+    gap_s, gap_pct = row["model_gap_time_s"], abs(row["model_gap_time_pct"])
     cautions = [
         f"Replaying the observed routes, the model is {formats.duration(abs(gap_s))} "
-        f"({formats.percent(abs(row['model_gap_time_pct']))}) {'faster' if gap_s > 0 else 'slower'} "
-        "than reality. That gap is not counted as a saving."
+        f"({formats.percent(gap_pct)}) {'faster' if gap_s > 0 else 'slower'} than the tracks. "
+        + (
+            "That gap is not counted as a saving."
+            if gap_pct <= _CLOSE_FIT_PCT
+            else "That gap is not counted as a saving, but it is wide: take the gains as rough."
+        )
     ]
     if day.featured and day.row("plan_runs", profile="paper"):
         cautions.append(

@@ -1,9 +1,12 @@
 """Traffic and additional taxi time, by the hour and by runway."""
 
+import math
+
+import polars as pl
 from markupsafe import Markup
 
 from taxitrace.reports import formats, theme
-from taxitrace.reports.day_view import KINDS, Day
+from taxitrace.reports.day_view import KINDS, Day, later
 from taxitrace.reports.document import Content
 from taxitrace.reports.figures import figure
 from taxitrace.reports.markup import render
@@ -11,7 +14,7 @@ from taxitrace.reports.tables import Col, table
 
 ORDER = 38
 
-_HOUR_MS = 3_600_000
+_FEWEST_HOURS = 6  # on an axis, so that a short recording's bars stay bars
 
 
 def build(day: Day) -> Content | None:
@@ -23,6 +26,7 @@ def build(day: Day) -> Content | None:
         overall=overall,
         kinds={kind: row for kind in KINDS if (row := day.row("additional_totals", kind=kind))},
         departures=day.row("traffic", kind="departure"),
+        paper=day.row("plan_runs", profile="paper"),
         movements=_by_hour(day, "movements", "Movements by the hour", "Movements"),
         additional=_by_hour(
             day, "additional_taxi_time_s", "Additional taxi time by the hour", "Seconds per flight"
@@ -33,23 +37,31 @@ def build(day: Day) -> Content | None:
 
 
 def _by_hour(day: Day, column: str, title: str, unit: str) -> Markup:
+    """The axis counts elapsed hours, so the hour that repeats when clocks go back gets two places."""
+    hourly = day.table("hourly_traffic").with_columns(
+        place=(pl.col("hour") - pl.col("hour").min()).dt.total_hours(),
+        clock=pl.col("hour").dt.to_string("%H:%M"),
+    )
     bars = [
         {
             "type": "bar",
             "name": f"{formats.words(kind)}s",
-            "x": rows["hour"].dt.to_string("%Y-%m-%d %H:%M").to_list(),
+            "x": rows["place"].to_list(),
             "y": rows[column].to_list(),
-            "width": 0.42 * _HOUR_MS,
-            "offset": (0.08 + 0.42 * place) * _HOUR_MS,
+            "width": 0.4,
+            "offset": 0.1 + 0.4 * side,
             "marker": {"color": theme.KIND_COLOURS[kind]},
-            "customdata": rows["hour"].dt.to_string("%H:%M").to_list(),
+            "customdata": rows["clock"].to_list(),
             "hovertemplate": "From %{customdata}: %{y:,.0f}",
         }
-        for place, kind in enumerate(KINDS)
-        if (rows := day.table("hourly_traffic", kind=kind)).height
+        for side, kind in enumerate(KINDS)
+        if (rows := hourly.filter(kind=kind)).height
     ]
+    hours = max(_FEWEST_HOURS, hourly["place"][-1] + 1)
+    ticks = list(range(0, hours + 1, math.ceil(hours / _FEWEST_HOURS)))
+    clocks = [f"{later(hourly['hour'][0], 3600 * tick):%H:%M}" for tick in ticks]
     layout = {
-        "xaxis": {"type": "date", "tickformat": "%H:%M"},
+        "xaxis": {"range": [0, hours], "tickvals": ticks, "ticktext": clocks, "zeroline": False},
         "yaxis": {"title": {"text": unit}},
         "showlegend": True,
     }

@@ -115,6 +115,7 @@ requestAnimationFrame(drawStaleViews);
 // Paper's width is not known to scripts, so the page takes a fixed one and draws everything at that.
 function setPrinting(printing) {
   root.classList.toggle("printing", printing);
+  for (const details of all("details")) details.open = printing;
   for (const entry of views.values()) drawView(entry);
 }
 addEventListener("beforeprint", () => setPrinting(true));

@@ -2,14 +2,15 @@
 
 {
   const { tracks, routes } = dayData;
-  const holds = Map.groupBy(fromColumns(dayData.holds), (hold) => hold.index);
+  const holds = fromColumns(dayData.holds);
+  const chosenHolds = () => holds.filter((hold) => hold.index === state.flight);
   const HOLD_REASONS = { queue: "in the take-off queue", line_up: "lining up", crossing: "before a runway crossing" };
   const holdPlace = (hold) => HOLD_REASONS[hold.reason] ?? "on a taxiway";
   const chosenLine = (packed) => (packed ? linesOf(packed)[state.flight] : []);
 
   function stops() {
     const waits = chosenLine(scenarios[state.scenario]?.waits);
-    const observed = (holds.get(state.flight) ?? []).map((hold) => ({
+    const observed = chosenHolds().map((hold) => ({
       ...hold,
       colour: colours.observed,
       text: `Stopped for ${minutes(hold.duration_s)} ${holdPlace(hold)} at ${hold.clock}`,
@@ -64,7 +65,7 @@
   function showFlight() {
     const movement = movements[state.flight];
     const arrives = movement.kind === "arrival";
-    const own = holds.get(state.flight) ?? [];
+    const own = chosenHolds();
     const unplanned = state.scenario && planOf(movement).distance_m == null;
     const facts = [
       ["Route", movement.route],

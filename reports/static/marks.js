@@ -3,7 +3,7 @@
 for (const target of all("[data-marks]")) {
   const { marks, lines, styles, name } = readJson(target.nextElementSibling);
   const shapes = unpackLines(lines);
-  const largestFirst = marks.toSorted((a, b) => b.radius_px - a.radius_px);
+  const largestFirst = [...marks].sort((a, b) => b.radius_px - a.radius_px);
   one(".download", target.parentElement)?.addEventListener("click", () =>
     saveGeojson(name, [
       ...shapes.map((shape, i) => [shape, { description: styles[i].description }]),
