@@ -1,11 +1,13 @@
 """The first plan, and large-neighbourhood search on it (Li et al. 2021)."""
 
+from collections import Counter
+from collections.abc import Sequence
+
 import numpy as np
 
-from taxitrace.arrays import IntArray, compiled
 from taxitrace.taxi.search.hinderers import hinderers
 from taxitrace.taxi.search.place import place, take_out
-from taxitrace.taxi.search.state import NONE, Fleet, Grid, Traffic, Workspace
+from taxitrace.taxi.search.state import NONE, Arrays, Records
 
 _MAX_EJECTIONS = 12  # by any one flight
 _MAX_GROUP = 6
@@ -14,102 +16,69 @@ _WORTH_TRYING = 2.0  # metres of the objective
 _SURE_TO_TRY = 150.0
 
 
-@compiled
-def seed_search(seed: int) -> None:
-    np.random.seed(seed)
-
-
-@compiled
-def place_all(
-    grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace, order: IntArray, at_gate: bool
-) -> None:
+def place_all(arrays: Arrays, order: Sequence[int], rng: np.random.Generator) -> None:
     """Place flights in order. One that finds no path ejects its hinderers, and they are placed next."""
-    flights = fleet.flights
-    ejections = np.zeros(len(flights), np.int64)
-    waiting = list(order[::-1])
+    flights = arrays.fleet.flights
+    placed = flights["placed"]
+    ejections: Counter[int] = Counter()
+    waiting = list(reversed(order))
     while waiting:
         index = waiting.pop()
-        if flights[index].placed or place(grid, fleet, traffic, work, index, np.inf, at_gate):
+        if placed[index] or place(*arrays, index, np.inf, True):
             continue
-        ejected = [index][:0]
-        while not flights[index].placed and ejections[index] < _MAX_EJECTIONS:
+        ejected = []
+        while not placed[index] and ejections[index] < _MAX_EJECTIONS:
             # The same ejection would bring the same dead end, so each try looks further and in a new order.
-            others = hinderers(grid, fleet, traffic, index, 30.0 * ejections[index] ** 2)
+            others = hinderers(*arrays[:3], index, 30.0 * ejections[index] ** 2).tolist()
             if ejections[index]:
-                np.random.shuffle(others)
+                rng.shuffle(others)
             ejections[index] += 1
             for other in others:
-                take_out(fleet, other)
+                take_out(arrays.fleet, other)
                 ejected.append(other)
-                if place(grid, fleet, traffic, work, index, np.inf, at_gate):
+                if place(*arrays, index, np.inf, True):
                     break
         # Landings have the least freedom, so they go back first, and the others in their former order.
-        turn = np.array(
-            [flights[other].takeoff_s if flights[other].departs else -np.inf for other in ejected]
-        )
-        for position in np.argsort(-turn, kind="mergesort"):
-            waiting.append(ejected[position])
+        waiting += sorted(ejected, key=lambda other: flights[other][["departs", "takeoff_s"]].item())[::-1]
 
 
-@compiled
-def replan(
-    grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace, group: IntArray, at_gate: bool
-) -> bool:
+def replan(arrays: Arrays, group: list[int], at_gate: bool = True) -> bool:
     """Plan a group again in this order, and keep the result unless it is worse."""
-    flights, paths = fleet.flights, fleet.paths
-    kept_flights, kept_paths = np.empty_like(flights[: len(group)]), np.empty_like(paths[: len(group)])
-    spare = _TOLERANCE
-    for position, index in enumerate(group):
-        kept_flights[position] = flights[index]
-        for waypoint in range(flights[index].count + 1):
-            kept_paths[position, waypoint] = paths[index, waypoint]
-        spare += flights[index].cost - flights[index].alone_cost if flights[index].placed else np.inf
-        take_out(fleet, index)
+    flights, paths = arrays.fleet.flights, arrays.fleet.paths
+    kept_flights, cost, alone_cost = flights[group], flights["cost"], flights["alone_cost"]
+    kept_paths = paths[group, : kept_flights["count"].max() + 1]
+    spare = _TOLERANCE + (cost[group] - alone_cost[group]).sum() if kept_flights["placed"].all() else np.inf
     for index in group:
-        if not place(grid, fleet, traffic, work, index, flights[index].alone_cost + spare, at_gate):
-            for position, member in enumerate(group):
-                flights[member] = kept_flights[position]
-                for waypoint in range(flights[member].count + 1):
-                    paths[member, waypoint] = kept_paths[position, waypoint]
+        take_out(arrays.fleet, index)
+    for index in group:
+        if not place(*arrays, index, alone_cost[index] + spare, at_gate):
+            flights[group], paths[group, : kept_paths.shape[1]] = kept_flights, kept_paths
             return False
-        spare -= flights[index].cost - flights[index].alone_cost
+        spare -= cost[index] - alone_cost[index]
     return True
 
 
-@compiled
-def improve(
-    grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace, order: IntArray, at_gate: bool
-) -> int:
+def improve(arrays: Arrays, order: Sequence[int], rng: np.random.Generator) -> int:
     """One sweep: delayed flights are planned again with some of their hinderers. Returns the groups tried."""
-    flights, weight = fleet.flights, grid.rules[0].time_weight
+    flights, weight = arrays.fleet.flights, arrays.grid.rules["time_weight"][0]
     tried = 0
     for index in order:
         flight = flights[index]
-        excess = flight.cost - flight.alone_cost if flight.placed else _SURE_TO_TRY
-        if excess < _WORTH_TRYING or np.random.random() * _SURE_TO_TRY > excess + _SURE_TO_TRY / 5:
+        excess = flight["cost"] - flight["alone_cost"] if flight["placed"] else _SURE_TO_TRY
+        if excess < _WORTH_TRYING or rng.random() * _SURE_TO_TRY > excess + _SURE_TO_TRY / 5:
             continue
-        late_s = min(excess / max(weight, 0.1), 900.0) * np.random.random() ** 2
-        others = hinderers(grid, fleet, traffic, index, late_s)
-        np.random.shuffle(others)
-        group = np.append(others[: np.random.randint(1, _MAX_GROUP)], index)
-        replan(grid, fleet, traffic, work, _in_turn(fleet, group), at_gate)
+        late_s = min(excess / max(weight, 0.1), 900.0) * rng.random() ** 2
+        others = rng.permutation(hinderers(*arrays[:3], index, late_s))[: rng.integers(1, _MAX_GROUP)]
+        replan(arrays, _in_turn(flights, index, others.tolist(), rng))
         tried += 1
     return tried
 
 
-@compiled
-def _in_turn(fleet: Fleet, group: IntArray) -> IntArray:
-    """The last of the group first and the rest as they end, or any order. Fixed take-off orders hold."""
-    flights = fleet.flights
-    turn = np.array([flights[index].last_s for index in group])
-    if np.random.random() < 0.3:
-        np.random.shuffle(turn)
-    else:
-        turn[-1] = -np.inf
-    group = group[np.argsort(turn, kind="mergesort")]
-    for first in range(len(group)):
-        for second in range(first + 1, len(group)):
-            one, other = flights[group[first]], flights[group[second]]
-            if one.strip == other.strip and NONE < other.rank < one.rank:
-                group[first], group[second] = group[second], group[first]
-    return group
+def _in_turn(flights: Records, index: int, others: list[int], rng: np.random.Generator) -> list[int]:
+    """The delayed flight first and the others as they end, or any order. Fixed take-off orders hold."""
+    group = [index, *sorted(others, key=flights["last_s"].__getitem__)]
+    if rng.random() < 0.3:
+        rng.shuffle(group)
+    rank = flights["rank"]
+    ranked = iter(sorted((each for each in group if rank[each] != NONE), key=rank.__getitem__))
+    return [each if rank[each] == NONE else next(ranked) for each in group]

@@ -40,7 +40,7 @@ def put_in(grid: Grid, fleet: Fleet, index: int, count: int) -> None:
     fleet.reach_s[1] = max(fleet.reach_s[1], flight.last_s - flight.ready_s)
 
 
-@inner
+@compiled
 def place(
     grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace, index: int, limit: float, at_gate: bool
 ) -> bool:

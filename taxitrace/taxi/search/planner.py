@@ -6,10 +6,10 @@ from taxitrace.arrays import IntArray
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.itinerary import Outcome, Passage, Surface
 from taxitrace.taxi.search import encode
-from taxitrace.taxi.search.improve import improve, place_all, replan, seed_search
+from taxitrace.taxi.search.improve import improve, place_all, replan
 from taxitrace.taxi.search.place import put_in, take_out
 from taxitrace.taxi.search.reorder import reorder_takeoffs
-from taxitrace.taxi.search.state import NONE
+from taxitrace.taxi.search.state import NONE, Arrays
 from taxitrace.taxi.settings import SearchSettings
 
 # Sweeps beyond the setting stop here, so a problem with nothing to improve ends.
@@ -22,14 +22,14 @@ class Search:
     def __init__(self, surface: Surface, costs: CostToGo, seed: int = 0) -> None:
         self._surface = surface
         self.grid, self.fleet = encode.encode_grid(surface), encode.encode_fleet(surface, costs)
-        self.arrays = (
+        self.arrays = Arrays(
             self.grid,
             self.fleet,
             encode.empty_traffic(self.grid),
             encode.empty_workspace(self.grid),
         )
         self.flights = self.fleet.flights[: len(surface.itineraries)]
-        seed_search(seed)
+        self._rng = np.random.default_rng(seed)
         for index in range(len(self.flights)):
             take_out(self.fleet, index)
 
@@ -49,7 +49,7 @@ class Search:
         for index in np.argsort(flights["rank"]):
             if (leader := flights["previous_takeoff"][index]) != NONE:
                 turn_s[index] = max(turn_s[index], turn_s[leader] + 1e-3)
-        place_all(*self.arrays, self._movable(np.lexsort((turn_s, flights["departs"]))), True)
+        place_all(self.arrays, self._movable(np.lexsort((turn_s, flights["departs"]))), self._rng)
 
     def improve(self, settings: SearchSettings) -> None:
         tried = 0
@@ -57,18 +57,18 @@ class Search:
             if sweep >= settings.sweeps and tried >= settings.min_groups:
                 break
             if settings.reorder_takeoffs and sweep == settings.sweeps // 2:
-                reorder_takeoffs(*self.arrays)
-            tried += improve(*self.arrays, self._by_end(), True)
+                reorder_takeoffs(self.arrays)
+            tried += improve(self.arrays, self._by_end(), self._rng)
 
     def release(self) -> None:
         """Let every departure leave its stand as soon as it can, unless the scenario holds it there."""
-        for alone in self._by_end().reshape(-1, 1):
-            replan(*self.arrays, alone, self._surface.problem.scenario.holds_at_gate)
+        for index in self._by_end():
+            replan(self.arrays, [index], self._surface.problem.scenario.holds_at_gate)
 
-    def _movable(self, order: IntArray) -> IntArray:
-        return np.asarray(order[self.flights["movable"][order]])
+    def _movable(self, order: IntArray) -> list[int]:
+        return list(order[self.flights["movable"][order]].tolist())
 
-    def _by_end(self) -> IntArray:
+    def _by_end(self) -> list[int]:
         return self._movable(np.argsort(self.flights["last_s"], kind="stable"))
 
     def outcome(self) -> Outcome:

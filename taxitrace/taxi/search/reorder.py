@@ -10,15 +10,15 @@ import pyomo.core as pyo
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.solver import solve
 from taxitrace.taxi.search.improve import replan
-from taxitrace.taxi.search.state import NONE, Fleet, Grid, Records, Traffic, Workspace
+from taxitrace.taxi.search.state import NONE, Arrays, Grid, Records
 
 _MAX_QUEUE = 7
 _WORTH_S = 30.0
 _NODE_LIMIT = 200
 
 
-def reorder_takeoffs(grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace) -> None:
-    flights = fleet.flights
+def reorder_takeoffs(arrays: Arrays) -> None:
+    grid, flights = arrays.grid, arrays.fleet.flights
     for strip in range(len(grid.intersecting)):
         here = np.flatnonzero(flights["departs"] & flights["placed"] & (flights["strip"] == strip))
         here = here[np.argsort(flights["takeoff_s"][here])]
@@ -33,7 +33,7 @@ def reorder_takeoffs(grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace
                 )
             order = best_order(release_s, gap_s)
             if order is not None:
-                replan(grid, fleet, traffic, work, queue[order], True)
+                replan(arrays, queue[order].tolist())
 
 
 def _queues(takeoffs: Records) -> Iterator[tuple[int, int]]:

@@ -153,3 +153,12 @@ class Workspace(NamedTuple):
     heap_items: IntArray
     is_own_move: BoolArray
     expansions: IntArray  # one counter: the search's clock, which is the same on any machine
+
+
+class Arrays(NamedTuple):
+    """All of them, in the order that compiled functions take them."""
+
+    grid: Grid
+    fleet: Fleet
+    traffic: Traffic
+    work: Workspace
