@@ -162,8 +162,9 @@ def _solver_cautions(day: Day) -> list[str]:
         cautions.append("A solver ran out of time, so another machine may give other figures.")
     solved = pl.col("horizons_optimal") + pl.col("horizons_time_limit")
     if names := runs.filter(pl.col("horizons_fallback") > solved)["scenario"].to_list():
+        where = formats.listed(scenarios.title(name).lower() for name in names)
         cautions.append(
-            f"In {formats.listed(scenarios.title(name).lower() for name in names)}, most of the solver's horizons "
-            f"fell back to the plan in hand: this is not a test of the {runs['planner'][0]} planner."
+            f"In {where}, most of the solver's horizons fell back to the plan in hand: "
+            f"the result is not the {runs['planner'][0]} planner's."
         )
     return cautions
