@@ -34,13 +34,7 @@ def least_durations_s(motion: Motion, lines: Lines, journey: Journey) -> FloatAr
 def violations(motion: Motion, journey: Journey, least_s: FloatArray) -> Iterator[Violation]:
     time_s = journey.time_s
     duration_s = time_s[1:] - time_s[:-1]
-    if hurried := np.count_nonzero(duration_s < least_s - TOLERANCE_S):
-        leg = (least_s - duration_s).argmax()
-        detail = (
-            f"covers {journey.length_m[leg]:.1f} m in {duration_s[leg]:.2f} s, and needs {least_s[leg]:.2f} s "
-            f"(legs too fast: {hurried})"
-        )
-        yield journey.breaks(Rule.SPEED, time_s[leg], detail)
+    yield from _too_fast(journey, least_s - duration_s)
     if pushed_legs := int(np.count_nonzero(journey.pushed)):
         yield from _stands_still(journey, pushed_legs, Rule.ENGINE_START, motion.engine_start_s)
     if journey.flight.departs:
@@ -51,6 +45,18 @@ def violations(motion: Motion, journey: Journey, least_s: FloatArray) -> Iterato
         if taken_s < needed_s - TOLERANCE_S:
             detail = f"takes {taken_s:.2f} s over its last leg, and needs {needed_s:.2f} s to park"
             yield journey.breaks(Rule.PARKING, journey.end_s, detail)
+
+
+def _too_fast(journey: Journey, gained_s: FloatArray) -> Iterator[Violation]:
+    """The tolerance is for any stretch of legs as a whole, or short legs could each gain a little."""
+    ahead_s = np.append(0.0, np.cumsum(gained_s))
+    last = int((ahead_s - np.minimum.accumulate(ahead_s)).argmax())
+    first = int(ahead_s[: last + 1].argmin())
+    if (gain_s := ahead_s[last] - ahead_s[first]) > TOLERANCE_S:
+        taken_s = journey.time_s[last] - journey.time_s[first]
+        length_m = journey.length_m[first:last].sum()
+        detail = f"covers {length_m:.1f} m in {taken_s:.2f} s, and needs {taken_s + gain_s:.2f} s"
+        yield journey.breaks(Rule.SPEED, journey.time_s[first], detail)
 
 
 def _stands_still(journey: Journey, vertex: int, rule: Rule, needed_s: float) -> Iterator[Violation]:

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain, combinations, product
 from typing import NamedTuple
 
 from taxitrace.taxi.checker.fixed import Spell
@@ -35,6 +36,16 @@ class _Stay(NamedTuple):
         return self.first.flight.stand_s, self.last.flight.stand_s
 
 
+class _Claim(NamedTuple):
+    """The longest that an aircraft may have held its stand, the part that nobody saw included."""
+
+    movement_id: str
+    observed_gate: str
+    gate: str
+    from_s: float
+    to_s: float
+
+
 class _Apron:
     def __init__(self, problem: Problem) -> None:
         airport = problem.airport
@@ -52,9 +63,12 @@ def violations(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
         if gate is not None and flight.gate is not None:
             time_s = journey.start_s if flight.departs else journey.end_s
             calls[flight.movement_id] = _Call(flight, flight.gate, gate, time_s, spell)
-    apron, stays = _Apron(problem), list(_stays(problem, calls))
+    apron, visits = _Apron(problem), _visits_by_gate(problem)
+    stays = list(_stays(visits, calls))
     yield from _order_and_turnaround(problem, apron, list(calls.values()))
     yield from _one_at_a_time(apron, stays)
+    if any(call.gate != call.observed_gate for call in calls.values()):
+        yield from _new_gates_are_free(apron, list(_claims(visits, calls)))
     for first, last in stays:
         if first.gate != last.gate:
             detail = f"leaves from gate {last.gate}, but the aircraft arrived at {first.gate}"
@@ -65,19 +79,56 @@ def _between(rule: Rule, call: _Call, other: _Call, detail: str, observed: bool 
     return Violation(rule, call.flight.movement_id, other.flight.movement_id, call.time_s, detail, observed)
 
 
-def _stays(problem: Problem, calls: dict[str, _Call]) -> Iterator[_Stay]:
-    """An arrival and the departure that follows it at its observed stand are one stay."""
-    by_gate: dict[str | None, list[list[Flight]]] = defaultdict(list)
+def _visits_by_gate(problem: Problem) -> dict[str, list[list[Flight]]]:
+    """An arrival and the departure that follows it at its observed stand are one visit."""
+    by_gate: dict[str, list[list[Flight]]] = defaultdict(list)
     for flight in sorted(problem.flights, key=lambda flight: (flight.stand_s, not flight.departs)):
+        if flight.gate is None:
+            continue
         visits = by_gate[flight.gate]
         if flight.departs and visits and not visits[-1][-1].departs:
             visits[-1].append(flight)
         else:
             visits.append([flight])
+    return by_gate
+
+
+def _stays(by_gate: dict[str, list[list[Flight]]], calls: dict[str, _Call]) -> Iterator[_Stay]:
     for visits in by_gate.values():
         for visit in visits:
             if planned := [calls[flight.movement_id] for flight in visit if flight.movement_id in calls]:
                 yield _Stay(planned[0], planned[-1])
+
+
+def _claims(by_gate: dict[str, list[list[Flight]]], calls: dict[str, _Call]) -> Iterator[_Claim]:
+    """A visit with an unseen end reaches to the next one at its observed stand, or for ever."""
+
+    def stand_s(flight: Flight) -> float:
+        return calls[flight.movement_id].time_s if flight.movement_id in calls else flight.stand_s
+
+    for observed_gate, visits in by_gate.items():
+        before_s = [-math.inf, *(visit[-1].stand_s for visit in visits)]
+        after_s = [*(visit[0].stand_s for visit in visits[1:]), math.inf]
+        for index, visit in enumerate(visits):
+            first, last = visit[0], visit[-1]
+            gates = (calls[flight.movement_id].gate for flight in visit if flight.movement_id in calls)
+            from_s = before_s[index] if first.departs else stand_s(first)
+            to_s = stand_s(last) if last.departs else max(after_s[index], stand_s(last))
+            yield _Claim(first.movement_id, observed_gate, next(gates, observed_gate), from_s, to_s)
+
+
+def _new_gates_are_free(apron: _Apron, claims: list[_Claim]) -> Iterator[Violation]:
+    """For aircraft that only the plan brings to one stand."""
+    kept = [claim for claim in claims if claim.gate == claim.observed_gate]
+    moved = [claim for claim in claims if claim.gate != claim.observed_gate]
+    for one, other in chain(product(moved, kept), combinations(moved, 2)):
+        if not apron.overlap(one.gate, other.gate) or apron.overlap(one.observed_gate, other.observed_gate):
+            continue
+        if _overlap((one.from_s, one.to_s), (other.from_s, other.to_s)):
+            from_s = max(one.from_s, other.from_s)
+            time_s = from_s if math.isfinite(from_s) else min(one.to_s, other.to_s)
+            detail = f"is moved to {one.gate} while the other holds {other.gate}"
+            yield Violation(Rule.STAND_OCCUPIED, one.movement_id, other.movement_id, time_s, detail)
 
 
 def _order_and_turnaround(problem: Problem, apron: _Apron, calls: list[_Call]) -> Iterator[Violation]:
@@ -94,23 +145,24 @@ def _order_and_turnaround(problem: Problem, apron: _Apron, calls: list[_Call]) -
         departure, arrival = (one, other) if one.flight.departs else (other, one)
         observed_s = departure.flight.stand_s - arrival.flight.stand_s
         planned_s = departure.time_s - arrival.time_s
+        needed_s = min(turnaround_s, observed_s)
         if observed_s <= 0:
             if planned_s > TOLERANCE_S and apron.overlap(one.observed_gate, other.observed_gate):
                 detail = f"parks at {arrival.gate} {planned_s:.2f} s before the other leaves {departure.gate}"
                 yield _between(Rule.STAND_ORDER, arrival, departure, detail)
-        elif one.observed_gate == other.observed_gate:
-            if planned_s < (needed_s := min(turnaround_s, observed_s)) - TOLERANCE_S:
-                detail = f"leaves {departure.gate} {planned_s:.2f} s after in-block, and needs {needed_s:g} s"
-                yield _between(Rule.TURNAROUND, departure, arrival, detail)
+        elif one.observed_gate == other.observed_gate and planned_s < needed_s - TOLERANCE_S:
+            detail = f"leaves {departure.gate} {planned_s:.2f} s after in-block, and needs {needed_s:g} s"
+            yield _between(Rule.TURNAROUND, departure, arrival, detail)
 
 
 def _one_at_a_time(apron: _Apron, stays: list[_Stay]) -> Iterator[Violation]:
+    """For aircraft that were seen to use one stand, or overlapping ones, in turn."""
     for held, comer in coinciding_items(stays, _Stay.planned_s):
         one, other = comer.first, held.first
         if not apron.overlap(one.gate, other.gate) or not _overlap(held.planned_s(), comer.planned_s()):
             continue
         seen_together = _overlap(held.observed_s(), comer.observed_s(), tolerance_s=-TOLERANCE_S)
-        if seen_together and apron.overlap(one.observed_gate, other.observed_gate):
+        if seen_together or not apron.overlap(one.observed_gate, other.observed_gate):
             continue
         (from_s, to_s), start_s = held.planned_s(), comer.planned_s()[0]
         detail = (

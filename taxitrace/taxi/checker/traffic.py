@@ -11,7 +11,6 @@ from taxitrace.taxi.checker.fixed import Spell
 from taxitrace.taxi.checker.journey import Journey
 from taxitrace.taxi.checker.violation import Rule, Violation
 
-
 _Item = TypeVar("_Item")
 
 
@@ -42,7 +41,7 @@ class Traffic:
 
 
 def coinciding(start_s: ArrayLike, end_s: ArrayLike, place: ArrayLike = 0) -> tuple[IntArray, IntArray]:
-    """The pairs of intervals at one place where the second starts no sooner than the first, and before its end.
+    """The pairs of intervals at one place where the second starts within the first.
 
     The work is that of a sort, plus the pairs found.
     """
