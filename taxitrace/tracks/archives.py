@@ -22,7 +22,8 @@ _MAX_DEPTH = 3
 _MAX_MEMBERS = 10_000
 # Real tracks pack about tenfold. This stops a bomb that declares no size long before the limit would.
 _MAX_RATIO = 200
-_RATIO_APPLIES_FROM_BYTES = 50 * MB
+_RATIO_APPLIES_FROM_BYTES = 30 * MB
+_FORECAST_MARGIN = 1.5
 
 _GZIP = b"\x1f\x8b"
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -36,7 +37,8 @@ _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, ta
 class _Allowance:
     """Counts what one file unpacks to."""
 
-    def __init__(self, packed_bytes: int, settings: TrackSettings) -> None:
+    def __init__(self, file: IO[bytes], packed_bytes: int, settings: TrackSettings) -> None:
+        self._file = file
         self._packed_bytes = packed_bytes
         self._limit_mb = settings.max_unpacked_mb
         self._sizes: dict[str, int] = {}
@@ -47,15 +49,29 @@ class _Allowance:
         known = self._sizes.get(member, 0)
         self._sizes[member] = max(known, size)
         self._total_bytes += self._sizes[member] - known
-        if self._total_bytes > max(self._limit_mb * MB, self._packed_bytes):
-            raise too_large("it unpacks to more than", f"{self._limit_mb:,g} MB", "max_unpacked_mb")
-        if self._total_bytes > max(_RATIO_APPLIES_FROM_BYTES, _MAX_RATIO * self._packed_bytes):
-            raise FileError(
-                f"it unpacks to over {_MAX_RATIO} times its size, which is past the limit and unlike any "
-                "recording. If you trust it, unpack it and give the unpacked file."
-            )
+        self._require_within(self._total_bytes)
+        _require_likely_ratio(self._total_bytes, self._packed_bytes)
         if len(self._sizes) > _MAX_MEMBERS:
             raise FileError(f"it holds more than the limit of {_MAX_MEMBERS:,} files. Unpack it first.")
+
+    def note_pace(self, size: int) -> None:
+        """A stream declares no size to be trusted, so judge it by how its start has unpacked."""
+        consumed_bytes = self._file.tell()
+        _require_likely_ratio(size, consumed_bytes)
+        if size > _RATIO_APPLIES_FROM_BYTES:
+            self._require_within(size * self._packed_bytes / consumed_bytes / _FORECAST_MARGIN)
+
+    def _require_within(self, size: float) -> None:
+        if size > max(self._limit_mb * MB, self._packed_bytes):
+            raise too_large("it unpacks to more than", f"{self._limit_mb:,g} MB", "max_unpacked_mb")
+
+
+def _require_likely_ratio(unpacked_bytes: int, packed_bytes: int) -> None:
+    if unpacked_bytes > max(_RATIO_APPLIES_FROM_BYTES, _MAX_RATIO * packed_bytes):
+        raise FileError(
+            f"it unpacks to over {_MAX_RATIO} times its size, which is past the limit and unlike any "
+            "recording. If you trust it, unpack it and give the unpacked file."
+        )
 
 
 @dataclass(frozen=True)
@@ -80,6 +96,8 @@ class Member:
             while chunk := self._stream.read(_CHUNK_BYTES):
                 size += len(chunk)
                 self._allowance.note(self.name, size)
+                if not self.name:
+                    self._allowance.note_pace(size)
                 yield chunk
 
 
@@ -91,7 +109,7 @@ def members(path: Path, settings: TrackSettings) -> Iterator[Member]:
             raise too_large(
                 f"its {size / MB:,.0f} MB are over", f"{settings.max_file_mb:,g} MB", "max_file_mb"
             )
-        allowance = _Allowance(size, settings)
+        allowance = _Allowance(stream, size, settings)
         if stream.read(2) == _GZIP and size > 18:
             _refuse_declared_gzip_size(stream, size, settings)
         yield from _unpack(Member("", stream, allowance), depth=0)

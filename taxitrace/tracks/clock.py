@@ -35,12 +35,18 @@ def add_date(rows: pl.DataFrame, day: dt.date, file_name: str) -> Timed:
     crosses = _a_flight_crosses_midnight(undated)
     days = _days_in_row_order(clock_us)
     if crosses and (days is None or not days.any()):
-        days = _days_around_silence(clock_us)
+        # Rows in order are a whole day, night curfew and all, unless they are silent for most of it.
+        days = _days_around_silence(clock_us, _SILENCE_US if days is None else DAY_US // 2)
     notices: tuple[str, ...] = ()
     if days is None:
         days = np.zeros_like(clock_us)
         if crosses:
             notices = (f"a flight is seen at both ends of the day. All times are taken as on {day}.",)
+        elif (np.diff(clock_us) < -_SILENCE_US).sum() == 1:
+            notices = (
+                f"its times fall back by hours once, and all are taken as on {day}. "
+                "If a new day starts there, split the file, or write the dates in it.",
+            )
     elif days.any():
         if _STARTS_AT_MIDNIGHT.search(file_name) and np.median(days) == 1:
             day -= dt.timedelta(days=1)  # the file starts with the last rows of the day before
@@ -63,20 +69,29 @@ def to_instants(rows: pl.DataFrame, timezone: str) -> Timed:
     falls = np.flatnonzero(np.diff(clock_us.gather(repeated).to_numpy()) < -_DISORDER_US)
     faults = rows["fault"].scatter(local.filter(first.is_null()), f"the clocks of {timezone} skip this time")
     notices: tuple[str, ...] = ()
-    if len(falls) == 1:
+    in_order = len(falls) == (np.diff(clock_us.to_numpy()) < -_DISORDER_US).sum()
+    if len(falls) == 1 and in_order:
         later = repeated.slice(int(falls[0]) + 1)
         first = first.scatter(later, second.gather(later))
-    elif len(falls) > 1:
+    elif len(falls):
         first = first.scatter(repeated, None)
         reason = f"the clocks of {timezone} show this time twice, and the rows are not in time order"
         faults = faults.scatter(local.gather(repeated), reason)
     elif len(repeated):
+        which = "second" if _adjoins_only_what_follows(clock_us, repeated) else "first"
+        first = second if which == "second" else first
         notices = (
             f"{len(repeated):,} rows lie in the hour that the clocks of {timezone} repeat, and are taken as "
-            "in its first pass. Times with an offset leave no doubt.",
+            f"in its {which} pass. Times with an offset leave no doubt.",
         )
     times = rows["time"].cast(pl.Int64).scatter(local, first).cast(INSTANT)
     return Timed(rows.with_columns(times, faults), notices)
+
+
+def _adjoins_only_what_follows(clock_us: pl.Series, repeated: pl.Series) -> bool:
+    """Traffic that runs on past the repeated hour without a break was in its second pass."""
+    close = clock_us.diff().abs().le(_DISORDER_US).fill_null(False).append(pl.Series([False]))
+    return bool(close[repeated[-1] + 1] and not close[repeated[0]])
 
 
 def _offsets_by_minute(clock_us: pl.Series, timezone: str) -> pl.DataFrame:
@@ -110,10 +125,10 @@ def _days_in_row_order(clock_us: NDArray[np.int64]) -> NDArray[np.int64] | None:
     return None if (passed < 0).any() and days.any() else days
 
 
-def _days_around_silence(clock_us: NDArray[np.int64]) -> NDArray[np.int64] | None:
+def _days_around_silence(clock_us: NDArray[np.int64], least_us: int) -> NDArray[np.int64] | None:
     """For rows in any order: an evening and the next morning have a long silence between them."""
     minutes = np.flatnonzero(np.bincount(clock_us // _MINUTE_US)) * _MINUTE_US
     silences = np.diff(minutes)
-    if silences.max() < _SILENCE_US:
+    if silences.max() < least_us:
         return None
     return (clock_us < minutes[silences.argmax() + 1]).astype(np.int64)

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 
@@ -21,8 +21,10 @@ _LINES_SEARCHED = 100
 _MAX_HEADER_LENGTH = 20_000
 _CARATS_NAMES = ("time", "flight_id", "latitude", "longitude", "altitude", "aircraft_type")
 _TIME = re.compile(r"\d:\d\d|^\d{9}")
-_NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+°?[NSEW]?")
-_PADDING = " \t\r\u00a0\u3000\x1a"
+_NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+([eE][-+]?\d+)?°?[NSEW]?")
+_PADDING = " \t\r\u00a0\u3000\x00\x1a"
+_CONTENT = f'[^{_PADDING}{_SEPARATORS}"]'
+_JSON_RECORD = re.compile(r'[\s\[]*\{\s*"')
 
 
 @dataclass(frozen=True)
@@ -34,27 +36,30 @@ class _Layout:
 
 
 def read_delimited(member: Member, settings: TrackSettings) -> RawTable:
-    blocks = filter(len, map(_without_blank_lines, numbered_lines(utf8_chunks(member, settings.encoding))))
+    notices: list[str] = []
+    lines = numbered_lines(utf8_chunks(member, settings.encoding, notices))
+    blocks = filter(len, map(_without_blank_lines, lines))
     first = next(blocks, None)
     if first is None:
         raise NotTracksError("it is empty. Export or copy the tracks again.")
     top = {line: text[:_MAX_HEADER_LENGTH] for line, text in first.head(_LINES_SEARCHED).iter_rows()}
     layout = _find_layout(top, settings)
-    notices = ()
     if (title_line := min(top)) < layout.header_line:
         title = excerpt(top[title_line], 60)
-        notices = (f"skipped what stands above the header on line {layout.header_line}: {title}.",)
+        notices.append(f"skipped what stands above the header on line {layout.header_line}: {title}.")
     return RawTable(layout.columns, _batches(chain([first], blocks), layout), pl.col("text"), notices)
 
 
 def _without_blank_lines(lines: pl.DataFrame) -> pl.DataFrame:
-    return lines.filter(pl.col("text").str.contains(f'[^{_PADDING}{_SEPARATORS}"]'))
+    return lines.filter(pl.col("text").str.contains(_CONTENT))
 
 
 def _find_layout(top: dict[int, str], settings: TrackSettings) -> _Layout:
     likeliest_header: list[str] = []
     best_score = (-1, -1)
     for line, text in top.items():
+        if _JSON_RECORD.match(text):
+            raise NotTracksError(f"its JSON starts on line {line}. Remove all that is not JSON.")
         for separator in _SEPARATORS:
             cells = _cells(text, separator)
             if _is_carats_row(cells) and best_score[1] < 4:
@@ -118,51 +123,40 @@ def _batches(blocks: Iterator[pl.DataFrame], layout: _Layout) -> Iterator[pl.Dat
 
 
 def _split(lines: pl.DataFrame, layout: _Layout) -> pl.DataFrame:
-    text, separator = pl.col("text"), layout.separator
-    quoted = lines["text"].str.contains('"', literal=True).any()
-    if quoted:
-        mark = f"\\x{ord(separator):02x}"
-        cells = (separator + text).str.extract_all(f'{mark}(?: *"(?:[^"]|"")*")?[^{mark}]*')
-    else:
-        cells = text.str.split(separator)
-
-    def cell(column: int) -> pl.Expr:
-        value = pl.col("cells").list.get(column, null_on_oob=True)
-        return (_unquoted(value.str.slice(1)) if quoted else value).str.strip_chars(_PADDING)
-
-    return (
-        lines.lazy()
-        .with_columns(cells=cells)
-        .select(
-            "line",
-            "text",
-            _fault(layout).alias("fault"),
-            *(cell(column).alias(role) for role, column in layout.columns.index.items()),
-        )
-        .collect()
-    )
-
-
-def _unquoted(cell: pl.Expr) -> pl.Expr:
-    bare = cell.str.strip_chars(_PADDING).str.strip_prefix('"').str.strip_suffix('"')
-    return bare.str.replace_all('""', '"', literal=True)
-
-
-def _fault(layout: _Layout) -> pl.Expr:
     """Extra cells mean that the columns have shifted. A row may leave out empty cells at its end,
     but one that stops in its time, id or position may have been cut in the middle of a value."""
     index = layout.columns.index
     essential: tuple[Role, ...] = ("time", "date", "flight_id", "latitude", "longitude", "position")
     fewest = min(layout.width, max(index.get(role, 0) for role in essential) + 2)
     most = max(layout.width, max(index.values()) + 1)
-    cells = pl.col("cells")
-    surplus = cells.list.slice(most).list.join("").str.contains(f'[^{_PADDING}{_SEPARATORS}"]')
-    return (
-        pl.when(cells.list.len() < fewest)
+    cells, cell = _splitter(lines["text"], layout.separator, most)
+    fault = (
+        pl.when(cell(fewest - 1).is_null())
         .then(pl.lit("too few columns"))
-        .when(surplus)
+        .when(cell(most).str.contains(_CONTENT))
         .then(pl.lit("too many columns"))
     )
+    roles = (cell(column).str.strip_chars(_PADDING).alias(role) for role, column in index.items())
+    return lines.with_columns(cells=cells).select("line", "text", *roles, fault=fault)
+
+
+def _splitter(lines: pl.Series, separator: str, width: int) -> tuple[pl.Expr, Callable[[int], pl.Expr]]:
+    """How to make the column `cells`, and how to take one from it. Cell `width` is all the rest."""
+    text, cells, mark = pl.col("text"), pl.col("cells"), f"\\x{ord(separator):02x}"
+    quoted = lines.str.contains('"', literal=True).any()
+    simple = f'(?:"[^"{mark}]*"|[^"{mark}]*)'
+    if not quoted or lines.str.contains(f"^{simple}(?:{mark}{simple})*$").all():
+        bare = text.str.replace_all('"', "", literal=True) if quoted else text
+        return bare.str.splitn(separator, width + 1), lambda column: cells.struct[column]
+
+    def cell(column: int) -> pl.Expr:
+        if column == width:
+            return cells.list.slice(width).list.join("")
+        padded = cells.list.get(column, null_on_oob=True).str.slice(1)
+        bare = padded.str.strip_chars(_PADDING).str.strip_prefix('"').str.strip_suffix('"')
+        return bare.str.replace_all('""', '"', literal=True)
+
+    return (separator + text).str.extract_all(f'{mark}(?: *"(?:[^"]|"")*")?[^{mark}]*'), cell
 
 
 def _sort_out_fifth_column(rows: pl.DataFrame) -> pl.DataFrame:

@@ -30,8 +30,10 @@ _ROLE_AND_RANK = {
     name: (role, rank) for role, names in USUAL_NAMES.items() for rank, name in enumerate(names.split())
 }
 
-_FEET = {"ft": 1.0, "feet": 1.0, "フィート": 1.0} | dict.fromkeys(
-    ("m", "meters", "metres", "メートル"), 1 / 0.3048
+_FEET = (
+    dict.fromkeys(("ft", "feet", "フィート"), 1.0)
+    | dict.fromkeys(("m", "meters", "metres", "メートル"), 1 / 0.3048)
+    | dict.fromkeys(("fl", "100ft"), 100.0)
 )
 _KNOTS = (
     dict.fromkeys(("kt", "kts", "kn", "knots", "ノット"), 1.0)
@@ -49,6 +51,7 @@ _SUFFIXES: dict[Role, Sequence[str]] = {
     "altitude": tuple(_FEET),
     "groundspeed": tuple(_KNOTS),
 }
+_OFFSET = re.compile(r"(?:utc|gmt) ?(?P<hours>[-+−]\d\d?)[:.]?(?P<minutes>\d\d?)?")
 _REMARK = re.compile(r"[(\[].*")
 
 
@@ -71,7 +74,8 @@ def match_columns(names: Sequence[str], settings: TrackSettings) -> Columns:
     in_metres_a_second = words.get("groundspeed") == "velocity"
     altitude_unit = settings.altitude_unit or suffix.get("altitude") or ("m" if in_metres else "ft")
     speed_unit = settings.speed_unit or suffix.get("groundspeed") or ("ms" if in_metres_a_second else "kt")
-    zone = _ZONES.get(suffix.get("time") or suffix.get("date") or "")
+    zone = _zone_of_offset(names[index["time"]]) if "time" in index else None
+    zone = zone or _ZONES.get(suffix.get("time") or suffix.get("date") or "")
     return Columns(index, _FEET[altitude_unit], _KNOTS[_simplified(speed_unit)], zone or settings.timezone)
 
 
@@ -134,16 +138,25 @@ def _suffix(name: str, role: Role) -> str | None:
     """The unit or zone that a name states, as in `alt_m`, `speedKmh`, `Time (UTC)` or `高度[m]`."""
     known = _SUFFIXES.get(role, ())
     plain = unicodedata.normalize("NFKC", name).casefold().replace("/", "")
-    if re.search(r"(utc|gmt)\s*[+-]\s*0*[1-9]", plain):
-        raise FileError(
-            f"the column {excerpt(name)} states an offset. Take it out of the name, and set `timezone` "
-            "under [tracks] in taxitrace.toml unless it is the airport's."
-        )
     word = _simplified(plain)
     stated = [token for token in re.findall(r"[^\W_]+", plain) if token in known]
     stated += [end for end in known if word.endswith(end) and word.removesuffix(end) in _ROLE_AND_RANK]
     stated += [start for start in ("utc", "jst") if start in known and word.startswith(start)]
     return next((token for token in stated if token in _ZONES), stated[0] if stated else None)
+
+
+def _zone_of_offset(name: str) -> str | None:
+    """As in `Time (UTC+9)`. The names of the Etc zones carry the opposite sign."""
+    found = _OFFSET.search(unicodedata.normalize("NFKC", name).casefold())
+    if not found:
+        return None
+    hours = int(found["hours"].replace("−", "-"))
+    if int(found["minutes"] or 0) or not -12 <= hours <= 14:
+        raise FileError(
+            f"the column {excerpt(name)} states an offset that is not in whole hours. Take it out of the "
+            "name, and set `timezone` under [tracks] in taxitrace.toml unless it is the airport's."
+        )
+    return f"Etc/GMT{-hours:+}"
 
 
 def _simplified(name: str) -> str:

@@ -21,7 +21,6 @@ from taxitrace.tracks.listing import Candidate, find_candidates
 from taxitrace.tracks.member import Content, first_unreadable, open_table, quote_rows, read_content
 from taxitrace.tracks.settings import TrackSettings
 
-_SIMULATED = re.compile(r"(?<![a-z])simulated", re.IGNORECASE)
 _CARATS_NAME = re.compile(r"trk\d{8}[^/]*$", re.IGNORECASE)
 
 
@@ -81,6 +80,7 @@ class _Reader:
     unreadable: list[pl.DataFrame] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    _row_count: int = 0
     _days_replaced: set[dt.date] = field(default_factory=set)
 
     def read_file(self, file: Candidate) -> None:
@@ -103,7 +103,7 @@ class _Reader:
             raise _no_tracks([file.path], self.notices[notices_before:])
 
     def _read_member(self, member: Member, name: str, path: Path, sha256: str) -> None:
-        rows_left = self.settings.max_rows - sum(source.rows for source in self.sources)
+        rows_left = self.settings.max_rows - self._row_count
         content = read_content(member, name, self.date or date_in_name(name), rows_left, self.settings)
         self._notify(name, *content.notices)
         rows, unreadable = self._with_instants(content, name), content.unreadable
@@ -111,13 +111,14 @@ class _Reader:
             untimed = quote_rows(member, rows.rename({"fault": "reason"}).drop_nulls("reason"), self.settings)
             rows, unreadable = rows.drop_nulls("time"), pl.concat([unreadable, untimed]).sort("line")
         count = rows.height + unreadable.height
+        self._row_count += count
         if unreadable.height:
             example = first_unreadable(unreadable)
             self._notify(name, f"{unreadable.height:,} of {count:,} rows cannot be read, such as {example}")
         self.points.append(POINTS.conform(rows.with_columns(source=pl.lit(name))))
         self.unreadable.append(UNREADABLE_ROWS.conform(unreadable.with_columns(source=pl.lit(name))))
         self.sources.append(
-            Source(name, path, sha256, path.stat().st_size, count, bool(_SIMULATED.search(name)))
+            Source(name, path, sha256, path.stat().st_size, count, "simulated" in name.lower())
         )
 
     def _with_instants(self, content: Content, name: str) -> pl.DataFrame:

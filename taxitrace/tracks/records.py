@@ -3,6 +3,7 @@
 import io
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import polars as pl
@@ -37,7 +38,12 @@ def read_parquet(member: Member, settings: TrackSettings) -> RawTable:
 
 def read_json(member: Member, settings: TrackSettings) -> RawTable:
     """A list of records, alone or under one key, or one record a line."""
-    document = _whole(member, settings)
+    notices: list[str] = []
+    document = _whole(utf8_chunks(member, settings.encoding, notices), settings)
+    return replace(_json_table(document, settings), notices=notices)
+
+
+def _json_table(document: bytes, settings: TrackSettings) -> RawTable:
     first_line, _, rest = document.lstrip()[: 1 * MB].partition(b"\n")
     if first_line.startswith(b"{") and rest.lstrip().startswith(b"{") and first_line.strip() != b"{":
         return _json_lines(document, settings)
@@ -48,9 +54,9 @@ def read_json(member: Member, settings: TrackSettings) -> RawTable:
     return _table(records.select(_roles(records.schema, columns)).with_row_index("line", 1), columns)
 
 
-def _whole(member: Member, settings: TrackSettings) -> bytes:
+def _whole(chunks: Iterator[bytes], settings: TrackSettings) -> bytes:
     document = io.BytesIO()
-    for chunk in utf8_chunks(member, settings.encoding):
+    for chunk in chunks:
         document.write(chunk)
         if document.tell() > settings.max_json_mb * MB:
             raise too_large("as JSON it is over", f"{settings.max_json_mb:,g} MB", "max_json_mb")

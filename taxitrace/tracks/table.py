@@ -1,6 +1,6 @@
 """What every format's reader gives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -15,4 +15,4 @@ class RawTable:
     columns: Columns
     batches: Iterator[pl.DataFrame]
     text: pl.Expr  # a row as the user would see it; worked out only for the unreadable ones
-    notices: tuple[str, ...] = ()
+    notices: Sequence[str] = ()  # complete once the batches have been read

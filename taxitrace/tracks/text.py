@@ -19,17 +19,23 @@ _MARKS = (  # UTF-32's little-endian mark starts with UTF-16's
     (codecs.BOM_UTF8, "utf-8"),
 )
 _JAPANESE_WORD = re.compile("[\u3040-\u30ff\u4e00-\u9fff]{2}")
+_CONTROL = re.compile(r"[\x00-\x08]")
 _NOT_ASCII = re.compile(rb"[\x80-\xff]")
 
 
-def utf8_chunks(member: Member, encoding: str | None) -> Iterator[bytes]:
-    """Bytes that fit no character become U+FFFD. Lines end in LF or CRLF."""
+def utf8_chunks(member: Member, encoding: str | None, notices: list[str]) -> Iterator[bytes]:
+    """Bytes that fit no character become U+FFFD. Lines end in LF or CRLF. A guess is added to `notices`."""
     encoding = _marked_encoding(member.head()) or encoding
     decoder = None
     ends_lines_with_cr = None
     for chunk in member.chunks():
         if decoder is None and (encoding or not chunk.isascii()):
-            decoder = codecs.getincrementaldecoder(encoding or _guess_encoding(chunk))("replace")
+            if encoding is None and (encoding := _guess_encoding(chunk)) != "utf-8":
+                notices.append(
+                    f"it is not UTF-8, and is read as {encoding}. If its ids look wrong, "
+                    "set `encoding` under [tracks] in taxitrace.toml."
+                )
+            decoder = codecs.getincrementaldecoder(encoding)("replace")
         utf8 = decoder.decode(chunk).replace("\ufeff", "").encode(errors="replace") if decoder else chunk
         if ends_lines_with_cr is None:
             ends_lines_with_cr = b"\r" in utf8 and b"\n" not in utf8.rstrip()
@@ -39,7 +45,7 @@ def utf8_chunks(member: Member, encoding: str | None) -> Iterator[bytes]:
 def first_character(member: Member, encoding: str | None) -> str:
     head = member.head()
     text = head.decode(_marked_encoding(head) or encoding or "utf-8", "replace")
-    if text.count("\0") > len(text) / 100 or sum(character < "\t" for character in text) > len(text) / 50:
+    if len(_CONTROL.findall(text)) > len(text) / 50:
         raise NotTracksError("it is not text, Parquet, gzip or zip. Give tracks as CSV, Parquet or JSON.")
     return text.lstrip("\ufeff \t\r\n")[:1]
 

@@ -83,7 +83,10 @@ def _from_text(times: pl.Series, date_reader: DateReader) -> pl.DataFrame:
     written = _quickly(runs)
     odd = (written["clock_us"].is_null() & runs.is_not_null()).arg_true()
     if len(odd):
-        rest = _any_form(runs.gather(odd), date_reader)
+        spellings = runs.gather(odd).to_frame("text")
+        distinct = spellings.unique()
+        parsed = distinct.hstack(_any_form(distinct["text"], date_reader))
+        rest = spellings.join(parsed, on="text", how="left", maintain_order="left")
         written = pl.DataFrame([column.scatter(odd, rest[column.name]) for column in written])
     return written[times.rle_id()]
 

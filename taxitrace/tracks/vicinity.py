@@ -9,26 +9,33 @@ from taxitrace.airport.model import Airport
 from taxitrace.errors import UserError
 
 _MARGIN_KM = 3.0
+_FEWEST_POINTS = 3  # fewer make no track
 _KM_PER_DEGREE = 111.2
 
 
 def require_near(points: pl.DataFrame, airport: Airport) -> None:
-    """Stop, naming the likely cause, unless some point lies at the airport."""
+    """Stop, naming the likely cause, unless some track lies at the airport."""
     if points.is_empty():
         raise UserError("The track files hold no readable point. Give files that have rows of positions.")
     reach_km = float(np.hypot(*airport.node_xy.T).max()) / 1000 + _MARGIN_KM
-    nearest_km, nearest_swapped_km = points.select(
-        straight=_distance_km(pl.col("latitude"), pl.col("longitude"), airport).min(),
-        swapped=_distance_km(pl.col("longitude"), pl.col("latitude"), airport).min(),
-    ).row(0)
-    if nearest_km <= reach_km:
+    latitude, longitude = pl.col("latitude"), pl.col("longitude")
+    distance_km = points.select(_distance_km(latitude, longitude, airport)).to_series()
+    near = int((distance_km <= reach_km).sum())
+    if near >= min(_FEWEST_POINTS, points.height):
         return
-    if nearest_swapped_km <= reach_km:
+    if points.select((_distance_km(longitude, latitude, airport) <= reach_km).sum()).item() > near:
         raise UserError(
-            f"Latitude and longitude are swapped: the tracks are at {airport.code} the other way round."
+            f"Latitude and longitude are swapped: the tracks are at {airport.code} the other way round. "
+            "Swap the two columns, or their names in the header."
         )
+    evidence = (
+        f"only {near} of {points.height:,} points pass over it"
+        if near
+        else f"the nearest point is {distance_km.to_numpy().min():,.0f} km away"
+    )
     raise UserError(
-        f"The tracks are nowhere near {airport.code}: the nearest point is {nearest_km:,.0f} km away."
+        f"The tracks are nowhere near {airport.code}: {evidence}. "
+        "Check --airport, and that these are surface tracks, not en-route ones."
     )
 
 
