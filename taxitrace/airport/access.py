@@ -40,7 +40,9 @@ def runway_access(airport: Airport) -> dict[str, RunwayAccess]:
 
 def _access(airport: Airport, direction: RunwayDirection, reach: Reach) -> RunwayAccess:
     strip = (EdgeKind.RUNWAY, airport.runways[direction.runway].name)
-    axis = {node for edge in airport.edges if (edge.kind, edge.name) == strip for node in (edge.start, edge.end)}
+    axis = {
+        node for edge in airport.edges if (edge.kind, edge.name) == strip for node in (edge.start, edge.end)
+    }
     east, north = direction.heading_xy
     right_m = (airport.node_xy - direction.start_xy) @ (north, -east)
 

@@ -167,7 +167,7 @@ def _number_in(label: str) -> str:
 
 
 def _stands(rows: list[_Row]) -> Iterator[Feature]:
-    """"Terminal 2, Gate 61" is stand 61. Where two would share a number, a terminal's gate keeps it."""
+    """ "Terminal 2, Gate 61" is stand 61. Where two would share a number, a terminal's gate keeps it."""
     places = []
     for row, following in zip(rows, [*rows[1:], None], strict=False):
         if row.code == "15" or (row.code == "1300" and row.word(4) != "helos"):

@@ -88,7 +88,9 @@ def _line_ahead(network: Network, node: int, heading: FloatArray) -> tuple[int, 
             continue
         ray = shapely.linestrings([xy, xy + heading * MAX_GAP_M])
         hits = shapely.get_coordinates(shapely.intersection(ray, link.shape))
-        for aim in (*hits, network.closest(key, xy + heading * gap_m), network.closest(key, xy)):
+        # A line that runs alongside is joined at a slant, as gentle as the longest bridge allows.
+        slant_m = min(gap_m, 0.9 * np.sqrt(MAX_GAP_M**2 - gap_m**2))
+        for aim in (*hits, network.closest(key, xy + heading * slant_m), network.closest(key, xy)):
             length_m, ahead = distance_m(aim, xy), float(unit(aim - xy) @ heading)
             cost = length_m * (1 + 3 * (1 - ahead))
             if length_m <= MAX_GAP_M and ahead > _AHEAD_COSINE and cost < best_cost:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -49,6 +49,11 @@ class Feature:
     def flag(self, *keys: str) -> bool | None:
         text = self.text(*keys).lower()
         return text in ("yes", "true", "1", "1.0", "y", "t", "-1") if text else None
+
+    @property
+    def is_backward(self) -> bool:
+        """One-way, against the order of its vertices."""
+        return self.text("one_way", "oneway") == "-1"
 
 
 def centred_projection(degrees: FloatArray) -> Projection:
@@ -116,11 +121,17 @@ def _add(raw: RawLayout, feature: Feature, xy: FloatArray) -> None:
             )
         )
     elif feature.role in LINE_KINDS and feature.shape == "line":
-        backward = feature.text("one_way", "oneway") == "-1"
-        one_way, inferred = bool(feature.flag("one_way", "oneway")), bool(feature.flag("inferred"))
-        raw.lines.append(
-            RawLine(xy[::-1] if backward else xy, name, LINE_KINDS[feature.role], one_way, inferred)
-        )
+        raw.lines.append(_line(feature, xy, name))
+
+
+def _line(feature: Feature, xy: FloatArray, name: str) -> RawLine:
+    one_way, inferred = bool(feature.flag("one_way", "oneway")), bool(feature.flag("inferred"))
+    line = RawLine(xy[::-1] if feature.is_backward else xy, name, LINE_KINDS[feature.role], one_way, inferred)
+    if not feature.text("graph"):
+        return line
+    # A line that we wrote keeps its class. Its stand is the point, which may have been renamed or deleted.
+    kind = line.kind or EdgeKind.TAXIWAY
+    return replace(line, kind=kind, name="" if kind == EdgeKind.STAND else name, marks_stand=False)
 
 
 def _axis_of(xy: FloatArray, name: str) -> list[RawRunway]:

@@ -24,7 +24,7 @@ from taxitrace.errors import UserError
 FORMAT_VERSION = 1
 
 
-def write_geojson(airport: Airport, path: Path) -> None:
+def write_geojson(airport: Airport, path: Path, *, overwrite: bool = True) -> None:
     def feature(shape: str, xy: FloatArray, kind: str, name: str, **properties: object) -> str:
         latitudes, longitudes = airport.projection.to_degrees(to_millimetres(np.atleast_2d(xy)))
         points = np.column_stack([longitudes, latitudes]).round(11).tolist()
@@ -43,8 +43,8 @@ def write_geojson(airport: Airport, path: Path) -> None:
         "credit": airport.attribution,
         "runway_use": json.dumps(airport.configurations),
         "origin": json.dumps([airport.projection.latitude, airport.projection.longitude]),
-        "runways": json.dumps(_runway_rows(airport)),
-        "checksum": _checksum(airport),
+        "runways": json.dumps(_runway_rows(airport.runways)),
+        "checksum": _checksum(airport.node_xy, airport.edges, airport.stands, airport.runways),
     }
     features = [feature("Point", np.zeros(2), "airport", airport.name, **facts)]
     width_m = {runway.name: runway.width_m for runway in airport.runways}
@@ -81,7 +81,7 @@ def write_geojson(airport: Airport, path: Path) -> None:
         ring = outline.xy if is_closed else np.vstack([outline.xy, outline.xy[:1]])
         features.append(feature("Polygon", ring, outline.kind, outline.name))
     header = f'{{"type": "FeatureCollection", "taxitrace_format": {FORMAT_VERSION}, "features": [\n'
-    save_text(Path(path), header + ",\n".join(features) + "\n]}\n")
+    save_text(Path(path), header + ",\n".join(features) + "\n]}\n", overwrite=overwrite)
 
 
 def require_known_format(version: object) -> None:
@@ -136,80 +136,81 @@ def _configurations(header: Feature) -> dict[str, dict[str, tuple[str, ...]]]:
 
 def _untouched(header: Feature, shapes: list[Feature], raw: RawLayout) -> Airport | None:
     """The graph as it was written, or None if it has been edited since."""
-    edges, stands, node_xy = {}, {}, {}
-    widths_m = set()
+    lines = [shape for shape in shapes if shape.shape == "line"]
+    points = [shape for shape in shapes if shape.role == "stand" and shape.shape != "line"]
     try:
-        for shape in shapes:
-            if shape.shape == "area" and shape.role != "stand":
-                continue
-            index, first, second = map(int, shape.text("graph").split())
-            xy = to_millimetres(raw.projection.to_metres(shape.degrees[:, 1], shape.degrees[:, 0]))
-            name = shape.tags.get("name", "")
-            node_xy[first] = xy[0]
-            if index in (edges if shape.shape == "line" else stands):
-                return None
-            if shape.shape == "line":
-                node_xy[second] = xy[-1]
-                flags = bool(shape.flag("one_way")), bool(shape.flag("inferred"))
-                edges[index] = Edge(first, second, xy, EdgeKind(shape.role), name, *flags)
-                if shape.role == "runway" and (width_m := shape.number("width_m")):
-                    widths_m.add((name, width_m))
-            else:
-                facts = shape.text("terminal"), shape.number("wingspan"), shape.flag("passenger") is not False
-                stands[index] = Stand(name, first, second, *facts)
+        edges = tuple(_edge(line, raw.projection) for line in sorted(lines, key=_graph_numbers))
+        points.sort(key=_graph_numbers)
+        stands = tuple(map(_stand, points))
         runways = tuple(
-            Runway((first, second), np.array(ends, float), width_m)
+            Runway((first, second), np.array(ends, float), float(width_m))
             for first, second, ends, width_m in json.loads(header.text("runways"))
         )
-    except (ValueError, TypeError):
+        node_xy = {edge.start: edge.xy[0] for edge in edges} | {edge.end: edge.xy[-1] for edge in edges}
+        for stand, point in zip(stands, points, strict=True):
+            node_xy[stand.node] = _xy(point, raw.projection)[0]
+        all_xy = np.array([node_xy[node] for node in range(len(node_xy))])
+    except (ValueError, TypeError, KeyError):
         return None
-    if not widths_m <= {(runway.name, runway.width_m) for runway in runways}:
-        return None
-    if not node_xy or max(node_xy) > 2 * len(shapes):
+    widths_m = {(line.text("name"), line.number("width_m")) for line in lines if line.role == "runway"}
+    if (
+        any(line.is_backward for line in lines)
+        or not widths_m <= {(runway.name, runway.width_m) for runway in runways}
+        or _checksum(all_xy, edges, stands, runways) != header.text("checksum")
+    ):
         return None
     origin = raw.projection
     identity = identify(origin.latitude, origin.longitude, raw.code, raw.name, raw.timezone, raw.elevation_ft)
-    airport = Airport(
+    return Airport(
         *astuple(identity),
         projection=origin,
-        node_xy=np.array([node_xy.get(node, (0.0, 0.0)) for node in range(max(node_xy) + 1)]),
-        edges=tuple(edges[index] for index in sorted(edges)),
-        stands=tuple(stands[index] for index in sorted(stands)),
+        node_xy=all_xy,
+        edges=edges,
+        stands=stands,
         runways=runways,
         outlines=tuple(Outline(shape.kind, shape.name, to_millimetres(shape.xy)) for shape in raw.outlines),
         attribution=raw.attribution,
         configurations=raw.configurations,
     )
-    moved = any(
-        (airport.node_xy[stands[int(shape.text("graph").split()[0])].node] != to_millimetres(point.xy)).any()
-        for shape, point in zip(
-            (shape for shape in shapes if shape.role == "stand" and shape.shape != "line"),
-            raw.stands,
-            strict=True,
-        )
-    )
-    return airport if not moved and _checksum(airport) == header.text("checksum") else None
 
 
-def _runway_rows(airport: Airport) -> list[list[Any]]:
-    return [
-        [*runway.directions, runway.ends_xy.tolist(), float(runway.width_m)] for runway in airport.runways
-    ]
+def _graph_numbers(shape: Feature) -> tuple[int, int, int]:
+    """Its place in its list, and its two nodes."""
+    index, first, second = map(int, shape.text("graph").split())
+    return index, first, second
 
 
-def _checksum(airport: Airport) -> str:
+def _xy(shape: Feature, projection: Projection) -> FloatArray:
+    return to_millimetres(projection.to_metres(shape.degrees[:, 1], shape.degrees[:, 0]))
+
+
+def _edge(line: Feature, projection: Projection) -> Edge:
+    _, start, end = _graph_numbers(line)
+    flags = bool(line.flag("one_way")), bool(line.flag("inferred"))
+    return Edge(start, end, _xy(line, projection), EdgeKind(line.role), line.tags.get("name", ""), *flags)
+
+
+def _stand(point: Feature) -> Stand:
+    _, node, pushback_node = _graph_numbers(point)
+    facts = point.text("terminal"), point.metres("wingspan"), point.flag("passenger") is not False
+    return Stand(point.tags.get("name", ""), node, pushback_node, *facts)
+
+
+def _runway_rows(runways: tuple[Runway, ...]) -> list[list[Any]]:
+    return [[*runway.directions, runway.ends_xy.tolist(), float(runway.width_m)] for runway in runways]
+
+
+def _checksum(
+    node_xy: FloatArray, edges: tuple[Edge, ...], stands: tuple[Stand, ...], runways: tuple[Runway, ...]
+) -> str:
     """Of what shapes the graph. A stand's terminal, say, can be edited without a new build."""
-    edges = [
-        (int(edge.start), int(edge.end), to_millimetres(edge.xy).tolist(), edge.kind, edge.name)
-        for edge in airport.edges
+    facts = [
+        to_millimetres(node_xy).tolist(),
+        [
+            (int(edge.start), int(edge.end), to_millimetres(edge.xy).tolist(), edge.kind, edge.name)
+            for edge in edges
+        ],
+        [(stand.name, int(stand.node), int(stand.pushback_node)) for stand in stands],
+        _runway_rows(runways),
     ]
-    stands = [
-        (
-            stand.name,
-            int(stand.node),
-            int(stand.pushback_node),
-            to_millimetres(airport.node_xy[stand.node]).tolist(),
-        )
-        for stand in airport.stands
-    ]
-    return hashlib.sha256(json.dumps([edges, stands, _runway_rows(airport)]).encode()).hexdigest()[:16]
+    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:16]

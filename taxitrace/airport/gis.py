@@ -3,6 +3,7 @@
 import json
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -15,9 +16,18 @@ from pyproj.exceptions import CRSError
 from taxitrace.airport.features import MAX_FEATURES, Feature
 from taxitrace.airport.geojson import require_known_format
 from taxitrace.airport.osm import role_of
+from taxitrace.airport.safe_xml import parse_xml
 from taxitrace.errors import UserError
 
-GIS_SUFFIXES = (".gpkg", ".shp", ".fgb", ".kml", ".parquet", ".geoparquet", ".zip")
+_SIGNATURES = {
+    ".gpkg": b"SQLite format 3\x00",
+    ".shp": b"\x00\x00\x27\x0a",
+    ".fgb": b"fgb\x03fgb",
+    ".parquet": b"PAR1",
+    ".geoparquet": b"PAR1",
+    ".zip": b"PK\x03\x04",
+}
+GIS_SUFFIXES = (*_SIGNATURES, ".kml")
 
 # What a layer or a class column may call each role. The first match wins.
 _ROLE_WORDS = {
@@ -59,6 +69,8 @@ def gis_features(path: Path) -> list[Feature]:
     import geopandas
 
     try:
+        if path.is_file():
+            _require_named_format(path)
         with warnings.catch_warnings(action="ignore"):
             if path.suffix.lower() in (".parquet", ".geoparquet"):
                 layers = {"": geopandas.read_parquet(path)}
@@ -79,6 +91,20 @@ def gis_features(path: Path) -> list[Feature]:
         records = columns.where(columns.notna(), None).to_dict("records") or [{}] * len(frame)
         features += _features(list(zip(frame.geometry, records, strict=True)), frame.crs, name)
     return features
+
+
+def _require_named_format(path: Path) -> None:
+    """GDAL goes by a file's content, and some of its formats only point at other files or addresses."""
+    suffix = path.suffix.lower()
+    if suffix == ".kml":
+        parse_xml(path.read_bytes(), "kml")
+    elif not path.read_bytes().startswith(_SIGNATURES[suffix]):
+        raise UserError(f"It is not a {suffix} file inside. Save it again as GeoPackage or GeoJSON.")
+    elif suffix == ".zip":
+        with zipfile.ZipFile(path) as archive:
+            shapes = [name for name in archive.namelist() if name.lower().endswith(".shp")]
+            if not shapes or not all(archive.read(name).startswith(_SIGNATURES[".shp"]) for name in shapes):
+                raise UserError("It is a zip file, but not of shapefiles. Unpack it first.")
 
 
 def _features(rows: list[tuple[Any, Mapping[str, Any]]], crs: Any, layer: str) -> Iterator[Feature]:

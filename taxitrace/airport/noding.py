@@ -110,5 +110,8 @@ def _add_once(network: Network, start: int, end: int, line: RawLine) -> None:
     key = network.add(start, end, line)
     if start == end:
         farthest = line.xy[np.hypot(*(line.xy - line.xy[0]).T).argmax()]
-        if network.node_on(key, farthest) == start:
+        if (middle := network.node_on(key, farthest)) == start:
             network.remove(key)
+        else:  # a line that goes out and back along itself is drawn twice too
+            back = network.remove(network.at[middle][-1])
+            _add_once(network, back.start, back.end, back.line)

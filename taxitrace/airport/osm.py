@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from typing import Any
-from xml.parsers import expat
 
 import numpy as np
 import shapely
 
 from taxitrace.airport.features import Feature, to_layout
 from taxitrace.airport.raw import RawLayout
+from taxitrace.airport.safe_xml import parse_xml
 from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
 
@@ -59,24 +59,15 @@ def read_osm_xml(data: bytes) -> RawLayout:
         elif tag == "nd":
             key, value = ("geometry", element) if "lat" in attributes else ("nodes", attributes.get("ref"))
             parent.setdefault(key, []).append(value)
+        elif tag == "remark":
+            raise UserError("It has a remark from Overpass, which stopped before the end. Fetch it again.")
         elif tag == "member":
             parent.setdefault("members", []).append(element)
         elif tag in ("node", "way", "relation") and attributes.get("action") != "delete":
             elements.append(element)
         parents.append(element)
 
-    def refuse_doctype(*_: object) -> None:
-        raise UserError("It has a DOCTYPE, which OpenStreetMap files never have. Export the layout again.")
-
-    parser = expat.ParserCreate()
-    # With no document type there are no entities: nothing to expand, and nothing to fetch.
-    parser.StartDoctypeDeclHandler = refuse_doctype
-    parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _: parents.pop()
-    try:
-        parser.Parse(data, True)
-    except (expat.ExpatError, ValueError, LookupError) as error:
-        raise UserError(f"It is not well-formed XML ({error}). Export the layout again.") from None
+    parse_xml(data, "osm", start, lambda _: parents.pop())
     return read_overpass({"elements": elements})
 
 

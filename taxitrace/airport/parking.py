@@ -20,7 +20,7 @@ _AT_TERMINAL_M = 40.0
 
 def list_stands(points: list[RawStand], lines: list[RawLine], terminals: Any) -> list[RawStand]:
     """Every stand once, under a name of its own, in natural order."""
-    lead_ins = [line for line in lines if line.kind == EdgeKind.STAND]
+    lead_ins = [line for line in lines if line.kind == EdgeKind.STAND and line.marks_stand]
     shapes = np.array([shapely.linestrings(line.xy) for line in lead_ins], dtype=object)
     taxiways = shapely.multilinestrings(
         [shapely.linestrings(line.xy) for line in lines if line.kind != EdgeKind.STAND]

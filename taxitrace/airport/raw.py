@@ -17,6 +17,7 @@ class RawLine:
     kind: EdgeKind | None = None
     one_way: bool = False  # in the order of `xy`
     inferred: bool = False
+    marks_stand: bool = True  # False for a lead-in that is never a stand itself
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,10 @@ def drop_stubs(network: Network) -> None:
 def drop_lines_on_axes(network: Network, runways: tuple[Runway, ...]) -> None:
     """A taxiway that is drawn on top of a runway's axis would be a short cut along it."""
     on_axis = {
-        node for link in network.links.values() if link.kind == EdgeKind.RUNWAY for node in (link.start, link.end)
+        node
+        for link in network.links.values()
+        if link.kind == EdgeKind.RUNWAY
+        for node in (link.start, link.end)
     }
     strips = [shapely.linestrings(runway.ends_xy).buffer(2 * SNAP_M) for runway in runways]
     for key, link in list(network.links.items()):

@@ -1,0 +1,55 @@
+"""A layout's check in sentences and tables, for the terminal and the page."""
+
+import numpy as np
+import polars as pl
+
+from taxitrace.airport.check import LayoutCheck
+from taxitrace.airport.model import Airport, EdgeKind
+
+
+def summary(airport: Airport, check: LayoutCheck) -> list[str]:
+    taxiways_m = sum(
+        edge.length_m for edge in airport.edges if edge.kind not in (EdgeKind.RUNWAY, EdgeKind.STAND)
+    )
+    inferred_m = [edge.length_m for edge in airport.edges if edge.inferred]
+    connected, stands = len(check.connected_stands), len(airport.stands)
+    sentences = [
+        f"{airport.code}, {airport.name} ({airport.timezone}).",
+        f"Runways: {', '.join(runway.name for runway in airport.runways)}. "
+        f"Taxiways: {taxiways_m / 1000:.1f} km.",
+        f"{connected} of {stands} stands ({connected / stands:.1%}) can reach, and be reached from, "
+        "every runway that has taxiways."
+        if stands
+        else "It has no stand, so no movement will get a gate.",
+    ]
+    if inferred_m:
+        sentences.append(
+            f"Links that the source does not draw: {len(inferred_m)}, the longest {max(inferred_m):.0f} m."
+        )
+    return sentences
+
+
+def direction_table(check: LayoutCheck) -> pl.DataFrame:
+    """A direction without an entry or exit has no count of stands."""
+    return pl.DataFrame(
+        {
+            "runway": direction.name,
+            "entries": len(direction.access.entries),
+            "exits": len(direction.access.exits),
+            "crossings": len({crossing.node for crossing in direction.access.crossings}),
+            "stands_reaching": len(direction.stands_out) if direction.access.entries else None,
+            "stands_reached": len(direction.stands_in) if direction.access.exits else None,
+        }
+        for direction in check.directions
+    )
+
+
+def fault_table(airport: Airport, check: LayoutCheck) -> pl.DataFrame:
+    latitude, longitude = airport.projection.to_degrees(
+        np.reshape([fault.xy for fault in check.faults], (-1, 2))
+    )
+    return pl.DataFrame(
+        [(fault.kind, fault.name, fault.problem) for fault in check.faults],
+        schema=dict.fromkeys(("kind", "name", "problem"), pl.String),
+        orient="row",
+    ).with_columns(latitude=latitude.round(6), longitude=longitude.round(6))
