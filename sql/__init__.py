@@ -1,21 +1,41 @@
 """DuckDB models, staging then marts. Each `.sql` file here is one `select`, and becomes a view of its name."""
 
 import re
+from dataclasses import dataclass
 from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+# The first changes when another day does. The second is written last, when a day is published.
+_NOT_FINAL = {"additional_times", "days"}
+
+
+@dataclass(frozen=True)
+class Model:
+    query: str
+    sources: frozenset[str]  # every name that it reads, directly or through other models, and its own
+    is_mart: bool
+
+    @property
+    def stored(self) -> bool:
+        """It is worked out once and kept with its day, as the day alone decides it."""
+        return self.is_mart and not self.sources & _NOT_FINAL
+
 
 @cache
-def models() -> dict[str, str]:
-    """Each model's query by name, ordered so that a model follows those that it reads."""
-    queries = {path.stem: path.read_text("utf-8") for path in sorted(Path(__file__).parent.glob("*/*.sql"))}
-    reads = {
-        name: [table for table in re.findall(r"\b(?:from|join)\s+(\w+)", _code(query)) if table in queries]
-        for name, query in queries.items()
-    }
-    return {name: queries[name] for name in TopologicalSorter(reads).static_order()}
+def models() -> dict[str, Model]:
+    """By name, ordered so that a model follows those that it reads."""
+    paths = {path.stem: path for path in sorted(Path(__file__).parent.glob("*/*.sql"))}
+    queries = {name: path.read_text("utf-8") for name, path in paths.items()}
+    reads = {name: _names_read(query) for name, query in queries.items()}
+    found: dict[str, Model] = {}
+    for name in TopologicalSorter(reads).static_order():
+        if name in queries:
+            indirect = (found[each].sources for each in reads[name] if each in found)
+            sources = frozenset([name, *reads[name]]).union(*indirect)
+            found[name] = Model(queries[name], sources, paths[name].parent.name == "marts")
+    return found
 
 
-def _code(query: str) -> str:
-    return re.sub(r"--.*", "", query).lower()
+def _names_read(query: str) -> list[str]:
+    return re.findall(r"\b(?:from|join)\s+(\w+)", re.sub(r"--.*", "", query).lower())

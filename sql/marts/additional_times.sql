@@ -21,7 +21,7 @@ ranked as (
         nth_value(sample_s, 10 order by sample_s nulls last) over last_year as tenth_shortest_s
     from timed
     window last_year as (
-        partition by airport, kind, gate, runway
+        partition by airport, simulated, kind, gate, runway
         order by day
         range between interval 364 days preceding and current row
     )

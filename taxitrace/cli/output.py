@@ -17,8 +17,6 @@ if TYPE_CHECKING:
     import polars as pl
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
-_FORMULA_START = r"^\s*[=+\-@\t\r]"
-_NUMBER = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?$"
 _DECIMALS_SHOWN = 6
 
 
@@ -31,6 +29,8 @@ class Format(StrEnum):
 def print_frame(frame: pl.DataFrame, format: Format) -> None:
     """Every row and column, to stdout."""
     if format == Format.CSV:
+        from taxitrace.sheets import sheet_safe_csv
+
         sys.stdout.write(sheet_safe_csv(frame))
     elif format == Format.JSON:
         rows = (json.dumps(_plain(row), ensure_ascii=False) for row in frame.iter_rows(named=True))
@@ -63,33 +63,6 @@ def note(message: str) -> None:
 def printable(text: str) -> str:
     """The text with its control characters spelled out, so that it cannot steer a terminal."""
     return _CONTROL_CHARACTERS.sub(lambda match: repr(match[0])[1:-1], text)
-
-
-def sheet_safe_csv(frame: pl.DataFrame) -> str:
-    """CSV in which text that a spreadsheet would run as a formula starts with an apostrophe."""
-    import polars as pl
-
-    def defused(text: pl.Series) -> pl.Series:
-        is_formula = text.str.contains(_FORMULA_START) & ~text.str.contains(_NUMBER)
-        return ("'" + text).zip_with(is_formula.fill_null(False), text)
-
-    def flat(column: pl.Series) -> pl.Series:
-        if column.dtype.is_nested() or column.dtype == pl.Binary:
-            column = pl.Series(
-                [None if cell is None else _text(cell) for cell in column.to_list()], dtype=str
-            )
-        if column.dtype in (pl.String, pl.Categorical, pl.Enum):
-            return defused(column.cast(pl.String))
-        if column.dtype == pl.Duration:
-            return column.dt.total_microseconds() / 1e6
-        if isinstance(column.dtype, pl.Datetime):
-            return column.dt.to_string("%Y-%m-%dT%H:%M:%S%.f" + ("%:z" if column.dtype.time_zone else ""))
-        return column
-
-    header = defused(pl.Series(frame.columns, dtype=pl.String))
-    return pl.DataFrame(
-        [flat(column).alias(name) for name, column in zip(header, frame.get_columns(), strict=True)]
-    ).write_csv()
 
 
 def _plain(value: Any) -> Any:

@@ -1,11 +1,20 @@
 """Tables that say where a day came from, and the marts that SQL derives."""
 
+from dataclasses import replace
+
 import polars as pl
 
+from taxitrace.columns import all_tables
 from taxitrace.columns.base import INSTANT, Column, Table
-from taxitrace.columns.movements import FLIGHT_ID, MOVEMENT_ID
+from taxitrace.columns.movements import FLIGHT_ID, MOVEMENT_ID, POINT_OUTCOMES
 from taxitrace.columns.plans import SCENARIO
+from taxitrace.columns.tracks import POINTS, SOURCE
 
+PARTITION = (
+    Column("airport", pl.String, "The airport's code."),
+    Column("day", pl.Date, "The day, in the airport's local time."),
+    Column("simulated", pl.Boolean, "The traffic is simulated."),
+)
 VARIANT = Column("variant", pl.String, "The variant's label. Null for the day's standing result.")
 KIND = Column("kind", pl.String, "`arrival` or `departure`.")
 KIND_OR_ALL = Column("kind", pl.String, "`arrival`, `departure` or `all`.")
@@ -34,14 +43,29 @@ DAYS = Table(
 SOURCES = Table(
     "sources",
     "track file that the day read",
-    ("name", "sha256"),
+    ("name",),
     (
         Column("name", pl.String, "The file's name."),
         Column("sha256", pl.String, "The hash of its bytes."),
         Column("bytes", pl.Int64, "Its size."),
         Column("rows", pl.Int64, "Its data rows, of all days, readable or not."),
         Column("day_rows", pl.Int64, "Those of this day. 0 for a file that only borders on it."),
+        Column("notices", pl.String, "What was skipped or assumed in reading it, one remark a line."),
     ),
+)
+
+FATE = Column(
+    "fate",
+    pl.String,
+    "`movement`; `neighbouring_day`, for a movement whose runway time is across midnight; "
+    "`reject`; `duplicate`; or `unreadable`.",
+)
+
+ROW_FATES = Table(
+    "row_fates",
+    "track file and fate: where the day's input rows went",
+    ("source", "fate"),
+    (SOURCE, FATE, Column("rows", pl.Int64, "How many. A file's sum to its `day_rows`.")),
 )
 
 _COMPARED = (
@@ -198,3 +222,11 @@ TRENDS = Table(
         _figure("gain_time_pct", "As a share of the replay's."),
     ),
 )
+
+
+def lake_tables() -> dict[str, Table]:
+    """The tables as the lake holds them: a point and its outcome are one row there."""
+    outcome = (column for column in POINT_OUTCOMES.columns if column.name not in POINT_OUTCOMES.key)
+    tables = all_tables() | {POINTS.name: replace(POINTS, columns=(*POINTS.columns, *outcome, FATE))}
+    del tables[POINT_OUTCOMES.name]
+    return tables

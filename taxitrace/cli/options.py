@@ -1,0 +1,48 @@
+"""Options that several commands share."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from taxitrace.cli.output import Format
+
+
+def _date(text: str) -> date:
+    try:
+        day = date.fromisoformat(text.strip().replace("/", "-"))
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a date. Write it as 2021-10-07.") from None
+    if not 1970 < day.year < 2100:
+        raise typer.BadParameter(f"no tracks date from the year {day.year}. Write it as 2021-10-07.")
+    return day
+
+
+def date_option(name: str, help: str) -> object:
+    return typer.Option(name, parser=_date, metavar="YYYY-MM-DD", help=help)
+
+
+AirportOption = Annotated[
+    str | None,
+    typer.Option("--airport", metavar="CODE|FILE", help="A built-in airport's code, or a layout file."),
+]
+TimezoneOption = Annotated[
+    str | None,
+    typer.Option("--timezone", metavar="ZONE", help="The airport's time zone. Default: from its position."),
+]
+LakeOption = Annotated[
+    Path | None, typer.Option("--lake", metavar="DIR", help="The lake. Default: data_lake.")
+]
+ReportsOption = Annotated[
+    Path | None, typer.Option("--reports", metavar="DIR", help="Where pages go. Default: reports/site.")
+]
+InboxOption = Annotated[
+    Path | None, typer.Option("--inbox", metavar="DIR", help="The folder of track files. Default: inbox.")
+]
+ConfigOption = Annotated[
+    Path | None,
+    typer.Option("--config", metavar="FILE", help="The settings. Default: taxitrace.toml, if there is one."),
+]
+ForceOption = Annotated[bool, typer.Option("--force", help="Run every stage again, stale or not.")]
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]

@@ -1,0 +1,96 @@
+"""Published results. Each is a folder that never changes, and a link says which one is the day's."""
+
+import os
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from taxitrace.lake.disk import Record, read_record, replacing, sync_folder, write_whole, writing
+from taxitrace.lake.layouts import Layout
+from taxitrace.lake.store import DAY_GLOB, Store
+
+MANIFEST_NAME = "manifest.json"
+RETIRED_NAME = "retired"
+
+
+class Manifest(Record):
+    layout: Layout
+    day: date
+    variant: str | None
+    simulated: bool
+    basis: dict[str, str]  # a hash of each thing that the result depends on
+    settings: dict[str, Any]
+    version: str
+    published: datetime
+    machine_dependent: bool
+    tables: dict[str, str]  # each file's hash
+    files: tuple[str, ...]  # the names of the day's own track files
+    counts: dict[str, int]
+    totals: tuple[dict[str, Any], ...]  # the rows of `totals` for both kinds together
+
+
+@dataclass(frozen=True)
+class Result:
+    folder: Path
+    manifest: Manifest
+
+    def path(self, table: str) -> Path:
+        return self.folder / f"{table}.parquet"
+
+    @property
+    def is_whole(self) -> bool:
+        return all(self.path(table).is_file() for table in self.manifest.tables)
+
+
+def published(store: Store, airport: str, day: date, variant: str | None = None) -> Result | None:
+    return _follow(store.link(airport, day, variant))
+
+
+def all_published(store: Store, variant: str | None = None) -> list[Result]:
+    links = sorted(store.shelf(variant).glob(f"*/{DAY_GLOB}"))
+    return [result for link in links if (result := _follow(link))]
+
+
+def earlier_results(store: Store, airport: str, day: date, days: int, simulated: bool) -> list[Result]:
+    """The standing results of so many days before this one, of the same kind of traffic."""
+    found = (published(store, airport, day - timedelta(days=back)) for back in range(days, 0, -1))
+    return [result for result in found if result and result.manifest.simulated == simulated]
+
+
+def publish(store: Store, result: Result) -> None:
+    """Under the day's lock. A variant also stands for a day that has no other result."""
+    manifest = result.manifest
+    airport, day, variant = manifest.layout.code, manifest.day, manifest.variant
+    sync_folder(result.folder)
+    standing = published(store, airport, day)
+    if standing is None or variant in (None, standing.manifest.variant):
+        _point(store.link(airport, day), result.folder)
+    if variant is not None:
+        _point(store.link(airport, day, variant), result.folder)
+
+
+def _point(link: Path, folder: Path) -> None:
+    with writing(link):
+        if link.is_symlink():
+            if link.exists():
+                write_whole(link / RETIRED_NAME, b"")
+        elif link.exists():  # a copy of the lake turned the link into a folder
+            link.rename(folder.with_name(f"{folder.name}-{link.parents[1].name}"))
+    with replacing(link) as part:
+        part.symlink_to(os.path.relpath(folder.resolve(), link.parent.resolve()), target_is_directory=True)
+    sync_folder(link.parent)
+
+
+def _follow(link: Path) -> Result | None:
+    if not link.exists():
+        return None
+    folder = link.resolve()
+    manifest = _manifest(folder) if link.is_symlink() else read_record(folder / MANIFEST_NAME, Manifest)
+    return manifest and Result(folder, manifest)
+
+
+@lru_cache(maxsize=512)
+def _manifest(folder: Path) -> Manifest | None:
+    return read_record(folder / MANIFEST_NAME, Manifest)
