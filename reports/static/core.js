@@ -63,7 +63,7 @@ for (const group of all("[data-switch]")) {
 
 // A view is drawn when it nears the screen, else when the page is idle, and again when its width changes.
 const views = new Map();
-const whenIdle = window.requestIdleCallback ?? ((task) => setTimeout(task, 50));
+const whenIdle = (task) => (window.requestIdleCallback ? requestIdleCallback(task, { timeout: 100 }) : setTimeout(task, 50));
 let idleBooked = false;
 
 function drawView(entry) {

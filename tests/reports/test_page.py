@@ -44,11 +44,11 @@ def choose(page, section, key, value):
 def inked(page, selector, colour, x_m, y_m):
     """Whether a map of the whole airport has this colour at a place."""
     script = """(canvas, [colour, x, y]) => {
-        const { bounds: [west, south, east, north] } = JSON.parse(document.querySelector("#chart-data").textContent);
-        const density = canvas.width / canvas.clientWidth, margin = 2 * 26 * density;
-        const scale = Math.min((canvas.width - margin) / (east - west), (canvas.height - margin) / (north - south));
-        const [left, top] = [(x - (west + east) / 2) * scale, ((south + north) / 2 - y) * scale];
-        const { data } = canvas.getContext("2d").getImageData(canvas.width / 2 + left, canvas.height / 2 + top, 1, 1);
+        const [west, south, east, north] = JSON.parse(window["chart-data"].textContent).bounds;
+        const { width, height } = canvas, margin = (2 * 26 * width) / canvas.clientWidth;
+        const scale = Math.min((width - margin) / (east - west), (height - margin) / (north - south));
+        const [right, down] = [(x - (west + east) / 2) * scale, ((south + north) / 2 - y) * scale];
+        const { data } = canvas.getContext("2d").getImageData(width / 2 + right, height / 2 + down, 1, 1);
         const hex = [...data.slice(0, 3)].map((value) => value.toString(16).padStart(2, "0")).join("");
         return getComputedStyle(canvas).getPropertyValue(`--${colour}`).trim() === `#${hex}`;
     }"""

@@ -78,7 +78,7 @@ def test_marts_have_the_catalogues_columns_and_grain():
 
 def test_usage_adds_up_to_the_totals():
     usage = "select sum(observed_m), sum(planned_m) from taxiway_usage where scenario = 'routing'"
-    assert MadeDay().connect().sql(usage).fetchone() == (6 * 3600, 6 * 1600)
+    assert MadeDay().connect().sql(usage).fetchall() == [(6 * 3600, 6 * 1600)]
 
 
 @pytest.mark.parametrize(("zone", "counts"), [("Europe/Paris", [2, 2]), ("Asia/Kolkata", [1, 2, 1])])
