@@ -23,7 +23,7 @@ def least_durations_s(motion: Motion, lines: Lines, journey: Journey) -> FloatAr
     if not journey.flight.departs:
         exiting = np.logical_and.accumulate(lines.is_kind[EdgeKind.RAPID_EXIT][edge[taxis]])
         speed_mps[taxis[exiting]] = motion.rapid_exit_mps
-    least_s = journey.length_m / speed_mps
+    least_s: FloatArray = journey.length_m / speed_mps
     step = journey.xy[taxis + 1] - journey.xy[taxis]
     heading_deg = np.degrees(np.arctan2(step[:, 1], step[:, 0]))
     turn_deg = np.abs((heading_deg[1:] - heading_deg[:-1] + 180) % 360 - 180)

@@ -10,7 +10,7 @@ from taxitrace.taxi.checker.fixed import ALWAYS, NEVER, Spell
 from taxitrace.taxi.checker.traffic import Traffic, coinciding_items
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
 from taxitrace.taxi.checker.zones import shares_inside
-from taxitrace.taxi.problem import Problem
+from taxitrace.taxi.problem import Flight, Problem, RunwayUse
 from taxitrace.taxi.rulebook import Rulebook
 
 # So that an aircraft may wait on the edge of the zone.
@@ -83,9 +83,11 @@ def _roll(rules: Rulebook, takeoff: _Takeoff) -> _Use:
 
 def _landings(problem: Problem) -> Iterator[_Use]:
     """Every landing as observed, planned or not. `Rule.LANDING` holds the planned ones to these times."""
-    landings = [(flight, flight.ready_s) for flight in problem.flights if not flight.departs]
-    runway_only = [(use, use.end_s) for use in problem.runway_uses if not use.departs]
-    for landing, end_s in (*landings, *runway_only):
+    landings: list[tuple[Flight | RunwayUse, float]] = [
+        *((flight, flight.ready_s) for flight in problem.flights if not flight.departs),
+        *((use, use.end_s) for use in problem.runway_uses if not use.departs),
+    ]
+    for landing, end_s in landings:
         strip = problem.airport.directions[landing.runway].runway
         start_s = landing.runway_s - problem.rules.landing_lead_s
         yield _Use(landing.movement_id, strip, start_s, end_s, "landing", ALWAYS)
