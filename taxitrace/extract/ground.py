@@ -1,6 +1,7 @@
 """One stretch on the ground: the taxi-in, any moves between stands, and the taxi-out."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -15,6 +16,8 @@ from taxitrace.extract.site import Site
 from taxitrace.extract.taxiing import Taxiing, taxi_in, taxi_out
 
 _TOO_FAST_TO_EXIT_M_S = 36.0
+_AT_STAND_POINT_M = 45.0
+_SURELY_PARKED_S = 120.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +28,11 @@ class Movement:
     taxiing: Taxiing | None
     start_s: float
     end_s: float
+    complete: bool = False
 
 
-def landing_only(fixes: Fixes, run: Run, site: Site) -> Movement:
-    point = touchdown(fixes, run, site)
+def landing_only(fixes: Fixes, run: Run) -> Movement:
+    point = touchdown(fixes, run)
     return Movement(run, point, None, None, point.time_s, max(point.time_s, fixes.time_s[run.last]))
 
 
@@ -70,7 +74,7 @@ class GroundStretch:
         return describe_ground(part, origin, goal, self._aircraft_type, self._site)
 
     def _arrival(self, run: Run, parking: Stay | None) -> Movement:
-        fixes, point = self._fixes, touchdown(self._fixes, run, self._site)
+        fixes, point = self._fixes, touchdown(self._fixes, run)
         last = self._first + came_to_rest(self._ground, parking or self._stays[-1])
         rolling = point
         fast = run.first + np.flatnonzero(fixes.speed_m_s[run.first : run.last] >= _TOO_FAST_TO_EXIT_M_S)
@@ -78,14 +82,25 @@ class GroundStretch:
             offset_m = min(float(run.direction.offset_m(fixes.xy[fast[-2]])), run.direction.length_m)
             rolling = RunwayPoint(fixes.time_s[fast[-2]], offset_m)
         first = min(int(fixes.time_s.searchsorted(rolling.time_s, side="right")), last)
-        stand = parking.stand if parking else None
-        taxiing = taxi_in(fixes, first, last, stand, run.direction, rolling, self._site)
-        return Movement(run, point, stand, taxiing, point.time_s, max(fixes.time_s[last], point.time_s))
+        stand, reached = self._stand(parking)
+        taxiing = taxi_in(fixes, first, last, reached, run.direction, rolling, self._site)
+        end_s = max(fixes.time_s[last], rolling.time_s)
+        return Movement(run, point, stand, taxiing, point.time_s, end_s, bool(reached and taxiing))
 
     def _departure(self, run: Run, parking: Stay | None) -> Movement:
         first = self._first + moved_off(self._ground, parking or self._stays[0])
         point, last = roll_start(self._fixes, run, first if parking else self._first, self._site)
-        stand = parking.stand if parking else None
-        taxiing = taxi_out(self._fixes, first, last, stand, run.direction, point, self._site)
-        start_s = taxiing.time_s[0] if taxiing else point.time_s
-        return Movement(run, point, stand, taxiing, start_s, max(point.time_s, lift_off_s(self._fixes, run)))
+        stand, left = self._stand(parking)
+        taxiing = taxi_out(self._fixes, first, last, left, run.direction, point, self._site)
+        start_s, end_s = point.time_s, max(point.time_s, lift_off_s(self._fixes, run))
+        if taxiing:
+            start_s = taxiing.time_s[0]
+            point = replace(point, offset_m=max(float(run.direction.offset_m(taxiing.route.xy[-1])), 0.0))
+        return Movement(run, point, stand, taxiing, start_s, end_s, bool(left and taxiing))
+
+    def _stand(self, parking: Stay | None) -> tuple[Stand | None, Stand | None]:
+        """The gate, and the same again unless the track was seen only far out on its lead-in line."""
+        if not (parking and parking.stand):
+            return None, None
+        near = math.dist(parking.xy, self._site.airport.node_xy[parking.stand.node]) <= _AT_STAND_POINT_M
+        return parking.stand, parking.stand if near or parking.duration_s >= _SURELY_PARKED_S else None

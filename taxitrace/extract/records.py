@@ -54,7 +54,7 @@ class Records:
             "start_time": movement.start_s,
             "runway_time": movement.on_runway.time_s,
             "end_time": movement.end_s,
-            "complete": bool(movement.stand and movement.taxiing),
+            "complete": movement.complete,
             "runway_offset_m": round(float(movement.on_runway.offset_m), 3),
         }
         if movement.taxiing:

@@ -14,6 +14,7 @@ from taxitrace.extract.network import Network, nearby_edges
 _CANDIDATE_EDGES = 8
 _MIN_ERROR_M = 7.0
 _OFF_MAP_MISFIT = 3.5
+_OTHER_END_MISFIT = 4.0
 _PINNED_M = 0.5
 _SNAP_M = 1e-3
 
@@ -60,9 +61,17 @@ class Route:
 
 
 def match_route(
-    network: Network, xy: FloatArray, noise_m: float, reversal_cost: FloatArray, pinned: tuple[bool, bool]
+    network: Network,
+    xy: FloatArray,
+    noise_m: float,
+    reversal_cost: FloatArray,
+    pinned: tuple[bool, bool],
+    other_end_xy: FloatArray | None = None,
 ) -> tuple[Route, FloatArray]:
-    """The route, and how far along it each point lies. It passes right through a first or last point that is pinned."""
+    """The route, and how far along it each point lies.
+
+    It passes right through a first or last point that is pinned, unless the other end suits it much better.
+    """
     edge, edge_m, off_m = nearby_edges(network, xy, _CANDIDATE_EDGES)
     error = off_m / max(_MIN_ERROR_M, 1.5 * noise_m)
     # Huber's loss: a stray point pulls no harder than one two deviations off.
@@ -72,6 +81,12 @@ def match_route(
         on_map[end, off_m[end] > _PINNED_M] = np.inf
         if np.isfinite(on_map[end]).any():
             off_map[end] = np.inf
+    if other_end_xy is not None:
+        spare = _CANDIDATE_EDGES // 2
+        (edge[-1, -spare:],), (edge_m[-1, -spare:],), (away_m,) = nearby_edges(
+            network, other_end_xy[None], spare
+        )
+        on_map[-1, -spare:] = np.where(away_m <= _PINNED_M, _OTHER_END_MISFIT, np.inf)
 
     arc = _by_state(np.where(edge < 0, OFF_MAP, 2 * edge), np.where(edge < 0, OFF_MAP, 2 * edge + 1), OFF_MAP)
     along_m = _by_state(edge_m, network.length_m[edge] - edge_m, 0.0)

@@ -5,15 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray
 from taxitrace.extract.fixes import Fixes
 from taxitrace.extract.runway_runs import FAST_M_S, Run
 from taxitrace.extract.site import Site
 
 _USUAL_TOUCHDOWN_M = 450.0
-_TOUCHDOWN_ZONE_M = (150.0, 900.0)
-_BRAKING_SPEED_SHARE = 0.6
-_MIN_FIXES_TO_FIT = 8
+_TOUCHDOWN_SHARE = 0.2  # of a short runway
+_USUAL_APPROACH_M_S = 60.0
 _TAKEOFF_M_S2 = 2.0
 _ROLLING_M_S = 2.0
 _LINED_UP_COSINE = 0.94
@@ -28,34 +26,25 @@ class RunwayPoint:
     offset_m: float
 
 
-def touchdown(fixes: Fixes, run: Run, site: Site) -> RunwayPoint:
-    """Where steady flight turns into braking, within the touchdown zone; else the zone's usual point."""
+def touchdown(fixes: Fixes, run: Run) -> RunwayPoint:
+    """The usual point of the touchdown zone, or the first seen beyond it.
+
+    Positions show when braking starts, which is seconds later, and real ground flags flip later still.
+    """
     part = fixes[run.first : run.last + 1]
     time_s, along_m = part.time_s, np.maximum.accumulate(run.direction.offset_m(part.xy))
-    shortness = min(1.0, run.direction.length_m / 2400)
-    earliest_m, latest_m = (shortness * limit_m for limit_m in _TOUCHDOWN_ZONE_M)
-    if along_m[0] >= latest_m:
-        return RunwayPoint(time_s[0], along_m[0])
-    fitted = (along_m >= 0) & (part.speed_m_s >= _BRAKING_SPEED_SHARE * run.peak_m_s)
-    choices = (along_m >= earliest_m) & (along_m <= latest_m)
-    if fitted.sum() >= _MIN_FIXES_TO_FIT and choices.sum() >= 3 and along_m[fitted][-1] > latest_m:
-        moment_s = _start_of_braking(time_s[fitted], along_m[fitted], time_s[choices])
-        return RunwayPoint(moment_s, float(np.interp(moment_s, time_s, along_m)))
-    offset_m = max(shortness * _USUAL_TOUCHDOWN_M, along_m[0])
+    offset_m = min(_USUAL_TOUCHDOWN_M, _TOUCHDOWN_SHARE * run.direction.length_m)
+    if along_m[0] > offset_m and run.first == 0:
+        return RunwayPoint(time_s[0], min(along_m[0], run.direction.length_m))
+    if along_m[0] > offset_m:
+        flown_s = time_s[0] - (along_m[0] - offset_m) / max(part.speed_m_s[0], _USUAL_APPROACH_M_S)
+        return RunwayPoint(max(flown_s, fixes.time_s[run.first - 1]), offset_m)
     if offset_m <= along_m[-1]:
         return RunwayPoint(float(np.interp(offset_m, along_m, time_s)), offset_m)
-    if run.last == len(fixes) - 1 and along_m[-1] >= earliest_m:
+    if run.last == len(fixes) - 1 and along_m[-1] >= 0:
         return RunwayPoint(time_s[-1], along_m[-1])
-    flown_s = time_s[-1] + (offset_m - along_m[-1]) / part.speed_m_s[-1]
+    flown_s = time_s[-1] + (offset_m - along_m[-1]) / max(part.speed_m_s[-1], _USUAL_APPROACH_M_S)
     return RunwayPoint(min(flown_s, fixes.time_s[run.last + 1 :].min(initial=np.inf)), offset_m)
-
-
-def _start_of_braking(time_s: FloatArray, along_m: FloatArray, choices_s: FloatArray) -> float:
-    """The k for which along = a + b t - c max(0, t - k)² fits best."""
-    line = np.linalg.qr(np.column_stack([np.ones(len(time_s)), time_s - time_s[0]]))[0]
-    bends = np.maximum(0, time_s - choices_s[:, None]) ** 2
-    bends -= bends @ line @ line.T
-    return float(choices_s[(bends @ along_m / np.linalg.norm(bends, axis=1).clip(1e-9)).argmin()])
 
 
 def roll_start(fixes: Fixes, run: Run, floor: int, site: Site) -> tuple[RunwayPoint, int]:

@@ -45,7 +45,7 @@ def tell(fixes: Fixes, aircraft_type: str | None, site: Site) -> Story:
     for first, last in runs(on_ground).tolist():
         stretch = GroundStretch(fixes, first, last, aircraft_type, site)
         parts += stretch.parts(landings.pop(first, None), takeoffs.pop(last, None))
-    parts += [landing_only(fixes, run, site) for run in landings.values()]
+    parts += [landing_only(fixes, run) for run in landings.values()]
     parts += [takeoff_only(fixes, run, site) for run in takeoffs.values()]
 
     if any(isinstance(part, Movement) and _believable(part, aircraft_type) for part in parts):

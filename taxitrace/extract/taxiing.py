@@ -19,6 +19,7 @@ _MIN_SPACING_M = 10.0
 _REVERSAL_COST = 30.0
 _PUSHBACK_REVERSAL_COST = 3.0
 _CREEP_M_S = 1.5
+_SWING_M = 60.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,12 @@ def taxi_out(
     seen = _between(
         ground, first + 1, last, (start_s, start_xy), (roll.time_s, direction.point_at(roll.offset_m))
     )
-    taxiing = _follow(seen, (stand is not None, True), site, may_push_back=True)
+    # Pilots swing wide of the painted curve as they line up, and the map is not wrong for that.
+    entries_xy = site.entries_xy(direction)
+    ahead_m = direction.offset_m(entries_xy) - roll.offset_m
+    ahead_m[ahead_m <= 0] = np.inf
+    entry_xy = entries_xy[ahead_m.argmin()] if ahead_m.min() <= _SWING_M else None
+    taxiing = _follow(seen, (stand is not None, True), site, may_push_back=True, other_end_xy=entry_xy)
     return taxiing if taxiing and taxiing.route.length_m >= _MIN_TAXI_M and start_s < roll.time_s else None
 
 
@@ -108,7 +114,12 @@ def _between(
 
 
 def _follow(
-    seen: _Sightings, pinned: tuple[bool, bool], site: Site, *, may_push_back: bool
+    seen: _Sightings,
+    pinned: tuple[bool, bool],
+    site: Site,
+    *,
+    may_push_back: bool,
+    other_end_xy: FloatArray | None = None,
 ) -> Taxiing | None:
     knots = _spaced(seen.smooth_xy, max(_MIN_SPACING_M, 3 * seen.noise_m))
     knot_xy = seen.smooth_xy[knots]
@@ -116,7 +127,7 @@ def _follow(
     if may_push_back:
         travelled_m = np.append(0, np.hypot(*np.diff(knot_xy, axis=0).T).cumsum())
         reversal_cost[travelled_m <= PUSHBACK_REACH_M] = _PUSHBACK_REVERSAL_COST
-    route, knot_m = match_route(site.network, knot_xy, seen.noise_m, reversal_cost, pinned)
+    route, knot_m = match_route(site.network, knot_xy, seen.noise_m, reversal_cost, pinned, other_end_xy)
     if route.length_m < _MIN_TAXI_M:
         return None
 

@@ -7,6 +7,7 @@ import numpy as np
 from taxitrace.arrays import FloatArray, IntArray, compiled
 
 _JUMP_M = 150.0
+_APART_M = 300.0
 _FLYING_M_S = 150.0
 _MIN_JUMPS = 8
 _GATE_M = 60.0
@@ -39,7 +40,10 @@ def _threads(time_s: FloatArray, xy: FloatArray) -> IntArray:
         # Stray points also line up into threads, but those are sparse among the id's rows.
         steady[own] = np.mean(np.diff(own) <= _OPEN_FRAGMENTS // 2) >= 1 - _MIN_TWIN_SHARE
     kept = np.flatnonzero(steady)
-    if np.count_nonzero(np.diff(thread[kept])) < _MIN_JUMPS + len(np.unique(thread[kept])):
+    # A cloud of noise falls into threads too, but they never draw far apart.
+    apart = (np.diff(thread[kept]) != 0) & (np.hypot(*np.diff(xy[kept], axis=0).T) > _APART_M)
+    switches = np.count_nonzero(np.diff(thread[kept]))
+    if apart.sum() < max(_MIN_JUMPS + len(np.unique(thread[kept])), _MIN_TWIN_SHARE * switches):
         return np.zeros(len(thread), dtype=np.int64)
     around = kept[
         (np.searchsorted(kept, np.arange(len(thread)))[:, None] + np.arange(-2, 3)).clip(0, len(kept) - 1)
