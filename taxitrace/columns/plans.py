@@ -74,6 +74,9 @@ PLAN_RUNS = Table(
             "Horizons cut short by the clock: the result depends on the machine.",
         ),
         Column("horizons_fallback", pl.Int64, "Horizons that kept the plan in hand, for want of a solution."),
+        Column(
+            "horizons_node_limit", pl.Int64, "Horizons cut short by the node limit, the same on any machine."
+        ),
     ),
 )
 
@@ -101,5 +104,24 @@ CALIBRATION = Table(
         Column("default_value", pl.Float64, "The setting, or the paper's figure under the profile `paper`."),
         Column("samples", pl.Int64, "How many flights the fit had for it."),
         Column("fitted", pl.Boolean, "False where the data was too thin, or the profile is `paper`."),
+    ),
+)
+
+GATE_CHOICES = Table(
+    "gate_choices",
+    "movement planned under `gate_choice`",
+    ("movement_id",),
+    (
+        MOVEMENT_ID,
+        Column("observed_terminal", pl.String, "Null without a stand; empty where the layout names none."),
+        Column("planned_terminal", pl.String, "That of the stand in `plans`."),
+        Column("unconstrained_terminal", pl.String, "That of `unconstrained_gate`."),
+        Column(
+            "unconstrained_gate", pl.String, "Its own best stand, ignoring occupancy, size and turnarounds."
+        ),
+        Column("unconstrained_distance_m", pl.Float64, "The best route from or to that stand."),
+        Column(
+            "unconstrained_time_s", pl.Float64, "That route's time, plus the flight's waits under `routing`."
+        ),
     ),
 )

@@ -14,6 +14,7 @@ from taxitrace.planning.settings import PlanSettings, span_minutes
 from taxitrace.planning.solved import Solved
 from taxitrace.taxi.calibration import Fit, fit_motion
 from taxitrace.taxi.checker import verify
+from taxitrace.taxi.directions import one_way_in_practice
 from taxitrace.taxi.inputs import read_traffic
 from taxitrace.taxi.motion import PAPER_MOTION, Motion
 from taxitrace.taxi.problem import Problem
@@ -48,7 +49,11 @@ def day_problem(airport: Airport, day: date, tables: Tables, settings: PlanSetti
         minute = 60 * clock.hour().cast(pl.Int64) + clock.minute()
         movements = movements.filter(minute.is_between(*span_minutes(settings.hours), closed="left"))
     motion = Motion(**dict(tables[CALIBRATION.name].select("parameter", "value").iter_rows()))
-    return _problem(airport, epoch, movements, tables["route_legs"], settings, motion)
+    problem = _problem(airport, epoch, movements, tables["route_legs"], settings, motion)
+    if not settings.keep_directions:
+        return problem
+    customary_arcs = one_way_in_practice(airport, tables["route_legs"])["arc"]
+    return replace(problem, closed_arcs=frozenset(arc ^ 1 for arc in customary_arcs))
 
 
 def _problem(
@@ -71,6 +76,13 @@ def _problem(
     )
 
 
+def open_day(airport: Airport, day: date, tables: Tables, settings: PlanSettings) -> Day:
+    problem = whole_day = day_problem(airport, day, tables, settings)
+    if settings.hours is not None:
+        whole_day = day_problem(airport, day, tables, settings.model_copy(update={"hours": None}))
+    return Day(problem, whole_day, tables, settings)
+
+
 def plan_day(
     airport: Airport,
     day: date,
@@ -78,7 +90,7 @@ def plan_day(
     settings: PlanSettings,
     progress: Callable[[str], None] | None = None,
 ) -> dict[str, pl.DataFrame]:
-    planned = Day(day_problem(airport, day, tables, settings), tables, settings)
+    planned = open_day(airport, day, tables, settings)
     parts: dict[str, list[pl.DataFrame]] = {}
     for name in settings.scenarios:
         if progress is not None:
@@ -99,6 +111,7 @@ def _rows(solved: Solved, settings: PlanSettings) -> dict[str, pl.DataFrame]:
         "horizons_optimal": plan.horizons.optimal,
         "horizons_time_limit": plan.horizons.time_limit,
         "horizons_fallback": plan.horizons.fallback,
+        "horizons_node_limit": plan.horizons.node_limit,
     }
     return solved.tables | {
         PLANS.name: plan_rows(problem, plan),

@@ -5,15 +5,17 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from taxitrace.planning.choices import plan_gate_choice, plan_runway_choice
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved, solve, solve_no_worse
-from taxitrace.taxi.problem import REPLAY, ROUTING, Problem, Scenario
+from taxitrace.taxi.problem import GATE_CHOICE, REPLAY, ROUTING, RUNWAY_CHOICE, Problem, Scenario
 
 
 @dataclass(frozen=True, eq=False)
 class Day:
     problem: Problem  # with no orders
-    tables: Mapping[str, pl.DataFrame]  # of the whole day, whatever the hours
+    whole_day: Problem  # likewise, whatever the hours
+    tables: Mapping[str, pl.DataFrame]  # of the whole day
     settings: PlanSettings
     _solved: dict[str, Solved] = field(default_factory=dict)
 
@@ -33,7 +35,17 @@ def _routing(day: Day, problem: Problem) -> Solved:
     return solve_no_worse(problem, day.settings, day.solved("replay"))
 
 
+def _runway_choice(day: Day, problem: Problem) -> Solved:
+    return plan_runway_choice(problem, day.whole_day, day.settings, day.solved("routing"))
+
+
+def _gate_choice(day: Day, problem: Problem) -> Solved:
+    return plan_gate_choice(problem, day.whole_day, day.settings, day.solved("routing"))
+
+
 SCENARIOS: dict[str, tuple[Scenario, Callable[[Day, Problem], Solved]]] = {
     "replay": (REPLAY, _replay),
     "routing": (ROUTING, _routing),
+    "runway_choice": (RUNWAY_CHOICE, _runway_choice),
+    "gate_choice": (GATE_CHOICE, _gate_choice),
 }

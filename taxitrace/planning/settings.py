@@ -8,9 +8,9 @@ from pydantic import Field, NonNegativeFloat, field_validator
 from taxitrace.section import Section
 from taxitrace.taxi.motion import Motion
 from taxitrace.taxi.rulebook import Rulebook
-from taxitrace.taxi.settings import SearchSettings
+from taxitrace.taxi.settings import GateChoiceSettings, RunwayChoiceSettings, SearchSettings
 
-ScenarioName = Literal["replay", "routing"]
+ScenarioName = Literal["replay", "routing", "runway_choice", "gate_choice"]
 SCENARIO_NAMES: tuple[ScenarioName, ...] = get_args(ScenarioName)
 
 
@@ -27,9 +27,13 @@ class PlanSettings(Section):
     """One seed gives one result."""
     time_weight: NonNegativeFloat = 1.5
     """Metres of the objective per second since ready."""
+    keep_directions: bool = False
+    """Treat the taxiways that the day's traffic used one way as one-way, to see what that rule costs."""
     rules: Rulebook = Rulebook()
     motion: Motion = Motion()
     """Where the `calibrated` profile starts from, and what it keeps where the data is thin."""
+    runway_choice: RunwayChoiceSettings = RunwayChoiceSettings()
+    gate_choice: GateChoiceSettings = GateChoiceSettings()
     search: SearchSettings = SearchSettings()
 
     @field_validator("scenarios")

@@ -73,6 +73,7 @@ class Router:
         self.weights = np.array(
             [distance_m + surface.problem.time_weight * network.move_s, distance_m, network.move_s]
         )
+        self._remaining: dict[tuple[bytes, bytes], FloatArray] = {}
         self._by_target = np.argsort(moves.to_cell, kind="stable")
         self._first = np.searchsorted(moves.to_cell[self._by_target], np.arange(len(moves.first)))
 
@@ -91,6 +92,19 @@ class Router:
             self.allowed(own_moves),
             goals,
         )
+
+    def remaining(self, goals: IntArray, own_moves: IntArray) -> FloatArray:
+        """`to_goals` for the cost, remembered."""
+        key = (goals.tobytes(), own_moves.tobytes())
+        if key not in self._remaining:
+            self._remaining[key] = self.to_goals(goals, own_moves)
+        return self._remaining[key]
+
+    def alone(self, itinerary: Itinerary) -> Passage | None:
+        """Its best passage on an empty airport, if it has one."""
+        if itinerary.settled:
+            return self._surface.unhindered(itinerary, itinerary.head)
+        return self.best_passage(itinerary, self.remaining(itinerary.goals, itinerary.own_moves))
 
     def best_passage(self, itinerary: Itinerary, remaining: FloatArray) -> Passage | None:
         """The cheapest, unhindered. `remaining` is `to_goals` for this itinerary."""

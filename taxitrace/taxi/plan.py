@@ -63,6 +63,7 @@ class Horizons:
     optimal: int = 0
     time_limit: int = 0
     fallback: int = 0
+    node_limit: int = 0
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,9 +1,13 @@
 """The runway's rules, in the form that planners use."""
 
+import bisect
+from collections.abc import Iterable
+
 import numpy as np
 
 from taxitrace.arrays import FloatArray
 from taxitrace.taxi.itinerary import Itinerary, Surface
+from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.problem import RunwayUse
 from taxitrace.taxi.rulebook import WAKE_GROUPS, Rulebook
 
@@ -46,3 +50,44 @@ def entering_s(surface: Surface, itinerary: Itinerary) -> float:
     motion = surface.problem.motion
     fastest_mps = max(motion.taxiway_mps, motion.apron_mps, motion.stand_mps)
     return float(max(0.0, surface.problem.rules.runway_clearance_m - 1 - abeam_m) / fastest_mps)
+
+
+def lining_up_s(surface: Surface, departures: Iterable[int]) -> float:
+    """The least time for which any of these holds its runway before its roll."""
+    entry_s = min((entering_s(surface, surface.itineraries[index]) for index in departures), default=0.0)
+    return surface.problem.motion.line_up_s + entry_s
+
+
+def blocked_s(surface: Surface, strip: int, entry_s: float) -> list[tuple[float, float]]:
+    """The sorted, disjoint spans in which fixed movements let no roll begin. `entry_s` is `lining_up_s`."""
+    rules = surface.problem.rules
+    uses = [
+        (use.runway, use.runway_s, use.runway_s + rules.takeoff_roll_s, 0.0)
+        if use.departs
+        else (use.runway, use.runway_s - rules.landing_lead_s, use.end_s, 0.0)
+        for use in fixed_runway_uses(surface)
+    ]
+    for each in surface.itineraries:
+        if not each.flight.departs:
+            clearing_s = float(surface.straight_s(each, each.head)[: each.fixed_count].sum())
+            uses.append(
+                (each.runway, each.flight.runway_s - rules.landing_lead_s, each.flight.ready_s, clearing_s)
+            )
+    meets = intersecting_runways(surface.problem.airport)[strip]
+    spans = [
+        (from_s - rules.takeoff_roll_s, to_s + (clearing_s + entry_s) * (surface.strip(runway) == strip))
+        for runway, from_s, to_s, clearing_s in uses
+        if meets[surface.strip(runway)]
+    ]
+    merged: list[tuple[float, float]] = []
+    for from_s, to_s in sorted(spans):
+        if merged and from_s < merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], to_s))
+        else:
+            merged.append((from_s, to_s))
+    return merged
+
+
+def first_free_s(blocked: list[tuple[float, float]], time_s: float) -> float:
+    before = bisect.bisect_left(blocked, (time_s, -np.inf))
+    return max(time_s, blocked[before - 1][1]) if before else time_s

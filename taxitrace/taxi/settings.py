@@ -1,6 +1,6 @@
-"""Each planner's own settings."""
+"""The settings of each planner and each choice."""
 
-from pydantic import NonNegativeInt
+from pydantic import NonNegativeFloat, NonNegativeInt, PositiveInt
 
 from taxitrace.section import Section
 
@@ -12,3 +12,21 @@ class SearchSettings(Section):
     """A small problem gets more sweeps, until this many groups of flights have been planned again."""
     reorder_takeoffs: bool = True
     """Let a MILP propose a better order for each queue of take-offs."""
+
+
+class RunwayChoiceSettings(Section):
+    in_use_s: NonNegativeFloat = 900.0
+    """A runway is in use for this long before and after a take-off that was seen on it."""
+    takeoffs_per_hour: PositiveInt = 30
+    """A runway's capacity in any 60 minutes, or the most that it was seen to take if that is more."""
+    takeoffs_per_hour_by_runway: dict[str, NonNegativeInt] = {}
+    """The capacity of single runways, such as `{ "16L" = 24 }`. No flight is added beyond it."""
+
+
+class GateChoiceSettings(Section):
+    buffer_s: NonNegativeFloat = 600.0
+    """Between two aircraft on one stand, unless the day had less."""
+    kept_terminals: tuple[str, ...] = ()
+    """Terminals that exchange no flights with the others, such as an international one."""
+    sweeps: PositiveInt = 3
+    """How often a large airport's stands are dealt into blocks, each solved exactly."""

@@ -1,0 +1,1 @@
+"""Decides the runway or the stand of flights before they are planned."""

@@ -1,0 +1,68 @@
+"""What each flight's taxiing would cost from or to each stand, with no other traffic."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from taxitrace.arrays import FloatArray
+from taxitrace.taxi.cost_to_go import Router
+from taxitrace.taxi.itinerary import Itinerary, Surface
+from taxitrace.taxi.problem import Order
+
+
+def stand_costs(surface: Surface, router: Router, stands: Sequence[str]) -> FloatArray:
+    """(itinerary, stand). Infinite where there is no route, and for a flight not seen at a stand."""
+    costs = np.full((len(surface.itineraries), len(stands)), np.inf)
+    groups: dict[tuple[bool, bool], list[int]] = {}
+    for index, each in enumerate(surface.itineraries):
+        if each.gate is not None and not each.settled:
+            groups.setdefault((each.flight.departs, each.pushback_count > 0), []).append(index)
+    for (departs, _), indexes in groups.items():
+        costs[indexes] = (_from_stands if departs else _to_stands)(surface, router, indexes, stands)
+    # From its own stand a flight may also use the turns that it was seen to make.
+    for index, each in enumerate(surface.itineraries):
+        if each.gate in stands and (alone := router.alone(each)) is not None:
+            costs[index, stands.index(each.gate)] = surface.cost(each, alone)
+    return costs
+
+
+class _Beginnings:
+    """The cost of some itineraries up to the end of each of their starts."""
+
+    def __init__(self, surface: Surface, itineraries: Sequence[Itinerary]) -> None:
+        shape = (len(itineraries), max([1, *(len(each.starts) for each in itineraries)]))
+        self._cells, self._costs = np.zeros(shape, np.int64), np.full(shape, np.inf)
+        for row, each in enumerate(itineraries):
+            head_cost = surface.cost(each, surface.unhindered(each, each.head))
+            start_costs = surface.network.length_m[
+                each.starts
+            ] + surface.problem.time_weight * surface.start_s(each)
+            self._cells[row, : len(each.starts)] = each.starts
+            self._costs[row, : len(each.starts)] = head_cost + start_costs
+
+    def least(self, remaining: FloatArray) -> FloatArray:
+        return np.asarray((self._costs + remaining[self._cells]).min(axis=1))
+
+
+def _to_stands(surface: Surface, router: Router, arrivals: list[int], stands: Sequence[str]) -> FloatArray:
+    exits = _Beginnings(surface, [surface.itineraries[index] for index in arrivals])
+    columns = [exits.least(router.remaining(*surface.stand_approaches(stand))) for stand in stands]
+    return np.reshape(columns, (len(stands), len(arrivals))).T
+
+
+def _from_stands(
+    surface: Surface, router: Router, departures: list[int], stands: Sequence[str]
+) -> FloatArray:
+    itineraries = surface.itineraries
+    # The way out of a stand is the same for all who do not come from it.
+    strangers = [
+        next((i for i in departures if itineraries[i].gate != stand), departures[0]) for stand in stands
+    ]
+    ways_out = _Beginnings(
+        surface,
+        [surface.itinerary(index, Order(gate=stand)) for index, stand in zip(strangers, stands, strict=True)],
+    )
+    rows = [
+        ways_out.least(router.remaining(itineraries[i].goals, itineraries[i].own_moves)) for i in departures
+    ]
+    return np.reshape(rows, (len(departures), len(stands)))
