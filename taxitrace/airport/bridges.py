@@ -7,12 +7,13 @@ import shapely
 from scipy.spatial import KDTree
 
 from taxitrace.airport.model import EdgeKind, Runway
-from taxitrace.airport.network import SNAP_M, Network, distance_m, leaving_heading, unit
+from taxitrace.airport.network import SNAP_M, Network, distance_m, leaving_heading, point_along, unit
 from taxitrace.arrays import FloatArray
 
 MAX_GAP_M = 20.0
 _AHEAD_COSINE = 0.3
 _FACING_COSINE = 0.85
+_CROSSING_SINE = 0.7
 
 
 def bridge_gaps(network: Network, runways: tuple[Runway, ...], stand_nodes: Collection[int]) -> None:
@@ -23,6 +24,7 @@ def bridge_gaps(network: Network, runways: tuple[Runway, ...], stand_nodes: Coll
             target = _axis_beside(network, node, heading, runways) or _line_ahead(network, node, heading)
             if target and (other := network.node_on(*target)) != node:
                 network.join(node, other, like=network.links[network.at[node][0]].line)
+    _join_staggered_crossings(network)
 
 
 def _loose_ends(network: Network, stand_nodes: Collection[int]) -> dict[int, FloatArray]:
@@ -52,6 +54,29 @@ def _join_facing_ends(network: Network, headings: dict[int, FloatArray]) -> None
 def _is_crossed(network: Network, gap_xy: FloatArray) -> bool:
     lines = [network.links[key].shape for _, key in network.near(gap_xy[0], MAX_GAP_M)]
     return bool(shapely.crosses(lines, shapely.linestrings(gap_xy)).any())
+
+
+def _join_staggered_crossings(network: Network) -> None:
+    """The halves of a crossing may meet the axis a few metres apart, and nobody may taxi along it."""
+    for piece in list(network.links.values()):
+        if piece.kind != EdgeKind.RUNWAY or piece.length_m > MAX_GAP_M:
+            continue
+        east, north = leaving_heading(piece.line.xy)
+        near, far = (_sides(network, node, np.array([north, -east])) for node in (piece.start, piece.end))
+        if len(near) == len(far) == 1 and near.keys() != far.keys():
+            (key,) = far.values()
+            link = network.links[key]
+            node = network.node_on(key, point_along(link.xy_from(piece.end), MAX_GAP_M))
+            ends = (piece.start, node) if link.start == piece.end else (node, piece.start)
+            network.relabel(network.join(*ends, like=link.line), one_way=link.line.one_way)
+
+
+def _sides(network: Network, node: int, right: FloatArray) -> dict[bool, int]:
+    """A link that leaves an axis steeply to its right, and one to its left, where there are such."""
+    sines = {
+        key: float(leaving_heading(network.links[key].xy_from(node)) @ right) for key in network.at[node]
+    }
+    return {sine > 0: key for key, sine in sines.items() if abs(sine) > _CROSSING_SINE}
 
 
 def _axis_beside(

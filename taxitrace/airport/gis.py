@@ -57,6 +57,8 @@ def geojson_features(document: dict[str, Any]) -> list[Feature]:
             for feature in document["features"]
             if feature.get("geometry")
         ]
+        if broken := [properties for geometry, properties in rows if geometry is None]:
+            raise UserError(f"The geometry of {json.dumps(broken[0])[:100]} is malformed. Mend or remove it.")
         if credit := document.get("attribution"):
             rows = [(geometry, {"attribution": credit, **properties}) for geometry, properties in rows]
         return list(_features(rows, crs, layer=""))

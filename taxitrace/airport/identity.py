@@ -68,7 +68,7 @@ def identify(
         if not code or not timezone:
             raise UserError(
                 f"No known airport lies at latitude {latitude:.4f}, longitude {longitude:.4f}. "
-                "If the position is right, name it: taxitrace airport import FILE --code CODE --timezone ZONE."
+                "If that is right, name it: taxitrace airport import FILE --code CODE --timezone ZONE."
             )
         name = name or (here["name"] if here else code)
         elevation_ft = float(entry["elevation"]) if elevation_ft is None else elevation_ft

@@ -40,7 +40,7 @@ def merge_runways(pieces: list[RawRunway]) -> tuple[Runway, ...]:
             ends = _ends(np.vstack([piece.xy for piece in group]))
         names = max((designators(piece.name)[:2] for piece in group), key=len)
         if distance_m(*ends) >= (MIN_LENGTH_M if names else MIN_UNNAMED_LENGTH_M):
-            width_m = next((piece.width_m for piece in group if piece.width_m), DEFAULT_WIDTH_M)
+            width_m = max((piece.width_m for piece in group if piece.width_m), default=DEFAULT_WIDTH_M)
             strips.append(_named(ends, names, width_m))
     return tuple(sorted(_told_apart(strips), key=lambda runway: runway.name))
 

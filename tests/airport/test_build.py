@@ -28,7 +28,7 @@ def test_stands_park_at_the_loose_end_and_push_back_to_the_taxiway():
 def test_lines_are_split_where_they_cross_and_runways_get_their_access():
     airport = built([*FIELD, taxiway("C", (400, 300), (400, -200)), taxiway("R", (200, 0), (600, 200))])
     access = runway_access(airport)
-    assert [entry.name for entry in access["09"].entries] == ["A", "B", "C"]
+    assert [entry.name for entry in access["09"].entries] == ["A", "B", "C", "C"]
     assert [(exit.name, exit.rapid) for exit in access["09"].exits if exit.name != "C"] == [
         ("B", False),
         ("R", True),
@@ -68,6 +68,7 @@ def test_paint_that_stops_on_both_sides_of_a_runway_crosses_it():
     south = [taxiway("B", (6, -15), (6, -200), (500, -200)), stand("9", (300, -200), (300, -280))]
     airport = built([*FIELD, *south])
     assert len(runway_access(airport)["09"].crossings) == 2
+    assert "9" in check_layout(airport).connected_stands
 
 
 def test_a_line_drawn_twice_or_back_along_itself_is_one_edge():
