@@ -1,0 +1,148 @@
+"""Clearances, first come, first served. A movement that has been cleared is never changed."""
+
+from bisect import bisect_left, insort
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from taxitrace.aircraft import aircraft_facts
+from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.simulate.course import APPROACH_S, Course
+from taxitrace.simulate.driving import TICK_S, Occupancy, drive
+from taxitrace.simulate.zones import Zones
+
+ROLL_S = 40  # a take-off has its runway this long
+_TAKEOFF_GAP_S = 70
+_LANDING_GAP_S = 86
+_INTERSECTION_M = 150.0
+_LONGEST_GAP_TICKS = 300 // TICK_S
+_LONGEST_QUEUE_TICKS = 600 // TICK_S  # a departure that would queue longer waits at its stand
+_START_TICKS = 900 // TICK_S  # how far ahead a start is sought
+_SLACK_TICKS = 1500 // TICK_S  # and how much later than unhindered a finish
+_MARGIN_TICKS = 30  # for the headway, and the end of the last roll
+_MOST_MOVING = 96
+
+
+@dataclass(frozen=True, eq=False)
+class Clearance:
+    """Seconds count from the start of the day."""
+
+    course: Course
+    start_s: int  # of the course's opening
+    station: FloatArray  # each second from the end of the opening, until in-block or the start of the roll
+
+    @property
+    def taxi_start_s(self) -> int:
+        return self.start_s + len(self.course.opening_xy) - 1
+
+    @property
+    def finish_s(self) -> int:
+        return self.taxi_start_s + len(self.station) - 1
+
+
+class _Slot(NamedTuple):
+    tick: int
+    wake_group: str
+    offset_m: float
+
+
+def _gap_ticks(leader: _Slot, follower: _Slot, least_s: int) -> int:
+    """A controller's round figures, none of them under the wake minimum."""
+    if leader.wake_group == "A":
+        wake_s = 180
+    elif follower.wake_group == "G" and leader.wake_group != "G":
+        wake_s = 140
+    elif leader.wake_group in "BC" and follower.wake_group > "C":
+        wake_s = 100 if (leader.wake_group, follower.wake_group) == ("C", "D") else 120
+    else:
+        return least_s // TICK_S
+    return (wake_s + 60 * (follower.offset_m > leader.offset_m + _INTERSECTION_M)) // TICK_S
+
+
+class Tower:
+    def __init__(self, zones: Zones, day_s: int) -> None:
+        self._zones = zones
+        ticks = day_s // TICK_S
+        self._occupancy = Occupancy(
+            np.zeros(ticks, np.int64),
+            np.zeros(ticks, np.int64),
+            np.zeros((ticks, _MOST_MOVING, 3), np.float32),
+        )
+        self._slots: defaultdict[tuple[str, int], list[_Slot]] = defaultdict(list)
+
+    def land(self, course: Course, touchdown_s: float) -> Clearance | None:
+        """At that time or a little later: the approach is stretched until the way to the stand is open."""
+        origin, ticks = self._window(course, touchdown_s - APPROACH_S)
+        slots = self._slots["arrival", course.direction.runway]
+        slot = _Slot(origin + APPROACH_S // TICK_S, aircraft_facts(course.aircraft_type).wake_group, 0.0)
+        may_start = self._spaced(slots, slot, min(ticks, _START_TICKS), _LANDING_GAP_S)
+        clearance = self._clear(course, origin, may_start, np.ones(ticks, bool), 0)
+        if clearance:
+            insort(slots, slot._replace(tick=(clearance.start_s + APPROACH_S) // TICK_S))
+        return clearance
+
+    def depart(self, course: Course, ready_s: float, line_up_s: float) -> Clearance | None:
+        origin, ticks = self._window(course, ready_s)
+        strip, line_up = course.direction.runway, round(line_up_s / TICK_S)
+        slots, bits = self._slots["departure", strip], self._zones.rolling_bits[strip]
+        group = aircraft_facts(course.aircraft_type).wake_group
+        slot = _Slot(origin + line_up, group, course.route.access.offset_m)
+        needed = line_up + ROLL_S // TICK_S + 1
+        taken = np.append(
+            0, np.cumsum(self._occupancy.runway_bits[origin : origin + ticks + needed] & bits > 0)
+        )
+        may_finish = (taken[needed:] == taken[:-needed])[:ticks]
+        may_finish &= self._spaced(slots, slot, len(may_finish), _TAKEOFF_GAP_S)
+        queue_ticks = np.flatnonzero(may_finish[course.unhindered_ticks :])
+        if not len(queue_ticks):
+            return None
+        may_start = np.arange(_START_TICKS) >= queue_ticks[0] - _LONGEST_QUEUE_TICKS
+        clearance = self._clear(course, origin, may_start, may_finish, line_up)
+        if clearance:
+            roll = clearance.finish_s // TICK_S
+            self._occupancy.runway_bits[roll : roll + ROLL_S // TICK_S + 1] |= bits
+            insort(slots, slot._replace(tick=roll))
+        return clearance
+
+    def _window(self, course: Course, start_s: float) -> tuple[int, int]:
+        """Its first tick and its length. Every movement lies wholly within the day."""
+        origin = max(int(start_s) // TICK_S, 3 * _MARGIN_TICKS)
+        left = len(self._occupancy.moving) - 2 * _MARGIN_TICKS - origin
+        return origin, max(0, min(course.unhindered_ticks + _SLACK_TICKS, left))
+
+    @staticmethod
+    def _spaced(slots: list[_Slot], wanted: _Slot, ticks: int, least_s: int) -> BoolArray:
+        """Which of the ticks from the wanted one on are far enough from every slot, before and after."""
+        free = np.ones(ticks, bool)
+        for slot in slots[bisect_left(slots, (wanted.tick - _LONGEST_GAP_TICKS,)) :]:
+            first = slot.tick - wanted.tick - _gap_ticks(wanted, slot, least_s) + 1
+            free[max(first, 0) : max(slot.tick - wanted.tick + _gap_ticks(slot, wanted, least_s), 0)] = False
+        return free
+
+    def _clear(
+        self, course: Course, origin: int, may_start: BoolArray, may_finish: BoolArray, standing_ticks: int
+    ) -> Clearance | None:
+        way, ticks = course.way, len(may_finish)
+        tried = np.zeros((ticks, len(way.bits)), np.uint32)
+        station, speed = np.zeros(ticks, np.int64), np.zeros(ticks, np.int64)
+        start, finish = drive(self._occupancy, way, origin, may_start, may_finish, tried, station, speed)
+        if start < 0:
+            return None
+        station = station[start + len(way.opening_bits) - 1 : finish + 1]
+        station = np.append(station, np.full(standing_ticks, station[-1]))
+        xy = np.vstack([way.opening_xy, way.xy[station[1:]]])
+        self._occupy(origin + start, xy, np.append(way.opening_bits, way.bits[station[1:]]), way.wingspan_m)
+        seconds = np.arange((len(station) - 1) * TICK_S + 1)
+        return Clearance(course, (origin + start) * TICK_S, np.interp(seconds, seconds[::TICK_S], station))
+
+    def _occupy(self, first: int, xy: FloatArray, bits: IntArray, wingspan_m: float) -> None:
+        runway_bits, moving, aircraft = self._occupancy
+        ticks = first + np.arange(len(xy))
+        for shift in (-1, 0, 1):  # a runway is entered and left between ticks
+            runway_bits[ticks + shift] |= bits
+        room = moving[ticks] < _MOST_MOVING
+        ticks = ticks[room]
+        aircraft[ticks, moving[ticks]] = np.column_stack([xy[room], np.full(len(ticks), wingspan_m)])
+        moving[ticks] += 1
