@@ -1,0 +1,116 @@
+"""Solves one horizon, in groups of aircraft that have nothing to do with each other (Standley 2010).
+
+Every aircraft starts alone. Two whose solutions clash are linked, and their groups solved again as one.
+Once no two clash, the groups' optima together are the optimum of the whole model.
+"""
+
+import itertools
+import time
+from enum import IntEnum
+
+from scipy.cluster.hierarchy import DisjointSet
+
+from taxitrace.arrays import FloatArray
+from taxitrace.solver import Status, solve
+from taxitrace.taxi.itinerary import Passage
+from taxitrace.taxi.milp.conflicts import Conflict, Conflicts, spare_s
+from taxitrace.taxi.milp.model import Group, Model, Option
+from taxitrace.taxi.milp.ways import Way
+from taxitrace.taxi.settings import MilpSettings
+
+# A solution is optimal when no other can be better by more than this many metres.
+GAP_M = 1.0
+_HIGHS_OPTIONS = {"mip_abs_gap": GAP_M}
+# Flights that come this close to a clash in the plan in hand are linked from the start, which saves rounds.
+_CLOSE_S = 1.0
+
+
+class Ending(IntEnum):
+    """A horizon ends as the worst of its groups."""
+
+    OPTIMAL = 0
+    NODE_LIMIT = 1
+    TIME_LIMIT = 2
+    FALLBACK = 3
+
+
+class Horizon:
+    def __init__(
+        self,
+        options: dict[int, list[Option]],
+        fixed: list[Way],
+        rules: Conflicts,
+        settings: MilpSettings,
+    ) -> None:
+        self._options, self._fixed, self._rules = options, fixed, rules
+        self._settings = settings
+        self._known: dict[tuple[Way, Way], list[Conflict]] = {}
+        self._links: set[tuple[int, int]] = set()
+        self._groups = DisjointSet(options)
+        self.timed_out = False
+
+    def solve(self, in_hand: dict[int, Passage]) -> tuple[Ending, dict[int, Passage]]:
+        """New passages for all the flights, or none if it falls back."""
+        start = {
+            first.way: first.way.delays_s(in_hand[index]) for index, (first, *_) in self._options.items()
+        }
+        self._link(start, _CLOSE_S)
+        taken: dict[int, tuple[Way, FloatArray]] = {}
+        endings: dict[int, Ending] = {}
+        unsolved = set(self._options)
+        while unsolved:
+            for flights in sorted({tuple(sorted(self._groups.subset(index))) for index in unsolved}):
+                ending, delays = self._solve_group(flights, start)
+                if delays is None:
+                    return Ending.FALLBACK, {}
+                taken |= {way.flight: (way, delay_s) for way, delay_s in delays.items()}
+                endings |= dict.fromkeys(flights, ending)
+            unsolved = self._link(dict(taken.values()), 0.0)
+        passages = {index: way.passage(delay_s) for index, (way, delay_s) in taken.items()}
+        return max(endings.values(), default=Ending.OPTIMAL), passages
+
+    def _link(self, delays: dict[Way, FloatArray], close_s: float) -> set[int]:
+        """Link the flights that come this close to a clash. Returns those that were not linked before."""
+        linked: set[int] = set()
+        for one, other in itertools.combinations(sorted(delays, key=lambda way: way.flight), 2):
+            pair = one.flight, other.flight
+            if pair not in self._links and spare_s(self._conflicts(one, other), delays) < close_s:
+                self._links.add(pair)
+                self._groups.merge(*pair)
+                linked.update(pair)
+        return linked
+
+    def _conflicts(self, one: Way, other: Way) -> list[Conflict]:
+        if (one, other) not in self._known:
+            self._known[one, other] = self._rules.between(one, other)
+        return self._known[one, other]
+
+    def _group(self, flights: tuple[int, ...]) -> Group:
+        ways = {index: [option.way for option in self._options[index]] for index in flights}
+        pairs = [pair for index in flights for pair in itertools.product(ways[index], self._fixed)]
+        for one, other in itertools.combinations(flights, 2):
+            if (one, other) in self._links:
+                pairs.extend(itertools.product(ways[one], ways[other]))
+        return Group(
+            {index: self._options[index] for index in flights},
+            {pair: conflicts for pair in pairs if (conflicts := self._conflicts(*pair))},
+        )
+
+    def _solve_group(
+        self, flights: tuple[int, ...], start: dict[Way, FloatArray]
+    ) -> tuple[Ending, dict[Way, FloatArray] | None]:
+        model, settings = Model(self._group(flights)), self._settings
+        model.start_from(start)
+        began_s = time.monotonic()
+        outcome = solve(
+            model.pyomo,
+            time_limit_s=settings.time_limit_s,
+            node_limit=settings.node_limit,
+            warm_start=True,
+            options=_HIGHS_OPTIONS,
+        )
+        ending = Ending.OPTIMAL
+        if outcome.status != Status.OPTIMAL:
+            ending = Ending.NODE_LIMIT
+            self.timed_out |= time.monotonic() - began_s >= settings.time_limit_s
+        return ending, model.read_back() if outcome.has_solution else None

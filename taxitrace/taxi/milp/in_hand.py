@@ -1,0 +1,110 @@
+"""A plan without conflicts for every flight to its end, which is why no horizon can deadlock."""
+
+import itertools
+from collections.abc import Iterable
+
+import numpy as np
+
+from taxitrace.taxi.cost_to_go import CostToGo
+from taxitrace.taxi.itinerary import Passage, Surface
+from taxitrace.taxi.milp.conflicts import Conflicts, spare_s
+from taxitrace.taxi.milp.ways import TOLERANCE_S, Way, Ways
+from taxitrace.taxi.runway_rules import fixed_runway_uses
+from taxitrace.taxi.search.place import take_out
+from taxitrace.taxi.search.planner import Search
+from taxitrace.taxi.settings import SearchSettings
+from taxitrace.taxi.stands import stand_order
+
+
+class PlanInHand:
+    """The search makes the first one, and fits the flights still to come around what the model decides."""
+
+    def __init__(self, surface: Surface, costs: CostToGo, seed: int, start: dict[int, Passage]) -> None:
+        self.surface, problem = surface, surface.problem
+        self._search = search = Search(surface, costs, seed)
+        for index, passage in start.items():
+            search.adopt(index, passage)
+        search.complete()
+        if (search.flights["movable"] & ~search.flights["placed"]).any():
+            search.improve(SearchSettings())
+        first = search.outcome()
+        self.passages, self.reasons = first.passages, first.reasons
+        search.flights["movable"][list(self.reasons)] = False
+        self.handed_over: set[int] = set()  # to the model: the search moves these no more
+
+        stands = stand_order(problem.airport, problem.rules, surface.itineraries)
+        self.ways, self.rules = Ways(surface, stands.deadline_s), Conflicts(problem.rules, stands.precedences)
+        self._leaders: dict[int, set[int]] = {index: set() for index in self.passages}
+        for leader, follower, *_ in (*stands.precedences, *self._takeoff_order()):
+            if leader in self.passages and follower in self.passages:
+                self._leaders[follower].add(leader)
+        self._runway_uses = [self.ways.runway_use(use) for use in fixed_runway_uses(surface)]
+        arrivals = [index for index, each in enumerate(surface.itineraries) if not each.flight.departs]
+        self._landings = {index: self.ways.landing(index) for index in arrivals}
+        self._as_planned = {index: self.ways.as_planned(index, each) for index, each in self.passages.items()}
+
+    def _takeoff_order(self) -> list[tuple[int, int]]:
+        ranked = sorted(
+            (self.surface.strip(each.runway), each.order.takeoff_rank, index)
+            for index, each in enumerate(self.surface.itineraries)
+            if index in self.passages and each.order.takeoff_rank is not None
+        )
+        return [(one[2], other[2]) for one, other in itertools.pairwise(ranked) if one[0] == other[0]]
+
+    def end_s(self, index: int) -> float:
+        return float(self.passages[index].enter_s[-1])
+
+    def hand_over(self, flights: set[int]) -> None:
+        """Give flights to the model, with all that they must follow on a stand or a runway."""
+        while flights := flights - self.handed_over:
+            self.handed_over |= flights
+            self._search.flights["movable"][list(flights)] = False
+            flights = {leader for index in flights for leader in self._leaders[index]}
+
+    def fixed_ways(self, flights: Iterable[int], from_s: float, to_s: float) -> list[Way]:
+        """What to keep clear of between two times: these flights, and what no plan of the others changes."""
+        ways = [self._as_planned[index] for index in sorted(flights)]
+        ways += [way for index, way in self._landings.items() if index not in self.handed_over]
+        return self.rules.within_reach([*ways, *self._runway_uses], from_s, to_s)
+
+    def replace(self, decided: dict[int, Passage], now_s: float) -> set[int]:
+        """Take over the model's passages, and find new ones for the flights to come that they displace.
+
+        Returns the flights for which there is none. If there are any, the plan stays as it was.
+        """
+        search, changed = self._search, self._changed(decided)
+        displaced = self._displaced([self.ways.as_planned(*each) for each in changed.items()], now_s)
+        for index in (*changed, *displaced):
+            take_out(search.fleet, index)
+        for index, passage in changed.items():
+            search.adopt(index, passage)
+        if displaced:
+            search.complete()
+            changed = self._changed(search.outcome().passages)
+        lost = set(np.flatnonzero(~search.flights["placed"]).tolist()) - self.reasons.keys()
+        if lost:
+            for index in (*changed, *lost):
+                search.adopt(index, self.passages[index])
+        else:
+            self.passages |= changed
+            self._as_planned |= {index: self.ways.as_planned(index, each) for index, each in changed.items()}
+        return lost
+
+    def _changed(self, passages: dict[int, Passage]) -> dict[int, Passage]:
+        return {
+            index: new
+            for index, new in passages.items()
+            if not np.array_equal(new.cells, (old := self.passages[index]).cells)
+            or np.abs(new.enter_s - old.enter_s).max() > TOLERANCE_S / 1000
+        }
+
+    def _displaced(self, ways: list[Way], now_s: float) -> list[int]:
+        to_come = [way for index, way in self._as_planned.items() if index not in self.handed_over]
+        return sorted(
+            {
+                other.flight
+                for way in ways
+                for other in self.rules.within_reach(to_come, now_s, way.latest_end_s)
+                if spare_s(self.rules.between(way, other), {}) < 0
+            }
+        )

@@ -1,0 +1,67 @@
+"""What each flight may do in one horizon: its routes, where it may wait on them, and what they cost."""
+
+import numpy as np
+
+from taxitrace.arrays import BoolArray, IntArray
+from taxitrace.taxi.cost_to_go import CostToGo
+from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
+from taxitrace.taxi.milp.model import Option
+from taxitrace.taxi.milp.routes import Routes
+from taxitrace.taxi.milp.ways import Ways
+from taxitrace.taxi.settings import MilpSettings
+
+# Metres per second of delay beyond step K. It only breaks ties, so that the plan in hand stays sensible.
+TAIL_WEIGHT = 0.02
+_HOLD_SPACING_M = 75.0
+_TAIL_HOLD_SPACING_M = 400.0
+# One horizon puts a flight's end back by at most this much, which keeps every big-M small.
+_SETBACK_S = 180.0
+# All horizons together do by at most this much, so no aircraft gives way for ever.
+_TOTAL_SETBACK_S = 1800.0
+
+
+class Options:
+    def __init__(self, surface: Surface, costs: CostToGo, settings: MilpSettings, ways: Ways) -> None:
+        self._surface, self._settings, self._ways = surface, settings, ways
+        self._routes = Routes(surface, costs, settings)
+        self._last_chance_s: dict[int, float] = {}
+
+    def of(self, index: int, in_hand: Passage, now_s: float) -> list[Option]:
+        """The route in hand comes first. Empty if the passage has nothing left to decide."""
+        surface, itinerary = self._surface, self._surface.itineraries[index]
+        entered = int(np.searchsorted(in_hand.enter_s, now_s))
+        known = entered if itinerary.flight.departs else max(entered, itinerary.fixed_count + 1)
+        if known > len(in_hand.cells):
+            return []
+        end_s = float(in_hand.enter_s[-1])
+        by_s = min(end_s + _SETBACK_S, self._last_chance_s.setdefault(index, end_s + _TOTAL_SETBACK_S))
+        options = []
+        for cells in self._routes.choices(index, in_hand.cells, entered):
+            steps_end = max(known, self._routes.steps_end(itinerary, cells, max(entered - 1, 0)))
+            holds = self._holding_points(itinerary, cells, steps_end)
+            if cells is in_hand.cells:
+                holds |= self._ways.waits(index, in_hand)
+            way = self._ways.movable(index, cells, in_hand.enter_s[:known], holds, (now_s, by_s))
+            if way is None:
+                continue
+            cost = surface.cost(itinerary, Passage(cells, way.earliest_s[1:-1]))
+            if itinerary.flight.departs and steps_end < len(cells):
+                cost += surface.problem.time_weight * self._settings.virtual_wait_s
+            delay_cost = np.zeros(len(way.most_delay_s))
+            delay_cost[-1] = TAIL_WEIGHT
+            delay_cost[way.stage[steps_end + 1]] += surface.problem.time_weight
+            options.append(Option(way, cost, delay_cost))
+        return options
+
+    def _holding_points(self, itinerary: Itinerary, cells: IntArray, steps_end: int) -> BoolArray:
+        """Short of each runway and of the end, just past step K, and at intervals back from those."""
+        network = self._surface.network
+        along_m, on_runway = network.length_m[cells].cumsum().tolist(), (network.zones[cells] != 0).tolist()
+        holds, last_m = np.zeros(len(cells), dtype=bool), np.inf
+        for position in range(len(cells) - 1, max(itinerary.pushback_count - 1, 0) - 1, -1):
+            spacing_m = _HOLD_SPACING_M if position < steps_end else _TAIL_HOLD_SPACING_M
+            if on_runway[position]:
+                last_m = np.inf
+            elif last_m - along_m[position] >= spacing_m or position == steps_end:
+                holds[position], last_m = True, along_m[position]
+        return holds

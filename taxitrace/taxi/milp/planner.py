@@ -1,0 +1,66 @@
+"""The receding horizon: plan K steps, carry out T seconds, and plan again."""
+
+import math
+from collections import Counter
+
+from taxitrace.taxi.cost_to_go import CostToGo
+from taxitrace.taxi.itinerary import Outcome, Passage, Surface
+from taxitrace.taxi.milp.gate_holds import hold_at_gates
+from taxitrace.taxi.milp.horizon import Ending, Horizon
+from taxitrace.taxi.milp.in_hand import PlanInHand
+from taxitrace.taxi.milp.options import Options
+from taxitrace.taxi.plan import Horizons
+from taxitrace.taxi.settings import MilpSettings
+
+
+def plan_milp(
+    surface: Surface,
+    costs: CostToGo,
+    settings: MilpSettings,
+    seed: int,
+    start: dict[int, Passage] | None = None,
+) -> Outcome:
+    """`start` holds passages that obey the problem's rules among themselves, for the first plan in hand."""
+    plan = PlanInHand(surface, costs, seed, start or {})
+    options, period_s = Options(surface, costs, settings, plan.ways), settings.period_s
+    ready_s = {index: surface.itineraries[index].flight.ready_s for index in plan.passages}
+    first_s, number, endings = min(ready_s.values(), default=0.0), 0, Counter[Ending | None]()
+    while left := [index for index in ready_s if plan.end_s(index) >= first_s + number * period_s]:
+        number = max(number, math.floor((ready_s[left[0]] - first_s) / period_s))
+        now_s = first_s + number * period_s
+        plan.hand_over({index for index in left if ready_s[index] < now_s + period_s})
+        endings[_plan_horizon(plan, options, settings, now_s)] += 1
+        number += 1
+    if surface.problem.scenario.holds_at_gate:
+        hold_at_gates(plan)
+    horizons = Horizons(
+        endings[Ending.OPTIMAL],
+        endings[Ending.TIME_LIMIT],
+        endings[Ending.FALLBACK],
+        endings[Ending.NODE_LIMIT],
+    )
+    return Outcome(plan.passages, plan.reasons, horizons)
+
+
+def _plan_horizon(plan: PlanInHand, options: Options, settings: MilpSettings, now_s: float) -> Ending | None:
+    """None if nobody has anything to decide.
+
+    A flight to come that the solution would leave with no way joins the model, which is then solved again.
+    """
+    timed_out = False
+    while True:
+        under_way = [index for index in sorted(plan.handed_over) if plan.end_s(index) >= now_s]
+        active = {
+            index: each for index in under_way if (each := options.of(index, plan.passages[index], now_s))
+        }
+        if not active:
+            return None
+        until_s = max(option.way.latest_end_s for each in active.values() for option in each)
+        fixed = plan.fixed_ways(plan.handed_over - active.keys(), now_s, until_s)
+        horizon = Horizon(active, fixed, plan.rules, settings)
+        ending, decided = horizon.solve(plan.passages)
+        timed_out |= horizon.timed_out
+        lost = plan.replace(decided, now_s)
+        if lost <= plan.handed_over:
+            return Ending.TIME_LIMIT if timed_out else Ending.FALLBACK if lost else ending
+        plan.hand_over(lost)

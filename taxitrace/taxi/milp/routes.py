@@ -1,0 +1,102 @@
+"""The routes that a flight may choose between in one horizon: K steps, and the cheapest way on from there."""
+
+import heapq
+from collections.abc import Iterator
+
+import numpy as np
+
+from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.taxi.cost_to_go import COST, CostToGo, Router
+from taxitrace.taxi.itinerary import Itinerary, Surface
+from taxitrace.taxi.settings import MilpSettings
+
+# Junctions closer together than this are one node of the paper's graph.
+MIN_STEP_M = 100.0
+_MAX_DETOUR = 600.0  # metres of the objective
+_LOOKS_PER_ROUTE = 6
+
+
+class Routes:
+    def __init__(self, surface: Surface, costs: CostToGo, settings: MilpSettings) -> None:
+        self._surface, self._costs, self._settings = surface, costs, settings
+        self._router = Router(surface)
+
+    def steps_end(self, itinerary: Itinerary, cells: IntArray, here: int) -> int:
+        """How many cells lie before the end of step K, for a flight that is on the cell at `here`.
+
+        A pushback is one step. Any other ends at the first junction that is at least `MIN_STEP_M` on.
+        """
+        network = self._surface.network
+        along_m = np.r_[0.0, network.length_m[cells].cumsum()]
+        ends = np.r_[np.flatnonzero(network.vertex_is_junction[network.head[cells]]) + 1, len(cells)]
+        for _ in range(self._settings.steps):
+            if here < itinerary.pushback_count:
+                here = itinerary.pushback_count
+            else:
+                here = ends[min(np.searchsorted(along_m[ends], along_m[here] + MIN_STEP_M), len(ends) - 1)]
+        return int(here)
+
+    def choices(self, index: int, in_hand: IntArray, entered: int) -> list[IntArray]:
+        """The route in hand, then the cheapest that begin with the same `entered` cells and really differ."""
+        itinerary = self._surface.itineraries[index]
+        if itinerary.settled:
+            return [in_hand]
+        found, most = [in_hand], self._settings.routes
+        kept = in_hand[: max(entered, len(itinerary.head))]
+        for look, route in enumerate(self._by_cost(index, kept, max(entered - 1, 0))):
+            if len(found) >= most or look == most * _LOOKS_PER_ROUTE:
+                break
+            is_new = self._parts_from if look else _differs
+            if all(is_new(route, other) for other in found):
+                found.append(route)
+        return found
+
+    def _by_cost(self, index: int, kept: IntArray, here: int) -> Iterator[IntArray]:
+        """Each route leaves a cheaper one within the K steps, and then follows the cost-to-go."""
+        itinerary = self._surface.itineraries[index]
+        remaining = self._costs.tables[self._costs.table_of[index], :, COST].astype(float)
+        if len(kept) > len(itinerary.head) and remaining[kept[-1]] == 0:
+            yield kept
+            return
+        queue = [(cost, len(kept), cell, 0) for cost, cell in self._turnings(itinerary, kept, remaining)]
+        heapq.heapify(queue)
+        parents, limit = [kept], queue[0][0] + _MAX_DETOUR if queue else 0.0
+        while queue and queue[0][0] <= limit:
+            cost, position, cell, parent = heapq.heappop(queue)
+            onward = self._router.descend(cell, itinerary.own_moves, remaining)
+            route = np.r_[parents[parent][:position], onward]
+            yield route
+            parents.append(route)
+            for fork in range(position + 1, self.steps_end(itinerary, route, here)):
+                for onward_cost, cell in self._turnings(itinerary, route[:fork], remaining):
+                    if cell != route[fork]:
+                        extra = onward_cost - remaining[route[fork - 1]]
+                        heapq.heappush(queue, (cost + extra, fork, cell, len(parents) - 1))
+
+    def _turnings(
+        self, itinerary: Itinerary, cells: IntArray, remaining: FloatArray
+    ) -> list[tuple[float, int]]:
+        """The cells that may come next, each with the least cost from entering it to a goal."""
+        surface, moves = self._surface, self._surface.network.moves
+        if len(cells) == len(itinerary.head):
+            onto = itinerary.starts
+            costs = surface.network.length_m[onto] + surface.problem.time_weight * surface.start_s(itinerary)
+            options = list(zip(costs.tolist(), onto.tolist(), strict=True))
+        else:
+            options = [
+                (self._router.weights[COST, move], int(moves.to_cell[move]))
+                for move in range(moves.first[cells[-1]], moves.first[cells[-1] + 1])
+                if moves.open[move] or move in itinerary.own_moves
+            ]
+        return [(cost + remaining[cell], cell) for cost, cell in options if remaining[cell] < np.inf]
+
+    def _parts_from(self, route: IntArray, other: IntArray) -> bool:
+        """Somewhere it runs clear of the other. Another line through the same junction avoids nobody."""
+        network = self._surface.network
+        own_xy = network.vertex_xy[network.head[np.setdiff1d(route, other)]]
+        apart_m = np.hypot(*(own_xy[:, None] - network.vertex_xy[network.head[other]]).T).min(axis=0)
+        return bool((apart_m > self._surface.problem.rules.separation_m).any())
+
+
+def _differs(route: IntArray, other: IntArray) -> bool:
+    return not np.array_equal(route, other)

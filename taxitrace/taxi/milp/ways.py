@@ -1,0 +1,208 @@
+"""A route as the model sees it: events, the stages that delay them, and what is held in between."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
+from taxitrace.taxi.network import Neighbours, intersecting_runways
+from taxitrace.taxi.problem import RunwayUse
+from taxitrace.taxi.rulebook import WAKE_GROUPS
+
+NOTHING = -1
+FIXED = 0  # the stage of the events that nothing can move
+# A plan in hand may miss a rule by rounding. This is far below what the checker lets pass.
+TOLERANCE_S = 1e-4
+
+
+@dataclass(frozen=True)
+class Takeoff:
+    strip: int
+    wake: int
+    offset_m: float
+    rank: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Occupation:
+    """What an aircraft holds. Its *slots* are its landing, each cell, and its take-off roll.
+
+    Slot `i` lasts from event `i` to event `i + 1`. It has either a landing or a roll: the other holds nothing.
+    """
+
+    cells: IntArray
+    wingspan_m: float
+    uses: IntArray  # by slot: bit `r` for taxiing near strip `r`, and a higher one for rolling on it
+    bars: IntArray  # by slot: the uses that nobody else may make meanwhile
+    junction: IntArray  # by event, or NOTHING
+    pause_s: FloatArray  # by event: how long it has stood there
+    takeoff: Takeoff | None
+    neighbours: Neighbours
+
+    @cached_property
+    def _near(self) -> tuple[IntArray, FloatArray]:
+        first = self.neighbours.first
+        start, count = first[self.cells // 2], np.diff(first)[self.cells // 2]
+        entry = np.repeat(start - count.cumsum() + count, count) + np.arange(count.sum())
+        pieces, column = np.unique(self.neighbours.piece[entry], return_inverse=True)
+        distance_m = np.full((len(self.cells), len(pieces) + 1), np.inf)
+        distance_m[np.arange(len(self.cells)).repeat(count), column] = self.neighbours.distance_m[entry]
+        column_of = np.full(len(first), len(pieces))
+        column_of[pieces] = np.arange(len(pieces))
+        return column_of, distance_m
+
+    def distance_m(self, other: "Occupation") -> FloatArray:
+        """From each of its cells to each of the other's. Infinite beyond any separation."""
+        column_of, distance_m = self._near
+        return distance_m[:, column_of[other.cells // 2]]
+
+
+@dataclass(frozen=True, eq=False)
+class Way:
+    """An event happens at `earliest_s` plus the delay of its stage. A new stage follows each holding point."""
+
+    flight: int  # the itinerary's position, or NOTHING
+    occupation: Occupation
+    earliest_s: FloatArray  # by event
+    stage: IntArray  # by event
+    least_delay_s: FloatArray  # by stage
+    most_delay_s: FloatArray
+
+    @property
+    def stand_event(self) -> int:
+        """The off-block or in-block."""
+        return 1 if self.occupation.takeoff else len(self.stage) - 2
+
+    @property
+    def latest_end_s(self) -> float:
+        return float(self.earliest_s[-1] + self.most_delay_s[-1])
+
+    def passage(self, delay_s: FloatArray) -> Passage:
+        return Passage(self.occupation.cells, (self.earliest_s + delay_s[self.stage])[1:-1])
+
+    def delays_s(self, passage: Passage) -> FloatArray:
+        """By stage, for a passage that waits only at this way's holding points."""
+        delay_s = np.zeros(len(self.most_delay_s))
+        delay_s[self.stage[1:-1]] = passage.enter_s - self.earliest_s[1:-1]
+        return delay_s.clip(self.least_delay_s, self.most_delay_s)
+
+
+class Ways:
+    """Makes the ways of one surface."""
+
+    def __init__(self, surface: Surface, stand_deadline_s: dict[int, float]) -> None:
+        self._surface, self._stand_deadline_s = surface, stand_deadline_s
+        meets = intersecting_runways(surface.problem.airport)
+        self._strips = len(meets)
+        self._meets = meets @ (1 << np.arange(len(meets)))
+
+    def as_planned(self, index: int, passage: Passage) -> Way:
+        """A passage with no room for delay."""
+        itinerary = self._surface.itineraries[index]
+        events_s = self._events_s(itinerary, passage.enter_s)
+        landed = 0 if itinerary.flight.departs else itinerary.fixed_count + 2
+        stage = (np.arange(len(events_s)) >= landed + (landed == len(events_s) - 1)).astype(np.int64)
+        return Way(index, self._occupation(itinerary, passage.cells), events_s, stage, *np.zeros((2, 2)))
+
+    def waits(self, index: int, passage: Passage) -> BoolArray:
+        """The cells on which a passage waits."""
+        unhindered = self._surface.unhindered(self._surface.itineraries[index], passage.cells)
+        return np.diff(passage.enter_s - unhindered.enter_s) > TOLERANCE_S / 100
+
+    def landing(self, index: int) -> Way:
+        """As much of an arrival as no plan changes."""
+        itinerary = self._surface.itineraries[index]
+        count, enter_s = (
+            itinerary.fixed_count,
+            self._surface.unhindered(itinerary, itinerary.observed).enter_s,
+        )
+        occupation = self._occupation(itinerary, itinerary.head[:count])
+        return _unmovable(occupation, self._events_s(itinerary, enter_s[: count + 1]))
+
+    def runway_use(self, use: RunwayUse) -> Way:
+        rules, strip = self._surface.problem.rules, self._surface.strip(use.runway)
+        takeoff, times_s = None, [use.runway_s - rules.landing_lead_s, use.end_s, use.end_s]
+        if use.departs:
+            takeoff = Takeoff(strip, WAKE_GROUPS.index(use.wake_group), use.runway_offset_m, None)
+            times_s = [use.runway_s, use.runway_s, use.runway_s + rules.takeoff_roll_s]
+        no_cells = np.zeros(0, np.int64)
+        occupation = Occupation(
+            no_cells,
+            0.0,
+            *self._runway_bits(no_cells, strip, use.departs),
+            np.full(3, NOTHING),
+            np.zeros(3),
+            takeoff,
+            self._surface.network.neighbours,
+        )
+        return _unmovable(occupation, np.array(times_s))
+
+    def movable(
+        self, index: int, cells: IntArray, past_s: FloatArray, holds: BoolArray, span_s: tuple[float, float]
+    ) -> Way | None:
+        """The way along `cells` that may wait where `holds` is true, or None if it cannot be on time.
+
+        Its first times are `past_s`. The others lie within `span_s`.
+        """
+        surface, itinerary, known = self._surface, self._surface.itineraries[index], len(past_s)
+        least_s = surface.moving_s(itinerary, cells) + surface.pause_s(itinerary, len(cells))
+        stand_from_s, stand_by_s = itinerary.order.off_block_s
+        stand_by_s = min(stand_by_s, self._stand_deadline_s.get(index, np.inf))
+        next_s = past_s[-1] + least_s[known - 1] if known else max(itinerary.flight.ready_s, stand_from_s)
+        enter_s = np.r_[past_s, max(next_s, span_s[0]) + np.r_[0.0, least_s[known:].cumsum()]]
+        stage = np.r_[np.full(known, FIXED), np.r_[1, holds[known:]].cumsum()]
+
+        departs = itinerary.flight.departs
+        from_s, by_s = itinerary.order.takeoff_s if departs else (stand_from_s, stand_by_s)
+        least_delay_s = np.zeros(stage[-1] + 1)
+        least_delay_s[-1] = max(0.0, from_s - enter_s[-1])
+        most_delay_s = np.full(stage[-1] + 1, min(by_s, span_s[1]) - enter_s[-1])
+        if departs and not known:
+            most_delay_s[1] = min(most_delay_s[1], stand_by_s - enter_s[0])
+        most_delay_s[FIXED] = 0.0
+        if (most_delay_s < least_delay_s - TOLERANCE_S).any():
+            return None
+        return Way(
+            index,
+            self._occupation(itinerary, cells),
+            self._events_s(itinerary, enter_s),
+            np.r_[stage[0], stage, stage[-1]],
+            least_delay_s,
+            np.maximum(most_delay_s, least_delay_s),
+        )
+
+    def _events_s(self, itinerary: Itinerary, enter_s: FloatArray) -> FloatArray:
+        rules, flight = self._surface.problem.rules, itinerary.flight
+        if flight.departs:
+            return np.r_[enter_s[0], enter_s, enter_s[-1] + rules.takeoff_roll_s]
+        return np.r_[flight.runway_s - rules.landing_lead_s, enter_s, enter_s[-1]]
+
+    def _occupation(self, itinerary: Itinerary, cells: IntArray) -> Occupation:
+        surface, network, flight = self._surface, self._surface.network, itinerary.flight
+        direction = network.airport.directions[itinerary.runway]
+        vertex = np.r_[network.tail[cells[:1]], network.head[cells]]
+        junction, pause_s = np.full(len(cells) + 3, NOTHING), np.zeros(len(cells) + 3)
+        junction[1 : len(vertex) + 1] = np.where(network.vertex_is_junction[vertex], vertex, NOTHING)
+        pause_s[2:-1] = surface.pause_s(itinerary, len(cells))
+        takeoff = None
+        if flight.departs:
+            offset_m = float(direction.offset_m(network.vertex_xy[vertex[-1]]))
+            wake = WAKE_GROUPS.index(flight.wake_group)
+            takeoff = Takeoff(direction.runway, wake, offset_m, itinerary.order.takeoff_rank)
+        uses, bars = self._runway_bits(cells, direction.runway, flight.departs)
+        return Occupation(
+            cells, flight.wingspan_m, uses, bars, junction, pause_s, takeoff, network.neighbours
+        )
+
+    def _runway_bits(self, cells: IntArray, strip: int, departs: bool) -> tuple[IntArray, IntArray]:
+        uses = np.r_[0, self._surface.network.zones[cells], 0]
+        bars = uses | uses << self._strips
+        roll = -1 if departs else 0
+        uses[roll], bars[roll] = 1 << strip + self._strips, 1 << strip | self._meets[strip] << self._strips
+        return uses, bars
+
+
+def _unmovable(occupation: Occupation, events_s: FloatArray) -> Way:
+    return Way(NOTHING, occupation, events_s, np.full(len(events_s), FIXED), np.zeros(1), np.zeros(1))
