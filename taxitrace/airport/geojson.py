@@ -6,7 +6,6 @@ checksum tells an untouched graph, which is loaded as it is, from an edited one,
 
 import hashlib
 import json
-from dataclasses import astuple
 from pathlib import Path
 from typing import Any
 
@@ -162,7 +161,10 @@ def _untouched(header: Feature, shapes: list[Feature], raw: RawLayout) -> Airpor
     origin = raw.projection
     identity = identify(origin.latitude, origin.longitude, raw.code, raw.name, raw.timezone, raw.elevation_ft)
     return Airport(
-        *astuple(identity),
+        code=identity.code,
+        name=identity.name,
+        timezone=identity.timezone,
+        elevation_ft=identity.elevation_ft,
         projection=origin,
         node_xy=all_xy,
         edges=edges,

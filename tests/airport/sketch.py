@@ -4,6 +4,7 @@ import json
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
+import shapely
 
 from taxitrace.airport.build import build_airport
 from taxitrace.airport.model import Projection
@@ -76,3 +77,16 @@ def osm_xml(shapes):
             nodes.append(f'<node id="{len(nodes)}" lat="{latitude}" lon="{longitude}"/>')
         ways.append(f'<way id="{number}">{"".join(children)}</way>')
     return f'<osm version="0.6">{"".join(nodes + ways)}</osm>'
+
+
+def assert_sound(airport):
+    pavement = shapely.union_all([runway.polygon() for runway in airport.runways])
+    assert len(airport.stand_by_name) == len({stand.node for stand in airport.stands}) == len(airport.stands)
+    assert len({edge.xy.tobytes() for edge in airport.edges}) == len(airport.edges)
+    for edge, line in zip(airport.edges, airport.edge_lines, strict=True):
+        assert edge.start != edge.end
+        assert (edge.xy[[0, -1]] == airport.node_xy[[edge.start, edge.end]]).all()
+        assert np.diff(edge.xy, axis=0).any(axis=1).all()
+        if edge.kind == "stand" and edge.inferred:
+            assert edge.length_m <= 150
+            assert not pavement.intersects(line)

@@ -1,7 +1,7 @@
 import random
 
 import pytest
-from airport.sketch import FIELD, RUNWAY, built, position, shape, stand, stand_position, taxiway
+from airport.sketch import FIELD, RUNWAY, assert_sound, built, position, shape, stand, stand_position, taxiway
 
 from taxitrace.airport.access import runway_access
 from taxitrace.airport.check import check_layout
@@ -141,3 +141,19 @@ def test_a_sloppy_drawing_is_still_connected(seed):
     assert len(runway_access(airport)["09"].exits) == 3
     for name in airport.stand_by_name:
         assert stand_position(airport, name) == pytest.approx((int(name), 290), abs=0.1)
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_any_scribble_gives_a_sound_graph(seed):
+    chance = random.Random(seed)
+    step_m = chance.choice((1, 3, 10, 25))
+
+    def points(least):
+        return [
+            (chance.randint(-8, 8) * step_m, chance.choice((0, 200)) + chance.randint(-8, 8) * step_m)
+            for _ in range(chance.randint(least, 4))
+        ]
+
+    shapes = [taxiway(chance.choice(("", "X")), *points(2)) for _ in range(5)]
+    shapes += [stand(chance.choice(("", "7", "8")), *points(1)) for _ in range(6)]
+    assert_sound(built(FIELD + shapes))

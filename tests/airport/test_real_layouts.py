@@ -5,6 +5,7 @@ from collections import defaultdict
 import numpy as np
 import pytest
 import shapely
+from airport.sketch import assert_sound
 
 from taxitrace.airport.access import runway_access
 from taxitrace.airport.check import check_layout
@@ -83,17 +84,7 @@ def test_nearly_every_stand_is_connected(real_airport, name):
 
 @every_layout
 def test_the_graph_is_sound(real_airport, name):
-    airport = real_airport(name)
-    pavement = shapely.union_all([runway.polygon() for runway in airport.runways])
-    assert len(airport.stand_by_name) == len({stand.node for stand in airport.stands}) == len(airport.stands)
-    assert len({edge.xy.tobytes() for edge in airport.edges}) == len(airport.edges)
-    for edge, line in zip(airport.edges, airport.edge_lines, strict=True):
-        assert edge.start != edge.end
-        assert (edge.xy[[0, -1]] == airport.node_xy[[edge.start, edge.end]]).all()
-        assert np.diff(edge.xy, axis=0).any(axis=1).all()
-        if edge.kind == "stand" and edge.inferred:
-            assert edge.length_m <= 150
-            assert not pavement.intersects(line)
+    assert_sound(real_airport(name))
 
 
 @pytest.mark.parametrize("name", [name for name in LAYOUTS if name.endswith(".json")])
