@@ -9,6 +9,7 @@ from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.bound import lower_bound
 from taxitrace.taxi.cost_to_go import cost_to_go
 from taxitrace.taxi.itinerary import Outcome, Passage, Surface
+from taxitrace.taxi.milp.planner import plan_milp
 from taxitrace.taxi.plan import Plan
 from taxitrace.taxi.problem import Problem
 from taxitrace.taxi.search.planner import plan_search
@@ -54,7 +55,10 @@ def solve(problem: Problem, settings: PlanSettings, start: dict[int, Passage] | 
     """`start` holds passages that obey the problem's rules among themselves. `search` goes on from them."""
     surface = Surface(problem)
     costs = cost_to_go(surface)
-    outcome = plan_search(surface, costs, settings.search, settings.seed, start)
+    if settings.planner == "milp":
+        outcome = plan_milp(surface, costs, settings.milp, settings.seed, start)
+    else:
+        outcome = plan_search(surface, costs, settings.search, settings.seed, start)
     return Solved(surface, outcome, lower_bound(surface, costs, outcome.passages))
 
 

@@ -1,6 +1,6 @@
 """The settings of each planner and each choice."""
 
-from pydantic import NonNegativeFloat, NonNegativeInt, PositiveInt
+from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from taxitrace.section import Section
 
@@ -30,3 +30,18 @@ class GateChoiceSettings(Section):
     """Terminals that exchange no flights with the others, such as an international one."""
     sweeps: PositiveInt = 3
     """How often a large airport's stands are dealt into blocks, each solved exactly."""
+
+
+class MilpSettings(Section):
+    steps: PositiveInt = 5
+    """K: how many steps from junction to junction each aircraft plans in one horizon."""
+    period_s: PositiveFloat = 50.0
+    """T: how much of a horizon's plan is carried out before the next one."""
+    virtual_wait_s: NonNegativeFloat = 120.0
+    """Charged to a departure whose K steps stop short of its take-off. 0 turns it off."""
+    routes: PositiveInt = 4
+    """The most routes that an aircraft chooses between in one horizon."""
+    node_limit: PositiveInt = 2000
+    """Branch-and-bound nodes for one solve. This limit gives the same plan on any machine."""
+    time_limit_s: PositiveFloat = 60.0
+    """For one solve. A plan that met this limit depends on the machine, and says so."""
