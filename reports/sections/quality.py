@@ -15,6 +15,13 @@ ORDER = 80
 
 _NUMBERED_GAPS = 10
 _MOST_LINES = 2000
+_FATES = {
+    "movement": "In a movement",
+    "neighbouring_day": "In another day's",
+    "reject": "In a track left out",
+    "duplicate": "Duplicate",
+    "unreadable": "Unreadable",
+}
 
 
 def build(day: Day) -> Content:
@@ -24,6 +31,7 @@ def build(day: Day) -> Content:
         traffic=day.row("traffic", kind="all"),
         rejected=day.row("reject_totals", reason="all"),
         left_out=_left_out(day),
+        fates=_fates(day),
         unreadable=_unreadable(day),
         gaps=gaps.height,
         gap_map=_gap_map(day, gaps) if gaps.height else "",
@@ -55,6 +63,15 @@ def _left_out(day: Day) -> list[Markup]:
             first_rows=5,
         ),
     ]
+
+
+def _fates(day: Day) -> Markup:
+    fates = day.table("row_fates")
+    if fates.is_empty():
+        return Markup()
+    by_file = fates.pivot("fate", on_columns=list(_FATES), index="source", values="rows").fill_null(0)
+    columns = [Col("source", "File"), *(Col(fate, label, formats.number) for fate, label in _FATES.items())]
+    return table(by_file, columns, "Where every input row went", name="row_fates", saved=fates)
 
 
 def _unreadable(day: Day) -> Markup:

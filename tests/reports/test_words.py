@@ -109,10 +109,17 @@ def test_faults_of_the_tracks_and_the_map_are_named():
     change(day, "movements", {"movement_id": "m0"}, off_map_m=300.0, complete=False)
     day.rows["rejects"].append({"reject_id": "r", "flight_id": "FAR1", "reason": "go_around", "points": 12})
     day.rows["unreadable_rows"].append({"source": "a.csv", "line": 7, "reason": "no time", "text": "x"})
+    day.rows["sources"].append({"name": "a.csv", "notices": "Times were read as local.\nSkipped b.txt."})
     html = day.html()
+    assert "Times were read as local." in words(html, "inputs")
     faults = "1 movement was seen only in part, 300 m of taxiing is not on the map and 1 input row could not"
     assert faults in words(html)
-    for row in ("Go around 1 12", "a.csv 7 no time", "1 B and A 1 300 m"):
+    for row in (
+        "Go around 1 12",
+        "a.csv 0 0 0 0 1 tracks.csv 16 0 0 0 0",
+        "a.csv 7 no time",
+        "1 B and A 1 300 m",
+    ):
         assert row in words(html, "quality")
 
 

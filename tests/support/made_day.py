@@ -15,7 +15,7 @@ import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Airport, Edge, EdgeKind, Outline, Projection, Runway, Stand
-from taxitrace.columns import all_tables
+from taxitrace.columns.lake import lake_tables
 from taxitrace.reports.day import render_day
 from taxitrace.reports.meta import DayMeta
 from taxitrace.sql import models
@@ -113,7 +113,8 @@ class MadeDay:
         self.rows["movements"].append(ids | figures | times | facts | stops)
         hold = {"start_time": vertices[2][0], "duration_s": 60.0, "reason": "taxiway", "leg": 2}
         self.rows["holds"].append(ids | hold | self._place(vertices[2][1]))
-        self.rows["points"] += [ids | {"time": time} | self._place(xy) for time, xy, _ in vertices]
+        fate = {"source": self.rename("tracks.csv"), "fate": "movement"}
+        self.rows["points"] += [ids | fate | {"time": time} | self._place(xy) for time, xy, _ in vertices]
         moves = [(a, b) for a, b in pairwise(vertices) if any(a[1] != b[1])]
         for leg, ((start, a, edge), (end, b, _)) in enumerate(moves):
             length_m = self.airport.edge_length_m[edge]
@@ -138,14 +139,13 @@ class MadeDay:
         """The views that the lake gives a report."""
         connection = duckdb.connect(config={"threads": 1})
         partition = {"airport": pl.lit(self.airport.code), "day": DAY, "simulated": self.simulated}
-        for name, table in all_tables().items():
+        for name, table in lake_tables().items():
             if name not in models():
-                schema = dict(table.schema) | ({"movement_id": pl.String} if name == "points" else {})
-                rows = [[row.get(column) for column in schema] for row in self.rows[name]]
-                frame = pl.DataFrame(rows, schema, orient="row").with_columns(**partition)
+                rows = [[row.get(column) for column in table.schema] for row in self.rows[name]]
+                frame = pl.DataFrame(rows, table.schema, orient="row").with_columns(**partition)
                 connection.register(name, frame.to_arrow())
-        for name, query in models().items():
-            connection.execute(f"create view {name} as {query}")
+        for name, model in models().items():
+            connection.execute(f"create view {name} as {model.query}")
         return connection
 
     def html(self):
