@@ -14,6 +14,7 @@ IntArray = NDArray[np.int64]
 BoolArray = NDArray[np.bool_]
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_NO_C_ENTRY: dict[str, Any] = {"no_cfunc_wrapper": True}
 
 
 def compiled(function: _Function) -> _Function:
@@ -23,7 +24,7 @@ def compiled(function: _Function) -> _Function:
     # Numba names its cache after the function, and would not notice that a callee in another file changed.
     if callees := _imported_code(function.__globals__):
         function.__qualname__ += "_" + hashlib.sha256(b"".join(map(_source, sorted(callees)))).hexdigest()[:8]
-    return cast(_Function, numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True)(function))
+    return cast(_Function, numba.njit(cache=True, nogil=True, **_NO_C_ENTRY)(function))
 
 
 def inner(function: _Function) -> _Function:
@@ -33,7 +34,7 @@ def inner(function: _Function) -> _Function:
     """
     import numba
 
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False, "error_model": "numpy"}
+    options = _NO_C_ENTRY | {"no_cpython_wrapper": True, "_nrt": False, "error_model": "numpy"}
     return cast(_Function, numba.njit(**options)(function))
 
 

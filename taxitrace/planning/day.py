@@ -29,7 +29,7 @@ def calibrate_day(airport: Airport, seen: Tables, settings: PlanSettings) -> dic
     default, fits = PAPER_MOTION, {}
     if settings.profile == "calibrated":
         default = settings.motion
-        problem = _problem(airport, _ANY_EPOCH, seen["movements"], seen["route_legs"], settings, default)
+        problem = _problem(airport, _ANY_EPOCH, seen, settings, default)
         fits = fit_motion(problem, seen["movements"], seen["route_legs"], seen["holds"])
     rows = []
     for name, value in default.model_dump().items():
@@ -43,28 +43,30 @@ def calibrate_day(airport: Airport, seen: Tables, settings: PlanSettings) -> dic
 def day_problem(airport: Airport, day: date, tables: Tables, settings: PlanSettings) -> Problem:
     """The traffic of the day, or of the chosen hours, with the calibrated motion."""
     epoch = datetime.combine(day, time(), ZoneInfo(airport.timezone)).astimezone(UTC)
-    movements = tables["movements"]
-    if settings.hours is not None:
-        clock = pl.col("runway_time").dt.convert_time_zone(airport.timezone).dt
-        minute = 60 * clock.hour().cast(pl.Int64) + clock.minute()
-        movements = movements.filter(minute.is_between(*span_minutes(settings.hours), closed="left"))
     motion = Motion(**dict(tables[CALIBRATION.name].select("parameter", "value").iter_rows()))
-    problem = _problem(airport, epoch, movements, tables["route_legs"], settings, motion)
-    if not settings.keep_directions:
-        return problem
-    customary_arcs = one_way_in_practice(airport, tables["route_legs"])["arc"]
-    return replace(problem, closed_arcs=frozenset(arc ^ 1 for arc in customary_arcs))
+    problem = _problem(airport, epoch, tables, settings, motion)
+    if settings.keep_directions:
+        customary_arcs = one_way_in_practice(airport, tables["route_legs"])["arc"]
+        problem = replace(problem, closed_arcs=frozenset(arc ^ 1 for arc in customary_arcs))
+    return problem if settings.hours is None else _within(problem, tables["movements"], settings.hours)
+
+
+def _within(problem: Problem, movements: pl.DataFrame, hours: str) -> Problem:
+    clock = pl.col("runway_time").dt.convert_time_zone(problem.airport.timezone).dt
+    minute = 60 * clock.hour().cast(pl.Int64) + clock.minute()
+    chosen = set(movements.filter(minute.is_between(*span_minutes(hours), closed="left"))["movement_id"])
+    return replace(
+        problem,
+        flights=tuple(each for each in problem.flights if each.movement_id in chosen),
+        runway_uses=tuple(each for each in problem.runway_uses if each.movement_id in chosen),
+        other_flights=tuple(each for each in problem.flights if each.movement_id not in chosen),
+    )
 
 
 def _problem(
-    airport: Airport,
-    epoch: datetime,
-    movements: pl.DataFrame,
-    route_legs: pl.DataFrame,
-    settings: PlanSettings,
-    motion: Motion,
+    airport: Airport, epoch: datetime, seen: Tables, settings: PlanSettings, motion: Motion
 ) -> Problem:
-    traffic = read_traffic(airport, epoch, movements, route_legs)
+    traffic = read_traffic(airport, epoch, seen["movements"], seen["route_legs"])
     return Problem(
         airport,
         epoch,
@@ -76,13 +78,6 @@ def _problem(
     )
 
 
-def open_day(airport: Airport, day: date, tables: Tables, settings: PlanSettings) -> Day:
-    problem = whole_day = day_problem(airport, day, tables, settings)
-    if settings.hours is not None:
-        whole_day = day_problem(airport, day, tables, settings.model_copy(update={"hours": None}))
-    return Day(problem, whole_day, tables, settings)
-
-
 def plan_day(
     airport: Airport,
     day: date,
@@ -90,7 +85,7 @@ def plan_day(
     settings: PlanSettings,
     progress: Callable[[str], None] | None = None,
 ) -> dict[str, pl.DataFrame]:
-    planned = open_day(airport, day, tables, settings)
+    planned = Day(day_problem(airport, day, tables, settings), tables, settings)
     parts: dict[str, list[pl.DataFrame]] = {}
     for name in settings.scenarios:
         if progress is not None:

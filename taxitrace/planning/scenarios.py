@@ -14,8 +14,7 @@ from taxitrace.taxi.problem import GATE_CHOICE, REPLAY, ROUTING, RUNWAY_CHOICE, 
 @dataclass(frozen=True, eq=False)
 class Day:
     problem: Problem  # with no orders
-    whole_day: Problem  # likewise, whatever the hours
-    tables: Mapping[str, pl.DataFrame]  # of the whole day
+    tables: Mapping[str, pl.DataFrame]  # of the whole day, whatever the hours
     settings: PlanSettings
     _solved: dict[str, Solved] = field(default_factory=dict)
 
@@ -36,11 +35,11 @@ def _routing(day: Day, problem: Problem) -> Solved:
 
 
 def _runway_choice(day: Day, problem: Problem) -> Solved:
-    return plan_runway_choice(problem, day.whole_day, day.settings, day.solved("routing"))
+    return plan_runway_choice(problem, day.settings, day.solved("routing"))
 
 
 def _gate_choice(day: Day, problem: Problem) -> Solved:
-    return plan_gate_choice(problem, day.whole_day, day.settings, day.solved("routing"))
+    return plan_gate_choice(problem, day.settings, day.solved("routing"))
 
 
 SCENARIOS: dict[str, tuple[Scenario, Callable[[Day, Problem], Solved]]] = {

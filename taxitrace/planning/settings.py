@@ -23,7 +23,7 @@ class PlanSettings(Section):
     """Which scenarios to plan. `replay` is always among them, as every gain is measured from it."""
     hours: str | None = None
     """Plan only the movements whose runway time lies in this local span, such as `17:00-18:00`."""
-    seed: int = Field(0, ge=0, lt=2**31)
+    seed: int = Field(default=0, ge=0, lt=2**31)
     """One seed gives one result."""
     time_weight: NonNegativeFloat = 1.5
     """Metres of the objective per second since ready."""

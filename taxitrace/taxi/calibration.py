@@ -11,7 +11,7 @@ from taxitrace.arrays import FloatArray
 from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.motion import Motion
 from taxitrace.taxi.network import intersecting_runways
-from taxitrace.taxi.problem import OFF_MAP, REPLAY, Problem
+from taxitrace.taxi.problem import OFF_MAP, REPLAY, Flight, Problem, RunwayUse
 
 MIN_FLIGHTS = 5
 _SPEEDS = ("taxiway_mps", "apron_mps", "stand_mps", "rapid_exit_mps")
@@ -76,9 +76,11 @@ def _flights(surface: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
 def _quiet_s(surface: Surface) -> FloatArray:
     """By itinerary: how long before its runway time anybody else last used that runway."""
     problem = surface.problem
-    users = [*problem.flights, *problem.runway_uses]
+    users: list[Flight | RunwayUse] = [*problem.flights, *problem.runway_uses]
     used_s = np.array([each.runway_s for each in users])
-    meets = intersecting_runways(problem.airport)[:, [surface.strip(each.runway) for each in users]]
+    meets = intersecting_runways(problem.airport)[
+        :, np.array([surface.strip(each.runway) for each in users], int)
+    ]
     return np.array(
         [
             each.flight.runway_s
@@ -141,13 +143,13 @@ def _fit_taxiing(stretches: pl.DataFrame, default: Motion) -> tuple[dict[str, Fi
     most = np.r_[[1 / _SLOWEST_MPS] * len(_SPEEDS), np.inf, np.inf]
     free = np.array(samples) >= MIN_FLIGHTS
     moving_s = stretches["moving_s"].to_numpy() - terms[:, ~free] @ prior[~free]
-    # Times scatter by a few seconds plus a share of themselves. The defaults weigh about as much as one flight.
+    # Times scatter by a few seconds plus a share of themselves. The defaults weigh as about one flight.
     spread_s = 5 + 0.2 * terms @ prior
     prior_spread = np.r_[0.5 * prior[: len(_SPEEDS)], 5.0, 10.0]
 
     def residuals(values: FloatArray) -> FloatArray:
         misfit = (terms[:, free] @ values - moving_s) / spread_s
-        return np.r_[misfit, (values - prior[free]) / prior_spread[free]]
+        return np.concatenate([misfit, (values - prior[free]) / prior_spread[free]])
 
     values = prior.copy()
     if free.any():

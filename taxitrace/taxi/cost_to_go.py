@@ -119,7 +119,7 @@ class Router:
     def descend(
         self, start: int, own_moves: IntArray, remaining: FloatArray, measure: int = COST
     ) -> IntArray:
-        """The best cells from `start`, itself included, to a goal. `remaining` is `to_goals`, finite at `start`."""
+        """The best cells from `start`, itself included, to a goal. `remaining` must be finite there."""
         moves = self._moves
         return _descend(
             moves.first, moves.to_cell, self.weights[measure], self.allowed(own_moves), remaining, start

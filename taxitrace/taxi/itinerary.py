@@ -170,7 +170,7 @@ class Surface:
         return arriving, np.array(self._moves_by_stand.get(gate, []), dtype=np.int64)
 
     def _line_ups_like(self, flight: Flight, cells: IntArray, runway: str) -> tuple[IntArray, IntArray]:
-        """Other places to start the roll: the same way along the axis from any entry with more runway ahead."""
+        """Other places to start the roll: as far along the axis from any entry with more runway ahead."""
         network = self.network
         seen, wanted = network.airport.directions[flight.runway], network.airport.directions[runway]
         tail_m, head_m = (
@@ -192,7 +192,7 @@ class Surface:
     def _line_ups(
         self, runway: str, last_entry_m: float, along_m: float, last_start_m: float
     ) -> tuple[IntArray, IntArray]:
-        """The last cells, and the moves, of entering by `last_entry_m` and taxiing `along_m` down the axis."""
+        """The last cells, and moves of entering by `last_entry_m` and taxiing `along_m` down the axis."""
         network, moves = self.network, self.network.moves
         direction = network.airport.directions[runway]
         offset_m = direction.offset_m(network.vertex_xy)

@@ -73,7 +73,7 @@ class Cutter:
         self._piece_count = len(self._edge)
 
     def _nearest(self, station_m: FloatArray) -> IntArray:
-        after = np.searchsorted(self._station_m, station_m).clip(1, len(self._station_m) - 1)
+        after = np.clip(np.searchsorted(self._station_m, station_m), 1, len(self._station_m) - 1)
         closer_before = station_m - self._station_m[after - 1] <= self._station_m[after] - station_m
         return np.asarray(after - closer_before)
 

@@ -83,7 +83,7 @@ class Order:
 
     runway: str | None = None
     gate: str | None = None
-    off_block_s: tuple[float, float] = (-math.inf, math.inf)
+    off_block_s: tuple[float, float] = (-math.inf, math.inf)  # for an arrival, in-block
     takeoff_s: tuple[float, float] = (-math.inf, math.inf)
     takeoff_rank: float | None = None  # ranked flights leave each strip in this order
 
@@ -100,3 +100,4 @@ class Problem:
     time_weight: float = 1.5  # metres of the objective per second
     closed_arcs: frozenset[int] = frozenset()  # treated as the wrong way of a one-way edge
     orders: Mapping[str, Order] = field(default_factory=dict)  # by movement
+    other_flights: tuple[Flight, ...] = ()  # outside the planned hours: they only hold their stands

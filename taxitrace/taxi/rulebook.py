@@ -16,7 +16,7 @@ _WAKE_S: dict[str, dict[str, float]] = {
 
 
 class Rulebook(Section):
-    max_turn_deg: float = Field(125.0, gt=0, lt=180)
+    max_turn_deg: float = Field(default=125.0, gt=0, lt=180)
     """A sharper turn at a node is a hairpin."""
     junction_gap_s: NonNegativeFloat = 20.0
     """Between one aircraft leaving a junction and another reaching it."""

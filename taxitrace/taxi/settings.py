@@ -1,6 +1,6 @@
 """The settings of each planner and each choice."""
 
-from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
 
 from taxitrace.section import Section
 
@@ -19,7 +19,7 @@ class RunwayChoiceSettings(Section):
     """A runway is in use for this long before and after a take-off that was seen on it."""
     takeoffs_per_hour: PositiveInt = 30
     """A runway's capacity in any 60 minutes, or the most that it was seen to take if that is more."""
-    takeoffs_per_hour_by_runway: dict[str, NonNegativeInt] = {}
+    takeoffs_per_hour_by_runway: dict[str, NonNegativeInt] = Field(default_factory=dict)
     """The capacity of single runways, such as `{ "16L" = 24 }`. No flight is added beyond it."""
 
 

@@ -34,7 +34,8 @@ def overlapping_stands(airport: Airport, rules: Rulebook) -> list[tuple[str, str
 def stays_by_stand(flights: Sequence[Flight]) -> dict[str, list[tuple[int, ...]]]:
     """Each stand's stays in order: an arrival with the departure that follows it, or either alone."""
     stays: dict[str, list[tuple[int, ...]]] = {}
-    for index in sorted(range(len(flights)), key=lambda index: flights[index].stand_s):
+    turns = [(flight.stand_s, not flight.departs) for flight in flights]
+    for index in sorted(range(len(flights)), key=turns.__getitem__):
         if (gate := flights[index].gate) is not None:
             here = stays.setdefault(gate, [])
             if flights[index].departs and here and not flights[here[-1][-1]].departs:

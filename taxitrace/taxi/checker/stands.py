@@ -82,7 +82,8 @@ def _between(rule: Rule, call: _Call, other: _Call, detail: str, observed: bool 
 def _visits_by_gate(problem: Problem) -> dict[str, list[list[Flight]]]:
     """An arrival and the departure that follows it at its observed stand are one visit."""
     by_gate: dict[str, list[list[Flight]]] = defaultdict(list)
-    for flight in sorted(problem.flights, key=lambda flight: (flight.stand_s, not flight.departs)):
+    flights = problem.flights + problem.other_flights
+    for flight in sorted(flights, key=lambda flight: (flight.stand_s, not flight.departs)):
         if flight.gate is None:
             continue
         visits = by_gate[flight.gate]

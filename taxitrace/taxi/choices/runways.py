@@ -31,9 +31,9 @@ class Option:
     wake: int
 
 
-def choose_runways(surface: Surface, day: Problem, settings: RunwayChoiceSettings) -> dict[str, Order]:
-    """An order for each departure that changes runway. `day` also has the traffic outside the planned hours."""
-    usage = Usage(day, settings)
+def choose_runways(surface: Surface, settings: RunwayChoiceSettings) -> dict[str, Order]:
+    """An order for each departure that changes runway."""
+    usage = Usage(surface.problem, settings)
     options = _options(surface, usage)
     queues = _Queues(surface, usage, (choices[0] for choices in options))
     free = [choices for choices in options if len(choices) > 1]
@@ -60,7 +60,7 @@ class Usage:
         self._by_strip: dict[int, list[Flight | RunwayUse]] = {}
         self.takeoffs_s: dict[str, list[float]] = {}
         self._heaviest: dict[str, str] = {}
-        users: list[Flight | RunwayUse] = [*day.flights, *day.runway_uses]
+        users: list[Flight | RunwayUse] = [*day.flights, *day.other_flights, *day.runway_uses]
         for user in sorted(users, key=lambda user: user.runway_s):
             self._by_strip.setdefault(self._directions[user.runway].runway, []).append(user)
             if user.departs:

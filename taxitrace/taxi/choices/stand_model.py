@@ -25,7 +25,7 @@ class StandProblem:
 def assign_stands(problem: StandProblem, start: IntArray, sweeps: int, seed: int) -> IntArray:
     """Each stay's stand, at a total cost no higher than that of `start`, which must be free of clashes.
 
-    A large problem is improved block by block: a few random stands exchange their stays, and the rest hold still.
+    A large problem is improved block by block: a few random stands exchange their stays.
     """
     chosen, rng, count = start.copy(), np.random.default_rng(seed), len(problem.overlaps)
     whole = np.isfinite(problem.costs).sum() <= _WHOLE_PAIRS
@@ -77,7 +77,7 @@ def _one_stand_each(model: Any, pairs: list[tuple[int, int]]) -> None:
 
 
 def _one_aircraft_at_a_time(model: Any, problem: StandProblem, pairs: list[tuple[int, int]]) -> None:
-    """Σ x[stay, stand] ≤ 1, over a stand or two that overlap, and the stays that are all there at one moment."""
+    """Σ x[stay, stand] ≤ 1, over one stand or two that overlap, and stays that share a moment."""
     model.alone = pyo.ConstraintList()
     stays, stands = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
     used = np.unique(stands)

@@ -1,20 +1,20 @@
 """Moves aircraft to the stands that shorten their taxiing, within what the day's occupancy allows."""
 
-from dataclasses import dataclass
+from collections.abc import Set
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.choices.stand_costs import stand_costs
 from taxitrace.taxi.choices.stand_model import StandProblem, assign_stands, meets
+from taxitrace.taxi.choices.stays import observed_stays
 from taxitrace.taxi.cost_to_go import Router
 from taxitrace.taxi.itinerary import Surface
-from taxitrace.taxi.problem import Flight, Order
+from taxitrace.taxi.problem import Order
 from taxitrace.taxi.settings import GateChoiceSettings
-from taxitrace.taxi.stands import overlapping_stands, stays_by_stand
 
 _WORTH_MOVING = 30.0  # metres of the objective
-_ALL_DAY_S = 10 * 86400.0
 
 
 @dataclass(frozen=True)
@@ -27,101 +27,91 @@ class BestStand:
 
 
 class StandChooser:
-    """`surface` is the whole day's, as aircraft hold their stands beyond any planned hours."""
-
     def __init__(self, surface: Surface, settings: GateChoiceSettings) -> None:
-        self._surface, self._settings, self._router = surface, settings, Router(surface)
-        airport = surface.problem.airport
-        self._flights = [each.flight for each in surface.itineraries]
-        by_stand = stays_by_stand(self._flights)
-        self._names = sorted(by_stand)
-        self._stays = [stay for name in self._names for stay in by_stand[name]]
-        self._observed = np.repeat(np.arange(len(by_stand)), [len(by_stand[name]) for name in self._names])
-        stands = [airport.stand_by_name[name] for name in self._names]
-        kept = np.array(
-            [each.terminal if each.terminal in settings.kept_terminals else "" for each in stands]
-        )
-        passenger = np.array([each.passenger for each in stands], dtype=bool)
-        itself = np.eye(len(stands), dtype=bool)
+        problem = surface.problem
+        self._settings, self._stays = settings, observed_stays(problem)
+        self._planned = {flight.movement_id for flight in problem.flights}
+        if problem.other_flights:
+            # Moving a stay also moves its flight outside the planned hours, whose cost must count.
+            surface = Surface(replace(problem, flights=problem.flights + problem.other_flights))
+        self._surface, self._router = surface, Router(surface)
+        self._index = {each.flight.movement_id: index for index, each in enumerate(surface.itineraries)}
+        self._stands = [problem.airport.stand_by_name[name] for name in self._stays.names]
+        self._costs = stand_costs(surface, self._router, self._stays.names)
+        kept = np.array([each.terminal * (each.terminal in settings.kept_terminals) for each in self._stands])
+        passenger = np.array([each.passenger for each in self._stands], dtype=bool)
+        itself = np.eye(len(passenger), dtype=bool)
         self._may_swap: BoolArray = (passenger & passenger[:, None] & (kept == kept[:, None])) | itself
-        self._costs = stand_costs(surface, self._router, self._names)
 
-    def orders(self, seed: int) -> dict[str, Order]:
-        """An order for each flight that changes stand."""
-        if not self._stays:
+    def orders(self, unplannable: Set[str], seed: int) -> dict[str, Order]:
+        """An order for each flight that changes stand, or must now leave room for another.
+
+        An unplannable flight keeps its stand, and nobody else is sent there.
+        """
+        stays, observed = self._stays, self._stays.stand
+        names = [{flight.movement_id for flight in stay} for stay in stays.flights]
+        stuck = np.array([bool(each & unplannable) for each in names], dtype=bool)
+        is_own = observed[:, None] == np.arange(len(stays.names))
+        may_move = self._may_swap[observed] & self._fits() & ~stays.overlaps[observed[stuck]].any(axis=0)
+        costs = np.where(is_own | may_move, self._stay_costs() + _WORTH_MOVING * ~is_own, np.inf)
+        spans_s = stays.with_buffer_s(self._settings.buffer_s)
+        clashing = (meets(spans_s, spans_s) & stays.neighbours(observed)).any(axis=1)
+        outside = np.array([not each & self._planned for each in names], dtype=bool)
+        fixed = stuck | clashing | outside | np.isinf(costs[is_own])
+        if fixed.all():
             return {}
-        overlaps, observed = self._overlaps(), self._observed
-        costs = np.array([self._costs[list(stay)].sum(axis=0) for stay in self._stays])
-        is_own = observed[:, None] == np.arange(len(overlaps))
-        costs = np.where(self._may_swap[observed] & self._fits(), costs + _WORTH_MOVING * ~is_own, np.inf)
-        spans_s = self._spans_s(overlaps)
-        # Stays that were seen to clash, or that have no route, keep their stands, and the others keep clear.
-        clashes = meets(spans_s, spans_s) & overlaps[np.ix_(observed, observed)]
-        fixed = (clashes.sum(axis=1) > 1) | np.isinf(costs[is_own])
-        costs[meets(spans_s, spans_s[fixed]) @ overlaps[observed[fixed]]] = np.inf
-        problem = StandProblem(costs[~fixed], spans_s[~fixed], overlaps)
+        costs[meets(spans_s, spans_s[fixed]) @ stays.overlaps[observed[fixed]]] = np.inf
+        problem = StandProblem(costs[~fixed], spans_s[~fixed], stays.overlaps)
         chosen = observed.copy()
         chosen[~fixed] = assign_stands(problem, observed[~fixed], self._settings.sweeps, seed)
-        return {
-            self._flights[index].movement_id: Order(gate=self._names[chosen[stay]])
-            for stay in np.flatnonzero(chosen != observed)
-            for index in self._stays[stay]
-        }
+        return self._orders(chosen)
 
-    def best_stand(self, index: int) -> BestStand | None:
+    def _stay_costs(self) -> FloatArray:
+        costs = np.r_[self._costs, np.full((1, len(self._stands)), np.inf)]
+        rows = [[self._index.get(flight.movement_id, -1) for flight in stay] for stay in self._stays.flights]
+        return np.reshape([costs[each].sum(axis=0) for each in rows], (len(rows), len(self._stands)))
+
+    def _fits(self) -> BoolArray:
+        """(stay, stand): the stand is stated, or was seen, to take so large a wingspan."""
+        wingspan_m = np.array([max(flight.wingspan_m for flight in stay) for stay in self._stays.flights])
+        largest_m = np.array([stand.max_wingspan_m or 0.0 for stand in self._stands])
+        np.maximum.at(largest_m, self._stays.stand, wingspan_m)
+        return np.asarray(wingspan_m[:, None] <= largest_m + 0.5)
+
+    def _orders(self, chosen: IntArray) -> dict[str, Order]:
+        """Planners keep planned stand times in order. A new neighbour's end that is not planned is a limit."""
+        stays = self._stays
+        from_s, to_s = stays.held_s.T
+        follows = stays.neighbours(chosen) & ~stays.neighbours(stays.stand) & (from_s >= to_s[:, None])
+        comes, goes = (
+            np.array(
+                [
+                    stay[end].departs == departs and stay[end].movement_id in self._planned
+                    for stay in stays.flights
+                ]
+            )
+            for end, departs in ((0, False), (-1, True))
+        )
+        not_before_s = np.where(follows & ~goes[:, None], to_s[:, None], -np.inf).max(axis=0)
+        not_after_s = np.where(follows & ~comes, from_s, np.inf).min(axis=1)
+        orders = {}
+        for stay, flights in enumerate(stays.flights):
+            gate = None if chosen[stay] == stays.stand[stay] else stays.names[chosen[stay]]
+            order = Order(gate=gate, off_block_s=(float(not_before_s[stay]), float(not_after_s[stay])))
+            if order != Order():
+                orders |= {flight.movement_id: order for flight in flights}
+        return orders
+
+    def best_stand(self, movement_id: str) -> BestStand | None:
         """As Chen and Hanaoka (2022) count it: occupancy, size and turnarounds are ignored."""
-        surface, gate = self._surface, self._flights[index].gate
+        surface, names, index = self._surface, self._stays.names, self._index[movement_id]
         itinerary = surface.itineraries[index]
-        if gate is not None:
-            costs = np.where(self._may_swap[self._names.index(gate)], self._costs[index], np.inf)
+        if itinerary.gate is not None:
+            costs = np.where(self._may_swap[names.index(itinerary.gate)], self._costs[index], np.inf)
             if np.isfinite(costs).any():
-                itinerary = surface.itinerary(index, Order(gate=self._names[costs.argmin()]))
+                itinerary = surface.itinerary(index, Order(gate=names[costs.argmin()]))
         alone = self._router.alone(itinerary)
         if alone is None:
             return None
         distance_m = float(surface.network.length_m[alone.cells].sum())
         return BestStand(itinerary.gate, distance_m, float(alone.enter_s[-1] - alone.enter_s[0]))
-
-    def _overlaps(self) -> BoolArray:
-        problem, position = self._surface.problem, {name: index for index, name in enumerate(self._names)}
-        overlaps = np.eye(len(position), dtype=bool)
-        for one, other in overlapping_stands(problem.airport, problem.rules):
-            if one in position and other in position:
-                overlaps[position[one], position[other]] = overlaps[position[other], position[one]] = True
-        return overlaps
-
-    def _fits(self) -> BoolArray:
-        """(stay, stand): the stand is stated, or was seen, to take so large a wingspan."""
-        wingspan_m = np.array(
-            [max(self._flights[index].wingspan_m for index in stay) for stay in self._stays]
-        )
-        stands = self._surface.problem.airport.stand_by_name
-        largest_m = np.array([stands[name].max_wingspan_m or 0.0 for name in self._names])
-        np.maximum.at(largest_m, self._observed, wingspan_m)
-        return np.asarray(wingspan_m[:, None] <= largest_m + 0.5)
-
-    def _spans_s(self, overlaps: BoolArray) -> FloatArray:
-        ends = [(self._flights[stay[0]], self._flights[stay[-1]]) for stay in self._stays]
-        return stay_spans_s(ends, self._observed, overlaps, self._settings.buffer_s)
-
-
-def stay_spans_s(
-    ends: list[tuple[Flight, Flight]], stands: IntArray, overlaps: BoolArray, buffer_s: float
-) -> FloatArray:
-    """(stay, from | to): as seen, with half the buffer at each end as far as the observed neighbours leave room.
-
-    An aircraft that was not seen to come, or to go, is taken to be there for as long as it could have been.
-    """
-    seen_s = np.array([(first.stand_s - 0.01, last.stand_s + 0.01) for first, last in ends])
-    unseen = np.array([(first.departs, not last.departs) for first, last in ends])
-    wanted_s = np.where(unseen, _ALL_DAY_S, buffer_s / 2)
-    room_s = wanted_s.copy()
-    gap_s = seen_s[:, 0] - seen_s[:, 1:]  # (earlier, later)
-    neighbours = np.argwhere(overlaps[np.ix_(stands, stands)] & (gap_s >= 0))
-    for earlier, later in neighbours.tolist():
-        gap = gap_s[earlier, later]
-        after_s, before_s = wanted_s[earlier, 1], wanted_s[later, 0]
-        after_s = min(after_s, max(gap / 2, gap - before_s))
-        room_s[earlier, 1] = min(room_s[earlier, 1], after_s)
-        room_s[later, 0] = min(room_s[later, 0], gap - after_s)
-    return np.asarray(seen_s + (room_s - 0.001).clip(0) * (-1, 1))

@@ -152,7 +152,7 @@ def _search(
                 leave_s = enter_s + seconds
                 if enter_s > stay_until_s or leave_s > intervals[interval].to_s:
                     continue
-                # The tables are single precision, so the estimate is shaded not to miss a slot that just fits.
+                # The tables are single precision, so shade the estimate not to miss a slot that just fits.
                 done_s = max(leave_s + rest_s + end_s - _SAME / 4, end_from_s)
                 done_s = next_slot_s(slots_blocked, slot_count, done_s)
                 estimate = distance_m + max(

@@ -11,7 +11,7 @@ _MAKING_WAY_S = 300.0
 
 @inner
 def stand_window_s(fleet: Fleet, index: int) -> tuple[float, float, float]:
-    """The earliest and latest off-block or in-block, and the latest that hinders nobody still to be placed."""
+    """The earliest and latest off-block or in-block, and the latest that hinders nobody unplaced."""
     flight = fleet.flights[index]
     from_s, by_s, kindly_by_s = max(flight.ready_s, flight.stand_from_s), flight.stand_by_s, np.inf
     for link in fleet.links[flight.first_link : flight.end_link]:
