@@ -23,7 +23,7 @@ _MAX_MEMBERS = 10_000
 # Real tracks pack about tenfold. This stops a bomb that declares no size long before the limit would.
 _MAX_RATIO = 200
 _RATIO_APPLIES_FROM_BYTES = 30 * MB
-_FORECAST_MARGIN = 1.5
+FORECAST_MARGIN = 1.1  # a file is refused from its start if the rest would pass a limit by this much
 
 _GZIP = b"\x1f\x8b"
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
@@ -59,7 +59,12 @@ class _Allowance:
         consumed_bytes = self._file.tell()
         _require_likely_ratio(size, consumed_bytes)
         if size > _RATIO_APPLIES_FROM_BYTES:
-            self._require_within(size * self._packed_bytes / consumed_bytes / _FORECAST_MARGIN)
+            self._require_within(size * self._packed_bytes / consumed_bytes / FORECAST_MARGIN)
+
+    def share_read(self, member: str, position: int) -> float:
+        if member:
+            return position / self._sizes[member]
+        return self._file.tell() / self._packed_bytes
 
     def _require_within(self, size: float) -> None:
         if size > max(self._limit_mb * MB, self._packed_bytes):
@@ -88,6 +93,10 @@ class Member:
             head = self._stream.read(_HEAD_BYTES)
             self._stream.seek(0)
         return head
+
+    def share_read(self) -> float:
+        """How far `chunks` has come, from 0 to 1."""
+        return self._allowance.share_read(self.name, self._stream.tell())
 
     def chunks(self) -> Iterator[bytes]:
         size = 0

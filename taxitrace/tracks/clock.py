@@ -131,4 +131,4 @@ def _days_around_silence(clock_us: NDArray[np.int64], least_us: int) -> NDArray[
     silences = np.diff(minutes)
     if silences.max() < least_us:
         return None
-    return (clock_us < minutes[silences.argmax() + 1]).astype(np.int64)
+    return (clock_us < int(minutes[silences.argmax() + 1])).astype(np.int64)

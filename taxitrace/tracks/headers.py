@@ -10,7 +10,7 @@ from taxitrace.tracks.settings import Role, TrackSettings
 
 # Without case, spaces and punctuation. Where a file has several, the earlier name wins.
 USUAL_NAMES: dict[Role, str] = {
-    "time": "timestamp datetime time utc eventtime positiontime postime unixtime epoch ts timeofday "
+    "time": "timestamp datetime time utc eventtime positiontime postime unixtime epoch ts timeofday now "
     "localtime jst 日時 時刻 時間 観測時刻 受信時刻 タイムスタンプ",
     "date": "date day 日付 年月日",
     "flight_id": "callsign flightid flight flightnumber flightno acid ident trackid id "
@@ -18,7 +18,7 @@ USUAL_NAMES: dict[Role, str] = {
     "aircraft_id": "icao24 hex hexid hexident icaoaddress icaohex modes address aircraftid icao "
     "registration reg tailnumber 機体記号 機体番号 登録記号",
     "aircraft_type": "typecode aircrafttype actype icaotype typedesignator type model "
-    "型式 機種 航空機型式 機材",
+    "型式 機種 機種名 航空機型式 機材",
     "latitude": "latitude lat 緯度",
     "longitude": "longitude lon lng long 経度",
     "position": "position latlon latlng latlong 位置 緯度経度",

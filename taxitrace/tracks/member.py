@@ -7,7 +7,7 @@ from pathlib import PurePosixPath
 
 import polars as pl
 
-from taxitrace.tracks.archives import Member
+from taxitrace.tracks.archives import FORECAST_MARGIN, Member
 from taxitrace.tracks.dates import DateReader
 from taxitrace.tracks.delimited import read_delimited
 from taxitrace.tracks.faults import FileError, NotTracksError, excerpt, too_large
@@ -19,6 +19,7 @@ from taxitrace.tracks.table import RawTable
 from taxitrace.tracks.text import first_character
 
 _MAX_TEXT_LENGTH = 1000
+_ROWS_TO_FORECAST = 500_000
 _WORKBOOK = "it is a workbook or an office document. Save the sheet as CSV, with the times in full."
 _ARCHIVE = "it is packed in a way that is not read. Unpack it, or use gzip or zip."
 _OTHER_FORMATS = {
@@ -63,9 +64,11 @@ def read_content(
     date_reader = DateReader(settings.day_first, expected_day)
     readable, unreadable = [], []
     blanked: Counter[str] = Counter()
+    row_count = 0
     for batch in table.batches:
-        rows_left -= batch.height
-        if rows_left < 0:
+        row_count += batch.height
+        forecast = row_count / member.share_read() / FORECAST_MARGIN if row_count > _ROWS_TO_FORECAST else 0
+        if max(row_count, forecast) > rows_left:
             raise too_large("with it there are more rows than", f"{settings.max_rows:,}", "max_rows")
         typed = type_rows(batch, table.columns, date_reader)
         faulty = batch.with_columns(reason=typed.rows["fault"]).drop_nulls("reason")
@@ -83,6 +86,9 @@ def read_content(
         for role, count in blanked.items()
         if count
     ]
+    if _ids_number_the_rows(rows):
+        rows = rows.with_columns(flight_id=pl.when(pl.col("aircraft_id").is_null()).then("flight_id"))
+        notices.append("its id column differs in every row, so flights are named by their aircraft.")
     return Content(rows, left_out, table.columns, (*table.notices, *notices))
 
 
@@ -116,6 +122,12 @@ def _require_readable(rows: pl.DataFrame, unreadable: pl.DataFrame) -> None:
         raise FileError(
             f"none of its {unreadable.height:,} rows can be read. Mend {first_unreadable(unreadable)}"
         )
+
+
+def _ids_number_the_rows(rows: pl.DataFrame) -> bool:
+    """A database's `id` is often its key, which would make every point a flight."""
+    top = rows.head(1000).drop_nulls("aircraft_id")
+    return top.height >= 10 and top["flight_id"].n_unique() == top.height > 2 * top["aircraft_id"].n_unique()
 
 
 def _name_single_flight(rows: pl.DataFrame, file_name: str) -> pl.DataFrame:

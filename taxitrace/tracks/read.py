@@ -62,13 +62,12 @@ def read_tracks(
     return Tracks(points, pl.concat(reader.unreadable), tuple(reader.sources), tuple(reader.notices))
 
 
-def list_track_files(paths: Sequence[Path], settings: TrackSettings | None = None) -> list[Path]:
-    """The files that were named, and those in the folders that look like tracks."""
-    return [
-        candidate.path
-        for candidate in find_candidates(paths)
-        if not candidate.in_folder or _holds_tracks(candidate.path, settings or TrackSettings())
-    ]
+def holds_tracks(path: Path, settings: TrackSettings) -> bool:
+    """Whether a folder's file would be read or skipped, told from its start."""
+    try:
+        return any(_has_rows(member, settings) for member in members(path, settings))
+    except FileError:
+        return True  # reading it will say what is wrong
 
 
 @dataclass
@@ -167,13 +166,6 @@ class _Reader:
 
     def _notify(self, name: str, *notices: str) -> None:
         self.notices += [f"{name}: {notice}" for notice in notices]
-
-
-def _holds_tracks(path: Path, settings: TrackSettings) -> bool:
-    try:
-        return any(_has_rows(member, settings) for member in members(path, settings))
-    except FileError:
-        return True  # reading it will say what is wrong
 
 
 def _has_rows(member: Member, settings: TrackSettings) -> bool:

@@ -41,16 +41,16 @@ class TrackSettings(Section):
     speed_unit: Literal["kt", "m/s", "km/h", "mph"] | None = None
     """Default: the unit in the column's name, m/s in OpenSky state vectors, else knots."""
 
-    max_file_mb: float = Field(2000, gt=0)
+    max_file_mb: float = Field(default=2000, gt=0)
     """The largest file that is read."""
 
-    max_unpacked_mb: float = Field(2000, gt=0)
+    max_unpacked_mb: float = Field(default=2000, gt=0)
     """The most that one compressed file or archive may unpack to."""
 
-    max_json_mb: float = Field(500, gt=0)
+    max_json_mb: float = Field(default=500, gt=0)
     """The largest JSON file, unpacked. It is held in memory whole."""
 
-    max_rows: int = Field(30_000_000, gt=0)
+    max_rows: int = Field(default=30_000_000, gt=0)
     """The most rows in all files together."""
 
     @field_validator("timezone")

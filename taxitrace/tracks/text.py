@@ -35,7 +35,7 @@ def utf8_chunks(member: Member, encoding: str | None, notices: list[str]) -> Ite
                     f"it is not UTF-8, and is read as {encoding}. If its ids look wrong, "
                     "set `encoding` under [tracks] in taxitrace.toml."
                 )
-            decoder = codecs.getincrementaldecoder(encoding)("replace")
+            decoder = codecs.getincrementaldecoder(encoding or "utf-8")("replace")
         utf8 = decoder.decode(chunk).replace("\ufeff", "").encode(errors="replace") if decoder else chunk
         if ends_lines_with_cr is None:
             ends_lines_with_cr = b"\r" in utf8 and b"\n" not in utf8.rstrip()

@@ -10,7 +10,7 @@ import pytest
 
 from taxitrace.airport.load import load_airport
 from taxitrace.errors import UserError
-from taxitrace.tracks import archives
+from taxitrace.tracks import archives, member
 from taxitrace.tracks.read import read_tracks
 from taxitrace.tracks.vicinity import require_near
 
@@ -126,6 +126,19 @@ def test_limits(read, pack, setting, limit):
     assert read(content).points.height == 1000
     with pytest.raises(UserError, match=f"limit.*`{setting}`"):
         read(content, **{setting: limit})
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, zipped])
+def test_too_many_rows_are_refused_from_the_start_of_the_file(read, monkeypatch, pack):
+    monkeypatch.setattr(archives, "_CHUNK_BYTES", 100_000)
+    monkeypatch.setattr(member, "_ROWS_TO_FORECAST", 1000)
+    chance = random.Random(1)
+    rows = "".join(f"1633608002,F1,48.{chance.getrandbits(60):019},2.3,0\n" for _ in range(60_000))
+    content = pack((HEADER + rows).encode())
+    assert read(content, max_rows=60_000).points.height == 60_000
+    monkeypatch.setattr(member, "type_rows", lambda *_: pytest.fail("it went on reading"))
+    with pytest.raises(UserError, match="max_rows"):
+        read(content, max_rows=10_000)
 
 
 def test_a_bomb_is_refused_before_its_end_is_reached(read):

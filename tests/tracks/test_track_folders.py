@@ -4,7 +4,8 @@ import shutil
 import pytest
 
 from taxitrace.errors import UserError
-from taxitrace.tracks.read import list_track_files, read_tracks
+from taxitrace.tracks.read import holds_tracks, read_tracks
+from taxitrace.tracks.settings import TrackSettings
 
 TRACK = "time,id,lat,lon\n1633608002,F1,48.7,2.3\n"
 CLUTTER = {
@@ -32,7 +33,9 @@ def test_what_is_not_tracks_is_skipped_by_name(tmp_path):
     assert [notice.split(":")[0] for notice in tracks.notices] == [
         f"Skipped {name}" for name in sorted(CLUTTER)
     ]
-    assert list_track_files([tmp_path]) == [tmp_path / "a.csv"]
+    assert [name for name in [*CLUTTER, "a.csv"] if holds_tracks(tmp_path / name, TrackSettings())] == [
+        "a.csv"
+    ]
 
 
 def test_a_file_that_was_named_is_never_skipped(tmp_path):

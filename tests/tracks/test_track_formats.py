@@ -157,6 +157,11 @@ def test_units(read, names, values, settings):
     assert points.select("altitude_ft", "groundspeed_kt").row(0) == pytest.approx((1000, 36))
 
 
+def test_an_id_that_numbers_the_rows_is_no_flight(read):
+    rows = "".join(f"{row},{1633608002 + row},39aaa{row % 2},48.7,2.3\n" for row in range(20))
+    assert read("id,time,icao24,lat,lon\n" + rows).points["flight_id"].to_list() == ["39aaa0", "39aaa1"] * 10
+
+
 def test_a_setting_maps_odd_names(read):
     text = CLEAN.replace("time,callsign,latitude,longitude", "Zeit,Rufzeichen,Y,X")
     assert_expected(
