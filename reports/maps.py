@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 from markupsafe import Markup
+from scipy.spatial import KDTree
 
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.arrays import FloatArray
@@ -106,20 +107,21 @@ def _label(name: str, xy: FloatArray) -> tuple[str, int, int]:
 
 
 def _taxiway_labels(airport: Airport) -> list[tuple[str, int, int]]:
-    """Places for names, best first: the longest taxiways, each from its middle outwards."""
-    edges = defaultdict(list)
+    """Places for names, best first: the longest taxiways, each where it is furthest from a junction."""
+    places: dict[str, list[FloatArray]] = defaultdict(list)
+    lengths_m: dict[str, float] = defaultdict(float)
     for edge, line in zip(airport.edges, airport.edge_lines, strict=True):
         if edge.name and edge.kind not in (EdgeKind.STAND, EdgeKind.RUNWAY):
-            edges[edge.name].append(line)
-    taxiways = {name: shapely.MultiLineString(lines) for name, lines in edges.items()}
+            count = max(1, round(edge.length_m / _LABEL_SPACING_M))
+            points = shapely.line_interpolate_point(line, (np.arange(count) + 0.5) / count, normalized=True)
+            places[edge.name].append(shapely.get_coordinates(points))
+            lengths_m[edge.name] += edge.length_m
+    junctions = KDTree(airport.node_xy[airport.junctions])
     labels = []
-    for name, taxiway in sorted(taxiways.items(), key=lambda item: -item[1].length):
-        count = max(1, round(taxiway.length / _LABEL_SPACING_M))
-        fractions = (np.arange(count) + 0.5) / count
-        xy = shapely.get_coordinates(
-            shapely.line_interpolate_point(shapely.line_merge(taxiway), fractions, normalized=True)
-        )
-        labels += [_label(name, point) for point in xy[np.argsort(np.hypot(*(xy - xy.mean(axis=0)).T))]]
+    for name in sorted(places, key=lambda name: -lengths_m[name]):
+        xy = np.concatenate(places[name])
+        clear_m, _ = junctions.query(xy)
+        labels += [_label(name, point) for point in xy[np.argsort(-clear_m, kind="stable")]]
     return labels
 
 

@@ -30,11 +30,7 @@ def build(day: Day) -> Content:
         "sections/inputs.html",
         day=day,
         sources=table(sources, columns, "Track files", name="sources"),
-        notices=day.table("sources")["notices"]
-        .str.split("\n")
-        .explode()
-        .drop_nulls()
-        .unique(maintain_order=True),
+        notices=list(dict.fromkeys("\n".join(day.table("sources")["notices"].drop_nulls()).splitlines())),
         layout_sha256=(day.row("days") or {}).get("layout_sha256"),
         settings=dict(_flattened(day.meta.settings)),
     )
