@@ -10,7 +10,7 @@ from taxitrace.airport.reach import Reach
 from taxitrace.airport.turns import MAX_TURN_DEG
 
 MIN_RUN_SHARE = 0.25  # of the runway: an entry has this much ahead of it, and an exit this much behind
-_CLEAR_M = 75.0  # from the axis; a turning pad does not get this far
+CLEAR_M = 75.0  # from the axis; a turning pad does not get this far
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def _access(airport: Airport, direction: RunwayDirection, reach: Reach) -> Runwa
         found, queue = set(), [arc]
         for here in queue:
             node = airport.arc_nodes[here, far_end]
-            if abs(right_m[node]) >= _CLEAR_M or (node not in axis and not neighbours[here]):
+            if abs(right_m[node]) >= CLEAR_M or (node not in axis and not neighbours[here]):
                 found.add(bool(right_m[node] > 0))
             elif node not in axis:
                 queue += set(neighbours[here]) - set(queue)

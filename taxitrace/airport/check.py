@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from taxitrace.airport.access import RunwayAccess, runway_access
+from taxitrace.airport.access import CLEAR_M, RunwayAccess, runway_access
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.reach import Reach
 from taxitrace.arrays import FloatArray, IntArray
@@ -88,7 +88,8 @@ def _stand_faults(airport: Airport, directions: list[DirectionCheck]) -> list[Fa
 
 
 def _taxiway_faults(airport: Airport, used_arcs: set[int]) -> list[Fault]:
-    """One for each group of lines that no legal route to or from a runway can use."""
+    """One for each group of lines that no legal route to or from a runway can use, turning pads apart."""
+    strips = shapely.union_all([runway.polygon(CLEAR_M) for runway in airport.runways])
     unused = [
         index
         for index, edge in enumerate(airport.edges)
@@ -101,6 +102,8 @@ def _taxiway_faults(airport: Airport, used_arcs: set[int]) -> list[Fault]:
         groups.setdefault(part_of[airport.edges[index].start], []).append(index)
     faults = []
     for edges in sorted(groups.values(), key=lambda edges: -airport.edge_length_m[edges].sum()):
+        if shapely.contains(strips, airport.edge_lines[edges]).all():
+            continue
         name = ", ".join(sorted({airport.edges[index].name for index in edges} - {""}))
         longest = airport.edge_lines[max(edges, key=airport.edge_length_m.__getitem__)]
         middle = shapely.get_coordinates(longest.interpolate(0.5, normalized=True))[0]

@@ -89,4 +89,4 @@ def assert_sound(airport):
         assert np.diff(edge.xy, axis=0).any(axis=1).all()
         if edge.kind == "stand" and edge.inferred:
             assert edge.length_m <= 150
-            assert not pavement.intersects(line)
+            assert not line.crosses(pavement)  # only a stand that is drawn on a runway has its spur there

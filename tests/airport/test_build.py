@@ -118,6 +118,10 @@ def test_a_way_along_a_runway_is_no_route():
     assert faults(FIELD + second)["stand", "1"] == "no legal route to 18, 36; no legal route from 18, 36"
 
 
+def test_a_turning_pad_is_no_fault():
+    assert not faults([*FIELD, taxiway("", (850, 0), (900, -40), (950, -40), (950, 0))])
+
+
 def test_a_runway_without_taxiways_is_listed_and_cuts_no_stand_off():
     grass = shape("runway", "08/26", (-400, -700), (400, -600))
     assert faults([*FIELD, grass]) == {("runway", "08/26"): "has no entry and no exit"}

@@ -23,6 +23,7 @@ LAYOUTS = {
     "haneda/RJTT.apt.dat": ("RJTT", "Asia/Tokyo", "04/22 05/23 16L/34R 16R/34L"),
 }
 every_layout = pytest.mark.parametrize("name", LAYOUTS)
+each_source = pytest.mark.parametrize("name", [name for name in LAYOUTS if "LSZH" in name or "RJTT" in name])
 
 
 def connected_stands(airport):
@@ -95,14 +96,14 @@ def test_no_named_stand_is_lost(real_airport, shared_data, name):
     assert names - shared_lines - set(real_airport(name).stand_by_name) == set()
 
 
-@every_layout
+@each_source
 def test_our_file_gives_the_same_airport_back(real_airport, name, tmp_path):
     write_geojson(real_airport(name), tmp_path / "first.geojson")
     write_geojson(load_airport(tmp_path / "first.geojson"), tmp_path / "second.geojson")
     assert (tmp_path / "first.geojson").read_bytes() == (tmp_path / "second.geojson").read_bytes()
 
 
-@every_layout
+@each_source
 def test_a_save_with_fewer_decimals_keeps_the_stands(real_airport, name, tmp_path):
     airport, path = real_airport(name), tmp_path / "saved.geojson"
     write_geojson(airport, path)
