@@ -7,9 +7,10 @@ import numpy as np
 from taxitrace.airport.model import RunwayDirection
 from taxitrace.extract.fixes import runs
 from taxitrace.extract.matching import OFF_MAP
+from taxitrace.extract.parking import PUSHBACK_REACH_M
 from taxitrace.extract.route import Route
 from taxitrace.extract.site import Site
-from taxitrace.extract.taxiing import PUSHBACK_REACH_M, Taxiing
+from taxitrace.extract.taxiing import Taxiing
 
 _STOP_WINDOW_S = 5
 _STOPPED_M_S = 0.5

@@ -17,7 +17,10 @@ _STRAY_DETOUR_M_S = 12.0
 _FLYING_M_S = 200.0
 _SPEED_HALF_WINDOW_S = 3.0
 _MIN_GAP_S = 25.0
-_CREEP_M_S = 1.5
+CREEP_M_S = 1.5
+_MIN_BLUR_M = 2.0
+_JUMP_M = 20.0
+_MAX_ACCELERATION_M_S2 = 5.0
 
 
 class Quality(IntEnum):
@@ -53,17 +56,12 @@ class Fixes:
     @cached_property
     def left_s(self) -> FloatArray:
         """When each position was left. A repeated position may be a stop or a stale report: the next one tells."""
-        moving_s = np.hypot(*np.diff(self.xy, axis=0).T) / _CREEP_M_S
+        moving_s = np.hypot(*np.diff(self.xy, axis=0).T) / CREEP_M_S
         return np.append(np.maximum(self.time_s[:-1], self.time_s[1:] - moving_s), self.last_s[-1])
 
     @cached_property
     def noise_m(self) -> float:
-        """The sensor's scatter, from how far each position lies beside the line through its neighbours."""
-        if len(self) < 10:
-            return 0.0
-        chord, step = self.xy[2:] - self.xy[:-2], self.xy[1:-1] - self.xy[:-2]
-        beside_m = np.abs(chord[:, 0] * step[:, 1] - chord[:, 1] * step[:, 0]) / np.hypot(*chord.T).clip(1e-6)
-        return 1.2 * middle(beside_m)
+        return _scatter_m(self.xy)
 
     @cached_property
     def smooth_xy(self) -> FloatArray:
@@ -91,6 +89,8 @@ def clean(time_s: FloatArray, xy: FloatArray, altitude_ft: FloatArray) -> tuple[
         believed = _believed(time_s[rows[fresh]], xy[rows[fresh]])
         rows = rows[believed[fresh.cumsum() - 1]]
     fresh = _fresh(xy[rows])
+    if len(rows):
+        fresh[fresh] = ~_stale(time_s[rows[fresh]], xy[rows[fresh]])
     quality[rows] = np.where(fresh, Quality.GOOD, Quality.REPEAT)
     first, last = rows[fresh], rows[np.roll(fresh, -1)]
     gap_s = max(_MIN_GAP_S, 2.5 * middle(np.diff(time_s))) if len(time_s) > 1 else _MIN_GAP_S
@@ -104,6 +104,47 @@ def _fresh(xy: FloatArray) -> BoolArray:
     return fresh
 
 
+def _scatter_m(xy: FloatArray) -> float:
+    """The sensor's noise, from how far each position lies beside the line through its neighbours."""
+    if len(xy) < 10:
+        return 0.0
+    chord, step = xy[2:] - xy[:-2], xy[1:-1] - xy[:-2]
+    beside_m = np.abs(chord[:, 0] * step[:, 1] - chord[:, 1] * step[:, 0]) / np.maximum(
+        np.hypot(*chord.T), 1e-6
+    )
+    return 1.2 * middle(beside_m)
+
+
+def _stale(time_s: FloatArray, xy: FloatArray) -> BoolArray:
+    """Repeats of a frozen position that noise has blurred: no aircraft stops or starts that abruptly."""
+    radius_m = max(_MIN_BLUR_M, 4 * _scatter_m(xy))
+    bounds = clusters(xy, radius_m)
+    jumped = np.zeros(len(bounds) - 1, dtype=bool)
+    for edge, way in ((bounds[:-1], -1), (bounds[1:] - 1, +1)):
+        for span in (1, 3):
+            other = np.minimum(np.maximum(edge + way * span, 0), len(xy) - 1)
+            reach_m = _JUMP_M + radius_m + _MAX_ACCELERATION_M_S2 / 2 * (time_s[other] - time_s[edge]) ** 2
+            jumped |= np.hypot(*(xy[other] - xy[edge]).T) > reach_m
+    stale = np.repeat(jumped, np.diff(bounds))
+    stale[bounds[:-1]] = False
+    return stale
+
+
+@compiled
+def clusters(xy: FloatArray, radius_m: float) -> IntArray:
+    """The bounds of runs of points that each lie within the radius of their run's mean so far."""
+    bounds = np.zeros(len(xy) + 1, dtype=np.int64)
+    found, x, y = 0, xy[0, 0], xy[0, 1]
+    for row in range(1, len(xy)):
+        if math.hypot(xy[row, 0] - x, xy[row, 1] - y) > radius_m:
+            found += 1
+            bounds[found] = row
+        members = row - bounds[found] + 1
+        x, y = x + (xy[row, 0] - x) / members, y + (xy[row, 1] - y) / members
+    bounds[found + 1] = len(xy)
+    return bounds[: found + 2]
+
+
 @compiled
 def _believed(time_s: FloatArray, xy: FloatArray) -> BoolArray:
     """Keep the points that make the shortest path, at a price for each one dropped.
@@ -113,8 +154,14 @@ def _believed(time_s: FloatArray, xy: FloatArray) -> BoolArray:
     count = len(time_s)
     price = np.zeros(count + 1)  # of dropping all the points before this one
     for row in range(count):
-        step_s = min(time_s[row] - time_s[max(row - 1, 0)], time_s[min(row + 1, count - 1)] - time_s[row])
-        price[row + 1] = price[row] + _STRAY_DETOUR_M + _STRAY_DETOUR_M_S * step_s
+        before, after = max(row - 1, 0), min(row + 1, count - 1)
+        step_s = min(time_s[row] - time_s[before], time_s[after] - time_s[row])
+        in_x, in_y = xy[row, 0] - xy[before, 0], xy[row, 1] - xy[before, 1]
+        out_x, out_y = xy[after, 0] - xy[row, 0], xy[after, 1] - xy[row, 1]
+        # A point on a steady course is worth its own step, or a turn in flight would be cut off.
+        steady_m = min(math.hypot(in_x, in_y), math.hypot(out_x, out_y), _FLYING_M_S * step_s)
+        steady_m *= in_x * out_x + in_y * out_y > 0
+        price[row + 1] = price[row] + _STRAY_DETOUR_M + _STRAY_DETOUR_M_S * step_s + steady_m
     cost = np.empty(count)
     previous = np.full(count, -1)
     end, end_cost = 0, np.inf

@@ -38,7 +38,7 @@ def landing_only(fixes: Fixes, run: Run) -> Movement:
 
 def takeoff_only(fixes: Fixes, run: Run, site: Site) -> Movement:
     point = roll_start(fixes, run, run.first, site)[0]
-    return Movement(run, point, None, None, point.time_s, max(point.time_s, lift_off_s(fixes, run)))
+    return Movement(run, point, None, None, point.time_s, lift_off_s(fixes, run, point))
 
 
 class GroundStretch:
@@ -92,7 +92,7 @@ class GroundStretch:
         point, last = roll_start(self._fixes, run, first if parking else self._first, self._site)
         stand, left = self._stand(parking)
         taxiing = taxi_out(self._fixes, first, last, left, run.direction, point, self._site)
-        start_s, end_s = point.time_s, max(point.time_s, lift_off_s(self._fixes, run))
+        start_s, end_s = point.time_s, lift_off_s(self._fixes, run, point)
         if taxiing:
             start_s = taxiing.time_s[0]
             point = replace(point, offset_m=max(float(run.direction.offset_m(taxiing.route.xy[-1])), 0.0))

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from taxitrace.airport.model import Stand
-from taxitrace.arrays import FloatArray, IntArray, compiled
-from taxitrace.extract.fixes import Fixes, middle
+from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.extract.fixes import Fixes, clusters, middle
 from taxitrace.extract.site import Site
 
 _MIN_RADIUS_M = 8.0
@@ -22,6 +22,11 @@ _PARKED_OFF_TAXIWAY_S = 900.0
 _PARKED_ANYWHERE_S = 3600.0
 _TURN_BACK_M = 30.0
 _STILL_M = 1.5
+_MIN_WANDER_S = 20.0
+_REFLECTION_M = 200.0
+_MAX_PAUSE_S = 600.0
+_SHARES = np.linspace(0, 1, 31)
+PUSHBACK_REACH_M = 300.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +47,7 @@ def stay_radius_m(fixes: Fixes) -> float:
 def find_stays(fixes: Fixes, min_s: float) -> list[Stay]:
     """Every stop of some length, and the places where the track starts, ends or falls silent."""
     silent = np.concatenate([[True], fixes.time_s[1:] - fixes.last_s[:-1] > _SILENCE_S, [True]])
-    bounds = _clusters(fixes.smooth_xy, stay_radius_m(fixes))
+    bounds = clusters(fixes.smooth_xy, stay_radius_m(fixes))
     first, last = bounds[:-1], bounds[1:] - 1
     duration_s = fixes.left_s[last] - fixes.time_s[first]
     at_silence = np.logical_or.reduceat(silent[:-1] | silent[1:], first)
@@ -67,32 +72,43 @@ def find_parkings(fixes: Fixes, stays: list[Stay], site: Site) -> list[Stay]:
         else:
             groups.append([located])
     merged = (_merge(group, site) for group in groups)
-    return [stay for stay in merged if _is_parked(fixes, stay)]
+    return _without_pauses(fixes, [stay for stay in merged if _is_parked(fixes, stay)], site)
 
 
 def came_to_rest(fixes: Fixes, stay: Stay) -> int:
     """The first fix at the place where the aircraft then stood."""
-    return stay.first + int(_still(fixes, stay, fixes.time_s[stay.first])[0])
+    return int(_still(fixes, stay, fixes.time_s[stay.first])[0])
 
 
 def moved_off(fixes: Fixes, stay: Stay) -> int:
     """The last fix at the place where the aircraft had stood."""
-    return stay.first + int(_still(fixes, stay, fixes.left_s[stay.last])[-1])
+    return int(_still(fixes, stay, fixes.left_s[stay.last])[-1])
 
 
 def _still(fixes: Fixes, stay: Stay, around_s: float) -> IntArray:
-    """A parked position drifts, so it is taken from the minute or two beside the moment in question."""
+    """The fixes in and next to the stay that lie within the wander of its position.
+
+    A parked position drifts, so it is taken from the minute or two beside the moment in question.
+    """
     part = slice(stay.first, stay.last + 1)
     close = (fixes.left_s[part] >= around_s - _SILENCE_S) & (fixes.time_s[part] <= around_s + _SILENCE_S)
     low, high = stay.first + np.flatnonzero(close)[[0, -1]]
-    off_m = np.hypot(*(fixes.smooth_xy[part] - _usual_position(fixes, low, high)).T)
-    return np.flatnonzero(off_m <= max(_STILL_M, 1.5 * fixes.noise_m, off_m[close].min()))
+    off_m = np.hypot(*(fixes.smooth_xy - _usual_position(fixes, low, high)).T)
+    wander_m = 2 * middle(off_m[_over_time(fixes, low, high)]) if stay.duration_s >= _MIN_WANDER_S else 0.0
+    away = np.flatnonzero(off_m > _WANDER_M)
+    first, stop = away[away < stay.first].max(initial=0), away[away > stay.last].min(initial=len(fixes))
+    within_m = max(_STILL_M, 1.5 * fixes.noise_m, wander_m, off_m[low : high + 1].min())
+    return np.asarray(first + np.flatnonzero(off_m[first:stop] <= within_m))
+
+
+def _over_time(fixes: Fixes, first: int, last: int) -> IntArray:
+    """The fixes that hold at evenly spaced moments: one fix may stand for an hour."""
+    moments_s = fixes.time_s[first] + (fixes.left_s[last] - fixes.time_s[first]) * _SHARES
+    return first + fixes.time_s[first : last + 1].searchsorted(moments_s, side="right") - 1
 
 
 def _usual_position(fixes: Fixes, first: int, last: int) -> FloatArray:
-    """The median over time, not over fixes: one fix may stand for an hour."""
-    moments_s = np.linspace(fixes.time_s[first], fixes.left_s[last], 31)
-    xy = fixes.smooth_xy[first + np.searchsorted(fixes.time_s[first : last + 1], moments_s, side="right") - 1]
+    xy = fixes.smooth_xy[_over_time(fixes, first, last)]
     return np.array([middle(xy[:, 0]), middle(xy[:, 1])])
 
 
@@ -104,11 +120,12 @@ def _same_place(fixes: Fixes, group: list[Stay], stay: Stay) -> bool:
     if apart_m > limit_m and not (stay.stand and stay.stand == main.stand):
         return False
     between = slice(group[-1].last, stay.first + 1)
-    away = np.hypot(*(fixes.smooth_xy[between] - main.xy).T) > max(
-        apart_m + _MIN_RADIUS_M, limit_m - _SETTLED_M
-    )
-    away_s = np.diff(fixes.time_s[between])[away[:-1]].sum()
-    return bool(away_s < _SETTLED_S)
+    off_m = np.hypot(*(fixes.smooth_xy[between] - main.xy).T)
+    away = off_m > max(apart_m + _MIN_RADIUS_M, limit_m - _SETTLED_M)
+    if np.diff(fixes.time_s[between])[away[:-1]].sum() < _SETTLED_S:
+        return True
+    # Reflections throw a position out in one leap, where a tug takes many steps.
+    return bool(off_m.max() < min(_REFLECTION_M, 2.5 * np.hypot(*np.diff(fixes.xy[between], axis=0).T).max()))
 
 
 def _merge(group: list[Stay], site: Site) -> Stay:
@@ -145,24 +162,32 @@ def _is_parked(fixes: Fixes, stay: Stay) -> bool:
         return True
     if not stay.stand:
         return False
-    away = np.flatnonzero(np.hypot(*(fixes.smooth_xy - stay.xy).T) > _TURN_BACK_M)
-    before, after = away[away < stay.first], away[away > stay.last]
+    before, after = _elsewhere(fixes, stay)
     if stay.at_silence or not len(before) or not len(after):
         return True
     left_the_way_it_came = (fixes.smooth_xy[before[-1]] - stay.xy) @ (fixes.smooth_xy[after[0]] - stay.xy) > 0
     return bool(left_the_way_it_came)
 
 
-@compiled
-def _clusters(xy: FloatArray, radius_m: float) -> IntArray:
-    """The bounds of runs of points that each lie within the radius of their run's mean so far."""
-    bounds = np.zeros(len(xy) + 1, dtype=np.int64)
-    found, x, y = 0, xy[0, 0], xy[0, 1]
-    for row in range(1, len(xy)):
-        if math.hypot(xy[row, 0] - x, xy[row, 1] - y) > radius_m:
-            found += 1
-            bounds[found] = row
-        members = row - bounds[found] + 1
-        x, y = x + (xy[row, 0] - x) / members, y + (xy[row, 1] - y) / members
-    bounds[found + 1] = len(xy)
-    return bounds[: found + 2]
+def _elsewhere(fixes: Fixes, stay: Stay) -> tuple[IntArray, IntArray]:
+    """The fixes well away from the stay: before it, and after it."""
+    away = np.flatnonzero(np.hypot(*(fixes.smooth_xy - stay.xy).T) > _TURN_BACK_M)
+    return away[away < stay.first], away[away > stay.last]
+
+
+def _without_pauses(fixes: Fixes, parkings: list[Stay], site: Site) -> list[Stay]:
+    """A few minutes on a neighbouring stand's line are the engine start, or the wait for a marshaller."""
+
+    def from_point_m(stay: Stay) -> float:
+        return math.dist(stay.xy, site.airport.node_xy[stay.stand.node]) if stay.stand else math.inf
+
+    kept = list(parkings)
+    for stay in sorted(parkings, key=from_point_m, reverse=True):
+        index = kept.index(stay)
+        neighboured = any(
+            other.stand != stay.stand and math.dist(other.xy, stay.xy) <= PUSHBACK_REACH_M
+            for other in kept[max(index - 1, 0) : index + 2]
+        )
+        if neighboured and stay.duration_s < _MAX_PAUSE_S and all(map(len, _elsewhere(fixes, stay))):
+            kept.remove(stay)
+    return kept

@@ -15,6 +15,8 @@ from taxitrace.extract.site import Site
 
 _VEHICLE_TYPES = frozenset({"GND", "GRND", "SERV", "EMER", "CAR", "TRUCK", "TUG", "VEH", "VEHICLE", "TWR"})
 _SOMEWHERE_M = 100.0
+_MAX_CLOUD_M = 400.0
+_CLOUD_PATH_RADII = 25
 _OFF_NETWORK_M = 20.0
 _MAX_OFF_NETWORK_SHARE = 0.35
 _MIN_BACKTRACK_M = 200.0
@@ -55,8 +57,13 @@ def describe_flight(fixes: Fixes, on_ground: bool) -> Reject:
 
 
 def went_somewhere(ground: Fixes) -> bool:
-    return len(ground) > 2 and bool(
-        np.hypot(*np.ptp(ground.smooth_xy, axis=0)) > _SOMEWHERE_M + 6 * ground.noise_m
+    """A cloud of noise can be wide, but its path is many times longer still."""
+    xy = ground.smooth_xy
+    if len(xy) < 3 or np.hypot(*np.ptp(xy, axis=0)) <= _SOMEWHERE_M + 6 * ground.noise_m:
+        return False
+    radius_m = np.quantile(np.hypot(*(xy - np.median(xy, axis=0)).T), 0.95)
+    return bool(
+        radius_m > _MAX_CLOUD_M or np.hypot(*np.diff(xy, axis=0).T).sum() < _CLOUD_PATH_RADII * radius_m
     )
 
 
@@ -65,7 +72,7 @@ def describe_ground(
 ) -> Reject:
     """A stretch on the ground, from and to a parking place where one was seen."""
     start, end = (stay.stand.name if stay and stay.stand else None for stay in (origin, goal))
-    if not went_somewhere(ground) and not (origin and goal and origin is not goal):
+    if not went_somewhere(ground) and not (start and end):
         return whole(ground, "stationary", f"Stayed at stand {start}." if start else "Went nowhere.")
     steps_m = np.hypot(*np.diff(ground.smooth_xy, axis=0).T)
     off_share = steps_m[site.off_network_m(ground.smooth_xy[1:]) > _OFF_NETWORK_M].sum() / steps_m.sum()

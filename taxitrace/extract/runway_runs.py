@@ -145,7 +145,8 @@ def _without_dropouts(inside: BoolArray, time_s: FloatArray) -> BoolArray:
 def _judge(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site) -> Run | None:
     before, after = _side(each, fixes, spell, site, -1), _side(each, fixes, spell, site, +1)
     near = (each.along_m > -_LEFT_RUNWAY_M) & (each.along_m < each.direction.length_m + _LEFT_RUNWAY_M)
-    peak_m_s = float(each.speed_m_s[near].max() if near.any() else each.speed_m_s.min())
+    slowest_beyond_m_s = 0.0 if near.all() else each.speed_m_s[~near].min()
+    peak_m_s = float(each.speed_m_s[near].max(initial=slowest_beyond_m_s))
     sure = peak_m_s >= site.settings.runway_speed_kt * KNOT_M_S
     if peak_m_s < _MIN_PEAK_M_S or (each.on_runway_m < _MIN_RUN_M and not sure):
         return None

@@ -18,6 +18,7 @@ _LINED_UP_COSINE = 0.94
 _LINED_UP_M = 10.0
 _LIFT_OFF_SPEED_SHARE = 0.93
 _LOOK_AHEAD_S = 20.0
+_MAX_ROLL_S = 60.0
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,8 @@ def roll_start(fixes: Fixes, run: Run, floor: int, site: Site) -> tuple[RunwayPo
     else:
         offset_m = _likely_entry_m(part, last, along_m[last + 1], run, site)
     offset_m = max(offset_m, 0.0)
-    began_s = part.time_s[last + 1] - _roll_duration_s(along_m[last + 1] - offset_m, part.speed_m_s[last + 1])
+    rolled_m = math.dist(part.smooth_xy[last + 1], run.direction.point_at(offset_m))
+    began_s = part.time_s[last + 1] - _roll_duration_s(rolled_m, part.speed_m_s[last + 1])
     if not on_runway[last]:
         taxied_m = np.hypot(*(run.direction.point_at(offset_m) - part.xy[last]))
         began_s = min(max(began_s, part.time_s[last] + taxied_m / FAST_M_S), part.time_s[last + 1])
@@ -98,9 +100,10 @@ def _likely_entry_m(part: Fixes, last: int, next_along_m: float, run: Run, site:
     )
 
 
-def lift_off_s(fixes: Fixes, run: Run) -> float:
+def lift_off_s(fixes: Fixes, run: Run, roll: RunwayPoint) -> float:
     """When the roll stopped gaining speed, or was last seen over the runway."""
     part = fixes[run.first : run.last + 1]
     over = run.direction.offset_m(part.xy) <= run.direction.length_m
     speed_m_s = part.speed_m_s[: max(1, over.sum())]
-    return float(part.time_s[(speed_m_s >= _LIFT_OFF_SPEED_SHARE * speed_m_s.max()).argmax()])
+    gained_s = part.time_s[(speed_m_s >= _LIFT_OFF_SPEED_SHARE * speed_m_s.max()).argmax()]
+    return float(min(max(gained_s, roll.time_s), roll.time_s + _MAX_ROLL_S))

@@ -9,6 +9,7 @@ from taxitrace.extract.ground import GroundStretch, Movement, landing_only, take
 from taxitrace.extract.rejects import Reject, describe_flight, describe_run, not_an_aeroplane, whole
 from taxitrace.extract.runway_runs import Run, RunKind, fast_spells, find_runs
 from taxitrace.extract.site import Site
+from taxitrace.extract.unseen_runs import unseen_takeoff
 
 _MIN_FLIGHT_M = 1000.0
 _MIN_FLYING_M_S = 35.0
@@ -33,6 +34,10 @@ def tell(fixes: Fixes, aircraft_type: str | None, site: Site) -> Story:
     for (first, last), found in spells:
         if _left_the_ground(fixes[first : last + 1], found):
             on_ground[first : last + 1], flew = False, True
+            if not any(run.kind == RunKind.DEPARTURE for run in found) and (
+                unseen := unseen_takeoff(fixes, (first, last), site)
+            ):
+                found.append(unseen)
         for run in found:
             if run.kind == RunKind.ARRIVAL:
                 landings[last + 1] = run

@@ -7,18 +7,17 @@ from scipy.optimize import isotonic_regression
 
 from taxitrace.airport.model import RunwayDirection, Stand
 from taxitrace.arrays import FloatArray, IntArray, compiled
-from taxitrace.extract.fixes import Fixes, middle
+from taxitrace.extract.fixes import CREEP_M_S, Fixes, middle
 from taxitrace.extract.network import nearest_on_route
+from taxitrace.extract.parking import PUSHBACK_REACH_M
 from taxitrace.extract.route import Route, match_route
 from taxitrace.extract.runway_times import RunwayPoint
 from taxitrace.extract.site import Site
 
-PUSHBACK_REACH_M = 300.0
 _MIN_TAXI_M = 30.0
 _MIN_SPACING_M = 10.0
 _REVERSAL_COST = 30.0
 _PUSHBACK_REVERSAL_COST = 3.0
-_CREEP_M_S = 1.5
 _SWING_M = 60.0
 
 
@@ -140,7 +139,7 @@ def _follow(
     run_m = isotonic_regression(run_m).x
     run_m[0], run_m[-1] = 0.0, route.length_m
     # Between two distant reports at nearly one place, the aircraft stood still and then crept on.
-    left_s = np.maximum(seen.time_s[:-1], seen.time_s[1:] - np.diff(run_m) / _CREEP_M_S)
+    left_s = np.maximum(seen.time_s[:-1], seen.time_s[1:] - np.diff(run_m) / CREEP_M_S)
     time_s = np.append(np.column_stack([seen.time_s[:-1], left_s]), seen.time_s[-1])
     return Taxiing(
         route, time_s, np.repeat(run_m, 2)[:-1], middle(off_m), float(np.diff(run_m)[1:].max(initial=0))

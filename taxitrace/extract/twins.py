@@ -16,6 +16,7 @@ _ACCELERATION_M_S2 = 3.0
 _FRAGMENT_GAP_S = 30.0
 _OPEN_FRAGMENTS = 8
 _MIN_TWIN_ROWS = 6
+_MAX_ROWS_BETWEEN = 12
 _MIN_TWIN_SHARE = 0.3
 
 
@@ -33,23 +34,34 @@ def tell_twins_apart(time_s: FloatArray, xy: FloatArray, bounds: IntArray) -> In
 
 def _threads(time_s: FloatArray, xy: FloatArray) -> IntArray:
     """A number for each row: all 0 unless two steady tracks run side by side."""
-    thread = _link(time_s, xy, _fragments(time_s, xy))
+    fragment = _fragments(time_s, xy)
+    if not _side_by_side(xy, fragment):
+        return np.zeros(len(fragment), dtype=np.int64)
+    thread = _link(time_s, xy, fragment)
     steady = np.zeros(len(thread), dtype=bool)
     for number in np.flatnonzero(np.bincount(thread) >= _MIN_TWIN_ROWS):
         own = np.flatnonzero(thread == number)
         # Stray points also line up into threads, but those are sparse among the id's rows.
-        steady[own] = np.mean(np.diff(own) <= _OPEN_FRAGMENTS // 2) >= 1 - _MIN_TWIN_SHARE
+        steady[own] = np.mean(np.diff(own) <= _MAX_ROWS_BETWEEN) >= 1 - _MIN_TWIN_SHARE
     kept = np.flatnonzero(steady)
-    # A cloud of noise falls into threads too, but they never draw far apart.
-    apart = (np.diff(thread[kept]) != 0) & (np.hypot(*np.diff(xy[kept], axis=0).T) > _APART_M)
-    switches = np.count_nonzero(np.diff(thread[kept]))
-    if apart.sum() < max(_MIN_JUMPS + len(np.unique(thread[kept])), _MIN_TWIN_SHARE * switches):
+    if not len(kept):
         return np.zeros(len(thread), dtype=np.int64)
     around = kept[
         (np.searchsorted(kept, np.arange(len(thread)))[:, None] + np.arange(-2, 3)).clip(0, len(kept) - 1)
     ]
     nearest = np.linalg.norm(xy[around] - xy[:, None], axis=2).argmin(axis=1)
     return np.where(steady, thread, thread[around[np.arange(len(thread)), nearest]])
+
+
+def _side_by_side(xy: FloatArray, fragment: IntArray) -> bool:
+    """Do the rows keep switching between two distant places? Stray points and clouds of noise do not."""
+    order = np.argsort(fragment, kind="stable")
+    continues = (np.diff(fragment[order]) == 0) & (np.diff(order) <= _MAX_ROWS_BETWEEN)
+    followed = np.zeros(len(fragment), dtype=bool)
+    followed[order[1:-1]] = continues[:-1] & continues[1:]
+    switches = np.diff(fragment) != 0
+    clear = switches & followed[:-1] & followed[1:] & (np.hypot(*np.diff(xy, axis=0).T) > _APART_M)
+    return bool(clear.sum() >= max(_MIN_JUMPS, _MIN_TWIN_SHARE * switches.sum()))
 
 
 @compiled
