@@ -1,0 +1,1 @@
+"""Runway scheduling and gate holding (Eun et al.)."""
