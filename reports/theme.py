@@ -31,6 +31,7 @@ CSS_VARIABLES = {
 
 _AXIS = {
     "automargin": True,
+    "ticklabelstandoff": 5,
     "gridcolor": "#edf0f3",
     "linecolor": RULE,
     "zerolinecolor": "#b8c1ca",

@@ -1,5 +1,7 @@
 """How well the model fits the airport, and how close each plan is to the best."""
 
+from dataclasses import replace
+
 import polars as pl
 from markupsafe import Markup
 
@@ -101,6 +103,7 @@ def _plans_table(day: Day) -> Markup:
     ]
     horizons = [
         Col("horizons_optimal", "Horizons optimal", formats.number),
+        Col("horizons_node_limit", "At the node limit", formats.number),
         Col("horizons_time_limit", "At the time limit", formats.number),
         Col("horizons_fallback", "Fell back", formats.number),
     ]
@@ -114,24 +117,38 @@ def _plans_table(day: Day) -> Markup:
 
 
 def _exceptions(day: Day) -> list[Markup]:
-    """Tables of the flights without a plan, and of the rules that landings broke."""
-    flight_ids = day.movements.select("movement_id", "flight_id")
-    scenario, flight = Col("scenario", "Scenario", scenarios.title), Col("flight_id", "Flight")
-    listed = {
-        "unplanned": ("Movements without a plan", "", [scenario, flight, Col("reason", "Why")]),
-        "observed_conflicts": (
-            "Rules that landings broke between themselves",
-            "Landings keep their observed times, so these are reported and not resolved.",
-            [scenario, Col("time", "Time", formats.clock), flight, Col("detail", "What happened")],
-        ),
-    }
-    return [
-        table(rows, columns, title, name=name, note=note, first_rows=5)
-        for name, (title, note, columns) in listed.items()
-        if (
-            rows := day.table(name).join(flight_ids, on="movement_id", how="left", maintain_order="left")
-        ).height
-    ]
+    """Tables of the flights without a plan, and of the rules that fixed landings break."""
+    flight_ids = dict(day.movements.select("movement_id", "flight_id").iter_rows())
+    flight = Col("movement_id", "Flight", lambda movement_id: formats.text(flight_ids.get(movement_id)))
+    other = replace(flight, name="other_movement_id", heading="The other")
+    unplanned = _once_for_all_scenarios(
+        day, "unplanned", [flight, Col("reason", "Why")], "Movements without a plan"
+    )
+    conflicts = _once_for_all_scenarios(
+        day,
+        "observed_conflicts",
+        [Col("time", "Time", formats.clock), flight, Col("detail", "In the model, it"), other],
+        "Landings that are closer than the model's rules allow",
+        "Landings keep their observed times, so these are reported and not resolved. "
+        "They rest on modelled runway times, and are no finding about safety.",
+    )
+    return [unplanned, conflicts]
+
+
+def _once_for_all_scenarios(day: Day, name: str, columns: list[Col], title: str, note: str = "") -> Markup:
+    rows = day.table(name)
+    if rows.is_empty():
+        return Markup()
+
+    def where(names: str) -> str:
+        titles = [scenarios.title(each) for each in names.split()]
+        return "All" if len(titles) == len(day.table("plan_runs")) else ", ".join(titles)
+
+    merged = rows.group_by([column.name for column in columns], maintain_order=True).agg(
+        pl.col("scenario").unique(maintain_order=True).str.join(" ")
+    )
+    columns = [*columns, Col("scenario", "Scenarios", where)]
+    return table(merged, columns, title, name=name, saved=rows, note=note, first_rows=5)
 
 
 def _cautions(day: Day) -> list[str]:
@@ -149,9 +166,11 @@ def _cautions(day: Day) -> list[str]:
             if gap_pct is None
             else f", and costs at most {formats.percent(gap_pct)} more than the best one"
         )
-        cautions.append(f"The {day.featured.label.lower()} plan passed the conflict checker{nearness}.")
-        if quality["unplanned"]:
-            cautions.append(f"{formats.plural(quality['unplanned'], 'movement')} could not be planned.")
+        missed = quality["unplanned"]
+        left_out = f" It leaves out {formats.plural(missed, 'movement')}." if missed else ""
+        cautions.append(
+            f"The {day.featured.label.lower()} plan passed the conflict checker{nearness}.{left_out}"
+        )
     return cautions + _solver_cautions(day)
 
 
@@ -160,7 +179,7 @@ def _solver_cautions(day: Day) -> list[str]:
     cautions = []
     if any(runs["horizons_time_limit"]) or day.row("days", machine_dependent=True):
         cautions.append("A solver ran out of time, so another machine may give other figures.")
-    solved = pl.col("horizons_optimal") + pl.col("horizons_time_limit")
+    solved = pl.sum_horizontal("horizons_optimal", "horizons_node_limit", "horizons_time_limit")
     if names := runs.filter(pl.col("horizons_fallback") > solved)["scenario"].to_list():
         where = formats.listed(scenarios.title(name).lower() for name in names)
         cautions.append(

@@ -1,5 +1,7 @@
 """What was left out of the tracks and why, and where the map disagrees with them."""
 
+import math
+
 import numpy as np
 import polars as pl
 from markupsafe import Markup
@@ -92,7 +94,11 @@ def _unreadable(day: Day) -> Markup:
 def _gaps(day: Day) -> pl.DataFrame:
     """Numbered from the one with the most distance, and named by the lines at their ends."""
     names = [*edge_names(day.airport), "a track's end"]  # the last is edge -1
-    gaps = day.table("map_gaps").sort("off_map_m", descending=True, maintain_order=True)
+    gaps = (
+        day.table("map_gaps")
+        .filter(pl.col("off_map_m") > 0)
+        .sort("off_map_m", descending=True, maintain_order=True)
+    )
     ends = [
         formats.listed(dict.fromkeys(names[edge] for edge in pair))
         for pair in gaps.select("second_edge", "first_edge").iter_rows()
@@ -127,13 +133,14 @@ def _gap_map(day: Day, gaps: pl.DataFrame) -> Markup:
             gap["y_m"],
             str(gap["place"]),
             f"Near {gap['near']}: {formats.plural(gap['movements'], 'flight')}",
-            radius_px=3,
-            colour=theme.INK,
+            radius_px=4 + 4 * math.sqrt(gap["off_map_m"] / gaps["off_map_m"][0]),
         )
         for gap in gaps.head(_NUMBERED_GAPS).iter_rows(named=True)
     ]
     legend = {"Taxied on no mapped line": theme.OBSERVED}
-    return airport_map("Where the map is wrong", lines=lines, marks=marks, legend=legend, name="off_map")
+    return airport_map(
+        "Where the tracks leave the map", lines=lines, marks=marks, legend=legend, name="off_map"
+    )
 
 
 def _cautions(day: Day) -> list[str]:

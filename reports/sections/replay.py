@@ -30,7 +30,7 @@ def build(day: Day) -> Content | None:
         "sides": sides or {"observed": {"observed": _side(_observed(day.movements), tracks, start)}},
     }
     body = render("sections/replay.html", day=day, data=data, movements=hour["movements"])
-    return Content("The busiest hour", body, "Busiest hour", scripts=["replay.js"])
+    return Content("The busiest hour", body, "Busiest hour", scripts=["movements.js", "replay.js"])
 
 
 def _both_sides(day: Day, scenario: str, tracks: pl.DataFrame, start: datetime) -> dict[str, Any]:

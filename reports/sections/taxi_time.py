@@ -14,7 +14,8 @@ from taxitrace.reports.tables import Col, table
 
 ORDER = 38
 
-_FEWEST_HOURS = 6  # on an axis, so that a short recording's bars stay bars
+_MOST_TICKS = 6
+_FEWEST_HOURS = 3  # on an axis, so that a short recording's bars stay bars
 
 
 def build(day: Day) -> Content | None:
@@ -58,7 +59,7 @@ def _by_hour(day: Day, column: str, title: str, unit: str) -> Markup:
         if (rows := hourly.filter(kind=kind)).height
     ]
     hours = max(_FEWEST_HOURS, hourly["place"][-1] + 1)
-    ticks = list(range(0, hours + 1, math.ceil(hours / _FEWEST_HOURS)))
+    ticks = list(range(0, hours + 1, math.ceil(hours / _MOST_TICKS)))
     clocks = [f"{later(hourly['hour'][0], 3600 * tick):%H:%M}" for tick in ticks]
     layout = {
         "xaxis": {"range": [0, hours], "tickvals": ticks, "ticktext": clocks, "zeroline": False},
@@ -78,7 +79,10 @@ def _by_runway(day: Day) -> Markup:
         Col("mean_hold_s", "Stopped", formats.duration),
         Col("additional_taxi_time_s", "Additional time", formats.duration),
     ]
-    note = "Means are over the movements seen all the way between stand and runway."
+    note = (
+        "Means are over the movements seen all the way between stand and runway. Additional time also leaves "
+        "out those that took over 120 minutes or have no reference. Below zero, flights beat the reference."
+    )
     return table(
         day.table("runway_traffic"), columns, "Means per flight, by runway", name="runways", note=note
     )

@@ -1,14 +1,16 @@
 // Which part of the airport a map shows, and the gestures that change it. Maps that share a camera move together.
 
 class Camera {
-  constructor(bounds) {
-    this.home = bounds;
+  // It opens on `bounds`. `home` is the whole airport.
+  constructor(home, bounds = home) {
+    this.home = home;
     this.listeners = [];
     this.frame(bounds);
   }
 
   // Bounds are west, south, east and north, in metres.
   frame([west, south, east, north]) {
+    this.zoomed = false; // until the reader zooms in, a finger on the map scrolls the page
     this.look((west + east) / 2, (south + north) / 2, east - west, north - south);
   }
 
@@ -17,15 +19,12 @@ class Camera {
     for (const listener of this.listeners) listener();
   }
 
-  get zoomed() {
-    return this.width < 0.99 * (this.home[2] - this.home[0]);
-  }
-
   // The point given stays where it is on the screen.
   zoom(factor, [x, y] = [this.x, this.y]) {
     const size = Math.max(this.width, this.height);
     const whole = Math.max(this.home[2] - this.home[0], this.home[3] - this.home[1]);
     const shrink = clamp(size / factor, 150, 2 * whole) / size;
+    this.zoomed = size * shrink < whole;
     this.look(x + (this.x - x) * shrink, y + (this.y - y) * shrink, this.width * shrink, this.height * shrink);
   }
 

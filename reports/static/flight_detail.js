@@ -80,9 +80,7 @@
       figuresTable(movement),
       element("dl", { className: "definitions" }, ...facts.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)])),
     );
-    const drawn = [routes, scenarios[state.scenario]?.routes].map(chosenLine).filter((line) => line.length);
-    const [west, south, east, north] = boundsOf(drawn);
-    flightMap.camera.frame(drawn.length ? [west - 150, south - 150, east + 150, north + 150] : chart.bounds);
+    flightMap.camera.frame(boundsOf([routes, scenarios[state.scenario]?.routes].map(chosenLine)));
   }
   watch(["flight", "scenario"], showFlight);
   showFlight();

@@ -6,7 +6,8 @@ const outlines = unpackLines(chart.outlines);
 const CHART_COLOURS = { ground: "#fafbfc", apron: "#eef1f4", taxiway: "#d3d9df", runway: "#8b96a2", terminal: "#b4bec9" };
 const MAP_MARGIN_PX = 26;
 
-function boundsOf(lines) {
+// Around these lines with some room, or else the whole airport.
+function boundsOf(lines, marginM = 150) {
   const bounds = [Infinity, Infinity, -Infinity, -Infinity];
   for (const line of lines) {
     line.forEach((value, i) => {
@@ -14,15 +15,14 @@ function boundsOf(lines) {
       bounds[2 + (i % 2)] = Math.max(bounds[2 + (i % 2)], value);
     });
   }
-  return bounds;
+  return bounds.every(Number.isFinite) ? bounds.map((side, i) => side + (i < 2 ? -marginM : marginM)) : chart.bounds;
 }
 
 class AirportMap {
   // `paint` draws under the names and `annotate` over them. `describe` gives the tooltip at a point, if any.
   constructor(target, { camera = new Camera(chart.bounds), paint, annotate, describe }) {
     Object.assign(this, { target, camera, paint, annotate, describe });
-    const [west, south, east, north] = chart.bounds;
-    target.style.setProperty("--shape", clamp((east - west) / (north - south), 0.95, 1.6));
+    target.style.setProperty("--shape", clamp(camera.width / camera.height, 0.95, 1.6));
     this.canvas = element("canvas", { role: "img", ariaLabel: target.ariaLabel });
     this.tooltip = element("div", { className: "tooltip", hidden: true });
     target.append(this.canvas, this.tooltip);
@@ -207,9 +207,11 @@ class AirportMap {
     for (const { names, ends } of chart.runways) {
       names.forEach((name, end) => {
         const [[left, top], [farLeft, farTop]] = [this.toPixels(...ends[end]), this.toPixels(...ends[1 - end])];
-        const outwards = 14 / Math.hypot(left - farLeft, top - farTop);
+        const lengthPx = Math.hypot(left - farLeft, top - farTop);
         const style = { size: 10, weight: 700, colour: "white", plate: colours.ink };
-        [1, 2, 0].some((n) => this.label(name, left + (left - farLeft) * outwards * n, top + (top - farTop) * outwards * n, style));
+        // Beyond its end; or, if that is off the map, as near to it as there is room.
+        const inwardsPx = [-14, -28, ...Array.from({ length: lengthPx / 14 }, (_, i) => 14 * i)];
+        inwardsPx.some((px) => this.label(name, left + ((farLeft - left) * px) / lengthPx, top + ((farTop - top) * px) / lengthPx, style));
       });
     }
     const written = new Map();

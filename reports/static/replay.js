@@ -5,7 +5,7 @@
   const TRAIL_S = 40;
   const slider = one("#replay-time");
   const playButton = one("#replay-play");
-  const camera = new Camera(chart.bounds);
+  const camera = new Camera(chart.bounds, boundsOf(linesOf(dayData.routes)));
   let now = 0;
   let frame = null;
 

@@ -2,7 +2,8 @@
 
 {
   const { passes, names } = readJson(one("#usage-data"));
-  const camera = new Camera(chart.bounds);
+  const everySeries = Object.values(passes).flatMap(Object.values).flatMap(Object.values);
+  const camera = new Camera(chart.bounds, boundsOf(edges.filter((_, edge) => everySeries.some((counts) => counts[edge]))));
 
   function series(scenario, kind, side) {
     const { arrival, departure } = passes[scenario];

@@ -52,6 +52,8 @@ def inked(page, selector, colour, x_m, y_m):
         const hex = [...data.slice(0, 3)].map((value) => value.toString(16).padStart(2, "0")).join("");
         return getComputedStyle(canvas).getPropertyValue(`--${colour}`).trim() === `#${hex}`;
     }"""
+    page.locator(selector).get_by_title("Show the whole airport").click()
+    wait_until_drawn(page)
     return page.locator(f"{selector} canvas").evaluate(script, [colour, x_m, y_m])
 
 
@@ -113,7 +115,6 @@ def test_the_busiest_hour_plays(open_page):
     page.locator("#replay-time").fill("390")  # TST0 taxies to 420 s, or to 160 s by plan; TST1 from 300 s
     assert texts(page, "#replay-clock") == ["10:06:30"]
     assert texts(page, "#replay figcaption span") == ["2 taxiing", "1 taxiing"]
-    page.locator("#replay").scroll_into_view_if_needed()
     assert inked(page, "[data-replay=planned]", "arrival", 1600, 500)  # 900 m along its route
     page.click("#replay-play")
     page.wait_for_selector("#replay-clock:text-matches('10:(0[7-9]|[1-5])')")

@@ -41,6 +41,7 @@ def test_a_wait_at_the_gate_is_no_saving_and_a_loss_is_called_one():
     summary = words(day.html())
     assert "1 flight taxied 3.6 km in 7 min 00 s." in summary
     assert "could save 2.0 km, but take 30 s longer." in summary
+    assert "Time added by routing 7.9%" in summary
     assert "3 min 40 s less taxiing" in summary
 
 
@@ -62,8 +63,8 @@ def test_a_flight_without_a_plan_is_on_neither_side_of_the_saving():
     day.rows["unplanned"].append(missed | {"reason": "no route to its stand"})
     html = day.html()
     assert "for 1 of them could save 3 min 40 s and 2.0 km." in words(html)
-    assert "1 movement could not be planned." in words(html)
-    assert "Routing TST1 no route to its stand" in words(html, "model")
+    assert "It leaves out 1 movement." in words(html)
+    assert "TST1 no route to its stand Routing" in words(html, "model")
 
 
 @pytest.mark.parametrize(
@@ -93,7 +94,7 @@ def test_fallbacks_of_the_solver_and_the_calibration_are_on_the_first_screen():
     assert "too thin to fit 1 of the model's 2 speeds and times" in words(html)
     assert "another machine may give other figures" in words(html)
     assert "In routing, most of the solver's horizons fell back" in words(html)
-    assert "Routing milp 2 0 1,020 1,000 2.0% 3 1 7" in words(html, "model")
+    assert "Routing milp 2 0 1,020 1,000 2.0% 3 0 1 7" in words(html, "model")
     assert "Speed on taxiways 10.0 9.0 m/s 40 Fitted Line-up 10.0 10.0 s 1 Default" in words(html, "model")
 
 

@@ -69,7 +69,7 @@ class MadeDay:
                 self._plan(scenario, f"m{number}", kind, ready)
         for scenario in scenarios:
             run = {"scenario": scenario, "planner": "search", "profile": "calibrated"}
-            horizons = {f"horizons_{end}": 0 for end in ("optimal", "time_limit", "fallback")}
+            horizons = {f"horizons_{end}": 0 for end in ("optimal", "node_limit", "time_limit", "fallback")}
             self.rows["plan_runs"].append(run | horizons | {"objective": 1020.0, "lower_bound": 1000.0})
 
     def _vertices(self, nodes, ready, stop_s):
