@@ -63,6 +63,11 @@ def _cautions(day: Day) -> list[str]:
             else "That gap is not counted as a saving, but it is wide: take the gains as rough."
         )
     ]
+    if day.featured:
+        cautions.append(
+            "A plan has hindsight, and knows no local restriction that the map and settings lack. "
+            "Its gain is a potential, not a forecast."
+        )
     if day.featured and day.row("plan_runs", profile="paper"):
         cautions.append(
             "The paper profile has no pushback or slow turns. Counted as Chen and Hanaoka do, "

@@ -65,7 +65,7 @@ class AirportMap {
     );
     pen.scale(density, density);
     pen.lineJoin = "round";
-    this.taken = [];
+    this.taken = [{ left: this.width, top: 0, width: 76, height: 200 }]; // under the zoom buttons
     this.drawPavement();
     this.paint?.(this);
     this.drawScale();
@@ -225,6 +225,7 @@ class AirportMap {
     };
     writeApart(chart.terminalLabels, 400, { size: this.width < 400 ? 9 : 10.5, gap: 4 });
     const gap = clamp(2.4 / this.scale, 4, 20); // the further out, the fewer names
+    if (this.annotate && !this.camera.zoomed) return; // names would hide the aircraft
     writeApart(chart.taxiwayLabels, 280, { size: 9, colour: "#4a3d00", plate: "#fff3bfe8", gap });
     if (this.scale > 0.4) writeApart(chart.standLabels, 0, { size: 9, weight: 400, colour: colours.muted });
   }
