@@ -13,7 +13,8 @@ from taxitrace.simulate.pattern import Pattern
 
 _OVERLAP_M = 32.0  # stands closer than this hold one aircraft between them
 _VACATING_S = 120.0  # from an off-block to the touchdown of the stand's next aircraft
-_REMOTE_WEIGHT = 0.01
+_PATIENCE_S = 600.0
+_REMOTE_WEIGHT = 0.02
 
 
 @dataclass(frozen=True)
@@ -61,9 +62,12 @@ class Apron:
         self._span_m[aircraft.stand] = aircraft_facts(aircraft.aircraft_type).wingspan_m
 
     def next_to_leave(self, by_s: float, reachable: BoolArray) -> Aircraft | None:
-        """The aircraft that has been ready longest."""
-        ready_s = np.where(reachable, self._ready_s, np.inf)
-        return self._parked[int(ready_s.argmin())] if ready_s.min() <= by_s else None
+        """Mostly the one that has been ready longest, but a stand in demand is cleared sooner."""
+        urgency = (
+            np.where(reachable & (self._ready_s <= by_s), by_s - self._ready_s + _PATIENCE_S, 0)
+            * self._weight
+        )
+        return self._parked[int(urgency.argmax())] if urgency.any() else None
 
     def ready_s(self, aircraft: Aircraft) -> float:
         return float(self._ready_s[aircraft.stand])

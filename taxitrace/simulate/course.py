@@ -19,6 +19,7 @@ _TURN_OFF_M = 60.0  # of runway before the exit
 _LINE_UP_M = 40.0
 _TAIL_SWING_M = 25.0
 
+_HURRIED_SHARE = 0.15  # of departures: they take the nearest entry that will do
 _APRON_SHARE = 0.72  # of the pilot's speed on a taxiway
 _STAND_MPS = 3.5
 _RAPID_EXIT_MPS = 22.0
@@ -86,8 +87,7 @@ def departure_course(
 ) -> Course:
     airport, wingspan_m = routes.airport, aircraft_facts(aircraft_type).wingspan_m
     direction = airport.directions[runway]
-    takes_intersection = wingspan_m < 40 and random.random() < 0.15
-    route = routes.departure(runway, stand, 2200.0 if takes_intersection else np.inf)
+    route = routes.departure(runway, stand, 1550 + 15 * wingspan_m, random.random() < _HURRIED_SHARE)
     lead_in = sum(airport.edges[arc // 2].kind == EdgeKind.STAND for arc in route.arcs)
     swing_xy = _tail_swing(routes, route.arcs[lead_in])
     push_xy = np.vstack([*map(airport.arc_xy, route.arcs[:lead_in]), swing_xy])

@@ -18,11 +18,13 @@ _RIGHT_ANGLE_M = 50.0
 _CROSSING_M = 350.0
 _SLOW_EXIT_M = 500.0
 _LONGER_ROLL_FACTOR = 2.0
+_RUNWAY_GIVEN_UP_FACTOR = 1.5
 _AGAINST_FLOW_FACTOR = 1.8
 _AGAINST_RULE_FACTOR = 5.0
 
 _FULL_LENGTH_M = 150.0  # an entry this near the first one is as good
 _USUAL_LANDING_M = 1700.0
+_USUAL_TAKEOFF_M = 2400.0
 _SAMPLED_STANDS = 30
 
 
@@ -81,12 +83,13 @@ class Routes:
         best = int(np.where(too_early, np.inf, cost_m).argmin())
         return Route(trees.accesses[best], trees.arcs_from_stand(best, stand)[::-1])
 
-    def departure(self, runway: str, stand: int, takeoff_m: float) -> Route:
-        """By the nearest entry of those with `takeoff_m` of runway ahead, or else at full length."""
+    def departure(self, runway: str, stand: int, takeoff_m: float, hurried: bool = False) -> Route:
+        """By an entry with `takeoff_m` ahead, or else the first. Only a hurried pilot gives up runway gladly."""
         trees = self._trees["departure", runway]
         offset_m, cost_m = np.array([access.offset_m for access in trees.accesses]), trees.cost_m[:, stand]
         spare_m = self.airport.directions[runway].length_m - takeoff_m
         too_late = offset_m > max(spare_m, offset_m[np.isfinite(cost_m)].min() + _FULL_LENGTH_M)
+        cost_m = cost_m + (0.0 if hurried else _RUNWAY_GIVEN_UP_FACTOR) * offset_m
         best = int(np.where(too_late, np.inf, cost_m).argmin())
         return Route(trees.accesses[best], trees.arcs_from_stand(best, stand))
 
@@ -160,7 +163,7 @@ class Routes:
         use = np.zeros(len(self._kinds))
         for stand in sample:
             if kind == "departure":
-                use[self.departure(runway, stand, np.inf).arcs] += 1 / len(sample)
+                use[self.departure(runway, stand, _USUAL_TAKEOFF_M).arcs] += 1 / len(sample)
             else:
                 use[self.arrival(runway, stand, _USUAL_LANDING_M).arcs] += 1 / len(sample)
         return use

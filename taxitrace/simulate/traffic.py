@@ -14,6 +14,7 @@ from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
 from taxitrace.simulate.day import Day
 from taxitrace.simulate.flown import Flown, fly
+from taxitrace.simulate.haneda import HANEDA
 from taxitrace.simulate.pattern import Pattern
 from taxitrace.simulate.routes import Routes
 from taxitrace.simulate.sensor import observe
@@ -66,7 +67,7 @@ def simulate(
     """
     _require_sense(seed, movements, scale, hours, noise_m)
     random = np.random.default_rng([seed, day.toordinal()])
-    pattern, access = Pattern(), runway_access(airport)
+    pattern, access = HANEDA if airport.code == "RJTT" else Pattern(), runway_access(airport)
     wind, runways = choose_wind(airport, access, pattern, wind)
     hour_starts_s = _hour_starts_s(day, airport.timezone)
     midnight_s = hour_starts_s[0]

@@ -1,0 +1,24 @@
+"""Haneda's traffic before 2020, in round estimates. The 17:00 hour is that of Chen and Hanaoka (2022)."""
+
+from taxitrace.airport.haneda import haneda_winds
+from taxitrace.simulate.pattern import Pattern
+
+# fmt: off
+HANEDA = Pattern(
+    daily_movements=1200,
+    #                  0   1  2  3  4  5  6   7   8   9   10  11  12  13  14  15  16  17  18  19  20  21  22  23
+    hourly_arrivals=  (4,  2, 1, 1, 3, 6, 6,  10, 28, 36, 36, 34, 34, 34, 35, 36, 36, 40, 38, 40, 42, 42, 40, 16),
+    hourly_departures=(10, 6, 2, 1, 1, 2, 24, 40, 42, 38, 38, 37, 35, 34, 35, 35, 36, 34, 40, 42, 30, 16, 12, 10),
+    fleet={
+        "B738": 36, "B763": 17, "B772": 12, "B788": 7, "A320": 5, "A321": 5, "B789": 5, "B77W": 4, "B773": 3,
+        "A333": 3, "B737": 1, "E190": 1, "A359": 1,
+    },
+    terminal_shares={"T1": 48, "T2": 45, "T3": 7},
+    runway_shares={
+        ("arrival", "22"): 28, ("arrival", "23"): 12, ("departure", "16R"): 20, ("departure", "16L"): 20,
+        ("arrival", "34L"): 28, ("arrival", "34R"): 12, ("departure", "05"): 26, ("departure", "34R"): 14,
+    },
+    one_way_deg={"K": 60, "J": 240},
+    configurations=haneda_winds(),
+)
+# fmt: on
