@@ -1,4 +1,4 @@
-"""DuckDB models, staging then marts. Each `.sql` file here is one `select`, and becomes a view of its name."""
+"""DuckDB models, staging then marts. Each `.sql` file is one `select`, and becomes a view of its name."""
 
 import re
 from dataclasses import dataclass

@@ -1,30 +1,67 @@
 """The `taxitrace` command."""
 
 import importlib
+import logging
+import os
 import pkgutil
 import sys
 
 import typer
 
 from taxitrace.cli import commands
+from taxitrace.cli.output import note
 from taxitrace.errors import UserError
+
+_FIRST_COMMANDS = ("demo", "run", "query", "status", "backfill", "serve")
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        note(record.getMessage())
 
 
 def build_app() -> typer.Typer:
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
 
     @app.callback()
-    def taxitrace() -> None:
+    def taxitrace(
+        version: bool = typer.Option(
+            False, "--version", is_eager=True, callback=_show_version, help="Show the version."
+        ),
+    ) -> None:
         """Airport surface analysis: observed against optimised taxiing, from aircraft ground tracks."""
 
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    found = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in dict.fromkeys([*(name for name in _FIRST_COMMANDS if name in found), *found]):
+        importlib.import_module(f"{commands.__name__}.{name}").register(app)
     return app
 
 
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"taxitrace {version('taxitrace')}")
+        raise typer.Exit
+
+
 def main() -> None:
+    progress = logging.getLogger("taxitrace.progress")
+    progress.setLevel(logging.INFO)
+    progress.handlers, progress.propagate = [_Notes()], False
     try:
-        build_app()()
-    except UserError as error:
-        print(f"taxitrace: {error}", file=sys.stderr)
+        try:
+            build_app()()
+        finally:
+            sys.stdout.flush()
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)
+    except (UserError, OSError) as error:
+        note(f"taxitrace: {error}")
         sys.exit(1)

@@ -46,3 +46,26 @@ ConfigOption = Annotated[
 ]
 ForceOption = Annotated[bool, typer.Option("--force", help="Run every stage again, stale or not.")]
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+
+HoursOption = Annotated[
+    str | None,
+    typer.Option("--hours", metavar="17:00-18:00", help="Plan only this span of the local day."),
+]
+PlannerOption = Annotated[
+    str | None, typer.Option("--planner", metavar="NAME", help="search (the default), milp or timespace.")
+]
+ProfileOption = Annotated[
+    str | None,
+    typer.Option("--profile", metavar="NAME", help="How aircraft move: calibrated (the default) or paper."),
+]
+ScenariosOption = Annotated[
+    str | None,
+    typer.Option("--scenarios", metavar="A,B", help="Plan only these and replay, such as routing,metered."),
+]
+
+
+def plan_options(
+    hours: str | None, planner: str | None, profile: str | None, scenarios: str | None
+) -> dict[str, object]:
+    names = None if scenarios is None else scenarios.replace(",", " ").split()
+    return {"hours": hours, "planner": planner, "profile": profile, "scenarios": names}

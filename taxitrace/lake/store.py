@@ -54,6 +54,11 @@ class Store:
         if not self._stamp.exists():
             write_record(self._stamp, _Stamp(format=FORMAT))
 
+    def holds(self, path: Path) -> bool:
+        """Whether the file is the lake's own. A folder of tracks may have the lake in it."""
+        names = ("days", "variants", "layouts", "store", self.catalogue.name, self._stamp.name)
+        return any(path.absolute().is_relative_to(self.root / name) for name in names)
+
     @property
     def _stamp(self) -> Path:
         return self.root / "lake.json"

@@ -4,6 +4,8 @@ import datetime as dt
 import re
 from pathlib import Path
 
+from pydantic import Field
+
 from taxitrace.lake.disk import Record, read_record
 from taxitrace.lake.fingerprints import code_digest, digest, file_sha256
 from taxitrace.lake.layouts import Layout
@@ -45,7 +47,7 @@ class TrackFile(Record):
     timezone: str
     simulated: bool = False
     members: tuple[Member, ...] = ()
-    spans: dict[dt.date, Span] = {}
+    spans: dict[dt.date, Span] = Field(default_factory=dict)
     main_day: dt.date | None = None  # the one with most of its points
     notices: tuple[str, ...] = ()
     skipped: str | None = None  # why it holds nothing for this airport
