@@ -49,6 +49,7 @@ def render_page(
     scripts = ["core.js", "tables.js", "figures.js"]
     scripts += ["camera.js", "map.js", "geojson.js", "marks.js"] if airport else []
     scripts += [name for content in sections.values() for name in content.scripts]
+    has_plots = any('class="plot' in content.body for content in sections.values())
     return str(
         render(
             "page.html",
@@ -62,7 +63,7 @@ def render_page(
             chart=chart_data(airport) if airport else None,
             variables=Markup("".join(f"--{name}:{value};" for name, value in theme.CSS_VARIABLES.items())),
             plotly_template=theme.PLOTLY_TEMPLATE,
-            plotly=Markup(get_plotlyjs()),
+            plotly=Markup(get_plotlyjs()) if has_plots else "",
             styles=[_static(name) for name in ("page.css", "widgets.css", "day.css")],
             scripts=[_static(name) for name in dict.fromkeys(scripts)],
         )

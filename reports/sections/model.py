@@ -37,7 +37,7 @@ def build(day: Day) -> Content | None:
         plans=_plans_table(day),
         exceptions=_exceptions(day),
     )
-    return Content("How good the model and the plans are", body, "Model", cautions=_cautions(day))
+    return Content("How good the model and plans are", body, "Model", cautions=_cautions(day))
 
 
 def _calibration(day: Day) -> pl.DataFrame:
