@@ -49,7 +49,7 @@ class Apron:
         room_m = np.where(apart_m < _OVERLAP_M, 0, 2 * apart_m - self._span_m[taken]).min(
             axis=1, initial=np.inf
         )
-        room_m = np.minimum(room_m, self._largest_m) * (reachable & (self._weight > 0))
+        room_m = np.where(reachable & (self._weight > 0), np.minimum(room_m, self._largest_m), 0)
         kind = self._draw(self._type_weight * (self._type_span_m <= room_m.max()))
         if kind is None or (stand := self._draw(self._weight * (room_m >= self._type_span_m[kind]))) is None:
             return None

@@ -54,7 +54,7 @@ def arrival_course(
     direction = airport.directions[runway]
     route = routes.arrival(runway, stand, (1050 + 11 * wingspan_m) * random.uniform(0.9, 1.2))
     turn_off_m = route.access.offset_m - _TURN_OFF_M
-    cruise_mps = random.normal(11.3, 1.1)
+    cruise_mps = random.uniform(9.5, 13.5)
     line = _line(airport, route.arcs, cruise_mps)
     if route.access.rapid:
         rapid = np.logical_and.accumulate(
@@ -91,15 +91,15 @@ def departure_course(
     lead_in = sum(airport.edges[arc // 2].kind == EdgeKind.STAND for arc in route.arcs)
     swing_xy = _tail_swing(routes, route.arcs[lead_in])
     push_xy = np.vstack([*map(airport.arc_xy, route.arcs[:lead_in]), swing_xy])
-    cruise_mps = random.normal(10.6, 1.1)
+    cruise_mps = random.uniform(9.3, 13.0)
     line = _line(airport, route.arcs[lead_in:], cruise_mps)
     lined_up = [*direction.point_at(route.access.offset_m + _LINE_UP_M), line[-1, 2]]
     line = np.vstack([np.column_stack([swing_xy[::-1], np.full(len(swing_xy), line[0, 2])]), line, lined_up])
     xy, top_speed, spacing_m = _stations(line, cruise_mps)
 
     run_m = stations_m(push_xy)
-    pushback_s = round(run_m[-1] / random.uniform(1.4, 1.9)) + 4
-    engine_start_s = random.gamma(9, (45 + wingspan_m / 2) / 9)
+    pushback_s = round(run_m[-1] / random.uniform(1.5, 2.1)) + 4
+    engine_start_s = random.gamma(9, (35 + wingspan_m / 2) / 9)
     seconds = np.arange(TICK_S * round((pushback_s + engine_start_s) / TICK_S + 1) + 1)
     pushed_m = np.interp(
         seconds, [0, 4, pushback_s - 4, pushback_s], run_m[-1] * np.array([0, 0.03, 0.97, 1])
@@ -137,15 +137,19 @@ def _tail_swing(routes: Routes, first_arc: int) -> FloatArray:
 
 def _stations(line: FloatArray, cruise_mps: float) -> tuple[FloatArray, IntArray, float]:
     """Evenly spaced points with the corners rounded, the top speed at each, and their spacing."""
-    run_m = stations_m(line[:, :2])
-    count = max(round(run_m[-1] / (TICK_S * cruise_mps / round(cruise_mps))), 2 * _TURN_STATIONS)
-    at_m, spacing_m = np.linspace(0, run_m[-1], count + 1), float(run_m[-1]) / count
-    sampled = _along(line, run_m, at_m)
-    xy, limit_mps = sampled[:, :2], sampled[:, 2]
+    run_m, reach = stations_m(line[:, :2]), _TURN_STATIONS
+    count = max(round(run_m[-1] / (TICK_S * cruise_mps / round(cruise_mps))), 2 * reach)
+    spacing_m = float(run_m[-1]) / count
+    at_m = spacing_m * np.arange(count + 1)
+    place, limit_mps = (
+        np.interp(at_m, run_m, line[:, 0] + 1j * line[:, 1]),
+        np.interp(at_m, run_m, line[:, 2]),
+    )
 
-    reach = _TURN_STATIONS
-    padded = np.vstack([2 * xy[0] - xy[reach:0:-1], xy, 2 * xy[-1] - xy[-2 : -reach - 2 : -1]])
-    chords = (padded[reach:] - padded[:-reach]) @ np.array([1, 1j])
+    padded = np.concatenate(
+        [2 * place[0] - place[reach:0:-1], place, 2 * place[-1] - place[-2 : -reach - 2 : -1]]
+    )
+    chords = padded[reach:] - padded[:-reach]
     turn = np.abs(np.angle(chords[reach:] * chords[:-reach].conj())) + 1e-6
     turn_mps = np.sqrt(_SIDEWAYS_MPS2 * reach * spacing_m / turn)
     turn_mps[(limit_mps == _RAPID_EXIT_MPS) & (turn < np.pi / 4)] *= _RAPID_TURN_FACTOR
@@ -154,8 +158,8 @@ def _stations(line: FloatArray, cruise_mps: float) -> tuple[FloatArray, IntArray
     braking = 2 * _BRAKING_MPS2 * at_m
     top_mps = np.sqrt(np.minimum.accumulate((limit_mps**2 + braking)[::-1])[::-1] - braking)
     top_speed = np.round(top_mps * TICK_S / spacing_m).astype(np.int64).clip(1, MAX_SPEED)
-    rounded_xy = uniform_filter1d(padded, _ROUNDING_STATIONS, axis=0)[reach:-reach]
-    return rounded_xy, top_speed, spacing_m
+    rounded_xy = uniform_filter1d(padded.view(float).reshape(-1, 2), _ROUNDING_STATIONS, axis=0)
+    return rounded_xy[reach:-reach], top_speed, spacing_m
 
 
 def _least_speed(bits: IntArray, top_speed: IntArray) -> IntArray:

@@ -23,6 +23,7 @@ _TAXI_OUT_S = 600.0
 _DEPARTURE_SCATTER_S = 150.0
 # A departure is cleared ahead of the landings of its last minutes, which then wait to cross its runway.
 _DEPARTURE_PRIORITY_S = 120.0
+_RUNWAY_SCATTER = 0.8  # in movements
 _RETRY_S = 300.0
 _MOST_RETRIES = 12
 _FULLEST_SHARE = 0.8  # of the stands, at the start
@@ -69,7 +70,11 @@ class Day:
             kind: {name: reached for name in runways[kind] if (reached := routes.reaches(kind, name)).any()}
             for kind in ("arrival", "departure")
         }
-        landed, leaving = (np.any(list(by_runway.values()), axis=0) for by_runway in self._reaches.values())
+        self._owed = {kind: np.zeros(len(by_runway)) for kind, by_runway in self._reaches.items()}
+        nowhere = np.zeros(len(routes.airport.stands), bool)
+        landed, leaving = (
+            np.any([nowhere, *by_runway.values()], axis=0) for by_runway in self._reaches.values()
+        )
         self.usable: BoolArray = np.asarray(landed & leaving)
         if not self.usable.any():
             raise UserError(
@@ -107,9 +112,15 @@ class Day:
 
     def _runway(self, kind: str) -> str:
         """Set by where the flight goes or comes from, and so not by its stand."""
-        names = list(self._reaches[kind])
-        shares = np.array([self._pattern.runway_shares.get((kind, name), 1.0) for name in names])
-        return names[self._random.choice(len(names), p=shares / shares.sum())]
+        # Flow control keeps each runway near its share: the one furthest behind it is the likeliest.
+        owed = self._owed[kind]
+        shares = np.array(
+            [self._pattern.runway_shares.get((kind, name), 1.0) for name in self._reaches[kind]]
+        )
+        owed += shares / shares.sum()
+        chosen = int((owed + self._random.normal(0, _RUNWAY_SCATTER, len(owed))).argmax())
+        owed[chosen] -= 1
+        return list(self._reaches[kind])[chosen]
 
     def _land(self, runway_s: float) -> Movement | None:
         runway = self._runway("arrival")

@@ -45,6 +45,20 @@ class Way(NamedTuple):
     least_speed: IntArray
 
 
+class Search(NamedTuple):
+    """Room to work in, by tick."""
+
+    tried: NDArray[np.uint32]  # by station too, a bit for each speed; a row is wiped when first reached
+    reached: BoolArray
+    station: IntArray
+    speed: IntArray
+
+
+def new_search(ticks: int, stations: int) -> Search:
+    tried = np.empty((ticks, stations), np.uint32)
+    return Search(tried, np.zeros(ticks, bool), np.zeros(ticks, np.int64), np.zeros(ticks, np.int64))
+
+
 @inner
 def _is_clear(occupancy: Occupancy, tick: int, x: float, y: float, bits: int, wingspan_m: float) -> bool:
     aircraft = occupancy.aircraft
@@ -73,10 +87,10 @@ def _opens(occupancy: Occupancy, way: Way, tick: int) -> bool:
 
 @inner
 def _search(
-    occupancy: Occupancy, way: Way, origin: int, first: int, may_finish: BoolArray,
-    tried: NDArray[np.uint32], station: IntArray, speed: IntArray,
-) -> int:  # fmt: skip
-    """The tick at which the last station is reached, or -1. The way there is left in `station`."""
+    occupancy: Occupancy, way: Way, origin: int, first: int, may_finish: BoolArray, search: Search
+) -> int:
+    """The tick at which the last station is reached, or -1. The way there is left in `search.station`."""
+    tried, reached, station, speed = search
     last, tick = len(way.bits) - 1, first
     station[tick], speed[tick] = 0, way.first_speed
     while tick >= first:
@@ -87,6 +101,10 @@ def _search(
         slowest = max(speed[tick] - _SPEED_LOSS, way.least_speed[here])
         tick += 1
         found = False
+        if tick < len(reached) and not reached[tick]:
+            reached[tick] = True
+            for there in range(last + 1):
+                tried[tick, there] = 0
         for pace in range(fastest, slowest - 1, -1):
             there = here + pace
             if tick == len(may_finish) or pace > way.top_speed[there] or tried[tick, there] >> pace & 1:
@@ -106,17 +124,16 @@ def _search(
 
 @compiled
 def drive(
-    occupancy: Occupancy, way: Way, origin: int, may_start: BoolArray, may_finish: BoolArray,
-    tried: NDArray[np.uint32], station: IntArray, speed: IntArray,
-) -> tuple[int, int]:  # fmt: skip
+    occupancy: Occupancy, way: Way, origin: int, may_start: BoolArray, may_finish: BoolArray, search: Search
+) -> tuple[int, int]:
     """The first tick at which the opening can start, and the tick of the finish; -1 if there is none.
 
-    Ticks count from `origin`. The last three arrays are zeroed room to work in, by tick.
+    Ticks count from `origin`.
     """
     for start in range(len(may_start)):
         first = start + len(way.opening_bits) - 1
         if may_start[start] and first < len(may_finish) and _opens(occupancy, way, origin + start):
-            finish = _search(occupancy, way, origin, first, may_finish, tried, station, speed)
+            finish = _search(occupancy, way, origin, first, may_finish, search)
             if finish >= 0:
                 return start, finish
     return -1, -1

@@ -15,7 +15,7 @@ HANEDA = Pattern(
     },
     terminal_shares={"T1": 48, "T2": 45, "T3": 7},
     runway_shares={
-        ("arrival", "22"): 28, ("arrival", "23"): 12, ("departure", "16R"): 20, ("departure", "16L"): 20,
+        ("arrival", "22"): 26, ("arrival", "23"): 14, ("departure", "16R"): 17, ("departure", "16L"): 23,
         ("arrival", "34L"): 28, ("arrival", "34R"): 12, ("departure", "05"): 26, ("departure", "34R"): 14,
     },
     one_way_deg={"K": 60, "J": 240},

@@ -10,7 +10,7 @@ import numpy as np
 from taxitrace.aircraft import aircraft_facts
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.simulate.course import APPROACH_S, Course
-from taxitrace.simulate.driving import TICK_S, Occupancy, drive
+from taxitrace.simulate.driving import TICK_S, Occupancy, drive, new_search
 from taxitrace.simulate.zones import Zones
 
 ROLL_S = 40  # a take-off has its runway this long
@@ -124,13 +124,12 @@ class Tower:
     def _clear(
         self, course: Course, origin: int, may_start: BoolArray, may_finish: BoolArray, standing_ticks: int
     ) -> Clearance | None:
-        way, ticks = course.way, len(may_finish)
-        tried = np.zeros((ticks, len(way.bits)), np.uint32)
-        station, speed = np.zeros(ticks, np.int64), np.zeros(ticks, np.int64)
-        start, finish = drive(self._occupancy, way, origin, may_start, may_finish, tried, station, speed)
+        way = course.way
+        search = new_search(len(may_finish), len(way.bits))
+        start, finish = drive(self._occupancy, way, origin, may_start, may_finish, search)
         if start < 0:
             return None
-        station = station[start + len(way.opening_bits) - 1 : finish + 1]
+        station = search.station[start + len(way.opening_bits) - 1 : finish + 1]
         station = np.append(station, np.full(standing_ticks, station[-1]))
         xy = np.vstack([way.opening_xy, way.xy[station[1:]]])
         self._occupy(origin + start, xy, np.append(way.opening_bits, way.bits[station[1:]]), way.wingspan_m)

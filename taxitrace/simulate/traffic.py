@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -47,6 +48,19 @@ class Traffic:
     points: pl.DataFrame  # time, flight_id, latitude, longitude, altitude_ft, aircraft_type; in time order
     truth: pl.DataFrame  # a row a movement, in order of `runway_time`, named as in the table `movements`
     left_out: int  # movements of the timetable that found no stand, aircraft or runway
+
+    def summary(self) -> dict[str, Any]:
+        arrivals = len(self.truth.filter(kind="arrival"))
+        return {
+            "day": self.day,
+            "wind": self.wind,
+            "arrivals": arrivals,
+            "departures": len(self.truth) - arrivals,
+            "left_out": self.left_out,
+            "taxi_distance_km": round(float(self.truth["taxi_distance_m"].sum()) / 1000, 1),
+            "taxi_time_s": int(self.truth["taxi_time_s"].sum()),
+            "points": len(self.points),
+        }
 
 
 def simulate(

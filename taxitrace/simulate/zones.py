@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.arrays import FloatArray, IntArray, compiled
 
 HOLDING_POINT_M = 75.0  # from a runway's axis
 
@@ -13,7 +13,10 @@ HOLDING_POINT_M = 75.0  # from a runway's axis
 class Zones:
     def __init__(self, airport: Airport) -> None:
         runways = airport.runways
-        self._directions = [airport.directions[runway.directions[0]] for runway in runways]
+        ways = [airport.directions[runway.directions[0]] for runway in runways]
+        self._rectangles = np.array(
+            [(*way.point_at(way.length_m / 2), *way.heading_xy, way.length_m / 2) for way in ways]
+        )
         # What a landing or a take-off roll needs, by runway.
         self.rolling_bits = [1 << strip for strip in range(len(runways))]
         pairs = combinations(range(len(runways)), 2)
@@ -24,12 +27,16 @@ class Zones:
 
     def bits_at(self, xy: FloatArray) -> IntArray:
         """The runways whose holding points each position is past."""
-        bits = np.zeros(len(xy), np.int64)
-        for strip, direction in enumerate(self._directions):
-            east, north = direction.heading_xy
-            middle = direction.point_at(direction.length_m / 2)
-            along_m, across_m = np.abs(np.array([[east, north], [north, -east]]) @ (xy - middle).T)
-            bits[(across_m < HOLDING_POINT_M) & (along_m < direction.length_m / 2 + HOLDING_POINT_M)] |= (
-                1 << strip
-            )
-        return bits
+        return _inside(xy, self._rectangles)
+
+
+@compiled
+def _inside(xy: FloatArray, rectangles: FloatArray) -> IntArray:
+    bits = np.zeros(len(xy), np.int64)
+    for strip in range(len(rectangles)):
+        middle_x, middle_y, east, north, half_length_m = rectangles[strip]
+        for row in range(len(xy)):
+            x, y = xy[row, 0] - middle_x, xy[row, 1] - middle_y
+            beyond_m = max(abs(x * north - y * east), abs(x * east + y * north) - half_length_m)
+            bits[row] |= (beyond_m < HOLDING_POINT_M) << strip
+    return bits
