@@ -52,11 +52,12 @@ class Conflicts:
 
     def __init__(self, rules: Rulebook, stand_precedences: list[tuple[int, int, float]]) -> None:
         self._rules, self._wake_s = rules, wake_matrix_s(rules)
+        self._junction_gap_s = rules.junction_gap_s + JUNCTION_MARGIN_S
         self._stand_gap_s = {(earlier, later): gap_s for earlier, later, gap_s in stand_precedences}
         # No rule links two ways that lie further apart in time than this.
         self.reach_s: float = rules.takeoff_roll_s + max(
             rules.min_turnaround_s,
-            rules.junction_gap_s,
+            self._junction_gap_s,
             rules.takeoff_gap_s,
             self._wake_s.max() + rules.intersection_wake_s,
         )
@@ -68,7 +69,10 @@ class Conflicts:
             if (gap_s := self._stand_gap_s.get((leader.flight, follower.flight))) is not None:
                 events = np.array([[leader.stand_event], [follower.stand_event]])
                 found.append([_precedence(leader, follower, events[0], events[1], np.array([gap_s]))])
-        for one_slot, other_slot in self._meetings(one, other):
+        apart_s = max(one.earliest_s[0] - other.latest_end_s, other.earliest_s[0] - one.latest_end_s)
+        is_ordered = one.occupation.takeoff and other.occupation.takeoff
+        meetings = self._meetings(one, other) if is_ordered or apart_s <= self._junction_gap_s else ()
+        for one_slot, other_slot in meetings:
             orders = ((one, other, one_slot, other_slot), (other, one, other_slot, one_slot))
             found.append([self._going_first(*order) for order in orders])
         return [
@@ -100,7 +104,7 @@ class Conflicts:
         )
         if clash.any():
             stretches, count = ndimage.label(clash, _TOUCHING)
-            one_slot, other_slot = np.nonzero(clash)
+            one_slot, other_slot = np.divmod(np.flatnonzero(clash), clash.shape[1])
             stretch = stretches[one_slot, other_slot]
             for number in range(1, count + 1):
                 yield one_slot[stretch == number], other_slot[stretch == number]
@@ -115,7 +119,7 @@ class Conflicts:
         first, second = leader.occupation, follower.occupation
         parts = [(ahead + 1, behind, np.full(len(ahead), MARGIN_S))]
         shared = (first.junction[ahead] == second.junction[behind]) & (first.junction[ahead] != NOTHING)
-        gap_s = self._rules.junction_gap_s + JUNCTION_MARGIN_S + second.pause_s[behind[shared]]
+        gap_s = self._junction_gap_s + second.pause_s[behind[shared]]
         parts.append((ahead[shared], behind[shared], gap_s))
         rolls = (ahead == len(first.uses) - 1) & (behind == len(second.uses) - 1)
         if first.takeoff and second.takeoff and first.takeoff.strip == second.takeoff.strip and rolls.any():

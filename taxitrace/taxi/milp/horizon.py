@@ -85,21 +85,31 @@ class Horizon:
             self._known[one, other] = self._rules.between(one, other)
         return self._known[one, other]
 
-    def _group(self, flights: tuple[int, ...]) -> Group:
-        ways = {index: [option.way for option in self._options[index]] for index in flights}
+    def _group(self, flights: tuple[int, ...], start: dict[Way, FloatArray]) -> Group:
+        """A way is left out if, with no delay to anyone, it would still lose to the plan in hand."""
+        least = {index: min(option.cost for option in self._options[index]) for index in flights}
+        in_hand = [self._options[index][0] for index in flights]
+        spare = sum(
+            each.cost + each.delay_cost @ start[each.way] - least[each.way.flight] for each in in_hand
+        )
+        options = {
+            index: [option for option in self._options[index] if option.cost <= least[index] + spare + GAP_M]
+            for index in flights
+        }
+        ways = {index: [option.way for option in options[index]] for index in flights}
         pairs = [pair for index in flights for pair in itertools.product(ways[index], self._fixed)]
         for one, other in itertools.combinations(flights, 2):
             if (one, other) in self._links:
                 pairs.extend(itertools.product(ways[one], ways[other]))
         return Group(
-            {index: self._options[index] for index in flights},
+            options,
             {pair: conflicts for pair in pairs if (conflicts := self._conflicts(*pair))},
         )
 
     def _solve_group(
         self, flights: tuple[int, ...], start: dict[Way, FloatArray]
     ) -> tuple[Ending, dict[Way, FloatArray] | None]:
-        model, settings = Model(self._group(flights)), self._settings
+        model, settings = Model(self._group(flights, start)), self._settings
         model.start_from(start)
         began_s = time.monotonic()
         outcome = solve(

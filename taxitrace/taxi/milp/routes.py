@@ -4,6 +4,7 @@ import heapq
 from collections.abc import Iterator
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import COST, CostToGo, Router
@@ -93,9 +94,9 @@ class Routes:
     def _parts_from(self, route: IntArray, other: IntArray) -> bool:
         """Somewhere it runs clear of the other. Another line through the same junction avoids nobody."""
         network = self._surface.network
-        own_xy = network.vertex_xy[network.head[np.setdiff1d(route, other)]]
-        apart_m = np.hypot(*(own_xy[:, None] - network.vertex_xy[network.head[other]]).T).min(axis=0)
-        return bool((apart_m > self._surface.problem.rules.separation_m).any())
+        own = route[~np.isin(route, other, kind="table")]
+        apart_m = cdist(network.vertex_xy[network.head[own]], network.vertex_xy[network.head[other]])
+        return bool((apart_m.min(axis=1) > self._surface.problem.rules.separation_m).any())
 
 
 def _differs(route: IntArray, other: IntArray) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
@@ -42,21 +43,21 @@ class Occupation:
     neighbours: Neighbours
 
     @cached_property
-    def _near(self) -> tuple[IntArray, FloatArray]:
+    def _near(self) -> tuple[IntArray, NDArray[np.float32]]:
         first = self.neighbours.first
         start, count = first[self.cells // 2], np.diff(first)[self.cells // 2]
         entry = np.repeat(start - count.cumsum() + count, count) + np.arange(count.sum())
         pieces, column = np.unique(self.neighbours.piece[entry], return_inverse=True)
-        distance_m = np.full((len(self.cells), len(pieces) + 1), np.inf)
+        distance_m = np.full((len(self.cells), len(pieces) + 1), np.inf, np.float32)
         distance_m[np.arange(len(self.cells)).repeat(count), column] = self.neighbours.distance_m[entry]
         column_of = np.full(len(first), len(pieces))
         column_of[pieces] = np.arange(len(pieces))
         return column_of, distance_m
 
-    def distance_m(self, other: "Occupation") -> FloatArray:
+    def distance_m(self, other: "Occupation") -> NDArray[np.float32]:
         """From each of its cells to each of the other's. Infinite beyond any separation."""
         column_of, distance_m = self._near
-        return distance_m[:, column_of[other.cells // 2]]
+        return distance_m.take(column_of[other.cells // 2], axis=1)
 
 
 @dataclass(frozen=True, eq=False)
