@@ -7,10 +7,12 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.runway.choices import Method, Solver
 from taxitrace.runway.dynamic import solve_dynamic
 from taxitrace.runway.milp import solve_milp
 from taxitrace.runway.sequencing import Sequencing, Timing
-from taxitrace.runway.settings import Method, Solver
+
+_FEW_LABELS = 20
 
 
 @dataclass(frozen=True)
@@ -20,12 +22,21 @@ class Effort:
     max_labels: int = 5000  # in a stage of the dynamic programme
     time_limit_s: float | None = 60.0  # for each MILP
     node_limit: int | None = None
+    any_will_do: bool = False  # stop at the first schedule
 
 
 def schedule(problem: Sequencing, method: Method, effort: Effort) -> Timing:
     """`sequential` takes the runways by their numbers. A proof is of the best that the method allows."""
     if method == Method.FCFS:
         problem = problem.first_come_first_served()
+    timing = _by_groups(problem, method, effort)
+    if method != Method.SIMULTANEOUS or timing.proved or effort.any_will_do:
+        return timing
+    found = [each.time_s for each in (timing, schedule(problem, Method.FCFS, effort))]
+    return Timing(min((each for each in found if each is not None), key=problem.delay_s, default=None), False)
+
+
+def _by_groups(problem: Sequencing, method: Method, effort: Effort) -> Timing:
     time_s, proved = np.where(problem.fixed, problem.earliest_s, np.nan), True
     movable = np.flatnonzero(~problem.fixed)
     if method == Method.SEQUENTIAL:
@@ -38,15 +49,13 @@ def schedule(problem: Sequencing, method: Method, effort: Effort) -> Timing:
         if timing.time_s is None:
             return timing
         time_s[chosen], proved = timing.time_s, proved and timing.proved
-    if method == Method.SIMULTANEOUS and not proved:
-        in_turn_s = schedule(problem, Method.FCFS, effort).time_s
-        if in_turn_s is not None and problem.delay_s(in_turn_s) < problem.delay_s(time_s):
-            return Timing(in_turn_s, proved=False)
     return Timing(time_s, proved)
 
 
 def _solve(problem: Sequencing, effort: Effort) -> Timing:
     start_s = None
+    if effort.any_will_do and (timing := solve_dynamic(problem, _FEW_LABELS)).time_s is not None:
+        return timing
     if effort.solver != Solver.MILP:
         timing = solve_dynamic(problem, effort.max_labels)
         if timing.proved or effort.solver == Solver.DP:
@@ -87,7 +96,9 @@ def _next_step(
         window, rest = waiting[inside], waiting[~inside]
         timing = _solve(problem.part(window, time_s), effort)
         everything = np.ones(len(window), dtype=bool)
-        if timing.time_s is None or timing.time_s.max() + reach_s <= problem.opens_s[rest].min(initial=np.inf):
+        if timing.time_s is None or timing.time_s.max() + reach_s <= problem.opens_s[rest].min(
+            initial=np.inf
+        ):
             return window, timing, everything
         until_s = np.sort(timing.time_s)[(size - 1) // 2]
         # In a long queue, the half that is kept can reach the time of a slot or crossing further down the list.

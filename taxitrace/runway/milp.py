@@ -38,11 +38,15 @@ def solve_milp(
 def _latest_s(problem: Sequencing, start_s: FloatArray | None) -> FloatArray:
     """Times that some optimum keeps to. The tighter they are, the smaller each M."""
     last_opening_s = max((spans[-1][0] for spans in problem.windows if spans), default=0.0)
-    latest_s = np.minimum(problem.closes_s, last_opening_s + problem.separation_s.max(axis=1, initial=0).sum())
+    latest_s = np.minimum(
+        problem.closes_s, last_opening_s + problem.separation_s.max(axis=1, initial=0).sum()
+    )
     if start_s is None:
         return np.asarray(latest_s)
     spare_s = problem.delay_s(start_s) - problem.delay_s(problem.opens_s)
-    return np.maximum(start_s, np.minimum(latest_s, problem.opens_s + np.where(problem.departs, spare_s, np.inf)))
+    return np.maximum(
+        start_s, np.minimum(latest_s, problem.opens_s + np.where(problem.departs, spare_s, np.inf))
+    )
 
 
 def _settled_orders(problem: Sequencing, latest_s: FloatArray) -> BoolArray:
@@ -104,7 +108,9 @@ def _limit_shifts(model: Any, problem: Sequencing, settled: BoolArray) -> None:
     model.shift = pyo.Var(queueing, bounds=(-problem.max_shift, problem.max_shift))
     for j in queueing:
         others = (i for i in queueing if i != j and problem.runway[i] == problem.runway[j])
-        model.rules.add(model.shift[j] == sum(_leads(model, settled, i, j) for i in others) - problem.place[j])
+        model.rules.add(
+            model.shift[j] == sum(_leads(model, settled, i, j) for i in others) - problem.place[j]
+        )
 
 
 def _start_from(model: Any, problem: Sequencing, start_s: FloatArray) -> None:

@@ -86,7 +86,9 @@ class Sequencing:
         windows = []
         for index in chosen:
             others = timed[self.related[index, timed]]
-            goes_first = self.queues[others] & self.queues[index] & (self.runway[others] == self.runway[index])
+            goes_first = (
+                self.queues[others] & self.queues[index] & (self.runway[others] == self.runway[index])
+            )
             goes_first |= self.precedes[others, index]
             from_s = np.where(goes_first, -np.inf, time_s[others] - self.separation_s[index, others])
             to_s = time_s[others] + self.separation_s[others, index]

@@ -1,6 +1,5 @@
 """The rules of runway scheduling: for a flight list, and for the scenario `metered`."""
 
-from enum import StrEnum
 from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, NonNegativeInt, PositiveInt
@@ -19,18 +18,6 @@ def _rising(window: tuple[float, float]) -> tuple[float, float]:
 Seconds = Annotated[float, Field(ge=0, le=_DAY_S)]
 Interval = Annotated[float, Field(ge=1, le=_DAY_S)]
 Window = Annotated[tuple[float, float], AfterValidator(_rising)]
-
-
-class Method(StrEnum):
-    FCFS = "fcfs"
-    SEQUENTIAL = "sequential"
-    SIMULTANEOUS = "simultaneous"
-
-
-class Solver(StrEnum):
-    AUTO = "auto"
-    DP = "dp"
-    MILP = "milp"
 
 
 class Fix(Section):

@@ -1,0 +1,108 @@
+"""A CSV that a person wrote, as rows whose cells complain by line and column."""
+
+import csv
+import difflib
+import io
+import math
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from taxitrace.errors import UserError
+from taxitrace.tracks.archives import members
+from taxitrace.tracks.faults import FileError, excerpt
+from taxitrace.tracks.settings import TrackSettings
+from taxitrace.tracks.text import utf8_chunks
+
+_EMPTY = {"", "-", "na", "n/a", "#n/a", "nan", "none", "null"}
+_HEADER_WITHIN = 20  # lines
+
+
+@dataclass(frozen=True)
+class Row:
+    place: str
+    cells: Mapping[str, str]  # those that are not empty
+
+    def error(self, complaint: str) -> UserError:
+        return UserError(f"{self.place}: {complaint}")
+
+    def wrong(self, column: str, mend: str) -> UserError:
+        return self.error(f"{column} cannot be {excerpt(self.cells[column])}. {mend}")
+
+    def required(self, column: str) -> str:
+        if column not in self.cells:
+            raise self.error(f"{column} is empty. Fill it in, or delete the row.")
+        return self.cells[column]
+
+    def number(self, column: str, least: float, most: float) -> float | None:
+        if column not in self.cells:
+            return None
+        value = to_number(self.cells[column])
+        if not least <= value <= most:
+            raise self.wrong(column, f"Give a number from {least:g} to {most:g}, with no separator or unit.")
+        return value
+
+
+def to_number(text: str) -> float:
+    """NaN if it is none. A comma is a decimal one, and `1,200` is too unclear to read."""
+    try:
+        value = float(re.sub(r",(?!\d{3}$)", ".", text))
+    except ValueError:
+        return math.nan
+    return value if math.isfinite(value) else math.nan
+
+
+def read_text(path: Path) -> str:
+    if not path.is_file():
+        raise UserError(f"There is no file {path}. Check the path.")
+    try:
+        chunks = [
+            chunk for member in members(path, TrackSettings()) for chunk in utf8_chunks(member, None, [])
+        ]
+    except FileError as error:
+        raise UserError(f"{path}: {error}") from None
+    except OSError as error:
+        raise UserError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    return b"".join(chunks).decode()
+
+
+def read_rows(
+    path: Path, text: str, columns: Collection[str], aliases: Mapping[str, str], notes: list[str]
+) -> tuple[list[str], list[Row]]:
+    """The header, which is the first line with a column `flight`, and the rows under it."""
+    for separator in ",;\t|":
+        reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+        try:
+            lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        except csv.Error as error:
+            raise UserError(f"{path}, line {reader.line_num}: {error}. Save it again as CSV.") from None
+        lines = [(number, cells) for number, cells in lines if any(cells) and not cells[0].startswith("#")]
+        for position, (_, cells) in enumerate(lines[:_HEADER_WITHIN]):
+            names = [re.sub(r"\W+", "_", cell.lower()).strip("_") for cell in cells]
+            header = [aliases.get(name, name) for name in names]
+            if "flight" in header:
+                _check_header(path, header, columns, notes)
+                body = [line for line in lines[position + 1 :] if line[1] != cells]
+                return header, [_row(f"{path}, line {number}", header, values) for number, values in body]
+    raise UserError(f"{path} has no column flight. Start it with a header, from: {', '.join(columns)}.")
+
+
+def _check_header(path: Path, header: list[str], columns: Collection[str], notes: list[str]) -> None:
+    for name in filter(None, header):
+        if header.count(name) > 1:
+            raise UserError(f"{path} has the column {name} twice. Delete or rename one.")
+        if name not in columns:
+            # A misspelt column would lose a restriction, and the schedule would look fine.
+            if likely := difflib.get_close_matches(name, set(columns) - set(header), n=1, cutoff=0.75):
+                raise UserError(
+                    f"{path} has a column {excerpt(name)}. Name it {likely[0]}, or less like that."
+                )
+            notes.append(f"{path}: the column {excerpt(name)} is not used.")
+
+
+def _row(place: str, header: list[str], values: list[str]) -> Row:
+    if any(values[len(header) :]):
+        raise UserError(f"{place} has more cells than the header. Put quotes around a cell with a comma.")
+    pairs = zip(header, values, strict=False)
+    return Row(place, {name: value for name, value in pairs if value.lower() not in _EMPTY})
