@@ -7,7 +7,6 @@ import numpy as np
 from taxitrace.airport.model import RunwayDirection
 from taxitrace.extract.fixes import runs
 from taxitrace.extract.matching import OFF_MAP
-from taxitrace.extract.parking import PUSHBACK_REACH_M
 from taxitrace.extract.route import Route
 from taxitrace.extract.site import Site
 from taxitrace.extract.taxiing import Taxiing
@@ -15,9 +14,7 @@ from taxitrace.extract.taxiing import Taxiing
 _STOP_WINDOW_S = 5
 _STOPPED_M_S = 0.5
 _MAX_SHUFFLE_M = 4.0
-_MAX_PUSH_M_S = 3.0
 _MIN_PUSH_M = 10.0
-_STRAIGHT_PUSH_REACH_M = 200.0
 _MIN_ENGINE_START_S = 20.0
 _REVERSAL_COSINE = -0.6
 _AT_PUSH_END_M = 15.0
@@ -62,27 +59,31 @@ def find_stops(taxiing: Taxiing, min_s: float) -> list[Stop]:
 
 
 def find_pushback(taxiing: Taxiing, stops: list[Stop], from_stand: bool) -> Pushback | None:
-    """A slow first stretch that ends where the aircraft reverses, or, off a stand, where it first waits."""
-    ends_m = _reversals_m(taxiing.route)[:1]
-    if from_stand:
-        waits = [stop for stop in stops if _MIN_PUSH_M <= stop.run_m <= _STRAIGHT_PUSH_REACH_M]
-        longest = max(waits, key=lambda stop: stop.end_s - stop.start_s, default=None)
-        if longest and longest.end_s - longest.start_s >= _MIN_ENGINE_START_S:
-            ends_m.append(longest.run_m)
-    for end_m in ends_m:
-        there = [
-            stop for stop in stops if abs(stop.run_m - end_m) <= _AT_PUSH_END_M and stop.run_m >= end_m / 2
-        ]
-        reached_s = float(taxiing.time_at(end_m))
-        end_s, taxi_s = (there[0].start_s, there[-1].end_s) if there else (reached_s, reached_s)
-        if end_m - 2 * _AT_PUSH_END_M <= _MAX_PUSH_M_S * (end_s - taxiing.time_s[0]):
-            return Pushback(end_m, end_s, taxi_s)
-    return None
+    """A slow first stretch that ends where the aircraft reverses, or, off a stand, where it waits longest."""
+    slow_m = min(taxiing.slow_m, taxiing.route.length_m - _MIN_PUSH_M)
+    reversals_m = _reversals_m(taxiing.route, slow_m)
+    waits = [
+        stop
+        for stop in stops
+        if _MIN_PUSH_M <= stop.run_m <= slow_m
+        and stop.end_s - stop.start_s >= _MIN_ENGINE_START_S
+        and (from_stand or reversals_m)
+    ]
+    if waits:
+        wait_m = max(waits, key=lambda stop: stop.end_s - stop.start_s).run_m
+        end_m = next((run_m for run_m in reversals_m if abs(run_m - wait_m) <= _AT_PUSH_END_M), wait_m)
+    elif reversals_m:
+        end_m = reversals_m[0]
+    else:
+        return None
+    there = [stop for stop in stops if abs(stop.run_m - end_m) <= _AT_PUSH_END_M and stop.run_m >= end_m / 2]
+    reached_s = float(taxiing.time_at(end_m))
+    return Pushback(end_m, *((there[0].start_s, there[-1].end_s) if there else (reached_s, reached_s)))
 
 
-def _reversals_m(route: Route) -> list[float]:
-    """Where the route doubles back, within a tug's reach of its start."""
-    count = int(route.run_m.searchsorted(min(PUSHBACK_REACH_M, route.length_m - _MIN_PUSH_M)))
+def _reversals_m(route: Route, within_m: float) -> list[float]:
+    """Where the route doubles back."""
+    count = int(route.run_m.searchsorted(within_m, side="right"))
     steps = np.diff(route.xy[: count + 1], axis=0)
     steps /= np.hypot(*steps.T).clip(1e-9)[:, None]
     turned = np.flatnonzero((steps[:-1] * steps[1:]).sum(axis=1) < _REVERSAL_COSINE) + 1

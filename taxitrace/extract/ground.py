@@ -17,7 +17,6 @@ from taxitrace.extract.taxiing import Taxiing, taxi_in, taxi_out
 
 _TOO_FAST_TO_EXIT_M_S = 36.0
 _AT_STAND_POINT_M = 45.0
-_SURELY_PARKED_S = 120.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,4 +102,7 @@ class GroundStretch:
         if not (parking and parking.stand):
             return None, None
         near = math.dist(parking.xy, self._site.airport.node_xy[parking.stand.node]) <= _AT_STAND_POINT_M
-        return parking.stand, parking.stand if near or parking.duration_s >= _SURELY_PARKED_S else None
+        return (
+            parking.stand,
+            parking.stand if near or parking.duration_s >= self._site.settings.gate_stay_s else None,
+        )

@@ -22,6 +22,7 @@ _PARKED_OFF_TAXIWAY_S = 900.0
 _PARKED_ANYWHERE_S = 3600.0
 _TURN_BACK_M = 30.0
 _STILL_M = 1.5
+_PRECISE_M = 3.0
 _MIN_WANDER_S = 20.0
 _REFLECTION_M = 200.0
 _MAX_PAUSE_S = 600.0
@@ -130,17 +131,18 @@ def _same_place(fixes: Fixes, group: list[Stay], stay: Stay) -> bool:
 
 def _merge(group: list[Stay], site: Site) -> Stay:
     """One stay for the group, without the pauses on the way in or out."""
-    time_s: dict[Stand, float] = {}
+    votes: dict[Stand, float] = {}
     for stay in group:
         if stay.stand:
-            time_s[stay.stand] = time_s.get(stay.stand, 0.0) + stay.duration_s
+            vote = stay.duration_s / (1 + (_from_point_m(stay, site) / _PRECISE_M) ** 2)
+            votes[stay.stand] = votes.get(stay.stand, 0.0) + vote
     main = max(group, key=lambda stay: stay.duration_s)
-    if time_s:
-        stand = max(time_s, key=time_s.__getitem__)
+    if votes:
+        stand = max(votes, key=votes.__getitem__)
         own = [stay for stay in group if stay.stand == stand]
         enough_s = min(_SETTLED_S, max(stay.duration_s for stay in own))
         settled = [stay for stay in own if stay.duration_s >= enough_s or stay.at_silence]
-        main = min(settled, key=lambda stay: math.dist(stay.xy, site.airport.node_xy[stand.node]))
+        main = min(settled, key=lambda stay: _from_point_m(stay, site))
     kept = [
         stay
         for stay in group
@@ -155,6 +157,10 @@ def _merge(group: list[Stay], site: Site) -> Stay:
         duration_s=sum(stay.duration_s for stay in group),
         at_silence=any(stay.at_silence for stay in group),
     )
+
+
+def _from_point_m(stay: Stay, site: Site) -> float:
+    return math.dist(stay.xy, site.airport.node_xy[stay.stand.node]) if stay.stand else math.inf
 
 
 def _is_parked(fixes: Fixes, stay: Stay) -> bool:
@@ -177,12 +183,8 @@ def _elsewhere(fixes: Fixes, stay: Stay) -> tuple[IntArray, IntArray]:
 
 def _without_pauses(fixes: Fixes, parkings: list[Stay], site: Site) -> list[Stay]:
     """A few minutes on a neighbouring stand's line are the engine start, or the wait for a marshaller."""
-
-    def from_point_m(stay: Stay) -> float:
-        return math.dist(stay.xy, site.airport.node_xy[stay.stand.node]) if stay.stand else math.inf
-
     kept = list(parkings)
-    for stay in sorted(parkings, key=from_point_m, reverse=True):
+    for stay in sorted(parkings, key=lambda stay: _from_point_m(stay, site), reverse=True):
         index = kept.index(stay)
         neighboured = any(
             other.stand != stay.stand and math.dist(other.xy, stay.xy) <= PUSHBACK_REACH_M

@@ -60,31 +60,34 @@ class Route:
         return Route(route.xy[vertex:], route.arc[vertex:], route.from_m[vertex:], route.to_m[vertex:])
 
 
-def match_route(
-    network: Network,
-    xy: FloatArray,
-    noise_m: float,
-    reversal_cost: FloatArray,
-    pinned: tuple[bool, bool],
-    other_end_xy: FloatArray | None = None,
-) -> tuple[Route, FloatArray]:
-    """The route, and how far along it each point lies.
+@dataclass(frozen=True, eq=False)
+class Knots:
+    """The points that a route is matched to."""
 
-    It passes right through a first or last point that is pinned, unless the other end suits it much better.
-    """
+    xy: FloatArray
+    noise_m: float
+    weight: FloatArray
+    reversal_cost: FloatArray
+    pinned: tuple[bool, bool]  # the route passes right through the first point, or the last
+    other_end_xy: FloatArray | None = None  # takes the last point's place if it suits the route much better
+
+
+def match_route(network: Network, knots: Knots) -> tuple[Route, FloatArray]:
+    """The route, and how far along it each knot lies."""
+    xy = knots.xy
     edge, edge_m, off_m = nearby_edges(network, xy, _CANDIDATE_EDGES)
-    error = off_m / max(_MIN_ERROR_M, 1.5 * noise_m)
+    error = off_m / max(_MIN_ERROR_M, 1.5 * knots.noise_m)
     # Huber's loss: a stray point pulls no harder than one two deviations off.
     on_map = np.where(edge < 0, np.inf, np.where(error < 2, error**2 / 2, 2 * error - 2))
     off_map = np.full(len(xy), _OFF_MAP_MISFIT)
-    for end in np.array([0, -1])[list(pinned)]:
+    for end in np.array([0, -1])[list(knots.pinned)]:
         on_map[end, off_m[end] > _PINNED_M] = np.inf
         if np.isfinite(on_map[end]).any():
             off_map[end] = np.inf
-    if other_end_xy is not None:
+    if knots.other_end_xy is not None:
         spare = _CANDIDATE_EDGES // 2
         (edge[-1, -spare:],), (edge_m[-1, -spare:],), (away_m,) = nearby_edges(
-            network, other_end_xy[None], spare
+            network, knots.other_end_xy[None], spare
         )
         on_map[-1, -spare:] = np.where(away_m <= _PINNED_M, _OTHER_END_MISFIT, np.inf)
 
@@ -92,9 +95,8 @@ def match_route(
     along_m = _by_state(edge_m, network.length_m[edge] - edge_m, 0.0)
     edge_xy = _points_on_edges(network, edge, edge_m)
     state_xy = _by_state(edge_xy, edge_xy, xy)
-    reached, left = best_states(
-        network, arc, along_m, state_xy, _by_state(on_map, on_map, off_map), reversal_cost
-    )
+    misfit = _by_state(on_map, on_map, off_map) * knots.weight[:, None]
+    reached, left = best_states(network, arc, along_m, state_xy, misfit, knots.reversal_cost)
 
     point = np.arange(len(xy))
     chosen = arc[point, reached], arc[point, left], along_m[point, reached], along_m[point, left]

@@ -10,7 +10,7 @@ from taxitrace.arrays import FloatArray, IntArray, compiled
 from taxitrace.extract.fixes import CREEP_M_S, Fixes, middle
 from taxitrace.extract.network import nearest_on_route
 from taxitrace.extract.parking import PUSHBACK_REACH_M
-from taxitrace.extract.route import Route, match_route
+from taxitrace.extract.route import Knots, Route, match_route
 from taxitrace.extract.runway_times import RunwayPoint
 from taxitrace.extract.site import Site
 
@@ -18,6 +18,8 @@ _MIN_TAXI_M = 30.0
 _MIN_SPACING_M = 10.0
 _REVERSAL_COST = 30.0
 _PUSHBACK_REVERSAL_COST = 3.0
+_LONG_STOP_S = 25.0
+_LONG_STOP_WEIGHT = 4.0
 _SWING_M = 60.0
 
 
@@ -122,11 +124,17 @@ def _follow(
 ) -> Taxiing | None:
     knots = _spaced(seen.smooth_xy, max(_MIN_SPACING_M, 3 * seen.noise_m))
     knot_xy = seen.smooth_xy[knots]
-    reversal_cost = np.full(len(knots), _REVERSAL_COST)
+    weight, reversal_cost = np.ones(len(knots)), np.full(len(knots), _REVERSAL_COST)
     if may_push_back:
-        travelled_m = np.append(0, np.hypot(*np.diff(knot_xy, axis=0).T).cumsum())
-        reversal_cost[travelled_m <= PUSHBACK_REACH_M] = _PUSHBACK_REVERSAL_COST
-    route, knot_m = match_route(site.network, knot_xy, seen.noise_m, reversal_cost, pinned, other_end_xy)
+        pushed = np.append(0, np.hypot(*np.diff(knot_xy, axis=0).T).cumsum()) <= PUSHBACK_REACH_M
+        reversal_cost[pushed] = _PUSHBACK_REVERSAL_COST
+        # Where the aircraft stood for long is known well, and the push ends at such a place.
+        for knot in 1 + np.flatnonzero((np.diff(seen.time_s[knots]) >= _LONG_STOP_S)[1:] & pushed[1:-1]):
+            middle_s = seen.time_s[knots[knot : knot + 2]].mean()
+            knot_xy[knot] = seen.smooth_xy[seen.time_s.searchsorted(middle_s, side="right") - 1]
+            weight[knot] = _LONG_STOP_WEIGHT
+    matched = Knots(knot_xy, seen.noise_m, weight, reversal_cost, pinned, other_end_xy)
+    route, knot_m = match_route(site.network, matched)
     if route.length_m < _MIN_TAXI_M:
         return None
 
