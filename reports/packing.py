@@ -28,7 +28,7 @@ def pack_lines(vertices: FloatArray, owners: IntArray, count: int) -> dict[str, 
     return {
         "step": STEP,
         "dimensions": vertices.shape[1],
-        "lengths": _varints(np.bincount(owners, minlength=count)),
+        "lengths": _varints(np.bincount(owners, minlength=count).astype(np.int64)),
         "steps": _varints(steps.ravel()),
     }
 

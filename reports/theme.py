@@ -47,7 +47,7 @@ PLOTLY_TEMPLATE: dict[str, Any] = {
         "margin": {"l": 10, "r": 12, "t": 10, "b": 10},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "itemsizing": "constant"},
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "white", "bordercolor": RULE, "font": {"color": INK, "family": FONT}},
         "dragmode": False,  # a finger on a chart must still scroll the page

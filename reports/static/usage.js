@@ -1,4 +1,4 @@
-// Taxiway usage: observed, planned and their difference, on one scale.
+// Taxiway usage: observed and planned on one scale, and their difference on another.
 
 {
   const { passes, names } = readJson(one("#usage-data"));
@@ -15,10 +15,10 @@
   }
 
   // One scale for every scenario, so that switching shows a change in traffic and not in the scale.
-  const busiest = (kind) =>
+  const busiest = (kind, sides) =>
     Object.keys(passes)
-      .flatMap((scenario) => ["observed", "planned"].flatMap((side) => series(scenario, kind, side)))
-      .reduce((most, count) => Math.max(most, count), 4);
+      .flatMap((scenario) => sides.flatMap((side) => series(scenario, kind, side)))
+      .reduce((most, count) => Math.max(most, Math.abs(count)), 4);
   const lineWidth = (count, most) => 0.7 + (8.3 * count) / most;
 
   function distanceTo(line, x, y) {
@@ -38,7 +38,7 @@
     const map = new AirportMap(target, {
       camera,
       paint(map) {
-        const most = busiest(kind());
+        const most = busiest(kind(), side === "difference" ? [side] : ["observed", "planned"]);
         const used = shown(side)
           .map((count, edge) => [Math.abs(count), edge, side === "observed" || count < 0 ? colours.observed : colours.planned])
           .filter(([count]) => count);
