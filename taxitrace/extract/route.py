@@ -14,6 +14,7 @@ from taxitrace.extract.network import Network, nearby_edges
 _CANDIDATE_EDGES = 8
 _MIN_ERROR_M = 7.0
 _OFF_MAP_MISFIT = 3.5
+_HOPELESS_ERRORS = 6.0
 _OTHER_END_MISFIT = 4.0
 _PINNED_M = 0.5
 _SNAP_M = 1e-3
@@ -78,7 +79,8 @@ def match_route(network: Network, knots: Knots) -> tuple[Route, FloatArray]:
     edge, edge_m, off_m = nearby_edges(network, xy, _CANDIDATE_EDGES)
     error = off_m / max(_MIN_ERROR_M, 1.5 * knots.noise_m)
     # Huber's loss: a stray point pulls no harder than one two deviations off.
-    on_map = np.where(edge < 0, np.inf, np.where(error < 2, error**2 / 2, 2 * error - 2))
+    hopeless = (edge < 0) | (error > error[:, :1] + _HOPELESS_ERRORS)
+    on_map = np.where(hopeless, np.inf, np.where(error < 2, error**2 / 2, 2 * error - 2))
     off_map = np.full(len(xy), _OFF_MAP_MISFIT)
     for end in np.array([0, -1])[list(knots.pinned)]:
         on_map[end, off_m[end] > _PINNED_M] = np.inf

@@ -20,6 +20,8 @@ _REVERSAL_COST = 30.0
 _PUSHBACK_REVERSAL_COST = 3.0
 _LONG_STOP_S = 25.0
 _LONG_STOP_WEIGHT = 4.0
+_MAX_PUSH_M_S = 3.5
+_PACE_KNOTS = 3
 _SWING_M = 60.0
 
 
@@ -29,7 +31,7 @@ class Taxiing:
     time_s: FloatArray  # rising, from the route's start to its end
     run_m: FloatArray  # never falling
     error_m: float
-    longest_unseen_m: float
+    slow_m: float  # how far it got at a tug's speed
 
     def time_at(self, run_m: FloatArray | float) -> FloatArray:
         """When the aircraft first got this far."""
@@ -97,9 +99,7 @@ def taxi_in(
     later = whole.time_s > exit_s
     route = whole.route.after(exit_m)
     run_m = np.append(0.0, whole.run_m[later] - exit_m).clip(0, route.length_m)
-    return Taxiing(
-        route, np.append(exit_s, whole.time_s[later]), run_m, whole.error_m, whole.longest_unseen_m
-    )
+    return Taxiing(route, np.append(exit_s, whole.time_s[later]), run_m, whole.error_m, slow_m=0.0)
 
 
 def _between(
@@ -149,9 +149,15 @@ def _follow(
     # Between two distant reports at nearly one place, the aircraft stood still and then crept on.
     left_s = np.maximum(seen.time_s[:-1], seen.time_s[1:] - np.diff(run_m) / CREEP_M_S)
     time_s = np.append(np.column_stack([seen.time_s[:-1], left_s]), seen.time_s[-1])
-    return Taxiing(
-        route, time_s, np.repeat(run_m, 2)[:-1], middle(off_m), float(np.diff(run_m)[1:].max(initial=0))
-    )
+    slow_m = min(knot_m[_last_at_tug_speed(seen.time_s[knots], knot_xy)], PUSHBACK_REACH_M)
+    return Taxiing(route, time_s, np.repeat(run_m, 2)[:-1], middle(off_m), slow_m)
+
+
+def _last_at_tug_speed(time_s: FloatArray, xy: FloatArray) -> int:
+    """Not judged on the first point, which may be the stand's and not the aircraft's."""
+    covered_m = np.hypot(*(xy[1 + _PACE_KNOTS :] - xy[1:-_PACE_KNOTS]).T)
+    fast = np.flatnonzero(covered_m > _MAX_PUSH_M_S * (time_s[1 + _PACE_KNOTS :] - time_s[1:-_PACE_KNOTS]))
+    return int(fast[0]) + _PACE_KNOTS if len(fast) else len(xy) - 1
 
 
 def _pavement_edge_m(route: Route, direction: RunwayDirection, site: Site) -> float:
