@@ -34,8 +34,8 @@ def inner(function: _Function) -> _Function:
     """
     import numba
 
-    options = _NO_C_ENTRY | {"no_cpython_wrapper": True, "_nrt": False, "error_model": "numpy"}
-    return cast(_Function, numba.njit(**options)(function))
+    options: dict[str, Any] = {"no_cpython_wrapper": True, "_nrt": False, "error_model": "numpy"}
+    return cast(_Function, numba.njit(**options, **_NO_C_ENTRY)(function))
 
 
 def _imported_code(names: dict[str, Any]) -> set[str]:

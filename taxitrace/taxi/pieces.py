@@ -69,7 +69,7 @@ class Cutter:
         inner_xy = np.column_stack([np.interp(self._station_m[inner], drawn_m, column) for column in xy.T])
         self._vertex_xy: list[FloatArray] = [*airport.node_xy, *inner_xy]
         self._ends = [np.c_[self._vertex[:-1], self._vertex[1:]][~is_last[:-1]]]
-        self._edge = station_edge[~is_last]
+        self._edge = np.asarray(station_edge)[~is_last]
         self._piece_count = len(self._edge)
 
     def _nearest(self, station_m: FloatArray) -> IntArray:

@@ -1,4 +1,4 @@
-"""Random planning problems on any airport. Routes are legal but roundabout, and times ignore all conflicts."""
+"""Random planning problems on any airport. Routes are legal but roundabout; times ignore conflicts."""
 
 from datetime import UTC, datetime
 

@@ -79,7 +79,7 @@ class StandChooser:
         return np.asarray(wingspan_m[:, None] <= largest_m + 0.5)
 
     def _orders(self, chosen: IntArray) -> dict[str, Order]:
-        """Planners keep planned stand times in order. A new neighbour's end that is not planned is a limit."""
+        """Planners keep their stand times in order. A new neighbour's unplanned end is a limit."""
         stays = self._stays
         from_s, to_s = stays.held_s.T
         follows = stays.neighbours(chosen) & ~stays.neighbours(stays.stand) & (from_s >= to_s[:, None])
@@ -94,7 +94,7 @@ class StandChooser:
         )
         not_before_s = np.where(follows & ~goes[:, None], to_s[:, None], -np.inf).max(axis=0)
         not_after_s = np.where(follows & ~comes, from_s, np.inf).min(axis=1)
-        orders = {}
+        orders: dict[str, Order] = {}
         for stay, flights in enumerate(stays.flights):
             gate = None if chosen[stay] == stays.stand[stay] else stays.names[chosen[stay]]
             order = Order(gate=gate, off_block_s=(float(not_before_s[stay]), float(not_after_s[stay])))

@@ -1,0 +1,127 @@
+"""The optimum of a small problem: every combination of routes, each timed by a MILP with no horizon."""
+
+import itertools
+
+import numpy as np
+import pyomo.core as pyo
+import shapely
+from scipy import ndimage
+
+from taxitrace.solver import solve
+from taxitrace.taxi.cost_to_go import Router
+
+BIG_S = 4000.0
+
+
+def optimum(surface, at_most):
+    """`at_most` is the cost of some plan. The flights must have different stands, and runways must not meet."""
+    router = Router(surface)
+    alone = [surface.cost(each, router.alone(each)) for each in surface.itineraries]
+    spare = at_most - sum(alone) + 1
+    choices = [
+        routes(surface, router, each, cost + spare)
+        for each, cost in zip(surface.itineraries, alone, strict=True)
+    ]
+    best = np.inf
+    for combination in sorted(
+        itertools.product(*choices), key=lambda chosen: sum(cost for cost, _ in chosen)
+    ):
+        if sum(cost for cost, _ in combination) < min(best, at_most + 1):
+            best = min(best, timed_cost(surface, [cells for _, cells in combination]))
+    return best
+
+
+def routes(surface, router, itinerary, limit):
+    """Every legal route that costs no more than `limit` on an empty airport."""
+
+    def cost(cells):
+        return surface.cost(itinerary, surface.unhindered(itinerary, np.array(cells)))
+
+    if itinerary.settled:
+        return [(cost(itinerary.head), itinerary.head)]
+    moves, allowed = surface.network.moves, router.allowed(itinerary.own_moves)
+    remaining = router.remaining(itinerary.goals, itinerary.own_moves)
+    found, growing = [], [[*itinerary.head, start] for start in itinerary.starts]
+    while growing:
+        cells = growing.pop()
+        if cost(cells) + remaining[cells[-1]] <= limit:
+            if cells[-1] in itinerary.goals:
+                found.append((cost(cells), np.array(cells)))
+            out = moves.out_of(cells[-1])
+            growing += [[*cells, cell] for cell in moves.to_cell[out[allowed[out]]]]
+    return found
+
+
+def timed_cost(surface, paths):
+    model = pyo.ConcreteModel()
+    model.rules, model.first = pyo.ConstraintList(), pyo.VarList(domain=pyo.Binary)
+    model.time_s = pyo.VarList(bounds=(-BIG_S / 4, BIG_S / 2))
+    movers = [Mover(model, surface, *pair) for pair in zip(surface.itineraries, paths, strict=True)]
+    for one, other in itertools.combinations(movers, 2):
+        for ahead, behind in clashes(surface, one, other):
+            first = model.first.add()
+            for end_s, start_s in ahead:
+                model.rules.add(end_s <= start_s + BIG_S * (1 - first))
+            for end_s, start_s in behind:
+                model.rules.add(end_s <= start_s + BIG_S * first)
+    since_ready_s = sum(mover.time_s[-1] - mover.flight.ready_s for mover in movers)
+    distance_m = sum(surface.network.length_m[cells].sum() for cells in paths)
+    model.cost = pyo.Objective(expr=distance_m + surface.problem.time_weight * since_ready_s)
+    return solve(model).objective
+
+
+class Mover:
+    def __init__(self, model, surface, itinerary, cells):
+        network, rules, flight = surface.network, surface.problem.rules, itinerary.flight
+        self.flight, self.strip, self.zones = flight, surface.strip(itinerary.runway), network.zones[cells]
+        self.time_s = time_s = [model.time_s.add() for _ in range(len(cells) + 1)]
+        earliest_s = surface.unhindered(itinerary, cells).enter_s.tolist()
+        model.rules.add(time_s[0] >= flight.ready_s)
+        for step, (enter, leave) in enumerate(itertools.pairwise(time_s)):
+            model.rules.add(leave - enter >= earliest_s[step + 1] - earliest_s[step])
+        if not flight.departs:
+            model.rules.add(time_s[itinerary.fixed_count] <= earliest_s[itinerary.fixed_count] + 1e-6)
+        vertices = np.r_[network.tail[cells[0]], network.head[cells]]
+        xy, pause_s = network.vertex_xy[vertices], np.r_[0, surface.pause_s(itinerary, len(cells))].tolist()
+        self.lines = shapely.linestrings(np.stack([xy[:-1], xy[1:]], axis=1))
+        self.junctions = [
+            (vertex, time_s[step] - pause_s[step], time_s[step] + rules.junction_gap_s)
+            for step, vertex in enumerate(vertices)
+            if network.vertex_is_junction[vertex]
+        ]
+        self.offset_m = surface.problem.airport.directions[itinerary.runway].offset_m(xy[-1])
+        self.roll_s = (flight.runway_s - rules.landing_lead_s, flight.ready_s)
+        if flight.departs:
+            self.roll_s = (time_s[-1], time_s[-1] + rules.takeoff_roll_s)
+
+
+def clashes(surface, one, other):
+    """Each is two lists of (earlier, later) times. One of the two lists must hold."""
+    rules = surface.problem.rules
+    apart_m = max(rules.separation_m, (one.flight.wingspan_m + other.flight.wingspan_m) / 2)
+    near = shapely.distance(one.lines[:, None], other.lines) < apart_m
+    # Aircraft cannot change places within one connected patch of clashing steps.
+    patches, count = ndimage.label(near | (one.zones[:, None] & other.zones > 0))
+    for patch in range(1, count + 1):
+        steps = np.argwhere(patches == patch).tolist()
+        yield (
+            [(one.time_s[mine + 1], other.time_s[theirs]) for mine, theirs in steps],
+            [(other.time_s[theirs + 1], one.time_s[mine]) for mine, theirs in steps],
+        )
+    for mine, theirs in itertools.product(one.junctions, other.junctions):
+        if mine[0] == theirs[0]:
+            yield [(mine[2], theirs[1])], [(theirs[2], mine[1])]
+    for roller, taxier in ((one, other), (other, one)):
+        for step in np.flatnonzero(taxier.zones >> roller.strip & 1):
+            yield [(roller.roll_s[1], taxier.time_s[step])], [(taxier.time_s[step + 1], roller.roll_s[0])]
+    if one.strip == other.strip and (one.flight.departs or other.flight.departs):
+        yield [(one.roll_s[1], other.roll_s[0])], [(other.roll_s[1], one.roll_s[0])]
+    if one.strip == other.strip and one.flight.departs and other.flight.departs:
+        yield [takeoff_gap(rules, one, other)], [takeoff_gap(rules, other, one)]
+
+
+def takeoff_gap(rules, leader, follower):
+    wake_s = rules.wake_s.get(leader.flight.wake_group, {}).get(follower.flight.wake_group, 0)
+    if wake_s and follower.offset_m - leader.offset_m > rules.intersection_m:
+        wake_s += rules.intersection_wake_s
+    return leader.time_s[-1] + max(wake_s, rules.takeoff_gap_s), follower.time_s[-1]
