@@ -37,11 +37,9 @@ def run_tracks(request: Request) -> None:
 
 
 @flow(name="taxitrace-day", flow_run_name="{job}", persist_result=False)
-def run_day(job: Job, with_report: bool = True) -> None:
-    """Bring one day of the lake up to date."""
+def run_day(job: Job) -> None:
+    """One day of a backfill or of the daily run."""
     analyse(job)
-    if with_report:
-        report(job)
 
 
 def analyse(job: Job) -> None:

@@ -50,9 +50,7 @@ def index(settings: Settings) -> None:
 def _render(store: Store, result: Result, earlier: list[Result]) -> str:
     made = result.manifest
     with connect_day(result, earlier) as connection:
-        sources = (
-            connection.execute("select * exclude (airport, day, simulated) from sources").pl().to_dicts()
-        )
+        sources = connection.sql("select * exclude (airport, day, simulated) from sources").pl().to_dicts()
         meta = DayMeta(made.day, made.simulated, sources, made.settings, made.version)
         return render_day(connection, read_layout(store, made.layout), meta)
 
@@ -62,7 +60,7 @@ def _trends(store: Store, variant: str | None, settings: Settings) -> pl.DataFra
     own = {(each.manifest.layout.code, each.manifest.day): each for each in all_published(store, variant)}
     standing = {(each.manifest.layout.code, each.manifest.day): each for each in all_published(store)}
     with connect(list((standing | own).values())) as connection:
-        trends = connection.execute("from trends").pl()
+        trends = connection.sql("from trends").pl()
     paths = {key: page_path(settings.reports, result) for key, result in own.items()}
     links = pl.DataFrame(
         [

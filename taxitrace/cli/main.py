@@ -10,14 +10,10 @@ import typer
 
 from taxitrace.cli import commands
 from taxitrace.cli.output import note
+from taxitrace.cli.progress import ProgressHandler
 from taxitrace.errors import UserError
 
 _FIRST_COMMANDS = ("demo", "run", "query", "status", "backfill", "serve")
-
-
-class _Notes(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        note(record.getMessage())
 
 
 def build_app() -> typer.Typer:
@@ -53,11 +49,13 @@ def _show_version(wanted: bool) -> None:
 def main() -> None:
     progress = logging.getLogger("taxitrace.progress")
     progress.setLevel(logging.INFO)
-    progress.handlers, progress.propagate = [_Notes()], False
+    handler = ProgressHandler()
+    progress.handlers, progress.propagate = [handler], False
     try:
         try:
             build_app()()
         finally:
+            handler.end_bar()
             sys.stdout.flush()
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

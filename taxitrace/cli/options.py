@@ -69,3 +69,12 @@ def plan_options(
 ) -> dict[str, object]:
     names = None if scenarios is None else scenarios.replace(",", " ").split()
     return {"hours": hours, "planner": planner, "profile": profile, "scenarios": names}
+
+
+WorkersOption = Annotated[
+    int | None, typer.Option("--workers", metavar="N", help="How many days run at once. Default: one a core.")
+]
+DaskOption = Annotated[
+    str | None,
+    typer.Option("--dask", metavar="ADDRESS", help="Run the days on this Dask scheduler's workers."),
+]

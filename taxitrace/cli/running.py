@@ -2,12 +2,11 @@
 
 from taxitrace.cli.output import note, print_table
 from taxitrace.lake import summary
-from taxitrace.lake.failures import last_failure
 from taxitrace.lake.job import Job
 from taxitrace.lake.layouts import keep_layout, known_layout
 from taxitrace.lake.request import Request
 from taxitrace.lake.results import published
-from taxitrace.lake.site import day_page, index_page, page_path, reference_days
+from taxitrace.lake.site import index_is_current, page_path
 from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import TrackFile, ingest
 
@@ -15,7 +14,8 @@ from taxitrace.lake.track_files import TrackFile, ingest
 def run(request: Request) -> None:
     store = Store.at(request.settings.lake)
     jobs = _prepare(store, request)
-    if _all_done(store, request, jobs):
+    is_due = any(job.needs_run() or job.needs_page() for job in jobs)
+    if not is_due and index_is_current(store, request.settings.reports):
         note("Nothing has changed since the last run. --force runs it again.")
     else:
         note("Loading Prefect")
@@ -54,17 +54,6 @@ def _remark_on(files: list[TrackFile], jobs: list[Job]) -> None:
             note(f"{job}: with {', '.join(earlier)}, read earlier")
         if (result := job.result()) and (changes := job.changes(result)):
             note(f"{job}: its result will be replaced, for a change of {' and '.join(changes)}")
-
-
-def _all_done(store: Store, request: Request, jobs: list[Job]) -> bool:
-    reports = request.settings.reports
-    for job in jobs:
-        result = job.result()
-        if result is None or job.is_stale() or last_failure(store, job.layout.code, job.day):
-            return False
-        if not day_page(reports, result, reference_days(store, result)).is_current:
-            return False
-    return store.catalogue.exists() and index_page(store, reports).is_current
 
 
 def _show(job: Job) -> None:

@@ -1,7 +1,7 @@
 """Which files make up each day. A file stays until another takes its place, even if the original is gone."""
 
 from collections.abc import Sequence
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -10,11 +10,7 @@ from taxitrace.lake.disk import Record, locked, read_record, write_record
 from taxitrace.lake.fingerprints import digest
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
-from taxitrace.lake.track_files import Span, TrackFile, read_track_file
-
-# Both days see the whole of a flight that taxis across midnight, and so agree on whose it is.
-MIDNIGHT_MARGIN = timedelta(hours=2)
-ONE_DAY = timedelta(days=1)
+from taxitrace.lake.track_files import MIDNIGHT_MARGIN, ONE_DAY, Span, TrackFile, read_track_file
 
 
 class _Listed(Record):
@@ -37,8 +33,12 @@ class Inputs(Record):
         return any(file.simulated for file in self.own)
 
     @property
+    def cover_the_day(self) -> bool:
+        return not all(file.only_spills_into(self.day) for file in self.own)
+
+    @property
     def digest(self) -> str:
-        return digest([(day, file.key) for day, file in self.parts])
+        return digest([(day, file.content) for day, file in self.parts])
 
 
 def day_inputs(store: Store, layout: Layout, day: date) -> Inputs:
@@ -74,7 +74,7 @@ def register(store: Store, airport: str, files: Sequence[TrackFile]) -> list[str
     with locked(store.airport_folder(airport) / "lock"):
         notices = []
         for day, (kept, dropped) in _changes(store, airport, files).items():
-            keys = tuple(file.key for file in sorted(kept, key=lambda file: (file.name, file.key)))
+            keys = tuple(file.key for file in sorted(kept, key=lambda file: (file.name, file.content)))
             write_record(_list_path(store, airport, day), _Listed(keys=keys))
             notices += [
                 f"{day}: {file.name}, read earlier, gives way to the new tracks. Give both to use both."

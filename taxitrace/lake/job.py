@@ -5,12 +5,15 @@ from datetime import date
 from typing import Any
 
 from taxitrace.lake.disk import Record
+from taxitrace.lake.failures import last_failure
 from taxitrace.lake.fingerprints import code_digest, digest
-from taxitrace.lake.inputs import ONE_DAY, Inputs, day_inputs
+from taxitrace.lake.inputs import Inputs, day_inputs
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.results import Result, earlier_results, published
+from taxitrace.lake.site import day_page, reference_days
 from taxitrace.lake.stages import STAGES, Stage
 from taxitrace.lake.store import Store
+from taxitrace.lake.track_files import ONE_DAY
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.settings import Settings
 
@@ -68,6 +71,18 @@ class Job(Record):
     def is_stale(self) -> bool:
         result = self.result()
         return self.force or result is None or bool(self.changes(result))
+
+    def needs_run(self) -> bool:
+        """It is stale, or a run has yet to clear its last failure."""
+        return self.is_stale() or (
+            self.variant is None and bool(last_failure(self.store, self.layout.code, self.day))
+        )
+
+    def needs_page(self) -> bool:
+        result = self.result()
+        if self.force or result is None:
+            return True
+        return not day_page(self.settings.reports, result, reference_days(self.store, result)).is_current
 
     def as_published(self, result: Result) -> "Job":
         """The job of another result of this lake, with the layout and settings that it had."""

@@ -10,9 +10,8 @@ from taxitrace.lake.inputs import register
 from taxitrace.lake.job import Job, progress, touched_neighbours
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
-from taxitrace.lake.track_files import Delivery, TrackFile, is_carats_name
+from taxitrace.lake.track_files import Delivery, TrackFile
 from taxitrace.settings import Settings
-from taxitrace.tracks.dates import date_in_name
 from taxitrace.tracks.listing import find_candidates
 
 
@@ -27,14 +26,12 @@ class Request(Record):
         files = [
             file for file in find_candidates(self.tracks) if not Store(self.settings.lake).holds(file.path)
         ]
-        named = {date_in_name(file.path.name) for file in files if not is_carats_name(file.path)} - {None}
+        as_named = [Delivery.of(file, layout, self.settings.tracks) for file in files]
         # Among files of several dates, --date only picks the day.
-        date = self.date if len(named) < 2 else None
+        several = len({each.named_day for each in as_named} - {None}) > 1
         return [
-            Delivery.of(
-                file, layout, self.settings.tracks, date if date_in_name(file.path.name) else self.date
-            )
-            for file in files
+            each if several and each.named_day else Delivery.of(file, layout, self.settings.tracks, self.date)
+            for file, each in zip(files, as_named, strict=True)
         ]
 
     def jobs(self, layout: Layout, files: Sequence[TrackFile]) -> list[Job]:

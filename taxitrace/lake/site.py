@@ -50,6 +50,10 @@ def day_page(reports: Path, result: Result, earlier: list[Result]) -> Page:
     return Page(page_path(reports, result), digest(shown, code_digest("reports")))
 
 
+def index_is_current(store: Store, reports: Path) -> bool:
+    return store.catalogue.exists() and index_page(store, reports).is_current
+
+
 def index_page(store: Store, reports: Path) -> Page:
     results = [result for variant in (None, *store.variants()) for result in all_published(store, variant)]
     shown = [(result.manifest.tables, page_path(reports, result).exists()) for result in results]

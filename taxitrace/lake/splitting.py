@@ -8,7 +8,7 @@ import polars as pl
 
 from taxitrace.errors import UserError
 from taxitrace.lake.disk import write_record
-from taxitrace.lake.fingerprints import file_sha256
+from taxitrace.lake.fingerprints import digest, file_sha256
 from taxitrace.lake.layouts import read_layout
 from taxitrace.lake.parquet import write_frame
 from taxitrace.lake.store import Store
@@ -66,11 +66,11 @@ def _store(folder: Path, file: TrackFile, tracks: Tracks) -> TrackFile:
     parts = tracks.points.with_columns(day=local_day).partition_by("day", as_dict=True, include_key=False)
     days: dict[date, pl.DataFrame] = {day: parts[day,] for (day,) in sorted(parts)}
     main_day = max(days, key=lambda day: days[day].height)
-    write_frame(folder / UNREADABLE_NAME, tracks.unreadable_rows)
+    hashes = [write_frame(folder / UNREADABLE_NAME, tracks.unreadable_rows)]
     rows = {source.name: Counter[date]() for source in tracks.sources}
     spans = {}
     for day, points in days.items():
-        write_frame(folder / f"{day}.parquet", points)
+        hashes.append(write_frame(folder / f"{day}.parquet", points))
         first, last = points.select(first=pl.min("time"), last=pl.max("time")).row(0)
         spans[day] = Span(first=first, last=last)
     for day, frame in [*days.items(), (main_day, tracks.unreadable_rows)]:
@@ -78,6 +78,7 @@ def _store(folder: Path, file: TrackFile, tracks: Tracks) -> TrackFile:
             rows[name][day] += count
     members = [Member(name=each.name, rows=each.rows, day_rows=rows[each.name]) for each in tracks.sources]
     found = {
+        "content": digest(file.name, file.sha256, hashes),
         "simulated": any(source.simulated for source in tracks.sources),
         "members": tuple(members),
         "spans": spans,

@@ -11,12 +11,24 @@ Row = tuple[str | int | float | None, ...]
 
 def headline(made: Manifest) -> str:
     counts = made.counts
-    labels = ["simulated traffic"] * made.simulated + [f"variant {made.variant}"] * bool(made.variant)
-    title = ", ".join([f"{made.layout.code} {made.day}", *labels])
+    title = f"{made.layout.code} {made.day}" + (f" ({labels(made)})" if labels(made) else "")
     return (
         f"{title}: {_count(counts['arrivals'], 'arrival')}, {_count(counts['departures'], 'departure')}, "
         f"{_count(counts['rejects'], 'other track')} left out"
     )
+
+
+def movements(made: Manifest) -> int:
+    return made.counts["arrivals"] + made.counts["departures"]
+
+
+def labels(made: Manifest) -> str:
+    applying = {
+        "simulated traffic": made.simulated,
+        f"variant {made.variant}": made.variant is not None,
+        "depends on the machine": made.machine_dependent,
+    }
+    return ", ".join(label for label, applies in applying.items() if applies)
 
 
 def rows(made: Manifest) -> list[Row]:

@@ -14,6 +14,9 @@ from taxitrace.tracks.dates import date_in_name
 from taxitrace.tracks.listing import Candidate
 from taxitrace.tracks.settings import TrackSettings
 
+# Both days see the whole of a flight that taxis across midnight, and so agree on whose it is.
+MIDNIGHT_MARGIN = dt.timedelta(hours=2)
+ONE_DAY = dt.timedelta(days=1)
 RECORD_NAME = "file.json"
 UNREADABLE_NAME = "unreadable.parquet"
 _CARATS_NAME = re.compile(r"trk\d{8}", re.IGNORECASE)
@@ -45,6 +48,7 @@ class TrackFile(Record):
     sha256: str
     bytes: int
     timezone: str
+    content: str = ""  # the hash of what was read from it
     simulated: bool = False
     members: tuple[Member, ...] = ()
     spans: dict[dt.date, Span] = Field(default_factory=dict)
@@ -55,6 +59,12 @@ class TrackFile(Record):
     @property
     def span(self) -> Span:
         return Span(first=self.spans[min(self.spans)].first, last=self.spans[max(self.spans)].last)
+
+    def only_spills_into(self, day: dt.date) -> bool:
+        """It is a neighbouring day's file, and its last or first flights reach over midnight."""
+        span = self.spans[day]
+        borders = any(day + step in self.spans for step in (-ONE_DAY, ONE_DAY))
+        return day != self.main_day and borders and span.last - span.first <= MIDNIGHT_MARGIN
 
 
 class Delivery(Record):

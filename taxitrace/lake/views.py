@@ -31,7 +31,7 @@ def connect(results: Sequence[Result]) -> duckdb.DuckDBPyConnection:
 def connect_day(result: Result, earlier: Sequence[Result]) -> duckdb.DuckDBPyConnection:
     """Views over one day, whose additional times have the earlier days as their reference."""
     with connect([*earlier, result]) as wide:
-        additional = wide.execute("from additional_times where day = ?", [result.manifest.day]).pl()
+        additional = wide.sql("from additional_times where day = ?", params=[result.manifest.day]).pl()
     connection = connect([result])
     connection.register("referenced_times", additional)
     connection.execute("create or replace view additional_times as from referenced_times")
@@ -44,7 +44,7 @@ def stored_marts(tables: Mapping[str, Path]) -> dict[str, pl.DataFrame]:
     with _connect({name: _scan([path], alike=True) for name, path in tables.items()}) as connection:
         connection.execute("set threads = 1")  # so that sums are added in one order
         return {
-            name: connection.execute(f"from {name} order by {', '.join(catalogue[name].key) or 'all'}").pl()
+            name: connection.sql(f"from {name} order by {', '.join(catalogue[name].key) or 'all'}").pl()
             for name, model in models().items()
             if model.stored and name in catalogue
         }
