@@ -6,7 +6,7 @@ from taxitrace.taxi.milp.in_hand import PlanInHand
 
 
 def hold_at_gates(plan: PlanInHand) -> None:
-    """Routes, take-off times and every order stay. The last to take off goes first, and makes room for the rest."""
+    """Routes, take-off times and orders stay. The last take-off goes first, to make room for the rest."""
     departures = [index for index in plan.passages if plan.surface.itineraries[index].flight.departs]
     for index in sorted(departures, key=plan.end_s, reverse=True):
         passage, end_s = plan.passages[index], plan.end_s(index)

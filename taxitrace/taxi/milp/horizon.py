@@ -20,7 +20,17 @@ from taxitrace.taxi.settings import MilpSettings
 
 # A solution is optimal when no other can be better by more than this many metres.
 GAP_M = 1.0
-_HIGHS_OPTIONS = {"mip_abs_gap": GAP_M}
+# With a good start and few binaries, plain branching is quicker than any of these aids.
+_HIGHS_OPTIONS = {
+    "mip_abs_gap": GAP_M,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_detect_symmetry": False,
+    "mip_pscost_minreliable": 0,
+}
 # Flights that come this close to a clash in the plan in hand are linked from the start, which saves rounds.
 _CLOSE_S = 1.0
 

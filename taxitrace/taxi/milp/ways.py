@@ -30,7 +30,7 @@ class Takeoff:
 class Occupation:
     """What an aircraft holds. Its *slots* are its landing, each cell, and its take-off roll.
 
-    Slot `i` lasts from event `i` to event `i + 1`. It has either a landing or a roll: the other holds nothing.
+    Slot `i` lasts from event `i` to event `i + 1`. Of the landing and the roll, one holds nothing.
     """
 
     cells: IntArray
@@ -62,7 +62,7 @@ class Occupation:
 
 @dataclass(frozen=True, eq=False)
 class Way:
-    """An event happens at `earliest_s` plus the delay of its stage. A new stage follows each holding point."""
+    """An event happens at `earliest_s` plus the delay of its stage. Each holding point ends a stage."""
 
     flight: int  # the itinerary's position, or NOTHING
     occupation: Occupation
