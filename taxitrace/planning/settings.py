@@ -8,14 +8,20 @@ from pydantic import Field, NonNegativeFloat, field_validator
 from taxitrace.section import Section
 from taxitrace.taxi.motion import Motion
 from taxitrace.taxi.rulebook import Rulebook
-from taxitrace.taxi.settings import GateChoiceSettings, MilpSettings, RunwayChoiceSettings, SearchSettings
+from taxitrace.taxi.settings import (
+    GateChoiceSettings,
+    MilpSettings,
+    RunwayChoiceSettings,
+    SearchSettings,
+    TimespaceSettings,
+)
 
 ScenarioName = Literal["replay", "routing", "runway_choice", "gate_choice"]
 SCENARIO_NAMES: tuple[ScenarioName, ...] = get_args(ScenarioName)
 
 
 class PlanSettings(Section):
-    planner: Literal["search", "milp"] = "search"
+    planner: Literal["search", "milp", "timespace"] = "search"
     """Which planner finds the routes and times."""
     profile: Literal["calibrated", "paper"] = "calibrated"
     """How aircraft move: fitted to the day's unhindered taxiing, or as in Chen and Hanaoka (2022)."""
@@ -36,6 +42,7 @@ class PlanSettings(Section):
     gate_choice: GateChoiceSettings = GateChoiceSettings()
     search: SearchSettings = SearchSettings()
     milp: MilpSettings = MilpSettings()
+    timespace: TimespaceSettings = TimespaceSettings()
 
     @field_validator("scenarios")
     @classmethod

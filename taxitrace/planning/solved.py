@@ -13,6 +13,7 @@ from taxitrace.taxi.milp.planner import plan_milp
 from taxitrace.taxi.plan import Plan
 from taxitrace.taxi.problem import Problem
 from taxitrace.taxi.search.planner import plan_search
+from taxitrace.taxi.timespace.planner import plan_timespace
 from taxitrace.taxi.trajectories import to_plan
 
 
@@ -57,6 +58,8 @@ def solve(problem: Problem, settings: PlanSettings, start: dict[int, Passage] | 
     costs = cost_to_go(surface)
     if settings.planner == "milp":
         outcome = plan_milp(surface, costs, settings.milp, settings.seed, start)
+    elif settings.planner == "timespace":
+        outcome = plan_timespace(surface, costs, settings.timespace, settings.seed)
     else:
         outcome = plan_search(surface, costs, settings.search, settings.seed, start)
     return Solved(surface, outcome, lower_bound(surface, costs, outcome.passages))

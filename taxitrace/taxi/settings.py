@@ -1,6 +1,9 @@
 """The settings of each planner and each choice."""
 
-from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt
+import math
+from typing import Self
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
 from taxitrace.section import Section
 
@@ -45,3 +48,44 @@ class MilpSettings(Section):
     """Branch-and-bound nodes for one solve. This limit gives the same plan on any machine."""
     time_limit_s: PositiveFloat = 60.0
     """For one solve. A plan that met this limit depends on the machine, and says so."""
+
+
+class TimespaceSettings(Section):
+    period_s: float = Field(default=10.0, ge=1, le=60)
+    """Every delay is a whole number of these."""
+    routes: PositiveInt = 3
+    """The most routes that a flight chooses between."""
+    hold_spacing_m: PositiveFloat = 800.0
+    """A route has a holding point in each stretch of this length, and one short of each runway."""
+    max_delay_s: float = Field(default=3600.0, ge=0, le=4 * 3600)
+    """A flight that would wait longer than this in all is not planned."""
+    priorities: dict[str, PositiveFloat] = Field(default_factory=dict)
+    """By `movement_id`: how many times a flight's distance and time count. The others count once."""
+    speeds_mps: dict[str, PositiveFloat] = Field(default_factory=dict)
+    """By `movement_id`: a flight's top speed, where that is below the limits."""
+    update_s: PositiveFloat = 120.0
+    """From one planning update to the next."""
+    planning_horizon_s: PositiveFloat = 420.0
+    """An update plans the flights that are ready within this time, each to its end."""
+    freezing_horizon_s: NonNegativeFloat = 120.0
+    """An update changes nothing that is planned to happen within this time."""
+    leeway_s: NonNegativeFloat = 180.0
+    """How much earlier or later one update may move a flight."""
+    max_flights: PositiveInt = 12
+    """How many flights one model may move: those that came last."""
+    gap: NonNegativeFloat = 5.0
+    """A solution is optimal when none can be better by more than this many metres of the objective."""
+    node_limit: PositiveInt = 200
+    """Branch-and-bound nodes for one solve. This limit gives the same plan on any machine."""
+    time_limit_s: PositiveFloat = 60.0
+    """For one solve. A plan that met this limit depends on the machine, and says so."""
+
+    @model_validator(mode="after")
+    def _horizons_leave_no_gap(self) -> Self:
+        if self.update_s > self.planning_horizon_s:
+            raise ValueError("update_s must not exceed planning_horizon_s, or flights would start unplanned")
+        return self
+
+    def periods(self, seconds: float) -> int:
+        """Rounded up."""
+        return math.ceil(seconds / self.period_s)

@@ -1,0 +1,1 @@
+"""The planner `timespace`, after Roling and Visser (2008)."""

@@ -1,0 +1,133 @@
+"""A surface's itineraries as routes of the time-space model, each with a `Way` for its path."""
+
+import math
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
+from taxitrace.taxi.milp.ways import FIXED, TOLERANCE_S, Way, Ways
+from taxitrace.taxi.settings import TimespaceSettings
+from taxitrace.taxi.stands import stand_order
+from taxitrace.taxi.timespace.meetings import Meetings
+from taxitrace.taxi.timespace.routes import Hold, Route, Timing
+
+# Metres per second. It only breaks ties: a departure waits on its stand, and an arrival far from its exit.
+_TIE_WEIGHT = 0.01
+
+
+class Courses:
+    def __init__(self, surface: Surface, settings: TimespaceSettings) -> None:
+        self.surface, self._settings, problem = surface, settings, surface.problem
+        self.stands = stand_order(problem.airport, problem.rules, surface.itineraries)
+        self.ways = Ways(surface, self.stands.deadline_s)
+        self.meetings = Meetings(problem.rules, self.stands.precedences, settings.period_s)
+
+    def period(self, time_s: float) -> int:
+        return math.floor((time_s + TOLERANCE_S) / self._settings.period_s)
+
+    def fixed(self, way: Way, flight: int) -> Timing:
+        """A way that has no room for delay. It hinders all but this flight."""
+        none = np.zeros(len(way.most_delay_s), dtype=np.int64)
+        start = none + self.period(way.earliest_s[0])
+        return Timing(Route(flight, start, none, none, 0.0, 0.0 * none, {}, self._span(way), way), none)
+
+    def passage(self, timing: Timing) -> Passage:
+        way: Way = timing.route.path
+        return way.passage(timing.delay * self._settings.period_s)
+
+    def way(self, index: int, cells: IntArray, spacing_m: float) -> Way | None:
+        """Along these cells at the flight's speed, within its orders and the maximum delay."""
+        itinerary = self.surface.itineraries[index]
+        known = 0 if itinerary.flight.departs else itinerary.fixed_count + 1
+        past_s = self.surface.unhindered(itinerary, cells).enter_s[:known]
+        if known > len(cells):
+            return self.ways.as_planned(index, Passage(cells, past_s))
+        holds = self._holding_points(itinerary, cells, spacing_m)
+        if (way := self.ways.movable(index, cells, past_s, holds, (-np.inf, np.inf))) is None:
+            return None
+        lost_s = self._lost_to_speed_s(itinerary, cells)
+        least_s, most_s = way.least_delay_s.copy(), way.most_delay_s.copy()
+        least_s[-1] = max(0.0, least_s[-1] - lost_s[-1])
+        most_s[1:] = np.minimum(most_s[1:], most_s[-1] - lost_s[-1])
+        most_s = most_s.clip(max=least_s[-1] + self._settings.max_delay_s)
+        return replace(way, earliest_s=way.earliest_s + lost_s, least_delay_s=least_s, most_delay_s=most_s)
+
+    def _lost_to_speed_s(self, itinerary: Itinerary, cells: IntArray) -> FloatArray:
+        """By event: how much later the flight is for having a speed of its own."""
+        speed_mps = self._settings.speeds_mps.get(itinerary.flight.movement_id, np.inf)
+        lost_s = self.surface.network.length_m[cells] / speed_mps - self.surface.moving_s(itinerary, cells)
+        lost_s[: itinerary.fixed_count] = 0.0
+        return np.r_[0.0, 0.0, lost_s.clip(min=0.0), 0.0].cumsum()
+
+    def _holding_points(self, itinerary: Itinerary, cells: IntArray, spacing_m: float) -> BoolArray:
+        """Short of each runway, and in each stretch of the way the cell with the least around it."""
+        network = self.surface.network
+        clear = network.zones[cells] == 0
+        holds = clear & ~np.r_[clear[1:], True]
+        clear[: max(itinerary.pushback_count, itinerary.fixed_count + 1)] = False
+        clear &= ~holds
+        to_go_m = network.length_m[cells][::-1].cumsum()[::-1]
+        stretch = (to_go_m / spacing_m).astype(np.int64)
+        crowding = np.diff(network.neighbours.first)[cells // 2]
+        by_merit = np.lexsort((to_go_m, crowding, stretch))
+        by_merit = by_merit[clear[by_merit]]
+        holds[by_merit[np.unique(stretch[by_merit], return_index=True)[1]]] = True
+        return holds
+
+    def routes(self, way: Way) -> Iterator[Route]:
+        """The ways to lay it on the periods that meet its time limits, the better one first.
+
+        A take-off should start a period, or the gaps in a queue would all be rounded up. A window that is
+        too narrow for that is met by one wait of less than a period, at the last holding point.
+        """
+        period_s, stage = self._settings.period_s, np.arange(len(way.most_delay_s))
+        lead_in_s = -way.earliest_s[-2] % period_s if way.occupation.takeoff else 0.0
+        for shift_s in (lead_in_s * (stage > FIXED), way.least_delay_s % period_s):
+            least = np.ceil((way.least_delay_s - shift_s - TOLERANCE_S) / period_s).astype(np.int64)
+            most = np.floor((way.most_delay_s - shift_s + TOLERANCE_S) / period_s).astype(np.int64)
+            if (least <= most).all():
+                yield self._route(replace(way, earliest_s=way.earliest_s + shift_s[way.stage]), least, most)
+
+    def _route(self, way: Way, least: IntArray, most: IntArray) -> Route:
+        surface, period_s = self.surface, self._settings.period_s
+        itinerary = surface.itineraries[way.flight]
+        start_s = np.r_[itinerary.flight.ready_s, way.earliest_s[way.stage.searchsorted(range(1, len(most)))]]
+        weight = np.zeros(len(most))
+        if itinerary.flight.departs:
+            weight[1] -= _TIE_WEIGHT
+        else:
+            weight[1:-1] += _TIE_WEIGHT
+        weight[-1] += surface.problem.time_weight + 2 * _TIE_WEIGHT
+        priority = self._settings.priorities.get(itinerary.flight.movement_id, 1.0)
+        return Route(
+            way.flight,
+            np.array([self.period(each) for each in start_s.tolist()]),
+            least,
+            most,
+            priority * surface.cost(itinerary, way.passage(np.zeros(len(most)))),
+            priority * period_s * weight,
+            self._runway_hold(way),
+            self._span(way),
+            way,
+        )
+
+    def _runway_hold(self, way: Way) -> dict[Hashable, Hold]:
+        """No other roll starts in the periods up to its own.
+
+        The meetings say so pair by pair. One place for the whole queue makes the relaxation far tighter.
+        """
+        if (takeoff := way.occupation.takeoff) is None:
+            return {}
+        rules, roll_s = self.surface.problem.rules, way.earliest_s[-2]
+        outside = np.flatnonzero(way.occupation.uses[:-1] >> takeoff.strip & 1 == 0)
+        lining_up_s = roll_s - way.earliest_s[outside[-1] + 1]
+        before_s = max(rules.takeoff_gap_s, rules.takeoff_roll_s + lining_up_s)
+        segment, first, last = int(way.stage[-1]), self.period(roll_s - before_s) + 1, self.period(roll_s)
+        return {("runway", takeoff.strip): Hold(segment, first, segment, last + 1)} if first <= last else {}
+
+    def _span(self, way: Way) -> tuple[int, int]:
+        reach_s = self.meetings.reach_s / 2
+        return self.period(way.earliest_s[0] - reach_s), self.period(way.earliest_s[-1] + reach_s) + 1

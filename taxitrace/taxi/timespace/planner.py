@@ -1,0 +1,144 @@
+"""The planner `timespace`: a day's traffic, planned in updates."""
+
+import itertools
+from collections import Counter, deque
+
+import numpy as np
+
+from taxitrace.taxi.cost_to_go import CostToGo
+from taxitrace.taxi.itinerary import Outcome, Passage, Surface
+from taxitrace.taxi.milp.routes import Routes
+from taxitrace.taxi.milp.ways import NOTHING
+from taxitrace.taxi.plan import Horizons
+from taxitrace.taxi.runway_rules import fixed_runway_uses
+from taxitrace.taxi.search.planner import Search
+from taxitrace.taxi.settings import MilpSettings, SearchSettings, TimespaceSettings
+from taxitrace.taxi.timespace.courses import Courses
+from taxitrace.taxi.timespace.occupancy import Occupancy
+from taxitrace.taxi.timespace.release import release
+from taxitrace.taxi.timespace.replanning import Replanner
+from taxitrace.taxi.timespace.routes import Flight, Timing
+from taxitrace.taxi.timespace.update import Ending
+
+_ALL_STEPS = 100  # so that a route may part from the others anywhere
+_NO_ROUTE = "no legal route joins its runway and its stand"
+_NO_TIME = "none of its routes is short enough for the times by which its stand or its runway slot is needed"
+_TOO_LATE = "no way clear of the other traffic was found within the maximum delay (timespace.max_delay_s)"
+
+
+def plan_timespace(surface: Surface, costs: CostToGo, settings: TimespaceSettings, seed: int) -> Outcome:
+    day = _Day(surface, costs, settings)
+    endings = day.plan_updates()
+    if day.latest_end_s.keys() - day.passages.keys():
+        day.fit_in_by_search(seed)
+    passages = day.passages
+    if not surface.problem.scenario.holds_at_gate:
+        passages = release(day.courses, passages, day.leaders, day.fixed)
+    reasons = {
+        index: _NO_ROUTE if alone is None else _TOO_LATE if index in day.latest_end_s else _NO_TIME
+        for index, alone in enumerate(costs.alone)
+        if index not in passages
+    }
+    horizons = Horizons(
+        optimal=endings[Ending.OPTIMAL],
+        time_limit=endings[Ending.TIME_LIMIT],
+        fallback=endings[Ending.FALLBACK],
+        node_limit=endings[Ending.NODE_LIMIT],
+    )
+    return Outcome(dict(sorted(passages.items())), reasons, horizons)
+
+
+class _Day:
+    def __init__(self, surface: Surface, costs: CostToGo, settings: TimespaceSettings) -> None:
+        self._surface, self._costs, self._settings = surface, costs, settings
+        self._alternatives = Routes(surface, costs, MilpSettings(steps=_ALL_STEPS, routes=settings.routes))
+        self.courses = Courses(surface, settings)
+        self.leaders = self._find_leaders()
+        self.fixed = self._fixed_traffic()
+        self.passages: dict[int, Passage] = {}
+        self.latest_end_s: dict[int, float] = {}  # of each flight that has a route
+
+    def _find_leaders(self) -> dict[int, frozenset[int]]:
+        """Whom each flight follows on its stand, and in a take-off order that must be kept."""
+        surface = self._surface
+        pairs = [(earlier, later) for earlier, later, _ in self.courses.stands.precedences]
+        ranked = sorted(
+            (surface.strip(each.runway), each.order.takeoff_rank, index)
+            for index, each in enumerate(surface.itineraries)
+            if each.flight.departs and each.order.takeoff_rank is not None
+        )
+        pairs += [(one[2], other[2]) for one, other in itertools.pairwise(ranked) if one[0] == other[0]]
+        leaders = dict.fromkeys(range(len(surface.itineraries)), frozenset[int]())
+        for leader, follower in pairs:
+            leaders[follower] |= {leader}
+        return leaders
+
+    def _fixed_traffic(self) -> list[Timing]:
+        """The movements seen only on a runway, and every landing until it is clear of its own."""
+        surface, ways = self._surface, self.courses.ways
+        timings = [self.courses.fixed(ways.runway_use(use), NOTHING) for use in fixed_runway_uses(surface)]
+        for index, each in enumerate(surface.itineraries):
+            if not each.flight.departs:
+                timings.append(self.courses.fixed(ways.landing(index), index))
+        return timings
+
+    def _flight(self, index: int) -> Flight:
+        courses, routes = self.courses, []
+        if (alone := self._costs.alone[index]) is not None:
+            for cells in self._alternatives.choices(index, alone.cells, 0):
+                if way := courses.way(index, cells, self._settings.hold_spacing_m):
+                    routes += itertools.islice(courses.routes(way), 1)
+        if routes:
+            ends_s = (courses.passage(Timing(each, each.most_delay)).enter_s[-1] for each in routes)
+            self.latest_end_s[index] = max(ends_s)
+        ready_s = self._surface.itineraries[index].flight.ready_s
+        return Flight(courses.period(ready_s), tuple(routes), self.leaders[index])
+
+    def plan_updates(self) -> Counter[Ending | None]:
+        """Only the flights around the horizon are kept in the model's form, which takes much memory."""
+        settings, courses = self._settings, self.courses
+        step, horizon = settings.periods(settings.update_s), settings.periods(settings.planning_horizon_s)
+        ready = [courses.period(each.flight.ready_s) for each in self._surface.itineraries]
+        replanner = Replanner(settings, Occupancy(courses.meetings), self.fixed)
+        to_come, now, endings = (
+            deque(range(len(ready))),
+            min(ready, default=0) - horizon,
+            Counter[Ending | None](),
+        )
+        flights: dict[int, Flight] = {}
+        seen: set[int] = set()
+        turnaround = settings.periods(self._surface.problem.rules.min_turnaround_s)
+        while to_come:
+            now += step * max(1, (ready[to_come[0]] - horizon - now) // step + 1)
+            due = set()
+            while to_come and ready[to_come[0]] < now + horizon:
+                due.add(to_come.popleft())
+            while due := due - seen:
+                seen |= due
+                flights |= {index: self._flight(index) for index in sorted(due)}
+                due = {leader for index in due for leader in self.leaders[index]}
+            flights = {
+                index: each
+                for index, each in flights.items()
+                if each.routes
+                and (index not in replanner.plan or replanner.plan[index].span[1] + turnaround > now)
+            }
+            endings[replanner.update(now, flights)] += 1
+            self.passages |= {index: courses.passage(each) for index, each in replanner.plan.items()}
+        return endings
+
+    def fit_in_by_search(self, seed: int) -> None:
+        """The flights that the model left out may fit on other routes, or with waits at other places."""
+        search = Search(self._surface, self._costs, seed)
+        for index, passage in self.passages.items():
+            search.adopt(index, passage)
+        search.complete()
+        if (search.flights["movable"] & ~search.flights["placed"]).any():
+            search.improve(SearchSettings())
+        passages = {
+            index: each
+            for index, each in search.outcome().passages.items()
+            if each.enter_s[-1] <= self.latest_end_s.get(index, np.inf) + 1e-6
+        }
+        if len(passages) > len(self.passages):
+            self.passages = passages

@@ -1,0 +1,59 @@
+"""Lets departures leave their stands as soon as they can, for a scenario that does not hold them there."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from taxitrace.taxi.itinerary import Passage
+from taxitrace.taxi.timespace.courses import Courses
+from taxitrace.taxi.timespace.lattice import cheapest, lattice
+from taxitrace.taxi.timespace.occupancy import Occupancy
+from taxitrace.taxi.timespace.routes import Timing
+
+_QUEUE_SPACING_M = 80.0
+
+
+def release(
+    courses: Courses,
+    passages: dict[int, Passage],
+    leaders: Mapping[int, frozenset[int]],
+    fixed: Sequence[Timing],
+) -> dict[int, Passage]:
+    """Routes and take-off times stay, and so does the objective. The first to take off moves up first."""
+    passages, ways, itineraries = dict(passages), courses.ways, courses.surface.itineraries
+    planned = {index: courses.fixed(ways.as_planned(index, each), index) for index, each in passages.items()}
+    # Whoever moves up stays within the span from its ready time to its end.
+    traffic = [*planned, *(None for _ in fixed)]
+    spans = np.array([each.span for each in (*planned.values(), *fixed)]).reshape(-1, 2)
+    for index in sorted(passages, key=lambda index: passages[index].enter_s[-1]):
+        passage, flight = passages[index], itineraries[index].flight
+        if not flight.departs or passage.enter_s[0] <= flight.ready_s:
+            continue
+        spans[traffic.index(index), 0] += courses.period(flight.ready_s - passage.enter_s[0])
+        first, end = spans[traffic.index(index)]
+        near = np.flatnonzero((spans[:, 0] < end) & (spans[:, 1] > first)).tolist()
+        others = [
+            fixed[row - len(planned)] if (key := traffic[row]) is None else planned[key] for row in near
+        ]
+        others += [planned[leader] for leader in leaders[index] if leader in planned]
+        if sooner := _soonest(courses, index, passage, others):
+            passages[index] = sooner
+            planned[index] = courses.fixed(ways.as_planned(index, sooner), index)
+    return passages
+
+
+def _soonest(courses: Courses, index: int, passage: Passage, others: list[Timing]) -> Passage | None:
+    if (way := courses.way(index, passage.cells, _QUEUE_SPACING_M)) is None:
+        return None
+    delay_s = max(0.0, passage.enter_s[-1] - way.earliest_s[-2])
+    least_s = np.r_[way.least_delay_s[:-1], delay_s]
+    way = replace(way, least_delay_s=least_s, most_delay_s=way.most_delay_s.clip(max=delay_s))
+    found, occupancy = [], Occupancy(courses.meetings)
+    for route in courses.routes(way):
+        route = replace(route, delay_cost=np.ones(len(route.start)))
+        choices = lattice(route, route.least_delay, route.most_delay, occupancy.bars(route, others))
+        if timing := cheapest([choices]):
+            found.append(courses.passage(timing))
+    sooner = [each for each in found if each.enter_s[0] < passage.enter_s[0]]
+    return min(sooner, key=lambda each: each.enter_s[0], default=None)

@@ -1,0 +1,70 @@
+"""What the time-space model plans. Times and delays are whole periods.
+
+A route is cut into segments at its holding points. Each segment has one delay, and no later one has less.
+"""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from taxitrace.arrays import FloatArray, IntArray
+
+FOR_EVER = 10**9
+
+
+class Hold(NamedTuple):
+    """A place is held from `first` up to but not in `end`, each put back by the delay of its segment.
+
+    The two segments are the same, or they are those before and after a holding point.
+    """
+
+    first_segment: int
+    first: int
+    end_segment: int
+    end: int
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    flight: int
+    start: IntArray  # by segment, with no delay
+    least_delay: IntArray
+    most_delay: IntArray
+    cost: float  # with no delay
+    delay_cost: FloatArray  # by segment, per period
+    holds: Mapping[Hashable, Hold]  # by place: a node, a link or a runway
+    span: tuple[int, int]  # with no delay, it hinders nobody outside these periods
+    path: Any  # what its maker needs to turn a timing back into a plan
+
+
+@dataclass(frozen=True, eq=False)
+class Flight:
+    """A flight as it is now expected. A new estimate is a new `Flight`."""
+
+    ready: int  # its earliest pushback, or its landing
+    routes: tuple[Route, ...]
+    leaders: frozenset[int] = frozenset()  # the flights that it must follow, on a stand or a runway
+
+
+@dataclass(frozen=True, eq=False)
+class Timing:
+    """The plan of one flight."""
+
+    route: Route
+    delay: IntArray  # by segment
+
+    @property
+    def cost(self) -> float:
+        return self.route.cost + float(self.route.delay_cost @ self.delay)
+
+    @property
+    def start(self) -> IntArray:
+        return self.route.start + self.delay
+
+    @property
+    def span(self) -> tuple[int, int]:
+        return self.route.span[0] + int(self.delay[0]), self.route.span[1] + int(self.delay[-1])
+
+    def periods(self, place: Hashable) -> range:
+        hold = self.route.holds[place]
+        return range(hold.first + self.delay[hold.first_segment], hold.end + self.delay[hold.end_segment])

@@ -1,0 +1,118 @@
+"""Solves one planning update: find the conflicts in the ideal plans, and remove them.
+
+Flights whose plans conflict are linked and solved as one group, until no two conflict. The groups' optima
+are then the optimum of the whole model, most of which was never built (Standley 2010).
+"""
+
+import itertools
+import time
+from collections.abc import Callable, Collection, Mapping
+from enum import IntEnum
+
+import numpy as np
+from scipy.cluster.hierarchy import DisjointSet
+
+from taxitrace.solver import Status, solve
+from taxitrace.taxi.settings import TimespaceSettings
+from taxitrace.taxi.timespace.lattice import Lattice, cheapest
+from taxitrace.taxi.timespace.model import Group, Model, Place
+from taxitrace.taxi.timespace.occupancy import Occupancy
+from taxitrace.taxi.timespace.routes import Hold, Timing
+
+Link = tuple[int, int]  # two flights, the lower number first
+_ROUNDING = 1e-6
+
+
+class Ending(IntEnum):
+    """An update ends as the worst of its groups."""
+
+    OPTIMAL = 0
+    NODE_LIMIT = 1
+    TIME_LIMIT = 2
+    FALLBACK = 3
+
+
+class Update:
+    """`in_hand` is free of conflicts. It lacks the flights for which no timing has been found yet."""
+
+    def __init__(
+        self,
+        lattices: Callable[[int], list[Lattice]],
+        flights: Collection[int],
+        in_hand: Mapping[int, Timing],
+        occupancy: Occupancy,
+        settings: TimespaceSettings,
+    ) -> None:
+        self._lattices, self._flights, self._in_hand = lattices, sorted(flights), in_hand
+        self._occupancy, self._settings = occupancy, settings
+        self.plan = {flight: in_hand[flight] for flight in self._flights if flight in in_hand}
+        self.links: set[Link] = set()
+
+    def solve(self, unsolved: set[int], links: set[Link]) -> Ending:
+        """The other flights are at their best under `links` already."""
+        groups, endings = DisjointSet(self._flights), {}
+        new_links = {link for link in links if all(flight in groups for flight in link)}
+        new_links |= self._conflicts(unsolved, margin=1)
+        while unsolved:
+            self.links |= new_links
+            for link in sorted(new_links):
+                groups.merge(*link)
+            solved = sorted({tuple(sorted(groups.subset(flight))) for flight in unsolved})
+            for flights in solved:
+                ending, plan = self._solve_group(flights)
+                self.plan = {key: each for key, each in self.plan.items() if key not in flights} | plan
+                endings |= dict.fromkeys(flights, ending)
+            new_links = self._conflicts(set(itertools.chain(*solved)))
+            unsolved = set(itertools.chain(*new_links))
+        return max(endings.values(), default=Ending.OPTIMAL)
+
+    def _conflicts(self, flights: set[int], margin: int = 0) -> set[Link]:
+        """The pairs with one of these flights that are in conflict and not linked yet."""
+        return {
+            (one, other)
+            for one, other in itertools.combinations(sorted(self.plan), 2)
+            if (one in flights or other in flights)
+            and (one, other) not in self.links
+            and self._occupancy.clash(self.plan[one], self.plan[other], margin)
+        }
+
+    def _solve_group(self, flights: tuple[int, ...]) -> tuple[Ending, dict[int, Timing]]:
+        ideal = {flight: best for flight in flights if (best := cheapest(self._lattices(flight)))}
+        pairs = itertools.combinations(ideal, 2)
+        conflicts = {(one, other) for one, other in pairs if self._occupancy.clash(ideal[one], ideal[other])}
+        if not conflicts:
+            return Ending.OPTIMAL, ideal
+        self.links |= conflicts
+        in_hand = {flight: self._in_hand[flight] for flight in flights if flight in self._in_hand}
+        model, settings = Model(self._group(ideal, in_hand)), self._settings
+        model.start_from(in_hand)
+        began_s = time.monotonic()
+        outcome = solve(
+            model.pyomo,
+            time_limit_s=settings.time_limit_s,
+            node_limit=settings.node_limit,
+            warm_start=True,
+            options={"mip_abs_gap": settings.gap},
+        )
+        if not outcome.has_solution:
+            return Ending.FALLBACK, in_hand
+        if outcome.status == Status.OPTIMAL:
+            return Ending.OPTIMAL, model.read_back()
+        timed_out = time.monotonic() - began_s >= settings.time_limit_s
+        return Ending.TIME_LIMIT if timed_out else Ending.NODE_LIMIT, model.read_back()
+
+    def _group(self, ideal: dict[int, Timing], in_hand: dict[int, Timing]) -> Group:
+        """No flight of a better plan loses more against its ideal than the whole plan in hand does."""
+        optional = frozenset(ideal.keys() - in_hand.keys())
+        loss = np.inf if optional else sum(each.cost - ideal[key].cost for key, each in in_hand.items())
+        lattices = {}
+        for flight, best in ideal.items():
+            kept = (each.up_to(best.cost + loss + _ROUNDING) for each in self._lattices(flight))
+            lattices[flight] = [each for each in kept if all(map(len, each.delays))]
+        meetings: list[Place] = [
+            [(one, Hold(*mine)), (other, Hold(*theirs))]
+            for link in sorted(self.links)
+            for one, other in itertools.product(*(lattices.get(flight, ()) for flight in link))
+            for mine, theirs in self._occupancy.meetings(one.route, other.route).tolist()
+        ]
+        return Group(lattices, meetings, optional)
