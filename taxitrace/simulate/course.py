@@ -20,7 +20,7 @@ _LINE_UP_M = 40.0
 _TAIL_SWING_M = 25.0
 
 _HURRIED_SHARE = 0.15  # of departures: they take the nearest entry that will do
-_APRON_SHARE = 0.72  # of the pilot's speed on a taxiway
+_APRON_SHARE = 0.78  # of the pilot's speed on a taxiway
 _STAND_MPS = 3.5
 _RAPID_EXIT_MPS = 22.0
 _CROSSING_SPEED = 2  # nobody stops on a runway that is only crossed or left

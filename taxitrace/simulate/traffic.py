@@ -93,6 +93,10 @@ def simulate(
     count = round(min(scale * (usual * share_of_day if movements is None else movements), MOST_MOVEMENTS + 1))
     if count > MOST_MOVEMENTS:
         raise UserError(f"That is over {MOST_MOVEMENTS:,} movements a day. Ask for fewer, on more days.")
+    if not count:
+        raise UserError(
+            "That leaves no movement. Choose other hours, a larger scale or a number of movements."
+        )
     arrivals = round(count * weights[0].sum() / weights.sum())
     cleared = operations.run((weights[0], arrivals), (weights[1], count - arrivals))
 
