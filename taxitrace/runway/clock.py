@@ -1,5 +1,6 @@
 """The times of a flight list or a file of slots, to seconds and back."""
 
+import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -28,7 +29,7 @@ class Clock:
         if first := _dated(texts[0]):
             return cls(midnight=datetime.combine(first.date(), time(), first.tzinfo))
         times_s = sorted(each for each in map(_time_of_day_s, texts) if not math.isnan(each))
-        for before_s, after_s in zip(times_s, times_s[1:], strict=False):
+        for before_s, after_s in itertools.pairwise(times_s):
             if after_s - before_s > _DAY_S / 2 and times_s[-1] < _DAY_S:
                 return cls(day_starts_s=(before_s + after_s) / 2)
         return cls()

@@ -190,7 +190,8 @@ def _time_runway(
         size = _insert(points, slopes, size, target, facts[aircraft, _EARLY_COST] + late_cost)
         size, added = _tilt(points, slopes, size, target, late_cost)
         cost += added
-        if (latest := facts[aircraft, _LATEST] - shift) < points[size - 1]:
+        latest = facts[aircraft, _LATEST] - shift
+        if latest < points[size - 1]:
             size = _insert(points, slopes, size, latest, facts[aircraft, _WALL])
             size, added = _tilt(points, slopes, size, latest, facts[aircraft, _WALL])
             cost += added
