@@ -120,7 +120,7 @@ def require_cluster(address: str, has_shared_server: bool) -> None:
             hosts = set(client.run(socket.gethostname).values())
     except (OSError, ValueError) as error:
         raise UserError(
-            f"Cannot use the Dask scheduler at {address} ({error}). Check the address, and that it has workers."
+            f"Cannot use the Dask scheduler at {address} ({error}). Check the address and its workers."
         ) from None
     if not has_shared_server and hosts != {socket.gethostname()}:
         raise UserError(

@@ -22,15 +22,7 @@ _RANGES = {
 }
 _RANGED_TABLES = ("points", "movements", "plans", "plan_points")
 _REQUIRED = {
-    "movements": (
-        "movement_id",
-        "kind",
-        "runway",
-        "runway_time",
-        "taxi_distance_m",
-        "taxi_time_s",
-        "complete",
-    ),
+    "movements": ("movement_id", "kind", "runway", "runway_time", "complete"),
     "plans": ("scenario", "movement_id", "runway", "runway_time", "taxi_distance_m", "taxi_time_s"),
     "points": ("source", "line", "time", "latitude", "longitude", "fate"),
 }
@@ -41,7 +33,7 @@ def require_sound(tables: Tables, day: date, airport: Airport) -> None:
     checks = (_keys(tables), _values(tables), _movements(tables, day, airport), _links(tables), _rows(tables))
     faults = [_describe(name, fault, rows) for check in checks for name, fault, rows in check if rows.height]
     if faults:
-        heading = f"{airport.code} {day} failed its data checks and was not published. Check its track files:"
+        heading = "It did not pass the data checks and was not published. Check its track files:"
         raise UserError("\n  ".join([heading, *faults]))
 
 
@@ -65,7 +57,9 @@ def _values(tables: Tables) -> Offenders:
 
 def _movements(tables: Tables, day: date, airport: Airport) -> Offenders:
     start, on_runway, end = pl.col("start_time"), pl.col("runway_time"), pl.col("end_time")
+    is_measured = pl.all_horizontal(pl.col("taxi_distance_m", "taxi_time_s").is_not_null())
     rules = {
+        "are complete, but have no taxi distance or time": is_measured | ~pl.col("complete"),
         "are neither arrival nor departure": pl.col("kind").is_in(["arrival", "departure"]),
         "have their times out of order": on_runway.is_between(start, end),
         "belong to another day": on_runway.dt.convert_time_zone(airport.timezone).dt.date() == day,

@@ -40,7 +40,7 @@ def is_in_transit(path: Path) -> bool:
 
 
 def still_arriving(paths: Sequence[Path], settle_s: float) -> set[Path]:
-    """Watch the files that were written to lately until they are `settle_s` old, and give those that change."""
+    """Watch newly written files until they are `settle_s` old, and give those that change."""
     arriving = {path for path in paths if is_in_transit(path)}
     states = {path: _state(path) for path in paths if path not in arriving}
     limit_s = time.time() + settle_s  # another machine's clock may be ahead
