@@ -24,7 +24,7 @@ def render_index(days: pl.DataFrame) -> str:
     return render_page(
         "Taxiing, day by day",
         sections,
-        subtitle=formats.listed(days["airport"].unique().sort()),
+        subtitle=formats.plural(days["day"].n_unique(), "day") if sections else "",
         simulated=days.height > 0 and days["simulated"].all(),
         opening=Markup() if sections else render("no_days.html"),
         file_stem="taxitrace",
@@ -58,7 +58,9 @@ def _trend(days: pl.DataFrame, column: str, title: str, unit: str, colour: str) 
         "xaxis": {"type": "date", "tickformat": "%-d %b", **ticks},
         "yaxis": {"title": {"text": unit}, "rangemode": "tozero"},
     }
-    return figure({"data": [line], "layout": layout}, title, height_px=240)
+    modelled = column == "additional_taxi_time_s" and any(days["additional_on_model_pct"])
+    note = "Some of it is counted from a modelled reference: see the table." if modelled else ""
+    return figure({"data": [line], "layout": layout}, title, note=note, height_px=240)
 
 
 def _days_table(days: pl.DataFrame, name: str) -> Markup:
@@ -70,8 +72,9 @@ def _days_table(days: pl.DataFrame, name: str) -> Markup:
         Col("mean_taxi_time_s", "Taxi time per flight", formats.duration),
         Col("additional_taxi_time_s", "Additional per flight", formats.duration),
         Col("additional_on_model_pct", "On the model's reference", formats.percent),
-        Col("gain_time_s", "Gain from routing", formats.duration),
-        Col("gain_time_pct", "Share", formats.percent),
+        Col("gain_distance_m", "Routing saves, distance", formats.distance),
+        Col("gain_time_s", "Routing saves, time", formats.duration),
+        Col("gain_time_pct", "Of the replay's time", formats.percent),
     ]
     return table(
         days.sort("day", descending=True, maintain_order=True),

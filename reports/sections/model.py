@@ -27,7 +27,7 @@ _PARAMETERS = {
 
 
 def build(day: Day) -> Content | None:
-    if day.table("plan_runs").is_empty():
+    if day.movements.is_empty() or day.table("plan_runs").is_empty():
         return None
     body = render(
         "sections/model.html",

@@ -167,8 +167,20 @@ def test_it_fits_a_phone_and_prints(open_page):
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
 
 
-@pytest.mark.parametrize(("flights", "scenarios"), [(0, ("replay", "routing")), (1, ()), (2, ("replay",))])
-def test_a_day_with_little_in_it_opens(open_page, flights, scenarios):
-    page = open_page(MadeDay(flights, scenarios).html())
-    assert page.locator("#flight-table tbody tr").count() == flights
-    assert not re.search(r"undefined|NaN|null", page.inner_text("main"))
+def seen_only_on_the_runway():
+    day = MadeDay(1, rename=lambda name: "")
+    unknown = dict.fromkeys(("flight_id", "gate", "route", "aircraft_type", "runway_exit_time"))
+    day.rows["movements"][0] |= unknown | {"complete": False, "taxi_distance_m": 0.0, "taxi_time_s": 0.0}
+    for table in ("route_legs", "holds", "plans", "plan_points"):
+        day.rows[table].clear()
+    for run in day.rows["plan_runs"]:
+        run |= {"objective": 0.0, "lower_bound": 0.0}
+        day.rows["unplanned"].append(run | {"movement_id": "m0", "reason": "no taxiing was seen"})
+    return day
+
+
+@pytest.mark.parametrize("day", [MadeDay(0), MadeDay(2, ("replay",)), seen_only_on_the_runway()])
+def test_a_day_with_little_in_it_opens(open_page, day):
+    page = open_page(day.html())
+    assert page.locator("#flight-table tbody tr").count() == len(day.rows["movements"])
+    assert not re.search(r"undefined|NaN|null|None\w|\bnan\b", page.inner_text("main"))

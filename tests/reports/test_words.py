@@ -41,7 +41,7 @@ def test_a_wait_at_the_gate_is_no_saving_and_a_loss_is_called_one():
     summary = words(day.html())
     assert "1 flight taxied 3.6 km in 7 min 00 s." in summary
     assert "could save 2.0 km, but take 30 s longer." in summary
-    assert "Time added by routing 7.9%" in summary
+    assert "Time added 7.9%" in summary
     assert "3 min 40 s less taxiing" in summary
 
 
