@@ -44,11 +44,11 @@ class Sequencing:
 
     @cached_property
     def opens_s(self) -> FloatArray:
-        return np.array([spans[0][0] if spans else math.inf for spans in self.windows])
+        return np.array([spans[0][0] if spans else math.inf for spans in self.windows], float)
 
     @cached_property
     def closes_s(self) -> FloatArray:
-        return np.array([spans[-1][1] if spans else -math.inf for spans in self.windows])
+        return np.array([spans[-1][1] if spans else -math.inf for spans in self.windows], float)
 
     @cached_property
     def _window_table(self) -> tuple[np.ndarray, FloatArray]:

@@ -40,25 +40,27 @@ class FlowRules(Section):
     """When a flight may take off, from its expect departure clearance time."""
     cfr_window_s: Window = (-120.0, 60.0)
     """When a flight may take off, from its call-for-release time."""
-    fixes: dict[str, Fix] = {}
+    fixes: dict[str, Fix] = Field(default_factory=dict)
     """Each departure fix by name, with `miles_in_trail`, `min_interval_s`, `speed_kt` and `transit_s`."""
 
 
 class Occupancy(Section):
-    arrival: dict[str, Interval] = {"L": 80, "M": 52, "H": 45, "SH": 45}
-    departure: dict[str, Interval] = {"L": 85, "M": 57, "H": 50, "SH": 50}
-    crossing: dict[str, Interval] = {"L": 30, "M": 30, "H": 30, "SH": 30}
+    arrival: dict[str, Interval] = Field({"L": 80, "M": 52, "H": 45, "SH": 45})
+    departure: dict[str, Interval] = Field({"L": 85, "M": 57, "H": 50, "SH": 50})
+    crossing: dict[str, Interval] = Field({"L": 30, "M": 30, "H": 30, "SH": 30})
 
 
 class ScheduleRules(FlowRules):
     """The defaults are Tables 2 and 3 of Eun et al."""
 
-    wake_s: dict[str, dict[str, Interval]] = {
-        "L": {"L": 120, "M": 120, "H": 120, "SH": 120},
-        "M": {"L": 180, "M": 120, "H": 120, "SH": 120},
-        "H": {"L": 180, "M": 180, "H": 120, "SH": 120},
-        "SH": {"L": 180, "M": 180, "H": 120, "SH": 120},
-    }
+    wake_s: dict[str, dict[str, Interval]] = Field(
+        {
+            "L": {"L": 120, "M": 120, "H": 120, "SH": 120},
+            "M": {"L": 180, "M": 120, "H": 120, "SH": 120},
+            "H": {"L": 180, "M": 180, "H": 120, "SH": 120},
+            "SH": {"L": 180, "M": 180, "H": 120, "SH": 120},
+        }
+    )
     """Between take-offs, by the leader's and then the follower's class."""
     occupancy_s: Occupancy = Occupancy()
     """How long each kind of operation has the runway, by class."""

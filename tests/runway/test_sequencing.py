@@ -31,7 +31,7 @@ def random_case(seed, movable=6, span_s=500, slot_share=0.3):
     )
     operations = []
     for index in range(movable + movable // 3):
-        at_s, wake = rng.randrange(0, span_s, 10), rng.choice("LMH")
+        at_s, wake = rng.randrange(0, span_s, 10), rng.choice("LMHHH")
         if index >= movable:
             operations.append(Operation(f"A{index}", ARRIVAL, rng.choice(["33R", "34"]), wake, at_s + 100))
         elif rng.random() < 0.25:
@@ -143,7 +143,10 @@ def checked_delay_s(operations, rules, method, effort):
     if timing.time_s is None:
         assert timing.proved
         return math.inf
-    placed = sorted(zip(operations, timing.time_s, strict=True), key=lambda pair: pair[1])
+    placed = sorted(
+        zip(operations, timing.time_s, strict=True),
+        key=lambda pair: (pair[1], pair[0].restrictions.transit_s),
+    )
     for each, time_s in placed:
         others = [pair for pair in placed if pair[0] is not each and abs(pair[1] - time_s) < 1000]
         assert (
