@@ -1,0 +1,96 @@
+"""How long things take at an airport, and which runways affect each other: fitted, or else the defaults."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from taxitrace.aircraft import aircraft_facts
+from taxitrace.airport.model import Airport
+from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.pushback.settings import PushbackSettings, Timings
+from taxitrace.runway.operations import runway_name, strip_of
+from taxitrace.taxi.network import intersecting_runways
+from taxitrace.taxi.rulebook import WAKE_GROUPS, Rulebook
+from taxitrace.taxi.runway_rules import wake_matrix_s
+
+RunwayPair = tuple[str, str]
+
+
+class Parameter(NamedTuple):
+    """A row of the table `pushback_fit`."""
+
+    parameter: str
+    value: float
+    samples: int
+    fitted: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    settings: PushbackSettings
+    rules: Rulebook
+    timings: Timings
+    excess_gap_s: FloatArray  # by the leader's and the follower's wake group
+    meeting: frozenset[RunwayPair]  # directions, in both orders
+    # By a landing's and a take-off's runway: no roll begins from so long before touchdown to so long after.
+    closed_s: dict[RunwayPair, tuple[float, float]]
+    parameters: tuple[Parameter, ...] = ()
+
+    @property
+    def minimum_gap_s(self) -> FloatArray:
+        return np.maximum(wake_matrix_s(self.rules), self.rules.takeoff_gap_s)
+
+
+def default_model(
+    runways: Iterable[str], airport: Airport | None, settings: PushbackSettings, rules: Rulebook
+) -> Model:
+    """Without a layout, only their names and the settings say which runways meet."""
+    meeting = {
+        (first, second)
+        for first, second in product(set(runways), repeat=2)
+        if strip_of(first) == strip_of(second)
+    }
+    for first, second in (map(runway_name, pair) for pair in settings.dependent_runways):
+        meeting |= {(first, second), (second, first)}
+    if airport is not None:
+        intersect = intersecting_runways(airport)
+        pairs = product(airport.directions.values(), repeat=2)
+        meeting |= {(one.name, other.name) for one, other in pairs if intersect[one.runway, other.runway]}
+    timings = settings.defaults
+    closed_s = rules.takeoff_roll_s + rules.landing_lead_s, timings.landing_clear_s
+    excess_gap_s = np.full((len(WAKE_GROUPS), len(WAKE_GROUPS)), timings.excess_gap_s)
+    return Model(settings, rules, timings, excess_gap_s, frozenset(meeting), dict.fromkeys(meeting, closed_s))
+
+
+def flights_of(movements: pl.DataFrame) -> pl.DataFrame:
+    """The movements as the simulator reads them: in seconds since 1970, and in order at the runway."""
+
+    def seconds(column: str) -> pl.Expr:
+        return pl.col(column).dt.epoch("us") / 1e6
+
+    push_s = pl.col("pushback_s") + pl.col("engine_start_s").fill_null(0)
+    queue_s = pl.col("queue_s").fill_null(0)
+    taxi_out_s = seconds("runway_time") - seconds("start_time") - push_s.fill_null(0) - queue_s
+    taxi_in_s = seconds("end_time") - seconds("runway_time")
+    return movements.select(
+        "movement_id",
+        "kind",
+        "runway",
+        "gate",
+        "complete",
+        "taxi_distance_m",
+        wake=wake_indices(movements["aircraft_type"]),
+        start_s=seconds("start_time"),
+        runway_s=seconds("runway_time"),
+        push_s=push_s,
+        queue_s=queue_s,
+        taxi_s=pl.when(kind="departure").then(taxi_out_s.clip(0)).otherwise(taxi_in_s),
+    ).sort("runway_s", "movement_id")
+
+
+def wake_indices(aircraft_types: Iterable[str | None]) -> IntArray:
+    return np.array([WAKE_GROUPS.index(aircraft_facts(each).wake_group) for each in aircraft_types], np.int64)
