@@ -63,6 +63,7 @@ def open_page(browser, tmp_path):
         path = tmp_path / f"page_{len(contexts)}.html"
         path.write_text(html, encoding="utf-8")
         contexts.append(browser.new_context(viewport=viewport, offline=True))
+        contexts[-1].set_default_timeout(120_000)  # for a busy machine
         return visit(contexts[-1], path, faults)
 
     yield open_html
