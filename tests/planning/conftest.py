@@ -17,4 +17,8 @@ def orly_day(shared_data):
 @pytest.fixture(scope="session")
 def small_day(tmp_path_factory):
     airport = small_airport(0)
-    return airport, DEFAULT_DAY, simulated_tables(airport, tmp_path_factory.mktemp("small"), hours=(7, 14))
+    return (
+        airport,
+        DEFAULT_DAY,
+        simulated_tables(airport, tmp_path_factory.mktemp("small"), hours=(7, 17), movements=70),
+    )

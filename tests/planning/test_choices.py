@@ -105,6 +105,10 @@ def test_the_stand_of_an_unplannable_flight_takes_nobody_new(quiet_day):
     assert all(new is not wanted for _, _, new in moves(quiet_day, {stuck}))
 
 
+def distance_m(airport, runway):
+    return np.hypot(*(runway.ends_xy.mean(axis=0) - airport.node_xy[airport.stands[0].node]))
+
+
 @pytest.fixture(scope="module")
 def two_runways():
     airport = next(
@@ -112,7 +116,9 @@ def two_runways():
         for each in map(small_airport, itertools.count())
         if len(each.runways) == 2 and intersecting_runways(each).sum() == 2
     )
-    near, far = (runway.directions[0] for runway in airport.runways)
+    near, far = (
+        runway.directions[0] for runway in sorted(airport.runways, key=lambda each: distance_m(airport, each))
+    )
     return random_problem(airport, 0, count=40, span_s=3500, runways=([far], [near, far])), near, far
 
 

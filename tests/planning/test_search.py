@@ -56,7 +56,7 @@ def test_a_seed_gives_one_result_whatever_the_order_of_the_flights():
 
 
 def test_improving_lowers_the_first_plan():
-    problem = random_problem(small_airport(5), 5, count=25, span_s=2400)
+    problem = random_problem(small_airport(2), 2, count=25, span_s=1500)
     first = solve(problem, PlanSettings(search=SearchSettings(sweeps=0)))
     assert solve(problem, QUICK).objective < first.objective
 

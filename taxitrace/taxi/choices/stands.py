@@ -76,7 +76,7 @@ class StandChooser:
         wingspan_m = np.array([max(flight.wingspan_m for flight in stay) for stay in self._stays.flights])
         largest_m = np.array([stand.max_wingspan_m or 0.0 for stand in self._stands])
         np.maximum.at(largest_m, self._stays.stand, wingspan_m)
-        return np.asarray(wingspan_m[:, None] <= largest_m + 0.5)
+        return np.asarray(wingspan_m[:, None] <= largest_m)
 
     def _orders(self, chosen: IntArray) -> dict[str, Order]:
         """Planners keep their stand times in order. A new neighbour's unplanned end is a limit."""

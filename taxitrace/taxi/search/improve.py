@@ -1,6 +1,5 @@
-"""The first plan, and large-neighbourhood search on it (Li et al. 2021)."""
+"""Large-neighbourhood search on the plan in hand (Li et al. 2021)."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,37 +8,10 @@ from taxitrace.taxi.search.hinderers import hinderers
 from taxitrace.taxi.search.place import place, take_out
 from taxitrace.taxi.search.state import NONE, Arrays, Records
 
-_MAX_EJECTIONS = 12  # by any one flight
 _MAX_GROUP = 6
 _TOLERANCE = 1e-3
 _WORTH_TRYING = 2.0  # metres of the objective
 _SURE_TO_TRY = 150.0
-
-
-def place_all(arrays: Arrays, order: Sequence[int], rng: np.random.Generator) -> None:
-    """Place flights in order. One that finds no path ejects its hinderers, and they are placed next."""
-    flights = arrays.fleet.flights
-    placed = flights["placed"]
-    ejections: Counter[int] = Counter()
-    waiting = list(reversed(order))
-    while waiting:
-        index = waiting.pop()
-        if placed[index] or place(*arrays, index, np.inf, True):
-            continue
-        ejected = []
-        while not placed[index] and ejections[index] < _MAX_EJECTIONS:
-            # The same ejection would bring the same dead end, so each try looks further and in a new order.
-            others = hinderers(*arrays[:3], index, 30.0 * ejections[index] ** 2).tolist()
-            if ejections[index]:
-                rng.shuffle(others)
-            ejections[index] += 1
-            for other in others:
-                take_out(arrays.fleet, other)
-                ejected.append(other)
-                if place(*arrays, index, np.inf, True):
-                    break
-        # Landings have the least freedom, so they go back first, and the others in their former order.
-        waiting += sorted(ejected, key=lambda other: flights[other][["departs", "takeoff_s"]].item())[::-1]
 
 
 def replan(arrays: Arrays, group: list[int], at_gate: bool = True) -> bool:

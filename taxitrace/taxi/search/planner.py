@@ -6,7 +6,8 @@ from taxitrace.arrays import IntArray
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.itinerary import Outcome, Passage, Surface
 from taxitrace.taxi.search import encode
-from taxitrace.taxi.search.improve import improve, place_all, replan
+from taxitrace.taxi.search.complete import place_all
+from taxitrace.taxi.search.improve import improve, replan
 from taxitrace.taxi.search.place import put_in, take_out
 from taxitrace.taxi.search.reorder import reorder_takeoffs
 from taxitrace.taxi.search.state import NONE, Arrays

@@ -1,0 +1,61 @@
+"""Finds a place for every flight, if need be by ejecting others and placing them again."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from taxitrace.taxi.search.hinderers import hinderers
+from taxitrace.taxi.search.place import place, take_out
+from taxitrace.taxi.search.state import NONE, Arrays, Fleet
+
+_MAX_EJECTIONS = 12  # by any one flight
+_ORDER_REACH_S = 1800.0
+
+
+def place_all(arrays: Arrays, order: Sequence[int], rng: np.random.Generator) -> None:
+    """Place flights in order. One that finds no path ejects its hinderers, and they are placed next."""
+    flights = arrays.fleet.flights
+    placed = flights["placed"]
+    ejections: Counter[int] = Counter()
+    waiting = list(reversed(order))
+    while waiting:
+        index = waiting.pop()
+        if placed[index] or place(*arrays, index, np.inf, True):
+            continue
+        ejected = []
+        while not placed[index] and ejections[index] < _MAX_EJECTIONS:
+            for other in _suspects(arrays, index, ejections[index], rng):
+                ejected += _eject(arrays.fleet, other)
+                if place(*arrays, index, np.inf, True):
+                    break
+            ejections[index] += 1
+        # Landings have the least freedom, so they go back first, and the others in their former order.
+        waiting += sorted(ejected, key=lambda other: flights[other][["departs", "takeoff_s"]].item())[::-1]
+
+
+def _suspects(arrays: Arrays, index: int, tries: int, rng: np.random.Generator) -> list[int]:
+    """The same ejection would bring the same dead end, so each try looks further and in a new order."""
+    flights, flight = arrays.fleet.flights, arrays.fleet.flights[index]
+    others: list[int] = hinderers(*arrays[:3], index, 30.0 * tries**2).tolist()
+    if tries:
+        rng.shuffle(others)
+    if tries % 2 or not flight["departs"]:
+        return others
+    # A departure can always wait on its stand, unless someone needs the stand.
+    links = arrays.fleet.links[flight["first_link"] : flight["end_link"]]
+    next_users = links["other"][~links["follows"]]
+    next_users = next_users[flights["placed"][next_users] & flights["movable"][next_users]]
+    return [*next_users[np.argsort(flights["stand_s"][next_users])].tolist(), *others]
+
+
+def _eject(fleet: Fleet, index: int) -> list[int]:
+    """Take a flight out, with the take-offs that must follow it and would leave it no room to come back."""
+    flights, ejected = fleet.flights, []
+    until_s = flights["takeoff_s"][index] + _ORDER_REACH_S
+    while index != NONE and flights["takeoff_s"][index] <= until_s:
+        if flights["placed"][index] and flights["movable"][index]:
+            take_out(fleet, index)
+            ejected.append(index)
+        index = int(flights["next_takeoff"][index])
+    return ejected
