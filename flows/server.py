@@ -92,10 +92,9 @@ def _process(
 def _await(process: subprocess.Popen[bytes], log: Path) -> None:
     assert process.stdout is not None
     if process.stdout.readline() != b"ready\n":
-        last_line = log.read_text(errors="replace").strip().rpartition("\n")[2]
-        raise UserError(
-            f"The Prefect server did not start ({last_line}). Set PREFECT_API_URL to use another."
-        )
+        errors = [line for line in log.read_text(errors="replace").splitlines() if "Error" in line]
+        cause = errors[-1].strip() if errors else "it gave no reason"
+        raise UserError(f"The Prefect server did not start ({cause}). Set PREFECT_API_URL to use another.")
 
 
 @contextmanager
