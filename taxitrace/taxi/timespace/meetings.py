@@ -8,13 +8,11 @@ from taxitrace.taxi.milp.ways import FIXED, NOTHING, TOLERANCE_S, Takeoff, Way
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.runway_rules import wake_matrix_s
 from taxitrace.taxi.search.traffic import JUNCTION_MARGIN_S, MARGIN_S
-from taxitrace.taxi.timespace.occupancy import NO_PLACES
+from taxitrace.taxi.timespace.occupancy import AHEAD, NO_MEETINGS
 from taxitrace.taxi.timespace.routes import FOR_EVER, Route
 
 _TOUCHING = np.ones((3, 3), dtype=bool)
-# Columns: a stretch, each way's segments at the start and end of its hold, and two lags. The second way
-# may follow the first with the first lag more delay, or the first may follow it with the second lag more.
-_Rows = FloatArray
+_Rows = FloatArray  # a table of meetings whose lags are still in seconds
 
 
 class Meetings:
@@ -32,7 +30,7 @@ class Meetings:
     def __call__(self, one: Route, other: Route) -> IntArray:
         ways: tuple[Way, Way] = one.path, other.path
         rows = [*self._taxiing(*ways), *self._takeoffs(*ways), *self._stands(*ways)]
-        return self._as_holds(np.concatenate(rows)) if rows else NO_PLACES
+        return self._in_periods(np.concatenate(rows)) if rows else NO_MEETINGS
 
     def _taxiing(self, one: Way, other: Way) -> list[_Rows]:
         """Separation, the runways' zones, and the gap at a junction."""
@@ -89,21 +87,12 @@ class Meetings:
             return []
         return [_between_events(-2, one, one.stand_event, other, other.stand_event, gaps_s)]
 
-    def _as_holds(self, rows: _Rows) -> IntArray:
-        """Neither can pass the other within a stretch, so its rows on the same segments make one place."""
-        rows = rows[np.lexsort(rows[:, :5].T)]
-        firsts = np.flatnonzero(np.diff(rows[:, :5], axis=0, prepend=np.nan).any(axis=1))
-        lags = np.ceil((np.maximum.reduceat(rows[:, 5:], firsts) - TOLERANCE_S) / self._period_s)
-        ahead, behind = lags.clip(max=FOR_EVER).astype(np.int64).T
-        # Each holds the place for a period at least. An order that must be kept holds it for ever.
-        behind = np.maximum(behind, 2 - ahead)
-        my_end = np.where(ahead == FOR_EVER, FOR_EVER, np.where(behind == FOR_EVER, 0, (ahead + behind) // 2))
-        my_first = np.where(behind == FOR_EVER, -FOR_EVER, 0)
-        segments = rows[firsts, 1:5].astype(np.int64).T
-        mine = segments[0], my_first, segments[1], my_end
-        their_first = np.where(ahead == FOR_EVER, -FOR_EVER, my_end - ahead)
-        theirs = segments[2], their_first, segments[3], behind
-        return np.array([mine, theirs]).transpose(2, 0, 1)
+    def _in_periods(self, rows: _Rows) -> IntArray:
+        """The rows of a stretch that lie on the same segments become one, with the greatest of their lags."""
+        rows = rows[np.lexsort(rows[:, :AHEAD].T)]
+        firsts = np.flatnonzero(np.diff(rows[:, :AHEAD], axis=0, prepend=np.nan).any(axis=1))
+        lags = np.ceil((np.maximum.reduceat(rows[:, AHEAD:], firsts) - TOLERANCE_S) / self._period_s)
+        return np.hstack([rows[firsts, :AHEAD], lags.clip(max=FOR_EVER)]).astype(np.int64)
 
 
 def _between_events(stretch: int, one: Way, mine: int, other: Way, theirs: int, gaps_s: list[float]) -> _Rows:

@@ -6,7 +6,7 @@ x[r]        1 if route r is taken, which is y[r, s, d] at any segment's greatest
 The paper's x[r, s, d] is y[r, s, d] - y[r, s, d - 1], and its w[r, s, d] is y[r, s - 1, d] - y[r, s, d].
 """
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,10 +15,10 @@ import pyomo.core as pyo
 
 from taxitrace.arrays import IntArray
 from taxitrace.taxi.timespace.lattice import Lattice
-from taxitrace.taxi.timespace.routes import Hold, Timing
+from taxitrace.taxi.timespace.places import Place
+from taxitrace.taxi.timespace.routes import Timing
 
 _ZERO = -1  # in place of the number of a variable that is always 0
-Place = Sequence[tuple[Lattice, Hold]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,7 @@ class Model:
             for delays in each.delays:
                 self._numbers[each].append(np.array([_ZERO, *range(count, count + len(delays) - 1), taken]))
                 count += len(delays) - 1
+        self._lattice_of = {each.route: each for each in self._numbers}
         self.pyomo = model = pyo.ConcreteModel()
         model.y = pyo.Var(range(count), domain=pyo.Binary)
         self._y = list(model.y.values())
@@ -113,24 +114,27 @@ class Model:
 
     def _node_and_link_occupancy(self) -> Iterator[Any]:
         """Σ (y[r, s, t - first] - y[r, s', t - end]) <= 1 for each place and period t  (Eq. 7 and 8)"""
-        places: dict[Hashable, list[tuple[Lattice, Hold]]] = {}
+        places: dict[Hashable, Place] = {}
         for each in self._numbers:
             for name, hold in each.route.holds.items():
-                places.setdefault(name, []).append((each, hold))
+                places.setdefault(name, {})[each.route] = hold
         for place in places.values():
             yield from self._one_at_a_time(place)
 
     def _meeting_occupancy(self) -> Iterator[Any]:
-        """The same inequality, for each place that just two routes share."""
+        """The same inequality, for each place that just two flights share."""
         for place in self._group.meetings:
             yield from self._one_at_a_time(place)
 
     def _one_at_a_time(self, place: Place) -> Iterator[Any]:
         """Two holds that overlap do so where one begins, so only those periods need a row."""
-        periods = np.unique(np.concatenate([hold.first + each.delays[hold[0]] for each, hold in place]))
-        came = np.array([self._by(each, hold.first_segment, periods - hold.first) for each, hold in place])
-        left = np.array([self._by(each, hold.end_segment, periods - hold.end) for each, hold in place])
-        flight = np.array([each.route.flight for each, _ in place])
+        holds = [(self._lattice_of[route], hold) for route, hold in place.items()]
+        periods = np.unique(
+            np.concatenate([hold.first + each.delays[hold.first_segment] for each, hold in holds])
+        )
+        came = np.array([self._by(each, hold.first_segment, periods - hold.first) for each, hold in holds])
+        left = np.array([self._by(each, hold.end_segment, periods - hold.end) for each, hold in holds])
+        flight = np.array([route.flight for route in place])
         held = came != left
         for period in np.flatnonzero(held.sum(axis=0) > 1).tolist():
             if len(set(flight[there := held[:, period]].tolist())) > 1:

@@ -13,10 +13,7 @@ FOR_EVER = 10**9
 
 
 class Hold(NamedTuple):
-    """A place is held from `first` up to but not in `end`, each put back by the delay of its segment.
-
-    The two segments are the same, or they are those before and after a holding point.
-    """
+    """A place is held from `first` up to but not in `end`, each put back by the delay of its segment."""
 
     first_segment: int
     first: int
@@ -32,7 +29,7 @@ class Route:
     most_delay: IntArray
     cost: float  # with no delay
     delay_cost: FloatArray  # by segment, per period
-    holds: Mapping[Hashable, Hold]  # by place: a node, a link or a runway
+    holds: Mapping[Hashable, Hold]  # by node, link or runway; each lasts over one holding point at most
     span: tuple[int, int]  # with no delay, it hinders nobody outside these periods
     path: Any  # what its maker needs to turn a timing back into a plan
 

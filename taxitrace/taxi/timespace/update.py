@@ -15,12 +15,21 @@ from scipy.cluster.hierarchy import DisjointSet
 from taxitrace.solver import Status, solve
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.lattice import Lattice, cheapest
-from taxitrace.taxi.timespace.model import Group, Model, Place
+from taxitrace.taxi.timespace.model import Group, Model
 from taxitrace.taxi.timespace.occupancy import Occupancy
-from taxitrace.taxi.timespace.routes import Hold, Timing
+from taxitrace.taxi.timespace.places import places_between
+from taxitrace.taxi.timespace.routes import Timing
 
 Link = tuple[int, int]  # two flights, the lower number first
 _ROUNDING = 1e-6
+# These models are small and start from a good plan. Branching at once settles them several times sooner.
+_HIGHS_OPTIONS: dict[str, bool | int | float | str] = {
+    "presolve": "off",
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+}
 
 
 class Ending(IntEnum):
@@ -92,7 +101,7 @@ class Update:
             time_limit_s=settings.time_limit_s,
             node_limit=settings.node_limit,
             warm_start=True,
-            options={"mip_abs_gap": settings.gap},
+            options=_HIGHS_OPTIONS | {"mip_abs_gap": settings.gap},
         )
         if not outcome.has_solution:
             return Ending.FALLBACK, in_hand
@@ -109,10 +118,11 @@ class Update:
         for flight, best in ideal.items():
             kept = (each.up_to(best.cost + loss + _ROUNDING) for each in self._lattices(flight))
             lattices[flight] = [each for each in kept if all(map(len, each.delays))]
-        meetings: list[Place] = [
-            [(one, Hold(*mine)), (other, Hold(*theirs))]
-            for link in sorted(self.links)
-            for one, other in itertools.product(*(lattices.get(flight, ()) for flight in link))
-            for mine, theirs in self._occupancy.meetings(one.route, other.route).tolist()
+        routes = {flight: [each.route for each in kept] for flight, kept in lattices.items()}
+        places = [
+            place
+            for one, other in sorted(self.links)
+            if one in routes and other in routes
+            for place in places_between(routes[one], routes[other], self._occupancy)
         ]
-        return Group(lattices, meetings, optional)
+        return Group(lattices, places, optional)
