@@ -75,6 +75,7 @@ REPLAY = Scenario("replay", keeps_routes=True, keeps_takeoff_order=True)
 ROUTING = Scenario("routing")
 RUNWAY_CHOICE = Scenario("runway_choice", frees_runway=True)
 GATE_CHOICE = Scenario("gate_choice", frees_gate=True)
+METERED = Scenario("metered", holds_at_gate=True)
 
 
 @dataclass(frozen=True)
