@@ -153,25 +153,26 @@ def _once_for_all_scenarios(day: Day, name: str, columns: list[Col], title: str,
 
 def _cautions(day: Day) -> list[str]:
     cautions = []
-    calibration = _calibration(day)
-    if calibration.height and (defaults := calibration.filter(~pl.col("fitted")).height):
-        cautions.append(
-            f"The day is too thin to fit {defaults} of the model's {calibration.height} speeds and times: "
-            "defaults stand in."
-        )
+    fitted = _calibration(day)["fitted"]
+    if not fitted.all():
+        which = f"{(~fitted).sum()} of the model's {len(fitted)}" if fitted.any() else "the model's"
+        cautions.append(f"The day is too thin to fit {which} speeds and times: defaults stand in.")
     if day.featured and (quality := day.row("plan_quality", scenario=day.featured.name)):
-        gap_pct = quality["bound_gap_pct"]
-        nearness = (
-            ""
-            if gap_pct is None
-            else f", and costs at most {formats.percent(gap_pct)} more than the best one"
-        )
         missed = quality["unplanned"]
-        left_out = f" It leaves out {formats.plural(missed, 'movement')}." if missed else ""
         cautions.append(
-            f"The {day.featured.label.lower()} plan passed the conflict checker{nearness}.{left_out}"
+            f"The {day.featured.label.lower()} plan passed the conflict checker"
+            + _nearness(quality["bound_gap_pct"])
+            + (f". It leaves out {formats.plural(missed, 'movement')}." if missed else ".")
         )
     return cautions + _solver_cautions(day)
+
+
+def _nearness(gap_pct: float | None) -> str:
+    if gap_pct is None:
+        return ""
+    if round(gap_pct, 1) <= 0:
+        return ", and is as good as any can be"
+    return f", and costs at most {formats.percent(gap_pct)} more than the best one"
 
 
 def _solver_cautions(day: Day) -> list[str]:

@@ -150,6 +150,8 @@ def _cautions(day: Day) -> list[str]:
         faults.append(f"{formats.plural(partial, 'movement was', 'movements were')} seen only in part")
     if traffic and traffic["off_map_m"] >= 1:
         faults.append(f"{formats.distance(traffic['off_map_m'])} of taxiing is not on the map")
+    if rejected := day.row("reject_totals", reason="all"):
+        faults.append(f"{formats.plural(rejected['tracks'], 'track')} showed no landing or take-off")
     if unreadable := day.table("unreadable_rows").height:
         faults.append(f"{formats.plural(unreadable, 'input row')} could not be read")
     return [f"{formats.listed(faults)}."] if faults else []

@@ -113,7 +113,10 @@ def test_faults_of_the_tracks_and_the_map_are_named():
     day.rows["sources"].append({"name": "a.csv", "notices": "Times were read as local.\nSkipped b.txt."})
     html = day.html()
     assert "Times were read as local." in words(html, "inputs")
-    faults = "1 movement was seen only in part, 300 m of taxiing is not on the map and 1 input row could not"
+    faults = (
+        "1 movement was seen only in part, 300 m of taxiing is not on the map, "
+        "1 track showed no landing or take-off and 1 input row could not be read."
+    )
     assert faults in words(html)
     for row in (
         "Go around 1 12",
