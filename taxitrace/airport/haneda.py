@@ -28,7 +28,8 @@ class _Axis:
 
     def at(self, station_and_offset: ArrayLike) -> FloatArray:
         east, north = self.heading
-        return self.origin + np.asarray(station_and_offset, float) @ np.array([[east, north], [-north, east]])
+        axes = np.array([[east, north], [-north, east]])
+        return np.asarray(self.origin + np.asarray(station_and_offset, float) @ axes)
 
     def branch(self, station_m: float, offset_m: float, turn_deg: float) -> "_Axis":
         turn = np.radians(turn_deg)

@@ -21,6 +21,8 @@ _TAIL_SWING_M = 25.0
 
 _HURRIED_SHARE = 0.15  # of departures: they take the nearest entry that will do
 _APRON_SHARE = 0.78  # of the pilot's speed on a taxiway
+_WANDER_SHARE = 0.1  # speed creeps up and is braked away, once in this distance:
+_WANDER_M = (500.0, 1100.0)
 _STAND_MPS = 3.5
 _RAPID_EXIT_MPS = 22.0
 _CROSSING_SPEED = 2  # nobody stops on a runway that is only crossed or left
@@ -64,7 +66,7 @@ def arrival_course(
             _RAPID_EXIT_MPS
         )
     line = np.vstack([[*direction.point_at(turn_off_m), line[0, 2]], line])
-    xy, top_speed, spacing_m = _stations(line, cruise_mps)
+    xy, top_speed, spacing_m = _stations(line, cruise_mps, random)
 
     touchdown_m = min(random.uniform(330, 560), 0.3 * turn_off_m)
     along_m = _landing_m(
@@ -95,7 +97,7 @@ def departure_course(
     line = _line(airport, route.arcs[lead_in:], cruise_mps)
     lined_up = [*direction.point_at(route.access.offset_m + _LINE_UP_M), line[-1, 2]]
     line = np.vstack([np.column_stack([swing_xy[::-1], np.full(len(swing_xy), line[0, 2])]), line, lined_up])
-    xy, top_speed, spacing_m = _stations(line, cruise_mps)
+    xy, top_speed, spacing_m = _stations(line, cruise_mps, random)
 
     run_m = stations_m(push_xy)
     pushback_s = round(run_m[-1] / random.uniform(1.5, 2.1)) + 4
@@ -135,7 +137,9 @@ def _tail_swing(routes: Routes, first_arc: int) -> FloatArray:
     return _along(xy, run_m, np.append(run_m[run_m < _TAIL_SWING_M], _TAIL_SWING_M))
 
 
-def _stations(line: FloatArray, cruise_mps: float) -> tuple[FloatArray, IntArray, float]:
+def _stations(
+    line: FloatArray, cruise_mps: float, random: np.random.Generator
+) -> tuple[FloatArray, IntArray, float]:
     """Evenly spaced points with the corners rounded, the top speed at each, and their spacing."""
     run_m, reach = stations_m(line[:, :2]), _TURN_STATIONS
     count = max(round(run_m[-1] / (TICK_S * cruise_mps / round(cruise_mps))), 2 * reach)
@@ -153,7 +157,8 @@ def _stations(line: FloatArray, cruise_mps: float) -> tuple[FloatArray, IntArray
     turn = np.abs(np.angle(chords[reach:] * chords[:-reach].conj())) + 1e-6
     turn_mps = np.sqrt(_SIDEWAYS_MPS2 * reach * spacing_m / turn)
     turn_mps[(limit_mps == _RAPID_EXIT_MPS) & (turn < np.pi / 4)] *= _RAPID_TURN_FACTOR
-    limit_mps = np.minimum(limit_mps, turn_mps)
+    wander = _WANDER_SHARE * np.sin(2 * np.pi * (at_m / random.uniform(*_WANDER_M) + random.random()))
+    limit_mps = np.minimum(limit_mps * (1 + wander), turn_mps)
     limit_mps[-1] = 0
     braking = 2 * _BRAKING_MPS2 * at_m
     top_mps = np.sqrt(np.minimum.accumulate((limit_mps**2 + braking)[::-1])[::-1] - braking)

@@ -27,7 +27,7 @@ _RUNWAY_SCATTER = 0.8  # in movements
 _RETRY_S = 300.0
 _MOST_RETRIES = 12
 _FULLEST_SHARE = 0.8  # of the stands, at the start
-_EDGE_OF_DAY_S = 900.0
+_EDGE_OF_DAY_S = 1200.0  # nothing is timetabled this near midnight
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,15 +49,20 @@ def timetable(
 ) -> FloatArray:
     """Times at the runway, so many in each hour as its weight asks."""
     shares = (np.arange(count) + random.random(count)) / count
-    times_s = np.interp(shares * weights.sum(), np.append(0, weights.cumsum()), hour_starts_s)
-    times_s += random.normal(0, scatter_s, count)
-    return np.sort(times_s.clip(_EDGE_OF_DAY_S, hour_starts_s[-1] - _EDGE_OF_DAY_S))
+    day_s = (_EDGE_OF_DAY_S, hour_starts_s[-1] - _EDGE_OF_DAY_S)
+    times_s = np.interp(shares * weights.sum(), np.append(0, weights.cumsum()), hour_starts_s.clip(*day_s))
+    return np.sort((times_s + random.normal(0, scatter_s, count)).clip(*day_s))
 
 
 class Day:
     def __init__(
-        self, routes: Routes, runways: RunwaysInUse, pattern: Pattern, hour_starts_s: FloatArray, random: np.random.Generator
-    ) -> None:  # fmt: skip
+        self,
+        routes: Routes,
+        runways: RunwaysInUse,
+        pattern: Pattern,
+        hour_starts_s: FloatArray,
+        random: np.random.Generator,
+    ) -> None:
         self._routes, self._pattern, self._hour_starts_s, self._random = (
             routes,
             pattern,

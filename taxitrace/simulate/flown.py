@@ -34,7 +34,7 @@ def fly(airport: Airport, movement: Movement, random: np.random.Generator) -> Fl
     course = clearance.course
     stations = np.arange(len(course.way.xy))
     taxi_xy = np.column_stack([np.interp(clearance.station, stations, axis) for axis in course.way.xy.T])
-    parked_xy = np.tile(airport.node_xy[stand.node], (random.integers(*_SEEN_PARKED_S), 1))
+    parked_xy = np.tile(airport.node_xy[stand.node], (int(random.integers(*_SEEN_PARKED_S)), 1))
     if movement.kind == "arrival":
         flown = _arrival(airport, clearance, taxi_xy, parked_xy)
     else:

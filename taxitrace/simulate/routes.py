@@ -19,7 +19,7 @@ _CROSSING_M = 350.0
 _SLOW_EXIT_M = 500.0
 _LONGER_ROLL_FACTOR = 2.0
 _RUNWAY_GIVEN_UP_FACTOR = 1.5
-_AGAINST_FLOW_FACTOR = 1.8
+_AGAINST_FLOW_FACTOR = 3.0
 _AGAINST_RULE_FACTOR = 5.0
 
 _FULL_LENGTH_M = 150.0  # an entry this near the first one is as good
@@ -84,7 +84,7 @@ class Routes:
         return Route(trees.accesses[best], trees.arcs_from_stand(best, stand)[::-1])
 
     def departure(self, runway: str, stand: int, takeoff_m: float, hurried: bool = False) -> Route:
-        """By an entry with `takeoff_m` ahead, or else the first. Only a hurried pilot gives up runway gladly."""
+        """By an entry with `takeoff_m` ahead, or else the first. Only the hurried like a short run."""
         trees = self._trees["departure", runway]
         offset_m, cost_m = np.array([access.offset_m for access in trees.accesses]), trees.cost_m[:, stand]
         spare_m = self.airport.directions[runway].length_m - takeoff_m
@@ -100,7 +100,7 @@ class Routes:
         return int(turns.from_arc[into[turns.angle_deg[into].argmin()]]) if len(into) else None
 
     def _allowed_turns(self) -> dict[str, BoolArray]:
-        """Never along a runway. An arrival stays on a stand's lines, and a departure does not return to any."""
+        """Never along a runway, and never through another's stand."""
         before, after = self._turns.from_arc, self._turns.to_arc
         on_stand, on_runway = self._kinds == EdgeKind.STAND, self._kinds == EdgeKind.RUNWAY
         names = np.repeat([edge.name for edge in self.airport.edges], 2)

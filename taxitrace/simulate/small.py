@@ -28,7 +28,7 @@ class _Sketch:
 
     def turned(self, *points: tuple[float, float]) -> FloatArray:
         east, north = np.sin(np.radians(self.bearing_deg)), np.cos(np.radians(self.bearing_deg))
-        return np.array(points, dtype=float) @ np.array([[east, north], [-north, east]])
+        return np.asarray(np.array(points, dtype=float) @ np.array([[east, north], [-north, east]]))
 
     def line(self, name: str, *points: tuple[float, float], kind: EdgeKind = EdgeKind.TAXIWAY) -> None:
         self.layout.lines.append(RawLine(self.turned(*points), name, kind))

@@ -12,7 +12,7 @@ RunwaysInUse = dict[str, tuple[str, ...]]  # by "arrival" and "departure"
 _COMPASS = ("north", "east", "south", "west")
 _MOST_RUNWAYS = 4
 _MIN_LENGTH_SHARE = 0.6  # of the longest runway
-_MIN_HEADWIND_COSINE = 0.4
+_MIN_HEADWIND_COSINE = 0.6
 
 
 def choose_wind(
@@ -24,10 +24,10 @@ def choose_wind(
         for name, runways in (airport.configurations or pattern.configurations).items()
         if all(runways.get(kind) and set(runways[kind]) <= set(access) for kind in ("arrival", "departure"))
     }
-    winds = named or _along_longest_runway(airport, access)
+    winds = named or _derived_winds(airport, access)
     if not winds:
         raise UserError(
-            f"No runway of {airport.code} has both an entry and an exit. "
+            f"{airport.code} has no runways that can be both entered and left. "
             "See what the layout lacks with: taxitrace airport check"
         )
     for name, runways in winds.items():
@@ -36,26 +36,37 @@ def choose_wind(
     raise UserError(f"{airport.code} has no wind called {wind!r}. Choose from: {', '.join(winds)}.")
 
 
-def _along_longest_runway(airport: Airport, access: dict[str, RunwayAccess]) -> dict[str, RunwaysInUse]:
-    """A wind from each end. The runways that face it take departures and arrivals by turns."""
-    usable = [way for name, way in airport.directions.items() if access[name].entries and access[name].exits]
-    usable.sort(key=lambda direction: -round(direction.length_m))
-    winds = {}
-    for longest in (direction for direction in usable if direction.runway == usable[0].runway):
-        names = _facing(airport, usable, longest)
-        quarter = round(np.degrees(np.arctan2(*longest.heading_xy)) / 90) % 4
-        winds[_COMPASS[quarter]] = {"arrival": names[1::2] or names, "departure": names[::2]}
-    return winds
+def _derived_winds(airport: Airport, access: dict[str, RunwayAccess]) -> dict[str, RunwaysInUse]:
+    """A wind from each end of the long runway that can be used together with most others."""
+    usable = [way for name, way in airport.directions.items() if access[name].entries or access[name].exits]
+    usable.sort(key=lambda way: -round(way.length_m))
+    usable = [way for way in usable if way.length_m >= _MIN_LENGTH_SHARE * usable[0].length_m]
+    uses = {main: _shared_out(_facing(airport, usable, main), access) for main in usable}
+    uses = {main: runways for main, runways in uses.items() if all(runways.values())}
+    best = max(uses, key=lambda main: len({*uses[main]["arrival"], *uses[main]["departure"]}), default=None)
+    return {
+        _COMPASS[round(np.degrees(np.arctan2(*main.heading_xy)) / 90) % 4]: runways
+        for main, runways in uses.items()
+        if best and main.runway == best.runway
+    }
 
 
-def _facing(airport: Airport, usable: list[RunwayDirection], longest: RunwayDirection) -> tuple[str, ...]:
-    chosen = [longest]
-    for direction in usable:
-        pavement = airport.runways[direction.runway].polygon()
-        if (
-            direction.heading_xy @ longest.heading_xy >= _MIN_HEADWIND_COSINE
-            and direction.length_m >= _MIN_LENGTH_SHARE * longest.length_m
-            and not any(pavement.intersects(airport.runways[other.runway].polygon()) for other in chosen)
-        ):
-            chosen.append(direction)
-    return tuple(direction.name for direction in chosen[:_MOST_RUNWAYS])
+def _facing(airport: Airport, usable: list[RunwayDirection], main: RunwayDirection) -> list[str]:
+    """The main runway, and those that face its wind and intersect neither it nor each other."""
+    chosen = [main]
+    for way in usable:
+        pavement = airport.runways[way.runway].polygon()
+        intersects = any(pavement.intersects(airport.runways[other.runway].polygon()) for other in chosen)
+        if way.heading_xy @ main.heading_xy >= _MIN_HEADWIND_COSINE and not intersects:
+            chosen.append(way)
+    return [way.name for way in chosen[:_MOST_RUNWAYS]]
+
+
+def _shared_out(names: list[str], access: dict[str, RunwayAccess]) -> RunwaysInUse:
+    """Each runway serves one kind, as evenly as its entries and exits allow. A lone one serves both."""
+    landing = [name for name in names if not access[name].entries]
+    leaving = [name for name in names if not access[name].exits]
+    either = [name for name in names if name not in landing + leaving]
+    for name in either:
+        (leaving if len(leaving) <= len(landing) else landing).append(name)
+    return {"arrival": tuple(landing or either), "departure": tuple(leaving or either)}

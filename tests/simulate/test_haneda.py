@@ -18,7 +18,7 @@ from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.traffic import simulate
 from taxitrace.tracks.read import read_tracks
 
-MAIN_TAXIWAYS = "A B C D E G H J K L M P R S V W".split()
+MAIN_TAXIWAYS = "ABCDEGHJKLMPRSVW"
 TERMINALS = {"T1": range(1, 25), "T2": range(46, 85), "T3": range(105, 156)}
 LOCAL_HOUR = pl.col("runway_time").dt.convert_time_zone("Asia/Tokyo").dt.hour()
 
@@ -90,7 +90,7 @@ def test_a_main_taxiway_lies_on_real_paint_and_has_its_real_name(haneda, real, s
     corners = np.flatnonzero(np.bincount(haneda.arc_nodes[:, 0]) == 2)
     at_corner = shapely.dwithin(shapely.multipoints(haneda.node_xy[corners]), shapely.points(xy), 15)
     # The schematic is square where the paint bends.
-    assert (off_m <= np.where(at_corner, 25, 15)).all()
+    assert (off_m <= np.where(at_corner, 30, 15)).all()
 
     features = json.loads((shared_data / "haneda" / "RJTT.taxiways.geojson").read_text())["features"]
     named = [

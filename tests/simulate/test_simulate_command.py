@@ -57,7 +57,6 @@ def test_a_day_written_again_leaves_none_of_its_old_files(run, tmp_path):
         ("--movements 0", "Give 1 to"),
         ("--noise-m -1", "Give 0 to"),
         ("--seed -1", "from 0 up"),
-        ("--date 9999-12-31", "Give a day from"),
         ("--airport XXXX", "neither a layout file"),
         ("--movements 2 --out taken", "Choose another folder"),
     ],

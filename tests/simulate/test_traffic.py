@@ -68,7 +68,7 @@ def test_aircraft_keep_apart(points):
     assert (apart_m >= np.maximum(RULES.separation_m, (pairs["span_m"] + pairs["span_m_right"]) / 2)).all()
 
 
-def test_a_runway_has_one_user(traffic, truth, points):
+def test_a_runway_has_one_user(traffic, truth, taxiing):
     runways, rolling = traffic.airport.runways, {}
     for flight in truth.iter_rows(named=True):
         at = flight["runway_time"]
@@ -78,12 +78,11 @@ def test_a_runway_has_one_user(traffic, truth, points):
             seconds = range(at, at + int(RULES.takeoff_roll_s) + 1)
         strip = traffic.airport.directions[flight["runway"]].runway
         rolling.setdefault(strip, set()).update((second, flight["flight_id"]) for second in seconds)
-    on_ground = points.filter(pl.col("time").is_between("start_time", "end_time") & (pl.col("step_m") < 30))
     for strip, runway in enumerate(runways):
         inside = shapely.contains_xy(
-            runway.polygon(RULES.runway_clearance_m), on_ground.select("x", "y").to_numpy()
+            runway.polygon(RULES.runway_clearance_m), taxiing.select("x", "y").to_numpy()
         )
-        users = rolling.get(strip, set()) | set(on_ground.filter(inside).select("time", "flight_id").rows())
+        users = rolling.get(strip, set()) | set(taxiing.filter(inside).select("time", "flight_id").rows())
         assert len(users) == len({second for second, _ in users})
     for one, other in combinations(rolling, 2):
         if runways[one].polygon().intersects(runways[other].polygon()):

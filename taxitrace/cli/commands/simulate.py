@@ -14,7 +14,6 @@ from taxitrace.cli.output import Format, note, print_frame
 from taxitrace.errors import UserError
 
 _MOST_DAYS = 3660
-_YEARS = range(1970, 2100)
 
 
 def register(app: typer.Typer) -> None:
@@ -50,8 +49,6 @@ def simulate_traffic(
     from taxitrace.simulate.traffic import DEFAULT_DAY, simulate
 
     first, whole_hours = date or DEFAULT_DAY, _whole_hours(hours)
-    if first.year not in _YEARS:
-        raise UserError(f"Cannot simulate {first}. Give a day from {_YEARS[0]} to {_YEARS[-1]}.")
     settings = load_settings(config, airport=airport, timezone=timezone)
     layout = load_airport(settings.airport or "RJTT", timezone=settings.timezone)
     summaries = []
