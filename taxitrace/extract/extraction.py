@@ -18,6 +18,8 @@ from taxitrace.extract.settings import ExtractSettings
 from taxitrace.extract.site import Site
 from taxitrace.extract.story import Story, tell
 
+_SAME_MOVEMENT_S = 35.0
+
 
 @dataclass(frozen=True, eq=False)
 class Extraction:
@@ -31,41 +33,33 @@ class Extraction:
     point_outcomes: pl.DataFrame  # in the order of the points
 
 
+@dataclass(eq=False)
+class _Claim:
+    """A movement or a reject, and the points that it accounts for."""
+
+    part: Movement | Reject
+    point: IntArray
+    flight_id: str | None
+    aircraft_type: str | None
+    track_s: tuple[float, float]  # when its whole track starts and ends
+
+
 def extract(points: pl.DataFrame, airport: Airport, settings: ExtractSettings | None = None) -> Extraction:
     """`points` has the columns of `taxitrace.columns.tracks.POINTS`, in any order of rows."""
     site = Site(airport, settings or ExtractSettings())
+    claims, quality = _explain_tracks(points, site)
+    _reject_second_sightings(claims)
+
     records = Records(site)
-    owners: list[tuple[str | None, str | None]] = [
-        (None, None)
-    ]  # movement and reject; duplicates have neither
+    owners: list[tuple[str | None, str | None]] = [(None, None)]  # a duplicate row has no movement or reject
     owner = np.zeros(len(points), dtype=np.int64)
-    quality = np.full(len(points), Quality.DUPLICATE.value)
-    altitude_ft = points["altitude_ft"].cast(pl.Float64).to_numpy()
-    flight_ids, types = Labels(points["flight_id"]), Labels(points["aircraft_type"])
-    addresses = Labels(points["aircraft_id"])
-
-    tracks = split_into_tracks(points, airport.projection, site.settings.max_gap_s)
-    for first, stop in pairwise(tracks.bounds.tolist()):
-        point, time_s = tracks.point[first:stop], tracks.time_s[first:stop]
-        fixes, quality[point] = clean(time_s, tracks.xy[first:stop], altitude_ft[point])
-        aircraft_type = types.nearest(point, len(point) // 2)
-        story = tell(fixes, aircraft_type, site) if len(fixes) else _far_away(time_s)
-        part_of_row = _share_out(time_s, story)
-        for number, part in enumerate([*story.parts, *story.interludes]):
-            own = point[part_of_row == number]
-            row = int(
-                time_s.searchsorted(part.on_runway.time_s if isinstance(part, Movement) else part.start_s)
-            )
-            flight_id = flight_ids.nearest(point, row) or addresses.nearest(point, row)
-            owner[own] = len(owners)
-            if isinstance(part, Movement):
-                owners.append((records.add_movement(part, flight_id, types.nearest(point, row)), None))
-            else:
-                owners.append((None, records.add_reject(part, flight_id, len(own))))
-
-    owned = pl.DataFrame(owners, schema={"movement_id": pl.String, "reject_id": pl.String}, orient="row")[
-        owner
-    ]
+    for claim in claims:
+        owner[claim.point] = len(owners)
+        if isinstance(claim.part, Movement):
+            owners.append((records.add_movement(claim.part, claim.flight_id, claim.aircraft_type), None))
+        else:
+            owners.append((None, records.add_reject(claim.part, claim.flight_id, len(claim.point))))
+    ids = pl.DataFrame(owners, schema={"movement_id": pl.String, "reject_id": pl.String}, orient="row")
     qualities = pl.Series("quality", [each.name.lower() for each in Quality]).gather(quality)
     return Extraction(
         records.frame(MOVEMENTS).sort("runway_time", "movement_id"),
@@ -73,8 +67,50 @@ def extract(points: pl.DataFrame, airport: Airport, settings: ExtractSettings | 
         records.frame(HOLDS).sort(HOLDS.key),
         records.frame(CROSSINGS).sort(CROSSINGS.key),
         records.frame(REJECTS).sort("start_time", "reject_id"),
-        POINT_OUTCOMES.conform(points.select("source", "line").with_columns(*owned, qualities)),
+        POINT_OUTCOMES.conform(points.select("source", "line").with_columns(*ids[owner], qualities)),
     )
+
+
+def _explain_tracks(points: pl.DataFrame, site: Site) -> tuple[list[_Claim], IntArray]:
+    """What each track was, and the `Quality` of each point."""
+    claims = []
+    quality = np.full(len(points), Quality.DUPLICATE.value)
+    altitude_ft = points["altitude_ft"].cast(pl.Float64).to_numpy()
+    flight_ids, addresses, types = (
+        Labels(points[name]) for name in ("flight_id", "aircraft_id", "aircraft_type")
+    )
+    tracks = split_into_tracks(points, site.airport.projection, site.settings.max_gap_s)
+    for first, stop in pairwise(tracks.bounds.tolist()):
+        point, time_s = tracks.point[first:stop], tracks.time_s[first:stop]
+        fixes, quality[point] = clean(time_s, tracks.xy[first:stop], altitude_ft[point])
+        story = tell(fixes, types.nearest(point, len(point) // 2), site) if len(fixes) else _far_away(time_s)
+        part_of_row = _share_out(time_s, story)
+        for number, part in enumerate([*story.parts, *story.interludes]):
+            row = int(
+                time_s.searchsorted(part.on_runway.time_s if isinstance(part, Movement) else part.start_s)
+            )
+            flight_id = flight_ids.nearest(point, row) or addresses.nearest(point, row)
+            own = point[part_of_row == number]
+            claims.append(_Claim(part, own, flight_id, types.nearest(point, row), (time_s[0], time_s[-1])))
+    return claims, quality
+
+
+def _reject_second_sightings(claims: list[_Claim]) -> None:
+    """A track that breaks on the runway shows one movement twice. The part with more taxiing stands."""
+    timed = [(claim.part, claim) for claim in claims if isinstance(claim.part, Movement)]
+    timed.sort(key=lambda each: (each[0].run.direction.name, each[0].run.kind, each[0].on_runway.time_s))
+    for pair in pairwise(timed):
+        (earlier, one), (later, other) = pair
+        alike = (earlier.run.direction, earlier.run.kind) == (later.run.direction, later.run.kind)
+        in_turn = min(one.track_s[1], other.track_s[1]) <= max(one.track_s[0], other.track_s[0])
+        if alike and in_turn and later.on_runway.time_s - earlier.on_runway.time_s <= _SAME_MOVEMENT_S:
+            (movement, claim), (_, kept) = sorted(
+                pair, key=lambda each: each[0].taxiing.route.length_m if each[0].taxiing else 0.0
+            )
+            detail = (
+                f"Another part of the {movement.run.kind.value} of {kept.flight_id or 'a flight with no id'}."
+            )
+            claim.part = Reject("duplicate", detail, movement.start_s, movement.end_s)
 
 
 def _far_away(time_s: FloatArray) -> Story:

@@ -86,7 +86,8 @@ def clean(time_s: FloatArray, xy: FloatArray, altitude_ft: FloatArray) -> tuple[
     quality[rows] = Quality.OUTLIER
     if len(rows):
         fresh = _fresh(xy[rows])
-        believed = _believed(time_s[rows[fresh]], xy[rows[fresh]])
+        last_s = time_s[rows[np.roll(fresh, -1)]]
+        believed = _believed(time_s[rows[fresh]], xy[rows[fresh]], last_s)
         rows = rows[believed[fresh.cumsum() - 1]]
     fresh = _fresh(xy[rows])
     if len(rows):
@@ -146,7 +147,7 @@ def clusters(xy: FloatArray, radius_m: float) -> IntArray:
 
 
 @compiled
-def _believed(time_s: FloatArray, xy: FloatArray) -> BoolArray:
+def _believed(time_s: FloatArray, xy: FloatArray, last_s: FloatArray) -> BoolArray:
     """Keep the points that make the shortest path, at a price for each one dropped.
 
     Dropping a point on the way saves nothing, and dropping a spike saves twice its height.
@@ -173,7 +174,8 @@ def _believed(time_s: FloatArray, xy: FloatArray) -> BoolArray:
                 through += math.sqrt((xy[row, 0] - xy[before, 0]) ** 2 + (xy[row, 1] - xy[before, 1]) ** 2)
                 if through < cost[row]:
                     cost[row], previous[row] = through, before
-        ending = cost[row] + price[count] - price[row + 1] + _FLYING_M_S * (time_s[-1] - time_s[row])
+        cut_s = last_s[-1] - (last_s[row] if row >= count - 2 else time_s[row])
+        ending = cost[row] + price[count] - price[row + 1] + _FLYING_M_S * cut_s
         if ending < end_cost:
             end, end_cost = row, ending
     believed = np.zeros(count, dtype=np.bool_)

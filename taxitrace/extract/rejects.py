@@ -41,10 +41,13 @@ def whole(fixes: Fixes, reason: str, detail: str) -> Reject:
     return Reject(reason, detail, fixes.time_s[0], fixes.last_s[-1])
 
 
-def describe_run(fixes: Fixes, run: Run) -> Reject:
+def describe_run(fixes: Fixes, run: Run, aircraft_type: str | None) -> Reject:
     part, name = fixes[run.first : run.last + 1], run.direction.name
     if run.kind == RunKind.GO_AROUND:
         return whole(part, run.kind.value, f"Approached runway {name} and flew on.")
+    if run.cruised:
+        detail = f"Went along runway {name} at a steady {run.peak_m_s / KNOT_M_S:.0f} kt."
+        return whole(part, "backtrack" if aircraft_type else "vehicle", detail)
     detail = f"Reached {run.peak_m_s / KNOT_M_S:.0f} kt on runway {name} and slowed down again."
     return whole(part, RunKind.REJECTED_TAKEOFF.value, detail)
 

@@ -28,6 +28,12 @@ _ALIGNED_COSINE = 0.9
 _MAX_DRIFT = 0.12  # sideways over forwards, for the run as a whole
 _MIN_RUN_M = 150.0
 _LEFT_RUNWAY_M = 300.0
+_SURELY_FLEW_M = 1500.0
+_MAX_EXIT_M_S = 30.0
+_FEWEST_FLYING = 3
+_MAX_CAR_M_S = 42.0
+_MIN_CRUISE_M = 1000.0
+_CRUISE_SHARE = 0.85
 _CLEAR_SPEED_CHANGE = 0.8
 _LOW_FT = 1500.0  # pressure altitude is up to 1,000 ft off
 _CLIMB_FT = 150.0
@@ -55,7 +61,8 @@ class Run:
     first: int  # fixes, both included
     last: int
     peak_m_s: float
-    doubtful: bool  # slow and cut short, as a car's run could be
+    doubtful: bool  # a car could have made it
+    cruised: bool = False  # held one moderate speed, as no landing or take-off does
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,8 +171,15 @@ def _judge(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site) -> Run
         kind = RunKind.GO_AROUND if _came_in_to_land(each, height_ft) else None
     else:
         kind = _never_seen_taxiing(each, before, after, height_ft, fixes) if sure else None
-    doubtful = not sure and _Side.AIR not in (before, after)
-    return Run(kind, each.direction, each.first, each.last, peak_m_s, doubtful) if kind else None
+    if kind is None:
+        return None
+    cruised = bool(
+        each.on_runway_m >= _MIN_CRUISE_M
+        and _CRUISE_SHARE * peak_m_s <= middle(each.speed_m_s) <= _MAX_CAR_M_S
+        and _Side.AIR not in (before, after)
+    )
+    flew = (site.off_pavement_m(each.direction, fixes.xy[list(spell)]) > _SURELY_FLEW_M).any()
+    return Run(kind, each.direction, each.first, each.last, peak_m_s, cruised or not (sure or flew), cruised)
 
 
 def _side(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: int) -> _Side:
@@ -180,10 +194,10 @@ def _side(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: in
     else:
         edge, rest = spell[1], slice(each.last + 1, spell[1] + 1)
         room_m, speed_m_s = each.direction.length_m - each.along_m[-1], each.speed_m_s[-1]
-    if (
-        room_m < -_LEFT_RUNWAY_M
-        or (site.off_pavement_m(each.direction, fixes.xy[rest]) > _LEFT_RUNWAY_M).any()
-    ):
+    rest_m = site.off_pavement_m(each.direction, fixes.xy[rest])
+    # Leaving the runway on a rapid exit is not flying.
+    flying = (rest_m > _SURELY_FLEW_M) | ((rest_m > _LEFT_RUNWAY_M) & (fixes.speed_m_s[rest] > _MAX_EXIT_M_S))
+    if room_m < -_LEFT_RUNWAY_M or flying.sum() >= min(_FEWEST_FLYING, max(1, len(rest_m) // 2)):
         return _Side.AIR
     beyond = edge + way
     if 0 <= beyond < len(fixes) and fixes.speed_m_s[beyond] < FAST_M_S:
@@ -198,7 +212,7 @@ def _side(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: in
             off_m <= _LEFT_RUNWAY_M / 2 + FAST_M_S / 2 * gap_s
             and flown_m <= _MAX_RUNWAY_SPEED_M_S * (gap_s + 3)
         )
-        if silent_s <= _MAX_GAP_S and reachable and site.contains(fixes.xy[beyond, None])[0]:
+        if silent_s <= site.settings.max_gap_s and reachable and site.contains(fixes.xy[beyond, None])[0]:
             return _Side.GROUND
     too_fast_for_the_room = speed_m_s**2 > 2 * _MAX_ACCELERATION_M_S2 * (room_m + _MIN_RUN_M)
     return _Side.AIR if too_fast_for_the_room else _Side.UNSEEN

@@ -1,9 +1,10 @@
 """One track, cut into its landings, its take-offs and whatever else it did."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from taxitrace.arrays import BoolArray
 from taxitrace.extract.fixes import Fixes, runs
 from taxitrace.extract.ground import GroundStretch, Movement, landing_only, takeoff_only
 from taxitrace.extract.rejects import Reject, describe_flight, describe_run, not_an_aeroplane, whole
@@ -23,46 +24,56 @@ class Story:
     interludes: list[Reject]
 
 
+@dataclass(eq=False)
+class _Flying:
+    """What the fast parts of a track were."""
+
+    airborne: BoolArray  # by fix, with the runs that belong to a flight
+    landings: dict[int, Run] = field(default_factory=dict)  # by the first fix after it
+    takeoffs: dict[int, Run] = field(default_factory=dict)  # by the last fix before it
+    other_runs: list[Run] = field(default_factory=list)
+
+
 def tell(fixes: Fixes, aircraft_type: str | None, site: Site) -> Story:
     if reason := not_an_aeroplane(aircraft_type):
         return Story([whole(fixes, reason, f"Its type is {aircraft_type}.")], [])
-    spells = [(spell, find_runs(fixes, spell, site)) for spell in fast_spells(fixes)]
-    on_ground, flew = site.contains(fixes.xy), False
-    landings: dict[int, Run] = {}  # by the first fix on the ground after it
-    takeoffs: dict[int, Run] = {}  # by the last fix on the ground before it
-    others = []
-    for (first, last), found in spells:
+    flying = _find_flying(fixes, site)
+    parts: list[Movement | Reject] = []
+    for first, last in runs(site.contains(fixes.xy) & ~flying.airborne).tolist():
+        stretch = GroundStretch(fixes, first, last, aircraft_type, site)
+        parts += stretch.parts(flying.landings.pop(first, None), flying.takeoffs.pop(last, None))
+    parts += [landing_only(fixes, run) for run in flying.landings.values()]
+    parts += [takeoff_only(fixes, run, site) for run in flying.takeoffs.values()]
+    parts.sort(key=lambda part: part.start_s)
+    others = [describe_run(fixes, run, aircraft_type) for run in flying.other_runs]
+
+    movements = [part for part in parts if isinstance(part, Movement)]
+    if any(_believable(movement, aircraft_type) for movement in movements):
+        return Story(parts, others)
+    if movements:
+        detail = "Drove along a runway; it has no aircraft type and used no stand."
+        return Story([whole(fixes, "vehicle", detail)], [])
+    if not others and (flying.airborne.any() or not parts):
+        return Story([describe_flight(fixes, bool(parts))], [])
+    return Story([*others] or parts, [])
+
+
+def _find_flying(fixes: Fixes, site: Site) -> _Flying:
+    flying = _Flying(np.zeros(len(fixes), dtype=bool))
+    for first, last in fast_spells(fixes):
+        found = find_runs(fixes, (first, last), site)
         if _left_the_ground(fixes[first : last + 1], found):
-            on_ground[first : last + 1], flew = False, True
-            if not any(run.kind == RunKind.DEPARTURE for run in found) and (
-                unseen := unseen_takeoff(fixes, (first, last), site)
-            ):
-                found.append(unseen)
+            flying.airborne[first : last + 1] = True
+            if unseen := unseen_takeoff(fixes, (first, last), site):
+                flying.takeoffs[first - 1] = unseen  # unless the roll was seen after all
         for run in found:
             if run.kind == RunKind.ARRIVAL:
-                landings[last + 1] = run
+                flying.landings[last + 1] = run
             elif run.kind == RunKind.DEPARTURE:
-                takeoffs[first - 1] = run
+                flying.takeoffs[first - 1] = run
             else:
-                others.append(describe_run(fixes, run))
-
-    parts: list[Movement | Reject] = []
-    for first, last in runs(on_ground).tolist():
-        stretch = GroundStretch(fixes, first, last, aircraft_type, site)
-        parts += stretch.parts(landings.pop(first, None), takeoffs.pop(last, None))
-    parts += [landing_only(fixes, run) for run in landings.values()]
-    parts += [takeoff_only(fixes, run, site) for run in takeoffs.values()]
-
-    if any(isinstance(part, Movement) and _believable(part, aircraft_type) for part in parts):
-        return Story(sorted(parts, key=lambda part: part.start_s), others)
-    rejects = [part for part in parts if isinstance(part, Reject)]
-    if len(rejects) < len(parts):
-        return Story(
-            [whole(fixes, "vehicle", "Drove along a runway; it has no aircraft type and no stand.")], []
-        )
-    if not others and (flew or not rejects):
-        return Story([describe_flight(fixes, bool(rejects))], [])
-    return Story(list(others or sorted(rejects, key=lambda part: part.start_s)), [])
+                flying.other_runs.append(run)
+    return flying
 
 
 def _left_the_ground(spell: Fixes, found: list[Run]) -> bool:

@@ -1,0 +1,119 @@
+"""What is no landing or take-off is not taken for one, and `rejects` says what it was."""
+
+import numpy as np
+import pytest
+from extract.damage import noise, thin, together
+from extract.scenes import DEPARTURE_M, Track, arrival, as_points, at_stand, extracted, on_final, summary
+
+
+def tow():
+    return at_stand("1").wait(100).go((1150, 350), (1450, 350), (1450, 430), speed=2.5).wait(100)
+
+
+def return_to_stand():
+    track = at_stand().wait(100).push_back().go((1000, 350), (1000, 200), (1600, 200), (1600, 350))
+    return track.go((1250, 350), (1250, 430), speed=5).wait(100)
+
+
+def rejected_takeoff():
+    track = at_stand().wait(60).push_back().taxi_out().go((800, 0), speed=0, to_speed=55)
+    return track.go((1500, 0), speed=55, to_speed=8).go((1800, 0), (1800, 200))
+
+
+def go_around(turn_x=-300):
+    return on_final().go((turn_x, 0), speed=70, height_ft=100).go((7000, 0), speed=80, height_ft=2500)
+
+
+def runway_inspection(speed):
+    track = Track(0, 200).go((0, 0)).go((400, 0), speed=8, to_speed=speed).go((2700, 0), speed=speed)
+    return track.go((3000, 0), speed=speed, to_speed=5).go((3000, 200))
+
+
+def hop():
+    return Track(2200, 500).wait(60).go((2200, 900), speed=2, to_speed=40).go((2500, 6000), speed=55)
+
+
+CASES = {
+    "service road": ("vehicle", Track(500, 500).go((2500, 500), (2500, 280), (1700, 280), speed=11), None),
+    "runway inspection": ("vehicle", runway_inspection(28), None),
+    "fast runway inspection": ("vehicle", runway_inspection(38), None),
+    "vehicle lost at speed": (
+        "vehicle",
+        Track(0, 200).go((0, 0)).go((400, 0), speed=8, to_speed=38).go((2500, 0), speed=38),
+        None,
+    ),
+    "vehicle past the runway's end": (
+        "vehicle",
+        Track(2000, 200).go((2000, 0)).go((3500, 0), speed=25),
+        None,
+    ),
+    "typed vehicle": ("vehicle", runway_inspection(38), "GND"),
+    "tow": ("tow", tow(), "A320"),
+    "helicopter on the runway": ("helicopter", arrival(), "EC35"),
+    "helicopter off a pad": ("helicopter", hop(), None),
+    "overflight along the runway": (
+        "overflight",
+        Track(-9000, 0, 9000).go((12000, 0), speed=140, height_ft=9000),
+        "A320",
+    ),
+    "slow overflight along the runway": (
+        "overflight",
+        Track(-6000, 0, 3000).go((9000, 0), speed=60, height_ft=3000),
+        "C172",
+    ),
+    "overflight across": (
+        "overflight",
+        Track(900, -9000, 800).go((1200, 9000), speed=70, height_ft=800),
+        "A320",
+    ),
+    "far away": ("overflight", Track(50_000, 0).go((60_000, 0), speed=200), "A320"),
+    "go-around": ("go_around", go_around(), "A320"),
+    "low pass": ("go_around", go_around(1200), "A320"),
+    "rejected take-off": ("rejected_takeoff", rejected_takeoff(), "A320"),
+    "return to stand": ("return_to_stand", return_to_stand(), "A320"),
+    "backtrack": ("backtrack", Track(1800, 200).go((1800, 0)).go((0, 0), speed=15).go((0, 200)), "A320"),
+    "crossing": ("runway_crossing", Track(1800, -200).go((1800, 200), (2500, 200)), "A320"),
+    "taxiing": ("taxi_only", Track(200, 200).go((900, 200)), "A320"),
+    "parked": ("stationary", at_stand().wait(1200), "A320"),
+}
+
+
+@pytest.mark.parametrize("damage", [together(), thin(5), noise(4)], ids=["clean", "thin", "noisy"])
+@pytest.mark.parametrize("case", CASES)
+def test_it_is_rejected_for_what_it_is(case, damage):
+    reason, track, aircraft_type = CASES[case]
+    points = as_points(damage(track.points(aircraft_type=aircraft_type), np.random.default_rng(0)))
+    found = extracted(points)
+    assert summary(found) == []
+    assert found.rejects.select("reason", "points").rows() == [(reason, len(points))]
+
+
+def test_a_go_around_and_then_a_landing():
+    track = go_around().go((7000, 4000), (-7000, 4000), (-7000, 0), speed=90, height_ft=2500)
+    found = extracted(track.land().taxi_in().wait(30).points())
+    assert summary(found) == [("arrival", "09L", "2")]
+    assert found.rejects["reason"].to_list() == ["go_around"]
+
+
+def test_a_rejected_take_off_and_then_a_take_off():
+    found = extracted(rejected_takeoff().go((0, 200), (0, 0), (30, 0)).wait(20).take_off().points())
+    assert summary(found) == [("departure", "09L", "2")]
+    assert found.rejects["reason"].to_list() == ["rejected_takeoff"]
+    assert found.movements["taxi_distance_m"][0] == pytest.approx(DEPARTURE_M + 4000, abs=20)
+
+
+@pytest.mark.parametrize(
+    ("before", "reason", "gate"), [(tow, "tow", "4"), (return_to_stand, "return_to_stand", "2")]
+)
+def test_a_departure_is_measured_from_its_last_off_block(before, reason, gate):
+    found = extracted(before().wait(600).push_back().taxi_out().take_off().points())
+    assert summary(found) == [("departure", "09L", gate)]
+    assert found.rejects["reason"].to_list() == [reason]
+    assert found.movements["taxi_time_s"][0] < 450
+
+
+def test_an_arrival_ends_at_its_first_stand():
+    track = arrival().wait(900).go((1250, 350), (1450, 350), (1450, 430), speed=2).wait(100)
+    found = extracted(track.points())
+    assert summary(found) == [("arrival", "09L", "2")]
+    assert found.rejects["reason"].to_list() == ["tow"]
