@@ -13,6 +13,7 @@ from taxitrace.runway.sequencing import Span
 _DAY_S = 86_400.0
 _TIME_OF_DAY = re.compile(r"([0-4]?\d):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?\s*(?:([ap])\.?m\.?)?", re.I)
 _DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)[T\s]+(\d\d?)(:.*)")
+_BETWEEN_WINDOWS = re.compile(r"\s*[;|,]\s*|(?<!\d{4}-\d\d-\d\d)\s+(?=\d)")
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,8 @@ class Clock:
 
     def read_windows(self, row: Row, column: str) -> tuple[Span, ...]:
         """Such as `09:10-09:15 09:30-09:35`, or `09:10-09:15; 09:30-09:35`."""
-        text = re.sub(r"\s*(?:[-–]|\bto\b)\s*", "-", row.cells.get(column, ""))
         windows = []
-        for window in re.findall(r"(?:[^\s;|,]|(?<=\d{4}-\d\d-\d\d) )+", text):
+        for window in filter(None, _BETWEEN_WINDOWS.split(_dashed(row.cells.get(column, "")))):
             ends = window.split("/") if "/" in window else window.split("-")
             if len(ends) != 2:
                 raise row.wrong(column, "Write it as 09:10-09:15 09:30-09:35, or with / between dated times.")
@@ -83,6 +83,10 @@ class Clock:
         if self.day_starts_s or whole < 0:
             whole %= int(_DAY_S)
         return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}"
+
+
+def _dashed(text: str) -> str:
+    return re.sub(r"\s*(?:[-–]|\bto\b)\s*", "-", text)
 
 
 def _time_of_day_s(text: str) -> float:

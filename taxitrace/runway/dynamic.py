@@ -46,7 +46,7 @@ def solve_dynamic(problem: Sequencing, max_labels: int) -> Timing:
 class _Programme:
     def __init__(self, problem: Sequencing) -> None:
         self._problem = problem
-        self._weight = np.where(problem.departs, 1.0, _CROSSING_WEIGHT)
+        self._weight = np.where(problem.counts, 1.0, _CROSSING_WEIGHT)
         self._precedes = problem.precedes.astype(np.float32)
         same_runway = problem.runway[:, None] == problem.runway[None, :]
         same_queue = same_runway & np.outer(problem.queues, problem.queues)
@@ -54,8 +54,8 @@ class _Programme:
         self._ahead = (same_queue & (problem.place[:, None] < problem.place[None, :])).astype(np.float32)
         self._reach_s = problem.separation_s.max(axis=1, initial=0.0)
         self._streams = []  # each runway's departures, and the least time between two of them
-        for runway in np.unique(problem.runway[problem.departs]):
-            members = np.flatnonzero(problem.departs & (problem.runway == runway))
+        for runway in np.unique(problem.runway[problem.counts]):
+            members = np.flatnonzero(problem.counts & (problem.runway == runway))
             gaps_s = problem.separation_s[np.ix_(members, members)][~np.eye(len(members), dtype=bool)]
             if gaps_s.size and gaps_s.min() > 0:
                 self._streams.append((members, gaps_s.min() * np.arange(len(members))))

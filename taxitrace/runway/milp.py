@@ -45,7 +45,7 @@ def _latest_s(problem: Sequencing, start_s: FloatArray | None) -> FloatArray:
         return np.asarray(latest_s)
     spare_s = problem.delay_s(start_s) - problem.delay_s(problem.opens_s)
     return np.maximum(
-        start_s, np.minimum(latest_s, problem.opens_s + np.where(problem.departs, spare_s, np.inf))
+        start_s, np.minimum(latest_s, problem.opens_s + np.where(problem.counts, spare_s, np.inf))
     )
 
 
@@ -66,7 +66,7 @@ def _build(problem: Sequencing, latest_s: FloatArray, settled: BoolArray) -> Any
     _separate(model, problem, latest_s, settled)
     _choose_windows(model, problem, latest_s)
     _limit_shifts(model, problem, settled)
-    delays = (model.time[i] - problem.earliest_s[i] for i in np.flatnonzero(problem.departs).tolist())
+    delays = (model.time[i] - problem.earliest_s[i] for i in np.flatnonzero(problem.counts).tolist())
     model.delay = pyo.Objective(expr=sum(delays))
     return model
 

@@ -45,7 +45,7 @@ def schedule_list(flights: FlightList, rules: ScheduleRules, method: Method, eff
         "objective": delay_s,
         "status": "optimal" if timing.proved else "feasible",
         "method": str(method),
-        "departures": int(problem.departs.sum()),
+        "departures": int(problem.counts.sum()),
         "fcfs_objective": in_turn_s,
         "gain_percent": gain_percent,
     }

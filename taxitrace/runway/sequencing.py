@@ -23,7 +23,7 @@ class Sequencing:
 
     earliest_s: FloatArray  # its delay counts from here
     windows: Sequence[Sequence[Span]]  # sorted and disjoint; the last may never end
-    departs: BoolArray
+    counts: BoolArray  # its delay is in the objective
     fixed: BoolArray  # it happens at `earliest_s`, even if too close to another fixed one
     runway: IntArray  # runways that act as one share a number
     separation_s: FloatArray  # by leader, then follower
@@ -63,7 +63,7 @@ class Sequencing:
         return np.maximum(time_s, from_s[np.searchsorted(ends, _pairs(np.arange(len(self)), time_s))])
 
     def delay_s(self, time_s: FloatArray) -> float:
-        return float((time_s - self.earliest_s)[self.departs].sum())
+        return float((time_s - self.earliest_s)[self.counts].sum())
 
     def earliest_times_s(self, leads: BoolArray) -> FloatArray:
         """The soonest times in a given order, in which `leads[i, j]` puts i before j. It has no cycle."""
@@ -100,7 +100,7 @@ class Sequencing:
         return Sequencing(
             self.earliest_s[chosen],
             windows,
-            self.departs[chosen],
+            self.counts[chosen],
             self.fixed[chosen],
             self.runway[chosen],
             self.separation_s[pairs],

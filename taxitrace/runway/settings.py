@@ -1,8 +1,9 @@
 """The rules of runway scheduling: for a flight list, and for the scenario `metered`."""
 
+from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field, NonNegativeInt, PositiveInt
+from pydantic import AfterValidator, Field, NonNegativeInt, PositiveFloat, PositiveInt
 
 from taxitrace.section import Section
 
@@ -21,11 +22,11 @@ Window = Annotated[tuple[float, float], AfterValidator(_rising)]
 
 
 class Fix(Section):
-    miles_in_trail: float = Field(0.0, ge=0, le=1000)
+    miles_in_trail: float = Field(default=0.0, ge=0, le=1000)
     """Nautical miles between two departures over the fix, from whichever runways."""
     min_interval_s: Seconds = 0.0
     """Between two departures over the fix."""
-    speed_kt: float = Field(300.0, ge=30, le=1000)
+    speed_kt: float = Field(default=300.0, ge=30, le=1000)
     """Over the fix, for a flight that gives none."""
     transit_s: Seconds | dict[str, Seconds] = 0.0
     """From take-off to the fix, for a flight that gives none: one figure, or one for each runway."""
@@ -45,16 +46,16 @@ class FlowRules(Section):
 
 
 class Occupancy(Section):
-    arrival: dict[str, Interval] = Field({"L": 80, "M": 52, "H": 45, "SH": 45})
-    departure: dict[str, Interval] = Field({"L": 85, "M": 57, "H": 50, "SH": 50})
-    crossing: dict[str, Interval] = Field({"L": 30, "M": 30, "H": 30, "SH": 30})
+    arrival: dict[str, Interval] = Field(default={"L": 80, "M": 52, "H": 45, "SH": 45})
+    departure: dict[str, Interval] = Field(default={"L": 85, "M": 57, "H": 50, "SH": 50})
+    crossing: dict[str, Interval] = Field(default={"L": 30, "M": 30, "H": 30, "SH": 30})
 
 
 class ScheduleRules(FlowRules):
     """The defaults are Tables 2 and 3 of Eun et al."""
 
     wake_s: dict[str, dict[str, Interval]] = Field(
-        {
+        default={
             "L": {"L": 120, "M": 120, "H": 120, "SH": 120},
             "M": {"L": 180, "M": 120, "H": 120, "SH": 120},
             "H": {"L": 180, "M": 180, "H": 120, "SH": 120},
@@ -72,3 +73,20 @@ class ScheduleRules(FlowRules):
     """How many aircraft can wait at one crossing point."""
     runway_order: tuple[str, ...] = ()
     """The order in which `sequential` takes the runways. Default: the fewest departures first."""
+
+
+class MeteringSettings(FlowRules):
+    slots: Path | None = None
+    """A CSV that gives flights their fixes and slots."""
+    max_gate_hold_s: Seconds = 900.0
+    """The longest that a departure is held on its stand. It stays longer only if it cannot get out."""
+    late_weight: PositiveFloat = 4.0
+    """The cost of a second by which a take-off misses its target."""
+    taxi_out_weight: PositiveFloat = 1.0
+    """The cost of a second of a departure's taxiing."""
+    taxi_in_weight: PositiveFloat = 5.0
+    """The cost of a second of an arrival's taxiing, which is both delay and fuel."""
+    window_flights: int = Field(default=8, ge=1, le=200)
+    """How many flights one taxi MILP moves. The others are frozen."""
+    node_limit: PositiveInt = 100
+    """For each taxi MILP. Unlike a time limit, it gives one result on any machine."""

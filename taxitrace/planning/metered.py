@@ -1,0 +1,111 @@
+"""The scenario `metered`, and the three plans that it is compared with."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import polars as pl
+
+from taxitrace.aircraft import aircraft_facts
+from taxitrace.columns.runway import METERING, SLOTS
+from taxitrace.planning.settings import PlanSettings
+from taxitrace.planning.solved import Solved
+from taxitrace.runway.choices import Method
+from taxitrace.runway.metering.first_plan import first_plan, without_gate_holds
+from taxitrace.runway.metering.routes import on_routes
+from taxitrace.runway.metering.slots import Entry, not_kept, read_slots
+from taxitrace.runway.metering.targets import RunwayScheduler, Target
+from taxitrace.runway.metering.taxi_schedule import schedule_taxiing
+from taxitrace.taxi.checker import verify
+from taxitrace.taxi.itinerary import Outcome
+from taxitrace.taxi.problem import METERED
+from taxitrace.taxi.tables import instant
+
+
+@dataclass(frozen=True, eq=False)
+class _Sequenced:
+    targets: Mapping[int, Target]
+    held: Solved
+    not_held: Solved
+
+
+def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solved) -> Solved:
+    """It plans the flights of `routing`, on their routes."""
+    known, rules = routing.outcome.passages, settings.metering
+    surface = on_routes(routing.surface, METERED, known, {})
+    departures = {
+        index: flight for index in sorted(known) if (flight := surface.itineraries[index].flight).departs
+    }
+    flight_id = dict(movements.select("movement_id", "flight_id").iter_rows())
+    flight_ids = {index: flight_id[flight.movement_id] for index, flight in departures.items()}
+    entries = read_slots(rules.slots, surface, flight_ids, rules) if rules.slots else []
+    if not departures:
+        unchanged = Solved(surface, Outcome(known, routing.outcome.reasons), routing.lower_bound)
+        return replace(unchanged, tables={SLOTS.name: _slot_rows(entries, unchanged, settings)})
+
+    limits = {entry.flight: entry.limits for entry in entries if entry.flight is not None}
+    scheduler = RunwayScheduler(surface, sorted(known), limits, rules)
+    optimised = in_turn = _sequenced(scheduler.targets(Method.SIMULTANEOUS), settings, routing)
+    if (targets := scheduler.targets(Method.FCFS)) != optimised.targets:
+        in_turn = _sequenced(targets, settings, routing)
+    # The DAG checks the plan that it stores. These three give figures too.
+    for each in {in_turn.held, in_turn.not_held, optimised.not_held} - {optimised.held}:
+        verify(each.problem, each.plan)
+    rows = [
+        _rows(name, held, sequenced, movements)
+        for name, sequenced in (("fcfs", in_turn), ("optimised", optimised))
+        for held in (False, True)
+    ]
+    tables = {METERING.name: pl.concat(rows), SLOTS.name: _slot_rows(entries, optimised.held, settings)}
+    return replace(optimised.held, tables=tables)
+
+
+def _sequenced(targets: Mapping[int, Target], settings: PlanSettings, routing: Solved) -> _Sequenced:
+    rules, known, reasons = settings.metering, routing.outcome.passages, routing.outcome.reasons
+    draft = first_plan(routing.surface, known, targets, rules.max_gate_hold_s, settings.seed)
+    held, horizons = schedule_taxiing(draft, {index: each.time_s for index, each in targets.items()}, rules)
+    not_held = without_gate_holds(held)
+    return _Sequenced(
+        targets,
+        Solved(held.surface, Outcome(held.passages, reasons, horizons), routing.lower_bound),
+        Solved(not_held.surface, Outcome(not_held.passages, reasons), routing.lower_bound),
+    )
+
+
+def _rows(name: str, held: bool, sequenced: _Sequenced, movements: pl.DataFrame) -> pl.DataFrame:
+    solved = sequenced.held if held else sequenced.not_held
+    aircraft_type = dict(movements.select("movement_id", "aircraft_type").iter_rows())
+    rows = []
+    for index, trajectory in zip(sorted(solved.outcome.passages), solved.plan.trajectories, strict=True):
+        flight, target = solved.surface.itineraries[index].flight, sequenced.targets.get(index)
+        since_ready_s = trajectory.taxi_end_s - flight.ready_s
+        hold_s = trajectory.taxi_start_s - flight.ready_s if flight.gate else 0.0
+        rows.append(
+            {
+                "sequence": name,
+                "held": held,
+                "movement_id": flight.movement_id,
+                "earliest_time": target and target.earliest_s,
+                "target_time": target and target.time_s,
+                "runway_time": trajectory.runway_s,
+                "gate_hold_s": round(hold_s, 3) if flight.departs else None,
+                "taxi_time_s": round(since_ready_s - hold_s, 3),
+                "delay_s": max(0.0, round(since_ready_s - trajectory.unhindered_time_s, 3)),
+                "idle_fuel_kg_s": aircraft_facts(aircraft_type[flight.movement_id]).idle_fuel_kg_s,
+            }
+        )
+    times = ("earliest_time", "target_time", "runway_time")
+    frame = pl.DataFrame(rows, dict(METERING.schema) | dict.fromkeys(times, pl.Float64))
+    return frame.with_columns(instant(column, solved.problem.epoch).alias(column) for column in times)
+
+
+def _slot_rows(entries: list[Entry], solved: Solved, settings: PlanSettings) -> pl.DataFrame:
+    limits = {entry.flight: entry.limits for entry in entries if entry.flight is not None}
+    takeoff_s = {index: float(solved.outcome.passages[index].enter_s[-1]) for index in limits}
+    missed, rows = not_kept(limits, takeoff_s, settings.metering), []
+    for number, entry in enumerate(entries):
+        movement_id, outcome = None, "no_such_departure"
+        if entry.flight is not None:
+            movement_id = solved.surface.itineraries[entry.flight].flight.movement_id
+            outcome = missed.get(entry.flight, "kept")
+        rows.append((number, entry.flight_id, movement_id, entry.limits.fix, outcome))
+    return pl.DataFrame(rows, SLOTS.schema, orient="row")

@@ -1,0 +1,206 @@
+"""Steps 1 and 2: each departure's earliest runway time, and its target."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from taxitrace.arrays import FloatArray
+from taxitrace.runway.choices import Method, Solver
+from taxitrace.runway.collision import fewest, is_impossible
+from taxitrace.runway.methods import Effort, schedule
+from taxitrace.runway.operations import Kind, Operation, Restrictions, fix_separation_s, with_flow_rules
+from taxitrace.runway.sequencing import UNRELATED, Sequencing, Span, common, without
+from taxitrace.runway.settings import FlowRules
+from taxitrace.taxi.itinerary import Passage, Surface
+from taxitrace.taxi.network import intersecting_runways
+from taxitrace.taxi.rulebook import WAKE_GROUPS
+from taxitrace.taxi.runway_rules import blocked_s, entering_s, wake_matrix_s
+
+_EFFORT = Effort(Solver.DP, window=30, max_labels=200)
+_ALWAYS = [(-math.inf, math.inf)]
+
+
+@dataclass(frozen=True)
+class Target:
+    earliest_s: float
+    time_s: float
+    slot_s: Span  # the one that the target lies in
+    behind: dict[
+        int, float
+    ]  # the departures that pass its fix first, with the seconds that it must leave them
+
+
+@dataclass(frozen=True)
+class _Use:
+    """A take-off or an arrival's crossing, with no other traffic."""
+
+    flight: int
+    operation: Operation
+    strip: int
+    before_s: float  # it has the runway from this long before its time
+    after_s: float
+    offset_m: float = 0.0
+
+
+class RunwayScheduler:
+    """The surface's flights must have fixed routes."""
+
+    def __init__(
+        self, surface: Surface, flights: Sequence[int], limits: Mapping[int, Restrictions], rules: FlowRules
+    ) -> None:
+        self._surface, self._rules = surface, rules
+        alone = {
+            index: surface.unhindered(each, each.head)
+            for index in flights
+            if (each := surface.itineraries[index])
+        }
+        departing = [index for index in flights if surface.itineraries[index].flight.departs]
+        takeoffs = [
+            self._takeoff(index, alone[index], limits.get(index, Restrictions())) for index in departing
+        ]
+        strips = {use.strip for use in takeoffs}
+        arriving = sorted(set(flights) - set(departing))
+        crossings = [use for index in arriving for use in self._crossings(index, alone[index], strips)]
+        self._takeoff_count, self._uses = len(takeoffs), takeoffs + crossings
+        self._separation_s = self._runway_separation_s()
+        self._free = self._gaps_between_landings()
+        self._ease_slots()
+
+    def targets(self, method: Method) -> dict[int, Target]:
+        """By itinerary, in order of time."""
+        problem = self._problem()
+        time_s = schedule(problem, method, _EFFORT).time_s
+        if time_s is None:
+            time_s = schedule(
+                problem, method, replace(_EFFORT, solver=Solver.AUTO, time_limit_s=None, node_limit=1000)
+            ).time_s
+        if time_s is None:  # with no last times, any order has a schedule
+            for position in range(self._takeoff_count):
+                self._allow_late(position)
+            return self.targets(method)
+        takeoffs = self._uses[: self._takeoff_count]
+        fix_s = fix_separation_s([use.operation for use in takeoffs], self._rules)
+        transit_s = [use.operation.restrictions.transit_s for use in takeoffs]
+        order = np.lexsort((transit_s, time_s[: len(takeoffs)]))
+        targets = {}
+        for turn, position in enumerate(order):
+            use, at_s = takeoffs[position], float(time_s[position])
+            slot_s = next(span for span in self._slots(use) if at_s <= span[1] + 1e-3)
+            leaders = order[:turn][fix_s[order[:turn], position] > UNRELATED]
+            # Spacings over a fix add up, so the one just ahead is enough.
+            behind = {takeoffs[leader].flight: float(fix_s[leader, position]) for leader in leaders[-1:]}
+            targets[use.flight] = Target(use.operation.earliest_s, at_s, slot_s, behind)
+        return targets
+
+    def _takeoff(self, index: int, alone: Passage, limits: Restrictions) -> _Use:
+        surface, each = self._surface, self._surface.itineraries[index]
+        network, flight = surface.network, each.flight
+        direction = network.airport.directions[each.runway]
+        earliest_s = float(alone.enter_s[-1])
+        operation = Operation(
+            flight.movement_id,
+            Kind.DEPARTURE,
+            each.runway,
+            flight.wake_group,
+            earliest_s,
+            restrictions=limits,
+        )
+        lining_up_s = entering_s(surface, each) + surface.end_s(each)
+        offset_m = float(direction.offset_m(network.vertex_xy[network.head[alone.cells[-1]]]))
+        return _Use(
+            index, operation, direction.runway, lining_up_s, surface.problem.rules.takeoff_roll_s, offset_m
+        )
+
+    def _crossings(self, index: int, alone: Passage, strips: set[int]) -> Iterator[_Use]:
+        each = self._surface.itineraries[index]
+        for strip in sorted(strips):
+            inside = self._surface.network.zones[alone.cells] >> strip & 1
+            for first, end in np.flatnonzero(np.diff(inside, prepend=0, append=0)).reshape(-1, 2):
+                if first > 0 or strip != self._surface.strip(each.runway):
+                    from_s, to_s = alone.enter_s[[first, end]].tolist()
+                    point = str(alone.cells[first])
+                    crossing = Operation(
+                        each.flight.movement_id, Kind.CROSSING, "", "", from_s, crossing_point=point
+                    )
+                    yield _Use(index, crossing, strip, 0.0, to_s - from_s)
+
+    def _runway_separation_s(self) -> FloatArray:
+        rules, count = self._surface.problem.rules, self._takeoff_count
+        strip = np.array([use.strip for use in self._uses], dtype=np.int64)
+        before_s, after_s, offset_m = (
+            np.array([(use.before_s, use.after_s, use.offset_m) for use in self._uses]).reshape(-1, 3).T
+        )
+        same_strip = strip[:, None] == strip
+        separation_s = np.where(same_strip, after_s[:, None] + before_s, UNRELATED)
+        group = [WAKE_GROUPS.index(use.operation.wake) for use in self._uses[:count]]
+        wake_s = wake_matrix_s(rules)[np.ix_(group, group)]
+        at_intersection = offset_m[:count] - offset_m[:count, None] > rules.intersection_m
+        wake_s += rules.intersection_wake_s * (at_intersection & (wake_s > 0))
+        meet = intersecting_runways(self._surface.problem.airport)[np.ix_(strip[:count], strip[:count])]
+        rolls_s = np.where(meet, rules.takeoff_roll_s, UNRELATED)
+        flying_s = np.where(same_strip[:count, :count], np.maximum(wake_s, rules.takeoff_gap_s), rolls_s)
+        separation_s[:count, :count] = np.maximum(separation_s[:count, :count], flying_s)
+        return separation_s
+
+    def _gaps_between_landings(self) -> list[list[Span]]:
+        free: dict[tuple[int, int], list[Span]] = {}
+        keys = [(use.strip, math.floor(use.before_s)) for use in self._uses]
+        for strip, before_s in set(keys):
+            free[strip, before_s] = without(_ALWAYS, blocked_s(self._surface, strip, before_s))
+        return [
+            [span for span in free[key] if span[1] >= use.operation.earliest_s]
+            if use.operation.kind == Kind.DEPARTURE
+            else _ALWAYS
+            for key, use in zip(keys, self._uses, strict=True)
+        ]
+
+    def _problem(self) -> Sequencing:
+        operations = [use.operation for use in self._uses]
+        precedes, last_at = np.zeros(self._separation_s.shape, dtype=bool), dict[tuple[int, str], int]()
+        for position in sorted(
+            range(self._takeoff_count, len(operations)), key=lambda at: operations[at].earliest_s
+        ):
+            point = self._uses[position].strip, operations[position].crossing_point
+            if point in last_at:
+                precedes[last_at[point], position] = True
+            last_at[point] = position
+        strip = np.array([use.strip for use in self._uses], dtype=np.int64)
+        problem = with_flow_rules(operations, self._rules, strip, self._separation_s, self._free, precedes)
+        # An arrival's wait at a crossing is delay too.
+        return replace(problem, counts=np.ones(len(problem), dtype=bool))
+
+    def _slots(self, use: _Use) -> list[Span]:
+        spans = _ALWAYS
+        for slot in use.operation.restrictions.slots(self._rules).values():
+            spans = common(spans, slot)
+        return spans
+
+    def _allow_late(self, position: int) -> None:
+        use = self._uses[position]
+        limits = use.operation.restrictions
+        if limits.has_slot:
+            from_s = max(min(spans)[0] for spans in limits.slots(self._rules).values())
+            limits = replace(limits, edct_s=None, cfr_s=None, windows=((from_s, math.inf),))
+            self._uses[position] = replace(use, operation=replace(use.operation, restrictions=limits))
+
+    def _ease_slots(self) -> None:
+        """Of slots that collide, the last flight's is missed. That is reported, and does not fail the day."""
+        while any(use.operation.restrictions.has_slot for use in self._uses):
+            problem = self._problem()
+            untimed = np.full(len(problem), np.nan)
+
+            def collide(
+                some: list[int], problem: Sequencing = problem, untimed: FloatArray = untimed
+            ) -> bool:
+                return bool(some) and is_impossible(
+                    problem.part(np.array(some), untimed), Method.SIMULTANEOUS, _EFFORT
+                )
+
+            missed = np.flatnonzero(np.isinf(problem.opens_s)).tolist()
+            pressed = [at for at in np.argsort(problem.opens_s).tolist() if problem.closes_s[at] < math.inf]
+            if not missed and not collide(pressed):
+                return
+            for position in missed or fewest(pressed, collide)[-1:]:
+                self._allow_late(position)

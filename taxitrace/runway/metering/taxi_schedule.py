@@ -1,0 +1,144 @@
+"""Step 3: pushback times for the whole day, one window of flights after another."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from taxitrace.arrays import BoolArray
+from taxitrace.runway.metering.first_plan import Draft
+from taxitrace.runway.metering.taxi_model import TaxiModel, Window
+from taxitrace.runway.settings import MeteringSettings
+from taxitrace.solver import Status, solve
+from taxitrace.taxi.milp.conflicts import Conflict, Conflicts, spare_s
+from taxitrace.taxi.milp.ways import Way, Ways
+from taxitrace.taxi.plan import Horizons
+from taxitrace.taxi.runway_rules import fixed_runway_uses, wake_matrix_s
+from taxitrace.taxi.stands import stand_order
+
+# A flight ends at most this much later than in hand, and leaves at most this much sooner than it needs to.
+_LEEWAY_S = 45.0
+_WAITING_POINT_SPACING_M = 800.0
+_GAP = 0.5  # of the objective
+_HIGHS_OPTIONS = {
+    "mip_abs_gap": _GAP,
+    "mip_feasibility_tolerance": 1e-8,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+}
+
+
+def schedule_taxiing(
+    draft: Draft, target_s: Mapping[int, float], settings: MeteringSettings
+) -> tuple[Draft, Horizons]:
+    """The plan is free of conflicts after every window, and its cost never rises."""
+    day = _Day(draft, target_s, settings)
+    order = sorted(draft.passages, key=lambda index: draft.passages[index].enter_s[[0, -1]].sum())
+    size = settings.window_flights
+    ended = Counter(day.solve(order[first : first + size]) for first in range(0, len(order), size))
+    horizons = Horizons(ended[Status.OPTIMAL], 0, ended[Status.NO_SOLUTION], ended[Status.FEASIBLE])
+    return Draft(draft.surface, day.passages), horizons
+
+
+class _Day:
+    def __init__(self, draft: Draft, target_s: Mapping[int, float], settings: MeteringSettings) -> None:
+        self._surface, self._target_s, self._settings = draft.surface, target_s, settings
+        self.passages, problem = dict(draft.passages), draft.surface.problem
+        stands = stand_order(problem.airport, problem.rules, draft.surface.itineraries)
+        self._ways, self._rules = (
+            Ways(draft.surface, stands.deadline_s),
+            Conflicts(problem.rules, stands.precedences),
+        )
+        self._share_a_stand = {
+            pair for *both, _ in stands.precedences for pair in (tuple(both), tuple(both[::-1]))
+        }
+        self._frozen = {index: self._ways.as_planned(index, each) for index, each in self.passages.items()}
+        self._fixed = [self._ways.runway_use(use) for use in fixed_runway_uses(draft.surface)] + [
+            self._ways.landing(index)
+            for index, each in enumerate(draft.surface.itineraries)
+            if not each.flight.departs and index not in self.passages
+        ]
+        rules = problem.rules
+        self._junction_s = rules.junction_gap_s + 1
+        self._wake_s = max(rules.takeoff_gap_s, wake_matrix_s(rules).max() + rules.intersection_wake_s)
+
+    def solve(self, flights: Sequence[int]) -> Status:
+        ways = {index: way for index in flights if (way := self._movable(index))}
+        start = {way: way.delays_s(self.passages[index]) for index, way in ways.items()}
+        on_target_s = {
+            way: self._due_s(index) - way.earliest_s[-2]
+            for index, way in ways.items()
+            if way.occupation.takeoff
+        }
+        conflicts = self._conflicts(ways)
+        if not all(conflicts):
+            return Status.NO_SOLUTION
+        window = Window(start, on_target_s, conflicts, self._settings)
+        model = TaxiModel(window)
+        outcome = solve(
+            model.pyomo, node_limit=self._settings.node_limit, warm_start=True, options=_HIGHS_OPTIONS
+        )
+        if not outcome.has_solution or spare_s(conflicts, delays := model.read_back()) < 0:
+            return Status.NO_SOLUTION
+        if window.cost_of(delays) <= window.cost_of(start) + 1e-6:
+            for index, way in ways.items():
+                self.passages[index] = way.passage(delays[way])
+                self._frozen[index] = self._ways.as_planned(index, self.passages[index])
+        return outcome.status
+
+    def _due_s(self, index: int) -> float:
+        """One that is ahead of its target is not slowed down to it."""
+        return min(self._target_s[index], float(self.passages[index].enter_s[-1]))
+
+    def _movable(self, index: int) -> Way | None:
+        itinerary, passage = self._surface.itineraries[index], self.passages[index]
+        known, from_s = itinerary.fixed_count + 1, -np.inf
+        if itinerary.flight.departs:
+            unhindered_s = np.ptp(self._surface.unhindered(itinerary, passage.cells).enter_s)
+            known, from_s = 0, min(passage.enter_s[0], self._due_s(index) - unhindered_s - _LEEWAY_S)
+        elif known > len(passage.cells):
+            return None
+        span_s = from_s, passage.enter_s[-1] + _LEEWAY_S
+        return self._ways.movable(
+            index, passage.cells, passage.enter_s[:known], self._waiting_points(index), span_s
+        )
+
+    def _waiting_points(self, index: int) -> BoolArray:
+        """Where it waits in hand, short of each runway, and at intervals."""
+        network, passage = self._surface.network, self.passages[index]
+        on_runway = network.zones[passage.cells] != 0
+        stretch = network.length_m[passage.cells][::-1].cumsum()[::-1] // _WAITING_POINT_SPACING_M
+        offered = ~on_runway & np.r_[on_runway[1:] | (np.diff(stretch) != 0), False]
+        offered[: self._surface.itineraries[index].pushback_count] = False
+        return np.asarray(offered | self._ways.waits(index, passage))
+
+    def _conflicts(self, ways: Mapping[int, Way]) -> list[Conflict]:
+        from_s = min((way.earliest_s[0] for way in ways.values()), default=0.0)
+        to_s = max((way.latest_end_s for way in ways.values()), default=0.0)
+        frozen = [way for index, way in self._frozen.items() if index not in ways]
+        others = self._rules.within_reach([*frozen, *self._fixed], from_s, to_s)
+        conflicts = []
+        for way in ways.values():
+            conflicts += [
+                each
+                for other in others
+                if self._may_meet(way, other)
+                for each in self._rules.between(way, other)
+            ]
+            others.append(way)
+        return conflicts
+
+    def _may_meet(self, one: Way, other: Way) -> bool:
+        if (one.flight, other.flight) in self._share_a_stand:
+            return True
+        if (
+            max(one.earliest_s[0] - other.latest_end_s, other.earliest_s[0] - one.latest_end_s)
+            <= self._junction_s
+        ):
+            return True
+        first, second = one.occupation.takeoff, other.occupation.takeoff
+        apart_s = max(one.earliest_s[-2] - other.latest_end_s, other.earliest_s[-2] - one.latest_end_s)
+        return bool(first and second and first.strip == second.strip and apart_s <= self._wake_s)
