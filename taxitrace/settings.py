@@ -1,17 +1,16 @@
 """The one optional `taxitrace.toml`, with the command line's options laid over it."""
 
-import difflib
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import Field
 
 from taxitrace.errors import UserError
 from taxitrace.extract.settings import ExtractSettings
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.section import Section
+from taxitrace.toml_files import read_toml, validated
 from taxitrace.tracks.settings import TrackSettings
 
 FILE_NAME = "taxitrace.toml"
@@ -61,13 +60,13 @@ def load_settings(config: Path | None = None, **options: Any) -> Settings:
     Options that are not None win; a dict is laid over the table of its name. Paths come back absolute.
     """
     path = config or Path(FILE_NAME)
-    written = _read(path) if config or path.exists() else {}
-    settings = _anchored(_validated(written, f"{path}: "), path.parent)
+    written = read_toml(path) if config or path.exists() else {}
+    settings = _anchored(validated(Settings, written, f"{path}: "), path.parent)
     return with_options(settings, **options)
 
 
 def with_options(settings: Settings, **options: Any) -> Settings:
-    return _anchored(_validated(_laid_over(settings.model_dump(), options), ""), Path())
+    return _anchored(validated(Settings, _laid_over(settings.model_dump(), options), ""), Path())
 
 
 def _laid_over(table: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:
@@ -87,43 +86,3 @@ def _anchored(settings: Settings, folder: Path) -> Settings:
         is_layout = layout.is_file() or (layout.is_dir() and any(layout.glob("*.shp")))
         paths["airport"] = str(layout.absolute()) if is_layout else settings.airport
     return settings.model_copy(update=paths)
-
-
-def _read(path: Path) -> dict[str, Any]:
-    try:
-        data = path.read_bytes()
-        return tomllib.loads(data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"))
-    except OSError as error:
-        raise UserError(f"Cannot read the settings {path}: {error.strerror}. Check the path.") from None
-    except UnicodeError:
-        raise UserError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
-    except tomllib.TOMLDecodeError as error:
-        raise UserError(
-            f"{path} is not valid TOML: {error}. Put text in quotes, and a Windows path in single ones."
-        ) from None
-
-
-def _validated(values: Mapping[str, Any], place: str) -> Settings:
-    try:
-        return Settings.model_validate(values)
-    except ValidationError as error:
-        raise UserError("\n".join(place + _complaint(each) for each in error.errors())) from None
-
-
-def _complaint(error: Mapping[str, Any]) -> str:
-    name = ".".join(part for part in error["loc"] if isinstance(part, str))
-    if error["type"] != "extra_forbidden":
-        reason = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
-        return f"{name} cannot be {error['input']!r}: {reason}."
-    known = _names(Settings)
-    misplaced = [each for each in known if each.rpartition(".")[2] == error["loc"][-1]]
-    likely = misplaced or difflib.get_close_matches(name, known, n=1)
-    return f"there is no setting {name}. " + (f"Did you mean {likely[0]}?" if likely else "Remove it.")
-
-
-def _names(section: type[BaseModel]) -> list[str]:
-    names = list(section.model_fields)
-    for name, field in section.model_fields.items():
-        if isinstance(field.default, BaseModel):
-            names += [f"{name}.{inner}" for inner in _names(type(field.default))]
-    return names

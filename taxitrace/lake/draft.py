@@ -94,6 +94,7 @@ class Draft(Record):
             self._hashes(*stage.after) if stage.after else self.inputs.digest,
             self.job.settings_read(stage),
             self.job.history_digest(stage, self.inputs.simulated),
+            stage.reads_policies and self.job.policies_digest(),
             self.job.layout.sha256,
             code_digest(),
         )

@@ -52,6 +52,10 @@ class Job(Record):
         earlier = self.history(stage, simulated)
         return digest([[result.manifest.tables.get(name) for name in stage.history] for result in earlier])
 
+    def policies_digest(self) -> str:
+        files = sorted(self.store.policies(self.layout.code).glob("*.toml"))
+        return digest([(file.name, file.read_bytes()) for file in files])
+
     def basis(self, inputs: Inputs) -> dict[str, str]:
         """A hash of each thing that the day's figures depend on."""
         return {
@@ -59,6 +63,7 @@ class Job(Record):
             "layout": self.layout.sha256,
             "settings": digest(self.settings_read(*STAGES)),
             "code": code_digest(),
+            "pushback policies": self.policies_digest(),
             "earlier days": digest([self.history_digest(stage, inputs.simulated) for stage in STAGES]),
         }
 

@@ -25,6 +25,7 @@ class Stage:
     settings: tuple[str, ...] = ()  # the tables of taxitrace.toml that it reads
     history: tuple[str, ...] = ()  # tables of `extract` that it also reads from earlier days
     history_days: int = 0  # from how many
+    reads_policies: bool = False  # the airport's trained pushback policies
 
 
 def _extract(day: DayData) -> Tables:

@@ -56,7 +56,7 @@ class Store:
 
     def holds(self, path: Path) -> bool:
         """Whether the file is the lake's own. A folder of tracks may have the lake in it."""
-        names = ("days", "variants", "layouts", "store", self.catalogue.name, self._stamp.name)
+        names = ("days", "variants", "layouts", "policies", "store", self.catalogue.name, self._stamp.name)
         return any(path.absolute().is_relative_to(self.root / name) for name in names)
 
     @property
@@ -77,6 +77,10 @@ class Store:
 
     def layout(self, sha256: str) -> Path:
         return self.root / "layouts" / f"{sha256}.geojson"
+
+    def policies(self, airport: str) -> Path:
+        """The folder of the airport's trained pushback policies."""
+        return self.root / "policies" / airport
 
     def shelf(self, variant: str | None = None) -> Path:
         """The folder of links to the standing results, or to one variant's."""
