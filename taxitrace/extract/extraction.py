@@ -103,7 +103,8 @@ def _reject_second_sightings(claims: list[_Claim]) -> None:
         (earlier, one), (later, other) = pair
         alike = (earlier.run.direction, earlier.run.kind) == (later.run.direction, later.run.kind)
         in_turn = min(one.track_s[1], other.track_s[1]) <= max(one.track_s[0], other.track_s[0])
-        if alike and in_turn and later.on_runway.time_s - earlier.on_runway.time_s <= _SAME_MOVEMENT_S:
+        one_aircraft = in_turn or one.flight_id == other.flight_id
+        if alike and one_aircraft and later.on_runway.time_s - earlier.on_runway.time_s <= _SAME_MOVEMENT_S:
             (movement, claim), (_, kept) = sorted(
                 pair, key=lambda each: each[0].taxiing.route.length_m if each[0].taxiing else 0.0
             )

@@ -1,126 +1,114 @@
-"""Two aircraft that send one id at the same time. Weakness: they may swap if they pass within about 60 m."""
+"""Aircraft that send one id at the same time. Weakness: two may swap where they pass within a few lengths."""
 
 import math
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray, compiled
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 
-_JUMP_M = 150.0
-_APART_M = 300.0
-_FLYING_M_S = 150.0
-_MIN_JUMPS = 8
-_GATE_M = 60.0
-_TAXI_M_S = 20.0
-_ACCELERATION_M_S2 = 3.0
-_FRAGMENT_GAP_S = 30.0
-_OPEN_FRAGMENTS = 8
-_MIN_TWIN_ROWS = 6
-_MAX_ROWS_BETWEEN = 12
-_MIN_TWIN_SHARE = 0.3
+_ZIGZAG_M = 60.0
+_MIN_ZIGZAGS = 3
+_MAX_OWN_STEP_SHARE = 0.25
+_NEIGHBOUR_ROWS = 12
+_STRAY_M = 200.0
+_FLYING_M_S = 100.0
+# Costs are in metres of path.
+_NEW_TRACK_COST = 2000.0
+_COST_PER_S = 2.0
+_AT_ONCE_FACTOR = 3.0
+_LEAP_M = 500.0
+_LEAP_FACTOR = 0.2  # a frozen position ends in a leap of kilometres
 
 
 def tell_twins_apart(time_s: FloatArray, xy: FloatArray, bounds: IntArray) -> IntArray:
     """An aircraft number for each row. Each id's rows lie between two bounds, in time order."""
     aircraft = np.repeat(bounds[:-1], np.diff(bounds))
-    # One twin may report at any time between the other's reports, so a jump is judged on the short steps.
-    jumps = np.hypot(*np.diff(xy, axis=0).T) > _JUMP_M + _FLYING_M_S * np.diff(time_s)
-    jumps_before = np.concatenate([[0], jumps.cumsum()])
-    for suspect in np.flatnonzero(jumps_before[bounds[1:] - 1] - jumps_before[bounds[:-1]] >= _MIN_JUMPS):
-        rows = slice(bounds[suspect], bounds[suspect + 1])
-        aircraft[rows] += _threads(time_s[rows], xy[rows])
+    zigzags = np.bincount(bounds.searchsorted(_zigzags(xy), side="right") - 1)
+    suspects = [np.arange(bounds[k], bounds[k + 1]) for k in np.flatnonzero(zigzags >= _MIN_ZIGZAGS)]
+    while suspects:
+        rows = suspects.pop()
+        track = _split(time_s[rows], xy[rows])
+        for number in np.unique(track) if track.any() else ():
+            own = rows[track == number]
+            aircraft[own] = own[0]
+            if len(own) < len(rows) and len(_zigzags(xy[own])) >= _MIN_ZIGZAGS:  # a third aircraft
+                suspects.append(own)
     return aircraft
 
 
-def _threads(time_s: FloatArray, xy: FloatArray) -> IntArray:
-    """A number for each row: all 0 unless two steady tracks run side by side."""
-    fragment = _fragments(time_s, xy)
-    if not _side_by_side(xy, fragment):
-        return np.zeros(len(fragment), dtype=np.int64)
-    thread = _link(time_s, xy, fragment)
-    steady = np.zeros(len(thread), dtype=bool)
-    for number in np.flatnonzero(np.bincount(thread) >= _MIN_TWIN_ROWS):
-        own = np.flatnonzero(thread == number)
-        # Stray points also line up into threads, but those are sparse among the id's rows.
-        steady[own] = np.mean(np.diff(own) <= _MAX_ROWS_BETWEEN) >= 1 - _MIN_TWIN_SHARE
-    kept = np.flatnonzero(steady)
-    if not len(kept):
-        return np.zeros(len(thread), dtype=np.int64)
-    around = kept[
-        (np.searchsorted(kept, np.arange(len(thread)))[:, None] + np.arange(-2, 3)).clip(0, len(kept) - 1)
-    ]
-    nearest = np.linalg.norm(xy[around] - xy[:, None], axis=2).argmin(axis=1)
-    return np.where(steady, thread, thread[around[np.arange(len(thread)), nearest]])
+def _zigzags(xy: FloatArray) -> IntArray:
+    """The rows that end a long step, when the next long step, soon after, leads back."""
+    steps = np.diff(xy, axis=0)
+    long = np.flatnonzero(np.hypot(*steps.T) > _ZIGZAG_M)
+    back = (steps[long[:-1]] * steps[long[1:]]).sum(axis=1) < 0
+    return np.asarray(long[:-1][back & (np.diff(long) <= _NEIGHBOUR_ROWS)] + 1)
 
 
-def _side_by_side(xy: FloatArray, fragment: IntArray) -> bool:
-    """Do the rows keep switching between two distant places? Stray points and clouds of noise do not."""
-    order = np.argsort(fragment, kind="stable")
-    continues = (np.diff(fragment[order]) == 0) & (np.diff(order) <= _MAX_ROWS_BETWEEN)
-    followed = np.zeros(len(fragment), dtype=bool)
-    followed[order[1:-1]] = continues[:-1] & continues[1:]
-    switches = np.diff(fragment) != 0
-    clear = switches & followed[:-1] & followed[1:] & (np.hypot(*np.diff(xy, axis=0).T) > _APART_M)
-    return bool(clear.sum() >= max(_MIN_JUMPS, _MIN_TWIN_SHARE * switches.sum()))
+def _split(time_s: FloatArray, xy: FloatArray) -> IntArray:
+    """A track number for each row: all 0 unless steady tracks run side by side."""
+    kept = np.flatnonzero(_has_neighbour(time_s, xy))
+    if len(kept) < 2 * _MIN_ZIGZAGS:
+        return np.zeros(len(xy), dtype=np.int64)
+    track, previous = _two_paths(time_s[kept], xy[kept])
+    switches = np.flatnonzero((previous >= 0) & (previous < np.arange(len(kept)) - 1))
+    own_m, other_m = (
+        np.hypot(*(xy[kept[switches]] - xy[kept[before]]).T) for before in (previous[switches], switches - 1)
+    )
+    # Stray points and clouds of noise can be dealt into two paths too, but those are not much shorter.
+    if len(switches) < _MIN_ZIGZAGS or own_m.sum() > _MAX_OWN_STEP_SHARE * other_m.sum():
+        return np.zeros(len(xy), dtype=np.int64)
+    return track[kept.searchsorted(np.arange(len(xy))).clip(max=len(kept) - 1)]
 
 
-@compiled
-def _fragments(time_s: FloatArray, xy: FloatArray) -> IntArray:
-    """Give each row to the open fragment that predicts it best. A fragment is named by its first row."""
-    fragment = np.arange(len(time_s))
-    tip = np.full(_OPEN_FRAGMENTS, -1)
-    velocity = np.zeros((_OPEN_FRAGMENTS, 2))
-    moved_s = np.zeros(_OPEN_FRAGMENTS)
-    for row in range(len(time_s)):
-        best, best_miss_m = -1, np.inf
-        for slot in range(_OPEN_FRAGMENTS):
-            step_s = time_s[row] - time_s[tip[slot]]
-            if tip[slot] < 0 or step_s > _FRAGMENT_GAP_S:
-                continue
-            east, north = xy[row, 0] - xy[tip[slot], 0], xy[row, 1] - xy[tip[slot], 1]
-            miss_m = min(
-                math.hypot(east, north),
-                math.hypot(east - velocity[slot, 0] * step_s, north - velocity[slot, 1] * step_s),
-            )
-            speed_m_s = _FLYING_M_S if fragment[tip[slot]] == tip[slot] else _TAXI_M_S
-            gate_m = _GATE_M + speed_m_s * step_s + _ACCELERATION_M_S2 * min(step_s, 10.0) ** 2 / 2
-            if miss_m <= gate_m and miss_m + _TAXI_M_S * step_s < best_miss_m:
-                best, best_miss_m = slot, miss_m + _TAXI_M_S * step_s
-        if best < 0:
-            best = int(np.argmin(tip))
-            velocity[best], moved_s[best] = 0.0, time_s[row]
-        else:
-            fragment[row] = fragment[tip[best]]
-            if xy[row, 0] != xy[tip[best], 0] or xy[row, 1] != xy[tip[best], 1]:
-                for axis in range(2):
-                    velocity[best, axis] = (xy[row, axis] - xy[tip[best], axis]) / max(
-                        time_s[row] - moved_s[best], 1.0
-                    )
-                moved_s[best] = time_s[row]
-        tip[best] = row
-    return fragment
+def _has_neighbour(time_s: FloatArray, xy: FloatArray) -> BoolArray:
+    found = np.zeros(len(xy), dtype=bool)
+    for apart in range(1, _NEIGHBOUR_ROWS + 1):
+        reach_m = _STRAY_M + _FLYING_M_S * (time_s[apart:] - time_s[:-apart])
+        near = np.hypot(*(xy[apart:] - xy[:-apart]).T) <= reach_m
+        found[apart:] |= near
+        found[:-apart] |= near
+    return found
 
 
 @compiled
-def _link(time_s: FloatArray, xy: FloatArray, fragment: IntArray) -> IntArray:
-    """Hang each fragment on the nearest thread that has ended. A frozen position breaks a track into many."""
-    last = np.zeros(len(fragment), dtype=np.int64)
-    for row in range(len(fragment)):
-        last[fragment[row]] = row
-    thread = np.zeros(len(fragment), dtype=np.int64)
-    tip = np.zeros(len(fragment), dtype=np.int64)
-    threads = 0
-    for row in range(len(fragment)):
-        if fragment[row] != row:
-            thread[row] = thread[fragment[row]]
-            continue
-        best, best_m = threads, np.inf
-        for other in range(max(0, threads - 8 * _OPEN_FRAGMENTS), threads):
-            step_s = time_s[row] - time_s[tip[other]]
-            distance_m = math.hypot(xy[row, 0] - xy[tip[other], 0], xy[row, 1] - xy[tip[other], 1])
-            reachable = step_s > 0 and distance_m <= _FLYING_M_S * (step_s + _FRAGMENT_GAP_S)
-            if reachable and distance_m + _TAXI_M_S * step_s < best_m:
-                best, best_m = other, distance_m + _TAXI_M_S * step_s
-        thread[row], tip[best] = best, last[row]
-        threads = max(threads, best + 1)
-    return thread
+def _two_paths(time_s: FloatArray, xy: FloatArray) -> tuple[IntArray, IntArray]:
+    """Deal the rows to two paths at a time, of the least total length: each row's track, and the row before.
+
+    One path ends at the current row, so a state is just the last row of the other: -1 for none.
+    """
+    count = len(time_s)
+    other, cost, states = np.full(count + 1, -1), np.zeros(count + 1), 1
+    taken_from = np.full(count, -1)  # the best state to be in when this row goes to the other path
+    for row in range(1, count):
+        switch = np.inf
+        for state in range(states):
+            price = _NEW_TRACK_COST if other[state] < 0 else _step_cost(time_s, xy, other[state], row)
+            if cost[state] + price < switch:
+                switch, taken_from[row] = cost[state] + price, other[state]
+        other[states], cost[states] = row - 1, switch - _step_cost(time_s, xy, row - 1, row)
+        least, alive = cost[: states + 1].min(), 0
+        for state in range(states + 1):
+            if cost[state] <= least + _NEW_TRACK_COST:
+                other[alive], cost[alive] = other[state], cost[state]
+                alive += 1
+        states = alive
+
+    previous = np.arange(count) - 1
+    row = other[cost[:states].argmin()] + 1
+    while row > 0:
+        last = taken_from[row]
+        previous[row] = last if last >= 0 and _step_cost(time_s, xy, last, row) < _NEW_TRACK_COST else -1
+        row = last + 1
+    track = np.arange(count)
+    for row in range(count):
+        if previous[row] >= 0:
+            track[row] = track[previous[row]]
+    return track, previous
+
+
+@compiled
+def _step_cost(time_s: FloatArray, xy: FloatArray, before: int, row: int) -> float:
+    step_s = time_s[row] - time_s[before]
+    step_m = math.sqrt((xy[row, 0] - xy[before, 0]) ** 2 + (xy[row, 1] - xy[before, 1]) ** 2)
+    cost = min(step_m, _LEAP_M + _LEAP_FACTOR * (step_m - _LEAP_M)) * (1.0 if step_s else _AT_ONCE_FACTOR)
+    return float(min(cost + _COST_PER_S * step_s, _NEW_TRACK_COST))
