@@ -19,10 +19,10 @@ from taxitrace.taxi.milp.ways import Way
 from taxitrace.taxi.settings import MilpSettings
 
 # A solution is optimal when no other can be better by more than this many metres.
-GAP_M = 1.0
+_GAP_M = 1.0
 # With a good start and few binaries, plain branching is quicker than any of these aids.
 _HIGHS_OPTIONS = {
-    "mip_abs_gap": GAP_M,
+    "mip_abs_gap": _GAP_M,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_root_reduced_cost": False,
@@ -103,7 +103,7 @@ class Horizon:
             each.cost + each.delay_cost @ start[each.way] - least[each.way.flight] for each in in_hand
         )
         options = {
-            index: [option for option in self._options[index] if option.cost <= least[index] + spare + GAP_M]
+            index: [option for option in self._options[index] if option.cost <= least[index] + spare + _GAP_M]
             for index in flights
         }
         ways = {index: [option.way for option in options[index]] for index in flights}

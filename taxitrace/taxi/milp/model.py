@@ -158,7 +158,7 @@ class Model:
             if self._applies(precedence) and (order is None or order.value == value)
         ]
         for _ in range(sum(map(len, delays.values())) + 1):
-            if not [precedence for precedence in in_force if _hold_back(precedence, delays)]:
+            if sum(_hold_back(precedence, delays) for precedence in in_force) == 0:
                 break
         in_time = all((delays[way] <= way.most_delay_s + TOLERANCE_S).all() for way in delays)
         return delays if in_time and all(each.spare_s(delays) > -TOLERANCE_S for each in in_force) else None

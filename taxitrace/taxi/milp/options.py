@@ -11,7 +11,7 @@ from taxitrace.taxi.milp.ways import Ways
 from taxitrace.taxi.settings import MilpSettings
 
 # Metres per second of delay beyond step K. It only breaks ties, so that the plan in hand stays sensible.
-TAIL_WEIGHT = 0.02
+_TAIL_WEIGHT = 0.02
 _HOLD_SPACING_M = 75.0
 _TAIL_HOLD_SPACING_M = 400.0
 # One horizon puts a flight's end back by at most this much, which keeps every big-M small.
@@ -28,30 +28,41 @@ class Options:
 
     def of(self, index: int, in_hand: Passage, now_s: float) -> list[Option]:
         """The route in hand comes first. Empty if the passage has nothing left to decide."""
-        surface, itinerary = self._surface, self._surface.itineraries[index]
+        itinerary = self._surface.itineraries[index]
         entered = int(np.searchsorted(in_hand.enter_s, now_s))
         known = entered if itinerary.flight.departs else max(entered, itinerary.fixed_count + 1)
         if known > len(in_hand.cells):
             return []
         end_s = float(in_hand.enter_s[-1])
         by_s = min(end_s + _SETBACK_S, self._last_chance_s.setdefault(index, end_s + _TOTAL_SETBACK_S))
-        options = []
-        for cells in self._routes.choices(index, in_hand.cells, entered):
-            steps_end = max(known, self._routes.steps_end(itinerary, cells, max(entered - 1, 0)))
-            holds = self._holding_points(itinerary, cells, steps_end)
-            if cells is in_hand.cells:
-                holds |= self._ways.waits(index, in_hand)
-            way = self._ways.movable(index, cells, in_hand.enter_s[:known], holds, (now_s, by_s))
-            if way is None:
-                continue
-            cost = surface.cost(itinerary, Passage(cells, way.earliest_s[1:-1]))
-            if itinerary.flight.departs and steps_end < len(cells):
-                cost += surface.problem.time_weight * self._settings.virtual_wait_s
-            delay_cost = np.zeros(len(way.most_delay_s))
-            delay_cost[-1] = TAIL_WEIGHT
-            delay_cost[way.stage[steps_end + 1]] += surface.problem.time_weight
-            options.append(Option(way, cost, delay_cost))
-        return options
+        options = [
+            self._option(index, in_hand, cells, known, (now_s, by_s))
+            for cells in self._routes.choices(index, in_hand.cells, entered)
+        ]
+        return [option for option in options if option] if options[0] else []
+
+    def _option(
+        self, index: int, in_hand: Passage, cells: IntArray, known: int, span_s: tuple[float, float]
+    ) -> Option | None:
+        """cost = distance + w (time + virtual wait), over the K steps and the cost-to-go  (Eq. 4 to 7)"""
+        surface, itinerary = self._surface, self._surface.itineraries[index]
+        steps_end = self._routes.steps_end(itinerary, cells, max(known - 1, 0))
+        holds = self._holding_points(itinerary, cells, steps_end)
+        if cells is in_hand.cells:
+            holds |= self._ways.waits(index, in_hand)
+        way = self._ways.movable(index, cells, in_hand.enter_s[:known], holds, span_s)
+        if way is None:
+            return None
+        cost, weight = (
+            surface.cost(itinerary, Passage(cells, way.earliest_s[1:-1])),
+            surface.problem.time_weight,
+        )
+        if itinerary.flight.departs and steps_end < len(cells):
+            cost += weight * self._settings.virtual_wait_s
+        delay_cost = np.zeros(len(way.most_delay_s))
+        delay_cost[-1] = _TAIL_WEIGHT
+        delay_cost[way.stage[steps_end + 1]] += weight
+        return Option(way, cost, delay_cost)
 
     def _holding_points(self, itinerary: Itinerary, cells: IntArray, steps_end: int) -> BoolArray:
         """Short of each runway and of the end, just past step K, and at intervals back from those."""

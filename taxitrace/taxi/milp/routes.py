@@ -12,7 +12,7 @@ from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.settings import MilpSettings
 
 # Junctions closer together than this are one node of the paper's graph.
-MIN_STEP_M = 100.0
+_MIN_STEP_M = 100.0
 _MAX_DETOUR = 600.0  # metres of the objective
 _LOOKS_PER_ROUTE = 6
 
@@ -25,7 +25,7 @@ class Routes:
     def steps_end(self, itinerary: Itinerary, cells: IntArray, here: int) -> int:
         """How many cells lie before the end of step K, for a flight that is on the cell at `here`.
 
-        A pushback is one step. Any other ends at the first junction that is at least `MIN_STEP_M` on.
+        A pushback is one step. Any other ends at the first junction that is at least `_MIN_STEP_M` on.
         """
         network = self._surface.network
         along_m = np.r_[0.0, network.length_m[cells].cumsum()]
@@ -34,7 +34,7 @@ class Routes:
             if here < itinerary.pushback_count:
                 here = itinerary.pushback_count
             else:
-                here = ends[min(np.searchsorted(along_m[ends], along_m[here] + MIN_STEP_M), len(ends) - 1)]
+                here = ends[min(np.searchsorted(along_m[ends], along_m[here] + _MIN_STEP_M), len(ends) - 1)]
         return int(here)
 
     def choices(self, index: int, in_hand: IntArray, entered: int) -> list[IntArray]:
@@ -44,7 +44,7 @@ class Routes:
             return [in_hand]
         found, most = [in_hand], self._settings.routes
         kept = in_hand[: max(entered, len(itinerary.head))]
-        for look, route in enumerate(self._by_cost(index, kept, max(entered - 1, 0))):
+        for look, route in enumerate(self._by_cost(index, kept, max(entered - 1, itinerary.fixed_count))):
             if len(found) >= most or look == most * _LOOKS_PER_ROUTE:
                 break
             is_new = self._parts_from if look else _differs
