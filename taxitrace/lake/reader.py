@@ -21,6 +21,9 @@ from taxitrace.settings import load_settings
 if TYPE_CHECKING:
     from taxitrace.airport.model import Airport
 
+_KINDS = duckdb.StatementType
+_READING = (_KINDS.SELECT, _KINDS.EXPLAIN, _KINDS.PRAGMA, _KINDS.CALL, _KINDS.COPY, _KINDS.MULTI)
+
 
 def open_lake(folder: str | Path | None = None, *, variant: str | None = None) -> "Lake":
     """The standing results in that folder, or one variant's. Default: the lake of `taxitrace.toml`."""
@@ -51,10 +54,14 @@ class Lake:
         """The rows of a query, in which each `?` stands for one of the parameters."""
         with self.connect() as connection:
             try:
+                statements = connection.extract_statements(sql)
+                if not statements or statements[-1].type not in _READING:
+                    raise UserError(
+                        "That SQL gives no rows, and SQL cannot change the lake. "
+                        "Write a query, such as: select * from movements"
+                    )
                 rows = connection.sql(sql, params=list(parameters) or None)
-                if rows is None:
-                    raise UserError("That SQL gives no rows. Write a query, such as: select * from movements")
-                return _frame(rows)
+                return pl.DataFrame() if rows is None else _frame(rows)
             except duckdb.Error as error:
                 hint = "\nThe query `show tables` lists the tables." if "Table with" in str(error) else ""
                 raise UserError(f"{str(error).strip()}{hint}") from None

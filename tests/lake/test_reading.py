@@ -127,6 +127,7 @@ def test_query_prints_each_format_with_text_as_text(filled):
     ]
     assert "\\x1b[bold]" in query(filled, "select chr(27) || '[bold]'")
     assert "movements" in query(filled, "show tables")
+    assert "departure" in query(filled, "pivot movements on kind using count(*) group by day")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 """Small lakes of simulated traffic, and the ways that tests fill and read them."""
 
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo
 
@@ -45,7 +45,7 @@ def day(number):
 
 
 def midnight(on):
-    return datetime.combine(on, time(), ZONE)
+    return datetime.combine(on, time(), ZONE).astimezone(UTC)
 
 
 @cache
