@@ -45,6 +45,20 @@ def test_two_aircraft_with_one_callsign_at_once(addresses, at_s):
     assert together.movements["taxi_distance_m"].to_list() == pytest.approx(alone_m, abs=10)
 
 
+def test_three_aircraft_with_one_callsign_at_once():
+    tracks = (
+        departure("1", queue_s=300),
+        on_final(-400).land(-400).taxi_in("4").wait(200),
+        arrival("3").wait(99),
+    )
+    found = extracted(*(track.points(at_s=100 * turn) for turn, track in enumerate(tracks)))
+    assert summary(found) == [("arrival", "09R", "4"), ("arrival", "09L", "3"), ("departure", "09L", "1")]
+
+
+def test_two_receivers_whose_clocks_differ_give_one_movement():
+    assert summary(extracted(arrival().points(), arrival().points(at_s=4.5))) == [LANDED]
+
+
 @pytest.mark.parametrize("address", [None, "a1"])
 def test_a_callsign_that_changes_at_the_stand(address):
     found = extracted(renamed(turnaround().points(aircraft_id=address), 1500))

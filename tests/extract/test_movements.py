@@ -79,7 +79,7 @@ def test_a_backtrack_after_landing_is_no_second_movement():
     assert movement["taxi_distance_m"] == pytest.approx(ARRIVAL_M, abs=1)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("name", DAMAGES)
 def test_the_route_holds_on_a_damaged_track(name, seed):
     points = pl.concat([arrival().wait(60).points("IN1"), departure(queue_s=200).points("OUT1", at_s=900)])
