@@ -9,6 +9,7 @@ from pydantic import Field
 from taxitrace.errors import UserError
 from taxitrace.extract.settings import ExtractSettings
 from taxitrace.planning.settings import PlanSettings
+from taxitrace.pushback.settings import PushbackSettings
 from taxitrace.section import Section
 from taxitrace.toml_files import read_toml, validated
 from taxitrace.tracks.settings import TrackSettings
@@ -44,6 +45,7 @@ class Settings(Section):
     tracks: TrackSettings = TrackSettings()
     extract: ExtractSettings = ExtractSettings()
     plan: PlanSettings = PlanSettings()
+    pushback: PushbackSettings = PushbackSettings()
     schedule: ScheduleSettings = ScheduleSettings()
 
     def required_airport(self) -> str:

@@ -52,6 +52,14 @@ def _verify(day: DayData) -> Tables:
     return verify_day(day.airport, day.day, day.tables, day.settings.plan)
 
 
+def _pushback(day: DayData) -> Tables:
+    from taxitrace.pushback.day import score_day
+
+    policies, settings = day.store.policies(day.airport.code), day.settings
+    movements = day.tables["movements"]
+    return score_day(day.airport, day.day, movements, policies, settings.pushback, settings.plan.rules)
+
+
 def _compare(day: DayData) -> Tables:
     from taxitrace.lake.views import stored_marts
 
@@ -70,6 +78,7 @@ _METHODS = (
     Stage("calibrate", _calibrate, after=("extract",), settings=("plan",)),
     Stage("plan", _plan, after=("extract", "calibrate"), settings=("plan",)),
     Stage("verify", _verify, after=("extract", "calibrate", "plan"), settings=("plan",)),
+    Stage("pushback", _pushback, after=("extract",), settings=("pushback", "plan"), reads_policies=True),
 )
 _METHOD_NAMES = tuple(stage.name for stage in _METHODS)
 STAGES = (

@@ -1,8 +1,11 @@
 """The random part of a simulation. It is drawn before any policy is tried, so all of them meet the same."""
 
-import numpy as np
+from functools import lru_cache
 
-from taxitrace.arrays import FloatArray
+import numpy as np
+from scipy.special import gammaincinv, ndtri
+
+from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.pushback.scenario import Scenario, closures
 from taxitrace.pushback.state import NOTICE_S, UPDATE_S, Draws
 
@@ -10,20 +13,38 @@ from taxitrace.pushback.state import NOTICE_S, UPDATE_S, Draws
 SCORING, TRAINING, MOVES = range(3)
 
 _LEAST_SPREAD = 1e-6
+_INDEX_BITS = 20
+_QUANTILES = 4096
+_LEVELS = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+_NORMAL = ndtri(_LEVELS)
+
+
+@lru_cache(maxsize=64)
+def _gamma(spread: float) -> FloatArray:
+    """Quantiles with mean 1 and this standard deviation. It is Erlang's distribution, with any shape."""
+    if spread < _LEAST_SPREAD:
+        return np.ones(_QUANTILES)
+    return np.asarray(gammaincinv(spread**-2, _LEVELS) * spread**2)
+
+
+def generator(seed: int, stream: int, *place: int) -> np.random.Generator:
+    return np.random.default_rng([seed, stream, *place])
 
 
 def draw(scenario: Scenario, simulations: int, random: np.random.Generator) -> Draws:
     settings, timings = scenario.model.settings, scenario.model.timings
     departures, arrivals = scenario.traffic.departures, scenario.traffic.arrivals
 
+    def sample(quantiles: FloatArray, flights: int) -> FloatArray:
+        """Looking a quantile up is several times faster than NumPy's own samplers."""
+        bits = random.bit_generator.random_raw(simulations * flights // 4 + 1).view(np.uint16)
+        return quantiles.take(bits[: simulations * flights] % _QUANTILES).reshape(simulations, flights)
+
     def estimates(times_s: FloatArray, sd_s: float) -> FloatArray:
-        return times_s + sd_s * random.standard_normal((simulations, len(times_s)))
+        return times_s + sd_s * sample(_NORMAL, len(times_s))
 
     def around(means: FloatArray, spread: float) -> FloatArray:
-        """Gamma distributed: Erlang's, with any shape."""
-        if spread < _LEAST_SPREAD:
-            return np.tile(means, (simulations, 1))
-        return means * spread**2 * random.standard_gamma(spread**-2, (simulations, len(means)))
+        return means * sample(_gamma(spread), len(means))
 
     return arrange(
         scenario,
@@ -63,21 +84,18 @@ def arrange(
     excess_factor: FloatArray,
     to_apron_s: FloatArray,
 ) -> Draws:
-    """Work out what follows from these times under any policy: the landing sequence and the order of events."""
+    """Work out what follows from these times under any policy: the closures and the order of events."""
     traffic = scenario.traffic
     ready_s = np.broadcast_to(traffic.departures["ready_s"], tobt_s.shape)
     arriving_s = traffic.arrivals["landing_s"] + to_apron_s
     event_s = np.hstack([tobt_s - UPDATE_S, tobt_s - NOTICE_S, ready_s, arriving_s])
-    expected = closures(scenario.causes, len(traffic.closure_starts), _landing_targets_s(scenario, eldt_s))
-    order = np.argsort(event_s, kind="stable")
+    expected = closures(scenario.causes, len(traffic.closure_starts), eldt_s)
+    order = _in_order(event_s)
     return Draws(first_tobt_s, tobt_s, push_s, taxi_s, excess_factor, expected, event_s, order)
 
 
-def _landing_targets_s(scenario: Scenario, eldt_s: FloatArray) -> FloatArray:
-    """TLDTs: each runway's landings in order of their estimates, a nominal gap apart."""
-    targets_s = np.empty_like(eldt_s)
-    starts = scenario.traffic.arrivals["runway"].searchsorted(np.arange(len(scenario.landing_gaps_s) + 1))
-    for gap_s, first, end in zip(scenario.landing_gaps_s, starts[:-1], starts[1:], strict=True):
-        steps_s = gap_s * np.arange(end - first)
-        targets_s[:, first:end] = np.maximum.accumulate(np.sort(eldt_s[:, first:end]) - steps_s, 1) + steps_s
-    return targets_s
+def _in_order(event_s: FloatArray) -> IntArray:
+    """A stable argsort of each row, to the millisecond. Sorting packed integers is several times faster."""
+    packed = (event_s * 1000).astype(np.int64) << _INDEX_BITS | np.arange(event_s.shape[1])
+    packed.sort()
+    return np.asarray(packed & (1 << _INDEX_BITS) - 1)

@@ -13,8 +13,6 @@ from taxitrace.pushback import state
 from taxitrace.pushback.model import Model
 from taxitrace.pushback.state import NONE, Records, Traffic
 
-_LANDING_GAP_S = 90.0  # in the virtual queue, unless the runway's landings come closer
-
 # For each runway, the closures that each landing brings.
 CAUSE = np.dtype([("runway", "i8"), ("arrival", "i8"), ("before_s", "f8"), ("after_s", "f8")])
 
@@ -25,7 +23,6 @@ class Scenario:
     traffic: Traffic
     flights: pl.DataFrame  # a row for each of `traffic.departures`
     causes: Records
-    landing_gaps_s: FloatArray  # by `ARRIVAL.runway`
 
 
 def build_scenario(flights: pl.DataFrame, model: Model, airport: Airport | None) -> Scenario:
@@ -40,15 +37,11 @@ def build_scenario(flights: pl.DataFrame, model: Model, airport: Airport | None)
     queues = _queues(runways, model)
     departures = (
         flights.filter(kind="departure")
-        .with_columns(runway_index=_index_in(runways))
-        .with_columns(
-            queue=pl.col("runway_index").replace_strict(
-                dict(enumerate(queues.tolist())), return_dtype=pl.Int64
-            )
-        )
+        .with_columns(runway_index=pl.col("runway").cast(pl.Enum(runways)).to_physical().cast(pl.Int64))
+        .with_columns(queue=pl.lit(pl.Series(queues)).gather("runway_index"))
         .sort("queue", "start_s", maintain_order=True)
     )
-    arrivals = flights.filter(kind="arrival").sort("runway", "runway_s", maintain_order=True)
+    arrivals = flights.filter(kind="arrival")
     landings = _arrivals(arrivals, departures, model)
     causes = _causes(arrivals, runways, model)
     traffic = Traffic(
@@ -64,11 +57,7 @@ def build_scenario(flights: pl.DataFrame, model: Model, airport: Airport | None)
         aprons=max(aprons.values(), default=NONE) + 1,
         cancel_below=model.settings.cancel_below,
     )
-    gaps_s = [
-        np.diff(landings["landing_s"][landings["runway"] == runway]).min(initial=_LANDING_GAP_S)
-        for runway in np.unique(landings["runway"])
-    ]
-    return Scenario(model, traffic, departures, causes, np.array(gaps_s))
+    return Scenario(model, traffic, departures, causes)
 
 
 def apron_of_stand(airport: Airport, apron_m: float) -> dict[str, int]:
@@ -93,10 +82,6 @@ def closures(causes: Records, runways: int, landings_s: FloatArray) -> Records:
         rows["from_s"] = times_s - own["before_s"][order]
         rows["to_s"] = times_s + own["after_s"][order]
     return found
-
-
-def _index_in(runways: list[str]) -> pl.Expr:
-    return pl.col("runway").cast(pl.Enum(runways)).to_physical().cast(pl.Int64)
 
 
 def _queues(runways: list[str], model: Model) -> IntArray:
@@ -143,7 +128,6 @@ def _arrivals(arrivals: pl.DataFrame, departures: pl.DataFrame, model: Model) ->
         "apron",
         landing_s="runway_s",
         to_apron_s=(taxi_s - model.settings.apron_passage_s).clip(0),
-        runway=_index_in(arrivals["runway"].unique().sort().to_list()),
         leaver=pl.when("complete").then(pl.col("leaver").cast(pl.Int64)).fill_null(NONE),
     )
     return _records(fields, state.ARRIVAL)

@@ -66,7 +66,7 @@ class PushbackSettings(Section):
     """How long an aircraft under its own power holds its apron."""
     dependent_runways: tuple[tuple[str, str], ...] = ()
     """Pairs such as `["34R", "05"]` that do not meet, but are to be treated as if they did."""
-    day_simulations: int = Field(default=400, ge=2, le=100_000)
+    day_simulations: int = Field(default=300, ge=2, le=100_000)
     """How often the daily stage simulates its day under each policy."""
     defaults: Timings = Timings()
     """The times that are used where too few movements were seen to fit them."""

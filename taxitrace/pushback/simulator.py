@@ -33,8 +33,8 @@ class Played:
     arrival_wait_s: FloatArray  # for aprons and stands, of all arrivals together, by simulation
 
 
-def play(traffic: Traffic, draws: Draws, buffers_s: FloatArray, *, explain: bool = False) -> Played:
-    """With `explain`, x1 and x2 are worked out even for the flights that no buffer could hold."""
+def play(traffic: Traffic, draws: Draws, buffers_s: FloatArray, least_wait_s: float = np.inf) -> Played:
+    """x1 and x2 are worked out for the flights that would wait longer than some buffer, or `least_wait_s`."""
     simulations, count = draws.tobt_s.shape
     runways = len(traffic.closure_starts)
     played = Played(np.empty((simulations, count), state.OUTCOME), np.empty(simulations))
@@ -48,7 +48,7 @@ def play(traffic: Traffic, draws: Draws, buffers_s: FloatArray, *, explain: bool
         first_closures=np.empty(runways, np.int64),
         slots=np.empty(count + len(traffic.closures), state.SLOT),
     )
-    least_wait_s = -np.inf if explain else float(buffers_s.min())
+    least_wait_s = float(buffers_s.min(initial=least_wait_s))
     scratch = Scratch(
         np.empty(traffic.aprons),
         np.empty(count, state.WAITING),
@@ -114,8 +114,8 @@ def _clear(traffic: Traffic, board: Board, surface: Surface) -> None:
         known, outcome = board.known[flight], surface.outcomes[flight]
         known.place_s, known.tsat_s, known.called, known.gone = np.inf, -np.inf, False, False
         board.line[flight] = known.position = flight
-        outcome.ttot_s = outcome.tsat_s = outcome.buffer_ahead_s = np.nan
-        outcome.behind, outcome.cancelled = NONE, False
+        outcome.ttot_s = outcome.tsat_s = outcome.wait_s = np.nan
+        outcome.ahead_min, outcome.behind, outcome.cancelled = 1, 0, False
 
 
 @inner
@@ -189,14 +189,13 @@ def _assign(
     take_off(traffic, board, surface, departure.queue, now_s)
     slot, count = sequence(traffic, board, flight, now_s, least_wait_s)
     outcome.ttot_s = board.slots[slot].time_s
-    wait_s = outcome.ttot_s - known.place_s
-    if wait_s <= least_wait_s:
+    outcome.wait_s = outcome.ttot_s - known.place_s
+    if outcome.wait_s <= least_wait_s:
         return
-    outcome.buffer_ahead_s = buffer_ahead_s(traffic, board, slot)
+    outcome.ahead_min = min(max(int(buffer_ahead_s(traffic, board, slot) / 60 + 0.5), 1), len(buffers_s))
     outcome.behind = min(consecutive(board, slot, count - 1), MOST_BEHIND)
-    minutes = min(max(int(outcome.buffer_ahead_s / 60 + 0.5), 1), len(buffers_s))
-    buffer_s = buffers_s[minutes - 1, outcome.behind]
-    if wait_s > buffer_s:
+    buffer_s = buffers_s[outcome.ahead_min - 1, outcome.behind]
+    if outcome.wait_s > buffer_s:
         known.tsat_s = outcome.tsat_s = outcome.ttot_s - departure.push_s - departure.taxi_s - buffer_s
 
 

@@ -35,7 +35,6 @@ DEPARTURE = _record(
 ARRIVAL = _record(
     landing_s="f8",
     to_apron_s="f8",  # a mean
-    runway="i4",
     apron="i4",
     leaver="i4",  # the departure that has to leave its stand first, or NONE
 )
@@ -68,8 +67,9 @@ OUTCOME = _record(
     takeoff_s="f8",
     # What was seen and decided 25 minutes ahead:
     ttot_s="f8",
+    wait_s="f8",  # TTOT - ETOT
     tsat_s="f8",
-    buffer_ahead_s="f8",  # x1
+    ahead_min="i4",  # x1
     behind="i4",  # x2
     cancelled="?",
 )

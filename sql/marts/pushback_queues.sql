@@ -1,0 +1,13 @@
+-- One row per take-off runway, plus runway `all`.
+select
+    airport, day,
+    coalesce(movements.runway, 'all') as runway,
+    count(*) as departures,
+    round(sum(pushback_waits.observed_queue_s), 3) as observed_queue_s,
+    round(sum(coalesce(movements.hold_s, 0)), 3) as observed_hold_s,
+    round(sum(pushback_waits.queue_s), 3) as queue_s,
+    round(sum(pushback_waits.tsat_queue_s), 3) as tsat_queue_s,
+    movements.simulated
+from pushback_waits
+join movements using (airport, day, movement_id)
+group by airport, day, movements.simulated, rollup (movements.runway)

@@ -1,0 +1,94 @@
+"""Picks the best of a few policies with as few simulations as will tell them apart."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from datetime import date
+from functools import partial
+
+import numpy as np
+
+from taxitrace.arrays import BoolArray, FloatArray
+from taxitrace.pushback.draws import TRAINING, draw, generator
+from taxitrace.pushback.scenario import Scenario
+from taxitrace.pushback.simulator import Played, play
+from taxitrace.pushback.state import Draws
+
+# Mori's Eq. 6 sets two intervals of 5/4 standard errors apart. This is the same test of one difference.
+_STANDARD_ERRORS = 1.25 * 2**0.5
+_BATCHES_A_ROUND = 8
+
+
+class Race:
+    """Every round has new draws and takes the next days in turn. The policies of a round share them."""
+
+    def __init__(self, scenarios: Mapping[date, Scenario], beta: float, pool: Executor) -> None:
+        self._scenarios = list(scenarios.values())
+        self._beta, self._pool = beta, pool
+        self._settings = self._scenarios[0].model.settings
+        mean_departures = np.mean([scenario.flights.height for scenario in self._scenarios])
+        self._rows = int(self._settings.training.round_departures / _BATCHES_A_ROUND / mean_departures) + 1
+        self._batches = 0
+        self.simulations = 0  # those that were played
+
+    def winner(self, reference: FloatArray, rivals: Sequence[FloatArray], most_rounds: int) -> int:
+        """The index of the best rival. All are tables of buffers; the more like `reference`, the faster."""
+        running = np.arange(len(rivals))
+        gains = np.empty((len(rivals), 0))
+        for _ in range(most_rounds):
+            if len(running) == 1:
+                break
+            gains = np.hstack([gains, self._round(reference, [rivals[index] for index in running])])
+            kept = survivors(gains)
+            running, gains = running[kept], gains[kept]
+        return int(running[gains.sum(axis=1).argmax()])
+
+    def _round(self, reference: FloatArray, rivals: Sequence[FloatArray]) -> FloatArray:
+        batches = range(self._batches, self._batches + _BATCHES_A_ROUND)
+        self._batches = batches.stop
+        results = list(self._pool.map(partial(self._batch, reference, rivals), batches))
+        self.simulations += sum(played for _, played in results)
+        return np.hstack([gains for gains, _ in results])
+
+    def _batch(
+        self, reference: FloatArray, rivals: Sequence[FloatArray], batch: int
+    ) -> tuple[FloatArray, int]:
+        scenario = self._scenarios[batch % len(self._scenarios)]
+        draws = draw(scenario, self._rows, generator(self._settings.seed, TRAINING, batch))
+        return gains_s(scenario, draws, reference, rivals, self._beta)
+
+
+def survivors(gains: FloatArray) -> BoolArray:
+    """The leader, and the rows that may yet be better. One that has always tied with it is the same policy."""
+    leader = gains.sum(axis=1).argmax()
+    lead = gains[leader] - gains
+    kept = lead.mean(axis=1) < _STANDARD_ERRORS * lead.std(axis=1, ddof=1) / gains.shape[1] ** 0.5
+    kept[leader] = True
+    return np.asarray(kept)
+
+
+def gains_s(
+    scenario: Scenario, draws: Draws, reference: FloatArray, rivals: Sequence[FloatArray], beta: float
+) -> tuple[FloatArray, int]:
+    """Each rival's r = saved - β delay less the reference's, by simulation, and how many were played.
+
+    Where a rival would give every flight the TSAT that the reference gave, the day goes the same way.
+    """
+    played = play(scenario.traffic, draws, reference, min(rival.min() for rival in rivals))
+    cost_s, seen = _cost_s(scenario, played, beta), played.departures
+    states = np.ravel_multi_index((seen["ahead_min"] - 1, seen["behind"]), reference.shape)
+    gains, count = np.zeros((len(rivals), len(seen))), len(seen)
+    for index, rival in enumerate(rivals):
+        differs_above_s = np.where(rival == reference, np.inf, np.minimum(rival, reference))
+        rows = np.flatnonzero((seen["wait_s"] > differs_above_s.take(states)).any(axis=1))
+        if len(rows):
+            again = play(scenario.traffic, Draws._make(each[rows] for each in draws), rival)
+            gains[index, rows] = cost_s[rows] - _cost_s(scenario, again, beta)
+            count += len(rows)
+    return gains, count
+
+
+def _cost_s(scenario: Scenario, played: Played, beta: float) -> FloatArray:
+    """-r, apart from the terms of the run without TSAT, which are the same for every policy."""
+    flights = played.departures
+    to_takeoff_s = flights["takeoff_s"] - scenario.traffic.departures["ready_s"]
+    return np.asarray((flights["queue_s"] + beta * to_takeoff_s).sum(axis=1) + played.arrival_wait_s)
