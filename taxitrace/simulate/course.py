@@ -56,7 +56,7 @@ def arrival_course(
     direction = airport.directions[runway]
     route = routes.arrival(runway, stand, (1050 + 11 * wingspan_m) * random.uniform(0.9, 1.2))
     turn_off_m = route.access.offset_m - _TURN_OFF_M
-    cruise_mps = random.uniform(9.5, 13.5)
+    cruise_mps = random.uniform(10.0, 14.0)
     line = _line(airport, route.arcs, cruise_mps)
     if route.access.rapid:
         rapid = np.logical_and.accumulate(
@@ -93,7 +93,7 @@ def departure_course(
     lead_in = sum(airport.edges[arc // 2].kind == EdgeKind.STAND for arc in route.arcs)
     swing_xy = _tail_swing(routes, route.arcs[lead_in])
     push_xy = np.vstack([*map(airport.arc_xy, route.arcs[:lead_in]), swing_xy])
-    cruise_mps = random.uniform(9.3, 13.0)
+    cruise_mps = random.uniform(10.0, 13.5)
     line = _line(airport, route.arcs[lead_in:], cruise_mps)
     lined_up = [*direction.point_at(route.access.offset_m + _LINE_UP_M), line[-1, 2]]
     line = np.vstack([np.column_stack([swing_xy[::-1], np.full(len(swing_xy), line[0, 2])]), line, lined_up])
@@ -101,7 +101,7 @@ def departure_course(
 
     run_m = stations_m(push_xy)
     pushback_s = round(run_m[-1] / random.uniform(1.5, 2.1)) + 4
-    engine_start_s = random.gamma(9, (35 + wingspan_m / 2) / 9)
+    engine_start_s = random.gamma(9, (30 + wingspan_m / 2) / 9)
     seconds = np.arange(TICK_S * round((pushback_s + engine_start_s) / TICK_S + 1) + 1)
     pushed_m = np.interp(
         seconds, [0, 4, pushback_s - 4, pushback_s], run_m[-1] * np.array([0, 0.03, 0.97, 1])

@@ -20,7 +20,7 @@ from taxitrace.simulate.zones import Zones
 _TURNAROUND_S = (1500.0, 2400.0)  # at the least, drawn for each aircraft
 _RUNWAY_TO_RUNWAY_S = 3300.0  # a usual visit: taxiing in, turning round and taxiing out
 _TAXI_OUT_S = 600.0
-_DEPARTURE_SCATTER_S = 150.0
+_DEPARTURE_SCATTER_S = 100.0
 # A departure is cleared ahead of the landings of its last minutes, which then wait to cross its runway.
 _DEPARTURE_PRIORITY_S = 120.0
 _RUNWAY_SCATTER = 0.8  # in movements
