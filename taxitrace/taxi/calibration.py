@@ -147,14 +147,19 @@ def _fit_taxiing(stretches: pl.DataFrame, default: Motion) -> tuple[dict[str, Fi
     spread_s = 5 + 0.2 * terms @ prior
     prior_spread = np.r_[0.5 * prior[: len(_SPEEDS)], 5.0, 10.0]
 
-    def residuals(values: FloatArray) -> FloatArray:
-        misfit = (terms[:, free] @ values - moving_s) / spread_s
-        return np.concatenate([misfit, (values - prior[free]) / prior_spread[free]])
+    def misfit(values: FloatArray) -> FloatArray:
+        return np.asarray((terms[:, free] @ values - moving_s) / spread_s)
 
-    values = prior.copy()
-    if free.any():
-        start = prior.clip(least, most)[free]
-        values[free] = least_squares(residuals, start, bounds=(least[free], most[free]), loss="huber").x
+    def residuals(values: FloatArray) -> FloatArray:
+        return np.concatenate([misfit(values), (values - prior[free]) / prior_spread[free]])
+
+    values = np.where(free, prior.clip(least, most), prior)
+    for _ in range(2 * free.any()):
+        values[free] = least_squares(
+            residuals, values[free], bounds=(least[free], most[free]), loss="huber"
+        ).x
+        # The second pass knows how much this airport's times really scatter.
+        spread_s *= max(float(np.sqrt(np.mean(misfit(values[free]) ** 2))), 0.1)
     values[: len(_SPEEDS)] **= -1
     fits = {
         name: Fit(round(float(values[term]), 2) if free[term] else None, samples[term])

@@ -9,7 +9,7 @@ from taxitrace.section import Section
 
 
 class SearchSettings(Section):
-    sweeps: NonNegativeInt = 4
+    sweeps: NonNegativeInt = 8
     """How often the improvement goes over the delayed flights. 0 keeps the first plan."""
     min_groups: NonNegativeInt = 1000
     """A small problem gets more sweeps, until this many groups of flights have been planned again."""

@@ -1,6 +1,5 @@
 from datetime import timedelta
 
-import numpy as np
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
@@ -90,19 +89,6 @@ def test_kept_directions_close_the_way_that_nobody_took(small_day, small_plans):
     kept = SETTINGS.model_copy(update={"keep_directions": True})
     assert customary
     assert day_problem(airport, day, small_plans, kept).closed_arcs >= {arc ^ 1 for arc in customary}
-
-    def wrong_way_m(tables):
-        legs = tables["plan_points"].filter(scenario="routing")
-        steps, total_m = np.diff(legs["x_m", "y_m"].to_numpy(), axis=0), 0.0
-        for arc in customary:
-            line = airport.arc_xy(arc)
-            here = legs.select((pl.col("edge") == arc // 2) & (pl.col("phase") == "taxi"))[:-1]
-            along_m = steps[here.to_series().fill_null(False).to_numpy()] @ (line[-1] - line[0])
-            total_m -= along_m.clip(max=0).sum() / np.hypot(*(line[-1] - line[0]))
-        return total_m
-
-    assert wrong_way_m(small_plans) > 100
-    assert wrong_way_m(planned(*small_day, keep_directions=True, scenarios=("replay", "routing"))) < 1
 
 
 @pytest.mark.parametrize("hours", ["17", "18:00-17:00", "23:00-25:00", "17:61-18:00"])

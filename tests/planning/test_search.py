@@ -5,13 +5,14 @@ import pytest
 
 from support.exact import optimum
 from support.problems import random_problem
+from taxitrace.airport.load import load_airport
 from taxitrace.planning.scenarios import Day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
 from taxitrace.simulate.small import small_airport
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.motion import PAPER_MOTION, Motion
-from taxitrace.taxi.problem import Order
+from taxitrace.taxi.problem import REPLAY, Order
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.search.reorder import best_order
 from taxitrace.taxi.settings import SearchSettings
@@ -91,3 +92,28 @@ def test_the_milp_lets_light_aircraft_go_before_a_heavy_one():
     gap_s = np.array([[60.0, 180, 180], [60, 60, 60], [60, 60, 60]])
     assert best_order(np.array([0.0, 5, 10]), gap_s).tolist() == [1, 2, 0]
     assert best_order(np.array([0.0, 500, 1000]), gap_s) is None
+
+
+def test_closed_arcs_are_avoided_at_a_cost(shared_data):
+    problem = random_problem(
+        load_airport(shared_data / "orly" / "LFPO.overpass.json"), 0, count=6, span_s=3000
+    )
+
+    def arcs(cell_paths, solved):
+        return set(solved.surface.network.arc[np.concatenate(cell_paths)].tolist())
+
+    free = solve(problem, QUICK)
+    seen = arcs([each.observed for each in free.surface.itineraries], free)
+    new = arcs([each.cells for each in free.outcome.passages.values()], free) - seen
+    closed = solve(replace(problem, closed_arcs=frozenset(new)), QUICK)
+    verify(closed.problem, closed.plan)
+    assert not new & arcs([each.cells for each in closed.outcome.passages.values()], closed)
+    assert closed.objective > free.objective
+
+
+@pytest.mark.parametrize("seed", [2, 4, 7])
+def test_a_crowded_replay_plans_every_flight(seed):
+    solved = solve(random_problem(small_airport(seed), seed, count=25, span_s=1800, scenario=REPLAY), QUICK)
+    verify(solved.problem, solved.plan)
+    assert solved.plan.unplanned == {}
+    assert solved.lower_bound <= solved.objective

@@ -14,7 +14,7 @@ BIG_S = 4000.0
 
 
 def optimum(surface, at_most):
-    """`at_most` is the cost of some plan. The flights must have different stands, and runways must not meet."""
+    """`at_most` is the cost of some plan. Stands must differ, and runways must not meet."""
     router = Router(surface)
     alone = [surface.cost(each, router.alone(each)) for each in surface.itineraries]
     spare = at_most - sum(alone) + 1

@@ -13,7 +13,7 @@ _MAX_EJECTIONS = 12  # by any one flight
 _ORDER_REACH_S = 1800.0
 
 
-def place_all(arrays: Arrays, order: Sequence[int], rng: np.random.Generator) -> None:
+def place_all(arrays: Arrays, order: Sequence[int], at_gate: bool, rng: np.random.Generator) -> None:
     """Place flights in order. One that finds no path ejects its hinderers, and they are placed next."""
     flights = arrays.fleet.flights
     placed = flights["placed"]
@@ -21,13 +21,13 @@ def place_all(arrays: Arrays, order: Sequence[int], rng: np.random.Generator) ->
     waiting = list(reversed(order))
     while waiting:
         index = waiting.pop()
-        if placed[index] or place(*arrays, index, np.inf, True):
+        if placed[index] or place(*arrays, index, np.inf, at_gate):
             continue
         ejected = []
         while not placed[index] and ejections[index] < _MAX_EJECTIONS:
             for other in _suspects(arrays, index, ejections[index], rng):
                 ejected += _eject(arrays.fleet, other)
-                if place(*arrays, index, np.inf, True):
+                if place(*arrays, index, np.inf, at_gate):
                     break
             ejections[index] += 1
         # Landings have the least freedom, so they go back first, and the others in their former order.

@@ -14,12 +14,13 @@ _WORTH_TRYING = 2.0  # metres of the objective
 _SURE_TO_TRY = 150.0
 
 
-def replan(arrays: Arrays, group: list[int], at_gate: bool = True) -> bool:
-    """Plan a group again in this order, and keep the result unless it is worse."""
+def replan(arrays: Arrays, group: list[int], at_gate: bool = True, leeway: float = 0.0) -> bool:
+    """Plan a group again in this order, and keep the result unless it is worse by more than `leeway`."""
     flights, paths = arrays.fleet.flights, arrays.fleet.paths
     kept_flights, cost, alone_cost = flights[group], flights["cost"], flights["alone_cost"]
     kept_paths = paths[group, : kept_flights["count"].max() + 1]
     spare = _TOLERANCE + (cost[group] - alone_cost[group]).sum() if kept_flights["placed"].all() else np.inf
+    spare += leeway
     for index in group:
         take_out(arrays.fleet, index)
     for index in group:
@@ -30,8 +31,11 @@ def replan(arrays: Arrays, group: list[int], at_gate: bool = True) -> bool:
     return True
 
 
-def improve(arrays: Arrays, order: Sequence[int], rng: np.random.Generator) -> int:
-    """One sweep: delayed flights are planned again with some of their hinderers. Returns the groups tried."""
+def improve(arrays: Arrays, order: Sequence[int], heat: float, rng: np.random.Generator) -> int:
+    """One sweep: delayed flights are planned again with some of their hinderers. Returns the groups tried.
+
+    As in simulated annealing, a result may be worse by `heat` on average.
+    """
     flights, weight = arrays.fleet.flights, arrays.grid.rules["time_weight"][0]
     tried = 0
     for index in order:
@@ -41,7 +45,8 @@ def improve(arrays: Arrays, order: Sequence[int], rng: np.random.Generator) -> i
             continue
         late_s = min(excess / max(weight, 0.1), 900.0) * rng.random() ** 2
         others = rng.permutation(hinderers(*arrays[:3], index, late_s))[: rng.integers(1, _MAX_GROUP)]
-        replan(arrays, _in_turn(flights, index, others.tolist(), rng))
+        group = _in_turn(flights, index, others.tolist(), rng)
+        replan(arrays, group, bool(rng.random() < 0.5), heat * rng.exponential())
         tried += 1
     return tried
 

@@ -1,5 +1,7 @@
 """The planner `search`."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from taxitrace.arrays import IntArray
@@ -10,11 +12,20 @@ from taxitrace.taxi.search.complete import place_all
 from taxitrace.taxi.search.improve import improve, replan
 from taxitrace.taxi.search.place import put_in, take_out
 from taxitrace.taxi.search.reorder import reorder_takeoffs
-from taxitrace.taxi.search.state import NONE, Arrays
+from taxitrace.taxi.search.state import NONE, Arrays, Records
 from taxitrace.taxi.settings import SearchSettings
 
 # Sweeps beyond the setting stop here, so a problem with nothing to improve ends.
-_MAX_EXTRA_SWEEPS = 100
+_MAX_EXTRA_SWEEPS = 25
+# Where queues form, a departure that misses its turn delays all behind it, and it pays to let arrivals wait.
+_BEGINNINGS = ((np.inf, True), (0.0, False), (-600.0, False), (-600.0, True))
+_HEATS = (60.0, 30.0, 10.0, 0.0)  # metres of the objective
+
+
+class _Copy(NamedTuple):
+    score: tuple[int, float]  # flights left out, and the others' cost
+    flights: Records
+    paths: Records
 
 
 class Search:
@@ -42,24 +53,56 @@ class Search:
             )
             put_in(self.grid, self.fleet, index, len(passage.cells))
 
-    def complete(self) -> None:
-        """Place whoever is out: arrivals first, then departures as they could reach the runway."""
+    def complete(self, arrival_lead_s: float = np.inf, at_gate: bool = True) -> None:
+        """Place whoever is out: departures as they could reach the runway, arrivals that long before ready."""
         flights = self.flights
         turn_s = flights["ready_s"] + np.where(flights["departs"], flights["alone_s"], 0.0)
         turn_s = np.maximum(turn_s, flights["takeoff_from_s"])
         for index in np.argsort(flights["rank"]):
             if (leader := flights["previous_takeoff"][index]) != NONE:
                 turn_s[index] = max(turn_s[index], turn_s[leader] + 1e-3)
-        place_all(self.arrays, self._movable(np.lexsort((turn_s, flights["departs"]))), self._rng)
+        order = np.lexsort((turn_s, np.where(flights["departs"], turn_s, turn_s - arrival_lead_s)))
+        place_all(self.arrays, self._movable(order), at_gate, self._rng)
+
+    def begin(self, settings: SearchSettings) -> None:
+        """Complete the plan, arrivals first. With sweeps to spend, try the other beginnings too."""
+        given, best = self._copy(), None
+        for arrival_lead_s, at_gate in _BEGINNINGS if settings.sweeps else _BEGINNINGS[:1]:
+            self._restore(given)
+            self.complete(arrival_lead_s, at_gate)
+            self._sweep(min(settings.sweeps, 1), settings.min_groups // 10, 0.0)
+            best = self._better(best)
+        self._restore(best or given)
 
     def improve(self, settings: SearchSettings) -> None:
-        tried = 0
-        for sweep in range(settings.sweeps and settings.sweeps + _MAX_EXTRA_SWEEPS):
-            if sweep >= settings.sweeps and tried >= settings.min_groups:
-                break
-            if settings.reorder_takeoffs and sweep == settings.sweeps // 2:
+        """The result is no worse than the plan in hand."""
+        given = self._copy()
+        for heat in _HEATS:
+            self._sweep(-(-settings.sweeps // len(_HEATS)), settings.min_groups // len(_HEATS), heat)
+            if settings.sweeps and settings.reorder_takeoffs and heat == _HEATS[-2]:
                 reorder_takeoffs(self.arrays)
-            tried += improve(self.arrays, self._by_end(), self._rng)
+        self._restore(self._better(given))
+
+    def _sweep(self, sweeps: int, min_groups: int, heat: float) -> None:
+        tried = 0
+        for sweep in range(sweeps and sweeps + _MAX_EXTRA_SWEEPS):
+            if sweep >= sweeps and tried >= min_groups:
+                break
+            tried += improve(self.arrays, self._by_end(), heat, self._rng)
+
+    def _score(self) -> tuple[int, float]:
+        placed = self.flights["placed"]
+        return int((~placed).sum()), float(self.flights["cost"][placed].sum())
+
+    def _copy(self) -> _Copy:
+        used = self.flights["count"].max(initial=0) + 1
+        return _Copy(self._score(), self.fleet.flights.copy(), self.fleet.paths[:, :used].copy())
+
+    def _better(self, rival: _Copy | None) -> _Copy:
+        return rival if rival is not None and rival.score < self._score() else self._copy()
+
+    def _restore(self, copy: _Copy) -> None:
+        self.fleet.flights[:], self.fleet.paths[:, : copy.paths.shape[1]] = copy.flights, copy.paths
 
     def release(self) -> None:
         """Let every departure leave its stand as soon as it can, unless the scenario holds it there."""
@@ -98,7 +141,7 @@ def plan_search(
     search = Search(surface, costs, seed)
     for index, passage in (start or {}).items():
         search.adopt(index, passage)
-    search.complete()
+    search.begin(settings)
     search.improve(settings)
     search.release()
     return search.outcome()
