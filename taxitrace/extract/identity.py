@@ -12,8 +12,9 @@ from taxitrace.extract.twins import tell_twins_apart
 _SAME_PLACE_M = 50.0
 _MAX_SILENT_STAY_S = 1800.0
 _RENAME_GAP_S = 15.0
-_RENAME_DISTANCE_M = 15.0
-_RENAME_SPEED_M_S = 10.0
+_RENAME_DISTANCE_M = 20.0
+_RENAME_SPEED_M_S = 2.0
+_RENAME_SLACK = 0.3  # of the way that it would have gone on
 _SPEED_ROWS = 4
 
 
@@ -100,14 +101,14 @@ def _join_renamed(rows: TrackRows, points: pl.DataFrame) -> TrackRows:
     windows = np.searchsorted(rows.time_s[first][by_start], rows.time_s[last, None] + [1e-3, _RENAME_GAP_S])
     head = np.arange(len(first))
     earlier = np.maximum(last - _SPEED_ROWS, first)
-    speed_m_s = np.hypot(*(rows.xy[last] - rows.xy[earlier]).T) / (
-        rows.time_s[last] - rows.time_s[earlier]
-    ).clip(1)
+    span_s = (rows.time_s[last] - rows.time_s[earlier]).clip(1)
+    velocity = (rows.xy[last] - rows.xy[earlier]) / span_s[:, None]
     for old in by_start:
         for new in by_start[slice(*windows[old])]:
             gap_s = rows.time_s[first[new]] - rows.time_s[last[old]]
-            reach_m = _RENAME_DISTANCE_M + (_RENAME_SPEED_M_S + speed_m_s[old]) * gap_s
-            near = np.hypot(*(rows.xy[first[new]] - rows.xy[last[old]])) <= reach_m
+            ahead = velocity[old] * gap_s
+            reach_m = _RENAME_DISTANCE_M + _RENAME_SPEED_M_S * gap_s + _RENAME_SLACK * np.hypot(*ahead)
+            near = np.hypot(*(rows.xy[first[new]] - rows.xy[last[old]] - ahead)) <= reach_m
             differ = any(a and b and a != b for a, b in zip(at_end[old], at_start[new], strict=True))
             if near and not differ and head[new] == new:
                 head[new] = head[old]

@@ -30,6 +30,7 @@ _MIN_RUN_M = 150.0
 _LEFT_RUNWAY_M = 300.0
 _SURELY_FLEW_M = 1500.0
 _MAX_EXIT_M_S = 30.0
+_ABRUPT_M_S = 55.0
 _FEWEST_FLYING = 3
 _MAX_CAR_M_S = 42.0
 _MIN_CRUISE_M = 1000.0
@@ -226,6 +227,11 @@ def _seen_taxiing(each: _Pass, before: _Side, after: _Side, peak_m_s: float) -> 
         return RunKind.ARRIVAL
     if after == _Side.UNSEEN and each.speed_m_s[-3:].max() >= _CLEAR_SPEED_CHANGE**2 * peak_m_s:
         return RunKind.DEPARTURE
+    # Nothing stops or starts that abruptly: the slow side is a frozen position, or another aircraft.
+    if each.speed_m_s[-1] >= max(_ABRUPT_M_S, _CLEAR_SPEED_CHANGE * peak_m_s):
+        return RunKind.DEPARTURE
+    if each.speed_m_s[0] >= max(_ABRUPT_M_S, _CLEAR_SPEED_CHANGE * peak_m_s):
+        return RunKind.ARRIVAL
     return RunKind.REJECTED_TAKEOFF if each.on_runway_m >= _MIN_RUN_M else None
 
 

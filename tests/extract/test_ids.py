@@ -2,7 +2,17 @@
 
 import polars as pl
 import pytest
-from extract.scenes import ARRIVAL_M, DEPARTURE_M, arrival, departure, extracted, on_final, summary
+from extract.scenes import (
+    ARRIVAL_M,
+    DEPARTURE_M,
+    Track,
+    arrival,
+    at_stand,
+    departure,
+    extracted,
+    on_final,
+    summary,
+)
 
 LANDED, LEFT = ("arrival", "09L", "2"), ("departure", "09L", "2")
 
@@ -46,13 +56,17 @@ def test_two_aircraft_with_one_callsign_at_once(addresses, at_s):
 
 
 def test_three_aircraft_with_one_callsign_at_once():
-    tracks = (
-        departure("1", queue_s=300),
-        on_final(-400).land(-400).taxi_in("4").wait(200),
-        arrival("3").wait(99),
-    )
-    found = extracted(*(track.points(at_s=100 * turn) for turn, track in enumerate(tracks)))
-    assert summary(found) == [("arrival", "09R", "4"), ("arrival", "09L", "3"), ("departure", "09L", "1")]
+    tracks = departure("1", queue_s=300), on_final(-400).land(-400).taxi_in("4"), Track(3000, 200).wait(900)
+    found = extracted(*(track.points() for track in tracks))
+    assert summary(found) == [("arrival", "09R", "4"), ("departure", "09L", "1")]
+    assert found.rejects["reason"].to_list() == ["stationary"]
+
+
+@pytest.mark.parametrize("next_id", ["ABC123", "XYZ9"])
+def test_a_take_off_is_not_joined_to_a_track_that_starts_nearby(next_id):
+    first = at_stand().wait(60).push_back().taxi_out().go((1600, 0), speed=0, to_speed=78)
+    found = extracted(first.points(), departure("4").points(next_id, at_s=first.now_s + 12))
+    assert summary(found) == [LEFT, ("departure", "09L", "4")]
 
 
 def test_two_receivers_whose_clocks_differ_give_one_movement():
