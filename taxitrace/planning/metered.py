@@ -43,7 +43,7 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
         return replace(unchanged, tables={SLOTS.name: _slot_rows(entries, unchanged, settings)})
 
     limits = {entry.flight: entry.limits for entry in entries if entry.flight is not None}
-    scheduler = RunwayScheduler(surface, sorted(known), limits, rules)
+    scheduler = RunwayScheduler(surface, known, limits, rules)
     optimised = in_turn = _sequenced(scheduler.targets(Method.SIMULTANEOUS), settings, routing)
     if (targets := scheduler.targets(Method.FCFS)) != optimised.targets:
         in_turn = _sequenced(targets, settings, routing)

@@ -12,12 +12,12 @@ from taxitrace.taxi.cost_to_go import cost_to_go
 from taxitrace.taxi.itinerary import Passage, Surface
 from taxitrace.taxi.problem import METERED, ROUTING, Order
 from taxitrace.taxi.search.complete import place_all
-from taxitrace.taxi.search.improve import replan
 from taxitrace.taxi.search.place import place
 from taxitrace.taxi.search.planner import Search
 from taxitrace.taxi.settings import SearchSettings
 
 _REACHES_S = (0.0, 300.0, 1200.0, 4800.0)
+_ARRIVAL_LEAD_S = 600.0
 _POLISH = SearchSettings(sweeps=2, min_groups=0, reorder_takeoffs=False)
 
 
@@ -89,10 +89,15 @@ class _Builder:
         search, flights = self._search, self._flights
         for index in self._kept:
             search.adopt(index, self._known[index])
-        place_all(search.arrays, np.flatnonzero(flights["movable"] & ~flights["departs"]).tolist(), self._rng)
-        for index, target in self._targets.items():
-            # One that was first seen on a taxiway has no stand to be held on.
-            self._place(index, target, max_hold_s if self._surface.itineraries[index].gate else 0.0)
+        arrivals = np.flatnonzero(flights["movable"] & ~flights["departs"]).tolist()
+        turn_s = {index: flights["ready_s"][index] - _ARRIVAL_LEAD_S for index in arrivals}
+        turn_s |= {index: target.time_s for index, target in self._targets.items()}
+        for index in sorted(turn_s, key=turn_s.__getitem__):
+            if index not in self._targets:
+                place_all(search.arrays, [index], True, self._rng)
+            else:  # one that was first seen on a taxiway has no stand to be held on
+                hold_s = max_hold_s if self._surface.itineraries[index].gate else 0.0
+                self._place(index, self._targets[index], hold_s)
         search.improve(_POLISH)
         passages = search.outcome().passages
         orders = {
@@ -128,10 +133,8 @@ class _Builder:
             return
         flight["stand_by_s"] = needed_s
         if not place(*arrays, index, np.inf, False):
-            place_all(arrays, [index], self._rng)
+            place_all(arrays, [index], False, self._rng)
             if not flight["placed"]:
                 flight["takeoff_by_s"] = np.inf
-                place_all(arrays, [index], self._rng)
-            if flight["placed"]:
-                replan(arrays, [index], at_gate=False)
+                place_all(arrays, [index], False, self._rng)
         flight["stand_by_s"] = max(limit_s, flight["stand_s"])

@@ -1,7 +1,7 @@
 """Steps 1 and 2: each departure's earliest runway time, and its target."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +19,7 @@ from taxitrace.taxi.rulebook import WAKE_GROUPS
 from taxitrace.taxi.runway_rules import blocked_s, entering_s, wake_matrix_s
 
 _EFFORT = Effort(Solver.DP, window=30, max_labels=200)
+_QUEUE_SHARE = 0.5  # waits on this last part of a route may be for the runway
 _ALWAYS = [(-math.inf, math.inf)]
 
 
@@ -45,20 +46,22 @@ class _Use:
 
 
 class RunwayScheduler:
-    """The surface's flights must have fixed routes."""
+    """`known` is a plan without conflicts on the surface's fixed routes."""
 
     def __init__(
-        self, surface: Surface, flights: Sequence[int], limits: Mapping[int, Restrictions], rules: FlowRules
+        self,
+        surface: Surface,
+        known: Mapping[int, Passage],
+        limits: Mapping[int, Restrictions],
+        rules: FlowRules,
     ) -> None:
-        self._surface, self._rules = surface, rules
-        alone = {
-            index: surface.unhindered(each, each.head)
-            for index in flights
-            if (each := surface.itineraries[index])
+        self._surface, self._rules, flights = surface, rules, sorted(known)
+        self._alone = alone = {
+            index: surface.unhindered(surface.itineraries[index], known[index].cells) for index in flights
         }
         departing = [index for index in flights if surface.itineraries[index].flight.departs]
         takeoffs = [
-            self._takeoff(index, alone[index], limits.get(index, Restrictions())) for index in departing
+            self._takeoff(index, known[index], limits.get(index, Restrictions())) for index in departing
         ]
         strips = {use.strip for use in takeoffs}
         arriving = sorted(set(flights) - set(departing))
@@ -91,14 +94,17 @@ class RunwayScheduler:
             leaders = order[:turn][fix_s[order[:turn], position] > UNRELATED]
             # Spacings over a fix add up, so the one just ahead is enough.
             behind = {takeoffs[leader].flight: float(fix_s[leader, position]) for leader in leaders[-1:]}
-            targets[use.flight] = Target(use.operation.earliest_s, at_s, slot_s, behind)
+            targets[use.flight] = Target(float(self._alone[use.flight].enter_s[-1]), at_s, slot_s, behind)
         return targets
 
-    def _takeoff(self, index: int, alone: Passage, limits: Restrictions) -> _Use:
+    def _takeoff(self, index: int, known: Passage, limits: Restrictions) -> _Use:
         surface, each = self._surface, self._surface.itineraries[index]
         network, flight = surface.network, each.flight
         direction = network.airport.directions[each.runway]
-        earliest_s = float(alone.enter_s[-1])
+        # Where a neighbour's pushback blocks the way out, an order that ignores it would make both wait.
+        alone, to_go_m = self._alone[index], network.length_m[known.cells][::-1].cumsum()[::-1]
+        clear = int(np.count_nonzero(to_go_m > _QUEUE_SHARE * to_go_m[0]))
+        earliest_s = float(alone.enter_s[-1] + known.enter_s[clear] - alone.enter_s[clear])
         operation = Operation(
             flight.movement_id,
             Kind.DEPARTURE,
