@@ -73,7 +73,7 @@ class TimespaceSettings(Section):
     """How much earlier or later one update may move a flight."""
     max_flights: PositiveInt = 12
     """How many flights one model may move: those that came last."""
-    gap: NonNegativeFloat = 5.0
+    gap: NonNegativeFloat = 10.0
     """A solution is optimal when none can be better by more than this many metres of the objective."""
     node_limit: PositiveInt = 200
     """Branch-and-bound nodes for one solve. This limit gives the same plan on any machine."""
