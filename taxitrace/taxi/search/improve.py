@@ -1,4 +1,4 @@
-"""Large-neighbourhood search on the plan in hand (Li et al. 2021)."""
+"""Large-neighbourhood search on the plan in hand."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""One flight's best path through the safe intervals (Phillips and Likhachev 2011).
+"""One flight's best path through the safe intervals.
 
 A *label* is a way to be ready to leave a cell within one of its safe intervals. Waiting is dear only
 when it delays the end, so a label beats another only if it is both no later and no longer.

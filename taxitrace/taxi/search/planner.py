@@ -54,7 +54,7 @@ class Search:
             put_in(self.grid, self.fleet, index, len(passage.cells))
 
     def complete(self, arrival_lead_s: float = np.inf, at_gate: bool = True) -> None:
-        """Place whoever is out: departures as they could reach the runway, arrivals that long before ready."""
+        """Place whoever is out: departures as they could take off, arrivals that long before ready."""
         flights = self.flights
         turn_s = flights["ready_s"] + np.where(flights["departs"], flights["alone_s"], 0.0)
         turn_s = np.maximum(turn_s, flights["takeoff_from_s"])
