@@ -28,8 +28,8 @@ def pack_lines(vertices: FloatArray, owners: IntArray, count: int) -> dict[str, 
     return {
         "step": STEP,
         "dimensions": vertices.shape[1],
-        "lengths": _varints(np.bincount(owners, minlength=count).astype(np.int64)),
-        "steps": _varints(steps.ravel()),
+        "lengths": _varints(np.bincount(owners, minlength=count)),
+        "steps": _varints(steps.ravel().astype(np.int64)),
     }
 
 

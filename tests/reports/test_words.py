@@ -51,7 +51,10 @@ def test_an_upper_bound_is_never_the_headline():
     change(day, "plans", {"scenario": "gate_choice"}, taxi_time_s=10.0)
     summary = words(day.html())
     assert summary.startswith("2 simulated flights taxied")
-    assert "could save 7 min 20 s and 4.0 km. Planning routes and runways could save 9 min 20 s." in summary
+    assert (
+        "could save 7 min 20 s and 4.0 km. Planning routes and runways could save 9 min 20 s in all."
+        in summary
+    )
     assert "Gate choice (upper bound) at most 12 min 20 s" in summary
 
 
