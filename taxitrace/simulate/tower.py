@@ -90,8 +90,9 @@ class Tower:
         group = aircraft_facts(course.aircraft_type).wake_group
         slot = _Slot(origin + line_up, group, course.route.access.offset_m)
         needed = line_up + ROLL_S // TICK_S + 1
+        wanted = bits | course.way.bits[-1]  # it may line up within another runway's holding points
         taken = np.append(
-            0, np.cumsum(self._occupancy.runway_bits[origin : origin + ticks + needed] & bits > 0)
+            0, np.cumsum(self._occupancy.runway_bits[origin : origin + ticks + needed] & wanted > 0)
         )
         may_finish = (taken[needed:] == taken[:-needed])[:ticks]
         may_finish &= self._spaced(slots, slot, len(may_finish), _TAKEOFF_GAP_S)
