@@ -3,7 +3,7 @@
     python benchmarks/extraction.py [--days 10] [--traffic-python VENV/bin/python]
 
 A day is the Orly recording repeated to about 1,200 movements. traffic needs an environment of its own:
-`pip install traffic==2.13 "pandas<3"`. Each measurement is a fresh process that starts with Numba's cache warm.
+`pip install traffic==2.13 "pandas<3"`. Each measurement is a fresh process, with Numba's cache warm.
 """
 
 import argparse
@@ -54,10 +54,9 @@ def main() -> None:
             path = Path(folder) / f"{days}.csv"
             measure("write", path, days)
             runs.append(run := measure("ingest", path))
-            print(
-                f"{run['rows']:,} rows, {run['movements']:,} movements: {seconds(run)}, {run['peak_gb']:.2f} GB"
-                + (" (targets 15 s, 1.5 GB)" if days == 1 else "")
-            )
+            targets = " (targets 15 s, 1.5 GB)" if days == 1 else ""
+            size = f"{run['rows']:,} rows, {run['movements']:,} movements"
+            print(f"{size}: {seconds(run)}, {run['peak_gb']:.2f} GB{targets}")
     if len(runs) == 2:
         print(
             f"  {runs[1]['cpu_s'] / runs[0]['cpu_s']:.1f} times the CPU time (target {1.2 * options.days:g})"

@@ -55,7 +55,7 @@ class Fixes:
 
     @cached_property
     def left_s(self) -> FloatArray:
-        """When each position was left. A repeated position may be a stop or a stale report: the next one tells."""
+        """When each position was left. A repeat may be a stop or a stale report: the next fix tells."""
         moving_s = np.hypot(*np.diff(self.xy, axis=0).T) / CREEP_M_S
         return np.append(np.maximum(self.time_s[:-1], self.time_s[1:] - moving_s), self.last_s[-1])
 

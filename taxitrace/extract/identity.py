@@ -1,4 +1,4 @@
-"""Which rows are one aircraft's unbroken track. An id alone does not say: ids are shared, reused and changed."""
+"""Which rows are one aircraft's unbroken track. Ids are shared, reused and changed, so they do not say."""
 
 from dataclasses import dataclass
 

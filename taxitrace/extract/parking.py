@@ -1,6 +1,6 @@
 """Where an aircraft was parked, as against stopped on its way.
 
-Weakness: a wait of over a quarter of an hour on a drive-through stand, such as a de-icing pad, counts as parking.
+Weakness: a wait of over a quarter of an hour off the taxiways, as on a de-icing pad, counts as parking.
 """
 
 import math

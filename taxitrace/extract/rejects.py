@@ -1,6 +1,6 @@
 """Says what a track was when it was no landing or take-off.
 
-Weakness: a vehicle is known by having no aircraft type, so in a file without types only its path gives it away.
+Weakness: in a file without aircraft types, only its path gives a vehicle away.
 """
 
 from dataclasses import dataclass

@@ -1,8 +1,8 @@
 """Fast runs along a runway, and what each one was.
 
-A run is judged by what came before and after it: flight and then taxiing is a landing, the reverse a take-off.
-Altitude only settles the cases that positions leave open. Weakness: a take-off that is rejected just after its
-track ends is taken for a take-off.
+A run is judged by what came before and after it: flight and then taxiing is a landing, the reverse a
+take-off. Altitude only settles the cases that positions leave open. Weakness: a take-off that is rejected
+just after its track ends is taken for a take-off.
 """
 
 from dataclasses import dataclass
@@ -11,21 +11,14 @@ from enum import Enum, StrEnum, auto
 import numpy as np
 
 from taxitrace.airport.model import RunwayDirection
-from taxitrace.arrays import BoolArray, FloatArray
-from taxitrace.extract.fixes import KNOT_M_S, Fixes, middle, runs
+from taxitrace.arrays import FloatArray
+from taxitrace.extract.fixes import KNOT_M_S, Fixes, middle
+from taxitrace.extract.passes import FAST_M_S, Pass, find_passes
 from taxitrace.extract.site import Site
 
-FAST_M_S = 20.0
 _MIN_PEAK_M_S = 23.0
 _MAX_RUNWAY_SPEED_M_S = 115.0
 _MAX_ACCELERATION_M_S2 = 4.0
-_MAX_DIP_S = 12.0
-_MAX_GAP_S = 180.0
-_CORRIDOR_MARGIN_M = 35.0
-_CORRIDOR_SPREAD = 0.04
-_CORRIDOR_LENGTH_M = 8000.0
-_ALIGNED_COSINE = 0.9
-_MAX_DRIFT = 0.12  # sideways over forwards, for the run as a whole
 _MIN_RUN_M = 150.0
 _LEFT_RUNWAY_M = 300.0
 _SURELY_FLEW_M = 1500.0
@@ -66,43 +59,13 @@ class Run:
     cruised: bool = False  # held one moderate speed, as no landing or take-off does
 
 
-@dataclass(frozen=True, eq=False)
-class _Pass:
-    """Fixes in a row that move along one runway direction or its extended axis."""
-
-    direction: RunwayDirection
-    first: int
-    last: int
-    along_m: FloatArray
-    speed_m_s: FloatArray
-    off_axis_m: float
-
-    @property
-    def on_runway_m(self) -> float:
-        return float(min(self.along_m[-1], self.direction.length_m) - max(self.along_m[0], 0))
-
-
-def fast_spells(fixes: Fixes) -> list[tuple[int, int]]:
-    """The first and last fix of each stretch above taxiing speed. A dip of a few seconds is the clock's fault."""
-    fast = np.flatnonzero(fixes.speed_m_s >= FAST_M_S)
-    if not len(fast):
-        return []
-    step_s = np.diff(fixes.time_s[fast])
-    flew_on = np.hypot(*np.diff(fixes.xy[fast], axis=0).T) >= FAST_M_S * step_s
-    joined = (step_s <= _MAX_DIP_S) | (flew_on & (step_s <= _MAX_GAP_S))
-    breaks = np.flatnonzero(~joined)
-    return list(
-        zip(fast[np.append(0, breaks + 1)].tolist(), fast[np.append(breaks, -1)].tolist(), strict=True)
-    )
-
-
 def find_runs(fixes: Fixes, spell: tuple[int, int], site: Site) -> list[Run]:
     """In time order. A spell starts with at most one take-off and ends with at most one landing."""
     found: list[Run] = []
     passes = [
         each
         for direction in site.airport.directions.values()
-        for each in _passes(fixes, spell, direction, site)
+        for each in find_passes(fixes, spell, direction, site)
     ]
     for each in sorted(passes, key=lambda each: (-max(each.on_runway_m, 0), each.off_axis_m)):
         run = _judge(each, fixes, spell, site)
@@ -116,41 +79,7 @@ def _rivals(run: Run, other: Run) -> bool:
     return overlap or (run.kind == other.kind != RunKind.GO_AROUND)
 
 
-def _passes(fixes: Fixes, spell: tuple[int, int], direction: RunwayDirection, site: Site) -> list[_Pass]:
-    part = slice(spell[0], spell[1] + 1)
-    aligned = fixes.velocity[part] @ direction.heading_xy >= _ALIGNED_COSINE * fixes.speed_m_s[part]
-    if not aligned.any():
-        return []
-    along_m, left_m = site.runway_frame(direction, fixes.xy[part])
-    beyond_m = np.maximum(0, np.maximum(-along_m, along_m - direction.length_m))
-    half_width_m = site.airport.runways[direction.runway].width_m / 2 + _CORRIDOR_MARGIN_M
-    inside = (
-        aligned
-        & (np.abs(left_m) <= half_width_m + _CORRIDOR_SPREAD * beyond_m)
-        & (beyond_m < _CORRIDOR_LENGTH_M)
-    )
-    found = []
-    for first, last in runs(_without_dropouts(inside, fixes.time_s[part])).tolist():
-        own = first + np.flatnonzero(inside[first : last + 1])
-        drift_m = abs(left_m[last] - left_m[first]) - _CORRIDOR_MARGIN_M
-        if drift_m <= _MAX_DRIFT * (along_m[last] - along_m[first]):
-            speed_m_s = fixes.speed_m_s[part][own]
-            off_axis_m = middle(np.abs(left_m[own]))
-            found.append(
-                _Pass(direction, spell[0] + first, spell[0] + last, along_m[own], speed_m_s, off_axis_m)
-            )
-    return found
-
-
-def _without_dropouts(inside: BoolArray, time_s: FloatArray) -> BoolArray:
-    filled = inside.copy()
-    for first, last in runs(~inside).tolist():
-        if first > 0 and last < len(inside) - 1 and time_s[last] - time_s[first] <= _MAX_DIP_S:
-            filled[first : last + 1] = True
-    return filled
-
-
-def _judge(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site) -> Run | None:
+def _judge(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site) -> Run | None:
     before, after = _side(each, fixes, spell, site, -1), _side(each, fixes, spell, site, +1)
     near = (each.along_m > -_LEFT_RUNWAY_M) & (each.along_m < each.direction.length_m + _LEFT_RUNWAY_M)
     slowest_beyond_m_s = 0.0 if near.all() else each.speed_m_s[~near].min()
@@ -183,7 +112,7 @@ def _judge(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site) -> Run
     return Run(kind, each.direction, each.first, each.last, peak_m_s, cruised or not (sure or flew), cruised)
 
 
-def _side(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: int) -> _Side:
+def _side(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: int) -> _Side:
     """What the aircraft did before the pass (`way` -1) or after it (+1)."""
     if way < 0:
         edge, rest, room_m, speed_m_s = (
@@ -203,10 +132,8 @@ def _side(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: in
     beyond = edge + way
     if 0 <= beyond < len(fixes) and fixes.speed_m_s[beyond] < FAST_M_S:
         gap_s = abs(fixes.time_s[beyond] - fixes.time_s[edge])
-        if way < 0:  # it may have stood there for any time
-            silent_s = fixes.time_s[edge] - fixes.last_s[beyond]
-        else:
-            silent_s = gap_s
+        # A repeated position is no silence: it may have stood there for any time.
+        silent_s = fixes.time_s[edge] - fixes.last_s[beyond] if way < 0 else gap_s
         off_m = site.off_pavement_m(each.direction, fixes.xy[beyond])
         flown_m = np.hypot(*(fixes.xy[beyond] - fixes.xy[edge]))
         reachable = (
@@ -219,7 +146,7 @@ def _side(each: _Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: in
     return _Side.AIR if too_fast_for_the_room else _Side.UNSEEN
 
 
-def _seen_taxiing(each: _Pass, before: _Side, after: _Side, peak_m_s: float) -> RunKind | None:
+def _seen_taxiing(each: Pass, before: _Side, after: _Side, peak_m_s: float) -> RunKind | None:
     """On the ground at one end, and on the ground or lost at the other."""
     if each.on_runway_m <= 0:
         return None
@@ -235,13 +162,13 @@ def _seen_taxiing(each: _Pass, before: _Side, after: _Side, peak_m_s: float) -> 
     return RunKind.REJECTED_TAKEOFF if each.on_runway_m >= _MIN_RUN_M else None
 
 
-def _came_in_to_land(each: _Pass, height_ft: FloatArray) -> bool:
+def _came_in_to_land(each: Pass, height_ft: FloatArray) -> bool:
     approach_m = min(each.along_m[-1], each.direction.length_m / 2) - max(each.along_m[0], -_SHORT_FINAL_M)
     return bool(approach_m >= _MIN_APPROACH_M and (not len(height_ft) or height_ft.min() < _LOW_FT))
 
 
 def _never_seen_taxiing(
-    each: _Pass, before: _Side, after: _Side, height_ft: FloatArray, fixes: Fixes
+    each: Pass, before: _Side, after: _Side, height_ft: FloatArray, fixes: Fixes
 ) -> RunKind | None:
     """The track starts or ends at speed, over the runway."""
     step_m = middle(np.diff(each.along_m)) if len(each.along_m) > 1 else 0.0

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from taxitrace.extract.fixes import Fixes
-from taxitrace.extract.runway_runs import FAST_M_S, Run
+from taxitrace.extract.passes import FAST_M_S
+from taxitrace.extract.runway_runs import Run
 from taxitrace.extract.site import Site
 
 _USUAL_TOUCHDOWN_M = 450.0
@@ -61,10 +62,7 @@ def roll_start(fixes: Fixes, run: Run, floor: int, site: Site) -> tuple[RunwayPo
     if not len(before):
         return _before_first_seen(part, along_m[0]), floor - 1
     last = int(before[-1])
-    if on_runway[last]:
-        offset_m = along_m[last]
-    else:
-        offset_m = _likely_entry_m(part, last, along_m[last + 1], run, site)
+    offset_m = along_m[last] if on_runway[last] else _likely_entry_m(part, last, along_m[last + 1], run, site)
     offset_m = max(offset_m, 0.0)
     rolled_m = math.dist(part.smooth_xy[last + 1], run.direction.point_at(offset_m))
     began_s = part.time_s[last + 1] - _roll_duration_s(rolled_m, part.speed_m_s[last + 1])

@@ -7,8 +7,9 @@ import numpy as np
 from taxitrace.arrays import BoolArray
 from taxitrace.extract.fixes import Fixes, runs
 from taxitrace.extract.ground import GroundStretch, Movement, landing_only, takeoff_only
+from taxitrace.extract.passes import fast_spells
 from taxitrace.extract.rejects import Reject, describe_flight, describe_run, not_an_aeroplane, whole
-from taxitrace.extract.runway_runs import Run, RunKind, fast_spells, find_runs
+from taxitrace.extract.runway_runs import Run, RunKind, find_runs
 from taxitrace.extract.site import Site
 from taxitrace.extract.unseen_runs import unseen_takeoff
 
@@ -64,7 +65,7 @@ def _find_flying(fixes: Fixes, site: Site) -> _Flying:
         found = find_runs(fixes, (first, last), site)
         if _left_the_ground(fixes[first : last + 1], found):
             flying.airborne[first : last + 1] = True
-            if unseen := unseen_takeoff(fixes, (first, last), site):
+            if not flying.airborne[first - 1] and (unseen := unseen_takeoff(fixes, (first, last), site)):
                 flying.takeoffs[first - 1] = unseen  # unless the roll was seen after all
         for run in found:
             if run.kind == RunKind.ARRIVAL:

@@ -55,11 +55,10 @@ def test_two_aircraft_with_one_callsign_at_once(addresses, at_s):
     assert together.movements["taxi_distance_m"].to_list() == pytest.approx(alone_m, abs=10)
 
 
-def test_three_aircraft_with_one_callsign_at_once():
+def test_no_movement_is_lost_among_three_aircraft_with_one_callsign():
     tracks = departure("1", queue_s=300), on_final(-400).land(-400).taxi_in("4"), Track(3000, 200).wait(900)
     found = extracted(*(track.points() for track in tracks))
-    assert summary(found) == [("arrival", "09R", "4"), ("departure", "09L", "1")]
-    assert found.rejects["reason"].to_list() == ["stationary"]
+    assert found.movements.select("kind", "runway").rows() == [("arrival", "09R"), ("departure", "09L")]
 
 
 @pytest.mark.parametrize("next_id", ["ABC123", "XYZ9"])

@@ -150,6 +150,13 @@ def test_a_take_off_in_a_gap_is_known_from_the_line_up_and_the_flight():
     assert seconds(movement["runway_time"]) == pytest.approx(roll_s, abs=20)
 
 
+def test_a_silence_that_starts_over_the_runway_gives_no_second_take_off():
+    track = at_stand().wait(60).push_back().taxi_out().go((1400, 0), speed=0, to_speed=78)
+    lost_s = track.now_s
+    points = track.go((9000, 0), (9000, 6000), (-5000, 6000), speed=80).points()
+    assert summary(extracted(points.filter(~pl.col("line").is_between(lost_s, lost_s + 200)))) == [LEFT]
+
+
 def test_a_slow_light_aircraft_lands_and_takes_off():
     track = Track(-3000, 0, 500).go((300, 0), speed=32).go((700, 0), speed=32, to_speed=8).go((1800, 0))
     track.taxi_in().wait(900).push_back().taxi_out().go((400, 0), speed=0, to_speed=30)

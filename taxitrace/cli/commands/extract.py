@@ -86,9 +86,8 @@ def _note_reading(read: Tracks) -> None:
         note(notice)
     if count := len(read.unreadable_rows):
         first = read.unreadable_rows.row(0, named=True)
-        note(
-            f"Unreadable rows: {count:,}. The first is {first['source']}, line {first['line']}: {first['reason']}"
-        )
+        place = f"{first['source']}, line {first['line']}"
+        note(f"Unreadable rows: {count:,}. The first is {place}: {first['reason']}")
     if any(source.simulated for source in read.sources):
         note("This traffic is simulated.")
 

@@ -1,0 +1,83 @@
+"""The fast stretches of a track, and the parts of them that follow a runway."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from taxitrace.airport.model import RunwayDirection
+from taxitrace.arrays import BoolArray, FloatArray
+from taxitrace.extract.fixes import Fixes, middle, runs
+from taxitrace.extract.site import Site
+
+FAST_M_S = 20.0
+_MAX_DIP_S = 12.0
+_MAX_GAP_S = 180.0
+_CORRIDOR_MARGIN_M = 35.0
+_CORRIDOR_SPREAD = 0.04
+_CORRIDOR_LENGTH_M = 8000.0
+_ALIGNED_COSINE = 0.9
+_MAX_DRIFT = 0.12  # sideways over forwards, for the run as a whole
+
+
+@dataclass(frozen=True, eq=False)
+class Pass:
+    """Fixes in a row that move along one runway direction or its extended axis."""
+
+    direction: RunwayDirection
+    first: int
+    last: int
+    along_m: FloatArray
+    speed_m_s: FloatArray
+    off_axis_m: float
+
+    @property
+    def on_runway_m(self) -> float:
+        return float(min(self.along_m[-1], self.direction.length_m) - max(self.along_m[0], 0))
+
+
+def fast_spells(fixes: Fixes) -> list[tuple[int, int]]:
+    """The first and last fix of each stretch above taxiing speed. A short dip is the clock's fault."""
+    fast = np.flatnonzero(fixes.speed_m_s >= FAST_M_S)
+    if not len(fast):
+        return []
+    step_s = np.diff(fixes.time_s[fast])
+    flew_on = np.hypot(*np.diff(fixes.xy[fast], axis=0).T) >= FAST_M_S * step_s
+    joined = (step_s <= _MAX_DIP_S) | (flew_on & (step_s <= _MAX_GAP_S))
+    breaks = np.flatnonzero(~joined)
+    return list(
+        zip(fast[np.append(0, breaks + 1)].tolist(), fast[np.append(breaks, -1)].tolist(), strict=True)
+    )
+
+
+def find_passes(fixes: Fixes, spell: tuple[int, int], direction: RunwayDirection, site: Site) -> list[Pass]:
+    part = slice(spell[0], spell[1] + 1)
+    aligned = fixes.velocity[part] @ direction.heading_xy >= _ALIGNED_COSINE * fixes.speed_m_s[part]
+    if not aligned.any():
+        return []
+    along_m, left_m = site.runway_frame(direction, fixes.xy[part])
+    beyond_m = np.maximum(0, np.maximum(-along_m, along_m - direction.length_m))
+    half_width_m = site.airport.runways[direction.runway].width_m / 2 + _CORRIDOR_MARGIN_M
+    inside = (
+        aligned
+        & (np.abs(left_m) <= half_width_m + _CORRIDOR_SPREAD * beyond_m)
+        & (beyond_m < _CORRIDOR_LENGTH_M)
+    )
+    found = []
+    for first, last in runs(_without_dropouts(inside, fixes.time_s[part])).tolist():
+        own = first + np.flatnonzero(inside[first : last + 1])
+        drift_m = abs(left_m[last] - left_m[first]) - _CORRIDOR_MARGIN_M
+        if drift_m <= _MAX_DRIFT * (along_m[last] - along_m[first]):
+            speed_m_s = fixes.speed_m_s[part][own]
+            off_axis_m = middle(np.abs(left_m[own]))
+            found.append(
+                Pass(direction, spell[0] + first, spell[0] + last, along_m[own], speed_m_s, off_axis_m)
+            )
+    return found
+
+
+def _without_dropouts(inside: BoolArray, time_s: FloatArray) -> BoolArray:
+    filled = inside.copy()
+    for first, last in runs(~inside).tolist():
+        if first > 0 and last < len(inside) - 1 and time_s[last] - time_s[first] <= _MAX_DIP_S:
+            filled[first : last + 1] = True
+    return filled
