@@ -65,6 +65,9 @@ class Policy:
     buffer_min: float | None = None  # if it is constant
     file: PolicyFile | None = None  # if it was trained
 
+    def training_days(self, airport: str) -> tuple[dt.date, ...]:
+        return self.file.days if self.file and self.file.airport == airport else ()
+
 
 def constant_policy(buffer_min: float) -> Policy:
     return Policy(f"{buffer_min:g} min", np.full(BUFFER_STATES, 60.0 * buffer_min), buffer_min)

@@ -1,0 +1,110 @@
+"""A range of the lake's days, as scenarios under one model that is fitted to them all."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import Any, Protocol
+
+import polars as pl
+
+from taxitrace.airport.model import Airport
+from taxitrace.errors import UserError
+from taxitrace.pushback.fit import fit_model
+from taxitrace.pushback.model import flights_of
+from taxitrace.pushback.scenario import Scenario, build_scenario
+from taxitrace.pushback.settings import PushbackSettings
+from taxitrace.taxi.rulebook import Rulebook
+
+# Landings matter from this long before the first departure is ready until this long after the last took off.
+_LANDING_MARGIN_S = 1800.0
+
+
+class Lake(Protocol):
+    def query(self, sql: str, parameters: Sequence[Any] = ()) -> pl.DataFrame: ...
+
+    def layout(self, airport: str, day: date | None = None) -> Airport: ...
+
+
+@dataclass(frozen=True)
+class Selection:
+    airport: str
+    days: tuple[date, ...]
+    simulated: bool
+
+
+def airports(lake: Lake) -> list[str]:
+    return lake.query("select distinct airport from days order by airport")["airport"].to_list()
+
+
+def select_days(lake: Lake, airport: str, first: date | None, last: date | None) -> Selection:
+    """The days in that range on which a departure was seen to leave its stand."""
+    if first and last and first > last:
+        raise UserError(f"--from {first} is after --to {last}. Swap them.")
+    known = _known_days(lake, airport)
+    if known.is_empty():
+        raise UserError(
+            f"The lake has no departure of {airport} that was seen from stand to runway. "
+            "Check --airport, or add days with `taxitrace run`."
+        )
+    chosen = known.filter(pl.col("day").is_between(first or date.min, last or date.max))
+    if chosen.is_empty():
+        raise UserError(
+            f"The lake has no departures of {airport} in that range, only from {known['day'][0]} to "
+            f"{known['day'][-1]}. Check --from and --to."
+        )
+    if chosen["simulated"].n_unique() > 1:
+        raise UserError(
+            f"Those days of {airport} mix real and simulated traffic, such as the simulated "
+            f"{chosen.filter('simulated')['day'][0]}. Choose one kind with --from and --to."
+        )
+    return Selection(airport, tuple(chosen["day"]), chosen["simulated"][0])
+
+
+def recent_days(lake: Lake, airport: str, count: int) -> Selection | None:
+    """Simulated ones only where there are no others."""
+    known = _known_days(lake, airport)
+    if known.is_empty():
+        return None
+    simulated = known["simulated"].all()
+    return Selection(airport, tuple(known.filter(simulated=simulated)["day"].tail(count)), simulated)
+
+
+def _known_days(lake: Lake, airport: str) -> pl.DataFrame:
+    sql = (
+        "select distinct day, simulated from movements where airport = ? and kind = 'departure' and complete"
+    )
+    return lake.query(sql, [airport]).sort("day")
+
+
+def read_movements(lake: Lake, selection: Selection) -> tuple[Airport, pl.DataFrame]:
+    """With the layout of the last day."""
+    sql = "from movements where airport = ? and list_contains(?, day)"
+    movements = lake.query(sql, [selection.airport, list(selection.days)])
+    return lake.layout(selection.airport, selection.days[-1]), movements
+
+
+def day_scenarios(
+    airport: Airport,
+    movements: pl.DataFrame,
+    minutes: tuple[int, int] | None,
+    settings: PushbackSettings,
+    rules: Rulebook,
+) -> dict[date, Scenario]:
+    """`movements` has a column `day`. With `minutes` of the local clock, only those take-offs are simulated."""
+    model = fit_model(flights_of(movements), airport, settings, rules)
+    local = pl.col("runway_time").dt.convert_time_zone(airport.timezone)
+    minute = local.dt.hour().cast(pl.Int64) * 60 + local.dt.minute()
+    wanted = movements.filter(
+        minute.is_between(*minutes or (0, 24 * 60), "left") | (pl.col("kind") == "arrival")
+    )
+    scenarios = {}
+    for (day,), own in wanted.sort("day").group_by("day", maintain_order=True):
+        flights = flights_of(own)
+        departures = flights.filter(kind="departure")
+        if departures["complete"].any():
+            first_s, last_s = departures["start_s"].to_numpy().min(), departures["runway_s"][-1]
+            near = pl.col("runway_s").is_between(first_s - _LANDING_MARGIN_S, last_s + _LANDING_MARGIN_S)
+            scenarios[day] = build_scenario(flights.filter(near), model, airport)
+    if not scenarios:
+        raise UserError("No departure was seen from stand to runway in those hours. Check --hours.")
+    return scenarios
