@@ -12,7 +12,7 @@ from support.problems import random_problem
 from taxitrace.simulate.small import small_airport
 from taxitrace.taxi.milp import horizon
 from taxitrace.taxi.motion import PAPER_MOTION
-from taxitrace.taxi.problem import REPLAY, Order, Scenario
+from taxitrace.taxi.problem import REPLAY, Order, RunwayUse, Scenario
 from taxitrace.taxi.rulebook import Rulebook
 
 ALL_AT_ONCE = {"steps": 1000, "period_s": 1e5}
@@ -104,6 +104,16 @@ def test_a_corridor_longer_than_the_steps_is_never_entered_from_both_ends(plan, 
     solved = plan(problem, steps=1, period_s=10)
     assert len(solved.plan.trajectories) == 3
     assert solved.plan.horizons.fallback == 0
+
+
+def test_without_the_virtual_wait_a_departure_takes_a_detour_to_put_its_queue_beyond_the_steps(plan):
+    """Section 4.5 of the paper. The near entry is four steps away, and the far one five."""
+    trip = OUT.but("S2", "P2", "P1", "A1", "R1", (380, 0), gate="S2", runway="27", pushed_legs=1)
+    busy = (RunwayUse("landing", False, "27", 0.0, 260.0),)
+    problem = problem_of(trip, motion=PAPER_MOTION, runway_uses=busy, time_weight=20)
+    with_wait, without = (plan(problem, steps=4, virtual_wait_s=wait_s).plan for wait_s in (120, 0))
+    assert with_wait.trajectories[0].taxi_distance_m == pytest.approx(720, abs=15)
+    assert without.trajectories[0].taxi_distance_m > 1000
 
 
 def test_orders_are_obeyed(plan):

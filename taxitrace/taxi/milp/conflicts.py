@@ -34,7 +34,7 @@ class Precedence:
     def spare_s(self, delays: Delays) -> float:
         """Negative if these delays break it."""
         ahead_s, behind_s = (delays.get(way, way.least_delay_s) for way in (self.leader, self.follower))
-        return min(behind_s[late] - ahead_s[early] - gap_s for early, late, gap_s in self.lags)
+        return float(min(behind_s[late] - ahead_s[early] - gap_s for early, late, gap_s in self.lags))
 
 
 # One of these precedences must hold. With none, the two ways exclude each other.

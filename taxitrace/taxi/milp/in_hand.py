@@ -35,7 +35,7 @@ class PlanInHand:
         stands = stand_order(problem.airport, problem.rules, surface.itineraries)
         self.ways, self.rules = Ways(surface, stands.deadline_s), Conflicts(problem.rules, stands.precedences)
         self._leaders: dict[int, set[int]] = {index: set() for index in self.passages}
-        for leader, follower, *_ in (*stands.precedences, *self._takeoff_order()):
+        for leader, follower in [each[:2] for each in stands.precedences] + self._takeoff_order():
             if leader in self.passages and follower in self.passages:
                 self._leaders[follower].add(leader)
         self._runway_uses = [self.ways.runway_use(use) for use in fixed_runway_uses(surface)]

@@ -45,7 +45,9 @@ class Model:
         model.delays = pyo.VarList(domain=pyo.NonNegativeReals)
         model.rows = pyo.ConstraintList()
         self._x = {option.way: model.binaries.add() for option in group}
-        self._d = {way: [0.0, *(model.delays.add() for _ in way.most_delay_s[1:])] for way in self._x}
+        self._d: dict[Way, list[Any]] = {
+            way: [0.0, *(model.delays.add() for _ in way.most_delay_s[1:])] for way in self._x
+        }
         self._y: dict[tuple[object, ...], Any] = {}
         for family in (
             self._one_route,

@@ -13,7 +13,8 @@ from taxitrace.taxi.settings import MilpSettings
 
 # Junctions closer together than this are one node of the paper's graph.
 _MIN_STEP_M = 100.0
-_MAX_DETOUR = 600.0  # metres of the objective
+# No route is looked at that costs more than the cheapest and such a detour.
+_DETOUR_M, _DETOUR_S = 1000.0, 100.0
 _LOOKS_PER_ROUTE = 6
 
 
@@ -29,7 +30,11 @@ class Routes:
         """
         network = self._surface.network
         along_m = np.r_[0.0, network.length_m[cells].cumsum()]
-        ends = np.r_[np.flatnonzero(network.vertex_is_junction[network.head[cells]]) + 1, len(cells)]
+        is_end = network.vertex_is_junction[network.head[cells]]
+        if itinerary.flight.departs:
+            # A step that ended on the runway would pay for both the queue and the virtual wait.
+            is_end &= ~np.logical_and.accumulate(network.zones[cells[::-1]] != 0)[::-1]
+        ends = np.r_[np.flatnonzero(is_end) + 1, len(cells)]
         for _ in range(self._settings.steps):
             if here < itinerary.pushback_count:
                 here = itinerary.pushback_count
@@ -61,7 +66,8 @@ class Routes:
             return
         queue = [(cost, len(kept), cell, 0) for cost, cell in self._turnings(itinerary, kept, remaining)]
         heapq.heapify(queue)
-        parents, limit = [kept], queue[0][0] + _MAX_DETOUR if queue else 0.0
+        detour = _DETOUR_M + self._surface.problem.time_weight * _DETOUR_S
+        parents, limit = [kept], queue[0][0] + detour if queue else 0.0
         while queue and queue[0][0] <= limit:
             cost, position, cell, parent = heapq.heappop(queue)
             onward = self._router.descend(cell, itinerary.own_moves, remaining)

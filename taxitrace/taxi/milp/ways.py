@@ -177,8 +177,8 @@ class Ways:
     def _events_s(self, itinerary: Itinerary, enter_s: FloatArray) -> FloatArray:
         rules, flight = self._surface.problem.rules, itinerary.flight
         if flight.departs:
-            return np.r_[enter_s[0], enter_s, enter_s[-1] + rules.takeoff_roll_s]
-        return np.r_[flight.runway_s - rules.landing_lead_s, enter_s, enter_s[-1]]
+            return np.hstack([enter_s[0], enter_s, enter_s[-1] + rules.takeoff_roll_s])
+        return np.hstack([flight.runway_s - rules.landing_lead_s, enter_s, enter_s[-1]])
 
     def _occupation(self, itinerary: Itinerary, cells: IntArray) -> Occupation:
         surface, network, flight = self._surface, self._surface.network, itinerary.flight
