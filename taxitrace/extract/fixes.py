@@ -76,7 +76,7 @@ def middle(values: FloatArray) -> float:
 def runs(mask: BoolArray) -> IntArray:
     """The first and last index of each run of true values, as an (n, 2) array."""
     padded = np.concatenate([[False], mask, [False]])
-    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2) - [0, 1]
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2) - np.array([0, 1], dtype=np.int64)
 
 
 def clean(time_s: FloatArray, xy: FloatArray, altitude_ft: FloatArray) -> tuple[Fixes, IntArray]:

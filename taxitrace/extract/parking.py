@@ -105,7 +105,7 @@ def _still(fixes: Fixes, stay: Stay, around_s: float) -> IntArray:
 def _over_time(fixes: Fixes, first: int, last: int) -> IntArray:
     """The fixes that hold at evenly spaced moments: one fix may stand for an hour."""
     moments_s = fixes.time_s[first] + (fixes.left_s[last] - fixes.time_s[first]) * _SHARES
-    return first + fixes.time_s[first : last + 1].searchsorted(moments_s, side="right") - 1
+    return np.asarray(first + fixes.time_s[first : last + 1].searchsorted(moments_s, side="right") - 1)
 
 
 def _usual_position(fixes: Fixes, first: int, last: int) -> FloatArray:

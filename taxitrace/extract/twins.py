@@ -57,7 +57,7 @@ def _split(time_s: FloatArray, xy: FloatArray) -> IntArray:
     # Stray points and clouds of noise can be dealt into two paths too, but those are not much shorter.
     if len(switches) < _MIN_ZIGZAGS or own_m.sum() > _MAX_OWN_STEP_SHARE * other_m.sum():
         return np.zeros(len(xy), dtype=np.int64)
-    return track[kept.searchsorted(np.arange(len(xy))).clip(max=len(kept) - 1)]
+    return np.take(track, kept.searchsorted(np.arange(len(xy))), mode="clip")
 
 
 def _has_neighbour(time_s: FloatArray, xy: FloatArray) -> BoolArray:
