@@ -1,5 +1,6 @@
 """The daily run. Each one reads the settings file anew."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,8 @@ from zoneinfo import ZoneInfo
 from prefect import flow
 
 from taxitrace.flows.backfill import run_days
-from taxitrace.lake.layouts import keep_layout
+from taxitrace.lake.batch import DaysNotDoneError, Outcome
+from taxitrace.lake.layouts import Layout, keep_layout
 from taxitrace.lake.store import Store
 from taxitrace.settings import load_settings
 
@@ -19,4 +21,19 @@ def daily(config: Path | None = None, options: dict[str, Any] | None = None) -> 
     settings = load_settings(config, **options or {})
     layout = keep_layout(Store.at(settings.lake), settings)
     today = datetime.now(ZoneInfo(layout.timezone)).date()
-    run_days(settings, None, today - timedelta(days=1))
+    try:
+        _log(layout, run_days(settings, None, today - timedelta(days=1)))
+    except DaysNotDoneError as error:
+        _log(layout, error.outcomes)
+        raise
+
+
+def _log(layout: Layout, outcomes: Sequence[Outcome]) -> None:
+    """For the terminal or the journal of `taxitrace serve`."""
+    now = datetime.now(ZoneInfo(layout.timezone))
+    for day, state, detail in outcomes:
+        print(
+            f"{now:%Y-%m-%d %H:%M} {layout.code} {day or 'a file'}: {state}",
+            repr(detail) if detail else "",
+            flush=True,
+        )

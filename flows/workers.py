@@ -102,7 +102,7 @@ def _end_with_parent() -> None:
 
 
 def _cluster(address: str) -> TaskRunner[Any]:
-    from prefect_dask import DaskTaskRunner
+    from prefect_dask.task_runners import DaskTaskRunner
 
     return DaskTaskRunner(address=address)
 
@@ -115,7 +115,8 @@ def require_cluster(address: str, has_shared_server: bool) -> None:
     except ImportError:
         raise UserError("--dask needs an extra. Install it with: pip install 'taxitrace[dask]'") from None
     try:
-        with Client(address, timeout=_CONNECT_LIMIT_S, set_as_default=False) as client:
+        connect: Any = Client  # it has no annotations
+        with connect(address, timeout=_CONNECT_LIMIT_S, set_as_default=False) as client:
             client.wait_for_workers(1, timeout=_WORKER_LIMIT_S)
             hosts = set(client.run(socket.gethostname).values())
     except (OSError, ValueError) as error:

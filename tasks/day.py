@@ -2,6 +2,7 @@
 
 from prefect import Task
 
+from taxitrace.lake.catalogue import refresh_catalogue
 from taxitrace.lake.draft import Draft
 from taxitrace.lake.stages import STAGES, Stage
 from taxitrace.tasks.policy import stage_task
@@ -24,3 +25,5 @@ STAGE_TASKS = {stage.name: _task(stage) for stage in STAGES}
 @stage_task("publish")
 def publish(draft: Draft) -> None:
     draft.publish()
+    if not draft.job.store.catalogue.exists():  # it need not wait for the end of a first backfill
+        refresh_catalogue(draft.job.store)

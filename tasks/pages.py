@@ -60,7 +60,7 @@ def _trends(store: Store, variant: str | None, settings: Settings) -> pl.DataFra
     own = {(each.manifest.layout.code, each.manifest.day): each for each in all_published(store, variant)}
     standing = {(each.manifest.layout.code, each.manifest.day): each for each in all_published(store)}
     with connect(list((standing | own).values())) as connection:
-        trends = connection.sql("from trends").pl()
+        trends: pl.DataFrame = connection.sql("from trends").pl()
     paths = {key: page_path(settings.reports, result) for key, result in own.items()}
     links = pl.DataFrame(
         [

@@ -21,11 +21,11 @@ _FOLDERS = ("lake", "reports", "inbox")
 class ScheduleSettings(Section):
     cron: str = "30 4 * * *"
     """When the daily run starts, in the airport's time zone."""
-    settle_s: float = Field(10.0, ge=0, le=3600)
+    settle_s: float = Field(default=10.0, ge=0, le=3600)
     """A file in the inbox is read once it has not changed for this long."""
-    port: int = Field(4200, ge=1, le=65535)
+    port: int = Field(default=4200, ge=1, le=65535)
     """The loopback port of the Prefect server that `serve` starts when none is configured."""
-    workers: int | None = Field(None, ge=1)
+    workers: int | None = Field(default=None, ge=1)
     """How many days run at once on this machine. Default: one a core."""
     dask: str | None = None
     """The address of a Dask scheduler that runs the days instead."""

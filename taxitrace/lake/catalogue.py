@@ -13,13 +13,15 @@ from taxitrace.lake.store import DAY_GLOB, Store
 from taxitrace.lake.views import OFFLINE, literal, padded, view_statements
 
 
-def refresh_catalogue(store: Store) -> bool:
-    """Make the views, if they are not this version's. False if that has to wait for a later run."""
+def refresh_catalogue(store: Store) -> None:
+    """Make the views, if they are not this version's. While someone has the file open, they wait."""
+    if not all_published(store):
+        return
     with locked(store.private / "catalogue.lock"):
         statements = _statements(store)
         stamp = store.private / "catalogue.stamp"
         if store.catalogue.exists() and has_stamp(stamp, digest(statements)):
-            return True
+            return
         try:
             if store.catalogue.exists():  # in place, to keep what its users have added
                 _execute(str(store.catalogue), statements)
@@ -29,9 +31,8 @@ def refresh_catalogue(store: Store) -> bool:
         except duckdb.Error as error:
             reason = "it is open elsewhere" if "lock" in str(error) else str(error).splitlines()[0]
             progress.info("The views in %s stay as they are until a later run: %s.", store.catalogue, reason)
-            return False
+            return
         write_whole(stamp, digest(statements).encode())
-        return True
 
 
 def _execute(path: str, statements: list[str]) -> None:

@@ -91,17 +91,16 @@ class Lake:
 
 
 def _frame(rows: duckdb.DuckDBPyRelation) -> pl.DataFrame:
-    """Polars has no type for DuckDB's intervals, so those come as seconds and are turned into durations."""
-    if not any("INTERVAL" in str(each) for each in rows.types):
-        return rows.pl()
-    rows = rows.query("result", "from result")
+    """Polars cannot take DuckDB's intervals, so they come as seconds, or within a list as text."""
+    kinds = [str(kind) for kind in rows.types]
+    if not any("INTERVAL" in kind for kind in kinds):
+        return pl.DataFrame(rows.pl())
     columns = [
-        f"epoch(#{number})"
-        if str(kind) == "INTERVAL"
-        else f"#{number}" + "::varchar" * ("INTERVAL" in str(kind))
-        for number, kind in enumerate(rows.types, 1)
+        f"epoch(#{number})" if kind == "INTERVAL" else f"#{number}" + "::varchar" * ("INTERVAL" in kind)
+        for number, kind in enumerate(kinds, 1)
     ]
-    frame = rows.project(", ".join(columns)).pl()
-    frame.columns = rows.columns
-    spans = [name for name, kind in zip(rows.columns, rows.types, strict=True) if str(kind) == "INTERVAL"]
+    names = [name + "_" * rows.columns[:index].count(name) for index, name in enumerate(rows.columns)]
+    frame: pl.DataFrame = rows.project(", ".join(columns)).pl()
+    frame.columns = names
+    spans = [name for name, kind in zip(names, kinds, strict=True) if kind == "INTERVAL"]
     return frame.with_columns((frame[name] * 1e6).round().cast(pl.Duration("us")) for name in spans)

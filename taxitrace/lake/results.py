@@ -88,7 +88,7 @@ def _follow(link: Path) -> Result | None:
         return None
     folder = link.resolve()
     manifest = _manifest(folder) if link.is_symlink() else read_record(folder / MANIFEST_NAME, Manifest)
-    return manifest and Result(folder, manifest)
+    return None if manifest is None else Result(folder, manifest)
 
 
 @lru_cache(maxsize=512)

@@ -1,4 +1,4 @@
-"""`run`, `backfill` and `serve`, as an operations team meets them. One file, so that they share one server."""
+"""`run`, `backfill` and `serve`, as an operations team meets them. They share one server."""
 
 import json
 import resource

@@ -50,7 +50,8 @@ def test_the_catalogue_can_be_attached_and_keeps_a_users_tables(filled):
     with duckdb.connect(filled.store.catalogue) as connection:
         connection.execute("create table mine as select 42")
     (filled.store.private / "catalogue.stamp").unlink()
-    assert refresh_catalogue(filled.store)
+    refresh_catalogue(filled.store)
+    assert (filled.store.private / "catalogue.stamp").exists()
     with duckdb.connect() as connection:
         connection.execute(f"attach '{filled.store.catalogue}' as lake (read_only)")
         assert connection.sql("select count(*), (from lake.mine) from lake.movements").fetchall() == [
