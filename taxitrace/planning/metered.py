@@ -1,8 +1,10 @@
 """The scenario `metered`, and the three plans that it is compared with."""
 
+import operator
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 
+import numpy as np
 import polars as pl
 
 from taxitrace.aircraft import aircraft_facts
@@ -10,13 +12,14 @@ from taxitrace.columns.runway import METERING, SLOTS
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved
 from taxitrace.runway.choices import Method
-from taxitrace.runway.metering.first_plan import first_plan, without_gate_holds
+from taxitrace.runway.metering.drafts import in_order, without_gate_holds
 from taxitrace.runway.metering.routes import on_routes
 from taxitrace.runway.metering.slots import Entry, not_kept, read_slots
 from taxitrace.runway.metering.targets import RunwayScheduler, Target
 from taxitrace.runway.metering.taxi_schedule import schedule_taxiing
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.itinerary import Outcome
+from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.problem import METERED
 from taxitrace.taxi.tables import instant
 
@@ -44,9 +47,8 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
 
     limits = {entry.flight: entry.limits for entry in entries if entry.flight is not None}
     scheduler = RunwayScheduler(surface, known, limits, rules)
-    optimised = in_turn = _sequenced(scheduler.targets(Method.SIMULTANEOUS), settings, routing)
-    if (targets := scheduler.targets(Method.FCFS)) != optimised.targets:
-        in_turn = _sequenced(targets, settings, routing)
+    in_turn = _sequenced(scheduler.targets(Method.FCFS), settings, routing, None)
+    optimised = _sequenced(scheduler.targets(Method.SIMULTANEOUS), settings, routing, in_turn)
     # The DAG checks the plan that it stores. These three give figures too.
     for each in {in_turn.held, in_turn.not_held, optimised.not_held} - {optimised.held}:
         verify(each.problem, each.plan)
@@ -59,10 +61,32 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
     return replace(optimised.held, tables=tables)
 
 
-def _sequenced(targets: Mapping[int, Target], settings: PlanSettings, routing: Solved) -> _Sequenced:
-    rules, known, reasons = settings.metering, routing.outcome.passages, routing.outcome.reasons
-    draft = first_plan(routing.surface, known, targets, rules.max_gate_hold_s, settings.seed)
-    held, horizons = schedule_taxiing(draft, {index: each.time_s for index, each in targets.items()}, rules)
+def _sequenced(
+    targets: Mapping[int, Target], settings: PlanSettings, routing: Solved, in_turn: _Sequenced | None
+) -> _Sequenced:
+    """The optimised order goes on from the plan of the first-come one, so that only the order tells them apart."""
+    rules, reasons = settings.metering, routing.outcome.reasons
+    start = routing.outcome if in_turn is None else in_turn.held.outcome
+    known, only_gains = start.passages, in_turn is not None
+    draft = in_order(
+        routing.surface, known, targets, rules.max_gate_hold_s, only_gains=only_gains, seed=settings.seed
+    )
+    flights, earlier = list(known), Horizons()
+    if in_turn is not None:
+        flights = [
+            index
+            for index in known
+            if not np.array_equal(draft.passages[index].enter_s, known[index].enter_s)
+        ]
+        if not flights:
+            return in_turn
+        targets = {
+            index: (in_turn.targets if index in draft.declined else targets)[index] for index in targets
+        }
+        earlier = start.horizons
+    target_s = {index: each.time_s for index, each in targets.items()}
+    held, horizons = schedule_taxiing(draft, flights, target_s, rules)
+    horizons = Horizons(*map(operator.add, astuple(earlier), astuple(horizons)))
     not_held = without_gate_holds(held)
     return _Sequenced(
         targets,

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from taxitrace.planning.choices import plan_gate_choice, plan_runway_choice
+from taxitrace.planning.metered import plan_metered
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved, solve, solve_no_worse
-from taxitrace.taxi.problem import GATE_CHOICE, REPLAY, ROUTING, RUNWAY_CHOICE, Problem, Scenario
+from taxitrace.taxi.problem import GATE_CHOICE, METERED, REPLAY, ROUTING, RUNWAY_CHOICE, Problem, Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +43,14 @@ def _gate_choice(day: Day, problem: Problem) -> Solved:
     return plan_gate_choice(problem, day.settings, day.solved("routing"))
 
 
+def _metered(day: Day, problem: Problem) -> Solved:
+    return plan_metered(day.tables["movements"], day.settings, day.solved("routing"))
+
+
 SCENARIOS: dict[str, tuple[Scenario, Callable[[Day, Problem], Solved]]] = {
     "replay": (REPLAY, _replay),
     "routing": (ROUTING, _routing),
     "runway_choice": (RUNWAY_CHOICE, _runway_choice),
     "gate_choice": (GATE_CHOICE, _gate_choice),
+    "metered": (METERED, _metered),
 }

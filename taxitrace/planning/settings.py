@@ -5,6 +5,7 @@ from typing import Literal, get_args
 
 from pydantic import Field, NonNegativeFloat, field_validator
 
+from taxitrace.runway.settings import MeteringSettings
 from taxitrace.section import Section
 from taxitrace.taxi.motion import Motion
 from taxitrace.taxi.rulebook import Rulebook
@@ -16,7 +17,7 @@ from taxitrace.taxi.settings import (
     TimespaceSettings,
 )
 
-ScenarioName = Literal["replay", "routing", "runway_choice", "gate_choice"]
+ScenarioName = Literal["replay", "routing", "runway_choice", "gate_choice", "metered"]
 SCENARIO_NAMES: tuple[ScenarioName, ...] = get_args(ScenarioName)
 
 
@@ -40,6 +41,7 @@ class PlanSettings(Section):
     """Where the `calibrated` profile starts from, and what it keeps where the data is thin."""
     runway_choice: RunwayChoiceSettings = RunwayChoiceSettings()
     gate_choice: GateChoiceSettings = GateChoiceSettings()
+    metering: MeteringSettings = MeteringSettings()
     search: SearchSettings = SearchSettings()
     milp: MilpSettings = MilpSettings()
     timespace: TimespaceSettings = TimespaceSettings()

@@ -1,9 +1,11 @@
 """The runway scheduling problem in numbers, as both solvers take it."""
 
+import bisect
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 
@@ -143,7 +145,7 @@ def without(spans: Sequence[Span], gaps: Iterable[Span]) -> list[Span]:
     """What is left of sorted, disjoint spans. A gap's ends stay."""
     free, from_s = [], -math.inf
     for start_s, end_s in sorted(gaps):
-        if start_s + EPSILON_S >= from_s:
+        if start_s > -math.inf and start_s + EPSILON_S >= from_s:
             free.append((from_s, float(max(start_s, from_s))))
         from_s = max(from_s, float(end_s))
     if from_s < math.inf:
@@ -152,12 +154,20 @@ def without(spans: Sequence[Span], gaps: Iterable[Span]) -> list[Span]:
 
 
 def common(spans: Sequence[Span], others: Sequence[Span]) -> list[Span]:
-    """The times that lie in both, as sorted and disjoint spans."""
-    overlaps = ((max(one[0], other[0]), min(one[1], other[1])) for one in spans for other in others)
+    """The times that lie in both. The first spans are sorted and disjoint, and so is the result."""
+    overlaps: list[Span] = []
+    for from_s, to_s in others:
+        first = bisect.bisect_left(spans, from_s - EPSILON_S, key=itemgetter(1))
+        if inside := list(spans[first : bisect.bisect_right(spans, to_s + EPSILON_S, key=itemgetter(0))]):
+            inside[-1] = (inside[-1][0], max(inside[-1][0], min(inside[-1][1], to_s)))
+            inside[0] = (max(inside[0][0], from_s), max(inside[0][1], from_s))
+            overlaps += inside
+    if len(others) == 1:
+        return overlaps
     merged: list[Span] = []
-    for from_s, to_s in sorted(span for span in overlaps if span[0] <= span[1] + EPSILON_S):
-        if merged and from_s <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], to_s))
+    for span in sorted(overlaps):
+        if merged and span[0] <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], span[1]))
         else:
-            merged.append((from_s, max(from_s, to_s)))
+            merged.append(span)
     return merged

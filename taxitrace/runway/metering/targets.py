@@ -28,9 +28,8 @@ class Target:
     earliest_s: float
     time_s: float
     slot_s: Span  # the one that the target lies in
-    behind: dict[
-        int, float
-    ]  # the departures that pass its fix first, with the seconds that it must leave them
+    behind: dict[int, float]  # the departure just ahead of it at its fix, and the seconds between take-offs
+    restricted: bool  # by a fix or a slot
 
 
 @dataclass(frozen=True)
@@ -94,7 +93,10 @@ class RunwayScheduler:
             leaders = order[:turn][fix_s[order[:turn], position] > UNRELATED]
             # Spacings over a fix add up, so the one just ahead is enough.
             behind = {takeoffs[leader].flight: float(fix_s[leader, position]) for leader in leaders[-1:]}
-            targets[use.flight] = Target(float(self._alone[use.flight].enter_s[-1]), at_s, slot_s, behind)
+            restricted = use.operation.restrictions != Restrictions()
+            targets[use.flight] = Target(
+                float(self._alone[use.flight].enter_s[-1]), at_s, slot_s, behind, restricted
+            )
         return targets
 
     def _takeoff(self, index: int, known: Passage, limits: Restrictions) -> _Use:

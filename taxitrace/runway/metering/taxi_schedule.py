@@ -1,12 +1,13 @@
 """Step 3: pushback times for the whole day, one window of flights after another."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from taxitrace.arrays import BoolArray
-from taxitrace.runway.metering.first_plan import Draft
+from taxitrace.runway.metering.drafts import Draft
 from taxitrace.runway.metering.taxi_model import TaxiModel, Window
 from taxitrace.runway.settings import MeteringSettings
 from taxitrace.solver import Status, solve
@@ -32,15 +33,18 @@ _HIGHS_OPTIONS = {
 
 
 def schedule_taxiing(
-    draft: Draft, target_s: Mapping[int, float], settings: MeteringSettings
+    draft: Draft, flights: Collection[int], target_s: Mapping[int, float], settings: MeteringSettings
 ) -> tuple[Draft, Horizons]:
-    """The plan is free of conflicts after every window, and its cost never rises."""
+    """Times those of these flights that are delayed. The plan's cost never rises.
+
+    The last window goes first: a departure can stay on its stand only once those behind it do.
+    """
     day = _Day(draft, target_s, settings)
-    order = sorted(draft.passages, key=lambda index: draft.passages[index].enter_s[[0, -1]].sum())
+    order = sorted(filter(day.is_delayed, flights), key=lambda index: -draft.passages[index].enter_s[-1])
     size = settings.window_flights
     ended = Counter(day.solve(order[first : first + size]) for first in range(0, len(order), size))
     horizons = Horizons(ended[Status.OPTIMAL], 0, ended[Status.NO_SOLUTION], ended[Status.FEASIBLE])
-    return Draft(draft.surface, day.passages), horizons
+    return replace(draft, passages=day.passages), horizons
 
 
 class _Day:
@@ -64,6 +68,12 @@ class _Day:
         rules = problem.rules
         self._junction_s = rules.junction_gap_s + 1
         self._wake_s = max(rules.takeoff_gap_s, wake_matrix_s(rules).max() + rules.intersection_wake_s)
+
+    def is_delayed(self, index: int) -> bool:
+        """One that is not could gain nothing, and stays frozen."""
+        passage = self.passages[index]
+        alone = self._surface.unhindered(self._surface.itineraries[index], passage.cells)
+        return bool(passage.enter_s[-1] > alone.enter_s[-1] + _GAP)
 
     def solve(self, flights: Sequence[int]) -> Status:
         ways = {index: way for index in flights if (way := self._movable(index))}

@@ -1,0 +1,221 @@
+"""The scenario `metered`, on small random airports and on Orly."""
+
+import itertools
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo
+
+import numpy as np
+import polars as pl
+import pytest
+
+from support.days import extracted
+from support.problems import EPOCH, random_problem
+from taxitrace.airport.load import load_airport
+from taxitrace.errors import UserError
+from taxitrace.planning.day import calibrate_day, plan_day, verify_day
+from taxitrace.planning.metered import plan_metered
+from taxitrace.planning.settings import PlanSettings
+from taxitrace.planning.solved import solve
+from taxitrace.runway.choices import Method
+from taxitrace.runway.metering.drafts import in_order
+from taxitrace.runway.metering.routes import on_routes
+from taxitrace.runway.metering.targets import RunwayScheduler
+from taxitrace.runway.metering.taxi_schedule import schedule_taxiing
+from taxitrace.runway.settings import MeteringSettings
+from taxitrace.simulate.small import small_airport
+from taxitrace.taxi.checker import verify
+from taxitrace.taxi.problem import METERED
+from taxitrace.taxi.settings import SearchSettings
+
+
+@cache
+def routing(seed, count=24, span_s=2400, departures_only=False):
+    problem = random_problem(small_airport(seed), seed, count, span_s)
+    if departures_only:
+        problem = replace(problem, flights=tuple(each for each in problem.flights if each.departs))
+    return solve(problem, PlanSettings(search=SearchSettings(min_groups=100)))
+
+
+def metered(base, **rules):
+    names = [flight.movement_id for flight in base.problem.flights]
+    movements = pl.DataFrame({"movement_id": names, "flight_id": names, "aircraft_type": "A320"})
+    solved = plan_metered(movements, PlanSettings(metering=MeteringSettings(**rules)), base)
+    verify(solved.problem, solved.plan)
+    assert solved.outcome.passages.keys() == base.outcome.passages.keys()
+    return solved
+
+
+def departures(solved):
+    """Each with its trajectory, in order of take-off."""
+    flights = {flight.movement_id: flight for flight in solved.problem.flights}
+    pairs = [(flights[each.movement_id], each) for each in solved.plan.trajectories]
+    return sorted((pair for pair in pairs if pair[0].departs), key=lambda pair: pair[1].runway_s)
+
+
+def totals(solved, sequence, held):
+    rows = solved.tables["metering"].filter(pl.col("gate_hold_s").is_not_null(), sequence=sequence, held=held)
+    return rows.select(pl.col("taxi_time_s", "gate_hold_s", "delay_s").sum()).row(0, named=True)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_waits_move_to_the_gate_on_the_same_routes(seed):
+    base = routing(seed)
+    solved = metered(base)
+    for index, passage in solved.outcome.passages.items():
+        assert np.array_equal(passage.cells, base.outcome.passages[index].cells)
+    assert solved.outcome.horizons.fallback == 0
+    for sequence in ("fcfs", "optimised"):
+        free, held = totals(solved, sequence, False), totals(solved, sequence, True)
+        assert held["taxi_time_s"] < free["taxi_time_s"]
+        assert held["delay_s"] >= free["delay_s"] - 0.1
+    stored = sum(each.taxi_end_s - each.taxi_start_s for _, each in departures(solved))
+    assert totals(solved, "optimised", True)["taxi_time_s"] == pytest.approx(stored, abs=0.1)
+
+
+def test_the_optimised_order_pays():
+    plans = [metered(routing(seed, 30, 900, True)) for seed in range(4)]
+    fcfs_s, optimised_s = (
+        sum(totals(each, name, True)["delay_s"] for each in plans) for name in ("fcfs", "optimised")
+    )
+    assert optimised_s < fcfs_s
+
+
+@pytest.mark.parametrize("most_s", [0, 40])
+def test_no_hold_is_longer_than_the_limit_unless_the_way_out_is_blocked(most_s):
+    base = routing(1, 30, 900, True)
+    rows = (
+        metered(base, max_gate_hold_s=most_s, max_position_shift=0).tables["metering"].filter(sequence="fcfs")
+    )
+    held_s, blocked_s = (rows.filter(held=held)["gate_hold_s"].to_numpy() for held in (True, False))
+    unlimited_s = (
+        metered(base).tables["metering"].filter(sequence="fcfs", held=True)["gate_hold_s"].to_numpy()
+    )
+    assert (held_s <= np.maximum(blocked_s, most_s) + 0.01).all()
+    assert (unlimited_s > np.maximum(blocked_s, most_s) + 10).any()
+
+
+def test_the_milp_alone_turns_a_queue_into_pushback_times():
+    """Two aircraft from far-apart stands would reach one runway together. One waits a whole gap, at its gate."""
+    base = routing(0, 30, 20_000, True)
+    by_runway = sorted(departures(base), key=lambda pair: (pair[0].runway, pair[1].unhindered_time_s))
+    same = max(
+        (list(group) for _, group in itertools.groupby(by_runway, lambda pair: pair[0].runway)), key=len
+    )
+    flights = [
+        replace(flight, ready_s=(ready_s := 1000 - each.unhindered_time_s), stand_s=ready_s, wake_group="D")
+        for flight, each in (same[0], same[-1])
+    ]
+    start = solve(replace(base.problem, flights=tuple(flights)), PlanSettings())
+    known, rules = start.outcome.passages, MeteringSettings()
+    targets = RunwayScheduler(on_routes(start.surface, METERED, known, {}), known, {}, rules).targets(
+        Method.FCFS
+    )
+    draft = in_order(start.surface, known, targets, 900, only_gains=False, seed=0)
+    follower = max(known, key=lambda index: draft.passages[index].enter_s[-1])
+    draft = replace(draft, passages=known)
+    held, _ = schedule_taxiing(draft, known, {index: each.time_s for index, each in targets.items()}, rules)
+    ready_s = start.surface.itineraries[follower].flight.ready_s
+    assert known[follower].enter_s[0] == pytest.approx(ready_s)
+    assert held.passages[follower].enter_s[[0, -1]] == pytest.approx([ready_s + 60, 1060], abs=0.01)
+
+
+def clock(solved, seconds):
+    return f"{(EPOCH + timedelta(seconds=seconds)).astimezone(ZoneInfo(solved.problem.airport.timezone)):%Y-%m-%d %H:%M:%S}"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_fixes_and_slots_are_kept(seed, tmp_path):
+    base = routing(seed, 30, 1800, True)
+    leaving = departures(base)
+    slot_s = {flight.movement_id: int(each.runway_s) + 500 for flight, each in leaving[1::5]}
+    bound = [flight.movement_id for flight, _ in leaving[::2]]
+    rows = [
+        f"{name},{'north' * (name in bound)},{clock(base, slot_s[name]) if name in slot_s else ''}"
+        for name in sorted({*bound, *slot_s})
+    ]
+    (tmp_path / "slots.csv").write_text("\n".join(["flight,fix,cfr", *rows, "GHOST,north,"]))
+    solved = metered(
+        base, slots=tmp_path / "slots.csv", fixes={"NORTH": {"miles_in_trail": 20, "speed_kt": 300}}
+    )
+    takeoff_s = {flight.movement_id: each.runway_s for flight, each in departures(solved)}
+    assert np.diff(sorted(takeoff_s[name] for name in bound)).min() > 240 - 0.01
+    assert all(-120.01 < takeoff_s[name] - time_s < 60.01 for name, time_s in slot_s.items())
+    assert solved.tables["slots"]["outcome"].to_list() == ["kept"] * len(rows) + ["no_such_departure"]
+
+
+def test_a_slot_that_cannot_be_kept_is_reported(tmp_path):
+    base = routing(1, 30, 1800, True)
+    (early, early_way), *others = departures(base)
+    one, other = [flight.movement_id for flight, _ in others if flight.runway == others[-1][0].runway][-2:]
+    window = "/".join(clock(base, others[-1][1].runway_s + late_s) for late_s in (300, 330))
+    rows = [
+        f"{early.movement_id},{clock(base, early_way.runway_s - 900)},",
+        f"{one},,{window}",
+        f"{other},,{window}",
+    ]
+    (tmp_path / "slots.csv").write_text("\n".join(["flight,edct,windows", *rows]))
+    first, *pair = metered(base, slots=tmp_path / "slots.csv").tables["slots"]["outcome"]
+    assert (first, sorted(pair)) == ("slot_missed", ["kept", "slot_missed"])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_held_aircraft_leaves_before_the_next_arrival_needs_its_stand(seed, tmp_path):
+    base = routing(seed, 40, 30_000)
+    flight, way, comer = next(
+        (flight, way, other)
+        for flight, way in departures(base)
+        for other in base.problem.flights
+        if other.gate == flight.gate and not other.departs and other.ready_s > flight.ready_s
+    )
+    shift_s = flight.ready_s + 500 - comer.ready_s
+    comer = replace(
+        comer, **{name: getattr(comer, name) + shift_s for name in ("ready_s", "runway_s", "stand_s")}
+    )
+    base = solve(replace(base.problem, flights=(flight, comer)), PlanSettings())
+    (tmp_path / "slots.csv").write_text(
+        f"flight,cfr\n{flight.movement_id},{clock(base, way.runway_s + 1500)}"
+    )
+    solved = metered(base, slots=tmp_path / "slots.csv", max_gate_hold_s=3600)
+    leaver, arrival = solved.plan.trajectories
+    assert flight.ready_s + 200 < leaver.taxi_start_s < arrival.taxi_end_s
+    assert arrival.taxi_end_s == pytest.approx(base.plan.trajectories[1].taxi_end_s, abs=0.1)
+    assert solved.tables["slots"]["outcome"].to_list() == ["kept"]
+
+
+@pytest.mark.parametrize(
+    ("text", "complaint"),
+    [
+        ("flight,gate\nF1,3", "no column fix, edct, cfr or windows"),
+        ("flight,fix\n{0},NORTH", "The rules have no fixes"),
+        ("flight,cfr\n{0},soon", "line 2: cfr cannot be 'soon'"),
+        ("flight,date,cfr\n{0},1 May,09:00", "date cannot be '1 May'"),
+        ("flight,cfr\n{0},{1}\n{0},{1}", "line 3: an earlier row is for the same departure"),
+    ],
+)
+def test_mistakes_in_the_file_of_slots(text, complaint, tmp_path):
+    flight, way = departures(base := routing(0))[0]
+    (tmp_path / "slots.csv").write_text(text.format(flight.movement_id, clock(base, way.runway_s)))
+    with pytest.raises(UserError, match=complaint):
+        metered(base, slots=tmp_path / "slots.csv")
+
+
+def test_a_day_of_arrivals_has_nothing_to_meter():
+    problem = routing(0).problem
+    base = solve(
+        replace(problem, flights=tuple(each for each in problem.flights if not each.departs)), PlanSettings()
+    )
+    assert metered(base).objective == base.objective
+
+
+def test_orly_is_metered_and_passes_the_checker(shared_data):
+    airport, day = load_airport(shared_data / "orly" / "LFPO.overpass.json"), date(2021, 10, 7)
+    tables = extracted(airport, [shared_data / "orly" / "trk20211007_12_18.csv"])
+    settings = PlanSettings(scenarios=("routing", "metered"))
+    tables |= calibrate_day(airport, tables, settings)
+    tables |= plan_day(airport, day, tables, settings)
+    verify_day(airport, day, tables, settings)
+    taxi_s = dict(tables["plans"].group_by("scenario").agg(pl.col("taxi_time_s").sum()).iter_rows())
+    assert taxi_s["metered"] < taxi_s["routing"]
+    assert tables["metering"].height == 4 * tables["plans"].filter(scenario="metered").height
