@@ -1,5 +1,6 @@
 """The `taxitrace` command."""
 
+import gc
 import importlib
 import logging
 import os
@@ -47,6 +48,7 @@ def _show_version(wanted: bool) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # by default, collecting takes a good part of the time of the large imports
     progress = logging.getLogger("taxitrace.progress")
     progress.setLevel(logging.INFO)
     handler = ProgressHandler()

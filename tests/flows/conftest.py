@@ -45,7 +45,7 @@ def served(tmp_path_factory, environment):
         "PREFECT_RUNNER_POLL_FREQUENCY": "2",
         "PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS": "2",
     }
-    arguments = ["serve", "--cron", "* * * * *", "--port", port, "--workers", 1]
+    arguments = ["serve", "--cron", "* * * * *", "--port", port]
     with Command(served.project, environment | quick, *arguments) as serve:
         serve.wait_for("Serving")
         yield served

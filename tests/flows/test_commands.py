@@ -106,18 +106,19 @@ def test_a_kill_a_full_disk_an_analyst_and_two_runs_at_once(project, taxitrace):
     total, seen = "select count(*), sum(taxi_time_s) from movements", set()
     with duckdb.connect(project.store.catalogue) as analyst:
         (project.store.private / "catalogue.stamp").unlink()  # as after an upgrade
-        old = analyst.sql(total).fetchone()
+        old = analyst.sql(total).fetchall()[0]
         with locked(project.store.day_lock(AIRPORT.code, DAY)):
             runs = [taxitrace("run", tracks), taxitrace("run", tracks)]
             for run in runs:
                 run.wait_for("waiting for another run")
         wait_until(
             lambda: (
-                seen.add(analyst.sql(total).fetchone()) or all(run.process.poll() is not None for run in runs)
+                seen.add(analyst.sql(total).fetchall()[0])
+                or all(run.process.poll() is not None for run in runs)
             ),
             0.2,
         )
-        new = analyst.sql(total).fetchone()
+        new = analyst.sql(total).fetchall()[0]
     said = "".join(run.finish(0).stderr for run in runs)
     assert (said.count(": extract is unchanged"), said.count(": compare")) == (1, 1)
     assert seen == {old, new} != {old}
