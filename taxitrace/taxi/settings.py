@@ -77,7 +77,7 @@ class TimespaceSettings(Section):
     """A solution is optimal when none can be better by more than this many metres of the objective."""
     node_limit: PositiveInt = 200
     """Branch-and-bound nodes for one solve. This limit gives the same plan on any machine."""
-    time_limit_s: PositiveFloat = 60.0
+    time_limit_s: PositiveFloat = 300.0
     """For one solve. A plan that met this limit depends on the machine, and says so."""
 
     @model_validator(mode="after")

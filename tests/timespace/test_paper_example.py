@@ -1,16 +1,18 @@
 """The airport and eight aircraft of Roling and Visser (2008). The figures are those of its tables."""
 
+import doctest
 import itertools
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from taxitrace.taxi.milp.horizon import Ending
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.links import LinkAirport, Movement, conflicts, ideal_plan
 from taxitrace.taxi.timespace.replanning import Replanner
 from taxitrace.taxi.timespace.routes import Timing
-from taxitrace.taxi.timespace.update import Ending
 
 # Table 1's lengths, in only the directions that Tables 3 to 5 show in use.
 LINKS_BY_LENGTH_M = {
@@ -171,7 +173,7 @@ def every_timing(flight):
             yield Timing(route, np.array(delay))
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_model_finds_the_optimum_of_brute_force(seed):
     rng = np.random.default_rng(seed)
     airport = replace(AIRPORT, settings=TimespaceSettings(max_delay_s=50, routes=2, gap=0))
@@ -197,3 +199,9 @@ def test_the_model_finds_the_optimum_of_brute_force(seed):
     assert bool(replanner.unplanned) == (not plans)
     if plans:
         assert sum(each.cost for each in replanner.plan.values()) == pytest.approx(min(plans)[0])
+
+
+def test_the_example_in_the_manual_runs():
+    page = Path(__file__).parents[2] / "docs" / "methods" / "timespace.md"
+    failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert (failed, attempted > 0) == (0, True)

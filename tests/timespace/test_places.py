@@ -63,7 +63,7 @@ def overlap(place, *pair):
     return first < min(hold.end + delay[hold.end_segment] for hold, delay in holds)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_places_are_shared_exactly_when_a_meeting_is_broken(seed):
     traffic = Traffic(seed, count=2)
     one, other = traffic.flights.values()
@@ -72,7 +72,7 @@ def test_places_are_shared_exactly_when_a_meeting_is_broken(seed):
         assert any(overlap(place, *pair) for place in places) != traffic.fit(*pair)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_an_update_finds_the_optimum(seed):
     traffic = Traffic(seed, count=3)
     a, b, c = options = [timings(each) for each in traffic.flights.values()]

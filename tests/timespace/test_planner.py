@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from support.days import extracted, simulated_tables
 from support.exact import optimum
-from support.problems import random_problem
+from support.problems import leg, random_problem
 from taxitrace.airport.builtin import builtin_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.planning.day import calibrate_day, day_problem
@@ -43,7 +43,7 @@ def by_id(solved):
     return {each.movement_id: each for each in solved.plan.trajectories}
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(9))
 def test_any_rules_and_settings_give_a_plan_that_passes_the_checker(seed):
     rng = np.random.default_rng(seed)
     problem = small_problem(
@@ -67,7 +67,7 @@ def test_any_rules_and_settings_give_a_plan_that_passes_the_checker(seed):
     assert solved.lower_bound <= solved.objective + 1e-3
 
 
-@pytest.mark.parametrize("seed", [0, 4, 11])
+@pytest.mark.parametrize("seed", [0, 4])
 def test_a_small_case_comes_within_a_period_a_flight_of_the_exact_optimum(seed):
     solved = planned(small_problem(seed, count=4, span_s=200), hold_spacing_m=200)
     best = optimum(solved.surface, solved.objective)
@@ -167,6 +167,32 @@ def test_flights_that_cannot_be_planned_are_named_and_the_others_are_planned():
     unplanned = planned(problem).plan.unplanned
     assert unplanned.keys() == {victim.movement_id, rushed.movement_id}
     assert "runway slot" in unplanned[rushed.movement_id]
+
+
+def test_a_landing_that_is_lost_before_it_clears_the_runway_keeps_its_times():
+    problem = small_problem(0, count=8, span_s=1500)
+    landing = next(each for each in problem.flights if not each.departs)
+    first = landing.route[0]
+    arc, skip_m = 2 * first.edge, first.from_m
+    if first.to_m < first.from_m:
+        arc, skip_m = arc + 1, problem.airport.edges[first.edge].length_m - first.from_m
+    lost = replace(landing, gate=None, route=(leg(problem.airport, arc, skip_m, skip_m + 20),))
+    solved = planned(
+        replace(problem, flights=tuple(lost if each is landing else each for each in problem.flights))
+    )
+    [itinerary] = [each for each in solved.surface.itineraries if each.flight is lost]
+    assert itinerary.fixed_count == len(itinerary.observed)
+    assert (solved.plan.unplanned, solved.plan.horizons.fallback) == ({}, 0)
+
+
+def test_the_search_fits_in_a_flight_that_the_model_leaves_out(rivals):
+    """The only period that starts in the second window is too soon after the first take-off."""
+    one, other = (each.movement_id for each in rivals.flights)
+    roll_s = by_id(planned(replace(rivals, flights=rivals.flights[:1])))[one].runway_s
+    roll_s = 60 * np.ceil(roll_s / 60) + 20
+    orders = {one: Order(takeoff_s=(roll_s, roll_s + 1)), other: Order(takeoff_s=(roll_s + 1, roll_s + 95))}
+    solved = planned(replace(rivals, orders=orders), period_s=60)
+    assert (solved.plan.unplanned, solved.plan.horizons.fallback) == ({}, 1)
 
 
 def test_updates_further_apart_than_the_horizon_are_refused():

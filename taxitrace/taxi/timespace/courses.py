@@ -44,7 +44,8 @@ class Courses:
         known = 0 if itinerary.flight.departs else itinerary.fixed_count + 1
         past_s = self.surface.unhindered(itinerary, cells).enter_s[:known]
         if known > len(cells):
-            return self.ways.as_planned(index, Passage(cells, past_s))
+            landing = self.ways.as_planned(index, Passage(cells, past_s))
+            return replace(landing, least_delay_s=np.zeros(1), most_delay_s=np.zeros(1))
         holds = self._holding_points(itinerary, cells, spacing_m)
         if (way := self.ways.movable(index, cells, past_s, holds, (-np.inf, np.inf))) is None:
             return None

@@ -1,14 +1,16 @@
 """The planner `timespace`: a day's traffic, planned in updates."""
 
 import itertools
-from collections import Counter, deque
+from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.itinerary import Outcome, Passage, Surface
+from taxitrace.taxi.milp.horizon import Ending
 from taxitrace.taxi.milp.routes import Routes
-from taxitrace.taxi.milp.ways import NOTHING
+from taxitrace.taxi.milp.ways import NOTHING, TOLERANCE_S
 from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.runway_rules import fixed_runway_uses
 from taxitrace.taxi.search.planner import Search
@@ -17,10 +19,10 @@ from taxitrace.taxi.timespace.courses import Courses
 from taxitrace.taxi.timespace.occupancy import Occupancy
 from taxitrace.taxi.timespace.release import release
 from taxitrace.taxi.timespace.replanning import Replanner
-from taxitrace.taxi.timespace.routes import Flight, Timing
-from taxitrace.taxi.timespace.update import Ending
+from taxitrace.taxi.timespace.routes import Flight, Route, Timing
 
 _ALL_STEPS = 100  # so that a route may part from the others anywhere
+_REPAIR_S = 1800.0  # the search may move the flights that are ready this close to one that was left out
 _NO_ROUTE = "no legal route joins its runway and its stand"
 _NO_TIME = "none of its routes is short enough for the times by which its stand or its runway slot is needed"
 _TOO_LATE = "no way clear of the other traffic was found within the maximum delay (timespace.max_delay_s)"
@@ -29,7 +31,7 @@ _TOO_LATE = "no way clear of the other traffic was found within the maximum dela
 def plan_timespace(surface: Surface, costs: CostToGo, settings: TimespaceSettings, seed: int) -> Outcome:
     day = _Day(surface, costs, settings)
     endings = day.plan_updates()
-    if day.latest_end_s.keys() - day.passages.keys():
+    if len(day.passages) < len(day.routable):
         day.fit_in_by_search(seed)
     passages = day.passages
     if not surface.problem.scenario.holds_at_gate:
@@ -53,10 +55,11 @@ class _Day:
         self._surface, self._costs, self._settings = surface, costs, settings
         self._alternatives = Routes(surface, costs, MilpSettings(steps=_ALL_STEPS, routes=settings.routes))
         self.courses = Courses(surface, settings)
+        self.routable = {index: each.cells for index, each in enumerate(costs.alone) if each is not None}
         self.leaders = self._find_leaders()
         self.fixed = self._fixed_traffic()
         self.passages: dict[int, Passage] = {}
-        self.latest_end_s: dict[int, float] = {}  # of each flight that has a route
+        self.latest_end_s: dict[int, float] = {}  # of each flight with a route that meets its time limits
 
     def _find_leaders(self) -> dict[int, frozenset[int]]:
         """Whom each flight follows on its stand, and in a take-off order that must be kept."""
@@ -65,7 +68,7 @@ class _Day:
         ranked = sorted(
             (surface.strip(each.runway), each.order.takeoff_rank, index)
             for index, each in enumerate(surface.itineraries)
-            if each.flight.departs and each.order.takeoff_rank is not None
+            if index in self.routable and each.flight.departs and each.order.takeoff_rank is not None
         )
         pairs += [(one[2], other[2]) for one, other in itertools.pairwise(ranked) if one[0] == other[0]]
         leaders = dict.fromkeys(range(len(surface.itineraries)), frozenset[int]())
@@ -83,11 +86,10 @@ class _Day:
         return timings
 
     def _flight(self, index: int) -> Flight:
-        courses, routes = self.courses, []
-        if (alone := self._costs.alone[index]) is not None:
-            for cells in self._alternatives.choices(index, alone.cells, 0):
-                if way := courses.way(index, cells, self._settings.hold_spacing_m):
-                    routes += itertools.islice(courses.routes(way), 1)
+        courses, routes = self.courses, list[Route]()
+        for cells in self._alternatives.choices(index, self.routable[index], 0):
+            if way := courses.way(index, cells, self._settings.hold_spacing_m):
+                routes += itertools.islice(courses.routes(way), 1)
         if routes:
             ends_s = (courses.passage(Timing(each, each.most_delay)).enter_s[-1] for each in routes)
             self.latest_end_s[index] = max(ends_s)
@@ -96,49 +98,50 @@ class _Day:
 
     def plan_updates(self) -> Counter[Ending | None]:
         """Only the flights around the horizon are kept in the model's form, which takes much memory."""
-        settings, courses = self._settings, self.courses
-        step, horizon = settings.periods(settings.update_s), settings.periods(settings.planning_horizon_s)
-        ready = [courses.period(each.flight.ready_s) for each in self._surface.itineraries]
-        replanner = Replanner(settings, Occupancy(courses.meetings), self.fixed)
-        to_come, now, endings = (
-            deque(range(len(ready))),
-            min(ready, default=0) - horizon,
-            Counter[Ending | None](),
-        )
+        replanner = Replanner(self._settings, Occupancy(self.courses.meetings), self.fixed)
+        turnaround = self._settings.periods(self._surface.problem.rules.min_turnaround_s)
         flights: dict[int, Flight] = {}
-        seen: set[int] = set()
-        turnaround = settings.periods(self._surface.problem.rules.min_turnaround_s)
-        while to_come:
-            now += step * max(1, (ready[to_come[0]] - horizon - now) // step + 1)
-            due = set()
-            while to_come and ready[to_come[0]] < now + horizon:
-                due.add(to_come.popleft())
-            while due := due - seen:
-                seen |= due
-                flights |= {index: self._flight(index) for index in sorted(due)}
-                due = {leader for index in due for leader in self.leaders[index]}
-            flights = {
-                index: each
-                for index, each in flights.items()
-                if each.routes
-                and (index not in replanner.plan or replanner.plan[index].span[1] + turnaround > now)
-            }
+        endings = Counter[Ending | None]()
+        for now, due in self._updates():
+            for index, timing in replanner.plan.items():
+                if timing.span[1] + turnaround < now:
+                    del flights[index]
+            flights |= {index: self._flight(index) for index in due}
             endings[replanner.update(now, flights)] += 1
-            self.passages |= {index: courses.passage(each) for index, each in replanner.plan.items()}
+            self.passages |= {index: self.courses.passage(each) for index, each in replanner.plan.items()}
         return endings
+
+    def _updates(self) -> Iterator[tuple[int, list[int]]]:
+        """The period of each update that has new flights, and those flights with all that they follow."""
+        settings, itineraries = self._settings, self._surface.itineraries
+        step, horizon = settings.periods(settings.update_s), settings.periods(settings.planning_horizon_s)
+        to_come = set(self.routable)
+        for number, ready in itertools.groupby(
+            self.routable,
+            lambda index: (self.courses.period(itineraries[index].flight.ready_s) - horizon) // step,
+        ):
+            due, more = set[int](), set(ready)
+            while more := more & to_come:
+                due, to_come = due | more, to_come - more
+                more = {leader for index in more for leader in self.leaders[index]}
+            if due:
+                yield (number + 1) * step, sorted(due)
 
     def fit_in_by_search(self, seed: int) -> None:
         """The flights that the model left out may fit on other routes, or with waits at other places."""
         search = Search(self._surface, self._costs, seed)
         for index, passage in self.passages.items():
             search.adopt(index, passage)
+        flights = search.flights
+        missing_s = flights["ready_s"][flights["movable"] & ~flights["placed"]]
+        flights["movable"] &= (np.abs(flights["ready_s"][:, None] - missing_s) < _REPAIR_S).any(axis=1)
         search.complete()
-        if (search.flights["movable"] & ~search.flights["placed"]).any():
+        if (flights["movable"] & ~flights["placed"]).any():
             search.improve(SearchSettings())
         passages = {
             index: each
             for index, each in search.outcome().passages.items()
-            if each.enter_s[-1] <= self.latest_end_s.get(index, np.inf) + 1e-6
+            if each.enter_s[-1] <= self.latest_end_s.get(index, np.inf) + TOLERANCE_S
         }
         if len(passages) > len(self.passages):
             self.passages = passages

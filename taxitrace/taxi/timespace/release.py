@@ -22,32 +22,26 @@ def release(
 ) -> dict[int, Passage]:
     """Routes and take-off times stay, and so does the objective. The first to take off moves up first."""
     passages, ways, itineraries = dict(passages), courses.ways, courses.surface.itineraries
-    planned = {index: courses.fixed(ways.as_planned(index, each), index) for index, each in passages.items()}
-    # Whoever moves up stays within the span from its ready time to its end.
-    traffic = [*planned, *(None for _ in fixed)]
-    spans = np.array([each.span for each in (*planned.values(), *fixed)]).reshape(-1, 2)
+    row_of = {index: row for row, index in enumerate(passages)}
+    traffic = [*(courses.fixed(ways.as_planned(index, passages[index]), index) for index in row_of), *fixed]
+    spans = np.array([each.span for each in traffic]).reshape(-1, 2)
     for index in sorted(passages, key=lambda index: passages[index].enter_s[-1]):
-        passage, flight = passages[index], itineraries[index].flight
+        passage, flight, row = passages[index], itineraries[index].flight, row_of[index]
         if not flight.departs or passage.enter_s[0] <= flight.ready_s:
             continue
-        spans[traffic.index(index), 0] += courses.period(flight.ready_s - passage.enter_s[0])
-        first, end = spans[traffic.index(index)]
-        near = np.flatnonzero((spans[:, 0] < end) & (spans[:, 1] > first)).tolist()
-        others = [
-            fixed[row - len(planned)] if (key := traffic[row]) is None else planned[key] for row in near
-        ]
-        others += [planned[leader] for leader in leaders[index] if leader in planned]
-        if sooner := _soonest(courses, index, passage, others):
-            passages[index] = sooner
-            planned[index] = courses.fixed(ways.as_planned(index, sooner), index)
+        spans[row, 0] += courses.period(flight.ready_s - passage.enter_s[0])
+        near = np.flatnonzero((spans[:, 0] < spans[row, 1]) & (spans[:, 1] > spans[row, 0])).tolist()
+        near += [row_of[leader] for leader in leaders[index] if leader in row_of]
+        if sooner := _soonest(courses, index, passage, [traffic[other] for other in near]):
+            passages[index], traffic[row] = sooner, courses.fixed(ways.as_planned(index, sooner), index)
     return passages
 
 
 def _soonest(courses: Courses, index: int, passage: Passage, others: list[Timing]) -> Passage | None:
     if (way := courses.way(index, passage.cells, _QUEUE_SPACING_M)) is None:
         return None
-    delay_s = max(0.0, passage.enter_s[-1] - way.earliest_s[-2])
-    least_s = np.r_[way.least_delay_s[:-1], delay_s]
+    delay_s = passage.enter_s[-1] - way.earliest_s[-2]
+    least_s = np.r_[way.least_delay_s[:-1], max(0.0, delay_s)]
     way = replace(way, least_delay_s=least_s, most_delay_s=way.most_delay_s.clip(max=delay_s))
     found, occupancy = [], Occupancy(courses.meetings)
     for route in courses.routes(way):

@@ -10,11 +10,12 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from taxitrace.arrays import IntArray
+from taxitrace.taxi.milp.horizon import Ending
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.lattice import Lattice, cheapest, lattice
 from taxitrace.taxi.timespace.occupancy import Occupancy
 from taxitrace.taxi.timespace.routes import Flight, Route, Timing
-from taxitrace.taxi.timespace.update import Ending, Link, Update
+from taxitrace.taxi.timespace.update import Link, Update
 
 
 class Replanner:

@@ -7,12 +7,12 @@ are then the optimum of the whole model, most of which was never built (Standley
 import itertools
 import time
 from collections.abc import Callable, Collection, Mapping
-from enum import IntEnum
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from taxitrace.solver import Status, solve
+from taxitrace.taxi.milp.horizon import Ending
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.lattice import Lattice, cheapest
 from taxitrace.taxi.timespace.model import Group, Model
@@ -35,15 +35,6 @@ _HIGHS_OPTIONS: dict[str, bool | int | float | str] = {
     "mip_find_analytic_centre": False,
     "mip_detect_symmetry": False,
 }
-
-
-class Ending(IntEnum):
-    """An update ends as the worst of its groups."""
-
-    OPTIMAL = 0
-    NODE_LIMIT = 1
-    TIME_LIMIT = 2
-    FALLBACK = 3
 
 
 class Update:
