@@ -36,9 +36,7 @@ def main() -> None:
 
     in_fold = [pl.col("index") % FOLDS == fold for fold in range(FOLDS)]
     held_out = [replayed("calibrated", movements.filter(~each), movements.filter(each)) for each in in_fold]
-    print(
-        "| Motion | Flights | Replay's total time against observed | Median error per flight |\n|---|---|---|---|"
-    )
+    print("| Motion | Flights | Total time against observed | Median error per flight |\n|---|---|---|---|")
     for name, rows in {
         "`paper`": replayed("paper", movements, movements),
         "`calibrated`": replayed("calibrated", movements, movements),

@@ -94,6 +94,10 @@ def words(name: str | None) -> str:
     return name.replace("_", " ").capitalize() if name else MISSING
 
 
+def terminal(name: str | None) -> str:
+    return name or "other stands"
+
+
 def plural(count: float, noun: str, nouns: str | None = None) -> str:
     """1 flight, 1,200 flights."""
     return f"{number(count)} {noun if count == 1 else nouns or noun + 's'}"
@@ -116,6 +120,7 @@ FILTERS: dict[str, Callable[..., str]] = {
     "long_date": long_date,
     "text": text,
     "words": words,
+    "terminal": terminal,
     "plural": plural,
     "listed": listed,
 }

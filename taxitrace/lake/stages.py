@@ -52,6 +52,12 @@ def _verify(day: DayData) -> Tables:
     return verify_day(day.airport, day.day, day.tables, day.settings.plan)
 
 
+def _analyse(day: DayData) -> Tables:
+    from taxitrace.analysis.day import analyse_day
+
+    return analyse_day(day.airport, day.tables, day.settings.extract.min_hold_s)
+
+
 def _pushback(day: DayData) -> Tables:
     from taxitrace.pushback.day import score_day
 
@@ -78,6 +84,7 @@ _METHODS = (
     Stage("calibrate", _calibrate, after=("extract",), settings=("plan",)),
     Stage("plan", _plan, after=("extract", "calibrate"), settings=("plan",)),
     Stage("verify", _verify, after=("extract", "calibrate", "plan"), settings=("plan",)),
+    Stage("analyse", _analyse, after=("extract", "plan"), settings=("extract",)),
     Stage("pushback", _pushback, after=("extract",), settings=("pushback", "plan"), reads_policies=True),
 )
 _METHOD_NAMES = tuple(stage.name for stage in _METHODS)

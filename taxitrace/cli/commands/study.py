@@ -1,0 +1,154 @@
+"""`taxitrace study`."""
+
+from __future__ import annotations
+
+import datetime as dt
+import logging
+import math
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from taxitrace.cli.options import (
+    ConfigOption,
+    FormatOption,
+    LakeOption,
+    PlannerOption,
+    ProfileOption,
+    ReportsOption,
+    date_option,
+)
+from taxitrace.cli.output import Format, note, print_frame
+from taxitrace.errors import UserError
+
+if TYPE_CHECKING:
+    from taxitrace.lake import Lake
+    from taxitrace.planning.settings import PlanSettings
+    from taxitrace.planning.study import Trial
+
+_MOST_WEIGHTS = 200
+
+
+class Study(StrEnum):
+    WEIGHT = "weight"
+    VIRTUAL_WAIT = "virtual-wait"
+    DIRECTIONS = "directions"
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer()
+    group.callback(invoke_without_command=True)(study)
+    app.add_typer(group, name="study")
+
+
+def study(
+    context: typer.Context,
+    only: Annotated[list[Study] | None, typer.Option(help="Run only this study. Can be repeated.")] = None,
+    airport: Annotated[
+        str | None, typer.Option(metavar="CODE", help="Needed if the lake has several.")
+    ] = None,
+    date: Annotated[dt.date | None, date_option("--date", "Default: the lake's latest day.")] = None,
+    hours: Annotated[
+        str | None, typer.Option(metavar="17:00-18:00", help="Default: the busiest hour.")
+    ] = None,
+    weights: Annotated[
+        str, typer.Option(metavar="A,B|FROM:TO:STEP", help="Chen and Hanaoka's are 0.5:20:0.5.")
+    ] = "0.5,1,1.5,2,3,5,7,10,15,20",
+    planner: PlannerOption = None,
+    profile: ProfileOption = None,
+    format: FormatOption = Format.TABLE,
+    lake: LakeOption = None,
+    reports: ReportsOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """Plan an hour of the lake again: over the weight of time, the virtual wait, and one-way taxiways.
+
+    It prints the totals and writes a page. The virtual wait is that of the planner milp, which is slow.
+
+    Example: taxitrace study --only weight --hours 17:00-18:00
+    """
+    if context.invoked_subcommand is not None:
+        return
+    import polars as pl
+
+    from taxitrace.lake import open_lake
+    from taxitrace.lake.disk import write_whole
+    from taxitrace.planning.study import run_trials
+    from taxitrace.reports.study import render_study
+    from taxitrace.settings import load_settings, with_options
+
+    swept = _weights(weights)
+    settings = load_settings(config, lake=lake, reports=reports)
+    source = open_lake(settings.lake)
+    chosen = _chosen_day(source, airport, date)
+    code, day = chosen["airport"], chosen["day"]
+    hours = hours or settings.plan.hours or _busiest_hour(source, chosen)
+    plan = with_options(settings, plan={"hours": hours, "planner": planner, "profile": profile}).plan
+    trials = _trials(plan, only or list(Study), swept)
+    about = f"{code}, {day}, {plan.hours}" + ", simulated traffic" * chosen["simulated"]
+    note(f"Studying {about}, in {len(trials)} plans.")
+
+    def progress(done: int) -> None:
+        bar = ("Plans", done, len(trials))
+        logging.getLogger("taxitrace.progress").info("%s: %d of %d", *bar, extra={"bar": bar})
+
+    seen = {name: source.table(name, airport=code, day=day) for name in ("movements", "route_legs", "holds")}
+    rows = run_trials(source.layout(code, day), day, seen, trials, progress)
+    if not rows["movements"].any():
+        raise UserError(f"No movement of {about} has taxiing to plan. Give other --hours or another --date.")
+    rows = rows.with_columns(simulated=pl.lit(chosen["simulated"]))
+    print_frame(rows, format)
+    subtitle = (
+        f"{day}, {plan.hours}. Routing of {rows['movements'][0]} movements, with the profile {plan.profile}."
+    )
+    path = settings.reports / code / f"{day}_study_{str(plan.hours).replace(':', '')}.html"
+    write_whole(path, render_study(rows, f"Planning study of {code}", subtitle, chosen["simulated"]).encode())
+    note(f"Page: {path}")
+
+
+def _weights(text: str) -> list[float]:
+    mistake = UserError(
+        f"Cannot read --weights {text!r}. Give up to {_MOST_WEIGHTS} from 0 up, as 1,5,10 or 0.5:20:0.5."
+    )
+    try:
+        if ":" in text:
+            first, last, step = map(float, text.split(":"))
+            count = min(math.floor((last - first) / step + 1e-9), _MOST_WEIGHTS) + 1
+            weights = [round(first + step * each, 9) for each in range(count)]
+        else:
+            weights = [float(each) for each in text.split(",")]
+    except (ValueError, ArithmeticError):
+        raise mistake from None
+    if not 0 < len(weights) <= _MOST_WEIGHTS or not all(0 <= each < math.inf for each in weights):
+        raise mistake
+    return sorted(set(weights))
+
+
+def _chosen_day(lake: Lake, airport: str | None, date: dt.date | None) -> dict[str, Any]:
+    days = lake.table("days", airport=airport, day=date)
+    if days.is_empty():
+        asked = " ".join(str(each) for each in (airport, date) if each) or "any airport"
+        raise UserError(
+            f"The lake has no day of {asked}. Add one with `taxitrace run`, or see `taxitrace status`."
+        )
+    if len(codes := days["airport"].unique().sort()) > 1:
+        raise UserError(f"The lake has several airports. Add --airport with one of: {', '.join(codes)}.")
+    return days.row(-1, named=True)
+
+
+def _busiest_hour(lake: Lake, day: dict[str, Any]) -> str:
+    times = lake.table("movements", airport=day["airport"], day=day["day"])["runway_time"]
+    hour = min(times.dt.convert_time_zone(day["timezone"]).dt.hour().mode(), default=0)
+    return f"{hour}-{hour + 1}"
+
+
+def _trials(settings: PlanSettings, studies: list[Study], weights: list[float]) -> list[Trial]:
+    from taxitrace.planning.study import direction_trials, virtual_wait_trials, weight_trials
+
+    by_study = {
+        Study.WEIGHT: weight_trials(settings, weights),
+        Study.VIRTUAL_WAIT: virtual_wait_trials(settings),
+        Study.DIRECTIONS: direction_trials(settings),
+    }
+    return [trial for name, trials in by_study.items() if name in studies for trial in trials]
