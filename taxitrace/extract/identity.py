@@ -81,7 +81,7 @@ def _sorted_without_duplicates(points: pl.DataFrame) -> pl.DataFrame:
 
 def _project(latitude: FloatArray, longitude: FloatArray, projection: Projection) -> FloatArray:
     moved = _changes(latitude) | _changes(longitude)
-    return np.take(projection.to_metres(latitude[moved], longitude[moved]), moved.cumsum() - 1, axis=0)
+    return np.asarray(projection.to_metres(latitude[moved], longitude[moved])[moved.cumsum() - 1])
 
 
 def _changes(values: FloatArray | IntArray) -> BoolArray:

@@ -112,7 +112,7 @@ class Records:
         ]
         self._rows[HOLDS.name] += holds
         # Where taxiways merge on the runway's own pavement, their names say nothing.
-        ends_xy = route.xy[route.run_m.searchsorted(np.append(0, ends_m))]
+        ends_xy = route.point_at(np.append(0, ends_m))
         outside = site.off_pavement_m(movement.run.direction, ends_xy) > 0
         names = taxiway_names(np.array(arcs)[outside[:-1] | outside[1:]].tolist(), site)
         start_s, end_s = round(float(taxiing.time_s[0]), 3), round(float(taxiing.time_s[-1]), 3)

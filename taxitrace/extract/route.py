@@ -41,8 +41,8 @@ class Route:
     def step_at(self, run_m: float) -> int:
         return min(max(int(self.run_m.searchsorted(run_m)) - 1, 0), len(self.arc) - 1)
 
-    def point_at(self, run_m: float) -> FloatArray:
-        return np.array([np.interp(run_m, self.run_m, self.xy[:, axis]) for axis in range(2)])
+    def point_at(self, run_m: float | FloatArray) -> FloatArray:
+        return np.array([np.interp(run_m, self.run_m, self.xy[:, axis]) for axis in range(2)]).T
 
     def with_vertex(self, run_m: float) -> tuple["Route", int]:
         """The same line with a vertex at this distance, and that vertex."""
