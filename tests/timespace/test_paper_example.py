@@ -202,6 +202,6 @@ def test_the_model_finds_the_optimum_of_brute_force(seed):
 
 
 def test_the_example_in_the_manual_runs():
-    page = Path(__file__).parents[2] / "docs" / "methods" / "timespace.md"
+    page = Path(__file__).resolve().parents[2] / "docs" / "methods" / "timespace.md"
     failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert (failed, attempted > 0) == (0, True)

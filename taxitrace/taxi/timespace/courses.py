@@ -32,11 +32,13 @@ class Courses:
         """A way that has no room for delay. It hinders all but this flight."""
         none = np.zeros(len(way.most_delay_s), dtype=np.int64)
         start = none + self.period(way.earliest_s[0])
-        return Timing(Route(flight, start, none, none, 0.0, 0.0 * none, {}, self._span(way), way), none)
+        return Timing(
+            Route(flight, start, none, none, 0.0, np.zeros(len(none)), {}, self._span(way), way), none
+        )
 
     def passage(self, timing: Timing) -> Passage:
         way: Way = timing.route.path
-        return way.passage(timing.delay * self._settings.period_s)
+        return way.passage(np.asarray(timing.delay * self._settings.period_s, dtype=float))
 
     def way(self, index: int, cells: IntArray, spacing_m: float) -> Way | None:
         """Along these cells at the flight's speed, within its orders and the maximum delay."""
@@ -61,13 +63,13 @@ class Courses:
         speed_mps = self._settings.speeds_mps.get(itinerary.flight.movement_id, np.inf)
         lost_s = self.surface.network.length_m[cells] / speed_mps - self.surface.moving_s(itinerary, cells)
         lost_s[: itinerary.fixed_count] = 0.0
-        return np.r_[0.0, 0.0, lost_s.clip(min=0.0), 0.0].cumsum()
+        return np.asarray(np.r_[0.0, 0.0, lost_s.clip(min=0.0), 0.0].cumsum())
 
     def _holding_points(self, itinerary: Itinerary, cells: IntArray, spacing_m: float) -> BoolArray:
         """Short of each runway, and in each stretch of the way the cell with the least around it."""
         network = self.surface.network
         clear = network.zones[cells] == 0
-        holds = clear & ~np.r_[clear[1:], True]
+        holds: BoolArray = clear & ~np.r_[clear[1:], True]
         clear[: max(itinerary.pushback_count, itinerary.fixed_count + 1)] = False
         clear &= ~holds
         to_go_m = network.length_m[cells][::-1].cumsum()[::-1]

@@ -57,7 +57,7 @@ def _widened(table: IntArray) -> IntArray:
 
 
 def _holds(meeting: _Meeting) -> Iterator[tuple[Hold, Hold]]:
-    """Two holds that overlap when neither goes first. A single period between them must go to each in turn."""
+    """Two holds that overlap when neither goes first. A single period goes to each in turn."""
     my_first, my_end, their_first, their_end, ahead, behind = meeting
     for length in (0, 1) if ahead + behind == 1 else ((ahead + behind) // 2,):
         yield Hold(my_first, 0, my_end, length), Hold(their_first, length - ahead, their_end, behind)

@@ -55,7 +55,7 @@ class Update:
 
     def solve(self, unsolved: set[int], links: set[Link]) -> Ending:
         """The other flights are at their best under `links` already."""
-        groups, endings = DisjointSet(self._flights), {}
+        groups, endings = DisjointSet(self._flights), dict[int, Ending]()
         new_links = {link for link in links if all(flight in groups for flight in link)}
         new_links |= self._conflicts(unsolved, margin=1)
         while unsolved:
