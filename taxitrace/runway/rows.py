@@ -94,11 +94,16 @@ def _check_header(path: Path, header: list[str], columns: Collection[str], notes
             raise UserError(f"{path} has the column {name} twice. Delete or rename one.")
         if name not in columns:
             # A misspelt column would lose a restriction, and the schedule would look fine.
-            if likely := difflib.get_close_matches(name, set(columns) - set(header), n=1, cutoff=0.75):
+            if likely := [each for each in columns if each not in header and _resembles(name, each)]:
                 raise UserError(
-                    f"{path} has a column {excerpt(name)}. Name it {likely[0]}, or less like that."
+                    f"{path} has a column {excerpt(name)}. Name it {likely[0]} if that is meant, or else delete it."
                 )
             notes.append(f"{path}: the column {excerpt(name)} is not used.")
+
+
+def _resembles(name: str, column: str) -> bool:
+    is_close = difflib.SequenceMatcher(None, name, column).ratio() >= 0.8
+    return is_close or name.startswith(column) or sorted(name) == sorted(column)
 
 
 def _row(place: str, header: list[str], values: list[str]) -> Row:

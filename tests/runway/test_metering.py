@@ -74,12 +74,26 @@ def test_waits_move_to_the_gate_on_the_same_routes(seed):
     assert totals(solved, "optimised", True)["taxi_time_s"] == pytest.approx(stored, abs=0.1)
 
 
-def test_the_optimised_order_pays():
-    plans = [metered(routing(seed, 30, 900, True)) for seed in range(4)]
-    fcfs_s, optimised_s = (
-        sum(totals(each, name, True)["delay_s"] for each in plans) for name in ("fcfs", "optimised")
+def pair_for_one_runway(leader_group):
+    """Two aircraft from far-apart stands that would start their rolls at 1000 s and 1005 s."""
+    base = routing(0, 30, 20_000, True)
+    by_runway = sorted(departures(base), key=lambda pair: (pair[0].runway, pair[1].unhindered_time_s))
+    same = max(
+        (list(group) for _, group in itertools.groupby(by_runway, lambda pair: pair[0].runway)), key=len
     )
-    assert optimised_s < fcfs_s
+    flights = [
+        replace(flight, ready_s=(ready_s := at_s - each.unhindered_time_s), stand_s=ready_s, wake_group=group)
+        for (flight, each), at_s, group in ((same[0], 1000, leader_group), (same[-1], 1005, "D"))
+    ]
+    return solve(replace(base.problem, flights=tuple(flights)), PlanSettings())
+
+
+def test_the_optimised_order_lets_a_medium_go_before_a_super():
+    base = pair_for_one_runway("A")
+    solved = metered(base)
+    assert totals(solved, "fcfs", True)["delay_s"] == pytest.approx(140 - 5, abs=0.01)
+    assert totals(solved, "optimised", True)["delay_s"] == pytest.approx(60 + 5, abs=0.01)
+    assert [flight.wake_group for flight, _ in departures(metered(base, max_position_shift=0))] == ["A", "D"]
 
 
 @pytest.mark.parametrize("most_s", [0, 40])
@@ -97,28 +111,17 @@ def test_no_hold_is_longer_than_the_limit_unless_the_way_out_is_blocked(most_s):
 
 
 def test_the_milp_alone_turns_a_queue_into_pushback_times():
-    """Two aircraft from far-apart stands would reach one runway together. One waits a whole gap, at its gate."""
-    base = routing(0, 30, 20_000, True)
-    by_runway = sorted(departures(base), key=lambda pair: (pair[0].runway, pair[1].unhindered_time_s))
-    same = max(
-        (list(group) for _, group in itertools.groupby(by_runway, lambda pair: pair[0].runway)), key=len
-    )
-    flights = [
-        replace(flight, ready_s=(ready_s := 1000 - each.unhindered_time_s), stand_s=ready_s, wake_group="D")
-        for flight, each in (same[0], same[-1])
-    ]
-    start = solve(replace(base.problem, flights=tuple(flights)), PlanSettings())
+    start = pair_for_one_runway("D")
     known, rules = start.outcome.passages, MeteringSettings()
     targets = RunwayScheduler(on_routes(start.surface, METERED, known, {}), known, {}, rules).targets(
         Method.FCFS
     )
     draft = in_order(start.surface, known, targets, 900, only_gains=False, seed=0)
     follower = max(known, key=lambda index: draft.passages[index].enter_s[-1])
-    draft = replace(draft, passages=known)
     held, _ = schedule_taxiing(draft, known, {index: each.time_s for index, each in targets.items()}, rules)
     ready_s = start.surface.itineraries[follower].flight.ready_s
-    assert known[follower].enter_s[0] == pytest.approx(ready_s)
-    assert held.passages[follower].enter_s[[0, -1]] == pytest.approx([ready_s + 60, 1060], abs=0.01)
+    assert draft.passages[follower].enter_s[0] == pytest.approx(ready_s)
+    assert held.passages[follower].enter_s[[0, -1]] == pytest.approx([ready_s + 55, 1060], abs=0.01)
 
 
 def clock(solved, seconds):

@@ -19,7 +19,7 @@ from taxitrace.taxi.rulebook import WAKE_GROUPS
 from taxitrace.taxi.runway_rules import blocked_s, entering_s, wake_matrix_s
 
 _EFFORT = Effort(Solver.DP, window=30, max_labels=200)
-_QUEUE_SHARE = 0.5  # waits on this last part of a route may be for the runway
+_QUEUE_SHARE = 0.75  # waits on this last part of a route may be for the runway
 _ALWAYS = [(-math.inf, math.inf)]
 
 
