@@ -56,6 +56,8 @@ class Courses:
         least_s[-1] = max(0.0, least_s[-1] - lost_s[-1])
         most_s[1:] = np.minimum(most_s[1:], most_s[-1] - lost_s[-1])
         most_s = most_s.clip(max=least_s[-1] + self._settings.max_delay_s)
+        if most_s[-1] < least_s[-1] - TOLERANCE_S:
+            return None
         return replace(way, earliest_s=way.earliest_s + lost_s, least_delay_s=least_s, most_delay_s=most_s)
 
     def _lost_to_speed_s(self, itinerary: Itinerary, cells: IntArray) -> FloatArray:

@@ -19,13 +19,13 @@ from taxitrace.taxi.timespace.courses import Courses
 from taxitrace.taxi.timespace.occupancy import Occupancy
 from taxitrace.taxi.timespace.release import release
 from taxitrace.taxi.timespace.replanning import Replanner
-from taxitrace.taxi.timespace.routes import Flight, Route, Timing
+from taxitrace.taxi.timespace.routes import Flight, Timing
 
 _ALL_STEPS = 100  # so that a route may part from the others anywhere
 _REPAIR_S = 1800.0  # the search may move the flights that are ready this close to one that was left out
 _NO_ROUTE = "no legal route joins its runway and its stand"
 _NO_TIME = "none of its routes is short enough for the times by which its stand or its runway slot is needed"
-_TOO_LATE = "no way clear of the other traffic was found within the maximum delay (timespace.max_delay_s)"
+_TOO_LATE = "no way clear of the other traffic was found within its time limits and timespace.max_delay_s"
 
 
 def plan_timespace(surface: Surface, costs: CostToGo, settings: TimespaceSettings, seed: int) -> Outcome:
@@ -86,13 +86,12 @@ class _Day:
         return timings
 
     def _flight(self, index: int) -> Flight:
-        courses, routes = self.courses, list[Route]()
-        for cells in self._alternatives.choices(index, self.routable[index], 0):
-            if way := courses.way(index, cells, self._settings.hold_spacing_m):
-                routes += itertools.islice(courses.routes(way), 1)
-        if routes:
-            ends_s = (courses.passage(Timing(each, each.most_delay)).enter_s[-1] for each in routes)
-            self.latest_end_s[index] = max(ends_s)
+        courses, spacing_m = self.courses, self._settings.hold_spacing_m
+        choices = self._alternatives.choices(index, self.routable[index], 0)
+        ways = [way for cells in choices if (way := courses.way(index, cells, spacing_m))]
+        routes = [route for way in ways for route in itertools.islice(courses.routes(way), 1)]
+        if ways:
+            self.latest_end_s[index] = max(way.passage(way.most_delay_s).enter_s[-1] for way in ways)
         ready_s = self._surface.itineraries[index].flight.ready_s
         return Flight(courses.period(ready_s), tuple(routes), self.leaders[index])
 
