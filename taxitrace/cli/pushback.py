@@ -172,10 +172,8 @@ def _described(selection: days.Selection) -> str:
 
 
 def _note_origin(policy: Policy, airport: str | None) -> None:
-    if policy.file and (policy.file.simulated or airport not in (None, policy.file.airport)):
-        note(
-            f"{policy.name} was trained on {'simulated ' * policy.file.simulated}traffic of {policy.file.airport}."
-        )
+    if (file := policy.file) and (file.simulated or airport not in (None, file.airport)):
+        note(f"{policy.name} was trained on {'simulated ' * file.simulated}traffic of {file.airport}.")
 
 
 def _unseen(selection: days.Selection, policies: list[Policy]) -> days.Selection:

@@ -90,7 +90,7 @@ def day_scenarios(
     settings: PushbackSettings,
     rules: Rulebook,
 ) -> dict[date, Scenario]:
-    """`movements` has a column `day`. With `minutes` of the local clock, only those take-offs are simulated."""
+    """`movements` has a column `day`. Only the take-offs within `minutes` of the local clock are kept."""
     model = fit_model(flights_of(movements), airport, settings, rules)
     local = pl.col("runway_time").dt.convert_time_zone(airport.timezone)
     minute = local.dt.hour().cast(pl.Int64) * 60 + local.dt.minute()

@@ -7,7 +7,7 @@ from scipy.special import gammaincinv, ndtri
 
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.pushback.scenario import Scenario, closures
-from taxitrace.pushback.state import NOTICE_S, UPDATE_S, Draws
+from taxitrace.pushback.state import NONE, NOTICE_S, UPDATE_S, Draws
 
 # The streams of one seed.
 SCORING, TRAINING, MOVES = range(3)
@@ -91,7 +91,8 @@ def arrange(
     event_s = np.hstack([tobt_s - UPDATE_S, tobt_s - NOTICE_S, ready_s, arriving_s])
     expected = closures(scenario.causes, len(traffic.closure_starts), eldt_s)
     order = _in_order(event_s)
-    return Draws(first_tobt_s, tobt_s, push_s, taxi_s, excess_factor, expected, event_s, order)
+    slot_wake = np.full(tobt_s.shape, NONE)
+    return Draws(first_tobt_s, tobt_s, push_s, taxi_s, excess_factor, slot_wake, expected, event_s, order)
 
 
 def _in_order(event_s: FloatArray) -> IntArray:

@@ -52,7 +52,7 @@ class PolicyFile(BaseModel):
 
 _COMMENTS = {
     "nominal_buffer_min": "b0",
-    "by_buffer_ahead": "f, for a mean buffer of the aircraft ahead of 1 minute or less, 2, ..., 10 or more. 99: no TSAT.",
+    "by_buffer_ahead": "f, where those ahead have a mean buffer of 1, 2, ..., 10 minutes. 99: no TSAT.",
     "by_aircraft_behind": "g, for 0, 1, ..., 19 or more consecutive aircraft behind. 99: no TSAT.",
     "days": "What it was trained on.",
 }

@@ -10,7 +10,7 @@ import numpy as np
 from taxitrace.arrays import BoolArray, FloatArray
 from taxitrace.pushback.draws import TRAINING, draw, generator
 from taxitrace.pushback.scenario import Scenario
-from taxitrace.pushback.simulator import Played, play
+from taxitrace.pushback.simulator import NO_TSAT, Played, play
 from taxitrace.pushback.state import Draws
 
 # Mori's Eq. 6 sets two intervals of 5/4 standard errors apart. This is the same test of one difference.
@@ -54,11 +54,25 @@ class Race:
     ) -> tuple[FloatArray, int]:
         scenario = self._scenarios[batch % len(self._scenarios)]
         draws = draw(scenario, self._rows, generator(self._settings.seed, TRAINING, batch))
-        return gains_s(scenario, draws, reference, rivals, self._beta)
+        return gains_s(scenario, with_fixed_wakes(scenario, draws), reference, rivals, self._beta)
+
+
+def with_fixed_wakes(scenario: Scenario, draws: Draws) -> Draws:
+    """Keep the sequence of wake groups that the runway has without TSAT, whichever aircraft take its slots.
+
+    A hold that swaps two aircraft shortens or lengthens the gaps by luck, for everyone behind them.
+    That averages out, but is most of the noise in a difference between two policies.
+    """
+    departures, takeoff_s = (
+        scenario.traffic.departures,
+        play(scenario.traffic, draws, NO_TSAT).departures["takeoff_s"],
+    )
+    order = np.lexsort((takeoff_s, np.broadcast_to(departures["queue"], takeoff_s.shape)))
+    return draws._replace(slot_wake=departures["wake"][order].astype(np.int64))
 
 
 def survivors(gains: FloatArray) -> BoolArray:
-    """The leader, and the rows that may yet be better. One that has always tied with it is the same policy."""
+    """The leader, and the rows that may yet be better. One that has always tied with it is dropped."""
     leader = gains.sum(axis=1).argmax()
     lead = gains[leader] - gains
     kept = lead.mean(axis=1) < _STANDARD_ERRORS * lead.std(axis=1, ddof=1) / gains.shape[1] ** 0.5

@@ -26,7 +26,7 @@ class Scenario:
 
 
 def build_scenario(flights: pl.DataFrame, model: Model, airport: Airport | None) -> Scenario:
-    """`flights` is from `flights_of`. One that was not seen whole keeps its own taxi time, and is never held."""
+    """`flights` is from `flights_of`. One not seen whole keeps its own taxi time, and is never held."""
     aprons = apron_of_stand(airport, model.settings.apron_m) if airport else {}
     flights = flights.with_columns(
         apron=pl.when("complete")

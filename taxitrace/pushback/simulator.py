@@ -87,6 +87,7 @@ def _play_all(
             draws.push_s[row],
             draws.taxi_s[row],
             draws.excess_factor[row],
+            draws.slot_wake[row],
             scratch.apron_free_s,
             scratch.taxiing,
             outcomes[row],

@@ -38,7 +38,7 @@ ARRIVAL = _record(
     apron="i4",
     leaver="i4",  # the departure that has to leave its stand first, or NONE
 )
-# No take-off roll begins between its two times. Sorted by runway and start; each runway's last is at infinity.
+# No take-off roll begins within one. Sorted by runway and start; each runway's last is at infinity.
 CLOSURE = _record(from_s="f8", to_s="f8", landing_s="f8")
 
 # What the tower knows of a departure. It is all that a policy sees.
@@ -99,6 +99,7 @@ class Draws(NamedTuple):
     push_s: FloatArray
     taxi_s: FloatArray
     excess_factor: FloatArray  # of each queue's first, second, ... take-off, whoever makes it
+    slot_wake: IntArray  # likewise; NONE for the aircraft's own group
     expected_closures: Records
     event_s: FloatArray  # each departure's UPDATE, then ASSIGN, then CALL, then each arrival's ARRIVE
     event_order: IntArray
@@ -123,6 +124,7 @@ class Surface(NamedTuple):
     push_s: FloatArray
     taxi_s: FloatArray
     excess_factor: FloatArray
+    slot_wake: IntArray
     apron_free_s: FloatArray
     taxiing: Records  # by queue and the time of reaching the runway
     outcomes: Records

@@ -47,7 +47,9 @@ def take_off(traffic: Traffic, board: Board, surface: Surface, queue_index: int,
             return
         departure = traffic.departures[flight]
         runway = board.runways[departure.runway]
-        pair = runway.last_wake, departure.wake
+        wake = surface.slot_wake[queue.rolled]
+        wake = departure.wake if wake == NONE else wake
+        pair = runway.last_wake, wake
         gap_s = traffic.minimum_gap_s[pair] + traffic.excess_gap_s[pair] * surface.excess_factor[queue.rolled]
         roll_s = max(reach_s, max(runway.last_roll_s + gap_s, queue.last_roll_s + traffic.crossing_gap_s))
         closure = runway.closure
@@ -56,7 +58,7 @@ def take_off(traffic: Traffic, board: Board, surface: Surface, queue_index: int,
             closure += 1
         if roll_s > now_s:
             return
-        runway.last_roll_s, runway.last_wake, runway.closure = roll_s, departure.wake, closure
+        runway.last_roll_s, runway.last_wake, runway.closure = roll_s, wake, closure
         queue.last_roll_s = roll_s
         queue.rolled += 1
         board.known[flight].gone = True
