@@ -1,0 +1,1 @@
+"""Sharing runways between arrivals and departures, at one airport or several (Hu, Chen and Di Paolo 2007)."""
