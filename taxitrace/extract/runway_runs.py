@@ -140,6 +140,11 @@ def _side(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: int
             off_m <= _LEFT_RUNWAY_M / 2 + FAST_M_S / 2 * gap_s
             and flown_m <= _MAX_RUNWAY_SPEED_M_S * (gap_s + 3)
         )
+        if way < 0 and each.on_runway_m <= 0:  # a climb may turn onto another runway's axis
+            nearest_m = min(
+                site.off_pavement_m(other, fixes.xy[beyond]) for other in site.airport.directions.values()
+            )
+            reachable &= off_m <= nearest_m + _LEFT_RUNWAY_M
         if silent_s <= site.settings.max_gap_s and reachable and site.contains(fixes.xy[beyond, None])[0]:
             return _Side.GROUND
     too_fast_for_the_room = speed_m_s**2 > 2 * _MAX_ACCELERATION_M_S2 * (room_m + _MIN_RUN_M)

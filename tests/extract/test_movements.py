@@ -150,6 +150,15 @@ def test_a_take_off_in_a_gap_is_known_from_the_line_up_and_the_flight():
     assert seconds(movement["runway_time"]) == pytest.approx(roll_s, abs=20)
 
 
+def test_a_climb_that_turns_onto_another_axis_keeps_its_own_runway():
+    track = at_stand().wait(60).push_back().taxi_out().wait(20)
+    roll_s = track.now_s
+    points = (
+        track.go((1600, 0), speed=0, to_speed=78).go((3000, 0), (4500, -400), (8000, -400), speed=80).points()
+    )
+    assert summary(extracted(points.filter(~pl.col("line").is_between(roll_s, roll_s + 80)))) == [LEFT]
+
+
 def test_a_silence_that_starts_over_the_runway_gives_no_second_take_off():
     track = at_stand().wait(60).push_back().taxi_out().go((1400, 0), speed=0, to_speed=78)
     lost_s = track.now_s
