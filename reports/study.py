@@ -83,7 +83,7 @@ def _line(rows: pl.DataFrame, column: str, title: str, unit: str) -> Markup:
 def _virtual_wait(rows: pl.DataFrame) -> Content:
     on, off = rows.row(-2, named=True), rows.row(-1, named=True)
     about = (
-        "The planner milp looks only a few steps ahead, so it can put a queue off by taking a longer way to it. "
+        "The planner milp looks a few steps ahead, so it can put off a queue by taking a longer way. "
         "The virtual wait charges a departure whose steps stop short of its take-off (Chen and Hanaoka 2022)."
     )
     finding = f"At a weight of {on['time_weight']:g}, turning the virtual wait off gives {_change(on, off)}."

@@ -23,9 +23,9 @@ def build(day: Day) -> Content | None:
         return None
     featured = day.featured.name
     crossings = _side_by_side(day, "crossing_use", ("runway", *_PLACE), "crossings")
-    crossings = crossings.with_columns(label=pl.format("X{}", pl.int_range(1, pl.len() + 1)))
+    crossings = crossings.with_columns(label=pl.format("×{}", pl.int_range(1, pl.len() + 1)))
     waits = _side_by_side(day, "waiting_places", _PLACE, "wait_s")
-    waits = waits.with_columns(label=pl.format("W{}", pl.int_range(1, pl.len() + 1)))
+    waits = waits.with_columns(label=pl.format("#{}", pl.int_range(1, pl.len() + 1)))
     against = _side_by_side(day, "one_way_use", ("taxiway", "length_m"), "movements_against").sort(
         featured, "length_m", descending=True, maintain_order=True
     )

@@ -48,7 +48,7 @@ def _methods(day: Day) -> Markup:
         Col("apparent_saving_time_pct", "Time, gap included", formats.percent),
     ]
     note = (
-        "The second row is how Chen and Hanaoka (2022) assign gates, and their count includes the model gap. "
+        "The second row ignores occupancy, as Chen and Hanaoka (2022) do; they also count the model gap. "
         "No airport could fly it: many aircraft share one stand, and leave from another than they came to."
     )
     return table(

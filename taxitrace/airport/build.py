@@ -140,6 +140,7 @@ def _stands(
                 terminal=stand.terminal or next(filter(None, beside), ""),
                 max_wingspan_m=stand.max_wingspan_m,
                 passenger=bool(beside or not terminals) if stand.passenger is None else stand.passenger,
+                international=stand.international,
             )
         )
     return tuple(stands)

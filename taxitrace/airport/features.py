@@ -118,6 +118,7 @@ def _add(raw: RawLayout, feature: Feature, xy: FloatArray) -> None:
                 feature.text("terminal"),
                 feature.metres("max_wingspan_m", "max_wingsp", "maxspan", "wingspan"),
                 feature.flag("passenger"),
+                bool(feature.flag("international")),
             )
         )
     elif feature.role in LINE_KINDS and feature.shape == "line":

@@ -72,6 +72,7 @@ def write_geojson(airport: Airport, path: Path, *, overwrite: bool = True) -> No
                 terminal=stand.terminal,
                 wingspan=stand.max_wingspan_m,
                 passenger=bool(stand.passenger),
+                international=bool(stand.international),
                 graph=f"{index} {stand.node} {stand.pushback_node}",
             )
         )
@@ -195,7 +196,7 @@ def _edge(line: Feature, projection: Projection) -> Edge:
 def _stand(point: Feature) -> Stand:
     _, node, pushback_node = _graph_numbers(point)
     facts = point.text("terminal"), point.metres("wingspan"), point.flag("passenger") is not False
-    return Stand(point.tags.get("name", ""), node, pushback_node, *facts)
+    return Stand(point.tags.get("name", ""), node, pushback_node, *facts, bool(point.flag("international")))
 
 
 def _runway_rows(runways: tuple[Runway, ...]) -> list[list[Any]]:

@@ -123,10 +123,11 @@ def _add_row(
     layout: RawLayout, names: list[str], terminal: str, ends: FloatArray, lane: FloatArray, slant_m: float
 ) -> None:
     spans = haneda_facts()["largest_wingspan_m"]
+    abroad = terminal == haneda_facts()["international_terminal"]
     heading, length_m = unit(lane[1] - lane[0]), np.hypot(*(lane[1] - lane[0]))
     for name, xy in zip(names, np.linspace(ends[0], ends[-1], len(names)), strict=True):
         foot = lane[0] + heading * np.clip((xy - lane[0]) @ heading + slant_m, 0, length_m)
         span_m = next((float(span) for span in spans if name in _numbers(spans[span])), _USUAL_WINGSPAN_M)
         heading_deg = float(np.degrees(np.arctan2(*(xy - foot))) % 360)
         layout.lines.append(RawLine(np.array([foot, xy]), name, EdgeKind.STAND))
-        layout.stands.append(RawStand(name, xy, heading_deg, terminal, span_m, passenger=bool(terminal)))
+        layout.stands.append(RawStand(name, xy, heading_deg, terminal, span_m, bool(terminal), abroad))

@@ -69,6 +69,7 @@ class Stand:
     terminal: str = ""
     max_wingspan_m: float | None = None
     passenger: bool = True
+    international: bool = False
 
 
 @dataclass(frozen=True, eq=False)

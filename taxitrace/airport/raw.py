@@ -30,6 +30,7 @@ class RawStand:
     terminal: str = ""
     max_wingspan_m: float | None = None
     passenger: bool | None = None  # None leaves it to the distance from a terminal
+    international: bool = False
 
 
 @dataclass(frozen=True, eq=False)

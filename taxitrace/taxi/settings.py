@@ -30,7 +30,7 @@ class GateChoiceSettings(Section):
     buffer_s: NonNegativeFloat = 600.0
     """Between two aircraft on one stand, unless the day had less."""
     kept_terminals: tuple[str, ...] = ()
-    """Terminals that exchange no flights with the others, such as an international one."""
+    """Terminals that exchange no flights with the others. International stands never do."""
     sweeps: PositiveInt = 3
     """How often a large airport's stands are dealt into blocks, each solved exactly."""
 

@@ -99,6 +99,15 @@ def test_a_kept_terminal_exchanges_no_flights(quiet_day):
     assert all(seen.terminal == new.terminal for _, seen, new in moves(quiet_day, kept_terminals=(terminal,)))
 
 
+def test_international_stands_exchange_flights_only_among_themselves(quiet_day):
+    stands = [
+        replace(stand, international=index % 2 == 0) for index, stand in enumerate(quiet_day.airport.stands)
+    ]
+    moved = moves(replace(quiet_day, airport=replace(quiet_day.airport, stands=tuple(stands))))
+    assert moved
+    assert all(seen.international == new.international for _, seen, new in moved)
+
+
 def test_the_stand_of_an_unplannable_flight_takes_nobody_new(quiet_day):
     wanted = moves(quiet_day)[0][2]
     stuck = next(flight.movement_id for flight in quiet_day.flights if flight.gate == wanted.name)

@@ -40,8 +40,9 @@ class StandChooser:
         self._costs = stand_costs(surface, self._router, self._stays.names)
         kept = np.array([each.terminal * (each.terminal in settings.kept_terminals) for each in self._stands])
         passenger = np.array([each.passenger for each in self._stands], dtype=bool)
-        itself = np.eye(len(passenger), dtype=bool)
-        self._may_swap: BoolArray = (passenger & passenger[:, None] & (kept == kept[:, None])) | itself
+        abroad = np.array([each.international for each in self._stands], dtype=bool)
+        alike = passenger & passenger[:, None] & (kept == kept[:, None]) & (abroad == abroad[:, None])
+        self._may_swap: BoolArray = alike | np.eye(len(alike), dtype=bool)
 
     def orders(self, unplannable: Set[str], seed: int) -> dict[str, Order]:
         """An order for each flight that changes stand, or must now leave room for another.

@@ -1,0 +1,128 @@
+"""On the hand-made day, whose figures can be worked out on paper, and on simulated traffic."""
+
+import polars as pl
+import pytest
+
+from support.days import simulated_tables
+from support.made_day import MadeDay
+from taxitrace.aircraft import aircraft_facts
+from taxitrace.airport.load import load_airport
+from taxitrace.analysis.day import analyse_day
+from taxitrace.columns import all_tables
+from taxitrace.planning.day import calibrate_day, plan_day
+from taxitrace.planning.settings import PlanSettings
+from taxitrace.simulate.traffic import DEFAULT_DAY
+
+
+def analysed(made):
+    """Adds the stage's tables to the day's rows."""
+    with made.connect() as connection:
+        names = ("movements", "route_legs", "holds", "plans", "plan_points")
+        tables = {name: connection.sql(f"from {name}").pl() for name in names}
+    found = analyse_day(made.airport, tables, min_wait_s=10)
+    made.rows |= {name: frame.to_dicts() for name, frame in found.items()}
+    return found
+
+
+def rows(made, sql):
+    with made.connect() as connection:
+        return connection.sql(sql).fetchall()
+
+
+def test_routes_that_share_little_are_different_patterns():
+    made = MadeDay(flights=8)
+    # The last departure goes 9 7 6 3 0, and not by 8 5 4.
+    ends = {frozenset((edge.start, edge.end)): index for index, edge in enumerate(made.airport.edges)}
+    own = [leg for leg in made.rows["route_legs"] if leg["movement_id"] == "m6"]
+    others = [leg for leg in made.rows["route_legs"] if leg not in own]
+    detour = [
+        {"edge": ends[frozenset(pair)], "length_m": metres}
+        for pair, metres in (((7, 6), 1000), ((6, 3), 300))
+    ]
+    made.rows["route_legs"] = [*others, own[0], own[1] | detour[0], own[2] | detour[1], own[-1]]
+    patterns = analysed(made)["route_patterns"]
+    assert patterns["kind", "pattern", "taxiways", "movements", "share_pct"].rows() == [
+        ("arrival", 1, "E A C B", 4, 100),
+        ("departure", 1, "B E A C", 3, 75),
+        ("departure", 2, "B C", 1, 25),
+    ]
+
+
+def test_waits_are_summed_where_they_happen():
+    waits = analysed(MadeDay(flights=6))["waiting_places"]
+    assert sorted(waits["scenario", "x_m", "y_m", "wait_s", "movements"].rows()) == [
+        ("observed", 1000, 200, 180, 3),
+        ("observed", 2000, 500, 180, 3),
+        ("replay", 1000, 200, 60, 3),
+        ("replay", 2000, 500, 60, 3),
+    ]
+
+
+def test_a_plan_against_the_customary_direction_is_counted():
+    use = analysed(MadeDay(flights=16))["one_way_use"].filter(taxiway="B")
+    # Departures were seen going 7 to 8 and arrivals 6 to 7. The plan sends arrivals from 8 to 7.
+    assert use["scenario", "length_m", "movements_with", "movements_against"].rows() == [
+        ("observed", 2000, 16, 0),
+        ("replay", 2000, 16, 0),
+        ("routing", 2000, 0, 8),
+    ]
+
+
+def test_a_few_flights_make_no_direction_customary():
+    assert analysed(MadeDay(flights=6))["one_way_edges"].is_empty()
+
+
+def test_fuel_is_taxi_time_at_the_types_idle_flow():
+    made = MadeDay(flights=2)
+    made.rows["movements"][0]["aircraft_type"], made.rows["movements"][1]["aircraft_type"] = "B77W", "????"
+    analysed(made)
+    flow_kg_s = aircraft_facts("B77W").idle_fuel_kg_s + aircraft_facts("A320").idle_fuel_kg_s
+    columns = "unknown_types, observed_fuel_kg, gain_fuel_kg, gain_co2_kg"
+    [found] = rows(made, f"select {columns} from fuel_totals where scenario = 'routing' and kind = 'all'")
+    assert found == pytest.approx((1, 420 * flow_kg_s, 220 * flow_kg_s, 3.16 * 220 * flow_kg_s), abs=0.01)
+
+
+def test_the_choices_are_counted_before_and_after():
+    made = MadeDay(flights=4, scenarios=("replay", "runway_choice", "gate_choice"))
+    for plan in made.rows["plans"][:3]:
+        plan |= {"runway_choice": {"runway": "27"}, "gate_choice": {"gate": "2"}}.get(plan["scenario"], {})
+    for number in range(4):
+        terminals = {"observed_terminal": "T1", "planned_terminal": "T1" if number else "T2"}
+        best = {"unconstrained_gate": "3", "unconstrained_distance_m": 900.0, "unconstrained_time_s": 95.0}
+        made.rows["gate_choices"].append(
+            {"movement_id": f"m{number}", "unconstrained_terminal": "T2"} | terminals | best
+        )
+    assert rows(made, "select runway, observed, planned, moved_here from runway_moves order by all") == [
+        ("09", 2, 1, 0),
+        ("27", 0, 1, 1),
+    ]
+    by_terminal = "select observed, planned, unconstrained from terminal_moves where kind = 'departure' order by terminal"
+    assert rows(made, by_terminal) == [(2, 1, 0), (0, 1, 2)]
+    gains = "select moved, gain_distance_m, gain_time_s, round(gain_time_pct) from gate_choice_totals order by method"
+    assert rows(made, gains) == [(1, 8000, 880, 58), (4, 10800, 1140, 75)]
+
+
+def test_the_sections_say_it_and_keep_names_as_text():
+    made = MadeDay(flights=16, rename=lambda name: f"<i>{name}</i>")
+    analysed(made)
+    html = made.html()
+    assert "sends 8 flights along &lt;i&gt;B&lt;/i&gt; against the way" in html
+    assert "An A320 stands in for 16 movements" in html
+    assert "<i>B</i>" not in html
+
+
+def test_a_day_without_flights_gives_empty_tables():
+    for name, frame in analysed(MadeDay(flights=0)).items():
+        assert frame.is_empty()
+        assert frame.schema == all_tables()[name].schema
+
+
+def test_the_replay_crosses_runways_where_the_tracks_did(tmp_path):
+    airport, settings = load_airport("RJTT"), PlanSettings(scenarios=("replay",))
+    tables = simulated_tables(airport, tmp_path, hours=(17, 18), movements=30)
+    tables |= plan_day(airport, DEFAULT_DAY, tables | calibrate_day(airport, tables, settings), settings)
+    use = analyse_day(airport, tables, min_wait_s=10)["crossing_use"]
+    observed, replay = (use.filter(scenario=side).drop("scenario") for side in ("observed", "replay"))
+    assert observed.equals(replay)
+    by_runway = observed.group_by("runway").agg(pl.col("crossings").sum())
+    assert dict(by_runway.rows()) == dict(tables["crossings"].group_by("runway").len().rows()) != {}
