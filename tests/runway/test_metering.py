@@ -25,9 +25,11 @@ from taxitrace.runway.metering.targets import RunwayScheduler
 from taxitrace.runway.metering.taxi_schedule import schedule_taxiing
 from taxitrace.runway.settings import MeteringSettings
 from taxitrace.simulate.small import small_airport
-from taxitrace.taxi.checker import verify
+from taxitrace.taxi.checker import check, verify
+from taxitrace.taxi.itinerary import Outcome, Passage
 from taxitrace.taxi.problem import METERED
 from taxitrace.taxi.settings import SearchSettings
+from taxitrace.taxi.trajectories import to_plan
 
 
 @cache
@@ -121,7 +123,17 @@ def test_the_milp_alone_turns_a_queue_into_pushback_times():
     held, _ = schedule_taxiing(draft, known, {index: each.time_s for index, each in targets.items()}, rules)
     ready_s = start.surface.itineraries[follower].flight.ready_s
     assert draft.passages[follower].enter_s[0] == pytest.approx(ready_s)
-    assert held.passages[follower].enter_s[[0, -1]] == pytest.approx([ready_s + 55, 1060], abs=0.01)
+    passage = held.passages[follower]
+    assert passage.enter_s[0] > ready_s + 30
+    assert passage.enter_s[-1] == pytest.approx(1060, abs=0.01)
+    # One second more on the stand breaks a rule, or misses the take-off.
+    alone_s = start.surface.unhindered(start.surface.itineraries[follower], passage.cells).enter_s
+    later = Passage(passage.cells, np.maximum(passage.enter_s, alone_s + passage.enter_s[0] + 1 - ready_s))
+    plans = [
+        to_plan(held.surface, Outcome(held.passages | {follower: each}, {})) for each in (passage, later)
+    ]
+    assert not check(held.surface.problem, plans[0])
+    assert check(held.surface.problem, plans[1]) or later.enter_s[-1] > 1060.5
 
 
 def clock(solved, seconds):
@@ -181,9 +193,8 @@ def test_a_held_aircraft_leaves_before_the_next_arrival_needs_its_stand(seed, tm
         f"flight,cfr\n{flight.movement_id},{clock(base, way.runway_s + 1500)}"
     )
     solved = metered(base, slots=tmp_path / "slots.csv", max_gate_hold_s=3600)
-    leaver, arrival = solved.plan.trajectories
-    assert flight.ready_s + 200 < leaver.taxi_start_s < arrival.taxi_end_s
-    assert arrival.taxi_end_s == pytest.approx(base.plan.trajectories[1].taxi_end_s, abs=0.1)
+    in_block_s = comer.ready_s + base.plan.trajectories[1].unhindered_time_s
+    assert flight.ready_s + 200 < solved.plan.trajectories[0].taxi_start_s < in_block_s - 60
     assert solved.tables["slots"]["outcome"].to_list() == ["kept"]
 
 

@@ -93,7 +93,10 @@ class TaxiModel:
 
     def _follows(self, precedence: Precedence, applies: Any) -> Iterator[Any]:
         leader, follower = precedence.leader, precedence.follower
-        for early, late, gap_s in precedence.lags:
+        spare_s = precedence.spare_s(self._window.start)
+        rounding_s = spare_s if -TOLERANCE_S < spare_s < 0 else 0.0  # by which the plan in hand may miss it
+        for early, late, exact_gap_s in precedence.lags:
+            gap_s = exact_gap_s + rounding_s
             ahead = self._d[leader][early] if leader in self._d else 0.0
             behind = self._d[follower][late] if follower in self._d else 0.0
             big_m = float(leader.most_delay_s[early] - follower.least_delay_s[late]) + gap_s
