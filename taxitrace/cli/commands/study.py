@@ -95,7 +95,7 @@ def study(
 
     seen = {name: source.table(name, airport=code, day=day) for name in ("movements", "route_legs", "holds")}
     rows = run_trials(source.layout(code, day), day, seen, trials, progress)
-    if not rows["movements"].any():
+    if rows["movements"][0] == 0:
         raise UserError(f"No movement of {about} has taxiing to plan. Give other --hours or another --date.")
     rows = rows.with_columns(simulated=pl.lit(chosen["simulated"]))
     print_frame(rows, format)
