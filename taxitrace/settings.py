@@ -15,7 +15,6 @@ from taxitrace.toml_files import read_toml, validated
 from taxitrace.tracks.settings import TrackSettings
 
 FILE_NAME = "taxitrace.toml"
-_FOLDERS = ("lake", "reports", "inbox")
 
 
 class ScheduleSettings(Section):
@@ -80,11 +79,21 @@ def _laid_over(table: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str
 
 
 def _anchored(settings: Settings, folder: Path) -> Settings:
-    paths: dict[str, Any] = {
-        name: (folder / getattr(settings, name).expanduser()).absolute() for name in _FOLDERS
-    }
+    def anchor(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: anchor(each) for name, each in value.items()}
+        return (folder / value.expanduser()).absolute() if isinstance(value, Path) else value
+
+    values = anchor(settings.model_dump())
     if settings.airport:
-        layout = folder / Path(settings.airport).expanduser()
-        is_layout = layout.is_file() or (layout.is_dir() and any(layout.glob("*.shp")))
-        paths["airport"] = str(layout.absolute()) if is_layout else settings.airport
-    return settings.model_copy(update=paths)
+        layout = anchor(Path(settings.airport))
+        if layout.is_file() or (layout.is_dir() and any(layout.glob("*.shp"))):
+            values["airport"] = str(layout)
+    return Settings.model_validate(values)
+
+
+def named_files(values: Any) -> list[Path]:
+    """The paths in a table of settings, at any depth."""
+    if isinstance(values, dict):
+        return [path for value in values.values() for path in named_files(value)]
+    return [values] if isinstance(values, Path) else []

@@ -92,7 +92,7 @@ class Draft(Record):
         """By what the stage reads, so that a change which leaves its input tables alone stops before it."""
         return digest(
             self._hashes(*stage.after) if stage.after else self.inputs.digest,
-            self.job.settings_read(stage),
+            self.job.settings_digest(stage),
             self.job.history_digest(stage, self.inputs.simulated),
             stage.reads_policies and self.job.policies_digest(),
             self.job.layout.sha256,

@@ -6,7 +6,7 @@ from typing import Any
 
 from taxitrace.lake.disk import Record
 from taxitrace.lake.failures import last_failure
-from taxitrace.lake.fingerprints import code_digest, digest
+from taxitrace.lake.fingerprints import code_digest, digest, file_sha256
 from taxitrace.lake.inputs import Inputs, day_inputs
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.results import Result, earlier_results, published
@@ -15,7 +15,7 @@ from taxitrace.lake.stages import STAGES, Stage
 from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import ONE_DAY
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.settings import Settings
+from taxitrace.settings import Settings, named_files
 
 progress = logging.getLogger("taxitrace.progress")
 
@@ -45,6 +45,12 @@ class Job(Record):
         names = {name for stage in stages for name in stage.settings}
         return self.settings.model_dump(mode="json", include=names)
 
+    def settings_digest(self, *stages: Stage) -> str:
+        """With the contents of the files that those settings name."""
+        read = self.settings_read(*stages)
+        files = named_files(self.settings.model_dump(include=set(read)))
+        return digest(read, [file.is_file() and file_sha256(file, self.store.hashes) for file in files])
+
     def history(self, stage: Stage, simulated: bool) -> list[Result]:
         return earlier_results(self.store, self.layout.code, self.day, stage.history_days, simulated)
 
@@ -61,7 +67,7 @@ class Job(Record):
         return {
             "tracks": inputs.digest,
             "layout": self.layout.sha256,
-            "settings": digest(self.settings_read(*STAGES)),
+            "settings": self.settings_digest(*STAGES),
             "code": code_digest(),
             "pushback policies": self.policies_digest(),
             "earlier days": digest([self.history_digest(stage, inputs.simulated) for stage in STAGES]),

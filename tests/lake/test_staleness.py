@@ -123,3 +123,13 @@ def test_a_time_limit_marks_the_day():
     runs = pl.DataFrame({"horizons_time_limit": [0, 2]})
     assert draft._cut_short({"plan_runs": runs})
     assert not draft._cut_short({"plan_runs": runs.head(1)})
+
+
+def test_a_file_that_a_setting_names_counts_by_its_contents(project):
+    project.configure('[plan.metering]\nslots = "slots.csv"')
+    [planned] = project.jobs(project.deliver())
+    digests = set()
+    for text in ("one", "two", "one"):
+        (project.folder / "slots.csv").write_text(text)
+        digests.add(planned.basis(planned.inputs())["settings"])
+    assert len(digests) == 2
