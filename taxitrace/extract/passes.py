@@ -16,6 +16,8 @@ _CORRIDOR_MARGIN_M = 35.0
 _CORRIDOR_SPREAD = 0.04
 _CORRIDOR_LENGTH_M = 8000.0
 _ALIGNED_COSINE = 0.9
+_FLYING_COSINE = 0.985
+_FLYING_M_S = 85.0
 _MAX_DRIFT = 0.12  # sideways over forwards, for the run as a whole
 
 
@@ -51,7 +53,10 @@ def fast_spells(fixes: Fixes) -> list[tuple[int, int]]:
 
 def find_passes(fixes: Fixes, spell: tuple[int, int], direction: RunwayDirection, site: Site) -> list[Pass]:
     part = slice(spell[0], spell[1] + 1)
-    aligned = fixes.velocity[part] @ direction.heading_xy >= _ALIGNED_COSINE * fixes.speed_m_s[part]
+    forward_m_s, speeds_m_s = fixes.velocity[part] @ direction.heading_xy, fixes.speed_m_s[part]
+    aligned = forward_m_s >= _ALIGNED_COSINE * speeds_m_s
+    # At flying speed, a course a few degrees off only crosses the runway.
+    aligned &= (forward_m_s >= _FLYING_COSINE * speeds_m_s) | (speeds_m_s < _FLYING_M_S)
     if not aligned.any():
         return []
     along_m, left_m = site.runway_frame(direction, fixes.xy[part])
@@ -67,7 +72,7 @@ def find_passes(fixes: Fixes, spell: tuple[int, int], direction: RunwayDirection
         own = first + np.flatnonzero(inside[first : last + 1])
         drift_m = abs(left_m[last] - left_m[first]) - _CORRIDOR_MARGIN_M
         if drift_m <= _MAX_DRIFT * (along_m[last] - along_m[first]):
-            speed_m_s = fixes.speed_m_s[part][own]
+            speed_m_s = speeds_m_s[own]
             off_axis_m = middle(np.abs(left_m[own]))
             found.append(
                 Pass(direction, spell[0] + first, spell[0] + last, along_m[own], speed_m_s, off_axis_m)
