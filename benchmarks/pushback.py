@@ -3,8 +3,8 @@
     python benchmarks/pushback.py [--iterations 1000] [--beta 20 ...] [--simulations 4000]
 
 The evenings run from 18:00 to 21:00 under north wind, as in the paper. Those for training and scoring have
-a fifth more traffic than usual, so that they queue about as long as the paper's. The policy is scored on
-evenings and random draws that training never saw. It exits with 1 if a speed target is missed.
+35% more traffic than usual, so that a departure queues for about the paper's three minutes. The policy is
+scored on evenings and random draws that training never saw. It exits with 1 if a speed target is missed.
 """
 
 import argparse
@@ -36,9 +36,9 @@ from taxitrace.simulate.traffic import simulate
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.tracks.read import read_tracks
 
-DAYS = [date(2019, 4, 1) + timedelta(days=later) for later in range(24)]
-TRAINING_DAYS, OTHER_DAYS = DAYS[:16], DAYS[16:]
-SCALE = 1.2
+DAYS = [date(2019, 4, 1) + timedelta(days=later) for later in range(20)]
+TRAINING_DAYS, OTHER_DAYS = DAYS[:12], DAYS[12:]
+SCALE = 1.35
 WORKERS = 2
 TARGET_PER_S, TARGET_TRAINING_S = 10_000, 600
 FOUR_MINUTES = constant_policy(4)
@@ -75,9 +75,10 @@ def timed_training(days: dict[date, Scenario], beta: float) -> tuple[Policy, flo
     trained = train(days, beta, WORKERS)
     took_s, search = time.perf_counter() - started_s, days[TRAINING_DAYS[0]].model.settings.training
     print(
-        f"β = {beta:g}: {search.iterations:,} iterations of {search.neighbours} neighbours took {took_s:.0f} s on "
-        f"{WORKERS} threads ({time.process_time() - started_cpu_s:.0f} s of CPU; target {TARGET_TRAINING_S} s; "
-        f"the paper: a day on 12), and {trained.simulations:,} simulations.\n  f and g: {trained.steps_min}",
+        f"β = {beta:g}: {search.iterations:,} iterations of {search.neighbours} neighbours took "
+        f"{trained.simulations:,} simulations, and {took_s:.0f} s on {WORKERS} threads "
+        f"({time.process_time() - started_cpu_s:.0f} s of CPU; target {TARGET_TRAINING_S} s; "
+        f"the paper: a day on 12).\n  f and g: {trained.steps_min}",
         flush=True,
     )
     file = PolicyFile(
@@ -96,8 +97,8 @@ def print_scores(days: dict[date, Scenario], policies: list[Policy], simulations
     queues_min = [scores.waits[name].sum() / 60 / len(days) for name in ("observed_queue_s", "queue_s")]
     print(
         f"\n{len(days)} other simulated evenings, {simulations:,} simulations of each. The mean one has "
-        f"{scores.waits.height / len(days):.0f} departures, which queue {queues_min[0]:.0f} min in the tracks and "
-        f"{queues_min[1]:.0f} min in the simulator (the paper: about 100, 282 and 284)."
+        f"{scores.waits.height / len(days):.0f} departures, which queue {queues_min[0]:.0f} min in the "
+        f"tracks and {queues_min[1]:.0f} min in the simulator (the paper: about 100, 282 and 284)."
     )
     minutes = (pl.col("saved_s", "saved_ci_s") / 60).round(1)
     rows = scores.table.select("policy", minutes, pl.col("delay_s", "delay_ci_s").round(2)).rows()
@@ -116,10 +117,10 @@ def main() -> int:
 
     [usual] = scenarios(airport, [evening(airport, DAYS[0], movements=205)], settings).values()
     per_s = simulations_per_s(usual, FOUR_MINUTES.buffers_s)
+    pairs_per_s = simulations_per_s(usual, FOUR_MINUTES.buffers_s, NO_TSAT)
     print(
         f"{usual.flights.height} departures: {per_s:,.0f} simulations a second on one core (target "
-        f"{TARGET_PER_S:,}; the paper: 5,000), or {simulations_per_s(usual, FOUR_MINUTES.buffers_s, NO_TSAT):,.0f} "
-        "pairs with and without TSAT.",
+        f"{TARGET_PER_S:,}; the paper: 5,000), or {pairs_per_s:,.0f} pairs with and without TSAT.",
         flush=True,
     )
     note(f"Simulating and extracting {len(DAYS)} evenings")

@@ -14,7 +14,7 @@ from taxitrace.taxi.rulebook import Rulebook
 
 
 def observed(count, seed=0):
-    """Take-offs from 09 with known times. Landings on 18 keep them away from -70 s to 50 s; those on 36 do not."""
+    """Take-offs from 09 with known times. Landings on 18 close it from -70 s to 50 s, and on 36 do not."""
     random = np.random.default_rng(seed)
     landings_s = {runway: np.cumsum(random.uniform(200, 700, count // 3)) for runway in ("18", "36")}
     rows = [

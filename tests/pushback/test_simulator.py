@@ -144,7 +144,7 @@ def test_a_held_aircraft_keeps_the_next_one_off_its_stand():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_policy_sees_only_what_is_known(seed):
-    """Everything that has not happened or been announced by some moment is changed. No decision before it is."""
+    """All that has not happened or been announced by some moment is changed. No earlier decision is."""
     random = np.random.default_rng(seed)
     scenario = scenario_of(rush(seed, departures=120, landings=15), cancel_below=8)
     traffic, buffers_s = scenario.traffic, 60.0 * random.integers(6, size=BUFFER_STATES)

@@ -130,7 +130,16 @@ def test_fixed_wakes_change_nothing_without_tsat_and_take_noise_out_of_a_compari
     assert (own == fixed).all()
     own, fixed = (gains_s(scenario, each, NO_TSAT, [constant_policy(6).buffers_s], 20)[0] for each in both)
     assert fixed.std() < 0.7 * own.std()
-    assert fixed.mean() == pytest.approx(own.mean(), abs=3 * own.std() / 500**0.5)
+
+
+def test_fixed_wakes_leave_the_mean_over_timetables_as_it_is():
+    random, buffers_s, errors_s = np.random.default_rng(0), [constant_policy(6).buffers_s], []
+    for scenario in rushes(range(20)).values():
+        draws = draw(scenario, 100, random)
+        both = draws, with_fixed_wakes(scenario, draws)
+        own, fixed = (gains_s(scenario, each, NO_TSAT, buffers_s, 20)[0].mean() for each in both)
+        errors_s.append(fixed - own)
+    assert abs(np.mean(errors_s)) < 3 * np.std(errors_s) / 20**0.5
 
 
 def test_one_seed_gives_one_policy_on_any_number_of_threads():

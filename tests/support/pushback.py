@@ -23,7 +23,7 @@ _SCHEMA = {
 
 
 def departure(ready_s, taxi_s=300, wake="D", runway="09", **others):
-    """With the default times, it pushes back for 200 s, and queued take-offs are the minimum plus 20 s apart."""
+    """By default it pushes back for 200 s, and queued take-offs are the minimum plus 20 s apart."""
     flight = {"kind": "departure", "start_s": ready_s, "taxi_s": taxi_s, "wake": WAKE_GROUPS.index(wake)}
     return flight | {"runway": runway, "push_s": 0, "queue_s": 0, "complete": True} | others
 
