@@ -200,10 +200,10 @@ def test_updates_further_apart_than_the_horizon_are_refused():
         TimespaceSettings(update_s=600)
 
 
-def assert_near_the_bound(airport, day, tables):
+def assert_near_the_bound(airport, day, tables, **timespace):
     chosen = PlanSettings()
     problem = day_problem(airport, day, tables | calibrate_day(airport, tables, chosen), chosen)
-    solved = planned(problem)
+    solved = planned(problem, **timespace)
     assert solved.plan.unplanned == {}
     assert solved.plan.horizons.fallback == solved.plan.horizons.time_limit == 0
     assert solved.objective < 1.04 * solved.lower_bound
@@ -219,4 +219,4 @@ def test_orly(shared_data):
 def test_the_simulated_haneda_hour(tmp_path):
     airport = builtin_airport("RJTT")
     tables = simulated_tables(airport, tmp_path, hours=(17, 18))
-    assert assert_near_the_bound(airport, DEFAULT_DAY, tables) > 60
+    assert assert_near_the_bound(airport, DEFAULT_DAY, tables, routes=2, leeway_s=120) > 60
