@@ -51,8 +51,9 @@ def main() -> int:
         met = (proved and found == listed) if number <= 8 else (found <= 1.01 * listed and wall_s <= TARGET_S)
         met = met and is_legal(instance, landings)
         missed += not met
+        above = 100 * (found - listed) / (listed or 1)
         print(
-            f"{row['instance']:10} {runways:7} {listed:10.2f} {found:10.2f} {100 * (found - listed) / (listed or 1):8.2f} "
+            f"{row['instance']:10} {runways:7} {listed:10.2f} {found:10.2f} {above:8.2f} "
             f"{proved!s:>7} {wall_s:7.1f} {cpu_s:7.1f}{'' if met else '  MISSED'}",
             flush=True,
         )

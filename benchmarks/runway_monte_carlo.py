@@ -3,7 +3,7 @@
     python benchmarks/runway_monte_carlo.py [--scenarios 100] [--milp 2]
 
 The paper's scenarios are not published. These are drawn from its figures (Tables 1 to 4), so the gains
-compare in kind only. It exits with 1 if a solve is unproved, the two solvers disagree, or the target is missed.
+compare in kind only. It exits with 1 if a solve is unproved, the solvers disagree, or the target is missed.
 """
 
 import argparse

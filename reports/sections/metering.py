@@ -54,11 +54,12 @@ def build(day: Day) -> Content | None:
 def _findings(metered: dict[str, Any]) -> list[str]:
     if metered["taxi_out_moved_s"] < _WORTH_TELLING_S:
         return []
+    moved, fuel = formats.duration(metered["taxi_out_moved_s"]), formats.mass(metered["fuel_moved_kg"])
     cost_s = metered["hold_takeoff_delay_s"]
     cost = f"for {formats.duration(cost_s)} of" if round(cost_s) > 0 else "with no"
     return [
-        f"Holding departures at the gate would take {formats.duration(metered['taxi_out_moved_s'])} of waiting off "
-        f"the taxiways, about {formats.mass(metered['fuel_moved_kg'])} of idle fuel, {cost} added take-off delay."
+        f"Holding departures at the gate would take {moved} of waiting off the taxiways, "
+        f"about {fuel} of idle fuel, {cost} added take-off delay."
     ]
 
 
@@ -98,8 +99,8 @@ def _comparison(plans: pl.DataFrame, day: Day) -> Markup:
         Col("arrival_delay_s", "Arrivals' delay, in all", formats.duration),
     ]
     note = (
-        "Delay is against taxiing with no other traffic. A departure that is not held still waits on its stand "
-        "while its way out is blocked."
+        "Delay is against taxiing with no other traffic. A departure that is not held still waits "
+        "on its stand while its way out is blocked."
     )
     saved = day.table("metering_totals")
     return table(plans, columns, "Four plans, per departure", name="metering", saved=saved, note=note)

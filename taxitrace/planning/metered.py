@@ -17,6 +17,7 @@ from taxitrace.runway.metering.routes import on_routes
 from taxitrace.runway.metering.slots import Entry, not_kept, read_slots
 from taxitrace.runway.metering.targets import RunwayScheduler, Target
 from taxitrace.runway.metering.taxi_schedule import schedule_taxiing
+from taxitrace.runway.operations import Restrictions
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.itinerary import Outcome
 from taxitrace.taxi.plan import Horizons
@@ -49,6 +50,8 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
     scheduler = RunwayScheduler(surface, known, limits, rules)
     in_turn = _sequenced(scheduler.targets(Method.FCFS), settings, routing, None)
     optimised = _sequenced(scheduler.targets(Method.SIMULTANEOUS), settings, routing, in_turn)
+    if _shortfall(optimised.held, limits, settings) > _shortfall(in_turn.held, limits, settings):
+        optimised = in_turn  # which is one of the orders that the optimiser may choose
     # The DAG checks the plan that it stores. These three give figures too.
     for each in {in_turn.held, in_turn.not_held, optimised.not_held} - {optimised.held}:
         verify(each.problem, each.plan)
@@ -64,7 +67,7 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
 def _sequenced(
     targets: Mapping[int, Target], settings: PlanSettings, routing: Solved, in_turn: _Sequenced | None
 ) -> _Sequenced:
-    """The optimised order goes on from the plan of the first-come one, so that only the order tells them apart."""
+    """The optimised order goes on from the first-come plan, so that only the order tells them apart."""
     rules, reasons = settings.metering, routing.outcome.reasons
     start = routing.outcome if in_turn is None else in_turn.held.outcome
     known, only_gains = start.passages, in_turn is not None
@@ -93,6 +96,23 @@ def _sequenced(
         Solved(held.surface, Outcome(held.passages, reasons, horizons), routing.lower_bound),
         Solved(not_held.surface, Outcome(not_held.passages, reasons), routing.lower_bound),
     )
+
+
+def _takeoffs_s(solved: Solved) -> dict[int, float]:
+    passages, itineraries = solved.outcome.passages, solved.surface.itineraries
+    return {
+        index: float(each.enter_s[-1])
+        for index, each in passages.items()
+        if itineraries[index].flight.departs
+    }
+
+
+def _shortfall(
+    solved: Solved, limits: Mapping[int, Restrictions], settings: PlanSettings
+) -> tuple[int, float]:
+    """Missed fixes and slots count first, and then late take-offs."""
+    takeoffs_s = _takeoffs_s(solved)
+    return len(not_kept(limits, takeoffs_s, settings.metering)), sum(takeoffs_s.values())
 
 
 def _rows(name: str, held: bool, sequenced: _Sequenced, movements: pl.DataFrame) -> pl.DataFrame:
@@ -124,8 +144,7 @@ def _rows(name: str, held: bool, sequenced: _Sequenced, movements: pl.DataFrame)
 
 def _slot_rows(entries: list[Entry], solved: Solved, settings: PlanSettings) -> pl.DataFrame:
     limits = {entry.flight: entry.limits for entry in entries if entry.flight is not None}
-    takeoff_s = {index: float(solved.outcome.passages[index].enter_s[-1]) for index in limits}
-    missed, rows = not_kept(limits, takeoff_s, settings.metering), []
+    missed, rows = not_kept(limits, _takeoffs_s(solved), settings.metering), []
     for number, entry in enumerate(entries):
         movement_id, outcome = None, "no_such_departure"
         if entry.flight is not None:

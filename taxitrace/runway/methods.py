@@ -101,7 +101,7 @@ def _next_step(
         ):
             return window, timing, everything
         until_s = np.sort(timing.time_s)[(size - 1) // 2]
-        # In a long queue, the half that is kept can reach the time of a slot or crossing further down the list.
+        # In a long queue, the half that is kept can reach a slot or crossing further down the list.
         urgent = ~inside & ~problem.queues[waiting] & (problem.opens_s[waiting] < until_s + reach_s)
         if not urgent.any():
             return window, timing, timing.time_s <= until_s

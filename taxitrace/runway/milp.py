@@ -44,9 +44,8 @@ def _latest_s(problem: Sequencing, start_s: FloatArray | None) -> FloatArray:
     if start_s is None:
         return np.asarray(latest_s)
     spare_s = problem.delay_s(start_s) - problem.delay_s(problem.opens_s)
-    return np.maximum(
-        start_s, np.minimum(latest_s, problem.opens_s + np.where(problem.counts, spare_s, np.inf))
-    )
+    latest_s = np.minimum(latest_s, problem.opens_s + np.where(problem.counts, spare_s, np.inf))
+    return np.asarray(np.maximum(start_s, latest_s))
 
 
 def _settled_orders(problem: Sequencing, latest_s: FloatArray) -> BoolArray:

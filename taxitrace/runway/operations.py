@@ -182,13 +182,13 @@ def _runway_numbers(operations: Sequence[Operation], rules: ScheduleRules, joine
 def _runway_separation_s(
     operations: Sequence[Operation], rules: ScheduleRules, runway: IntArray, active: Collection[Rule]
 ) -> FloatArray:
-    """The leader's occupancy and the buffer, or the wake minimum. A crossing meets only its own runway's users."""
+    """The leader's occupancy and the buffer, or the wake minimum. A crossing meets only its own runway."""
     separation_s = np.full((len(operations), len(operations)), _INSTANT_S)
     if Rule.OCCUPANCY in active:
         held_s = [getattr(rules.occupancy_s, each.kind)[each.wake] + rules.buffer_s for each in operations]
         separation_s[:] = np.array(held_s)[:, None]
     if Rule.WAKE in active:
-        departing = np.flatnonzero(_is_kind(operations, Kind.DEPARTURE))
+        departing = np.flatnonzero(_is_kind(operations, Kind.DEPARTURE)).tolist()
         classes, wake = np.unique([operations[index].wake for index in departing], return_inverse=True)
         wake_s = np.array([rules.wake_s[leader][follower] for leader in classes for follower in classes])
         pairs = np.ix_(departing, departing)

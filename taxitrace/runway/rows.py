@@ -95,9 +95,7 @@ def _check_header(path: Path, header: list[str], columns: Collection[str], notes
         if name not in columns:
             # A misspelt column would lose a restriction, and the schedule would look fine.
             if likely := [each for each in columns if each not in header and _resembles(name, each)]:
-                raise UserError(
-                    f"{path} has a column {excerpt(name)}. Name it {likely[0]} if that is meant, or else delete it."
-                )
+                raise UserError(f"{path} has a column {excerpt(name)}. Name it {likely[0]}, or delete it.")
             notes.append(f"{path}: the column {excerpt(name)} is not used.")
 
 

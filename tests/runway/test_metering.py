@@ -137,7 +137,8 @@ def test_the_milp_alone_turns_a_queue_into_pushback_times():
 
 
 def clock(solved, seconds):
-    return f"{(EPOCH + timedelta(seconds=seconds)).astimezone(ZoneInfo(solved.problem.airport.timezone)):%Y-%m-%d %H:%M:%S}"
+    zone = ZoneInfo(solved.problem.airport.timezone)
+    return f"{(EPOCH + timedelta(seconds=seconds)).astimezone(zone):%Y-%m-%d %H:%M:%S}"
 
 
 @pytest.mark.parametrize("seed", range(4))

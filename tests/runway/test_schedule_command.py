@@ -63,11 +63,13 @@ def test_the_medium_goes_before_the_heavy(solve):
     ("text", "encoding"),
     [
         (
-            "My list\r\n\r\nFlight;Kind;Runway;Wake class;Earliest;\r\nA; Dep ;5;heavy;9:00;\r\n;;;;\r\nB;D;RWY 23;m;9:00:10 AM",
+            "My list\r\n\r\nFlight;Kind;Runway;Wake class;Earliest;\r\n"
+            "A; Dep ;5;heavy;9:00;\r\n;;;;\r\nB;D;RWY 23;m;9:00:10 AM",
             "utf-16",
         ),
         (
-            '# note\ncallsign\tkind\trunway\twake\tearliest\tedct\n"A"\tdeparture\t05\tH\t09:00\tN/A\nB\tdeparture\t05/23\tM\t09:00:10',
+            "# note\ncallsign\tkind\trunway\twake\tearliest\tedct\n"
+            '"A"\tdeparture\t05\tH\t09:00\tN/A\nB\tdeparture\t05/23\tM\t09:00:10',
             "utf-8-sig",
         ),
         (f"{HEADER}\nA,departure,05,H,2024-05-13 23:59:55\nB,departure,05,M,2024/5/14 0:00:05", "cp1252"),

@@ -1,6 +1,6 @@
 """Simulated annealing over the order and the runways, one stretch of the traffic at a time.
 
-An order is priced by its best times. With the least gaps taken out, times must simply not fall along a runway,
+An order is priced by its best times. With the least gaps taken out, times must not fall along a runway,
 and the cheapest such times follow from one pass over a sorted list of the cost's breakpoints.
 """
 

@@ -58,8 +58,8 @@ def read_airland(path: Path, text: str) -> Instance:
     count = int(min(numbers[0], len(numbers)))
     if not count or len(numbers) != 2 + count * (6 + count):
         raise UserError(
-            f"{path} declares {numbers[0]:.0f} aircraft, but holds {len(numbers):,} numbers. Each aircraft needs "
-            "its four times, its two costs and its separation to every aircraft. Is the file cut short?"
+            f"{path} declares {numbers[0]:.0f} aircraft, but holds {len(numbers):,} numbers. "
+            "Each aircraft needs four times, two costs and a separation to every aircraft. Is it cut short?"
         )
     table = numbers[2:].reshape(count, 6 + count)
     _, earliest, target, latest, early_cost, late_cost = table[:, :6].T.copy()

@@ -85,7 +85,7 @@ def _price_order(model: Any, instance: Instance, i: int, j: int, leads: Any) -> 
 def _like_and_sooner(instance: Instance) -> BoolArray:
     """Two aircraft with the same costs and separations can trade places, so the sooner one may go first."""
     separation = instance.separation
-    like = in_order_of(instance.target) & (separation == separation.T)
+    like: BoolArray = in_order_of(instance.target) & (separation == separation.T)
     for values in (instance.earliest, instance.latest):
         like &= values[:, None] <= values[None, :]
     for values in (instance.early_cost, instance.late_cost):

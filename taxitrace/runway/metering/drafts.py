@@ -46,7 +46,7 @@ def in_order(
     only_gains: bool,
     seed: int,
 ) -> Draft:
-    """With `only_gains`, a change of order that no fix or slot asks for stays only if it pays on the taxiways."""
+    """With `only_gains`, a change that no fix or slot asks for stays only if it pays on the taxiways."""
     plan = _Plan(on_routes(surface, METERED, known, {}), known, max_hold_s, seed)
     declined: set[int] = set()
     for run in _runs(plan.queues, targets):
@@ -98,7 +98,7 @@ def _runs(queues: Mapping[int, list[int]], targets: Mapping[int, Target]) -> Ite
 
 
 def _hold_until_s(surface: Surface, max_hold_s: float) -> FloatArray:
-    """By flight. A hold ends in time to be pushed back and away before the next arrival could be at the stand."""
+    """By flight. A hold ends in time to be pushed back and away before the stand's next arrival."""
     itineraries, until_s = surface.itineraries, np.full(len(surface.itineraries), np.inf)
     for index, each in enumerate(itineraries):
         if each.flight.departs:  # one that was first seen on a taxiway has no stand to be held on
@@ -185,7 +185,7 @@ class _Plan:
     def _go_next(
         self, index: int, from_s: float, by_s: float, behind: Mapping[int, float]
     ) -> list[int] | None:
-        """Make it the next take-off of its runway, between two times. Returns who moved, or None if it cannot."""
+        """Make it its runway's next take-off, between two times. Returns who moved, or None if it fails."""
         flights, queue = self._flights, self.queues[int(self._flights["strip"][index])]
         turn = next(position for position, each in enumerate(queue) if each not in self.settled)
         old_turn = queue.index(index)

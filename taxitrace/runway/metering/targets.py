@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from taxitrace.taxi.rulebook import WAKE_GROUPS
 from taxitrace.taxi.runway_rules import blocked_s, entering_s, wake_matrix_s
 
 _EFFORT = Effort(Solver.DP, window=30, max_labels=200)
+_MORE_EFFORT = Effort(window=30, time_limit_s=None, node_limit=1000)
 _QUEUE_SHARE = 0.75  # waits on this last part of a route may be for the runway
 _ALWAYS = [(-math.inf, math.inf)]
 
@@ -72,19 +74,10 @@ class RunwayScheduler:
 
     def targets(self, method: Method) -> dict[int, Target]:
         """By itinerary, in order of time."""
-        problem = self._problem()
-        time_s = schedule(problem, method, _EFFORT).time_s
-        if time_s is None:
-            time_s = schedule(
-                problem, method, replace(_EFFORT, solver=Solver.AUTO, time_limit_s=None, node_limit=1000)
-            ).time_s
-        if time_s is None:  # with no last times, any order has a schedule
-            for position in range(self._takeoff_count):
-                self._allow_late(position)
-            return self.targets(method)
+        time_s = self._times_s(method)
         takeoffs = self._uses[: self._takeoff_count]
         fix_s = fix_separation_s([use.operation for use in takeoffs], self._rules)
-        transit_s = [use.operation.restrictions.transit_s for use in takeoffs]
+        transit_s = np.array([use.operation.restrictions.transit_s for use in takeoffs])
         order = np.lexsort((transit_s, time_s[: len(takeoffs)]))
         targets = {}
         for turn, position in enumerate(order):
@@ -98,6 +91,17 @@ class RunwayScheduler:
                 float(self._alone[use.flight].enter_s[-1]), at_s, slot_s, behind, restricted
             )
         return targets
+
+    def _times_s(self, method: Method) -> FloatArray:
+        """The narrow search can lose its way among tight slots. With no last times, any order will do."""
+        for effort in (_EFFORT, _MORE_EFFORT):
+            if (time_s := schedule(self._problem(), method, effort).time_s) is not None:
+                return time_s
+        for position in range(self._takeoff_count):
+            self._allow_late(position)
+        time_s = schedule(self._problem(), method, _MORE_EFFORT).time_s
+        assert time_s is not None
+        return time_s
 
     def _takeoff(self, index: int, known: Passage, limits: Restrictions) -> _Use:
         surface, each = self._surface, self._surface.itineraries[index]
@@ -197,18 +201,17 @@ class RunwayScheduler:
         """Of slots that collide, the last flight's is missed. That is reported, and does not fail the day."""
         while any(use.operation.restrictions.has_slot for use in self._uses):
             problem = self._problem()
-            untimed = np.full(len(problem), np.nan)
-
-            def collide(
-                some: list[int], problem: Sequencing = problem, untimed: FloatArray = untimed
-            ) -> bool:
-                return bool(some) and is_impossible(
-                    problem.part(np.array(some), untimed), Method.SIMULTANEOUS, _EFFORT
-                )
-
+            collide = partial(_collide, problem)
             missed = np.flatnonzero(np.isinf(problem.opens_s)).tolist()
             pressed = [at for at in np.argsort(problem.opens_s).tolist() if problem.closes_s[at] < math.inf]
             if not missed and not collide(pressed):
                 return
             for position in missed or fewest(pressed, collide)[-1:]:
                 self._allow_late(position)
+
+
+def _collide(problem: Sequencing, chosen: list[int]) -> bool:
+    untimed = np.full(len(problem), np.nan)
+    return bool(chosen) and is_impossible(
+        problem.part(np.array(chosen), untimed), Method.SIMULTANEOUS, _EFFORT
+    )

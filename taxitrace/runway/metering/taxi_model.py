@@ -50,7 +50,7 @@ class TaxiModel:
         model.times = pyo.VarList(domain=pyo.NonNegativeReals)
         model.orders = pyo.VarList(domain=pyo.Binary)
         model.rules = pyo.ConstraintList()
-        self._d = {way: [0.0, *self._delays(way)] for way in window.start}
+        self._d: dict[Way, list[Any]] = {way: [0.0, *self._delays(way)] for way in window.start}
         self._late = {way: model.times.add() for way in window.on_target_s}
         for family in (self._lateness, self._speed_limits, self._separations):
             for rule in family():
