@@ -16,6 +16,7 @@ from taxitrace.reports.tables import Col, table
 ORDER = 55
 
 _TITLE = "Gate holding under uncertainty"
+_SHOWN_BELOW_MIN = 3  # smaller buffers would flatten the plot where the trained policies are
 _POOR_FIT = 1.5  # the ratio of simulated to observed queueing, either way
 
 
@@ -74,7 +75,7 @@ def _trade_off(scores: pl.DataFrame) -> Markup:
             "error_y": bar | {"array": rows["delay_ci_s"].to_list()},
             "marker": {"color": colour, "size": 7},
             "text": texts,
-            "textposition": "top right",
+            "textposition": "top left",
             "textfont": {"color": colour},
             "cliponaxis": False,
             "customdata": rows["label"].to_list(),
@@ -82,6 +83,10 @@ def _trade_off(scores: pl.DataFrame) -> Markup:
         }
 
     constant, trained = scores.drop_nulls("buffer_min"), scores.drop_nulls("beta")
+    left_out = constant.height
+    if (matched := trained["matched_buffer_min"]).count() == trained.height > 0:
+        constant = constant.filter(pl.col("buffer_min") >= matched.to_numpy().min() - _SHOWN_BELOW_MIN)
+    left_out -= constant.height
     # Large buffers crowd at the origin, where their labels could not be read.
     apart = constant["delay_s"].abs() > 0.06 * constant["delay_s"].abs().to_numpy().max()
     names = [name if shown else "" for name, shown in zip(constant["policy"], apart, strict=True)]
@@ -92,10 +97,10 @@ def _trade_off(scores: pl.DataFrame) -> Markup:
     layout = {
         "xaxis": {"title": {"text": "Taxi time saved in the day, minutes"}},
         "yaxis": {"title": {"text": "Take-off delay per departure, seconds"}},
-        "margin": {"r": 40},
         "showlegend": True,
     }
     note = "Lower right is better. The bars are 95% confidence intervals over the random draws."
+    note += " Buffers that delay far more than any trained policy are only in the table." * bool(left_out)
     return figure({"data": data, "layout": layout}, "Taxi time saved against take-off delay", note=note)
 
 
@@ -153,11 +158,13 @@ def _queues(day: Day) -> Markup:
         Col("runway", "Runway", lambda runway: "All" if runway == "all" else runway),
         Col("departures", "Departures", formats.number),
         Col("observed_queue_s", "Observed", formats.duration),
+        Col("near_runway_s", "Of that, near the runway", formats.duration),
         Col("queue_s", "Simulated", formats.duration),
         Col("tsat_queue_s", "With TSAT", formats.duration),
-        Col("observed_hold_s", "All observed stops", formats.duration),
     ]
-    note = "Observed queueing counts only stops near the runway, not slowing down or stops further back."
+    note = (
+        "Observed: all the stops of the departures that stopped near the runway. Slowing down is not counted."
+    )
     return table(day.table("pushback_queues"), columns, "Total wait in the queue", name="queues", note=note)
 
 

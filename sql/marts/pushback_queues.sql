@@ -4,7 +4,7 @@ select
     coalesce(movements.runway, 'all') as runway,
     count(*) as departures,
     round(sum(pushback_waits.observed_queue_s), 3) as observed_queue_s,
-    round(sum(coalesce(movements.hold_s, 0)), 3) as observed_hold_s,
+    round(sum(coalesce(movements.queue_s, 0)), 3) as near_runway_s,
     round(sum(pushback_waits.queue_s), 3) as queue_s,
     round(sum(pushback_waits.tsat_queue_s), 3) as tsat_queue_s,
     movements.simulated

@@ -73,7 +73,8 @@ def flights_of(movements: pl.DataFrame) -> pl.DataFrame:
         return pl.col(column).dt.epoch("us") / 1e6
 
     push_s = pl.col("pushback_s") + pl.col("engine_start_s").fill_null(0)
-    queue_s = pl.col("queue_s").fill_null(0)
+    # A long queue reaches far back, and a stop on the way costs nothing if the aircraft queues afterwards.
+    queue_s = pl.when(pl.col("queue_s") > 0).then("hold_s").fill_null(0)
     taxi_out_s = seconds("runway_time") - seconds("start_time") - push_s.fill_null(0) - queue_s
     taxi_in_s = seconds("end_time") - seconds("runway_time")
     return movements.select(

@@ -37,7 +37,7 @@ class Race:
         for _ in range(most_rounds):
             if len(running) == 1:
                 break
-            gains = np.hstack([gains, self._round(reference, [rivals[index] for index in running])])
+            gains = np.hstack([gains, self._round(reference, [rivals[index] for index in running.tolist()])])
             kept = survivors(gains)
             running, gains = running[kept], gains[kept]
         return int(running[gains.sum(axis=1).argmax()])

@@ -41,7 +41,7 @@ class TrainingSettings(Section):
     """How many of the last policies may not be returned to."""
     round_departures: int = Field(default=32_000, ge=1)
     """Simulated departures that each neighbour gets between two eliminations."""
-    most_rounds: int = Field(default=8, ge=1)
+    most_rounds: int = Field(default=4, ge=1)
     """After so many rounds, the leading neighbour is taken."""
 
 

@@ -210,7 +210,7 @@ def _is_held(traffic: Traffic, board: Board, surface: Surface, flight: int, now_
         return False
     take_off(traffic, board, surface, traffic.departures[flight].queue, now_s)
     slot, _ = sequence(traffic, board, flight, now_s, np.inf)
-    if consecutive(board, slot, np.int64(0)) >= traffic.cancel_below:
+    if consecutive(board, slot, 0) >= traffic.cancel_below:
         return True
     known.tsat_s, surface.outcomes[flight].cancelled = -np.inf, True
     return False

@@ -36,7 +36,7 @@ def train(
     settings = next(iter(scenarios.values())).model.settings
     search, random = settings.training, generator(settings.seed, MOVES)
     buffers_s = partial(buffer_table_s, search.nominal_buffer_min)
-    current: Steps = (0,) * (AHEAD_STATES + BEHIND_STATES)
+    current: Steps = tuple(0 for _ in range(AHEAD_STATES + BEHIND_STATES))
     visited, tabu = [current], deque([current], maxlen=search.tabu_length)
     with ThreadPoolExecutor(workers) as pool:
         race = Race(scenarios, beta, pool)

@@ -28,7 +28,7 @@ def comparison(row: Row) -> str:
         f"for {row['matched_delay_s']:z.2f} s"
     )
     if (less_pct := row["less_delay_pct"]) is None:
-        return f"{figures}. {constant}, which is too near zero to compare with."
+        return f"{figures}. {constant}, which is too uncertain for a ratio."
     change = f"{abs(less_pct):.0f}% ± {row['less_delay_ci_pct']:.0f} {'less' if less_pct >= 0 else 'more'}"
     return f"{figures}. {constant}, so the policy delays {change}."
 

@@ -34,8 +34,8 @@ def observed(count, seed=0):
         rows.append(
             {"kind": "departure", "runway": "09", "aircraft_type": "B77W" if heavy else "A320"}
             | {"start_time": start_s, "runway_time": roll_s, "end_time": roll_s + 30}
-            | {"pushback_s": 60.0, "engine_start_s": push_s - 60, "queue_s": roll_s - reach_s}
-            | {"taxi_distance_m": 1000 * km}
+            | {"pushback_s": 60.0, "engine_start_s": push_s - 60, "queue_s": (roll_s - reach_s) / 2}
+            | {"taxi_distance_m": 1000 * km, "hold_s": roll_s - reach_s}
         )
     times = ["start_time", "runway_time", "end_time"]
     frame = pl.DataFrame(rows, dict(MOVEMENTS.schema) | dict.fromkeys(times, pl.Float64))

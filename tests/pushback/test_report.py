@@ -37,10 +37,11 @@ def test_a_congested_day_shows_constant_buffers_and_every_stored_policy(tmp_path
         earlier = (row["start_time"] - made.rows["movements"][0]["start_time"]) * 0.9
         row |= {name: row[name] - earlier for name in ("start_time", "runway_time", "end_time")}
         row["runway"] = "09" if row["kind"] == "departure" else "36"
+    made.rows["movements"][2]["queue_s"] = 15.0
     day, content = section(made, tmp_path)
     total = day.row("pushback_queues", runway="all")
     saved_s = day.row("pushback_scores", featured=True)["saved_s"]
-    assert total["departures"] == 30 and total["observed_hold_s"] == 30 * 60
+    assert total["departures"] == 30 and (total["observed_queue_s"], total["near_runway_s"]) == (60, 15)
     assert saved_s == pytest.approx(total["queue_s"] - total["tsat_queue_s"], abs=0.1) and saved_s > 60
     assert "β = 20" in content.findings[0]
     page = open_page(render_page("Test", {"pushback": content}))
