@@ -2,18 +2,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install clean
+.PHONY: demo test lint docs install clean
 
 demo: install
 	$(BIN)/taxitrace demo
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	.ci/typecheck
+
+docs: install
+	$(BIN)/python docs/generate.py
 
 install: .venv/installed
 

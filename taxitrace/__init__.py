@@ -1,1 +1,17 @@
-"""Airport surface analysis from aircraft ground tracks."""
+"""Airport surface analysis from aircraft ground tracks. The names in `__all__` are the public Python API."""
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from taxitrace.api import Lake, UserError, extract_movements, load_airport, open_lake, plan_traffic
+
+__all__ = ["Lake", "UserError", "extract_movements", "load_airport", "open_lake", "plan_traffic"]
+
+
+def __getattr__(name: str) -> Any:
+    """Imported on first use, so that the command line starts quickly."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from taxitrace import api
+
+    return getattr(api, name)

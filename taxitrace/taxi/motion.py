@@ -14,6 +14,7 @@ class Motion(Section):
     taxiway_mps: PositiveFloat = 9.0
     """On taxiways and runways, and off the map."""
     apron_mps: PositiveFloat = 6.5
+    """On apron lanes."""
     stand_mps: PositiveFloat = 3.0
     """Under its own power on a stand's lead-in line."""
     rapid_exit_mps: PositiveFloat = 13.0
@@ -21,6 +22,7 @@ class Motion(Section):
     turn_s: NonNegativeFloat = 5.0
     """Lost in each 90° of turning."""
     pushback_mps: PositiveFloat = 1.2
+    """Behind the tug."""
     engine_start_s: NonNegativeFloat = 120.0
     """Standing at the end of a pushback, and getting under way."""
     parking_s: NonNegativeFloat = 5.0

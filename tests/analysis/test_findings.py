@@ -96,8 +96,10 @@ def test_the_choices_are_counted_before_and_after():
         ("09", 2, 1, 0),
         ("27", 0, 1, 1),
     ]
-    by_terminal = "select observed, planned, unconstrained from terminal_moves "
+    by_terminal = (
+        "select observed, planned, unconstrained from terminal_moves "
         "where kind = 'departure' order by terminal"
+    )
     assert rows(made, by_terminal) == [(2, 1, 0), (0, 1, 2)]
     gains = "select moved, gain_distance_m, gain_time_s, round(gain_time_pct) from gate_choice_totals"
     assert sorted(rows(made, gains)) == [(1, 8000, 880, 58), (4, 10800, 1140, 75)]

@@ -1,6 +1,5 @@
 """Real `taxitrace` processes. They share the Prefect server that one `taxitrace serve` starts."""
 
-import os
 import signal
 from contextlib import ExitStack
 from datetime import datetime, timedelta
@@ -9,18 +8,12 @@ import httpx
 import pytest
 
 from support.lakes import ZONE, Project
-from support.processes import Command, free_port
+from support.processes import Command, free_port, plain_environment
 
 
 @pytest.fixture(scope="module")
 def environment(tmp_path_factory):
-    """With nothing that names a Prefect server of the developer's."""
-    plain = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
-    return plain | {
-        "PREFECT_HOME": str(tmp_path_factory.mktemp("prefect")),
-        "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-        "DO_NOT_TRACK": "1",
-    }
+    return plain_environment(tmp_path_factory.mktemp("prefect"))
 
 
 class Served:

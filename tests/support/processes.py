@@ -1,5 +1,6 @@
 """Commands in processes of their own."""
 
+import os
 import socket
 import subprocess
 import sys
@@ -8,6 +9,13 @@ import time
 from pathlib import Path
 
 LIMIT_S = 300
+
+
+def plain_environment(prefect_home):
+    """With nothing that names a Prefect server of the developer's."""
+    plain = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
+    quiet = {"PREFECT_SERVER_ANALYTICS_ENABLED": "false", "DO_NOT_TRACK": "1"}
+    return plain | quiet | {"PREFECT_HOME": str(prefect_home)}
 
 
 def free_port():

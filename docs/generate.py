@@ -1,0 +1,102 @@
+"""Writes tables.md from the column catalogue, and settings.md from the settings: `make docs`."""
+
+import json
+from pathlib import Path
+from typing import Any, Literal, get_args, get_origin
+
+import polars as pl
+
+from taxitrace.columns.base import Column, Table
+from taxitrace.columns.lake import PARTITION, lake_tables
+from taxitrace.section import Section
+from taxitrace.settings import Settings
+from taxitrace.sql import models
+
+NOTICE = "<!-- Made by docs/generate.py from the source. Run `make docs` after a change there. -->"
+TYPES = {pl.String: "text", pl.Float64: "number", pl.Boolean: "boolean", pl.Datetime: "time", pl.Date: "date"}
+
+
+def tables_page() -> str:
+    tables = dict(sorted(lake_tables().items()))
+    stored = [table for name, table in tables.items() if name not in models()]
+    marts = [table for name, table in tables.items() if name in models()]
+    parts = [
+        "# Tables",
+        NOTICE,
+        "Each is a view in [the lake](lake.md). Times are UTC instants, and a column's name ends in its unit.\n"
+        "Later releases may add tables and columns. Every table also has these:",
+        column_rows(PARTITION),
+    ]
+    for title, group in (
+        ("What the stages write", stored),
+        ("Totals and comparisons, defined in `sql/`", marts),
+    ):
+        parts += [f"## {title}", " · ".join(f"[{table.name}](#{table.name})" for table in group)]
+        parts += map(table_section, group)
+    return "\n\n".join(parts) + "\n"
+
+
+def table_section(table: Table) -> str:
+    key = " Key: " + ", ".join(f"`{name}`" for name in table.key) + "." if table.key else ""
+    return f"### {table.name}\n\nOne row per {table.grain}.{key}\n\n{column_rows(table.columns)}"
+
+
+def column_rows(columns: tuple[Column, ...]) -> str:
+    return markdown(
+        ("Column", "Type", "Meaning"), [(f"`{c.name}`", type_name(c.dtype), c.meaning) for c in columns]
+    )
+
+
+def type_name(dtype: Any) -> str:
+    if dtype.base_type() == pl.List:
+        return f"list of {type_name(dtype.inner)}s"
+    return "integer" if dtype.is_integer() else TYPES[dtype.base_type()]
+
+
+def settings_page() -> str:
+    parts = [
+        "# Settings",
+        NOTICE,
+        "Every setting is optional. They are read from `taxitrace.toml` in the working folder, or from `--config FILE`.\n"
+        "An option on the command line wins. Paths in the file count from its folder. An unknown key is an error.",
+        '```toml\nairport = "RJTT"\n\n[plan]\nscenarios = ["routing", "metered"]\n\n[plan.rules]\nseparation_m = 60\n```',
+        *setting_sections(Settings(), ""),
+    ]
+    return "\n\n".join(parts) + "\n"
+
+
+def setting_sections(section: Section, path: str) -> list[str]:
+    rows, inner, defaults = [], [], section.model_dump(mode="json")
+    for name, field in type(section).model_fields.items():
+        if isinstance(value := getattr(section, name), Section):
+            inner += setting_sections(value, f"{path}.{name}".lstrip("."))
+            continue
+        default = "" if defaults[name] in (None, [], {}) else f"`{toml(defaults[name])}`"
+        choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
+        one_of = " One of " + ", ".join(f"`{each}`" for each in choices) + "." if choices else ""
+        rows.append((f"`{name}`", default, (field.description or "") + one_of))
+    return [
+        f"## `[{path}]`" if path else "## At the top",
+        markdown(("Key", "Default", "Meaning"), rows),
+        *inner,
+    ]
+
+
+def toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {toml(item)}" for key, item in value.items()) + " }"
+    return f"{value:g}" if isinstance(value, float) else json.dumps(value)
+
+
+def markdown(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:
+    lines = [header, ("---",) * len(header), *rows]
+    return "\n".join(
+        "| " + " | ".join(" ".join(c.split()).replace("|", "\\|") for c in line) + " |" for line in lines
+    )
+
+
+PAGES = {"tables.md": tables_page, "settings.md": settings_page}
+
+if __name__ == "__main__":
+    for name, page in PAGES.items():
+        Path(__file__).with_name(name).write_text(page(), encoding="utf-8")

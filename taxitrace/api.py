@@ -1,0 +1,64 @@
+"""The stages as plain functions, for notebooks. They need no lake and no server."""
+
+import datetime as dt
+import warnings
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import polars as pl
+
+from taxitrace.airport.load import load_airport
+from taxitrace.airport.model import Airport
+from taxitrace.errors import UserError
+from taxitrace.extract.extraction import extract
+from taxitrace.lake.reader import Lake, open_lake
+from taxitrace.planning.day import calibrate_day, plan_day, verify_day
+from taxitrace.settings import load_settings
+from taxitrace.tracks.read import read_tracks
+from taxitrace.tracks.vicinity import require_near
+
+__all__ = ["Lake", "UserError", "extract_movements", "load_airport", "open_lake", "plan_traffic"]
+
+_EXTRACTED = ("movements", "route_legs", "holds", "crossings", "rejects")
+
+
+def extract_movements(
+    tracks: str | Path | Iterable[str | Path],
+    airport: Airport,
+    *,
+    date: dt.date | None = None,
+    config: str | Path | None = None,
+) -> dict[str, pl.DataFrame]:
+    """The tables `movements`, `route_legs`, `holds`, `crossings`, `rejects` and `unreadable_rows`.
+
+    `tracks` are files or folders. `date` is the day of times that have none.
+    """
+    settings = load_settings(None if config is None else Path(config))
+    paths = [Path(each).expanduser() for each in ([tracks] if isinstance(tracks, str | Path) else tracks)]
+    read = read_tracks(paths, timezone=airport.timezone, date=date, settings=settings.tracks)
+    for notice in read.notices:
+        warnings.warn(notice, stacklevel=2)
+    require_near(read.points, airport)
+    found = extract(read.points, airport, settings.extract)
+    return {name: getattr(found, name) for name in _EXTRACTED} | {"unreadable_rows": read.unreadable_rows}
+
+
+def plan_traffic(
+    tables: Mapping[str, pl.DataFrame], airport: Airport, *, config: str | Path | None = None, **settings: Any
+) -> dict[str, pl.DataFrame]:
+    """Calibrate, plan and verify. Gives `plans`, `plan_points` and the other tables of those stages.
+
+    `tables` are those of `extract_movements`. `settings` override those of `[plan]` in the settings file.
+    """
+    if missing := [name for name in ("movements", "route_legs", "holds") if name not in tables]:
+        raise UserError(
+            f"Planning needs the tables {', '.join(missing)}. Pass all that extract_movements gives."
+        )
+    chosen = load_settings(None if config is None else Path(config), plan=settings).plan
+    first = min(tables["movements"]["runway_time"], default=dt.datetime.now(dt.UTC))
+    day = first.astimezone(ZoneInfo(airport.timezone)).date()
+    made = calibrate_day(airport, tables, chosen)
+    made |= plan_day(airport, day, {**tables, **made}, chosen)
+    return made | verify_day(airport, day, {**tables, **made}, chosen)

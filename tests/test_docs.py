@@ -1,0 +1,81 @@
+"""The examples of the manual run, its links lead somewhere, and its made pages are current."""
+
+import re
+import runpy
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support.processes import plain_environment
+from taxitrace.cli.main import build_app
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def examples(page):
+    """A `sh` block's taxitrace commands and each `python` block. What cannot run here is in `text` blocks."""
+    for language, text in re.findall(r"^```(\w+)\n(.*?)^```", page.read_text("utf-8"), re.M | re.S):
+        if language == "python":
+            yield [sys.executable, "-c", text]
+        elif language == "sh":
+            lines = (shlex.split(line, comments=True) for line in text.replace("\\\n", " ").splitlines())
+            program = Path(sys.executable).with_name("taxitrace")
+            yield from ([program, *words[1:]] for words in lines if words[:1] == ["taxitrace"])
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    """One folder for all pages, so that the demo runs once."""
+    folder = tmp_path_factory.mktemp("reader")
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    environment = plain_environment(tmp_path_factory.mktemp("prefect"))
+    return lambda command: subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True
+    )
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
+def test_the_examples_run(page, run):
+    for command in examples(page):
+        done = run(command)
+        assert done.returncode == 0, f"{command}\n{done.stderr}"
+        assert "Traceback" not in done.stderr
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    broken = []
+    for page in PAGES:
+        for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / file if file else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {file}#{anchor}")
+    assert broken == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
+
+
+def test_the_made_pages_are_current():
+    for name, page in runpy.run_path(ROOT / "docs" / "generate.py")["PAGES"].items():
+        assert (ROOT / "docs" / name).read_text("utf-8") == page(), "run `make docs`"
+        assert " |  |\n" not in page(), "a column or a setting has no meaning"
+
+
+def test_every_commands_help_has_an_example():
+    groups = [build_app()]
+    for group in groups:
+        groups += [each.typer_instance for each in group.registered_groups]
+        for command in group.registered_commands:
+            assert "Example: taxitrace " in (command.help or command.callback.__doc__), command.callback

@@ -1,0 +1,76 @@
+"""Imports run one way."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[1]
+# A part may import those on later lines, and no other on its own line.
+LAYERS = """
+__init__
+cli api
+flows
+tasks
+reports
+lake
+settings
+planning
+analysis capacity pushback
+runway
+taxi
+extract simulate
+tracks
+airport
+sql columns aircraft solver sheets toml_files
+arrays section
+errors
+"""
+LEVEL = {part: level for level, line in enumerate(LAYERS.split("\n")) for part in line.split()}
+
+
+def sources():
+    for folder in ("taxitrace", "flows", "tasks", "reports", "sql"):
+        for path in sorted((ROOT / folder).rglob("*.py")):
+            parts = path.relative_to(ROOT).with_suffix("").parts
+            yield parts[1] if folder == "taxitrace" else folder, path
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_a_part_imports_only_from_the_layers_below_it():
+    upward = [
+        f"{path.relative_to(ROOT)} imports {name}"
+        for part, path in sources()
+        for name in imported(path)
+        if name.startswith("taxitrace.")
+        and (other := name.split(".")[1]) != part
+        and LEVEL[other] <= LEVEL[part]
+    ]
+    assert upward == []
+
+
+@pytest.mark.parametrize(
+    ("library", "allowed"),
+    [("prefect", {"flows", "tasks"}), ("highspy", {"solver"}), ("numba", {"arrays"}), ("typer", {"cli"})],
+)
+def test_a_library_has_one_home(library, allowed):
+    users = {
+        part for part, path in sources() if any(name.split(".")[0] == library for name in imported(path))
+    }
+    assert users == allowed
+
+
+def test_the_help_loads_no_heavy_library():
+    program = "import sys; from taxitrace.cli.main import build_app; build_app(); print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+    assert not loaded & {"prefect", "polars", "numpy", "duckdb", "pyomo", "pydantic"}
