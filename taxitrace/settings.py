@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic import Field
 
+from taxitrace.capacity.settings import CapacitySettings
 from taxitrace.errors import UserError
 from taxitrace.extract.settings import ExtractSettings
 from taxitrace.planning.settings import PlanSettings
@@ -45,6 +46,7 @@ class Settings(Section):
     extract: ExtractSettings = ExtractSettings()
     plan: PlanSettings = PlanSettings()
     pushback: PushbackSettings = PushbackSettings()
+    capacity: CapacitySettings = CapacitySettings()
     schedule: ScheduleSettings = ScheduleSettings()
 
     def required_airport(self) -> str:

@@ -87,7 +87,9 @@ def _carry_queues(model: Any, problem: Problem) -> None:
     for (i, k, kind), queue in model.queue.items():
         before = model.queue[i, k - 1, kind] if k else int(problem.first_queues[i, kind])
         moved = model.received[i, k] - model.sent[i, k] if kind == ARRIVALS else 0
-        model.rules.add(queue >= before + int(problem.demand[i, k, kind]) + moved - model.capacity[i, k, kind])
+        model.rules.add(
+            queue >= before + int(problem.demand[i, k, kind]) + moved - model.capacity[i, k, kind]
+        )
 
 
 def _balance_redirects(model: Any, problem: Problem) -> None:
@@ -132,4 +134,6 @@ def _best_point(points: IntArray, least: IntArray, waiting: IntArray, weights: F
     """Of those that serve as many as `least` would, the one that leaves least, and then has most to spare."""
     enough = points[(points >= np.minimum(least, waiting)).all(axis=1)]
     left = np.maximum(waiting - enough, 0)
-    return np.asarray(enough[np.lexsort((-(enough - waiting).min(axis=1), left.sum(axis=1), left @ weights))[0]])
+    return np.asarray(
+        enough[np.lexsort((-(enough - waiting).min(axis=1), left.sum(axis=1), left @ weights))[0]]
+    )

@@ -193,7 +193,9 @@ def _cost(horizon: Horizon, genes: IntArray) -> float:
     for interval in range(intervals):
         for airport in range(airports):
             for kind in range(2):
-                before = queues[airport, interval - 1, kind] if interval else horizon.first_queues[airport, kind]
+                before = (
+                    queues[airport, interval - 1, kind] if interval else horizon.first_queues[airport, kind]
+                )
                 queues[airport, interval, kind] = before + horizon.demand[airport, interval, kind]
             horizon.waiting[airport, interval] = queues[airport, interval, 0]
         for sender in range(airports):

@@ -34,7 +34,9 @@ def parse_json(path: Path, text: str) -> dict[str, Any]:
         raise UserError(f"{path} is not valid JSON: {error}. Mend it there.") from None
     airports = document.get("airports") if isinstance(document, dict) else None
     if not (isinstance(airports, list) and airports and all(isinstance(each, dict) for each in airports)):
-        raise UserError(f'{path} lists no airports. Write {{"airports": [{{"name": ..., "capacity": ...}}]}}.')
+        raise UserError(
+            f'{path} lists no airports. Write {{"airports": [{{"name": ..., "capacity": ...}}]}}.'
+        )
     for number, airport in enumerate(airports, 1):
         airport["name"] = str(airport.get("name") or f"Airport {number}").strip()
     if twice := _repeated([airport["name"] for airport in airports]):
@@ -54,7 +56,10 @@ def to_problem(document: Mapping[str, Any], place: str, notes: list[str]) -> Pro
     def weights(key: str) -> FloatArray:
         shared = _series(document.get(key, 0.5), count, f"{place}: {key}", _WEIGHTS[key])
         return np.array(
-            [_series(each.get(key, shared), count, f"{at}: {key}", _WEIGHTS[key]) for at, each in airports.items()]
+            [
+                _series(each.get(key, shared), count, f"{at}: {key}", _WEIGHTS[key])
+                for at, each in airports.items()
+            ]
         )
 
     conditions = [

@@ -8,7 +8,6 @@ from pydantic import Field
 from taxitrace.section import Section
 
 INTERVAL_MIN = 15  # of the counts from tracks
-HISTORY_DAYS = 28  # before the day, whose counts also go into its curves
 
 
 class Method(StrEnum):
@@ -35,6 +34,6 @@ class CapacitySettings(Section):
     redirect_penalty: float = Field(default=0.5, ge=0, le=1e6)
     """The cost β of sending an arrival to another airport, where several are planned together."""
     outlier_pct: float = Field(default=2.0, ge=0, le=25)
-    """The share of quarter hours that may lie beyond each side of a curve. Above 0, at least one may."""
+    """The share of busy quarter hours, rounded up, that may lie beyond each side of a curve."""
     least_busy_intervals: int = Field(default=12, ge=1)
     """With fewer busy quarter hours, a curve shows only what was flown, and the capacity is unknown."""

@@ -66,6 +66,12 @@ def _pushback(day: DayData) -> Tables:
     return score_day(day.airport, day.day, movements, policies, settings.pushback, settings.plan.rules)
 
 
+def _capacity(day: DayData) -> Tables:
+    from taxitrace.capacity.day import allocate_day
+
+    return allocate_day(day.airport, day.tables["movements"], day.tables["plans"], day.settings.capacity)
+
+
 def _compare(day: DayData) -> Tables:
     from taxitrace.lake.views import stored_marts
 
@@ -86,6 +92,7 @@ _METHODS = (
     Stage("verify", _verify, after=("extract", "calibrate", "plan"), settings=("plan",)),
     Stage("analyse", _analyse, after=("extract", "plan"), settings=("extract",)),
     Stage("pushback", _pushback, after=("extract",), settings=("pushback", "plan"), reads_policies=True),
+    Stage("capacity", _capacity, after=("extract", "plan"), settings=("capacity",)),
 )
 _METHOD_NAMES = tuple(stage.name for stage in _METHODS)
 STAGES = (

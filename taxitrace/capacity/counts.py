@@ -1,0 +1,63 @@
+"""A day's movements as counts and demand by the quarter hour."""
+
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+
+from taxitrace.airport.model import Airport
+from taxitrace.arrays import IntArray
+from taxitrace.capacity.configurations import configuration_names
+from taxitrace.capacity.settings import INTERVAL_MIN
+
+INTERVAL = timedelta(minutes=INTERVAL_MIN)
+
+# A quarter hour is busy if one runway took this many, or if this many take-offs each queued this long.
+_BUSY_RUNWAY_MOVEMENTS = 8
+_BUSY_QUEUERS = 3
+_BUSY_QUEUE_S = 60.0
+
+
+def count_intervals(airport: Airport, movements: pl.DataFrame, plans: pl.DataFrame) -> pl.DataFrame:
+    """The observed columns of `capacity_intervals`. There must be a movement."""
+    flights = _with_unhindered_times(movements, plans)
+    first = flights["unhindered_time"].dt.truncate(INTERVAL).sort()[0]
+
+    def number(column: str) -> pl.Expr:
+        return (pl.col(column) - first).dt.total_seconds() // (60 * INTERVAL_MIN)
+
+    flights = flights.with_columns(interval=number("runway_time"), due=number("unhindered_time"))
+    count = int(flights["interval"].to_numpy().max()) + 1
+
+    def tally(rows: pl.DataFrame, column: str = "interval") -> IntArray:
+        return np.bincount(rows[column].to_numpy(), minlength=count)
+
+    departures = flights.filter(kind="departure")
+    strips = {name: direction.runway for name, direction in airport.directions.items()}
+    loads = [tally(rows) for _, rows in flights.group_by(pl.col("runway").replace_strict(strips, default=-1))]
+    queuers = tally(departures.filter(pl.col("queue_s") >= _BUSY_QUEUE_S))
+    return pl.DataFrame(
+        {
+            "start_time": [first + step * INTERVAL for step in range(count)],
+            "configuration": configuration_names(flights, count),
+            "arrivals": tally(flights.filter(kind="arrival")),
+            "departures": tally(departures),
+            "busy": (np.max(loads, axis=0) >= _BUSY_RUNWAY_MOVEMENTS) | (queuers >= _BUSY_QUEUERS),
+            "departure_demand": tally(departures, "due"),
+            "observed_departure_queue": (tally(departures, "due") - tally(departures)).cumsum(),
+        }
+    )
+
+
+def _with_unhindered_times(movements: pl.DataFrame, plans: pl.DataFrame) -> pl.DataFrame:
+    """A departure's is on its observed route, and no later than its real one.
+
+    Without a plan it is the real one less its stops. Tracks on the ground show no arrival's wait in the air.
+    """
+    replay = plans.filter(scenario="replay").select("movement_id", "unhindered_time_s")
+    lost_s = pl.coalesce(pl.col("taxi_time_s") - pl.col("unhindered_time_s"), "hold_s", 0.0).clip(0)
+    lost = pl.duration(milliseconds=1000 * lost_s * (pl.col("kind") == "departure"), time_unit="us")
+    time = pl.col("runway_time").dt.convert_time_zone("UTC")
+    return movements.join(replay, on="movement_id", how="left").with_columns(
+        time, unhindered_time=time - lost
+    )
