@@ -13,6 +13,19 @@ from taxitrace.settings import Settings
 from taxitrace.sql import models
 
 NOTICE = "<!-- Made by docs/generate.py from the source. Run `make docs` after a change there. -->"
+SETTINGS_OPENING = """\
+Every setting is optional. They are read from `taxitrace.toml` in the working folder, or from `--config FILE`.
+An option on the command line wins. Paths in the file count from its folder. An unknown key is an error.
+
+```toml
+airport = "RJTT"
+
+[plan]
+scenarios = ["routing", "metered"]
+
+[plan.rules]
+separation_m = 60
+```"""
 TYPES = {pl.String: "text", pl.Float64: "number", pl.Boolean: "boolean", pl.Datetime: "time", pl.Date: "date"}
 
 
@@ -23,8 +36,8 @@ def tables_page() -> str:
     parts = [
         "# Tables",
         NOTICE,
-        "Each is a view in [the lake](lake.md). Times are UTC instants, and a column's name ends in its unit.\n"
-        "Later releases may add tables and columns. Every table also has these:",
+        "Each is a view in [the lake](lake.md). Times are UTC instants, and a column's name ends in\n"
+        "its unit. Later releases may add tables and columns. Every table also has these:",
         column_rows(PARTITION),
     ]
     for title, group in (
@@ -57,9 +70,7 @@ def settings_page() -> str:
     parts = [
         "# Settings",
         NOTICE,
-        "Every setting is optional. They are read from `taxitrace.toml` in the working folder, or from `--config FILE`.\n"
-        "An option on the command line wins. Paths in the file count from its folder. An unknown key is an error.",
-        '```toml\nairport = "RJTT"\n\n[plan]\nscenarios = ["routing", "metered"]\n\n[plan.rules]\nseparation_m = 60\n```',
+        SETTINGS_OPENING,
         *setting_sections(Settings(), ""),
     ]
     return "\n\n".join(parts) + "\n"
