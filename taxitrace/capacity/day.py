@@ -7,12 +7,13 @@ import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Airport
+from taxitrace.capacity.choices import Search
 from taxitrace.capacity.counts import INTERVAL, count_intervals
 from taxitrace.capacity.curves import trade_off_points
 from taxitrace.capacity.envelope import Estimate, estimate_curves
 from taxitrace.capacity.methods import plan_capacity
 from taxitrace.capacity.model import ARRIVALS, DEPARTURES, Problem
-from taxitrace.capacity.settings import INTERVAL_MIN, CapacitySettings, Search
+from taxitrace.capacity.settings import INTERVAL_MIN, CapacitySettings
 from taxitrace.columns.capacity import CAPACITY_CONFIGURATIONS, CAPACITY_CURVES, CAPACITY_INTERVALS
 
 NOT_RECORDED = "not recorded"

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.capacity.choices import Method, Question, Search
+from taxitrace.capacity.draws import actual_day
 from taxitrace.capacity.model import Plan, Problem, Score, advance, evaluate
-from taxitrace.capacity.settings import Method, Search
 
 _PAPER_HORIZON = 3
 
@@ -19,6 +20,15 @@ class Solution:
     score: Score
     lower_bound: float | None  # where `exact` planned the whole day at once
     cut_short: bool  # a limit ended a MILP's search
+
+
+def answer(problem: Problem, question: Question) -> Solution:
+    problem = problem.with_weights(question.alpha, question.beta)
+    forecast = problem if question.redirects else problem.without_redirects()
+    actual = (
+        actual_day(forecast, question.uncertainty, question.search.seed) if question.uncertainty else None
+    )
+    return plan_capacity(forecast, question.search, actual)
 
 
 def plan_capacity(forecast: Problem, search: Search, actual: Problem | None = None) -> Solution:
@@ -74,7 +84,7 @@ class _Planner:
 def _recede(planner: _Planner, actual: Problem) -> Plan:
     """Plan a horizon, carry out its first interval, and move on by one."""
     forecast, plan, queues = planner.forecast, Plan.empty(actual), actual.first_queues
-    known = replace(forecast, demand=forecast.demand.copy(), conditions=forecast.conditions.copy())
+    known = replace(actual, demand=forecast.demand.copy(), conditions=forecast.conditions.copy())
     for now in range(actual.intervals):
         known.demand[:, now], known.conditions[:, now] = actual.demand[:, now], actual.conditions[:, now]
         end = now + (planner.search.horizon or actual.intervals)

@@ -1,31 +1,10 @@
-"""The table `[capacity]`, and the choices of one solve. Light to import."""
-
-from dataclasses import dataclass
-from enum import StrEnum
+"""The table `[capacity]` of the settings. Light to import."""
 
 from pydantic import Field
 
 from taxitrace.section import Section
 
 INTERVAL_MIN = 15  # of the counts from tracks
-
-
-class Method(StrEnum):
-    EXACT = "exact"
-    RHC_GA = "rhc_ga"
-    CDO_GA = "cdo_ga"
-    RHC_LP = "rhc_lp"
-
-
-@dataclass(frozen=True)
-class Search:
-    method: Method = Method.EXACT
-    horizon: int | None = None  # intervals; None is the whole day for `exact`, and the paper's 3 for the RHCs
-    seed: int = 0
-    terminal_weight: float = 0.05  # the paper's ρ
-    gap: float = 0.0  # relative
-    time_limit_s: float | None = None  # of each MILP
-    node_limit: int | None = None
 
 
 class CapacitySettings(Section):
@@ -37,3 +16,5 @@ class CapacitySettings(Section):
     """The share of busy quarter hours, rounded up, that may lie beyond each side of a curve."""
     least_busy_intervals: int = Field(default=12, ge=1)
     """With fewer busy quarter hours, a curve shows only what was flown, and the capacity is unknown."""
+    curve_days: int = Field(default=28, ge=1, le=3660)
+    """`taxitrace capacity` takes its curves from this many days of the lake, up to the day that it plans."""

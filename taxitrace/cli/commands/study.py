@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from taxitrace.cli import capacity_study
 from taxitrace.cli.options import (
     ConfigOption,
     FormatOption,
@@ -39,6 +40,7 @@ class Study(StrEnum):
 def register(app: typer.Typer) -> None:
     group = typer.Typer()
     group.callback(invoke_without_command=True)(study)
+    group.command()(capacity_study.capacity)
     app.add_typer(group, name="study")
 
 
