@@ -93,10 +93,12 @@ class TaxiModel:
 
     def _follows(self, precedence: Precedence, applies: Any) -> Iterator[Any]:
         leader, follower = precedence.leader, precedence.follower
-        spare_s = precedence.spare_s(self._window.start)
-        rounding_s = spare_s if -TOLERANCE_S < spare_s < 0 else 0.0  # by which the plan in hand may miss it
-        for early, late, exact_gap_s in precedence.lags:
-            gap_s = exact_gap_s + rounding_s
+        ahead_s, behind_s = (self._window.start.get(way, way.least_delay_s) for way in (leader, follower))
+        for early, late, lag_s in precedence.lags:
+            # A lag to a frozen time has a tolerance taken off, which only the plan in hand may use.
+            gap_s = lag_s + TOLERANCE_S * bool(follower.most_delay_s[late] == 0)
+            if 0 < gap_s - (in_hand_s := float(behind_s[late] - ahead_s[early])) < 2 * TOLERANCE_S:
+                gap_s = in_hand_s
             ahead = self._d[leader][early] if leader in self._d else 0.0
             behind = self._d[follower][late] if follower in self._d else 0.0
             big_m = float(leader.most_delay_s[early] - follower.least_delay_s[late]) + gap_s
