@@ -70,7 +70,9 @@ class Job(Record):
             "settings": self.settings_digest(*STAGES),
             "code": code_digest(),
             "pushback policies": self.policies_digest(),
-            "earlier days": digest([self.history_digest(stage, inputs.simulated) for stage in STAGES]),
+            "earlier days": digest(
+                [self.history_digest(each, inputs.simulated) for each in STAGES if each.history]
+            ),
         }
 
     def changes(self, result: Result) -> list[str]:

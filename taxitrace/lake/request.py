@@ -49,7 +49,7 @@ class Request(Record):
         days = sorted({day for file in files for day in file.spans})
         if not days:
             reasons = [f"{file.name}: {file.skipped}" for file in files[:5]]
-            raise UserError("\n".join([*reasons, "Check the track files and --airport."]))
+            raise UserError("\n".join(["None of the files holds tracks at this airport.", *reasons]))
         if self.date is not None and self.date not in days:
             held = str(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
             raise UserError(
