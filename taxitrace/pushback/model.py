@@ -11,6 +11,7 @@ import polars as pl
 from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.errors import UserError
 from taxitrace.pushback.settings import PushbackSettings, Timings
 from taxitrace.runway.operations import runway_name, strip_of
 from taxitrace.taxi.network import intersecting_runways
@@ -55,6 +56,11 @@ def default_model(
         if strip_of(first) == strip_of(second)
     }
     for first, second in (map(runway_name, pair) for pair in settings.dependent_runways):
+        if airport is not None and not {first, second} <= set(airport.directions):
+            raise UserError(
+                f"pushback.dependent_runways names {first} and {second}, but {airport.code} has "
+                f"{', '.join(sorted(airport.directions))}. Mend the setting."
+            )
         meeting |= {(first, second), (second, first)}
     if airport is not None:
         intersect = intersecting_runways(airport)

@@ -118,7 +118,8 @@ def _departures(departures: pl.DataFrame, model: Model) -> Records:
 
 def _arrivals(arrivals: pl.DataFrame, departures: pl.DataFrame, model: Model) -> Records:
     timings = model.timings
-    left = departures.with_row_index("leaver").filter("complete").select("gate", "leaver", left_s="start_s")
+    left = departures.with_row_index("leaver").filter("complete").drop_nulls("gate")
+    left = left.select("gate", "leaver", left_s="start_s")
     in_block = arrivals.with_row_index().with_columns(in_block_s=pl.col("runway_s") + pl.col("taxi_s"))
     joined = in_block.sort("in_block_s").join_asof(
         left.sort("left_s"), left_on="in_block_s", right_on="left_s", by="gate", check_sortedness=False

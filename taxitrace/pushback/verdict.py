@@ -13,14 +13,16 @@ def saves(row: Row) -> bool:
     return bool(row["saved_s"] - row["saved_ci_s"] >= _LEAST_SAVING_S)
 
 
-def comparison(row: Row) -> str:
-    """A trained policy beside the constant buffer that saves as much."""
-    name = f"The policy for β = {row['beta']:g}"
+def _verdict(row: Row) -> str:
+    """A trained policy is set beside the constant buffer that saves as much."""
+    is_constant = row["beta"] is None
+    name = f"A constant buffer of {row['policy']}" if is_constant else f"The policy for β = {row['beta']:g}"
     if not saves(row):
         return f"{name} does not clearly save a minute."
-    figures = (
-        f"{name} saves {row['saved_s'] / 60:,.1f} min for {row['delay_s']:z.2f} s of delay per departure"
-    )
+    delay = f"{row['delay_s']:z.2f} s of delay per departure"
+    figures = f"{name} saves {row['saved_s'] / 60:,.1f} min of taxiing for {delay}"
+    if is_constant:
+        return f"{figures}."
     if row["matched_buffer_min"] is None:
         return f"{figures}. No constant buffer saves as much."
     constant = (
@@ -34,9 +36,10 @@ def comparison(row: Row) -> str:
 
 
 def verdicts(rows: Sequence[Row]) -> list[str]:
-    """A sentence for each trained policy, or one that says that nothing helps."""
+    """One for each trained policy, or else for the featured buffer, or one that says that nothing helps."""
     if not any(map(saves, rows)):
         return [
             "There is no queue that gate holding could save: no policy clearly saves a minute of taxiing."
         ]
-    return [comparison(row) for row in rows if row["beta"] is not None]
+    trained = [row for row in rows if row["beta"] is not None]
+    return [_verdict(row) for row in trained or [row for row in rows if row["featured"]]]

@@ -7,6 +7,7 @@ import pytest
 from support.made_day import made_airport
 from taxitrace.airport.model import Runway
 from taxitrace.columns.movements import MOVEMENTS
+from taxitrace.errors import UserError
 from taxitrace.pushback.fit import fit_model
 from taxitrace.pushback.model import flights_of
 from taxitrace.pushback.settings import PushbackSettings, Timings
@@ -91,3 +92,8 @@ def test_an_aircraft_that_stood_for_an_hour_does_not_move_the_fit():
     late = pl.col("start_time") - pl.duration(hours=1) * stuck.cast(pl.Int64)
     with_it, without = fitted(movements.with_columns(late)).timings, fitted(movements).timings
     assert with_it.model_dump() == pytest.approx(without.model_dump(), rel=0.05)
+
+
+def test_a_dependent_runway_that_the_airport_lacks_is_refused():
+    with pytest.raises(UserError, match="dependent_runways names 09 and 35, but ZZZZ has 09, 27"):
+        fitted(observed(12), dependent_runways=[("9", "35")])

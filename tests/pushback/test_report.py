@@ -1,3 +1,5 @@
+import re
+
 import polars as pl
 import pytest
 
@@ -67,3 +69,21 @@ def test_orly_has_no_queue_to_save(shared_data, tmp_path):
     waits = tables["pushback_waits"]
     assert waits["queue_s"].sum() == pytest.approx(waits["observed_queue_s"].sum(), abs=240)
     assert "no queue" in verdicts(tables["pushback_scores"].to_dicts())[0]
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({}, "saves 10.0 min of taxiing for 0.50 s .* 6.5 min saves 10.2 min for 2.00 s, .* 75% ± 4 less"),
+        ({"less_delay_pct": -20.0}, "20% ± 4 more"),
+        ({"less_delay_pct": None}, "too uncertain"),
+        ({"matched_buffer_min": None}, "No constant buffer saves as much"),
+        ({"beta": None}, "^A constant buffer of 4 min saves 10.0 min .* departure.$"),
+        ({"saved_ci_s": 550.0}, "no queue"),
+    ],
+)
+def test_a_verdict_claims_only_what_the_intervals_allow(changes, words):
+    row = {"policy": "4 min", "featured": True, "beta": 20, "saved_s": 600, "saved_ci_s": 30, "delay_s": 0.5}
+    row |= {"matched_buffer_min": 6.5, "matched_saved_s": 612, "matched_delay_s": 2}
+    [sentence] = verdicts([row | {"less_delay_pct": 75, "less_delay_ci_pct": 4} | changes])
+    assert re.search(words, sentence)

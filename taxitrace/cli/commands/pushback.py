@@ -69,7 +69,7 @@ def evaluate(
     buffer: Annotated[
         float | None, typer.Option(metavar="MINUTES", help="A constant buffer to add to the usual ones.")
     ] = None,
-    simulations: Annotated[int, typer.Option(min=2, max=1_000_000, help="Of each day and policy.")] = 1000,
+    simulations: Annotated[int, typer.Option(min=2, max=100_000, help="Of each day and policy.")] = 1000,
     seed: SeedOption = None,
     workers: WorkersOption = None,
     format: FormatOption = Format.TABLE,
