@@ -68,9 +68,14 @@ def read_text(path: Path) -> str:
 
 
 def read_rows(
-    path: Path, text: str, columns: Collection[str], aliases: Mapping[str, str], notes: list[str]
+    path: Path,
+    text: str,
+    columns: Collection[str],
+    aliases: Mapping[str, str],
+    notes: list[str],
+    key: str = "flight",
 ) -> tuple[list[str], list[Row]]:
-    """The header, which is the first line with a column `flight`, and the rows under it."""
+    """The header, which is the first line with the column `key`, and the rows under it."""
     for separator in ",;\t|":
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
         try:
@@ -81,11 +86,11 @@ def read_rows(
         for position, (_, cells) in enumerate(lines[:_HEADER_WITHIN]):
             names = [re.sub(r"\W+", "_", cell.lower()).strip("_") for cell in cells]
             header = [aliases.get(name, name) for name in names]
-            if "flight" in header:
+            if key in header:
                 _check_header(path, header, columns, notes)
                 body = [line for line in lines[position + 1 :] if line[1] != cells]
                 return header, [_row(f"{path}, line {number}", header, values) for number, values in body]
-    raise UserError(f"{path} has no column flight. Start it with a header, from: {', '.join(columns)}.")
+    raise UserError(f"{path} has no column {key}. Start it with a header, from: {', '.join(columns)}.")
 
 
 def _check_header(path: Path, header: list[str], columns: Collection[str], notes: list[str]) -> None:
