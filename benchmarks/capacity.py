@@ -27,9 +27,8 @@ GENETIC_RUNS = 50
 
 def exact_at_scale(seeds: int) -> int:
     missed = 0
-    print(
-        "Five invented airports, 96 intervals\nload  seed      exact      bound  gap %  wall s  CPU s     rhc_ga"
-    )
+    print("Five invented airports, 96 intervals")
+    print("load  seed      exact      bound  gap %  wall s  CPU s     rhc_ga")
     for load in LOADS:
         for seed in range(seeds):
             problem = invented_problem(5, 96, seed, load)
@@ -42,8 +41,8 @@ def exact_at_scale(seeds: int) -> int:
             missed += not met
             baseline = plan_capacity(problem, Search(Method.RHC_GA)).score.objective
             print(
-                f"{load:4.2f} {seed:5} {objective:10.1f} {bound:10.1f} {gap_pct:6.2f} {wall_s:7.1f} {cpu_s:6.1f} "
-                f"{baseline:10.1f}{'' if met else '  MISSED'}",
+                f"{load:4.2f} {seed:5} {objective:10.1f} {bound:10.1f} {gap_pct:6.2f} "
+                f"{wall_s:7.1f} {cpu_s:6.1f} {baseline:10.1f}{'' if met else '  MISSED'}",
                 flush=True,
             )
     return missed

@@ -107,8 +107,9 @@ def configuration_table(configurations: pl.DataFrame, name: str) -> Markup:
         Col("known", "Capacity known"),
     ]
     note = (
-        "A quarter hour is busy when take-offs queued or a runway was near full. The curve leaves out the rarest "
-        "counts. It shows what was achieved, so it reads low for a mix of traffic that never pressed the runways."
+        "A quarter hour is busy when take-offs queued or a runway was near full. "
+        "The curve leaves out the rarest counts. It shows what was achieved, "
+        "so it reads low for a mix of traffic that never pressed the runways."
     )
     return table(most_used(configurations), columns, "Runway configurations", name=name, note=note)
 

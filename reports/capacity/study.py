@@ -35,15 +35,15 @@ def render_study(
         Experiment.STATIC: ("As forecast", "Demand and weather are just as forecast."),
         Experiment.DYNAMIC: (
             "Under uncertainty",
-            f"Every method meets the same {formats.plural(design.records, 'drawn day')}. Each demand is off by up "
-            f"to {design.uncertainty:.0%}, and with that chance the weather is another. A method learns this as "
-            "each interval starts; hindsight knows the whole day, and is the least that any could score.",
+            f"Every method meets the same {formats.plural(design.records, 'drawn day')}. "
+            f"Each demand is off by up to {design.uncertainty:.0%}, and with that chance the weather differs. "
+            "A method learns this as each interval starts. Hindsight knows the whole day in advance.",
         ),
         Experiment.HORIZON: ("The horizon", "The genetic algorithm looks ahead by more and more intervals."),
         Experiment.INTERVAL: (
             "Shorter intervals",
-            "Each interval is cut in three, with its flights spread at random. Waits within the longer interval "
-            "now count too. Compare the objective in minutes.",
+            "Each interval is cut in three, with its flights spread at random. "
+            "Waits within the longer interval now count too. Compare the objective in minutes.",
         ),
     }
     sections = {
@@ -59,7 +59,7 @@ def _section(title: str, about: str, rows: pl.DataFrame, cautions: Sequence[str]
     groups = rows.partition_by("alpha")
     plots = [_sweep(rows)] if is_sweep else [_comparison(each) for each in groups]
     body = render("capacity/part.html", about=about, plots=plots, tables=[table(rows, _COLUMNS, name=name)])
-    if rows["cut_short"].any():
+    if rows["cut_short"].sum():
         cautions = [*cautions, "The node limit ended some exact searches before their proof."]
     finding = _best_horizon(rows) if is_sweep else _ranking(groups[0])
     return Content(title, body, findings=[finding], cautions=cautions)
@@ -76,7 +76,7 @@ def _ranking(rows: pl.DataFrame) -> str:
 def _best_horizon(rows: pl.DataFrame) -> str:
     best = rows.filter(method=str(Method.RHC_GA)).sort("objective", maintain_order=True).row(0, named=True)
     return (
-        f"With intervals of {best['interval_min']:g} min, rhc_ga does best at a horizon of {best['horizon']}: "
+        f"With intervals of {best['interval_min']:g} min, rhc_ga's best horizon is {best['horizon']}: "
         f"{formats.decimal(best['objective'])}, where exact has {formats.decimal(rows['objective'][-1])}."
     )
 

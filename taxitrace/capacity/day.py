@@ -52,7 +52,7 @@ def counted_problem(
     timezone: str,
     settings: CapacitySettings,
 ) -> Problem:
-    """The airports' counts on one time axis. Outside its own recording an airport has no capacity to offer."""
+    """The airports' counts on one time axis. Outside its own recording an airport offers no capacity."""
     in_utc = [
         rows.with_columns(pl.col("start_time").dt.convert_time_zone("UTC")) for rows in intervals.values()
     ]

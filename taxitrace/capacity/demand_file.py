@@ -28,7 +28,7 @@ Document = Mapping[str, Any]
 def read_demand(
     path: Path, text: str, capacities: Callable[[list[str]], Document], notes: list[str]
 ) -> dict[str, Any]:
-    """A problem's JSON document. `capacities` gives one with the curves, for the airports that the CSV names."""
+    """A problem's JSON document. `capacities` gives one with the curves of the airports named."""
     header, rows = read_rows(path, text, _COLUMNS, _ALIASES, notes, key="arrivals")
     if "departures" not in header or not rows:
         raise UserError(f"{path} needs the columns arrivals and departures, and a row for each interval.")
@@ -99,7 +99,8 @@ def _in_order(
         )
     if is_timed and steps and interval_min != step:
         raise UserError(
-            f"{path} has intervals of {step:g} minutes, and the curves are for {interval_min}. Make interval_min agree."
+            f"{path} has intervals of {step:g} minutes, and the curves are for {interval_min}. "
+            "Make the times and interval_min agree."
         )
     for own in by_airport.values():
         own.sort(key=place)

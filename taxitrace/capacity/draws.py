@@ -1,4 +1,4 @@
-"""Random problems: an invented system of airports, a day that departs from its forecast, shorter intervals."""
+"""Random problems: invented airports, a day that departs from its forecast, shorter intervals."""
 
 from dataclasses import replace
 

@@ -43,7 +43,8 @@ class Counted:
         if thin.is_empty():
             return []
         return [
-            f"{self.code} has too little busy traffic to know its capacity ({'; '.join(thin['configuration'])}). "
+            f"{self.code} has too little busy traffic to know its capacity "
+            f"({'; '.join(thin['configuration'])}). "
             "The plan keeps to what it was seen to handle, which may be far less."
         ]
 
@@ -115,6 +116,6 @@ def distance_cautions(airports: Sequence[Airport]) -> list[str]:
     if furthest is None or apart_m(furthest) < _FURTHEST_ALTERNATE_M:
         return []
     return [
-        f"{furthest[0].code} and {furthest[1].code} are {apart_m(furthest) / 1000:,.0f} km apart, but a redirect "
-        "takes no time in this model. Raise --beta, or choose nearer --airports."
+        f"{furthest[0].code} and {furthest[1].code} are {apart_m(furthest) / 1000:,.0f} km apart, "
+        "but a redirect takes no time in this model. Raise --beta, or choose nearer --airports."
     ]

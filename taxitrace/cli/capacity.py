@@ -108,7 +108,7 @@ def plan_file(
     cautions = list(given.cautions)
     if question.uncertainty:
         cautions.append(
-            f"Demand and weather are a random draw around the forecast, at an uncertainty of {question.uncertainty:g}."
+            f"Demand and weather are drawn around the forecast, with {question.uncertainty:.0%} uncertainty."
         )
     _show(solution, cautions, given.simulated, format)
     if page:
