@@ -30,7 +30,7 @@ def build(day: Day) -> Content | None:
         return None
     plans = day.table("metering_totals").with_columns(
         plan=pl.col("sequence").replace(_SEQUENCES)
-        + pl.when("held").then(pl.lit(", held")).otherwise(pl.lit(", not held"))
+        + pl.when("held").then(pl.lit(", hold")).otherwise(pl.lit(", no hold"))
     )
     slots = day.table("slots")
     unmet = slots.filter(pl.col("outcome") != "kept")
@@ -43,12 +43,9 @@ def build(day: Day) -> Content | None:
         slots=slots.height,
         unmet=unmet.height and _unmet(unmet, slots),
     )
-    cautions = []
-    if missed := unmet.filter(pl.col("outcome") != "no_such_departure").height:
-        cautions.append(
-            f"Metering could not keep the slot or fix spacing of {formats.plural(missed, 'flight')}."
-        )
-    return Content("Runway scheduling and gate holding", body, "Metering", _findings(metered), cautions)
+    return Content(
+        "Runway scheduling and gate holding", body, "Metering", _findings(metered), _cautions(slots)
+    )
 
 
 def _findings(metered: dict[str, Any]) -> list[str]:
@@ -61,6 +58,18 @@ def _findings(metered: dict[str, Any]) -> list[str]:
         f"Holding departures at the gate would take {moved} of waiting off the taxiways, "
         f"about {fuel} of idle fuel, {cost} added take-off delay."
     ]
+
+
+def _cautions(slots: pl.DataFrame) -> list[str]:
+    applied = slots.filter(pl.col("outcome") != "no_such_departure")
+    if applied.is_empty():
+        return []
+    caution = (
+        "Only metering obeys the file of fixes and slots, so its gain over the replay includes their cost."
+    )
+    if missed := applied.filter(pl.col("outcome") != "kept").height:
+        caution += f" It could not keep the slot or fix spacing of {formats.plural(missed, 'flight')}."
+    return [caution]
 
 
 def _bars(plans: pl.DataFrame) -> Markup:

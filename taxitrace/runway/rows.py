@@ -53,18 +53,22 @@ def to_number(text: str) -> float:
     return value if math.isfinite(value) else math.nan
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, notes: list[str] | None = None) -> str:
+    guesses: list[str] = []
     if not path.is_file():
         raise UserError(f"There is no file {path}. Check the path.")
     try:
         chunks = [
-            chunk for member in members(path, TrackSettings()) for chunk in utf8_chunks(member, None, [])
+            chunk for member in members(path, TrackSettings()) for chunk in utf8_chunks(member, None, guesses)
         ]
     except FileError as error:
         raise UserError(f"{path}: {error}") from None
     except OSError as error:
         raise UserError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    return b"".join(chunks).decode()
+    text = b"".join(chunks).decode()
+    if notes is not None and (guesses or "\ufffd" in text):
+        notes.append(f"{path} is not UTF-8. If its names look wrong, save it as UTF-8.")
+    return text
 
 
 def read_rows(

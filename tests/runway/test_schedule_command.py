@@ -182,6 +182,12 @@ def test_mistakes_are_named(solve, text, rules, complaint):
         solve(text, rules=rules)
 
 
+def test_a_guessed_encoding_is_noted(solve):
+    answer = solve(f"{HEADER}\nZÜRICH1,departure,34,M,09:00", encoding="cp1252")
+    assert list(answer["times"]) == ["ZÜRICH1"]
+    assert "is not UTF-8" in answer["notes"]
+
+
 def test_a_flights_name_stays_text(tmp_path):
     (tmp_path / "list.csv").write_text(f"{HEADER}\n=1+1\x1b[2J,departure,34,M,09:00")
     assert "\x1b" not in run(tmp_path / "list.csv").stdout

@@ -59,7 +59,8 @@ def schedule(
         raise UserError("--time-limit is not a number. Give seconds.")
     if file.suffix.lower() == ".toml":
         raise UserError(f"{file} holds rules. Give the flight list, and the rules with --rules.")
-    text = read_text(file)
+    remarks: list[str] = []
+    text = read_text(file, remarks)
     if is_airland(text):
         from taxitrace.runway.landing.solve import schedule_landings
 
@@ -77,7 +78,7 @@ def schedule(
         effort = Effort(solver, window, time_limit_s=time_limit)
         result = schedule_list(read_flight_list(file, text, figures), figures, method, effort)
 
-    for remark in result.notes:
+    for remark in remarks + result.notes:
         note(remark)
     if format == Format.JSON:
         print(json.dumps(result.summary | {"schedule": result.rows.to_dicts()}, indent=1))
