@@ -36,7 +36,7 @@ def render_study(
         Experiment.DYNAMIC: (
             "Under uncertainty",
             f"Every method meets the same {formats.plural(design.records, 'drawn day')}. "
-            f"Each demand is off by up to {design.uncertainty:.0%}, and with that chance the weather differs. "
+            f"Each demand is off by up to {design.uncertainty:.0%}, and the weather with that chance. "
             "A method learns this as each interval starts. Hindsight knows the whole day in advance.",
         ),
         Experiment.HORIZON: ("The horizon", "The genetic algorithm looks ahead by more and more intervals."),

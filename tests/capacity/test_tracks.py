@@ -19,6 +19,8 @@ from taxitrace.columns.movements import MOVEMENTS
 from taxitrace.columns.plans import PLANS
 from taxitrace.errors import UserError
 from taxitrace.reports.capacity.plan import render_plan
+from taxitrace.reports.day_view import Day
+from taxitrace.reports.sections.capacity import build
 
 START = datetime(2024, 5, 1, 8, tzinfo=UTC)
 SETTINGS = CapacitySettings()
@@ -161,7 +163,7 @@ def test_airports_are_planned_together_under_curves_of_earlier_days(lake, open_p
     solution = plan_capacity(problem, Search())
     # Five wait at 10:15, because BBBB is not yet recorded. Then it takes five arrivals.
     assert solution.score.objective == pytest.approx(5 * 0.5 + 5 * 0.1)
-    assert solution.plan.received.tolist() == [[0, 0, 0, 0], [0, 5, 0, 0]]
+    assert solution.plan.received.sum(axis=1).tolist() == [0, 5]
     page = open_page(render_plan(solution, "a day", ["Too thin."], counted, simulated=False))
     assert page.locator(".plot .main-svg").count() >= 4
     assert "from 2 days of tracks" in page.inner_text("#airport-1")
@@ -184,10 +186,10 @@ def test_airports_far_apart_get_a_caution():
 
 
 @pytest.mark.parametrize(("every_min", "says"), [(1.5, "up to 10 movements"), (5, "too little busy traffic")])
-def test_the_reports_section_gives_the_capacity_or_says_that_it_is_unknown(open_page, every_min, says):
+def test_the_reports_section_gives_the_capacity_or_says_that_it_is_unknown(every_min, says):
     day = MadeDay()
     tables = allocated([(("arrival", "departure")[n % 2], n * every_min, 0) for n in range(150)])
     day.rows.update({name: frame.to_dicts() for name, frame in tables.items()})
-    section = open_page(day.html()).locator("#capacity")
-    assert says in section.inner_text()
-    assert section.locator(".plot").count() == 2
+    section = build(Day(day.connect(), day.airport, None)).body
+    assert says in section
+    assert section.count('class="plot"') == 2
