@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from taxitrace.airport.fillets import fillets
 from taxitrace.airport.model import EdgeKind, Outline, Projection
 from taxitrace.airport.network import unit
 from taxitrace.airport.raw import RawLayout, RawLine, RawRunway, RawStand
 from taxitrace.arrays import FloatArray
 
 _USUAL_WINGSPAN_M = 65.0
+_FILLET_RADIUS_M = 50.0
 _EXIT_CURVE_M = 100.0  # a rapid exit's curve is cut as a chord, this far each side of its corner
 
 
@@ -77,6 +79,7 @@ def haneda_layout() -> RawLayout:
     kinds |= {name: EdgeKind.RAPID_EXIT for _, table in grids for name in table.get("rapid_exits", ())}
     for name, xy in taxiways.items():
         layout.lines.append(RawLine(xy, name.partition(".")[0], kinds.get(name, EdgeKind.TAXIWAY)))
+    layout.lines += fillets(layout.lines, _FILLET_RADIUS_M)
     for grid, table in grids:
         for numbers, terminal, ends, lane, *slant_m in table.get("stands", ()):
             _add_row(layout, _numbers(numbers), terminal, grid.at(ends), taxiways[lane], sum(slant_m))

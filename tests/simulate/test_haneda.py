@@ -121,6 +121,7 @@ def test_tracks_on_the_real_layout_extract_on_the_schematic(haneda, real, wind, 
     both = traffic.truth.join(extracted(write_traffic(traffic, tmp_path), haneda), on="flight_id")
     assert len(both) == len(traffic.truth) > 60
     assert both["runway"].equals(both["runway_right"])
+    assert both["taxi_distance_m_right"].sum() == pytest.approx(both["taxi_distance_m"].sum(), rel=0.02)
     at_terminals = [pair for pair in both.select("gate", "gate_right").rows() if terminal_of(pair[0])]
     assert len(at_terminals) > 50
     assert [haneda.stand_by_name[found].terminal for _, found in at_terminals] == [
