@@ -10,7 +10,8 @@ from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
 
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.context import refresh_global_settings_context
+from prefect.settings import get_current_settings
 
 from taxitrace.errors import UserError
 from taxitrace.lake.job import progress
@@ -37,7 +38,6 @@ def prefect_server(home: Path | None = None, port: int = 0) -> Iterator[str]:
         process = stack.enter_context(_process(listener, folder, url, lasting=home is not None))
         direct = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), _LOOPBACK]))
         stack.enter_context(_environment(PREFECT_API_URL=url, no_proxy=direct, NO_PROXY=direct))
-        stack.enter_context(temporary_settings({PREFECT_API_URL: url}))
         import_module("taxitrace.flows.day")  # while the server starts
         _await(process, folder / "server.log")
         stack.callback(_flush)
@@ -99,9 +99,10 @@ def _await(process: subprocess.Popen[bytes], log: Path) -> None:
 
 @contextmanager
 def _environment(**values: str) -> Iterator[None]:
-    """For the processes that we start."""
+    """For the processes that we start, and for all our threads: one without it starts a server of its own."""
     before = {name: os.environ.get(name) for name in values}
     os.environ.update(values)
+    refresh_global_settings_context()
     try:
         yield
     finally:
@@ -110,6 +111,7 @@ def _environment(**values: str) -> Iterator[None]:
                 del os.environ[name]
             else:
                 os.environ[name] = value
+        refresh_global_settings_context()
 
 
 def _flush() -> None:

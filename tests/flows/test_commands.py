@@ -3,6 +3,7 @@
 import json
 import resource
 from datetime import timedelta
+from pathlib import Path
 
 import duckdb
 import httpx
@@ -125,12 +126,16 @@ def test_a_kill_a_full_disk_an_analyst_and_two_runs_at_once(project, taxitrace):
     assert json.loads(taxitrace("status", "--format", "json").finish(0).stdout)[0]["state"] == "done"
 
 
-def test_backfill_goes_past_missing_and_broken_days(project, taxitrace):
+def test_backfill_goes_past_missing_and_broken_days(project, environment):
     for number in (0, 3, 4):
         project.deliver(day(number))
     (project.inbox / f"trk{day(2):%Y%m%d}_00_12.csv.gz").write_bytes(b"\x1f\x8b cut short")
     (project.inbox / "notes.txt").write_text("Ask the tower about Friday.")
-    done = taxitrace("backfill", "--from", day(0), "--to", day(3), "--workers", 2).finish(1)
+    with Command(
+        project, environment, "backfill", "--from", day(0), "--to", day(3), "--workers", 2
+    ) as command:
+        done = command.finish(1)
+    assert not Path(environment["PREFECT_HOME"], "prefect.db").exists(), "a second server was started"
     assert list(states(done.stdout).values()) == ["done", "missing", "failed", "done"]
     assert "Days: 2 of 2" in done.stderr
     assert project.rows("select day, movements from trends order by day") == [
@@ -139,7 +144,8 @@ def test_backfill_goes_past_missing_and_broken_days(project, taxitrace):
     ]
     assert len(list((project.folder / "site" / AIRPORT.code).glob("*.html"))) == 2
 
-    again = taxitrace("backfill", "--from", day(3), "--to", day(3)).finish()
+    with Command(project, environment, "backfill", "--from", day(3), "--to", day(3)) as command:
+        again = command.finish(0)
     assert states(again.stdout) == {str(day(3)): "unchanged"}
 
 
