@@ -13,8 +13,8 @@ from taxitrace.pushback.scenario import Scenario
 from taxitrace.pushback.simulator import NO_TSAT, Played, play
 from taxitrace.pushback.state import Draws
 
-# Mori's Eq. 6 sets two intervals of 5/4 standard errors apart. This is the same test of one difference.
-_STANDARD_ERRORS = 1.25 * 2**0.5
+_INTERVAL_ERRORS = 1.25  # half the width of the intervals in Mori's Eq. 6, in standard errors
+_DIFFERENCE_ERRORS = _INTERVAL_ERRORS * 2**0.5  # the same test as Eq. 6, of one paired difference
 _BATCHES_A_ROUND = 8
 
 
@@ -40,7 +40,7 @@ class Race:
             gains = np.hstack([gains, self._round(reference, [rivals[index] for index in running.tolist()])])
             kept = survivors(gains)
             running, gains = running[kept], gains[kept]
-        return int(running[gains.sum(axis=1).argmax()])
+        return int(running[surest(gains) if len(running) > 1 else 0])
 
     def _round(self, reference: FloatArray, rivals: Sequence[FloatArray]) -> FloatArray:
         batches = range(self._batches, self._batches + _BATCHES_A_ROUND)
@@ -75,9 +75,21 @@ def survivors(gains: FloatArray) -> BoolArray:
     """The leader, and the rows that may yet be better. One that has always tied with it is dropped."""
     leader = gains.sum(axis=1).argmax()
     lead = gains[leader] - gains
-    kept = lead.mean(axis=1) < _STANDARD_ERRORS * lead.std(axis=1, ddof=1) / gains.shape[1] ** 0.5
+    kept = lead.mean(axis=1) < _DIFFERENCE_ERRORS * _standard_errors(lead)
     kept[leader] = True
     return np.asarray(kept)
+
+
+def surest(gains: FloatArray) -> int:
+    """The row whose interval has the highest lower end.
+
+    Among close rivals the highest mean is mostly the noisiest, and taking it would undo earlier progress.
+    """
+    return int((gains.mean(axis=1) - _INTERVAL_ERRORS * _standard_errors(gains)).argmax())
+
+
+def _standard_errors(rows: FloatArray) -> FloatArray:
+    return np.asarray(rows.std(axis=1, ddof=1) / rows.shape[1] ** 0.5)
 
 
 def gains_s(

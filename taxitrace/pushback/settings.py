@@ -42,7 +42,7 @@ class TrainingSettings(Section):
     round_departures: int = Field(default=32_000, ge=1)
     """Simulated departures that each neighbour gets between two eliminations."""
     most_rounds: int = Field(default=4, ge=1)
-    """After so many rounds, the leading neighbour is taken."""
+    """After so many rounds, the neighbour with the surest gain is taken."""
 
 
 class PushbackSettings(Section):

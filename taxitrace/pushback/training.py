@@ -6,18 +6,25 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from itertools import product
 
 import numpy as np
 
+from taxitrace.arrays import FloatArray
 from taxitrace.pushback.draws import MOVES, generator
-from taxitrace.pushback.policy import AHEAD_STATES, BEHIND_STATES, STEPS_MIN, Step, buffer_table_s
+from taxitrace.pushback.policy import AHEAD_STATES, BEHIND_STATES, NEVER, STEPS_MIN, Step, buffer_table_s
 from taxitrace.pushback.race import Race
 from taxitrace.pushback.scenario import Scenario
+from taxitrace.pushback.simulator import NO_TSAT
 
 Steps = tuple[Step, ...]  # f and then g
 
 _FINALISTS = 24
-_FINAL_EFFORT = 12  # times the rounds of one move
+_HEAT_EFFORT, _FINAL_EFFORT = 6, 12  # in the rounds of one move
+
+_FIRST_AHEAD = (0, 3, 4, 5, 6, 7)
+_BEHIND = (range(20), range(6), range(12), range(12, 20), range(19, 20))
+_START_STEPS: Steps = (-2, 0, 2)
 
 
 @dataclass(frozen=True)
@@ -36,25 +43,39 @@ def train(
     settings = next(iter(scenarios.values())).model.settings
     search, random = settings.training, generator(settings.seed, MOVES)
     buffers_s = partial(buffer_table_s, search.nominal_buffer_min)
-    current: Steps = tuple(0 for _ in range(AHEAD_STATES + BEHIND_STATES))
-    visited, tabu = [current], deque([current], maxlen=search.tabu_length)
     with ThreadPoolExecutor(workers) as pool:
         race = Race(scenarios, beta, pool)
+
+        def best(rivals: list[Steps], reference: FloatArray, effort: int) -> Steps:
+            return rivals[race.winner(reference, [*map(buffers_s, rivals)], effort * search.most_rounds)]
+
+        current = best(starting_points(), NO_TSAT, _HEAT_EFFORT)
+        visited, tabu = [current], deque([current], maxlen=search.tabu_length)
         for _ in range(search.iterations):
             if rivals := neighbours(current, search.neighbours, tabu, random):
-                current = rivals[
-                    race.winner(buffers_s(current), [*map(buffers_s, rivals)], search.most_rounds)
-                ]
+                current = best(rivals, buffers_s(current), 1)
                 tabu.append(current)
                 visited.append(current)
             advance()
         # The highest score on the way would mostly be the luckiest, so policies from along it race again.
         picks = np.linspace(len(visited) - 1, 0, _FINALISTS).round().astype(int)
-        finalists = list(dict.fromkeys(visited[index] for index in picks))
-        best = race.winner(
-            buffers_s(current), [*map(buffers_s, finalists)], _FINAL_EFFORT * search.most_rounds
-        )
-    return Trained(finalists[best], race.simulations)
+        winner = best(list(dict.fromkeys(visited[index] for index in picks)), NO_TSAT, _FINAL_EFFORT)
+    return Trained(winner, race.simulations)
+
+
+def starting_points() -> list[Steps]:
+    """Constant buffers for the flights with enough buffer ahead and so many behind, and no TSAT for the rest.
+
+    From f = g = 0 alone, a large β first shuts every value of f. No one step then changes anything.
+    """
+
+    def within(states: int, chosen: range, step: Step) -> Steps:
+        return tuple(step if state in chosen else NEVER for state in range(states))
+
+    return [
+        within(AHEAD_STATES, range(first, AHEAD_STATES), step) + within(BEHIND_STATES, behind, 0)
+        for first, behind, step in product(_FIRST_AHEAD, _BEHIND, _START_STEPS)
+    ]
 
 
 def neighbours(

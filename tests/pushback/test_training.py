@@ -7,7 +7,7 @@ import pytest
 from support.pushback import departure, policy_file, rush, rushes, scenario_of
 from taxitrace.pushback.draws import draw
 from taxitrace.pushback.policy import STEPS_MIN, buffer_table_s, constant_policy, trained_policy
-from taxitrace.pushback.race import Race, gains_s, survivors, with_fixed_wakes
+from taxitrace.pushback.race import Race, gains_s, surest, survivors, with_fixed_wakes
 from taxitrace.pushback.scoring import matching_buffer_min, score
 from taxitrace.pushback.settings import Timings, TrainingSettings
 from taxitrace.pushback.simulator import NO_TSAT, play
@@ -91,6 +91,12 @@ def test_only_clearly_worse_neighbours_are_dropped():
     own -= own.mean()  # so that its standard error is 0.5
     gains = shared + np.array([0 * own, own - 0.3, own - 3, 0 * own])
     assert survivors(gains).tolist() == [True, True, False, False]
+
+
+def test_a_sure_small_gain_beats_a_doubtful_larger_one():
+    noise = np.tile([-100.0, 100.0], 50)  # with a standard error of 10
+    assert surest(np.array([noise + 10, 0 * noise + 1])) == 1
+    assert surest(np.array([noise + 20, 0 * noise + 1])) == 0
 
 
 def test_a_clear_race_ends_after_one_round():
