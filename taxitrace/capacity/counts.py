@@ -1,6 +1,6 @@
 """A day's movements as counts and demand by the quarter hour."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import numpy as np
 import polars as pl
@@ -21,7 +21,7 @@ _BUSY_QUEUE_S = 60.0
 def count_intervals(airport: Airport, movements: pl.DataFrame, plans: pl.DataFrame) -> pl.DataFrame:
     """The observed columns of `capacity_intervals`. There must be a movement."""
     flights = _with_unhindered_times(movements, plans)
-    first = flights["unhindered_time"].dt.truncate(INTERVAL).sort()[0]
+    first: datetime = flights["unhindered_time"].dt.truncate(INTERVAL).sort()[0]
 
     def number(column: str) -> pl.Expr:
         return (pl.col(column) - first).dt.total_seconds() // (60 * INTERVAL_MIN)

@@ -43,7 +43,7 @@ def solve_genetic(
     population = np.zeros((2, 40 + 10 * longer, airports, intervals, airports + 1), np.int64)
     costs = np.zeros((2, population.shape[1]))
     generations = 30 + 5 * longer
-    _evolve(horizon, population, costs, generations, generator.integers(2**32))
+    _evolve(horizon, population, costs, generations, int(generator.integers(2**32)))
     best = population[generations % 2, costs[generations % 2].argmin()]
     chosen = np.take_along_axis(horizon.points, best[:, :, _POINT, None, None], axis=2)
     return Plan(chosen[:, :, 0], best[:, :, :_POINT])

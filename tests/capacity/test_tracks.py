@@ -185,7 +185,7 @@ def test_airports_far_apart_get_a_caution():
     assert "334 km apart" in together.distance_cautions([here, near, far])[0]
 
 
-@pytest.mark.parametrize(("every_min", "says"), [(1.5, "up to 10 movements"), (5, "too little busy traffic")])
+@pytest.mark.parametrize(("every_min", "says"), [(1.5, ">10 movements in a"), (5, "too little busy traffic")])
 def test_the_reports_section_gives_the_capacity_or_says_that_it_is_unknown(every_min, says):
     day = MadeDay()
     tables = allocated([(("arrival", "departure")[n % 2], n * every_min, 0) for n in range(150)])
