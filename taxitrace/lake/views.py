@@ -4,6 +4,7 @@ import glob
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import duckdb
 import polars as pl
@@ -13,6 +14,14 @@ from taxitrace.lake.results import Result
 from taxitrace.sql import models
 
 OFFLINE: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
+_SQL_TYPES = {
+    pl.String: "varchar",
+    pl.Boolean: "boolean",
+    pl.Int64: "bigint",
+    pl.Float64: "double",
+    pl.Date: "date",
+    pl.Datetime: "timestamptz",
+}
 
 
 def connect(results: Sequence[Result]) -> duckdb.DuckDBPyConnection:
@@ -90,7 +99,7 @@ def _empty(name: str) -> str:
     return f"select {nulls} where false"
 
 
-@cache
-def _sql_type(dtype: pl.DataType) -> str:
-    with duckdb.connect(config=OFFLINE) as connection:
-        return str(connection.from_arrow(pl.DataFrame(schema={"column": dtype})).types[0])
+def _sql_type(dtype: Any) -> str:
+    if isinstance(dtype, pl.List):
+        return f"{_sql_type(dtype.inner)}[]"
+    return _SQL_TYPES[dtype.base_type()]
