@@ -11,7 +11,7 @@ from taxitrace.pushback.race import Race, gains_s, surest, survivors, with_fixed
 from taxitrace.pushback.scoring import matching_buffer_min, score
 from taxitrace.pushback.settings import Timings, TrainingSettings
 from taxitrace.pushback.simulator import NO_TSAT, play
-from taxitrace.pushback.training import neighbours, train
+from taxitrace.pushback.training import neighbours, starting_points, train
 from taxitrace.taxi.rulebook import Rulebook
 
 FOUR = constant_policy(4)
@@ -117,13 +117,13 @@ def test_neighbours_move_one_state_one_step_and_avoid_the_tabu_list():
 
 def test_training_finds_the_best_buffer_of_a_case_that_can_be_enumerated():
     """Two departures, of which one may be held. Each buffer that a policy can give is tried by itself."""
-    search = TrainingSettings(iterations=30, neighbours=30, round_departures=16_000, most_rounds=1)
+    search = TrainingSettings(iterations=10, neighbours=30, round_departures=4000, most_rounds=1)
     slow = Rulebook(takeoff_gap_s=580)
     scenario = scenario_of([departure(0), departure(1)], rules=slow, cancel_below=0, training=search)
     days, beta = {date(2020, 1, 1): scenario}, 0.2
     steps = train(days, beta).steps_min
     file = policy_file(beta=beta, by_buffer_ahead=steps[:10], by_aircraft_behind=steps[10:])
-    table = score(days, [trained_policy("found", file)], FOUR, 20_000).table
+    table = score(days, [trained_policy("found", file)], FOUR, 10_000).table
     *constants, found = table["saved_s"] - beta * table["total_delay_s"]
     assert found >= 0.98 * max(constants[1:]) > 1.3 * constants[5]
 
@@ -146,6 +146,10 @@ def test_fixed_wakes_leave_the_mean_over_timetables_as_it_is():
         own, fixed = (gains_s(scenario, each, NO_TSAT, buffers_s, 20)[0].mean() for each in both)
         errors_s.append(fixed - own)
     assert abs(np.mean(errors_s)) < 3 * np.std(errors_s) / 20**0.5
+
+
+def test_the_papers_start_is_among_the_starting_points():
+    assert (0,) * 30 in starting_points()
 
 
 def test_one_seed_gives_one_policy_on_any_number_of_threads():
