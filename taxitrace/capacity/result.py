@@ -71,8 +71,8 @@ def headline(solution: Solution) -> str:
         proof = f"; no plan scores below {solution.lower_bound:,.1f}"
     sentences = [
         f"Objective {round(figures['objective'], 4):,} by {method}{proof}.",
-        f"Summed over the intervals, {figures['arrival_queue']:,} arrivals and "
-        f"{figures['departure_queue']:,} departures wait.",
+        f"The queues sum to {figures['arrival_queue']:,} for arrivals and "
+        f"{figures['departure_queue']:,} for departures.",
     ]
     if solution.problem.airports > 1:
         sentences.append(f"Arrivals redirected: {figures['redirected']:,}.")
