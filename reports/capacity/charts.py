@@ -108,7 +108,7 @@ def configuration_table(configurations: pl.DataFrame, name: str) -> Markup:
     ]
     note = (
         "A quarter hour is busy when take-offs queued or a runway was near full. "
-        "The curve leaves out the rarest counts. It shows what was achieved, "
+        "A known curve leaves out the rarest counts. It shows what was achieved, "
         "so it reads low for a mix of traffic that never pressed the runways."
     )
     return table(most_used(configurations), columns, "Runway configurations", name=name, note=note)

@@ -45,12 +45,11 @@ def estimate_curves(intervals: pl.DataFrame, settings: CapacitySettings) -> Esti
         counts = rows.select("arrivals", "departures").to_numpy()
         counts = counts[counts.any(axis=1)]
         busy = int(rows["busy"].sum())
-        points = envelope(counts, math.ceil(max(busy, 1) * settings.outlier_pct / 100))
+        known = busy >= settings.least_busy_intervals
+        points = envelope(counts, math.ceil(busy * settings.outlier_pct / 100) if known else 0)
         outliers = sum(not allows(points, each) for each in counts)
         most = (*points.max(axis=0).tolist(), int(points.sum(axis=1).max()))
-        configurations.append(
-            (name, len(counts), busy, outliers, busy >= settings.least_busy_intervals, *most)
-        )
+        configurations.append((name, len(counts), busy, outliers, known, *most))
         curves += [(name, *point) for point in points.tolist()]
     return Estimate(
         pl.DataFrame(configurations, CAPACITY_CONFIGURATIONS.schema, orient="row"),

@@ -72,7 +72,7 @@ def test_demand_is_the_unhindered_take_off_and_the_observed_queue_follows():
 @pytest.mark.parametrize("seed", range(4))
 def test_the_best_allocation_is_never_worse_than_what_was_flown(seed):
     draw = np.random.default_rng(seed)
-    minutes = np.r_[draw.uniform(0, 300, 120), draw.uniform(60, 70, 25)]  # with a peak far beyond the curve
+    minutes = np.r_[draw.uniform(0, 300, 200), draw.uniform(60, 70, 25)]  # with a peak far beyond the curve
     flights = [(draw.choice(["arrival", "departure"]), minute, draw.exponential(2)) for minute in minutes]
     tables = allocated(flights)
     sums = tables["capacity_intervals"].select("^.*_queue$").sum().row(0, named=True)
