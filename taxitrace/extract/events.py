@@ -13,7 +13,7 @@ from taxitrace.extract.taxiing import Taxiing
 
 _STOP_WINDOW_S = 5
 _STOPPED_M_S = 0.5
-_MAX_SHUFFLE_M = 4.0
+_SHUFFLE_M = (4.0, 25.0)  # from a precise sensor, and from a noisy one
 _MIN_PUSH_M = 10.0
 _MIN_ENGINE_START_S = 20.0
 _REVERSAL_COSINE = -0.6
@@ -45,9 +45,10 @@ def find_stops(taxiing: Taxiing, min_s: float) -> list[Stop]:
     seconds = np.arange(taxiing.time_s[0], taxiing.time_s[-1])
     run_m = np.interp(seconds, taxiing.time_s, taxiing.run_m)
     slow = run_m[_STOP_WINDOW_S:] - run_m[:-_STOP_WINDOW_S] < _STOPPED_M_S * _STOP_WINDOW_S
+    shuffle_m = min(max(2 * taxiing.error_m, _SHUFFLE_M[0]), _SHUFFLE_M[1])
     spans: list[list[int]] = []
     for first, last in (runs(slow) + np.array([1, _STOP_WINDOW_S - 1])).tolist():
-        if spans and run_m[first] - run_m[spans[-1][1]] <= max(_MAX_SHUFFLE_M, 2 * taxiing.error_m):
+        if spans and run_m[first] - run_m[spans[-1][1]] <= shuffle_m:
             spans[-1][1] = last
         else:
             spans.append([first, last])

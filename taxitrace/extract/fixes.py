@@ -1,7 +1,7 @@
 """A track's believable positions. Reported speeds and ground flags are often stale, so neither is read."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -40,14 +40,18 @@ class Fixes:
     xy: FloatArray
     altitude_ft: FloatArray  # NaN where unknown
     velocity: FloatArray  # metres a second, east and north
+    shift: FloatArray = field(default_factory=lambda: np.zeros(2))  # added to the reported positions
 
     def __len__(self) -> int:
         return len(self.time_s)
 
     def __getitem__(self, part: slice) -> "Fixes":
-        return Fixes(
-            self.time_s[part], self.last_s[part], self.xy[part], self.altitude_ft[part], self.velocity[part]
-        )
+        columns = self.time_s, self.last_s, self.xy, self.altitude_ft, self.velocity
+        time_s, last_s, xy, altitude_ft, velocity = (column[part] for column in columns)
+        return Fixes(time_s, last_s, xy, altitude_ft, velocity, self.shift)
+
+    def shifted(self, shift: FloatArray) -> "Fixes":
+        return replace(self, xy=self.xy + shift, shift=self.shift + shift)
 
     @cached_property
     def speed_m_s(self) -> FloatArray:

@@ -52,7 +52,9 @@ def describe_run(fixes: Fixes, run: Run, aircraft_type: str | None) -> Reject:
     return whole(part, RunKind.REJECTED_TAKEOFF.value, detail)
 
 
-def describe_flight(fixes: Fixes, on_ground: bool) -> Reject:
+def describe_flight(fixes: Fixes, on_ground: bool, aircraft_type: str | None) -> Reject:
+    if on_ground and aircraft_type:
+        return whole(fixes, "taxi_only", "Was seen on the ground and in flight, but not on which runway.")
     if on_ground:
         return whole(fixes, "helicopter", "Was slow at the airport, and flew without using a runway.")
     nearest_km = np.hypot(*fixes.xy.T).min() / 1000

@@ -16,7 +16,7 @@ from taxitrace.extract.fixes import KNOT_M_S, Fixes, middle
 from taxitrace.extract.passes import FAST_M_S, Pass, find_passes
 from taxitrace.extract.site import Site
 
-_MIN_PEAK_M_S = 23.0
+MIN_PEAK_M_S = 23.0
 _MAX_RUNWAY_SPEED_M_S = 115.0
 _MAX_ACCELERATION_M_S2 = 4.0
 _MIN_RUN_M = 150.0
@@ -25,14 +25,18 @@ _SURELY_FLEW_M = 1500.0
 _MAX_EXIT_M_S = 30.0
 _ABRUPT_M_S = 55.0
 _FEWEST_FLYING = 3
+_STALE_S = 8.0
 _MAX_CAR_M_S = 42.0
 _MIN_CRUISE_M = 1000.0
 _CRUISE_SHARE = 0.85
+_TOP_SPEED_QUANTILE = 0.85
+_MAX_LANDING_M_S = 95.0
 _CLEAR_SPEED_CHANGE = 0.8
 _LOW_FT = 1500.0  # pressure altitude is up to 1,000 ft off
 _CLIMB_FT = 150.0
 _MIN_APPROACH_M = 1000.0
 _SHORT_FINAL_M = 3000.0
+_JUST_OUTSIDE_M = 1000.0
 
 
 class RunKind(StrEnum):
@@ -59,8 +63,11 @@ class Run:
     cruised: bool = False  # held one moderate speed, as no landing or take-off does
 
 
-def find_runs(fixes: Fixes, spell: tuple[int, int], site: Site) -> list[Run]:
-    """In time order. A spell starts with at most one take-off and ends with at most one landing."""
+def find_runs(fixes: Fixes, spell: tuple[int, int], site: Site, *, aeroplane: bool) -> list[Run]:
+    """In time order. A spell starts with at most one take-off and ends with at most one landing.
+
+    `aeroplane`: its type says so, which rules out the cars and helicopters that are as slow as a light one.
+    """
     found: list[Run] = []
     passes = [
         each
@@ -68,10 +75,16 @@ def find_runs(fixes: Fixes, spell: tuple[int, int], site: Site) -> list[Run]:
         for each in find_passes(fixes, spell, direction, site)
     ]
     for each in sorted(passes, key=lambda each: (-max(each.on_runway_m, 0), each.off_axis_m)):
-        run = _judge(each, fixes, spell, site)
+        run = _judge(each, fixes, spell, site, aeroplane)
         if run and not any(_rivals(run, other) for other in found):
             found.append(run)
     return sorted(found, key=lambda run: run.first)
+
+
+def _held_a_cars_speed(speed_m_s: FloatArray) -> bool:
+    """Noise makes the very top speeds too high, so they are left out."""
+    top_m_s = np.quantile(speed_m_s, _TOP_SPEED_QUANTILE)
+    return bool(_CRUISE_SHARE * top_m_s <= middle(speed_m_s) <= _MAX_CAR_M_S)
 
 
 def _rivals(run: Run, other: Run) -> bool:
@@ -79,13 +92,14 @@ def _rivals(run: Run, other: Run) -> bool:
     return overlap or (run.kind == other.kind != RunKind.GO_AROUND)
 
 
-def _judge(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site) -> Run | None:
+def _judge(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, aeroplane: bool) -> Run | None:
     before, after = _side(each, fixes, spell, site, -1), _side(each, fixes, spell, site, +1)
     near = (each.along_m > -_LEFT_RUNWAY_M) & (each.along_m < each.direction.length_m + _LEFT_RUNWAY_M)
     slowest_beyond_m_s = 0.0 if near.all() else each.speed_m_s[~near].min()
     peak_m_s = float(each.speed_m_s[near].max(initial=slowest_beyond_m_s))
-    sure = peak_m_s >= site.settings.runway_speed_kt * KNOT_M_S
-    if peak_m_s < _MIN_PEAK_M_S or (each.on_runway_m < _MIN_RUN_M and not sure):
+    flew = bool((site.off_pavement_m(each.direction, fixes.xy[list(spell)]) > _SURELY_FLEW_M).any())
+    sure = peak_m_s >= site.settings.runway_speed_kt * KNOT_M_S or (aeroplane and flew)
+    if peak_m_s < MIN_PEAK_M_S or (each.on_runway_m < _MIN_RUN_M and not sure):
         return None
     height_ft = fixes.altitude_ft[each.first : each.last + 1] - site.airport.elevation_ft
     height_ft = height_ft[np.isfinite(height_ft)]
@@ -96,34 +110,28 @@ def _judge(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site) -> Run 
     elif each.speed_m_s.min() > _MAX_RUNWAY_SPEED_M_S:
         kind = None
     elif _Side.GROUND in (before, after):
-        kind = _seen_taxiing(each, before, after, peak_m_s)
+        kind = _seen_taxiing(each, before, after, peak_m_s, fixes)
     elif before == after == _Side.AIR:
         kind = RunKind.GO_AROUND if _came_in_to_land(each, height_ft) else None
     else:
-        kind = _never_seen_taxiing(each, before, after, height_ft, fixes) if sure else None
+        kind = _never_seen_taxiing(each, before, after, height_ft, fixes, site) if sure else None
     if kind is None:
         return None
     cruised = bool(
         each.on_runway_m >= _MIN_CRUISE_M
-        and _CRUISE_SHARE * peak_m_s <= middle(each.speed_m_s) <= _MAX_CAR_M_S
         and _Side.AIR not in (before, after)
+        and _held_a_cars_speed(each.speed_m_s)
     )
-    flew = (site.off_pavement_m(each.direction, fixes.xy[list(spell)]) > _SURELY_FLEW_M).any()
     return Run(kind, each.direction, each.first, each.last, peak_m_s, cruised or not (sure or flew), cruised)
 
 
 def _side(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: int) -> _Side:
     """What the aircraft did before the pass (`way` -1) or after it (+1)."""
     if way < 0:
-        edge, rest, room_m, speed_m_s = (
-            spell[0],
-            slice(spell[0], each.first),
-            each.along_m[0],
-            each.speed_m_s[0],
-        )
+        edge, rest, room_m = spell[0], slice(spell[0], each.first), each.along_m[0]
     else:
         edge, rest = spell[1], slice(each.last + 1, spell[1] + 1)
-        room_m, speed_m_s = each.direction.length_m - each.along_m[-1], each.speed_m_s[-1]
+        room_m = each.direction.length_m - each.along_m[-1]
     rest_m = site.off_pavement_m(each.direction, fixes.xy[rest])
     # Leaving the runway on a rapid exit is not flying.
     flying = (rest_m > _SURELY_FLEW_M) | ((rest_m > _LEFT_RUNWAY_M) & (fixes.speed_m_s[rest] > _MAX_EXIT_M_S))
@@ -147,11 +155,15 @@ def _side(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: int
             reachable &= off_m <= nearest_m + _LEFT_RUNWAY_M
         if silent_s <= site.settings.max_gap_s and reachable and site.contains(fixes.xy[beyond, None])[0]:
             return _Side.GROUND
+    # One stale report makes the speed beside it too high.
+    own = slice(each.first, each.last + 1)
+    at_end = np.abs(fixes.time_s[own] - fixes.time_s[each.first if way < 0 else each.last]) <= _STALE_S
+    speed_m_s = fixes.speed_m_s[own][at_end].min()
     too_fast_for_the_room = speed_m_s**2 > 2 * _MAX_ACCELERATION_M_S2 * (room_m + _MIN_RUN_M)
     return _Side.AIR if too_fast_for_the_room else _Side.UNSEEN
 
 
-def _seen_taxiing(each: Pass, before: _Side, after: _Side, peak_m_s: float) -> RunKind | None:
+def _seen_taxiing(each: Pass, before: _Side, after: _Side, peak_m_s: float, fixes: Fixes) -> RunKind | None:
     """On the ground at one end, and on the ground or lost at the other."""
     if each.on_runway_m <= 0:
         return None
@@ -160,11 +172,23 @@ def _seen_taxiing(each: Pass, before: _Side, after: _Side, peak_m_s: float) -> R
     if after == _Side.UNSEEN and each.speed_m_s[-3:].max() >= _CLEAR_SPEED_CHANGE**2 * peak_m_s:
         return RunKind.DEPARTURE
     # Nothing stops or starts that abruptly: the slow side is a frozen position, or another aircraft.
-    if each.speed_m_s[-1] >= max(_ABRUPT_M_S, _CLEAR_SPEED_CHANGE * peak_m_s):
+    abrupt_m_s = max(_ABRUPT_M_S, _CLEAR_SPEED_CHANGE * peak_m_s)
+    if each.speed_m_s[-1] >= abrupt_m_s and not _fits_in_a_silence(each, fixes, +1):
         return RunKind.DEPARTURE
-    if each.speed_m_s[0] >= max(_ABRUPT_M_S, _CLEAR_SPEED_CHANGE * peak_m_s):
+    if each.speed_m_s[0] >= abrupt_m_s and not _fits_in_a_silence(each, fixes, -1):
         return RunKind.ARRIVAL
     return RunKind.REJECTED_TAKEOFF if each.on_runway_m >= _MIN_RUN_M else None
+
+
+def _fits_in_a_silence(each: Pass, fixes: Fixes, way: int) -> bool:
+    """There was time and room to brake unseen after the pass (`way` +1), or to gain speed before it."""
+    earlier, speed_m_s = (each.last, each.speed_m_s[-1]) if way > 0 else (each.first - 1, each.speed_m_s[0])
+    if not 0 <= earlier < len(fixes) - 1:
+        return False
+    silent_s = fixes.time_s[earlier + 1] - fixes.last_s[earlier]
+    room_m = (fixes.xy[earlier + 1] - fixes.xy[earlier]) @ each.direction.heading_xy
+    needed_s = speed_m_s / _MAX_ACCELERATION_M_S2
+    return bool(silent_s >= needed_s and room_m >= speed_m_s * needed_s / 2)
 
 
 def _came_in_to_land(each: Pass, height_ft: FloatArray) -> bool:
@@ -173,12 +197,14 @@ def _came_in_to_land(each: Pass, height_ft: FloatArray) -> bool:
 
 
 def _never_seen_taxiing(
-    each: Pass, before: _Side, after: _Side, height_ft: FloatArray, fixes: Fixes
+    each: Pass, before: _Side, after: _Side, height_ft: FloatArray, fixes: Fixes, site: Site
 ) -> RunKind | None:
     """The track starts or ends at speed, over the runway."""
     step_m = middle(np.diff(each.along_m)) if len(each.along_m) > 1 else 0.0
-    if each.along_m[-1] + step_m < 0 or each.along_m[0] > each.direction.length_m or len(each.along_m) < 2:
+    if len(each.along_m) < 2:
         return None
+    if each.along_m[-1] + step_m < 0 or each.along_m[0] > each.direction.length_m:
+        return _lost_just_outside(each, fixes, site)
     third = max(1, min(len(each.speed_m_s) // 3, 5))
     start_m_s, end_m_s = middle(each.speed_m_s[:third]), middle(each.speed_m_s[-third:])
     if after == _Side.UNSEEN and end_m_s < _CLEAR_SPEED_CHANGE**2 * start_m_s:
@@ -190,10 +216,26 @@ def _never_seen_taxiing(
         return None
     slowing, gaining = end_m_s < _CLEAR_SPEED_CHANGE * start_m_s, start_m_s < _CLEAR_SPEED_CHANGE * end_m_s
     if before == _Side.AIR or (slowing and after == _Side.UNSEEN):
+        if end_m_s > _MAX_LANDING_M_S:
+            return None
         climbing = trusted and _climbs(height_ft)
         floated = each.along_m[-1] > each.direction.length_m / 2 and not slowing
         return RunKind.GO_AROUND if climbing or gaining or floated else RunKind.ARRIVAL
     return RunKind.DEPARTURE if (after == _Side.AIR and not slowing) or gaining else None
+
+
+def _lost_just_outside(each: Pass, fixes: Fixes, site: Site) -> RunKind | None:
+    """The track ends on short final or starts just past the far end, and its altitudes agree."""
+    known = np.isfinite(fixes.altitude_ft[each.first : each.last + 1])
+    height_ft = fixes.altitude_ft[each.first : each.last + 1][known] - site.airport.elevation_ft
+    if len(height_ft) < 3 or height_ft.min() > _LOW_FT:
+        return None
+    gained_ft = height_ft[-1] - height_ft[0]
+    if each.last == len(fixes) - 1 and -_JUST_OUTSIDE_M <= each.along_m[-1] < 0:
+        return RunKind.ARRIVAL if gained_ft <= -_CLIMB_FT and not _climbs(height_ft) else None
+    if each.first == 0 and 0 < each.along_m[0] - each.direction.length_m <= _JUST_OUTSIDE_M:
+        return RunKind.DEPARTURE if gained_ft >= _CLIMB_FT else None
+    return None
 
 
 def _climbs(height_ft: FloatArray) -> bool:

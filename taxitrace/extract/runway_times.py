@@ -13,6 +13,7 @@ from taxitrace.extract.site import Site
 _USUAL_TOUCHDOWN_M = 450.0
 _TOUCHDOWN_SHARE = 0.2  # of a short runway
 _USUAL_APPROACH_M_S = 60.0
+_BRAKING_M_S2 = 1.5
 _TAKEOFF_M_S2 = 2.0
 _ROLLING_M_S = 2.0
 _LINED_UP_COSINE = 0.94
@@ -29,7 +30,7 @@ class RunwayPoint:
 
 
 def touchdown(fixes: Fixes, run: Run) -> RunwayPoint:
-    """The usual point of the touchdown zone, or the first seen beyond it.
+    """The usual point of the touchdown zone, or beyond it if the track starts there at full speed.
 
     Positions show when braking starts, which is seconds later, and real ground flags flip later still.
     """
@@ -37,7 +38,7 @@ def touchdown(fixes: Fixes, run: Run) -> RunwayPoint:
     time_s, along_m = part.time_s, np.maximum.accumulate(run.direction.offset_m(part.xy))
     offset_m = min(_USUAL_TOUCHDOWN_M, _TOUCHDOWN_SHARE * run.direction.length_m)
     if along_m[0] > offset_m and run.first == 0:
-        return RunwayPoint(time_s[0], min(along_m[0], run.direction.length_m))
+        return _before_braking(part, min(along_m[0], run.direction.length_m), offset_m)
     if along_m[0] > offset_m:
         flown_s = time_s[0] - (along_m[0] - offset_m) / max(part.speed_m_s[0], _USUAL_APPROACH_M_S)
         return RunwayPoint(max(flown_s, fixes.time_s[run.first - 1]), offset_m)
@@ -47,6 +48,13 @@ def touchdown(fixes: Fixes, run: Run) -> RunwayPoint:
         return RunwayPoint(time_s[-1], along_m[-1])
     flown_s = time_s[-1] + (offset_m - along_m[-1]) / max(part.speed_m_s[-1], _USUAL_APPROACH_M_S)
     return RunwayPoint(min(flown_s, fixes.time_s[run.last + 1 :].min(initial=np.inf)), offset_m)
+
+
+def _before_braking(part: Fixes, along_m: float, usual_m: float) -> RunwayPoint:
+    """A landing first seen far down the runway touched down before it lost the speed that it lacks."""
+    speed_m_s = min(part.speed_m_s[:3].max(), _USUAL_APPROACH_M_S)
+    rolled_m = min((_USUAL_APPROACH_M_S**2 - speed_m_s**2) / (2 * _BRAKING_M_S2), along_m - usual_m)
+    return RunwayPoint(part.time_s[0] - 2 * rolled_m / (speed_m_s + _USUAL_APPROACH_M_S), along_m - rolled_m)
 
 
 def roll_start(fixes: Fixes, run: Run, floor: int, site: Site) -> tuple[RunwayPoint, int]:

@@ -1,20 +1,25 @@
 """One track, cut into its landings, its take-offs and whatever else it did."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import product
 
 import numpy as np
 
 from taxitrace.arrays import BoolArray
 from taxitrace.extract.fixes import Fixes, runs
 from taxitrace.extract.ground import GroundStretch, Movement, landing_only, takeoff_only
+from taxitrace.extract.offset import shift_onto_map
 from taxitrace.extract.passes import fast_spells
 from taxitrace.extract.rejects import Reject, describe_flight, describe_run, not_an_aeroplane, whole
 from taxitrace.extract.runway_runs import Run, RunKind, find_runs
 from taxitrace.extract.site import Site
-from taxitrace.extract.unseen_runs import unseen_takeoff
+from taxitrace.extract.unseen_runs import cut_off_run, run_in_a_gap
 
 _MIN_FLIGHT_M = 1000.0
 _MIN_FLYING_M_S = 35.0
+_FEWEST_TAXIING = 3
+_TOUCH_AND_GO_S = 45.0
+_BETWEEN_RUNS_S = 120.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +39,26 @@ class _Flying:
     takeoffs: dict[int, Run] = field(default_factory=dict)  # by the last fix before it
     other_runs: list[Run] = field(default_factory=list)
 
+    def add(self, run: Run, first: int, last: int) -> None:
+        """A run among the fast fixes `first` to `last`."""
+        if run.kind == RunKind.ARRIVAL:
+            self.landings[last + 1] = run
+        elif run.kind == RunKind.DEPARTURE:
+            self.takeoffs[first - 1] = run
+        else:
+            self.other_runs.append(run)
+
 
 def tell(fixes: Fixes, aircraft_type: str | None, site: Site) -> Story:
     if reason := not_an_aeroplane(aircraft_type):
         return Story([whole(fixes, reason, f"Its type is {aircraft_type}.")], [])
-    flying = _find_flying(fixes, site)
+    flying = _find_flying(fixes, site, aeroplane=bool(aircraft_type))
+    on_ground = site.contains(fixes.xy) & ~flying.airborne
+    if flying.landings or flying.takeoffs:
+        shift = shift_onto_map(fixes, on_ground, site.network)
+        fixes = fixes if shift is None else fixes.shifted(shift)
     parts: list[Movement | Reject] = []
-    for first, last in runs(site.contains(fixes.xy) & ~flying.airborne).tolist():
+    for first, last in runs(on_ground).tolist():
         stretch = GroundStretch(fixes, first, last, aircraft_type, site)
         parts += stretch.parts(flying.landings.pop(first, None), flying.takeoffs.pop(last, None))
     parts += [landing_only(fixes, run) for run in flying.landings.values()]
@@ -55,33 +73,70 @@ def tell(fixes: Fixes, aircraft_type: str | None, site: Site) -> Story:
         detail = "Drove along a runway; it has no aircraft type and used no stand."
         return Story([whole(fixes, "vehicle", detail)], [])
     if not others and (flying.airborne.any() or not parts):
-        return Story([describe_flight(fixes, bool(parts))], [])
+        return Story([describe_flight(fixes, bool(parts), aircraft_type)], [])
     return Story([*others] or parts, [])
 
 
-def _find_flying(fixes: Fixes, site: Site) -> _Flying:
+def _find_flying(fixes: Fixes, site: Site, *, aeroplane: bool) -> _Flying:
     flying = _Flying(np.zeros(len(fixes), dtype=bool))
+    flights = []
     for first, last in fast_spells(fixes):
-        found = find_runs(fixes, (first, last), site)
-        if _left_the_ground(fixes[first : last + 1], found):
-            flying.airborne[first : last + 1] = True
-            if not flying.airborne[first - 1] and (unseen := unseen_takeoff(fixes, (first, last), site)):
-                flying.takeoffs[first - 1] = unseen  # unless the roll was seen after all
+        found = find_runs(fixes, (first, last), site, aeroplane=aeroplane)
         for run in found:
-            if run.kind == RunKind.ARRIVAL:
-                flying.landings[last + 1] = run
-            elif run.kind == RunKind.DEPARTURE:
-                flying.takeoffs[first - 1] = run
-            else:
-                flying.other_runs.append(run)
+            flying.add(run, first, last)
+        if _left_the_ground(fixes[first : last + 1], found, site, aeroplane):
+            flying.airborne[first : last + 1] = True
+            flights.append((first, last))
+    for first, last in flights:
+        for edge, way, seen in ((first, +1, flying.takeoffs), (last, -1, flying.landings)):
+            unexplained = first < last and edge - way not in seen and _taxied(flying, edge - way, -way)
+            if unexplained and (run := run_in_a_gap(fixes, edge, way, site, aeroplane=aeroplane)):
+                flying.add(run, first, last)
+    _add_cut_off_runs(flying, fixes, site)
+    _join_touch_and_goes(flying, fixes)
     return flying
 
 
-def _left_the_ground(spell: Fixes, found: list[Run]) -> bool:
+def _join_touch_and_goes(flying: _Flying, fixes: Fixes) -> None:
+    """A light aircraft slows to taxiing speed between its landing and its next take-off."""
+    for (first, landing), (last, takeoff) in product(flying.landings.items(), flying.takeoffs.items()):
+        slow_s = fixes.time_s[last + 1] - fixes.time_s[first - 1]
+        if (
+            landing.direction is takeoff.direction
+            and 0 < slow_s <= _TOUCH_AND_GO_S
+            and first in flying.landings
+            and last in flying.takeoffs
+        ):
+            del flying.landings[first], flying.takeoffs[last]
+            flying.airborne[first : last + 1] = True
+            flying.other_runs.append(replace(landing, kind=RunKind.GO_AROUND, last=takeoff.last))
+
+
+def _add_cut_off_runs(flying: _Flying, fixes: Fixes, site: Site) -> None:
+    for end, way in ((0, -1), (len(fixes) - 1, +1)):
+        close = np.abs(fixes.time_s - fixes.time_s[end]) <= _BETWEEN_RUNS_S
+        explained = flying.airborne[close].any() or any(
+            close[[run.first, run.last]].any() for run in flying.other_runs
+        )
+        if not explained and (run := cut_off_run(fixes, way, site)):
+            flying.airborne[end] = True
+            flying.add(run, end, end)
+
+
+def _taxied(flying: _Flying, start: int, way: int) -> bool:
+    """Several fixes in a row from this one are on the ground: one or two may be a flight's stale reports."""
+    low, high = sorted((start, start + way * (_FEWEST_TAXIING - 1)))
+    return low >= 0 and high < len(flying.airborne) and not flying.airborne[low : high + 1].any()
+
+
+def _left_the_ground(spell: Fixes, found: list[Run], site: Site, aeroplane: bool) -> bool:
     if found:
         return any(run.kind != RunKind.REJECTED_TAKEOFF for run in found)
-    covered_m = np.hypot(*np.ptp(spell.xy, axis=0))
-    return bool(covered_m >= _MIN_FLIGHT_M and np.median(spell.speed_m_s) >= _MIN_FLYING_M_S)
+    if np.hypot(*np.ptp(spell.xy, axis=0)) < _MIN_FLIGHT_M:
+        return False
+    return bool(
+        np.median(spell.speed_m_s) >= _MIN_FLYING_M_S or (aeroplane and not site.contains(spell.xy).all())
+    )
 
 
 def _believable(movement: Movement, aircraft_type: str | None) -> bool:

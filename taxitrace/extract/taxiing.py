@@ -108,7 +108,7 @@ def _between(
     part = slice(first, max(last + 1, first))
     return _Sightings(
         np.concatenate([[start[0]], ground.time_s[part].clip(start[0], end[0]), [end[0]]]),
-        np.vstack([start[1], ground.xy[part], end[1]]),
+        np.vstack([start[1], ground.xy[part] - ground.shift, end[1]]),
         np.vstack([start[1], ground.smooth_xy[part], end[1]]),
         ground.noise_m,
     )

@@ -1,33 +1,123 @@
-"""A take-off whose roll fell into a gap: last seen lined up, and next seen in flight on another heading."""
+"""Landings and take-offs whose fast run on the runway was not seen, or only its slow end.
+
+A landing is a take-off backwards, so one rule serves both: `way` is +1 for a take-off and -1 for a landing.
+Weakness: taxiing alone is never taken for either, though it may start or end at a runway.
+"""
 
 import math
 
 import numpy as np
 
+from taxitrace.airport.model import RunwayDirection
+from taxitrace.arrays import FloatArray
 from taxitrace.extract.fixes import KNOT_M_S, Fixes
-from taxitrace.extract.runway_runs import Run, RunKind
+from taxitrace.extract.passes import FAST_M_S
+from taxitrace.extract.runway_runs import MIN_PEAK_M_S, Run, RunKind
 from taxitrace.extract.site import Site
 
-_GAP_S = (20.0, 300.0)
+_KIND = {+1: RunKind.DEPARTURE, -1: RunKind.ARRIVAL}
+_MIN_GAP_S = 20.0
 _MIN_FLOWN_M = 1000.0
-_TRAIL_M = 15.0
-_LINED_UP_COSINE = 0.9
+_MAX_FLYING_M_S = 130.0
+_MAX_TAXI_M_S = 12.0
+_MAX_UNSEEN_TAXI_M = 1000.0
+_AT_RUNWAY_M = 150.0
+_LONG_TAXI_M = 700.0
+_MIN_ROLL_SHARE = 0.3  # of the runway
+_ON_RUNWAY_M = 25.0
+# Misfits are in metres of unseen taxiing.
+_BESIDE_AXIS_MISFIT = 0.15
+_BEHIND_MISFIT = 0.3
+_CLEAR_LEAD_M = 150.0
+
+_CHORD_S = 4.0
+_MAX_CHORD_S = 35.0
+_MIN_CHORD_NOISES = 8.0
+_ALIGNED_COSINE = 0.95
+_MIN_GAIN_M_S2 = 0.5
+_MAX_GAIN_M_S2 = 4.0
+_MIN_ROOM_M = 300.0
 
 
-def unseen_takeoff(fixes: Fixes, spell: tuple[int, int], site: Site) -> Run | None:
-    """The take-off that led to this flight, if one did."""
-    first, last = spell
-    speed_m_s = float(fixes.speed_m_s[first : last + 1].max())
-    if first < 2 or first == last or speed_m_s < site.settings.runway_speed_kt * KNOT_M_S:
+def run_in_a_gap(fixes: Fixes, flying: int, way: int, site: Site, *, aeroplane: bool) -> Run | None:
+    """Fix `flying` is a flight's first or last, and a silence parts it from taxiing near just one runway."""
+    taxiing = flying - way
+    if not 0 <= taxiing < len(fixes) or not site.contains(fixes.xy[taxiing, None])[0]:
         return None
-    xy, gap_s = fixes.xy[first - 1], fixes.time_s[first] - fixes.time_s[first - 1]
-    trail = np.flatnonzero(np.hypot(*(fixes.smooth_xy[:first] - xy).T) > _TRAIL_M + 3 * fixes.noise_m)
-    if not (_GAP_S[0] <= gap_s <= _GAP_S[1] and len(trail)) or math.dist(xy, fixes.xy[first]) < _MIN_FLOWN_M:
+    gap_s = abs(fixes.time_s[flying] - fixes.time_s[taxiing])
+    flown_m = math.dist(fixes.xy[flying], fixes.xy[taxiing])
+    if gap_s < _MIN_GAP_S or not _MIN_FLOWN_M <= flown_m <= _MAX_FLYING_M_S * gap_s:
         return None
-    course = xy - fixes.smooth_xy[trail[-1]]
+    # An id may pass from a parked aircraft to one on its way in.
+    outward = way * fixes.velocity[flying] @ (fixes.xy[flying] - fixes.xy[taxiing]) > 0
+    if not outward or site.locate(fixes.xy[taxiing])[0]:
+        return None
+    directions = list(site.airport.directions.values())
+    taxi_m = np.array([_unseen_taxi_m(fixes, taxiing, each, way, site) for each in directions])
+    misfit = taxi_m + [_flight_misfit(fixes, flying, each, way, site) for each in directions]
+    best, second = misfit.argsort()[:2]
+    if taxi_m[best] > min(_MAX_UNSEEN_TAXI_M, _MAX_TAXI_M_S * gap_s):
+        return None
+    if misfit[second] - misfit[best] < _CLEAR_LEAD_M:
+        return None
+    speed_m_s = fixes.speed_m_s[flying]
+    fast = speed_m_s >= site.settings.runway_speed_kt * KNOT_M_S
+    # A helicopter neither taxis far nor goes to a runway's holding point.
+    if aeroplane or (fast and (taxi_m[best] <= _AT_RUNWAY_M or _taxied_far(fixes, taxiing, way))):
+        return Run(_KIND[way], directions[best], flying, flying, speed_m_s, doubtful=False)
+    return None
+
+
+def _taxied_far(fixes: Fixes, taxiing: int, way: int) -> bool:
+    xy, fast = fixes.xy[taxiing::-way], fixes.speed_m_s[taxiing::-way] >= FAST_M_S
+    slow_xy = xy[~np.logical_or.accumulate(fast)]
+    return bool(np.hypot(*(slow_xy - xy[0]).T).max(initial=0) >= _LONG_TAXI_M)
+
+
+def _unseen_taxi_m(fixes: Fixes, taxiing: int, direction: RunwayDirection, way: int, site: Site) -> float:
+    """The straight way to an entry, or from an exit, that leaves room for the roll."""
+    xy = fixes.xy[taxiing]
+    access_xy = site.entries_xy(direction)
+    if site.off_pavement_m(direction, xy) <= 0:
+        access_xy = np.vstack([access_xy, xy])
+    roomy = _room_m(direction, direction.offset_m(access_xy), way) >= _MIN_ROLL_SHARE * direction.length_m
+    return float(np.hypot(*(access_xy[roomy] - xy).T).min(initial=np.inf))
+
+
+def _flight_misfit(fixes: Fixes, flying: int, direction: RunwayDirection, way: int, site: Site) -> float:
+    """A flight is likelier near the runway's axis, and beyond the end that it took off or landed over."""
+    along_m, left_m = site.runway_frame(direction, fixes.xy[flying])
+    behind_m = max(0.0, float(_room_m(direction, along_m, way)))
+    return float(_BESIDE_AXIS_MISFIT * abs(left_m) + _BEHIND_MISFIT * behind_m)
+
+
+def _room_m(direction: RunwayDirection, along_m: FloatArray, way: int) -> FloatArray:
+    """The runway ahead of a take-off, or behind a landing."""
+    return direction.length_m - along_m if way > 0 else along_m
+
+
+def cut_off_run(fixes: Fixes, way: int, site: Site) -> Run | None:
+    """The track ends while gaining speed on a runway, or starts there while braking, above taxiing speed."""
+    end = len(fixes) - 1 if way > 0 else 0
+    xy, ago_s = fixes.xy[::-way], np.abs(fixes.time_s[::-way] - fixes.time_s[end])
+    near = int(ago_s.searchsorted(_CHORD_S))
+    far = int(ago_s.searchsorted(ago_s[min(near, len(ago_s) - 1)] + _CHORD_S))
+    if far >= len(ago_s) or ago_s[near] > _MAX_CHORD_S:
+        return None
+    chord_m = math.dist(xy[0], xy[near])
+    speed_m_s, before_m_s = chord_m / ago_s[near], math.dist(xy[near], xy[far]) / (ago_s[far] - ago_s[near])
+    # A position that stood for minutes says that the aircraft did, not that it gained speed slowly.
+    gain_m_s2 = (speed_m_s - before_m_s) / min(ago_s[far] / 2, 2 * ago_s[near])
+    speed_m_s += gain_m_s2 * ago_s[near] / 2
+    if speed_m_s < MIN_PEAK_M_S or not _MIN_GAIN_M_S2 <= gain_m_s2 <= _MAX_GAIN_M_S2:
+        return None
     for direction in site.airport.directions.values():
-        lined_up = course @ direction.heading_xy >= _LINED_UP_COSINE * math.hypot(*course)
-        room_ahead = direction.offset_m(xy) <= direction.length_m / 2
-        if lined_up and room_ahead and site.off_pavement_m(direction, xy) <= 0:
-            return Run(RunKind.DEPARTURE, direction, first, first, speed_m_s, doubtful=False)
+        forward_m = way * (xy[0] - xy[near]) @ direction.heading_xy
+        if (
+            forward_m >= max(_ALIGNED_COSINE * chord_m, _MIN_CHORD_NOISES * fixes.noise_m)
+            and site.off_pavement_m(direction, xy[0]) <= _ON_RUNWAY_M
+            and _room_m(direction, direction.offset_m(xy[0]), way) >= _MIN_ROOM_M
+        ):
+            doubtful = speed_m_s < site.settings.runway_speed_kt * KNOT_M_S
+            return Run(_KIND[way], direction, end, end, speed_m_s, doubtful)
     return None

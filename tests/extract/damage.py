@@ -39,6 +39,10 @@ def noise(sigma_m):
     return lambda points, random: _moved(points, *random.normal(0, sigma_m, (2, len(points))))
 
 
+def offset(north_m, east_m):
+    return lambda points, random: _moved(points, np.full(len(points), north_m), np.full(len(points), east_m))
+
+
 def drift(sigma_m):
     def drifted(points, random):
         error_m = lfilter([np.sqrt(1 - 0.95**2)], [1, -0.95], random.normal(0, sigma_m, (2, len(points))))
@@ -99,6 +103,7 @@ DAMAGES = {
     "frozen positions": freeze(40, 300),
     "noise": noise(5),
     "drift": drift(4),
+    "30 m off the map": offset(-21.0, 21.0),
     "points 500 km away": strays(0.02, 500_000),
     "points 500 m away": strays(0.02, 500),
     "unsorted and duplicate rows": shuffled_with_duplicates,
