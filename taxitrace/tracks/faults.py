@@ -10,6 +10,10 @@ class FileError(UserError):
 class NotTracksError(FileError):
     """The file holds something else, or nothing. Within a folder or an archive it is skipped."""
 
+    def __init__(self, message: str, *, briefly: str | None = None) -> None:
+        super().__init__(message)
+        self.briefly = briefly or message  # for a notice, where the file is plainly something else
+
 
 def too_large(what: str, limit: str, setting: str) -> FileError:
     return FileError(

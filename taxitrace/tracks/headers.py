@@ -11,9 +11,10 @@ from taxitrace.tracks.settings import Role, TrackSettings
 # Without case, spaces and punctuation. Where a file has several, the earlier name wins.
 USUAL_NAMES: dict[Role, str] = {
     "time": "timestamp datetime time utc eventtime positiontime postime unixtime epoch ts timeofday now "
-    "localtime jst 日時 時刻 時間 観測時刻 受信時刻 タイムスタンプ",
+    "localtime jst timeposition lastposupdate lastcontact snapshotid "
+    "日時 時刻 時間 観測時刻 受信時刻 タイムスタンプ",
     "date": "date day 日付 年月日",
-    "flight_id": "callsign flightid flight flightnumber flightno acid ident trackid id "
+    "flight_id": "callsign flightid flight flightnumber flightno acid ident trackid targetid tracknumber id "
     "便名 コールサイン 仮想便名 航空機識別 フライトid 識別子 航跡id",
     "aircraft_id": "icao24 hex hexid hexident icaoaddress icaohex modes address aircraftid icao "
     "registration reg tailnumber 機体記号 機体番号 登録記号",
@@ -83,11 +84,13 @@ def require_columns(names: Sequence[str], settings: TrackSettings) -> Columns:
     columns = match_columns(names, settings)
     if missing := missing_roles(columns):
         unmet = [name for role, name in settings.columns.items() if role not in columns.index]
+        cause = f"it has no column for {' or '.join(missing)}"
         raise NotTracksError(
-            f"it has no column for {' or '.join(missing)} among {excerpt(', '.join(names), 200)}. "
+            f"{cause} among {excerpt(', '.join(names), 200)}. "
             + (f"It also lacks {excerpt(', '.join(unmet))}, which the settings name. " if unmet else "")
             + "If it holds tracks, name the column under [tracks.columns] in taxitrace.toml, "
-            f'as {missing[0]} = "its name".'
+            f'as {missing[0]} = "its name".',
+            briefly=f"{cause}." if {"latitude", "longitude"} <= set(missing) else None,
         )
     for column in columns.index.values():
         if [name.strip() for name in names].count(names[column].strip()) > 1:

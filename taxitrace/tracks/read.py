@@ -57,7 +57,7 @@ def read_tracks(
     for candidate in find_candidates(paths):
         reader.read_file(candidate)
     if not reader.sources:
-        raise _no_tracks(paths, reader.notices)
+        raise _no_tracks(paths, reader.skipped)
     points = fill_flight_ids(pl.concat(reader.points))
     return Tracks(points, pl.concat(reader.unreadable), tuple(reader.sources), tuple(reader.notices))
 
@@ -79,11 +79,12 @@ class _Reader:
     unreadable: list[pl.DataFrame] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    skipped: list[str] = field(default_factory=list)  # in full, for when nothing else is left
     _row_count: int = 0
     _days_replaced: set[dt.date] = field(default_factory=set)
 
     def read_file(self, file: Candidate) -> None:
-        sources_before, notices_before = len(self.sources), len(self.notices)
+        sources_before, skipped_before = len(self.sources), len(self.skipped)
         name, sha256 = file.name, ""
         try:
             for member in members(file.path, self.settings):
@@ -94,12 +95,13 @@ class _Reader:
                 except NotTracksError as error:
                     if not (file.in_folder or member.name):
                         raise
-                    self.notices.append(f"Skipped {name}: {error}")
+                    self.notices.append(f"Skipped {name}: {error.briefly}")
+                    self.skipped.append(f"Skipped {name}: {error}")
                 name = file.name
         except FileError as error:
             raise UserError(f"{name}: {error}") from None
         if len(self.sources) == sources_before and not file.in_folder:
-            raise _no_tracks([file.path], self.notices[notices_before:])
+            raise _no_tracks([file.path], self.skipped[skipped_before:])
 
     def _read_member(self, member: Member, name: str, path: Path, sha256: str) -> None:
         rows_left = self.settings.max_rows - self._row_count
@@ -175,10 +177,10 @@ def _has_rows(member: Member, settings: TrackSettings) -> bool:
         return False
 
 
-def _no_tracks(paths: Sequence[Path], notices: list[str]) -> UserError:
+def _no_tracks(paths: Sequence[Path], skipped: list[str]) -> UserError:
     places = ", ".join(map(str, paths))
     return UserError(
-        "\n".join([f"There are no tracks in {places}. Give CSV, Parquet or JSON tracks.", *notices[:5]])
+        "\n".join([f"There are no tracks in {places}. Give CSV, Parquet or JSON tracks.", *skipped[:5]])
     )
 
 

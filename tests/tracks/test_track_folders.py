@@ -33,9 +33,15 @@ def test_what_is_not_tracks_is_skipped_by_name(tmp_path):
     assert [notice.split(":")[0] for notice in tracks.notices] == [
         f"Skipped {name}" for name in sorted(CLUTTER)
     ]
+    assert "Skipped truth.csv: it has no column for time or latitude or longitude." in tracks.notices
     assert [name for name in [*CLUTTER, "a.csv"] if holds_tracks(tmp_path / name, TrackSettings())] == [
         "a.csv"
     ]
+
+
+def test_a_folder_with_nothing_else_says_how_to_name_the_columns(tmp_path):
+    with pytest.raises(UserError, match=r"\[tracks\.columns\]"):
+        read_tracks([fill(tmp_path, {"a.csv": "Zeit,id,Y,X\n1633608002,F1,48.7,2.3\n"})], timezone="UTC")
 
 
 def test_a_file_that_was_named_is_never_skipped(tmp_path):

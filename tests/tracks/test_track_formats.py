@@ -125,6 +125,15 @@ def test_flightradar24_is_one_flight_a_file(read):
     assert points["time"][0] == START
 
 
+@pytest.mark.parametrize(
+    "header",
+    ["time_position,last_contact,callsign", "snapshot_id,radar_id,flight_id", "Time (s),Source,Target ID"],
+)
+def test_the_names_of_live_feeds(read, header):
+    points = read(f"{header},latitude,longitude\n1633608002,1633608009,F1,48.7,2.3\n").points
+    assert (points["time"][0].timestamp(), points["flight_id"][0]) == (1633608002, "F1")
+
+
 def test_opensky_state_vectors_are_metric_and_may_lack_the_callsign(read):
     points = read(
         "time,icao24,lat,lon,velocity,heading,callsign,onground,baroaltitude,geoaltitude\n"
