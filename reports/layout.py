@@ -3,6 +3,7 @@
 from taxitrace.airport.check import LayoutCheck, check_layout
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.summary import direction_table, fault_table, summary
+from taxitrace.airport.turns import MAX_TURN_DEG
 from taxitrace.reports import formats, theme
 from taxitrace.reports.document import Content, render_page
 from taxitrace.reports.maps import Line, Mark, airport_map
@@ -25,8 +26,8 @@ _DIRECTION_COLUMNS = (
 _FAULT_COLUMNS = (Col("kind", "Kind"), Col("name", "Name"), Col("problem", "Problem"))
 
 
-def render_layout(airport: Airport) -> str:
-    check = check_layout(airport)
+def render_layout(airport: Airport, max_turn_deg: float = MAX_TURN_DEG) -> str:
+    check = check_layout(airport, max_turn_deg)
     marks = [
         Mark(
             float(fault.xy[0]), float(fault.xy[1]), description=f"{fault.kind} {fault.name}: {fault.problem}"

@@ -32,13 +32,16 @@ class RunwayAccess:
     crossings: tuple[Access, ...]
 
 
-def runway_access(airport: Airport) -> dict[str, RunwayAccess]:
+def runway_access(airport: Airport, max_turn_deg: float = MAX_TURN_DEG) -> dict[str, RunwayAccess]:
     """By runway direction."""
-    reach = Reach(airport)
-    return {name: _access(airport, direction, reach) for name, direction in airport.directions.items()}
+    reach = Reach(airport, max_turn_deg)
+    return {
+        name: _access(airport, direction, reach, max_turn_deg)
+        for name, direction in airport.directions.items()
+    }
 
 
-def _access(airport: Airport, direction: RunwayDirection, reach: Reach) -> RunwayAccess:
+def _access(airport: Airport, direction: RunwayDirection, reach: Reach, max_turn_deg: float) -> RunwayAccess:
     strip = (EdgeKind.RUNWAY, airport.runways[direction.runway].name)
     axis = {
         node for edge in airport.edges if (edge.kind, edge.name) == strip for node in (edge.start, edge.end)
@@ -64,13 +67,13 @@ def _access(airport: Airport, direction: RunwayDirection, reach: Reach) -> Runwa
         cosine = leaving_heading(airport.arc_xy(arc)) @ direction.heading_xy
         angle_deg = float(np.degrees(np.arccos(np.clip(cosine, -1, 1))))
         share = offset_m / direction.length_m
-        is_exit = angle_deg <= MAX_TURN_DEG and share >= MIN_RUN_SHARE
+        is_exit = angle_deg <= max_turn_deg and share >= MIN_RUN_SHARE
         if is_exit and reach.is_open(arc) and sides(arc, reach.following, 1):
             rapid = edge.kind == EdgeKind.RAPID_EXIT and angle_deg < 90
             exits.append(Access(node, arc, edge.name, offset_m, angle_deg, rapid))
         if reach.is_open(arc ^ 1) and (coming_from := sides(arc ^ 1, reach.preceding, 0)):
             coming = Access(node, arc ^ 1, edge.name, offset_m, 180 - angle_deg)
-            if coming.angle_deg <= MAX_TURN_DEG and share <= 1 - MIN_RUN_SHARE:
+            if coming.angle_deg <= max_turn_deg and share <= 1 - MIN_RUN_SHARE:
                 entries.append(coming)
             going_to = [sides(onward, reach.following, 1) for onward in reach.following[arc ^ 1]]
             if any(to and len(to | coming_from) == 2 for to in going_to):

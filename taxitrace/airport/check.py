@@ -10,6 +10,7 @@ from scipy.sparse.csgraph import connected_components
 from taxitrace.airport.access import CLEAR_M, RunwayAccess, runway_access
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.reach import Reach
+from taxitrace.airport.turns import MAX_TURN_DEG
 from taxitrace.arrays import FloatArray, IntArray
 
 
@@ -37,10 +38,10 @@ class LayoutCheck:
     faults: tuple[Fault, ...]
 
 
-def check_layout(airport: Airport) -> LayoutCheck:
-    reach = Reach(airport)
+def check_layout(airport: Airport, max_turn_deg: float = MAX_TURN_DEG) -> LayoutCheck:
+    reach = Reach(airport, max_turn_deg)
     directions, used_arcs = [], set[int]()
-    for name, access in runway_access(airport).items():
+    for name, access in runway_access(airport, max_turn_deg).items():
         outward = reach.before(entry.arc for entry in access.entries)
         inward = reach.after(exit.arc for exit in access.exits)
         used_arcs |= outward | inward

@@ -4,15 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from taxitrace.airport.model import Airport, EdgeKind
-from taxitrace.airport.turns import find_turns
+from taxitrace.airport.turns import MAX_TURN_DEG, find_turns
 
 
 class Reach:
-    def __init__(self, airport: Airport) -> None:
+    def __init__(self, airport: Airport, max_turn_deg: float = MAX_TURN_DEG) -> None:
         self._airport = airport
         self.following: defaultdict[int, list[int]] = defaultdict(list)
         self.preceding: defaultdict[int, list[int]] = defaultdict(list)
-        turns = find_turns(airport)
+        turns = find_turns(airport, max_turn_deg)
         pairs = zip(turns.from_arc[turns.legal].tolist(), turns.to_arc[turns.legal].tolist(), strict=True)
         for arc, onward in pairs:
             if self.is_open(arc) and self.is_open(onward):

@@ -50,6 +50,15 @@ def test_check_of_a_sound_layout(taxitrace, tmp_path, shapes, words):
     assert "Nothing is cut off" in out
 
 
+def test_check_follows_the_turn_limit_in_the_settings(taxitrace, tmp_path):
+    command = ("airport", "check", save(tmp_path / "field.json", FIELD), "--strict")
+    (tmp_path / "strict.toml").write_text("[plan.rules]\nmax_turn_deg = 60\n")
+    assert taxitrace(*command)[0] == 0
+    code, out, _ = taxitrace(*command, "--config", tmp_path / "strict.toml")
+    assert code == 1
+    assert "0 of 3 stands" in out
+
+
 def test_show_writes_one_page_that_loads_nothing(taxitrace, broken, tmp_path):
     assert taxitrace("airport", "show", broken)[:2] == (0, "LFPO.html\n")
     page = (tmp_path / "LFPO.html").read_text("utf-8")

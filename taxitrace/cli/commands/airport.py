@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from taxitrace.cli.options import ConfigOption
 from taxitrace.cli.output import Format, note, print_frame, printable
 from taxitrace.errors import UserError
 
@@ -73,6 +74,7 @@ def check(
     timezone: Timezone = None,
     format: Annotated[Format, typer.Option(help="csv and json hold only what is cut off.")] = Format.TABLE,
     strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if a stand is cut off.")] = False,
+    config: ConfigOption = None,
 ) -> None:
     """List the stands, taxiways and runways that are cut off.
 
@@ -83,7 +85,7 @@ def check(
     from taxitrace.airport.summary import direction_table, fault_table, summary
 
     airport = load_airport(layout, code=code, timezone=timezone)
-    result = check_layout(airport)
+    result = check_layout(airport, _max_turn_deg(config))
     if format == Format.TABLE:
         print(*map(printable, summary(airport, result)), "", sep="\n")
         print_frame(direction_table(result), format)
@@ -101,6 +103,7 @@ def show(
     ] = None,
     code: Code = None,
     timezone: Timezone = None,
+    config: ConfigOption = None,
 ) -> None:
     """Draw a layout, and what is cut off in it, on a page that opens offline.
 
@@ -113,8 +116,14 @@ def show(
     _require_suffix(output, ".html", ".htm")
     airport = load_airport(layout, code=code, timezone=timezone)
     output = output or Path(f"{airport.code}.html")
-    save_text(output, render_layout(airport))
+    save_text(output, render_layout(airport, _max_turn_deg(config)))
     print(printable(str(output)))
+
+
+def _max_turn_deg(config: Path | None) -> float:
+    from taxitrace.settings import load_settings
+
+    return load_settings(config).plan.rules.max_turn_deg
 
 
 def _require_suffix(output: Path | None, *suffixes: str) -> None:
@@ -128,8 +137,8 @@ def _save(airport: Airport, output: Path | None, force: bool) -> None:
     from taxitrace.airport.summary import summary
 
     output = output or Path(f"{airport.code}.geojson")
+    result = check_layout(airport, _max_turn_deg(None))
     write_geojson(airport, output, overwrite=force)
-    result = check_layout(airport)
     note("\n".join(summary(airport, result)))
     if result.faults:
         note("`taxitrace airport check` lists what is cut off, and `taxitrace airport show` draws it.")
