@@ -18,7 +18,7 @@ from taxitrace.capacity.draws import invented_problem
 from taxitrace.capacity.methods import plan_capacity
 from taxitrace.capacity.problem_file import parse_json, to_problem
 
-TIME_LIMIT_S = 25.0  # the command's default
+TIME_LIMIT_S = 20.0  # the command's default
 TARGET_S = 30.0
 LOADS = (0.7, 0.85, 1.0)
 PAPER_MEANS = {0.5: 115.0, 0.7: 111.2}

@@ -25,6 +25,7 @@ def solve_exact(problem: Problem, search: Search, weights: FloatArray | None = N
     outcome = solve(model, time_limit_s=search.time_limit_s, node_limit=search.node_limit, gap=search.gap)
     if not outcome.has_solution:
         return _read_back(problem, None), outcome
+    _make_redirects_whole(model)
     plan = _read_back(problem, model)
     if outcome.objective > outcome.bound + 1e-6 and weights is None:
         plan = min(plan, _read_back(problem, None), key=lambda each: evaluate(problem, each).objective)
@@ -35,9 +36,9 @@ def _build(problem: Problem, weights: FloatArray) -> Any:
     model = pyo.ConcreteModel()
     airports, intervals = range(problem.airports), range(problem.intervals)
     model.capacity = pyo.Var(airports, intervals, _KINDS, domain=pyo.NonNegativeIntegers)
-    model.queue = pyo.Var(airports, intervals, _KINDS, domain=pyo.NonNegativeIntegers)
-    model.sent = pyo.Var(airports, intervals, domain=pyo.NonNegativeIntegers)
-    model.received = pyo.Var(airports, intervals, domain=pyo.NonNegativeIntegers)
+    model.queue = pyo.Var(airports, intervals, _KINDS, domain=pyo.NonNegativeReals)
+    model.sent = pyo.Var(airports, intervals, domain=pyo.NonNegativeReals)
+    model.received = pyo.Var(airports, intervals, domain=pyo.NonNegativeReals)
     model.chosen = pyo.VarList(domain=pyo.Binary)
     model.rules = pyo.ConstraintList()
     _keep_under_curves(model, problem)
@@ -100,6 +101,16 @@ def _balance_redirects(model: Any, problem: Problem) -> None:
     for (i, _), received in model.received.items():
         if not problem.receives[i] or problem.airports == 1:
             received.setub(0)
+
+
+def _make_redirects_whole(model: Any) -> None:
+    """Under fixed capacities the rest is a network flow, so whole numbers cost no more."""
+    if all(each.value.is_integer() for each in (*model.sent.values(), *model.received.values())):
+        return
+    for capacity in model.capacity.values():
+        capacity.bounds = (capacity.value, capacity.value)
+    model.sent.domain = model.received.domain = pyo.NonNegativeIntegers
+    solve(model)
 
 
 def _read_back(problem: Problem, model: Any | None) -> Plan:

@@ -67,7 +67,7 @@ def capacity(
     seed: SeedOption = 0,
     time_limit: Annotated[
         float, typer.Option(min=0.01, callback=a_number, metavar="SECONDS", help="For each MILP.")
-    ] = 25.0,
+    ] = 20.0,
     gap: Annotated[
         float, typer.Option(min=0, max=1, callback=a_number, help="Stop this near the optimum: 0.01 is 1%.")
     ] = 0.0,
