@@ -140,7 +140,7 @@ def test_the_page_shows_names_as_text(taxitrace, open_page):
     assert page.locator("img").count() == 0
 
 
-def test_the_study_gives_the_four_tables(taxitrace, open_page):
+def test_the_study_gives_the_four_tables(taxitrace):
     options = ["--runs", 2, "--records", 2, "--alpha", 0.6, "--format", "json", "--page", "s.html"]
     rows = json.loads(taxitrace("study", "capacity", EXAMPLES / "evening.csv", *options).stdout)
     by_experiment = {
@@ -152,7 +152,7 @@ def test_the_study_gives_the_four_tables(taxitrace, open_page):
     assert [row["runs"] for row in methods] == [2, 4, 4, 2]
     assert all(0 < hindsight["objective"] <= row["objective"] for row in methods)
     assert rows[0]["objective"] == planned(taxitrace, EXAMPLES / "evening.csv", "--alpha", 0.6)["objective"]
-    assert open_page(Path("s.html").read_text()).locator("section .plot").count() == 4
+    assert Path("s.html").read_text().count('<div class="plot"') == 4
 
 
 def test_a_day_of_the_lake_has_counts_a_joint_plan_and_curves_for_a_csv(taxitrace, tmp_path):
