@@ -15,7 +15,7 @@ PLANS = Table(
         SCENARIO,
         MOVEMENT_ID,
         Column("runway", pl.String, "The planned runway direction."),
-        Column("gate", pl.String, "The planned stand. Null when the planned stretch reaches none."),
+        Column("gate", pl.String, "The planned stand. Null when the movement has none."),
         Column("runway_time", INSTANT, "Touchdown, or the planned start of the take-off roll."),
         Column("taxi_distance_m", pl.Float64, "Over the same stretch as the movement's."),
         Column("taxi_time_s", pl.Float64, "Likewise. It leaves out `gate_hold_s`."),

@@ -60,6 +60,7 @@ def _gate_rows(solved: Solved, routing: Solved, chooser: StandChooser) -> pl.Dat
             continue
         unhindered = routing.surface.unhindered(routing.surface.itineraries[index], passage.cells)
         time_s = best.time_s + passage.enter_s[-1] - unhindered.enter_s[-1]
-        terminals = [gate and stands[gate].terminal for gate in (flight.gate, itinerary.gate, best.gate)]
-        rows.append((flight.movement_id, *terminals, best.gate, round(best.distance_m, 3), round(time_s, 3)))
+        gates = [gate or flight.nearby_gate for gate in (flight.gate, itinerary.gate, best.gate)]
+        terminals = [gate and stands[gate].terminal for gate in gates]
+        rows.append((flight.movement_id, *terminals, gates[-1], round(best.distance_m, 3), round(time_s, 3)))
     return pl.DataFrame(rows, GATE_CHOICES.schema, orient="row")

@@ -11,7 +11,7 @@ from taxitrace.airport.model import Airport
 from taxitrace.columns.plans import CALIBRATION, OBSERVED_CONFLICTS, PLAN_POINTS, PLAN_RUNS, PLANS, UNPLANNED
 from taxitrace.planning.scenarios import SCENARIOS, Day
 from taxitrace.planning.settings import PlanSettings, span_minutes
-from taxitrace.planning.solved import Solved
+from taxitrace.planning.solved import Solved, screened
 from taxitrace.taxi.calibration import Fit, fit_motion
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.directions import one_way_in_practice
@@ -85,7 +85,7 @@ def plan_day(
     settings: PlanSettings,
     progress: Callable[[str], None] | None = None,
 ) -> dict[str, pl.DataFrame]:
-    planned = Day(day_problem(airport, day, tables, settings), tables, settings)
+    planned = Day(screened(day_problem(airport, day, tables, settings)), tables, settings)
     parts: dict[str, list[pl.DataFrame]] = {}
     for name in settings.scenarios:
         if progress is not None:

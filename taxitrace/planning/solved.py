@@ -1,17 +1,18 @@
 """Runs the chosen planner on a problem."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import polars as pl
 
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.bound import lower_bound
+from taxitrace.taxi.checker.verdict import check_each_alone
 from taxitrace.taxi.cost_to_go import cost_to_go
 from taxitrace.taxi.itinerary import Outcome, Passage, Surface
 from taxitrace.taxi.milp.planner import plan_milp
 from taxitrace.taxi.plan import Plan
-from taxitrace.taxi.problem import Problem
+from taxitrace.taxi.problem import REPLAY, Problem
 from taxitrace.taxi.search.planner import plan_search
 from taxitrace.taxi.timespace.planner import plan_timespace
 from taxitrace.taxi.trajectories import to_plan
@@ -50,6 +51,17 @@ class Solved:
         if not other.costs.keys() <= self.costs.keys():
             return True
         return sum(self.costs[index] for index in other.costs) > other.objective + 1e-6
+
+
+def screened(problem: Problem) -> Problem:
+    """Refuses the flights whose own observed route would fail the checker, so that they sink no plan."""
+    surface = Surface(replace(problem, scenario=REPLAY))
+    as_seen = {
+        index: surface.unhindered(each, each.observed) for index, each in enumerate(surface.itineraries)
+    }
+    faults = check_each_alone(surface.problem, to_plan(surface, Outcome(as_seen, {})))
+    why = "its observed route breaks the rule {0.rule} when laid on the map: it {0.detail}"
+    return replace(problem, refused={fault.movement_id: why.format(fault) for fault in reversed(faults)})
 
 
 def solve(problem: Problem, settings: PlanSettings, start: dict[int, Passage] | None = None) -> Solved:

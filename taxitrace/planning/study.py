@@ -10,7 +10,7 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.planning.day import Tables, calibrate_day, day_problem
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import solve
+from taxitrace.planning.solved import screened, solve
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.settings import MilpSettings
 from taxitrace.taxi.tables import plan_rows
@@ -57,7 +57,7 @@ def run_trials(
     tables = {**seen, **calibrate_day(airport, seen, trials[0].settings)}
     runs = []
     for done, trial in enumerate(trials, 1):
-        solved = solve(day_problem(airport, day, tables, trial.settings), trial.settings)
+        solved = solve(screened(day_problem(airport, day, tables, trial.settings)), trial.settings)
         verify(solved.problem, solved.plan)
         runs.append((plan_rows(solved.problem, solved.plan), solved.plan.horizons.time_limit > 0))
         progress(done)

@@ -95,7 +95,7 @@ def _speed_names(surface: Surface, itinerary: Itinerary) -> dict[int, str]:
     edges = surface.network.edge[itinerary.observed].tolist()
     kinds = {edge: surface.problem.airport.edges[edge].kind for edge in edges if edge != OFF_MAP}
     names = {EdgeKind.APRON: "apron_mps", EdgeKind.STAND: "stand_mps"}
-    rapid = {edge for edge in edges[: itinerary.rapid_count] if kinds.get(edge) == EdgeKind.RAPID_EXIT}
+    rapid = edges[: itinerary.rapid_count]
     by_kind = {edge: names.get(kind, "taxiway_mps") for edge, kind in kinds.items()}
     return {OFF_MAP: "taxiway_mps"} | by_kind | dict.fromkeys(rapid, "rapid_exit_mps")
 

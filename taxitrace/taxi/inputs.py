@@ -59,6 +59,7 @@ def read_traffic(
                 offset_m,
                 facts.wake_group,
                 facts.wingspan_m,
+                None if reaches_stand or stand is None else stand.name,
             )
         )
     return Traffic(tuple(flights), tuple(uses))

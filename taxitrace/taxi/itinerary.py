@@ -15,6 +15,7 @@ from taxitrace.taxi.problem import END_TOLERANCE_M, Flight, Order, Problem
 _NO_CELLS = np.zeros(0, dtype=np.int64)
 # A flight sent to another runway may always start this near its beginning.
 FULL_LENGTH_M = 300.0
+_MAX_LANE_PUSH_M = 60.0  # from a new stand
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,17 +65,20 @@ class Surface:
         routes = [cutter.add_route(flight.route) for flight in flights]
         self.network = network = Network(problem, cutter.pieces())
         self._on_runway = network.is_kind(EdgeKind.RUNWAY)
+        self._on_stand = network.is_kind(EdgeKind.STAND)
         self._on_rapid_exit = network.is_kind(EdgeKind.RAPID_EXIT)
         self._line_up_cache: dict[tuple[str, float, float, float], tuple[IntArray, IntArray]] = {}
         self._seen: list[tuple[Flight, CellRoute]] = []
         self.unroutable: dict[str, str] = {}
         for flight, route in zip(flights, routes, strict=True):
-            if route is None:
+            if flight.movement_id in problem.refused:
+                self.unroutable[flight.movement_id] = problem.refused[flight.movement_id]
+            elif route is None:
                 self.unroutable[flight.movement_id] = "its observed route is not connected"
             elif len(route.cells) == route.pushback_count:
                 self.unroutable[flight.movement_id] = "too little of its taxiing was seen"
             else:
-                self._seen.append((flight, _without_overshoot(route)))
+                self._seen.append((flight, route))
         self.itineraries = [  # by ready time
             self.itinerary(index, problem.orders.get(flight.movement_id, Order()))
             for index, (flight, _) in enumerate(self._seen)
@@ -88,8 +92,8 @@ class Surface:
         fixed_count = rapid_count = 0
         if not flight.departs:
             fixed_count = _leading(self.network.zones[cells] >> self.strip(runway) & 1 == 1)
-            rapid_count = _leading((np.arange(len(cells)) < fixed_count) | self._on_rapid_exit[cells])
-        head = cells[: max(pushed, rapid_count, 1)]
+            rapid_count = _leading(self._on_rapid_exit[cells])
+        head = cells[: max(pushed, rapid_count, fixed_count, 1)]
         if self.problem.scenario.keeps_takeoff_order and flight.departs:
             order = replace(order, takeoff_rank=flight.runway_s)
         itinerary = Itinerary(flight, runway, gate, order, cells, head, pushed, rapid_count, fixed_count)
@@ -106,11 +110,12 @@ class Surface:
             seen = self._off_stand_lines(seen)
             if flight.departs:
                 head, seen_start = self._way_out(gate), _NO_CELLS
-                itinerary = replace(
-                    itinerary, head=head, pushback_count=len(head) * bool(itinerary.pushback_count)
-                )
                 if not head.size:
                     return replace(itinerary, head=cells[:1], pushback_count=0)
+                if itinerary.pushback_count:
+                    head = np.r_[head, self._lane_push(head[-1], itinerary.order.push_side)]
+                    itinerary = replace(itinerary, pushback_count=len(head))
+                itinerary = replace(itinerary, head=head)
 
         goals, last_moves = _NO_CELLS, _NO_CELLS
         if flight.departs:
@@ -126,14 +131,16 @@ class Surface:
 
         out = moves.out_of(head[-1])
         if itinerary.pushback_count:
-            allowed = network.open[moves.to_cell[out]] & (moves.to_cell[out] != head[-1] ^ 1)
+            # At a stand's mouth the tug can turn it either way. Further on, it faces the way that it came.
+            faces = self._on_stand[head[-1]] | (moves.turn_deg[out] >= 90)
+            allowed = network.open[moves.to_cell[out]] & faces
         else:
             allowed = moves.open[out] | np.isin(out, own_moves)
         starts = np.union1d(moves.to_cell[out[allowed]], seen_start)
         return replace(itinerary, starts=starts, goals=goals, own_moves=own_moves)
 
     def _off_stand_lines(self, cells: IntArray) -> IntArray:
-        on_stand = self.network.is_kind(EdgeKind.STAND)[cells]
+        on_stand = self._on_stand[cells]
         return cells[_leading(on_stand) : len(cells) - _leading(on_stand[::-1])]
 
     def _way_out(self, gate: str) -> IntArray:
@@ -150,6 +157,27 @@ class Surface:
                 ways.extend([*way, cell] for cell in moves.to_cell[moves.out_of(way[-1])].tolist())
         return _NO_CELLS
 
+    @cached_property
+    def _lane_push_m(self) -> float:
+        """How far beyond its stand's line the day's typical pushback goes."""
+        pushes = [route.cells[: route.pushback_count] for _, route in self._seen if route.pushback_count]
+        lengths_m = [self.network.length_m[cells[~self._on_stand[cells]]].sum() for cells in pushes]
+        return min(float(np.median(lengths_m)), _MAX_LANE_PUSH_M)
+
+    def _lane_push(self, lead_in: int, side: int) -> IntArray:
+        """The rest of a push from a new stand. Without it, any change of stand would look like a gain."""
+        network, moves = self.network, self.network.moves
+        cells, left_m = [lead_in], self._lane_push_m
+        while True:
+            out = moves.out_of(cells[-1])
+            onto = moves.to_cell[out[np.argsort(moves.turn_deg[out], kind="stable")]]
+            onto = onto[network.open[onto ^ 1] & (network.zones[onto] == 0) & (onto != cells[-1] ^ 1)]
+            cell = onto[side % len(onto) if len(cells) == 1 else 0] if onto.size else None
+            if cell is None or network.length_m[cell] > 2 * left_m:
+                return np.array(cells[1:], dtype=np.int64)
+            cells.append(cell)
+            left_m -= network.length_m[cell]
+
     def strip(self, runway: str) -> int:
         return self.problem.airport.directions[runway].runway
 
@@ -157,9 +185,7 @@ class Surface:
     def _moves_by_stand(self) -> dict[str, list[int]]:
         network, moves = self.network, self.network.moves
         found: dict[str, list[int]] = {}
-        onto_stand = (
-            moves.lawful & network.is_kind(EdgeKind.STAND)[moves.to_cell] & ~self._on_runway[moves.from_cell]
-        )
+        onto_stand = moves.lawful & self._on_stand[moves.to_cell] & ~self._on_runway[moves.from_cell]
         for move in np.flatnonzero(onto_stand).tolist():
             found.setdefault(network.airport.edges[network.edge[moves.to_cell[move]]].name, []).append(move)
         return found
@@ -226,9 +252,8 @@ class Surface:
         """Length over speed, for each cell of a path that begins with the itinerary's head."""
         network, motion = self.network, self.problem.motion
         seconds = network.cell_s[cells]
-        rapid = np.flatnonzero(self._on_rapid_exit[cells[: itinerary.rapid_count]])
-        seconds[rapid] = network.length_m[cells[rapid]] / motion.rapid_exit_mps
-        pushed = itinerary.pushback_count
+        rapid, pushed = itinerary.rapid_count, itinerary.pushback_count
+        seconds[:rapid] = network.length_m[cells[:rapid]] / motion.rapid_exit_mps
         seconds[:pushed] = network.length_m[cells[:pushed]] / motion.pushback_mps
         return seconds
 
@@ -271,18 +296,6 @@ class Surface:
         """The flight's part of the objective."""
         since_ready_s = passage.enter_s[-1] - itinerary.flight.ready_s
         return float(self.network.length_m[passage.cells].sum() + self.problem.time_weight * since_ready_s)
-
-
-def _without_overshoot(route: CellRoute) -> CellRoute:
-    """Cut the stretch that a tug pushes an aircraft along only for it to taxi back.
-
-    Every scenario would need it, in whichever direction it leaves, so it must not count as a gain.
-    """
-    cells, pushed = route.cells, route.pushback_count
-    cut = 0
-    while cut < min(pushed, len(cells) - pushed) - 1 and cells[pushed - 1 - cut] == cells[pushed + cut] ^ 1:
-        cut += 1
-    return CellRoute(np.r_[cells[: pushed - cut], cells[pushed + cut :]], pushed - cut)
 
 
 def _leading(flags: BoolArray) -> int:

@@ -18,6 +18,9 @@ from taxitrace.taxi.pieces import MAX_PIECE_M, Pieces
 from taxitrace.taxi.problem import OFF_MAP, Problem
 
 KINDS = tuple(EdgeKind)
+# Holds never just touch, so that rounding a stored time cannot break a rule.
+MARGIN_S = 0.02
+JUNCTION_MARGIN_S = 0.2
 # A piece that only touches a runway's zone, as the one just outside it does, is not in it.
 _ZONE_SLACK_M = 0.25
 

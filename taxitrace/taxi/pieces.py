@@ -7,7 +7,7 @@ import shapely
 
 from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.taxi.problem import OFF_MAP, Leg
+from taxitrace.taxi.problem import END_TOLERANCE_M, OFF_MAP, Leg
 
 MAX_PIECE_M = 25.0
 SIMPLIFY_M = 0.5
@@ -110,6 +110,8 @@ class Cutter:
         if start == end and not clear.any():
             return end
         line = shapely.simplify(shapely.LineString([start_xy, *xy[clear], end_xy]), SIMPLIFY_M)
+        if not shapely.LineString(xy).buffer(END_TOLERANCE_M).covers(line):
+            line = shapely.simplify(shapely.LineString([start_xy, *xy, end_xy]), SIMPLIFY_M)
         inner_xy = shapely.get_coordinates(shapely.segmentize(line, MAX_PIECE_M))[1:-1]
         chain = [start, *range(len(self._vertex_xy), len(self._vertex_xy) + len(inner_xy)), end]
         self._vertex_xy.extend(inner_xy)

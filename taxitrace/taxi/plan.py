@@ -1,5 +1,6 @@
 """What every planner returns."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -56,6 +57,15 @@ class Trajectory:
         return float(np.hypot(*np.diff(self.xy, axis=0)[self._taxiing].T).sum())
 
 
+class Ending(IntEnum):
+    """A horizon ends as the worst of its groups."""
+
+    OPTIMAL = 0
+    NODE_LIMIT = 1
+    TIME_LIMIT = 2
+    FALLBACK = 3
+
+
 @dataclass(frozen=True)
 class Horizons:
     """How a receding-horizon planner's solves ended."""
@@ -64,6 +74,10 @@ class Horizons:
     time_limit: int = 0
     fallback: int = 0
     node_limit: int = 0
+
+    @staticmethod
+    def counted(endings: Counter[Ending | None]) -> "Horizons":
+        return Horizons(**{each.name.lower(): endings[each] for each in Ending})
 
 
 @dataclass(frozen=True, eq=False)

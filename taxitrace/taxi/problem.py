@@ -44,6 +44,12 @@ class Flight:
     runway_offset_m: float  # where the roll began, or the touchdown was
     wake_group: str = "D"
     wingspan_m: float = 36.0
+    nearby_gate: str | None = None  # the stand that it used, if the route that was seen stops short of it
+
+    @property
+    def stand(self) -> str | None:
+        """The stand that it holds. Where the route does not reach it, the route's end stands in for it."""
+        return self.gate or self.nearby_gate
 
 
 @dataclass(frozen=True)
@@ -87,6 +93,7 @@ class Order:
     off_block_s: tuple[float, float] = (-math.inf, math.inf)  # for an arrival, in-block
     takeoff_s: tuple[float, float] = (-math.inf, math.inf)
     takeoff_rank: float | None = None  # ranked flights leave each strip in this order
+    push_side: int = 0  # which way along the lane the tug pushes it from a new stand
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,3 +109,4 @@ class Problem:
     closed_arcs: frozenset[int] = frozenset()  # treated as the wrong way of a one-way edge
     orders: Mapping[str, Order] = field(default_factory=dict)  # by movement
     other_flights: tuple[Flight, ...] = ()  # outside the planned hours: they only hold their stands
+    refused: Mapping[str, str] = field(default_factory=dict)  # why each of these flights is not to be planned

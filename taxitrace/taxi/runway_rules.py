@@ -1,9 +1,11 @@
 """The runway's rules, in the form that planners use."""
 
 import bisect
+import itertools
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from taxitrace.arrays import FloatArray
 from taxitrace.taxi.itinerary import Itinerary, Surface
@@ -21,6 +23,33 @@ def wake_matrix_s(rules: Rulebook) -> FloatArray:
         ],
         dtype=float,
     )
+
+
+class TakeoffGaps:
+    """The least time between two take-offs from one strip."""
+
+    def __init__(self, rules: Rulebook) -> None:
+        wake_s = wake_matrix_s(rules)
+        from_intersection_s = wake_s + rules.intersection_wake_s * (wake_s > 0)
+        # (the follower starts at an intersection, leader, follower)
+        self.table_s: FloatArray = np.maximum([wake_s, from_intersection_s], rules.takeoff_gap_s)
+        self.longest_s = float(self.table_s.max())
+        self.intersection_m = rules.intersection_m - 0.1  # on the safe side of rounding
+
+    def between_s(self, leader: ArrayLike, follower: ArrayLike, further_m: ArrayLike) -> FloatArray:
+        """By position in `WAKE_GROUPS`, and by how much further down the runway the follower starts."""
+        at_intersection = np.greater(further_m, self.intersection_m).astype(np.int64)
+        return np.asarray(self.table_s[at_intersection, np.asarray(leader), np.asarray(follower)])
+
+
+def kept_takeoff_order(surface: Surface, flights: Iterable[int]) -> list[tuple[int, int]]:
+    """Each of these flights that has a rank, with the next such one on its strip."""
+    ranked = sorted(
+        (surface.strip(each.runway), each.order.takeoff_rank, index)
+        for index in flights
+        if (each := surface.itineraries[index]).flight.departs and each.order.takeoff_rank is not None
+    )
+    return [(one[2], other[2]) for one, other in itertools.pairwise(ranked) if one[0] == other[0]]
 
 
 def fixed_runway_uses(surface: Surface) -> list[RunwayUse]:

@@ -36,7 +36,7 @@ def stays_by_stand(flights: Sequence[Flight]) -> dict[str, list[tuple[int, ...]]
     stays: dict[str, list[tuple[int, ...]]] = {}
     turns = [(flight.stand_s, not flight.departs) for flight in flights]
     for index in sorted(range(len(flights)), key=turns.__getitem__):
-        if (gate := flights[index].gate) is not None:
+        if (gate := flights[index].stand) is not None:
             here = stays.setdefault(gate, [])
             if flights[index].departs and here and not flights[here[-1][-1]].departs:
                 here[-1] += (index,)
@@ -47,9 +47,12 @@ def stays_by_stand(flights: Sequence[Flight]) -> dict[str, list[tuple[int, ...]]
 
 def stand_order(airport: Airport, rules: Rulebook, itineraries: Sequence[Itinerary]) -> StandOrder:
     flights = [itinerary.flight for itinerary in itineraries]
+    stand = [each.gate or each.flight.stand or "" for each in itineraries]
     stays: dict[str, list[tuple[int, ...]]] = {}
     for stay in itertools.chain.from_iterable(stays_by_stand(flights).values()):
-        stays.setdefault(itineraries[stay[0]].gate or "", []).append(stay)
+        # Two flights only look like one stay if those between them have no itinerary, and then they may part.
+        for name, together in itertools.groupby(stay, stand.__getitem__):
+            stays.setdefault(name, []).append(tuple(together))
     order = StandOrder([], {})
     pairs = [pair for here in stays.values() for pair in itertools.combinations(here, 2)]
     for one, other in overlapping_stands(airport, rules):
@@ -63,11 +66,11 @@ def stand_order(airport: Airport, rules: Rulebook, itineraries: Sequence[Itinera
             if gap_s > MAX_DELAY_S:
                 continue
             turns_round = not flights[earlier].departs and flights[later].departs
-            turns_round &= itineraries[earlier].gate == itineraries[later].gate
+            turns_round &= stand[earlier] == stand[later]
             order.precedences.append(
                 (earlier, later, min(gap_s, rules.min_turnaround_s) if turns_round else 0.0)
             )
-            is_alone = (later,) in stays[itineraries[later].gate or ""]
+            is_alone = (later,) in stays[stand[later]]
             if flights[later].departs and is_alone and gap_s > 0:
                 order.deadline_s[earlier] = min(order.deadline_s.get(earlier, np.inf), flights[later].ready_s)
     return order

@@ -25,7 +25,7 @@ def plan_rows(problem: Problem, plan: Plan) -> pl.DataFrame:
             "scenario": problem.scenario.name,
             "movement_id": each.movement_id,
             "runway": each.runway,
-            "gate": each.gate,
+            "gate": each.gate or flights[each.movement_id].nearby_gate,
             "runway_s": each.runway_s,
             "taxi_distance_m": each.taxi_distance_m,
             "taxi_time_s": each.taxi_end_s - each.taxi_start_s,
@@ -92,13 +92,14 @@ def read_plan(problem: Problem, plans: pl.DataFrame, points: pl.DataFrame, unpla
     edge = points["edge"].fill_null(OFF_MAP).to_numpy()
     runs = points["movement_id"].rle().struct.unnest().with_columns(end=pl.col("len").cum_sum())
     spans = {name: slice(end - count, end) for count, name, end in runs.iter_rows()}
+    stops_short = {flight.movement_id: flight.nearby_gate for flight in problem.flights}
     trajectories = []
     for name, runway, gate, unhindered_s in (
         plans.filter(this).select("movement_id", "runway", "gate", "unhindered_time_s").iter_rows()
     ):
-        span = spans.get(name, slice(0))
+        span, reached = spans.get(name, slice(0)), None if gate == stops_short.get(name) else gate
         trajectories.append(
-            Trajectory(name, runway, gate, time_s[span], xy[span], phase[span], edge[span], unhindered_s)
+            Trajectory(name, runway, reached, time_s[span], xy[span], phase[span], edge[span], unhindered_s)
         )
     flights = [flight.movement_id for flight in problem.flights]
     reasons = unplanned.filter(this, pl.col("movement_id").is_in(flights)).select("movement_id", "reason")

@@ -59,7 +59,7 @@ def quiet_day():
 def test_stand_costs_are_those_of_the_routes(quiet_day):
     surface = Surface(quiet_day)
     router, stands = Router(surface), [stand.name for stand in quiet_day.airport.stands]
-    costs = stand_costs(surface, router, stands)
+    costs, _ = stand_costs(surface, router, stands)
     for index, column in itertools.product(range(8), range(len(stands))):
         itinerary = surface.itinerary(index, Order(gate=stands[column]))
         assert costs[index, column] == pytest.approx(surface.cost(itinerary, router.alone(itinerary)))

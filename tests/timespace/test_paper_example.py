@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from taxitrace.taxi.milp.horizon import Ending
+from taxitrace.taxi.plan import Ending
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.links import LinkAirport, Movement, conflicts, ideal_plan
 from taxitrace.taxi.timespace.replanning import Replanner

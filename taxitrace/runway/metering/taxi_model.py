@@ -14,7 +14,7 @@ import pyomo.core as pyo
 from taxitrace.arrays import FloatArray
 from taxitrace.runway.settings import MeteringSettings
 from taxitrace.taxi.milp.conflicts import Conflict, Delays, Precedence
-from taxitrace.taxi.milp.ways import TOLERANCE_S, Way
+from taxitrace.taxi.ways import TOLERANCE_S, Way
 
 
 @dataclass(frozen=True, eq=False)

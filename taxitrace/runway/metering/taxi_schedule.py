@@ -12,10 +12,10 @@ from taxitrace.runway.metering.taxi_model import TaxiModel, Window
 from taxitrace.runway.settings import MeteringSettings
 from taxitrace.solver import Status, solve
 from taxitrace.taxi.milp.conflicts import Conflict, Conflicts, spare_s
-from taxitrace.taxi.milp.ways import Way, Ways
 from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.runway_rules import fixed_runway_uses, wake_matrix_s
 from taxitrace.taxi.stands import stand_order
+from taxitrace.taxi.ways import Way, Ways
 
 # A flight ends at most this much later than in hand, and leaves at most this much sooner than it needs to.
 _LEEWAY_S = 45.0

@@ -90,9 +90,9 @@ def _phase_fault(flight: Flight, trajectory: Trajectory) -> str | None:
 def _widest_on_each_stand_m(problem: Problem) -> dict[str, float]:
     """The largest wingspan that each stand is declared or seen to take."""
     widest_m = defaultdict(float, {stand.name: stand.max_wingspan_m or 0 for stand in problem.airport.stands})
-    for flight in problem.flights:
-        if flight.gate is not None:
-            widest_m[flight.gate] = max(widest_m[flight.gate], flight.wingspan_m)
+    for flight in problem.flights + problem.other_flights:
+        if flight.stand is not None:
+            widest_m[flight.stand] = max(widest_m[flight.stand], flight.wingspan_m)
     return widest_m
 
 

@@ -10,11 +10,12 @@ import shapely
 from taxitrace.airport.model import EdgeKind
 from taxitrace.taxi.checker.journey import NO_NODE, ON_EDGE_M, Journey
 from taxitrace.taxi.checker.lines import Lines, edge_label
-from taxitrace.taxi.checker.seen import Seen
+from taxitrace.taxi.checker.seen import BRIEF_M, Seen
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
 from taxitrace.taxi.problem import END_TOLERANCE_M, OFF_MAP, Problem
 
 _LINE_UP_ALLOWANCE_M = 100.0
+_NEW_STAND_PUSH_M = 100.0
 _TOLERANCE_DEG = 0.01
 
 
@@ -114,6 +115,9 @@ def _one_way(problem: Problem, journey: Journey, seen: Seen, steps: list[_Step])
 
 def _new_edges(problem: Problem, journey: Journey, unseen: list[_Step]) -> Iterator[Violation]:
     """An edge that the flight was not seen on is always legal if it is its own stand's lead-in line."""
+    on_lanes = (step for step in unseen if problem.airport.edges[step.edge].kind != EdgeKind.STAND)
+    pushed_m = sum(step.length_m for step in on_lanes if step.pushed)
+    may_push = journey.trajectory.gate != journey.flight.gate and pushed_m <= _NEW_STAND_PUSH_M
     for step in unseen:
         edge = problem.airport.edges[step.edge]
         leads_in = edge.kind == EdgeKind.STAND
@@ -121,7 +125,7 @@ def _new_edges(problem: Problem, journey: Journey, unseen: list[_Step]) -> Itera
             continue
         for broken, rule, why in (
             (leads_in, Rule.OTHER_STAND, "another stand's lead-in line"),
-            (step.pushed, Rule.PUSHBACK, "pushed where it was not seen"),
+            (step.pushed and not may_push, Rule.PUSHBACK, "pushed where it was not seen"),
             (problem.scenario.keeps_routes, Rule.KEPT_ROUTE, "which is not on its observed route"),
         ):
             if broken:
@@ -153,6 +157,6 @@ def _along_runways(problem: Problem, journey: Journey, seen: Seen, steps: list[_
 def _pushes_back(journey: Journey, seen: Seen) -> Iterator[Violation]:
     if not journey.flight.departs or journey.passages.pushed.any():
         return
-    if (pushed_m := seen.net_pushback_m()) > END_TOLERANCE_M + TOLERANCE_M:
+    if (pushed_m := seen.pushback_m()) > BRIEF_M:
         detail = f"has no pushback, but was seen to be pushed {pushed_m:.0f} m"
         yield journey.breaks(Rule.PUSHBACK, journey.start_s, detail)

@@ -59,10 +59,10 @@ class _Apron:
 def violations(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
     calls = {}
     for journey, spell in zip(traffic.journeys, traffic.spells, strict=True):
-        flight, gate = journey.flight, journey.trajectory.gate
-        if gate is not None and flight.gate is not None:
+        flight, gate = journey.flight, journey.trajectory.gate or journey.flight.nearby_gate
+        if gate is not None and flight.stand is not None:
             time_s = journey.start_s if flight.departs else journey.end_s
-            calls[flight.movement_id] = _Call(flight, flight.gate, gate, time_s, spell)
+            calls[flight.movement_id] = _Call(flight, flight.stand, gate, time_s, spell)
     apron, visits = _Apron(problem), _visits_by_gate(problem)
     stays = list(_stays(visits, calls))
     yield from _order_and_turnaround(problem, apron, list(calls.values()))
@@ -84,9 +84,9 @@ def _visits_by_gate(problem: Problem) -> dict[str, list[list[Flight]]]:
     by_gate: dict[str, list[list[Flight]]] = defaultdict(list)
     flights = problem.flights + problem.other_flights
     for flight in sorted(flights, key=lambda flight: (flight.stand_s, not flight.departs)):
-        if flight.gate is None:
+        if flight.stand is None:
             continue
-        visits = by_gate[flight.gate]
+        visits = by_gate[flight.stand]
         if flight.departs and visits and not visits[-1][-1].departs:
             visits[-1].append(flight)
         else:

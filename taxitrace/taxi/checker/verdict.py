@@ -1,10 +1,12 @@
 """Every rule, applied to one plan."""
 
+from collections.abc import Iterator
 from datetime import timedelta
 
+from taxitrace.arrays import FloatArray
 from taxitrace.taxi.checker import encounters, ends, form, pace, route, runways, stands
 from taxitrace.taxi.checker.fixed import fixed_spell
-from taxitrace.taxi.checker.journey import follow
+from taxitrace.taxi.checker.journey import Journey, follow
 from taxitrace.taxi.checker.lines import Lines
 from taxitrace.taxi.checker.traffic import Traffic
 from taxitrace.taxi.checker.violation import InvalidPlanError, Violation
@@ -23,14 +25,28 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     for journey in journeys:
         least_s = pace.least_durations_s(problem.motion, lines, journey)
         spells.append(fixed_spell(problem, journey, least_s))
-        found += ends.violations(problem, journey)
-        found += route.violations(problem, lines, journey)
-        found += pace.violations(problem.motion, journey, least_s)
+        found += _of_one(problem, lines, journey, least_s)
     traffic = Traffic(journeys, spells)
     found += encounters.violations(problem, traffic)
     found += stands.violations(problem, traffic)
     found += runways.violations(problem, traffic)
     return sorted(found, key=lambda violation: violation.time_s)
+
+
+def check_each_alone(problem: Problem, plan: Plan) -> list[Violation]:
+    """The violations that a flight would have with no other traffic."""
+    found, readable = form.screen(problem, plan)
+    lines = Lines(problem.airport)
+    for flight, trajectory in readable:
+        journey = follow(flight, trajectory, lines)
+        found += _of_one(problem, lines, journey, pace.least_durations_s(problem.motion, lines, journey))
+    return found
+
+
+def _of_one(problem: Problem, lines: Lines, journey: Journey, least_s: FloatArray) -> Iterator[Violation]:
+    yield from ends.violations(problem, journey)
+    yield from route.violations(problem, lines, journey)
+    yield from pace.violations(problem.motion, journey, least_s)
 
 
 def verify(problem: Problem, plan: Plan) -> list[Violation]:

@@ -4,26 +4,36 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray
+from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import Router
 from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.problem import Order
 
+_PUSH_SIDES = 2
 
-def stand_costs(surface: Surface, router: Router, stands: Sequence[str]) -> FloatArray:
-    """(itinerary, stand). Infinite where there is no route, and for a flight not seen at a stand."""
-    costs = np.full((len(surface.itineraries), len(stands)), np.inf)
+
+def stand_costs(surface: Surface, router: Router, stands: Sequence[str]) -> tuple[FloatArray, IntArray]:
+    """By (itinerary, stand): the cost, and the `Order.push_side` that has it.
+
+    It is infinite where there is no route, and for a flight not seen at a stand.
+    """
+    by_side = np.full((_PUSH_SIDES, len(surface.itineraries), len(stands)), np.inf)
     groups: dict[tuple[bool, bool], list[int]] = {}
     for index, each in enumerate(surface.itineraries):
         if each.gate is not None and not each.settled:
             groups.setdefault((each.flight.departs, each.pushback_count > 0), []).append(index)
     for (departs, _), indexes in groups.items():
-        costs[indexes] = (_from_stands if departs else _to_stands)(surface, router, indexes, stands)
+        if departs:
+            for side in range(_PUSH_SIDES):
+                by_side[side, indexes] = _from_stands(surface, router, indexes, stands, side)
+        else:
+            by_side[0, indexes] = _to_stands(surface, router, indexes, stands)
+    costs = by_side.min(axis=0)
     # From its own stand a flight may also use the turns that it was seen to make.
     for index, each in enumerate(surface.itineraries):
         if each.gate in stands and (alone := router.alone(each)) is not None:
             costs[index, stands.index(each.gate)] = surface.cost(each, alone)
-    return costs
+    return costs, by_side.argmin(axis=0)
 
 
 class _Beginnings:
@@ -51,7 +61,7 @@ def _to_stands(surface: Surface, router: Router, arrivals: list[int], stands: Se
 
 
 def _from_stands(
-    surface: Surface, router: Router, departures: list[int], stands: Sequence[str]
+    surface: Surface, router: Router, departures: list[int], stands: Sequence[str], side: int
 ) -> FloatArray:
     itineraries = surface.itineraries
     # The way out of a stand is the same for all who do not come from it.
@@ -60,7 +70,10 @@ def _from_stands(
     ]
     ways_out = _Beginnings(
         surface,
-        [surface.itinerary(index, Order(gate=stand)) for index, stand in zip(strangers, stands, strict=True)],
+        [
+            surface.itinerary(index, Order(gate=stand, push_side=side))
+            for index, stand in zip(strangers, stands, strict=True)
+        ],
     )
     rows = [
         ways_out.least(router.remaining(itineraries[i].goals, itineraries[i].own_moves)) for i in departures

@@ -37,7 +37,7 @@ class StandChooser:
         self._surface, self._router = surface, Router(surface)
         self._index = {each.flight.movement_id: index for index, each in enumerate(surface.itineraries)}
         self._stands = [problem.airport.stand_by_name[name] for name in self._stays.names]
-        self._costs = stand_costs(surface, self._router, self._stays.names)
+        self._costs, self._sides = stand_costs(surface, self._router, self._stays.names)
         kept = np.array([each.terminal * (each.terminal in settings.kept_terminals) for each in self._stands])
         passenger = np.array([each.passenger for each in self._stands], dtype=bool)
         abroad = np.array([each.international for each in self._stands], dtype=bool)
@@ -100,7 +100,9 @@ class StandChooser:
             gate = None if chosen[stay] == stays.stand[stay] else stays.names[chosen[stay]]
             order = Order(gate=gate, off_block_s=(float(not_before_s[stay]), float(not_after_s[stay])))
             if order != Order():
-                orders |= {flight.movement_id: order for flight in flights}
+                for flight in flights:
+                    side = self._sides[self._index[flight.movement_id], chosen[stay]] if gate else 0
+                    orders[flight.movement_id] = replace(order, push_side=int(side))
         return orders
 
     def best_stand(self, movement_id: str) -> BestStand | None:
@@ -110,7 +112,9 @@ class StandChooser:
         if itinerary.gate is not None:
             costs = np.where(self._may_swap[names.index(itinerary.gate)], self._costs[index], np.inf)
             if np.isfinite(costs).any():
-                itinerary = surface.itinerary(index, Order(gate=names[costs.argmin()]))
+                best = int(costs.argmin())
+                order = Order(gate=names[best], push_side=int(self._sides[index, best]))
+                itinerary = surface.itinerary(index, order)
         alone = self._router.alone(itinerary)
         if alone is None:
             return None

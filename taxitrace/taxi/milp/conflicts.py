@@ -8,10 +8,10 @@ import numpy as np
 from scipy import ndimage
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
-from taxitrace.taxi.milp.ways import FIXED, NOTHING, TOLERANCE_S, Takeoff, Way
+from taxitrace.taxi.network import JUNCTION_MARGIN_S, MARGIN_S
 from taxitrace.taxi.rulebook import Rulebook
-from taxitrace.taxi.runway_rules import wake_matrix_s
-from taxitrace.taxi.search.traffic import JUNCTION_MARGIN_S, MARGIN_S
+from taxitrace.taxi.runway_rules import TakeoffGaps
+from taxitrace.taxi.ways import FIXED, NOTHING, TOLERANCE_S, Way
 
 Delays = Mapping[Way, FloatArray]  # by stage. A way that is not there has none.
 _TOUCHING = np.ones((3, 3), dtype=bool)
@@ -51,15 +51,12 @@ class Conflicts:
     """The rulebook, applied to pairs of ways."""
 
     def __init__(self, rules: Rulebook, stand_precedences: list[tuple[int, int, float]]) -> None:
-        self._rules, self._wake_s = rules, wake_matrix_s(rules)
+        self._rules, self._gaps = rules, TakeoffGaps(rules)
         self._junction_gap_s = rules.junction_gap_s + JUNCTION_MARGIN_S
         self._stand_gap_s = {(earlier, later): gap_s for earlier, later, gap_s in stand_precedences}
         # No rule links two ways that lie further apart in time than this.
         self.reach_s: float = rules.takeoff_roll_s + max(
-            rules.min_turnaround_s,
-            self._junction_gap_s,
-            rules.takeoff_gap_s,
-            self._wake_s.max() + rules.intersection_wake_s,
+            rules.min_turnaround_s, self._junction_gap_s, self._gaps.longest_s
         )
 
     def between(self, one: Way, other: Way) -> list[Conflict]:
@@ -126,14 +123,9 @@ class Conflicts:
             ranks = first.takeoff.rank, second.takeoff.rank
             if None not in ranks and (ranks[0], leader.flight) > (ranks[1], follower.flight):
                 return None
-            gap_s = np.array([self._takeoff_gap_s(first.takeoff, second.takeoff)])
+            gap_s = np.array([second.takeoff.behind_s(first.takeoff, self._gaps)])
             parts.append((ahead[rolls], behind[rolls], gap_s))
         return _precedence(leader, follower, *map(np.concatenate, zip(*parts, strict=True)))
-
-    def _takeoff_gap_s(self, leader: Takeoff, follower: Takeoff) -> float:
-        rules, wake_s = self._rules, float(self._wake_s[leader.wake, follower.wake])
-        at_intersection = follower.offset_m - leader.offset_m > rules.intersection_m - 0.1
-        return max(rules.takeoff_gap_s, wake_s + rules.intersection_wake_s * (wake_s > 0 and at_intersection))
 
 
 def _precedence(

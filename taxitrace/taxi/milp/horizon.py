@@ -6,7 +6,6 @@ Once no two clash, the groups' optima together are the optimum of the whole mode
 
 import itertools
 import time
-from enum import IntEnum
 
 from scipy.cluster.hierarchy import DisjointSet
 
@@ -15,8 +14,9 @@ from taxitrace.solver import Status, solve
 from taxitrace.taxi.itinerary import Passage
 from taxitrace.taxi.milp.conflicts import Conflict, Conflicts, spare_s
 from taxitrace.taxi.milp.model import Group, Model, Option
-from taxitrace.taxi.milp.ways import Way
+from taxitrace.taxi.plan import Ending
 from taxitrace.taxi.settings import MilpSettings
+from taxitrace.taxi.ways import Way
 
 # A solution is optimal when no other can be better by more than this many metres.
 _GAP_M = 1.0
@@ -33,15 +33,6 @@ _HIGHS_OPTIONS = {
 }
 # Flights that come this close to a clash in the plan in hand are linked from the start, which saves rounds.
 _CLOSE_S = 1.0
-
-
-class Ending(IntEnum):
-    """A horizon ends as the worst of its groups."""
-
-    OPTIMAL = 0
-    NODE_LIMIT = 1
-    TIME_LIMIT = 2
-    FALLBACK = 3
 
 
 class Horizon:

@@ -1,6 +1,5 @@
 """A plan without conflicts for every flight to its end, which is why no horizon can deadlock."""
 
-import itertools
 from collections.abc import Iterable
 
 import numpy as np
@@ -8,12 +7,12 @@ import numpy as np
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.itinerary import Passage, Surface
 from taxitrace.taxi.milp.conflicts import Conflicts, spare_s
-from taxitrace.taxi.milp.ways import TOLERANCE_S, Way, Ways
-from taxitrace.taxi.runway_rules import fixed_runway_uses
+from taxitrace.taxi.runway_rules import fixed_runway_uses, kept_takeoff_order
 from taxitrace.taxi.search.place import take_out
 from taxitrace.taxi.search.planner import Search
 from taxitrace.taxi.settings import SearchSettings
 from taxitrace.taxi.stands import stand_order
+from taxitrace.taxi.ways import TOLERANCE_S, Way, Ways
 
 
 class PlanInHand:
@@ -35,21 +34,14 @@ class PlanInHand:
         stands = stand_order(problem.airport, problem.rules, surface.itineraries)
         self.ways, self.rules = Ways(surface, stands.deadline_s), Conflicts(problem.rules, stands.precedences)
         self._leaders: dict[int, set[int]] = {index: set() for index in self.passages}
-        for leader, follower in [each[:2] for each in stands.precedences] + self._takeoff_order():
+        pairs = [each[:2] for each in stands.precedences] + kept_takeoff_order(surface, self.passages)
+        for leader, follower in pairs:
             if leader in self.passages and follower in self.passages:
                 self._leaders[follower].add(leader)
         self._runway_uses = [self.ways.runway_use(use) for use in fixed_runway_uses(surface)]
         arrivals = [index for index, each in enumerate(surface.itineraries) if not each.flight.departs]
         self._landings = {index: self.ways.landing(index) for index in arrivals}
         self._as_planned = {index: self.ways.as_planned(index, each) for index, each in self.passages.items()}
-
-    def _takeoff_order(self) -> list[tuple[int, int]]:
-        ranked = sorted(
-            (self.surface.strip(each.runway), each.order.takeoff_rank, index)
-            for index, each in enumerate(self.surface.itineraries)
-            if index in self.passages and each.order.takeoff_rank is not None
-        )
-        return [(one[2], other[2]) for one, other in itertools.pairwise(ranked) if one[0] == other[0]]
 
     def end_s(self, index: int) -> float:
         return float(self.passages[index].enter_s[-1])

@@ -14,7 +14,7 @@ import pyomo.core as pyo
 
 from taxitrace.arrays import FloatArray
 from taxitrace.taxi.milp.conflicts import Conflict, Delays, Precedence
-from taxitrace.taxi.milp.ways import FIXED, TOLERANCE_S, Way
+from taxitrace.taxi.ways import FIXED, TOLERANCE_S, Way
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ from taxitrace.arrays import BoolArray, IntArray
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
 from taxitrace.taxi.milp.model import Option
-from taxitrace.taxi.milp.routes import Routes
-from taxitrace.taxi.milp.ways import Ways
+from taxitrace.taxi.routes import Routes
 from taxitrace.taxi.settings import MilpSettings
+from taxitrace.taxi.ways import Ways
 
 # Metres per second of delay beyond step K. It only breaks ties, so that the plan in hand stays sensible.
 _TAIL_WEIGHT = 0.02
@@ -23,7 +23,7 @@ _TOTAL_SETBACK_S = 1800.0
 class Options:
     def __init__(self, surface: Surface, costs: CostToGo, settings: MilpSettings, ways: Ways) -> None:
         self._surface, self._settings, self._ways = surface, settings, ways
-        self._routes = Routes(surface, costs, settings)
+        self._routes = Routes(surface, costs, settings.steps, settings.routes)
         self._last_chance_s: dict[int, float] = {}
 
     def of(self, index: int, in_hand: Passage, now_s: float) -> list[Option]:

@@ -6,10 +6,10 @@ from collections import Counter
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.itinerary import Outcome, Passage, Surface
 from taxitrace.taxi.milp.gate_holds import hold_at_gates
-from taxitrace.taxi.milp.horizon import Ending, Horizon
+from taxitrace.taxi.milp.horizon import Horizon
 from taxitrace.taxi.milp.in_hand import PlanInHand
 from taxitrace.taxi.milp.options import Options
-from taxitrace.taxi.plan import Horizons
+from taxitrace.taxi.plan import Ending, Horizons
 from taxitrace.taxi.settings import MilpSettings
 
 
@@ -33,13 +33,7 @@ def plan_milp(
         number += 1
     if surface.problem.scenario.holds_at_gate:
         hold_at_gates(plan)
-    horizons = Horizons(
-        endings[Ending.OPTIMAL],
-        endings[Ending.TIME_LIMIT],
-        endings[Ending.FALLBACK],
-        endings[Ending.NODE_LIMIT],
-    )
-    return Outcome(plan.passages, plan.reasons, horizons)
+    return Outcome(plan.passages, plan.reasons, Horizons.counted(endings))
 
 
 def _plan_horizon(plan: PlanInHand, options: Options, settings: MilpSettings, now_s: float) -> Ending | None:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from taxitrace.taxi.search.hinderers import hinderers
-from taxitrace.taxi.search.place import place, take_out
+from taxitrace.taxi.search.improve import replan
+from taxitrace.taxi.search.place import take_out
 from taxitrace.taxi.search.state import NONE, Arrays, Fleet
 
 _MAX_EJECTIONS = 12  # by any one flight
@@ -21,13 +22,13 @@ def place_all(arrays: Arrays, order: Sequence[int], at_gate: bool, rng: np.rando
     waiting = list(reversed(order))
     while waiting:
         index = waiting.pop()
-        if placed[index] or place(*arrays, index, np.inf, at_gate):
+        if placed[index] or replan(arrays, [index], at_gate):
             continue
         ejected = []
         while not placed[index] and ejections[index] < _MAX_EJECTIONS:
             for other in _suspects(arrays, index, ejections[index], rng):
                 ejected += _eject(arrays.fleet, other)
-                if place(*arrays, index, np.inf, at_gate):
+                if replan(arrays, [index], at_gate):
                     break
             ejections[index] += 1
         # Landings have the least freedom, so they go back first, and the others in their former order.

@@ -8,7 +8,7 @@ from taxitrace.taxi.cost_to_go import DISTANCE, CostToGo, measures
 from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.rulebook import WAKE_GROUPS
-from taxitrace.taxi.runway_rules import entering_s, fixed_runway_uses, wake_matrix_s
+from taxitrace.taxi.runway_rules import TakeoffGaps, entering_s, fixed_runway_uses
 from taxitrace.taxi.search import state
 from taxitrace.taxi.search.state import NONE, Fleet, Grid, Records, Traffic, Workspace
 from taxitrace.taxi.stands import stand_order
@@ -27,7 +27,7 @@ def _records(dtype: np.dtype[np.void], size: int, **fields: object) -> Records:
 
 def encode_grid(surface: Surface) -> Grid:
     network, moves, near = surface.network, surface.network.moves, surface.network.neighbours
-    problem, rules = surface.problem, surface.problem.rules
+    problem, rules, gaps = surface.problem, surface.problem.rules, TakeoffGaps(surface.problem.rules)
     pieces, vertices = len(network.head) // 2, len(network.vertex_xy)
     junction = np.where(network.vertex_is_junction, pieces + np.arange(vertices), NONE)
     figures = _records(
@@ -37,10 +37,8 @@ def encode_grid(surface: Surface) -> Grid:
         separation_m=rules.separation_m,
         junction_gap_s=rules.junction_gap_s,
         roll_s=rules.takeoff_roll_s,
-        takeoff_gap_s=rules.takeoff_gap_s,
-        longest_gap_s=max(rules.takeoff_gap_s, wake_matrix_s(rules).max() + rules.intersection_wake_s),
-        intersection_m=rules.intersection_m,
-        intersection_wake_s=rules.intersection_wake_s,
+        longest_gap_s=gaps.longest_s,
+        intersection_m=gaps.intersection_m,
         engine_start_s=problem.motion.engine_start_s,
         first_zone=pieces + vertices,
         first_roll=pieces + vertices + len(problem.airport.runways),
@@ -64,7 +62,7 @@ def encode_grid(surface: Surface) -> Grid:
         near.first,
         _records(state.NEAR, len(near.piece), distance_m=near.distance_m, piece=near.piece),
         intersecting_runways(problem.airport),
-        wake_matrix_s(rules),
+        gaps.table_s,
     )
 
 

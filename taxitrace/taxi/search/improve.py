@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from taxitrace.taxi.search.hinderers import hinderers
-from taxitrace.taxi.search.place import place, take_out
+from taxitrace.taxi.search.place import place
 from taxitrace.taxi.search.state import NONE, Arrays, Records
 
 _MAX_GROUP = 6
@@ -16,19 +16,7 @@ _SURE_TO_TRY = 150.0
 
 def replan(arrays: Arrays, group: list[int], at_gate: bool = True, leeway: float = 0.0) -> bool:
     """Plan a group again in this order, and keep the result unless it is worse by more than `leeway`."""
-    flights, paths = arrays.fleet.flights, arrays.fleet.paths
-    kept_flights, cost, alone_cost = flights[group], flights["cost"], flights["alone_cost"]
-    kept_paths = paths[group, : kept_flights["count"].max() + 1]
-    spare = _TOLERANCE + (cost[group] - alone_cost[group]).sum() if kept_flights["placed"].all() else np.inf
-    spare += leeway
-    for index in group:
-        take_out(arrays.fleet, index)
-    for index in group:
-        if not place(*arrays, index, alone_cost[index] + spare, at_gate):
-            flights[group], paths[group, : kept_paths.shape[1]] = kept_flights, kept_paths
-            return False
-        spare -= cost[index] - alone_cost[index]
-    return True
+    return place(*arrays, np.array(group, np.int64), _TOLERANCE + leeway, at_gate)
 
 
 def improve(arrays: Arrays, order: Sequence[int], heat: float, rng: np.random.Generator) -> int:
@@ -37,15 +25,16 @@ def improve(arrays: Arrays, order: Sequence[int], heat: float, rng: np.random.Ge
     As in simulated annealing, a result may be worse by `heat` on average.
     """
     flights, weight = arrays.fleet.flights, arrays.grid.rules["time_weight"][0]
+    cost, alone_cost, placed = flights["cost"], flights["alone_cost"], flights["placed"]
     tried = 0
     for index in order:
-        flight = flights[index]
-        excess = flight["cost"] - flight["alone_cost"] if flight["placed"] else _SURE_TO_TRY
+        excess = cost.item(index) - alone_cost.item(index) if placed.item(index) else _SURE_TO_TRY
         if excess < _WORTH_TRYING or rng.random() * _SURE_TO_TRY > excess + _SURE_TO_TRY / 5:
             continue
         late_s = min(excess / max(weight, 0.1), 900.0) * rng.random() ** 2
-        others = rng.permutation(hinderers(*arrays[:3], index, late_s))[: rng.integers(1, _MAX_GROUP)]
-        group = _in_turn(flights, index, others.tolist(), rng)
+        others = hinderers(*arrays[:3], index, late_s).tolist()
+        rng.shuffle(others)
+        group = _in_turn(flights, index, others[: rng.integers(1, _MAX_GROUP)], rng)
         replan(arrays, group, bool(rng.random() < 0.5), heat * rng.exponential())
         tried += 1
     return tried
@@ -53,9 +42,9 @@ def improve(arrays: Arrays, order: Sequence[int], heat: float, rng: np.random.Ge
 
 def _in_turn(flights: Records, index: int, others: list[int], rng: np.random.Generator) -> list[int]:
     """The delayed flight first and the others as they end, or any order. Fixed take-off orders hold."""
-    group = [index, *sorted(others, key=flights["last_s"].__getitem__)]
+    group = [index, *sorted(others, key=flights["last_s"].item)]
     if rng.random() < 0.3:
         rng.shuffle(group)
-    rank = flights["rank"]
-    ranked = iter(sorted((each for each in group if rank[each] != NONE), key=rank.__getitem__))
-    return [each if rank[each] == NONE else next(ranked) for each in group]
+    rank = flights["rank"].item
+    ranked = iter(sorted((each for each in group if rank(each) != NONE), key=rank))
+    return [each if rank(each) == NONE else next(ranked) for each in group]

@@ -1,10 +1,10 @@
-"""Puts a flight into the plan in hand, and takes it out."""
+"""Puts flights into the plan in hand, and takes them out."""
 
 import numpy as np
 
-from taxitrace.arrays import compiled, inner
+from taxitrace.arrays import IntArray, compiled, inner
 from taxitrace.taxi.search.path import find_path
-from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Traffic, Workspace
+from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Traffic, Workspace
 from taxitrace.taxi.search.traffic import (
     clear_before_s,
     find_safe_intervals,
@@ -42,15 +42,40 @@ def put_in(grid: Grid, fleet: Fleet, index: int, count: int) -> None:
 
 @compiled
 def place(
-    grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace, index: int, limit: float, at_gate: bool
+    grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace, group: IntArray, leeway: float, at_gate: bool
 ) -> bool:
-    """Plan a flight that is out. With `at_gate`, a departure spends its spare time there, in nobody's way."""
-    count = find_path(grid, fleet, traffic, work, index, limit)
-    if count > fleet.flights[index].fixed_count:
-        _wait_sooner(grid, fleet, traffic, work, index, count, at_gate and fleet.flights[index].departs)
-    if count:
+    """Plan a group afresh in this order. Nothing changes unless all fit, at no more than `leeway` extra cost.
+
+    With `at_gate`, a departure spends its spare time there, in nobody's way.
+    """
+    flights, paths = fleet.flights, fleet.paths
+    kept_flights = np.empty(len(group), flights.dtype)
+    kept_paths = np.empty((len(group), paths.shape[1]), paths.dtype)
+    spare = leeway
+    for row, index in enumerate(group):
+        flight = kept_flights[row] = flights[index]
+        _copy_path(paths[index], kept_paths[row], flight.count)
+        spare += flight.cost - flight.alone_cost if flight.placed else np.inf
+        take_out(fleet, index)
+    for index in group:
+        flight = flights[index]
+        count = find_path(grid, fleet, traffic, work, index, flight.alone_cost + spare)
+        if not count:
+            for row, other in enumerate(group):
+                flights[other] = kept_flights[row]
+                _copy_path(kept_paths[row], paths[other], kept_flights[row].count)
+            return False
+        if count > flight.fixed_count:
+            _wait_sooner(grid, fleet, traffic, work, index, count, at_gate and flight.departs)
         put_in(grid, fleet, index, count)
-    return count > 0
+        spare -= flight.cost - flight.alone_cost
+    return True
+
+
+@inner
+def _copy_path(source: Records, target: Records, count: int) -> None:
+    for position in range(count + 1):
+        target[position] = source[position]
 
 
 @inner

@@ -7,6 +7,7 @@ import numpy as np
 from taxitrace.arrays import IntArray
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.itinerary import Outcome, Passage, Surface
+from taxitrace.taxi.runway_rules import TakeoffGaps
 from taxitrace.taxi.search import encode
 from taxitrace.taxi.search.complete import place_all
 from taxitrace.taxi.search.improve import improve, replan
@@ -80,7 +81,7 @@ class Search:
         for heat in _HEATS:
             self._sweep(-(-settings.sweeps // len(_HEATS)), settings.min_groups // len(_HEATS), heat)
             if settings.sweeps and settings.reorder_takeoffs and heat == _HEATS[-2]:
-                reorder_takeoffs(self.arrays)
+                reorder_takeoffs(self.arrays, TakeoffGaps(self._surface.problem.rules))
         self._restore(self._better(given))
 
     def _sweep(self, sweeps: int, min_groups: int, heat: float) -> None:

@@ -9,6 +9,7 @@ import pyomo.core as pyo
 
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.solver import solve
+from taxitrace.taxi.runway_rules import TakeoffGaps
 from taxitrace.taxi.search.improve import replan
 from taxitrace.taxi.search.state import NONE, Arrays, Grid, Records
 
@@ -17,14 +18,14 @@ _WORTH_S = 30.0
 _NODE_LIMIT = 200
 
 
-def reorder_takeoffs(arrays: Arrays) -> None:
+def reorder_takeoffs(arrays: Arrays, gaps: TakeoffGaps) -> None:
     grid, flights = arrays.grid, arrays.fleet.flights
     for strip in range(len(grid.intersecting)):
         here = np.flatnonzero(flights["departs"] & flights["placed"] & (flights["strip"] == strip))
         here = here[np.argsort(flights["takeoff_s"][here])]
         for first, end in _queues(flights[here]):
             queue = here[first:end]
-            gap_s = _gaps_s(grid, flights[here[max(first - 1, 0) : end]], flights[queue])
+            gap_s = _gaps_s(grid, gaps, flights[here[max(first - 1, 0) : end]], flights[queue])
             release_s = np.maximum(flights["ready_s"] + flights["alone_s"], flights["takeoff_from_s"])[queue]
             if first:
                 release_s, gap_s = (
@@ -49,13 +50,10 @@ def _queues(takeoffs: Records) -> Iterator[tuple[int, int]]:
             first = end
 
 
-def _gaps_s(grid: Grid, leaders: Records, followers: Records) -> FloatArray:
-    rules = grid.rules[0]
-    wake_s = grid.wake_s[np.ix_(leaders["wake"], followers["wake"])]
+def _gaps_s(grid: Grid, gaps: TakeoffGaps, leaders: Records, followers: Records) -> FloatArray:
     further_m = followers["takeoff_offset_m"] - leaders["takeoff_offset_m"][:, None]
-    wake_s = wake_s + rules["intersection_wake_s"] * ((wake_s > 0) & (further_m > rules["intersection_m"]))
-    occupied_s = rules["roll_s"] + followers["entering_s"] + followers["end_s"]
-    return np.asarray(np.maximum(wake_s, np.maximum(occupied_s, rules["takeoff_gap_s"])))
+    occupied_s = grid.rules[0]["roll_s"] + followers["entering_s"] + followers["end_s"]
+    return np.maximum(gaps.between_s(leaders["wake"][:, None], followers["wake"], further_m), occupied_s)
 
 
 def _in_order_s(release_s: FloatArray, gap_s: FloatArray) -> FloatArray:

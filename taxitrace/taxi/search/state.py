@@ -21,10 +21,8 @@ RULES = _record(
     separation_m="f8",
     junction_gap_s="f8",
     roll_s="f8",
-    takeoff_gap_s="f8",
     longest_gap_s="f8",  # between any two take-offs
     intersection_m="f8",
-    intersection_wake_s="f8",
     engine_start_s="f8",
     # Pieces, then vertices, then these two for each strip are the *resources* that flights hold.
     first_zone="i8",  # held by anyone taxiing close to the strip
@@ -116,7 +114,7 @@ class Grid(NamedTuple):
     first_near: IntArray
     near: Records
     intersecting: BoolArray
-    wake_s: FloatArray
+    takeoff_gaps_s: FloatArray  # `TakeoffGaps.table_s`
 
 
 class Fleet(NamedTuple):

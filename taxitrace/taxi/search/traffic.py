@@ -3,11 +3,8 @@
 import numpy as np
 
 from taxitrace.arrays import FloatArray, inner
+from taxitrace.taxi.network import JUNCTION_MARGIN_S, MARGIN_S
 from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Traffic
-
-# Holds never just touch, so that rounding a stored time cannot break a rule.
-MARGIN_S = 0.02
-JUNCTION_MARGIN_S = 0.2
 
 
 @inner
@@ -183,10 +180,8 @@ def find_safe_intervals(grid: Grid, flights: Records, traffic: Traffic, index: i
 @inner
 def takeoff_gap_s(grid: Grid, leader: Records, follower: Records, further_m: float) -> float:
     """`further_m` is how much further down the runway the follower starts."""
-    rules, wake_s = grid.rules[0], grid.wake_s[leader.wake, follower.wake]
-    if wake_s > 0 and further_m > rules.intersection_m - 0.1:
-        wake_s += rules.intersection_wake_s
-    return float(max(wake_s, rules.takeoff_gap_s))
+    at_intersection = int(further_m > grid.rules[0].intersection_m)
+    return float(grid.takeoff_gaps_s[at_intersection, leader.wake, follower.wake])
 
 
 @inner

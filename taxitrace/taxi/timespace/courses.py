@@ -8,11 +8,11 @@ import numpy as np
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
-from taxitrace.taxi.milp.ways import FIXED, TOLERANCE_S, Way, Ways
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.stands import stand_order
 from taxitrace.taxi.timespace.meetings import Meetings
 from taxitrace.taxi.timespace.routes import Hold, Route, Timing
+from taxitrace.taxi.ways import FIXED, TOLERANCE_S, Way, Ways
 
 # Metres per second. It only breaks ties: a departure waits on its stand, and an arrival far from its exit.
 _TIE_WEIGHT = 0.01

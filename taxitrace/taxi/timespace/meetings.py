@@ -4,12 +4,12 @@ import numpy as np
 from scipy import ndimage
 
 from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.taxi.milp.ways import FIXED, NOTHING, TOLERANCE_S, Takeoff, Way
+from taxitrace.taxi.network import JUNCTION_MARGIN_S, MARGIN_S
 from taxitrace.taxi.rulebook import Rulebook
-from taxitrace.taxi.runway_rules import wake_matrix_s
-from taxitrace.taxi.search.traffic import JUNCTION_MARGIN_S, MARGIN_S
+from taxitrace.taxi.runway_rules import TakeoffGaps
 from taxitrace.taxi.timespace.occupancy import AHEAD, NO_MEETINGS
 from taxitrace.taxi.timespace.routes import FOR_EVER, Route
+from taxitrace.taxi.ways import FIXED, NOTHING, TOLERANCE_S, Way
 
 _TOUCHING = np.ones((3, 3), dtype=bool)
 _Rows = FloatArray  # a table of meetings whose lags are still in seconds
@@ -21,11 +21,10 @@ class Meetings:
     def __init__(
         self, rules: Rulebook, stand_precedences: list[tuple[int, int, float]], period_s: float
     ) -> None:
-        self._rules, self._wake_s, self._period_s = rules, wake_matrix_s(rules), period_s
+        self._rules, self._gaps, self._period_s = rules, TakeoffGaps(rules), period_s
         self._stand_gap_s = {(earlier, later): gap_s for earlier, later, gap_s in stand_precedences}
-        wake_s = self._wake_s.max() + rules.intersection_wake_s
         # Apart from a flight's leaders, no rule links two ways that lie further apart in time than this.
-        self.reach_s: float = max(rules.junction_gap_s, rules.takeoff_gap_s, wake_s) + 2 * period_s
+        self.reach_s: float = max(rules.junction_gap_s, self._gaps.longest_s) + 2 * period_s
 
     def __call__(self, one: Route, other: Route) -> IntArray:
         ways: tuple[Way, Way] = one.path, other.path
@@ -69,16 +68,10 @@ class Meetings:
         mine, theirs = one.occupation.takeoff, other.occupation.takeoff
         if mine is None or theirs is None or mine.strip != theirs.strip:
             return []
-        gaps_s = [self._takeoff_gap_s(mine, theirs), self._takeoff_gap_s(theirs, mine)]
+        gaps_s = [theirs.behind_s(mine, self._gaps), mine.behind_s(theirs, self._gaps)]
         if mine.rank is not None and theirs.rank is not None:
             gaps_s[(mine.rank, one.flight) < (theirs.rank, other.flight)] = np.inf
         return [_between_events(-1, one, -2, other, -2, gaps_s)]
-
-    def _takeoff_gap_s(self, leader: Takeoff, follower: Takeoff) -> float:
-        rules, wake_s = self._rules, float(self._wake_s[leader.wake, follower.wake])
-        if wake_s and follower.offset_m - leader.offset_m > rules.intersection_m - 0.1:
-            wake_s += rules.intersection_wake_s
-        return max(rules.takeoff_gap_s, wake_s)
 
     def _stands(self, one: Way, other: Way) -> list[_Rows]:
         pairs = (one.flight, other.flight), (other.flight, one.flight)

@@ -8,18 +8,17 @@ import numpy as np
 
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.itinerary import Outcome, Passage, Surface
-from taxitrace.taxi.milp.horizon import Ending
-from taxitrace.taxi.milp.routes import Routes
-from taxitrace.taxi.milp.ways import NOTHING, TOLERANCE_S
-from taxitrace.taxi.plan import Horizons
-from taxitrace.taxi.runway_rules import fixed_runway_uses
+from taxitrace.taxi.plan import Ending, Horizons
+from taxitrace.taxi.routes import Routes
+from taxitrace.taxi.runway_rules import fixed_runway_uses, kept_takeoff_order
 from taxitrace.taxi.search.planner import Search
-from taxitrace.taxi.settings import MilpSettings, SearchSettings, TimespaceSettings
+from taxitrace.taxi.settings import SearchSettings, TimespaceSettings
 from taxitrace.taxi.timespace.courses import Courses
 from taxitrace.taxi.timespace.occupancy import Occupancy
 from taxitrace.taxi.timespace.release import release
 from taxitrace.taxi.timespace.replanning import Replanner
 from taxitrace.taxi.timespace.routes import Flight, Timing
+from taxitrace.taxi.ways import NOTHING, TOLERANCE_S
 
 _ALL_STEPS = 100  # so that a route may part from the others anywhere
 _REPAIR_S = 1800.0  # the search may move the flights that are ready this close to one that was left out
@@ -41,19 +40,13 @@ def plan_timespace(surface: Surface, costs: CostToGo, settings: TimespaceSetting
         for index, alone in enumerate(costs.alone)
         if index not in passages
     }
-    horizons = Horizons(
-        optimal=endings[Ending.OPTIMAL],
-        time_limit=endings[Ending.TIME_LIMIT],
-        fallback=endings[Ending.FALLBACK],
-        node_limit=endings[Ending.NODE_LIMIT],
-    )
-    return Outcome(dict(sorted(passages.items())), reasons, horizons)
+    return Outcome(dict(sorted(passages.items())), reasons, Horizons.counted(endings))
 
 
 class _Day:
     def __init__(self, surface: Surface, costs: CostToGo, settings: TimespaceSettings) -> None:
         self._surface, self._costs, self._settings = surface, costs, settings
-        self._alternatives = Routes(surface, costs, MilpSettings(steps=_ALL_STEPS, routes=settings.routes))
+        self._alternatives = Routes(surface, costs, _ALL_STEPS, settings.routes)
         self.courses = Courses(surface, settings)
         self.routable = {index: each.cells for index, each in enumerate(costs.alone) if each is not None}
         self.leaders = self._find_leaders()
@@ -65,12 +58,7 @@ class _Day:
         """Whom each flight follows on its stand, and in a take-off order that must be kept."""
         surface = self._surface
         pairs = [(earlier, later) for earlier, later, _ in self.courses.stands.precedences]
-        ranked = sorted(
-            (surface.strip(each.runway), each.order.takeoff_rank, index)
-            for index, each in enumerate(surface.itineraries)
-            if index in self.routable and each.flight.departs and each.order.takeoff_rank is not None
-        )
-        pairs += [(one[2], other[2]) for one, other in itertools.pairwise(ranked) if one[0] == other[0]]
+        pairs += kept_takeoff_order(surface, self.routable)
         leaders = dict.fromkeys(range(len(surface.itineraries)), frozenset[int]())
         for leader, follower in pairs:
             leaders[follower] |= {leader}

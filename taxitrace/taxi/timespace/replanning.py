@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from taxitrace.arrays import IntArray
-from taxitrace.taxi.milp.horizon import Ending
+from taxitrace.taxi.plan import Ending
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.lattice import Lattice, cheapest, lattice
 from taxitrace.taxi.timespace.occupancy import Occupancy

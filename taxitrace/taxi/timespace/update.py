@@ -12,7 +12,7 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from taxitrace.solver import Status, solve
-from taxitrace.taxi.milp.horizon import Ending
+from taxitrace.taxi.plan import Ending
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.lattice import Lattice, cheapest
 from taxitrace.taxi.timespace.model import Group, Model

@@ -1,4 +1,4 @@
-"""The routes that a flight may choose between in one horizon: K steps, and the cheapest way on from there."""
+"""The routes that a flight may choose between: K steps, and the cheapest way on from there."""
 
 import heapq
 from collections.abc import Iterator
@@ -9,7 +9,6 @@ from scipy.spatial.distance import cdist
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import COST, CostToGo, Router
 from taxitrace.taxi.itinerary import Itinerary, Surface
-from taxitrace.taxi.settings import MilpSettings
 
 # Junctions closer together than this are one node of the paper's graph.
 _MIN_STEP_M = 100.0
@@ -19,8 +18,8 @@ _LOOKS_PER_ROUTE = 6
 
 
 class Routes:
-    def __init__(self, surface: Surface, costs: CostToGo, settings: MilpSettings) -> None:
-        self._surface, self._costs, self._settings = surface, costs, settings
+    def __init__(self, surface: Surface, costs: CostToGo, steps: int, most_routes: int) -> None:
+        self._surface, self._costs, self._steps, self._most_routes = surface, costs, steps, most_routes
         self._router = Router(surface)
 
     def steps_end(self, itinerary: Itinerary, cells: IntArray, here: int) -> int:
@@ -35,7 +34,7 @@ class Routes:
             # A step that ended on the runway would pay for both the queue and the virtual wait.
             is_end &= ~np.logical_and.accumulate(network.zones[cells[::-1]] != 0)[::-1]
         ends = np.r_[np.flatnonzero(is_end) + 1, len(cells)]
-        for _ in range(self._settings.steps):
+        for _ in range(self._steps):
             if here < itinerary.pushback_count:
                 here = itinerary.pushback_count
             else:
@@ -47,7 +46,7 @@ class Routes:
         itinerary = self._surface.itineraries[index]
         if itinerary.settled:
             return [in_hand]
-        found, most = [in_hand], self._settings.routes
+        found, most = [in_hand], self._most_routes
         kept = in_hand[: max(entered, len(itinerary.head))]
         for look, route in enumerate(self._by_cost(index, kept, max(entered - 1, itinerary.fixed_count))):
             if len(found) >= most or look == most * _LOOKS_PER_ROUTE:

@@ -1,4 +1,4 @@
-"""A route as the model sees it: events, the stages that delay them, and what is held in between."""
+"""A route as a model sees it: events, the stages that delay them, and what is held in between."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +11,7 @@ from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
 from taxitrace.taxi.network import Neighbours, intersecting_runways
 from taxitrace.taxi.problem import RunwayUse
 from taxitrace.taxi.rulebook import WAKE_GROUPS
+from taxitrace.taxi.runway_rules import TakeoffGaps
 
 NOTHING = -1
 FIXED = 0  # the stage of the events that nothing can move
@@ -24,6 +25,9 @@ class Takeoff:
     wake: int
     offset_m: float
     rank: float | None
+
+    def behind_s(self, leader: "Takeoff", gaps: TakeoffGaps) -> float:
+        return float(gaps.between_s(leader.wake, self.wake, self.offset_m - leader.offset_m))
 
 
 @dataclass(frozen=True, eq=False)
