@@ -1,5 +1,6 @@
 """What policies save and what they delay, each against the same random draws without TSAT."""
 
+import math
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -78,6 +79,8 @@ def matching_buffer_min(curve: Sequence[tuple[float, float]], saved_s: float) ->
     if enough[-1] == len(curve) - 1:
         return curve[-1][0]
     (low_min, low_s), (high_min, high_s) = curve[enough[-1] : enough[-1] + 2]
+    if high_s > 0:  # the saving falls by about a constant factor each minute
+        low_s, saved_s, high_s = map(math.log, (low_s, saved_s, high_s))
     return round(low_min + (high_min - low_min) * (low_s - saved_s) / (low_s - high_s), 2)
 
 

@@ -64,8 +64,8 @@ def test_a_policy_that_is_a_constant_buffer_is_matched_by_itself():
 
 
 def test_the_matching_buffer_is_the_largest_that_saves_enough():
-    curve = [(0, 50), (1, 300), (2, 100), (3, 20)]
-    assert [matching_buffer_min(curve, saved_s) for saved_s in (200, 60, 10, 400)] == [1.5, 2.5, 3, None]
+    curve = [(0, 50), (1, 400), (2, 100), (3, 0)]
+    assert [matching_buffer_min(curve, saved_s) for saved_s in (200, 50, 0, 500)] == [1.5, 2.5, 3, None]
 
 
 def test_skipping_the_simulations_that_a_change_cannot_touch_is_exact():
