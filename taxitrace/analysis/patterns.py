@@ -52,7 +52,7 @@ def _shared_shares(movement_ids: pl.Series, legs: pl.DataFrame) -> FloatArray:
     np.add.at(length_m, (used["flight"].to_numpy(), column), used["length_m"].to_numpy())
     common_m = np.array([np.minimum(row, length_m).sum(axis=1) for row in length_m])
     shorter_m = np.minimum.outer(common_m.diagonal(), common_m.diagonal())
-    return np.divide(common_m, shorter_m, out=np.ones_like(common_m), where=shorter_m > 0)
+    return np.asarray(np.divide(common_m, shorter_m, out=np.ones_like(common_m), where=shorter_m > 0))
 
 
 def _clusters(shared: FloatArray) -> list[list[int]]:

@@ -6,6 +6,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from taxitrace.airport.model import Airport, EdgeKind
+from taxitrace.arrays import FloatArray
 
 _NAMING_REACH_M = 150.0
 
@@ -27,19 +28,19 @@ def with_places(airport: Airport, events: pl.DataFrame, weight: pl.Expr, radius_
         centres.append(spots[members[left[members].argmax()]])
         place[members], left[members] = len(centres), 0
     centre_xy, row = np.reshape(centres, (-1, 2)), place[spot] - 1
-    names = pl.Series(_nearest_taxiways(airport, shapely.points(centre_xy)), dtype=pl.String)
+    names = pl.Series(_nearest_taxiways(airport, centre_xy), dtype=pl.String)
     return events.with_columns(
         place=row + 1, taxiway=names.gather(row), x_m=centre_xy[row, 0], y_m=centre_xy[row, 1]
     )
 
 
-def _nearest_taxiways(airport: Airport, points: object) -> list[str]:
+def _nearest_taxiways(airport: Airport, xy: FloatArray) -> list[str]:
     named = [
         index
         for index, edge in enumerate(airport.edges)
         if edge.name and edge.kind not in (EdgeKind.STAND, EdgeKind.RUNWAY)
     ]
     tree = shapely.STRtree(airport.edge_lines[named])
-    point, line = tree.query_nearest(points, max_distance=_NAMING_REACH_M, all_matches=False)
+    point, line = tree.query_nearest(shapely.points(xy), max_distance=_NAMING_REACH_M, all_matches=False)
     names = dict(zip(point.tolist(), (airport.edges[named[each]].name for each in line), strict=True))
-    return [names.get(index, "") for index in range(np.size(points))]
+    return [names.get(index, "") for index in range(len(xy))]
