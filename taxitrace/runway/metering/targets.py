@@ -17,7 +17,7 @@ from taxitrace.runway.settings import FlowRules
 from taxitrace.taxi.itinerary import Passage, Surface
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.rulebook import WAKE_GROUPS
-from taxitrace.taxi.runway_rules import blocked_s, entering_s, wake_matrix_s
+from taxitrace.taxi.runway_rules import TakeoffGaps, blocked_s, entering_s
 
 _EFFORT = Effort(Solver.DP, window=30, max_labels=200)
 _MORE_EFFORT = Effort(window=30, time_limit_s=None, node_limit=1000)
@@ -146,13 +146,12 @@ class RunwayScheduler:
         )
         same_strip = strip[:, None] == strip
         separation_s = np.where(same_strip, after_s[:, None] + before_s, UNRELATED)
-        group = [WAKE_GROUPS.index(use.operation.wake) for use in self._uses[:count]]
-        wake_s = wake_matrix_s(rules)[np.ix_(group, group)]
-        at_intersection = offset_m[:count] - offset_m[:count, None] > rules.intersection_m
-        wake_s += rules.intersection_wake_s * (at_intersection & (wake_s > 0))
+        group = np.array([WAKE_GROUPS.index(use.operation.wake) for use in self._uses[:count]], np.int64)
+        further_m = offset_m[:count] - offset_m[:count, None]
+        gaps_s = TakeoffGaps(rules).between_s(group[:, None], group, further_m)
         meet = intersecting_runways(self._surface.problem.airport)[np.ix_(strip[:count], strip[:count])]
         rolls_s = np.where(meet, rules.takeoff_roll_s, UNRELATED)
-        flying_s = np.where(same_strip[:count, :count], np.maximum(wake_s, rules.takeoff_gap_s), rolls_s)
+        flying_s = np.where(same_strip[:count, :count], gaps_s, rolls_s)
         separation_s[:count, :count] = np.maximum(separation_s[:count, :count], flying_s)
         return separation_s
 

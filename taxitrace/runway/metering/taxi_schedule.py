@@ -13,7 +13,7 @@ from taxitrace.runway.settings import MeteringSettings
 from taxitrace.solver import Status, solve
 from taxitrace.taxi.milp.conflicts import Conflict, Conflicts, spare_s
 from taxitrace.taxi.plan import Horizons
-from taxitrace.taxi.runway_rules import fixed_runway_uses, wake_matrix_s
+from taxitrace.taxi.runway_rules import TakeoffGaps, fixed_runway_uses
 from taxitrace.taxi.stands import stand_order
 from taxitrace.taxi.ways import Way, Ways
 
@@ -67,7 +67,7 @@ class _Day:
         ]
         rules = problem.rules
         self._junction_s = rules.junction_gap_s + 1
-        self._wake_s = max(rules.takeoff_gap_s, wake_matrix_s(rules).max() + rules.intersection_wake_s)
+        self._wake_s = TakeoffGaps(rules).longest_s
 
     def is_delayed(self, index: int) -> bool:
         """One that is not could gain nothing, and stays frozen."""

@@ -3,6 +3,7 @@
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import shapely
 
 from taxitrace.taxi.checker.ends import NEAR_OBSERVED_M
@@ -34,7 +35,9 @@ class Seen:
 
     @cached_property
     def off_map_area(self) -> Any:
-        lines = [shapely.LineString(leg.xy) for leg in self._route if leg.edge == OFF_MAP]
+        # Step by step, as the buffer of a line that ends where it began can have holes.
+        steps = [np.stack([leg.xy[:-1], leg.xy[1:]], axis=1) for leg in self._route if leg.edge == OFF_MAP]
+        lines = shapely.linestrings(np.concatenate([np.zeros((0, 2, 2)), *steps]))
         return shapely.union_all(shapely.buffer(lines, NEAR_OBSERVED_M, quad_segs=16))
 
     def length_on_m(self, edges: set[int]) -> float:
