@@ -24,7 +24,7 @@ taxi
 extract simulate
 tracks
 airport
-sql columns aircraft solver sheets toml_files
+sql columns aircraft atomic solver sheets toml_files
 arrays section
 errors
 """

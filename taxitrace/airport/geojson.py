@@ -16,8 +16,8 @@ from taxitrace.airport.features import Feature, to_layout
 from taxitrace.airport.identity import identify
 from taxitrace.airport.model import Airport, Edge, EdgeKind, Outline, Projection, Runway, Stand
 from taxitrace.airport.raw import RawLayout
-from taxitrace.airport.saving import save_text
 from taxitrace.arrays import FloatArray
+from taxitrace.atomic import save_text
 from taxitrace.errors import UserError
 
 FORMAT_VERSION = 1

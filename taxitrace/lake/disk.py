@@ -3,7 +3,6 @@
 import fcntl
 import os
 import shutil
-import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,9 +10,8 @@ from typing import TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from taxitrace.atomic import swapped_in
 from taxitrace.errors import UserError
-
-PART_SUFFIX = ".part"
 
 
 class Record(BaseModel):
@@ -43,15 +41,8 @@ def has_stamp(path: Path, stamp: str) -> bool:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A spare name to build on, which then takes the place of `path` in one step."""
-    part = path.with_name(f".{path.name}.{uuid.uuid4().hex[:12]}{PART_SUFFIX}")
-    with writing(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield part
-            part.replace(path)
-        finally:
-            part.unlink(missing_ok=True)
+    with writing(path), swapped_in(path) as part:
+        yield part
 
 
 def write_whole(path: Path, data: bytes) -> None:

@@ -110,7 +110,7 @@ def show(
     Example: taxitrace airport show RJTT -o haneda.html
     """
     from taxitrace.airport.load import load_airport
-    from taxitrace.airport.saving import save_text
+    from taxitrace.atomic import save_text
     from taxitrace.reports.layout import render_layout
 
     _require_suffix(output, ".html", ".htm")
