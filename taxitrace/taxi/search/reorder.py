@@ -53,7 +53,8 @@ def _queues(takeoffs: Records) -> Iterator[tuple[int, int]]:
 def _gaps_s(grid: Grid, gaps: TakeoffGaps, leaders: Records, followers: Records) -> FloatArray:
     further_m = followers["takeoff_offset_m"] - leaders["takeoff_offset_m"][:, None]
     occupied_s = grid.rules[0]["roll_s"] + followers["entering_s"] + followers["end_s"]
-    return np.maximum(gaps.between_s(leaders["wake"][:, None], followers["wake"], further_m), occupied_s)
+    apart_s = gaps.between_s(leaders["wake"][:, None], followers["wake"], further_m)
+    return np.asarray(np.maximum(apart_s, occupied_s))
 
 
 def _in_order_s(release_s: FloatArray, gap_s: FloatArray) -> FloatArray:
