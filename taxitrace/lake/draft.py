@@ -162,11 +162,14 @@ def _marker(folder: Path, stage: str) -> Path:
 
 def _counts(tables: Tables) -> dict[str, int]:
     kinds = tables["movements"]["kind"]
+    outcomes = tables["slots"]["outcome"].to_list() if "slots" in tables else []
     return {
         "arrivals": int((kinds == "arrival").sum()),
         "departures": int((kinds == "departure").sum()),
         "rejects": tables["rejects"].height,
         "unplanned": tables["unplanned"]["movement_id"].n_unique(),
+        "slots_applied": sum(each != "no_such_departure" for each in outcomes),
+        "slots_unmet": sum(each != "kept" for each in outcomes),
     }
 
 

@@ -56,10 +56,15 @@ def rows(made: Manifest) -> list[Row]:
 def remarks(made: Manifest) -> list[str]:
     scenarios = {row["scenario"] for row in made.totals}
     unplanned = _count(made.counts["unplanned"], "movement")
+    unmet = made.counts.get("slots_unmet", 0)
     conditional = {
         "Gains count from the replay, gate hold included. Observed minus replay is the model's gap, "
         "not a saving.": bool(scenarios),
         "The gain of gate_choice is an upper bound.": "gate_choice" in scenarios,
+        "Only metered obeys the file of fixes and slots, so its gain includes their cost "
+        "and can be negative.": made.counts.get("slots_applied", 0) > 0,
+        f"The fix or slot of {_count(unmet, 'flight')} was missed, or matches no departure: "
+        "see the table `slots`.": unmet > 0,
         "No movement was planned.": not scenarios,
         f"{unplanned} had no plan in some scenario: see the table `unplanned`.": made.counts["unplanned"] > 0,
         "A solver's time limit cut a search short, so another machine may give other figures.": (
