@@ -2,6 +2,7 @@
 
 import difflib
 import json
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -20,6 +21,10 @@ _WEIGHTS = {"arrival_priority": 1.0, "redirect_penalty": 1e6}  # with their larg
 _KEYS = ("airports", "interval_min", "intervals", "description", *_WEIGHTS)
 _QUEUES = ("arrival_queue", "departure_queue")
 _AIRPORT_KEYS = ("name", "arrivals", "departures", "weather", "capacity", "receives", *_QUEUES, *_WEIGHTS)
+_OF_THE_MODEL = re.compile(
+    "queue|initial|priorit|penalt|weight|alpha|beta|redirect|receiv|horizon|interval|weather|capacit|demand",
+    re.I,
+)
 
 
 def parse_json(path: Path, text: str) -> dict[str, Any]:
@@ -90,9 +95,14 @@ def _check_keys(given: Mapping[str, Any], known: Collection[str], place: str, no
         if key in known:
             continue
         # Passing over a misspelt key would plan with a default, and the plan would look fine.
-        greek = {"alpha": ["arrival_priority"], "beta": ["redirect_penalty"]}.get(key)
+        greek = {"alpha": ["arrival_priority"], "beta": ["redirect_penalty"]}.get(key.lower())
         if likely := greek or difflib.get_close_matches(key.lower(), set(known) - set(given), 1, 0.75):
-            raise UserError(f"{place} has the key {excerpt(key)}. Name it {likely[0]}, or less like that.")
+            raise UserError(f"{place} has the key {excerpt(key)}. Name it {likely[0]}, or delete it.")
+        if _OF_THE_MODEL.search(key):
+            raise UserError(
+                f"{place} has the key {excerpt(key)}, which would not count in the plan. "
+                f"Delete it, or use one of: {', '.join(known)}."
+            )
         notes.append(f"{place}: the key {excerpt(key)} is not used.")
 
 

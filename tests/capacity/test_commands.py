@@ -112,6 +112,8 @@ def test_a_mistake_in_the_csv_is_named(taxitrace, rows, message):
         ({"capacity": None}, "has no capacity"),
         ({"arrival_priority": 2}, "from 0 to 1"),
         ({"wheather": "IFR"}, "Name it weather"),
+        ({"initial_queues": [3, 4]}, "'initial_queues', which would not count"),
+        ({"departure_priority": 0.3}, "has the key 'departure_priority'"),
         ({"name": "B"}, "two airports named 'B'"),
         ({"receives": "no"}, "true or false"),
     ],
