@@ -116,7 +116,8 @@ def assign(
     if airport and seen.height:
         model = fit_model(flights_of(seen), airport, settings.pushback, settings.plan.rules)
     else:
-        note("Times: the defaults, as the lake has no days of this airport")
+        cause = "the lake has no days of this airport" if airport else "no --airport is given"
+        note(f"Times: the defaults, as {cause}")
         model = default_model(listed.flights["runway"], airport, settings.pushback, settings.plan.rules)
     if policy_file:
         policy = read_policy(policy_file)

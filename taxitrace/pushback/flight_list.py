@@ -39,8 +39,7 @@ def read_flight_list(path: Path, airport: Airport | None, seen: pl.DataFrame) ->
     if not any("tobt" in row.cells for row in rows) or len(rows) > _MOST_FLIGHTS:
         raise UserError(f"{path} needs a departure with a tobt, and at most {_MOST_FLIGHTS:,} flights.")
     clock = Clock.like([row.cells[_time_column(row)] for row in rows])
-    if clock.day_starts_s:
-        notes.append("The list is read as passing midnight. If it does not, give each time its date.")
+    notes += clock.notes
     distances_m = _usual_distances_m(seen)
     flights: dict[tuple[str, str, float], dict[str, Any]] = {}
     for row in rows:
@@ -99,6 +98,7 @@ def _flight(
     if distance_m is None:
         distance_m = distances_m.get((runway, ""))
         if distance_m is None:
-            raise row.error(f"the lake has no taxiing to runway {runway}. Give vtt_s or taxi_distance_m.")
+            cause = f"the lake has no taxiing to runway {runway}" if airport else "no --airport is given"
+            raise row.error(f"its taxi time is unknown, as {cause}. Give vtt_s or taxi_distance_m.")
         notes.append(f"{row.place}: no distance is known from its gate, so the runway's median is used.")
     return flight | {"taxi_distance_m": distance_m, "push_s": 0.0}

@@ -35,6 +35,12 @@ class Clock:
                 return cls(day_starts_s=(before_s + after_s) / 2)
         return cls()
 
+    @property
+    def notes(self) -> list[str]:
+        if not self.day_starts_s:
+            return []
+        return ["The list is read as passing midnight. If it does not, give each time its date."]
+
     def read(self, row: Row, column: str) -> float | None:
         return self._read(row, column, row.cells[column]) if column in row.cells else None
 

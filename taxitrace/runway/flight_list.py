@@ -38,8 +38,7 @@ def read_flight_list(path: Path, text: str, rules: ScheduleRules) -> FlightList:
         )
     times = [row.required(earliest) for row in rows]
     clock = Clock(in_seconds=True) if earliest == "earliest_s" else Clock.like(times)
-    if clock.day_starts_s:
-        notes.append("The list is read as passing midnight. If it does not, give each time its date.")
+    notes += clock.notes
     operations: dict[tuple[str, Kind, float], Operation] = {}
     for row in rows:
         each = _operation(row, earliest, clock, rules)

@@ -66,6 +66,8 @@ def read_text(path: Path, notes: list[str] | None = None) -> str:
     except OSError as error:
         raise UserError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
     text = b"".join(chunks).decode()
+    if not text.strip():
+        raise UserError(f"{path} is empty. Check the path, or save it again.")
     if notes is not None and (guesses or "\ufffd" in text):
         notes.append(f"{path} is not UTF-8. If its names look wrong, save it as UTF-8.")
     return text

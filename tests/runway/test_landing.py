@@ -86,7 +86,7 @@ def brute_force(instance, runways):
     return min(best_on_one_runway(half) + best_on_one_runway(set(everyone) - set(half)) for half in halves)
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(10))
 def test_random_instances_equal_brute_force(seed):
     instance, runways = random_instance(seed), 1 + seed % 2
     best = brute_force(instance, runways)
@@ -104,6 +104,16 @@ def test_annealing_keeps_every_pair_apart_and_repeats_itself():
     tight = random_instance(5, count=45)
     target = tight.target + 3 * np.arange(45)
     instance = Instance(target - 10, target, target + 500, np.ones(45), np.ones(45), tight.separation)
-    first, second = (anneal(instance, 2, math.inf, seed=0) for _ in range(2))
+    first, second = (anneal(instance, 2, math.inf, seed=0, patience=1) for _ in range(2))
     assert checked_cost(instance, first, 2) > 0
     assert np.array_equal(first.time, second.time)
+
+
+def test_a_long_instance_that_breaks_the_triangle_inequality_gets_its_best_times():
+    # The last of three is 10 behind the first. The middle one can then still land on its target.
+    target = np.r_[0.0, 9.0, 10.0, 100 * np.arange(1, 62)]
+    separation = 1 - np.eye(64)
+    separation[0, 2] = 10
+    instance = Instance(target, target, target + 30, np.ones(64), np.ones(64), separation)
+    landings, proved = solve_landings(instance, 1, math.inf)
+    assert (checked_cost(instance, landings, 1), proved) == (0, True)

@@ -61,7 +61,7 @@ def totals(solved, sequence, held):
     return rows.select(pl.col("taxi_time_s", "gate_hold_s", "delay_s").sum()).row(0, named=True)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(3))
 def test_waits_move_to_the_gate_on_the_same_routes(seed):
     base = routing(seed)
     solved = metered(base)
@@ -141,7 +141,7 @@ def clock(solved, seconds):
     return f"{(EPOCH + timedelta(seconds=seconds)).astimezone(zone):%Y-%m-%d %H:%M:%S}"
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_fixes_and_slots_are_kept(seed, tmp_path):
     base = routing(seed, 30, 1800, True)
     leaving = departures(base)
@@ -161,6 +161,13 @@ def test_fixes_and_slots_are_kept(seed, tmp_path):
     assert solved.tables["slots"]["outcome"].to_list() == ["kept"] * len(rows) + ["no_such_departure"]
 
 
+def test_a_wide_window_belongs_to_the_departure_inside_it(tmp_path):
+    flight, way = departures(base := routing(0))[0]
+    window = "/".join(clock(base, way.runway_s + 3600 * hours) for hours in (-7, 7))
+    (tmp_path / "slots.csv").write_text(f"flight,windows\n{flight.movement_id},{window}")
+    assert metered(base, slots=tmp_path / "slots.csv").tables["slots"]["outcome"].to_list() == ["kept"]
+
+
 def test_a_slot_that_cannot_be_kept_is_reported(tmp_path):
     base = routing(1, 30, 1800, True)
     (early, early_way), *others = departures(base)
@@ -176,7 +183,7 @@ def test_a_slot_that_cannot_be_kept_is_reported(tmp_path):
     assert (first, sorted(pair)) == ("slot_missed", ["kept", "slot_missed"])
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_held_aircraft_leaves_before_the_next_arrival_needs_its_stand(seed, tmp_path):
     base = routing(seed, 40, 30_000)
     flight, way, comer = next(

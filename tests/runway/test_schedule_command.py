@@ -152,7 +152,8 @@ def test_landings_that_are_too_close_stay_and_are_reported(solve):
 @pytest.mark.parametrize(
     ("text", "rules", "complaint"),
     [
-        ("", None, "no column flight"),
+        ("", None, "is empty"),
+        ("A,departure,34,M,09:00", None, "no column flight"),
         (HEADER, None, "has 0 flights"),
         ("flight,kind,earliest\nA,departure,09:00", None, "no column runway or wake"),
         (f"{HEADER},edtc\nA,departure,34,M,09:00,09:30", None, "Name it edct"),
@@ -174,7 +175,11 @@ def test_landings_that_are_too_close_stay_and_are_reported(solve):
         (f"{HEADER}\nA,departure,34,M,09:00", "max_position_shift = -1", "max_position_shift cannot be -1"),
         (f"{HEADER}\nA,departure,34,M,09:00", "wake_s.H = { H = 90 }", "no wake separation for M behind M"),
         ("2 10\n0 1 2 3 1 1 99999 3", None, "declares 2 aircraft"),
-        ("1 10\n0 5 2 3 1 1 99999", None, "aircraft 1: Its target"),
+        (" 10", None, "declares 10 aircraft, which take 162 numbers, but holds 1.*cut short"),
+        ("1 10\n0 1 2 3 1 1 99999 0 1", None, "count too low"),
+        ("0 10", None, "declares 0 aircraft"),
+        ("1 10\n0 5 4 3 1 1 99999", None, "aircraft 1: Its latest time is before its earliest"),
+        ("1 10\n0 5 2 9 1 1 99999", None, "aircraft 1: Its target"),
     ],
 )
 def test_mistakes_are_named(solve, text, rules, complaint):
@@ -193,6 +198,11 @@ def test_a_flights_name_stays_text(tmp_path):
     assert "\x1b" not in run(tmp_path / "list.csv").stdout
     (row,) = csv.DictReader(io.StringIO(run(tmp_path / "list.csv", "--format", "csv").stdout))
     assert row["flight"].startswith("'=1+1")
+
+
+def test_an_airland_files_unused_numbers_may_be_anything(tmp_path):
+    (tmp_path / "a.txt").write_bytes(b"2.0 -1\r\n0 5 5 9 1 1.5 -1 3\r\n0 5 5 9 1 2 1e99 1\r\n")
+    assert json.loads(run(tmp_path / "a.txt", "--format", "json").stdout)["objective"] == 1.5
 
 
 def test_airland_prints_its_objective(shared_data):

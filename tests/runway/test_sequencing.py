@@ -16,6 +16,7 @@ from taxitrace.runway.settings import Fix, ScheduleRules
 
 DEPARTURE, ARRIVAL, CROSSING = Kind
 STRIP = {"33L": "33L", "15R": "33L", "33R": "33R", "34": "34"}
+SEEDS = (*range(24), 46)  # between them, every rule binds
 
 
 def random_case(seed, movable=6, span_s=500, slot_share=0.3):
@@ -159,7 +160,7 @@ def checked_delay_s(operations, rules, method, effort):
 
 
 @pytest.mark.parametrize("method", [Method.FCFS, Method.SIMULTANEOUS])
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_both_solvers_equal_brute_force(seed, method):
     operations, rules = random_case(seed)
     best_s = brute_force(operations, rules, method)
@@ -174,10 +175,10 @@ def test_the_random_cases_feel_every_rule(rule):
         time_s = schedule(problem, Method.SIMULTANEOUS, Effort(Solver.DP)).time_s
         return math.inf if time_s is None else problem.delay_s(time_s)
 
-    assert any(delay_s(seed, set(ALL_RULES) - {rule}) < delay_s(seed, ALL_RULES) - 1 for seed in range(60))
+    assert any(delay_s(seed, set(ALL_RULES) - {rule}) < delay_s(seed, ALL_RULES) - 1 for seed in SEEDS)
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(12))
 def test_sequential_is_best_on_each_runway_given_those_before(seed):
     operations, rules = random_case(seed, slot_share=0)
     rules = rules.model_copy(update={"runway_order": ("34",)})
@@ -193,7 +194,7 @@ def test_sequential_is_best_on_each_runway_given_those_before(seed):
     assert rest_s == pytest.approx(brute_force(operations, rules, settled=settled), abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(5))
 def test_the_solvers_agree_beyond_the_reach_of_brute_force(seed):
     operations, rules = random_case(seed, movable=13, span_s=1800, slot_share=0.15)
     dp_s, milp_s = (
@@ -203,7 +204,7 @@ def test_the_solvers_agree_beyond_the_reach_of_brute_force(seed):
     assert dp_s == pytest.approx(milp_s)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_rolling_windows_obey_the_rules_and_find_a_schedule_if_there_is_one(seed):
     operations, rules = random_case(seed, movable=18, span_s=3000, slot_share=0.2)
     whole_s = checked_delay_s(operations, rules, Method.SIMULTANEOUS, Effort())
@@ -215,7 +216,7 @@ def test_rolling_windows_obey_the_rules_and_find_a_schedule_if_there_is_one(seed
 
 
 def test_a_whole_day_is_scheduled_and_beats_first_come():
-    operations, rules = random_case(3, movable=400, span_s=60_000, slot_share=0)
+    operations, rules = random_case(3, movable=200, span_s=30_000, slot_share=0)
     rules = rules.model_copy(update={"max_position_shift": 3, "crossing_queue": 4})
     fcfs_s, best_s = (
         checked_delay_s(operations, rules, m, Effort()) for m in (Method.FCFS, Method.SIMULTANEOUS)

@@ -2,6 +2,7 @@
 
 An order is priced by its best times. With the least gaps taken out, times must not fall along a runway,
 and the cheapest such times follow from one pass over a sorted list of the cost's breakpoints.
+Where separations break the triangle inequality, those times are safe, but need not be the best.
 """
 
 import math
@@ -15,16 +16,20 @@ from taxitrace.runway.landing.instance import Instance, Landings
 _STRETCH = 30  # aircraft that move
 _MARGIN = 10  # on each side: they keep their order and runway, but not their times
 _STEPS = 30_000
-_PATIENCE = 12  # tries with no gain, after which an aircraft's neighbourhood counts as finished
 _EARLIEST, _TARGET, _LATEST, _EARLY_COST, _LATE_COST, _WALL, _REACH = range(7)
 
 
-def anneal(instance: Instance, runways: int, time_limit_s: float, seed: int) -> Landings | None:
-    """None if some aircraft is still outside its window at the end."""
+def anneal(
+    instance: Instance, runways: int, time_limit_s: float, seed: int, patience: int
+) -> Landings | None:
+    """None if some aircraft is still outside its window at the end.
+
+    An aircraft's neighbourhood counts as finished after `patience` tries with no gain.
+    """
     search, rng = _Search(instance, runways), np.random.default_rng(seed)
     deadline_s = time.monotonic() + time_limit_s
     fruitless = np.zeros(len(instance))
-    while search.cost > 1e-9 and fruitless.min() < _PATIENCE and time.monotonic() < deadline_s:
+    while search.cost > 1e-9 and fruitless.min() < patience and time.monotonic() < deadline_s:
         middle = int((fruitless[search.order] + rng.random(len(instance))).argmin())
         first = max(0, min(middle - _STRETCH // 2, len(instance) - _STRETCH))
         moved = search.order[first : first + _STRETCH]

@@ -1,5 +1,6 @@
 """An `airland` file."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.errors import UserError
+
+_NUMBER = re.compile(r"[-+]?\d+(\.\d*)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +49,7 @@ class Landings:
 def is_airland(text: str) -> bool:
     """It starts with numbers, where a flight list has a header."""
     words = text.split(maxsplit=2)[:2]
-    return len(words) == 2 and words[0].isdecimal() and words[1].replace(".", "", 1).isdecimal()
+    return bool(words) and all(_NUMBER.fullmatch(word) for word in words)
 
 
 def read_airland(path: Path, text: str) -> Instance:
@@ -55,17 +58,21 @@ def read_airland(path: Path, text: str) -> Instance:
         numbers = np.array(text.split(), dtype=float)
     except ValueError as error:
         raise UserError(f"{path} starts like an airland file, which holds only numbers: {error}.") from None
-    count = int(min(numbers[0], len(numbers)))
-    if not count or len(numbers) != 2 + count * (6 + count):
+    if not (1 <= numbers[0] < 1e6 and numbers[0].is_integer()):
+        raise UserError(f"{path} declares {numbers[0]:g} aircraft. Start it with how many there are.")
+    count = int(numbers[0])
+    if len(numbers) != (needed := 2 + count * (6 + count)):
         raise UserError(
-            f"{path} declares {numbers[0]:.0f} aircraft, but holds {len(numbers):,} numbers. "
-            "Each aircraft needs four times, two costs and a separation to every aircraft. Is it cut short?"
+            f"{path} declares {count} aircraft, which take {needed:,} numbers, but holds {len(numbers):,}. "
+            "Each aircraft needs four times, two costs and a separation to every aircraft. "
+            + ("Is it cut short?" if len(numbers) < needed else "Is the count too low?")
         )
     table = numbers[2:].reshape(count, 6 + count)
+    np.fill_diagonal(table[:, 6:], 0.0)  # an aircraft's separation from itself is only a placeholder
     _, earliest, target, latest, early_cost, late_cost = table[:, :6].T.copy()
-    separation = np.where(np.eye(count, dtype=bool), 0.0, table[:, 6:])
     for wrong, rule in (
         (~(np.abs(table) < 1e10).all(axis=1), "Its numbers must be finite, and under 10,000,000,000."),
+        (latest < earliest, "Its latest time is before its earliest, so it cannot land. Widen its window."),
         (
             (target < earliest) | (latest < target),
             "Its target must lie between its earliest and latest time.",
@@ -74,4 +81,4 @@ def read_airland(path: Path, text: str) -> Instance:
     ):
         if wrong.any():
             raise UserError(f"{path}, aircraft {wrong.argmax() + 1}: {rule}")
-    return Instance(earliest, target, latest, early_cost, late_cost, separation)
+    return Instance(earliest, target, latest, early_cost, late_cost, table[:, 6:].copy())

@@ -15,6 +15,9 @@ from taxitrace.runway.result import Result
 from taxitrace.solver import Status
 
 _MOST_TO_PROVE = 60  # aircraft
+_MOST_TO_BETTER = 100  # where annealing may price an order too high
+_PATIENCE = 12
+_PATIENCE_BEFORE_PROOF = 3
 _TRY_S = 5.0
 
 
@@ -23,9 +26,10 @@ def solve_landings(
 ) -> tuple[Landings, bool]:
     """The landings, and whether they are proved optimal."""
     deadline_s, runways = time.monotonic() + time_limit_s, min(runways, len(instance))
-    best = None if milp_only else anneal(instance, runways, 0.9 * time_limit_s, seed)
+    patience = _PATIENCE if len(instance) > _MOST_TO_PROVE else _PATIENCE_BEFORE_PROOF
+    best = None if milp_only else anneal(instance, runways, 0.9 * time_limit_s, seed, patience)
     cost = math.inf if best is None else float(instance.costs(best.time).sum())
-    if best is not None and (cost < 1e-6 or len(instance) > _MOST_TO_PROVE):
+    if best is not None and (cost < 1e-6 or not _suits_milp(instance)):
         return best, cost < 1e-6
     better, outcome = solve_milp(instance, runways, cost, deadline_s - time.monotonic())
     if outcome.objective < cost:
@@ -39,9 +43,19 @@ def solve_landings(
     )
 
 
+def _suits_milp(instance: Instance) -> bool:
+    if len(instance) > _MOST_TO_BETTER:
+        return False
+    separation = instance.separation
+    breaks_triangle = (separation[:, :, None] + separation < separation[:, None, :]).any()
+    return len(instance) <= _MOST_TO_PROVE or bool(breaks_triangle)
+
+
 def _why_not(instance: Instance, runways: int) -> str:
     def fail(chosen: list[int]) -> bool:
-        if len(chosen) <= runways or anneal(some := instance.only(np.array(chosen)), runways, 0.1, 0):
+        if len(chosen) <= runways:
+            return False
+        if anneal(some := instance.only(np.array(chosen)), runways, 0.1, 0, _PATIENCE_BEFORE_PROOF):
             return False
         return solve_milp(some, runways, math.inf, _TRY_S)[1].status == Status.INFEASIBLE
 

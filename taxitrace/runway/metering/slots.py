@@ -59,7 +59,7 @@ def _is_for(row: Row, midnight: datetime) -> bool:
         return True
     try:
         return date(*map(int, row.cells["date"].replace("/", "-").split("-"))) == midnight.date()
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise row.wrong("date", "Write it as 2024-05-13.") from None
 
 
@@ -71,14 +71,19 @@ def _match(
         index: read_restrictions(row, surface.itineraries[index].runway, clock, rules) for index in flights
     }
     apart_s = {
-        index: min(abs(time_s - surface.itineraries[index].flight.runway_s) for time_s in times_s)
+        index: _apart_s(surface.itineraries[index].flight.runway_s, limits, rules)
         for index, limits in found.items()
-        if (times_s := [end_s for spans in limits.slots(rules).values() for span in spans for end_s in span])
+        if limits.has_slot
     }
     if not apart_s:
         return found
     nearest = min(apart_s, key=apart_s.__getitem__)
     return {nearest: found[nearest]} if apart_s[nearest] <= _SAME_FLIGHT_S else {}
+
+
+def _apart_s(time_s: float, limits: Restrictions, rules: FlowRules) -> float:
+    spans = [span for spans in limits.slots(rules).values() for span in spans]
+    return min(max(from_s - time_s, time_s - to_s, 0.0) for from_s, to_s in spans)
 
 
 def not_kept(
