@@ -9,7 +9,7 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.columns.movements import CROSSINGS, HOLDS, MOVEMENTS, POINT_OUTCOMES, REJECTS, ROUTE_LEGS
-from taxitrace.extract.fixes import Quality, clean
+from taxitrace.extract.cleaning import Quality, clean
 from taxitrace.extract.ground import Movement
 from taxitrace.extract.identity import Labels, split_into_tracks
 from taxitrace.extract.records import Records

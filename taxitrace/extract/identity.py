@@ -16,6 +16,8 @@ _RENAME_DISTANCE_M = 20.0
 _RENAME_SPEED_M_S = 2.0
 _RENAME_SLACK = 0.3  # of the way that it would have gone on
 _SPEED_ROWS = 4
+_FAR_APART_DEG = 0.003
+_MIN_SWITCHES = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,8 @@ class Labels:
 
     def nearest(self, point: IntArray, row: int) -> str | None:
         """The text of a track's row, or of the nearest row that has one."""
+        if row < len(point) and self._given[point[row]]:
+            return str(self._column[int(point[row])])
         given = np.flatnonzero(self._given[point])
         return str(self._column[int(point[given[np.abs(given - row).argmin()]])]) if len(given) else None
 
@@ -51,7 +55,9 @@ def split_into_tracks(points: pl.DataFrame, projection: Projection, max_gap_s: f
 
     new_id = _changes(rows["sender"].to_numpy())
     new_id[1:] |= np.diff(time_s) > max(_MAX_SILENT_STAY_S, max_gap_s)
-    aircraft = tell_twins_apart(time_s, xy, _bounds(new_id))
+    aircraft = tell_twins_apart(
+        time_s, xy, _bounds(new_id), points["aircraft_id"].is_not_null().to_numpy()[point]
+    )
     order = np.argsort(aircraft, kind="stable")
     point, time_s, xy = point[order], time_s[order], xy[order]
 
@@ -70,13 +76,32 @@ def _sorted_without_duplicates(points: pl.DataFrame) -> pl.DataFrame:
         rows = rows.with_columns(
             pl.coalesce(address, pl.when(pl.col("flight_id").is_not_null()).then(borrowed))
         )
-    sender = pl.coalesce(address, "flight_id", pl.lit("")).rank("dense")
     key = ["sender", "time", "latitude", "longitude"]
-    return (
-        rows.select("point", "time", "latitude", "longitude", sender=sender)
-        .sort(*key, "point")
-        .filter(pl.any_horizontal(pl.col(key).ne_missing(pl.col(key).shift())))
+    sender = _numbered(pl.coalesce(address, "flight_id", pl.lit("")))
+    rows = rows.select("point", *key[1:], sender=sender, callsign=_numbered(pl.col("flight_id")))
+    rows = rows.sort(*key, "point")
+    if len(shared := _shared_addresses(rows)):
+        own = pl.when(pl.col("sender").is_in(shared.implode())).then("callsign")
+        rows = rows.with_columns(sender=pl.struct("sender", own).rank("dense")).sort(*key, "point")
+    return rows.filter(pl.any_horizontal(pl.col(key).ne_missing(pl.col(key).shift())))
+
+
+def _numbered(names: pl.Expr) -> pl.Expr:
+    """In alphabetical order. Only the distinct names are sorted."""
+    distinct = names.drop_nulls().unique().sort()
+    return names.replace_strict(distinct, pl.int_range(distinct.len()), default=None, return_dtype=pl.Int64)
+
+
+def _shared_addresses(rows: pl.DataFrame) -> pl.Series:
+    """Those that several callsigns use at once and far apart, as with a placeholder such as 000000."""
+    step = pl.col("sender", "callsign", "time", "latitude", "longitude").diff()
+    switches = rows.select(step, address="sender").filter(
+        pl.col("sender") == 0,
+        pl.col("callsign") != 0,
+        pl.col("time").dt.total_seconds() <= _RENAME_GAP_S,
+        pl.max_horizontal(pl.col("latitude", "longitude").abs()) > _FAR_APART_DEG,
     )
+    return switches.group_by("address").len().filter(pl.col("len") >= _MIN_SWITCHES)["address"]
 
 
 def _project(latitude: FloatArray, longitude: FloatArray, projection: Projection) -> FloatArray:

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray, compiled
+from taxitrace.arrays import FloatArray, IntArray, compiled, inner
 from taxitrace.extract.network import COST_PER_M, Network
 
 OFF_MAP = -1
@@ -136,7 +136,7 @@ def trace(
     return np.array(rows), vertex_of_point
 
 
-@compiled
+@inner
 def _apart_m(state_xy: FloatArray, point: int, last: int, state: int) -> float:
     east = state_xy[point, state, 0] - state_xy[point - 1, last, 0]
     north = state_xy[point, state, 1] - state_xy[point - 1, last, 1]

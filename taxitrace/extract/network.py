@@ -8,7 +8,7 @@ import shapely
 
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.turns import MAX_TURN_DEG, find_turns
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled, inner
 
 SEARCH_RADIUS_M = 70.0
 _CELL_M = 100.0
@@ -109,7 +109,7 @@ def nearby_edges(network: Network, xy: FloatArray, most: int) -> tuple[IntArray,
     return edges, along_m, off_m
 
 
-@compiled
+@inner
 def nearest_on_line(
     xy: FloatArray, run_m: FloatArray, first: int, stop: int, x: float, y: float
 ) -> tuple[float, float]:

@@ -67,11 +67,15 @@ def find_passes(fixes: Fixes, spell: tuple[int, int], direction: RunwayDirection
         & (np.abs(left_m) <= half_width_m + _CORRIDOR_SPREAD * beyond_m)
         & (beyond_m < _CORRIDOR_LENGTH_M)
     )
-    found = []
-    for first, last in runs(_without_dropouts(inside, fixes.time_s[part])).tolist():
+    if not inside.any():
+        return []
+    found, time_s = [], fixes.time_s[part]
+    for first, last in runs(_without_dropouts(inside, time_s)).tolist():
         own = first + np.flatnonzero(inside[first : last + 1])
         drift_m = abs(left_m[last] - left_m[first]) - _CORRIDOR_MARGIN_M
-        if drift_m <= _MAX_DRIFT * (along_m[last] - along_m[first]):
+        covered_m, took_s = along_m[last] - along_m[first], time_s[last] - time_s[first]
+        # Old positions that are sent again make high speeds that lead nowhere.
+        if drift_m <= _MAX_DRIFT * covered_m and covered_m >= FAST_M_S / 2 * took_s:
             speed_m_s = speeds_m_s[own]
             off_axis_m = middle(np.abs(left_m[own]))
             found.append(

@@ -6,26 +6,27 @@ just after its track ends is taken for a take-off.
 """
 
 from dataclasses import dataclass
-from enum import Enum, StrEnum, auto
+from enum import StrEnum
 
 import numpy as np
 
 from taxitrace.airport.model import RunwayDirection
 from taxitrace.arrays import FloatArray
 from taxitrace.extract.fixes import KNOT_M_S, Fixes, middle
-from taxitrace.extract.passes import FAST_M_S, Pass, find_passes
+from taxitrace.extract.passes import Pass, find_passes
+from taxitrace.extract.sides import (
+    LEFT_RUNWAY_M,
+    MAX_ACCELERATION_M_S2,
+    MAX_RUNWAY_SPEED_M_S,
+    MIN_RUN_M,
+    SURELY_FLEW_M,
+    Side,
+    side_of,
+)
 from taxitrace.extract.site import Site
 
 MIN_PEAK_M_S = 23.0
-_MAX_RUNWAY_SPEED_M_S = 115.0
-_MAX_ACCELERATION_M_S2 = 4.0
-_MIN_RUN_M = 150.0
-_LEFT_RUNWAY_M = 300.0
-_SURELY_FLEW_M = 1500.0
-_MAX_EXIT_M_S = 30.0
 _ABRUPT_M_S = 55.0
-_FEWEST_FLYING = 3
-_STALE_S = 8.0
 _MAX_CAR_M_S = 42.0
 _MIN_CRUISE_M = 1000.0
 _CRUISE_SHARE = 0.85
@@ -44,12 +45,6 @@ class RunKind(StrEnum):
     DEPARTURE = "departure"
     GO_AROUND = "go_around"
     REJECTED_TAKEOFF = "rejected_takeoff"
-
-
-class _Side(Enum):
-    GROUND = auto()
-    AIR = auto()
-    UNSEEN = auto()
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,25 +88,25 @@ def _rivals(run: Run, other: Run) -> bool:
 
 
 def _judge(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, aeroplane: bool) -> Run | None:
-    before, after = _side(each, fixes, spell, site, -1), _side(each, fixes, spell, site, +1)
-    near = (each.along_m > -_LEFT_RUNWAY_M) & (each.along_m < each.direction.length_m + _LEFT_RUNWAY_M)
+    before, after = side_of(each, fixes, spell, site, -1), side_of(each, fixes, spell, site, +1)
+    near = (each.along_m > -LEFT_RUNWAY_M) & (each.along_m < each.direction.length_m + LEFT_RUNWAY_M)
     slowest_beyond_m_s = 0.0 if near.all() else each.speed_m_s[~near].min()
     peak_m_s = float(each.speed_m_s[near].max(initial=slowest_beyond_m_s))
-    flew = bool((site.off_pavement_m(each.direction, fixes.xy[list(spell)]) > _SURELY_FLEW_M).any())
+    flew = bool((site.off_pavement_m(each.direction, fixes.xy[list(spell)]) > SURELY_FLEW_M).any())
     sure = peak_m_s >= site.settings.runway_speed_kt * KNOT_M_S or (aeroplane and flew)
-    if peak_m_s < MIN_PEAK_M_S or (each.on_runway_m < _MIN_RUN_M and not sure):
+    if peak_m_s < MIN_PEAK_M_S or (each.on_runway_m < MIN_RUN_M and not sure):
         return None
     height_ft = fixes.altitude_ft[each.first : each.last + 1] - site.airport.elevation_ft
     height_ft = height_ft[np.isfinite(height_ft)]
-    if (before, after) == (_Side.AIR, _Side.GROUND):
+    if (before, after) == (Side.AIR, Side.GROUND):
         kind: RunKind | None = RunKind.ARRIVAL
-    elif (before, after) == (_Side.GROUND, _Side.AIR):
+    elif (before, after) == (Side.GROUND, Side.AIR):
         kind = RunKind.DEPARTURE
-    elif each.speed_m_s.min() > _MAX_RUNWAY_SPEED_M_S:
+    elif each.speed_m_s.min() > MAX_RUNWAY_SPEED_M_S:
         kind = None
-    elif _Side.GROUND in (before, after):
+    elif Side.GROUND in (before, after):
         kind = _seen_taxiing(each, before, after, peak_m_s, fixes)
-    elif before == after == _Side.AIR:
+    elif before == after == Side.AIR:
         kind = RunKind.GO_AROUND if _came_in_to_land(each, height_ft) else None
     else:
         kind = _never_seen_taxiing(each, before, after, height_ft, fixes, site) if sure else None
@@ -119,65 +114,29 @@ def _judge(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, aeropla
         return None
     cruised = bool(
         each.on_runway_m >= _MIN_CRUISE_M
-        and _Side.AIR not in (before, after)
+        and Side.AIR not in (before, after)
         and _held_a_cars_speed(each.speed_m_s)
     )
     return Run(kind, each.direction, each.first, each.last, peak_m_s, cruised or not (sure or flew), cruised)
 
 
-def _side(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, way: int) -> _Side:
-    """What the aircraft did before the pass (`way` -1) or after it (+1)."""
-    if way < 0:
-        edge, rest, room_m = spell[0], slice(spell[0], each.first), each.along_m[0]
-    else:
-        edge, rest = spell[1], slice(each.last + 1, spell[1] + 1)
-        room_m = each.direction.length_m - each.along_m[-1]
-    rest_m = site.off_pavement_m(each.direction, fixes.xy[rest])
-    # Leaving the runway on a rapid exit is not flying.
-    flying = (rest_m > _SURELY_FLEW_M) | ((rest_m > _LEFT_RUNWAY_M) & (fixes.speed_m_s[rest] > _MAX_EXIT_M_S))
-    if room_m < -_LEFT_RUNWAY_M or flying.sum() >= min(_FEWEST_FLYING, max(1, len(rest_m) // 2)):
-        return _Side.AIR
-    beyond = edge + way
-    if 0 <= beyond < len(fixes) and fixes.speed_m_s[beyond] < FAST_M_S:
-        gap_s = abs(fixes.time_s[beyond] - fixes.time_s[edge])
-        # A repeated position is no silence: it may have stood there for any time.
-        silent_s = fixes.time_s[edge] - fixes.last_s[beyond] if way < 0 else gap_s
-        off_m = site.off_pavement_m(each.direction, fixes.xy[beyond])
-        flown_m = np.hypot(*(fixes.xy[beyond] - fixes.xy[edge]))
-        reachable = (
-            off_m <= _LEFT_RUNWAY_M / 2 + FAST_M_S / 2 * gap_s
-            and flown_m <= _MAX_RUNWAY_SPEED_M_S * (gap_s + 3)
-        )
-        if way < 0 and each.on_runway_m <= 0:  # a climb may turn onto another runway's axis
-            nearest_m = min(
-                site.off_pavement_m(other, fixes.xy[beyond]) for other in site.airport.directions.values()
-            )
-            reachable &= off_m <= nearest_m + _LEFT_RUNWAY_M
-        if silent_s <= site.settings.max_gap_s and reachable and site.contains(fixes.xy[beyond, None])[0]:
-            return _Side.GROUND
-    # One stale report makes the speed beside it too high.
-    own = slice(each.first, each.last + 1)
-    at_end = np.abs(fixes.time_s[own] - fixes.time_s[each.first if way < 0 else each.last]) <= _STALE_S
-    speed_m_s = fixes.speed_m_s[own][at_end].min()
-    too_fast_for_the_room = speed_m_s**2 > 2 * _MAX_ACCELERATION_M_S2 * (room_m + _MIN_RUN_M)
-    return _Side.AIR if too_fast_for_the_room else _Side.UNSEEN
-
-
-def _seen_taxiing(each: Pass, before: _Side, after: _Side, peak_m_s: float, fixes: Fixes) -> RunKind | None:
+def _seen_taxiing(each: Pass, before: Side, after: Side, peak_m_s: float, fixes: Fixes) -> RunKind | None:
     """On the ground at one end, and on the ground or lost at the other."""
     if each.on_runway_m <= 0:
         return None
-    if before == _Side.UNSEEN and each.speed_m_s[:3].max() >= _CLEAR_SPEED_CHANGE**2 * peak_m_s:
+    if before == Side.UNSEEN and each.speed_m_s[:3].max() >= _CLEAR_SPEED_CHANGE**2 * peak_m_s:
         return RunKind.ARRIVAL
-    if after == _Side.UNSEEN and each.speed_m_s[-3:].max() >= _CLEAR_SPEED_CHANGE**2 * peak_m_s:
+    if after == Side.UNSEEN and each.speed_m_s[-3:].max() >= _CLEAR_SPEED_CHANGE**2 * peak_m_s:
         return RunKind.DEPARTURE
+    if each.on_runway_m < MIN_RUN_M:
+        return None
     # Nothing stops or starts that abruptly: the slow side is a frozen position, or another aircraft.
     abrupt_m_s = max(_ABRUPT_M_S, _CLEAR_SPEED_CHANGE * peak_m_s)
     if each.speed_m_s[-1] >= abrupt_m_s and not _fits_in_a_silence(each, fixes, +1):
         return RunKind.DEPARTURE
     if each.speed_m_s[0] >= abrupt_m_s and not _fits_in_a_silence(each, fixes, -1):
         return RunKind.ARRIVAL
-    return RunKind.REJECTED_TAKEOFF if each.on_runway_m >= _MIN_RUN_M else None
+    return RunKind.REJECTED_TAKEOFF
 
 
 def _fits_in_a_silence(each: Pass, fixes: Fixes, way: int) -> bool:
@@ -187,7 +146,7 @@ def _fits_in_a_silence(each: Pass, fixes: Fixes, way: int) -> bool:
         return False
     silent_s = fixes.time_s[earlier + 1] - fixes.last_s[earlier]
     room_m = (fixes.xy[earlier + 1] - fixes.xy[earlier]) @ each.direction.heading_xy
-    needed_s = speed_m_s / _MAX_ACCELERATION_M_S2
+    needed_s = speed_m_s / MAX_ACCELERATION_M_S2
     return bool(silent_s >= needed_s and room_m >= speed_m_s * needed_s / 2)
 
 
@@ -197,7 +156,7 @@ def _came_in_to_land(each: Pass, height_ft: FloatArray) -> bool:
 
 
 def _never_seen_taxiing(
-    each: Pass, before: _Side, after: _Side, height_ft: FloatArray, fixes: Fixes, site: Site
+    each: Pass, before: Side, after: Side, height_ft: FloatArray, fixes: Fixes, site: Site
 ) -> RunKind | None:
     """The track starts or ends at speed, over the runway."""
     step_m = middle(np.diff(each.along_m)) if len(each.along_m) > 1 else 0.0
@@ -207,21 +166,21 @@ def _never_seen_taxiing(
         return _lost_just_outside(each, fixes, site)
     third = max(1, min(len(each.speed_m_s) // 3, 5))
     start_m_s, end_m_s = middle(each.speed_m_s[:third]), middle(each.speed_m_s[-third:])
-    if after == _Side.UNSEEN and end_m_s < _CLEAR_SPEED_CHANGE**2 * start_m_s:
+    if after == Side.UNSEEN and end_m_s < _CLEAR_SPEED_CHANGE**2 * start_m_s:
         return RunKind.ARRIVAL
-    if before == _Side.UNSEEN and start_m_s < _CLEAR_SPEED_CHANGE**2 * end_m_s:
+    if before == Side.UNSEEN and start_m_s < _CLEAR_SPEED_CHANGE**2 * end_m_s:
         return RunKind.DEPARTURE
     trusted = len(height_ft) >= 3 and np.ptp(fixes.altitude_ft[np.isfinite(fixes.altitude_ft)]) > 0
     if trusted and height_ft.min() > _LOW_FT:
         return None
     slowing, gaining = end_m_s < _CLEAR_SPEED_CHANGE * start_m_s, start_m_s < _CLEAR_SPEED_CHANGE * end_m_s
-    if before == _Side.AIR or (slowing and after == _Side.UNSEEN):
+    if before == Side.AIR or (slowing and after == Side.UNSEEN):
         if end_m_s > _MAX_LANDING_M_S:
             return None
         climbing = trusted and _climbs(height_ft)
         floated = each.along_m[-1] > each.direction.length_m / 2 and not slowing
         return RunKind.GO_AROUND if climbing or gaining or floated else RunKind.ARRIVAL
-    return RunKind.DEPARTURE if (after == _Side.AIR and not slowing) or gaining else None
+    return RunKind.DEPARTURE if (after == Side.AIR and not slowing) or gaining else None
 
 
 def _lost_just_outside(each: Pass, fixes: Fixes, site: Site) -> RunKind | None:

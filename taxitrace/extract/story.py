@@ -12,12 +12,12 @@ from taxitrace.extract.offset import shift_onto_map
 from taxitrace.extract.passes import fast_spells
 from taxitrace.extract.rejects import Reject, describe_flight, describe_run, not_an_aeroplane, whole
 from taxitrace.extract.runway_runs import Run, RunKind, find_runs
+from taxitrace.extract.sides import FEWEST_TAXIING
 from taxitrace.extract.site import Site
 from taxitrace.extract.unseen_runs import cut_off_run, run_in_a_gap
 
 _MIN_FLIGHT_M = 1000.0
 _MIN_FLYING_M_S = 35.0
-_FEWEST_TAXIING = 3
 _TOUCH_AND_GO_S = 45.0
 _BETWEEN_RUNS_S = 120.0
 
@@ -90,8 +90,8 @@ def _find_flying(fixes: Fixes, site: Site, *, aeroplane: bool) -> _Flying:
     for first, last in flights:
         for edge, way, seen in ((first, +1, flying.takeoffs), (last, -1, flying.landings)):
             unexplained = first < last and edge - way not in seen and _taxied(flying, edge - way, -way)
-            if unexplained and (run := run_in_a_gap(fixes, edge, way, site, aeroplane=aeroplane)):
-                flying.add(run, first, last)
+            if unexplained and (unseen := run_in_a_gap(fixes, edge, way, site, aeroplane=aeroplane)):
+                flying.add(unseen, first, last)
     _add_cut_off_runs(flying, fixes, site)
     _join_touch_and_goes(flying, fixes)
     return flying
@@ -125,7 +125,7 @@ def _add_cut_off_runs(flying: _Flying, fixes: Fixes, site: Site) -> None:
 
 def _taxied(flying: _Flying, start: int, way: int) -> bool:
     """Several fixes in a row from this one are on the ground: one or two may be a flight's stale reports."""
-    low, high = sorted((start, start + way * (_FEWEST_TAXIING - 1)))
+    low, high = sorted((start, start + way * (FEWEST_TAXIING - 1)))
     return low >= 0 and high < len(flying.airborne) and not flying.airborne[low : high + 1].any()
 
 

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled, inner
 
 _ZIGZAG_M = 60.0
 _MIN_ZIGZAGS = 3
 _MAX_OWN_STEP_SHARE = 0.25
 _NEIGHBOUR_ROWS = 12
+_MAX_ECHO_ZIGZAG_SHARE = 0.25
 _STRAY_M = 200.0
 _FLYING_M_S = 100.0
 # Costs are in metres of path.
@@ -20,11 +21,15 @@ _LEAP_M = 500.0
 _LEAP_FACTOR = 0.2  # a frozen position ends in a leap of kilometres
 
 
-def tell_twins_apart(time_s: FloatArray, xy: FloatArray, bounds: IntArray) -> IntArray:
-    """An aircraft number for each row. Each id's rows lie between two bounds, in time order."""
+def tell_twins_apart(time_s: FloatArray, xy: FloatArray, bounds: IntArray, addressed: BoolArray) -> IntArray:
+    """An aircraft number for each row. Each id's rows lie between two bounds, in time order.
+
+    `addressed` rows name their transponder, which two aircraft seldom share.
+    """
     aircraft = np.repeat(bounds[:-1], np.diff(bounds))
     zigzags = np.bincount(bounds.searchsorted(_zigzags(xy), side="right") - 1)
     suspects = [np.arange(bounds[k], bounds[k + 1]) for k in np.flatnonzero(zigzags >= _MIN_ZIGZAGS)]
+    suspects = [rows for rows in suspects if not (addressed[rows[0]] and _is_echo(xy[rows]))]
     while suspects:
         rows = suspects.pop()
         track = _split(time_s[rows], xy[rows])
@@ -58,6 +63,12 @@ def _split(time_s: FloatArray, xy: FloatArray) -> IntArray:
     if len(switches) < _MIN_ZIGZAGS or own_m.sum() > _MAX_OWN_STEP_SHARE * other_m.sum():
         return np.zeros(len(xy), dtype=np.int64)
     return np.take(track, kept.searchsorted(np.arange(len(xy))), mode="clip")
+
+
+def _is_echo(xy: FloatArray) -> bool:
+    """A slow receiver sends old positions again, exactly: without those, the zigzags are mostly gone."""
+    first_seen = np.sort(np.unique(xy[:, 0] + 1j * xy[:, 1], return_index=True)[1])
+    return len(_zigzags(xy[first_seen])) <= _MAX_ECHO_ZIGZAG_SHARE * len(_zigzags(xy))
 
 
 def _has_neighbour(time_s: FloatArray, xy: FloatArray) -> BoolArray:
@@ -106,7 +117,7 @@ def _two_paths(time_s: FloatArray, xy: FloatArray) -> tuple[IntArray, IntArray]:
     return track, previous
 
 
-@compiled
+@inner
 def _step_cost(time_s: FloatArray, xy: FloatArray, before: int, row: int) -> float:
     step_s = time_s[row] - time_s[before]
     step_m = math.sqrt((xy[row, 0] - xy[before, 0]) ** 2 + (xy[row, 1] - xy[before, 1]) ** 2)
