@@ -1,4 +1,4 @@
-"""`run`, `backfill` and `serve`, as an operations team meets them. They share one server."""
+"""The commands that run flows, as an operations team meets them. They share one server."""
 
 import json
 import resource
@@ -14,6 +14,7 @@ from support.processes import Command, free_port, wait_until
 from taxitrace.lake.catalogue import refresh_catalogue
 from taxitrace.lake.disk import locked
 from taxitrace.lake.stages import STAGES
+from taxitrace.pushback.policy import read_policy
 
 
 def states(output):
@@ -176,3 +177,14 @@ def test_a_dask_cluster_loses_a_worker_and_gives_the_same_figures(project, taxit
     for number in reversed(range(3)):
         alone.run(alone.deliver(day(number)))
     assert project.figures() == alone.figures()
+
+
+def test_pushback_train_stores_a_policy_for_each_beta(project, taxitrace):
+    project.run(project.deliver(day(0)), project.deliver(day(1)))
+    project.configure("[pushback.training]\nround_departures = 200\nmost_rounds = 1")
+    result = taxitrace("pushback", "train", "--to", day(0), "--beta", "5,20", "--iterations", 3).finish(0)
+    assert "3 of 3" in result.stderr
+    for beta in (5, 20):
+        file = read_policy(project.store.policies(AIRPORT.code) / f"beta{beta}.toml").file
+        assert (file.beta, file.days, file.iterations) == (beta, (day(0),), 3)
+        assert f"{file.simulations:,} simulations" in result.stdout

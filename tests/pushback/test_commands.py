@@ -1,5 +1,4 @@
 import json
-import os
 import shutil
 from pathlib import Path
 
@@ -7,18 +6,17 @@ import pytest
 from typer.testing import CliRunner
 
 from support.lakes import AIRPORT, Project, day
-from support.processes import Command
 from support.pushback import policy_file
 from taxitrace.cli.main import build_app
 from taxitrace.errors import UserError
-from taxitrace.pushback.policy import read_policy
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "pushback"
 HEADER = "flight,runway,tobt,eldt,aircraft_type,vtt_s\n"
+APP = build_app()
 
 
 def pushback(*arguments):
-    return CliRunner().invoke(build_app(), ["pushback", *map(str, arguments)], catch_exceptions=False)
+    return CliRunner().invoke(APP, ["pushback", *map(str, arguments)], catch_exceptions=False)
 
 
 def rows_of(*arguments):
@@ -141,17 +139,3 @@ def test_evaluate_leaves_out_the_training_days(project):
 def test_a_mistake_is_named(project, arguments, complaint):
     with pytest.raises(UserError, match=complaint):
         pushback(*arguments)
-
-
-def test_train_runs_its_flow_and_stores_a_policy_for_each_beta(project):
-    project.configure("[pushback.training]\nround_departures = 200\nmost_rounds = 1")
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("PREFECT_")}
-    environment["PREFECT_HOME"] = str(project.folder / "prefect")
-    arguments = "pushback", "train", "--to", day(0), "--beta", "5,20", "--iterations", 3
-    with Command(project, environment, *arguments) as command:
-        result = command.finish(0)
-    assert "3 of 3" in result.stderr
-    for beta in (5, 20):
-        file = read_policy(project.store.policies(AIRPORT.code) / f"beta{beta}.toml").file
-        assert (file.beta, file.days, file.iterations) == (beta, (day(0),), 3)
-        assert f"{file.simulations:,} simulations" in result.stdout

@@ -201,7 +201,7 @@ def test_a_flights_name_stays_text(tmp_path):
 
 
 def test_an_airland_files_unused_numbers_may_be_anything(tmp_path):
-    (tmp_path / "a.txt").write_bytes(b"2.0 -1\r\n0 5 5 9 1 1.5 -1 3\r\n0 5 5 9 1 2 1e99 1\r\n")
+    (tmp_path / "a.txt").write_bytes(b"2.0 -1\r\n0 5 5 9 1 1.5 -1 3\r\n0 5 5 9 1 2 1 1e99\r\n")
     assert json.loads(run(tmp_path / "a.txt", "--format", "json").stdout)["objective"] == 1.5
 
 

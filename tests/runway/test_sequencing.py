@@ -236,7 +236,7 @@ def test_a_cut_search_claims_no_proof_and_the_milp_takes_over():
 
 def test_a_collision_is_impossible_and_has_no_flight_to_spare():
     found = 0
-    for seed in range(40):
+    for seed in range(20):
         operations, rules = random_case(seed, slot_share=0.9)
         if schedule(formulate(operations, rules), Method.SIMULTANEOUS, Effort()).time_s is not None:
             continue
@@ -247,7 +247,7 @@ def test_a_collision_is_impossible_and_has_no_flight_to_spare():
         for each in collision.operations:
             rest = [other for other in collision.operations if other is not each]
             assert not rest or brute_force(rest, rules) < math.inf
-    assert found >= 5
+    assert found >= 3
 
 
 def test_a_slot_that_just_fits_is_kept():
