@@ -60,6 +60,24 @@ def strays(share, sigma_m):
     return strayed
 
 
+def reflections(share, sigma_m, rows):
+    def reflected(points, random):
+        bursts = len(points) // rows + 1
+        error_m = random.normal(0, sigma_m, (2, bursts)) * (random.random(bursts) < share)
+        return _moved(points.sort("flight_id", "time"), *error_m.repeat(rows, axis=1)[:, : len(points)])
+
+    return reflected
+
+
+def echoes(late_rows, share):
+    def echoed(points, random):
+        old = pl.Series(random.random(len(points)) < share)
+        position = pl.when(old).then(_POSITION.shift(late_rows).over("flight_id")).otherwise(_POSITION)
+        return points.sort("flight_id", "time").with_columns(position).drop_nulls("latitude")
+
+    return echoed
+
+
 def shuffled_with_duplicates(points, random):
     doubled = pl.concat([points, points.filter(random.random(len(points)) < 0.3)])
     return doubled[random.permutation(len(doubled))]
@@ -106,6 +124,7 @@ DAMAGES = {
     "30 m off the map": offset(-21.0, 21.0),
     "points 500 km away": strays(0.02, 500_000),
     "points 500 m away": strays(0.02, 500),
+    "reflections": reflections(0.03, 150, 8),
     "unsorted and duplicate rows": shuffled_with_duplicates,
     "positions only": positions_only,
     "wrong altitude, speed and flags": wrong_reports,

@@ -31,7 +31,7 @@ DEPARTURE_M = 80 + 40 + 290 + 150 + 1000 + 200 + 30  # from stand 2 to the roll 
 
 
 @cache
-def airport(elevation_ft=0.0, without=""):
+def airport(elevation_ft=0.0, without="", runway_from_x=0):
     lines = {
         "A": [(0, 200), (3000, 200)],
         "A1": [(0, 200), (0, -400)],
@@ -47,7 +47,7 @@ def airport(elevation_ft=0.0, without=""):
         layout.lines.append(RawLine(np.array([(x, 350), (x, 430)], float), name, EdgeKind.STAND))
         layout.stands.append(RawStand(name, np.array([x, 430.0])))
     for name, y in (("09L/27R", 0), ("09R/27L", -400)):
-        layout.runways.append(RawRunway(np.array([(0, y), (3000, y)], float), name, 45.0))
+        layout.runways.append(RawRunway(np.array([(runway_from_x, y), (3000, y)], float), name, 45.0))
     return build_airport(layout)
 
 

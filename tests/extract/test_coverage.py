@@ -7,6 +7,7 @@ from extract.damage import offset
 from extract.scenes import (
     ARRIVAL_M,
     Track,
+    airport,
     arrival,
     as_points,
     at_stand,
@@ -142,6 +143,13 @@ def test_a_slow_touch_and_go_is_no_movement(step_s):
     track.go((900, 0), speed=10, to_speed=28).go((6000, 0), speed=33, height_ft=1500)
     found = extracted(track.points(aircraft_type="C172").gather_every(step_s))
     assert (summary(found), reasons(found)) == ([], ["go_around"])
+
+
+@pytest.mark.parametrize("runway_from_x", [150, 400, 700])
+@pytest.mark.parametrize("step_s", [1, 10])
+def test_a_roll_that_starts_before_the_mapped_runway(runway_from_x, step_s):
+    points = lined_up().take_off().points().gather_every(step_s)
+    assert summary(extracted(points, layout=airport(runway_from_x=runway_from_x))) == [LEFT]
 
 
 def test_an_offset_from_the_map_is_taken_out_of_the_route_and_left_in_the_match_error():

@@ -7,7 +7,7 @@ import json
 import numpy as np
 import polars as pl
 import pytest
-from extract.damage import DAMAGES
+from extract.damage import DAMAGES, echoes
 from extract.scenes import extracted
 from typer.testing import CliRunner
 
@@ -137,6 +137,27 @@ def test_real_flights_that_share_a_callsign_are_told_apart(orly):
     points = orly.points.with_columns(pl.col("flight_id").replace(shared))
     found = extracted(points, layout=orly.airport).movements
     assert found.select("kind", "runway", "gate").equals(orly.movements.select("kind", "runway", "gate"))
+
+
+def test_a_placeholder_for_the_address_joins_no_flights(orly):
+    found = extracted(orly.points.with_columns(aircraft_id=pl.lit("000000")), layout=orly.airport)
+    assert found.movements.equals(orly.movements)
+
+
+@pytest.mark.parametrize("late_ms", [1300, 2400])
+def test_a_second_feed_that_runs_late_changes_no_movement(orly_adsb, late_ms):
+    late = orly_adsb.points.with_columns(
+        pl.col("time") + pl.duration(milliseconds=late_ms), pl.col("latitude") + 1e-4
+    )
+    found = extracted(orly_adsb.points, late, layout=orly_adsb.airport).movements
+    assert sorted(found.select(KEY).rows()) == sorted(orly_adsb.movements.select(KEY).rows())
+
+
+def test_old_positions_sent_again_are_no_second_aircraft(orly_adsb, zurich):
+    for recording in (orly_adsb, zurich):
+        points = echoes(30, 0.1)(recording.points, np.random.default_rng(0))
+        found = extracted(points, layout=recording.airport).movements
+        assert sorted(found.select(KEY).rows()) == sorted(recording.movements.select(KEY).rows())
 
 
 def run_extract(shared_data, tracks, *options):
