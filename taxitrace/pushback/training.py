@@ -19,7 +19,7 @@ from taxitrace.pushback.simulator import NO_TSAT
 
 Steps = tuple[Step, ...]  # f and then g
 
-_FINALISTS = 24
+_LAP_ITERATIONS, _LAP_RIVALS = 100, 6
 _HEAT_EFFORT, _FINAL_EFFORT = 6, 12  # in the rounds of one move
 
 _FIRST_AHEAD = (0, 3, 4, 5, 6, 7)
@@ -50,16 +50,21 @@ def train(
             return rivals[race.winner(reference, [*map(buffers_s, rivals)], effort * search.most_rounds)]
 
         current = best(starting_points(), NO_TSAT, _HEAT_EFFORT)
-        visited, tabu = [current], deque([current], maxlen=search.tabu_length)
-        for _ in range(search.iterations):
-            if rivals := neighbours(current, search.neighbours, tabu, random):
-                current = best(rivals, buffers_s(current), 1)
-                tabu.append(current)
-                visited.append(current)
-            advance()
-        # The highest score on the way would mostly be the luckiest, so policies from along it race again.
-        picks = np.linspace(len(visited) - 1, 0, _FINALISTS).round().astype(int)
-        winner = best(list(dict.fromkeys(visited[index] for index in picks)), NO_TSAT, _FINAL_EFFORT)
+        leaders, tabu = [current], deque([current], maxlen=search.tabu_length)
+        for first in range(0, search.iterations, _LAP_ITERATIONS):
+            lap = [current]
+            for _ in range(min(_LAP_ITERATIONS, search.iterations - first)):
+                if rivals := neighbours(current, search.neighbours, tabu, random):
+                    current = best(rivals, buffers_s(current), 1)
+                    tabu.append(current)
+                    lap.append(current)
+                advance()
+            # Noise makes the search drift, so it goes on from the best of the lap and of its start.
+            picks = np.linspace(0, len(lap) - 1, _LAP_RIVALS).round().astype(int)
+            current = best(list(dict.fromkeys(lap[index] for index in picks)), NO_TSAT, _HEAT_EFFORT)
+            leaders.append(current)
+        # The highest score on the way would mostly be the luckiest, so the laps' leaders race again.
+        winner = best(list(dict.fromkeys(reversed(leaders))), NO_TSAT, _FINAL_EFFORT)
     return Trained(winner, race.simulations)
 
 
