@@ -188,3 +188,15 @@ def test_pushback_train_stores_a_policy_for_each_beta(project, taxitrace):
         file = read_policy(project.store.policies(AIRPORT.code) / f"beta{beta}.toml").file
         assert (file.beta, file.days, file.iterations) == (beta, (day(0),), 3)
         assert f"{file.simulations:,} simulations" in result.stdout
+
+
+def test_capacity_plans_the_lakes_airports_together(project, taxitrace):
+    tracks, layout = project.deliver(), project.folder / "layout.geojson"
+    project.run(tracks)
+    layout.write_text(layout.read_text().replace(f'"{AIRPORT.code}"', '"TWIN"'))
+    project.run(tracks)
+    result = json.loads(taxitrace("capacity", "--format", "json").finish(0).stdout)
+    assert {row["airport"] for row in result["plan"]} == {AIRPORT.code, "TWIN"}
+    assert sum(row["arrivals"] + row["departures"] for row in result["plan"]) == 2 * MOVEMENTS
+    [page] = (project.settings.reports / "capacity").iterdir()
+    assert "TWIN" in page.read_text()
