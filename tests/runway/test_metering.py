@@ -1,6 +1,7 @@
 """The scenario `metered`, on small random airports and on Orly."""
 
 import itertools
+import logging
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
@@ -166,6 +167,13 @@ def test_a_wide_window_belongs_to_the_departure_inside_it(tmp_path):
     window = "/".join(clock(base, way.runway_s + 3600 * hours) for hours in (-7, 7))
     (tmp_path / "slots.csv").write_text(f"flight,windows\n{flight.movement_id},{window}")
     assert metered(base, slots=tmp_path / "slots.csv").tables["slots"]["outcome"].to_list() == ["kept"]
+
+
+def test_a_column_of_the_slots_that_does_not_count_is_named(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(logging.getLogger("taxitrace.progress"), "propagate", True)
+    (tmp_path / "slots.csv").write_text("flight,edct,latest\nGHOST,09:00,09:02")
+    metered(pair_for_one_runway("D"), slots=tmp_path / "slots.csv")
+    assert "'latest' is not used" in caplog.text
 
 
 def test_a_slot_that_cannot_be_kept_is_reported(tmp_path):

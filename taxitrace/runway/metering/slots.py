@@ -1,5 +1,6 @@
 """The optional CSV of fixes and slots, matched to a day's departures."""
 
+import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -31,7 +32,10 @@ def read_slots(path: Path, surface: Surface, flight_ids: Mapping[int, str], rule
     """`flight_ids` are those of the planned departures. Rows of other days are passed over."""
     midnight = surface.problem.epoch.astimezone(ZoneInfo(surface.problem.airport.timezone))
     columns = ("flight", "date", *RESTRICTION_COLUMNS)
-    header, rows = read_rows(path, read_text(path), columns, ALIASES | {"day": "date"}, [])
+    notes: list[str] = []
+    header, rows = read_rows(path, read_text(path, notes), columns, ALIASES | {"day": "date"}, notes)
+    for note in notes:
+        logging.getLogger("taxitrace.progress").warning("%s", note)
     if not set(header) & {"fix", "edct", "cfr", "windows"}:
         raise UserError(f"{path} has no column fix, edct, cfr or windows. Add at least one.")
     by_name: dict[str, list[int]] = {}
