@@ -23,7 +23,8 @@ def read_toml(path: Path) -> dict[str, Any]:
         raise UserError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise UserError(
-            f"{path} is not valid TOML: {error}. Put text in quotes, and a path with backslashes in single ones."
+            f"{path} is not valid TOML: {error}. "
+            "Put text in quotes, and a path with backslashes in single ones."
         ) from None
 
 
