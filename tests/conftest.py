@@ -23,3 +23,8 @@ def pytest_runtest_makereport(item):
     if report.skipped and item.config.getoption("--no-skips"):
         report.outcome, report.longrepr = "failed", report.longrepr[-1]
     return report
+
+
+def pytest_collection_modifyitems(items):
+    """The files that run whole commands take longest, so parallel workers start on those."""
+    items.sort(key=lambda item: item.path.name != "test_docs.py" and item.path.parent.name != "flows")
