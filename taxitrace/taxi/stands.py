@@ -54,9 +54,9 @@ def stand_order(airport: Airport, rules: Rulebook, itineraries: Sequence[Itinera
         for name, together in itertools.groupby(stay, stand.__getitem__):
             stays.setdefault(name, []).append(tuple(together))
     order = StandOrder([], {})
-    pairs = [pair for here in stays.values() for pair in itertools.combinations(here, 2)]
-    for one, other in overlapping_stands(airport, rules):
-        pairs.extend(itertools.product(stays.get(one, []), stays.get(other, [])))
+    pairs = []
+    for one, other in [*zip(stays, stays, strict=True), *overlapping_stands(airport, rules)]:
+        pairs += _close_in_time(flights, stays.get(one, []), stays.get(other, []))
     for stay in itertools.chain.from_iterable(stays.values()):
         pairs.append((stay[:1], stay[1:]))
     for one_stay, other_stay in pairs:
@@ -74,3 +74,18 @@ def stand_order(airport: Airport, rules: Rulebook, itineraries: Sequence[Itinera
             if flights[later].departs and is_alone and gap_s > 0:
                 order.deadline_s[earlier] = min(order.deadline_s.get(earlier, np.inf), flights[later].ready_s)
     return order
+
+
+def _close_in_time(
+    flights: Sequence[Flight], ones: list[tuple[int, ...]], others: list[tuple[int, ...]]
+) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
+    """The pairs of stays that a delay could bring together. One list with itself gives each once."""
+    one_s, other_s = (
+        np.reshape([(flights[stay[0]].stand_s, flights[stay[-1]].stand_s) for stay in stays], (-1, 2))
+        for stays in (ones, others)
+    )
+    close = np.maximum(one_s[:, :1] - other_s[:, 1], other_s[:, 0] - one_s[:, 1:]) <= MAX_DELAY_S
+    return [
+        (ones[one], others[other])
+        for one, other in np.argwhere(np.triu(close, 1) if ones is others else close)
+    ]

@@ -20,13 +20,14 @@ _NODE_LIMIT = 200
 
 def reorder_takeoffs(arrays: Arrays, gaps: TakeoffGaps) -> None:
     grid, flights = arrays.grid, arrays.fleet.flights
+    soonest_s = np.maximum(flights["ready_s"] + flights["alone_s"], flights["takeoff_from_s"])
     for strip in range(len(grid.intersecting)):
         here = np.flatnonzero(flights["departs"] & flights["placed"] & (flights["strip"] == strip))
         here = here[np.argsort(flights["takeoff_s"][here])]
         for first, end in _queues(flights[here]):
             queue = here[first:end]
             gap_s = _gaps_s(grid, gaps, flights[here[max(first - 1, 0) : end]], flights[queue])
-            release_s = np.maximum(flights["ready_s"] + flights["alone_s"], flights["takeoff_from_s"])[queue]
+            release_s = soonest_s[queue]
             if first:
                 release_s, gap_s = (
                     np.maximum(release_s, flights["takeoff_s"][here[first - 1]] + gap_s[0]),
