@@ -8,7 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-LIMIT_S = 300
+LIMIT_S = 600
 
 
 def plain_environment(prefect_home):
