@@ -13,7 +13,8 @@ from taxitrace.flows.day import run_day
 from taxitrace.flows.workers import Workers
 from taxitrace.lake.batch import Batch, DaysNotDoneError, Outcome, require_in_order
 from taxitrace.lake.failures import explain
-from taxitrace.lake.job import Job, progress
+from taxitrace.lake.job import Job
+from taxitrace.progress import advance_bar
 from taxitrace.settings import Settings, load_settings
 from taxitrace.tasks.intake import airport, ingest
 from taxitrace.tasks.pages import index, report
@@ -101,7 +102,7 @@ def _counted(
         return
 
     def show(done: int) -> None:
-        progress.info("%s: %d of %d", title, done, len(calls), extra={"bar": (title, done, len(calls))})
+        advance_bar(title, done, len(calls))
 
     bar: Any = create_progress_artifact(0.0, description=title)
     show(0)

@@ -11,9 +11,10 @@ from taxitrace.errors import UserError
 from taxitrace.lake.disk import locked
 from taxitrace.lake.draft import Draft
 from taxitrace.lake.failures import clear_failure, explain, record_failure
-from taxitrace.lake.job import Job, progress
+from taxitrace.lake.job import Job
 from taxitrace.lake.request import Request
 from taxitrace.lake.stages import STAGES
+from taxitrace.progress import progress
 from taxitrace.tasks.day import STAGE_TASKS, publish
 from taxitrace.tasks.intake import airport, ingest
 from taxitrace.tasks.pages import index, report

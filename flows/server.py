@@ -14,7 +14,7 @@ from prefect.context import refresh_global_settings_context
 from prefect.settings import get_current_settings
 
 from taxitrace.errors import UserError
-from taxitrace.lake.job import progress
+from taxitrace.progress import progress
 
 _LOOPBACK = "127.0.0.1"
 

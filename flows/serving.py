@@ -13,9 +13,9 @@ from prefect.types.entrypoint import EntrypointType
 from taxitrace.errors import UserError
 from taxitrace.flows.server import configured_url, prefect_server
 from taxitrace.flows.workers import require_cluster
-from taxitrace.lake.job import progress
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
+from taxitrace.progress import progress
 from taxitrace.settings import Settings
 
 _RUNS_AT_ONCE = 2  # the night's run need not wait for a backfill

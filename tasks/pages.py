@@ -6,13 +6,14 @@ from prefect.artifacts import create_link_artifact, create_markdown_artifact
 from taxitrace.lake import summary
 from taxitrace.lake.catalogue import refresh_catalogue
 from taxitrace.lake.disk import locked
-from taxitrace.lake.job import Job, progress
+from taxitrace.lake.job import Job
 from taxitrace.lake.layouts import read_layout
 from taxitrace.lake.results import Manifest, Result, all_published
 from taxitrace.lake.site import day_page, index_page, page_path, reference_days
 from taxitrace.lake.store import Store
 from taxitrace.lake.tidying import tidy
 from taxitrace.lake.views import connect, connect_day
+from taxitrace.progress import progress
 from taxitrace.reports.day import render_day
 from taxitrace.reports.index import render_index
 from taxitrace.reports.meta import DayMeta

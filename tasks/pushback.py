@@ -10,9 +10,9 @@ from rich.progress import MofNCompleteColumn, Progress
 
 from taxitrace.lake import open_lake
 from taxitrace.lake.disk import write_whole
-from taxitrace.lake.job import progress
 from taxitrace.lake.store import Store
 from taxitrace.planning.settings import span_minutes
+from taxitrace.progress import progress
 from taxitrace.pushback.days import Selection, day_scenarios, read_movements
 from taxitrace.pushback.policy import AHEAD_STATES, PolicyFile, file_name
 from taxitrace.pushback.training import train

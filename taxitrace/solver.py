@@ -35,6 +35,7 @@ class Outcome:
     status: Status
     objective: float
     bound: float
+    timed_out: bool = False  # the clock ended it, so another machine may give another answer
 
     @property
     def has_solution(self) -> bool:
@@ -150,9 +151,10 @@ def _outcome(highs: highspy.Highs, sense: int, *, is_mixed: bool) -> Outcome:
     if ended not in _LIMITS:
         raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(ended)}")
     bound = info.mip_dual_bound if is_mixed else -worst
+    timed_out = ended == _Ended.kTimeLimit
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-        return Outcome(Status.FEASIBLE, objective, bound)
-    return Outcome(Status.NO_SOLUTION, worst, bound)
+        return Outcome(Status.FEASIBLE, objective, bound, timed_out)
+    return Outcome(Status.NO_SOLUTION, worst, bound, timed_out)
 
 
 def _expect(status: highspy.HighsStatus, what: str) -> None:

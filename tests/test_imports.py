@@ -25,7 +25,7 @@ extract simulate
 tracks
 airport
 sql columns aircraft atomic solver sheets toml_files
-arrays section
+arrays progress section
 errors
 """
 LEVEL = {part: level for level, line in enumerate(LAYERS.split("\n")) for part in line.split()}

@@ -1,6 +1,6 @@
 """`taxitrace study capacity`."""
 
-import logging
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +11,7 @@ from taxitrace.cli.commands.capacity import CurvesOption, PageOption, SeedOption
 from taxitrace.cli.options import ConfigOption, FormatOption, LakeOption, ReportsOption
 from taxitrace.cli.output import Format, note, print_frame
 from taxitrace.errors import UserError
+from taxitrace.progress import advance_bar
 
 
 def capacity(
@@ -65,13 +66,11 @@ def capacity(
     source = file.name if file else "two invented airports"
     note("\n".join([f"Studying {source}" + ", from simulated traffic" * given.simulated, *given.cautions]))
 
-    def progress(done: int, total: int) -> None:
-        bar = ("Trials", done, total)
-        logging.getLogger("taxitrace.progress").info("%s: %d of %d", *bar, extra={"bar": bar})
-
     experiments = [each for each in Experiment if each in (only or Experiment)]
     design = Design(experiments, alphas or (0.5, 0.7), runs, records, uncertainty, seed)
-    rows = run_study(given.problem.with_weights(alphas[0] if alphas else None), design, progress)
+    rows = run_study(
+        given.problem.with_weights(alphas[0] if alphas else None), design, partial(advance_bar, "Trials")
+    )
     print_frame(rows.with_columns(simulated=True) if given.simulated else rows, format)
     path = page or settings.reports / "capacity" / f"{file.stem if file else 'invented'}_study.html"
     write_page(path, render_study(rows, design, source, given.cautions, given.simulated))

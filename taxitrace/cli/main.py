@@ -13,6 +13,7 @@ from taxitrace.cli import commands
 from taxitrace.cli.output import note
 from taxitrace.cli.progress import ProgressHandler
 from taxitrace.errors import UserError
+from taxitrace.progress import progress
 
 _FIRST_COMMANDS = ("demo", "run", "query", "status", "backfill", "serve")
 
@@ -49,7 +50,6 @@ def _show_version(wanted: bool) -> None:
 
 def main() -> None:
     gc.set_threshold(50_000)  # by default, collecting takes a good part of the time of the large imports
-    progress = logging.getLogger("taxitrace.progress")
     progress.setLevel(logging.INFO)
     handler = ProgressHandler()
     progress.handlers, progress.propagate = [handler], False

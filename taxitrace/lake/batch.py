@@ -9,11 +9,12 @@ from taxitrace.errors import UserError
 from taxitrace.lake.failures import record_failure
 from taxitrace.lake.inbox import is_in_transit, list_inbox, still_arriving
 from taxitrace.lake.inputs import register
-from taxitrace.lake.job import Job, progress, touched_neighbours, variant_label
+from taxitrace.lake.job import Job, touched_neighbours, variant_label
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.site import index_is_current, page_path
 from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import ONE_DAY, Delivery, TrackFile
+from taxitrace.progress import progress
 from taxitrace.settings import Settings
 from taxitrace.tracks.dates import date_in_name
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 from taxitrace.lake.disk import Record, locked, read_record, write_record, writing
 from taxitrace.lake.fingerprints import code_digest, digest
-from taxitrace.lake.job import progress
 from taxitrace.lake.store import Store
+from taxitrace.progress import progress
 
 DEMO_AIRPORT = "RJTT"
 

@@ -13,11 +13,12 @@ from taxitrace.lake.day_data import DayData, StoredTables
 from taxitrace.lake.disk import Record, read_record, share, write_record
 from taxitrace.lake.fingerprints import code_digest, digest, version
 from taxitrace.lake.inputs import Inputs
-from taxitrace.lake.job import Job, progress
+from taxitrace.lake.job import Job
 from taxitrace.lake.layouts import read_layout
 from taxitrace.lake.parquet import scan_frame, write_frame
 from taxitrace.lake.results import MANIFEST_NAME, Manifest, Result, publish
 from taxitrace.lake.stages import STAGES, Stage, Tables
+from taxitrace.progress import progress
 
 
 class _Finished(Record):

@@ -1,6 +1,5 @@
 """One airport-day to be brought up to date, and whether it already is."""
 
-import logging
 from datetime import date
 from typing import Any
 
@@ -16,8 +15,6 @@ from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import ONE_DAY
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.settings import Settings, named_files
-
-progress = logging.getLogger("taxitrace.progress")
 
 
 class Job(Record):

@@ -7,10 +7,11 @@ from pathlib import Path
 from taxitrace.errors import UserError
 from taxitrace.lake.disk import Record
 from taxitrace.lake.inputs import register
-from taxitrace.lake.job import Job, progress, touched_neighbours
+from taxitrace.lake.job import Job, touched_neighbours
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import Delivery, TrackFile
+from taxitrace.progress import progress
 from taxitrace.settings import Settings
 from taxitrace.tracks.listing import find_candidates
 

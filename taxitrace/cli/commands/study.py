@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-import logging
 import math
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated, Any
@@ -22,6 +21,7 @@ from taxitrace.cli.options import (
 )
 from taxitrace.cli.output import Format, note, print_frame
 from taxitrace.errors import UserError
+from taxitrace.progress import advance_bar
 
 if TYPE_CHECKING:
     from taxitrace.lake import Lake
@@ -91,12 +91,10 @@ def study(
     about = f"{code}, {day}, {plan.hours}" + ", simulated traffic" * chosen["simulated"]
     note(f"Studying {about}, in {len(trials)} plans.")
 
-    def progress(done: int) -> None:
-        bar = ("Plans", done, len(trials))
-        logging.getLogger("taxitrace.progress").info("%s: %d of %d", *bar, extra={"bar": bar})
-
     seen = {name: source.table(name, airport=code, day=day) for name in ("movements", "route_legs", "holds")}
-    rows = run_trials(source.layout(code, day), day, seen, trials, progress)
+    rows = run_trials(
+        source.layout(code, day), day, seen, trials, lambda done: advance_bar("Plans", done, len(trials))
+    )
     if rows["movements"][0] == 0:
         raise UserError(f"No movement of {about} has taxiing to plan. Give other --hours or another --date.")
     rows = rows.with_columns(simulated=pl.lit(chosen["simulated"]))

@@ -1,6 +1,5 @@
 """The optional CSV of fixes and slots, matched to a day's departures."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
@@ -8,6 +7,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from taxitrace.errors import UserError
+from taxitrace.progress import progress
 from taxitrace.runway.clock import Clock
 from taxitrace.runway.flight_list import ALIASES, RESTRICTION_COLUMNS, read_restrictions
 from taxitrace.runway.operations import Kind, Operation, Restrictions, fix_separation_s
@@ -35,7 +35,7 @@ def read_slots(path: Path, surface: Surface, flight_ids: Mapping[int, str], rule
     notes: list[str] = []
     header, rows = read_rows(path, read_text(path, notes), columns, ALIASES | {"day": "date"}, notes)
     for note in notes:
-        logging.getLogger("taxitrace.progress").warning("%s", note)
+        progress.warning("%s", note)
     if not set(header) & {"fix", "edct", "cfr", "windows"}:
         raise UserError(f"{path} has no column fix, edct, cfr or windows. Add at least one.")
     by_name: dict[str, list[int]] = {}

@@ -5,7 +5,6 @@ Once no two clash, the groups' optima together are the optimum of the whole mode
 """
 
 import itertools
-import time
 
 from scipy.cluster.hierarchy import DisjointSet
 
@@ -112,7 +111,6 @@ class Horizon:
     ) -> tuple[Ending, dict[Way, FloatArray] | None]:
         model, settings = Model(self._group(flights, start)), self._settings
         model.start_from(start)
-        began_s = time.monotonic()
         outcome = solve(
             model.pyomo,
             time_limit_s=settings.time_limit_s,
@@ -123,5 +121,5 @@ class Horizon:
         ending = Ending.OPTIMAL
         if outcome.status != Status.OPTIMAL:
             ending = Ending.NODE_LIMIT
-            self.timed_out |= time.monotonic() - began_s >= settings.time_limit_s
+            self.timed_out |= outcome.timed_out
         return ending, model.read_back() if outcome.has_solution else None

@@ -5,7 +5,6 @@ are then the optimum of the whole model, most of which was never built (Standley
 """
 
 import itertools
-import time
 from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
@@ -91,7 +90,6 @@ class Update:
         in_hand = {flight: self._in_hand[flight] for flight in flights if flight in self._in_hand}
         model, settings = Model(self._group(ideal, in_hand)), self._settings
         model.start_from(in_hand)
-        began_s = time.monotonic()
         outcome = solve(
             model.pyomo,
             time_limit_s=settings.time_limit_s,
@@ -103,8 +101,7 @@ class Update:
             return Ending.FALLBACK, in_hand
         if outcome.status == Status.OPTIMAL:
             return Ending.OPTIMAL, model.read_back()
-        timed_out = time.monotonic() - began_s >= settings.time_limit_s
-        return Ending.TIME_LIMIT if timed_out else Ending.NODE_LIMIT, model.read_back()
+        return Ending.TIME_LIMIT if outcome.timed_out else Ending.NODE_LIMIT, model.read_back()
 
     def _group(self, ideal: dict[int, Timing], in_hand: dict[int, Timing]) -> Group:
         """No flight of a better plan loses more against its ideal than the whole plan in hand does."""
