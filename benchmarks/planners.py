@@ -17,7 +17,7 @@ from pathlib import Path
 
 from taxitrace.airport.load import load_airport
 from taxitrace.extract.extraction import extract
-from taxitrace.planning.day import calibrate_day, day_problem
+from taxitrace.planning.inputs import calibrate_day, day_problem
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
 from taxitrace.simulate.files import write_traffic

@@ -14,7 +14,8 @@ from taxitrace.airport.model import Airport
 from taxitrace.errors import UserError
 from taxitrace.extract.extraction import extract
 from taxitrace.lake.reader import Lake, open_lake
-from taxitrace.planning.day import calibrate_day, plan_day, verify_day
+from taxitrace.planning.day import plan_day, verify_day
+from taxitrace.planning.inputs import calibrate_day
 from taxitrace.settings import load_settings
 from taxitrace.tracks.read import read_tracks
 from taxitrace.tracks.vicinity import require_near

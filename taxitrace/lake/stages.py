@@ -35,7 +35,7 @@ def _extract(day: DayData) -> Tables:
 
 
 def _calibrate(day: DayData) -> Tables:
-    from taxitrace.planning.day import calibrate_day
+    from taxitrace.planning.inputs import calibrate_day
 
     return calibrate_day(day.airport, day.tables, day.settings.plan)
 

@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from taxitrace.airport.model import Airport
-from taxitrace.planning.day import Tables, calibrate_day, day_problem
+from taxitrace.planning.inputs import Tables, calibrate_day, day_problem
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import screened, solve
 from taxitrace.taxi.checker import verify

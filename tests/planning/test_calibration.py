@@ -2,7 +2,8 @@ import numpy as np
 import polars as pl
 import pytest
 
-from taxitrace.planning.day import calibrate_day, plan_day
+from taxitrace.planning.day import plan_day
+from taxitrace.planning.inputs import calibrate_day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.motion import PAPER_MOTION, Motion
 

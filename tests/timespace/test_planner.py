@@ -10,7 +10,7 @@ from support.exact import optimum
 from support.problems import leg, random_problem
 from taxitrace.airport.builtin import builtin_airport
 from taxitrace.airport.load import load_airport
-from taxitrace.planning.day import calibrate_day, day_problem
+from taxitrace.planning.inputs import calibrate_day, day_problem
 from taxitrace.planning.scenarios import Day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
