@@ -21,7 +21,6 @@ _TERMINAL = re.compile(r"(.{0,40}(?:terminal|concourse).{0,40}?)[ ,]*gate", re.I
 _PLAIN_NODES, _CURVED_NODES = ("111", "113", "115"), ("112", "114", "116")
 _RING_ENDS, _LINE_ENDS = ("113", "114"), ("115", "116")
 _CENTRELINE_STYLES = {"1", "7", "51", "57"}
-_WINGSPAN_M = {"A": "15", "B": "24", "C": "36", "D": "52", "E": "65", "F": "80"}  # by ICAO code letter
 _SAME_LINE_M = 8.0  # paint this near a route is that route
 _CURVE_STEPS = np.linspace(0, 1, 9)[1:, None]
 
@@ -104,6 +103,7 @@ def _routes(nodes: list[_Row], edges: list[_Row]) -> Iterator[Feature]:
             raise UserError(f"Line {row.line_number} joins a node that no row 1201 gives. Mend or remove it.")
         if row.word(3) != "runway":
             tags = {"name": row.text(4), "one_way": str(row.word(2) == "oneway")}
+            tags["wingspan"] = row.word(3).partition("_")[2]  # as in taxiway_C
             yield Feature("taxiway", "line", np.array([places[row.word(0)], places[row.word(1)]]), tags)
 
 
@@ -182,7 +182,7 @@ def _stands(rows: list[_Row]) -> Iterator[Feature]:
         if terminal:
             tags["terminal"] = terminal[1]
         if details:
-            tags["wingspan"] = _WINGSPAN_M.get(details.word(0), "")
+            tags["wingspan"] = details.word(0)
         if row.code == "1300":
             by_airline = details is None or details.word(1) == "airline"
             tags["passenger"] = str(row.word(3) == "gate" and by_airline)

@@ -15,7 +15,7 @@ from taxitrace.airport.network import Network
 from taxitrace.airport.noding import node_lines
 from taxitrace.airport.parking import list_stands
 from taxitrace.airport.raw import RawLayout, RawLine
-from taxitrace.airport.runways import merge_runways
+from taxitrace.airport.runways import merge_runways, omitted_pieces
 from taxitrace.airport.tidying import drop_lines_on_axes, drop_stubs
 from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
@@ -65,6 +65,7 @@ def build_airport(raw: RawLayout) -> Airport:
         outlines=tuple(replace(outline, xy=to_millimetres(outline.xy)) for outline in raw.outlines),
         attribution=raw.attribution,
         configurations=raw.configurations,
+        omissions=(*raw.omissions, *omitted_pieces(raw.runways, runways)),
     )
 
 
@@ -116,6 +117,7 @@ def _numbered(network: Network, stand_nodes: set[int]) -> tuple[FloatArray, dict
                 line.name,
                 line.one_way,
                 line.inferred,
+                line.max_wingspan_m,
             )
         )
     edges.sort(key=lambda edge: (edge.start, edge.end, edge.length_m))

@@ -23,6 +23,18 @@ LINE_KINDS: dict[str, EdgeKind | None] = {
     "rapid_exit": EdgeKind.RAPID_EXIT,
     "stand": EdgeKind.STAND,
 }
+_WINGSPAN_KEYS = (
+    "max_wingspan_m",
+    "max_wingspan",
+    "max_wingsp",
+    "maxwingspan",
+    "maxspan",
+    "max_span",
+    "wingspan",
+)
+_CODE_LETTER = re.compile(r"(?:ICAO |CODE )*([A-F])")
+_WINGSPAN_M = {"A": 15.0, "B": 24.0, "C": 36.0, "D": 52.0, "E": 65.0, "F": 80.0}  # ICAO Annex 14
+_FEET = re.compile(r"[\d.,]+ ?(?:ft|feet|')(?: ?(?P<inches>\d+)\")?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +56,14 @@ class Feature:
         value = self.number(*keys)
         if value is None or value <= 0:
             return None
-        return value * 0.3048 if self.text(*keys).endswith(("ft", "feet", "'")) else value
+        feet = _FEET.fullmatch(self.text(*keys))
+        return (value + int(feet["inches"] or 0) / 12) * 0.3048 if feet else value
+
+    @property
+    def max_wingspan_m(self) -> float | None:
+        """Stated as a length or as a code letter."""
+        letter = _CODE_LETTER.fullmatch(self.text(*_WINGSPAN_KEYS).upper())
+        return _WINGSPAN_M[letter[1]] if letter else self.metres(*_WINGSPAN_KEYS)
 
     def flag(self, *keys: str) -> bool | None:
         text = self.text(*keys).lower()
@@ -116,7 +135,7 @@ def _add(raw: RawLayout, feature: Feature, xy: FloatArray) -> None:
                 shapely.get_coordinates(shapely.multipoints(np.unique(xy, axis=0)).centroid)[0],
                 feature.number("heading_deg", "heading", "direction"),
                 feature.text("terminal"),
-                feature.metres("max_wingspan_m", "max_wingsp", "maxspan", "wingspan"),
+                feature.max_wingspan_m,
                 feature.flag("passenger"),
                 bool(feature.flag("international")),
             )
@@ -128,6 +147,7 @@ def _add(raw: RawLayout, feature: Feature, xy: FloatArray) -> None:
 def _line(feature: Feature, xy: FloatArray, name: str) -> RawLine:
     one_way, inferred = bool(feature.flag("one_way", "oneway")), bool(feature.flag("inferred"))
     line = RawLine(xy[::-1] if feature.is_backward else xy, name, LINE_KINDS[feature.role], one_way, inferred)
+    line = replace(line, max_wingspan_m=feature.max_wingspan_m)
     if not feature.text("graph"):
         return line
     # A line that we wrote keeps its class. Its stand is the point, which may have been renamed or deleted.

@@ -58,6 +58,7 @@ def write_geojson(airport: Airport, path: Path, *, overwrite: bool = True) -> No
                 inferred=bool(edge.inferred),
                 width_m=width_m.get(edge.name) if edge.kind == EdgeKind.RUNWAY else None,
                 graph=f"{index} {edge.start} {edge.end}",
+                **({"wingspan": edge.max_wingspan_m} if edge.max_wingspan_m else {}),
             )
         )
     for index, stand in enumerate(airport.stands):
@@ -189,13 +190,13 @@ def _xy(shape: Feature, projection: Projection) -> FloatArray:
 
 def _edge(line: Feature, projection: Projection) -> Edge:
     _, start, end = _graph_numbers(line)
-    flags = bool(line.flag("one_way")), bool(line.flag("inferred"))
+    flags = bool(line.flag("one_way")), bool(line.flag("inferred")), line.max_wingspan_m
     return Edge(start, end, _xy(line, projection), EdgeKind(line.role), line.tags.get("name", ""), *flags)
 
 
 def _stand(point: Feature) -> Stand:
     _, node, pushback_node = _graph_numbers(point)
-    facts = point.text("terminal"), point.metres("wingspan"), point.flag("passenger") is not False
+    facts = point.text("terminal"), point.max_wingspan_m, point.flag("passenger") is not False
     return Stand(point.tags.get("name", ""), node, pushback_node, *facts, bool(point.flag("international")))
 
 

@@ -5,7 +5,7 @@ Nodes are junctions, dead ends and changes of class or name. An *arc* is an edge
 """
 
 from dataclasses import dataclass, field
-from enum import StrEnum
+from enum import IntEnum, StrEnum
 from functools import cached_property
 from typing import Any
 
@@ -55,6 +55,7 @@ class Edge:
     name: str = ""  # the taxiway's; on a stand or runway edge, `Stand.name` or `Runway.name`
     one_way: bool = False  # from start to end only
     inferred: bool = False  # a bridge or link that the source did not draw
+    max_wingspan_m: float | None = None  # the largest that may use it, where the source states one
 
     @cached_property
     def length_m(self) -> float:
@@ -116,6 +117,23 @@ class Outline:
     xy: FloatArray
 
 
+class Impact(IntEnum):
+    """What it may cost that a shape was left out."""
+
+    NONE = 0  # no aircraft taxis there
+    ROUTES = 1  # a taxiway or stand may be missing
+    RUNWAY = 2  # a runway is missing
+
+
+@dataclass(frozen=True)
+class Omission:
+    """A shape of the source that is not in the graph."""
+
+    what: str  # its kind and the reason, in the plural
+    name: str = ""
+    impact: Impact = Impact.NONE
+
+
 @dataclass(frozen=True, eq=False)
 class Airport:
     code: str
@@ -131,6 +149,7 @@ class Airport:
     attribution: str = ""
     # Named ways of using the runways: {"south": {"arrival": ("22", "23"), "departure": (...)}}.
     configurations: dict[str, dict[str, tuple[str, ...]]] = field(default_factory=dict)
+    omissions: tuple[Omission, ...] = ()  # known only as the source is read: an airport file keeps none
 
     @cached_property
     def edge_lines(self) -> Any:

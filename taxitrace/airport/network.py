@@ -170,6 +170,8 @@ class Network:
             a, b = first.line, second.line
             if (a.kind, a.name, a.one_way, a.inferred) != (b.kind, b.name, b.one_way, b.inferred):
                 continue
+            if a.max_wingspan_m != b.max_wingspan_m:
+                continue
             if first.other(node) == second.other(node) or (a.one_way and first.end != second.start):
                 continue
             # Inside one edge, a hairpin would escape the rule on turns.

@@ -106,6 +106,8 @@ def _add_once(network: Network, start: int, end: int, line: RawLine) -> None:
         if twin.other(start) == end and shapely.hausdorff_distance(twin.shape, shape) < SNAP_M:
             if twin.line.one_way and twin.kind == line.kind and not (line.one_way and twin.start == start):
                 network.relabel(key, one_way=False)
+            if limits_m := list(filter(None, (twin.line.max_wingspan_m, line.max_wingspan_m))):
+                network.relabel(key, max_wingspan_m=min(limits_m))
             return
     key = network.add(start, end, line)
     if start == end:

@@ -50,6 +50,7 @@ def list_stands(points: list[RawStand], lines: list[RawLine], terminals: Any) ->
                 name=point.name or lead_ins[index].name,
                 xy=tips[index].xy if is_label else on_line,
                 heading_deg=tips[index].heading_deg if point.heading_deg is None else point.heading_deg,
+                max_wingspan_m=point.max_wingspan_m or tips[index].max_wingspan_m,
             )
         stands.append(point)
 
@@ -77,7 +78,8 @@ def _parking_end(line: RawLine, shape: Any, taxiways: Any, terminals: Any) -> Ra
         xy = line.xy if to_terminal_m[1] <= to_terminal_m[0] else line.xy[::-1]
     else:
         xy = line.xy if last_m > SNAP_M and last_m >= 0.7 * first_m else line.xy[::-1]
-    return RawStand(line.name, xy[-1], float(np.degrees(np.arctan2(*-leaving_heading(xy[::-1])))))
+    heading_deg = float(np.degrees(np.arctan2(*-leaving_heading(xy[::-1]))))
+    return RawStand(line.name, xy[-1], heading_deg, max_wingspan_m=line.max_wingspan_m)
 
 
 def _named_once(stands: list[RawStand]) -> list[RawStand]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from taxitrace.airport.model import EdgeKind, Outline, Projection
+from taxitrace.airport.model import EdgeKind, Omission, Outline, Projection
 from taxitrace.arrays import FloatArray
 
 
@@ -18,6 +18,7 @@ class RawLine:
     one_way: bool = False  # in the order of `xy`
     inferred: bool = False
     marks_stand: bool = True  # False for a lead-in that is never a stand itself
+    max_wingspan_m: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,3 +58,4 @@ class RawLayout:
     elevation_ft: float | None = None
     attribution: str = ""
     configurations: dict[str, dict[str, tuple[str, ...]]] = field(default_factory=dict)
+    omissions: list[Omission] = field(default_factory=list)

@@ -4,8 +4,9 @@ import re
 from collections import Counter
 
 import numpy as np
+import shapely
 
-from taxitrace.airport.model import Runway
+from taxitrace.airport.model import Impact, Omission, Runway
 from taxitrace.airport.network import distance_m, unit
 from taxitrace.airport.raw import RawRunway
 from taxitrace.arrays import FloatArray
@@ -43,6 +44,20 @@ def merge_runways(pieces: list[RawRunway]) -> tuple[Runway, ...]:
             width_m = max((piece.width_m for piece in group if piece.width_m), default=DEFAULT_WIDTH_M)
             strips.append(_named(ends, names, width_m))
     return tuple(sorted(_told_apart(strips), key=lambda runway: runway.name))
+
+
+def omitted_pieces(pieces: list[RawRunway], runways: tuple[Runway, ...]) -> list[Omission]:
+    """The pieces that `merge_runways` made no part of a runway."""
+    pavement = shapely.union_all([runway.polygon(runway.width_m / 2 + _PIECE_OFFSET_M) for runway in runways])
+    known = {name for runway in runways for name in runway.directions}
+    omissions = []
+    for piece in pieces:
+        if _HELICOPTER.search(piece.name.upper()):
+            omissions.append(Omission("helicopter strips", piece.name))
+        elif not pavement.covers(shapely.multipoints(piece.xy)):
+            impact = Impact.ROUTES if known.issuperset(designators(piece.name)) else Impact.RUNWAY
+            omissions.append(Omission("strips too short to be a runway", piece.name, impact))
+    return omissions
 
 
 def _ends(xy: FloatArray) -> FloatArray:
