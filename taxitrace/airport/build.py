@@ -1,5 +1,6 @@
 """The one step that turns any source's drawing into a routable graph."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
@@ -30,11 +31,8 @@ def to_millimetres(xy: FloatArray) -> FloatArray:
 
 def build_airport(raw: RawLayout) -> Airport:
     runways = merge_runways(raw.runways)
-    lines = _drawn_lines(raw, runways)
-    identity = identify(
-        raw.projection.latitude, raw.projection.longitude, raw.code, raw.name, raw.timezone, raw.elevation_ft
-    )
-    terminals = _area(raw.outlines, "terminal")
+    lines = drawn_lines(raw, runways)
+    terminals = outline_area(raw.outlines, "terminal")
     pavement = shapely.union_all([runway.polygon() for runway in runways])
 
     network = node_lines(lines)
@@ -46,10 +44,24 @@ def build_airport(raw: RawLayout) -> Airport:
     trim_overruns(network, parked)
     bridge_gaps(network, runways, {place.node for place in parked})
     link_loose_stands(network, parked, pavement, terminals)
+    return finish_airport(raw, network, parked, runways)
+
+
+def finish_airport(
+    raw: RawLayout,
+    network: Network,
+    parked: list[Parked],
+    runways: tuple[Runway, ...],
+    keep: Collection[int] = (),
+) -> Airport:
+    """The last steps, once every line and stand is joined up. The nodes of `keep` stay nodes."""
+    identity = identify(
+        raw.projection.latitude, raw.projection.longitude, raw.code, raw.name, raw.timezone, raw.elevation_ft
+    )
     pushback_nodes = claim_lead_ins(network, parked)
-    classify(network, runways, _area(raw.outlines, "apron"))
+    classify(network, runways, outline_area(raw.outlines, "apron"))
     stand_nodes = {place.node for place in parked} | set(pushback_nodes.values())
-    network.contract(keep=stand_nodes)
+    network.contract(keep={*stand_nodes, *keep})
 
     node_xy, number, edges = _numbered(network, stand_nodes)
     return Airport(
@@ -69,7 +81,7 @@ def build_airport(raw: RawLayout) -> Airport:
     )
 
 
-def _drawn_lines(raw: RawLayout, runways: tuple[Runway, ...]) -> list[RawLine]:
+def drawn_lines(raw: RawLayout, runways: tuple[Runway, ...]) -> list[RawLine]:
     """Runways, named taxiways, unnamed ones, lead-ins: where lines run together, the first is kept."""
     if not runways:
         raise UserError(
@@ -90,7 +102,7 @@ def _polygon(outline: Outline) -> Any:
     return shapely.make_valid(shapely.Polygon(outline.xy), method="structure")
 
 
-def _area(outlines: list[Outline], kind: str) -> Any:
+def outline_area(outlines: list[Outline], kind: str) -> Any:
     area = shapely.union_all([_polygon(outline) for outline in outlines if outline.kind == kind])
     shapely.prepare(area)
     return area

@@ -141,18 +141,22 @@ def _add(raw: RawLayout, feature: Feature, xy: FloatArray) -> None:
             )
         )
     elif feature.role in LINE_KINDS and feature.shape == "line":
-        raw.lines.append(_line(feature, xy, name))
+        raw.lines.append(to_line(feature, xy))
 
 
-def _line(feature: Feature, xy: FloatArray, name: str) -> RawLine:
-    one_way, inferred = bool(feature.flag("one_way", "oneway")), bool(feature.flag("inferred"))
-    line = RawLine(xy[::-1] if feature.is_backward else xy, name, LINE_KINDS[feature.role], one_way, inferred)
-    line = replace(line, max_wingspan_m=feature.max_wingspan_m)
+def to_line(feature: Feature, xy: FloatArray) -> RawLine:
+    line = RawLine(
+        xy[::-1] if feature.is_backward else xy,
+        feature.text("ref", "name"),
+        EdgeKind.RUNWAY if feature.role == "runway" else LINE_KINDS[feature.role],
+        bool(feature.flag("one_way", "oneway")),
+        bool(feature.flag("inferred")),
+        max_wingspan_m=feature.max_wingspan_m,
+    )
     if not feature.text("graph"):
         return line
     # A line that we wrote keeps its class. Its stand is the point, which may have been renamed or deleted.
-    kind = line.kind or EdgeKind.TAXIWAY
-    return replace(line, kind=kind, name="" if kind == EdgeKind.STAND else name, marks_stand=False)
+    return replace(line, kind=line.kind or EdgeKind.TAXIWAY, marks_stand=False)
 
 
 def _axis_of(xy: FloatArray, name: str) -> list[RawRunway]:

@@ -1,18 +1,21 @@
 """Our own layout file: GeoJSON that holds the finished graph, and that a user can mend in a GIS.
 
 What is needed to read it back is in the features' properties, since editors drop anything else. A
-checksum tells an untouched graph, which is loaded as it is, from an edited one, which is built again.
+checksum tells an untouched graph, which is loaded as it is, from an edited one, which goes to `edits.py`.
 """
 
 import hashlib
 import json
+import re
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from taxitrace.airport.build import build_airport, to_millimetres
-from taxitrace.airport.features import Feature, to_layout
+from taxitrace.airport.edits import StoredLine, StoredStand, apply_edits
+from taxitrace.airport.features import LINE_KINDS, Feature, to_layout, to_line
 from taxitrace.airport.identity import identify
 from taxitrace.airport.model import Airport, Edge, EdgeKind, Outline, Projection, Runway, Stand
 from taxitrace.airport.raw import RawLayout
@@ -58,6 +61,7 @@ def write_geojson(airport: Airport, path: Path, *, overwrite: bool = True) -> No
                 inferred=bool(edge.inferred),
                 width_m=width_m.get(edge.name) if edge.kind == EdgeKind.RUNWAY else None,
                 graph=f"{index} {edge.start} {edge.end}",
+                length_m=round(edge.length_m, 2),
                 **({"wingspan": edge.max_wingspan_m} if edge.max_wingspan_m else {}),
             )
         )
@@ -111,7 +115,9 @@ def read_features(features: list[Feature], code: str | None, timezone: str | Non
         raw.elevation_ft, raw.attribution = header.number("elev_ft"), header.text("credit")
         raw.configurations = _configurations(header)
     raw.code, raw.timezone = code or raw.code, timezone or raw.timezone
-    return (header and _untouched(header, shapes, raw)) or build_airport(raw)
+    if header is None:
+        return build_airport(raw)
+    return _untouched(header, shapes, raw) or _edited(shapes, raw)
 
 
 def _origin(header: Feature) -> Projection | None:
@@ -176,6 +182,28 @@ def _untouched(header: Feature, shapes: list[Feature], raw: RawLayout) -> Airpor
         attribution=raw.attribution,
         configurations=raw.configurations,
     )
+
+
+def _edited(shapes: list[Feature], raw: RawLayout) -> Airport:
+    ours = [shape for shape in shapes if re.fullmatch(r"[0-9]{1,9}( [0-9]{1,9}){2}", shape.text("graph"))]
+    lines, stands = [], []
+    for shape in ours:
+        _, first, second = _graph_numbers(shape)
+        if shape.shape == "line" and shape.role in (*LINE_KINDS, "runway"):
+            ends = (second, first) if shape.is_backward else (first, second)
+            lines.append(
+                StoredLine(to_line(shape, _xy(shape, raw.projection)), *ends, shape.number("length_m"))
+            )
+        elif (shape.role, shape.shape) == ("stand", "point"):
+            stands.append(StoredStand(_xy(shape, raw.projection)[0], first, second))
+    stored = set(ours)
+    added = [
+        to_line(shape, _xy(shape, raw.projection))
+        for shape in shapes
+        if shape.shape == "line" and shape.role in LINE_KINDS and shape not in stored
+    ]
+    points = [replace(stand, xy=to_millimetres(stand.xy)) for stand in raw.stands]
+    return apply_edits(replace(raw, lines=added, stands=points), lines, stands)
 
 
 def _graph_numbers(shape: Feature) -> tuple[int, int, int]:

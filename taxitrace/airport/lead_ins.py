@@ -1,5 +1,6 @@
 """Put stands on the graph, and tell each one's own lead-in line from the lines that are shared."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +24,7 @@ _SPUR_M = 3.0
 class Parked:
     stand: RawStand
     node: int
+    pushback_node: int | None = None  # where it is settled already: its lead-in is then left as it is
 
     @property
     def heading(self) -> FloatArray | None:
@@ -50,7 +52,7 @@ def place_stands(network: Network, stands: list[RawStand]) -> list[Parked]:
 def trim_overruns(network: Network, parked: list[Parked]) -> None:
     """Remove the end of a line that goes on past its stand and leads nowhere."""
     nodes = {place.node for place in parked}
-    for place in parked:
+    for place in _unsettled(parked):
         stubs = []
         for key in network.at[place.node]:
             keys, end = network.chain(place.node, key, nodes)
@@ -71,7 +73,7 @@ def link_loose_stands(network: Network, parked: list[Parked], pavement: Any, ter
         if node not in joined:
             joined.update(network.flood(node))
     stand_nodes = {place.node for place in parked}
-    for place in parked:
+    for place in _unsettled(parked):
         if place.node in joined:
             continue
         island = list(network.flood(place.node))
@@ -129,8 +131,10 @@ def _link_options(
 
 def claim_lead_ins(network: Network, parked: list[Parked]) -> dict[str, int]:
     """Name each stand's own lines after it, make the other lead-ins apron, and give each pushback node."""
-    _prune_lead_ins(network, {place.node for place in parked})
-    seen: set[int] = set()
+    settled = {place.stand.name: place.pushback_node for place in parked if place.pushback_node is not None}
+    _prune_lead_ins(network, {place.node for place in parked}, settled)
+    seen = {place.node for place in parked if place.stand.name in settled}
+    parked = _unsettled(parked)
     for place in parked:
         if place.node in seen and network.at[place.node]:
             _step_aside(network, place)
@@ -143,7 +147,11 @@ def claim_lead_ins(network: Network, parked: list[Parked]) -> dict[str, int]:
             _step_aside(network, place)
             seen.add(place.node)
 
-    owner: dict[int, str] = {}
+    owner = {
+        key: link.line.name
+        for key, link in network.links.items()
+        if link.kind == EdgeKind.STAND and link.line.name in settled
+    }
     for place in parked:
         for key in _own_lines(network, place, seen):
             owner.setdefault(key, place.stand.name)
@@ -152,13 +160,18 @@ def claim_lead_ins(network: Network, parked: list[Parked]) -> dict[str, int]:
             network.relabel(key, kind=EdgeKind.STAND, name=owner[key], one_way=False)
         elif link.kind == EdgeKind.STAND:
             network.relabel(key, kind=EdgeKind.APRON, name="", one_way=False)
-    return {place.stand.name: _pushback_node(network, place, owner) for place in parked}
+    return settled | {place.stand.name: _pushback_node(network, place, owner) for place in parked}
 
 
-def _prune_lead_ins(network: Network, stand_nodes: set[int]) -> None:
+def _unsettled(parked: list[Parked]) -> list[Parked]:
+    return [place for place in parked if place.pushback_node is None]
+
+
+def _prune_lead_ins(network: Network, stand_nodes: set[int], settled: Collection[str]) -> None:
     for node in range(len(network.node_xy)):
         while len(network.at[node]) == 1 and node not in stand_nodes:
-            if network.links[network.at[node][0]].kind != EdgeKind.STAND:
+            link = network.links[network.at[node][0]]
+            if link.kind != EdgeKind.STAND or link.line.name in settled:
                 break
             node = network.remove(network.at[node][0]).other(node)
 

@@ -36,7 +36,7 @@ def node_lines(lines: list[RawLine]) -> Network:
                 xy = stretch(
                     line.xy, along_m[cut], along_m[cut + 1], network.node_xy[start], network.node_xy[end]
                 )
-                _add_once(network, start, end, replace(line, xy=xy))
+                add_once(network, start, end, replace(line, xy=xy))
     return network
 
 
@@ -98,7 +98,7 @@ def _gather(network: Network, xy: FloatArray, order: IntArray) -> IntArray:
     return node_of
 
 
-def _add_once(network: Network, start: int, end: int, line: RawLine) -> None:
+def add_once(network: Network, start: int, end: int, line: RawLine) -> None:
     """Add a link unless it is drawn twice. A loop gets a second node, so that no link is a loop."""
     shape = shapely.linestrings(line.xy)
     for key in network.at[start]:
@@ -116,4 +116,4 @@ def _add_once(network: Network, start: int, end: int, line: RawLine) -> None:
             network.remove(key)
         else:  # a line that goes out and back along itself is drawn twice too
             back = network.remove(network.at[middle][-1])
-            _add_once(network, back.start, back.end, back.line)
+            add_once(network, back.start, back.end, back.line)

@@ -98,4 +98,9 @@ def _named_once(stands: list[RawStand]) -> list[RawStand]:
                 counts[stand.name] += 1
             used.add(name)
             named[index] = replace(stand, name=name)
-    return sorted(named, key=lambda stand: re.sub(r"\d+", lambda digits: digits[0].zfill(9), stand.name))
+    return sorted(named, key=lambda stand: natural_order(stand.name))
+
+
+def natural_order(name: str) -> str:
+    """A key that puts stand 9 before stand 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(9), name)
