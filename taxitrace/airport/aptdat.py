@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import compress, pairwise
 
@@ -11,16 +11,35 @@ import shapely
 
 from taxitrace.airport.features import Feature, to_layout
 from taxitrace.airport.lead_ins import MAX_LINK_M
+from taxitrace.airport.model import Impact, Omission
 from taxitrace.airport.network import SNAP_M
 from taxitrace.airport.raw import RawLayout, RawLine
 from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
 
-_AIRPORT_HEADER = re.compile(r"^[ \t]*(1|16|17)[ \t]+\S+[ \t]+\S+[ \t]+\S+[ \t]+(\S+)", re.MULTILINE)
+_AIRPORT_HEADER = re.compile(r"[ \t]*(1|16|17)[ \t]+\S+[ \t]+\S+[ \t]+\S+[ \t]+(\S+)")
+_BEFORE_HEADER = re.compile(r"\n(?=[ \t]*1[67]?[ \t])")
+_CODE_ROW = re.compile(r"1302[ \t]+(icao|iata|faa)_code[ \t]+(\S+)")
 _TERMINAL = re.compile(r"(.{0,40}(?:terminal|concourse).{0,40}?)[ ,]*gate", re.IGNORECASE)
 _PLAIN_NODES, _CURVED_NODES = ("111", "113", "115"), ("112", "114", "116")
 _RING_ENDS, _LINE_ENDS = ("113", "114"), ("115", "116")
-_CENTRELINE_STYLES = {"1", "7", "51", "57"}
+_CENTRELINE_STYLES = {
+    "1",
+    "7",
+    "10",
+    "11",
+    "51",
+    "57",
+    "60",
+    "61",
+}  # 10 and 11 are wide; 50 more adds a border
+_UNUSED_ROWS = {
+    "10": Omission("runways and taxiways in the format before version 850 (row 10)", impact=Impact.ROUTES),
+    "101": Omission("water runways"),
+    "102": Omission("helipads"),
+    "110": Omission("pavement outlines"),
+    "1206": Omission("routes for vehicles"),
+}
 _SAME_LINE_M = 8.0  # paint this near a route is that route
 _CURVE_STEPS = np.linspace(0, 1, 9)[1:, None]
 
@@ -57,38 +76,82 @@ def is_apt_dat(text: str) -> bool:
     return bool(re.match(r"\s*([IA]\s+\d{3,4}\b|1[ \t]+-?\d+[ \t]+[01][ \t]+[01][ \t])", text))
 
 
-def read_apt_dat(text: str, code: str | None) -> RawLayout:
-    """`code` picks the airport from a file of several."""
-    header, *rows = _rows_of_airport(text, code)
+def read_apt_dat(blocks: Iterable[str], code: str | None, max_length: int) -> RawLayout:
+    """`code` picks the airport from a file of several. The text may come in blocks of any size."""
+    header, *rows = _rows_of_airport(blocks, (code or "").upper(), max_length)
     by_code = defaultdict(list)
     for row in rows:
         by_code[row.code].append(row)
     routes, paint = list(_routes(by_code["1201"], by_code["1202"])), list(_centrelines(rows))
-    raw = to_layout([*map(_runway, by_code["100"]), *(routes or paint), *_stands(rows)])
+    raw = to_layout([*map(_runway, by_code["100"]), *(routes or paint), *_stands(rows), *_omissions(rows)])
     if routes and paint:
         raw.lines += _paint_to_far_stands(raw, to_layout(paint, raw.projection).lines)
+        raw.omissions += [Omission("painted centrelines, used only where routing rows miss an apron")] * len(
+            paint
+        )
     facts = {row.word(0): row.text(1) for row in by_code["1302"]}
     raw.code, raw.name = facts.get("icao_code") or header.word(3), header.text(4)
     raw.elevation_ft = header.number(0) if np.isfinite(header.number(0)) else None
     return raw
 
 
-def _rows_of_airport(text: str, code: str | None) -> list[_Row]:
-    headers = list(_AIRPORT_HEADER.finditer(text))
-    on_land = [header for header in headers if header[1] == "1"]
-    if not on_land:
+def _rows_of_airport(blocks: Iterable[str], code: str, max_length: int) -> list[_Row]:
+    """Row 1 holds X-Plane's own identifier, which may be another airport's ICAO code. So row 1302 wins."""
+    best: tuple[int, int, str] | None = None
+    examples: list[str] = []
+    count = 0
+    for line_number, text in _airports(blocks, max_length):
+        header = _AIRPORT_HEADER.match(text)
+        if not header or header[1] != "1":
+            continue
+        codes = {key: value.upper() for key, value in _CODE_ROW.findall(text)}
+        names = (codes.get("icao"), header[2].upper(), codes.get("iata"), codes.get("faa"))
+        rank = names.index(code) if code in names else len(names)
+        if best is None or rank < best[0]:
+            best = rank, line_number, text
+        count += 1
+        examples += [codes.get("icao") or header[2]] * (count <= 5)
+        if rank == 0:
+            break
+    if best is None:
         raise UserError("It has no row 1, which starts a land airport. Export the airport again.")
-    wanted = [header for header in on_land if len(on_land) == 1 or header[2].upper() == (code or "").upper()]
-    if not wanted:
-        examples = ", ".join(header[2] for header in on_land[:5])
+    if count > 1 and best[0] == len(names):
+        lack = f", but not {code}" if code else ""
         raise UserError(
-            f"It holds {len(on_land):,} airports, such as {examples}. "
+            f"It holds {count:,} airports, such as {', '.join(examples)}{lack}. "
             "Choose one: taxitrace airport import FILE --code CODE."
         )
-    start = wanted[0].start()
-    end = next((header.start() for header in headers if header.start() > start), len(text))
-    numbered = enumerate(map(str.split, text[start:end].split("\n")), text.count("\n", 0, start) + 1)
+    numbered = enumerate(map(str.split, best[2].split("\n")), best[1])
     return [_Row(number, words[0], words[1:]) for number, words in numbered if words]
+
+
+def _airports(blocks: Iterable[str], max_length: int) -> Iterator[tuple[int, str]]:
+    """Each airport's text, and the number of its first line. Only one is held at a time."""
+    rest, line_number = "\n", 0
+    for block in blocks:
+        *whole, rest = _BEFORE_HEADER.split(rest + block)
+        for text in whole:
+            yield line_number, text
+            line_number += text.count("\n") + 1
+        if len(rest) > max_length:
+            raise UserError(f"One airport in it is over the limit of {max_length // 1_000_000} MB.")
+    yield line_number, rest
+
+
+def _omissions(rows: list[_Row]) -> Iterator[Omission]:
+    for row in rows:
+        if row.code in _UNUSED_ROWS:
+            yield _UNUSED_ROWS[row.code]
+        elif row.code == "1300" and row.word(4) == "helos":
+            yield Omission("helicopter stands")
+    for nodes in _painted_lines(rows):
+        styles = {style for node in nodes for style in _styles(node)}
+        if _CENTRELINE_STYLES.isdisjoint(styles):
+            yield Omission("painted lines in no centreline style", f"style {min(styles)}" if styles else "")
+
+
+def _styles(node: _Row) -> list[str]:
+    return node.fields[4 if node.code in _CURVED_NODES else 2 :]
 
 
 def _runway(row: _Row) -> Feature:
@@ -112,14 +175,14 @@ def _centrelines(rows: list[_Row]) -> Iterator[Feature]:
     for nodes in _painted_lines(rows):
         run: list[FloatArray] = []
         for start, end in pairwise(nodes):
-            if _CENTRELINE_STYLES.intersection(start.fields[4 if start.code in _CURVED_NODES else 2 :]):
+            if _CENTRELINE_STYLES.intersection(_styles(start)):
                 run = run or [start.degrees(0)[None]]
                 run.append(_segment(start, end))
             elif run and start.fields[:2] != end.fields[:2]:  # a corner is two nodes in one place
-                yield Feature("taxiway", "line", np.vstack(run), {})
+                yield Feature("taxiway", "line", np.vstack(run), {}, is_centreline=True)
                 run = []
         if run:
-            yield Feature("taxiway", "line", np.vstack(run), {})
+            yield Feature("taxiway", "line", np.vstack(run), {}, is_centreline=True)
 
 
 def _paint_to_far_stands(raw: RawLayout, paint: list[RawLine]) -> list[RawLine]:

@@ -1,13 +1,14 @@
 """Tagged shapes in degrees, as OpenStreetMap and GIS files hold them, and what their tags mean."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
-from taxitrace.airport.model import EdgeKind, Outline, Projection
+from taxitrace.airport.model import EdgeKind, Impact, Omission, Outline, Projection
+from taxitrace.airport.pavement import has_axis, is_outline, polygon_of, runway_axis
 from taxitrace.airport.raw import RawLayout, RawLine, RawRunway, RawStand
 from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
@@ -43,6 +44,7 @@ class Feature:
     shape: str  # "point", "line" or "area"
     degrees: FloatArray  # longitude and latitude of each vertex
     tags: Mapping[str, str]
+    is_centreline: bool = False  # for certain, even if it is closed
 
     def text(self, *keys: str) -> str:
         """The first of these tags that has a value."""
@@ -84,7 +86,9 @@ def centred_projection(degrees: FloatArray) -> Projection:
     )
 
 
-def to_layout(features: list[Feature], projection: Projection | None = None) -> RawLayout:
+def to_layout(shapes: Sequence[Feature | Omission], projection: Projection | None = None) -> RawLayout:
+    """A reader gives an `Omission` for each shape that it has no use for."""
+    features = [shape for shape in shapes if isinstance(shape, Feature)]
     if not features:
         raise UserError(
             "It holds no runway, taxiway or stand. See docs/airports.md for the tags that are read."
@@ -100,11 +104,48 @@ def to_layout(features: list[Feature], projection: Projection | None = None) -> 
             f"{MAX_RADIUS_M / 1000:.0f} km. Keep one airport in the file, and remove stray shapes."
         )
     parts = np.split(all_xy, np.cumsum([len(feature.degrees) for feature in features])[:-1])
-    has_axes = any(feature.role == "runway" and feature.shape == "line" for feature in features)
-    for feature, xy in zip(features, parts, strict=True):
-        if not (has_axes and feature.role == "runway" and feature.shape == "area"):
-            _add(raw, feature, xy)
+    raw.omissions += [shape for shape in shapes if isinstance(shape, Omission)]
+    placed = list(zip(features, parts, strict=True))
+    centrelines = shapely.STRtree(
+        [shapely.linestrings(xy) for each, xy in placed if each.shape == "line" and not _is_closed(xy)]
+    )
+    for feature, xy in placed:
+        if (shape := _true_shape(feature, xy, centrelines)) != "area" or feature.role != "runway":
+            _add(raw, replace(feature, shape=shape), xy)
+    axes = list(raw.runways)
+    for feature, xy in placed:
+        if feature.role == "runway" and _true_shape(feature, xy, centrelines) == "area":
+            _add_runway_pavement(raw, feature.text("ref", "name"), xy, axes)
     return raw
+
+
+def _is_closed(xy: FloatArray) -> bool:
+    return len(xy) > 3 and bool((xy[0] == xy[-1]).all())
+
+
+def _true_shape(feature: Feature, xy: FloatArray, centrelines: shapely.STRtree) -> str:
+    """An area is often drawn as a closed line. Only a taxiway may be a loop."""
+    if feature.shape != "line" or feature.is_centreline or not _is_closed(xy):
+        return feature.shape
+    may_be_loop = feature.role in ("taxiway", "taxilane", "rapid_exit")
+    return "line" if may_be_loop and not is_outline(xy, centrelines) else "area"
+
+
+def _add_runway_pavement(raw: RawLayout, name: str, xy: FloatArray, axes: list[RawRunway]) -> None:
+    axis = runway_axis(xy, name)
+    gives_name = axis and name and not any(each.name for each in axes if _lies_in(each, xy))
+    if has_axis(xy, axes) and not gives_name:
+        raw.omissions.append(Omission("outlines of runways that are also drawn as lines", name))
+    elif axis:
+        raw.runways.append(axis)
+    else:
+        what = "runway areas that are not one straight strip (draw each axis as a line)"
+        raw.omissions.append(Omission(what, name, Impact.RUNWAY))
+
+
+def _lies_in(axis: RawRunway, xy: FloatArray) -> bool:
+    line = shapely.linestrings(axis.xy)
+    return bool(line.intersection(polygon_of(xy)).length > min(line.length / 2, 200))
 
 
 def _require_plausible(count: int, degrees: FloatArray) -> None:
@@ -126,8 +167,6 @@ def _add(raw: RawLayout, feature: Feature, xy: FloatArray) -> None:
         raw.outlines.append(Outline(feature.role, feature.text("name:en", "name", "ref"), xy))
     elif feature.role == "runway" and feature.shape == "line":
         raw.runways.append(RawRunway(xy, name, feature.metres("width_m", "width")))
-    elif feature.role == "runway" and feature.shape == "area":
-        raw.runways += _axis_of(xy, name)
     elif feature.role == "stand" and feature.shape != "line":
         raw.stands.append(
             RawStand(
@@ -142,6 +181,12 @@ def _add(raw: RawLayout, feature: Feature, xy: FloatArray) -> None:
         )
     elif feature.role in LINE_KINDS and feature.shape == "line":
         raw.lines.append(to_line(feature, xy))
+    elif feature.role in ("apron", "terminal"):
+        raw.omissions.append(Omission(f"{feature.role}s that are not areas", name))
+    elif feature.shape == "area":
+        raw.omissions.append(Omission("taxiway outlines, which are not centrelines", name, Impact.ROUTES))
+    else:
+        raw.omissions.append(Omission(f"{feature.role}s that are only a point", name, Impact.ROUTES))
 
 
 def to_line(feature: Feature, xy: FloatArray) -> RawLine:
@@ -157,13 +202,3 @@ def to_line(feature: Feature, xy: FloatArray) -> RawLine:
         return line
     # A line that we wrote keeps its class. Its stand is the point, which may have been renamed or deleted.
     return replace(line, kind=line.kind or EdgeKind.TAXIWAY, marks_stand=False)
-
-
-def _axis_of(xy: FloatArray, name: str) -> list[RawRunway]:
-    """The axis of a runway that is drawn as its pavement."""
-    corners = shapely.get_coordinates(shapely.minimum_rotated_rectangle(shapely.multipoints(xy)))
-    if len(corners) < 5:
-        return []
-    sides_m = np.hypot(*np.diff(corners, axis=0).T)
-    short = int(sides_m[:2].argmin())
-    return [RawRunway(((corners[:-1] + corners[1:]) / 2)[[short, short + 2]], name, float(sides_m[short]))]

@@ -14,21 +14,24 @@ from taxitrace.airport.build import build_airport
 from taxitrace.airport.identity import find_airport
 from taxitrace.airport.load import MAX_BYTES
 from taxitrace.airport.model import Airport
-from taxitrace.airport.osm import AEROWAY_ROLES, read_overpass
+from taxitrace.airport.osm import AEROWAY_ROLES, read_overpass, role_of
 from taxitrace.errors import UserError
 
 QUERY_TIMEOUT_S = 90
 REPLY_TIMEOUT_S = QUERY_TIMEOUT_S + 30.0  # a request may queue for a slot first
 RETRY_WAITS_S = (5.0, 20.0)
+LIMITED_WAIT_S = 30.0  # the least that the public servers ask for after HTTP 429, with no Retry-After
 MAX_WAIT_S = 120.0
 RADIUS_M = 6_000
 # 429 is the limit on one address, and 504 a server with no room. The others come from its proxy.
 _BUSY = (429, 502, 503, 504)
+# Its dispatcher's refusals may also come as an HTML page with HTTP 200 or 400.
+_REFUSAL = re.compile(rb"Error</strong>:[^<]*Dispatcher_Client::\w+::(duplicate_query|rate_limited|timeout)")
 _TRY_LATER = "Try again later, or give another server with --url."
 
 
 def fetch_airport(code: str, url: str, progress: Callable[[str], None]) -> Airport:
-    """What lies inside the aerodrome's outline, or around its position if it has no outline."""
+    """What lies inside the aerodrome's outline, or around its position if that holds no runway."""
     entry = find_airport(code)
     if entry is None:
         raise UserError(f"{code!r} is not a known airport. Give its ICAO or IATA code, such as LFPO or ORY.")
@@ -36,9 +39,10 @@ def fetch_airport(code: str, url: str, progress: Callable[[str], None]) -> Airpo
     progress(f"Asking for {icao}, {entry['name']}")
     outline = f'area["aeroway"="aerodrome"]["icao"="{icao}"]->.airport;'
     document = _ask(url, f"{outline}nwr{wanted}(area.airport);", progress)
-    if not document["elements"]:
-        progress(f"Nothing lies in an outline tagged {icao}. Asking for all within {RADIUS_M // 1000} km")
-        document = _ask(url, f"nwr{wanted}(around:{RADIUS_M},{entry['lat']},{entry['lon']});", progress)
+    if not _has_runway(document):
+        progress(f"No runway lies in an outline tagged {icao}. Asking for all within {RADIUS_M // 1000} km")
+        wider = _ask(url, f"nwr{wanted}(around:{RADIUS_M},{entry['lat']},{entry['lon']});", progress)
+        document = wider if wider["elements"] else document
     if not document["elements"]:
         raise UserError(
             f"OpenStreetMap has no runway, taxiway or stand at {icao}. "
@@ -50,24 +54,40 @@ def fetch_airport(code: str, url: str, progress: Callable[[str], None]) -> Airpo
         raise UserError(f"Cannot use what OpenStreetMap has for {icao}. {error}") from None
 
 
+def _has_runway(document: dict[str, Any]) -> bool:
+    shapes = [each for each in document["elements"] if isinstance(each, dict) and each.get("type") != "node"]
+    tags = [each["tags"] for each in shapes if isinstance(each.get("tags"), dict)]
+    return any(each.get("aeroway") == "runway" and role_of(each) == "runway" for each in tags)
+
+
 def _ask(url: str, selection: str, progress: Callable[[str], None]) -> dict[str, Any]:
     query = f"[out:json][timeout:{QUERY_TIMEOUT_S}];{selection}out geom;"
     response, body = _post(url, query)
     for wait_s in RETRY_WAITS_S:
-        if response.status_code not in _BUSY:
+        if not (cause := _why_busy(response, body)):
             break
         if re.fullmatch(r"[0-9]{1,9}", asked := response.headers.get("Retry-After", "")):
             wait_s = float(asked)
+        if response.status_code == httpx.codes.TOO_MANY_REQUESTS or response.status_code not in _BUSY:
+            wait_s = max(wait_s, LIMITED_WAIT_S)
         if wait_s > MAX_WAIT_S:
             raise UserError(f"Overpass is busy, and asks for a pause of {wait_s:,.0f} s. {_TRY_LATER}")
-        progress(f"Overpass is busy (HTTP {response.status_code}). Trying again in {wait_s:.0f} s")
+        progress(f"Overpass is busy ({cause}). Trying again in {wait_s:.0f} s")
         time.sleep(wait_s)
         response, body = _post(url, query)
-    if response.status_code in _BUSY:
-        raise UserError(f"Overpass is still busy (HTTP {response.status_code}). {_TRY_LATER}")
+    if cause := _why_busy(response, body):
+        raise UserError(f"Overpass is still busy ({cause}). {_TRY_LATER}")
     if response.status_code != httpx.codes.OK:
         raise UserError(f"Overpass answered HTTP {response.status_code}{_reason(body)}. {_TRY_LATER}")
     return _document(body)
+
+
+def _why_busy(response: httpx.Response, body: bytes) -> str | None:
+    if response.status_code in _BUSY:
+        return f"HTTP {response.status_code}"
+    if refusal := _REFUSAL.search(body[:10_000]):
+        return "it has just had the same query" if refusal[1] == b"duplicate_query" else "it has no free slot"
+    return None
 
 
 def _post(url: str, query: str) -> tuple[httpx.Response, bytes]:

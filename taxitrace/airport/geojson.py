@@ -17,7 +17,7 @@ from taxitrace.airport.build import build_airport, to_millimetres
 from taxitrace.airport.edits import StoredLine, StoredStand, apply_edits
 from taxitrace.airport.features import LINE_KINDS, Feature, to_layout, to_line
 from taxitrace.airport.identity import identify
-from taxitrace.airport.model import Airport, Edge, EdgeKind, Outline, Projection, Runway, Stand
+from taxitrace.airport.model import Airport, Edge, EdgeKind, Omission, Outline, Projection, Runway, Stand
 from taxitrace.airport.raw import RawLayout
 from taxitrace.arrays import FloatArray
 from taxitrace.atomic import save_text
@@ -101,8 +101,10 @@ def require_known_format(version: object) -> None:
         )
 
 
-def read_features(features: list[Feature], code: str | None, timezone: str | None) -> Airport:
+def read_features(found: list[Feature | Omission], code: str | None, timezone: str | None) -> Airport:
     """The airport of any GIS file, ours or not."""
+    features = [each for each in found if isinstance(each, Feature)]
+    omissions = [each for each in found if isinstance(each, Omission)]
     header = next((feature for feature in features if feature.role == "airport"), None)
     shapes = [feature for feature in features if feature.role != "airport"]
     if header is None:
@@ -115,6 +117,7 @@ def read_features(features: list[Feature], code: str | None, timezone: str | Non
         raw.elevation_ft, raw.attribution = header.number("elev_ft"), header.text("credit")
         raw.configurations = _configurations(header)
     raw.code, raw.timezone = code or raw.code, timezone or raw.timezone
+    raw.omissions += omissions
     if header is None:
         return build_airport(raw)
     return _untouched(header, shapes, raw) or _edited(shapes, raw)
@@ -181,6 +184,7 @@ def _untouched(header: Feature, shapes: list[Feature], raw: RawLayout) -> Airpor
         outlines=tuple(Outline(shape.kind, shape.name, to_millimetres(shape.xy)) for shape in raw.outlines),
         attribution=raw.attribution,
         configurations=raw.configurations,
+        omissions=tuple(raw.omissions),
     )
 
 

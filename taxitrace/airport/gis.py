@@ -15,6 +15,7 @@ from pyproj.exceptions import CRSError
 
 from taxitrace.airport.features import MAX_FEATURES, Feature
 from taxitrace.airport.geojson import require_known_format
+from taxitrace.airport.model import Impact, Omission
 from taxitrace.airport.osm import role_of
 from taxitrace.airport.safe_xml import parse_xml
 from taxitrace.errors import UserError
@@ -32,20 +33,23 @@ GIS_SUFFIXES = (*_SIGNATURES, ".kml")
 # What a layer or a class column may call each role. The first match wins.
 _ROLE_WORDS = {
     "airport": r"^airport$",
-    "": r"hold|stop_?(bar|way)|shoulder|edge|light|sign|road|heli|blast|marking|boundary|hangar",
+    "": r"fence|drain|grass|jet_?(bridge|way)|(?<!displaced_thres)hold|stop_?(bar|way)|shoulder|edge|"
+    r"light|sign|road|heli|blast|marking|boundary|hangar",
     "rapid_exit": r"rapid|high_?speed",
     "stand": r"stand|parking|gate|spot|lead_?in",
     "taxilane": r"taxi_?lane",
     "taxiway": r"taxi|twy",
-    "runway": r"runway|rwy",
+    "runway": r"runway|rwy|displaced",
     "apron": r"apron|ramp",
     "terminal": r"terminal",
 }
 _CLASS_COLUMNS = ("kind", "class", "type", "feature", "category", "layer")
 _NAME_COLUMNS = ("designator", "ident", "label", "idlin", "idstd", "idrwy")
+_NOT_AEROWAYS = ("highway", "barrier", "building", "railway", "waterway")  # OpenStreetMap's keys
+_NO_GEOMETRY = Omission("features with no geometry", impact=Impact.ROUTES)
 
 
-def geojson_features(document: dict[str, Any]) -> list[Feature]:
+def geojson_features(document: dict[str, Any]) -> list[Feature | Omission]:
     require_known_format(document.get("taxitrace_format", 1))
     try:
         crs = ((document.get("crs") or {}).get("properties") or {}).get("name")
@@ -57,16 +61,17 @@ def geojson_features(document: dict[str, Any]) -> list[Feature]:
             for feature in document["features"]
             if feature.get("geometry")
         ]
+        bare = [_NO_GEOMETRY] * (len(document["features"]) - len(rows))
         if broken := [properties for geometry, properties in rows if geometry is None]:
             raise UserError(f"The geometry of {json.dumps(broken[0])[:100]} is malformed. Mend or remove it.")
         if credit := document.get("attribution"):
             rows = [(geometry, {"attribution": credit, **properties}) for geometry, properties in rows]
-        return list(_features(rows, crs, layer=""))
+        return [*_features(rows, crs, layer=""), *bare]
     except (KeyError, TypeError, AttributeError, shapely.errors.ShapelyError) as error:
         raise UserError(f"A GeoJSON feature is malformed ({error}). Save it again from a GIS.") from None
 
 
-def gis_features(path: Path) -> list[Feature]:
+def gis_features(path: Path) -> list[Feature | Omission]:
     """Every layer of a GIS file, or of a folder of shapefiles."""
     import geopandas
 
@@ -85,7 +90,7 @@ def gis_features(path: Path) -> list[Feature]:
         raise UserError(
             f"GeoPandas cannot read it ({error}). Save it again as GeoPackage or GeoJSON."
         ) from None
-    features: list[Feature] = []
+    features: list[Feature | Omission] = []
     for name, frame in layers.items():
         if len(frame) > MAX_FEATURES:
             raise UserError(f"Layer {name} has over {MAX_FEATURES:,} shapes. Keep one airport in the file.")
@@ -109,7 +114,9 @@ def _require_named_format(path: Path) -> None:
                 raise UserError("It is a zip file, but not of shapefiles. Unpack it first.")
 
 
-def _features(rows: list[tuple[Any, Mapping[str, Any]]], crs: Any, layer: str) -> Iterator[Feature]:
+def _features(
+    rows: list[tuple[Any, Mapping[str, Any]]], crs: Any, layer: str
+) -> Iterator[Feature | Omission]:
     try:
         transformer = Transformer.from_crs(CRS(crs or "OGC:CRS84"), "OGC:CRS84", always_xy=True)
     except (CRSError, RuntimeError):
@@ -122,11 +129,14 @@ def _features(rows: list[tuple[Any, Mapping[str, Any]]], crs: Any, layer: str) -
         }
         if not tags.get("name") and (name := next(filter(None, map(tags.get, _NAME_COLUMNS)), None)):
             tags["name"] = name
-        for part in shapely.get_parts(shapely.get_parts(geometry)):
-            if part.is_empty:
-                continue
+        parts = [part for part in shapely.get_parts(shapely.get_parts(geometry)) if not part.is_empty]
+        if not parts:
+            yield _NO_GEOMETRY
+        for part in parts:
             shape = ("point", "line", "area")[shapely.get_dimensions(part)]
-            if role := _role(tags, layer, shape):
+            if isinstance(role := _role(tags, layer, shape), Omission):
+                yield role
+            else:
                 xy = shapely.get_coordinates(part.exterior if shape == "area" else part)
                 yield Feature(role, shape, np.column_stack(transformer.transform(*xy.T.tolist())), tags)
 
@@ -136,7 +146,7 @@ def _text(value: object) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 
-def _role(tags: dict[str, str], layer: str, shape: str) -> str | None:
+def _role(tags: dict[str, str], layer: str, shape: str) -> str | Omission:
     if tags.get("aeroway"):
         return role_of(tags)
     for text in (*(tags.get(column, "") for column in _CLASS_COLUMNS), layer):
@@ -144,8 +154,15 @@ def _role(tags: dict[str, str], layer: str, shape: str) -> str | None:
             if re.search(words, text.strip().lower().replace(" ", "_")) and (
                 role != "airport" or "format" in tags
             ):
-                return role
+                return role or Omission(text.strip())
+    if key := next((key for key in _NOT_AEROWAYS if tags.get(key)), None):
+        return Omission(f"{key}={tags[key]}")
     name = tags.get("ref") or tags.get("name", "")
+    pair = re.fullmatch(r"(\d\d?)[LCR]? ?[/-] ?(\d\d?)[LCR]?", name)
+    if pair and (shape == "line" or (shape == "area" and abs(int(pair[1]) - int(pair[2])) == 18)):
+        return "runway"
     if shape == "line":
-        return "runway" if re.fullmatch(r"\d\d?[LCR]? ?[/-] ?\d\d?[LCR]?", name) else "taxiway"
-    return "stand" if shape == "point" and name else None
+        return "taxiway"
+    return (
+        "stand" if shape == "point" and name else Omission(f"{shape}s of no known kind", name, Impact.ROUTES)
+    )

@@ -5,7 +5,10 @@ import gzip
 import json
 import zipfile
 import zlib
+from collections.abc import Iterator
 from dataclasses import replace
+from io import BufferedIOBase
+from itertools import chain
 from pathlib import Path
 
 from taxitrace.airport.aptdat import is_apt_dat, read_apt_dat
@@ -19,6 +22,9 @@ from taxitrace.airport.raw import RawLayout
 from taxitrace.errors import UserError
 
 MAX_BYTES = 64_000_000  # packed or unpacked
+MAX_APT_DAT_BYTES = 2_000_000_000  # X-Plane's file of every airport has about 360 MB
+_HEAD_BYTES = 4096
+_BLOCK_BYTES = 4_000_000
 
 
 def load_airport(source: str | Path, *, code: str | None = None, timezone: str | None = None) -> Airport:
@@ -44,19 +50,23 @@ def load_airport(source: str | Path, *, code: str | None = None, timezone: str |
 
 
 def _read(path: Path, code: str | None, timezone: str | None) -> Airport:
-    _require_small(_stored_bytes(path))
     if path.is_dir() or path.suffix.lower() in GIS_SUFFIXES:
+        _require_small(_stored_bytes(path))
         return read_features(gis_features(path), code, timezone)
-    data = _unpacked(path)
-    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    text = data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
+    with _unpacked(path) as file:
+        head = file.read(_HEAD_BYTES)
+        encoding = "utf-16" if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8-sig"
+        if is_apt_dat(head.decode(encoding, errors="replace")):
+            blocks = codecs.iterdecode(chain([head], _apt_dat_blocks(file)), encoding, errors="replace")
+            return _built(read_apt_dat(blocks, code, MAX_BYTES), code, timezone)
+        data = head + file.read(MAX_BYTES)
+    _require_small(len(data))
+    text = data.decode(encoding, errors="replace")
     first_character = text.lstrip()[:1]
     if first_character == "{":
         return _read_json(text, code, timezone)
     if first_character == "<":
         return _built(read_osm_xml(data), code, timezone)
-    if is_apt_dat(text):
-        return _built(read_apt_dat(text, code), code, timezone)
     raise UserError(
         f"It is {'not in a known format' if first_character else 'empty'}. Give Overpass JSON, "
         f"OpenStreetMap XML, apt.dat, GeoJSON, or a GIS file ({' '.join(GIS_SUFFIXES)})."
@@ -89,13 +99,20 @@ def _stored_bytes(path: Path) -> int:
     return path.stat().st_size
 
 
-def _unpacked(path: Path) -> bytes:
-    data = path.read_bytes()
-    if data.startswith(b"\x1f\x8b"):
-        with gzip.open(path) as file:
-            data = file.read(MAX_BYTES + 1)
-        _require_small(len(data))
-    return data
+def _unpacked(path: Path) -> BufferedIOBase:
+    with path.open("rb") as file:
+        is_packed = file.read(2) == b"\x1f\x8b"
+    return gzip.open(path) if is_packed else path.open("rb")
+
+
+def _apt_dat_blocks(file: BufferedIOBase) -> Iterator[bytes]:
+    while block := file.read(_BLOCK_BYTES):
+        if file.tell() > MAX_APT_DAT_BYTES:
+            raise UserError(
+                f"It is over the limit of {MAX_APT_DAT_BYTES // 1_000_000:,} MB, unpacked. "
+                "Keep fewer airports in the file."
+            )
+        yield block
 
 
 def _require_small(size_bytes: int) -> None:

@@ -1,10 +1,20 @@
 """A layout's check in sentences and tables, for the terminal and the page."""
 
+from collections import defaultdict
+
 import numpy as np
 import polars as pl
 
 from taxitrace.airport.check import LayoutCheck
-from taxitrace.airport.model import Airport, EdgeKind
+from taxitrace.airport.model import Airport, EdgeKind, Impact
+
+_LEFT_OUT = {
+    Impact.RUNWAY: "A runway of the layout is left out",
+    Impact.ROUTES: "Left out of the layout",
+    Impact.NONE: "Not needed, and left out",
+}
+_KINDS_SHOWN = 20
+_NAMES_SHOWN = 6
 
 
 def summary(airport: Airport, check: LayoutCheck) -> list[str]:
@@ -26,7 +36,30 @@ def summary(airport: Airport, check: LayoutCheck) -> list[str]:
         sentences.append(
             f"Links that the source does not draw: {len(inferred_m)}, the longest {max(inferred_m):.0f} m."
         )
+    return sentences + omission_sentences(airport, Impact.NONE)
+
+
+def omission_sentences(airport: Airport, least: Impact = Impact.ROUTES) -> list[str]:
+    """What the layout's reader left out: by default, only what aircraft may use."""
+    sentences = []
+    for impact in sorted((each for each in Impact if each >= least), reverse=True):
+        names = defaultdict(list)
+        for omission in airport.omissions:
+            if omission.impact == impact:
+                names[omission.what].append(omission.name)
+        kinds = [_counted(what, names[what]) for what in sorted(names, key=lambda what: -len(names[what]))]
+        if kinds:
+            sentences.append(f"{_LEFT_OUT[impact]}: {_some(kinds, _KINDS_SHOWN, '; ')}.")
     return sentences
+
+
+def _counted(what: str, names: list[str]) -> str:
+    distinct = sorted(set(names) - {""})
+    return f"{what}: {len(names):,}" + (f" ({_some(distinct, _NAMES_SHOWN, ', ')})" if distinct else "")
+
+
+def _some(texts: list[str], most: int, separator: str) -> str:
+    return separator.join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
 
 
 def direction_table(check: LayoutCheck) -> pl.DataFrame:

@@ -71,12 +71,41 @@ def test_an_airport_with_no_outline_is_fetched_by_position(taxitrace, mock):
 
 
 def test_a_busy_server_is_given_the_pause_that_it_asks_for(taxitrace, mock):
-    mock.replies = [(429, "", {"Retry-After": "7"}), (504, "", {}), GOOD]
+    mock.replies = [(503, "", {"Retry-After": "7"}), (504, "", {}), GOOD]
     assert taxitrace("airport", "fetch", "LFPO", "--url", mock.url)[0] == 0
     assert mock.waits_s == [7, fetch.RETRY_WAITS_S[1]]
 
 
+DUPLICATE = (
+    '<html><p><strong style="color:#FF0000">Error</strong>: runtime error: open64: 0 Success /osm3s_osm_base '
+    "Dispatcher_Client::request_read_and_idx::duplicate_query </p></html>"
+)
+
+
+@pytest.mark.parametrize(
+    ("refusal", "wait_s"),
+    [
+        ((429, "", {}), 30),
+        ((429, "", {"Retry-After": "45"}), 45),
+        ((200, DUPLICATE, {}), 30),
+        ((400, DUPLICATE, {}), 30),
+    ],
+)
+def test_a_refusal_is_followed_by_half_a_minute_at_least(taxitrace, mock, refusal, wait_s):
+    mock.replies = [refusal, refusal, GOOD]
+    assert taxitrace("airport", "fetch", "LFPO", "--url", mock.url)[0] == 0
+    assert mock.waits_s == [wait_s, wait_s]
+
+
+def test_an_outline_with_no_runway_leads_to_the_wider_search(taxitrace, mock):
+    mock.replies = [(200, json.dumps(overpass(FIELD[1:])), {}), GOOD]
+    assert taxitrace("airport", "fetch", "LFPO", "--url", mock.url)[0] == 0
+    assert "around:" in mock.queries[1]
+    assert "displaced_threshold" in mock.queries[1]
+
+
 FAILURES = {
+    "just had the same query": [(200, DUPLICATE, {})] * 3,
     "still busy (HTTP 429)": [(429, "", {})] * 3,
     "pause of 3,600 s": [(429, "", {"Retry-After": "3600"})],
     "parse error": [(400, "<p><strong>Error</strong>: line 1: parse error</p>", {})],

@@ -73,7 +73,9 @@ def check(
     code: Code = None,
     timezone: Timezone = None,
     format: Annotated[Format, typer.Option(help="csv and json hold only what is cut off.")] = Format.TABLE,
-    strict: Annotated[bool, typer.Option("--strict", help="Exit with 1 if a stand is cut off.")] = False,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with 1 if a stand is cut off or a runway is left out.")
+    ] = False,
     config: ConfigOption = None,
 ) -> None:
     """List the stands, taxiways and runways that are cut off.
@@ -82,7 +84,8 @@ def check(
     """
     from taxitrace.airport.check import check_layout
     from taxitrace.airport.load import load_airport
-    from taxitrace.airport.summary import direction_table, fault_table, summary
+    from taxitrace.airport.model import Impact
+    from taxitrace.airport.summary import direction_table, fault_table, omission_sentences, summary
 
     airport = load_airport(layout, code=code, timezone=timezone)
     result = check_layout(airport, _max_turn_deg(config))
@@ -90,9 +93,13 @@ def check(
         print(*map(printable, summary(airport, result)), "", sep="\n")
         print_frame(direction_table(result), format)
         print("\nCut off:" if result.faults else "\nNothing is cut off.")
+    else:
+        for sentence in omission_sentences(airport):
+            note(sentence)
     if result.faults or format != Format.TABLE:
         print_frame(fault_table(airport, result), format)
-    if strict and len(result.connected_stands) < len(airport.stands):
+    lacks_runway = any(omission.impact == Impact.RUNWAY for omission in airport.omissions)
+    if strict and (lacks_runway or len(result.connected_stands) < len(airport.stands)):
         raise typer.Exit(1)
 
 
