@@ -10,23 +10,19 @@ import shapely
 from taxitrace.airport.bridges import bridge_gaps
 from taxitrace.airport.classes import classify
 from taxitrace.airport.identity import identify
+from taxitrace.airport.invariants import repaired
 from taxitrace.airport.lead_ins import Parked, claim_lead_ins, link_loose_stands, place_stands, trim_overruns
-from taxitrace.airport.model import Airport, Edge, EdgeKind, Outline, Runway, Stand
+from taxitrace.airport.model import Airport, Edge, EdgeKind, Outline, Runway, Stand, to_millimetres
 from taxitrace.airport.network import Network
 from taxitrace.airport.noding import node_lines
 from taxitrace.airport.parking import list_stands
+from taxitrace.airport.pruning import drop_lines_on_axes, drop_stubs
 from taxitrace.airport.raw import RawLayout, RawLine
 from taxitrace.airport.runways import merge_runways, omitted_pieces
-from taxitrace.airport.tidying import drop_lines_on_axes, drop_stubs
 from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
 
 AT_TERMINAL_M = 80.0
-
-
-def to_millimetres(xy: FloatArray) -> FloatArray:
-    """Rounded positions come back from degrees exactly."""
-    return np.round(xy, 3) + 0.0
 
 
 def build_airport(raw: RawLayout) -> Airport:
@@ -64,7 +60,7 @@ def finish_airport(
     network.contract(keep={*stand_nodes, *keep})
 
     node_xy, number, edges = _numbered(network, stand_nodes)
-    return Airport(
+    airport = Airport(
         code=identity.code,
         name=identity.name,
         timezone=identity.timezone,
@@ -79,6 +75,7 @@ def finish_airport(
         configurations=raw.configurations,
         omissions=(*raw.omissions, *omitted_pieces(raw.runways, runways)),
     )
+    return repaired(airport)
 
 
 def drawn_lines(raw: RawLayout, runways: tuple[Runway, ...]) -> list[RawLine]:

@@ -1,4 +1,4 @@
-"""What is cut off in a layout."""
+"""What is cut off in a layout, and whether its graph is sound."""
 
 from dataclasses import dataclass
 
@@ -8,6 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from taxitrace.airport.access import CLEAR_M, RunwayAccess, runway_access
+from taxitrace.airport.invariants import find_defects
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.reach import Reach
 from taxitrace.airport.turns import MAX_TURN_DEG
@@ -16,7 +17,7 @@ from taxitrace.arrays import FloatArray, IntArray
 
 @dataclass(frozen=True, eq=False)
 class Fault:
-    kind: str  # "runway", "stand" or "taxiway"
+    kind: str  # "graph", "runway", "stand" or "taxiway"
     name: str
     problem: str
     xy: FloatArray  # where to look
@@ -50,7 +51,12 @@ def check_layout(airport: Airport, max_turn_deg: float = MAX_TURN_DEG) -> Layout
     return LayoutCheck(
         tuple(directions),
         airport.stand_by_name.keys() - {fault.name for fault in stand_faults},
-        (*_runway_faults(airport, directions), *stand_faults, *_taxiway_faults(airport, used_arcs)),
+        (
+            *(Fault("graph", each.name, each.problem, each.xy) for each in find_defects(airport)),
+            *_runway_faults(airport, directions),
+            *stand_faults,
+            *_taxiway_faults(airport, used_arcs),
+        ),
     )
 
 

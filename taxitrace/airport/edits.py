@@ -18,9 +18,9 @@ from taxitrace.airport.model import Airport, EdgeKind, Runway
 from taxitrace.airport.network import SNAP_M, Network, distance_m, stations_m, stretch
 from taxitrace.airport.noding import add_once
 from taxitrace.airport.parking import list_stands, natural_order
+from taxitrace.airport.pruning import drop_lines_on_axes
 from taxitrace.airport.raw import RawLayout, RawLine, RawStand
 from taxitrace.airport.runways import merge_runways
-from taxitrace.airport.tidying import drop_lines_on_axes
 from taxitrace.arrays import FloatArray
 
 _UNMOVED_M = 0.1  # a GIS rounds to a centimetre

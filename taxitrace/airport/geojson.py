@@ -13,11 +13,21 @@ from typing import Any
 
 import numpy as np
 
-from taxitrace.airport.build import build_airport, to_millimetres
+from taxitrace.airport.build import build_airport
 from taxitrace.airport.edits import StoredLine, StoredStand, apply_edits
 from taxitrace.airport.features import LINE_KINDS, Feature, to_layout, to_line
 from taxitrace.airport.identity import identify
-from taxitrace.airport.model import Airport, Edge, EdgeKind, Omission, Outline, Projection, Runway, Stand
+from taxitrace.airport.model import (
+    Airport,
+    Edge,
+    EdgeKind,
+    Omission,
+    Outline,
+    Projection,
+    Runway,
+    Stand,
+    to_millimetres,
+)
 from taxitrace.airport.raw import RawLayout
 from taxitrace.arrays import FloatArray
 from taxitrace.atomic import save_text

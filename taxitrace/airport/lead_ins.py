@@ -8,7 +8,15 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.model import EdgeKind
-from taxitrace.airport.network import SNAP_M, Network, distance_m, leaving_heading, point_along, unit
+from taxitrace.airport.network import (
+    SNAP_M,
+    Network,
+    distance_m,
+    leaving_heading,
+    point_along,
+    spur_offset,
+    unit,
+)
 from taxitrace.airport.parking import ON_LINE_M
 from taxitrace.airport.raw import RawStand
 from taxitrace.arrays import FloatArray
@@ -17,7 +25,6 @@ MAX_LINK_M = 150.0
 _MAX_PLAIN_LEAD_IN_M = 200.0  # of a line that the source does not call a lead-in
 _CUT_LEAD_IN_M = 60.0
 _OVERRUN_M = 60.0  # paint goes on past the place where an aircraft's centre stops
-_SPUR_M = 3.0
 
 
 @dataclass(eq=False)
@@ -179,10 +186,7 @@ def _prune_lead_ins(network: Network, stand_nodes: set[int], settled: Collection
 def _step_aside(network: Network, place: Parked) -> None:
     """A stand on a line that others need gets a short spur of its own."""
     headings = [leaving_heading(network.links[key].xy_from(place.node)) for key in network.at[place.node]]
-    angles = np.radians(np.arange(0, 360, 10))
-    choices = np.column_stack([np.sin(angles), np.cos(angles)])
-    clearest = choices[(choices @ np.array(headings).T).max(axis=1).argmin()]
-    spur = network.add_node(network.node_xy[place.node] + _SPUR_M * clearest)
+    spur = network.add_node(network.node_xy[place.node] + spur_offset(headings))
     network.relabel(network.join(place.node, spur), kind=EdgeKind.STAND)
     place.node = spur
 

@@ -6,6 +6,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from io import BufferedIOBase
 from itertools import chain
@@ -16,6 +17,7 @@ from taxitrace.airport.build import build_airport
 from taxitrace.airport.geojson import read_features
 from taxitrace.airport.gis import GIS_SUFFIXES, geojson_features, gis_features
 from taxitrace.airport.identity import valid_code, valid_timezone
+from taxitrace.airport.invariants import repaired
 from taxitrace.airport.model import Airport
 from taxitrace.airport.osm import read_osm_xml, read_overpass
 from taxitrace.airport.raw import RawLayout
@@ -31,13 +33,9 @@ def load_airport(source: str | Path, *, code: str | None = None, timezone: str |
     """The airport in a layout file, or the built-in one of that code."""
     code, timezone = code and valid_code(code), timezone and valid_timezone(timezone)
     path = Path(source)
-    try:
+    with _naming(source):
         if path.is_file() or (path.is_dir() and any(path.glob("*.shp"))):
-            return _read(path, code, timezone)
-    except UserError as error:
-        raise UserError(f"Cannot use the layout {source}. {error}") from None
-    except (OSError, EOFError, zlib.error, zipfile.BadZipFile) as error:
-        raise UserError(f"Cannot read the layout {source} ({error}). Check the file.") from None
+            return repaired(_read(path, code, timezone))
 
     from taxitrace.airport.builtin import builtin_airport
 
@@ -47,6 +45,22 @@ def load_airport(source: str | Path, *, code: str | None = None, timezone: str |
         f"{source} is neither a layout file nor a built-in airport. "
         "Check the path, or get a layout with: taxitrace airport fetch CODE"
     )
+
+
+def load_stored_airport(path: Path) -> Airport:
+    """An airport file's graph as it was written, defects and all: stored results refer to its numbers."""
+    with _naming(path):
+        return _read(path, None, None)
+
+
+@contextmanager
+def _naming(source: str | Path) -> Iterator[None]:
+    try:
+        yield
+    except UserError as error:
+        raise UserError(f"Cannot use the layout {source}. {error}") from None
+    except (OSError, EOFError, zlib.error, zipfile.BadZipFile) as error:
+        raise UserError(f"Cannot read the layout {source} ({error}). Check the file.") from None
 
 
 def _read(path: Path, code: str | None, timezone: str | None) -> Airport:

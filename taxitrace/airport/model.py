@@ -2,6 +2,7 @@
 
 Nodes are junctions, dead ends and changes of class or name. An *arc* is an edge with a direction:
 `2 * edge` runs from the edge's start to its end, and `2 * edge + 1` back.
+`invariants.py` states what holds for every graph.
 """
 
 from dataclasses import dataclass, field
@@ -15,6 +16,11 @@ from numpy.typing import ArrayLike
 from pyproj import Proj
 
 from taxitrace.arrays import FloatArray, IntArray
+
+
+def to_millimetres(xy: FloatArray) -> FloatArray:
+    """Rounded positions come back from degrees exactly."""
+    return np.round(xy, 3) + 0.0
 
 
 class EdgeKind(StrEnum):

@@ -15,6 +15,7 @@ from taxitrace.airport.turns import HEADING_BASE_M, MAX_TURN_DEG
 from taxitrace.arrays import FloatArray
 
 SNAP_M = 2.0  # places this close are one node
+_SPUR_M = 3.0
 _HAIRPIN_COSINE = -np.cos(np.radians(MAX_TURN_DEG))
 
 
@@ -39,6 +40,14 @@ def point_along(xy: FloatArray, along_m: float) -> FloatArray:
 def leaving_heading(xy: FloatArray) -> FloatArray:
     """The unit vector in which a line leaves its first point."""
     return unit(point_along(xy, HEADING_BASE_M) - xy[0])
+
+
+def spur_offset(headings: list[FloatArray]) -> FloatArray:
+    """The way from a node to the end of a stand's spur, as far as can be from the lines that leave it."""
+    angles = np.radians(np.arange(0, 360, 10))
+    choices = np.column_stack([np.sin(angles), np.cos(angles)])
+    closeness = (choices @ np.reshape(headings, (-1, 2)).T).max(axis=1, initial=-1)
+    return np.asarray(_SPUR_M * choices[closeness.argmin()])
 
 
 def stretch(xy: FloatArray, from_m: float, to_m: float, start: FloatArray, end: FloatArray) -> FloatArray:

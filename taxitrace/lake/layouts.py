@@ -50,9 +50,9 @@ def known_layout(store: Store, settings: Settings) -> Layout | None:
 
 @lru_cache(maxsize=2)
 def read_layout(store: Store, layout: Layout) -> Airport:
-    from taxitrace.airport.load import load_airport
+    from taxitrace.airport.load import load_stored_airport
 
-    return load_airport(store.layout(layout.sha256))
+    return load_stored_airport(store.layout(layout.sha256))
 
 
 def _note(store: Store, settings: Settings) -> Path:

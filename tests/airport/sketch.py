@@ -1,6 +1,7 @@
 """A small made-up airport at Orly's position, drawn in metres and saved as each source would."""
 
 import json
+import math
 from xml.sax.saxutils import quoteattr
 
 import numpy as np
@@ -84,7 +85,8 @@ def assert_sound(airport):
     assert len(airport.stand_by_name) == len({stand.node for stand in airport.stands}) == len(airport.stands)
     assert len({edge.xy.tobytes() for edge in airport.edges}) == len(airport.edges)
     for edge, line in zip(airport.edges, airport.edge_lines, strict=True):
-        assert edge.start != edge.end
+        assert math.dist(edge.xy[0], edge.xy[-1]) >= 0.5
+        assert line.is_simple
         assert (edge.xy[[0, -1]] == airport.node_xy[[edge.start, edge.end]]).all()
         assert np.diff(edge.xy, axis=0).any(axis=1).all()
         if edge.kind == "stand" and edge.inferred:

@@ -20,6 +20,7 @@ LAYOUTS = {
     "layouts/RJBB.overpass.json": ("RJBB", "Asia/Tokyo", "06L/24R 06R/24L"),
     "layouts/RKSI.apt.dat": ("RKSI", "Asia/Seoul", "15L/33R 15R/33L 16/34"),
     "layouts/RJTT-2016-routing-rows.apt.dat": ("RJTT", "Asia/Tokyo", "04/22 05/23 16L/34R 16R/34L"),
+    "layouts/LFPG.apt.dat.gz": ("LFPG", "Europe/Paris", "08L/26R 08R/26L 09L/27R 09R/27L"),
     "haneda/RJTT.apt.dat": ("RJTT", "Asia/Tokyo", "04/22 05/23 16L/34R 16R/34L"),
 }
 every_layout = pytest.mark.parametrize("name", LAYOUTS)

@@ -99,7 +99,8 @@ def check(
     if result.faults or format != Format.TABLE:
         print_frame(fault_table(airport, result), format)
     lacks_runway = any(omission.impact == Impact.RUNWAY for omission in airport.omissions)
-    if strict and (lacks_runway or len(result.connected_stands) < len(airport.stands)):
+    is_unsound = any(fault.kind == "graph" for fault in result.faults)
+    if strict and (lacks_runway or is_unsound or len(result.connected_stands) < len(airport.stands)):
         raise typer.Exit(1)
 
 
