@@ -9,15 +9,19 @@ from prefect import Task, flow, task
 from prefect.artifacts import create_progress_artifact, create_table_artifact, update_progress_artifact
 from prefect.cache_policies import NO_CACHE
 
-from taxitrace.flows.day import run_day
-from taxitrace.flows.workers import Workers
-from taxitrace.lake.batch import Batch, DaysNotDoneError, Outcome, require_in_order
-from taxitrace.lake.failures import explain
-from taxitrace.lake.job import Job
+from taxitrace.errors import explain
+from taxitrace.flows import day
+from taxitrace.flows.runtime.workers import Workers
+from taxitrace.lake.layouts import Layout
 from taxitrace.progress import advance_bar
-from taxitrace.settings import Settings, load_settings
-from taxitrace.tasks.intake import airport, ingest
-from taxitrace.tasks.pages import index, report
+from taxitrace.runs.batch import Batch
+from taxitrace.runs.job import Job
+from taxitrace.runs.work import Outcome
+from taxitrace.settings import load_settings
+from taxitrace.tasks.airport import airport
+from taxitrace.tasks.decide import find_days
+from taxitrace.tasks.ingest import ingest
+from taxitrace.tasks.report import index, report
 
 K = TypeVar("K")
 
@@ -39,59 +43,60 @@ def backfill(
         config: The settings file.
         options: Settings laid over that file's.
     """
-    require_in_order(first, last)
-    return run_days(load_settings(config, **options or {}), first, last, force)
+    return run_days(Batch(load_settings(config, **options or {}), first, last, force))
 
 
-def run_days(settings: Settings, first: date | None, last: date, force: bool = False) -> list[Outcome]:
+@flow(
+    name="taxitrace-backfill",
+    flow_run_name="{batch.first} to {batch.last}",
+    persist_result=False,
+    validate_parameters=False,
+)
+def run_batch(batch: Batch) -> list[Outcome]:
+    """The same for the command line, which has asked what is due already."""
+    return run_days(batch)
+
+
+def run_days(batch: Batch) -> list[Outcome]:
     """Within a flow. Raises, with the same outcomes, unless every day is done."""
-    batch = Batch(settings, airport(settings), first, last, force)
-    with Workers(settings.schedule) as workers:
-        _read_files(batch, workers)
-        jobs = batch.jobs()
-        jobs = _run(batch, workers, "Days", _day, jobs, [job for job in jobs if job.needs_run()])
-        # What reads earlier days comes out the same in any order only if it runs once they are all there.
-        unforced = [job.model_copy(update={"force": False}) for job in jobs]
-        jobs = _run(batch, workers, "Days again", _day, jobs, [job for job in unforced if job.is_stale()])
-        _run(batch, workers, "Reports", report, jobs, [job for job in jobs if job.needs_page()])
-    index(settings)
+    with Workers(batch.settings.schedule) as workers:
+        if not batch.is_decided:
+            layout = batch.layout or airport(batch.settings)
+            _read_files(batch, workers, layout)
+            find_days(batch, layout)
+        _run(batch, workers, "Days", _day, batch.due, cores=workers.cores_each(len(batch.due)))
+        _run(batch, workers, "Reports", report, batch.pages_due())
+    index(batch.settings)
     rows = [[str(outcome.day or ""), outcome.state, outcome.detail] for outcome in batch.outcomes]
     create_table_artifact([dict(zip(Outcome._fields, row, strict=True)) for row in rows], description="Days")
-    if not all(outcome.is_good for outcome in batch.outcomes):
-        raise DaysNotDoneError(batch.outcomes)
+    batch.require_done()
     return batch.outcomes
 
 
 @task(name="day", task_run_name="{job}", cache_policy=NO_CACHE, persist_result=False)
-def _day(job: Job) -> None:
-    run_day(job)
+def _day(job: Job, cores: int) -> None:
+    day.run_day(job, cores)  # through its module, so that a worker imports the flow and is not sent it
 
 
-def _read_files(batch: Batch, workers: Workers) -> None:
-    unread = batch.survey()
-    calls = {
-        number: {"settings": batch.settings, "delivery": delivery, "force": batch.force}
-        for number, delivery in enumerate(unread)
-    }
-    for number, result in _counted("Files", workers, ingest, calls):
+def _read_files(batch: Batch, workers: Workers, layout: Layout) -> None:
+    shared = {"settings": batch.settings, "layout": layout, "force": batch.force}
+    calls = {source: shared | {"source": source} for source in batch.unread}
+    for source, result in _counted("Files", workers, ingest, calls):
         if isinstance(result, BaseException):
-            batch.refuse(unread[number], explain(result))
+            batch.refuse(source, explain(result))
         else:
-            batch.take(result)
+            batch.files.append(result)
 
 
 def _run(
-    batch: Batch, workers: Workers, title: str, work: Task[..., Any], jobs: list[Job], due: list[Job]
-) -> list[Job]:
-    """Do the work for the jobs that are due, and give all the jobs that have not failed."""
-    failed = set()
-    for day, result in _counted(title, workers, work, {job.day: {"job": job} for job in due}):
+    batch: Batch, workers: Workers, title: str, work: Task[..., Any], jobs: list[Job], **shared: Any
+) -> None:
+    calls = {number: shared | {"job": job} for number, job in enumerate(jobs)}
+    for number, result in _counted(title, workers, work, calls):
         if isinstance(result, BaseException):
-            failed.add(day)
-            batch.note(Outcome(day, "failed", explain(result)))
+            batch.failed(jobs[number], explain(result))
         else:
-            batch.note(Outcome(day, "done"))
-    return [job for job in jobs if job.day not in failed]
+            batch.succeeded(jobs[number])
 
 
 def _counted(

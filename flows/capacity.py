@@ -7,7 +7,7 @@ from prefect import flow
 
 from taxitrace.capacity.choices import Question
 from taxitrace.settings import Settings
-from taxitrace.tasks.capacity import JointPlan, plan_together
+from taxitrace.tasks.joint_capacity import JointPlan, plan_together
 
 
 @flow(name="taxitrace-capacity", flow_run_name="capacity {day}", persist_result=False)

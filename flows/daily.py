@@ -9,20 +9,21 @@ from zoneinfo import ZoneInfo
 from prefect import flow
 
 from taxitrace.flows.backfill import run_days
-from taxitrace.lake.batch import DaysNotDoneError, Outcome
-from taxitrace.lake.layouts import Layout, keep_layout
-from taxitrace.lake.store import Store
+from taxitrace.lake.layouts import Layout
+from taxitrace.runs.batch import Batch, DaysNotDoneError
+from taxitrace.runs.work import Outcome
 from taxitrace.settings import load_settings
+from taxitrace.tasks.airport import airport
 
 
 @flow(name="taxitrace-daily", persist_result=False)
 def daily(config: Path | None = None, options: dict[str, Any] | None = None) -> None:
     """Analyse yesterday's tracks from the inbox, and any earlier day whose files came late or changed."""
     settings = load_settings(config, **options or {})
-    layout = keep_layout(Store.at(settings.lake), settings)
+    layout = airport(settings)
     today = datetime.now(ZoneInfo(layout.timezone)).date()
     try:
-        _log(layout, run_days(settings, None, today - timedelta(days=1)))
+        _log(layout, run_days(Batch(settings, None, today - timedelta(days=1))))
     except DaysNotDoneError as error:
         _log(layout, error.outcomes)
         raise

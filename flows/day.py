@@ -1,64 +1,103 @@
-"""The DAG of a day:
+"""The pipeline.
 
-airport ► ingest ► extract ► calibrate ► plan ► verify ► compare ► check ► publish ► report ► index
-
-The stages from `extract` to `check`, and what each of them reads, are listed in `taxitrace.lake.stages`.
+tracks ► ingest ► extract ► calibrate ► plan each scenario ► verify ► merge ► analyse ┐
+layout ► airport ────┘ ├► capacity ───────────────────────────────────────────────────┤
+                       └► pushback ───────────────────────────────────────────────────┤
+                                       index ◄ report ◄ publish ◄ check ◄ compare ◄───┘
 """
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from prefect import flow
 
-from taxitrace.errors import UserError
+from taxitrace.errors import explain
+from taxitrace.flows.runtime.workers import available_cores
 from taxitrace.lake.disk import locked
-from taxitrace.lake.draft import Draft
-from taxitrace.lake.failures import clear_failure, explain, record_failure
-from taxitrace.lake.job import Job
-from taxitrace.lake.request import Request
-from taxitrace.lake.stages import STAGES
 from taxitrace.progress import progress
-from taxitrace.tasks.day import STAGE_TASKS, publish
-from taxitrace.tasks.intake import airport, ingest
-from taxitrace.tasks.pages import index, report
+from taxitrace.runs.job import Job
+from taxitrace.runs.request import Request
+from taxitrace.tasks.airport import airport
+from taxitrace.tasks.analyse import analyse
+from taxitrace.tasks.caching import DayRun
+from taxitrace.tasks.calibrate import calibrate
+from taxitrace.tasks.capacity import capacity
+from taxitrace.tasks.check import check
+from taxitrace.tasks.compare import compare
+from taxitrace.tasks.decide import find_days, open_day
+from taxitrace.tasks.extract import extract
+from taxitrace.tasks.ingest import ingest
+from taxitrace.tasks.merge import merge
+from taxitrace.tasks.optional import OptionalStages
+from taxitrace.tasks.plan import plan_gate_choice, plan_metered, plan_replay, plan_routing, plan_runway_choice
+from taxitrace.tasks.publish import publish
+from taxitrace.tasks.pushback import pushback
+from taxitrace.tasks.report import index, report
+from taxitrace.tasks.verify import verify
 
 
-@flow(name="taxitrace-run", persist_result=False)
+@flow(name="taxitrace-run", persist_result=False, validate_parameters=False)
 def run_tracks(request: Request) -> None:
-    """Analyse the days that these track files cover. One that fails does not stop the others."""
-    layout = airport(request.settings)
-    files = [ingest(request.settings, delivery) for delivery in request.deliveries(layout)]
-    failures = []
-    for job in request.jobs(layout, files):
-        try:
-            analyse(job)
+    """Analyse the days that some track files cover. One that fails does not stop the others."""
+    settings = request.settings
+    if not request.is_decided:
+        layout = request.layout or airport(settings)
+        request.files += [ingest(settings, layout, source, request.force) for source in request.unread]
+        find_days(request, layout)
+    for job in request.due:
+        with _recorded(request, job):
+            run_day(job, available_cores())
+    for job in request.pages_due():
+        with _recorded(request, job):
             report(job)
-        except Exception as error:
-            failures.append(f"{job} failed. {explain(error)}")
-    index(request.settings)
-    if failures:
-        raise UserError("\n".join(failures))
+    index(settings)
+    request.require_done()
 
 
 @flow(name="taxitrace-day", flow_run_name="{job}", persist_result=False)
-def run_day(job: Job) -> None:
-    """One day of a backfill or of the daily run."""
-    analyse(job)
+def run_day(job: Job, cores: int = 1) -> None:
+    """One airport-day, from its ingested tracks to its publication."""
+    lock = job.store.day_lock(job.layout.code, job.day)
+    with locked(lock, lambda: progress.info("%s: waiting for another run", job)):
+        if day := open_day(job, cores):
+            with OptionalStages(day) as optional:
+                _stages(day, optional)
 
 
-def analyse(job: Job) -> None:
-    """Run the stages as tasks of the calling flow, and publish the day if they all pass."""
-    store, code = job.store, job.layout.code
-    with locked(store.day_lock(code, job.day), lambda: progress.info("%s: waiting for another run", job)):
-        try:
-            if job.is_stale():
-                draft = Draft.start(job)
-                done: dict[str, object] = {}
-                for stage in STAGES:
-                    done[stage.name] = STAGE_TASKS[stage.name](
-                        draft, wait_for=[done[name] for name in stage.after]
-                    )
-                publish(draft, wait_for=[done[STAGES[-1].name]])
-        except Exception as error:
-            if job.variant is None:
-                record_failure(store, code, job.day, explain(error))
-            raise
-        if job.variant is None:
-            clear_failure(store, code, job.day)
+def _stages(day: DayRun, optional: OptionalStages) -> None:
+    """What is `start`ed runs beside the rest, and the day is published even if it fails."""
+    start = optional.start
+
+    seen = extract(day)
+    motion = start(calibrate, seen)
+
+    replay = start(plan_replay, seen, motion)
+    routing = start(plan_routing, seen, motion, replay)
+    levers = {
+        "routing": routing,
+        "metered": start(plan_metered, seen, motion, routing),
+        "gate_choice": start(plan_gate_choice, seen, motion, routing),
+        "runway_choice": start(plan_runway_choice, seen, motion, routing),
+    }
+    # Every gain counts from the replay, so no plan is kept without it.
+    baseline = start(verify["replay"], seen, motion, replay)
+    verified = [start(verify[name], seen, motion, plan, after=baseline) for name, plan in levers.items()]
+    analyses = [start(pushback, seen), start(capacity, seen, replay, after=baseline)]
+
+    plans = merge(day, optional.passed(replay, *levers.values(), baseline, *verified))
+    analyses.append(start(analyse, seen, plans))
+
+    tables = [seen, plans, *optional.passed(motion, *analyses)]
+    tables.append(compare(day, tables))
+    check(day, tables)
+    publish(day, tables, optional.missing())
+
+
+@contextmanager
+def _recorded(request: Request, job: Job) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        request.failed(job, explain(error))
+    else:
+        request.succeeded(job)

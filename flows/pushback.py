@@ -6,7 +6,7 @@ from prefect import flow
 
 from taxitrace.pushback.days import Selection
 from taxitrace.settings import Settings
-from taxitrace.tasks.pushback import train_policy
+from taxitrace.tasks.train_pushback import train_policy
 
 
 @flow(name="taxitrace-pushback-train", persist_result=False)

@@ -1,1 +1,1 @@
-"""One Prefect task per stage. Each reads the lake, calls a plain function and writes the lake."""
+"""Prefect tasks, one for each stage. Each reads the lake, calls a plain function and writes the lake."""

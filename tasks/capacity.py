@@ -1,43 +1,11 @@
-"""One plan for a day of several airports, from their published counts."""
+"""The stage that counts the runways' traffic, and shares their capacity in the best way."""
 
-from dataclasses import dataclass
-from datetime import date
-from pathlib import Path
-
-from taxitrace.capacity import together
-from taxitrace.capacity.choices import Question
-from taxitrace.capacity.methods import Solution, answer
-from taxitrace.lake import open_lake
-from taxitrace.lake.disk import write_whole
-from taxitrace.reports.capacity.plan import render_plan
-from taxitrace.settings import Settings
-from taxitrace.tasks.policy import stage_task
+from taxitrace.capacity.day import allocate_day
+from taxitrace.runs.stages import CAPACITY
+from taxitrace.tasks.caching import StageInput, Tables, stage_task
 
 
-@dataclass(frozen=True)
-class JointPlan:
-    solution: Solution
-    cautions: list[str]
-    simulated: bool
-    page: Path
-
-
-@stage_task("plan-capacity")
-def plan_together(
-    settings: Settings, codes: list[str], day: date | None, question: Question, page: Path | None
-) -> JointPlan:
-    lake = open_lake(settings.lake)
-    intervals = lake.table("capacity_intervals")
-    codes, day = together.choose(intervals, codes, day)
-    counts = [together.counted(intervals, code, day, settings.capacity) for code in codes]
-    airports = [lake.layout(code, day) for code in codes]
-    solution = answer(together.joint_problem(counts, airports[0].timezone, settings.capacity), question)
-    cautions = [caution for each in counts for caution in each.cautions(each.own["configuration"].to_list())]
-    cautions += together.distance_cautions(airports) if question.redirects else []
-    simulated = any(each.simulated for each in counts)
-    path = page or settings.reports / "capacity" / f"{day}_{'_'.join(codes)}.html"
-    source = f"{day}, in the time of {airports[0].timezone}"
-    write_whole(
-        path, render_plan(solution, source, cautions, counts, simulated=simulated).encode(errors="replace")
-    )
-    return JointPlan(solution, cautions, simulated, path)
+@stage_task(CAPACITY)
+def capacity(given: StageInput) -> Tables:
+    tables = given.tables
+    return allocate_day(given.airport, tables["movements"], tables["plans"], given.settings.capacity)

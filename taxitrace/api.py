@@ -22,8 +22,6 @@ from taxitrace.tracks.vicinity import require_near
 
 __all__ = ["Lake", "UserError", "extract_movements", "load_airport", "open_lake", "plan_traffic"]
 
-_EXTRACTED = ("movements", "route_legs", "holds", "crossings", "rejects")
-
 
 def extract_movements(
     tracks: str | Path | Iterable[str | Path],
@@ -42,8 +40,8 @@ def extract_movements(
     for notice in read.notices:
         warnings.warn(notice, stacklevel=2)
     require_near(read.points, airport)
-    found = extract(read.points, airport, settings.extract)
-    return {name: getattr(found, name) for name in _EXTRACTED} | {"unreadable_rows": read.unreadable_rows}
+    found = vars(extract(read.points, airport, settings.extract)) | {"unreadable_rows": read.unreadable_rows}
+    return {name: frame for name, frame in found.items() if name != "point_outcomes"}
 
 
 def plan_traffic(

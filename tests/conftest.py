@@ -1,6 +1,12 @@
+import logging
+import os
+import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
+
+from support.processes import SESSION
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -11,6 +17,47 @@ def shared_data():
     if not SHARED_DATA.is_dir():
         pytest.skip("needs the real data in ../shared/data")
     return SHARED_DATA
+
+
+@pytest.fixture
+def project(tmp_path):
+    from support.lakes import Project
+
+    return Project(tmp_path / "project")
+
+
+@pytest.fixture(scope="session")
+def _filled_once(tmp_path_factory):
+    from support.lakes import Project
+
+    project = Project(tmp_path_factory.mktemp("filled") / "project")
+    project.run(project.deliver())
+    return project
+
+
+@pytest.fixture
+def filled(_filled_once, tmp_path):
+    """A project with one published day, and that day's file in its inbox."""
+    return type(_filled_once)(shutil.copytree(_filled_once.folder, tmp_path / "filled", symlinks=True))
+
+
+@pytest.fixture
+def said(monkeypatch, caplog):
+    """The progress lines so far."""
+    monkeypatch.setattr(logging.getLogger("taxitrace.progress"), "propagate", True)
+    caplog.set_level(logging.INFO, "taxitrace.progress")
+    return caplog
+
+
+def pytest_configure():
+    """The flows must not find a Prefect server or profile of the developer's."""
+    for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+        del os.environ[name]
+    os.environ["PREFECT_HOME"] = SESSION.enter_context(tempfile.TemporaryDirectory())
+
+
+def pytest_sessionfinish():
+    SESSION.close()
 
 
 def pytest_addoption(parser):
@@ -26,5 +73,5 @@ def pytest_runtest_makereport(item):
 
 
 def pytest_collection_modifyitems(items):
-    """The files that run whole commands take longest, so parallel workers start on those."""
+    """The files that run flows take longest, so parallel workers start on those."""
     items.sort(key=lambda item: item.path.name != "test_docs.py" and item.path.parent.name != "flows")

@@ -15,6 +15,7 @@ cli api
 flows
 tasks
 reports
+runs
 lake
 settings
 planning

@@ -51,8 +51,9 @@ def capacity(
     """
     from taxitrace.capacity.draws import invented_problem
     from taxitrace.capacity.study import Design, run_study
-    from taxitrace.cli.capacity import Given, read_problem, require_page_name, write_page
+    from taxitrace.cli.capacity import require_page_name, write_page
     from taxitrace.reports.capacity.study import render_study
+    from taxitrace.runs.capacity import CapacityInput, read_problem
     from taxitrace.settings import load_settings
 
     alphas = list(dict.fromkeys(alpha or []))
@@ -62,9 +63,13 @@ def capacity(
         raise UserError("--capacity goes with a CSV of demand. Give that as FILE.")
     require_page_name(page)
     settings = load_settings(config, lake=lake, reports=reports)
-    given = read_problem(settings, file, curves) if file else Given(invented_problem(2, 12, seed=0), [], True)
+    given = (
+        read_problem(settings, file, curves)
+        if file
+        else CapacityInput(invented_problem(2, 12, seed=0), [], True)
+    )
     source = file.name if file else "two invented airports"
-    note("\n".join([f"Studying {source}" + ", from simulated traffic" * given.simulated, *given.cautions]))
+    note("\n".join([f"Studying {source}" + ", from simulated traffic" * given.simulated, *given.warnings]))
 
     experiments = [each for each in Experiment if each in (only or Experiment)]
     design = Design(experiments, alphas or (0.5, 0.7), runs, records, uncertainty, seed)
@@ -73,4 +78,4 @@ def capacity(
     )
     print_frame(rows.with_columns(simulated=True) if given.simulated else rows, format)
     path = page or settings.reports / "capacity" / f"{file.stem if file else 'invented'}_study.html"
-    write_page(path, render_study(rows, design, source, given.cautions, given.simulated))
+    write_page(path, render_study(rows, design, source, given.warnings, given.simulated))

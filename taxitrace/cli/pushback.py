@@ -1,23 +1,14 @@
 """What the `pushback` commands do once they have their settings."""
 
 import os
-from dataclasses import dataclass, replace
-from datetime import date
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from taxitrace.airport.load import load_airport
-from taxitrace.airport.model import Airport
 from taxitrace.cli.output import Format, note, print_frame, print_table, printable
-from taxitrace.columns.movements import MOVEMENTS
-from taxitrace.errors import UserError
-from taxitrace.lake import Lake, open_lake
-from taxitrace.lake.layouts import known_layout
 from taxitrace.lake.store import Store
-from taxitrace.planning.settings import span_minutes
-from taxitrace.pushback import days
 from taxitrace.pushback.assign import assign as assign_tsats
 from taxitrace.pushback.fit import fit_model
 from taxitrace.pushback.flight_list import read_flight_list
@@ -25,38 +16,22 @@ from taxitrace.pushback.model import default_model, flights_of
 from taxitrace.pushback.policy import Policy, constant_policy, read_policy, standing_policy, stored_policies
 from taxitrace.pushback.scoring import score
 from taxitrace.pushback.verdict import verdicts
+from taxitrace.runs.pushback import Range, described, held_out, recent_movements, scenarios_of, select_days
 from taxitrace.settings import Settings, with_options
 
 _FEW_DAYS = 5
-_RECENT_DAYS = 28  # that `assign` takes its times from
-
-
-@dataclass(frozen=True)
-class Range:
-    first: date | None
-    last: date | None
-    hours: str | None
-
-    def minutes(self) -> tuple[int, int] | None:
-        try:
-            return None if self.hours is None else span_minutes(self.hours)
-        except ValueError as error:
-            raise UserError(f"--hours cannot be {self.hours!r}: {error}.") from None
 
 
 def train(settings: Settings, span: Range, beta_texts: list[str], workers: int | None) -> None:
     words = " ".join(beta_texts).replace(",", " ").split()
     betas = [_beta(settings, word) for word in words] or [settings.pushback.beta]
-    lake, minutes = open_lake(settings.lake), span.minutes()
-    selection = days.select_days(lake, _airport_code(lake, settings), span.first, span.last)
+    selection = select_days(settings, span)
     # A mistake shows before a server has to start.
-    scenarios = days.day_scenarios(
-        *days.read_movements(lake, selection), minutes, settings.pushback, settings.plan.rules
-    )
-    note(f"Training on {_described(replace(selection, days=tuple(scenarios)))}")
+    scenarios = scenarios_of(settings, selection, span)
+    note(f"Training on {described(replace(selection, days=tuple(scenarios)))}")
     if len(scenarios) < _FEW_DAYS:
         note("With so few days, a policy learns their timetables. Evaluate it on others before you use it.")
-    from taxitrace.flows.server import prefect_server
+    from taxitrace.flows.runtime.server import prefect_server
 
     with prefect_server():
         from taxitrace.flows.pushback import train_policies
@@ -72,8 +47,7 @@ def train(settings: Settings, span: Range, beta_texts: list[str], workers: int |
 def evaluate(
     settings: Settings, span: Range, files: list[Path], simulations: int, workers: int | None, format: Format
 ) -> None:
-    lake, minutes = open_lake(settings.lake), span.minutes()
-    selection = days.select_days(lake, _airport_code(lake, settings), span.first, span.last)
+    selection = select_days(settings, span)
     policies = [replace(read_policy(file), name=str(file)) for file in dict.fromkeys(files)]
     policies = policies or stored_policies(Store(settings.lake).policies(selection.airport))
     if not policies:
@@ -82,17 +56,16 @@ def evaluate(
         )
     for policy in policies:
         _note_origin(policy, selection.airport)
-    selection = _unseen(selection, policies)
-    airport, movements = days.read_movements(lake, selection)
-    scenarios = days.day_scenarios(airport, movements, minutes, settings.pushback, settings.plan.rules)
-    described = _described(replace(selection, days=tuple(scenarios)))
-    note(f"Simulating {described}, {simulations:,} times a day and policy")
+    selection = held_out(selection, policies)
+    scenarios = scenarios_of(settings, selection, span)
+    about = described(replace(selection, days=tuple(scenarios)))
+    note(f"Simulating {about}, {simulations:,} times a day and policy")
     featured = constant_policy(settings.pushback.buffer_min)
     scores = score(scenarios, policies, featured, simulations, _threads(workers))
     if format != Format.TABLE:
         print_frame(scores.table.drop("featured").with_columns(simulated=selection.simulated), format)
         return
-    print(printable(f"{described}. Means of a day, with 95% intervals over the random draws.") + "\n")
+    print(printable(f"{about}. Means of a day, with 95% intervals over the random draws.") + "\n")
     rows = scores.table.to_dicts()
     header = "Policy", "Taxiing saved, min", "±", "Delay per departure, s", "±", "Gate hold, min", "TSATs"
     print_table(header, [_score_cells(row) for row in rows])
@@ -111,7 +84,7 @@ def assign(
     constant: bool,
     needs_lake: bool,
 ) -> None:
-    airport, seen = _recent_movements(settings, needs_lake)
+    airport, seen = recent_movements(settings, needs_lake)
     listed = read_flight_list(file, airport, seen)
     if airport and seen.height:
         model = fit_model(flights_of(seen), airport, settings.pushback, settings.plan.rules)
@@ -141,50 +114,9 @@ def _threads(workers: int | None) -> int:
     return workers or os.cpu_count() or 1
 
 
-def _airport_code(lake: Lake, settings: Settings) -> str:
-    """That of the settings, or else the lake's only one."""
-    if settings.airport is None and len(codes := days.airports(lake)) == 1:
-        return codes[0]
-    if not Path(name := settings.required_airport()).exists():
-        return name.upper()
-    layout = known_layout(Store(settings.lake), settings)
-    return layout.code if layout else load_airport(name, timezone=settings.timezone).code
-
-
-def _recent_movements(settings: Settings, needs_lake: bool) -> tuple[Airport | None, pl.DataFrame]:
-    """The airport is used only if it is named: a list says nothing of where it is from."""
-    if settings.airport is None:
-        if needs_lake:
-            settings.required_airport()
-        return None, MOVEMENTS.empty()
-    if needs_lake or Store(settings.lake).known_days():
-        lake = open_lake(settings.lake)
-        if selection := days.recent_days(lake, _airport_code(lake, settings), _RECENT_DAYS):
-            note(f"Times: fitted to {_described(selection)}")
-            return days.read_movements(lake, selection)
-    return load_airport(settings.airport, timezone=settings.timezone), MOVEMENTS.empty()
-
-
-def _described(selection: days.Selection) -> str:
-    first, last, kind = selection.days[0], selection.days[-1], "simulated " * selection.simulated
-    if first == last:
-        return f"1 {kind}day of {selection.airport}, {first}"
-    return f"{len(selection.days)} {kind}days of {selection.airport}, {first} to {last}"
-
-
 def _note_origin(policy: Policy, airport: str | None) -> None:
     if (file := policy.file) and (file.simulated or airport not in (None, file.airport)):
         note(f"{policy.name} was trained on {'simulated ' * file.simulated}traffic of {file.airport}.")
-
-
-def _unseen(selection: days.Selection, policies: list[Policy]) -> days.Selection:
-    seen = {day for policy in policies for day in policy.training_days(selection.airport)}
-    others = tuple(day for day in selection.days if day not in seen)
-    if not others:
-        note("Every one of these days was used in training, which flatters the policy. Add other days.")
-    elif left_out := len(selection.days) - len(others):
-        note(f"Days left out, as they were used in training: {left_out}")
-    return replace(selection, days=others or selection.days)
 
 
 def _score_cells(row: dict[str, Any]) -> list[Any]:

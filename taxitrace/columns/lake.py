@@ -15,7 +15,13 @@ PARTITION = (
     Column("day", pl.Date, "The day, in the airport's local time."),
     Column("simulated", pl.Boolean, "The traffic is simulated."),
 )
-VARIANT = Column("variant", pl.String, "The variant's label. Null for the day's standing result.")
+VARIANT = Column("variant", pl.String, "The variant's label. Null for the day's published result.")
+OUTDATED_GAINS = Column(
+    "outdated_gains",
+    pl.Boolean,
+    "Release 0.1.0 made this day, and its replay overstated gains. Do not pool them with others. "
+    "`taxitrace backfill` renews the day.",
+)
 KIND = Column("kind", pl.String, "`arrival` or `departure`.")
 KIND_OR_ALL = Column("kind", pl.String, "`arrival`, `departure` or `all`.")
 
@@ -37,6 +43,8 @@ DAYS = Table(
         Column("version", pl.String, "The version of taxitrace."),
         Column("code_sha256", pl.String, "The hash of the source code that the stages ran."),
         Column("machine_dependent", pl.Boolean, "A solver's time limit cut a search short."),
+        Column("missing", pl.String, "What failed, if the day was published without a part. Otherwise null."),
+        OUTDATED_GAINS,
     ),
 )
 

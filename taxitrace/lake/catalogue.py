@@ -6,7 +6,7 @@ import duckdb
 
 from taxitrace.columns.lake import lake_tables
 from taxitrace.lake.disk import has_stamp, locked, replacing, write_whole
-from taxitrace.lake.fingerprints import digest
+from taxitrace.lake.hashes import digest
 from taxitrace.lake.results import all_published
 from taxitrace.lake.store import DAY_GLOB, Store
 from taxitrace.lake.views import OFFLINE, literal, padded, view_statements

@@ -11,7 +11,7 @@ from typing import TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from taxitrace.atomic import swapped_in
-from taxitrace.errors import UserError
+from taxitrace.errors import DiskError
 
 
 class Record(BaseModel):
@@ -33,6 +33,11 @@ def read_record(path: Path, kind: type[R]) -> R | None:
 
 def write_record(path: Path, record: Record) -> None:
     write_whole(path, record.model_dump_json(indent=1).encode())
+
+
+def cache_folder() -> Path:
+    """For what belongs to no lake, and can be made again."""
+    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "taxitrace"  # noqa: PTH111
 
 
 def has_stamp(path: Path, stamp: str) -> bool:
@@ -75,7 +80,7 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise UserError(
+        raise DiskError(
             f"Cannot write {path}: {error.strerror or error}. Published results are unharmed. "
             "Free some space or check the folder and its permissions, then run again."
         ) from None

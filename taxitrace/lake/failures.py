@@ -13,10 +13,6 @@ class _Failure(Record):
     message: str
 
 
-def explain(error: BaseException) -> str:
-    return str(error) if isinstance(error, UserError) else f"{type(error).__name__}: {error}"
-
-
 def record_failure(store: Store, airport: str, day: date, message: str) -> None:
     with suppress(UserError):  # the disk may be what failed
         write_record(_path(store, airport, day), _Failure(message=message))

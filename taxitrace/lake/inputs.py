@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from taxitrace.errors import UserError
 from taxitrace.lake.disk import Record, locked, read_record, write_record
-from taxitrace.lake.fingerprints import digest
+from taxitrace.lake.hashes import digest
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import MIDNIGHT_MARGIN, ONE_DAY, Span, TrackFile, read_track_file
@@ -72,16 +72,16 @@ def register(store: Store, airport: str, files: Sequence[TrackFile]) -> list[str
     if not _changes(store, airport, files):
         return []
     with locked(store.airport_folder(airport) / "lock"):
-        notices = []
+        warnings = []
         for day, (kept, dropped) in _changes(store, airport, files).items():
             keys = tuple(file.key for file in sorted(kept, key=lambda file: (file.name, file.content)))
             write_record(_list_path(store, airport, day), _Listed(keys=keys))
-            notices += [
+            warnings += [
                 f"{day}: {file.name}, read earlier, gives way to the new tracks. Give both to use both."
                 for file in dropped
                 if all(file.name != each.name for each in files)
             ]
-        return notices
+        return warnings
 
 
 def _changes(

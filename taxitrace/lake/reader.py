@@ -26,7 +26,7 @@ _READING = (_KINDS.SELECT, _KINDS.EXPLAIN, _KINDS.PRAGMA, _KINDS.CALL, _KINDS.CO
 
 
 def open_lake(folder: str | Path | None = None, *, variant: str | None = None) -> "Lake":
-    """The standing results in that folder, or one variant's. Default: the lake of `taxitrace.toml`."""
+    """The published results in that folder, or one variant's. Default: the lake of `taxitrace.toml`."""
     store = Store.open(load_settings().lake if folder is None else Path(folder).expanduser())
     if variant is not None and variant not in store.variants():
         known = ", ".join(store.variants()) or "none"

@@ -7,12 +7,24 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from taxitrace.lake.disk import Record, read_record, replacing, sync_folder, write_whole, writing
+from pydantic import Field
+
+from taxitrace.lake.disk import (
+    Record,
+    read_record,
+    replacing,
+    sync_folder,
+    write_record,
+    write_whole,
+    writing,
+)
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import DAY_GLOB, Store
 
 MANIFEST_NAME = "manifest.json"
 RETIRED_NAME = "retired"
+# 1 was release 0.1.0's. Its replay moved all flights at one pace, and so overstated gains.
+GAIN_METHOD = 2
 
 
 class Manifest(Record):
@@ -20,7 +32,7 @@ class Manifest(Record):
     day: date
     variant: str | None
     simulated: bool
-    basis: dict[str, str]  # a hash of each thing that the result depends on
+    basis: dict[str, str]  # the input fingerprints: a hash of each thing that the result depends on
     settings: dict[str, Any]
     version: str
     published: datetime
@@ -29,6 +41,12 @@ class Manifest(Record):
     files: tuple[str, ...]  # the names of the day's own track files
     counts: dict[str, int]
     totals: tuple[dict[str, Any], ...]  # the rows of `totals` for both kinds together
+    missing: dict[str, str] = Field(default_factory=dict)  # why each stage failed; empty if it never started
+    gain_method: int = 1
+
+    @property
+    def has_outdated_gains(self) -> bool:
+        return self.gain_method < GAIN_METHOD
 
 
 @dataclass(frozen=True)
@@ -49,12 +67,12 @@ def published(store: Store, airport: str, day: date, variant: str | None = None)
 
 
 def all_published(store: Store, variant: str | None = None) -> list[Result]:
-    links = sorted(store.shelf(variant).glob(f"*/{DAY_GLOB}"))
+    links = sorted(store.partition_root(variant).glob(f"*/{DAY_GLOB}"))
     return [result for link in links if (result := _follow(link))]
 
 
 def earlier_results(store: Store, airport: str, day: date, days: int, simulated: bool) -> list[Result]:
-    """The standing results of so many days before this one, of the same kind of traffic."""
+    """The published results of so many days before this one, of the same kind of traffic."""
     found = (published(store, airport, day - timedelta(days=back)) for back in range(days, 0, -1))
     return [result for result in found if result and result.manifest.simulated == simulated]
 
@@ -63,9 +81,10 @@ def publish(store: Store, result: Result) -> None:
     """Under the day's lock. A variant also stands for a day that has no other result."""
     manifest = result.manifest
     airport, day, variant = manifest.layout.code, manifest.day, manifest.variant
+    write_record(result.folder / MANIFEST_NAME, manifest)
     sync_folder(result.folder)
-    standing = published(store, airport, day)
-    if standing is None or variant in (None, standing.manifest.variant):
+    current = published(store, airport, day)
+    if current is None or variant in (None, current.manifest.variant):
         _point(store.link(airport, day), result.folder)
     if variant is not None:
         _point(store.link(airport, day, variant), result.folder)

@@ -82,15 +82,15 @@ class Store:
         """The folder of the airport's trained pushback policies."""
         return self.root / "policies" / airport
 
-    def shelf(self, variant: str | None = None) -> Path:
-        """The folder of links to the standing results, or to one variant's."""
+    def partition_root(self, variant: str | None = None) -> Path:
+        """The folder of links to the published results, or to one variant's."""
         return self.root / "variants" / variant if variant else self.root / "days"
 
     def variants(self) -> list[str]:
         return sorted(path.name for path in self.root.glob("variants/*") if path.is_dir())
 
     def link(self, airport: str, day: date, variant: str | None = None) -> Path:
-        return self.shelf(variant) / airport / day.isoformat()
+        return self.partition_root(variant) / airport / day.isoformat()
 
     def airport_folder(self, airport: str) -> Path:
         return self.private / "airports" / airport

@@ -9,7 +9,7 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from taxitrace.columns.lake import PARTITION, lake_tables
+from taxitrace.columns.lake import DAYS, PARTITION, lake_tables
 from taxitrace.lake.results import Result
 from taxitrace.sql import models
 
@@ -24,14 +24,19 @@ _SQL_TYPES = {
 }
 
 
-def connect(results: Sequence[Result]) -> duckdb.DuckDBPyConnection:
-    """Views over just these results. No later run changes what they show, or has to wait for them."""
+def connect(results: Sequence[Result], only: str | None = None) -> duckdb.DuckDBPyConnection:
+    """Views over just these results. No later run changes what they show, or has to wait for them.
+
+    Making a view takes a while, so `only` may name the one model that is wanted.
+    """
     files: dict[str, list[Path]] = {}
     for result in results:
         for name in result.manifest.tables:
             files.setdefault(name, []).append(result.path(name))
     alike = len({result.manifest.basis["code"] for result in results}) < 2
-    connection = _connect({name: _scan(paths, alike) for name, paths in files.items()})
+    scans = {name: padded(name, _scan(paths, alike)) for name, paths in files.items()}
+    connection = _open()
+    connection.execute(";".join(view_statements(scans, only)))
     zones = {result.manifest.layout.timezone for result in results}
     connection.execute(f"set timezone = {literal(zones.pop() if len(zones) == 1 else 'UTC')}")
     return connection
@@ -39,7 +44,7 @@ def connect(results: Sequence[Result]) -> duckdb.DuckDBPyConnection:
 
 def connect_day(result: Result, earlier: Sequence[Result]) -> duckdb.DuckDBPyConnection:
     """Views over one day, whose additional times have the earlier days as their reference."""
-    with connect([*earlier, result]) as wide:
+    with connect([*earlier, result], only="additional_times") as wide:
         additional = wide.sql("from additional_times where day = ?", params=[result.manifest.day]).pl()
     connection = connect([result])
     connection.register("referenced_times", additional)
@@ -50,39 +55,50 @@ def connect_day(result: Result, earlier: Sequence[Result]) -> duckdb.DuckDBPyCon
 def stored_marts(tables: Mapping[str, Path]) -> dict[str, pl.DataFrame]:
     """The marts that one day's tables decide."""
     catalogue = lake_tables()
-    with _connect({name: _scan([path], alike=True) for name, path in tables.items()}) as connection:
+    stored = [name for name, model in models().items() if model.stored and name in catalogue]
+    read = {source for name in stored for source in models()[name].sources}
+    queries = _queries({name: padded(name, _scan([path], alike=True)) for name, path in tables.items()})
+    with _open() as connection:
         connection.execute("set threads = 1")  # so that sums are added in one order
+        for name in (name for name in queries if name in read):
+            kind = "table" if name in models() else "view"  # a model that several read is worked out once
+            connection.execute(f'create {kind} "{name}" as {queries[name]}')
         return {
             name: connection.sql(f"from {name} order by {', '.join(catalogue[name].key) or 'all'}").pl()
-            for name, model in models().items()
-            if model.stored and name in catalogue
+            for name in stored
         }
 
 
-def view_statements(scans: Mapping[str, str]) -> Iterator[str]:
-    """A view for every table and model. `scans` reads those that have files; the other tables are empty."""
-    for name in sorted(lake_tables().keys() - models().keys()):
-        query = f"from {scans[name]}" if name in scans else _empty(name)
-        yield f'create or replace view "{name}" as {query}'
-    for name, model in models().items():
-        query = f"from {scans[name]}" if name in scans else model.query
-        yield f'create or replace view "{name}" as {query}\n'
+def view_statements(scans: Mapping[str, str], only: str | None = None) -> Iterator[str]:
+    for name, query in _queries(scans).items():
+        if only is None or name in models()[only].sources:
+            yield f'create or replace view "{name}" as {query}\n'
+
+
+def _queries(scans: Mapping[str, str]) -> dict[str, str]:
+    """Every table, then every model. `scans` reads those that have files; the other tables are empty."""
+    queries = {name: _empty(name) for name in sorted(lake_tables().keys() - models().keys())}
+    queries |= {name: model.query for name, model in models().items()}
+    return {name: f"from {scans[name]}" if name in scans else query for name, query in queries.items()}
 
 
 def padded(name: str, scan: str) -> str:
     """For files of several versions: a column that the older ones lack is null."""
-    return f"({_empty(name)} union all by name from {scan})" if name in lake_tables() else scan
+    if name not in lake_tables():
+        return scan
+    rows = f"({_empty(name)} union all by name from {scan})"
+    if name == DAYS.name:
+        return f"(select * replace (coalesce(outdated_gains, true) as outdated_gains) from {rows})"
+    return rows
 
 
 def literal(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
-def _connect(scans: Mapping[str, str]) -> duckdb.DuckDBPyConnection:
+def _open() -> duckdb.DuckDBPyConnection:
     connection = duckdb.connect(config=OFFLINE)
     connection.execute("set enable_progress_bar = false")
-    for statement in view_statements({name: padded(name, scan) for name, scan in scans.items()}):
-        connection.execute(statement)
     return connection
 
 

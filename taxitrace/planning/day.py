@@ -1,6 +1,6 @@
 """The DAG's stages `plan` and `verify`, as functions from tables to tables."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -8,29 +8,45 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.columns.plans import OBSERVED_CONFLICTS, PLAN_POINTS, PLAN_RUNS, PLANS, UNPLANNED
+from taxitrace.planning import warm_start
 from taxitrace.planning.inputs import Tables, day_problem
 from taxitrace.planning.scenarios import SCENARIOS, Day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved, screened
 from taxitrace.taxi.checker import verify
+from taxitrace.taxi.problem import Problem
 from taxitrace.taxi.tables import instant, plan_rows, point_rows, read_plan, unplanned_rows
 
 
-def plan_day(
-    airport: Airport,
-    day: date,
-    tables: Tables,
-    settings: PlanSettings,
-    progress: Callable[[str], None] | None = None,
-) -> dict[str, pl.DataFrame]:
+def plan_day(airport: Airport, day: date, tables: Tables, settings: PlanSettings) -> dict[str, pl.DataFrame]:
+    """Every scenario of the settings, one after the other."""
     planned = Day(screened(day_problem(airport, day, tables, settings)), tables, settings)
-    parts: dict[str, list[pl.DataFrame]] = {}
-    for name in settings.scenarios:
-        if progress is not None:
-            progress(name)
-        for table, frame in _rows(planned.solved(name), settings).items():
-            parts.setdefault(table, []).append(frame)
-    return {table: pl.concat(frames) for table, frames in parts.items()}
+    return _joined([_rows(planned.solved(name), settings) for name in settings.scenarios])
+
+
+def plan_scenario(day: Day, name: str) -> dict[str, pl.DataFrame]:
+    """One scenario's rows, and its warm start. The day's tables include the warm start of its baseline."""
+    baseline = SCENARIOS[name].baseline
+    if baseline and baseline not in day.plans:
+        day.plans[baseline] = warm_start.from_tables(day.problem_of(baseline), day.tables)
+    solved = day.solved(name)
+    is_baseline = any(each.baseline == name for each in SCENARIOS.values())
+    return _rows(solved, day.settings) | (warm_start.to_tables(solved) if is_baseline else {})
+
+
+def merge_scenarios(parts: Sequence[Tables]) -> dict[str, pl.DataFrame]:
+    """The day's tables from what `plan_scenario` and `verify_scenario` gave. With no parts they are empty."""
+    always = {
+        table.name: table.empty() for table in (PLANS, PLAN_POINTS, UNPLANNED, PLAN_RUNS, OBSERVED_CONFLICTS)
+    }
+    return always | _joined(
+        [{name: part[name] for name in part if name not in warm_start.TABLES} for part in parts]
+    )
+
+
+def _joined(parts: Sequence[Tables]) -> dict[str, pl.DataFrame]:
+    names = dict.fromkeys(name for part in parts for name in part)
+    return {name: pl.concat(part[name] for part in parts if name in part) for name in names}
 
 
 def _rows(solved: Solved, settings: PlanSettings) -> dict[str, pl.DataFrame]:
@@ -57,16 +73,18 @@ def _rows(solved: Solved, settings: PlanSettings) -> dict[str, pl.DataFrame]:
 def verify_day(
     airport: Airport, day: date, tables: Tables, settings: PlanSettings
 ) -> dict[str, pl.DataFrame]:
-    """Check the plans as they will be stored. Raises on a violation that is not in the observed landings."""
     shared = day_problem(airport, day, tables, settings)
-    rows = []
-    for name in settings.scenarios:
-        problem = replace(shared, scenario=SCENARIOS[name][0])
-        plan = read_plan(problem, tables[PLANS.name], tables[PLAN_POINTS.name], tables[UNPLANNED.name])
-        rows += [
-            (name, each.rule, each.movement_id, each.other_movement_id, each.time_s, each.detail)
-            for each in verify(problem, plan)
-        ]
+    return _joined([verify_scenario(shared, name, tables) for name in settings.scenarios])
+
+
+def verify_scenario(shared: Problem, name: str, tables: Tables) -> dict[str, pl.DataFrame]:
+    """Check a plan as it will be stored. Raises on a violation that is not in the observed landings."""
+    problem = replace(shared, scenario=SCENARIOS[name].rules)
+    plan = read_plan(problem, tables[PLANS.name], tables[PLAN_POINTS.name], tables[UNPLANNED.name])
+    rows = [
+        (name, each.rule, each.movement_id, each.other_movement_id, each.time_s, each.detail)
+        for each in verify(problem, plan)
+    ]
     conflicts = pl.DataFrame(rows, dict(OBSERVED_CONFLICTS.schema) | {"time": pl.Float64}, orient="row")
     conflicts = conflicts.with_columns(time=instant("time", shared.epoch)).sort(pl.all())
     return {

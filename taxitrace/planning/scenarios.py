@@ -1,7 +1,8 @@
 """The scenarios, each planned from the day and from those before it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import polars as pl
 
@@ -17,40 +18,56 @@ class Day:
     problem: Problem  # with no orders
     tables: Mapping[str, pl.DataFrame]  # of the whole day, whatever the hours
     settings: PlanSettings
-    _solved: dict[str, Solved] = field(default_factory=dict)
+    plans: dict[str, Solved] = field(default_factory=dict)  # those made so far
+
+    def problem_of(self, name: str) -> Problem:
+        return replace(self.problem, scenario=SCENARIOS[name].rules)
 
     def solved(self, name: str) -> Solved:
         """A scenario's plan, made when it is first asked for."""
-        if name not in self._solved:
-            scenario, method = SCENARIOS[name]
-            self._solved[name] = method(self, replace(self.problem, scenario=scenario))
-        return self._solved[name]
+        if name not in self.plans:
+            _, baseline, method = SCENARIOS[name]
+            baselines = [self.solved(baseline)] if baseline else []
+            self.plans[name] = method(self, self.problem_of(name), *baselines)
+        return self.plans[name]
+
+
+class Definition(NamedTuple):
+    rules: Scenario
+    baseline: str | None  # the scenario whose plan it starts from
+    method: Callable[..., Solved]  # of the day, the problem and that plan
+
+
+def with_baselines(names: Collection[str]) -> set[str]:
+    """These scenarios, and those that have to be planned first."""
+    baselines = {baseline for name in names if (baseline := SCENARIOS[name].baseline)}
+    return {*names, *(with_baselines(baselines) if baselines else ())}
 
 
 def _replay(day: Day, problem: Problem) -> Solved:
     return solve(problem, day.settings)
 
 
-def _routing(day: Day, problem: Problem) -> Solved:
-    return solve_no_worse(problem, day.settings, day.solved("replay"))
+def _routing(day: Day, problem: Problem, baseline: Solved) -> Solved:
+    return solve_no_worse(problem, day.settings, baseline)
 
 
-def _runway_choice(day: Day, problem: Problem) -> Solved:
-    return plan_runway_choice(problem, day.settings, day.solved("routing"))
+def _runway_choice(day: Day, problem: Problem, routing: Solved) -> Solved:
+    return plan_runway_choice(problem, day.settings, routing)
 
 
-def _gate_choice(day: Day, problem: Problem) -> Solved:
-    return plan_gate_choice(problem, day.settings, day.solved("routing"))
+def _gate_choice(day: Day, problem: Problem, routing: Solved) -> Solved:
+    return plan_gate_choice(problem, day.settings, routing)
 
 
-def _metered(day: Day, problem: Problem) -> Solved:
-    return plan_metered(day.tables["movements"], day.settings, day.solved("routing"))
+def _metered(day: Day, problem: Problem, routing: Solved) -> Solved:
+    return plan_metered(day.tables["movements"], day.settings, routing)
 
 
-SCENARIOS: dict[str, tuple[Scenario, Callable[[Day, Problem], Solved]]] = {
-    "replay": (REPLAY, _replay),
-    "routing": (ROUTING, _routing),
-    "runway_choice": (RUNWAY_CHOICE, _runway_choice),
-    "gate_choice": (GATE_CHOICE, _gate_choice),
-    "metered": (METERED, _metered),
+SCENARIOS = {
+    "replay": Definition(REPLAY, None, _replay),
+    "routing": Definition(ROUTING, "replay", _routing),
+    "runway_choice": Definition(RUNWAY_CHOICE, "routing", _runway_choice),
+    "gate_choice": Definition(GATE_CHOICE, "routing", _gate_choice),
+    "metered": Definition(METERED, "routing", _metered),
 }

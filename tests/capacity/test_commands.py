@@ -158,7 +158,7 @@ def test_the_study_gives_the_four_tables(taxitrace):
 
 
 def test_a_day_of_the_lake_has_counts_a_joint_plan_and_curves_for_a_csv(taxitrace, tmp_path):
-    from taxitrace.tasks.capacity import plan_together
+    from taxitrace.tasks.joint_capacity import plan_together
 
     project = Project(tmp_path / "project")
     project.run(project.deliver())

@@ -1,20 +1,70 @@
-"""The commands that run flows, as an operations team meets them. They share one server."""
+"""The commands that run flows, as an operations team meets them. They share `serve`'s server."""
 
 import json
 import resource
-from datetime import timedelta
+import signal
+from contextlib import ExitStack
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import duckdb
 import httpx
 import psutil
+import pytest
 
-from support.lakes import AIRPORT, DAY, MOVEMENTS, Project, day
-from support.processes import Command, free_port, wait_until
+from support.lakes import AIRPORT, DAY, MOVEMENTS, ZONE, Project, day
+from support.processes import Command, free_port, plain_environment, wait_until
 from taxitrace.lake.catalogue import refresh_catalogue
 from taxitrace.lake.disk import locked
-from taxitrace.lake.stages import STAGES
 from taxitrace.pushback.policy import read_policy
+from taxitrace.runs.stages import STAGES
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    return plain_environment(tmp_path_factory.mktemp("prefect"))
+
+
+class Served:
+    def __init__(self, project, port):
+        self.project, self.url = project, f"http://127.0.0.1:{port}/api"
+        self.yesterday = datetime.now(ZONE).date() - timedelta(days=1)
+
+    def post(self, path, **body):
+        return httpx.post(self.url + path, json=body, timeout=60, trust_env=False).raise_for_status().json()
+
+    def deployment(self, name):
+        [found] = self.post("/deployments/filter", flows={"name": {"any_": [f"taxitrace-{name}"]}})
+        return found
+
+
+@pytest.fixture(scope="module")
+def served(tmp_path_factory, environment):
+    port = free_port()
+    served = Served(Project(tmp_path_factory.mktemp("served") / "project"), port)
+    served.project.deliver(served.yesterday)
+    quick = {
+        "PREFECT_RUNNER_POLL_FREQUENCY": "2",
+        "PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS": "2",
+    }
+    arguments = ["serve", "--cron", "* * * * *", "--port", port]
+    with Command(served.project, environment | quick, *arguments) as serve:
+        serve.wait_for("Serving")
+        yield served
+        serve.process.send_signal(signal.SIGTERM)
+        serve.finish(0)
+
+
+@pytest.fixture
+def taxitrace(project, served, environment):
+    """Starts a command in the project's folder."""
+    with ExitStack() as stack:
+        shared = environment | {"PREFECT_API_URL": served.url}
+        yield lambda *arguments, **options: stack.enter_context(
+            Command(project, shared, *arguments, **options)
+        )
 
 
 def states(output):
@@ -47,7 +97,7 @@ def test_the_schedule_fires_and_the_ui_shows_stages_and_artifacts(served):
     assert (fired["state"]["type"], fired["auto_scheduled"]) == ("COMPLETED", True), fired["state"]["message"]
     assert project.rows("select day, movements from trends") == [(served.yesterday, MOVEMENTS)]
 
-    stages = {"airport", "ingest", *(stage.name for stage in STAGES), "publish", "report", "index"}
+    stages = {"airport", "ingest", *(stage.step for stage in STAGES), "publish", "report", "index"}
     wait_until(lambda: stages <= {run["name"].split("-")[0] for run in served.post("/task_runs/filter")}, 1)
     artifacts = {each["key"]: each["data"] for each in served.post("/artifacts/filter") if each["key"]}
     key = f"{AIRPORT.code.lower()}-{served.yesterday}"

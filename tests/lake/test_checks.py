@@ -1,5 +1,6 @@
 """Each data check, shown a good day with one fault in it."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 import polars as pl
@@ -7,10 +8,10 @@ import pytest
 
 from support.lakes import AIRPORT, DAY
 from taxitrace.errors import UserError
+from taxitrace.extract import extraction
 from taxitrace.lake.checks import require_sound
-from taxitrace.lake.day_data import StoredTables
 from taxitrace.lake.results import published
-from taxitrace.planning import day as planning
+from taxitrace.lake.staging import StoredTables
 
 
 def first_row(**values):
@@ -52,25 +53,15 @@ def test_a_fault_is_caught(filled, table, damage, complaint):
         require_sound(tables | {table: damage(tables[table])}, DAY, AIRPORT)
 
 
-@pytest.mark.parametrize(
-    ("table", "damage", "complaint"),
-    [
-        ("plans", first_row(unhindered_time_s=0.0, gate_hold_s=-5.0), "gate_hold_s|gate hold"),
-        (
-            "plan_points",
-            lambda frame: frame.with_columns(pl.col("x_m", "longitude") + 500),
-            "(?i)rule|violat",
-        ),
-    ],
-)
-def test_a_bad_day_is_not_published(filled, monkeypatch, table, damage, complaint):
-    before, plan_day = filled.figures(), planning.plan_day
+def test_a_bad_day_is_not_published(filled, monkeypatch):
+    before, extract = filled.figures(), extraction.extract
 
     def badly(*arguments):
-        tables = plan_day(*arguments)
-        return tables | {table: damage(tables[table])}
+        seen = extract(*arguments)
+        return replace(seen, movements=first_row(taxi_distance_m=1e9)(seen.movements))
 
-    monkeypatch.setattr(planning, "plan_day", badly)
-    with pytest.raises(Exception, match=complaint):
+    monkeypatch.setattr(extraction, "extract", badly)
+    with pytest.raises(UserError, match="taxi_distance_m outside"):
         filled.run(filled.deliver(seed=1))
     assert filled.figures() == before
+    assert filled.states()[DAY][0] == "failed"

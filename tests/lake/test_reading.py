@@ -16,7 +16,7 @@ from taxitrace.airport.geojson import write_geojson
 from taxitrace.cli.main import build_app
 from taxitrace.columns.lake import lake_tables
 from taxitrace.errors import UserError
-from taxitrace.lake import open_lake, tidying
+from taxitrace.lake import garbage, open_lake
 from taxitrace.lake.catalogue import refresh_catalogue
 from taxitrace.lake.results import published
 from taxitrace.lake.views import connect
@@ -100,16 +100,16 @@ def test_a_newer_format_is_refused_and_left_alone(filled):
             use()
 
 
-def test_a_connection_keeps_its_days_until_they_are_tidied_away(filled, monkeypatch):
+def test_a_connection_keeps_its_days_until_they_are_collected(filled, monkeypatch):
     total = "select sum(taxi_time_s) from movements"
     with open_lake(filled.store.root).connect() as connection:
         before = connection.sql(total).fetchall()
         filled.run(filled.deliver(seed=1))
-        tidying.tidy(filled.store)
+        garbage.collect_garbage(filled.store)
         assert connection.sql(total).fetchall() == before != filled.rows(total)
     after = filled.figures()
-    monkeypatch.setattr(tidying, "GRACE_S", -1)
-    tidying.tidy(filled.store)
+    monkeypatch.setattr(garbage, "GRACE_S", -1)
+    garbage.collect_garbage(filled.store)
     assert len(list(filled.store.private.rglob("movements.parquet"))) == 1
     assert len(list(filled.store.private.rglob("file.json"))) == 1
     assert filled.figures() == after

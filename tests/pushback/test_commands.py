@@ -107,18 +107,18 @@ def test_a_stored_policy_makes_the_day_stale_and_only_its_stage_runs_again(proje
         "select policy from pushback_scores where featured order by day",
     )
     assert project.run(tracks) == [] and project.rows(featured) == [("4 min",)] * 2
-    monkeypatch.setattr("taxitrace.planning.day.plan_day", None)
+    monkeypatch.setattr("taxitrace.tasks.plan.plan_scenario", None)
     for buffer_min in (5, 6):
         store(project, "beta20.toml", nominal_buffer_min=buffer_min)
         assert project.run(tracks) == [day(0)]
     assert project.rows(featured) == [("beta20",), ("4 min",)]
 
 
-def test_evaluate_leaves_out_the_training_days(project):
+def test_evaluate_leaves_out_the_training_days(project, said):
     store(project, "beta20.toml", days=(day(0),))
     result = pushback("evaluate", "--simulations", 20)
     assert str(day(1)) in result.stdout and str(day(0)) not in result.stdout
-    assert "left out" in result.stderr and "no queue" in result.stdout
+    assert "left out" in said.text and "no queue" in result.stdout
     assert rows_of("evaluate", "--simulations", 20, "--to", day(0))[-1]["seen_in_training"]
 
 

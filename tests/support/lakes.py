@@ -1,22 +1,20 @@
 """Small lakes of simulated traffic, and the ways that tests fill and read them."""
 
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo
 
 import polars as pl
 
+from support.processes import start_server
 from taxitrace.airport.geojson import write_geojson
 from taxitrace.lake import open_lake
-from taxitrace.lake.disk import locked
-from taxitrace.lake.draft import Draft
-from taxitrace.lake.job import variant_label
-from taxitrace.lake.layouts import keep_layout
-from taxitrace.lake.request import Request
-from taxitrace.lake.stages import STAGES
 from taxitrace.lake.store import Store
-from taxitrace.lake.track_files import ingest
-from taxitrace.settings import load_settings, with_options
+from taxitrace.runs.batch import Batch, DaysNotDoneError
+from taxitrace.runs.request import Request
+from taxitrace.runs.status import day_states
+from taxitrace.settings import load_settings
 from taxitrace.simulate.small import small_airport
 from taxitrace.simulate.traffic import simulate
 
@@ -79,22 +77,42 @@ class Project:
         return self.write(f"tracks-{on}.csv", traffic(on, seed).points)
 
     def jobs(self, *tracks, on=None, force=False, **plan):
-        settings = with_options(self.settings, plan=plan)
-        variant = variant_label(self.settings.plan, settings.plan)
-        request = Request(tracks=tracks, settings=settings, date=on, variant=variant, force=force)
-        layout = keep_layout(Store.at(settings.lake), settings)
-        return request.jobs(layout, [ingest(self.store, each) for each in request.deliveries(layout)])
+        """Reads the files, and runs no day."""
+        from taxitrace.tasks.airport import airport
+        from taxitrace.tasks.ingest import ingest
 
-    def run(self, *tracks, **options):
-        """The flow's stages up to publication, without Prefect. Gives the days that were stale."""
-        stale = [job for job in self.jobs(*tracks, **options) if job.is_stale()]
-        for job in stale:
-            with locked(self.store.day_lock(job.layout.code, job.day)):
-                draft = Draft.start(job)
-                for stage in STAGES:
-                    draft.run(stage)
-                draft.publish()
-        return [job.day for job in stale]
+        request = Request(self.settings, tracks, date=on, plan=plan, force=force)
+        layout = airport.fn(request.settings)
+        request.files += [ingest.fn(request.settings, layout, each) for each in request.unread]
+        if not request.is_decided:
+            request.decide(layout)
+        return request.jobs
+
+    def run(self, *tracks, on=None, force=False, **plan):
+        """What `taxitrace run` does. Gives the days that were due."""
+        request = Request(self.settings, tracks, date=on, plan=plan, force=force)
+        if request.is_needed():
+            start_server()
+            from taxitrace.flows.day import run_tracks
+
+            run_tracks(request)
+        return [job.day for job in request.due]
+
+    def backfill(self, first, last):
+        """What `taxitrace backfill` does, or with no `first` the daily run. Gives each day's state."""
+        batch = Batch(load_settings(self.config, schedule={"workers": 1}), first, last)
+        if batch.is_needed():
+            start_server()
+            from taxitrace.flows.backfill import run_batch
+
+            with suppress(DaysNotDoneError):
+                run_batch(batch)
+        return {each.day: each.state for each in batch.outcomes}
+
+    def states(self):
+        """What `taxitrace status` shows."""
+        frame = day_states(self.settings, date.min, date.max, only_its_airport=False)
+        return {row["day"]: (row["state"], row["detail"]) for row in frame.to_dicts()}
 
     def rows(self, sql, variant=None):
         return open_lake(self.store.root, variant=variant).query(sql).rows()

@@ -1,4 +1,4 @@
-"""Commands in processes of their own."""
+"""Commands in processes of their own, and the Prefect server of the flows that run in this one."""
 
 import os
 import socket
@@ -6,9 +6,19 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 
 LIMIT_S = 600
+SESSION = ExitStack()
+
+
+@cache
+def start_server():
+    from taxitrace.flows.runtime.server import prefect_server
+
+    return SESSION.enter_context(prefect_server())
 
 
 def plain_environment(prefect_home):

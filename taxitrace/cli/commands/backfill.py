@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from typing import TYPE_CHECKING, Annotated
 
@@ -23,7 +23,7 @@ from taxitrace.cli.options import (
 from taxitrace.cli.output import note, print_table
 
 if TYPE_CHECKING:
-    from taxitrace.lake.batch import Batch, Outcome
+    from taxitrace.runs.batch import Batch
 
 
 def register(app: typer.Typer) -> None:
@@ -49,52 +49,44 @@ def backfill(
 
     Example: taxitrace backfill --from 2019-08-01 --to 2019-08-31 --airport RJTT --inbox carats/
     """
-    from taxitrace.lake.batch import Batch, DaysNotDoneError, require_in_order
-    from taxitrace.lake.inbox import require_inbox
-    from taxitrace.lake.layouts import keep_layout
-    from taxitrace.lake.store import Store
+    from taxitrace.runs.batch import Batch
     from taxitrace.settings import load_settings
 
-    require_in_order(first, last)
     folders = {"inbox": inbox, "lake": lake, "reports": reports}
     schedule = {"workers": workers, "dask": dask}
     settings = load_settings(config, airport=airport, timezone=timezone, schedule=schedule, **folders)
-    require_inbox(settings)
-    batch = Batch(settings, keep_layout(Store.at(settings.lake), settings), first, last, force)
-    try:
-        outcomes = _run(batch) if batch.has_work() else batch.outcomes
-    except DaysNotDoneError as error:
-        outcomes = list(error.outcomes)
-    _show(batch, outcomes)
-    if not all(outcome.is_good for outcome in outcomes):
-        raise DaysNotDoneError(outcomes)
+    batch = Batch(settings, first, last, force)
+    if batch.is_needed():
+        _run(batch)
+    _show(batch)
+    batch.require_done()
 
 
-def _run(batch: Batch) -> list[Outcome]:
+def _run(batch: Batch) -> None:
     note("Loading Prefect")
-    from taxitrace.flows.server import configured_url, prefect_server
-    from taxitrace.flows.workers import require_cluster
+    from taxitrace.flows.runtime.server import configured_url, prefect_server
+    from taxitrace.runs.batch import DaysNotDoneError
 
     if address := batch.settings.schedule.dask:
+        from taxitrace.flows.runtime.workers import require_cluster
+
         require_cluster(address, has_shared_server=configured_url() is not None)
-    with prefect_server():
-        from taxitrace.flows.backfill import backfill
+    with prefect_server(), suppress(DaysNotDoneError):  # the table is shown first
+        from taxitrace.flows.backfill import run_batch
 
-        assert batch.first is not None
-        options = batch.settings.model_dump(mode="json")
-        return backfill(batch.first, batch.last, batch.force, options=options)
+        run_batch(batch)
 
 
-def _show(batch: Batch, outcomes: Sequence[Outcome]) -> None:
-    from taxitrace.lake import summary
-    from taxitrace.lake.results import published
+def _show(batch: Batch) -> None:
+    from taxitrace.runs import summary
 
+    results = {job.day: job.result() for job in batch.jobs if job.day not in batch.unpublished}
     rows = []
-    for day, state, detail in outcomes:
-        result = day and state in ("done", "unchanged") and published(batch.store, batch.layout.code, day)
-        movements = summary.movements(result.manifest) if result else None
+    for day, state, detail in batch.outcomes:
+        result = results.get(day) if day else None
+        details = [" ".join(detail.split()), summary.labels(result.manifest) if result else ""]
         rows.append(
-            (day, state, movements, summary.labels(result.manifest) if result else " ".join(detail.split()))
+            (day, state, result and summary.movements(result.manifest), "; ".join(filter(None, details)))
         )
     print_table(("Day", "State", "Movements", "Detail"), rows)
     if (index := batch.settings.reports / "index.html").exists():

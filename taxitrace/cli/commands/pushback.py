@@ -50,11 +50,12 @@ def train(
     Example: taxitrace pushback train --from 2019-05-01 --to 2019-05-14 --hours 18:00-21:00 --beta 5,10,20
     """
     from taxitrace.cli import pushback
+    from taxitrace.runs.pushback import Range
     from taxitrace.settings import load_settings
 
     options = {"seed": seed, "training": {"iterations": iterations}}
     settings = load_settings(config, airport=airport, lake=lake, pushback=options)
-    pushback.train(settings, pushback.Range(first, last, hours), beta or [], workers)
+    pushback.train(settings, Range(first, last, hours), beta or [], workers)
 
 
 def evaluate(
@@ -81,14 +82,13 @@ def evaluate(
     Example: taxitrace pushback evaluate --from 2019-05-15 --hours 18:00-21:00
     """
     from taxitrace.cli import pushback
+    from taxitrace.runs.pushback import Range
     from taxitrace.settings import load_settings
 
     settings = load_settings(
         config, airport=airport, lake=lake, pushback={"seed": seed, "buffer_min": buffer}
     )
-    pushback.evaluate(
-        settings, pushback.Range(first, last, hours), policy or [], simulations, workers, format
-    )
+    pushback.evaluate(settings, Range(first, last, hours), policy or [], simulations, workers, format)
 
 
 def assign(

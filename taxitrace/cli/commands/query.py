@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from taxitrace.cli.options import ConfigOption, FormatOption, LakeOption
-from taxitrace.cli.output import Format, print_frame
+from taxitrace.cli.output import Format, note, print_frame
 
 
 def register(app: typer.Typer) -> None:
@@ -16,7 +16,7 @@ def query(
     sql: Annotated[str, typer.Argument(metavar="SQL", help="A query in DuckDB's SQL. Try: show tables")],
     format: FormatOption = Format.TABLE,
     variant: Annotated[
-        str | None, typer.Option(metavar="LABEL", help="Read this variant, not the standing results.")
+        str | None, typer.Option(metavar="LABEL", help="Read this variant, not the published results.")
     ] = None,
     lake: LakeOption = None,
     config: ConfigOption = None,
@@ -26,6 +26,10 @@ def query(
     Example: taxitrace query "select runway, count(*) from movements group by runway"
     """
     from taxitrace.lake import open_lake
+    from taxitrace.runs.status import outdated_warning
     from taxitrace.settings import load_settings
 
-    print_frame(open_lake(load_settings(config, lake=lake).lake, variant=variant).query(sql), format)
+    folder = load_settings(config, lake=lake).lake
+    print_frame(open_lake(folder, variant=variant).query(sql), format)
+    if warning := outdated_warning(folder, variant):
+        note(warning)

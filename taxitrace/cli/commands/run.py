@@ -47,19 +47,14 @@ def run(
 ) -> None:
     """Analyse ground tracks: extract each flight, plan the traffic again, and write the report.
 
-    Other hours, planner, profile or scenarios make a variant, kept beside the day's standing result.
+    Other hours, planner, profile or scenarios make a variant, kept beside the day's published result.
 
     Example: taxitrace run trk20190812_*.csv --airport RJTT
     """
     from taxitrace.cli import running
-    from taxitrace.lake.job import variant_label
-    from taxitrace.lake.request import Request
-    from taxitrace.settings import load_settings, with_options
-    from taxitrace.tracks.listing import find_candidates
+    from taxitrace.runs.request import Request
+    from taxitrace.settings import load_settings
 
-    standing = load_settings(config, airport=airport, timezone=timezone, lake=lake, reports=reports)
-    settings = with_options(standing, plan=plan_options(hours, planner, profile, scenarios))
-    settings.required_airport()
-    find_candidates(tracks)  # a wrong path shows before the airport is built
-    variant = variant_label(standing.plan, settings.plan)
-    running.run(Request(tracks=tuple(tracks), settings=settings, date=date, variant=variant, force=force))
+    settings = load_settings(config, airport=airport, timezone=timezone, lake=lake, reports=reports)
+    plan = plan_options(hours, planner, profile, scenarios)
+    running.run(Request(settings, tracks, date=date, plan=plan, force=force))

@@ -45,14 +45,13 @@ def serve(
 
     Example: taxitrace serve --airport RJTT --inbox carats/
     """
-    from taxitrace.lake.layouts import keep_layout
-    from taxitrace.lake.store import Store
+    from taxitrace.runs.airport import keep_layout
     from taxitrace.settings import FILE_NAME, load_settings
 
     given = {"airport": airport, "timezone": timezone, "inbox": inbox, "lake": lake, "reports": reports}
     schedule = {"cron": cron, "port": port, "workers": workers, "dask": dask}
     settings = load_settings(config, schedule=schedule, **given)
-    layout = keep_layout(Store.at(settings.lake), settings)
+    layout = keep_layout(settings)
     settings.inbox.mkdir(parents=True, exist_ok=True)
 
     # A run may start in another folder, so it is told where everything is.
@@ -61,6 +60,6 @@ def serve(
     config = config or (Path(FILE_NAME) if Path(FILE_NAME).exists() else None)
 
     note("Loading Prefect")
-    from taxitrace.flows.serving import serve_deployments
+    from taxitrace.flows.runtime.serving import serve_deployments
 
     serve_deployments(settings, layout, config and config.absolute(), options)

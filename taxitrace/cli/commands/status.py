@@ -33,7 +33,7 @@ def status(
 
     Example: taxitrace status --from 2019-08-01
     """
-    from taxitrace.lake.status import day_states
+    from taxitrace.runs.status import day_states
     from taxitrace.settings import load_settings
 
     settings = load_settings(config, airport=airport, inbox=inbox, lake=lake)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -24,7 +24,6 @@ from taxitrace.errors import UserError
 from taxitrace.progress import advance_bar
 
 if TYPE_CHECKING:
-    from taxitrace.lake import Lake
     from taxitrace.planning.settings import PlanSettings
     from taxitrace.planning.study import Trial
 
@@ -78,14 +77,15 @@ def study(
     from taxitrace.lake.disk import write_whole
     from taxitrace.planning.study import run_trials
     from taxitrace.reports.study import render_study
+    from taxitrace.runs.study import busiest_hour, chosen_day
     from taxitrace.settings import load_settings, with_options
 
     swept = _weights(weights)
     settings = load_settings(config, lake=lake, reports=reports)
     source = open_lake(settings.lake)
-    chosen = _chosen_day(source, airport, date)
+    chosen = chosen_day(source, airport, date)
     code, day = chosen["airport"], chosen["day"]
-    hours = hours or settings.plan.hours or _busiest_hour(source, chosen)
+    hours = hours or settings.plan.hours or busiest_hour(source, chosen)
     plan = with_options(settings, plan={"hours": hours, "planner": planner, "profile": profile}).plan
     trials = _trials(plan, only or list(Study), swept)
     about = f"{code}, {day}, {plan.hours}" + ", simulated traffic" * chosen["simulated"]
@@ -123,24 +123,6 @@ def _weights(text: str) -> list[float]:
     if not 0 < len(weights) <= _MOST_WEIGHTS or not all(0 <= each < math.inf for each in weights):
         raise mistake
     return sorted(set(weights))
-
-
-def _chosen_day(lake: Lake, airport: str | None, date: dt.date | None) -> dict[str, Any]:
-    days = lake.table("days", airport=airport, day=date)
-    if days.is_empty():
-        asked = " ".join(str(each) for each in (airport, date) if each) or "any airport"
-        raise UserError(
-            f"The lake has no day of {asked}. Add one with `taxitrace run`, or see `taxitrace status`."
-        )
-    if len(codes := days["airport"].unique().sort()) > 1:
-        raise UserError(f"The lake has several airports. Add --airport with one of: {', '.join(codes)}.")
-    return days.row(-1, named=True)
-
-
-def _busiest_hour(lake: Lake, day: dict[str, Any]) -> str:
-    times = lake.table("movements", airport=day["airport"], day=day["day"])["runway_time"]
-    hour = min(times.dt.convert_time_zone(day["timezone"]).dt.hour().mode(), default=0)
-    return f"{hour}-{hour + 1}"
 
 
 def _trials(settings: PlanSettings, studies: list[Study], weights: list[float]) -> list[Trial]:

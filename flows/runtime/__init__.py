@@ -1,0 +1,1 @@
+"""Starting Prefect's server, worker processes and Dask."""

@@ -1,0 +1,10 @@
+"""The stage that fits the motion to the day's traffic."""
+
+from taxitrace.planning.inputs import calibrate_day
+from taxitrace.runs.stages import CALIBRATE
+from taxitrace.tasks.caching import StageInput, Tables, stage_task
+
+
+@stage_task(CALIBRATE)
+def calibrate(given: StageInput) -> Tables:
+    return calibrate_day(given.airport, given.tables, given.settings.plan)

@@ -1,0 +1,92 @@
+"""The task that reads one track file, and stores its points by local day."""
+
+from collections import Counter
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from taxitrace.errors import UserError
+from taxitrace.lake.disk import write_record
+from taxitrace.lake.hashes import digest, file_sha256
+from taxitrace.lake.layouts import Layout, read_layout
+from taxitrace.lake.parquet import write_frame
+from taxitrace.lake.store import Store
+from taxitrace.lake.track_files import RECORD_NAME, UNREADABLE_NAME, Member, Span, TrackFile
+from taxitrace.progress import progress
+from taxitrace.runs.sources import SourceFile, is_carats_name
+from taxitrace.settings import Settings
+from taxitrace.tasks.retries import lake_task
+from taxitrace.tracks.read import Tracks, holds_tracks, read_tracks
+from taxitrace.tracks.vicinity import require_near
+
+
+@lake_task("ingest")
+def ingest(settings: Settings, layout: Layout, source: SourceFile, force: bool = False) -> TrackFile:
+    if not force and (known := source.known(settings, layout)):
+        return known
+    store, path = Store(settings.lake), source.path
+    file = TrackFile(
+        key=source.key(settings, layout),
+        name=_as_text(path.name),
+        path=_as_text(str(path)),
+        sha256=file_sha256(path, store.hashes),
+        bytes=path.stat().st_size,
+        timezone=layout.timezone,
+    )
+    progress.info("Reading %s", file.name)
+    folder = store.file_folder(layout.code, file.key)
+    tracks = _read(settings, layout, source)
+    if source.key(settings, layout) != file.key:
+        raise UserError(f"{path} changed while it was being read. Run again when it is complete.")
+    if isinstance(tracks, str):
+        file = file.model_copy(update={"skipped": tracks})
+    else:
+        file = _store(folder, file, tracks)
+    write_record(folder / RECORD_NAME, file)
+    return file
+
+
+def _read(settings: Settings, layout: Layout, source: SourceFile) -> Tracks | str:
+    """The tracks, or why the file is of no use here though it is not broken."""
+    path = source.path
+    if source.in_folder and not is_carats_name(path) and not holds_tracks(path, settings.tracks):
+        return "It holds no tracks."
+    tracks = read_tracks([path], timezone=layout.timezone, date=source.date, settings=settings.tracks)
+    airport = read_layout(Store(settings.lake), layout)
+    try:
+        require_near(tracks.points, airport)
+    except UserError as error:
+        return str(error)
+    return tracks
+
+
+def _store(folder: Path, file: TrackFile, tracks: Tracks) -> TrackFile:
+    local_day = pl.col("time").dt.convert_time_zone(file.timezone).dt.date()
+    parts = tracks.points.with_columns(day=local_day).partition_by("day", as_dict=True, include_key=False)
+    days: dict[date, pl.DataFrame] = {day: parts[day,] for (day,) in sorted(parts)}
+    main_day = max(days, key=lambda day: days[day].height)
+    hashes = [write_frame(folder / UNREADABLE_NAME, tracks.unreadable_rows)]
+    rows = {source.name: Counter[date]() for source in tracks.sources}
+    spans = {}
+    for day, points in days.items():
+        hashes.append(write_frame(folder / f"{day}.parquet", points))
+        first, last = points.select(first=pl.min("time"), last=pl.max("time")).row(0)
+        spans[day] = Span(first=first, last=last)
+    for day, frame in [*days.items(), (main_day, tracks.unreadable_rows)]:
+        for name, count in frame["source"].value_counts().iter_rows():
+            rows[name][day] += count
+    members = [Member(name=each.name, rows=each.rows, day_rows=rows[each.name]) for each in tracks.sources]
+    found = {
+        "content": digest(file.name, file.sha256, hashes),
+        "simulated": any(source.simulated for source in tracks.sources),
+        "members": tuple(members),
+        "spans": spans,
+        "main_day": main_day,
+        "notices": tracks.notices,
+    }
+    return file.model_copy(update=found)
+
+
+def _as_text(name: str) -> str:
+    return name.encode(errors="backslashreplace").decode()

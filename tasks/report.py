@@ -1,0 +1,84 @@
+"""The tasks that show what is published: a day's page, and the index and catalogue over all days."""
+
+import polars as pl
+from prefect.artifacts import create_link_artifact, create_markdown_artifact
+
+from taxitrace.lake.catalogue import refresh_catalogue
+from taxitrace.lake.disk import locked
+from taxitrace.lake.garbage import collect_garbage
+from taxitrace.lake.layouts import read_layout
+from taxitrace.lake.results import Manifest, Result, all_published
+from taxitrace.lake.store import Store
+from taxitrace.lake.views import connect, connect_day
+from taxitrace.progress import progress
+from taxitrace.reports.day import render_day
+from taxitrace.reports.index import render_index
+from taxitrace.reports.meta import DayMeta
+from taxitrace.runs import summary
+from taxitrace.runs.job import Job
+from taxitrace.runs.pages import day_page, index_page, page_path, reference_days
+from taxitrace.settings import Settings
+from taxitrace.tasks.retries import lake_task
+
+
+@lake_task("report")
+def report(job: Job) -> None:
+    with locked(job.store.day_lock(job.layout.code, job.day)):
+        result = job.result()
+        assert result is not None, "a day is published before its page is made"
+        earlier = reference_days(job.store, result)
+        page = day_page(job.settings.reports, result, earlier)
+        if job.force or not page.is_current:
+            progress.info("%s: report", job)
+            page.write(_render(job.store, result, earlier))
+    key = "".join(each if each.isalnum() else "-" for each in str(job).lower()).strip("-")
+    create_markdown_artifact(_markdown(result.manifest), key=f"{key}-summary", description=str(job))
+    create_link_artifact(page.path.as_uri(), f"Report of {job}", key=f"{key}-report", description=str(job))
+
+
+@lake_task("index")
+def index(settings: Settings) -> None:
+    store = Store(settings.lake)
+    refresh_catalogue(store)
+    with locked(store.private / "index.lock"):
+        page = index_page(store, settings.reports)
+        if not page.is_current:
+            days = pl.concat(_trends(store, variant, settings) for variant in (None, *store.variants()))
+            page.write(render_index(days.unique(["airport", "day", "variant"], keep="first")))
+    collect_garbage(store)
+
+
+def _render(store: Store, result: Result, earlier: list[Result]) -> str:
+    made = result.manifest
+    with connect_day(result, earlier) as connection:
+        sources = connection.sql("select * exclude (airport, day, simulated) from sources").pl().to_dicts()
+        meta = DayMeta(made.day, made.simulated, sources, made.settings, made.version)
+        return render_day(connection, read_layout(store, made.layout), meta)
+
+
+def _trends(store: Store, variant: str | None, settings: Settings) -> pl.DataFrame:
+    """A variant's days are measured against the published results of the other days."""
+    own = {(each.manifest.layout.code, each.manifest.day): each for each in all_published(store, variant)}
+    current = {(each.manifest.layout.code, each.manifest.day): each for each in all_published(store)}
+    with connect(list((current | own).values()), only="trends") as connection:
+        trends: pl.DataFrame = connection.sql("from trends").pl()
+    paths = {key: page_path(settings.reports, result) for key, result in own.items()}
+    links = pl.DataFrame(
+        [
+            (*key, path.relative_to(settings.reports).as_posix() if path.exists() else None)
+            for key, path in paths.items()
+        ],
+        {"airport": pl.String, "day": pl.Date, "href": pl.String},
+        orient="row",
+    )
+    return trends.join(links, on=["airport", "day"])
+
+
+def _markdown(made: Manifest) -> str:
+    rows = [summary.HEADER, ["---"] * len(summary.HEADER), *summary.rows(made)]
+    table = "\n".join(
+        "| " + " | ".join("" if cell is None else str(cell) for cell in row) + " |" for row in rows
+    )
+    return "\n\n".join(
+        [f"**{summary.headline(made)}**", table, *summary.warnings(made), summary.missing(made) or ""]
+    )

@@ -1,0 +1,42 @@
+"""A plan as frames, so that the scenarios that start from it need not plan it again in a later run."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, fields
+from typing import Any
+
+import polars as pl
+
+from taxitrace.planning.solved import Solved
+from taxitrace.taxi.itinerary import Outcome, Passage, Surface
+from taxitrace.taxi.plan import Horizons
+from taxitrace.taxi.problem import Problem
+
+TABLES = ("warm_start", "warm_start_paths", "warm_start_reasons")
+_ARRAYS = [each.name for each in fields(Passage)]
+
+
+def to_tables(solved: Solved) -> dict[str, pl.DataFrame]:
+    outcome, paths = solved.outcome, solved.outcome.passages
+    about = {"scenario": solved.problem.scenario.name, "lower_bound": float(solved.lower_bound)}
+    arrays = {name: [getattr(path, name) for path in paths.values()] for name in _ARRAYS}
+    frames = (
+        pl.DataFrame([about | asdict(outcome.horizons)]),
+        pl.DataFrame({"flight": list(paths)} | {name: _lists(each) for name, each in arrays.items()}),
+        pl.DataFrame(list(outcome.reasons.items()), {"flight": pl.Int64, "reason": pl.String}, orient="row"),
+    )
+    return dict(zip(TABLES, frames, strict=True))
+
+
+def from_tables(problem: Problem, tables: Mapping[str, pl.DataFrame]) -> Solved:
+    about, paths, reasons = (tables[name] for name in TABLES)
+    scenario, lower_bound, *horizons = about.row(0)
+    assert scenario == problem.scenario.name, f"{problem.scenario.name} is needed, and {scenario} is given"
+    passages = {
+        flight: Passage(*(each.to_numpy(writable=True) for each in arrays))
+        for flight, *arrays in zip(paths["flight"], *(paths[name] for name in _ARRAYS), strict=True)
+    }
+    return Solved(Surface(problem), Outcome(passages, dict(reasons.rows()), Horizons(*horizons)), lower_bound)
+
+
+def _lists(arrays: list[Any]) -> pl.Series:
+    return pl.Series([pl.Series(each) for each in arrays])

@@ -1,0 +1,115 @@
+"""The work of a backfill or of the daily run: a range of days from the inbox."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+from taxitrace.errors import UserError
+from taxitrace.lake.failures import record_failure
+from taxitrace.lake.layouts import Layout
+from taxitrace.lake.track_files import ONE_DAY
+from taxitrace.runs.inbox import list_inbox, still_arriving
+from taxitrace.runs.job import DayStatus, Job, touched_neighbours
+from taxitrace.runs.pages import page_path
+from taxitrace.runs.sources import SourceFile
+from taxitrace.runs.work import Outcome, Work
+from taxitrace.settings import Settings
+from taxitrace.tracks.dates import date_in_name
+
+_NAMED_AT_MOST = 5
+
+
+class DaysNotDoneError(UserError):
+    def __init__(self, outcomes: Sequence[Outcome]) -> None:
+        super().__init__(outcomes)
+        self.outcomes = outcomes
+
+    def __str__(self) -> str:
+        bad = [f"{each.day or 'a file'} ({each.state})" for each in self.outcomes if not each.is_good]
+        more = f" and {len(bad) - _NAMED_AT_MOST} more" if len(bad) > _NAMED_AT_MOST else ""
+        return f"Not done: {', '.join(bad[:_NAMED_AT_MOST])}{more}. The table of days says why."
+
+
+def require_in_order(first: date, last: date) -> None:
+    if first > last:
+        raise UserError(f"The first day, {first}, is after the last, {last}. Swap them.")
+
+
+class Batch(Work):
+    """With no `first` it is a daily run: the `last` day, and any earlier one whose files came or changed."""
+
+    def __init__(self, settings: Settings, first: date | None, last: date, force: bool = False) -> None:
+        require_in_order(first or last, last)
+        self.first, self.last = first, last
+        self._held_up: list[Outcome] = []
+        super().__init__(settings, force, [each for each in list_inbox(settings) if self._may_matter(each)])
+
+    def __iter__(self) -> Iterator[tuple[str, object]]:
+        yield from {"airport": self.settings.airport, "first": self.first, "last": self.last}.items()
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        return [*super().outcomes, *(outcome for outcome in self._held_up if outcome.day is None)]
+
+    def refuse(self, source: SourceFile, reason: str) -> None:
+        self._held_up.append(Outcome(source.named_day, "failed", reason))
+
+    def require_done(self) -> None:
+        if not all(outcome.is_good for outcome in self.outcomes):
+            raise DaysNotDoneError(self.outcomes)
+
+    def _may_matter(self, source: SourceFile) -> bool:
+        """A file with a date in its name is taken to hold that day, and at most to touch its neighbours."""
+        named = date_in_name(source.path.name)
+        return named is None or (self.first or named) - ONE_DAY <= named <= self.last + ONE_DAY
+
+    def _ready(self, unread: list[SourceFile]) -> list[SourceFile]:
+        arriving = still_arriving([each.path for each in unread], self.settings.schedule.settle_s)
+        self._held_up += [
+            Outcome(each.named_day, "waiting", f"{each.path.name} is still being copied in.")
+            for each in unread
+            if each.path in arriving
+        ]
+        return [each for each in unread if each.path not in arriving]
+
+    def _find_jobs(self, layout: Layout) -> list[Job]:
+        self._register(layout)
+        days, jobs = self._days(layout), []
+        for day in days:
+            job = self._job(layout, day)
+            if obstacle := self._obstacle(job):
+                self._outcomes[day] = obstacle
+                if obstacle.state == "failed":
+                    record_failure(self.store, layout.code, day, obstacle.detail)
+            else:
+                jobs.append(job)
+        return jobs + [job for job in touched_neighbours(jobs) if job.day not in days]
+
+    def _announce(self, statuses: dict[date, DayStatus]) -> None:
+        """The closing table says it all."""
+
+    def _job(self, layout: Layout, day: date) -> Job:
+        return Job(layout=layout, day=day, settings=self.settings, force=self.force)
+
+    def _days(self, layout: Layout) -> list[date]:
+        if self.first is not None:
+            return [self.first + step * ONE_DAY for step in range((self.last - self.first).days + 1)]
+        delivered = {day for file in self.files for day in file.spans if not file.only_spills_into(day)}
+        late = {day for day in delivered if day < self.last and self._has_new_tracks(self._job(layout, day))}
+        held_up = {each.day for each in self._held_up if each.day is not None and each.day < self.last}
+        return sorted({self.last, *late, *held_up})
+
+    def _has_new_tracks(self, job: Job) -> bool:
+        result = job.result()
+        if result is None or result.manifest.basis["tracks"] != job.inputs().digest:
+            return True
+        return not page_path(self.settings.reports, result).exists()  # a run was cut short
+
+    def _obstacle(self, job: Job) -> Outcome | None:
+        """Half a day's files would give wrong totals, so one that is broken or on its way stops its day."""
+        if held_up := [outcome for outcome in self._held_up if outcome.day == job.day]:
+            return min(held_up, key=lambda outcome: outcome.state != "failed")
+        if job.inputs().cover_the_day:
+            return None
+        skipped = (file for file in self.files if file.skipped and date_in_name(file.name) == job.day)
+        reasons = [f"{file.name}: {file.skipped}" for file in skipped]
+        return Outcome(job.day, "missing", " ".join(["The inbox has no tracks of this day.", *reasons[:2]]))

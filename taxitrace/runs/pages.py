@@ -1,0 +1,61 @@
+"""Where the pages go, and whether they show the lake as it is."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from taxitrace.lake.disk import has_stamp, write_whole
+from taxitrace.lake.hashes import digest
+from taxitrace.lake.results import Result, all_published, earlier_results
+from taxitrace.lake.store import Store
+from taxitrace.runs.fingerprints import fingerprint
+
+_REFERENCE_DAYS = 364  # before the day itself, as in sql/marts/additional_times.sql
+
+
+@dataclass(frozen=True)
+class Page:
+    path: Path
+    stamp: str  # of everything that it shows
+
+    @property
+    def is_current(self) -> bool:
+        return self.path.is_file() and has_stamp(self._stamp_path, self.stamp)
+
+    def write(self, html: str) -> None:
+        self._stamp_path.unlink(missing_ok=True)
+        write_whole(self.path, html.encode(errors="replace"))
+        write_whole(self._stamp_path, self.stamp.encode())
+
+    @property
+    def _stamp_path(self) -> Path:
+        return self.path.parent / ".stamps" / self.path.stem
+
+
+def page_path(reports: Path, result: Result) -> Path:
+    made = result.manifest
+    return (
+        reports
+        / made.layout.code
+        / (f"{made.day}_{made.variant}.html" if made.variant else f"{made.day}.html")
+    )
+
+
+def reference_days(store: Store, result: Result) -> list[Result]:
+    """The days that the additional taxi time of this one is measured against."""
+    made = result.manifest
+    return earlier_results(store, made.layout.code, made.day, _REFERENCE_DAYS, made.simulated)
+
+
+def day_page(reports: Path, result: Result, earlier: list[Result]) -> Page:
+    shown = [result.manifest.tables, [each.manifest.tables["movements"] for each in earlier]]
+    return Page(page_path(reports, result), digest(shown, fingerprint("tasks.report", "reports")))
+
+
+def index_is_current(store: Store, reports: Path) -> bool:
+    return store.catalogue.exists() and index_page(store, reports).is_current
+
+
+def index_page(store: Store, reports: Path) -> Page:
+    results = [result for variant in (None, *store.variants()) for result in all_published(store, variant)]
+    shown = [(result.manifest.tables, page_path(reports, result).exists()) for result in results]
+    return Page(reports / "index.html", digest(shown, fingerprint("tasks.report", "reports"), store.root))

@@ -1,0 +1,90 @@
+"""Which days of the lake a pushback policy is trained on, tested on, or takes its times from."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from taxitrace.airport.load import load_airport
+from taxitrace.airport.model import Airport
+from taxitrace.columns.movements import MOVEMENTS
+from taxitrace.errors import UserError
+from taxitrace.lake.reader import Lake, open_lake
+from taxitrace.lake.store import Store
+from taxitrace.planning.settings import span_minutes
+from taxitrace.progress import progress
+from taxitrace.pushback import days
+from taxitrace.pushback.policy import Policy
+from taxitrace.pushback.scenario import Scenario
+from taxitrace.runs.airport import known_layout
+from taxitrace.settings import Settings
+
+_RECENT_DAYS = 28  # that `assign` takes its times from
+
+
+@dataclass(frozen=True)
+class Range:
+    first: date | None
+    last: date | None
+    hours: str | None
+
+    def minutes(self) -> tuple[int, int] | None:
+        try:
+            return None if self.hours is None else span_minutes(self.hours)
+        except ValueError as error:
+            raise UserError(f"--hours cannot be {self.hours!r}: {error}.") from None
+
+
+def select_days(settings: Settings, span: Range) -> days.Selection:
+    lake = open_lake(settings.lake)
+    return days.select_days(lake, airport_code(lake, settings), span.first, span.last)
+
+
+def scenarios_of(settings: Settings, selection: days.Selection, span: Range) -> dict[date, Scenario]:
+    airport, movements = days.read_movements(open_lake(settings.lake), selection)
+    return days.day_scenarios(airport, movements, span.minutes(), settings.pushback, settings.plan.rules)
+
+
+def airport_code(lake: Lake, settings: Settings) -> str:
+    """That of the settings, or else the lake's only one."""
+    if settings.airport is None and len(codes := days.airports(lake)) == 1:
+        return codes[0]
+    if not Path(name := settings.required_airport()).exists():
+        return name.upper()
+    layout = known_layout(settings)
+    return layout.code if layout else load_airport(name, timezone=settings.timezone).code
+
+
+def recent_movements(settings: Settings, needs_lake: bool) -> tuple[Airport | None, pl.DataFrame]:
+    """The airport is used only if it is named: a list says nothing of where it is from."""
+    if settings.airport is None:
+        if needs_lake:
+            settings.required_airport()
+        return None, MOVEMENTS.empty()
+    if needs_lake or Store(settings.lake).known_days():
+        lake = open_lake(settings.lake)
+        if selection := days.recent_days(lake, airport_code(lake, settings), _RECENT_DAYS):
+            progress.info("Times: fitted to %s", described(selection))
+            return days.read_movements(lake, selection)
+    return load_airport(settings.airport, timezone=settings.timezone), MOVEMENTS.empty()
+
+
+def described(selection: days.Selection) -> str:
+    first, last, kind = selection.days[0], selection.days[-1], "simulated " * selection.simulated
+    if first == last:
+        return f"1 {kind}day of {selection.airport}, {first}"
+    return f"{len(selection.days)} {kind}days of {selection.airport}, {first} to {last}"
+
+
+def held_out(selection: days.Selection, policies: list[Policy]) -> days.Selection:
+    """The test days: those that no policy was trained on, if there are any."""
+    seen = {day for policy in policies for day in policy.training_days(selection.airport)}
+    others = tuple(day for day in selection.days if day not in seen)
+    if not others:
+        progress.info(
+            "Every one of these days was used in training, which flatters the policy. Add other days."
+        )
+    elif left_out := len(selection.days) - len(others):
+        progress.info("Days left out, as they were used in training: %d", left_out)
+    return replace(selection, days=others or selection.days)

@@ -1,0 +1,96 @@
+"""The work of `taxitrace run`: the days that some named files cover."""
+
+import datetime as dt
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from taxitrace.errors import UserError
+from taxitrace.lake.layouts import Layout
+from taxitrace.lake.store import Store
+from taxitrace.progress import progress
+from taxitrace.runs.job import DayStatus, Job, touched_neighbours, variant_label
+from taxitrace.runs.sources import SourceFile
+from taxitrace.runs.work import Work
+from taxitrace.settings import Settings, with_options
+from taxitrace.tracks.listing import find_candidates
+
+
+class RunFailedError(UserError):
+    """Some day, or a part of one, failed. The others are published."""
+
+
+class Request(Work):
+    """`plan` holds options for [plan]. Where they differ from the settings, the run is a variant."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        tracks: Sequence[Path],
+        *,
+        date: dt.date | None = None,
+        plan: dict[str, Any] | None = None,
+        force: bool = False,
+    ) -> None:
+        asked = with_options(settings, plan=plan)
+        asked.required_airport()
+        self.date, self.variant = date, variant_label(settings.plan, asked.plan)
+        super().__init__(asked, force, _sources(tracks, Store(asked.lake), date))
+
+    def __iter__(self) -> Iterator[tuple[str, object]]:
+        yield from {"airport": self.settings.airport, "variant": self.variant, "force": self.force}.items()
+
+    def require_done(self) -> None:
+        failures = [
+            f"{job}{' failed.' if job.day in self.unpublished else ':'} {outcome.detail}"
+            for job, outcome in zip(self.jobs, self.outcomes, strict=True)
+            if not outcome.is_good
+        ]
+        if failures:
+            raise RunFailedError("\n".join(failures))
+
+    def _ready(self, unread: list[SourceFile]) -> list[SourceFile]:
+        return unread
+
+    def _find_jobs(self, layout: Layout) -> list[Job]:
+        days = self._days()
+        self._register(layout)
+        jobs = [
+            Job(layout=layout, day=day, settings=self.settings, variant=self.variant, force=self.force)
+            for day in days
+        ]
+        return sorted([*jobs, *touched_neighbours(jobs)], key=lambda job: job.day)
+
+    def _days(self) -> list[dt.date]:
+        days = sorted({day for file in self.files for day in file.spans})
+        if not days:
+            reasons = [f"{file.name}: {file.skipped}" for file in self.files[:5]]
+            raise UserError("\n".join(["None of the files holds tracks at this airport.", *reasons]))
+        if self.date is not None and self.date not in days:
+            held = str(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
+            raise UserError(
+                f"The tracks have no point on {self.date}, local time, only on {held}. Check --date."
+            )
+        return days if self.date is None else [self.date]
+
+    def _announce(self, statuses: dict[dt.date, DayStatus]) -> None:
+        for file in self.files:
+            for warning in [f"Skipped {file.name}. {file.skipped}"] if file.skipped else file.notices:
+                progress.info("%s", warning)
+        given = {file.key for file in self.files}
+        for job in self.jobs:
+            if earlier := [file.name for file in job.inputs().own if file.key not in given]:
+                progress.info("%s: with %s, read earlier", job, ", ".join(earlier))
+            if changes := statuses[job.day].changes:
+                progress.info("%s: its result will be replaced, for a change of %s", job, ", ".join(changes))
+
+
+def _sources(tracks: Sequence[Path], store: Store, date: dt.date | None) -> list[SourceFile]:
+    files = [file for file in find_candidates(tracks) if not store.holds(file.path)]
+    as_named = [SourceFile.of(file) for file in files]
+    # Among files of several dates, --date only picks the day.
+    several = len({each.named_day for each in as_named} - {None}) > 1
+    return [
+        each if several and each.named_day else SourceFile.of(file, date)
+        for file, each in zip(files, as_named, strict=True)
+    ]

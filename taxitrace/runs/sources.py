@@ -1,0 +1,47 @@
+"""Track files that are yet to be read, and whether the lake has read them before."""
+
+import datetime as dt
+import re
+from pathlib import Path
+
+from taxitrace.lake.disk import Record
+from taxitrace.lake.hashes import digest, file_sha256
+from taxitrace.lake.layouts import Layout
+from taxitrace.lake.store import Store
+from taxitrace.lake.track_files import TrackFile, read_track_file
+from taxitrace.runs.fingerprints import fingerprint
+from taxitrace.settings import Settings
+from taxitrace.tracks.dates import date_in_name
+from taxitrace.tracks.listing import Candidate
+
+_CARATS_NAME = re.compile(r"trk\d{8}", re.IGNORECASE)
+
+
+class SourceFile(Record):
+    path: Path
+    in_folder: bool  # not named by the user, so it may be anything
+    date: dt.date | None  # for times that have none
+
+    @classmethod
+    def of(cls, file: Candidate, date: dt.date | None = None) -> "SourceFile":
+        if is_carats_name(file.path):
+            date = None
+        elif date is None and date_in_name(file.path.name) is None:
+            date = date_in_name(file.path.absolute().parent.name)
+        return cls(path=file.path.absolute(), in_folder=file.in_folder, date=date)
+
+    @property
+    def named_day(self) -> dt.date | None:
+        return self.date or date_in_name(self.path.name)
+
+    def key(self, settings: Settings, layout: Layout) -> str:
+        how = (self.date, layout.timezone, settings.tracks.model_dump(), fingerprint("tasks.ingest"))
+        return digest(self.path.name, file_sha256(self.path, Store(settings.lake).hashes), how)[:32]
+
+    def known(self, settings: Settings, layout: Layout) -> TrackFile | None:
+        file = read_track_file(Store(settings.lake), layout.code, self.key(settings, layout))
+        return None if file and file.skipped and not self.in_folder else file
+
+
+def is_carats_name(path: Path) -> bool:
+    return _CARATS_NAME.search(path.name) is not None
