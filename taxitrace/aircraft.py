@@ -6,6 +6,8 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
+_VEHICLE_TYPES = frozenset({"GND", "GRND", "SERV", "EMER", "CAR", "TRUCK", "TUG", "VEH", "VEHICLE", "TWR"})
+
 
 @dataclass(frozen=True)
 class AircraftFacts:
@@ -22,6 +24,14 @@ def aircraft_facts(icao_type: str | None) -> AircraftFacts:
 
 def is_helicopter(icao_type: str | None) -> bool:
     return _designator(icao_type) in _helicopters()
+
+
+def is_vehicle(icao_type: str | None) -> bool:
+    return _designator(icao_type) in _VEHICLE_TYPES
+
+
+def is_listed(icao_type: str | None) -> bool:
+    return aircraft_facts(icao_type).known or is_helicopter(icao_type) or is_vehicle(icao_type)
 
 
 def _designator(icao_type: str | None) -> str:

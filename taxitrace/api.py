@@ -17,8 +17,8 @@ from taxitrace.lake.reader import Lake, open_lake
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.inputs import calibrate_day
 from taxitrace.settings import load_settings
-from taxitrace.tracks.read import read_tracks
-from taxitrace.tracks.vicinity import require_near
+from taxitrace.tracks.read import read_tracks, summarise
+from taxitrace.tracks.vicinity import Box, require_near
 
 __all__ = ["Lake", "UserError", "extract_movements", "load_airport", "open_lake", "plan_traffic"]
 
@@ -36,8 +36,10 @@ def extract_movements(
     """
     settings = load_settings(None if config is None else Path(config))
     paths = [Path(each).expanduser() for each in ([tracks] if isinstance(tracks, str | Path) else tracks)]
-    read = read_tracks(paths, timezone=airport.timezone, date=date, settings=settings.tracks)
-    for notice in read.notices:
+    read = read_tracks(
+        paths, timezone=airport.timezone, date=date, settings=settings.tracks, box=Box.around(airport)
+    )
+    for notice in summarise(read.notices):
         warnings.warn(notice, stacklevel=2)
     require_near(read.points, airport)
     found = vars(extract(read.points, airport, settings.extract)) | {"unreadable_rows": read.unreadable_rows}

@@ -83,15 +83,21 @@ def _explain_tracks(points: pl.DataFrame, site: Site) -> tuple[list[_Claim], Int
     for first, stop in pairwise(tracks.bounds.tolist()):
         point, time_s = tracks.point[first:stop], tracks.time_s[first:stop]
         fixes, quality[point] = clean(time_s, tracks.xy[first:stop], altitude_ft[point])
-        story = tell(fixes, types.nearest(point, len(point) // 2), site) if len(fixes) else _far_away(time_s)
+        story = (
+            tell(fixes, types.around(point, time_s, len(point) // 2), site)
+            if len(fixes)
+            else _far_away(time_s)
+        )
         part_of_row = _share_out(time_s, story)
         for number, part in enumerate([*story.parts, *story.interludes]):
             row = int(
                 time_s.searchsorted(part.on_runway.time_s if isinstance(part, Movement) else part.start_s)
             )
-            flight_id = flight_ids.nearest(point, row) or addresses.nearest(point, row)
+            flight_id = flight_ids.around(point, time_s, row) or addresses.around(point, time_s, row)
             own = point[part_of_row == number]
-            claims.append(_Claim(part, own, flight_id, types.nearest(point, row), (time_s[0], time_s[-1])))
+            claims.append(
+                _Claim(part, own, flight_id, types.around(point, time_s, row), (time_s[0], time_s[-1]))
+            )
     return claims, quality
 
 

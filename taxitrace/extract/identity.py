@@ -1,5 +1,6 @@
 """Which rows are one aircraft's unbroken track. Ids are shared, reused and changed, so they do not say."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,8 @@ _RENAME_SLACK = 0.3  # of the way that it would have gone on
 _SPEED_ROWS = 4
 _FAR_APART_DEG = 0.003
 _MIN_SWITCHES = 20
+_VOTE_WITHIN_S = 60.0
+_FEWEST_VOTES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +40,15 @@ class Labels:
         self._column = column
         self._given = (column.cast(pl.String) != "").fill_null(False).to_numpy()
 
-    def nearest(self, point: IntArray, row: int) -> str | None:
-        """The text of a track's row, or of the nearest row that has one."""
-        if row < len(point) and self._given[point[row]]:
-            return str(self._column[int(point[row])])
+    def around(self, point: IntArray, time_s: FloatArray, row: int) -> str | None:
+        """The commonest text around a track's row, so that a stray message renames nothing."""
         given = np.flatnonzero(self._given[point])
-        return str(self._column[int(point[given[np.abs(given - row).argmin()]])]) if len(given) else None
+        if not len(given):
+            return None
+        away_s = np.abs(time_s[given] - time_s[min(row, len(point) - 1)])
+        count = max(_FEWEST_VOTES, int((away_s <= _VOTE_WITHIN_S).sum()))
+        votes = self._column.gather(point[given[np.argsort(away_s, kind="stable")[:count]]])
+        return str(Counter(votes.to_list()).most_common(1)[0][0])  # a tie goes to the nearest
 
 
 def split_into_tracks(points: pl.DataFrame, projection: Projection, max_gap_s: float) -> TrackRows:

@@ -7,13 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taxitrace.aircraft import is_helicopter
+from taxitrace.aircraft import is_helicopter, is_vehicle
 from taxitrace.extract.fixes import KNOT_M_S, Fixes, runs
 from taxitrace.extract.parking import Stay
 from taxitrace.extract.runway_runs import Run, RunKind
 from taxitrace.extract.site import Site
 
-_VEHICLE_TYPES = frozenset({"GND", "GRND", "SERV", "EMER", "CAR", "TRUCK", "TUG", "VEH", "VEHICLE", "TWR"})
 _SOMEWHERE_M = 100.0
 _MAX_CLOUD_M = 400.0
 _CLOUD_PATH_RADII = 25
@@ -34,7 +33,7 @@ def not_an_aeroplane(aircraft_type: str | None) -> str | None:
     """`helicopter` or `vehicle`, if the type says so."""
     if is_helicopter(aircraft_type):
         return "helicopter"
-    return "vehicle" if (aircraft_type or "").strip().upper() in _VEHICLE_TYPES else None
+    return "vehicle" if is_vehicle(aircraft_type) else None
 
 
 def whole(fixes: Fixes, reason: str, detail: str) -> Reject:

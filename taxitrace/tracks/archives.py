@@ -2,29 +2,35 @@
 
 import bz2
 import gzip
+import io
+import itertools
 import lzma
+import re
+import string
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from functools import cached_property
+from pathlib import Path
 from typing import IO, Any
 
-from taxitrace.tracks.faults import FileError, too_large
+from taxitrace.tracks.faults import DamagedError, FileError, too_large
 from taxitrace.tracks.settings import TrackSettings
 
 MB = 1_000_000
 _CHUNK_BYTES = 8 * MB
 _HEAD_BYTES = 4096
 _MAX_DEPTH = 3
-_MAX_MEMBERS = 10_000
+_MAX_MEMBERS = 500_000
 # Real tracks pack about tenfold. This stops a bomb that declares no size long before the limit would.
 _MAX_RATIO = 200
 _RATIO_APPLIES_FROM_BYTES = 30 * MB
 FORECAST_MARGIN = 1.1  # a file is refused from its start if the rest would pass a limit by this much
 
+_PART = re.compile(r"(.*\.(?:tar|tgz|tar\.gz))\.a[a-z]")  # as `split` names them
 _GZIP = b"\x1f\x8b"
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     _GZIP: gzip.open,
@@ -37,7 +43,10 @@ _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, ta
 class _Allowance:
     """Counts what one file unpacks to."""
 
-    def __init__(self, file: IO[bytes], packed_bytes: int, settings: TrackSettings) -> None:
+    def __init__(
+        self, file: IO[bytes], packed_bytes: int, settings: TrackSettings, on_read: Callable[[int], None]
+    ) -> None:
+        self._on_read = on_read
         self._file = file
         self._packed_bytes = packed_bytes
         self._limit_mb = settings.max_unpacked_mb
@@ -46,6 +55,7 @@ class _Allowance:
 
     def note(self, member: str, size: int) -> None:
         """The member is at least this large."""
+        self._on_read(self._file.tell())
         known = self._sizes.get(member, 0)
         self._sizes[member] = max(known, size)
         self._total_bytes += self._sizes[member] - known
@@ -87,12 +97,18 @@ class Member:
     _stream: IO[bytes]
     _allowance: _Allowance
 
+    @cached_property
     def head(self) -> bytes:
         with _reading():
             self._stream.seek(0)
             head = self._stream.read(_HEAD_BYTES)
             self._stream.seek(0)
         return head
+
+    @property
+    def plain_file(self) -> Path | None:
+        """The file itself, if it is not packed."""
+        return Path(self._stream.name) if isinstance(getattr(self._stream, "raw", None), io.FileIO) else None
 
     def share_read(self) -> float:
         """How far `chunks` has come, from 0 to 1."""
@@ -110,15 +126,66 @@ class Member:
                 yield chunk
 
 
-def members(path: Path, settings: TrackSettings) -> Iterator[Member]:
-    """The kind of packing is told from the content, not from the name."""
-    with _reading(), path.open("rb") as stream:
-        size = path.stat().st_size
+class _Joined(io.RawIOBase):
+    """The parts of a split archive, read as one file."""
+
+    def __init__(self, parts: list[Path]) -> None:
+        self._parts = parts
+        self._starts = [0, *itertools.accumulate(part.stat().st_size for part in parts)]
+        self._position = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._position = offset + (0, self._position, self._starts[-1])[whence]
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        for part, (start, end) in zip(self._parts, itertools.pairwise(self._starts), strict=True):
+            if start <= self._position < end:
+                with part.open("rb") as file:
+                    file.seek(self._position - start)
+                    count = file.readinto(buffer)
+                self._position += count
+                return count
+        return 0
+
+
+def first_part(path: Path) -> Path:
+    """`day.tar.aa` for `day.tar.ab`. Any other file is its own."""
+    split = _PART.fullmatch(path.name)
+    first = path.with_name(f"{split[1]}.aa") if split else path
+    return first if split and first.is_file() else path
+
+
+def archive_parts(path: Path) -> list[Path]:
+    """The file, and the further parts if it is the first of a split archive."""
+    if path.suffix != ".aa" or not _PART.fullmatch(path.name):
+        return [path]
+    further = (path.with_suffix(f".a{letter}") for letter in string.ascii_lowercase[1:])
+    return [path, *itertools.takewhile(Path.is_file, further)]
+
+
+def members(
+    path: Path, settings: TrackSettings, on_read: Callable[[int], None] = lambda _: None
+) -> Iterator[Member]:
+    """The kind of packing is told from the content. `on_read` is given the bytes of the file read so far."""
+    if path.suffix != ".aa" and _PART.fullmatch(path.name):
+        raise FileError(
+            f"it is a later part of a split archive. Put {path.with_suffix('.aa').name} beside it."
+        )
+    parts = archive_parts(path)
+    with _reading(), path.open("rb") if len(parts) == 1 else io.BufferedReader(_Joined(parts), MB) as stream:
+        size = sum(part.stat().st_size for part in parts)
         if size > settings.max_file_mb * MB:
             raise too_large(
                 f"its {size / MB:,.0f} MB are over", f"{settings.max_file_mb:,g} MB", "max_file_mb"
             )
-        allowance = _Allowance(stream, size, settings)
+        allowance = _Allowance(stream, size, settings, on_read)
         if stream.read(2) == _GZIP and size > 18:
             _refuse_declared_gzip_size(stream, size, settings)
         yield from _unpack(Member("", stream, allowance), depth=0)
@@ -127,7 +194,7 @@ def members(path: Path, settings: TrackSettings) -> Iterator[Member]:
 def is_hidden(name: str) -> bool:
     """What systems and editors leave beside a user's files."""
     return any(
-        part.startswith((".", "~$", "__MACOSX")) and part != ".." for part in PurePosixPath(name).parts
+        part.startswith((".", "~$", "__MACOSX")) and part not in (".", "..") for part in name.split("/")
     )
 
 
@@ -140,7 +207,10 @@ def _refuse_declared_gzip_size(stream: IO[bytes], size: int, settings: TrackSett
 
 
 def _unpack(member: Member, depth: int) -> Iterator[Member]:
-    head = member.head()
+    try:
+        head = member.head
+    except DamagedError:
+        head = b""  # its reader meets the fault again, and can go on to the archive's next file
     inner: Iterator[Member]
     if opener := next((opener for magic, opener in _DECOMPRESSORS.items() if head.startswith(magic)), None):
         inner = iter([Member(member.name, opener(member._stream), member._allowance)])
@@ -184,7 +254,13 @@ def _tar_members(outer: Member) -> Iterator[Member]:
             name = _within(outer, entry.name)
             outer._allowance.note(name, entry.size)
             if entry.isfile() and not is_hidden(entry.name) and (stream := archive.extractfile(entry)):
-                yield Member(name, stream, outer._allowance)
+                # Going back in a compressed archive would unpack it again from its start.
+                held = io.BytesIO(stream.read()) if entry.size <= _CHUNK_BYTES else stream
+                yield Member(name, held, outer._allowance)
+        # tarfile takes a cut between two files, or a damaged header, for the end.
+        outer._stream.seek(archive.offset)
+        if outer._stream.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
+            raise tarfile.ReadError("unexpected end of data")
 
 
 def _within(outer: Member, name: str) -> str:
@@ -198,4 +274,6 @@ def _reading() -> Iterator[None]:
     except PermissionError:
         raise FileError("you have no permission to read it. Change its permissions, or copy it.") from None
     except _DAMAGE as error:
-        raise FileError(f"it is damaged or cut short ({error}). Download or copy it again.") from None
+        raise DamagedError(
+            f"it is damaged or cut short ({error}). Download or copy it again, with all its parts."
+        ) from None

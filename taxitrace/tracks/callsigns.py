@@ -5,18 +5,18 @@ import polars as pl
 _CALLSIGN_HOLDS_FOR = "30m"
 
 
-def fill_flight_ids(points: pl.DataFrame) -> pl.DataFrame:
+def fill_flight_ids(points: pl.DataFrame, callsigns: pl.DataFrame) -> pl.DataFrame:
     """A row with no callsign takes its transponder's nearest one in time, else the address itself.
 
     Transponders send their callsign less often than their position, so the first rows often lack it.
+    `callsigns` are the messages that had one and no position.
     """
     if not points["flight_id"].has_nulls():
         return points
     rows = points.select("time", "aircraft_id", "flight_id").with_row_index()
     unnamed = rows.filter(pl.col("flight_id").is_null()).drop("flight_id").sort("time")
-    named = (
-        rows.drop("index").drop_nulls().join(unnamed, on="aircraft_id", how="semi").sort("time", "flight_id")
-    )
+    named = pl.concat([rows.drop("index"), callsigns.select(rows.columns[1:])]).drop_nulls()
+    named = named.join(unnamed, on="aircraft_id", how="semi").sort("time", "flight_id")
     nearest = unnamed.join_asof(
         named,
         on="time",

@@ -10,7 +10,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from taxitrace.columns.base import INSTANT
+from taxitrace.tracks.faults import FileError
 from taxitrace.tracks.times import DAY_US, HOUR_US, SECOND_US
+from taxitrace.tracks.zones import resolve_zone
 
 _MINUTE_US = 60 * SECOND_US
 _ROLLOVER_US = 20 * HOUR_US  # a clock that falls back this far has passed midnight
@@ -55,7 +57,38 @@ def add_date(rows: pl.DataFrame, day: dt.date, file_name: str) -> Timed:
     return Timed(rows.with_columns(rows["clock_us"].scatter(undated["index"], dated_us)), notices)
 
 
-def to_instants(rows: pl.DataFrame, timezone: str) -> Timed:
+def to_instants(rows: pl.DataFrame, in_header: str | None, setting: str | None, airport: str) -> Timed:
+    """Adds `time`, by the zone in the cell, else in the header, else in the settings, else the airport's."""
+    zone, notices = setting or airport, []
+    stated = pl.when(pl.col("offset_s").is_null()).then(
+        pl.col("zone").fill_null(pl.lit(in_header, pl.String))
+    )
+    rows = rows.with_columns(zone=stated)
+    middles = (
+        rows.drop_nulls("zone")
+        .group_by("zone")
+        .agg(pl.median("clock_us").cast(pl.Int64).cast(pl.Datetime("us")))
+    )
+    for name, wall in middles.sort("zone").iter_rows():
+        resolved, notice = resolve_zone(name, wall, setting, airport)
+        notices += [notice] if notice else []
+        if resolved == "UTC":
+            resolved = 0
+        if isinstance(resolved, str):
+            if middles.height > 1:
+                raise FileError(
+                    f"its times are in {name} and other zones. Write them with offsets, or in UTC."
+                )
+            zone = resolved
+        else:
+            rows = rows.with_columns(
+                offset_s=pl.when(pl.col("zone") == name).then(resolved).otherwise("offset_s")
+            )
+    timed = _in_zone(rows, zone)
+    return Timed(timed.rows, (*notices, *timed.notices))
+
+
+def _in_zone(rows: pl.DataFrame, timezone: str) -> Timed:
     """Adds `time`. It is null where the zone's clocks skip or repeat it, and `fault` says which."""
     stated = (pl.col("clock_us") - pl.col("offset_s").cast(pl.Int64) * SECOND_US).cast(INSTANT)
     rows = rows.with_columns(time=stated, fault=pl.lit(None, pl.String))

@@ -1,20 +1,25 @@
-"""CSV and its relatives: with a header, or in the CARATS form. One line is one row."""
+"""CSV and its relatives: with a header, or in the CARATS or SBS form. One line is one row."""
 
 import csv
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from itertools import chain
 
 import polars as pl
 
+from taxitrace.tracks import values
 from taxitrace.tracks.archives import Member
 from taxitrace.tracks.faults import NotTracksError, excerpt
-from taxitrace.tracks.headers import Columns, match_columns, missing_roles, require_columns
+from taxitrace.tracks.feeds import sbs
+from taxitrace.tracks.feeds.crop import Crop
+from taxitrace.tracks.headers import Columns, Sample, match_columns, missing_roles, require_columns
 from taxitrace.tracks.settings import Role, TrackSettings
 from taxitrace.tracks.table import RawTable
 from taxitrace.tracks.text import numbered_lines, utf8_chunks
+from taxitrace.tracks.vicinity import Box
 
 _SEPARATORS = ",;\t|"
 _LINES_SEARCHED = 100
@@ -33,21 +38,55 @@ class _Layout:
     columns: Columns
     width: int  # cells in a whole row
     header_line: int = 0  # none in CARATS
+    header: tuple[str, ...] = ()
 
 
-def read_delimited(member: Member, settings: TrackSettings) -> RawTable:
+def read_delimited(member: Member, settings: TrackSettings, box: Box | None) -> RawTable:
     notices: list[str] = []
     lines = numbered_lines(utf8_chunks(member, settings.encoding, notices))
-    blocks = filter(len, map(_without_blank_lines, lines))
+    blocks: Iterator[pl.DataFrame] = filter(len, map(_without_blank_lines, lines))
     first = next(blocks, None)
     if first is None:
         raise NotTracksError("it is empty. Export or copy the tracks again.")
     top = {line: text[:_MAX_HEADER_LENGTH] for line, text in first.head(_LINES_SEARCHED).iter_rows()}
+    blocks = chain([first], blocks)
+    if layout := _sbs_layout(top):
+        crop = Crop(box)
+        messages = sbs.positions_and_callsigns(_batches(blocks, layout), crop)
+        return RawTable(layout.columns, messages, pl.col("text"), notices, crop)
     layout = _find_layout(top, settings)
+    if not layout.header:
+        return RawTable(
+            layout.columns, map(_sort_out_fifth_column, _batches(blocks, layout)), pl.col("text"), notices
+        )
     if (title_line := min(top)) < layout.header_line:
         title = excerpt(top[title_line], 60)
         notices.append(f"skipped what stands above the header on line {layout.header_line}: {title}.")
-    return RawTable(layout.columns, _batches(chain([first], blocks), layout), pl.col("text"), notices)
+    columns = require_columns(layout.header, settings, _sampler(first, layout))
+    return RawTable(columns, _batches(blocks, replace(layout, columns=columns)), pl.col("text"), notices)
+
+
+def _sampler(block: pl.DataFrame, layout: _Layout) -> Sample:
+    lines = block.filter(pl.col("line") > layout.header_line)
+
+    @cache
+    def sample(column: int) -> list[str]:
+        cells, cell = _splitter(lines["text"], layout.separator, layout.width)
+        return values.sample(
+            lines.select(cells=cells).select(cell(column).str.strip_chars(_PADDING)).to_series()
+        )
+
+    return sample
+
+
+def _sbs_layout(top: dict[int, str]) -> _Layout | None:
+    """Its fields have fixed places, so a header that a logger adds is passed over."""
+    for line, text in top.items():
+        if separator := next((each for each in _SEPARATORS if sbs.is_message(_cells(text, each))), None):
+            has_header = not any(_TIME.search(top[number]) for number in top if number < line)
+            width = max(sbs.WIDTH, len(_cells(text, separator)))
+            return _Layout(separator, sbs.COLUMNS, width, line - 1 if has_header else 0)
+    return None
 
 
 def _without_blank_lines(lines: pl.DataFrame) -> pl.DataFrame:
@@ -71,14 +110,14 @@ def _find_layout(top: dict[int, str], settings: TrackSettings) -> _Layout:
                 continue
             columns = match_columns(cells, settings)
             if not missing_roles(columns):
-                return _Layout(separator, require_columns(cells, settings), len(cells), line)
+                return _Layout(separator, columns, len(cells), line, tuple(cells))
             if (score := (len(columns.index), len(names))) > best_score:
                 likeliest_header, best_score = cells, score
     if best_score[1] >= 3:
         require_columns(likeliest_header, settings)
     line, text = next(iter(top.items()))
     raise NotTracksError(
-        f"it has neither a header with a time, an id and a position, nor CARATS rows (time, id, latitude, "
+        f"it has neither a header with a time and a position, nor CARATS rows (time, id, latitude, "
         f"longitude, altitude, type). Line {line} is {excerpt(text)}. If it holds tracks, add a header, "
         "and separate the columns with commas, semicolons or tabs."
     )
@@ -114,12 +153,8 @@ def _carats_layout(top: dict[int, str], separator: str, row: list[str], settings
 def _batches(blocks: Iterator[pl.DataFrame], layout: _Layout) -> Iterator[pl.DataFrame]:
     for block in blocks:
         lines = block.filter(pl.col("line") > layout.header_line)
-        if lines.is_empty():
-            continue
-        if layout.header_line:
+        if not lines.is_empty():
             yield _split(lines, layout)
-        else:
-            yield _sort_out_fifth_column(_split(lines, layout))
 
 
 def _split(lines: pl.DataFrame, layout: _Layout) -> pl.DataFrame:

@@ -7,6 +7,10 @@ class FileError(UserError):
     """The file cannot be read as it stands."""
 
 
+class DamagedError(FileError):
+    """Its packing is broken."""
+
+
 class NotTracksError(FileError):
     """The file holds something else, or nothing. Within a folder or an archive it is skipped."""
 

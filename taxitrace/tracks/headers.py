@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from taxitrace.aircraft import is_listed
 from taxitrace.tracks.faults import FileError, NotTracksError, excerpt
 from taxitrace.tracks.settings import Role, TrackSettings
+from taxitrace.tracks.zones import is_abbreviation, stated_zone
 
 # Without case, spaces and punctuation. Where a file has several, the earlier name wins.
 USUAL_NAMES: dict[Role, str] = {
@@ -18,42 +20,51 @@ USUAL_NAMES: dict[Role, str] = {
     "便名 コールサイン 仮想便名 航空機識別 フライトid 識別子 航跡id",
     "aircraft_id": "icao24 hex hexid hexident icaoaddress icaohex modes address aircraftid icao "
     "registration reg tailnumber 機体記号 機体番号 登録記号",
-    "aircraft_type": "typecode aircrafttype actype icaotype typedesignator type model "
+    "aircraft_type": "typecode aircrafttype actype icaotype typedesignator equip type t model icao "
     "型式 機種 機種名 航空機型式 機材",
     "latitude": "latitude lat 緯度",
     "longitude": "longitude lon lng long 経度",
     "position": "position latlon latlng latlong 位置 緯度経度",
-    "altitude": "altitude alt baroaltitude altbaro altitudebaro geoaltitude altgeom height 高度 気圧高度",
-    "groundspeed": "groundspeed gs gspeed speed velocity spd 対地速度 速度",
+    "altitude": "altitude alt baroaltitude altbaro altitudebaro geoaltitude altgeom height feet "
+    "高度 気圧高度",
+    "groundspeed": "groundspeed gs gspeed speed velocity spd kts knots 対地速度 速度",
     "on_ground": "onground isonground ground gnd 地上 接地",
 }
-_ROLE_AND_RANK = {
-    name: (role, rank) for role, names in USUAL_NAMES.items() for rank, name in enumerate(names.split())
-}
+_RANKS = {role: names.split() for role, names in USUAL_NAMES.items()}
+_ALL_NAMES = {name for names in _RANKS.values() for name in names}
+# Judged by their values: readsb's `type` is the kind of message, and `icao` is often an airport.
+_DOUBTFUL_NAMES = {"type", "t", "model", "icao"}
+_ADDRESS = re.compile(r"(~|0x)?[0-9a-f]{6}|\d{5,8}", re.IGNORECASE)
+_DESIGNATOR = re.compile(r"[A-Z](?=.*\d)[A-Z\d]{1,3}", re.IGNORECASE)
 
+FEET_PER_METRE = 1 / 0.3048
+KNOTS_PER_M_S = 3600 / 1852
 _FEET = (
     dict.fromkeys(("ft", "feet", "フィート"), 1.0)
-    | dict.fromkeys(("m", "meters", "metres", "メートル"), 1 / 0.3048)
+    | dict.fromkeys(("m", "meters", "metres", "メートル"), FEET_PER_METRE)
     | dict.fromkeys(("fl", "100ft"), 100.0)
 )
 _KNOTS = (
     dict.fromkeys(("kt", "kts", "kn", "knots", "ノット"), 1.0)
-    | dict.fromkeys(("ms", "mps"), 3600 / 1852)
+    | dict.fromkeys(("ms", "mps"), KNOTS_PER_M_S)
     | dict.fromkeys(("kmh", "kph"), 1000 / 1852)
     | {"mph": 1609.344 / 1852}
 )
-_ZONES = {"utc": "UTC", "gmt": "UTC", "z": "UTC", "jst": "Asia/Tokyo", "日本時間": "Asia/Tokyo"}
+_ZONES = ("utc", "gmt", "z", "jst", "日本時間")
+_ZONED_ROLES: tuple[Role, ...] = ("time", "date")
 _DEGREES = ("deg", "degrees", "dd", "度", "wgs84")
 _SUFFIXES: dict[Role, Sequence[str]] = {
     "time": (*_ZONES, "local", "s", "ms", "us", "ns", "unix", "epoch", "iso"),
-    "date": tuple(_ZONES),
+    "date": _ZONES,
     "latitude": _DEGREES,
     "longitude": _DEGREES,
     "altitude": tuple(_FEET),
     "groundspeed": tuple(_KNOTS),
 }
-_OFFSET = re.compile(r"(?:utc|gmt) ?(?P<hours>[-+−]\d\d?)[:.]?(?P<minutes>\d\d?)?")
 _REMARK = re.compile(r"[(\[].*")
+_LAST_WORD = re.compile(r"(.*[a-z])(?:[ _]+|(?=[A-Z]))([A-Za-z]{2,5})")
+
+Sample = Callable[[int], Sequence[str]]  # some distinct values of a column
 
 
 @dataclass(frozen=True)
@@ -61,12 +72,22 @@ class Columns:
     index: dict[Role, int]
     feet_per_unit: float = 1.0
     knots_per_unit: float = 1.0
-    timezone: str | None = None  # where the time column's name or the settings state one
+    stated_zone: str | None = None  # in the name of the time or date column
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def has_id(self) -> bool:
+        return not self.index.keys().isdisjoint(("flight_id", "aircraft_id"))
+
+    @property
+    def is_one_flight(self) -> bool:
+        """Flightradar24's download, with its `position`, leaves the callsign out of some rows."""
+        return not self.has_id or "position" in self.index
 
 
-def match_columns(names: Sequence[str], settings: TrackSettings) -> Columns:
+def match_columns(names: Sequence[str], settings: TrackSettings, sample: Sample = lambda _: ()) -> Columns:
     """The roles that these names fill, however few."""
-    index = _indices(names, settings)
+    index, warnings = _indices(names, settings, sample)
     words = {role: _simplified(names[column]) for role, column in index.items()}
     suffix = {role: _suffix(names[column], role) for role, column in index.items()}
     # The traffic library keeps OpenSky's name geoaltitude but turns it into feet.
@@ -75,13 +96,13 @@ def match_columns(names: Sequence[str], settings: TrackSettings) -> Columns:
     in_metres_a_second = words.get("groundspeed") == "velocity"
     altitude_unit = settings.altitude_unit or suffix.get("altitude") or ("m" if in_metres else "ft")
     speed_unit = settings.speed_unit or suffix.get("groundspeed") or ("ms" if in_metres_a_second else "kt")
-    zone = _zone_of_offset(names[index["time"]]) if "time" in index else None
-    zone = zone or _ZONES.get(suffix.get("time") or suffix.get("date") or "")
-    return Columns(index, _FEET[altitude_unit], _KNOTS[_simplified(speed_unit)], zone or settings.timezone)
+    zones = (stated_zone(names[index[role]]) for role in _ZONED_ROLES if role in index)
+    zone = next(filter(None, zones), None)
+    return Columns(index, _FEET[altitude_unit], _KNOTS[_simplified(speed_unit)], zone, warnings)
 
 
-def require_columns(names: Sequence[str], settings: TrackSettings) -> Columns:
-    columns = match_columns(names, settings)
+def require_columns(names: Sequence[str], settings: TrackSettings, sample: Sample = lambda _: ()) -> Columns:
+    columns = match_columns(names, settings, sample)
     if missing := missing_roles(columns):
         unmet = [name for role, name in settings.columns.items() if role not in columns.index]
         cause = f"it has no column for {' or '.join(missing)}"
@@ -99,67 +120,82 @@ def require_columns(names: Sequence[str], settings: TrackSettings) -> Columns:
 
 
 def missing_roles(columns: Columns) -> list[str]:
-    stand_ins: dict[Role, Role] = {
-        "time": "time",
-        "latitude": "position",
-        "longitude": "position",
-        "flight_id": "aircraft_id",
-    }
+    stand_ins: dict[Role, Role] = {"time": "time", "latitude": "position", "longitude": "position"}
     return [role for role, other in stand_ins.items() if not {role, other} & columns.index.keys()]
 
 
-def _indices(names: Sequence[str], settings: TrackSettings) -> dict[Role, int]:
+def _indices(
+    names: Sequence[str], settings: TrackSettings, sample: Sample
+) -> tuple[dict[Role, int], tuple[str, ...]]:
     index: dict[Role, int] = {}
     for role, wanted in settings.columns.items():
         for form in (str.strip, _simplified):
             if role not in index and form(wanted) and form(wanted) in (forms := [form(n) for n in names]):
                 index[role] = forms.index(form(wanted))
-    usual = [(found, column) for column, name in enumerate(names) if (found := _usual_role(name))]
-    for (role, _), column in sorted(usual):
-        if column not in index.values():
-            index.setdefault(role, column)
+    usual = [(role, rank, column) for column, name in enumerate(names) for role, rank in _usual_roles(name)]
+    doubted = []
+    # A doubtful name comes after the others of its role, and last of all if its column is empty.
+    for role, _, column in sorted(usual, key=lambda each: _order(*each, names, sample)):
+        if role in index or column in index.values():
+            continue
+        if _simplified(names[column]) not in _DOUBTFUL_NAMES or _values_fit(role, sample(column)):
+            index[role] = column
+        else:
+            doubted.append((role, column))
+    warnings = tuple(
+        f"its column {excerpt(names[column])} holds values such as {excerpt(min(sample(column)), 20)}, "
+        f"and is not read as the {role}. If it is, name it under [tracks.columns] in taxitrace.toml."
+        for role, column in doubted
+        if role not in index and column not in index.values()
+    )
     if "time" not in index and "date" in index:
         index["time"] = index.pop("date")
     if "latitude" in index and "longitude" in index:
         index.pop("position", None)
-    return index
+    return index, warnings
 
 
-def _usual_role(name: str) -> tuple[Role, int] | None:
-    word = _simplified(_REMARK.sub("", unicodedata.normalize("NFKC", name)))
-    if word in _ROLE_AND_RANK:
-        return _ROLE_AND_RANK[word]
+def _order(
+    role: Role, rank: int, column: int, names: Sequence[str], sample: Sample
+) -> tuple[Role, bool, int]:
+    return role, _simplified(names[column]) in _DOUBTFUL_NAMES and not sample(column), rank
+
+
+def _values_fit(role: Role, values: Sequence[str]) -> bool:
+    if role == "aircraft_type":
+        return any(map(is_listed, values)) or all(map(_DESIGNATOR.fullmatch, values))
+    return 2 * sum(bool(_ADDRESS.fullmatch(value)) for value in values) >= len(values)
+
+
+def _usual_roles(name: str) -> list[tuple[Role, int]]:
+    plain = _REMARK.sub("", unicodedata.normalize("NFKC", name)).strip()
+    word = _simplified(plain)
+    if word in _ALL_NAMES:
+        return [(role, names.index(word)) for role, names in _RANKS.items() if word in names]
     for role, suffixes in _SUFFIXES.items():
-        for suffix in suffixes:
-            for stem in (word.removesuffix(suffix), word.removeprefix(suffix) if role == "time" else ""):
-                if (found := _ROLE_AND_RANK.get(stem)) and found[0] == role:
-                    return found
-    return None
+        stems = [word.removesuffix(suffix) for suffix in suffixes]
+        stems += [word.removeprefix(suffix) for suffix in suffixes if role == "time"]
+        parts = _LAST_WORD.fullmatch(plain)
+        if (
+            role in _ZONED_ROLES
+            and parts
+            and _simplified(parts[1]) in _RANKS[role]
+            and is_abbreviation(parts[2])
+        ):
+            stems.append(_simplified(parts[1]))
+        if found := [stem for stem in stems if stem in _RANKS[role]]:
+            return [(role, _RANKS[role].index(found[0]))]
+    return []
 
 
 def _suffix(name: str, role: Role) -> str | None:
-    """The unit or zone that a name states, as in `alt_m`, `speedKmh`, `Time (UTC)` or `高度[m]`."""
+    """The unit that a name states, as in `alt_m`, `speedKmh` or `高度[m]`."""
     known = _SUFFIXES.get(role, ())
     plain = unicodedata.normalize("NFKC", name).casefold().replace("/", "")
     word = _simplified(plain)
     stated = [token for token in re.findall(r"[^\W_]+", plain) if token in known]
-    stated += [end for end in known if word.endswith(end) and word.removesuffix(end) in _ROLE_AND_RANK]
-    stated += [start for start in ("utc", "jst") if start in known and word.startswith(start)]
-    return next((token for token in stated if token in _ZONES), stated[0] if stated else None)
-
-
-def _zone_of_offset(name: str) -> str | None:
-    """As in `Time (UTC+9)`. The names of the Etc zones carry the opposite sign."""
-    found = _OFFSET.search(unicodedata.normalize("NFKC", name).casefold())
-    if not found:
-        return None
-    hours = int(found["hours"].replace("−", "-"))
-    if int(found["minutes"] or 0) or not -12 <= hours <= 14:
-        raise FileError(
-            f"the column {excerpt(name)} states an offset that is not in whole hours. Take it out of the "
-            "name, and set `timezone` under [tracks] in taxitrace.toml unless it is the airport's."
-        )
-    return f"Etc/GMT{-hours:+}"
+    stated += [end for end in known if word.endswith(end) and word.removesuffix(end) in _ALL_NAMES]
+    return stated[0] if stated else None
 
 
 def _simplified(name: str) -> str:

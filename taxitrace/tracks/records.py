@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+from taxitrace.tracks import values
 from taxitrace.tracks.archives import MB, Member
 from taxitrace.tracks.faults import FileError, NotTracksError, too_large
 from taxitrace.tracks.headers import Columns, match_columns, require_columns
@@ -16,6 +17,7 @@ from taxitrace.tracks.table import RawTable
 from taxitrace.tracks.text import numbered_lines, utf8_chunks
 
 _BATCH_ROWS = 500_000
+_MAX_PACKED_PARQUET_MB = 2000  # it is held in memory whole
 _POLARS_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 _LAYOUT_KEYS = {"elements", "features"}  # Overpass and GeoJSON
 _NOT_RECORDS = (
@@ -26,14 +28,33 @@ _NOT_RECORDS = (
 
 def read_parquet(member: Member, settings: TrackSettings) -> RawTable:
     try:
-        scan = pl.scan_parquet(io.BytesIO(b"".join(member.chunks())))
-        columns = require_columns(scan.collect_schema().names(), settings)
+        scan = pl.scan_parquet(member.plain_file or _unpacked(member), glob=False, hive_partitioning=False)
+        columns = _columns(scan.head(_BATCH_ROWS), settings)
         if scan.select(pl.len()).collect().item() > settings.max_rows:
             raise too_large("it has more rows than", f"{settings.max_rows:,}", "max_rows")
         records = scan.select(_roles(scan.collect_schema(), columns)).collect()
     except _POLARS_ERRORS:
         raise FileError("it is a damaged or cut-short Parquet file. Download or copy it again.") from None
     return _table(records.with_row_index("line", 1), columns)
+
+
+def _unpacked(member: Member) -> io.BytesIO:
+    content = io.BytesIO()
+    for chunk in member.chunks():
+        content.write(chunk)
+        if content.tell() > _MAX_PACKED_PARQUET_MB * MB:
+            raise FileError(
+                f"it is a packed Parquet file of over {_MAX_PACKED_PARQUET_MB:,} MB. Unpack it first."
+            )
+    content.seek(0)
+    return content
+
+
+def _columns(records: pl.LazyFrame, settings: TrackSettings) -> Columns:
+    def sample(column: int) -> list[str]:
+        return values.sample(records.select(pl.nth(column)).collect().to_series())
+
+    return require_columns(records.collect_schema().names(), settings, sample)
 
 
 def read_json(member: Member, settings: TrackSettings) -> RawTable:
@@ -50,7 +71,7 @@ def _json_table(document: bytes, settings: TrackSettings) -> RawTable:
     records = _json_list(document, settings)
     if records.is_empty():
         raise NotTracksError("it is empty: it has no records. Export the tracks again.")
-    columns = require_columns(records.columns, settings)
+    columns = _columns(records.lazy(), settings)
     return _table(records.select(_roles(records.schema, columns)).with_row_index("line", 1), columns)
 
 
@@ -108,7 +129,7 @@ def _json_lines(document: bytes, settings: TrackSettings) -> RawTable:
         records = pl.DataFrame()
     if records.height != lines.height:
         records = _as_text([_parsed_or_none(text) for text in lines["text"]])
-    columns = require_columns(records.columns, settings)
+    columns = _columns(records.lazy(), settings)
     rows = records.select(_roles(records.schema, columns)).hstack(lines)
     return RawTable(columns, _batches(rows, columns), pl.col("text"))
 
@@ -120,9 +141,9 @@ def _parsed_or_none(text: str) -> Any:
         return None
 
 
-def _as_text(values: list[Any]) -> pl.DataFrame:
+def _as_text(parsed: list[Any]) -> pl.DataFrame:
     """The slow way, for untidy JSON. A value that is not a record gives an empty row."""
-    records = [value if isinstance(value, dict) else {} for value in values]
+    records = [value if isinstance(value, dict) else {} for value in parsed]
     names = list(dict.fromkeys(name for record in records for name in record))[:1000]
     return pl.DataFrame(
         [pl.Series(_text(name), [_text(record.get(name)) for record in records], pl.String) for name in names]

@@ -7,7 +7,7 @@ import polars as pl
 from taxitrace.tracks import values
 from taxitrace.tracks.dates import DateReader
 from taxitrace.tracks.headers import Columns
-from taxitrace.tracks.times import read_times, time_fault
+from taxitrace.tracks.times import read_times, split_off_zones, time_fault
 
 SWAPPED = "latitude out of range: latitude and longitude may be swapped"
 _PAIR = r"^[^\d-]*(-?\d+(?:\.\d+)?|-?\d+,\d+)\s*[,; ]\s*(-?\d+(?:[.,]\d+)?)[^\d]*$"
@@ -24,9 +24,9 @@ def type_rows(batch: pl.DataFrame, columns: Columns, date_reader: DateReader) ->
     decimal_commas = values.has_decimal_commas(cells["latitude"])
     # readsb and its relatives write "ground" for the altitude.
     grounded = cells["altitude"].eq_missing("ground") if cells["altitude"].dtype == pl.String else False
-    rows = read_times(
-        cells["time"], cells["date"] if "date" in columns.index else None, date_reader
-    ).with_columns(
+    times, zones = split_off_zones(cells["time"])
+    rows = read_times(times, cells["date"] if "date" in columns.index else None, date_reader).with_columns(
+        zone=zones,
         line=batch["line"].cast(pl.Int64),
         flight_id=values.name(cells["flight_id"]),
         aircraft_id=values.name(cells["aircraft_id"]),
@@ -66,10 +66,7 @@ def _cells(batch: pl.DataFrame, columns: Columns) -> dict[str, pl.Series]:
 
 def _faults(rows: pl.DataFrame, cells: dict[str, pl.Series], shape: pl.Series, columns: Columns) -> pl.Series:
     latitude, longitude = pl.col("latitude").abs(), pl.col("longitude").abs()
-    # A Flightradar24 file is one flight, so its rows need no id.
-    unnamed = (
-        pl.col("flight_id").is_null() & pl.col("aircraft_id").is_null() & ("position" not in columns.index)
-    )
+    unnamed = pl.col("flight_id").is_null() & pl.col("aircraft_id").is_null() & (not columns.is_one_flight)
     sound = pl.col("clock_us").is_not_null() & (latitude <= 90) & (longitude <= 180) & ~unnamed
     reason = (
         pl.when(pl.col("clock_us").is_null())

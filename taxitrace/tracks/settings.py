@@ -41,17 +41,17 @@ class TrackSettings(Section):
     speed_unit: Literal["kt", "m/s", "km/h", "mph"] | None = None
     """Default: the unit in the column's name, m/s in OpenSky state vectors, else knots."""
 
-    max_file_mb: float = Field(default=2000, gt=0)
-    """The largest file that is read."""
+    max_file_mb: float = Field(default=20_000, gt=0)
+    """The largest file that is read. The parts of a split archive count as one."""
 
-    max_unpacked_mb: float = Field(default=2000, gt=0)
+    max_unpacked_mb: float = Field(default=200_000, gt=0)
     """The most that one compressed file or archive may unpack to."""
 
     max_json_mb: float = Field(default=500, gt=0)
-    """The largest JSON file, unpacked. It is held in memory whole."""
+    """The largest JSON file, or single object of a feed, unpacked. It is held in memory whole."""
 
     max_rows: int = Field(default=30_000_000, gt=0)
-    """The most rows in all files together."""
+    """The most rows in all files together, after feeds are cropped to the airport."""
 
     @field_validator("timezone")
     @classmethod

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from taxitrace.tracks.archives import MB, Member
-from taxitrace.tracks.faults import FileError, NotTracksError
+from taxitrace.tracks.faults import FileError
 
 _MAX_LINE_BYTES = 16 * MB
 _SAMPLE_BYTES = 65_536
@@ -25,7 +25,7 @@ _NOT_ASCII = re.compile(rb"[\x80-\xff]")
 
 def utf8_chunks(member: Member, encoding: str | None, notices: list[str]) -> Iterator[bytes]:
     """Bytes that fit no character become U+FFFD. Lines end in LF or CRLF. A guess is added to `notices`."""
-    encoding = _marked_encoding(member.head()) or encoding
+    encoding = _marked_encoding(member.head) or encoding
     decoder = None
     ends_lines_with_cr = None
     for chunk in member.chunks():
@@ -42,12 +42,14 @@ def utf8_chunks(member: Member, encoding: str | None, notices: list[str]) -> Ite
         yield utf8.replace(b"\r", b"\n") if ends_lines_with_cr else utf8
 
 
-def first_character(member: Member, encoding: str | None) -> str:
-    head = member.head()
-    text = head.decode(_marked_encoding(head) or encoding or "utf-8", "replace")
-    if len(_CONTROL.findall(text)) > len(text) / 50:
-        raise NotTracksError("it is not text, Parquet, gzip or zip. Give tracks as CSV, Parquet or JSON.")
-    return text.lstrip("\ufeff \t\r\n")[:1]
+def head_text(member: Member, encoding: str | None) -> str:
+    """The start of the file, from its first character that is not blank."""
+    text = member.head.decode(_marked_encoding(member.head) or encoding or "utf-8", "replace")
+    return text.lstrip("\ufeff \t\r\n")
+
+
+def is_text(head: str) -> bool:
+    return len(_CONTROL.findall(head)) <= len(head) / 50
 
 
 def numbered_lines(chunks: Iterator[bytes]) -> Iterator[pl.DataFrame]:

@@ -17,6 +17,8 @@ _EARLIEST_S, _LATEST_S = 315_532_800, 4_102_444_800  # 1980 and 2100
 _LAST_HOUR = 47
 _ISO_FORMATS = ("%Y-%m-%d %H:%M:%S%.f", "%Y-%m-%dT%H:%M:%S%.f")
 _ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "JST": 9}
+_ABBREVIATION = r"(\d|[AP]M) ?([A-Z]{1,4}T)$"
+_WEEKDAY = r"^(MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*[.,]* +"
 _COMPACT = r"^((?:19|20)\d{6})[T _-]?(\d\d)(\d\d)(\d\d)($|[^\d])"
 _WRITTEN = (
     r"^(?:(?<date>.*?\d日?)(?:T|_|,? +|日))?(?<half_before>午前|午後)? ?"
@@ -33,6 +35,13 @@ def read_times(times: pl.Series, dates: pl.Series | None, date_reader: DateReade
     midnight_us = _midnights(dates.cast(pl.String), date_reader)
     clock_us = pl.col("clock_us") + pl.when("dated").then(0).otherwise(midnight_us)
     return written.with_columns(clock_us=clock_us, dated=True)
+
+
+def split_off_zones(times: pl.Series) -> tuple[pl.Series, pl.Expr | pl.Series]:
+    """The times without an abbreviation such as EDT at their end, and those abbreviations."""
+    if times.dtype != pl.String or not times.str.ends_with("T").any():
+        return times, pl.lit(None, pl.String)
+    return times.str.replace(_ABBREVIATION, "${1}"), times.str.extract(_ABBREVIATION, 2)
 
 
 def time_fault(time: pl.Expr) -> pl.Expr:
@@ -112,7 +121,7 @@ def _from_epoch_text(times: pl.Series) -> pl.DataFrame:
 
 
 def _any_form(times: pl.Series, date_reader: DateReader) -> pl.DataFrame:
-    text = times.str.normalize("NFKC").str.to_uppercase().str.strip_prefix("'")
+    text = times.str.normalize("NFKC").str.to_uppercase().str.strip_prefix("'").str.replace(_WEEKDAY, "")
     parts = text.str.replace(_COMPACT, "${1} ${2}:${3}:${4}${5}").str.extract_groups(_WRITTEN).struct.unnest()
     dated = pl.col("date").is_not_null()
     midnight_us = pl.when(dated).then(_midnights(parts["date"], date_reader)).otherwise(0)

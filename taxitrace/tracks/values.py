@@ -18,6 +18,14 @@ def without_placeholders(cells: pl.Series) -> pl.Series:
     return cells.fill_nan(None) if cells.dtype.is_float() else cells
 
 
+def sample(cells: pl.Series) -> list[str]:
+    """Some of a column's distinct values, as text."""
+    if cells.dtype.is_nested():
+        return []
+    distinct = without_placeholders(name(cells)).drop_nulls().unique(maintain_order=True)
+    return [text.strip() for text in distinct.head(200)]
+
+
 def has_decimal_commas(coordinates: pl.Series) -> bool:
     """Coordinates have decimals and never thousands, so they show which mark is which."""
     if coordinates.dtype != pl.String:
@@ -65,7 +73,7 @@ def flag(cells: pl.Series) -> pl.Series:
 
 def name(cells: pl.Series) -> pl.Series:
     """Ids that a data frame turned into floats lose their ".0"."""
-    text = cells.cast(pl.String)
+    text = cells.cast(pl.String, strict=False)
     return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
 
 

@@ -1,6 +1,9 @@
-"""Are these tracks at this airport?"""
+"""What lies at the airport: the box that feeds are cropped to, and a check of any tracks."""
 
 import math
+import re
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -10,13 +13,62 @@ from taxitrace.errors import UserError
 
 _MARGIN_KM = 3.0
 _FEWEST_POINTS = 3  # fewer make no track
-_KM_PER_DEGREE = 111.2
+KM_PER_DEGREE = 111.2
+CROP_KM = 20.0  # extraction uses positions within 15 km
+
+
+@dataclass(frozen=True)
+class Box:
+    """Reaches `CROP_KM` north, south, east and west of a point."""
+
+    latitude: float
+    longitude: float
+
+    @classmethod
+    def around(cls, airport: Airport) -> "Box":
+        return cls(airport.projection.latitude, airport.projection.longitude)
+
+    def contains(self, latitude: pl.Expr, longitude: pl.Expr) -> pl.Expr:
+        north_deg, east_deg = latitude - self.latitude, (longitude - self.longitude + 180) % 360 - 180
+        return (north_deg.abs() <= self._reach_deg[0]) & (east_deg.abs() <= self._reach_deg[1])
+
+    def may_be_in(self, text: bytes) -> bool:
+        """False only if the text has no decimal `latitude,longitude` in the box. Far quicker than parsing."""
+        return any(pattern.search(text) for pattern in self._patterns)
+
+    @cached_property
+    def _reach_deg(self) -> tuple[float, float]:
+        north_deg = CROP_KM / KM_PER_DEGREE
+        return north_deg, min(180, north_deg / math.cos(math.radians(self.latitude)))
+
+    @cached_property
+    def _patterns(self) -> list[re.Pattern[bytes]]:
+        """One for each whole degree of latitude, as one that starts with plain text is found fastest."""
+        longitudes = "|".join(_number_starts(self.longitude, self._reach_deg[1]))
+        return [
+            re.compile(rf"{start}\d*\s*,\s*(?:{longitudes})".encode())
+            for start in _number_starts(self.latitude, self._reach_deg[0])
+        ]
+
+
+def _number_starts(middle_deg: float, reach_deg: float) -> list[str]:
+    """Patterns of how the angles in a range begin, up to their first decimal."""
+    tenths: dict[str, str] = {}
+    for tenth in range(
+        math.floor((middle_deg - reach_deg) * 10), math.floor((middle_deg + reach_deg) * 10) + 1
+    ):
+        angle_deg = ((tenth + 0.5) / 10 + 180) % 360 - 180
+        whole, decimals = f"{angle_deg:.2f}".split(".")
+        tenths[whole] = tenths.get(whole, "") + decimals[0]
+    return [rf"{whole}\.[{digits}]" for whole, digits in tenths.items()]
 
 
 def require_near(points: pl.DataFrame, airport: Airport) -> None:
     """Stop, naming the likely cause, unless some track lies at the airport."""
     if points.is_empty():
-        raise UserError("The track files hold no readable point. Give files that have rows of positions.")
+        raise UserError(
+            f"The tracks have no position within {CROP_KM:g} km of {airport.code}. Check --airport."
+        )
     reach_km = float(np.hypot(*airport.node_xy.T).max()) / 1000 + _MARGIN_KM
     latitude, longitude = pl.col("latitude"), pl.col("longitude")
     distance_km = points.select(_distance_km(latitude, longitude, airport)).to_series()
@@ -46,4 +98,4 @@ def _distance_km(latitude: pl.Expr, longitude: pl.Expr, airport: Airport) -> pl.
         * latitude.radians().cos()
         * (longitude - centre.longitude).radians().cos()
     )
-    return cosine.clip(-1, 1).arccos().degrees() * _KM_PER_DEGREE
+    return cosine.clip(-1, 1).arccos().degrees() * KM_PER_DEGREE

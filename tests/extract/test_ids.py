@@ -115,3 +115,20 @@ def test_odd_text_stays_in_the_flight_id_and_out_of_the_movement_id():
     movements = extracted(arrival().points("../<b>'x")).movements
     assert movements["flight_id"][0] == "../<b>'x"
     assert movements["movement_id"].str.contains(r"^[\w-]+$").all()
+
+
+@pytest.mark.parametrize("every_s", [1, 10])
+@pytest.mark.parametrize("offset_s", [-10, 0, 10])
+def test_a_stray_callsign_or_type_at_the_start_of_the_roll_renames_nothing(every_s, offset_s):
+    points = departure().points(aircraft_id="a1").gather_every(every_s)
+    roll = extracted(points).movements["runway_time"][0]
+    stray = pl.int_range(pl.len()) == points["time"].search_sorted(roll) + offset_s // every_s
+    found = extracted(
+        points.with_columns(
+            *(
+                pl.when(stray).then(pl.lit("A388")).otherwise(name).alias(name)
+                for name in ("flight_id", "aircraft_type")
+            )
+        )
+    )
+    assert found.movements.select("flight_id", "aircraft_type").rows() == [("ABC123", "A320")]

@@ -13,6 +13,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from taxitrace.errors import UserError
 from taxitrace.tracks.read import read_tracks
 
 CLEAN = """time,callsign,latitude,longitude,altitude,typecode
@@ -169,6 +170,36 @@ def test_units(read, names, values, settings):
 def test_an_id_that_numbers_the_rows_is_no_flight(read):
     rows = "".join(f"{row},{1633608002 + row},39aaa{row % 2},48.7,2.3\n" for row in range(20))
     assert read("id,time,icao24,lat,lon\n" + rows).points["flight_id"].to_list() == ["39aaa0", "39aaa1"] * 10
+
+
+@pytest.mark.parametrize("save", [pl.DataFrame.write_csv, pl.DataFrame.write_ndjson, parquet])
+@pytest.mark.parametrize(
+    ("columns", "aircraft_type", "aircraft_id", "doubted"),
+    [
+        ({"type": "adsb_icao", "t": "A333"}, "A333", None, False),
+        ({"type": "mlat"}, None, None, True),
+        ({"type": "ARR", "model": "B738"}, "B738", None, False),
+        ({"type": "", "t": "A333"}, "A333", None, False),
+        ({"type": "vehicle"}, "VEHICLE", None, False),
+        ({"typecode": "ZZZZ"}, "ZZZZ", None, False),
+        ({"icao": "39c5ca"}, None, "39c5ca", False),
+        ({"icao": "A320"}, "A320", None, False),
+        ({"icao": "LFPO"}, None, None, True),
+    ],
+)
+def test_a_doubtful_name_is_judged_by_its_values(read, save, columns, aircraft_type, aircraft_id, doubted):
+    tracks = read(save(pl.DataFrame({"time": 1633608002, "id": "F1", "lat": 48.7, "lon": 2.3} | columns)))
+    assert tracks.points.select("aircraft_type", "aircraft_id").row(0) == (aircraft_type, aircraft_id)
+    assert any("is not read as" in notice for notice in tracks.notices) == doubted
+
+
+def test_a_file_with_no_id_is_one_flight_unless_its_positions_say_otherwise(read):
+    def rows(latitude):
+        return "".join(f"{1633608002 + step},{latitude + step / 1e4},2.3\n" for step in range(30))
+
+    assert set(read("time,lat,lon\n" + rows(48.7), "AFR12.tsv.gz").points["flight_id"]) == {"AFR12"}
+    with pytest.raises(UserError, match=r"not those of one aircraft.*flight_id"):
+        read("time,lat,lon\n" + rows(48.7) + rows(48.71))
 
 
 def test_a_setting_maps_odd_names(read):

@@ -43,6 +43,9 @@ def utc(tracks, form="%d %H:%M"):
         "2021年10月7日 14時00分02秒",
         "１４：００：０２",
         "14:00:02",
+        "2021-10-07 08:00:02 EDT",
+        "2021-10-07 21:00:02 JST",
+        "Thu 02:00:02 PM",
     ],
 )
 def test_spellings_of_one_instant(read, written):
@@ -59,12 +62,48 @@ def test_spellings_of_one_instant(read, written):
         ("時刻(JST)", {"timezone": "UTC"}, "07 03:00"),
         ("Time (UTC+9)", {}, "07 03:00"),
         ("Time (GMT-05:00)", {}, "07 17:00"),
+        ("Time (UTC+5:30)", {}, "07 06:30"),
+        ("Time (+0900)", {}, "07 03:00"),
+        ("Time (EDT)", {}, "07 16:00"),
+        ("time_pdt", {"timezone": "UTC"}, "07 19:00"),
+        ("timestampCEST", {}, "07 10:00"),
+        ("Time (ET)", {}, "07 16:00"),
+        ("Time [America/New_York]", {}, "07 16:00"),
+        ("Date/Time (Asia/Kolkata)", {}, "07 06:30"),
+        ("Time (IST)", {"timezone": "Asia/Kolkata"}, "07 06:30"),
+        ("Time (SGT)", {"timezone": "Asia/Singapore"}, "07 04:00"),
     ],
 )
 def test_the_zone_comes_from_the_header_then_the_settings_then_the_airport(read, name, settings, expected):
     tracks = read(csv("2021-10-07 12:00:00", name=name), **settings)
     assert utc(tracks) == [expected]
     assert bool(tracks.notices) == (name == "time" and not settings)
+
+
+@pytest.mark.parametrize(
+    ("zone", "cause"),
+    [
+        ("CST", "UTC-6 or .*UTC\\+8"),
+        ("IST", "UTC\\+5.5"),
+        ("CET", "UTC\\+1 or UTC\\+2"),
+        ("XYT", "not a known"),
+    ],
+)
+def test_a_stated_zone_that_is_in_doubt_is_refused(read, zone, cause):
+    for text in (csv("2021-10-07 12:00:00", name=f"Time ({zone})"), csv(f"2021-10-07 12:00:00 {zone}")):
+        with pytest.raises(UserError, match=f"{cause}.*Set `timezone`"):
+            read(text)
+
+
+def test_a_shared_abbreviation_means_the_airports_own_zone_if_that_uses_it(read):
+    tracks = read(csv("2021-12-07 12:00:00", name="Time (CST)"), zone="America/Chicago")
+    assert utc(tracks) == ["07 18:00"]
+    assert "America/Chicago" in tracks.notices[0]
+
+
+def test_each_cell_may_state_its_own_zone(read):
+    tracks = read(csv("2021-11-07 01:30:00 EDT", "2021-11-07 01:30:00 EST"), zone="America/New_York")
+    assert utc(tracks) == ["07 05:30", "07 06:30"]
 
 
 def test_a_date_column(read):

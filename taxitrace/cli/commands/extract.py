@@ -54,11 +54,13 @@ def extract_movements(
     from taxitrace.extract.extraction import extract
     from taxitrace.settings import load_settings
     from taxitrace.tracks.read import read_tracks
-    from taxitrace.tracks.vicinity import require_near
+    from taxitrace.tracks.vicinity import Box, require_near
 
     settings = load_settings(config, airport=airport, timezone=timezone)
     layout = load_airport(settings.required_airport(), timezone=settings.timezone)
-    read = read_tracks(tracks, timezone=layout.timezone, date=date, settings=settings.tracks)
+    read = read_tracks(
+        tracks, timezone=layout.timezone, date=date, settings=settings.tracks, box=Box.around(layout)
+    )
     _note_reading(read)
     require_near(read.points, layout)
     found = extract(read.points, layout, settings.extract)
@@ -82,7 +84,9 @@ def _in_zone(frame: pl.DataFrame, timezone: str) -> pl.DataFrame:
 
 
 def _note_reading(read: Tracks) -> None:
-    for notice in read.notices:
+    from taxitrace.tracks.read import summarise
+
+    for notice in summarise(read.notices):
         note(notice)
     if count := len(read.unreadable_rows):
         first = read.unreadable_rows.row(0, named=True)

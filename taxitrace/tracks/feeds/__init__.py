@@ -1,0 +1,1 @@
+"""What receivers and tracking networks write. It covers far more than one airport, and is cropped."""

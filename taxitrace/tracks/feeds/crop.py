@@ -1,0 +1,41 @@
+"""Leaves out a feed's rows that are of no use at the airport, and counts them."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from taxitrace.tracks.vicinity import CROP_KM, Box
+
+
+@dataclass
+class Crop:
+    box: Box | None
+    far_traces: int = 0  # passed over unparsed
+    far_rows: int = 0
+    rows_without_position: int = 0
+
+    @property
+    def saw_far_traffic(self) -> bool:
+        return bool(self.far_traces or self.far_rows)
+
+    def apply(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """A row with a `fault` stays, and so does one whose position is not a plain pair of numbers."""
+        sound = pl.col("fault").is_null()
+        placed = rows.filter(~(sound & pl.all_horizontal(pl.col("latitude", "longitude").is_null())))
+        self.rows_without_position += rows.height - placed.height
+        if self.box is None:
+            return placed
+        latitude, longitude = (
+            pl.col(name).cast(pl.Float64, strict=False) for name in ("latitude", "longitude")
+        )
+        near = placed.filter(self.box.contains(latitude, longitude).fill_null(True) | ~sound)
+        self.far_rows += placed.height - near.height
+        return near
+
+    def warnings(self) -> list[str]:
+        far = {"whole traces": self.far_traces, "positions": self.far_rows}
+        counts = " and ".join(f"{count:,} {what}" for what, count in far.items() if count)
+        left_out = [f"{counts} over {CROP_KM:g} km from the airport"] if counts else []
+        if self.rows_without_position:
+            left_out.append(f"{self.rows_without_position:,} messages with no position")
+        return [f"left out {', and '.join(left_out)}."] if left_out else []
