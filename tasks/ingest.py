@@ -8,7 +8,7 @@ import polars as pl
 
 from taxitrace.errors import UserError
 from taxitrace.lake.disk import write_record
-from taxitrace.lake.hashes import digest, file_sha256
+from taxitrace.lake.hashes import digest
 from taxitrace.lake.layouts import Layout, read_layout
 from taxitrace.lake.parquet import write_frame
 from taxitrace.lake.store import Store
@@ -17,8 +17,9 @@ from taxitrace.progress import progress
 from taxitrace.runs.sources import SourceFile, is_carats_name
 from taxitrace.settings import Settings
 from taxitrace.tasks.retries import lake_task
+from taxitrace.tracks.listing import files_of
 from taxitrace.tracks.read import Tracks, holds_tracks, read_tracks
-from taxitrace.tracks.vicinity import require_near
+from taxitrace.tracks.vicinity import Box, require_near
 
 
 @lake_task("ingest")
@@ -30,8 +31,8 @@ def ingest(settings: Settings, layout: Layout, source: SourceFile, force: bool =
         key=source.key(settings, layout),
         name=_as_text(path.name),
         path=_as_text(str(path)),
-        sha256=file_sha256(path, store.hashes),
-        bytes=path.stat().st_size,
+        sha256=source.sha256(store),
+        bytes=sum(each.stat().st_size for each in files_of(path)),
         timezone=layout.timezone,
     )
     progress.info("Reading %s", file.name)
@@ -52,8 +53,10 @@ def _read(settings: Settings, layout: Layout, source: SourceFile) -> Tracks | st
     path = source.path
     if source.in_folder and not is_carats_name(path) and not holds_tracks(path, settings.tracks):
         return "It holds no tracks."
-    tracks = read_tracks([path], timezone=layout.timezone, date=source.date, settings=settings.tracks)
     airport = read_layout(Store(settings.lake), layout)
+    tracks = read_tracks(
+        [path], timezone=layout.timezone, date=source.date, settings=settings.tracks, box=Box.around(airport)
+    )
     try:
         require_near(tracks.points, airport)
     except UserError as error:

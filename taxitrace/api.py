@@ -17,7 +17,8 @@ from taxitrace.lake.reader import Lake, open_lake
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.inputs import calibrate_day
 from taxitrace.settings import load_settings
-from taxitrace.tracks.read import read_tracks, summarise
+from taxitrace.tracks.faults import summarise
+from taxitrace.tracks.read import read_tracks
 from taxitrace.tracks.vicinity import Box, require_near
 
 __all__ = ["Lake", "UserError", "extract_movements", "load_airport", "open_lake", "plan_traffic"]

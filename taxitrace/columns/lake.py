@@ -54,7 +54,11 @@ SOURCES = Table(
     ("name",),
     (
         Column("name", pl.String, "The file's name."),
-        Column("sha256", pl.String, "The hash of its bytes."),
+        Column(
+            "sha256",
+            pl.String,
+            "The hash of its bytes; for several files read as one, of theirs or of their listing.",
+        ),
         Column("bytes", pl.Int64, "Its size."),
         Column("rows", pl.Int64, "Its data rows, of all days, readable or not."),
         Column("day_rows", pl.Int64, "Those of this day. 0 for a file that only borders on it."),

@@ -9,8 +9,7 @@ from taxitrace.lake.hashes import file_state
 from taxitrace.lake.store import Store
 from taxitrace.runs.sources import SourceFile
 from taxitrace.settings import FILE_NAME, Settings
-from taxitrace.tracks.archives import is_hidden
-from taxitrace.tracks.listing import Candidate
+from taxitrace.tracks.listing import Candidate, files_of, recordings_in
 
 _IN_TRANSIT = {".part", ".partial", ".filepart", ".tmp", ".crdownload", ".download"}
 _LOOK_EVERY_S = 0.25
@@ -25,8 +24,8 @@ def list_inbox(settings: Settings) -> list[SourceFile]:
     store, inbox = Store(settings.lake), settings.inbox
     return [
         SourceFile.of(Candidate(path, path.name, in_folder=True))
-        for path in sorted(inbox.rglob("*"))
-        if path.is_file() and not is_hidden(path.relative_to(inbox).as_posix()) and not store.holds(path)
+        for path in recordings_in(inbox)
+        if not store.holds(path)
     ]
 
 
@@ -49,6 +48,7 @@ def still_arriving(paths: Sequence[Path], settle_s: float) -> set[Path]:
 
 def _state(path: Path) -> tuple[int, ...] | None:
     try:
-        return file_state(path)
+        states = [file_state(file) for file in files_of(path)]
+        return len(states), *map(max, zip(*states, strict=True))
     except FileNotFoundError:
         return None

@@ -13,6 +13,7 @@ from taxitrace.runs.job import DayStatus, Job, touched_neighbours, variant_label
 from taxitrace.runs.sources import SourceFile
 from taxitrace.runs.work import Work
 from taxitrace.settings import Settings, with_options
+from taxitrace.tracks.faults import summarise
 from taxitrace.tracks.listing import find_candidates
 
 
@@ -74,9 +75,9 @@ class Request(Work):
         return days if self.date is None else [self.date]
 
     def _announce(self, statuses: dict[dt.date, DayStatus]) -> None:
-        for file in self.files:
-            for warning in [f"Skipped {file.name}. {file.skipped}"] if file.skipped else file.notices:
-                progress.info("%s", warning)
+        skipped = [f"Skipped {file.name}: {file.skipped}" for file in self.files if file.skipped]
+        for warning in summarise([*skipped, *(notice for file in self.files for notice in file.notices)]):
+            progress.info("%s", warning)
         given = {file.key for file in self.files}
         for job in self.jobs:
             if earlier := [file.name for file in job.inputs().own if file.key not in given]:

@@ -5,14 +5,14 @@ import re
 from pathlib import Path
 
 from taxitrace.lake.disk import Record
-from taxitrace.lake.hashes import digest, file_sha256
+from taxitrace.lake.hashes import digest, file_sha256, file_state
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import TrackFile, read_track_file
 from taxitrace.runs.fingerprints import fingerprint
 from taxitrace.settings import Settings
 from taxitrace.tracks.dates import date_in_name
-from taxitrace.tracks.listing import Candidate
+from taxitrace.tracks.listing import Candidate, files_of
 
 _CARATS_NAME = re.compile(r"trk\d{8}", re.IGNORECASE)
 
@@ -34,9 +34,17 @@ class SourceFile(Record):
     def named_day(self) -> dt.date | None:
         return self.date or date_in_name(self.path.name)
 
+    def sha256(self, store: Store) -> str:
+        """Of its bytes, or of its parts' hashes. For a folder of many files, of their sizes and times."""
+        files = files_of(self.path)
+        if self.path.is_dir():
+            return digest([(file.name, file_state(file)[1:3]) for file in files])
+        hashes = [file_sha256(file, store.hashes) for file in files]
+        return hashes[0] if len(hashes) == 1 else digest(hashes)
+
     def key(self, settings: Settings, layout: Layout) -> str:
         how = (self.date, layout.timezone, settings.tracks.model_dump(), fingerprint("tasks.ingest"))
-        return digest(self.path.name, file_sha256(self.path, Store(settings.lake).hashes), how)[:32]
+        return digest(self.path.name, self.sha256(Store(settings.lake)), how)[:32]
 
     def known(self, settings: Settings, layout: Layout) -> TrackFile | None:
         file = read_track_file(Store(settings.lake), layout.code, self.key(settings, layout))

@@ -1,6 +1,10 @@
 """What can be wrong with a whole file. The reader puts the file's name before each message."""
 
+from collections.abc import Iterable
+
 from taxitrace.errors import UserError
+
+_NAMED_AT_MOST = 3
 
 
 class FileError(UserError):
@@ -24,6 +28,18 @@ def too_large(what: str, limit: str, setting: str) -> FileError:
         f"{what} the limit of {limit}. Cut the tracks down to the airport and the day, "
         f"or raise `{setting}` under [tracks] in taxitrace.toml."
     )
+
+
+def summarise(notices: Iterable[str]) -> list[str]:
+    """What is said of many files alike is said once."""
+    names: dict[str, list[str]] = {}
+    for name, colon, text in (notice.partition(": ") for notice in notices):
+        names.setdefault(colon + text, []).append(name)
+    lines = []
+    for text, alike in names.items():
+        many = [f"{alike[0]} and {len(alike) - 1:,} more"]
+        lines += [name + text for name in (many if len(alike) > _NAMED_AT_MOST else alike)]
+    return lines
 
 
 def excerpt(text: str, length: int = 100) -> str:

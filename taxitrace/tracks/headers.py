@@ -135,7 +135,7 @@ def _indices(
     usual = [(role, rank, column) for column, name in enumerate(names) for role, rank in _usual_roles(name)]
     doubted = []
     # A doubtful name comes after the others of its role, and last of all if its column is empty.
-    for role, _, column in sorted(usual, key=lambda each: _order(*each, names, sample)):
+    for role, _, column in sorted(usual, key=lambda each: _order(each, names, sample)):
         if role in index or column in index.values():
             continue
         if _simplified(names[column]) not in _DOUBTFUL_NAMES or _values_fit(role, sample(column)):
@@ -155,9 +155,8 @@ def _indices(
     return index, warnings
 
 
-def _order(
-    role: Role, rank: int, column: int, names: Sequence[str], sample: Sample
-) -> tuple[Role, bool, int]:
+def _order(usual: tuple[Role, int, int], names: Sequence[str], sample: Sample) -> tuple[Role, bool, int]:
+    role, rank, column = usual
     return role, _simplified(names[column]) in _DOUBTFUL_NAMES and not sample(column), rank
 
 

@@ -7,7 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from taxitrace.errors import UserError
-from taxitrace.tracks.archives import archive_parts, first_part, is_hidden
+from taxitrace.tracks.archives import archive_parts, first_part, is_hidden, members
+from taxitrace.tracks.dates import date_in_name
+from taxitrace.tracks.faults import FileError
+from taxitrace.tracks.settings import TrackSettings
 
 _BESIDE_TRACES = {"traces", "heatmap", "acas"}
 _FEED_FILES_FROM = 50  # fewer are quick enough one by one
@@ -96,13 +99,30 @@ def _children(folder: Path) -> tuple[list[Path], list[Path]]:
 def _is_one_recording(folder: Path, files: list[Path], folders: list[Path]) -> bool:
     """An unpacked readsb archive, a folder of snapshots, or a day of Flightradar24's historic positions."""
     if not folders:
-        many = sum(bool(_JSON_NAME.search(file.name)) for file in files) >= _FEED_FILES_FROM
-        return bool(files) and (many or folder.name.endswith("_positions"))
+        return bool(files) and (folder.name.endswith("_positions") or _are_feed_files(files))
     names = {each.name for each in folders}
     if "traces" in names and names <= _BESIDE_TRACES and all(map(_is_licence_or_readme, files)):
         return _is_one_recording(folder / "traces", *_children(folder / "traces"))
     by_address = all(re.fullmatch("[0-9a-f]{2}", name) for name in names)
     return by_address and any(folders[0].glob("trace_*.json*"))
+
+
+def _are_feed_files(files: list[Path]) -> bool:
+    """Many to a day. Daily files are read one by one, so that a new one does not bring back the rest."""
+    named = [file for file in files if _JSON_NAME.search(file.name)]
+    days = {date_in_name(file.name) for file in named}
+    if len(named) < max(_FEED_FILES_FROM * max(len(days), 1), 0.9 * len(files)):
+        return False
+
+    from taxitrace.tracks.feeds.formats import recognise
+    from taxitrace.tracks.text import head_text
+
+    try:
+        return any(
+            recognise(head_text(each, None)) for each in members(named[len(named) // 2], TrackSettings())
+        )
+    except FileError:
+        return False
 
 
 def _is_licence_or_readme(file: Path) -> bool:

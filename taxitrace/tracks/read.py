@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -19,7 +19,7 @@ from taxitrace.tracks.archives import MB, Member, archive_parts, members
 from taxitrace.tracks.callsigns import fill_flight_ids
 from taxitrace.tracks.clock import add_date, to_instants
 from taxitrace.tracks.dates import date_in_name
-from taxitrace.tracks.faults import DamagedError, FileError, NotTracksError
+from taxitrace.tracks.faults import DamagedError, FileError, NotTracksError, summarise
 from taxitrace.tracks.feeds import flight_index
 from taxitrace.tracks.feeds.collector import FeedCollector
 from taxitrace.tracks.feeds.formats import recognise
@@ -31,7 +31,6 @@ from taxitrace.tracks.vicinity import Box
 
 _BAR_FROM_BYTES = 100 * MB
 _BAR_STEPS = 20
-_NAMED_AT_MOST = 3
 _FEED_FILE = re.compile(r"\.json(\.gz)?$")
 _CARATS_NAME = re.compile(r"trk\d{8}[^/]*$", re.IGNORECASE)
 
@@ -85,18 +84,6 @@ def holds_tracks(path: Path, settings: TrackSettings) -> bool:
         return any(_has_rows(member, settings) for member in packed)
     except FileError:
         return True  # reading it will say what is wrong
-
-
-def summarise(notices: Iterable[str]) -> list[str]:
-    """What is said of many files alike is said once."""
-    names: dict[str, list[str]] = {}
-    for name, colon, text in (notice.partition(": ") for notice in notices):
-        names.setdefault(colon + text, []).append(name)
-    lines = []
-    for text, alike in names.items():
-        many = [f"{alike[0]} and {len(alike) - 1:,} more"]
-        lines += [name + text for name in (many if len(alike) > _NAMED_AT_MOST else alike)]
-    return lines
 
 
 @dataclass

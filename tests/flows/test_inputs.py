@@ -1,5 +1,8 @@
 """Which files and rows make up a day."""
 
+import io
+import json
+import tarfile
 import threading
 import time
 from datetime import timedelta
@@ -151,3 +154,26 @@ def test_a_file_that_still_grows_waits(tmp_path):
         assert time.time() - whole.stat().st_ctime >= 1.5
     finally:
         done.set()
+
+
+def test_a_split_archive_of_traces_is_one_source_that_its_later_parts_can_change(project):
+    def deliver(points):
+        with tarfile.open(fileobj=(packed := io.BytesIO()), mode="w") as archive:
+            for (name,), rows in points.group_by("flight_id", maintain_order=True):
+                entries = rows.select(pl.col("time").dt.epoch("ms") / 1000, "latitude", "longitude").rows()
+                text = json.dumps({"icao": name, "timestamp": 0, "trace": entries}).encode()
+                entry = tarfile.TarInfo(f"traces/trace_full_{name}.json")
+                entry.size = len(text)
+                archive.addfile(entry, io.BytesIO(text))
+        (project.inbox / "day.tar.aa").write_bytes(packed.getvalue()[:1024])
+        (project.inbox / "day.tar.ab").write_bytes(packed.getvalue()[1024:])
+        (job,) = project.jobs(project.inbox)
+        return [(file.name, file.members[0].rows) for file in job.inputs().own]
+
+    points = traffic().points
+    assert deliver(points) == [("day.tar.aa", points.height)]
+    moved_away = pl.col("latitude") + (
+        pl.col("flight_id") == points["flight_id"].unique(maintain_order=True)[-1]
+    )
+    kept = points.filter(moved_away == pl.col("latitude")).height
+    assert deliver(points.with_columns(moved_away)) == [("day.tar.aa", kept)]

@@ -17,8 +17,9 @@ from taxitrace.airport.load import load_airport
 from taxitrace.errors import UserError
 from taxitrace.extract.extraction import extract
 from taxitrace.tracks import archives, read
+from taxitrace.tracks.faults import summarise
 from taxitrace.tracks.listing import find_candidates
-from taxitrace.tracks.read import read_tracks, summarise
+from taxitrace.tracks.read import read_tracks
 from taxitrace.tracks.settings import TrackSettings
 from taxitrace.tracks.vicinity import Box
 

@@ -84,7 +84,7 @@ def _in_zone(frame: pl.DataFrame, timezone: str) -> pl.DataFrame:
 
 
 def _note_reading(read: Tracks) -> None:
-    from taxitrace.tracks.read import summarise
+    from taxitrace.tracks.faults import summarise
 
     for notice in summarise(read.notices):
         note(notice)

@@ -24,7 +24,7 @@ _ROLES: dict[Role, Any] = {
     **dict.fromkeys(("flight_id", "aircraft_id", "aircraft_type"), pl.String),
     "on_ground": pl.Boolean,
 }
-_SCHEMA = pl.Schema({"line": pl.Int64, **_ROLES, "fault": pl.String, "text": pl.String})  # type: ignore[dict-item]
+_SCHEMA = pl.Schema([("line", pl.Int64), *_ROLES.items(), ("fault", pl.String), ("text", pl.String)])
 
 
 @dataclass
