@@ -1,9 +1,10 @@
 """Array types, and the decorators for compiled inner loops."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from enum import Enum, EnumType
 from functools import cache
-from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -21,10 +22,10 @@ def compiled(function: _Function) -> _Function:
     """Compile with Numba on first call, cached on disk, keeping the function's signature for mypy."""
     import numba
 
-    # Numba names its cache after the function, and would not notice that a callee in another file changed.
-    if callees := _imported_code(function.__globals__):
-        function.__qualname__ += "_" + hashlib.sha256(b"".join(map(_source, sorted(callees)))).hexdigest()[:8]
-    return cast(_Function, numba.njit(cache=True, nogil=True, **_NO_C_ENTRY)(function))
+    dispatcher: Any = numba.njit(nogil=True, **_NO_C_ENTRY)(function)
+    if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+        dispatcher._cache = _cache_type()(function)
+    return cast(_Function, dispatcher)
 
 
 def inner(function: _Function) -> _Function:
@@ -38,19 +39,65 @@ def inner(function: _Function) -> _Function:
     return cast(_Function, numba.njit(**options, **_NO_C_ENTRY)(function))
 
 
-def _imported_code(names: dict[str, Any]) -> set[str]:
-    """The other files whose compiled functions a module can reach."""
-    files: set[str] = set()
-    modules = [names]
-    for module in modules:
-        for value in list(module.values()):
-            callee = getattr(value, "py_func", None) if type(value).__module__.startswith("numba") else None
-            if callee and callee.__globals__ is not names and callee.__code__.co_filename not in files:
-                files.add(callee.__code__.co_filename)
-                modules.append(callee.__globals__)
-    return files
-
-
 @cache
-def _source(file: str) -> bytes:
-    return Path(file).read_bytes()
+def _cache_type() -> Any:
+    """Numba's own cache notices an edit only in the function's file, and no public option changes that."""
+    from numba.core.caching import FunctionCache
+
+    class Cache(FunctionCache):
+        def _index_key(self, signature: Any, codegen: Any) -> Any:
+            frozen = [*_frozen(self._py_func, set()), *_field_names(getattr(signature, "args", signature))]
+            digest = hashlib.sha256(repr(frozen).encode()).hexdigest()
+            return *super()._index_key(signature, codegen), digest  # type: ignore[no-untyped-call]
+
+    return Cache
+
+
+def _frozen(value: Any, seen: set[Any], names: tuple[str, ...] = ()) -> Iterator[object]:
+    """All that Numba builds into the machine code: the code, its constants, and those of its callees.
+
+    `names` are the attributes that may be asked of a module.
+    """
+    if hasattr(value, "py_func"):
+        yield sorted(value.targetoptions.items())
+        yield from _frozen(value.py_func, seen)
+    elif isinstance(value, FunctionType) and value not in seen:
+        seen.add(value)
+        names = tuple(_names(value.__code__))
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        used = [value.__globals__[name] for name in names if name in value.__globals__]
+        yield from _frozen((value.__code__, value.__defaults__, *cells, *used), seen, names)
+    elif isinstance(value, CodeType):
+        yield value.co_code, value.co_names
+        yield from _frozen(value.co_consts, seen)
+    elif isinstance(value, ModuleType) and (value, names) not in seen:
+        seen.add((value, names))
+        yield from _frozen(tuple(vars(value)[name] for name in names if name in vars(value)), seen, names)
+    elif isinstance(value, tuple):
+        yield len(value), getattr(value, "_fields", None)
+        for each in value:
+            yield from _frozen(each, seen, names)
+    elif isinstance(value, np.ndarray):
+        yield value.dtype, value.shape, value.tobytes()
+    elif isinstance(value, EnumType):
+        yield dict(value.__members__)
+    elif isinstance(value, type):
+        yield value.__name__, getattr(value, "_fields", None), getattr(value, "_field_defaults", None)
+    elif isinstance(value, frozenset):
+        yield sorted(map(repr, value))
+    elif isinstance(value, int | float | complex | str | bytes | Enum | np.generic | np.dtype | None):
+        yield value
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for each in code.co_consts:
+        if isinstance(each, CodeType):
+            yield from _names(each)
+
+
+def _field_names(types: Any) -> Iterator[object]:
+    """Numba tells named tuples apart by their class and their fields' types, not by the fields' order."""
+    for each in types:
+        yield getattr(each, "instance_class", None) and getattr(each, "fields", None)
+        yield from _field_names(getattr(each, "types", ()))

@@ -1,0 +1,76 @@
+"""Cached machine code never outlives what it was made from."""
+
+import importlib
+import sys
+
+import pytest
+
+SHARED = '''
+from typing import NamedTuple
+import numpy as np
+from taxitrace.arrays import inner
+
+IMPORTED, DOTTED, DEEP = 1, 20, 300
+TABLE = np.array([4000])
+
+class Pair(NamedTuple):
+    first: int
+    second: int
+
+@inner
+def callee():
+    """Words."""
+    return DEEP + 50000
+'''
+LOOP = """
+import shared
+from shared import IMPORTED, TABLE, callee
+from taxitrace.arrays import compiled
+
+@compiled
+def total(pair):
+    return IMPORTED + shared.DOTTED + TABLE[0] + later() + pair.first
+
+@compiled
+def later():
+    return callee()
+"""
+
+
+@pytest.fixture
+def total(tmp_path, monkeypatch):
+    """Imports both modules anew, with this source for the one. Gives the result, and if it was cached."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    (tmp_path / "loop.py").write_text(LOOP)
+
+    def total(source):
+        (tmp_path / "shared.py").write_text(source)
+        importlib.invalidate_caches()
+        loop = importlib.import_module("loop")
+        try:
+            return loop.total(loop.shared.Pair(first=0, second=7)), bool(loop.total.stats.cache_hits)
+        finally:
+            del sys.modules["loop"], sys.modules["shared"]
+
+    assert total(SHARED) == (54321, False)
+    return total
+
+
+def test_a_comment_in_another_file_keeps_the_cache(total):
+    assert total("# A comment.\n" + SHARED) == (54321, True)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("= 1,", "= 2,", 54322),
+        (" 20,", " 30,", 54331),
+        (" 300", " 400", 54421),
+        ("4000", "5000", 55321),
+        ("50000", "60000", 64321),
+        ("first: int\n    second: int", "second: int\n    first: int", 54321),
+    ],
+)
+def test_an_edit_in_another_file_compiles_again(total, old, new, expected):
+    assert total(SHARED.replace(old, new)) == (expected, False)
