@@ -72,7 +72,7 @@ def command_seconds(folder: Path, *arguments: str) -> float:
 def measure(folder: Path, count: int, scale: float) -> None:
     airport, days = load_airport("RJTT"), [DEFAULT_DAY + timedelta(days=number) for number in range(count)]
     files = [write_traffic(simulate(airport, day, scale=scale), folder / "inbox") for day in days]
-    (folder / "taxitrace.toml").write_text('airport = "RJTT"\n[schedule]\nsettle_s = 0\n')
+    (folder / "taxitrace.toml").write_text('airport = "RJTT"\n[orchestration]\nsettle_s = 0\n')
     backfill(folder, "warm-up", days[:1], workers=1)  # fills Numba's cache
     one, two = backfill(folder, "one", days, workers=1), backfill(folder, "two", days, workers=2)
 

@@ -9,7 +9,7 @@ import polars as pl
 from taxitrace.columns.base import Column, Table
 from taxitrace.columns.lake import PARTITION, lake_tables
 from taxitrace.section import Section
-from taxitrace.settings import Settings
+from taxitrace.settings import FORMER_TABLES, Settings
 from taxitrace.sql import models
 
 NOTICE = "<!-- Made by docs/generate.py from the source. Run `make docs` after a change there. -->"
@@ -30,7 +30,7 @@ TYPES = {pl.String: "text", pl.Float64: "number", pl.Boolean: "boolean", pl.Date
 
 
 def tables_page() -> str:
-    tables = dict(sorted(lake_tables().items()))
+    tables = {name: table for name, table in sorted(lake_tables().items()) if not table.successor}
     stored = [table for name, table in tables.items() if name not in models()]
     marts = [table for name, table in tables.items() if name in models()]
     parts = [
@@ -46,7 +46,17 @@ def tables_page() -> str:
     ):
         parts += [f"## {title}", " · ".join(f"[{table.name}](#{table.name})" for table in group)]
         parts += map(table_section, group)
+    parts += ["## Former names", "These still work.", markdown(("Former", "Now"), former_names())]
     return "\n\n".join(parts) + "\n"
+
+
+def former_names() -> list[tuple[str, ...]]:
+    tables = sorted(lake_tables().items())
+    return [(f"`{name}`", f"`{table.successor}`") for name, table in tables if table.successor] + [
+        (f"`{name}.{former}`", f"`{name}.{column}`")
+        for name, table in tables
+        for column, former in table.former_names.items()
+    ]
 
 
 def table_section(table: Table) -> str:
@@ -72,6 +82,9 @@ def settings_page() -> str:
         NOTICE,
         SETTINGS_OPENING,
         *setting_sections(Settings(), ""),
+        "## Former names",
+        "These still work.",
+        markdown(("Former", "Now"), [(f"`[{old}]`", f"`[{new}]`") for old, new in FORMER_TABLES.items()]),
     ]
     return "\n\n".join(parts) + "\n"
 

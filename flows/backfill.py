@@ -59,7 +59,7 @@ def run_batch(batch: Batch) -> list[Outcome]:
 
 def run_days(batch: Batch) -> list[Outcome]:
     """Within a flow. Raises, with the same outcomes, unless every day is done."""
-    with Workers(batch.settings.schedule) as workers:
+    with Workers(batch.settings.orchestration) as workers:
         if not batch.is_decided:
             layout = batch.layout or airport(batch.settings)
             _read_files(batch, workers, layout)

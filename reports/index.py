@@ -33,9 +33,12 @@ def render_index(days: pl.DataFrame) -> str:
 
 def _airport(days: pl.DataFrame, number: int) -> Content:
     """Real and simulated days never share a chart, and a variant is in none."""
+    # Gains that the first release's replay overstated share no chart or column with others.
+    days = days.with_columns(pl.when(pl.col("outdated_gains").ne_missing(True)).then(pl.col("^gain_.*$")))
     standing = days.filter(pl.col("variant").is_null())
     body = render(
         "airport_days.html",
+        outdated=days.filter("outdated_gains")["day"].n_unique(),
         latest=next(standing.reverse().iter_rows(named=True), None),
         trends=[_trend(standing, *trend) for trend in _TRENDS] if standing.height > 1 else [],
         days=_days_table(days, f"{days['airport'][0]}_days_{number}"),

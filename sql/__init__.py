@@ -1,4 +1,7 @@
-"""DuckDB models, staging then marts. Each `.sql` file is one `select`, and becomes a view of its name."""
+"""DuckDB models, staging then marts. Each `.sql` file is one `select`, and becomes a view of its name.
+
+Those in `views` give stored rows other names. They are never stored, so the days of every release have them.
+"""
 
 import re
 from dataclasses import dataclass

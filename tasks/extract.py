@@ -43,7 +43,7 @@ def extract(given: StageInput) -> Tables:
     }
     return by_movement | {
         "sources": _sources(inputs, suffixes),
-        "points": points.with_columns(fate=_disposition(is_own)),
+        "points": points.with_columns(disposition=_disposition(is_own)),
         "unreadable_rows": pl.concat([UNREADABLE_ROWS.empty(), *unreadable]),
         "rejects": _own_rejects(seen.rejects, points),
     }
@@ -81,7 +81,7 @@ def _sources(inputs: Inputs, suffixes: dict[str, str]) -> pl.DataFrame:
 def _members(file: TrackFile, suffix: str, day: date) -> list[tuple[object, ...]]:
     rows: list[tuple[object, ...]] = []
     for member in file.members:
-        notices = "\n".join(notice for notice in file.notices if notice.startswith(f"{member.name}: "))
+        warnings = "\n".join(each for each in file.warnings if each.startswith(f"{member.name}: "))
         day_rows = member.day_rows.get(day, 0)
-        rows.append((member.name + suffix, file.sha256, file.bytes, member.rows, day_rows, notices or None))
+        rows.append((member.name + suffix, file.sha256, file.bytes, member.rows, day_rows, warnings or None))
     return rows

@@ -86,7 +86,7 @@ def _store(folder: Path, file: TrackFile, tracks: Tracks) -> TrackFile:
         "members": tuple(members),
         "spans": spans,
         "main_day": main_day,
-        "notices": tracks.notices,
+        "warnings": tracks.notices,
     }
     return file.model_copy(update=found)
 

@@ -11,6 +11,7 @@ import polars as pl
 
 from taxitrace.airport.load import load_airport
 from taxitrace.airport.model import Airport
+from taxitrace.columns import all_tables
 from taxitrace.errors import UserError
 from taxitrace.extract.extraction import extract
 from taxitrace.lake.reader import Lake, open_lake
@@ -44,7 +45,7 @@ def extract_movements(
         warnings.warn(notice, stacklevel=2)
     require_near(read.points, airport)
     found = vars(extract(read.points, airport, settings.extract)) | {"unreadable_rows": read.unreadable_rows}
-    return {name: frame for name, frame in found.items() if name != "point_outcomes"}
+    return _public({name: frame for name, frame in found.items() if name != "point_outcomes"})
 
 
 def plan_traffic(
@@ -63,4 +64,8 @@ def plan_traffic(
     day = first.astimezone(ZoneInfo(airport.timezone)).date()
     made = calibrate_day(airport, tables, chosen)
     made |= plan_day(airport, day, {**tables, **made}, chosen)
-    return made | verify_day(airport, day, {**tables, **made}, chosen)
+    return _public(made | verify_day(airport, day, {**tables, **made}, chosen))
+
+
+def _public(frames: dict[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
+    return {name: all_tables()[name].with_former_names(frame) for name, frame in frames.items()}

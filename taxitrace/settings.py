@@ -16,9 +16,10 @@ from taxitrace.toml_files import read_toml, validated
 from taxitrace.tracks.settings import TrackSettings
 
 FILE_NAME = "taxitrace.toml"
+FORMER_TABLES = {"schedule": "orchestration"}  # names of earlier releases, which are still accepted
 
 
-class ScheduleSettings(Section):
+class OrchestrationSettings(Section):
     cron: str = "30 4 * * *"
     """When the daily run starts, in the airport's time zone."""
     settle_s: float = Field(default=10.0, ge=0, le=3600)
@@ -47,7 +48,7 @@ class Settings(Section):
     plan: PlanSettings = PlanSettings()
     pushback: PushbackSettings = PushbackSettings()
     capacity: CapacitySettings = CapacitySettings()
-    schedule: ScheduleSettings = ScheduleSettings()
+    orchestration: OrchestrationSettings = OrchestrationSettings()
 
     def required_airport(self) -> str:
         if not self.airport:
@@ -64,12 +65,20 @@ def load_settings(config: Path | None = None, **options: Any) -> Settings:
     """
     path = config or Path(FILE_NAME)
     written = read_toml(path) if config or path.exists() else {}
-    settings = _anchored(validated(Settings, written, f"{path}: "), path.parent)
+    settings = _anchored(validated(Settings, _renamed(written, f"{path}: "), f"{path}: "), path.parent)
     return with_options(settings, **options)
 
 
 def with_options(settings: Settings, **options: Any) -> Settings:
-    return _anchored(validated(Settings, _laid_over(settings.model_dump(), options), ""), Path())
+    values = _laid_over(settings.model_dump(), _renamed(options, ""))
+    return _anchored(validated(Settings, values, ""), Path())
+
+
+def _renamed(tables: Mapping[str, Any], place: str) -> dict[str, Any]:
+    for former, name in FORMER_TABLES.items():
+        if former in tables and name in tables:
+            raise UserError(f"{place}[{former}] is the former name of [{name}]. Move its keys there.")
+    return {FORMER_TABLES.get(name, name): value for name, value in tables.items()}
 
 
 def _laid_over(table: Mapping[str, Any], options: Mapping[str, Any]) -> dict[str, Any]:

@@ -24,11 +24,11 @@ _RUNS_AT_ONCE = 2  # the night's run need not wait for a backfill
 def serve_deployments(
     settings: Settings, layout: Layout, config: Path | None, options: dict[str, Any]
 ) -> None:
-    schedule = _schedule(settings.schedule.cron, layout.timezone)
-    if settings.schedule.dask:
-        require_cluster(settings.schedule.dask, has_shared_server=configured_url() is not None)
+    schedule = _schedule(settings.orchestration.cron, layout.timezone)
+    if settings.orchestration.dask:
+        require_cluster(settings.orchestration.dask, has_shared_server=configured_url() is not None)
     home = Store(settings.lake).airport_folder(layout.code) / "prefect"
-    with prefect_server(home, settings.schedule.port) as url:
+    with prefect_server(home, settings.orchestration.port) as url:
         from taxitrace.flows.backfill import backfill
         from taxitrace.flows.daily import daily
 

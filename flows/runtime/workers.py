@@ -15,7 +15,7 @@ from prefect.futures import as_completed
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
 
 from taxitrace.errors import UserError
-from taxitrace.settings import ScheduleSettings
+from taxitrace.settings import OrchestrationSettings
 
 K = TypeVar("K")
 _ATTEMPTS = 3
@@ -26,7 +26,7 @@ _WORKER_LIMIT_S = 60
 class Workers:
     """They start with the first task."""
 
-    def __init__(self, settings: ScheduleSettings) -> None:
+    def __init__(self, settings: OrchestrationSettings) -> None:
         self._settings = settings
         self._stack = ExitStack()
         self._runner: TaskRunner[Any] | None = None

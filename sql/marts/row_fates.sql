@@ -1,10 +1,10 @@
--- One row per track file and fate: where the day's input rows went.
-with fated as (
-    select airport, day, simulated, source, fate from points
+-- One row per track file and disposition. The view row_dispositions gives it its usual names.
+with input_rows as (
+    select airport, day, simulated, source, disposition as fate from points
     union all
     select airport, day, simulated, source, 'unreadable' as fate from unreadable_rows
 )
 
 select airport, day, source, fate, count(*) as rows, simulated
-from fated
+from input_rows
 group by airport, day, simulated, source, fate

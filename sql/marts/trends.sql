@@ -24,7 +24,7 @@ select
     coalesce(movements, 0) as movements,
     taxi_distance_m, taxi_time_s, mean_taxi_time_s,
     additional_taxi_time_s, additional_on_model_pct,
-    gain_distance_m, gain_time_s, gain_time_pct,
+    gain_distance_m, gain_time_s, gain_time_pct, outdated_gains,
     simulated
 from days
 left join seen using (airport, day)

@@ -66,18 +66,27 @@ SOURCES = Table(
     ),
 )
 
-FATE = Column(
-    "fate",
+DISPOSITION = Column(
+    "disposition",
     pl.String,
     "`movement`; `neighbouring_day`, for a movement whose runway time is across midnight; "
     "`reject`; `duplicate`; or `unreadable`.",
 )
+_ROWS = Column("rows", pl.Int64, "How many. A file's sum to its `day_rows`.")
+
+ROW_DISPOSITIONS = Table(
+    "row_dispositions",
+    "track file and disposition: where the day's input rows went",
+    ("source", "disposition"),
+    (SOURCE, DISPOSITION, _ROWS),
+)
 
 ROW_FATES = Table(
     "row_fates",
-    "track file and fate: where the day's input rows went",
+    ROW_DISPOSITIONS.grain,
     ("source", "fate"),
-    (SOURCE, FATE, Column("rows", pl.Int64, "How many. A file's sum to its `day_rows`.")),
+    (SOURCE, replace(DISPOSITION, name="fate"), _ROWS),
+    successor=ROW_DISPOSITIONS.name,
 )
 
 _COMPARED = (
@@ -232,6 +241,7 @@ TRENDS = Table(
         _figure("gain_distance_m", "The gain of `routing`."),
         _figure("gain_time_s", "Its gain in time since ready."),
         _figure("gain_time_pct", "As a share of the replay's."),
+        OUTDATED_GAINS,
     ),
 )
 
@@ -239,6 +249,7 @@ TRENDS = Table(
 def lake_tables() -> dict[str, Table]:
     """The tables as the lake holds them: a point and its outcome are one row there."""
     outcome = (column for column in POINT_OUTCOMES.columns if column.name not in POINT_OUTCOMES.key)
-    tables = all_tables() | {POINTS.name: replace(POINTS, columns=(*POINTS.columns, *outcome, FATE))}
+    columns = (*POINTS.columns, *outcome, replace(DISPOSITION, former="fate"))
+    tables = all_tables() | {POINTS.name: replace(POINTS, columns=columns)}
     del tables[POINT_OUTCOMES.name]
     return tables

@@ -24,7 +24,7 @@ _RANGED_TABLES = ("points", "movements", "plans", "plan_points")
 _REQUIRED = {
     "movements": ("movement_id", "kind", "runway", "runway_time", "complete"),
     "plans": ("scenario", "movement_id", "runway", "runway_time", "taxi_distance_m", "taxi_time_s"),
-    "points": ("source", "line", "time", "latitude", "longitude", "fate"),
+    "points": ("source", "line", "time", "latitude", "longitude", "disposition"),
 }
 _EXAMPLES = 3
 
@@ -72,7 +72,9 @@ def _movements(tables: Tables, day: date, airport: Airport) -> Offenders:
 def _links(tables: Tables) -> Offenders:
     for name, frame in tables.items():
         if "movement_id" in frame.columns and name != "movements":
-            own = frame.filter(fate="movement") if name == "points" else frame.drop_nulls("movement_id")
+            own = (
+                frame.filter(disposition="movement") if name == "points" else frame.drop_nulls("movement_id")
+            )
             yield (
                 name,
                 "name no movement of the day",
@@ -90,9 +92,9 @@ def _rows(tables: Tables) -> Offenders:
     rejected = points.filter(pl.col("reject_id").is_not_null())
     yield "points", "are in a movement and in a reject", rejected.filter(pl.col("movement_id").is_not_null())
     yield "points", "name no reject of the day", rejected.join(tables["rejects"], on="reject_id", how="anti")
-    fated = tables["row_fates"].group_by(name="source").agg(fated=pl.sum("rows"))
-    counted = tables["sources"].join(fated, on="name", how="full", coalesce=True)
-    differ = pl.col("day_rows").fill_null(0) != pl.col("fated").fill_null(0)
+    disposed = tables["row_fates"].group_by(name="source").agg(disposed=pl.sum("rows"))
+    counted = tables["sources"].join(disposed, on="name", how="full", coalesce=True)
+    differ = pl.col("day_rows").fill_null(0) != pl.col("disposed").fill_null(0)
     yield "sources", "have rows that are not accounted for exactly once", counted.filter(differ)
 
 

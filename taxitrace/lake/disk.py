@@ -15,9 +15,9 @@ from taxitrace.errors import DiskError
 
 
 class Record(BaseModel):
-    """A small JSON file of the lake."""
+    """A small JSON file of the lake. A field's alias is its key in the file."""
 
-    model_config = ConfigDict(frozen=True)
+    model_config = ConfigDict(frozen=True, validate_by_name=True, serialize_by_alias=True)
 
 
 R = TypeVar("R", bound=Record)

@@ -32,7 +32,8 @@ class Manifest(Record):
     day: date
     variant: str | None
     simulated: bool
-    basis: dict[str, str]  # the input fingerprints: a hash of each thing that the result depends on
+    # A hash of each thing that the result depends on.
+    fingerprints: dict[str, str] = Field(validation_alias="basis", serialization_alias="basis")
     settings: dict[str, Any]
     version: str
     published: datetime

@@ -92,15 +92,12 @@ class StagedPartition:
         return None
 
     def _labelled(self, name: str, frame: pl.DataFrame) -> pl.DataFrame:
-        return (
-            lake_tables()[name]
-            .conform(frame)
-            .select(
-                pl.repeat(self.airport, pl.len()).alias("airport"),
-                pl.repeat(self.day, pl.len()).alias("day"),
-                pl.all(),
-                pl.repeat(self.simulated, pl.len()).alias("simulated"),
-            )
+        table = lake_tables()[name]
+        return table.with_former_names(table.conform(frame)).select(
+            pl.repeat(self.airport, pl.len()).alias("airport"),
+            pl.repeat(self.day, pl.len()).alias("day"),
+            pl.all(),
+            pl.repeat(self.simulated, pl.len()).alias("simulated"),
         )
 
 

@@ -45,7 +45,7 @@ class TrackFile(Record):
     members: tuple[Member, ...] = ()
     spans: dict[dt.date, Span] = Field(default_factory=dict)
     main_day: dt.date | None = None  # the one with most of its points
-    notices: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = Field(default=(), validation_alias="notices", serialization_alias="notices")
     skipped: str | None = None  # why it holds nothing for this airport
 
     @property

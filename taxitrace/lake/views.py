@@ -2,6 +2,7 @@
 
 import glob
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import duckdb
 import polars as pl
 
-from taxitrace.columns.lake import DAYS, PARTITION, lake_tables
+from taxitrace.columns.lake import DAYS, OUTDATED_GAINS, PARTITION, lake_tables
 from taxitrace.lake.results import Result
 from taxitrace.sql import models
 
@@ -33,7 +34,7 @@ def connect(results: Sequence[Result], only: str | None = None) -> duckdb.DuckDB
     for result in results:
         for name in result.manifest.tables:
             files.setdefault(name, []).append(result.path(name))
-    alike = len({result.manifest.basis["code"] for result in results}) < 2
+    alike = len({result.manifest.fingerprints["code"] for result in results}) < 2
     scans = {name: padded(name, _scan(paths, alike)) for name, paths in files.items()}
     connection = _open()
     connection.execute(";".join(view_statements(scans, only)))
@@ -78,7 +79,7 @@ def view_statements(scans: Mapping[str, str], only: str | None = None) -> Iterat
 def _queries(scans: Mapping[str, str]) -> dict[str, str]:
     """Every table, then every model. `scans` reads those that have files; the other tables are empty."""
     queries = {name: _empty(name) for name in sorted(lake_tables().keys() - models().keys())}
-    queries |= {name: model.query for name, model in models().items()}
+    queries |= {name: _with_former_names(name, model.query) for name, model in models().items()}
     return {name: f"from {scans[name]}" if name in scans else query for name, query in queries.items()}
 
 
@@ -87,9 +88,18 @@ def padded(name: str, scan: str) -> str:
     if name not in lake_tables():
         return scan
     rows = f"({_empty(name)} union all by name from {scan})"
-    if name == DAYS.name:
-        return f"(select * replace (coalesce(outdated_gains, true) as outdated_gains) from {rows})"
-    return rows
+    # What stands for such a column instead.
+    fallbacks = lake_tables()[name].former_names | (
+        {OUTDATED_GAINS.name: "true"} if name == DAYS.name else {}
+    )
+    filled = ", ".join(f"coalesce({column}, {other}) as {column}" for column, other in fallbacks.items())
+    return f"(select * replace ({filled}) from {rows})" if filled else rows
+
+
+def _with_former_names(name: str, query: str) -> str:
+    names = lake_tables()[name].former_names if name in lake_tables() else {}
+    copies = ", ".join(f"{column} as {former}" for column, former in names.items())
+    return f"select *, {copies} from ({query}\n)" if copies else query
 
 
 def literal(text: str) -> str:
@@ -110,7 +120,9 @@ def _scan(paths: Sequence[Path], alike: bool) -> str:
 @cache
 def _empty(name: str) -> str:
     airport, day, simulated = PARTITION
-    columns = (airport, day, *lake_tables()[name].columns, simulated)
+    own = lake_tables()[name].columns
+    copies = (replace(column, name=column.former) for column in own if column.former)
+    columns = (airport, day, *own, *copies, simulated)
     nulls = ", ".join(f'null::{_sql_type(column.dtype)} as "{column.name}"' for column in columns)
     return f"select {nulls} where false"
 

@@ -6,6 +6,7 @@ from datetime import date
 from taxitrace.errors import UserError
 from taxitrace.lake.failures import record_failure
 from taxitrace.lake.layouts import Layout
+from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import ONE_DAY
 from taxitrace.runs.inbox import list_inbox, still_arriving
 from taxitrace.runs.job import DayStatus, Job, touched_neighbours
@@ -41,7 +42,8 @@ class Batch(Work):
         require_in_order(first or last, last)
         self.first, self.last = first, last
         self._held_up: list[Outcome] = []
-        super().__init__(settings, force, [each for each in list_inbox(settings) if self._may_matter(each)])
+        sources = [] if self._is_from_the_lake(settings) else list_inbox(settings)
+        super().__init__(settings, force, [each for each in sources if self._may_matter(each)])
 
     def __iter__(self) -> Iterator[tuple[str, object]]:
         yield from {"airport": self.settings.airport, "first": self.first, "last": self.last}.items()
@@ -57,13 +59,19 @@ class Batch(Work):
         if not all(outcome.is_good for outcome in self.outcomes):
             raise DaysNotDoneError(self.outcomes)
 
+    def _is_from_the_lake(self, settings: Settings) -> bool:
+        """Days that `run` added are renewed from the lake's copy of their tracks, and need no inbox."""
+        if self.first is None or settings.inbox.exists() or settings.inbox.name != Settings().inbox.name:
+            return False
+        return any(self.first <= day <= self.last for _, day in Store.at(settings.lake).known_days())
+
     def _may_matter(self, source: SourceFile) -> bool:
         """A file with a date in its name is taken to hold that day, and at most to touch its neighbours."""
         named = date_in_name(source.path.name)
         return named is None or (self.first or named) - ONE_DAY <= named <= self.last + ONE_DAY
 
     def _ready(self, unread: list[SourceFile]) -> list[SourceFile]:
-        arriving = still_arriving([each.path for each in unread], self.settings.schedule.settle_s)
+        arriving = still_arriving([each.path for each in unread], self.settings.orchestration.settle_s)
         self._held_up += [
             Outcome(each.named_day, "waiting", f"{each.path.name} is still being copied in.")
             for each in unread
@@ -100,7 +108,7 @@ class Batch(Work):
 
     def _has_new_tracks(self, job: Job) -> bool:
         result = job.result()
-        if result is None or result.manifest.basis["tracks"] != job.inputs().digest:
+        if result is None or result.manifest.fingerprints["tracks"] != job.inputs().digest:
             return True
         return not page_path(self.settings.reports, result).exists()  # a run was cut short
 

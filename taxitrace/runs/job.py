@@ -62,7 +62,9 @@ class Job(Record):
             return DayStatus(None, (), failure)
         made = result.manifest
         changes = [
-            name for name, now in self.fingerprints(self.inputs()).items() if made.basis.get(name) != now
+            name
+            for name, now in self.fingerprints(self.inputs()).items()
+            if made.fingerprints.get(name) != now
         ]
         changes += [] if result.is_whole else ["stored files"]
         failure = f"{failure} The last good result stands." if failure else summary.missing(made)
@@ -130,7 +132,7 @@ def touched_neighbours(jobs: list[Job]) -> list[Job]:
         if result and result.manifest.variant == jobs[0].variant:
             neighbour = jobs[0].as_published(result)
             inputs = neighbour.inputs()
-            if inputs.own and inputs.digest != result.manifest.basis["tracks"]:
+            if inputs.own and inputs.digest != result.manifest.fingerprints["tracks"]:
                 found.append(neighbour)
     return found
 

@@ -76,7 +76,7 @@ class Request(Work):
 
     def _announce(self, statuses: dict[dt.date, DayStatus]) -> None:
         skipped = [f"Skipped {file.name}: {file.skipped}" for file in self.files if file.skipped]
-        for warning in summarise([*skipped, *(notice for file in self.files for notice in file.notices)]):
+        for warning in summarise([*skipped, *(each for file in self.files for each in file.warnings)]):
             progress.info("%s", warning)
         given = {file.key for file in self.files}
         for job in self.jobs:

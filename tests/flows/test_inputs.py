@@ -44,9 +44,11 @@ def test_a_flight_across_midnight_is_counted_once_and_whole(project, kind, runwa
     )
     assert (on, complete) == (day(runway_after_s > 0), True)
     assert metres == pytest.approx(flight["taxi_distance_m"], rel=0.05)
-    fates = dict(project.rows("select fate, sum(rows)::int from row_fates group by fate"))
-    assert sum(fates.values()) == len(traffic().points)
-    assert fates["neighbouring_day"] > 0
+    dispositions = dict(
+        project.rows("select disposition, sum(rows)::int from row_dispositions group by disposition")
+    )
+    assert sum(dispositions.values()) == len(traffic().points)
+    assert dispositions["neighbouring_day"] > 0
 
 
 def test_the_order_of_arrival_changes_no_figure(project, tmp_path):
@@ -68,8 +70,8 @@ def test_every_row_has_one_disposition(project):
     path = project.write("tracks.csv", pl.concat([points, points.head(7), parked]))
     path.write_text(path.read_text() + "not,a,row,at,all,\n")
     project.run(path)
-    fates = dict(project.rows("select fate, rows from row_fates"))
-    assert fates == {"movement": len(points), "duplicate": 7, "reject": 1, "unreadable": 1}
+    dispositions = dict(project.rows("select disposition, rows from row_dispositions"))
+    assert dispositions == {"movement": len(points), "duplicate": 7, "reject": 1, "unreadable": 1}
 
 
 def test_other_hours_add_to_a_day_even_when_the_first_file_is_gone(project):

@@ -38,7 +38,7 @@ FAULTS = [
     ("movements", lambda frame: frame.slice(1), "name no movement"),
     ("plans", first_row(taxi_distance_m=float("nan")), "taxi_distance_m outside"),
     ("plan_points", first_row(latitude=91.0), "latitude outside"),
-    ("points", first_row(fate=None), "have no fate"),
+    ("points", first_row(disposition=None), "have no disposition"),
     ("points", first_row(reject_id="R1"), "in a movement and in a reject"),
     ("row_fates", first_row(rows=pl.col("rows") - 1), "accounted for exactly once"),
     ("sources", first_row(name="another.csv"), "accounted for exactly once"),

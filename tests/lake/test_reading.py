@@ -30,7 +30,7 @@ def query(project, *arguments):
 def test_every_view_has_the_catalogues_columns_with_days_or_without(filled):
     with open_lake(filled.store.root).connect() as full, connect([]) as empty:
         for name, table in lake_tables().items():
-            expected = {"airport", "day", "simulated", *table.schema}
+            expected = {"airport", "day", "simulated", *table.schema, *table.former_names.values()}
             assert set(full.sql(f"from {name}").columns) == set(empty.sql(f"from {name}").columns) == expected
 
 
@@ -82,7 +82,9 @@ def test_days_of_an_older_version_lack_a_column_and_a_table(filled):
     old = published(filled.store, AIRPORT.code, DAY)
     pl.read_parquet(old.path("movements")).drop("route").write_parquet(old.path("movements"))
     tables = {name: sha256 for name, sha256 in old.manifest.tables.items() if name != "holds"}
-    old = replace(old, manifest=old.manifest.model_copy(update={"basis": {"code": "old"}, "tables": tables}))
+    old = replace(
+        old, manifest=old.manifest.model_copy(update={"fingerprints": {"code": "old"}, "tables": tables})
+    )
     with connect([old, published(filled.store, AIRPORT.code, day(1))]) as connection:
         assert connection.sql("select count(*), count(route) from movements").fetchall() == [
             (2 * MOVEMENTS, MOVEMENTS)

@@ -28,7 +28,8 @@ def test_paths_count_from_the_file_and_options_win(tmp_path, monkeypatch):
         ("seed = 1", "Did you mean plan.seed"),
         ("[plan]\nplaner = 'milp'", "Did you mean plan.planner"),
         ("[plan]\nhours = '18-17'", "must end after they start"),
-        ("[schedule]\nworkers = 0", "schedule.workers cannot be 0"),
+        ("[orchestration]\nworkers = 0", "orchestration.workers cannot be 0"),
+        ("[schedule]\nport = 1\n[orchestration]\nport = 2", "former name"),
     ],
 )
 def test_a_mistake_is_named(tmp_path, text, message):

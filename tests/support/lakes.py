@@ -27,7 +27,7 @@ airport = "layout.geojson"
 lake = "lake"
 reports = "site"
 
-[schedule]
+[orchestration]
 settle_s = 0
 
 [plan]
@@ -100,7 +100,7 @@ class Project:
 
     def backfill(self, first, last):
         """What `taxitrace backfill` does, or with no `first` the daily run. Gives each day's state."""
-        batch = Batch(load_settings(self.config, schedule={"workers": 1}), first, last)
+        batch = Batch(load_settings(self.config, orchestration={"workers": 1}), first, last)
         if batch.is_needed():
             start_server()
             from taxitrace.flows.backfill import run_batch

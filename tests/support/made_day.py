@@ -113,8 +113,8 @@ class MadeDay:
         self.rows["movements"].append(ids | figures | times | facts | stops)
         hold = {"start_time": vertices[2][0], "duration_s": 60.0, "reason": "taxiway", "leg": 2}
         self.rows["holds"].append(ids | hold | self._place(vertices[2][1]))
-        fate = {"source": self.rename("tracks.csv"), "fate": "movement"}
-        self.rows["points"] += [ids | fate | {"time": time} | self._place(xy) for time, xy, _ in vertices]
+        origin = {"source": self.rename("tracks.csv"), "disposition": "movement"}
+        self.rows["points"] += [ids | origin | {"time": time} | self._place(xy) for time, xy, _ in vertices]
         moves = [(a, b) for a, b in pairwise(vertices) if any(a[1] != b[1])]
         for leg, ((start, a, edge), (end, b, _)) in enumerate(moves):
             length_m = self.airport.edge_length_m[edge]

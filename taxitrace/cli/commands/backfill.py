@@ -53,8 +53,10 @@ def backfill(
     from taxitrace.settings import load_settings
 
     folders = {"inbox": inbox, "lake": lake, "reports": reports}
-    schedule = {"workers": workers, "dask": dask}
-    settings = load_settings(config, airport=airport, timezone=timezone, schedule=schedule, **folders)
+    orchestration = {"workers": workers, "dask": dask}
+    settings = load_settings(
+        config, airport=airport, timezone=timezone, orchestration=orchestration, **folders
+    )
     batch = Batch(settings, first, last, force)
     if batch.is_needed():
         _run(batch)
@@ -67,7 +69,7 @@ def _run(batch: Batch) -> None:
     from taxitrace.flows.runtime.server import configured_url, prefect_server
     from taxitrace.runs.batch import DaysNotDoneError
 
-    if address := batch.settings.schedule.dask:
+    if address := batch.settings.orchestration.dask:
         from taxitrace.flows.runtime.workers import require_cluster
 
         require_cluster(address, has_shared_server=configured_url() is not None)

@@ -49,14 +49,14 @@ def serve(
     from taxitrace.settings import FILE_NAME, load_settings
 
     given = {"airport": airport, "timezone": timezone, "inbox": inbox, "lake": lake, "reports": reports}
-    schedule = {"cron": cron, "port": port, "workers": workers, "dask": dask}
-    settings = load_settings(config, schedule=schedule, **given)
+    orchestration = {"cron": cron, "port": port, "workers": workers, "dask": dask}
+    settings = load_settings(config, orchestration=orchestration, **given)
     layout = keep_layout(settings)
     settings.inbox.mkdir(parents=True, exist_ok=True)
 
     # A run may start in another folder, so it is told where everything is.
     resolved = settings.model_dump(mode="json")
-    options = {name: resolved[name] for name in given} | {"schedule": {"workers": workers, "dask": dask}}
+    options = {name: resolved[name] for name in given} | {"orchestration": {"workers": workers, "dask": dask}}
     config = config or (Path(FILE_NAME) if Path(FILE_NAME).exists() else None)
 
     note("Loading Prefect")

@@ -1,0 +1,182 @@
+"""The lake, airport file and pushback policy that release 0.1.0 wrote, all of format 1."""
+
+import hashlib
+import json
+import shutil
+import tarfile
+import tomllib
+from pathlib import Path
+
+import duckdb
+import polars as pl
+import polars.selectors as cs
+import pytest
+from promises import record_release
+from typer.testing import CliRunner
+
+import taxitrace
+from support.lakes import Project, day
+from taxitrace.cli.main import build_app
+from taxitrace.pushback.policy import read_policy
+
+RELEASE = Path(__file__).with_name("0.1.0")
+OLD_DAYS = record_release.DAYS
+VARIANT = "paper_replay+routing"
+
+
+def recorded(name):
+    return json.loads((RELEASE / f"{name}.json").read_text())
+
+
+def unpack(folder):
+    with tarfile.open(RELEASE / "project.tar.xz") as archive:
+        archive.extractall(folder, filter="tar")
+    return Project(folder)
+
+
+@pytest.fixture
+def old(tmp_path):
+    return unpack(tmp_path / "old")
+
+
+@pytest.fixture(scope="module")
+def mixed(tmp_path_factory):
+    """With a day of this version, a week after the others."""
+    project = unpack(tmp_path_factory.mktemp("mixed"))
+    project.run(project.deliver(day(7)))
+    return project
+
+
+def command(project, *arguments):
+    arguments = [*arguments, "--config", str(project.config)]
+    result = CliRunner().invoke(build_app(), arguments, catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result
+
+
+def as_written(links):
+    """Each table of these days, read from its files without taxitrace."""
+    names = json.loads((links[0] / "manifest.json").read_text())["tables"]
+    assert len(names) > 40
+    return {name: pl.concat(pl.read_parquet(link / f"{name}.parquet") for link in links) for name in names}
+
+
+def assert_shows(connection, tables):
+    for name, frame in tables.items():
+        columns = ", ".join(f'"{column}"' for column in frame.columns)
+        shown = connection.sql(f'select {columns} from "{name}" where day <= ?', params=[OLD_DAYS[-1]]).pl()
+        shown = shown.with_columns(cs.datetime().dt.convert_time_zone("UTC"))
+        frame = frame.with_columns(cs.datetime().dt.convert_time_zone("UTC"))
+        assert sorted(shown.rows(), key=repr) == sorted(frame.rows(), key=repr), name
+
+
+def test_every_row_column_and_value_is_shown_and_no_file_is_changed(old):
+    def hashes():
+        files = (path for path in old.store.root.rglob("*") if path.is_file())
+        return {path: hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
+
+    before = hashes()
+    for variant, pattern in ((None, "days/*/*"), (VARIANT, "variants/*/*/*")):
+        with taxitrace.open_lake(old.store.root, variant=variant).connect() as connection:
+            assert_shows(connection, as_written(sorted(old.store.root.glob(pattern))))
+    assert hashes() == before
+
+
+def test_old_days_are_whole_beside_a_new_one(mixed, old):
+    tables = as_written(sorted(old.store.root.glob("days/*/*")))
+    with taxitrace.open_lake(mixed.store.root).connect() as connection:
+        assert_shows(connection, tables)
+    with duckdb.connect(mixed.store.catalogue, read_only=True) as connection:
+        assert_shows(connection, tables)
+        assert connection.sql("select count(distinct day) from acdm_movements").fetchall() == [(3,)]
+
+
+def test_every_table_and_column_keeps_its_name_and_type(old, mixed, filled):
+    for project in (old, mixed, filled):
+        now = record_release.tables(project.store.root)
+        for name, columns in recorded("tables").items():
+            assert {column: now[name].get(column) for column in columns} == columns, name
+
+
+def test_the_usual_names_show_old_days_too(mixed):
+    for usual, former in (
+        (
+            "select day, source, disposition, rows from row_dispositions",
+            "select day, source, fate, rows from row_fates",
+        ),
+        ("select day, line, disposition from points", "select day, line, fate from points"),
+    ):
+        rows = mixed.rows(f"{usual} order by all")
+        assert rows == mixed.rows(f"{former} order by all")
+        assert len({row[0] for row in rows if None not in row}) == 3
+
+
+def test_old_gains_are_marked_and_share_no_chart_with_new_ones(mixed):
+    marked = [(OLD_DAYS[0], True), (OLD_DAYS[1], True), (day(7), False)]
+    assert mixed.rows("select day, outdated_gains from days order by day") == marked
+    assert mixed.rows("select day, outdated_gains from trends order by day") == marked
+    assert (
+        "`taxitrace backfill --from 2021-03-10 --to 2021-03-11` renews"
+        in command(mixed, "query", "from totals").stderr
+    )
+    status = json.loads(command(mixed, "status", "--format", "json").stdout)
+    assert [(row["state"], "gains outdated" in row["detail"]) for row in status] == [
+        ("stale", True),
+        ("stale", True),
+        ("done", False),
+    ]
+
+
+def test_the_index_leaves_old_gains_out(mixed, monkeypatch):
+    from taxitrace.reports import index
+
+    plotted = {}
+    monkeypatch.setattr(
+        index, "figure", lambda spec, title, **_: plotted.setdefault(title, spec["data"][0]["y"]) and ""
+    )
+    trends = taxitrace.open_lake(mixed.store.root).table("trends")
+    index.render_index(trends.with_columns(gain_time_pct=5.0, href=pl.lit(None, pl.String)))
+    [gains] = [values for title, values in plotted.items() if "gain" in title.lower()]
+    assert [value for value in gains if value is not None] == [5.0]
+    assert "The gains of 2 of these days are left out" in (mixed.folder / "site" / "index.html").read_text()
+
+
+@pytest.mark.parametrize("has_inbox", [True, False])
+def test_backfill_renews_an_old_day_with_its_track_file_or_without(old, has_inbox):
+    first, seen = OLD_DAYS[0], "select day, flight_id, kind, runway from movements order by all"
+    before, tables = old.rows(seen), as_written([old.store.link("SIMU", first)])
+    if not has_inbox:
+        shutil.rmtree(old.inbox)
+    assert old.backfill(first, first) == {first: "done"}
+    assert old.rows("select outdated_gains from days order by day") == [(False,), (True,)]
+    assert old.rows(seen) == before
+    assert old.rows("select count(*) from sources where day = '2021-03-10'") == [(1,)]
+    assert old.states()[first] == ("done", "")
+    # The views pad a missing column with nulls, so only the files show that each is still written.
+    for name, frame in as_written([old.store.link("SIMU", first)]).items():
+        assert set(frame.columns) >= set(tables.pop(name, frame).columns), name
+    assert tables == {}
+
+
+def test_the_airport_file_gives_the_same_graph(old):
+    assert record_release.airport_facts(taxitrace.load_airport(old.folder / "layout.geojson")) == recorded(
+        "airport"
+    )
+    assert record_release.airport_facts(taxitrace.open_lake(old.store.root).layout("SIMU")) == recorded(
+        "airport"
+    )
+
+
+def test_the_policy_keeps_its_values_and_scores_a_new_day(mixed):
+    [path] = mixed.store.policies("SIMU").iterdir()
+    written, read = tomllib.loads(path.read_text()), read_policy(path).file.model_dump(mode="json")
+    assert {key: read[key] for key in written} == written
+    assert "20" in command(mixed, "pushback", "evaluate", "--simulations", "5").stdout
+    names = "select distinct policy from pushback_scores where day = '{}'"
+    assert set(mixed.rows(names.format(day(7)))) >= set(mixed.rows(names.format(OLD_DAYS[1])))
+
+
+def test_the_python_functions_give_every_frame_and_column(old):
+    now = record_release.frames(old.folder)
+    for name, columns in recorded("frames").items():
+        assert set(now[name]) >= set(columns), name
