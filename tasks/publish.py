@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 import polars as pl
 
 from taxitrace.columns.lake import DAYS, lake_tables
+from taxitrace.extract.caveats import count_caveats
 from taxitrace.lake import results
 from taxitrace.lake.catalogue import refresh_catalogue
 from taxitrace.lake.failures import clear_failure
@@ -71,6 +72,7 @@ def counts(tables: Tables) -> dict[str, int]:
         "arrivals": int((kinds == "arrival").sum()),
         "departures": int((kinds == "departure").sum()),
         "rejects": tables["rejects"].height,
+        **count_caveats(tables["movements"], tables["rejects"]),
         "unplanned": tables["unplanned"]["movement_id"].n_unique(),
         "slots_applied": sum(each != "no_such_departure" for each in outcomes),
         "slots_unmet": sum(each != "kept" for each in outcomes),

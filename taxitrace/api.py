@@ -13,6 +13,7 @@ from taxitrace.airport.load import load_airport
 from taxitrace.airport.model import Airport
 from taxitrace.columns import all_tables
 from taxitrace.errors import UserError
+from taxitrace.extract.caveats import caveat_warnings, count_caveats
 from taxitrace.extract.extraction import extract
 from taxitrace.lake.reader import Lake, open_lake
 from taxitrace.planning.day import plan_day, verify_day
@@ -45,6 +46,8 @@ def extract_movements(
         warnings.warn(notice, stacklevel=2)
     require_near(read.points, airport)
     found = vars(extract(read.points, airport, settings.extract)) | {"unreadable_rows": read.unreadable_rows}
+    for warning in caveat_warnings(count_caveats(found["movements"], found["rejects"])):
+        warnings.warn(warning, stacklevel=2)
     return _public({name: frame for name, frame in found.items() if name != "point_outcomes"})
 
 

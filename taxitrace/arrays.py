@@ -1,9 +1,13 @@
 """Array types, and the decorators for compiled inner loops."""
 
 import hashlib
+import os
+import stat
+import tempfile
 from collections.abc import Callable, Iterator
 from enum import Enum, EnumType
 from functools import cache
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
@@ -24,7 +28,12 @@ def compiled(function: _Function) -> _Function:
 
     dispatcher: Any = numba.njit(nogil=True, **_NO_C_ENTRY)(function)
     if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-        dispatcher._cache = _cache_type()(function)
+        try:
+            dispatcher._cache = _cache_type()(function)
+        except RuntimeError:  # neither the install nor the home folder can be written
+            if folder := _private_temporary_folder():
+                vars(numba.config)["CACHE_DIR"] = os.environ["NUMBA_CACHE_DIR"] = str(folder)
+                dispatcher._cache = _cache_type()(function)
     return cast(_Function, dispatcher)
 
 
@@ -37,6 +46,17 @@ def inner(function: _Function) -> _Function:
 
     options: dict[str, Any] = {"no_cpython_wrapper": True, "_nrt": False, "error_model": "numpy"}
     return cast(_Function, numba.njit(**options, **_NO_C_ENTRY)(function))
+
+
+def _private_temporary_folder() -> Path | None:
+    """The cache holds code that is run, so nobody else may be able to write to it."""
+    try:
+        folder = Path(tempfile.gettempdir(), f"taxitrace-numba-{os.getuid()}")
+        folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+    except OSError:
+        return None
+    return folder if status.st_uid == os.getuid() and status.st_mode == stat.S_IFDIR | 0o700 else None
 
 
 @cache

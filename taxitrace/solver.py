@@ -89,7 +89,12 @@ def solve(
     _pass_model(highs, form, integer, sense, offset)
     if warm_start:
         _pass_start(highs, form.columns)
-    highs.run()
+    # A thread's pool keeps the size of its first solve, and refuses any other: the user's, or later ours.
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        highs.run()
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
 
     outcome = _outcome(highs, sense, is_mixed=bool(integer.any()))
     if outcome.has_solution:

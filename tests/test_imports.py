@@ -22,7 +22,7 @@ planning
 analysis capacity pushback
 runway
 taxi
-extract simulate
+extract lists simulate
 tracks
 airport
 sql columns aircraft atomic solver sheets toml_files

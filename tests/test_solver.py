@@ -1,6 +1,7 @@
 import itertools
 import math
 
+import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -81,3 +82,13 @@ def test_a_node_limit_gives_the_same_incumbent_every_time():
 def test_an_unknown_option_is_an_error():
     with pytest.raises(ValueError, match="no_such_option"):
         solve(knapsack(3)[0], options={"no_such_option": 1})
+
+
+def test_it_takes_turns_with_the_users_own_multi_threaded_solves():
+    for _ in range(2):
+        own = highspy.Highs()
+        own.setOptionValue("output_flag", False)
+        own.setOptionValue("threads", 2)
+        own.maximize(own.addBinary())
+        assert own.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        assert solve(knapsack(10)[0]).status == Status.OPTIMAL

@@ -8,8 +8,8 @@ from typing import Any
 
 from taxitrace.capacity.problem_file import MOST_FLIGHTS
 from taxitrace.errors import UserError
+from taxitrace.lists import Row, read_rows
 from taxitrace.runway.clock import Clock
-from taxitrace.runway.rows import Row, read_rows
 from taxitrace.tracks.faults import excerpt
 
 _KINDS = ("arrivals", "departures")

@@ -10,7 +10,7 @@ import sys
 import typer
 
 from taxitrace.cli import commands
-from taxitrace.cli.output import note
+from taxitrace.cli.output import accept_any_text, note
 from taxitrace.cli.progress import ProgressHandler
 from taxitrace.errors import UserError
 from taxitrace.progress import progress
@@ -50,6 +50,7 @@ def _show_version(wanted: bool) -> None:
 
 def main() -> None:
     gc.set_threshold(50_000)  # by default, collecting takes a good part of the time of the large imports
+    accept_any_text()
     progress.setLevel(logging.INFO)
     handler = ProgressHandler()
     progress.handlers, progress.propagate = [handler], False

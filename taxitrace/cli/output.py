@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import codecs
+import io
 import json
 import math
 import re
@@ -26,17 +28,35 @@ class Format(StrEnum):
     JSON = "json"
 
 
+def accept_any_text() -> None:
+    """So that no name stops the output, whatever the locale."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        is_ascii = codecs.lookup(sys.stdout.encoding).name == "ascii"
+        sys.stdout.reconfigure(encoding="utf-8" if is_ascii else None, errors="backslashreplace")
+
+
 def print_frame(frame: pl.DataFrame, format: Format) -> None:
     """Every row and column, to stdout."""
     if format == Format.CSV:
         from taxitrace.sheets import sheet_safe_csv
 
-        sys.stdout.write(sheet_safe_csv(frame))
+        _write_data(sheet_safe_csv(frame))
     elif format == Format.JSON:
         rows = (json.dumps(_plain(row), ensure_ascii=False) for row in frame.iter_rows(named=True))
-        print("[" + ",\n ".join(rows) + "]")
+        _write_data("[" + ",\n ".join(rows) + "]\n")
     else:
         print_table(frame.columns, frame.rows())
+
+
+def _write_data(text: str) -> None:
+    """In UTF-8 if the locale's encoding lacks a character: an escape would change the value."""
+    try:
+        text.encode(sys.stdout.encoding or "utf-8")
+    except UnicodeEncodeError:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
+    else:
+        sys.stdout.write(text)
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

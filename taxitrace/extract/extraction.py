@@ -17,6 +17,7 @@ from taxitrace.extract.rejects import Reject
 from taxitrace.extract.settings import ExtractSettings
 from taxitrace.extract.site import Site
 from taxitrace.extract.story import Story, tell
+from taxitrace.extract.unmapped_runways import unmapped_rolls
 
 _SAME_MOVEMENT_S = 35.0
 
@@ -83,11 +84,9 @@ def _explain_tracks(points: pl.DataFrame, site: Site) -> tuple[list[_Claim], Int
     for first, stop in pairwise(tracks.bounds.tolist()):
         point, time_s = tracks.point[first:stop], tracks.time_s[first:stop]
         fixes, quality[point] = clean(time_s, tracks.xy[first:stop], altitude_ft[point])
-        story = (
-            tell(fixes, types.around(point, time_s, len(point) // 2), site)
-            if len(fixes)
-            else _far_away(time_s)
-        )
+        aircraft_type = types.around(point, time_s, len(point) // 2)
+        story = tell(fixes, aircraft_type, site) if len(fixes) else _far_away(time_s)
+        story.interludes.extend(unmapped_rolls(fixes, aircraft_type, site))
         part_of_row = _share_out(time_s, story)
         for number, part in enumerate([*story.parts, *story.interludes]):
             row = int(

@@ -9,10 +9,10 @@ import polars as pl
 from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.model import Airport
 from taxitrace.errors import UserError
+from taxitrace.lists import Row, read_rows, read_text
 from taxitrace.pushback.model import wake_indices
 from taxitrace.runway.clock import Clock
 from taxitrace.runway.operations import runway_name
-from taxitrace.runway.rows import Row, read_rows, read_text
 
 _MOST_FLIGHTS = 10_000
 _COLUMNS = ("flight", "runway", "tobt", "eldt", "aircraft_type", "gate", "taxi_distance_m", "vtt_s")

@@ -13,8 +13,8 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
+from taxitrace.lists import read_text
 from taxitrace.pushback.simulator import BUFFER_STATES
-from taxitrace.runway.rows import read_text
 
 FORMAT = 1
 

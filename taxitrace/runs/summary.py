@@ -2,6 +2,7 @@
 
 from typing import get_args
 
+from taxitrace.extract.caveats import caveat_warnings
 from taxitrace.lake.results import Manifest
 from taxitrace.planning.settings import ScenarioName
 
@@ -86,7 +87,7 @@ def warnings(made: Manifest) -> list[str]:
             made.machine_dependent
         ),
     }
-    return [warning for warning, applies in conditional.items() if applies]
+    return caveat_warnings(made.counts) + [warning for warning, applies in conditional.items() if applies]
 
 
 def _count(number: int, noun: str) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
 
-from taxitrace.runway.rows import Row, to_number
+from taxitrace.lists import Row
 from taxitrace.runway.sequencing import Span
 
 _DAY_S = 86_400.0
@@ -59,7 +59,7 @@ class Clock:
 
     def _read(self, row: Row, column: str, text: str) -> float:
         if self.in_seconds:
-            if not abs(seconds := to_number(text)) < 1e10:
+            if not abs(seconds := row.parse_number(column, text)) < 1e10:
                 raise row.wrong(column, "Give seconds, as in the column earliest_s.")
             return seconds
         if self.midnight is None:

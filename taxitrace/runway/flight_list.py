@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from taxitrace.errors import UserError
+from taxitrace.lists import Row, read_rows
 from taxitrace.runway.clock import Clock
 from taxitrace.runway.operations import Kind, Operation, Restrictions, runway_name, strip_of
-from taxitrace.runway.rows import Row, read_rows
 from taxitrace.runway.settings import FlowRules, ScheduleRules
 
 MAX_OPERATIONS = 5000

@@ -3,7 +3,19 @@
 import numpy as np
 import pytest
 from extract.damage import noise, thin, together
-from extract.scenes import DEPARTURE_M, Track, arrival, as_points, at_stand, extracted, on_final, summary
+from extract.scenes import (
+    DEPARTURE_M,
+    Track,
+    arrival,
+    as_points,
+    at_stand,
+    departure,
+    extracted,
+    on_final,
+    summary,
+)
+
+from taxitrace.extract.caveats import caveat_warnings, count_caveats
 
 
 def tow():
@@ -117,3 +129,21 @@ def test_an_arrival_ends_at_its_first_stand():
     found = extracted(track.points())
     assert summary(found) == [("arrival", "09L", "2")]
     assert found.rejects["reason"].to_list() == ["tow"]
+
+
+@pytest.mark.parametrize("every_s", [1, 10])
+def test_a_landing_and_a_take_off_where_the_map_has_no_runway(every_s):
+    landing = on_final(y=-800).land(y=-800).go((1800, 200), (1600, 200))
+    leaving = Track(400, 200).go((0, 200), (0, -800), (30, -800)).take_off(y=-800)
+    on_the_map = departure().points("MAPPED", at_s=3000, aircraft_type=None)
+    tracks = landing.points("IN"), leaving.points("OUT", at_s=1000), on_the_map
+    found = extracted(*(each.gather_every(every_s) for each in tracks))
+    rolls = found.rejects.filter(reason="unmapped_runway")
+    assert [
+        (name, text[:4], "heading 090°" in text) for name, text in rolls.select("flight_id", "detail").rows()
+    ] == [
+        ("IN", "Land", True),
+        ("OUT", "Took", True),
+    ]
+    runway, types = caveat_warnings(count_caveats(found.movements, found.rejects))
+    assert "no runway: 2." in runway and "unknown aircraft type: 1." in types

@@ -97,6 +97,8 @@ def _note_reading(read: Tracks) -> None:
 
 
 def _note_totals(found: Extraction) -> None:
+    from taxitrace.extract.caveats import caveat_warnings, count_caveats
+
     movements = found.movements
     arrivals = len(movements.filter(kind="arrival"))
     note(
@@ -110,3 +112,5 @@ def _note_totals(found: Extraction) -> None:
             + ", ".join(f"{reason} {count:,}" for reason, count in reasons.rows())
             + "."
         )
+    for warning in caveat_warnings(count_caveats(movements, found.rejects)):
+        note(warning)

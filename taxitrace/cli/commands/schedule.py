@@ -49,11 +49,11 @@ def schedule(
 
     Example: taxitrace schedule examples/schedule/incheon.csv --method sequential
     """
+    from taxitrace.lists import read_text
     from taxitrace.runway.flight_list import read_flight_list
     from taxitrace.runway.landing.instance import is_airland, read_airland
     from taxitrace.runway.methods import Effort
     from taxitrace.runway.result import schedule_list
-    from taxitrace.runway.rows import read_text
 
     if math.isnan(time_limit):
         raise UserError("--time-limit is not a number. Give seconds.")

@@ -7,11 +7,11 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 from taxitrace.errors import UserError
+from taxitrace.lists import Row, read_rows, read_text
 from taxitrace.progress import progress
 from taxitrace.runway.clock import Clock
 from taxitrace.runway.flight_list import ALIASES, RESTRICTION_COLUMNS, read_restrictions
 from taxitrace.runway.operations import Kind, Operation, Restrictions, fix_separation_s
-from taxitrace.runway.rows import Row, read_rows, read_text
 from taxitrace.runway.settings import FlowRules
 from taxitrace.taxi.itinerary import Surface
 

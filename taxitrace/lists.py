@@ -1,12 +1,13 @@
-"""A CSV that a person wrote, as rows whose cells complain by line and column."""
+"""The one reader of lists that people write: flights, slots and demand. Faults name line and column."""
 
 import csv
 import difflib
 import io
 import math
 import re
+import unicodedata
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from taxitrace.errors import UserError
@@ -17,12 +18,18 @@ from taxitrace.tracks.text import utf8_chunks
 
 _EMPTY = {"", "-", "na", "n/a", "#n/a", "nan", "none", "null"}
 _HEADER_WITHIN = 20  # lines
+_TOTALS = re.compile(r"((sub|grand)[ -]?)?(totals?|sum|summe|gesamt|[合小総]?計)\W*", re.IGNORECASE)
+_TIME = re.compile(r"\d:\d\d")
+_EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 4.000 is four, or four thousand
+_DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
+_GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 
 
 @dataclass(frozen=True)
 class Row:
     place: str
     cells: Mapping[str, str]  # those that are not empty
+    decimal_marks: Mapping[str, str] = field(default_factory=dict)  # by column, where the file shows it
 
     def error(self, complaint: str) -> UserError:
         return UserError(f"{self.place}: {complaint}")
@@ -38,19 +45,25 @@ class Row:
     def number(self, column: str, least: float, most: float) -> float | None:
         if column not in self.cells:
             return None
-        value = to_number(self.cells[column])
+        value = self.parse_number(column, self.cells[column])
         if not least <= value <= most:
-            raise self.wrong(column, f"Give a number from {least:g} to {most:g}, with no separator or unit.")
+            raise self.wrong(column, f"Give a number from {least:g} to {most:g}, with no unit.")
         return value
 
-
-def to_number(text: str) -> float:
-    """NaN if it is none. A comma is a decimal one, and `1,200` is too unclear to read."""
-    try:
-        value = float(re.sub(r",(?!\d{3}$)", ".", text))
-    except ValueError:
-        return math.nan
-    return value if math.isfinite(value) else math.nan
+    def parse_number(self, column: str, text: str) -> float:
+        """NaN if the text, which is the cell or a part of it, is no number."""
+        unclear, mark = _EITHER_WAY.fullmatch(text), self.decimal_marks.get(column)
+        if unclear and mark is None:
+            small, large = float(text.replace(",", ".")), re.sub("[.,]", "", text)
+            exact = f"{small:g}" if small.is_integer() else f"{text}0"
+            raise self.wrong(column, f"It can be read in two ways: write {large} or {exact}.")
+        if (grouped := _GROUPED.fullmatch(text)) and not (unclear and unclear[1] == mark):
+            text = f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}"
+        try:
+            value = float(text.replace(",", "."))
+        except ValueError:
+            return math.nan
+        return value if math.isfinite(value) else math.nan
 
 
 def read_text(path: Path, notes: list[str] | None = None) -> str:
@@ -85,7 +98,7 @@ def read_rows(
     for separator in ",;\t|":
         reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
         try:
-            lines = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+            lines = [(reader.line_num, [_plain(cell) for cell in cells]) for cells in reader]
         except csv.Error as error:
             raise UserError(f"{path}, line {reader.line_num}: {error}. Save it again as CSV.") from None
         lines = [(number, cells) for number, cells in lines if any(cells) and not cells[0].startswith("#")]
@@ -95,8 +108,39 @@ def read_rows(
             if key in header:
                 _check_header(path, header, columns, notes)
                 body = [line for line in lines[position + 1 :] if line[1] != cells]
-                return header, [_row(f"{path}, line {number}", header, values) for number, values in body]
+                notes += [
+                    f"{path}, line {number}: a row of totals is left out."
+                    for number, values in body
+                    if _is_total(values)
+                ]
+                rows = [
+                    _row(f"{path}, line {number}", header, values)
+                    for number, values in body
+                    if not _is_total(values)
+                ]
+                marks = {name: mark for name in header if (mark := _decimal_mark(rows, name, separator))}
+                return header, [replace(row, decimal_marks=marks) for row in rows]
     raise UserError(f"{path} has no column {key}. Start it with a header, from: {', '.join(columns)}.")
+
+
+def _plain(cell: str) -> str:
+    """Full-width letters and digits, odd spaces and the typographic minus become the usual ones."""
+    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip()
+
+
+def _is_total(cells: list[str]) -> bool:
+    return any(map(_TOTALS.fullmatch, cells)) and not any(map(_TIME.search, cells))
+
+
+def _decimal_mark(rows: list[Row], column: str, separator: str) -> str | None:
+    """As the column's other numbers show it. Where commas separate the cells, a point is a decimal one."""
+    texts = [row.cells[column] for row in rows if column in row.cells]
+    shown = {
+        found[1] for text in texts if (found := _DECIMAL.fullmatch(text)) and not _EITHER_WAY.fullmatch(text)
+    }
+    if not shown and separator == "," and not any("," in text for text in texts):
+        return "."
+    return shown.pop() if len(shown) == 1 else None
 
 
 def _check_header(path: Path, header: list[str], columns: Collection[str], notes: list[str]) -> None:
