@@ -10,9 +10,6 @@ from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
 
-from prefect.context import refresh_global_settings_context
-from prefect.settings import get_current_settings
-
 from taxitrace.errors import UserError
 from taxitrace.progress import progress
 
@@ -20,28 +17,40 @@ _LOOPBACK = "127.0.0.1"
 
 
 def configured_url() -> str | None:
+    from prefect.settings import get_current_settings
+
     return get_current_settings().api.url
 
 
 @contextmanager
 def prefect_server(home: Path | None = None, port: int = 0) -> Iterator[str]:
     """Gives the API's address. With a `home`, a server of our own has a UI and keeps its history there."""
-    if url := configured_url():
-        _require_reachable(url)
-        yield url
-        return
-    progress.info("Starting %s Prefect server", "a local" if home else "a temporary")
     with ExitStack() as stack:
-        listener = stack.enter_context(_listen(port))
-        url = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/api"
-        folder = home or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="taxitrace-")))
-        process = stack.enter_context(_process(listener, folder, url, lasting=home is not None))
+        # A temporary one starts while we load Prefect, though its profile may then turn out to name another.
+        early = None if home or os.environ.get("PREFECT_API_URL") else _start(stack, None, port)
+        if url := configured_url():
+            stack.close()
+            _require_reachable(url)
+            yield url
+            return
+        progress.info("Starting %s Prefect server", "a local" if home else "a temporary")
+        url, process, log = early or _start(stack, home, port)
         direct = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), _LOOPBACK]))
-        stack.enter_context(_environment(PREFECT_API_URL=url, no_proxy=direct, NO_PROXY=direct))
+        unseen = {} if home else {"PREFECT_LOGGING_TO_API_ENABLED": "false"}
+        stack.enter_context(_environment(PREFECT_API_URL=url, no_proxy=direct, NO_PROXY=direct, **unseen))
         import_module("taxitrace.flows.day")  # while the server starts
-        _await(process, folder / "server.log")
+        _await(process, log)
         stack.callback(_flush)
         yield url
+
+
+def _start(stack: ExitStack, home: Path | None, port: int) -> tuple[str, subprocess.Popen[bytes], Path]:
+    """Gives the API's address, the process and its log, without waiting for it."""
+    listener = stack.enter_context(_listen(port))
+    url = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/api"
+    folder = home or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="taxitrace-")))
+    log = folder / "server.log"
+    return url, stack.enter_context(_process(listener, log, url, lasting=home is not None)), log
 
 
 def _listen(port: int) -> socket.socket:
@@ -56,12 +65,12 @@ def _listen(port: int) -> socket.socket:
 
 @contextmanager
 def _process(
-    listener: socket.socket, home: Path, url: str, lasting: bool
+    listener: socket.socket, log: Path, url: str, lasting: bool
 ) -> Iterator[subprocess.Popen[bytes]]:
     """It ends when its input closes, so it does not outlive us even if we are killed."""
-    home.mkdir(parents=True, exist_ok=True)
+    log.parent.mkdir(parents=True, exist_ok=True)
     settings = {
-        "PREFECT_HOME": str(home),
+        "PREFECT_HOME": str(log.parent),
         "PREFECT_UI_API_URL": url,
         "PREFECT_SERVER_UI_ENABLED": str(lasting),
         # Prefect copies its UI before serving it, by default into the install, which may be read-only.
@@ -77,12 +86,12 @@ def _process(
         str(listener.fileno()),
         "lasting" if lasting else "temporary",
     ]
-    with (home / "server.log").open("wb") as log:
+    with log.open("wb") as errors:
         process = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=log,
+            stderr=errors,
             pass_fds=[listener.fileno()],
             env=os.environ | settings,
             start_new_session=True,  # Ctrl-C is for us: the flow still has to say that it was cancelled
@@ -102,6 +111,8 @@ def _await(process: subprocess.Popen[bytes], log: Path) -> None:
 @contextmanager
 def _environment(**values: str) -> Iterator[None]:
     """For the processes that we start, and for all our threads: one without it starts a server of its own."""
+    from prefect.context import refresh_global_settings_context
+
     before = {name: os.environ.get(name) for name in values}
     os.environ.update(values)
     refresh_global_settings_context()

@@ -25,6 +25,8 @@ def main(descriptor: int, home: Path, temporary: bool) -> None:
     if temporary:
         os.environ["PREFECT_SERVER_DATABASE_CONNECTION_URL"] = f"sqlite+aiosqlite:///{database}"
         os.environ["PREFECT_SERVER_DATABASE_MIGRATE_ON_START"] = str(not has_tables)
+        for service in ("EVENT_PERSISTER", "TASK_RUN_RECORDER", "TRIGGERS"):  # nobody will see their records
+            os.environ[f"PREFECT_SERVER_SERVICES_{service}_ENABLED"] = "false"
 
     gc.disable()  # the imports make many objects and no garbage
     import uvicorn
