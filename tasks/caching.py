@@ -35,6 +35,7 @@ class DayRun:
             raise UserError(f"The lake has no tracks of {job}. Give that day's files.")
         self.fingerprints = job.fingerprints(self.inputs)
         self.partition = StagedPartition.new(job.store, job.layout.code, job.day, self.inputs.simulated)
+        self.airport = read_layout(job.store, job.layout)
         self.cores = Cores(cores)
         self._shared: dict[str, Any] = {}
         self._lock = RLock()
@@ -46,6 +47,10 @@ class DayRun:
                 self._shared[name] = make()
             value: T = self._shared[name]
             return value
+
+    def forget_shared(self) -> None:
+        with self._lock:
+            self._shared.clear()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +67,7 @@ class StageInput:
 
     @property
     def airport(self) -> Airport:
-        return self.run.shared("airport", lambda: read_layout(self.run.job.store, self.run.job.layout))
+        return self.run.airport
 
     @cached_property
     def settings(self) -> Settings:

@@ -1,5 +1,6 @@
 """Lets as many of a day's stages compute at once as it has cores."""
 
+import ctypes
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from threading import Semaphore, Thread
@@ -36,3 +37,10 @@ class Cores:
                 result.set_exception(error)
             except BaseException as error:  # a panic in Polars
                 result.set_exception(RuntimeError(str(error)))
+            release_memory()
+
+
+def release_memory() -> None:
+    """glibc keeps what a thread has freed for that thread, so the stages' peaks would add up."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)

@@ -8,6 +8,7 @@ from taxitrace.tasks.caching import StageInput, Tables, stage_task
 
 @stage_task(MERGE)
 def merge(given: StageInput) -> Tables:
+    given.run.forget_shared()  # the planners are done
     verified = {each.scenario for each in given.upstream if each.stage.startswith(VERIFY.step)}
     parts = [
         each

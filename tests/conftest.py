@@ -44,7 +44,9 @@ def filled(_filled_once, tmp_path):
 @pytest.fixture
 def said(monkeypatch, caplog):
     """The progress lines so far."""
-    monkeypatch.setattr(logging.getLogger("taxitrace.progress"), "propagate", True)
+    # Not by way of the root logger, whose handlers Prefect replaces when it is imported.
+    monkeypatch.setattr(logging.getLogger("taxitrace.progress"), "propagate", False)
+    monkeypatch.setattr(logging.getLogger("taxitrace.progress"), "handlers", [caplog.handler])
     caplog.set_level(logging.INFO, "taxitrace.progress")
     return caplog
 

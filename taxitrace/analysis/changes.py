@@ -2,10 +2,10 @@
 
 import numpy as np
 import polars as pl
-import shapely
 
 from taxitrace.airport.model import Airport
 from taxitrace.analysis.places import with_places
+from taxitrace.arrays import FloatArray
 from taxitrace.columns.analysis import CROSSING_USE, ONE_WAY_EDGES, ONE_WAY_USE, WAITING_PLACES
 from taxitrace.taxi.directions import one_way_in_practice
 
@@ -14,6 +14,7 @@ _CROSSING_RADIUS_M = 60.0
 _WAITING_RADIUS_M = 150.0
 _FLIGHT = ("scenario", "movement_id")
 _POINT = (*_FLIGHT, "edge", "x_m", "y_m")
+_SAME_FLIGHT = pl.all_horizontal(pl.col(_FLIGHT) == pl.col(_FLIGHT).shift(1))  # as the row before
 
 
 def taxi_lines(route_legs: pl.DataFrame, plan_points: pl.DataFrame) -> pl.DataFrame:
@@ -25,24 +26,32 @@ def taxi_lines(route_legs: pl.DataFrame, plan_points: pl.DataFrame) -> pl.DataFr
         .with_columns(scenario=pl.lit(OBSERVED))
     )
     taxis = pl.col("phase") == "taxi"
-    planned = plan_points.sort(*_FLIGHT, "point").filter(taxis | taxis.shift(1).over(_FLIGHT))
+    planned = _in_order(plan_points).filter(taxis | (taxis.shift(1) & _SAME_FLIGHT))
     return pl.concat([observed.select(_POINT), planned.select(_POINT)])
 
 
+def _in_order(plan_points: pl.DataFrame) -> pl.DataFrame:
+    """Each flight's points together and in order. The planners write them so, and sorting takes long."""
+    follows = pl.when(_SAME_FLIGHT).then(pl.col("point").diff() == 1).otherwise(pl.col("point") == 0)
+    return plan_points if plan_points.select(follows.all()).item() else plan_points.sort(*_FLIGHT, "point")
+
+
 def crossing_use(airport: Airport, lines: pl.DataFrame) -> pl.DataFrame:
-    found = []
+    found, xy = [], lines["x_m", "y_m"].to_numpy()
     for runway in airport.runways:
         direction = airport.directions[runway.directions[0]]
-        xy = lines["x_m", "y_m"].to_numpy()
         left_m = (xy - direction.start_xy) @ (direction.heading_xy[::-1] * (-1, 1))
-        clear = lines.with_columns(left_m=left_m, along_m=direction.offset_m(xy)).filter(
-            pl.col("left_m").abs() > runway.width_m / 2 + 1
-        )
-        left, same_flight = pl.col("left_m"), pl.all_horizontal(pl.col(_FLIGHT) == pl.col(_FLIGHT).shift(1))
+        off = np.flatnonzero(np.abs(left_m) > runway.width_m / 2 + 1)
+        changes = np.flatnonzero(np.diff(left_m[off] > 0))
+        rows = np.union1d(
+            off[changes], off[changes + 1]
+        )  # the last point on one side, the first on the other
+        clear = lines[rows].with_columns(left_m=left_m[rows], along_m=direction.offset_m(xy[rows]))
+        left = pl.col("left_m")
         at_axis = (
             pl.col("x_m", "y_m", "along_m") - pl.col("x_m", "y_m", "along_m").diff() * left / left.diff()
         )
-        crossings = clear.with_columns(at_axis, crosses=same_flight & (left * left.shift(1) < 0)).filter(
+        crossings = clear.with_columns(at_axis, crosses=_SAME_FLIGHT & (left * left.shift(1) < 0)).filter(
             "crosses",
             pl.col("along_m").is_between(-runway.width_m / 2, direction.length_m + runway.width_m / 2),
         )
@@ -62,7 +71,7 @@ def waiting_places(
     columns = (*_FLIGHT, "duration_s", "x_m", "y_m")
     observed = holds.filter(pl.col("reason") != "line_up").with_columns(scenario=pl.lit(OBSERVED))
     planned = (
-        plan_points.sort(*_FLIGHT, "point")
+        _in_order(plan_points)
         .with_columns(duration_s=-pl.col("time").diff(-1).dt.total_microseconds() / 1e6)
         .filter(
             pl.col("phase") == "taxi",
@@ -100,17 +109,20 @@ def one_way_edges(airport: Airport, route_legs: pl.DataFrame) -> pl.DataFrame:
 def one_way_use(airport: Airport, edges: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
     """By scenario and taxiway: the flights that go with, and against, its customary direction."""
     steps = (
-        lines.with_columns(pl.col("x_m", "y_m").shift(-1).over(_FLIGHT).name.prefix("next_"))
-        .drop_nulls()
-        .join(edges, on="edge")
+        lines.lazy()
+        .with_columns(pl.col("x_m", "y_m").shift(-1).name.prefix("next_"))
+        .filter(_SAME_FLIGHT.shift(-1))
+        .join(edges.lazy().select("edge", "forward", "taxiway"), on="edge")
+        .collect()
     )
-    edge_lines = airport.edge_lines[steps["edge"].to_numpy()]
-    from_m, to_m = (
-        shapely.line_locate_point(edge_lines, shapely.points(steps[ends].to_numpy()))
-        for ends in (["x_m", "y_m"], ["next_x_m", "next_y_m"])
-    )
+    xy, next_xy = steps["x_m", "y_m"].to_numpy(), steps["next_x_m", "next_y_m"].to_numpy()
+    moved_m = np.zeros(steps.height)
+    by_edge = steps.select("edge").with_row_index().group_by("edge").agg("index")
+    for edge, indices in zip(by_edge["edge"], by_edge["index"], strict=True):
+        line, rows = airport.edges[edge].xy, indices.to_numpy()
+        moved_m[rows] = _along_m(line, next_xy[rows]) - _along_m(line, xy[rows])
     ahead_m = pl.col("ahead_m")
-    flights = steps.with_columns(ahead_m=np.where(steps["forward"].to_numpy(), 1, -1) * (to_m - from_m))
+    flights = steps.with_columns(ahead_m=np.where(steps["forward"].to_numpy(), moved_m, -moved_m))
     counts = flights.group_by("scenario", "taxiway").agg(
         movements_with=pl.col("movement_id").filter(ahead_m > 1).n_unique(),
         movements_against=pl.col("movement_id").filter(ahead_m < -1).n_unique(),
@@ -120,3 +132,16 @@ def one_way_use(airport: Airport, edges: pl.DataFrame, lines: pl.DataFrame) -> p
     return ONE_WAY_USE.conform(every.join(counts, on=["scenario", "taxiway"], how="left").fill_null(0)).sort(
         ONE_WAY_USE.key
     )
+
+
+def _along_m(line: FloatArray, xy: FloatArray) -> FloatArray:
+    """How far along the line each point lies. Shapely would make an object of every point."""
+    steps = np.diff(line, axis=0)
+    lengths_m = np.hypot(*steps.T)
+    x, y = xy[:, :1] - line[:-1, 0], xy[:, 1:] - line[:-1, 1]
+    shares = ((x * steps[:, 0] + y * steps[:, 1]) / np.maximum(lengths_m**2, 1e-12)).clip(0, 1)
+    nearest = ((x - shares * steps[:, 0]) ** 2 + (y - shares * steps[:, 1]) ** 2).argmin(axis=1)
+    along_m: FloatArray = (
+        np.cumsum(lengths_m)[nearest] - (1 - shares[np.arange(len(xy)), nearest]) * lengths_m[nearest]
+    )
+    return along_m

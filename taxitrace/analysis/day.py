@@ -25,10 +25,8 @@ def analyse_day(
     movements, legs, plans = tables["movements"], tables["route_legs"], tables["plans"]
     facts = _movement_facts(airport, movements)
     everywhere = plans.filter(pl.len().over("movement_id") == pl.col("scenario").n_unique())
-    compared = {
-        name: tables[name].join(everywhere, on="movement_id", how="semi")
-        for name in ("route_legs", "holds", "plan_points")
-    }
+    is_compared = pl.col("movement_id").is_in(everywhere["movement_id"].unique().implode())
+    compared = {name: tables[name].filter(is_compared) for name in ("route_legs", "holds", "plan_points")}
     lines = changes.taxi_lines(compared["route_legs"], compared["plan_points"])
     one_way = changes.one_way_edges(airport, legs)
     return {

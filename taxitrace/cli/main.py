@@ -59,6 +59,7 @@ def main() -> None:
             build_app()()
         finally:
             handler.end_bar()
+            gc.freeze()  # or Python would walk every object once more as it ends
             sys.stdout.flush()
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
