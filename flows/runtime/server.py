@@ -74,7 +74,7 @@ def _process(
         "PREFECT_UI_API_URL": url,
         "PREFECT_SERVER_UI_ENABLED": str(lasting),
         # Prefect copies its UI before serving it, by default into the install, which may be read-only.
-        "PREFECT_UI_STATIC_DIRECTORY": str(home / "ui"),
+        "PREFECT_UI_STATIC_DIRECTORY": str(log.with_name("ui")),
         "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     }
     module = "taxitrace.flows.runtime.server_process"
