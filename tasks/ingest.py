@@ -86,7 +86,7 @@ def _store(folder: Path, file: TrackFile, tracks: Tracks) -> TrackFile:
         "members": tuple(members),
         "spans": spans,
         "main_day": main_day,
-        "warnings": tracks.notices,
+        "warnings": tracks.warnings,
     }
     return file.model_copy(update=found)
 

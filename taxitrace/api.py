@@ -42,8 +42,8 @@ def extract_movements(
     read = read_tracks(
         paths, timezone=airport.timezone, date=date, settings=settings.tracks, box=Box.around(airport)
     )
-    for notice in summarise(read.notices):
-        warnings.warn(notice, stacklevel=2)
+    for warning in summarise(read.warnings):
+        warnings.warn(warning, stacklevel=2)
     require_near(read.points, airport)
     found = vars(extract(read.points, airport, settings.extract)) | {"unreadable_rows": read.unreadable_rows}
     for warning in caveat_warnings(count_caveats(found["movements"], found["rejects"])):

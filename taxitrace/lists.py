@@ -34,8 +34,8 @@ class Row:
     def error(self, complaint: str) -> UserError:
         return UserError(f"{self.place}: {complaint}")
 
-    def wrong(self, column: str, mend: str) -> UserError:
-        return self.error(f"{column} cannot be {excerpt(self.cells[column])}. {mend}")
+    def wrong(self, column: str, advice: str) -> UserError:
+        return self.error(f"{column} cannot be {excerpt(self.cells[column])}. {advice}")
 
     def required(self, column: str) -> str:
         if column not in self.cells:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from taxitrace.airport.graph_builder import leaving_heading
 from taxitrace.airport.model import Airport, EdgeKind, RunwayDirection
-from taxitrace.airport.network import leaving_heading
 from taxitrace.airport.reach import Reach
 from taxitrace.airport.turns import MAX_TURN_DEG
 
@@ -42,9 +42,12 @@ def runway_access(airport: Airport, max_turn_deg: float = MAX_TURN_DEG) -> dict[
 
 
 def _access(airport: Airport, direction: RunwayDirection, reach: Reach, max_turn_deg: float) -> RunwayAccess:
-    strip = (EdgeKind.RUNWAY, airport.runways[direction.runway].name)
+    runway_key = (EdgeKind.RUNWAY, airport.runways[direction.runway].name)
     axis = {
-        node for edge in airport.edges if (edge.kind, edge.name) == strip for node in (edge.start, edge.end)
+        node
+        for edge in airport.edges
+        if (edge.kind, edge.name) == runway_key
+        for node in (edge.start, edge.end)
     }
     east, north = direction.heading_xy
     right_m = (airport.node_xy - direction.start_xy) @ (north, -east)

@@ -10,9 +10,9 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.features import Feature, to_layout
+from taxitrace.airport.graph_builder import SNAP_M
 from taxitrace.airport.lead_ins import MAX_LINK_M
 from taxitrace.airport.model import Impact, Omission
-from taxitrace.airport.network import SNAP_M
 from taxitrace.airport.raw import RawLayout, RawLine
 from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
@@ -69,7 +69,7 @@ class _Row:
         return " ".join(self.fields[at:])
 
     def malformed(self) -> UserError:
-        return UserError(f"Line {self.line_number} is not a valid row {self.code}. Mend or remove it.")
+        return UserError(f"Line {self.line_number} is not a valid row {self.code}. Correct or remove it.")
 
 
 def is_apt_dat(text: str) -> bool:
@@ -163,7 +163,9 @@ def _routes(nodes: list[_Row], edges: list[_Row]) -> Iterator[Feature]:
     places = {row.word(3): row.degrees(0) for row in nodes}
     for row in edges:
         if not {row.word(0), row.word(1)} <= places.keys():
-            raise UserError(f"Line {row.line_number} joins a node that no row 1201 gives. Mend or remove it.")
+            raise UserError(
+                f"Line {row.line_number} joins a node that no row 1201 gives. Correct or remove it."
+            )
         if row.word(3) != "runway":
             tags = {"name": row.text(4), "one_way": str(row.word(2) == "oneway")}
             tags["wingspan"] = row.word(3).partition("_")[2]  # as in taxiway_C

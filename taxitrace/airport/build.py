@@ -9,11 +9,11 @@ import shapely
 
 from taxitrace.airport.bridges import bridge_gaps
 from taxitrace.airport.classes import classify
+from taxitrace.airport.graph_builder import GraphBuilder
 from taxitrace.airport.identity import identify
 from taxitrace.airport.invariants import repaired
 from taxitrace.airport.lead_ins import Parked, claim_lead_ins, link_loose_stands, place_stands, trim_overruns
 from taxitrace.airport.model import Airport, Edge, EdgeKind, Outline, Runway, Stand, to_millimetres
-from taxitrace.airport.network import Network
 from taxitrace.airport.noding import node_lines
 from taxitrace.airport.parking import list_stands
 from taxitrace.airport.pruning import drop_lines_on_axes, drop_stubs
@@ -31,21 +31,21 @@ def build_airport(raw: RawLayout) -> Airport:
     terminals = outline_area(raw.outlines, "terminal")
     pavement = shapely.union_all([runway.polygon() for runway in runways])
 
-    network = node_lines(lines)
-    network.contract()
-    drop_stubs(network)
-    network.contract()
-    drop_lines_on_axes(network, runways)
-    parked = place_stands(network, list_stands(raw.stands, lines, terminals))
-    trim_overruns(network, parked)
-    bridge_gaps(network, runways, {place.node for place in parked})
-    link_loose_stands(network, parked, pavement, terminals)
-    return finish_airport(raw, network, parked, runways)
+    graph = node_lines(lines)
+    graph.contract()
+    drop_stubs(graph)
+    graph.contract()
+    drop_lines_on_axes(graph, runways)
+    parked = place_stands(graph, list_stands(raw.stands, lines, terminals))
+    trim_overruns(graph, parked)
+    bridge_gaps(graph, runways, {place.node for place in parked})
+    link_loose_stands(graph, parked, pavement, terminals)
+    return finish_airport(raw, graph, parked, runways)
 
 
 def finish_airport(
     raw: RawLayout,
-    network: Network,
+    graph: GraphBuilder,
     parked: list[Parked],
     runways: tuple[Runway, ...],
     keep: Collection[int] = (),
@@ -54,12 +54,12 @@ def finish_airport(
     identity = identify(
         raw.projection.latitude, raw.projection.longitude, raw.code, raw.name, raw.timezone, raw.elevation_ft
     )
-    pushback_nodes = claim_lead_ins(network, parked)
-    classify(network, runways, outline_area(raw.outlines, "apron"))
+    pushback_nodes = claim_lead_ins(graph, parked)
+    classify(graph, runways, outline_area(raw.outlines, "apron"))
     stand_nodes = {place.node for place in parked} | set(pushback_nodes.values())
-    network.contract(keep={*stand_nodes, *keep})
+    graph.contract(keep={*stand_nodes, *keep})
 
-    node_xy, number, edges = _numbered(network, stand_nodes)
+    node_xy, number, edges = _numbered(graph, stand_nodes)
     airport = Airport(
         code=identity.code,
         name=identity.name,
@@ -105,14 +105,16 @@ def outline_area(outlines: list[Outline], kind: str) -> Any:
     return area
 
 
-def _numbered(network: Network, stand_nodes: set[int]) -> tuple[FloatArray, dict[int, int], tuple[Edge, ...]]:
+def _numbered(
+    graph: GraphBuilder, stand_nodes: set[int]
+) -> tuple[FloatArray, dict[int, int], tuple[Edge, ...]]:
     """Number nodes and edges by position, whatever order they were made in."""
-    xy = to_millimetres(np.array(network.node_xy))
-    used = [node for node in range(len(xy)) if network.at[node] or node in stand_nodes]
+    xy = to_millimetres(np.array(graph.node_xy))
+    used = [node for node in range(len(xy)) if graph.at[node] or node in stand_nodes]
     used.sort(key=lambda node: tuple(xy[node]))
     number = {node: index for index, node in enumerate(used)}
     edges = []
-    for link in network.links.values():
+    for link in graph.links.values():
         line = link.line
         start = link.start if line.one_way else min(link.start, link.end, key=number.__getitem__)
         kind = line.kind or EdgeKind.TAXIWAY

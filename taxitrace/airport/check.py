@@ -96,7 +96,7 @@ def _stand_faults(airport: Airport, directions: list[DirectionCheck]) -> list[Fa
 
 def _taxiway_faults(airport: Airport, used_arcs: set[int]) -> list[Fault]:
     """One for each group of lines that no legal route to or from a runway can use, turning pads apart."""
-    strips = shapely.union_all([runway.polygon(CLEAR_M) for runway in airport.runways])
+    pavement = shapely.union_all([runway.polygon(CLEAR_M) for runway in airport.runways])
     unused = [
         index
         for index, edge in enumerate(airport.edges)
@@ -109,7 +109,7 @@ def _taxiway_faults(airport: Airport, used_arcs: set[int]) -> list[Fault]:
         groups.setdefault(part_of[airport.edges[index].start], []).append(index)
     faults = []
     for edges in sorted(groups.values(), key=lambda edges: -airport.edge_length_m[edges].sum()):
-        if shapely.contains(strips, airport.edge_lines[edges]).all():
+        if shapely.contains(pavement, airport.edge_lines[edges]).all():
             continue
         name = ", ".join(sorted({airport.edges[index].name for index in edges} - {""}))
         longest = airport.edge_lines[max(edges, key=airport.edge_length_m.__getitem__)]

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from taxitrace.airport.graph_builder import GraphBuilder, leaving_heading, point_along, stations_m, unit
 from taxitrace.airport.model import EdgeKind, Runway
-from taxitrace.airport.network import Network, leaving_heading, point_along, stations_m, unit
 
 MAX_RAPID_EXIT_DEG = 45.0
 _CLEAR_OF_RUNWAY_M = 75.0  # from the axis
@@ -14,44 +14,44 @@ _MIN_EXIT_M = 150.0  # to get that far; a fillet of a right-angled exit needs le
 _MAX_EXIT_M = 600.0
 
 
-def classify(network: Network, runways: tuple[Runway, ...], aprons: Any) -> None:
+def classify(graph: GraphBuilder, runways: tuple[Runway, ...], aprons: Any) -> None:
     for runway in runways:
         on_axis = {
             node
-            for link in network.links.values()
+            for link in graph.links.values()
             if (link.kind, link.line.name) == (EdgeKind.RUNWAY, runway.name)
             for node in (link.start, link.end)
         }
         for node in sorted(on_axis):
-            for first in network.at[node]:
-                for key in _rapid_exit(network, runway, node, first):
-                    if network.links[key].kind is None:
-                        network.relabel(key, kind=EdgeKind.RAPID_EXIT)
+            for first in graph.at[node]:
+                for key in _rapid_exit(graph, runway, node, first):
+                    if graph.links[key].kind is None:
+                        graph.relabel(key, kind=EdgeKind.RAPID_EXIT)
 
     at_stand = {
         node
-        for link in network.links.values()
+        for link in graph.links.values()
         if link.kind == EdgeKind.STAND
         for node in (link.start, link.end)
     }
-    for key, link in list(network.links.items()):
+    for key, link in list(graph.links.items()):
         if link.kind is None:
             serves = (link.start in at_stand) + (link.end in at_stand)
             is_apron = serves >= (2 if link.line.name else 1) and link.length_m < 200
             is_apron = is_apron or aprons.contains(link.shape.interpolate(0.5, normalized=True))
-            network.relabel(key, kind=EdgeKind.APRON if is_apron else EdgeKind.TAXIWAY)
+            graph.relabel(key, kind=EdgeKind.APRON if is_apron else EdgeKind.TAXIWAY)
 
 
-def _rapid_exit(network: Network, runway: Runway, node: int, key: int) -> list[int]:
+def _rapid_exit(graph: GraphBuilder, runway: Runway, node: int, key: int) -> list[int]:
     """The links of the straightest way off a runway, if it gets clear of it at an acute angle."""
-    origin, along = network.node_xy[node], unit(runway.ends_xy[1] - runway.ends_xy[0])
+    origin, along = graph.node_xy[node], unit(runway.ends_xy[1] - runway.ends_xy[0])
     across = np.array([along[1], -along[0]])
     keys: list[int] = []
     xy = origin[None]
-    while network.links[key].kind not in (EdgeKind.RUNWAY, EdgeKind.STAND) and key not in keys:
+    while graph.links[key].kind not in (EdgeKind.RUNWAY, EdgeKind.STAND) and key not in keys:
         keys.append(key)
-        xy = np.vstack([xy, network.links[key].xy_from(node)[1:]])
-        node = network.links[key].other(node)
+        xy = np.vstack([xy, graph.links[key].xy_from(node)[1:]])
+        node = graph.links[key].other(node)
         offsets_m = np.maximum.accumulate(np.abs((xy - origin) @ across))
         if offsets_m[-1] >= _CLEAR_OF_RUNWAY_M:
             clear_m = float(np.interp(_CLEAR_OF_RUNWAY_M, offsets_m, stations_m(xy)))
@@ -63,8 +63,8 @@ def _rapid_exit(network: Network, runway: Runway, node: int, key: int) -> list[i
             return keys if is_acute and is_exit and _MIN_EXIT_M * 0.7 <= clear_m <= _MAX_EXIT_M else []
         heading = -leaving_heading(xy[::-1])
         onward = [
-            (float(leaving_heading(network.links[other].xy_from(node)) @ heading), other)
-            for other in network.at[node]
+            (float(leaving_heading(graph.links[other].xy_from(node)) @ heading), other)
+            for other in graph.at[node]
             if other != key
         ]
         if not onward or max(onward)[0] < 0.8:

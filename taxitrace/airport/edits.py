@@ -13,9 +13,9 @@ import shapely
 
 from taxitrace.airport.bridges import MAX_GAP_M, bridge_gaps
 from taxitrace.airport.build import build_airport, drawn_lines, finish_airport, outline_area
+from taxitrace.airport.graph_builder import SNAP_M, GraphBuilder, distance_m, stations_m, stretch
 from taxitrace.airport.lead_ins import Parked, link_loose_stands, place_stands, trim_overruns
 from taxitrace.airport.model import Airport, EdgeKind, Runway
-from taxitrace.airport.network import SNAP_M, Network, distance_m, stations_m, stretch
 from taxitrace.airport.noding import add_once
 from taxitrace.airport.parking import list_stands, natural_order
 from taxitrace.airport.pruning import drop_lines_on_axes
@@ -53,10 +53,10 @@ def apply_edits(raw: RawLayout, lines: list[StoredLine], stands: list[StoredStan
     if not kept:
         return build_airport(whole)
 
-    network, node_of = _network_of(kept)
+    graph, node_of = _graph_of(kept)
     terminals = outline_area(raw.outlines, "terminal")
-    parked, loose = _settled_stands(network, node_of, stands, list_stands(raw.stands, everything, terminals))
-    kept_links = set(network.links)
+    parked, loose = _settled_stands(graph, node_of, stands, list_stands(raw.stands, everything, terminals))
+    kept_links = set(graph.links)
     kept_lines = {each.line for each in kept}
     added = [
         replace(line, name="") if line.kind == EdgeKind.STAND and not line.marks_stand else line
@@ -69,20 +69,20 @@ def apply_edits(raw: RawLayout, lines: list[StoredLine], stands: list[StoredStan
     ]
     new_lines = [line for line in (*axes, *added) if stations_m(line.xy)[-1] > 0]
     for line in new_lines:
-        _insert(network, line)
+        _insert(graph, line)
 
-    _unsettle_touched(network, parked, kept_links)
-    parked += place_stands(network, loose)
-    trim_overruns(network, parked)
+    _unsettle_touched(graph, parked, kept_links)
+    parked += place_stands(graph, loose)
+    trim_overruns(graph, parked)
     if new_lines:
-        drop_lines_on_axes(network, runways)
+        drop_lines_on_axes(graph, runways)
         shapes = shapely.multilinestrings([shapely.linestrings(line.xy) for line in new_lines])
-        is_far = ~shapely.dwithin(shapely.points(network.node_xy), shapes, MAX_GAP_M)
-        bridge_gaps(network, runways, {*np.flatnonzero(is_far).tolist(), *(place.node for place in parked)})
-    link_loose_stands(network, parked, shapely.union_all([each.polygon() for each in runways]), terminals)
-    _unsettle_touched(network, parked, kept_links)
+        is_far = ~shapely.dwithin(shapely.points(graph.node_xy), shapes, MAX_GAP_M)
+        bridge_gaps(graph, runways, {*np.flatnonzero(is_far).tolist(), *(place.node for place in parked)})
+    link_loose_stands(graph, parked, shapely.union_all([each.polygon() for each in runways]), terminals)
+    _unsettle_touched(graph, parked, kept_links)
     parked.sort(key=lambda place: natural_order(place.stand.name))
-    return finish_airport(raw, network, parked, runways, keep=set(node_of.values()))
+    return finish_airport(raw, graph, parked, runways, keep=set(node_of.values()))
 
 
 def _unmoved(lines: list[StoredLine], stand_nodes: set[int]) -> list[StoredLine]:
@@ -117,36 +117,36 @@ def _on_whole_runways(lines: list[StoredLine], runways: tuple[Runway, ...]) -> l
     """Without the pieces of a runway that has been moved or lengthened. The others take its present name."""
     kept = [each for each in lines if each.line.kind != EdgeKind.RUNWAY]
     for runway in runways:
-        strip = shapely.linestrings(runway.ends_xy).buffer(SNAP_M)
+        axis = shapely.linestrings(runway.ends_xy).buffer(SNAP_M)
         pieces = [
             replace(each, line=replace(each.line, name=runway.name))
             for each in lines
-            if each.line.kind == EdgeKind.RUNWAY and strip.covers(shapely.linestrings(each.line.xy))
+            if each.line.kind == EdgeKind.RUNWAY and axis.covers(shapely.linestrings(each.line.xy))
         ]
         if abs(sum(stations_m(each.line.xy)[-1] for each in pieces) - distance_m(*runway.ends_xy)) < SNAP_M:
             kept += pieces
     return kept
 
 
-def _network_of(lines: list[StoredLine]) -> tuple[Network, dict[int, int]]:
+def _graph_of(lines: list[StoredLine]) -> tuple[GraphBuilder, dict[int, int]]:
     """With its node for each of the file's numbers."""
-    network = Network()
+    graph = GraphBuilder()
     places = {each.start: each.line.xy[0] for each in lines} | {each.end: each.line.xy[-1] for each in lines}
-    node_of = {number: network.add_node(xy) for number, xy in places.items()}
+    node_of = {number: graph.add_node(xy) for number, xy in places.items()}
     for each in lines:
         xy = np.vstack([places[each.start], each.line.xy[1:-1], places[each.end]])
-        network.add(node_of[each.start], node_of[each.end], replace(each.line, xy=xy))
-    return network, node_of
+        graph.add(node_of[each.start], node_of[each.end], replace(each.line, xy=xy))
+    return graph, node_of
 
 
 def _settled_stands(
-    network: Network, node_of: Mapping[int, int], stored: list[StoredStand], stands: list[RawStand]
+    graph: GraphBuilder, node_of: Mapping[int, int], stored: list[StoredStand], stands: list[RawStand]
 ) -> tuple[list[Parked], list[RawStand]]:
     """The stands that are still on their nodes, with their lead-ins named after them, and the others."""
     in_place = {
         each.xy.tobytes(): each
         for each in stored
-        if each.node in node_of and distance_m(each.xy, network.node_xy[node_of[each.node]]) <= _UNMOVED_M
+        if each.node in node_of and distance_m(each.xy, graph.node_xy[node_of[each.node]]) <= _UNMOVED_M
     }
     parked, loose = [], []
     for stand in stands:
@@ -154,43 +154,43 @@ def _settled_stands(
             parked.append(Parked(stand, node_of[each.node], node_of.get(each.pushback_node)))
         else:
             loose.append(stand)
-    names = [{network.links[key].line.name for key in network.at[place.node]} for place in parked]
+    names = [{graph.links[key].line.name for key in graph.at[place.node]} for place in parked]
     owner = {
         key: place.stand.name
         for place, own in zip(parked, names, strict=True)
-        for key in _lead_in(network, place, own | {place.stand.name})[0]
+        for key in _lead_in(graph, place, own | {place.stand.name})[0]
     }
-    for key, link in list(network.links.items()):
+    for key, link in list(graph.links.items()):
         if link.kind == EdgeKind.STAND:
-            network.relabel(key, name=owner.get(key, ""))
+            graph.relabel(key, name=owner.get(key, ""))
     return parked, loose
 
 
-def _lead_in(network: Network, place: Parked, names: set[str]) -> tuple[set[int], list[int]]:
+def _lead_in(graph: GraphBuilder, place: Parked, names: set[str]) -> tuple[set[int], list[int]]:
     """The links and nodes that lead from a stand along lead-in lines of these names."""
     keys, nodes = set(), [place.node]
     for node in nodes:
-        for key in network.at[node]:
-            if (link := network.links[key]).kind == EdgeKind.STAND and link.line.name in names:
+        for key in graph.at[node]:
+            if (link := graph.links[key]).kind == EdgeKind.STAND and link.line.name in names:
                 keys.add(key)
                 nodes += [link.other(node)] if link.other(node) not in nodes else []
     return keys, nodes
 
 
-def _unsettle_touched(network: Network, parked: list[Parked], kept_links: set[int]) -> None:
+def _unsettle_touched(graph: GraphBuilder, parked: list[Parked], kept_links: set[int]) -> None:
     """A lead-in that has been cut, joined or left hanging is worked out again."""
     for place in parked:
         if (port := place.pushback_node) is not None:
-            keys, nodes = _lead_in(network, place, {place.stand.name})
-            met = {key for node in nodes if node != port for key in network.at[node]}
-            if port not in nodes or keys.issuperset(network.at[port]) or not kept_links.issuperset(met):
+            keys, nodes = _lead_in(graph, place, {place.stand.name})
+            met = {key for node in nodes if node != port for key in graph.at[node]}
+            if port not in nodes or keys.issuperset(graph.at[port]) or not kept_links.issuperset(met):
                 place.pushback_node = None
 
 
-def _insert(network: Network, line: RawLine) -> None:
+def _insert(graph: GraphBuilder, line: RawLine) -> None:
     """Add a line, with a node wherever it crosses or touches another."""
     shape = shapely.linestrings(line.xy)
-    links = list(network.links.values())
+    links = list(graph.links.values())
     places = [*line.xy[[0, -1]]]
     for index in np.flatnonzero(shapely.dwithin([link.shape for link in links], shape, SNAP_M)):
         link = links[index]
@@ -202,10 +202,10 @@ def _insert(network: Network, line: RawLine) -> None:
     along_m[:2] = 0, shape.length
     stops = []
     for index in np.argsort(along_m, kind="stable"):
-        near = network.near(places[index], SNAP_M)
-        node = network.node_on(near[0][1], places[index]) if near else network.add_node(places[index])
+        near = graph.near(places[index], SNAP_M)
+        node = graph.node_on(near[0][1], places[index]) if near else graph.add_node(places[index])
         stops.append((along_m[index], node))
     for (from_m, start), (to_m, end) in pairwise(stops):
         if start != end:
-            xy = stretch(line.xy, from_m, to_m, network.node_xy[start], network.node_xy[end])
-            add_once(network, start, end, replace(line, xy=xy))
+            xy = stretch(line.xy, from_m, to_m, graph.node_xy[start], graph.node_xy[end])
+            add_once(graph, start, end, replace(line, xy=xy))

@@ -139,7 +139,7 @@ def _add_runway_pavement(raw: RawLayout, name: str, xy: FloatArray, axes: list[R
     elif axis:
         raw.runways.append(axis)
     else:
-        what = "runway areas that are not one straight strip (draw each axis as a line)"
+        what = "runway areas that are not one long rectangle (draw each axis as a line)"
         raw.omissions.append(Omission(what, name, Impact.RUNWAY))
 
 

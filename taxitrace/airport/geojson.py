@@ -1,4 +1,4 @@
-"""Our own layout file: GeoJSON that holds the finished graph, and that a user can mend in a GIS.
+"""Our own layout file: GeoJSON that holds the finished graph, and that a user can edit in a GIS.
 
 What is needed to read it back is in the features' properties, since editors drop anything else. A
 checksum tells an untouched graph, which is loaded as it is, from an edited one, which goes to `edits.py`.
@@ -150,7 +150,7 @@ def _configurations(header: Feature) -> dict[str, dict[str, tuple[str, ...]]]:
     except (ValueError, TypeError, AttributeError):
         raise UserError(
             'The airport point\'s runway_use is not like {"west": {"arrival": ["25"], "departure": ["24"]}}. '
-            "Mend it or clear it."
+            "Correct it or clear it."
         ) from None
 
 

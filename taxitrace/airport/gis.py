@@ -63,7 +63,9 @@ def geojson_features(document: dict[str, Any]) -> list[Feature | Omission]:
         ]
         bare = [_NO_GEOMETRY] * (len(document["features"]) - len(rows))
         if broken := [properties for geometry, properties in rows if geometry is None]:
-            raise UserError(f"The geometry of {json.dumps(broken[0])[:100]} is malformed. Mend or remove it.")
+            raise UserError(
+                f"The geometry of {json.dumps(broken[0])[:100]} is malformed. Correct or remove it."
+            )
         if credit := document.get("attribution"):
             rows = [(geometry, {"attribution": credit, **properties}) for geometry, properties in rows]
         return [*_features(rows, crs, layer=""), *bare]

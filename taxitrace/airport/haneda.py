@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from taxitrace.airport.fillets import fillets
+from taxitrace.airport.graph_builder import unit
 from taxitrace.airport.model import EdgeKind, Outline, Projection
-from taxitrace.airport.network import unit
 from taxitrace.airport.raw import RawLayout, RawLine, RawRunway, RawStand
 from taxitrace.arrays import FloatArray
 

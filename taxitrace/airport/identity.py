@@ -82,7 +82,7 @@ def _nearest(latitude: float, longitude: float, code: str | None) -> tuple[airpo
     gaps_m = 111_200 * np.hypot(east, latitudes - latitude)
 
     def rank(index: int) -> tuple[bool, float]:
-        # A heliport or a club's strip may lie nearer the middle than the airport's own reference point.
+        # A heliport or a club's airfield may lie nearer the middle than the airport's own reference point.
         return entries[index]["icao"] != code, gaps_m[index] * (1 if entries[index]["iata"] else 3)
 
     index = min(np.flatnonzero(gaps_m <= _SAME_AIRPORT_M).tolist(), key=rank, default=int(gaps_m.argmin()))

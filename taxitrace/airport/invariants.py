@@ -13,8 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
+from taxitrace.airport.graph_builder import distance_m, leaving_heading, point_along, spur_offset, stations_m
 from taxitrace.airport.model import Airport, Edge, EdgeKind, to_millimetres
-from taxitrace.airport.network import distance_m, leaving_heading, point_along, spur_offset, stations_m
 from taxitrace.arrays import FloatArray
 
 MIN_EDGE_M = 0.5

@@ -81,7 +81,7 @@ class Stand:
 
 @dataclass(frozen=True, eq=False)
 class Runway:
-    """One strip. `directions[0]` rolls from `ends_xy[0]` to `ends_xy[1]`, and `directions[1]` back."""
+    """A physical runway. `directions[0]` rolls from `ends_xy[0]` to `ends_xy[1]`, `directions[1]` back."""
 
     directions: tuple[str, str]
     ends_xy: FloatArray

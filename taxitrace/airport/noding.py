@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from taxitrace.airport.graph_builder import SNAP_M, GraphBuilder, stations_m, stretch
 from taxitrace.airport.model import EdgeKind
-from taxitrace.airport.network import SNAP_M, Network, stations_m, stretch
 from taxitrace.airport.raw import RawLine
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.errors import UserError
@@ -18,15 +18,15 @@ MAX_MEETINGS = 200_000
 _SHARED_VERTEX_M = 0.02
 
 
-def node_lines(lines: list[RawLine]) -> Network:
+def node_lines(lines: list[RawLine]) -> GraphBuilder:
     """Where two lines run together, the earlier one in the list is kept."""
     shapes = np.array([shapely.linestrings(line.xy) for line in lines], dtype=object)
     line_of, along_m, cut_xy = _cuts(lines, shapes)
-    network = Network()
+    graph = GraphBuilder()
     is_end = (along_m < 1e-6) | (along_m > shapely.length(shapes)[line_of] - 1e-6)
     on_runway = np.array([line.kind == EdgeKind.RUNWAY for line in lines])[line_of]
     # Runways place their nodes first, so that an axis stays straight and keeps its ends.
-    node_of = _gather(network, cut_xy, np.lexsort((~is_end, ~on_runway)))
+    node_of = _gather(graph, cut_xy, np.lexsort((~is_end, ~on_runway)))
 
     bounds = np.searchsorted(line_of, np.arange(len(lines) + 1))
     for line, (first, last) in zip(lines, pairwise(bounds), strict=True):
@@ -34,10 +34,10 @@ def node_lines(lines: list[RawLine]) -> Network:
             start, end = int(node_of[cut]), int(node_of[cut + 1])
             if start != end or along_m[cut + 1] - along_m[cut] > 8 * SNAP_M:
                 xy = stretch(
-                    line.xy, along_m[cut], along_m[cut + 1], network.node_xy[start], network.node_xy[end]
+                    line.xy, along_m[cut], along_m[cut + 1], graph.node_xy[start], graph.node_xy[end]
                 )
-                add_once(network, start, end, replace(line, xy=xy))
-    return network
+                add_once(graph, start, end, replace(line, xy=xy))
+    return graph
 
 
 def _cuts(lines: list[RawLine], shapes: Any) -> tuple[IntArray, FloatArray, FloatArray]:
@@ -87,33 +87,37 @@ def _require_few(meetings: int) -> None:
         )
 
 
-def _gather(network: Network, xy: FloatArray, order: IntArray) -> IntArray:
+def _gather(graph: GraphBuilder, xy: FloatArray, order: IntArray) -> IntArray:
     """Give each place a node, shared with the places around it. Unlike a linkage, this cannot creep."""
     tree = KDTree(xy)
     node_of = np.full(len(xy), -1)
     for index in order:
         if node_of[index] < 0:
             around = np.array(tree.query_ball_point(xy[index], SNAP_M))
-            node_of[around[node_of[around] < 0]] = network.add_node(xy[index])
+            node_of[around[node_of[around] < 0]] = graph.add_node(xy[index])
     return node_of
 
 
-def add_once(network: Network, start: int, end: int, line: RawLine) -> None:
+def add_once(graph: GraphBuilder, start: int, end: int, line: RawLine) -> None:
     """Add a link unless it is drawn twice. A loop gets a second node, so that no link is a loop."""
     shape = shapely.linestrings(line.xy)
-    for key in network.at[start]:
-        twin = network.links[key]
-        if twin.other(start) == end and shapely.hausdorff_distance(twin.shape, shape) < SNAP_M:
-            if twin.line.one_way and twin.kind == line.kind and not (line.one_way and twin.start == start):
-                network.relabel(key, one_way=False)
-            if limits_m := list(filter(None, (twin.line.max_wingspan_m, line.max_wingspan_m))):
-                network.relabel(key, max_wingspan_m=min(limits_m))
+    for key in graph.at[start]:
+        duplicate = graph.links[key]
+        if duplicate.other(start) == end and shapely.hausdorff_distance(duplicate.shape, shape) < SNAP_M:
+            if (
+                duplicate.line.one_way
+                and duplicate.kind == line.kind
+                and not (line.one_way and duplicate.start == start)
+            ):
+                graph.relabel(key, one_way=False)
+            if limits_m := list(filter(None, (duplicate.line.max_wingspan_m, line.max_wingspan_m))):
+                graph.relabel(key, max_wingspan_m=min(limits_m))
             return
-    key = network.add(start, end, line)
+    key = graph.add(start, end, line)
     if start == end:
         farthest = line.xy[np.hypot(*(line.xy - line.xy[0]).T).argmax()]
-        if (middle := network.node_on(key, farthest)) == start:
-            network.remove(key)
+        if (middle := graph.node_on(key, farthest)) == start:
+            graph.remove(key)
         else:  # a line that goes out and back along itself is drawn twice too
-            back = network.remove(network.at[middle][-1])
-            add_once(network, back.start, back.end, back.line)
+            back = graph.remove(graph.at[middle][-1])
+            add_once(graph, back.start, back.end, back.line)

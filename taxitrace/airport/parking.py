@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import shapely
 
+from taxitrace.airport.graph_builder import SNAP_M, distance_m, leaving_heading, point_along
 from taxitrace.airport.model import EdgeKind
-from taxitrace.airport.network import SNAP_M, distance_m, leaving_heading, point_along
 from taxitrace.airport.raw import RawLine, RawStand
 from taxitrace.arrays import FloatArray
 
@@ -86,9 +86,12 @@ def _named_once(stands: list[RawStand]) -> list[RawStand]:
     places: dict[str, list[FloatArray]] = {}
     named = []
     for stand in stands:
-        twins = places.setdefault(stand.name, [])
-        if all(distance_m(twin, stand.xy) > (_SAME_STAND_M if stand.name else ON_LINE_M) for twin in twins):
-            twins.append(stand.xy)
+        namesakes = places.setdefault(stand.name, [])
+        if all(
+            distance_m(namesake, stand.xy) > (_SAME_STAND_M if stand.name else ON_LINE_M)
+            for namesake in namesakes
+        ):
+            namesakes.append(stand.xy)
             named.append(stand)
     used, counts = set(places), Counter[str]()
     for index, stand in enumerate(named):

@@ -11,7 +11,7 @@ from taxitrace.arrays import FloatArray
 
 _SECTIONS = 41
 _WIDEST_RUNWAY_M = 150.0
-_WIDEST_STRIP_M = 35.0  # a loop with its sides this close is too narrow to taxi round
+_WIDEST_OUTLINE_M = 35.0  # a loop with its sides this close is too narrow to taxi round
 _TIGHTEST_LOOP_M = 12.0
 _CORNER_DEG = 60.0
 _CUSP_DEG = 125.0
@@ -24,7 +24,7 @@ def polygon_of(xy: FloatArray) -> Any:
 
 
 def runway_axis(xy: FloatArray, name: str) -> RawRunway | None:
-    """The axis of a runway that is drawn as its pavement, or None unless that is one straight strip."""
+    """The axis of a runway that is drawn as its pavement, or None unless that is one long rectangle."""
     pavement = polygon_of(xy)
     corners = shapely.get_coordinates(shapely.minimum_rotated_rectangle(pavement))
     if len(corners) < 5:
@@ -42,8 +42,8 @@ def runway_axis(xy: FloatArray, name: str) -> RawRunway | None:
     offset_m = np.median((shapely.get_coordinates(shapely.centroid(sections)) - corners[0]) @ side)
     ends = corners[0] + offset_m * side + np.array([0 * along, along])
     width_m = float(np.median(shapely.length(sections)))
-    is_strip = pavement.intersection(shapely.linestrings(ends)).length > 0.9 * np.linalg.norm(along)
-    return RawRunway(ends, name, round(width_m, 1)) if is_strip and width_m <= _WIDEST_RUNWAY_M else None
+    is_straight = pavement.intersection(shapely.linestrings(ends)).length > 0.9 * np.linalg.norm(along)
+    return RawRunway(ends, name, round(width_m, 1)) if is_straight and width_m <= _WIDEST_RUNWAY_M else None
 
 
 def has_axis(xy: FloatArray, axes: list[RawRunway]) -> bool:
@@ -63,7 +63,7 @@ def is_outline(xy: FloatArray, centrelines: Any) -> bool:
     # The sides of the rectangle that has this area and perimeter. A round shape has none.
     spread_m = math.sqrt(max(0.0, ring.length**2 / 16 - pavement.area))
     length_m, width_m = ring.length / 4 + spread_m, ring.length / 4 - spread_m
-    if width_m <= _TIGHTEST_LOOP_M or (width_m <= _WIDEST_STRIP_M and length_m >= 3 * width_m):
+    if width_m <= _TIGHTEST_LOOP_M or (width_m <= _WIDEST_OUTLINE_M and length_m >= 3 * width_m):
         return True
     inside = shapely.intersection(centrelines.geometries[centrelines.query(pavement, "intersects")], pavement)
     inside = inside[shapely.length(inside) > 0]

@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 import shapely
 
+from taxitrace.airport.graph_builder import distance_m, unit
 from taxitrace.airport.model import Impact, Omission, Runway
-from taxitrace.airport.network import distance_m, unit
 from taxitrace.airport.raw import RawRunway
 from taxitrace.arrays import FloatArray
 
@@ -28,10 +28,10 @@ def designators(text: str) -> list[str]:
 
 
 def merge_runways(pieces: list[RawRunway]) -> tuple[Runway, ...]:
-    """Join pieces that lie in line. Helicopter strips, and short strips with no name, are left out."""
+    """Join pieces that lie in line. Helicopter runways, and short ones with no name, are left out."""
     waiting = [piece for piece in pieces if not _HELICOPTER.search(piece.name.upper())]
     waiting.sort(key=lambda piece: -distance_m(*_ends(piece.xy)))
-    strips = []
+    runways = []
     while waiting:
         group = [waiting.pop(0)]
         ends = _ends(group[0].xy)
@@ -42,8 +42,8 @@ def merge_runways(pieces: list[RawRunway]) -> tuple[Runway, ...]:
         names = max((designators(piece.name)[:2] for piece in group), key=len)
         if distance_m(*ends) >= (MIN_LENGTH_M if names else MIN_UNNAMED_LENGTH_M):
             width_m = max((piece.width_m for piece in group if piece.width_m), default=DEFAULT_WIDTH_M)
-            strips.append(_named(ends, names, width_m))
-    return tuple(sorted(_told_apart(strips), key=lambda runway: runway.name))
+            runways.append(_named(ends, names, width_m))
+    return tuple(sorted(_with_unique_names(runways), key=lambda runway: runway.name))
 
 
 def omitted_pieces(pieces: list[RawRunway], runways: tuple[Runway, ...]) -> list[Omission]:
@@ -53,10 +53,10 @@ def omitted_pieces(pieces: list[RawRunway], runways: tuple[Runway, ...]) -> list
     omissions = []
     for piece in pieces:
         if _HELICOPTER.search(piece.name.upper()):
-            omissions.append(Omission("helicopter strips", piece.name))
+            omissions.append(Omission("helicopter runways", piece.name))
         elif not pavement.covers(shapely.multipoints(piece.xy)):
             impact = Impact.ROUTES if known.issuperset(designators(piece.name)) else Impact.RUNWAY
-            omissions.append(Omission("strips too short to be a runway", piece.name, impact))
+            omissions.append(Omission("lines too short to be a runway", piece.name, impact))
     return omissions
 
 
@@ -86,27 +86,27 @@ def _named(ends: FloatArray, names: list[str], width_m: float) -> Runway:
     return Runway((first, second), np.round(ends, 3), width_m)
 
 
-def _told_apart(strips: list[Runway]) -> list[Runway]:
-    """Parallel strips with one name become left, centre and right; any other twin gets a number."""
+def _with_unique_names(runways: list[Runway]) -> list[Runway]:
+    """Parallel runways with one name become left, centre and right; any other namesake gets a number."""
     found = []
-    for name in dict.fromkeys(strip.name for strip in strips):
-        twins = [strip for strip in strips if strip.name == name]
-        if len(twins) in (2, 3) and twins[0].directions[0].isdigit():
-            east, north = twins[0].ends_xy[1] - twins[0].ends_xy[0]
-            twins.sort(key=lambda strip: float(strip.ends_xy.mean(axis=0) @ (north, -east)))
-            twins = [
+    for name in dict.fromkeys(runway.name for runway in runways):
+        namesakes = [runway for runway in runways if runway.name == name]
+        if len(namesakes) in (2, 3) and namesakes[0].directions[0].isdigit():
+            east, north = namesakes[0].ends_xy[1] - namesakes[0].ends_xy[0]
+            namesakes.sort(key=lambda runway: float(runway.ends_xy.mean(axis=0) @ (north, -east)))
+            namesakes = [
                 Runway(
-                    (twin.directions[0] + side, twin.directions[1] + _OPPOSITE_SIDE[side]),
-                    twin.ends_xy,
-                    twin.width_m,
+                    (namesake.directions[0] + side, namesake.directions[1] + _OPPOSITE_SIDE[side]),
+                    namesake.ends_xy,
+                    namesake.width_m,
                 )
-                for twin, side in zip(twins, "LR" if len(twins) == 2 else "LCR", strict=True)
+                for namesake, side in zip(namesakes, "LR" if len(namesakes) == 2 else "LCR", strict=True)
             ]
-        found += twins
+        found += namesakes
     uses: Counter[str] = Counter()
-    for index, strip in enumerate(found):
-        uses.update(strip.directions)
-        if (count := max(uses[name] for name in strip.directions)) > 1:
-            first, second = (f"{name}-{count}" for name in strip.directions)
-            found[index] = Runway((first, second), strip.ends_xy, strip.width_m)
+    for index, runway in enumerate(found):
+        uses.update(runway.directions)
+        if (count := max(uses[name] for name in runway.directions)) > 1:
+            first, second = (f"{name}-{count}" for name in runway.directions)
+            found[index] = Runway((first, second), runway.ends_xy, runway.width_m)
     return found

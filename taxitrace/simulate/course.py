@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from taxitrace.aircraft import aircraft_facts
+from taxitrace.airport.graph_builder import stations_m
 from taxitrace.airport.model import Airport, EdgeKind, RunwayDirection
-from taxitrace.airport.network import stations_m
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.simulate.driving import MAX_SPEED, TICK_S, Way
 from taxitrace.simulate.routes import Route, Routes

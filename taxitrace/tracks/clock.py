@@ -25,7 +25,7 @@ _STARTS_AT_MIDNIGHT = re.compile(r"trk\d{8}_00_", re.IGNORECASE)
 @dataclass(frozen=True)
 class Timed:
     rows: pl.DataFrame
-    notices: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def add_date(rows: pl.DataFrame, day: dt.date, file_name: str) -> Timed:
@@ -39,27 +39,27 @@ def add_date(rows: pl.DataFrame, day: dt.date, file_name: str) -> Timed:
     if crosses and (days is None or not days.any()):
         # Rows in order are a whole day, night curfew and all, unless they are silent for most of it.
         days = _days_around_silence(clock_us, _SILENCE_US if days is None else DAY_US // 2)
-    notices: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     if days is None:
         days = np.zeros_like(clock_us)
         if crosses:
-            notices = (f"a flight is seen at both ends of the day. All times are taken as on {day}.",)
+            warnings = (f"a flight is seen at both ends of the day. All times are taken as on {day}.",)
         elif (np.diff(clock_us) < -_SILENCE_US).sum() == 1:
-            notices = (
+            warnings = (
                 f"its times fall back by hours once, and all are taken as on {day}. "
                 "If a new day starts there, split the file, or write the dates in it.",
             )
     elif days.any():
         if _STARTS_AT_MIDNIGHT.search(file_name) and np.median(days) == 1:
             day -= dt.timedelta(days=1)  # the file starts with the last rows of the day before
-        notices = (f"its times pass midnight, and are read as starting on {day}.",)
+        warnings = (f"its times pass midnight, and are read as starting on {day}.",)
     dated_us = clock_us + (days + (day - dt.date(1970, 1, 1)).days) * DAY_US
-    return Timed(rows.with_columns(rows["clock_us"].scatter(undated["index"], dated_us)), notices)
+    return Timed(rows.with_columns(rows["clock_us"].scatter(undated["index"], dated_us)), warnings)
 
 
 def to_instants(rows: pl.DataFrame, in_header: str | None, setting: str | None, airport: str) -> Timed:
     """Adds `time`, by the zone in the cell, else in the header, else in the settings, else the airport's."""
-    zone, notices = setting or airport, []
+    zone, warnings = setting or airport, []
     stated = pl.when(pl.col("offset_s").is_null()).then(
         pl.col("zone").fill_null(pl.lit(in_header, pl.String))
     )
@@ -70,8 +70,8 @@ def to_instants(rows: pl.DataFrame, in_header: str | None, setting: str | None, 
         .agg(pl.median("clock_us").cast(pl.Int64).cast(pl.Datetime("us")))
     )
     for name, wall in middles.sort("zone").iter_rows():
-        resolved, notice = resolve_zone(name, wall, setting, airport)
-        notices += [notice] if notice else []
+        resolved, warning = resolve_zone(name, wall, setting, airport)
+        warnings += [warning] if warning else []
         if resolved == "UTC":
             resolved = 0
         if isinstance(resolved, str):
@@ -85,7 +85,7 @@ def to_instants(rows: pl.DataFrame, in_header: str | None, setting: str | None, 
                 offset_s=pl.when(pl.col("zone") == name).then(resolved).otherwise("offset_s")
             )
     timed = _in_zone(rows, zone)
-    return Timed(timed.rows, (*notices, *timed.notices))
+    return Timed(timed.rows, (*warnings, *timed.warnings))
 
 
 def _in_zone(rows: pl.DataFrame, timezone: str) -> Timed:
@@ -101,7 +101,7 @@ def _in_zone(rows: pl.DataFrame, timezone: str) -> Timed:
     repeated = (first != second).arg_true()
     falls = np.flatnonzero(np.diff(clock_us.gather(repeated).to_numpy()) < -_DISORDER_US)
     faults = rows["fault"].scatter(local.filter(first.is_null()), f"the clocks of {timezone} skip this time")
-    notices: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     in_order = len(falls) == (np.diff(clock_us.to_numpy()) < -_DISORDER_US).sum()
     if len(falls) == 1 and in_order:
         later = repeated.slice(int(falls[0]) + 1)
@@ -113,12 +113,12 @@ def _in_zone(rows: pl.DataFrame, timezone: str) -> Timed:
     elif len(repeated):
         which = "second" if _adjoins_only_what_follows(clock_us, repeated) else "first"
         first = second if which == "second" else first
-        notices = (
+        warnings = (
             f"{len(repeated):,} rows lie in the hour that the clocks of {timezone} repeat, and are taken as "
             f"in its {which} pass. Times with an offset leave no doubt.",
         )
     times = rows["time"].cast(pl.Int64).scatter(local, first).cast(INSTANT)
-    return Timed(rows.with_columns(times, faults), notices)
+    return Timed(rows.with_columns(times, faults), warnings)
 
 
 def _adjoins_only_what_follows(clock_us: pl.Series, repeated: pl.Series) -> bool:

@@ -42,8 +42,8 @@ class _Layout:
 
 
 def read_delimited(member: Member, settings: TrackSettings, box: Box | None) -> RawTable:
-    notices: list[str] = []
-    lines = numbered_lines(utf8_chunks(member, settings.encoding, notices))
+    warnings: list[str] = []
+    lines = numbered_lines(utf8_chunks(member, settings.encoding, warnings))
     blocks: Iterator[pl.DataFrame] = filter(len, map(_without_blank_lines, lines))
     first = next(blocks, None)
     if first is None:
@@ -53,17 +53,17 @@ def read_delimited(member: Member, settings: TrackSettings, box: Box | None) -> 
     if layout := _sbs_layout(top):
         crop = Crop(box)
         messages = sbs.positions_and_callsigns(_batches(blocks, layout), crop)
-        return RawTable(layout.columns, messages, pl.col("text"), notices, crop)
+        return RawTable(layout.columns, messages, pl.col("text"), warnings, crop)
     layout = _find_layout(top, settings)
     if not layout.header:
         return RawTable(
-            layout.columns, map(_sort_out_fifth_column, _batches(blocks, layout)), pl.col("text"), notices
+            layout.columns, map(_sort_out_fifth_column, _batches(blocks, layout)), pl.col("text"), warnings
         )
     if (title_line := min(top)) < layout.header_line:
         title = excerpt(top[title_line], 60)
-        notices.append(f"skipped what stands above the header on line {layout.header_line}: {title}.")
+        warnings.append(f"skipped what stands above the header on line {layout.header_line}: {title}.")
     columns = require_columns(layout.header, settings, _sampler(first, layout))
-    return RawTable(columns, _batches(blocks, replace(layout, columns=columns)), pl.col("text"), notices)
+    return RawTable(columns, _batches(blocks, replace(layout, columns=columns)), pl.col("text"), warnings)
 
 
 def _sampler(block: pl.DataFrame, layout: _Layout) -> Sample:

@@ -20,7 +20,7 @@ class NotTracksError(FileError):
 
     def __init__(self, message: str, *, briefly: str | None = None) -> None:
         super().__init__(message)
-        self.briefly = briefly or message  # for a notice, where the file is plainly something else
+        self.briefly = briefly or message  # for a warning, where the file is plainly something else
 
 
 def too_large(what: str, limit: str, setting: str) -> FileError:
@@ -30,10 +30,10 @@ def too_large(what: str, limit: str, setting: str) -> FileError:
     )
 
 
-def summarise(notices: Iterable[str]) -> list[str]:
+def summarise(warnings: Iterable[str]) -> list[str]:
     """What is said of many files alike is said once."""
     names: dict[str, list[str]] = {}
-    for name, colon, text in (notice.partition(": ") for notice in notices):
+    for name, colon, text in (warning.partition(": ") for warning in warnings):
         names.setdefault(colon + text, []).append(name)
     lines = []
     for text, alike in names.items():

@@ -61,7 +61,7 @@ _SUFFIXES: dict[Role, Sequence[str]] = {
     "altitude": tuple(_FEET),
     "groundspeed": tuple(_KNOTS),
 }
-_REMARK = re.compile(r"[(\[].*")
+_BRACKETS = re.compile(r"[(\[].*")
 _LAST_WORD = re.compile(r"(.*[a-z])(?:[ _]+|(?=[A-Z]))([A-Za-z]{2,5})")
 
 Sample = Callable[[int], Sequence[str]]  # some distinct values of a column
@@ -167,7 +167,7 @@ def _values_fit(role: Role, values: Sequence[str]) -> bool:
 
 
 def _usual_roles(name: str) -> list[tuple[Role, int]]:
-    plain = _REMARK.sub("", unicodedata.normalize("NFKC", name)).strip()
+    plain = _BRACKETS.sub("", unicodedata.normalize("NFKC", name)).strip()
     word = _simplified(plain)
     if word in _ALL_NAMES:
         return [(role, names.index(word)) for role, names in _RANKS.items() if word in names]

@@ -64,7 +64,7 @@ class Content:
     rows: pl.DataFrame  # with their times as written; one with no position only gives a callsign
     unreadable: pl.DataFrame
     columns: Columns
-    notices: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 def open_table(member: Member, settings: TrackSettings, box: Box | None = None) -> RawTable:
@@ -132,25 +132,25 @@ def read_content(
     rows, left_out = pl.concat(readable), pl.concat(unreadable)
     if table.crop is None or (left_out.height and not table.crop.saw_far_traffic):
         _require_readable(rows, left_out)
-    notices = list(table.columns.warnings)
+    warnings = list(table.columns.warnings)
     if not table.columns.has_id:
         _require_one_aircraft(rows)
-        notices.append("it has no id column, and is read as one flight.")
+        warnings.append("it has no id column, and is read as one flight.")
     if table.columns.is_one_flight:
         rows = _name_single_flight(rows, name)
-    notices += [
+    warnings += [
         f"{count:,} of its {role} values cannot be read and are left empty."
         for role, count in blanked.items()
         if count
     ]
     if _ids_number_the_rows(rows):
         rows = rows.with_columns(flight_id=pl.when(pl.col("aircraft_id").is_null()).then("flight_id"))
-        notices.append("its id column differs in every row, so flights are named by their aircraft.")
+        warnings.append("its id column differs in every row, so flights are named by their aircraft.")
     return Content(
         rows,
         left_out,
         table.columns,
-        (*table.notices, *(table.crop.warnings() if table.crop else ()), *notices),
+        (*table.warnings, *(table.crop.warnings() if table.crop else ()), *warnings),
     )
 
 

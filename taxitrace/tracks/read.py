@@ -52,7 +52,7 @@ class Tracks:
     points: pl.DataFrame
     unreadable_rows: pl.DataFrame
     sources: tuple[Source, ...]
-    notices: tuple[str, ...] = ()  # what was skipped or assumed, for the user to see
+    warnings: tuple[str, ...] = ()  # what was skipped or assumed, for the user to see
 
 
 def read_tracks(
@@ -74,7 +74,7 @@ def read_tracks(
     if reader.flight_indexes:
         points = flight_index.name_flights(points, pl.concat(reader.flight_indexes))
     points = fill_flight_ids(points, pl.concat(reader.callsigns))
-    return Tracks(points, pl.concat(reader.unreadable), tuple(reader.sources), tuple(reader.notices))
+    return Tracks(points, pl.concat(reader.unreadable), tuple(reader.sources), tuple(reader.warnings))
 
 
 def holds_tracks(path: Path, settings: TrackSettings) -> bool:
@@ -115,7 +115,7 @@ class _Reader:
     flight_indexes: list[pl.DataFrame] = field(default_factory=list)
     unreadable: list[pl.DataFrame] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)  # in full, for when nothing else is left
     _row_count: int = 0
     _names: set[str] = field(default_factory=set)
@@ -162,7 +162,7 @@ class _Reader:
                     except NotTracksError as error:
                         if not (is_one_of_many or recording.in_folder):
                             raise
-                        self.notices.append(f"Skipped {name}: {error.briefly}")
+                        self.warnings.append(f"Skipped {name}: {error.briefly}")
                         self.skipped.append(f"Skipped {name}: {error}")
 
     def _read_member(
@@ -193,27 +193,27 @@ class _Reader:
         self._row_count += count
         if unreadable.height:
             example = first_unreadable(unreadable)
-            self._notify(name, f"{unreadable.height:,} of {count:,} rows cannot be read, such as {example}")
+            self._warn(name, f"{unreadable.height:,} of {count:,} rows cannot be read, such as {example}")
         self._names.add(name)
         self.sources.append(replace(whole, name=name, rows=count, simulated="simulated" in name.lower()))
 
     def _with_instants(self, content: Content, name: str) -> pl.DataFrame:
-        self._notify(name, *content.notices)
+        self._warn(name, *content.warnings)
         rows, stated = content.rows, content.columns.stated_zone
         # A time of day is local by the CARATS convention. A full timestamp is as often UTC.
         unzoned = rows["dated"] & rows["offset_s"].is_null() & rows["zone"].is_null()
         if not (stated or self.settings.timezone) and unzoned.any():
-            self._notify(
+            self._warn(
                 name,
                 f"its times state no zone and are read as {self.timezone} time. If they are UTC, "
                 'set timezone = "UTC" under [tracks] in taxitrace.toml.',
             )
         if not rows["dated"].all():
             dated = add_date(rows, self._day_of(name), name)
-            self._notify(name, *dated.notices)
+            self._warn(name, *dated.warnings)
             rows = dated.rows
         timed = to_instants(rows, stated, self.settings.timezone, self.timezone)
-        self._notify(name, *timed.notices)
+        self._warn(name, *timed.warnings)
         return timed.rows
 
     def _day_of(self, name: str) -> dt.date:
@@ -221,7 +221,7 @@ class _Reader:
         named = date_in_name(name)
         if named and (self.date is None or _CARATS_NAME.search(name)):
             if self.date and abs((named - self.date).days) > 1:
-                self._notify(name, f"it is read as {named}, the date in its name. Rename it to change that.")
+                self._warn(name, f"it is read as {named}, the date in its name. Rename it to change that.")
             return named
         if self.date is None:
             raise FileError(
@@ -233,7 +233,7 @@ class _Reader:
             if len(self._days_replaced) > 1:
                 raise FileError("--date would put files of several dates on one day. Leave --date out.")
             if named != self.date:
-                self._notify(name, f"it is read as {self.date}, as --date says, not as {named}.")
+                self._warn(name, f"it is read as {self.date}, as --date says, not as {named}.")
         return self.date
 
     def _unused(self, name: str) -> str:
@@ -242,8 +242,8 @@ class _Reader:
             name += "+"
         return name
 
-    def _notify(self, name: str, *notices: str) -> None:
-        self.notices += [f"{name}: {notice}" for notice in notices]
+    def _warn(self, name: str, *warnings: str) -> None:
+        self.warnings += [f"{name}: {warning}" for warning in warnings]
 
 
 @contextmanager

@@ -59,9 +59,9 @@ def _columns(records: pl.LazyFrame, settings: TrackSettings) -> Columns:
 
 def read_json(member: Member, settings: TrackSettings) -> RawTable:
     """A list of records, alone or under one key, or one record a line."""
-    notices: list[str] = []
-    document = _whole(utf8_chunks(member, settings.encoding, notices), settings)
-    return replace(_json_table(document, settings), notices=notices)
+    warnings: list[str] = []
+    document = _whole(utf8_chunks(member, settings.encoding, warnings), settings)
+    return replace(_json_table(document, settings), warnings=warnings)
 
 
 def _json_table(document: bytes, settings: TrackSettings) -> RawTable:
@@ -96,7 +96,7 @@ def _json_list(document: bytes, settings: TrackSettings) -> pl.DataFrame:
         is_damaged = len(document) > 1 and b'":' in document[:1000]
         raise (FileError if is_damaged else NotTracksError)(
             f"it is not valid JSON at line {error.lineno}, column {error.colno} ({error.msg}). "
-            "Mend it there, or export it again."
+            "Correct it there, or export it again."
         ) from None
     except (RecursionError, ValueError):
         raise NotTracksError(_NOT_RECORDS) from None
@@ -142,7 +142,7 @@ def _parsed_or_none(text: str) -> Any:
 
 
 def _as_text(parsed: list[Any]) -> pl.DataFrame:
-    """The slow way, for untidy JSON. A value that is not a record gives an empty row."""
+    """The slow way, for irregular JSON. A value that is not a record gives an empty row."""
     records = [value if isinstance(value, dict) else {} for value in parsed]
     names = list(dict.fromkeys(name for record in records for name in record))[:1000]
     return pl.DataFrame(

@@ -18,5 +18,5 @@ class RawTable:
     columns: Columns
     batches: Iterator[pl.DataFrame]
     text: pl.Expr  # a row as the user would see it; worked out only for the unreadable ones
-    notices: Sequence[str] = ()  # complete once the batches have been read
+    warnings: Sequence[str] = ()  # complete once the batches have been read
     crop: Crop | None = None  # a feed's; it may leave no rows

@@ -23,15 +23,15 @@ _CONTROL = re.compile(r"[\x00-\x08]")
 _NOT_ASCII = re.compile(rb"[\x80-\xff]")
 
 
-def utf8_chunks(member: Member, encoding: str | None, notices: list[str]) -> Iterator[bytes]:
-    """Bytes that fit no character become U+FFFD. Lines end in LF or CRLF. A guess is added to `notices`."""
+def utf8_chunks(member: Member, encoding: str | None, warnings: list[str]) -> Iterator[bytes]:
+    """Bytes that fit no character become U+FFFD. Lines end in LF or CRLF. A guess is added to `warnings`."""
     encoding = _marked_encoding(member.head) or encoding
     decoder = None
     ends_lines_with_cr = None
     for chunk in member.chunks():
         if decoder is None and (encoding or not chunk.isascii()):
             if encoding is None and (encoding := _guess_encoding(chunk)) != "utf-8":
-                notices.append(
+                warnings.append(
                     f"it is not UTF-8, and is read as {encoding}. If its ids look wrong, "
                     "set `encoding` under [tracks] in taxitrace.toml."
                 )

@@ -47,16 +47,16 @@ def split_off_zones(times: pl.Series) -> tuple[pl.Series, pl.Expr | pl.Series]:
 def time_fault(time: pl.Expr) -> pl.Expr:
     """Why a cell gave no time. Saving from a spreadsheet is the usual way to lose a part of it."""
     text = time.cast(pl.String)
-    mend = "; export it again with the times in full"
+    advice = "; export it again with the times in full"
     return (
         pl.when(text.is_null())
         .then(pl.lit("no time"))
         .when(text.str.contains(r"^\d\d?:\d\d[.,]\d+$"))
-        .then(pl.lit("the time has lost its hours" + mend))
+        .then(pl.lit("the time has lost its hours" + advice))
         .when(text.str.contains(r"(^|[ T])\d\d?:\d\d( ?[AP]M|Z)?$"))
-        .then(pl.lit("the time has no seconds" + mend))
+        .then(pl.lit("the time has no seconds" + advice))
         .when(text.str.contains(r"^\d[.,]\d+[eE]\+?\d+$"))
-        .then(pl.lit("the time was rounded" + mend))
+        .then(pl.lit("the time was rounded" + advice))
         .when(text.str.contains(r"^\d+([.,]\d*)?$"))
         .then(pl.lit("the time is a number, but not a Unix time; write it as 2021-10-07 14:00:02"))
         .otherwise(pl.lit("unreadable time"))

@@ -41,7 +41,7 @@ def degrees(cells: pl.Series, hemispheres: str) -> pl.Series:
         return _finite(plain)
     plain = cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     odd = (plain.is_null() & cells.is_not_null()).arg_true()
-    text = _tidied(cells.gather(odd)).str.replace(",", ".", literal=True).str.replace_all("[° ]", "")
+    text = _normalised(cells.gather(odd)).str.replace(",", ".", literal=True).str.replace_all("[° ]", "")
     for letter, sign in zip(hemispheres, "+-", strict=True):
         text = text.str.replace(rf"^(?:{letter}([\d.]+)|([\d.]+){letter})$", sign + "${1}${2}")
     return _finite(plain.scatter(odd, text.cast(pl.Float64, strict=False)))
@@ -55,7 +55,7 @@ def quantity(cells: pl.Series, decimal_commas: bool) -> pl.Series:
     if not decimal_commas and plain.null_count() == cells.null_count():
         return _finite(plain)
     spellings = cells.drop_nulls().unique()
-    text = _tidied(spellings)
+    text = _normalised(spellings)
     mark = r"[. '’]" if decimal_commas else r"[, '’]"
     grouped = text.str.contains(rf"^[-+]?[1-9]\d{{0,2}}({mark}\d{{3}})+([.,]\d*)?$")
     text = text.str.replace_all(mark, "").zip_with(grouped, text).str.replace(",", ".", literal=True)
@@ -77,7 +77,7 @@ def name(cells: pl.Series) -> pl.Series:
     return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
 
 
-def _tidied(cells: pl.Series) -> pl.Series:
+def _normalised(cells: pl.Series) -> pl.Series:
     """Full-width digits, a typographic minus, and the apostrophe that keeps a spreadsheet's cell as text."""
     return cells.str.normalize("NFKC").str.replace("[−–]", "-").str.strip_prefix("'")
 

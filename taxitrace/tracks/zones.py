@@ -22,7 +22,7 @@ _NO_ZONES = {"LT", "DT", "FMT", "INT", "OUT", "GPST", "START", "FIRST", "LAST", 
 _OFFSET = re.compile(r"(?:(?:utc|gmt) ?|[(\[])(?P<sign>[-+−])(?P<hours>\d\d?)(?:[:.]?(?P<minutes>\d\d?))?")
 _REGION = re.compile(r"[A-Za-z]+(?:/[A-Za-z_-]+)+")
 _BRACKETED = re.compile(r"[(\[] ?([A-Z]{1,4}T) ?[)\]]")
-_MEND = "Set `timezone` under [tracks] in taxitrace.toml, to a name such as America/Chicago or UTC."
+_ADVICE = "Set `timezone` under [tracks] in taxitrace.toml, to a name such as America/Chicago or UTC."
 
 Zone = str | int  # a name of the tz database, or a fixed lead on UTC in seconds
 
@@ -73,7 +73,7 @@ def resolve_zone(
         return users[airport], f"its times are in {stated}, which is read as in {airport}."
     meanings = " or ".join(f"UTC{each / 3600:+g}" for each in sorted(offsets))
     cause = f"on {wall.date()} may mean {meanings}" if offsets else "is not a known zone"
-    raise FileError(f"its times are in {stated}, which {cause}. {_MEND}")
+    raise FileError(f"its times are in {stated}, which {cause}. {_ADVICE}")
 
 
 def _offset_s(offset: re.Match[str]) -> int:

@@ -21,12 +21,12 @@ def test_import_prints_the_file_that_it_wrote(taxitrace, broken):
     assert load_airport("HOME.geojson").timezone == "UTC"
 
 
-def test_import_keeps_a_mended_file_unless_forced(taxitrace, broken, tmp_path):
+def test_import_keeps_a_edited_file_unless_forced(taxitrace, broken, tmp_path):
     command, path = ("airport", "import", broken), tmp_path / "LFPO.geojson"
     assert taxitrace(*command)[0] == taxitrace(*command)[0] == 0
-    path.write_text("mended")
+    path.write_text("edited")
     code, _, err = taxitrace(*command)
-    assert (code, path.read_text()) == (1, "mended")
+    assert (code, path.read_text()) == (1, "edited")
     assert "--force" in err
     assert taxitrace(*command, "--force")[0] == 0
     assert len(load_airport(path).stands) == 4

@@ -82,7 +82,7 @@ def test_a_newer_format_is_refused(path, stamp):
         load_airport(path)
 
 
-def test_a_new_line_with_no_attributes_mends_a_stand(path, features):
+def test_a_new_line_with_no_attributes_connects_a_stand(path, features):
     assert "far" not in check_layout(AIRPORT).connected_stands
     line = {"type": "LineString", "coordinates": coordinates((-700, 204), (-701, 399))}
     airport = reloaded(path, [*features, {"type": "Feature", "properties": None, "geometry": line}])

@@ -158,7 +158,7 @@ def test_every_shape_that_is_left_out_is_counted(taxitrace, tmp_path):
     assert code == 0
     for words in (
         "aeroway=gate: 2",
-        "helicopter strips: 1 (H1)",
+        "helicopter runways: 1 (H1)",
         "disused aeroway=taxiway: 1 (OLD)",
         "only a point: 1 (P)",
     ):

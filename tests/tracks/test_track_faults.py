@@ -46,7 +46,7 @@ def test_every_row_is_a_point_or_is_kept_with_its_true_line(read, monkeypatch, e
         (line, BAD_ROWS[text], text) for line, text in rows if text in BAD_ROWS
     ]
     assert tracks.sources[0].rows == sum(bool(text) for _, text in rows)
-    assert f"{tracks.unreadable_rows.height} of {tracks.sources[0].rows} rows" in tracks.notices[-1]
+    assert f"{tracks.unreadable_rows.height} of {tracks.sources[0].rows} rows" in tracks.warnings[-1]
 
 
 def test_a_broken_line_of_json_is_kept(read):
@@ -59,7 +59,7 @@ def test_a_broken_line_of_json_is_kept(read):
 def test_an_unreadable_altitude_keeps_the_point_and_is_counted(read):
     tracks = read(HEADER + ROW.replace(",0\n", ",high\n") + ROW.replace(",0\n", ",ground\n"))
     assert tracks.points.select("altitude_ft", "on_ground").rows() == [(None, None), (None, True)]
-    assert "1 of its altitude values" in tracks.notices[0]
+    assert "1 of its altitude values" in tracks.warnings[0]
 
 
 @pytest.mark.parametrize(

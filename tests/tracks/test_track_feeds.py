@@ -250,7 +250,7 @@ def test_a_feed_gives_the_flights_at_the_airport_and_counts_the_rest(tmp_path, f
     assert tracks.unreadable_rows.is_empty()
     assert sum(source.rows for source in tracks.sources) == 12
     assert not tracks.points.select("source", "line").is_duplicated().any()
-    assert any("over 20 km from the airport" in notice for notice in tracks.notices)
+    assert any("over 20 km from the airport" in warning for warning in tracks.warnings)
 
 
 @pytest.mark.parametrize("feed", ["snapshot lines", "snapshots appended", "sbs", "traces"])
@@ -374,8 +374,8 @@ def test_damage_never_gives_a_traceback(tmp_path, feed):
 
 
 def test_what_is_said_of_many_files_is_said_once():
-    notices = [*(f"{number}.csv: no id." for number in range(9)), "a.csv: odd.", "b.csv: odd."]
-    assert summarise(notices) == ["0.csv and 8 more: no id.", "a.csv: odd.", "b.csv: odd."]
+    warnings = [*(f"{number}.csv: no id." for number in range(9)), "a.csv: odd.", "b.csv: odd."]
+    assert summarise(warnings) == ["0.csv and 8 more: no id.", "a.csv: odd.", "b.csv: odd."]
 
 
 def test_orly_gives_the_same_movements_from_every_export(shared_data):

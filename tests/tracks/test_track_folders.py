@@ -30,10 +30,10 @@ def test_what_is_not_tracks_is_skipped_by_name(tmp_path):
     fill(tmp_path, CLUTTER | {"a.csv": TRACK, ".DS_Store": "\0", "~$a.csv": "\0"})
     tracks = read_tracks([tmp_path], timezone="UTC")
     assert [source.name for source in tracks.sources] == ["a.csv"]
-    assert [notice.split(":")[0] for notice in tracks.notices] == [
+    assert [warning.split(":")[0] for warning in tracks.warnings] == [
         f"Skipped {name}" for name in sorted(CLUTTER)
     ]
-    assert "Skipped truth.csv: it has no column for time or latitude or longitude." in tracks.notices
+    assert "Skipped truth.csv: it has no column for time or latitude or longitude." in tracks.warnings
     assert [name for name in [*CLUTTER, "a.csv"] if holds_tracks(tmp_path / name, TrackSettings())] == [
         "a.csv"
     ]

@@ -190,7 +190,7 @@ def test_an_id_that_numbers_the_rows_is_no_flight(read):
 def test_a_doubtful_name_is_judged_by_its_values(read, save, columns, aircraft_type, aircraft_id, doubted):
     tracks = read(save(pl.DataFrame({"time": 1633608002, "id": "F1", "lat": 48.7, "lon": 2.3} | columns)))
     assert tracks.points.select("aircraft_type", "aircraft_id").row(0) == (aircraft_type, aircraft_id)
-    assert any("is not read as" in notice for notice in tracks.notices) == doubted
+    assert any("is not read as" in warning for warning in tracks.warnings) == doubted
 
 
 def test_a_file_with_no_id_is_one_flight_unless_its_positions_say_otherwise(read):
@@ -211,9 +211,9 @@ def test_a_setting_maps_odd_names(read):
 
 def test_a_guessed_code_page_is_reported_and_can_be_set(read):
     content = CLEAN.replace("AFR12", "Тягач").encode("cp1251")
-    assert "set `encoding`" in read(content).notices[0]
+    assert "set `encoding`" in read(content).warnings[0]
     tracks = read(content, encoding="cp1251")
-    assert (tracks.points["flight_id"][0], tracks.notices) == ("Тягач", ())
+    assert (tracks.points["flight_id"][0], tracks.warnings) == ("Тягач", ())
 
 
 def test_both_orly_files_hold_the_same_points(shared_data):
@@ -225,7 +225,7 @@ def test_both_orly_files_hold_the_same_points(shared_data):
     pairs = carats.points.join(adsb.points, on=["flight_id", "time"])
     assert pairs["line"].n_unique() == carats.points.height
     assert (pairs["latitude"] - pairs["latitude_right"]).abs().max() < 1e-6
-    assert adsb.notices == carats.notices == ()
+    assert adsb.warnings == carats.warnings == ()
 
 
 def test_zurich_is_read_as_python_reads_it(shared_data):

@@ -77,7 +77,7 @@ def test_spellings_of_one_instant(read, written):
 def test_the_zone_comes_from_the_header_then_the_settings_then_the_airport(read, name, settings, expected):
     tracks = read(csv("2021-10-07 12:00:00", name=name), **settings)
     assert utc(tracks) == [expected]
-    assert bool(tracks.notices) == (name == "time" and not settings)
+    assert bool(tracks.warnings) == (name == "time" and not settings)
 
 
 @pytest.mark.parametrize(
@@ -98,7 +98,7 @@ def test_a_stated_zone_that_is_in_doubt_is_refused(read, zone, cause):
 def test_a_shared_abbreviation_means_the_airports_own_zone_if_that_uses_it(read):
     tracks = read(csv("2021-12-07 12:00:00", name="Time (CST)"), zone="America/Chicago")
     assert utc(tracks) == ["07 18:00"]
-    assert "America/Chicago" in tracks.notices[0]
+    assert "America/Chicago" in tracks.warnings[0]
 
 
 def test_each_cell_may_state_its_own_zone(read):
@@ -148,7 +148,7 @@ def test_a_morning_file_may_start_the_evening_before(read):
 def test_a_doubtful_midnight_is_reported(read):
     tracks = read(csv("22:00:00", "06:00:00", ids="AB"), zone="UTC", date=DAY)
     assert utc(tracks) == ["07 22:00", "07 06:00"]
-    assert "If a new day starts there" in tracks.notices[0]
+    assert "If a new day starts there" in tracks.warnings[0]
 
 
 @pytest.mark.parametrize("form", ["%H:%M:%S", "%Y-%m-%d %H:%M:%S"])

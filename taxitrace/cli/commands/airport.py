@@ -58,7 +58,7 @@ def fetch(
 def import_layout(
     layout: Layout, output: GeoJson = None, code: Code = None, timezone: Timezone = None, force: Force = False
 ) -> None:
-    """Turn Overpass JSON, .osm, apt.dat or a GIS file into GeoJSON that you can mend in QGIS.
+    """Turn Overpass JSON, .osm, apt.dat or a GIS file into GeoJSON that you can edit in QGIS.
 
     Example: taxitrace airport import apt.dat --code RKSI -o incheon.geojson
     """

@@ -86,8 +86,8 @@ def _in_zone(frame: pl.DataFrame, timezone: str) -> pl.DataFrame:
 def _note_reading(read: Tracks) -> None:
     from taxitrace.tracks.faults import summarise
 
-    for notice in summarise(read.notices):
-        note(notice)
+    for warning in summarise(read.warnings):
+        note(warning)
     if count := len(read.unreadable_rows):
         first = read.unreadable_rows.row(0, named=True)
         place = f"{first['source']}, line {first['line']}"

@@ -81,7 +81,7 @@ class Link:
         return self.line.xy if node == self.start else self.line.xy[::-1]
 
 
-class Network:
+class GraphBuilder:
     def __init__(self) -> None:
         self.node_xy: list[FloatArray] = []
         self.links: dict[int, Link] = {}
