@@ -1,51 +1,66 @@
-"""A simulated Haneda day from CSV to report, with the default scenarios, and how soon `--help` answers.
+"""A simulated day from CSV to report with the default scenarios, beside another release on the same tracks.
 
-    python benchmarks/whole_day.py [--reports DIR]
+    python benchmarks/whole_day.py --baseline ../release-0.1.0/.venv/bin/taxitrace
+    python benchmarks/whole_day.py --airport ../shared/data/layouts/LFPG.apt.dat.gz --movements 1600
 
-Targets: 90 s beyond Prefect's start, 2 GB, and half a second. Run the demo first, to fill Numba's cache.
+Targets: half of release 0.1.0's wall time and 70% of its CPU time; 2 GB in all processes together on the
+second; `--help` in half a second. Run it on an idle machine.
 """
 
 import argparse
-import itertools
-import resource
-import subprocess
-import sys
 import tempfile
-import time
 from pathlib import Path
 
-TAXITRACE = str(Path(sys.executable).with_name("taxitrace"))
+from measuring import TAXITRACE, Measured, measure
 
 
-def timed_lines(folder: str, *arguments: str) -> list[tuple[float, str]]:
-    """Each progress line with the seconds since the start, and last the end."""
-    started_s = time.perf_counter()
-    command = [TAXITRACE, *arguments]
-    with subprocess.Popen(
-        command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True
-    ) as run:
-        lines = [(time.perf_counter() - started_s, line.strip()) for line in run.stderr]
-    if run.returncode:
-        sys.exit(lines[-1][1])
-    return [*lines, (time.perf_counter() - started_s, "end")]
+def run(program: Path, folder: Path, tracks: str, airport: str, reports: Path | None = None) -> Measured:
+    """Into a lake of its own."""
+    with tempfile.TemporaryDirectory(dir=folder) as lake:
+        places = [f"--lake={lake}", f"--reports={reports or Path(lake, 'site')}"]
+        return measure([program, "run", tracks, f"--airport={airport}", *places], folder)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--baseline", type=Path, help="the other release's `taxitrace` command")
+    parser.add_argument("--airport", default="RJTT")
+    parser.add_argument("--movements", type=int)
+    parser.add_argument("--repeat", type=int, default=1, help="the fastest run counts")
     parser.add_argument("--reports", type=Path, help="keep the page here")
-    kept = parser.parse_args().reports
-    site = kept.absolute() if kept else "site"
-    with tempfile.TemporaryDirectory() as folder:
-        help_s = min(timed_lines(folder, "--help")[-1][0] for _ in range(3))
-        timed_lines(folder, "simulate", "--out=tracks")
-        lines = timed_lines(folder, "run", "tracks", "--airport=RJTT", f"--reports={site}")
-    steps = [(end_s - start_s, line) for (start_s, line), (end_s, _) in itertools.pairwise(lines)]
-    for seconds, line in steps:
-        print(f"{seconds:6.1f} s  {line}")
-    prefect_s = sum(seconds for seconds, line in steps if "Prefect" in line)
-    peak_gb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20
-    print(f"{lines[-1][0] - prefect_s:.0f} s beyond Prefect's {prefect_s:.0f} s")
-    print(f"{peak_gb:.2f} GB in the largest process")
+    options = parser.parse_args()
+    airport = str(Path(options.airport).absolute()) if Path(options.airport).exists() else options.airport
+    programs = {"baseline": options.baseline.absolute()} if options.baseline else {}
+    programs["this version"] = TAXITRACE
+
+    runs: dict[str, list[Measured]] = {name: [] for name in programs}
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, simulate = Path(scratch), [TAXITRACE, "simulate", f"--airport={airport}"]
+        help_s = min(measure([TAXITRACE, "--help"], folder).wall_s for _ in range(3))
+        measure([*simulate, "--out=hour", "--hours=17:00-18:00", "--movements=70"], folder)
+        measure(
+            [*simulate, "--out=day", *([f"--movements={options.movements}"] if options.movements else [])],
+            folder,
+        )
+        for program in programs.values():
+            run(program, folder, "hour", airport)  # fills Numba's cache
+        for _ in range(options.repeat):
+            for name, program in programs.items():
+                runs[name].append(
+                    run(program, folder, "day", airport, options.reports and options.reports.absolute())
+                )
+
+    best = {name: min(each, key=lambda run: run.wall_s) for name, each in runs.items()}
+    for at_s, line in best["this version"].lines:
+        print(f"{at_s:6.1f} s  {line}")
+    for name, each in best.items():
+        peak_gb = max(run.peak_gb() for run in runs[name])
+        print(f"{name}: {each.wall_s:.1f} s, {each.cpu_s:.1f} s of CPU, {peak_gb:.2f} GB in all processes")
+    if options.baseline:
+        old, new = best.values()
+        print(
+            f"Of the baseline: {new.wall_s / old.wall_s:.0%} wall time, {new.cpu_s / old.cpu_s:.0%} CPU time"
+        )
     print(f"--help: {help_s:.2f} s")
 
 

@@ -74,6 +74,10 @@ def pytest_runtest_makereport(item):
     return report
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """The files that run flows take longest, so parallel workers start on those."""
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+    # The files that run flows take longest, so parallel workers start on those.
     items.sort(key=lambda item: item.path.name != "test_docs.py" and item.path.parent.name != "flows")

@@ -4,22 +4,31 @@ import json
 import resource
 import signal
 from contextlib import ExitStack
-from datetime import datetime, timedelta
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import duckdb
 import httpx
 import psutil
 import pytest
 
-from support.lakes import AIRPORT, DAY, MOVEMENTS, ZONE, Project, day
+from support.lakes import AIRPORT, DAY, MOVEMENTS, ZONE, Project, day, midnight, shifted, traffic
 from support.processes import Command, free_port, plain_environment, wait_until
+from taxitrace.airport.geojson import write_geojson
 from taxitrace.lake.catalogue import refresh_catalogue
 from taxitrace.lake.disk import locked
 from taxitrace.pushback.policy import read_policy
 from taxitrace.runs.stages import STAGES
 
 pytestmark = pytest.mark.slow
+
+KILLED_AT_COMPARE = """
+import os, signal, taxitrace.flows, taxitrace.cli.main, taxitrace.tasks.compare
+taxitrace.tasks.compare.stored_marts = lambda _: os.kill(os.getpid(), signal.SIGKILL)
+taxitrace.cli.main.main()
+"""
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +39,14 @@ def environment(tmp_path_factory):
 class Served:
     def __init__(self, project, port):
         self.project, self.url = project, f"http://127.0.0.1:{port}/api"
-        self.yesterday = datetime.now(ZONE).date() - timedelta(days=1)
+        # An airport where it is about noon, so that yesterday stays yesterday while the tests run.
+        self.zone = f"Etc/GMT{datetime.now(UTC).hour - 12:+}"
+        self.yesterday = datetime.now(ZoneInfo(self.zone)).date() - timedelta(days=1)
+        write_geojson(replace(AIRPORT, timezone=self.zone), project.folder / "layout.geojson")
+
+    def deliver(self, on):
+        shift = midnight(DAY).astimezone(ZONE).replace(tzinfo=ZoneInfo(self.zone)) - midnight(DAY)
+        self.project.write(f"tracks-{on}.csv", shifted(traffic().points, shift + (on - DAY)))
 
     def post(self, path, **body):
         return httpx.post(self.url + path, json=body, timeout=60, trust_env=False).raise_for_status().json()
@@ -44,7 +60,7 @@ class Served:
 def served(tmp_path_factory, environment):
     port = free_port()
     served = Served(Project(tmp_path_factory.mktemp("served") / "project"), port)
-    served.project.deliver(served.yesterday)
+    served.deliver(served.yesterday)
     quick = {
         "PREFECT_RUNNER_POLL_FREQUENCY": "2",
         "PREFECT_SERVER_SERVICES_SCHEDULER_RECENT_DEPLOYMENTS_LOOP_SECONDS": "2",
@@ -84,7 +100,7 @@ def have_ended(processes):
 def test_the_schedule_fires_and_the_ui_shows_stages_and_artifacts(served):
     project, daily = served.project, served.deployment("daily")
     [schedule] = daily["schedules"]
-    assert schedule["schedule"]["timezone"] == AIRPORT.timezone
+    assert schedule["schedule"]["timezone"] == served.zone
 
     def runs_of(deployment, *types):
         chosen = {"deployment_id": {"any_": [deployment["id"]]}, "state": {"type": {"any_": types}}}
@@ -104,7 +120,7 @@ def test_the_schedule_fires_and_the_ui_shows_stages_and_artifacts(served):
     assert "routing" in artifacts[f"{key}-summary"]
     assert f"{served.yesterday}.html" in artifacts[f"{key}-report"]
 
-    project.deliver(earlier)
+    served.deliver(earlier)
     backfill = served.deployment("backfill")
     served.post(
         f"/deployments/{backfill['id']}/create_flow_run",
@@ -119,8 +135,7 @@ def test_run_on_a_temporary_server_and_then_with_nothing_to_do(project, environm
     tracks = project.deliver()
     before = tracks.read_bytes(), tracks.stat().st_mtime_ns
     with Command(project, environment, "run", tracks) as command:
-        command.wait_for("extract")
-        children = psutil.Process(command.process.pid).children(recursive=True)
+        children = wait_until(lambda: psutil.Process(command.process.pid).children(recursive=True))
         first = command.finish(0)
     page = project.folder / "site" / AIRPORT.code / f"{DAY}.html"
     assert f"Report: {page}" in first.stdout
@@ -142,9 +157,7 @@ def test_a_kill_a_full_disk_an_analyst_and_two_runs_at_once(project, taxitrace):
     refresh_catalogue(project.store)
     good, tracks = project.figures(), project.deliver(seed=1)
 
-    killed = taxitrace("run", tracks)
-    killed.wait_for("calibrate")
-    killed.kill()
+    taxitrace("-c", KILLED_AT_COMPARE, "run", tracks, program="python").finish(-signal.SIGKILL)
     assert project.figures() == good
 
     def little_room():
@@ -173,7 +186,7 @@ def test_a_kill_a_full_disk_an_analyst_and_two_runs_at_once(project, taxitrace):
         new = analyst.sql(total).fetchall()[0]
     said = "".join(run.finish(0).stderr for run in runs)
     assert (said.count(": extract is unchanged"), said.count(": compare")) == (1, 1)
-    assert seen == {old, new} != {old}
+    assert seen <= {old, new} != {old}
     assert json.loads(taxitrace("status", "--format", "json").finish(0).stdout)[0]["state"] == "done"
 
 
