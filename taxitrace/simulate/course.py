@@ -20,6 +20,10 @@ _LINE_UP_M = 40.0
 _TAIL_SWING_M = 25.0
 
 _HURRIED_SHARE = 0.15  # of departures: they take the nearest entry that will do
+_CRUISE_MPS = {"arrival": 12.2, "departure": 12.0}
+_PILOT_SPREAD = 0.15  # of the logarithm of a pilot's speed
+_STOPPING_SHARE = 0.15  # of flights: they stop once, for a reason that no track shows
+_STOP_S = (20.0, 100.0)
 _APRON_SHARE = 0.78  # of the pilot's speed on a taxiway
 _WANDER_SHARE = 0.1  # speed creeps up and is braked away, once in this distance:
 _WANDER_M = (500.0, 1100.0)
@@ -39,10 +43,11 @@ class Course:
     direction: RunwayDirection
     route: Route
     way: Way
-    spacing_m: float  # between stations
+    run_m: FloatArray  # by station
     opening_xy: FloatArray  # each second: the approach and landing roll, or the pushback and engine start
     pushback_m: float = 0.0
     pushback_s: float = 0.0
+    stop_s: float = 0.0  # standing on the way, with nobody in it
 
     @property
     def unhindered_ticks(self) -> int:
@@ -56,7 +61,7 @@ def arrival_course(
     direction = airport.directions[runway]
     route = routes.arrival(runway, stand, (1050 + 11 * wingspan_m) * random.uniform(0.9, 1.2))
     turn_off_m = route.access.offset_m - _TURN_OFF_M
-    cruise_mps = random.uniform(10.0, 14.0)
+    cruise_mps = _cruise_mps("arrival", random)
     line = _line(airport, route.arcs, cruise_mps)
     if route.access.rapid:
         rapid = np.logical_and.accumulate(
@@ -66,11 +71,11 @@ def arrival_course(
             _RAPID_EXIT_MPS
         )
     line = np.vstack([[*direction.point_at(turn_off_m), line[0, 2]], line])
-    xy, top_speed, spacing_m = _stations(line, cruise_mps, random)
+    xy, top_speed, run_m, stop_s = _stations(line, cruise_mps, zones, random)
 
     touchdown_m = min(random.uniform(330, 560), 0.3 * turn_off_m)
     along_m = _landing_m(
-        touchdown_m, turn_off_m, top_speed[0] * spacing_m / TICK_S, random.normal(60 + wingspan_m / 5, 2)
+        touchdown_m, turn_off_m, top_speed[0] * run_m[1] / TICK_S, random.normal(60 + wingspan_m / 5, 2)
     )
     opening_xy = direction.start_xy + along_m[:, None] * direction.heading_xy
     since_touchdown_s = np.arange(0, len(along_m), TICK_S) - APPROACH_S
@@ -81,7 +86,7 @@ def arrival_course(
     bits[np.logical_and.accumulate(bits >> direction.runway & 1)] |= rolling_bits
     least_speed = _least_speed(bits, top_speed)
     way = Way(wingspan_m, on_ground_xy, opening_bits, int(top_speed[0]), xy, bits, top_speed, least_speed)
-    return Course(aircraft_type, direction, route, way, spacing_m, opening_xy)
+    return Course(aircraft_type, direction, route, way, run_m, opening_xy, stop_s=stop_s)
 
 
 def departure_course(
@@ -93,26 +98,30 @@ def departure_course(
     lead_in = sum(airport.edges[arc // 2].kind == EdgeKind.STAND for arc in route.arcs)
     swing_xy = _tail_swing(routes, route.arcs[lead_in])
     push_xy = np.vstack([*map(airport.arc_xy, route.arcs[:lead_in]), swing_xy])
-    cruise_mps = random.uniform(10.0, 13.5)
+    cruise_mps = _cruise_mps("departure", random)
     line = _line(airport, route.arcs[lead_in:], cruise_mps)
     lined_up = [*direction.point_at(route.access.offset_m + _LINE_UP_M), line[-1, 2]]
     line = np.vstack([np.column_stack([swing_xy[::-1], np.full(len(swing_xy), line[0, 2])]), line, lined_up])
-    xy, top_speed, spacing_m = _stations(line, cruise_mps, random)
+    xy, top_speed, run_m, stop_s = _stations(line, cruise_mps, zones, random)
 
-    run_m = stations_m(push_xy)
-    pushback_s = round(run_m[-1] / random.uniform(1.5, 2.1)) + 4
+    push_m = stations_m(push_xy)
+    pushback_s = round(push_m[-1] / random.uniform(1.5, 2.1)) + 4
     engine_start_s = random.gamma(9, (30 + wingspan_m / 2) / 9)
     seconds = np.arange(TICK_S * round((pushback_s + engine_start_s) / TICK_S + 1) + 1)
     pushed_m = np.interp(
-        seconds, [0, 4, pushback_s - 4, pushback_s], run_m[-1] * np.array([0, 0.03, 0.97, 1])
+        seconds, [0, 4, pushback_s - 4, pushback_s], push_m[-1] * np.array([0, 0.03, 0.97, 1])
     )
-    opening_xy = _along(push_xy, run_m, pushed_m)
+    opening_xy = _along(push_xy, push_m, pushed_m)
     bits = zones.bits_at(xy)
     least_speed = _least_speed(bits, top_speed)
     least_speed[np.logical_and.accumulate(bits[::-1] > 0)[::-1] | np.logical_and.accumulate(bits > 0)] = 0
     by_tick_xy = opening_xy[::TICK_S].copy()
     way = Way(wingspan_m, by_tick_xy, zones.bits_at(by_tick_xy), 0, xy, bits, top_speed, least_speed)
-    return Course(aircraft_type, direction, route, way, spacing_m, opening_xy, float(run_m[-1]), pushback_s)
+    return Course(aircraft_type, direction, route, way, run_m, opening_xy, float(push_m[-1]), pushback_s, stop_s)
+
+
+def _cruise_mps(kind: str, random: np.random.Generator) -> float:
+    return float(_CRUISE_MPS[kind] * np.exp(_PILOT_SPREAD * np.clip(random.normal(), -2.5, 2)))
 
 
 def _line(airport: Airport, arcs: list[int], cruise_mps: float) -> FloatArray:
@@ -138,9 +147,12 @@ def _tail_swing(routes: Routes, first_arc: int) -> FloatArray:
 
 
 def _stations(
-    line: FloatArray, cruise_mps: float, random: np.random.Generator
-) -> tuple[FloatArray, IntArray, float]:
-    """Evenly spaced points with the corners rounded, the top speed at each, and their spacing."""
+    line: FloatArray, cruise_mps: float, zones: Zones, random: np.random.Generator
+) -> tuple[FloatArray, IntArray, FloatArray, float]:
+    """Points with the corners rounded, the top speed and the distance at each, and the pilot's own stop.
+
+    They are evenly spaced, but a stop is many stations at one place, each of which takes a tick.
+    """
     run_m, reach = stations_m(line[:, :2]), _TURN_STATIONS
     count = max(round(run_m[-1] / (TICK_S * cruise_mps / round(cruise_mps))), 2 * reach)
     spacing_m = float(run_m[-1]) / count
@@ -159,12 +171,17 @@ def _stations(
     turn_mps[(limit_mps == _RAPID_EXIT_MPS) & (turn < np.pi / 4)] *= _RAPID_TURN_FACTOR
     wander = _WANDER_SHARE * np.sin(2 * np.pi * (at_m / random.uniform(*_WANDER_M) + random.random()))
     limit_mps = np.minimum(limit_mps * (1 + wander), turn_mps)
-    limit_mps[-1] = 0
+    xy = uniform_filter1d(padded.view(float).reshape(-1, 2), _ROUNDING_STATIONS, axis=0)[reach:-reach]
+    stops, stop = random.random() < _STOPPING_SHARE, int(count * random.uniform(0.15, 0.7))
+    stop_ticks = round(random.uniform(*_STOP_S) / TICK_S)
+    if not stops or zones.bits_at(xy[max(stop - 2 * reach, 0) : stop + 2 * reach]).any():
+        stop, stop_ticks = count, 0
+    limit_mps[[stop, -1]] = 0
     braking = 2 * _BRAKING_MPS2 * at_m
     top_mps = np.sqrt(np.minimum.accumulate((limit_mps**2 + braking)[::-1])[::-1] - braking)
     top_speed = np.round(top_mps * TICK_S / spacing_m).astype(np.int64).clip(1, MAX_SPEED)
-    rounded_xy = uniform_filter1d(padded.view(float).reshape(-1, 2), _ROUNDING_STATIONS, axis=0)
-    return rounded_xy[reach:-reach], top_speed, spacing_m
+    station = np.repeat(np.arange(count + 1), 1 + stop_ticks * (np.arange(count + 1) == stop))
+    return xy[station], top_speed[station], at_m[station], float(stop_ticks * TICK_S)
 
 
 def _least_speed(bits: IntArray, top_speed: IntArray) -> IntArray:

@@ -24,6 +24,7 @@ _DEPARTURE_SCATTER_S = 100.0
 # A departure is cleared ahead of the landings of its last minutes, which then wait to cross its runway.
 _DEPARTURE_PRIORITY_S = 120.0
 _RUNWAY_SCATTER = 0.8  # in movements
+_GAP_SCATTER_S = 8.0  # either way
 _RETRY_S = 300.0
 _MOST_RETRIES = 12
 _FULLEST_SHARE = 0.8  # of the stands, at the start
@@ -149,7 +150,8 @@ class Day:
             self._routes, self._zones, self._random, aircraft.aircraft_type, runway, aircraft.stand
         )
         ready_s = max(runway_s - course.unhindered_ticks * TICK_S, self._apron.ready_s(aircraft))
-        if not (clearance := self._tower.depart(course, ready_s, self._random.uniform(4, 14))):
+        gap_s = self._pattern.takeoff_gap_s + self._random.uniform(-_GAP_SCATTER_S, _GAP_SCATTER_S)
+        if not (clearance := self._tower.depart(course, ready_s, self._random.uniform(4, 14), gap_s)):
             return None
         self._apron.leave(aircraft, clearance.start_s)
         return Movement("departure", aircraft, clearance)

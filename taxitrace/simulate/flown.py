@@ -49,6 +49,9 @@ def fly(airport: Airport, movement: Movement, random: np.random.Generator) -> Fl
         gate=stand.name,
         terminal=stand.terminal or None,
         route=" ".join(name for name, _ in groupby(names)),
+        hold_s=int((np.diff(np.interp(clearance.station, stations, course.run_m)) == 0).sum()),
+        traffic_wait_s=clearance.traffic_wait_s,
+        own_stop_s=course.stop_s,
     )
     return flown
 
@@ -67,9 +70,8 @@ def _arrival(airport: Airport, clearance: Clearance, taxi_xy: FloatArray, parked
         "runway_time": touchdown_s,
         "runway_exit_time": exit_s,
         "end_time": clearance.finish_s,
-        "taxi_distance_m": (clearance.station[-1] - leaves) * course.spacing_m,
+        "taxi_distance_m": course.run_m[-1] - course.run_m[leaves],
         "taxi_time_s": clearance.finish_s - exit_s,
-        "hold_s": _stopped_s(clearance),
     }
     return Flown(clearance.start_s, xy, _GLIDE_FT_S * (APPROACH_S - np.arange(len(xy))).clip(0), truth)
 
@@ -91,15 +93,10 @@ def _departure(
         "start_time": clearance.start_s,
         "runway_time": clearance.finish_s,
         "end_time": clearance.finish_s + roll_s,
-        "taxi_distance_m": course.pushback_m + clearance.station[-1] * course.spacing_m,
+        "taxi_distance_m": course.pushback_m + course.run_m[-1],
         "taxi_time_s": clearance.finish_s - clearance.start_s,
         "pushback_s": course.pushback_s,
         "engine_start_s": clearance.taxi_start_s - clearance.start_s - course.pushback_s,
-        "hold_s": _stopped_s(clearance),
     }
     height_ft = _CLIMB_FT_S * (np.arange(len(xy)) - len(xy) + _CLIMB_SEEN_S).clip(0)
     return Flown(clearance.start_s - len(parked_xy), xy, height_ft, truth)
-
-
-def _stopped_s(clearance: Clearance) -> int:
-    return int((np.diff(clearance.station) == 0).sum())

@@ -12,7 +12,7 @@ HANEDA = Pattern(
     ),
     hourly_departures=(
         10,  6,  2,  1,  1,  2, 22, 38, 42, 38, 36, 35,  # from 00:00
-        35, 35, 35, 34, 32, 34, 48, 49, 30, 14, 11, 10,  # from 12:00
+        35, 35, 35, 34, 30, 34, 58, 50, 24, 14, 11, 10,  # from 12:00
     ),
     fleet={
         "B738": 36, "B763": 17, "B772": 12, "B788": 7, "A320": 5, "A321": 5, "B789": 5, "B77W": 4, "B773": 3,
@@ -23,6 +23,7 @@ HANEDA = Pattern(
         ("arrival", "22"): 27, ("arrival", "23"): 13, ("departure", "16R"): 18, ("departure", "16L"): 22,
         ("arrival", "34L"): 28, ("arrival", "34R"): 12, ("departure", "05"): 26, ("departure", "34R"): 14,
     },
+    takeoff_gap_s=90.0,
     one_way_deg={"K": 60, "J": 240},
     configurations=haneda_winds(),
 )

@@ -19,6 +19,7 @@ class Pattern:
     fleet: dict[str, float] = field(default_factory=_FLEET.copy)
     terminal_shares: dict[str, float] = field(default_factory=dict)  # empty: by their number of stands
     runway_shares: dict[tuple[str, str], float] = field(default_factory=dict)  # by kind and runway
+    takeoff_gap_s: float = 80.0  # the tower's mean gap between queued take-offs, where wake asks no more
     one_way_deg: dict[str, float] = field(default_factory=dict)  # a taxiway's customary bearing
     # For a layout that names none of its own.
     configurations: dict[str, dict[str, tuple[str, ...]]] = field(default_factory=dict)

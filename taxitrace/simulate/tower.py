@@ -14,11 +14,10 @@ from taxitrace.simulate.driving import TICK_S, Occupancy, drive, new_search
 from taxitrace.simulate.zones import Zones
 
 ROLL_S = 40  # a take-off has its runway this long
-_TAKEOFF_GAP_S = 70
 _LANDING_GAP_S = 86
 _INTERSECTION_M = 150.0
 _LONGEST_GAP_TICKS = 300 // TICK_S
-_LONGEST_QUEUE_TICKS = 600 // TICK_S  # a departure that would queue longer waits at its stand
+_LONGEST_QUEUE_TICKS = 720 // TICK_S  # a departure that would queue longer waits at its stand
 _START_TICKS = 900 // TICK_S  # how far ahead a start is sought
 _SLACK_TICKS = 1500 // TICK_S  # and how much later than unhindered a finish
 _MARGIN_TICKS = 30  # for the headway, and the end of the last roll
@@ -32,6 +31,7 @@ class Clearance:
     course: Course
     start_s: int  # of the course's opening
     station: FloatArray  # each second from the end of the opening, until in-block or the start of the roll
+    traffic_wait_s: float  # how much longer that took than on an empty airport
 
     @property
     def taxi_start_s(self) -> int:
@@ -46,9 +46,10 @@ class _Slot(NamedTuple):
     tick: int
     wake_group: str
     offset_m: float
+    least_s: float  # behind any leader
 
 
-def _gap_ticks(leader: _Slot, follower: _Slot, least_s: int) -> int:
+def _gap_ticks(leader: _Slot, follower: _Slot) -> int:
     """A controller's round figures, none of them under the wake minimum."""
     if leader.wake_group == "A":
         wake_s = 180
@@ -57,18 +58,19 @@ def _gap_ticks(leader: _Slot, follower: _Slot, least_s: int) -> int:
     elif leader.wake_group in "BC" and follower.wake_group > "C":
         wake_s = 100 if (leader.wake_group, follower.wake_group) == ("C", "D") else 120
     else:
-        return least_s // TICK_S
-    return (wake_s + 60 * (follower.offset_m > leader.offset_m + _INTERSECTION_M)) // TICK_S
+        wake_s = 0
+    if wake_s and follower.offset_m > leader.offset_m + _INTERSECTION_M:
+        wake_s += 60
+    return round(max(wake_s, follower.least_s) / TICK_S)
 
 
 class Tower:
     def __init__(self, zones: Zones, day_s: int) -> None:
         self._zones = zones
         ticks = day_s // TICK_S
-        self._occupancy = Occupancy(
-            np.zeros(ticks, np.int64),
-            np.zeros(ticks, np.int64),
-            np.zeros((ticks, _MOST_MOVING, 3), np.float32),
+        self._occupancy, self._nobody = (
+            Occupancy(np.zeros(ticks, np.int64), np.zeros(ticks, np.int64), np.zeros((ticks, room, 3), np.float32))
+            for room in (_MOST_MOVING, 1)
         )
         self._slots: defaultdict[tuple[str, int], list[_Slot]] = defaultdict(list)
 
@@ -76,26 +78,29 @@ class Tower:
         """At that time or a little later: the approach is stretched until the way to the stand is open."""
         origin, ticks = self._window(course, touchdown_s - APPROACH_S)
         slots = self._slots["arrival", course.direction.runway]
-        slot = _Slot(origin + APPROACH_S // TICK_S, aircraft_facts(course.aircraft_type).wake_group, 0.0)
-        may_start = self._spaced(slots, slot, min(ticks, _START_TICKS), _LANDING_GAP_S)
+        group = aircraft_facts(course.aircraft_type).wake_group
+        slot = _Slot(origin + APPROACH_S // TICK_S, group, 0.0, _LANDING_GAP_S)
+        may_start = self._spaced(slots, slot, min(ticks, _START_TICKS))
         clearance = self._clear(course, origin, may_start, np.ones(ticks, bool), 0)
         if clearance:
             insort(slots, slot._replace(tick=(clearance.start_s + APPROACH_S) // TICK_S))
         return clearance
 
-    def depart(self, course: Course, ready_s: float, line_up_s: float) -> Clearance | None:
+    def depart(self, course: Course, ready_s: float, line_up_s: float, gap_s: float, after_s: float = 0.0) -> Clearance | None:
+        """It rolls at least `gap_s` behind the take-off before it, and not before `after_s`."""
         origin, ticks = self._window(course, ready_s)
         strip, line_up = course.direction.runway, round(line_up_s / TICK_S)
         slots, bits = self._slots["departure", strip], self._zones.rolling_bits[strip]
         group = aircraft_facts(course.aircraft_type).wake_group
-        slot = _Slot(origin + line_up, group, course.route.access.offset_m)
+        slot = _Slot(origin + line_up, group, course.route.access.offset_m, gap_s)
         needed = line_up + ROLL_S // TICK_S + 1
         wanted = bits | course.way.bits[-1]  # it may line up within another runway's holding points
         taken = np.append(
             0, np.cumsum(self._occupancy.runway_bits[origin : origin + ticks + needed] & wanted > 0)
         )
         may_finish = (taken[needed:] == taken[:-needed])[:ticks]
-        may_finish &= self._spaced(slots, slot, len(may_finish), _TAKEOFF_GAP_S)
+        may_finish &= self._spaced(slots, slot, len(may_finish))
+        may_finish[: max(int(after_s) // TICK_S - slot.tick, 0)] = False
         queue_ticks = np.flatnonzero(may_finish[course.unhindered_ticks :])
         if not len(queue_ticks):
             return None
@@ -114,12 +119,12 @@ class Tower:
         return origin, max(0, min(course.unhindered_ticks + _SLACK_TICKS, left))
 
     @staticmethod
-    def _spaced(slots: list[_Slot], wanted: _Slot, ticks: int, least_s: int) -> BoolArray:
+    def _spaced(slots: list[_Slot], wanted: _Slot, ticks: int) -> BoolArray:
         """Which of the ticks from the wanted one on are far enough from every slot, before and after."""
         free = np.ones(ticks, bool)
         for slot in slots[bisect_left(slots, (wanted.tick - _LONGEST_GAP_TICKS,)) :]:
-            first = slot.tick - wanted.tick - _gap_ticks(wanted, slot, least_s) + 1
-            free[max(first, 0) : max(slot.tick - wanted.tick + _gap_ticks(slot, wanted, least_s), 0)] = False
+            first = slot.tick - wanted.tick - _gap_ticks(wanted, slot) + 1
+            free[max(first, 0) : max(slot.tick - wanted.tick + _gap_ticks(slot, wanted), 0)] = False
         return free
 
     def _clear(
@@ -135,7 +140,10 @@ class Tower:
         xy = np.vstack([way.opening_xy, way.xy[station[1:]]])
         self._occupy(origin + start, xy, np.append(way.opening_bits, way.bits[station[1:]]), way.wingspan_m)
         seconds = np.arange((len(station) - 1) * TICK_S + 1)
-        return Clearance(course, (origin + start) * TICK_S, np.interp(seconds, seconds[::TICK_S], station))
+        always, alone = np.ones(finish - start + 1, bool), new_search(finish - start + 1, len(way.bits))
+        lost_ticks = finish - start - drive(self._nobody, way, origin, always, always, alone)[1]
+        by_second = np.interp(seconds, seconds[::TICK_S], station)
+        return Clearance(course, (origin + start) * TICK_S, by_second, float(lost_ticks * TICK_S))
 
     def _occupy(self, first: int, xy: FloatArray, bits: IntArray, wingspan_m: float) -> None:
         runway_bits, moving, aircraft = self._occupancy

@@ -13,12 +13,12 @@ from taxitrace.airport.access import runway_access
 from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
-from taxitrace.simulate.day import Day
+from taxitrace.simulate.day import Day, Movement
 from taxitrace.simulate.flown import Flown, fly
 from taxitrace.simulate.haneda import HANEDA
 from taxitrace.simulate.pattern import Pattern
 from taxitrace.simulate.routes import Routes
-from taxitrace.simulate.sensor import observe
+from taxitrace.simulate.sensor import Sensor, observe
 from taxitrace.simulate.winds import RunwaysInUse, choose_wind
 
 DEFAULT_DAY = date(2019, 5, 13)
@@ -35,6 +35,7 @@ _TRUTH = {
         (*_TIMES, "taxi_distance_m", "taxi_time_s", "pushback_s", "engine_start_s", "hold_s"), pl.Float64
     ),
     "route": pl.String,
+    **dict.fromkeys(("traffic_wait_s", "own_stop_s"), pl.Float64),
 }
 
 
@@ -73,6 +74,8 @@ def simulate(
     scale: float = 1.0,
     hours: tuple[int, int] = (0, 24),
     noise_m: float = 1.5,
+    sensor: Sensor | None = None,
+    pattern: Pattern | None = None,
 ) -> Traffic:
     """The same arguments give the same traffic, and each day has its own.
 
@@ -81,12 +84,11 @@ def simulate(
     """
     _require_sense(seed, movements, scale, hours, noise_m)
     random = np.random.default_rng([seed, day.toordinal()])
-    pattern, access = HANEDA if airport.code == "RJTT" else Pattern(), runway_access(airport)
+    pattern, access = pattern or usual_pattern(airport), runway_access(airport)
     wind, runways = choose_wind(airport, access, pattern, wind)
     hour_starts_s = _hour_starts_s(day, airport.timezone)
-    midnight_s = hour_starts_s[0]
     routes = Routes(airport, access, runways, pattern.one_way_deg)
-    operations = Day(routes, runways, pattern, hour_starts_s - midnight_s, random)
+    operations = Day(routes, runways, pattern, hour_starts_s - hour_starts_s[0], random)
 
     weights, share_of_day = _hourly_weights(pattern, hours)
     usual = pattern.daily_movements or _usual_movements(airport, operations, runways)
@@ -99,12 +101,24 @@ def simulate(
         )
     arrivals = round(count * weights[0].sum() / weights.sum())
     cleared = operations.run((weights[0], arrivals), (weights[1], count - arrivals))
+    points, truth = record(airport, day, cleared, noise_m, sensor or Sensor(), random)
+    return Traffic(airport, day, wind, points, truth, count - len(cleared))
 
+
+def usual_pattern(airport: Airport) -> Pattern:
+    return HANEDA if airport.code == "RJTT" else Pattern()
+
+
+def record(
+    airport: Airport, day: date, cleared: list[Movement], noise_m: float, sensor: Sensor, random: np.random.Generator
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The points and the truth of a `Traffic`."""
+    midnight_s = _hour_starts_s(day, airport.timezone)[0]
     flights = sorted(
         (fly(airport, movement, random) for movement in cleared), key=lambda f: f.truth["runway_time"]
     )
     truth = _truth(flights, midnight_s)
-    reports = observe(airport, flights, noise_m, random)
+    reports = observe(airport, flights, noise_m, sensor, random)
     points = reports.select(
         _instant("second", midnight_s).alias("time"),
         truth["flight_id"].gather(reports["flight"]),
@@ -113,7 +127,7 @@ def simulate(
         "altitude_ft",
         truth["aircraft_type"].gather(reports["flight"]),
     )
-    return Traffic(airport, day, wind, points, truth, count - len(flights))
+    return points, truth
 
 
 def _require_sense(

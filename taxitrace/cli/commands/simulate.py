@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -32,6 +32,10 @@ def simulate_traffic(
     scale: Annotated[float, typer.Option(help="Multiplies the traffic.")] = 1.0,
     hours: Annotated[str, typer.Option(help="The whole local hours that have traffic.")] = "00:00-24:00",
     noise_m: Annotated[float, typer.Option(help="The sensor's error: a standard deviation in metres.")] = 1.5,
+    sensor: Annotated[
+        Literal["surface", "adsb", "sparse"],
+        typer.Option(help="A position a second, every 10 s with holes, or one a minute."),
+    ] = "surface",
     seed: Annotated[int, typer.Option(help="The same seed gives the same files.")] = 0,
     timezone: TimezoneOption = None,
     format: FormatOption = Format.TABLE,
@@ -46,6 +50,7 @@ def simulate_traffic(
     from taxitrace.airport.load import load_airport
     from taxitrace.settings import load_settings
     from taxitrace.simulate.files import write_traffic
+    from taxitrace.simulate.sensor import SENSORS
     from taxitrace.simulate.traffic import DEFAULT_DAY, simulate
 
     first, whole_hours = date or DEFAULT_DAY, _whole_hours(hours)
@@ -63,6 +68,7 @@ def simulate_traffic(
             scale=scale,
             hours=whole_hours,
             noise_m=noise_m,
+            sensor=SENSORS[sensor],
         )
         write_traffic(traffic, out)
         summaries.append(traffic.summary())
