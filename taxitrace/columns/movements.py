@@ -31,11 +31,13 @@ MOVEMENTS = Table(
         Column("runway_access", pl.String, "The taxiway by which it entered or left the runway."),
         Column("pushback_s", pl.Float64, "Off-block to the end of the push. Null without a pushback."),
         Column("engine_start_s", pl.Float64, "The end of the push to taxiing forward."),
-        Column("hold_s", pl.Float64, "Time stopped while taxiing: the sum of its `holds`."),
+        Column("hold_s", pl.Float64, "Time lost in stops and crawling: the sum of its `holds`."),
         Column("queue_s", pl.Float64, "The part of `hold_s` spent queueing for take-off."),
         Column("runway_crossings", pl.Int64, "How many runways it crossed."),
         Column("match_error_m", pl.Float64, "Median distance from the track to the matched route."),
         Column("off_map_m", pl.Float64, "The part of the distance that is on no mapped line."),
+        Column("unseen_m", pl.Float64, "The part of the distance that bridges holes in the track: a guess."),
+        Column("unseen_s", pl.Float64, "The time spent in those holes, moving or not."),
     ),
 )
 
@@ -55,17 +57,18 @@ ROUTE_LEGS = Table(
         Column("end_time", INSTANT, "When it left."),
         Column("x_m", pl.List(pl.Float64), "The leg's line, east of the airport's reference point."),
         Column("y_m", pl.List(pl.Float64), "The leg's line, north of the airport's reference point."),
+        Column("unseen", pl.Boolean, "It bridges a hole in the track, so the leg and its times are a guess."),
     ),
 )
 
 HOLDS = Table(
     "holds",
-    "stop while taxiing",
+    "stop, or stretch of a crawl, while taxiing",
     ("movement_id", "start_time"),
     (
         MOVEMENT_ID,
         Column("start_time", INSTANT, "When it stopped."),
-        Column("duration_s", pl.Float64, "For how long."),
+        Column("duration_s", pl.Float64, "The time lost there, against the flight's own pace."),
         Column("reason", pl.String, "By place: `queue`, `line_up`, `crossing` or `taxiway`."),
         Column("leg", pl.Int64, "The route leg that it stood on."),
         Column("x_m", pl.Float64, "East of the airport's reference point."),

@@ -6,13 +6,14 @@ from enum import IntEnum
 import numpy as np
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
-from taxitrace.extract.fixes import Fixes, clusters, middle, scatter_m
+from taxitrace.extract.fixes import Fixes, clusters, middle, runs, scatter_m
 
 _FAR_M = 15_000.0
 _MAX_STRAYS_IN_A_ROW = 30
 _STRAY_DETOUR_M = 40.0
 _STRAY_DETOUR_M_S = 12.0
 _FLYING_M_S = 200.0
+_SLOWEST_FLYING_M_S = 25.0
 _SPEED_HALF_WINDOW_S = 3.0
 _MIN_GAP_S = 25.0
 _MIN_BLUR_M = 2.0
@@ -39,7 +40,8 @@ def clean(time_s: FloatArray, xy: FloatArray, altitude_ft: FloatArray) -> tuple[
     if len(rows):
         fresh = _fresh(xy[rows])
         last_s = time_s[rows[np.roll(fresh, -1)]]
-        believed = _believed(time_s[rows[fresh]], xy[rows[fresh]], last_s)
+        fresh_s, fresh_xy = time_s[rows[fresh]], xy[rows[fresh]]
+        believed = _believed(fresh_s, fresh_xy, last_s, _in_steady_flight(fresh_s, fresh_xy))
         kept = rows[fresh][believed]
         believed[believed] = ~_reflected(time_s[kept], xy[kept], last_s[believed])
         rows = rows[believed[fresh.cumsum() - 1]]
@@ -96,11 +98,23 @@ def _beside_a_jump(time_s: FloatArray, xy: FloatArray, bounds: IntArray, jump_m:
     return found
 
 
+def _in_steady_flight(time_s: FloatArray, xy: FloatArray) -> BoolArray:
+    """Points amid three or more long steps that keep their course. No run of strays looks like that."""
+    steps = np.diff(xy, axis=0)
+    steps_m, steps_s = np.hypot(*steps.T), np.diff(time_s)
+    flown = (steps_m > _SLOWEST_FLYING_M_S * steps_s) & (steps_m < 2 * _FLYING_M_S * steps_s)
+    steady = np.zeros(len(xy), dtype=bool)
+    for first, last in runs(flown[:-1] & flown[1:] & ((steps[:-1] * steps[1:]).sum(axis=1) > 0)).tolist():
+        steady[first + 1 : last + 2] = last > first and time_s[last + 2] - time_s[first] >= _MAX_REFLECTION_S
+    return steady
+
+
 @compiled
-def _believed(time_s: FloatArray, xy: FloatArray, last_s: FloatArray) -> BoolArray:
+def _believed(time_s: FloatArray, xy: FloatArray, last_s: FloatArray, sure: BoolArray) -> BoolArray:
     """Keep the points that make the shortest path, at a price for each one dropped.
 
-    Dropping a point on the way saves nothing, and dropping a spike saves twice its height.
+    Dropping a point on the way saves nothing, and dropping a spike saves twice its height. The `sure` ones
+    stay, or a whole approach that doubles back towards the airport would be dropped as a spike.
     """
     count = len(time_s)
     price = np.zeros(count + 1)  # of dropping all the points before this one
@@ -113,6 +127,7 @@ def _believed(time_s: FloatArray, xy: FloatArray, last_s: FloatArray) -> BoolArr
         steady_m = min(math.hypot(in_x, in_y), math.hypot(out_x, out_y), _FLYING_M_S * step_s)
         steady_m *= in_x * out_x + in_y * out_y > 0
         price[row + 1] = price[row] + _STRAY_DETOUR_M + _STRAY_DETOUR_M_S * step_s + steady_m
+        price[row + 1] += 4 * _FAR_M * sure[row]
     cost = np.empty(count)
     previous = np.full(count, -1)
     end, end_cost = 0, np.inf

@@ -13,6 +13,7 @@ from taxitrace.extract.taxiing import Taxiing
 
 _STOP_WINDOW_S = 5
 _STOPPED_M_S = 0.5
+_MIN_STOP_S = 10
 _SHUFFLE_M = (4.0, 25.0)  # from a precise sensor, and from a noisy one
 _MIN_PUSH_M = 10.0
 _MIN_ENGINE_START_S = 20.0
@@ -41,7 +42,7 @@ class Crossing:
     runway: str
 
 
-def find_stops(taxiing: Taxiing, min_s: float) -> list[Stop]:
+def _standstills(taxiing: Taxiing) -> list[Stop]:
     seconds = np.arange(taxiing.time_s[0], taxiing.time_s[-1])
     run_m = np.interp(seconds, taxiing.time_s, taxiing.run_m)
     slow = run_m[_STOP_WINDOW_S:] - run_m[:-_STOP_WINDOW_S] < _STOPPED_M_S * _STOP_WINDOW_S
@@ -55,13 +56,13 @@ def find_stops(taxiing: Taxiing, min_s: float) -> list[Stop]:
     return [
         Stop(seconds[first], seconds[last], run_m[(first + last) // 2])
         for first, last in spans
-        if last - first >= min_s
+        if last - first >= _MIN_STOP_S
     ]
 
 
-def find_pushback(taxiing: Taxiing, stops: list[Stop], from_stand: bool) -> Pushback | None:
+def find_pushback(taxiing: Taxiing, from_stand: bool) -> Pushback | None:
     """A slow first stretch that ends where the aircraft reverses, or, off a stand, where it waits longest."""
-    slow_m = min(taxiing.slow_m, taxiing.route.length_m - _MIN_PUSH_M)
+    stops, slow_m = _standstills(taxiing), min(taxiing.slow_m, taxiing.route.length_m - _MIN_PUSH_M)
     reversals_m = _reversals_m(taxiing.route, slow_m)
     waits = [
         stop

@@ -9,11 +9,13 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.columns.movements import CROSSINGS, HOLDS, MOVEMENTS, POINT_OUTCOMES, REJECTS, ROUTE_LEGS
+from taxitrace.extract.bridging import step_costs
 from taxitrace.extract.cleaning import Quality, clean
+from taxitrace.extract.fixes import Fixes
 from taxitrace.extract.ground import Movement
 from taxitrace.extract.identity import Labels, split_into_tracks
 from taxitrace.extract.records import Records
-from taxitrace.extract.rejects import Reject
+from taxitrace.extract.rejects import Reject, cut_off
 from taxitrace.extract.settings import ExtractSettings
 from taxitrace.extract.site import Site
 from taxitrace.extract.story import Story, tell
@@ -81,12 +83,17 @@ def _explain_tracks(points: pl.DataFrame, site: Site) -> tuple[list[_Claim], Int
         Labels(points[name]) for name in ("flight_id", "aircraft_id", "aircraft_type")
     )
     tracks = split_into_tracks(points, site.airport.projection, site.settings.max_gap_s)
-    for first, stop in pairwise(tracks.bounds.tolist()):
-        point, time_s = tracks.point[first:stop], tracks.time_s[first:stop]
-        fixes, quality[point] = clean(time_s, tracks.xy[first:stop], altitude_ft[point])
-        aircraft_type = types.around(point, time_s, len(point) // 2)
-        story = tell(fixes, aircraft_type, site) if len(fixes) else _far_away(time_s)
-        story.interludes.extend(unmapped_rolls(fixes, aircraft_type, site))
+    rows, cleaned = [slice(*span) for span in pairwise(tracks.bounds.tolist())], []
+    for own_rows in rows:
+        point = tracks.point[own_rows]
+        fixes, quality[point] = clean(tracks.time_s[own_rows], tracks.xy[own_rows], altitude_ft[point])
+        cleaned.append((fixes, types.around(point, tracks.time_s[own_rows], len(point) // 2)))
+    starts_s = np.sort(tracks.time_s[tracks.bounds[:-1]])[:2].tolist()
+    ends_s = np.sort(tracks.time_s[tracks.bounds[1:] - 1])[-2:].tolist()
+    for own_rows, track, told in zip(rows, cleaned, _tell_all(cleaned, site), strict=True):
+        point, time_s = tracks.point[own_rows], tracks.time_s[own_rows]
+        story = told or _far_away(time_s)
+        story.interludes.extend(unmapped_rolls(*track, site))
         part_of_row = _share_out(time_s, story)
         for number, part in enumerate([*story.parts, *story.interludes]):
             row = int(
@@ -94,10 +101,26 @@ def _explain_tracks(points: pl.DataFrame, site: Site) -> tuple[list[_Claim], Int
             )
             flight_id = flight_ids.around(point, time_s, row) or addresses.around(point, time_s, row)
             own = point[part_of_row == number]
-            claims.append(
-                _Claim(part, own, flight_id, types.around(point, time_s, row), (time_s[0], time_s[-1]))
-            )
+            judged = part if isinstance(part, Movement) else cut_off(part, starts_s, ends_s)
+            claims.append(_Claim(judged, own, flight_id, types.around(point, time_s, row), (time_s[0], time_s[-1])))
     return claims, quality
+
+
+def _tell_all(tracks: list[tuple[Fixes, str | None]], site: Site) -> list[Story | None]:
+    """Tracks with holes are matched a second time, once it is known which ways the aircraft here take."""
+    stories = [tell(*track, site) if len(track[0]) else None for track in tracks]
+    taxiing = [
+        (number, part.taxiing)
+        for number, story in enumerate(stories)
+        for part in (story.parts if story else ())
+        if isinstance(part, Movement) and part.taxiing
+    ]
+    if with_holes := {number for number, each in taxiing if each.unseen.any()}:
+        seen_arcs = (each.seen_arcs() for _, each in taxiing)
+        site.step_costs = step_costs(site.airport, site.network.cost_per_m, seen_arcs)
+    for number in with_holes:
+        stories[number] = tell(*tracks[number], site)
+    return stories
 
 
 def _reject_second_sightings(claims: list[_Claim]) -> None:

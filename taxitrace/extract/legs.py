@@ -23,18 +23,24 @@ class Legs:
 
     def add(self, movement_id: str, taxiing: Taxiing, pushed_m: float) -> tuple[list[int], FloatArray]:
         """Returns each leg's arc, and how far along the route it ends."""
-        route, push_end = taxiing.route.with_vertex(pushed_m)
+        route, holes = taxiing.route, taxiing.holes.ravel()
+        cuts_m = np.append(taxiing.run_m[holes], pushed_m)
+        for cut_m in cuts_m.tolist():
+            route = route.with_vertex(cut_m)[0]
+        cuts = np.abs(route.run_m - cuts_m[:, None]).argmin(axis=1)
+        hole_ends, push_end = cuts[:-1], cuts[-1]
         starts = np.append(True, route.arc[1:] != route.arc[:-1])
         starts[1:] |= (route.arc[1:] != OFF_MAP) & (route.from_m[1:] < route.from_m[:-1])  # round a loop
-        starts[push_end] = True
+        starts[cuts[cuts < len(starts)]] = True
         first = np.flatnonzero(starts)
         stop = np.append(first[1:], len(starts))
         arc = route.arc[first]
         along_m = np.array([route.from_m[first], route.to_m[stop - 1]])
         along_m = np.where(arc % 2, self._edge_length_m[arc // 2] - along_m, along_m).clip(0)
-        times_s = np.concatenate(
-            [taxiing.time_s[:1], taxiing.time_at(route.run_m[first[1:]]), taxiing.time_s[-1:]]
-        )
+        vertex_s = taxiing.time_at(route.run_m)
+        vertex_s[hole_ends[::2]] = taxiing.time_s[holes[::2]]  # it may have stood there while still seen
+        vertex_s[[0, -1]] = taxiing.time_s[[0, -1]]
+        times_s = np.maximum.accumulate(vertex_s[np.append(first, -1)])
         self._movement_ids.append(movement_id)
         self._legs.append(
             {
@@ -44,6 +50,7 @@ class Legs:
                 "to_m": along_m[1],
                 "length_m": np.diff(route.run_m[np.append(first, len(starts))].round(3)),
                 "pushback": first < push_end,
+                "unseen": hole_ends.searchsorted(first, side="right") % 2 == 1,
                 "start_time": times_s[:-1],
                 "end_time": times_s[1:],
                 "vertices": stop - first + 1,

@@ -14,6 +14,7 @@ from taxitrace.extract.network import COST_PER_M, Network
 
 OFF_MAP = -1
 _OFF_MAP_COST_PER_M = 2.2 * COST_PER_M
+_UNSEEN_OFF_MAP_COST_PER_M = 5 * COST_PER_M  # no point shows that the map is wrong
 _LEAVE_MAP_COST = 8.0
 _SLIP_COST_PER_M = 3 * COST_PER_M
 _SEARCH_COST = 35.0
@@ -27,11 +28,14 @@ def best_states(
     state_xy: FloatArray,
     misfit: FloatArray,
     reversal_cost: FloatArray,
+    step_costs: FloatArray,
+    step_kind: IntArray,
 ) -> tuple[IntArray, IntArray]:
     """For each point, the state in which the path reaches it and the one in which it leaves.
 
     Arrays are by point and state. States 2k and 2k + 1 are the two ways along one edge, between which
     the path may reverse. The last state is off the map. An unused state has an infinite misfit.
+    The step to a point costs `step_costs[step_kind[point]]` for each metre of each arc.
     """
     points, states = arc.shape
     off = states - 1
@@ -44,24 +48,26 @@ def best_states(
     for point in range(points):
         if point:
             step_m = _apart_m(state_xy, point, off, off)
-            limit = cost.min() + _SEARCH_COST + 2 * _OFF_MAP_COST_PER_M * step_m
+            per_m = step_costs[step_kind[point]]
+            off_map_per_m = _UNSEEN_OFF_MAP_COST_PER_M if step_kind[point] else _OFF_MAP_COST_PER_M
+            limit = cost.min() + _SEARCH_COST + 2 * off_map_per_m * step_m
             touched = _spread(
-                network, arc[point - 1], along_m[point - 1], cost, limit, entry_cost, origin, previous
+                network, per_m, arc[point - 1], along_m[point - 1], cost, limit, entry_cost, origin, previous
             )
             for state in range(states):
                 here, best, source = arc[point, state], np.inf, off
                 if here >= 0:
                     best, source = (
-                        entry_cost[here] + network.cost_per_m[here] * along_m[point, state],
+                        entry_cost[here] + per_m[here] * along_m[point, state],
                         origin[here],
                     )
                 for last in range(states if misfit[point, state] < np.inf else 0):
                     if state == off or last == off:
-                        direct = _OFF_MAP_COST_PER_M * _apart_m(state_xy, point, last, state)
+                        direct = off_map_per_m * _apart_m(state_xy, point, last, state)
                         direct += _LEAVE_MAP_COST * (state != last)
                     elif arc[point - 1, last] == here:
                         ahead_m = along_m[point, state] - along_m[point - 1, last]
-                        direct = max(network.cost_per_m[here] * ahead_m, -_SLIP_COST_PER_M * ahead_m)
+                        direct = max(per_m[here] * ahead_m, -max(_SLIP_COST_PER_M, off_map_per_m) * ahead_m)
                     else:
                         continue
                     if cost[last] + direct < best:
@@ -88,7 +94,14 @@ def best_states(
 
 @compiled
 def trace(
-    network: Network, arc_in: IntArray, arc_out: IntArray, in_m: FloatArray, out_m: FloatArray, xy: FloatArray
+    network: Network,
+    arc_in: IntArray,
+    arc_out: IntArray,
+    in_m: FloatArray,
+    out_m: FloatArray,
+    xy: FloatArray,
+    step_costs: FloatArray,
+    step_kind: IntArray,
 ) -> tuple[FloatArray, IntArray]:
     """The path through the chosen states, and which of its vertices each point became.
 
@@ -111,7 +124,15 @@ def trace(
                 while True:
                     sources, starts_m = arc_out[point - 1 : point], out_m[point - 1 : point]
                     touched = _spread(
-                        network, sources, starts_m, np.zeros(1), limit, entry_cost, origin, previous
+                        network,
+                        step_costs[step_kind[point]],
+                        sources,
+                        starts_m,
+                        np.zeros(1),
+                        limit,
+                        entry_cost,
+                        origin,
+                        previous,
                     )
                     found = entry_cost[target] <= limit
                     for each in touched:
@@ -146,6 +167,7 @@ def _apart_m(state_xy: FloatArray, point: int, last: int, state: int) -> float:
 @compiled
 def _spread(
     network: Network,
+    per_m: FloatArray,
     arcs: IntArray,
     along_m: FloatArray,
     cost: FloatArray,
@@ -161,7 +183,7 @@ def _spread(
     for state in range(len(arcs)):
         if arcs[state] >= 0:
             rest_m = network.length_m[arcs[state] // 2] - along_m[state]
-            at_end = cost[state] + network.cost_per_m[arcs[state]] * rest_m
+            at_end = cost[state] + per_m[arcs[state]] * rest_m
             if at_end <= limit:
                 heapq.heappush(heap, (at_end, arcs[state], state, -1))
     while heap:
@@ -171,7 +193,7 @@ def _spread(
             if entering < entry_cost[onto]:
                 entry_cost[onto], origin[onto], previous[onto] = entering, state, over
                 touched.append(onto)
-                leaving = entering + network.cost_per_m[onto] * network.length_m[onto // 2]
+                leaving = entering + per_m[onto] * network.length_m[onto // 2]
                 if leaving <= limit:
                     heapq.heappush(heap, (leaving, onto, state, onto))
     return touched

@@ -10,7 +10,7 @@ import polars as pl
 
 from taxitrace.columns.base import INSTANT, Table
 from taxitrace.columns.movements import CROSSINGS, HOLDS, MOVEMENTS, REJECTS, ROUTE_LEGS
-from taxitrace.extract.events import find_crossings, find_pushback, find_stops, hold_reason, taxiway_names
+from taxitrace.extract.events import find_crossings, find_pushback, hold_reason, taxiway_names
 from taxitrace.extract.ground import Movement
 from taxitrace.extract.legs import Legs
 from taxitrace.extract.matching import OFF_MAP
@@ -18,6 +18,7 @@ from taxitrace.extract.rejects import Reject
 from taxitrace.extract.runway_runs import RunKind
 from taxitrace.extract.site import Site
 from taxitrace.extract.taxiing import Taxiing
+from taxitrace.extract.waits import find_waits
 
 _ID_LENGTH = 24
 
@@ -81,8 +82,7 @@ class Records:
         """Adds the legs, holds and crossings, and returns their sums."""
         site, route = self._site, taxiing.route
         takeoff = movement.run.direction if movement.run.kind == RunKind.DEPARTURE else None
-        stops = find_stops(taxiing, site.settings.min_hold_s)
-        pushback = find_pushback(taxiing, stops, movement.stand is not None) if takeoff else None
+        pushback = find_pushback(taxiing, movement.stand is not None) if takeoff else None
         arcs, ends_m = self._legs.add(movement_id, taxiing, pushback.run_m if pushback else 0.0)
 
         def place(run_m: float) -> dict[str, Any]:
@@ -107,8 +107,9 @@ class Records:
             place(stop.run_m)
             | {"start_time": stop.start_s, "duration_s": round(stop.end_s - stop.start_s, 3)}
             | {"reason": hold_reason(stop, route, crossings, takeoff, site)}
-            for stop in stops
-            if not pushback or stop.start_s >= pushback.taxi_s
+            for stop in find_waits(
+                taxiing, pushback.taxi_s if pushback else taxiing.time_s[0], not takeoff, site
+            )
         ]
         self._rows[HOLDS.name] += holds
         # Where taxiways merge on the runway's own pavement, their names say nothing.
@@ -129,4 +130,6 @@ class Records:
             "runway_crossings": len(crossings),
             "match_error_m": round(taxiing.error_m, 2),
             "off_map_m": round(float(np.diff(route.run_m)[route.arc == OFF_MAP].sum()), 3),
+            "unseen_m": round(float(np.diff(taxiing.run_m) @ taxiing.unseen), 3),
+            "unseen_s": round(float(np.diff(taxiing.time_s) @ taxiing.unseen), 3),
         }

@@ -3,7 +3,7 @@
 Weakness: in a file without aircraft types, only its path gives a vehicle away.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ _CLOUD_PATH_RADII = 25
 _OFF_NETWORK_M = 20.0
 _MAX_OFF_NETWORK_SHARE = 0.35
 _MIN_BACKTRACK_M = 200.0
+_CUT_OFF_S = 150.0  # feeds lose a taxiing aircraft for this long
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,20 @@ def not_an_aeroplane(aircraft_type: str | None) -> str | None:
 
 def whole(fixes: Fixes, reason: str, detail: str) -> Reject:
     return Reject(reason, detail, fixes.time_s[0], fixes.last_s[-1])
+
+
+def cut_off(reject: Reject, starts_s: list[float], ends_s: list[float]) -> Reject:
+    """Taxiing that runs into either end of the recording lacks its landing or take-off for that reason.
+
+    The times are those of the first two tracks to start and the last two to end: one shows no end.
+    """
+    if reject.reason not in ("taxi_only", "runway_crossing") or len(ends_s) < 2:
+        return reject
+    if max(ends_s) - min(reject.end_s, *ends_s) <= _CUT_OFF_S:
+        return replace(reject, reason="cut_off", detail="Was still taxiing at the end of the recording.")
+    if max(reject.start_s, *starts_s) - min(starts_s) <= _CUT_OFF_S:
+        return replace(reject, reason="cut_off", detail="Was already taxiing at the start of the recording.")
+    return reject
 
 
 def describe_run(fixes: Fixes, run: Run, aircraft_type: str | None) -> Reject:
@@ -88,7 +103,9 @@ def describe_ground(
         return whole(ground, "return_to_stand", f"Left stand {start} and came back to it.")
     if start and end:
         return whole(ground, "tow", f"Moved from stand {start} to stand {end}.")
-    return _on_runway(ground, site) or whole(ground, "taxi_only", "Moved on the ground, and used no runway.")
+    return _on_runway(ground, site) or whole(
+        ground, "taxi_only", "Was seen taxiing, but not landing or taking off."
+    )
 
 
 def _on_runway(ground: Fixes, site: Site) -> Reject | None:

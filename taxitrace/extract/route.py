@@ -69,11 +69,12 @@ class Knots:
     noise_m: float
     weight: FloatArray
     reversal_cost: FloatArray
+    step_kind: IntArray  # the `bridging.Step` that leads to each
     pinned: tuple[bool, bool]  # the route passes right through the first point, or the last
     other_end_xy: FloatArray | None = None  # takes the last point's place if it suits the route much better
 
 
-def match_route(network: Network, knots: Knots) -> tuple[Route, FloatArray]:
+def match_route(network: Network, step_costs: FloatArray, knots: Knots) -> tuple[Route, FloatArray]:
     """The route, and how far along it each knot lies."""
     xy = knots.xy
     edge, edge_m, off_m = nearby_edges(network, xy, _CANDIDATE_EDGES)
@@ -98,11 +99,12 @@ def match_route(network: Network, knots: Knots) -> tuple[Route, FloatArray]:
     edge_xy = _points_on_edges(network, edge, edge_m)
     state_xy = _by_state(edge_xy, edge_xy, xy)
     misfit = _by_state(on_map, on_map, off_map) * knots.weight[:, None]
-    reached, left = best_states(network, arc, along_m, state_xy, misfit, knots.reversal_cost)
+    steps = step_costs, knots.step_kind
+    reached, left = best_states(network, arc, along_m, state_xy, misfit, knots.reversal_cost, *steps)
 
     point = np.arange(len(xy))
     chosen = arc[point, reached], arc[point, left], along_m[point, reached], along_m[point, left]
-    rows, vertex_of_point = trace(network, *chosen, state_xy[point, reached])
+    rows, vertex_of_point = trace(network, *chosen, state_xy[point, reached], *steps)
     route = Route(rows[:, :2].copy(), rows[1:, 2].astype(np.int64), rows[1:, 3], rows[1:, 4])
     return route, route.run_m[vertex_of_point]
 

@@ -98,6 +98,9 @@ def _judge(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, aeropla
         return None
     height_ft = fixes.altitude_ft[each.first : each.last + 1] - site.airport.elevation_ft
     height_ft = height_ft[np.isfinite(height_ft)]
+    # Where times are coarse, a roll's first speed can pass for flight. A go-around shows its approach.
+    if each.first == 0 and each.along_m[0] > -MIN_RUN_M and (after == Side.AIR or _climbs(height_ft)):
+        before = Side.UNSEEN
     if (before, after) == (Side.AIR, Side.GROUND):
         kind: RunKind | None = RunKind.ARRIVAL
     elif (before, after) == (Side.GROUND, Side.AIR):
@@ -199,6 +202,8 @@ def _lost_just_outside(each: Pass, fixes: Fixes, site: Site) -> RunKind | None:
 
 def _climbs(height_ft: FloatArray) -> bool:
     """Steadily, since the lowest point: one wild value is no climb."""
+    if not len(height_ft):
+        return False
     since_lowest = height_ft[height_ft.argmin() :]
     rises = np.diff(since_lowest)
     return bool(

@@ -8,6 +8,7 @@ import shapely
 
 from taxitrace.airport.model import Airport, EdgeKind, RunwayDirection, Stand
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.extract.bridging import step_costs
 from taxitrace.extract.network import SEARCH_RADIUS_M, build_network, edges_of_kind, nearby_edges
 from taxitrace.extract.settings import ExtractSettings
 
@@ -24,6 +25,8 @@ class Site:
         self.airport = airport
         self.settings = settings
         self.network = build_network(airport)
+        self.step_costs = step_costs(airport, self.network.cost_per_m)
+        self.edge_kinds = np.array([edge.kind.value for edge in airport.edges])
         self.is_stand_edge = edges_of_kind(airport, EdgeKind.STAND)
         self.is_runway_edge = edges_of_kind(airport, EdgeKind.RUNWAY)
         self._stand_xy = airport.node_xy[[stand.node for stand in airport.stands]].reshape(-1, 2)
@@ -78,6 +81,10 @@ class Site:
         beside_m = np.abs(left_m) - self.airport.runways[direction.runway].width_m / 2
         # A line that ends at the runway's very end has not left it.
         return np.asarray(np.maximum(beside_m, np.maximum(-along_m, along_m - direction.length_m) - 1.0))
+
+    def on_a_runway(self, xy: FloatArray) -> BoolArray:
+        strips = (self.airport.directions[runway.directions[0]] for runway in self.airport.runways)
+        return np.asarray(np.any([self.off_pavement_m(strip, xy) <= 0 for strip in strips], axis=0))
 
     def entries_xy(self, direction: RunwayDirection) -> FloatArray:
         """Where taxiways meet the runway's axis, and the runway's start."""

@@ -6,8 +6,10 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from taxitrace.airport.model import RunwayDirection, Stand
-from taxitrace.arrays import FloatArray, IntArray, compiled
-from taxitrace.extract.fixes import CREEP_M_S, Fixes, middle
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.extract.bridging import UNSEEN_S, is_unseen, step_kinds
+from taxitrace.extract.fixes import CREEP_M_S, Fixes, middle, runs
+from taxitrace.extract.matching import OFF_MAP
 from taxitrace.extract.network import nearest_on_route
 from taxitrace.extract.parking import PUSHBACK_REACH_M
 from taxitrace.extract.route import Knots, Route, match_route
@@ -23,6 +25,9 @@ _LONG_STOP_WEIGHT = 4.0
 _MAX_PUSH_M_S = 3.5
 _PACE_KNOTS = 3
 _SWING_M = 60.0
+# A landing that was lost from sight rolled at least this far down its runway, at about this mean speed.
+_SHORTEST_LANDING_M = 1400.0
+_LANDING_ROLL_M_S = 40.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +35,19 @@ class Taxiing:
     route: Route
     time_s: FloatArray  # rising, from the route's start to its end
     run_m: FloatArray  # never falling
+    unseen: BoolArray  # by step between two of those times: the route there is a guess
     error_m: float
     slow_m: float  # how far it got at a tug's speed
+
+    @property
+    def holes(self) -> IntArray:
+        """The first and last of the times in each unseen stretch, as an (n, 2) array."""
+        return runs(self.unseen) + np.array([0, 1])
+
+    def seen_arcs(self) -> IntArray:
+        middle_m = (self.route.run_m[:-1] + self.route.run_m[1:]) / 2
+        in_a_hole = self.run_m[self.holes].ravel().searchsorted(middle_m) % 2 == 1
+        return np.unique(self.route.arc[~in_a_hole & (self.route.arc != OFF_MAP)])
 
     def time_at(self, run_m: FloatArray | float) -> FloatArray:
         """When the aircraft first got this far."""
@@ -87,6 +103,7 @@ def taxi_in(
 ) -> Taxiing | None:
     """From the pavement's edge to fix `last`, which is at the stand if there is one."""
     end_xy = site.airport.node_xy[stand.node] if stand else ground.smooth_xy[last]
+    rolling = _rolled_on(rolling, ground.time_s[first], ground.xy[first], direction, site)
     start = (rolling.time_s, direction.point_at(rolling.offset_m))
     seen = _between(ground, first, last - 1, start, (max(ground.time_s[last], rolling.time_s), end_xy))
     whole = _follow(seen, (True, stand is not None), site, may_push_back=False)
@@ -99,7 +116,20 @@ def taxi_in(
     later = whole.time_s > exit_s
     route = whole.route.after(exit_m)
     run_m = np.append(0.0, whole.run_m[later] - exit_m).clip(0, route.length_m)
-    return Taxiing(route, np.append(exit_s, whole.time_s[later]), run_m, whole.error_m, slow_m=0.0)
+    time_s = np.append(exit_s, whole.time_s[later])
+    return Taxiing(route, time_s, run_m, whole.unseen[later[1:]], whole.error_m, slow_m=0.0)
+
+
+def _rolled_on(
+    rolling: RunwayPoint, next_s: float, next_xy: FloatArray, direction: RunwayDirection, site: Site
+) -> RunwayPoint:
+    """Without this, the bridge to the next position would take an exit that no landing can."""
+    offset_m = min(_SHORTEST_LANDING_M, direction.length_m / 2)
+    if site.off_pavement_m(direction, next_xy) <= _SWING_M:
+        offset_m = min(offset_m, float(direction.offset_m(next_xy)) - 3 * _SWING_M)
+    time_s = rolling.time_s + (offset_m - rolling.offset_m) / _LANDING_ROLL_M_S
+    is_lost = next_s - rolling.time_s > UNSEEN_S
+    return RunwayPoint(time_s, offset_m) if is_lost and rolling.time_s < time_s < next_s else rolling
 
 
 def _between(
@@ -133,8 +163,10 @@ def _follow(
             middle_s = seen.time_s[knots[knot : knot + 2]].mean()
             knot_xy[knot] = seen.smooth_xy[seen.time_s.searchsorted(middle_s, side="right") - 1]
             weight[knot] = _LONG_STOP_WEIGHT
-    matched = Knots(knot_xy, seen.noise_m, weight, reversal_cost, pinned, other_end_xy)
-    route, knot_m = match_route(site.network, matched)
+    silence_s = np.maximum.reduceat(np.diff(seen.time_s), knots[:-1])
+    kinds = step_kinds(silence_s, knot_xy, site.on_a_runway(knot_xy), lands=not may_push_back)
+    matched = Knots(knot_xy, seen.noise_m, weight, reversal_cost, kinds, pinned, other_end_xy)
+    route, knot_m = match_route(site.network, site.step_costs, matched)
     if route.length_m < _MIN_TAXI_M:
         return None
 
@@ -147,10 +179,12 @@ def _follow(
     run_m = isotonic_regression(run_m).x
     run_m[0], run_m[-1] = 0.0, route.length_m
     # Between two distant reports at nearly one place, the aircraft stood still and then crept on.
+    unseen = is_unseen(np.diff(seen.time_s), np.diff(run_m))
     left_s = np.maximum(seen.time_s[:-1], seen.time_s[1:] - np.diff(run_m) / CREEP_M_S)
+    left_s[unseen] = seen.time_s[:-1][unseen]
     time_s = np.append(np.column_stack([seen.time_s[:-1], left_s]), seen.time_s[-1])
     slow_m = min(knot_m[_last_at_tug_speed(seen.time_s[knots], knot_xy)], PUSHBACK_REACH_M)
-    return Taxiing(route, time_s, np.repeat(run_m, 2)[:-1], middle(off_m), slow_m)
+    return Taxiing(route, time_s, np.repeat(run_m, 2)[:-1], np.repeat(unseen, 2), middle(off_m), slow_m)
 
 
 def _last_at_tug_speed(time_s: FloatArray, xy: FloatArray) -> int:

@@ -30,6 +30,11 @@ _BESIDE_AXIS_MISFIT = 0.15
 _BEHIND_MISFIT = 0.3
 _CLEAR_LEAD_M = 150.0
 
+_MAX_SILENCE_S = 420.0  # time enough to fly round to any runway
+_LOW_FT = 1500.0
+_MAX_SLOPE_FT_M = {+1: 1.0, -1: 0.35}  # twice the usual climb and glide path
+_MIN_COURSE_COSINE = {+1: -0.2, -1: 0.7}  # a departure may turn early, but a final approach is straight
+
 _CHORD_S = 4.0
 _MAX_CHORD_S = 35.0
 _MIN_CHORD_NOISES = 8.0
@@ -46,7 +51,7 @@ def run_in_a_gap(fixes: Fixes, flying: int, way: int, site: Site, *, aeroplane: 
         return None
     gap_s = abs(fixes.time_s[flying] - fixes.time_s[taxiing])
     flown_m = math.dist(fixes.xy[flying], fixes.xy[taxiing])
-    if gap_s < _MIN_GAP_S or not _MIN_FLOWN_M <= flown_m <= _MAX_FLYING_M_S * gap_s:
+    if not _MIN_GAP_S <= gap_s <= _MAX_SILENCE_S or not _MIN_FLOWN_M <= flown_m <= _MAX_FLYING_M_S * gap_s:
         return None
     # An id may pass from a parked aircraft to one on its way in.
     outward = way * fixes.velocity[flying] @ (fixes.xy[flying] - fixes.xy[taxiing]) > 0
@@ -60,12 +65,22 @@ def run_in_a_gap(fixes: Fixes, flying: int, way: int, site: Site, *, aeroplane: 
         return None
     if misfit[second] - misfit[best] < _CLEAR_LEAD_M:
         return None
+    if not _could_have_flown(fixes, flying, directions[best], way, site):
+        return None
     speed_m_s = fixes.speed_m_s[flying]
     fast = speed_m_s >= site.settings.runway_speed_kt * KNOT_M_S
     # A helicopter neither taxis far nor goes to a runway's holding point.
     if aeroplane or (fast and (taxi_m[best] <= _AT_RUNWAY_M or _taxied_far(fixes, taxiing, way))):
         return Run(_KIND[way], directions[best], flying, flying, speed_m_s, doubtful=False)
     return None
+
+
+def _could_have_flown(fixes: Fixes, flying: int, direction: RunwayDirection, way: int, site: Site) -> bool:
+    """Its height and course at that fix suit a climb from that runway, or a descent to it."""
+    away_m = math.dist(fixes.xy[flying], direction.start_xy)
+    too_high = fixes.altitude_ft[flying] - site.airport.elevation_ft > _LOW_FT + _MAX_SLOPE_FT_M[way] * away_m
+    forward_m_s = fixes.velocity[flying] @ direction.heading_xy
+    return bool(not too_high and forward_m_s >= _MIN_COURSE_COSINE[way] * fixes.speed_m_s[flying])
 
 
 def _taxied_far(fixes: Fixes, taxiing: int, way: int) -> bool:

@@ -9,11 +9,11 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.columns.plans import CALIBRATION
+from taxitrace.motion import PAPER_MOTION, Motion
 from taxitrace.planning.settings import PlanSettings, span_minutes
 from taxitrace.taxi.calibration import Fit, fit_motion
 from taxitrace.taxi.directions import one_way_in_practice
 from taxitrace.taxi.inputs import read_traffic
-from taxitrace.taxi.motion import PAPER_MOTION, Motion
 from taxitrace.taxi.problem import Problem
 
 Tables = Mapping[str, pl.DataFrame]

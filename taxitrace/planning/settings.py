@@ -5,9 +5,9 @@ from typing import Literal, get_args
 
 from pydantic import Field, NonNegativeFloat, field_validator
 
+from taxitrace.motion import Motion
 from taxitrace.runway.settings import MeteringSettings
 from taxitrace.section import Section
-from taxitrace.taxi.motion import Motion
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.settings import (
     GateChoiceSettings,

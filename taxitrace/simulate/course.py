@@ -117,7 +117,9 @@ def departure_course(
     least_speed[np.logical_and.accumulate(bits[::-1] > 0)[::-1] | np.logical_and.accumulate(bits > 0)] = 0
     by_tick_xy = opening_xy[::TICK_S].copy()
     way = Way(wingspan_m, by_tick_xy, zones.bits_at(by_tick_xy), 0, xy, bits, top_speed, least_speed)
-    return Course(aircraft_type, direction, route, way, run_m, opening_xy, float(push_m[-1]), pushback_s, stop_s)
+    return Course(
+        aircraft_type, direction, route, way, run_m, opening_xy, float(push_m[-1]), pushback_s, stop_s
+    )
 
 
 def _cruise_mps(kind: str, random: np.random.Generator) -> float:

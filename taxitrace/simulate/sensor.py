@@ -72,7 +72,10 @@ def _with_more_flight(flight: Flown, seconds: int) -> Flown:
     """Straight on, before a landing or after a take-off."""
     rows, more = np.column_stack([flight.xy, flight.height_ft]), np.arange(1, seconds + 1)[:, None]
     if flight.truth["kind"] == "arrival":
-        rows, first_s = np.vstack([rows[0] + more[::-1] * (rows[0] - rows[1]), rows]), flight.first_s - seconds
+        rows, first_s = (
+            np.vstack([rows[0] + more[::-1] * (rows[0] - rows[1]), rows]),
+            flight.first_s - seconds,
+        )
     else:
         rows, first_s = np.vstack([rows, rows[-1] + more * (rows[-1] - rows[-2])]), flight.first_s
     return Flown(first_s, rows[:, :2], rows[:, 2], flight.truth)

@@ -69,7 +69,9 @@ class Tower:
         self._zones = zones
         ticks = day_s // TICK_S
         self._occupancy, self._nobody = (
-            Occupancy(np.zeros(ticks, np.int64), np.zeros(ticks, np.int64), np.zeros((ticks, room, 3), np.float32))
+            Occupancy(
+                np.zeros(ticks, np.int64), np.zeros(ticks, np.int64), np.zeros((ticks, room, 3), np.float32)
+            )
             for room in (_MOST_MOVING, 1)
         )
         self._slots: defaultdict[tuple[str, int], list[_Slot]] = defaultdict(list)
@@ -86,7 +88,9 @@ class Tower:
             insort(slots, slot._replace(tick=(clearance.start_s + APPROACH_S) // TICK_S))
         return clearance
 
-    def depart(self, course: Course, ready_s: float, line_up_s: float, gap_s: float, after_s: float = 0.0) -> Clearance | None:
+    def depart(
+        self, course: Course, ready_s: float, line_up_s: float, gap_s: float, after_s: float = 0.0
+    ) -> Clearance | None:
         """It rolls at least `gap_s` behind the take-off before it, and not before `after_s`."""
         origin, ticks = self._window(course, ready_s)
         strip, line_up = course.direction.runway, round(line_up_s / TICK_S)

@@ -110,7 +110,12 @@ def usual_pattern(airport: Airport) -> Pattern:
 
 
 def record(
-    airport: Airport, day: date, cleared: list[Movement], noise_m: float, sensor: Sensor, random: np.random.Generator
+    airport: Airport,
+    day: date,
+    cleared: list[Movement],
+    noise_m: float,
+    sensor: Sensor,
+    random: np.random.Generator,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The points and the truth of a `Traffic`."""
     midnight_s = _hour_starts_s(day, airport.timezone)[0]

@@ -8,8 +8,8 @@ from scipy.optimize import least_squares
 
 from taxitrace.airport.model import EdgeKind
 from taxitrace.arrays import FloatArray
+from taxitrace.motion import Motion
 from taxitrace.taxi.itinerary import Itinerary, Surface
-from taxitrace.taxi.motion import Motion
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.problem import OFF_MAP, REPLAY, Flight, Problem, RunwayUse
 

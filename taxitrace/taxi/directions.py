@@ -16,7 +16,9 @@ def one_way_in_practice(airport: Airport, route_legs: pl.DataFrame) -> pl.DataFr
         if not edge.one_way and edge.kind not in (EdgeKind.STAND, EdgeKind.RUNWAY)
     ]
     return (
-        route_legs.filter(~pl.col("pushback"), pl.col("edge").is_in(two_way), pl.col("length_m") > 0)
+        route_legs.filter(
+            ~pl.col("pushback"), ~pl.col("unseen"), pl.col("edge").is_in(two_way), pl.col("length_m") > 0
+        )
         .group_by("edge")
         .agg(passes=pl.len().cast(pl.Int64), backward=(pl.col("to_m") < pl.col("from_m")).mean())
         .select(

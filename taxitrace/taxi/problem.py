@@ -7,7 +7,7 @@ from datetime import datetime
 
 from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray
-from taxitrace.taxi.motion import Motion
+from taxitrace.motion import Motion
 from taxitrace.taxi.rulebook import Rulebook
 
 OFF_MAP = -1

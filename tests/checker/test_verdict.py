@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from support.hand_built import IN, OUT, broken, plan_of, problem_of
+from taxitrace.motion import Motion
 from taxitrace.taxi import checker
 from taxitrace.taxi.checker import InvalidPlanError, Rule, check, verify
-from taxitrace.taxi.motion import Motion
 from taxitrace.taxi.plan import Phase, Plan
 from taxitrace.taxi.problem import RunwayUse
 from taxitrace.taxi.rulebook import Rulebook

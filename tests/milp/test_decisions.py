@@ -9,9 +9,9 @@ import pytest
 from support.exact import optimum
 from support.hand_built import IN, OUT, problem_of
 from support.problems import random_problem
+from taxitrace.motion import PAPER_MOTION
 from taxitrace.simulate.small import small_airport
 from taxitrace.taxi.milp import horizon
-from taxitrace.taxi.motion import PAPER_MOTION
 from taxitrace.taxi.problem import REPLAY, Order, RunwayUse, Scenario
 from taxitrace.taxi.rulebook import Rulebook
 

@@ -10,6 +10,7 @@ import pytest
 from support.days import extracted
 from support.problems import random_problem
 from taxitrace.airport.load import load_airport
+from taxitrace.motion import PAPER_MOTION, Motion
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.inputs import calibrate_day
 from taxitrace.planning.settings import PlanSettings
@@ -17,7 +18,6 @@ from taxitrace.simulate.small import small_airport
 from taxitrace.solver import Outcome, Status
 from taxitrace.taxi.milp import horizon
 from taxitrace.taxi.milp.in_hand import PlanInHand
-from taxitrace.taxi.motion import PAPER_MOTION, Motion
 from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.problem import REPLAY, ROUTING, Order, RunwayUse, Scenario
 

@@ -2,10 +2,10 @@ import numpy as np
 import polars as pl
 import pytest
 
+from taxitrace.motion import PAPER_MOTION, Motion
 from taxitrace.planning.day import plan_day
 from taxitrace.planning.inputs import calibrate_day
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.taxi.motion import PAPER_MOTION, Motion
 
 REPLAY_ONLY = PlanSettings(scenarios=("replay",))
 

@@ -19,8 +19,8 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.model import Airport, Edge, EdgeKind, Projection, Runway, Stand
+from taxitrace.motion import Motion
 from taxitrace.taxi.checker import check
-from taxitrace.taxi.motion import Motion
 from taxitrace.taxi.plan import Phase, Plan, Trajectory
 from taxitrace.taxi.problem import OFF_MAP, Flight, Leg, Problem
 

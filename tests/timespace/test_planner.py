@@ -10,6 +10,7 @@ from support.exact import optimum
 from support.problems import leg, random_problem
 from taxitrace.airport.builtin import builtin_airport
 from taxitrace.airport.load import load_airport
+from taxitrace.motion import PAPER_MOTION, Motion
 from taxitrace.planning.inputs import calibrate_day, day_problem
 from taxitrace.planning.scenarios import Day
 from taxitrace.planning.settings import PlanSettings
@@ -17,7 +18,6 @@ from taxitrace.planning.solved import solve
 from taxitrace.simulate.small import small_airport
 from taxitrace.simulate.traffic import DEFAULT_DAY
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.motion import PAPER_MOTION, Motion
 from taxitrace.taxi.problem import REPLAY, ROUTING, Order, Scenario
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.settings import TimespaceSettings

@@ -6,10 +6,10 @@ import numpy as np
 
 from taxitrace.airport.model import EdgeKind
 from taxitrace.arrays import FloatArray
+from taxitrace.motion import Motion
 from taxitrace.taxi.checker.journey import Journey
 from taxitrace.taxi.checker.lines import Lines
 from taxitrace.taxi.checker.violation import TOLERANCE_S, Rule, Violation
-from taxitrace.taxi.motion import Motion
 
 
 def least_durations_s(motion: Motion, lines: Lines, journey: Journey) -> FloatArray:

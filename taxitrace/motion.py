@@ -30,6 +30,10 @@ class Motion(Section):
     line_up_s: NonNegativeFloat = 10.0
     """Standing on the runway before the roll."""
 
+    def speed_mps(self, edge_kind: str) -> float:
+        """For anyone but an arrival on its rapid exit."""
+        return {"apron": self.apron_mps, "stand": self.stand_mps}.get(edge_kind, self.taxiway_mps)
+
 
 # Chen and Hanaoka (2022): 20, 10 and 50 kt, with no time for turning, pushing back or lining up.
 PAPER_MOTION = Motion(
