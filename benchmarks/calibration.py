@@ -11,8 +11,8 @@ import polars as pl
 
 from taxitrace.airport.load import load_airport
 from taxitrace.extract.extraction import extract
+from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day
-from taxitrace.planning.inputs import calibrate_day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.tracks.read import read_tracks
 

@@ -17,7 +17,8 @@ from pathlib import Path
 
 from taxitrace.airport.load import load_airport
 from taxitrace.extract.extraction import extract
-from taxitrace.planning.inputs import calibrate_day, day_problem
+from taxitrace.planning.calibrate import calibrate_day
+from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
 from taxitrace.simulate.files import write_traffic

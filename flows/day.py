@@ -29,7 +29,14 @@ from taxitrace.tasks.extract import extract
 from taxitrace.tasks.ingest import ingest
 from taxitrace.tasks.merge import merge
 from taxitrace.tasks.optional import OptionalStages
-from taxitrace.tasks.plan import plan_gate_choice, plan_metered, plan_replay, plan_routing, plan_runway_choice
+from taxitrace.tasks.plan import (
+    plan_customary,
+    plan_gate_choice,
+    plan_metered,
+    plan_replay,
+    plan_routing,
+    plan_runway_choice,
+)
 from taxitrace.tasks.publish import publish
 from taxitrace.tasks.pushback import pushback
 from taxitrace.tasks.report import index, report
@@ -72,8 +79,10 @@ def _stages(day: DayRun, optional: OptionalStages) -> None:
     motion = start(calibrate, seen)
 
     replay = start(plan_replay, seen, motion)
-    routing = start(plan_routing, seen, motion, replay)
+    customary = start(plan_customary, seen, motion, replay)
+    routing = start(plan_routing, seen, motion, customary)
     levers = {
+        "customary": customary,
         "routing": routing,
         "metered": start(plan_metered, seen, motion, routing),
         "gate_choice": start(plan_gate_choice, seen, motion, routing),
@@ -87,7 +96,7 @@ def _stages(day: DayRun, optional: OptionalStages) -> None:
     plans = merge(day, optional.passed(replay, *levers.values(), baseline, *verified))
     analyses.append(start(analyse, seen, plans))
 
-    tables = [seen, plans, *optional.passed(motion, *analyses)]
+    tables = [seen, plans, *(each.published() for each in optional.passed(motion, *analyses))]
     tables.append(compare(day, tables))
     check(day, tables)
     publish(day, tables, optional.missing())

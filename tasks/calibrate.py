@@ -1,6 +1,6 @@
-"""The stage that fits the motion to the day's traffic."""
+"""The stage that fits the motion, the runway model and each flight's replay to the tracks."""
 
-from taxitrace.planning.inputs import calibrate_day
+from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.runs.stages import CALIBRATE
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
 

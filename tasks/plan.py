@@ -8,7 +8,7 @@ from taxitrace.lake.staging import StageOutput
 from taxitrace.planning.day import plan_scenario
 from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.scenarios import Day
-from taxitrace.planning.solved import Solved, screened
+from taxitrace.planning.solved import Solved
 from taxitrace.runs.stages import PLAN
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
 from taxitrace.taxi.problem import Problem
@@ -23,14 +23,14 @@ def shared_problem(given: StageInput) -> Problem:
 def _scenario_task(name: str) -> Task[..., StageOutput]:
     @stage_task(replace(PLAN, scenario=name))
     def plan(given: StageInput) -> Tables:
-        problem = given.run.shared("screened problem", lambda: screened(shared_problem(given)))
         plans: dict[str, Solved] = given.run.shared("plans", dict)
-        return plan_scenario(Day(problem, given.tables, given.settings.plan, plans), name)
+        return plan_scenario(Day(shared_problem(given), given.tables, given.settings.plan, plans), name)
 
     return plan
 
 
 plan_replay = _scenario_task("replay")
+plan_customary = _scenario_task("customary")
 plan_routing = _scenario_task("routing")
 plan_runway_choice = _scenario_task("runway_choice")
 plan_gate_choice = _scenario_task("gate_choice")

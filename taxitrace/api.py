@@ -16,8 +16,8 @@ from taxitrace.errors import UserError
 from taxitrace.extract.caveats import caveat_warnings, count_caveats
 from taxitrace.extract.extraction import extract
 from taxitrace.lake.reader import Lake, open_lake
+from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
-from taxitrace.planning.inputs import calibrate_day
 from taxitrace.settings import load_settings
 from taxitrace.tracks.faults import summarise
 from taxitrace.tracks.read import read_tracks
@@ -71,4 +71,8 @@ def plan_traffic(
 
 
 def _public(frames: dict[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:
-    return {name: all_tables()[name].with_former_names(frame) for name, frame in frames.items()}
+    return {
+        name: all_tables()[name].with_former_names(frame)
+        for name, frame in frames.items()
+        if name in all_tables()
+    }

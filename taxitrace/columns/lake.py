@@ -108,7 +108,7 @@ _MODEL_GAP = (
     _figure("model_gap_time_s", "The same for time since ready."),
 )
 _GAIN = (
-    _figure("gain_distance_m", "Replay minus planned: the gain from planning."),
+    _figure("gain_distance_m", "Replay minus planned, or observed minus planned where a flight's is less."),
     _figure("gain_time_s", "The same for time since ready."),
     _figure("gain_taxi_time_s", "The same for taxi time alone. It saves fuel, but not always delay."),
 )

@@ -5,7 +5,9 @@ import polars as pl
 from taxitrace.columns.base import INSTANT, Column, Table
 from taxitrace.columns.movements import MOVEMENT_ID
 
-SCENARIO = Column("scenario", pl.String, "`replay`, `routing`, `runway_choice`, `gate_choice` or `metered`.")
+SCENARIO = Column(
+    "scenario", pl.String, "`replay`, `customary`, `routing`, `runway_choice`, `gate_choice` or `metered`."
+)
 
 PLANS = Table(
     "plans",
@@ -77,6 +79,9 @@ PLAN_RUNS = Table(
         Column(
             "horizons_node_limit", pl.Int64, "Horizons cut short by the node limit, the same on any machine."
         ),
+        Column(
+            "least_time_s", pl.Float64, "No such plan has fewer seconds since ready, over all its flights."
+        ),
     ),
 )
 
@@ -104,6 +109,76 @@ CALIBRATION = Table(
         Column("default_value", pl.Float64, "The setting, or the paper's figure under the profile `paper`."),
         Column("samples", pl.Int64, "How many flights the fit had for it."),
         Column("fitted", pl.Boolean, "False where the data was too thin, or the profile is `paper`."),
+    ),
+)
+
+TAXI_TIME_PARTS = (
+    Column("moving_s", pl.Float64, "Taxiing at its own pace."),
+    Column("pushback_s", pl.Float64, "Behind the tug."),
+    Column("engine_start_s", pl.Float64, "From the end of the push to taxiing forward."),
+    Column("line_up_s", pl.Float64, "Standing on the runway, with no other traffic to wait for."),
+    Column("queue_s", pl.Float64, "Waiting for the take-offs and landings ahead of its own take-off."),
+    Column("crossing_s", pl.Float64, "Waiting to cross a runway that was in use."),
+    Column("give_way_s", pl.Float64, "Waiting for other taxiing aircraft."),
+    Column("stand_wait_s", pl.Float64, "Waiting for an occupied stand."),
+    Column(
+        "unexplained_s", pl.Float64, "Waits that no traffic in the tracks explains. Every plan keeps them."
+    ),
+    Column("unseen_s", pl.Float64, "In holes of the track. Every plan keeps it."),
+)
+
+TAXI_TIMES = Table(
+    "taxi_times",
+    "movement of the planned hours that was seen to taxi, split into parts that add up to its `taxi_time_s`",
+    ("movement_id",),
+    (
+        MOVEMENT_ID,
+        *TAXI_TIME_PARTS,
+        Column("pace", pl.Float64, "Its moving time over the fleet's. Null if it could not be planned."),
+        Column(
+            "held_out_error_s",
+            pl.Float64,
+            "Predicted less observed time of its unimpeded stretches, by a fit that left it out.",
+        ),
+    ),
+)
+
+RUNWAY_MODEL = Table(
+    "runway_model",
+    "pair of runway movements between which the plans keep a typical gap, on top of the legal minima",
+    ("leader_runway", "leader", "follower_runway", "follower"),
+    (
+        Column("leader_runway", pl.String, "A runway direction, or `all`."),
+        Column("leader", pl.String, "`landing`, `takeoff`, a take-off's wake group, or `crossing`."),
+        Column("follower_runway", pl.String, "Likewise, for the movement that comes next."),
+        Column("follower", pl.String, "Likewise, or `any`."),
+        Column(
+            "gap_s",
+            pl.Float64,
+            "Between touchdowns and starts of rolls. After a crossing, from its leaving the runway.",
+        ),
+        Column("samples", pl.Int64, "How many pairs the fit had."),
+        Column("fitted", pl.Boolean, "False where the data was too thin, and a default stands."),
+    ),
+)
+
+EXEMPTIONS = Table(
+    "exemptions",
+    "pair of flights that were seen closer than a rule allows, and may be that close there in every plan",
+    ("exemption",),
+    (
+        Column("exemption", pl.Int64, "Its number, from 0."),
+        Column("rule", pl.String, "`separation`, `junction`, `runway` (one user at a time) or `spacing`."),
+        Column("leader_id", pl.String, "The movement that went first."),
+        Column("follower_id", pl.String, "The other."),
+        Column(
+            "allowed",
+            pl.Float64,
+            "Metres of separation, seconds of overlap on the runway, or else seconds of gap.",
+        ),
+        Column("x_m", pl.Float64, "Where it holds, east of the reference point. Null on runways."),
+        Column("y_m", pl.Float64, "North of the reference point."),
+        Column("radius_m", pl.Float64, "How far around that place."),
     ),
 )
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from taxitrace.columns.base import INSTANT, Column, Table
-from taxitrace.columns.plans import SCENARIO
+from taxitrace.columns.plans import SCENARIO, TAXI_TIME_PARTS
 
 _KIND = Column("kind", pl.String, "`arrival` or `departure`.")
 _MOVEMENTS = Column("movements", pl.Int64, "How many movements.")
@@ -65,6 +65,44 @@ MODEL_FIT = Table(
         _MOVEMENTS,
         Column("median_error_s", pl.Float64, "The median size of a flight's model gap."),
         Column("p90_error_s", pl.Float64, "Its 90th percentile."),
+    ),
+)
+
+TIME_SPLIT = Table(
+    "time_split",
+    "kind, with the sums of `taxi_times`",
+    ("kind",),
+    (
+        Column("kind", pl.String, "`arrival`, `departure` or `all`."),
+        _MOVEMENTS,
+        Column("taxi_time_s", pl.Float64, "Their observed taxi time, which the next ten columns add up to."),
+        *TAXI_TIME_PARTS,
+        Column("unexplained_pct", pl.Float64, "As a share of the taxi time."),
+        Column("unseen_pct", pl.Float64, "Likewise."),
+        Column("held_out_median_error_s", pl.Float64, "The median size of a flight's `held_out_error_s`."),
+        Column("held_out_mean_error_s", pl.Float64, "Its mean, with its sign."),
+    ),
+)
+
+GAIN_RANGES = Table(
+    "gain_ranges",
+    "scenario other than `replay`, with how far its gain in time can be trusted",
+    ("scenario",),
+    (
+        SCENARIO,
+        Column("gain_time_s", pl.Float64, "What the planner achieved, as in `totals`."),
+        Column(
+            "most_gain_time_s", pl.Float64, "What the lower bound allows, with the same runways and stands."
+        ),
+        Column(
+            "noise_s", pl.Float64, "0.5% of the observed time, or twice the gain's standard error if more."
+        ),
+        Column(
+            "verdict",
+            pl.String,
+            "`too_little_seen`, with under 10 movements or over 40% of the time unseen; "
+            "`within_noise`; or `clear`. Quote only a gain that is clear.",
+        ),
     ),
 )
 

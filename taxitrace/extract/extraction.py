@@ -102,7 +102,9 @@ def _explain_tracks(points: pl.DataFrame, site: Site) -> tuple[list[_Claim], Int
             flight_id = flight_ids.around(point, time_s, row) or addresses.around(point, time_s, row)
             own = point[part_of_row == number]
             judged = part if isinstance(part, Movement) else cut_off(part, starts_s, ends_s)
-            claims.append(_Claim(judged, own, flight_id, types.around(point, time_s, row), (time_s[0], time_s[-1])))
+            claims.append(
+                _Claim(judged, own, flight_id, types.around(point, time_s, row), (time_s[0], time_s[-1]))
+            )
     return claims, quality
 
 

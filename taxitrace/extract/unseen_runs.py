@@ -33,7 +33,7 @@ _CLEAR_LEAD_M = 150.0
 _MAX_SILENCE_S = 420.0  # time enough to fly round to any runway
 _LOW_FT = 1500.0
 _MAX_SLOPE_FT_M = {+1: 1.0, -1: 0.35}  # twice the usual climb and glide path
-_MIN_COURSE_COSINE = {+1: -0.2, -1: 0.7}  # a departure may turn early, but a final approach is straight
+_MIN_COURSE_COSINE = -0.2  # it may have turned early, or be on its base leg
 
 _CHORD_S = 4.0
 _MAX_CHORD_S = 35.0
@@ -80,7 +80,7 @@ def _could_have_flown(fixes: Fixes, flying: int, direction: RunwayDirection, way
     away_m = math.dist(fixes.xy[flying], direction.start_xy)
     too_high = fixes.altitude_ft[flying] - site.airport.elevation_ft > _LOW_FT + _MAX_SLOPE_FT_M[way] * away_m
     forward_m_s = fixes.velocity[flying] @ direction.heading_xy
-    return bool(not too_high and forward_m_s >= _MIN_COURSE_COSINE[way] * fixes.speed_m_s[flying])
+    return bool(not too_high and forward_m_s >= _MIN_COURSE_COSINE * fixes.speed_m_s[flying])
 
 
 def _taxied_far(fixes: Fixes, taxiing: int, way: int) -> bool:

@@ -22,6 +22,12 @@ class StageOutput(Record):
     tables: dict[str, str]  # each file's hash
     scenario: str | None = None  # its tables are parts, which a later stage merges
 
+    def published(self) -> "StageOutput":
+        """Without the tables that only pass from stage to stage, which the catalogue does not list."""
+        return self.model_copy(
+            update={"tables": {name: sha256 for name, sha256 in self.tables.items() if name in lake_tables()}}
+        )
+
     def file(self, table: str) -> Path:
         """From the partition's folder."""
         return Path(f"parts/{self.stage}" if self.scenario else "", f"{table}.parquet")
@@ -92,7 +98,8 @@ class StagedPartition:
         return None
 
     def _labelled(self, name: str, frame: pl.DataFrame) -> pl.DataFrame:
-        table = lake_tables()[name]
+        if (table := lake_tables().get(name)) is None:
+            return frame
         return table.with_former_names(table.conform(frame)).select(
             pl.repeat(self.airport, pl.len()).alias("airport"),
             pl.repeat(self.day, pl.len()).alias("day"),

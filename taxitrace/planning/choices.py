@@ -10,7 +10,7 @@ from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved, solve
 from taxitrace.taxi.choices.runways import choose_runways
 from taxitrace.taxi.choices.stands import StandChooser
-from taxitrace.taxi.itinerary import Surface
+from taxitrace.taxi.itinerary import Passage, Surface
 from taxitrace.taxi.problem import Order, Problem
 
 _MAX_TRIES = 3
@@ -41,13 +41,25 @@ def _solve_with(
         orders = decide(unplannable)
         if not any(flight.movement_id in orders for flight in problem.flights):
             break
-        solved = solve(replace(problem, orders=orders), settings)
+        solved = solve(
+            replace(problem, orders=orders), settings, _unchanged(routing, orders), routing.surface
+        )
         if not solved.is_worse_than(routing):
             return solved
         if solved.plan.unplanned.keys() <= unplannable:
             break
         unplannable |= solved.plan.unplanned.keys()
-    return Solved(Surface(problem), routing.outcome, routing.lower_bound)
+    return routing.with_plan(Surface(problem, routing.surface), routing.outcome)
+
+
+def _unchanged(routing: Solved, orders: dict[str, Order]) -> dict[int, Passage] | None:
+    """The passages of the flights with no order, where the plan is to go on from `routing`."""
+    if not routing.problem.replay_s:
+        return None
+    itineraries, passages = routing.surface.itineraries, routing.outcome.passages
+    return {
+        index: each for index, each in passages.items() if itineraries[index].flight.movement_id not in orders
+    }
 
 
 def _gate_rows(solved: Solved, routing: Solved, chooser: StandChooser) -> pl.DataFrame:

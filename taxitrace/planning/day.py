@@ -12,7 +12,7 @@ from taxitrace.planning import warm_start
 from taxitrace.planning.inputs import Tables, day_problem
 from taxitrace.planning.scenarios import SCENARIOS, Day
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import Solved, screened
+from taxitrace.planning.solved import Solved
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.problem import Problem
 from taxitrace.taxi.tables import instant, plan_rows, point_rows, read_plan, unplanned_rows
@@ -20,7 +20,7 @@ from taxitrace.taxi.tables import instant, plan_rows, point_rows, read_plan, unp
 
 def plan_day(airport: Airport, day: date, tables: Tables, settings: PlanSettings) -> dict[str, pl.DataFrame]:
     """Every scenario of the settings, one after the other."""
-    planned = Day(screened(day_problem(airport, day, tables, settings)), tables, settings)
+    planned = Day(day_problem(airport, day, tables, settings), tables, settings)
     return _joined([_rows(planned.solved(name), settings) for name in settings.scenarios])
 
 
@@ -61,6 +61,7 @@ def _rows(solved: Solved, settings: PlanSettings) -> dict[str, pl.DataFrame]:
         "horizons_time_limit": plan.horizons.time_limit,
         "horizons_fallback": plan.horizons.fallback,
         "horizons_node_limit": plan.horizons.node_limit,
+        "least_time_s": round(solved.least_time_s, 3),
     }
     return solved.tables | {
         PLANS.name: plan_rows(problem, plan),

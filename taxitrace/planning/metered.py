@@ -43,7 +43,7 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
     flight_ids = {index: flight_id[flight.movement_id] for index, flight in departures.items()}
     entries = read_slots(rules.slots, surface, flight_ids, rules) if rules.slots else []
     if not departures:
-        unchanged = Solved(surface, Outcome(known, routing.outcome.reasons), routing.lower_bound)
+        unchanged = routing.with_plan(surface, Outcome(known, routing.outcome.reasons))
         return replace(unchanged, tables={SLOTS.name: _slot_rows(entries, unchanged, settings)})
 
     limits = {entry.flight: entry.limits for entry in entries if entry.flight is not None}
@@ -93,8 +93,8 @@ def _sequenced(
     not_held = without_gate_holds(held)
     return _Sequenced(
         targets,
-        Solved(held.surface, Outcome(held.passages, reasons, horizons), routing.lower_bound),
-        Solved(not_held.surface, Outcome(not_held.passages, reasons), routing.lower_bound),
+        routing.with_plan(held.surface, Outcome(held.passages, reasons, horizons)),
+        routing.with_plan(not_held.surface, Outcome(not_held.passages, reasons)),
     )
 
 

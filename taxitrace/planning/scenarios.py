@@ -1,5 +1,6 @@
 """The scenarios, each planned from the day and from those before it."""
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -9,8 +10,18 @@ import polars as pl
 from taxitrace.planning.choices import plan_gate_choice, plan_runway_choice
 from taxitrace.planning.metered import plan_metered
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import Solved, solve, solve_no_worse
-from taxitrace.taxi.problem import GATE_CHOICE, METERED, REPLAY, ROUTING, RUNWAY_CHOICE, Problem, Scenario
+from taxitrace.planning.solved import Solved, solve_no_worse, solve_replay
+from taxitrace.taxi.problem import (
+    CUSTOMARY,
+    GATE_CHOICE,
+    METERED,
+    REPLAY,
+    ROUTING,
+    RUNWAY_CHOICE,
+    Order,
+    Problem,
+    Scenario,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +56,23 @@ def with_baselines(names: Collection[str]) -> set[str]:
 
 
 def _replay(day: Day, problem: Problem) -> Solved:
-    return solve(problem, day.settings)
+    return solve_replay(problem, day.settings)
+
+
+def _customary(day: Day, problem: Problem, replay: Solved) -> Solved:
+    return solve_no_worse(with_delay_limits(problem, replay), day.settings, replay)
+
+
+def with_delay_limits(problem: Problem, replay: Solved) -> Problem:
+    """No flight may end more than `max_delay_s` later than in the replay."""
+    orders = {}
+    for index, passage in replay.outcome.passages.items():
+        flight, end_s = replay.surface.itineraries[index].flight, float(passage.enter_s[-1])
+        window_s = -math.inf, end_s + problem.max_delay_s
+        orders[flight.movement_id] = (
+            Order(takeoff_s=window_s) if flight.departs else Order(off_block_s=window_s)
+        )
+    return replace(problem, orders=orders)
 
 
 def _routing(day: Day, problem: Problem, baseline: Solved) -> Solved:
@@ -66,7 +93,8 @@ def _metered(day: Day, problem: Problem, routing: Solved) -> Solved:
 
 SCENARIOS = {
     "replay": Definition(REPLAY, None, _replay),
-    "routing": Definition(ROUTING, "replay", _routing),
+    "customary": Definition(CUSTOMARY, "replay", _customary),
+    "routing": Definition(ROUTING, "customary", _routing),
     "runway_choice": Definition(RUNWAY_CHOICE, "routing", _runway_choice),
     "gate_choice": Definition(GATE_CHOICE, "routing", _gate_choice),
     "metered": Definition(METERED, "routing", _metered),

@@ -10,6 +10,7 @@ from taxitrace.runway.settings import MeteringSettings
 from taxitrace.section import Section
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.settings import (
+    CustomarySettings,
     GateChoiceSettings,
     MilpSettings,
     RunwayChoiceSettings,
@@ -17,7 +18,7 @@ from taxitrace.taxi.settings import (
     TimespaceSettings,
 )
 
-ScenarioName = Literal["replay", "routing", "runway_choice", "gate_choice", "metered"]
+ScenarioName = Literal["replay", "customary", "routing", "runway_choice", "gate_choice", "metered"]
 SCENARIO_NAMES: tuple[ScenarioName, ...] = get_args(ScenarioName)
 
 
@@ -25,7 +26,7 @@ class PlanSettings(Section):
     planner: Literal["search", "milp", "timespace"] = "search"
     """Which planner finds the routes and times."""
     profile: Literal["calibrated", "paper"] = "calibrated"
-    """How aircraft move: fitted to the day's unhindered taxiing, or as in Chen and Hanaoka (2022)."""
+    """Each flight moves as it was seen to, or all move and gains count as in Chen and Hanaoka (2022)."""
     scenarios: tuple[ScenarioName, ...] = SCENARIO_NAMES
     """Which scenarios to plan. `replay` is always among them, as every gain is measured from it."""
     hours: str | None = None
@@ -39,6 +40,7 @@ class PlanSettings(Section):
     rules: Rulebook = Rulebook()
     motion: Motion = Motion()
     """Where the `calibrated` profile starts from, and what it keeps where the data is thin."""
+    customary: CustomarySettings = CustomarySettings()
     runway_choice: RunwayChoiceSettings = RunwayChoiceSettings()
     gate_choice: GateChoiceSettings = GateChoiceSettings()
     metering: MeteringSettings = MeteringSettings()

@@ -1,19 +1,19 @@
 """Runs the chosen planner on a problem."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import polars as pl
 
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.taxi.bound import lower_bound
-from taxitrace.taxi.checker.verdict import check_each_alone
+from taxitrace.taxi.bound import lower_bounds
+from taxitrace.taxi.checker import check
 from taxitrace.taxi.cost_to_go import cost_to_go
 from taxitrace.taxi.itinerary import Outcome, Passage, Surface
 from taxitrace.taxi.milp.planner import plan_milp
 from taxitrace.taxi.plan import Plan
-from taxitrace.taxi.problem import REPLAY, Problem
-from taxitrace.taxi.search.planner import plan_search
+from taxitrace.taxi.problem import Problem
+from taxitrace.taxi.search.planner import Search, plan_search
 from taxitrace.taxi.timespace.planner import plan_timespace
 from taxitrace.taxi.trajectories import to_plan
 
@@ -22,7 +22,8 @@ from taxitrace.taxi.trajectories import to_plan
 class Solved:
     surface: Surface
     outcome: Outcome
-    lower_bound: float
+    lower_bound: float  # on the objective
+    least_time_s: float  # a lower bound on the seconds since ready
     tables: dict[str, pl.DataFrame] = field(default_factory=dict)  # what a scenario adds to the lake
 
     @property
@@ -46,6 +47,10 @@ class Solved:
     def objective(self) -> float:
         return sum(self.costs.values())
 
+    def with_plan(self, surface: Surface, outcome: Outcome) -> "Solved":
+        """Another plan of the same flights, which these bounds hold for too."""
+        return Solved(surface, outcome, self.lower_bound, self.least_time_s)
+
     def is_worse_than(self, other: "Solved") -> bool:
         """It leaves out a flight that the other plans, or the other's flights cost more in it."""
         if not other.costs.keys() <= self.costs.keys():
@@ -53,20 +58,14 @@ class Solved:
         return sum(self.costs[index] for index in other.costs) > other.objective + 1e-6
 
 
-def screened(problem: Problem) -> Problem:
-    """Refuses the flights whose own observed route would fail the checker, so that they sink no plan."""
-    surface = Surface(replace(problem, scenario=REPLAY))
-    as_seen = {
-        index: surface.unhindered(each, each.observed) for index, each in enumerate(surface.itineraries)
-    }
-    faults = check_each_alone(surface.problem, to_plan(surface, Outcome(as_seen, {})))
-    why = "its observed route breaks the rule {0.rule} when laid on the map: it {0.detail}"
-    return replace(problem, refused={fault.movement_id: why.format(fault) for fault in reversed(faults)})
-
-
-def solve(problem: Problem, settings: PlanSettings, start: dict[int, Passage] | None = None) -> Solved:
-    """`start` holds passages that obey the problem's rules among themselves. `search` goes on from them."""
-    surface = Surface(problem)
+def solve(
+    problem: Problem,
+    settings: PlanSettings,
+    start: dict[int, Passage] | None = None,
+    like: Surface | None = None,
+) -> Solved:
+    """`start` holds passages that obey the problem's rules among themselves, to go on from."""
+    surface = Surface(problem, like)
     costs = cost_to_go(surface)
     if settings.planner == "milp":
         outcome = plan_milp(surface, costs, settings.milp, settings.seed, start)
@@ -74,17 +73,44 @@ def solve(problem: Problem, settings: PlanSettings, start: dict[int, Passage] | 
         outcome = plan_timespace(surface, costs, settings.timespace, settings.seed)
     else:
         outcome = plan_search(surface, costs, settings.search, settings.seed, start)
-    return Solved(surface, outcome, lower_bound(surface, costs, outcome.passages))
+    return Solved(surface, outcome, *lower_bounds(surface, costs, outcome.passages))
+
+
+def solve_replay(problem: Problem, settings: PlanSettings) -> Solved:
+    """It has the times that calibration found. Only a flight for which they break a rule is searched for."""
+    if not problem.replay_s:
+        return solve(problem, settings)
+    surface = Surface(problem)
+    costs, itineraries = cost_to_go(surface), surface.itineraries
+    passages = {
+        index: Passage(each.observed, problem.replay_s[each.flight.movement_id])
+        for index, each in enumerate(itineraries)
+    }
+    outcome = Outcome(passages, {})
+    if faulty := {
+        fault.movement_id for fault in check(problem, to_plan(surface, outcome)) if not fault.observed
+    }:
+        search = Search(surface, costs, settings.seed)
+        for index, passage in passages.items():
+            if itineraries[index].flight.movement_id not in faulty:
+                search.adopt(index, passage)
+        search.complete()
+        outcome = search.outcome()
+    return Solved(surface, outcome, *lower_bounds(surface, costs, outcome.passages))
 
 
 def solve_no_worse(problem: Problem, settings: PlanSettings, baseline: Solved) -> Solved:
-    """Solve a problem that the baseline's plan also solves, and never return a worse plan than that."""
-    solved = solve(problem, settings)
-    if solved.is_worse_than(baseline) and settings.planner == "search":
-        solved = solve(problem, settings, baseline.outcome.passages)
+    """Solve a problem that the baseline's plan also solves, and never return a worse plan than that.
+
+    Flights that move as they were seen to start from the baseline: its exemptions hold only for its pairs.
+    """
+    passages, from_baseline = baseline.outcome.passages, bool(problem.replay_s)
+    solved = solve(problem, settings, passages if from_baseline else None, baseline.surface)
+    if solved.is_worse_than(baseline) and settings.planner == "search" and not from_baseline:
+        solved = solve(problem, settings, passages, baseline.surface)
     if not solved.is_worse_than(baseline):
         return solved
-    outcome = Outcome(baseline.outcome.passages, baseline.outcome.reasons, solved.outcome.horizons)
+    outcome = Outcome(passages, baseline.outcome.reasons, solved.outcome.horizons)
     return Solved(
-        solved.surface, outcome, lower_bound(solved.surface, cost_to_go(solved.surface), outcome.passages)
+        solved.surface, outcome, *lower_bounds(solved.surface, cost_to_go(solved.surface), passages)
     )

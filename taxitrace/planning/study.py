@@ -1,17 +1,19 @@
 """Plans one day again under other settings, to see what each one does."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
 import polars as pl
 
 from taxitrace.airport.model import Airport
-from taxitrace.planning.inputs import Tables, calibrate_day, day_problem
+from taxitrace.planning.calibrate import calibrate_day
+from taxitrace.planning.inputs import Tables, day_problem
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import screened, solve
+from taxitrace.planning.solved import solve, solve_no_worse, solve_replay
 from taxitrace.taxi.checker import verify
+from taxitrace.taxi.problem import REPLAY
 from taxitrace.taxi.settings import MilpSettings
 from taxitrace.taxi.tables import plan_rows
 
@@ -57,7 +59,12 @@ def run_trials(
     tables = {**seen, **calibrate_day(airport, seen, trials[0].settings)}
     runs = []
     for done, trial in enumerate(trials, 1):
-        solved = solve(screened(day_problem(airport, day, tables, trial.settings)), trial.settings)
+        problem = day_problem(airport, day, tables, trial.settings)
+        if problem.replay_s:
+            replay = solve_replay(replace(problem, scenario=REPLAY), trial.settings)
+            solved = solve_no_worse(problem, trial.settings, replay)
+        else:
+            solved = solve(problem, trial.settings)
         verify(solved.problem, solved.plan)
         runs.append((plan_rows(solved.problem, solved.plan), solved.plan.horizons.time_limit > 0))
         progress(done)

@@ -17,7 +17,11 @@ _ARRAYS = [each.name for each in fields(Passage)]
 
 def to_tables(solved: Solved) -> dict[str, pl.DataFrame]:
     outcome, paths = solved.outcome, solved.outcome.passages
-    about = {"scenario": solved.problem.scenario.name, "lower_bound": float(solved.lower_bound)}
+    about = {
+        "scenario": solved.problem.scenario.name,
+        "lower_bound": solved.lower_bound,
+        "least_time_s": solved.least_time_s,
+    }
     arrays = {name: [getattr(path, name) for path in paths.values()] for name in _ARRAYS}
     frames = (
         pl.DataFrame([about | asdict(outcome.horizons)]),
@@ -29,13 +33,18 @@ def to_tables(solved: Solved) -> dict[str, pl.DataFrame]:
 
 def from_tables(problem: Problem, tables: Mapping[str, pl.DataFrame]) -> Solved:
     about, paths, reasons = (tables[name] for name in TABLES)
-    scenario, lower_bound, *horizons = about.row(0)
+    scenario, lower_bound, least_time_s, *horizons = about.row(0)
     assert scenario == problem.scenario.name, f"{problem.scenario.name} is needed, and {scenario} is given"
     passages = {
         flight: Passage(*(each.to_numpy(writable=True) for each in arrays))
         for flight, *arrays in zip(paths["flight"], *(paths[name] for name in _ARRAYS), strict=True)
     }
-    return Solved(Surface(problem), Outcome(passages, dict(reasons.rows()), Horizons(*horizons)), lower_bound)
+    return Solved(
+        Surface(problem),
+        Outcome(passages, dict(reasons.rows()), Horizons(*horizons)),
+        lower_bound,
+        least_time_s,
+    )
 
 
 def _lists(arrays: list[Any]) -> pl.Series:

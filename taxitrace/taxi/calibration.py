@@ -1,4 +1,4 @@
-"""Fits the motion to an airport's unhindered taxiing."""
+"""Fits the motion to an airport's unimpeded taxiing."""
 
 from dataclasses import dataclass, replace
 
@@ -9,9 +9,10 @@ from scipy.optimize import least_squares
 from taxitrace.airport.model import EdgeKind
 from taxitrace.arrays import FloatArray
 from taxitrace.motion import Motion
+from taxitrace.taxi.inputs import with_unseen
 from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.network import intersecting_runways
-from taxitrace.taxi.problem import OFF_MAP, REPLAY, Flight, Problem, RunwayUse
+from taxitrace.taxi.problem import OFF_MAP, Flight, RunwayUse
 
 MIN_FLIGHTS = 5
 _SPEEDS = ("taxiway_mps", "apron_mps", "stand_mps", "rapid_exit_mps")
@@ -21,6 +22,7 @@ _MAX_STOPS = 2  # more than that is a queue, in which even the moving is hindere
 _QUIET_RUNWAY_S = 90.0
 _STOP_S = 15.0  # where the fit of the time lost in braking and starting again begins
 _TRIMMED_SHARE = 0.05
+_FOLDS = 4
 
 
 @dataclass(frozen=True)
@@ -29,18 +31,47 @@ class Fit:
     samples: int
 
 
+@dataclass(frozen=True, eq=False)
+class MotionFit:
+    fits: dict[str, Fit]  # by field of `Motion`
+    held_out: pl.DataFrame
+
+
 def fit_motion(
-    problem: Problem, movements: pl.DataFrame, route_legs: pl.DataFrame, holds: pl.DataFrame
-) -> dict[str, Fit]:
-    """By field of `Motion`, from the problem's flights. Its motion is where the fit starts."""
-    surface = Surface(replace(problem, scenario=REPLAY))
-    flights = _flights(surface, movements, holds)
-    legs = route_legs.join(flights, on="movement_id", how="semi")
-    fits, stop_s = _fit_taxiing(_stretches(surface, legs, holds), problem.motion)
-    fits["pushback_mps"] = _fit_pushback(flights, legs)
-    moving = {name: fit.value for name, fit in fits.items() if fit.value is not None}
-    motion = problem.motion.model_copy(update=moving)
-    return fits | _fit_standing(Surface(replace(surface.problem, motion=motion)), flights, stop_s)
+    surface: Surface, movements: pl.DataFrame, route_legs: pl.DataFrame, holds: pl.DataFrame
+) -> MotionFit:
+    """From what was seen of the surface's flights. Its motion is where the fit starts."""
+    problem, flights = surface.problem, _flights(surface, movements, holds)
+    legs = with_unseen(route_legs).join(flights, on="movement_id", how="semi")
+    stretches = _stretches(surface, legs, holds)
+    fits, stop_s = _fit_taxiing(stretches, problem.motion)
+    fits["pushback_mps"] = _fit_pushback(flights.filter("seen"), legs)
+    motion = with_fits(problem.motion, fits)
+    fits |= _fit_standing(Surface(replace(problem, motion=motion), surface), flights, stop_s)
+    return MotionFit(fits, _held_out_errors_s(stretches, problem.motion))
+
+
+def with_fits(motion: Motion, fits: dict[str, Fit]) -> Motion:
+    return motion.model_copy(update={name: fit.value for name, fit in fits.items() if fit.value is not None})
+
+
+def _held_out_errors_s(stretches: pl.DataFrame, default: Motion) -> pl.DataFrame:
+    """By movement: predicted less observed time of its unimpeded stretches, by a fit that left it out."""
+    fold, parts = pl.col("movement_id").rank("dense") % _FOLDS, []
+    for number in range(_FOLDS):
+        fits, stop_s = _fit_taxiing(stretches.filter(fold != number), default)
+        motion = with_fits(default, fits)
+        speed_mps = pl.col("speed").replace_strict(
+            {name: getattr(motion, name) for name in _SPEEDS}, return_dtype=pl.Float64
+        )
+        predicted_s = (
+            pl.col("length_m") / speed_mps
+            + motion.turn_s * pl.col("turn_deg") / 90
+            + stop_s * pl.col("stops")
+        )
+        left_out = stretches.filter(fold == number).group_by("movement_id", maintain_order=True)
+        parts.append(left_out.agg(held_out_error_s=(predicted_s - pl.col("moving_s")).sum().round(1)))
+    return pl.concat(parts)
 
 
 def _flights(surface: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> pl.DataFrame:
@@ -51,11 +82,19 @@ def _flights(surface: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
             each.flight.departs,
             each.pushback_count > 0,
             each.gate is not None,
+            not each.flight.partly_unseen,
             quiet_s,
         )
         for each, quiet_s in zip(surface.itineraries, _quiet_s(surface), strict=True)
     ]
-    schema = {"movement_id": str, "departs": bool, "pushed": bool, "has_gate": bool, "quiet_s": float}
+    schema = {
+        "movement_id": str,
+        "departs": bool,
+        "pushed": bool,
+        "has_gate": bool,
+        "seen": bool,
+        "quiet_s": float,
+    }
     duration_s, reason = pl.col("duration_s"), pl.col("reason")
     stops = holds.group_by("movement_id").agg(
         line_up_s=duration_s.filter(reason == "line_up").sum(),
@@ -115,7 +154,7 @@ def _stretches(surface: Surface, legs: pl.DataFrame, holds: pl.DataFrame) -> pl.
     after_push = pl.col("pushback").shift(1, fill_value=False).over("movement_id", order_by="leg")
     return (
         # The leg after a pushback may hold the engine start.
-        legs.filter(~pl.col("pushback"), ~after_push)
+        legs.filter(~pl.col("pushback"), ~after_push, ~pl.col("unseen").any().over("movement_id", "edge"))
         .join(stops, on=["movement_id", "leg"], how="left")
         .with_columns(pl.col("held_s", "stops").fill_null(0), pl.col("edge").fill_null(OFF_MAP))
         .with_columns(moving_s=(pl.col("end_time") - pl.col("start_time")).dt.total_microseconds() / 1e6)
@@ -182,7 +221,7 @@ def _fit_pushback(flights: pl.DataFrame, legs: pl.DataFrame) -> Fit:
 
 
 def _fit_standing(surface: Surface, flights: pl.DataFrame, stop_s: float) -> dict[str, Fit]:
-    """The fixed times are what unhindered flights took beyond their motion along the route."""
+    """The fixed times are what unimpeded flights took beyond their motion along the route."""
     motion = surface.problem.motion
     moving_s = [
         surface.moving_s(each, each.observed).sum() - (0 if each.flight.departs else surface.end_s(each))
@@ -191,7 +230,7 @@ def _fit_standing(surface: Surface, flights: pl.DataFrame, stop_s: float) -> dic
     hindered_s = pl.col("en_route_s") + stop_s * pl.col("en_route_stops")
     calm = flights.with_columns(
         spare_s=pl.col("taxi_time_s") - pl.Series(moving_s, dtype=pl.Float64) - hindered_s
-    ).filter(pl.col("en_route_stops") <= _MAX_STOPS)
+    ).filter("seen", pl.col("en_route_stops") <= _MAX_STOPS)
     # Only on a runway that nobody else was using is a wait before take-off the flight's own.
     alone = calm.filter(
         "departs", pl.col("quiet_s") > pl.col("queue_s") + pl.col("line_up_s") + _QUIET_RUNWAY_S

@@ -1,9 +1,10 @@
 """The least cost, distance and time from leaving each cell to a flight's goal, with no other traffic."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.taxi.heap import heap_pop, heap_push
@@ -14,7 +15,10 @@ COST, DISTANCE, TIME = range(3)
 
 @dataclass(frozen=True, eq=False)
 class CostToGo:
-    """Flights with the same goals and the same moves share a table. Line-up and parking are left out."""
+    """Flights with the same goals and the same moves share a table.
+
+    It is for the fleet's pace, and leaves out line-up, parking and kept waits.
+    """
 
     tables: NDArray[np.float32]  # (table, cell, COST | DISTANCE | TIME), each minimised by itself
     table_of: IntArray  # by itinerary; table 0 is all infinite, for routes that are settled
@@ -22,31 +26,57 @@ class CostToGo:
     least: FloatArray  # (itinerary, COST | DISTANCE | TIME) from ready to its end, each minimised by itself
 
 
+class Destination(NamedTuple):
+    """Where a flight may end, and by which moves."""
+
+    goals: tuple[int, ...]
+    own_moves: tuple[int, ...]
+    move_set: int
+
+    @staticmethod
+    def of(itinerary: Itinerary) -> "Destination":
+        return Destination(
+            tuple(itinerary.goals.tolist()), tuple(itinerary.own_moves.tolist()), itinerary.move_set
+        )
+
+
 def cost_to_go(surface: Surface) -> CostToGo:
     itineraries = surface.itineraries
-    sharers: dict[tuple[bytes, bytes], list[int]] = {}
+    sharers: dict[Destination, list[int]] = {}
     for index, itinerary in enumerate(itineraries):
         if not itinerary.settled:
-            sharers.setdefault((itinerary.goals.tobytes(), itinerary.own_moves.tobytes()), []).append(index)
+            sharers.setdefault(Destination.of(itinerary), []).append(index)
     tables = np.empty((len(sharers) + 1, len(surface.network.head), 3), dtype=np.float32)
     tables[0] = np.inf
     table_of = np.zeros(len(itineraries), dtype=np.int64)
     alone = [surface.unhindered(each, each.head) if each.settled else None for each in itineraries]
     least = np.array([_measure(surface, each, each.head) for each in itineraries]).reshape(-1, 3)
     router = Router(surface)
-    for table, indexes in enumerate(sharers.values(), 1):
-        shared = itineraries[indexes[0]]
-        remaining = [
-            router.to_goals(shared.goals, shared.own_moves, measure) for measure in (COST, DISTANCE, TIME)
-        ]
+    for table, (destination, indexes) in enumerate(sharers.items(), 1):
+        remaining = [router.to_goals(destination, measure) for measure in (COST, DISTANCE, TIME)]
         tables[table] = exact = np.column_stack(remaining)
         table_of[indexes] = table
         for index in indexes:
-            itinerary, starts = itineraries[index], itineraries[index].starts
+            itinerary = itineraries[index]
             alone[index] = router.best_passage(itinerary, remaining[COST])
-            onward = measures(surface, starts, surface.start_s(itinerary)) + exact[starts]
-            least[index] += onward.min(axis=0, initial=np.inf)
+            least[index] += beyond_head(surface, itinerary, exact)
     return CostToGo(tables, table_of, alone, least)
+
+
+def beyond_head(surface: Surface, itinerary: Itinerary, table: NDArray[np.floating]) -> FloatArray:
+    """The least of each measure from the end of the head to a goal, the kept waits included."""
+    starts, kept_s = itinerary.starts, itinerary.kept.seconds.sum()
+    onward = measures(surface, starts, surface.start_s(itinerary) + kept_s)
+    rest = table[starts].astype(float)
+    reaches = np.isfinite(rest[:, COST])
+    onward = onward[reaches] + rest[reaches] @ pace_matrix(itinerary.pace, surface.problem.time_weight)
+    return np.asarray(onward.min(axis=0, initial=np.inf))
+
+
+def pace_matrix(pace: float, weight: float) -> FloatArray:
+    """Turns a table's row into lower bounds on the three measures at another pace."""
+    slower, faster = max(pace - 1, 0.0), max(1 - pace, 0.0)
+    return np.array([[1 - faster, 0, 0], [faster, 1, 0], [weight * slower, 0, pace]])
 
 
 def measures(surface: Surface, cells: IntArray, seconds: FloatArray) -> FloatArray:
@@ -73,38 +103,37 @@ class Router:
         self.weights = np.array(
             [distance_m + surface.problem.time_weight * network.move_s, distance_m, network.move_s]
         )
-        self._remaining: dict[tuple[bytes, bytes], FloatArray] = {}
+        self._remaining: dict[Destination, FloatArray] = {}
         self._by_target = np.argsort(moves.to_cell, kind="stable")
         self._first = np.searchsorted(moves.to_cell[self._by_target], np.arange(len(moves.first)))
 
-    def allowed(self, own_moves: IntArray) -> BoolArray:
-        allowed = self._moves.open.copy()
-        allowed[own_moves] = True
+    def allowed(self, move_set: int, own_moves: ArrayLike) -> BoolArray:
+        allowed = self._surface.move_sets.open[move_set].copy()
+        allowed[np.asarray(own_moves, dtype=np.int64)] = True
         return allowed
 
-    def to_goals(self, goals: IntArray, own_moves: IntArray, measure: int = COST) -> FloatArray:
+    def to_goals(self, destination: Destination, measure: int = COST) -> FloatArray:
         """By cell: the least of a measure from leaving it to leaving a goal."""
         return _sweep_back(
             self._first,
             self._by_target,
             self._moves.from_cell,
             self.weights[measure],
-            self.allowed(own_moves),
-            goals,
+            self.allowed(destination.move_set, destination.own_moves),
+            np.array(destination.goals, dtype=np.int64),
         )
 
-    def remaining(self, goals: IntArray, own_moves: IntArray) -> FloatArray:
+    def remaining(self, destination: Destination) -> FloatArray:
         """`to_goals` for the cost, remembered."""
-        key = (goals.tobytes(), own_moves.tobytes())
-        if key not in self._remaining:
-            self._remaining[key] = self.to_goals(goals, own_moves)
-        return self._remaining[key]
+        if destination not in self._remaining:
+            self._remaining[destination] = self.to_goals(destination)
+        return self._remaining[destination]
 
     def alone(self, itinerary: Itinerary) -> Passage | None:
         """Its best passage on an empty airport, if it has one."""
         if itinerary.settled:
             return self._surface.unhindered(itinerary, itinerary.head)
-        return self.best_passage(itinerary, self.remaining(itinerary.goals, itinerary.own_moves))
+        return self.best_passage(itinerary, self.remaining(Destination.of(itinerary)))
 
     def best_passage(self, itinerary: Itinerary, remaining: FloatArray) -> Passage | None:
         """The cheapest, unhindered. `remaining` is `to_goals` for this itinerary."""
@@ -113,17 +142,13 @@ class Router:
         costs = surface.network.length_m[starts] + weight * surface.start_s(itinerary) + remaining[starts]
         if not np.isfinite(costs).any():
             return None
-        rest = self.descend(int(starts[costs.argmin()]), itinerary.own_moves, remaining)
+        rest = self.descend(int(starts[costs.argmin()]), itinerary, remaining)
         return surface.unhindered(itinerary, np.r_[itinerary.head, rest])
 
-    def descend(
-        self, start: int, own_moves: IntArray, remaining: FloatArray, measure: int = COST
-    ) -> IntArray:
-        """The best cells from `start`, itself included, to a goal. `remaining` must be finite there."""
-        moves = self._moves
-        return _descend(
-            moves.first, moves.to_cell, self.weights[measure], self.allowed(own_moves), remaining, start
-        )
+    def descend(self, start: int, itinerary: Itinerary, remaining: FloatArray) -> IntArray:
+        """The cheapest cells from `start`, itself included, to a goal. `remaining` must be finite there."""
+        moves, allowed = self._moves, self.allowed(itinerary.move_set, itinerary.own_moves)
+        return _descend(moves.first, moves.to_cell, self.weights[COST], allowed, remaining, start)
 
 
 @compiled

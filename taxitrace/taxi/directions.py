@@ -3,6 +3,7 @@
 import polars as pl
 
 from taxitrace.airport.model import Airport, EdgeKind
+from taxitrace.taxi.inputs import with_unseen
 
 MIN_PASSES = 8
 MIN_SHARE = 0.95
@@ -16,9 +17,8 @@ def one_way_in_practice(airport: Airport, route_legs: pl.DataFrame) -> pl.DataFr
         if not edge.one_way and edge.kind not in (EdgeKind.STAND, EdgeKind.RUNWAY)
     ]
     return (
-        route_legs.filter(
-            ~pl.col("pushback"), ~pl.col("unseen"), pl.col("edge").is_in(two_way), pl.col("length_m") > 0
-        )
+        with_unseen(route_legs)
+        .filter(~pl.col("pushback"), ~pl.col("unseen"), pl.col("edge").is_in(two_way), pl.col("length_m") > 0)
         .group_by("edge")
         .agg(passes=pl.len().cast(pl.Int64), backward=(pl.col("to_m") < pl.col("from_m")).mean())
         .select(

@@ -1,6 +1,6 @@
 """Turns extraction's tables into the flights of a problem."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -26,7 +26,7 @@ def seconds_since(column: str, epoch: datetime) -> pl.Expr:
 def read_traffic(
     airport: Airport, epoch: datetime, movements: pl.DataFrame, route_legs: pl.DataFrame
 ) -> Traffic:
-    routes = _routes(route_legs.join(movements, on="movement_id", how="semi"))
+    routes = _routes(route_legs.join(movements, on="movement_id", how="semi"), epoch)
     timed = movements.sort("runway_time", "movement_id").with_columns(
         runway_s=seconds_since("runway_time", epoch),
         exit_s=seconds_since("runway_exit_time", epoch),
@@ -46,6 +46,8 @@ def read_traffic(
         stand = airport.stand_by_name.get(row["gate"])
         end_xy = route[0].xy[0] if departs else route[-1].xy[-1]
         reaches_stand = stand is not None and np.hypot(*(airport.node_xy[stand.node] - end_xy)) < _ON_STAND_M
+        if stand is not None and reaches_stand:
+            route = _to_node(airport, route, 0 if departs else -1, stand.node)
         flights.append(
             Flight(
                 name,
@@ -65,16 +67,43 @@ def read_traffic(
     return Traffic(tuple(flights), tuple(uses))
 
 
-def _routes(route_legs: pl.DataFrame) -> dict[str, tuple[Leg, ...]]:
-    legs = route_legs.sort("movement_id", "leg")
+def _to_node(airport: Airport, route: tuple[Leg, ...], end: int, node: int) -> tuple[Leg, ...]:
+    """The route with one end exactly on a node that it all but reaches."""
+    legs, leg, node_xy = list(route), route[end], airport.node_xy[node]
+    nodes = () if leg.edge == OFF_MAP else tuple(airport.arc_nodes[2 * leg.edge].tolist())
+    if not nodes:
+        legs[end] = replace(leg, xy=np.r_[leg.xy[:-1], [node_xy]] if end else np.r_[[node_xy], leg.xy[1:]])
+    elif node in nodes:
+        at_m = float(airport.edge_length_m[leg.edge]) * nodes.index(node)
+        legs[end] = replace(leg, to_m=at_m) if end else replace(leg, from_m=at_m)
+    else:
+        joint = np.array([leg.xy[end], node_xy][:: 1 if end else -1])
+        link = Leg(OFF_MAP, 0.0, 0.0, joint, leg.pushback, end_s=leg.end_s if end else np.nan)
+        legs.insert(len(legs) if end else 0, link)
+    return tuple(legs)
+
+
+def _routes(route_legs: pl.DataFrame, epoch: datetime) -> dict[str, tuple[Leg, ...]]:
+    legs = with_unseen(route_legs).sort("movement_id", "leg")
     xy = legs.select("x_m", "y_m").explode("x_m", "y_m").to_numpy()
     ends = legs["x_m"].list.len().cum_sum().to_list()
     described = legs.select(
-        "movement_id", pl.col("edge").fill_null(OFF_MAP), pl.col("from_m", "to_m").fill_null(0.0), "pushback"
+        "movement_id",
+        pl.col("edge").fill_null(OFF_MAP),
+        pl.col("from_m", "to_m").fill_null(0.0),
+        "pushback",
+        "unseen",
+        seconds_since("end_time", epoch),
     )
     routes: dict[str, list[Leg]] = {}
     start = 0
-    for (name, edge, from_m, to_m, pushback), end in zip(described.iter_rows(), ends, strict=True):
-        routes.setdefault(name, []).append(Leg(edge, from_m, to_m, xy[start:end], pushback))
+    for (name, edge, from_m, to_m, *facts), end in zip(described.iter_rows(), ends, strict=True):
+        routes.setdefault(name, []).append(Leg(edge, from_m, to_m, xy[start:end], *facts))
         start = end
     return {name: tuple(route) for name, route in routes.items()}
+
+
+def with_unseen(route_legs: pl.DataFrame) -> pl.DataFrame:
+    """Legs that were stored in format 1 are not marked, and count as seen."""
+    unseen = pl.col("unseen").fill_null(False) if "unseen" in route_legs.columns else pl.lit(False)
+    return route_legs.with_columns(unseen=unseen)

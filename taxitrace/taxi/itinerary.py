@@ -7,6 +7,8 @@ import numpy as np
 
 from taxitrace.airport.model import EdgeKind
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.taxi.kept_waits import KeptWaits
+from taxitrace.taxi.move_sets import MoveSets
 from taxitrace.taxi.network import Network
 from taxitrace.taxi.pieces import CellRoute, Cutter
 from taxitrace.taxi.plan import Horizons
@@ -31,10 +33,22 @@ class Itinerary:
     pushback_count: int  # leading cells moved by the tug
     rapid_count: int  # leading cells on which a rapid exit's speed applies
     fixed_count: int  # leading cells that a landing rolls through unhindered, to clear its runway
+    kept: KeptWaits
+    move_set: int  # its position in `Surface.move_sets`
     settled: bool = False  # the head is the whole route
     starts: IntArray = field(default_factory=_NO_CELLS.copy)
     goals: IntArray = field(default_factory=_NO_CELLS.copy)
     own_moves: IntArray = field(default_factory=_NO_CELLS.copy)  # not open, but legal for this flight
+
+    @property
+    def pace(self) -> float:
+        return self.flight.own.pace if self.flight.own else 1.0
+
+    @property
+    def stand_window_s(self) -> tuple[float, float]:
+        """For its off-block or in-block."""
+        from_s, by_s = self.order.off_block_s
+        return from_s, min(by_s, self.flight.ready_s) if self.flight.enters_when_ready else by_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +72,21 @@ class Outcome:
 class Surface:
     """A problem laid on its network. Every planner starts here."""
 
-    def __init__(self, problem: Problem) -> None:
+    _routes: list[CellRoute | None]
+    network: Network
+
+    def __init__(self, problem: Problem, like: "Surface | None" = None) -> None:
+        """`like` lends its network. It has the same airport, routes, rules and closed arcs."""
         self.problem = problem
-        cutter = Cutter(problem.airport, problem.rules.runway_clearance_m)
         flights = sorted(problem.flights, key=lambda flight: (flight.ready_s, flight.movement_id))
-        routes = [cutter.add_route(flight.route) for flight in flights]
-        self.network = network = Network(problem, cutter.pieces())
+        if like is None:
+            cutter = Cutter(problem.airport, problem.rules.runway_clearance_m)
+            self._routes = [cutter.add_route(flight.route) for flight in flights]
+            self.network = Network(problem, cutter.pieces())
+        else:
+            self._routes, self.network = like._routes, like.network.with_motion(problem.motion)
+        network, routes = self.network, self._routes
+        self.move_sets = MoveSets(problem, network)
         self._on_runway = network.is_kind(EdgeKind.RUNWAY)
         self._on_stand = network.is_kind(EdgeKind.STAND)
         self._on_rapid_exit = network.is_kind(EdgeKind.RAPID_EXIT)
@@ -93,19 +116,31 @@ class Surface:
         if not flight.departs:
             fixed_count = _leading(self.network.zones[cells] >> self.strip(runway) & 1 == 1)
             rapid_count = _leading(self._on_rapid_exit[cells])
-        head = cells[: max(pushed, rapid_count, fixed_count, 1)]
-        if self.problem.scenario.keeps_takeoff_order and flight.departs:
+        # What was not seen stays as it is, with all that led up to it.
+        guessed = route.leg_ends[[leg.unseen for leg in flight.route]].max(initial=1)
+        head = cells[: max(pushed, rapid_count, fixed_count, guessed, 1)]
+        scenario = self.problem.scenario
+        if flight.departs and (scenario.keeps_takeoff_order or scenario.keeps_procedures):
             order = replace(order, takeoff_rank=flight.runway_s)
-        itinerary = Itinerary(flight, runway, gate, order, cells, head, pushed, rapid_count, fixed_count)
+        kept_s = flight.own.kept_s if flight.own else np.zeros(len(cells))
+        kept = KeptWaits.of(self.network, cells, kept_s, len(head))
+        counts = pushed, rapid_count, fixed_count
+        itinerary = Itinerary(
+            flight, runway, gate, order, cells, head, *counts, kept, self.move_sets.of(flight)
+        )
         as_seen = (runway, gate) == (flight.runway, flight.gate)
-        if as_seen and (self.problem.scenario.keeps_routes or len(head) == len(cells)):
+        if as_seen and (scenario.keeps_routes or len(head) == len(cells)):
             return replace(itinerary, head=cells, settled=True)
         return self._with_choices(itinerary)
+
+    def observed_route(self, index: int) -> CellRoute:
+        return self._seen[index][1]
 
     def _with_choices(self, itinerary: Itinerary) -> Itinerary:
         network, moves = self.network, self.network.moves
         flight, cells, head, gate = itinerary.flight, itinerary.observed, itinerary.head, itinerary.gate
         seen, seen_start = cells[len(head) :], cells[len(head) : len(head) + 1]
+        kept = itinerary.kept
         if gate is not None and gate != flight.gate:
             seen = self._off_stand_lines(seen)
             if flight.departs:
@@ -116,6 +151,9 @@ class Surface:
                     head = np.r_[head, self._lane_push(head[-1], itinerary.order.push_side)]
                     itinerary = replace(itinerary, pushback_count=len(head))
                 itinerary = replace(itinerary, head=head)
+                kept = replace(kept, head_s=np.r_[np.zeros(len(head) - 1), kept.head_s.sum()])
+            else:
+                kept = replace(kept, end_xy=network.airport.node_xy[network.airport.stand_by_name[gate].node])
 
         goals, last_moves = _NO_CELLS, _NO_CELLS
         if flight.departs:
@@ -126,18 +164,25 @@ class Surface:
             goals = np.union1d(goals, cells[-1:])
         elif flight.departs:
             seen = seen[: len(seen) - _leading(self._on_runway[seen][::-1])]
+            kept = replace(kept, end_xy=network.airport.directions[itinerary.runway].start_xy)
+        permitted, is_open = (
+            sets[itinerary.move_set] for sets in (self.move_sets.permitted, self.move_sets.open)
+        )
+        # A stand's lines take whoever the stand takes.
+        if flight.departs or self.problem.scenario.keeps_procedures:
+            last_moves = last_moves[permitted[last_moves]]
         own_moves = np.union1d(moves.along(seen), last_moves)
-        own_moves = own_moves[~moves.open[own_moves]]
+        own_moves = own_moves[~is_open[own_moves]]
 
         out = moves.out_of(head[-1])
         if itinerary.pushback_count:
             # At a stand's mouth the tug can turn it either way. Further on, it faces the way that it came.
             faces = self._on_stand[head[-1]] | (moves.turn_deg[out] >= 90)
-            allowed = network.open[moves.to_cell[out]] & faces
+            allowed = network.open[moves.to_cell[out]] & faces & permitted[out]
         else:
-            allowed = moves.open[out] | np.isin(out, own_moves)
+            allowed = is_open[out] | np.isin(out, own_moves)
         starts = np.union1d(moves.to_cell[out[allowed]], seen_start)
-        return replace(itinerary, starts=starts, goals=goals, own_moves=own_moves)
+        return replace(itinerary, starts=starts, goals=goals, own_moves=own_moves, kept=kept)
 
     def _off_stand_lines(self, cells: IntArray) -> IntArray:
         on_stand = self._on_stand[cells]
@@ -250,47 +295,67 @@ class Surface:
 
     def straight_s(self, itinerary: Itinerary, cells: IntArray) -> FloatArray:
         """Length over speed, for each cell of a path that begins with the itinerary's head."""
-        network, motion = self.network, self.problem.motion
+        network, motion, own = self.network, self.problem.motion, itinerary.flight.own
         seconds = network.cell_s[cells]
         rapid, pushed = itinerary.rapid_count, itinerary.pushback_count
         seconds[:rapid] = network.length_m[cells[:rapid]] / motion.rapid_exit_mps
-        seconds[:pushed] = network.length_m[cells[:pushed]] / motion.pushback_mps
+        seconds *= itinerary.pace
+        if pushed:
+            pushed_m = network.length_m[cells[:pushed]]
+            seconds[:pushed] = pushed_m * (
+                own.pushback_s / pushed_m.sum() if own else 1 / motion.pushback_mps
+            )
         return seconds
 
     def moving_s(self, itinerary: Itinerary, cells: IntArray) -> FloatArray:
         """The least time in motion on each cell of a whole path, with its turns and the parking."""
-        moves, motion, pushed = self.network.moves, self.problem.motion, itinerary.pushback_count
-        seconds = self.straight_s(itinerary, cells)
-        seconds[pushed + 1 :] += motion.turn_s * moves.turn_deg[moves.along(cells[pushed:])] / 90
+        moves, pushed = self.network.moves, itinerary.pushback_count
+        seconds, turn_s = self.straight_s(itinerary, cells), itinerary.pace * self.problem.motion.turn_s
+        seconds[pushed + 1 :] += turn_s * moves.turn_deg[moves.along(cells[pushed:])] / 90
         if not itinerary.flight.departs:
             seconds[-1] += self.end_s(itinerary)
         return seconds
 
     def start_s(self, itinerary: Itinerary) -> FloatArray:
-        """The least time on each of `starts`."""
-        if itinerary.pushback_count:
-            return self.network.cell_s[itinerary.starts]
-        out = self.network.moves.out_of(itinerary.head[-1])
-        return self.network.move_s[out[np.searchsorted(self.network.moves.to_cell[out], itinerary.starts)]]
+        """The least time in motion on each of `starts`."""
+        network = self.network
+        if itinerary.pushback_count and len(itinerary.head) == itinerary.pushback_count:
+            return itinerary.pace * network.cell_s[itinerary.starts]
+        out = network.moves.out_of(itinerary.head[-1])
+        return (
+            itinerary.pace
+            * network.move_s[out[np.searchsorted(network.moves.to_cell[out], itinerary.starts)]]
+        )
 
     def end_s(self, itinerary: Itinerary) -> float:
         """The line-up or the parking."""
+        if itinerary.flight.own:
+            return itinerary.flight.own.end_s
         if itinerary.flight.departs:
             return self.problem.motion.line_up_s
         return 0.0 if itinerary.gate is None else self.problem.motion.parking_s
+
+    def engine_start_s(self, itinerary: Itinerary) -> float:
+        return (itinerary.flight.own or self.problem.motion).engine_start_s
 
     def pause_s(self, itinerary: Itinerary, cell_count: int) -> FloatArray:
         """The time standing at the end of each cell: the engine start and the line-up."""
         seconds = np.zeros(cell_count)
         if itinerary.pushback_count:
-            seconds[itinerary.pushback_count - 1] = self.problem.motion.engine_start_s
+            seconds[itinerary.pushback_count - 1] = self.engine_start_s(itinerary)
         if itinerary.flight.departs:
-            seconds[-1] += self.problem.motion.line_up_s
+            seconds[-1] += self.end_s(itinerary)
         return seconds
 
+    def least_s(self, itinerary: Itinerary, cells: IntArray) -> FloatArray:
+        """The time on each cell of a whole path with no other traffic, the waits that it keeps included."""
+        kept_s = itinerary.kept.along_s(self.network, cells)
+        return self.moving_s(itinerary, cells) + self.pause_s(itinerary, len(cells)) + kept_s
+
     def unhindered(self, itinerary: Itinerary, cells: IntArray) -> Passage:
-        seconds = self.moving_s(itinerary, cells) + self.pause_s(itinerary, len(cells))
-        return Passage(cells, itinerary.flight.ready_s + np.r_[0.0, seconds.cumsum()])
+        return Passage(
+            cells, itinerary.flight.ready_s + np.append(0.0, self.least_s(itinerary, cells).cumsum())
+        )
 
     def cost(self, itinerary: Itinerary, passage: Passage) -> float:
         """The flight's part of the objective."""

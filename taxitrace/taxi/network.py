@@ -4,6 +4,7 @@ An aircraft holds a cell from entering it to entering the next. Two aircraft may
 same time that are closer than their separation, which also rules out meeting head-on and overtaking.
 """
 
+import copy
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,6 +15,7 @@ from scipy.spatial import KDTree
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.turns import find_turns
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.motion import Motion
 from taxitrace.taxi.pieces import MAX_PIECE_M, Pieces
 from taxitrace.taxi.problem import OFF_MAP, Problem
 
@@ -62,7 +64,7 @@ class Network:
 
     def __init__(self, problem: Problem, pieces: Pieces) -> None:
         self.airport = airport = problem.airport
-        self._problem = problem
+        self._problem, self._motion = problem, problem.motion
         self.vertex_xy = pieces.vertex_xy
         self.tail: IntArray = pieces.ends.ravel()
         self.head: IntArray = pieces.ends[:, ::-1].ravel()
@@ -84,13 +86,27 @@ class Network:
         self.zones = self._find_zones()
         self.moves = self._find_moves()
 
+    def with_motion(self, motion: Motion) -> "Network":
+        if motion == self._motion:
+            return self
+        network = copy.copy(self)
+        network._motion = motion
+        for name in ("cell_s", "move_s"):
+            vars(network).pop(name, None)
+        return network
+
     def is_kind(self, kind: EdgeKind) -> BoolArray:
         return np.asarray(self._kind == KINDS.index(kind))
 
     @cached_property
+    def piece_xy(self) -> FloatArray:
+        """The middle of each piece."""
+        return (self.vertex_xy[self.tail[::2]] + self.vertex_xy[self.head[::2]]) / 2
+
+    @cached_property
     def cell_s(self) -> FloatArray:
         """The time to taxi along each cell, before any turn."""
-        motion = self._problem.motion
+        motion = self._motion
         slower_mps = {EdgeKind.APRON: motion.apron_mps, EdgeKind.STAND: motion.stand_mps}
         speed_mps = np.array([slower_mps.get(kind, motion.taxiway_mps) for kind in KINDS])
         return np.asarray(self.length_m / speed_mps[self._kind])
@@ -98,7 +114,7 @@ class Network:
     @cached_property
     def move_s(self) -> FloatArray:
         """By move: the time from entering its second cell to leaving it."""
-        return self.cell_s[self.moves.to_cell] + self._problem.motion.turn_s * self.moves.turn_deg / 90
+        return self.cell_s[self.moves.to_cell] + self._motion.turn_s * self.moves.turn_deg / 90
 
     def _find_zones(self) -> IntArray:
         """Bit `r` is set where an aircraft is a user of runway `r`."""

@@ -31,6 +31,7 @@ class CellRoute:
 
     cells: IntArray
     pushback_count: int
+    leg_ends: IntArray  # how many cells lie before the end of each leg
 
 
 class Cutter:
@@ -84,7 +85,7 @@ class Cutter:
         stations = self._nearest(self._edge_start_m[edges, None] + along_m * self._scale[edges, None])
         vertices: list[list[int]] = self._vertex[stations].tolist()
         cells: list[int] = []
-        pushback_count = 0
+        pushback_count, leg_ends = 0, []
         here: int | None = None
         for index, (leg, (first, last)) in enumerate(zip(legs, stations.tolist(), strict=True)):
             if leg.edge == OFF_MAP:
@@ -99,7 +100,8 @@ class Cutter:
                 here = vertices[index][1]
             if leg.pushback:
                 pushback_count = len(cells)
-        return CellRoute(np.array(cells, dtype=np.int64), pushback_count)
+            leg_ends.append(len(cells))
+        return CellRoute(np.array(cells, dtype=np.int64), pushback_count, np.array(leg_ends))
 
     def _add_off_map(self, xy: FloatArray, start: int | None, end: int | None, cells: list[int]) -> int:
         start = self._vertex_at(xy[0]) if start is None else start

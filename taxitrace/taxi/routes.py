@@ -69,7 +69,7 @@ class Routes:
         parents, limit = [kept], queue[0][0] + detour if queue else 0.0
         while queue and queue[0][0] <= limit:
             cost, position, cell, parent = heapq.heappop(queue)
-            onward = self._router.descend(cell, itinerary.own_moves, remaining)
+            onward = self._router.descend(cell, itinerary, remaining)
             route = np.r_[parents[parent][:position], onward]
             yield route
             parents.append(route)
@@ -92,7 +92,7 @@ class Routes:
             options = [
                 (self._router.weights[COST, move], int(moves.to_cell[move]))
                 for move in range(moves.first[cells[-1]], moves.first[cells[-1] + 1])
-                if moves.open[move] or move in itinerary.own_moves
+                if surface.move_sets.open[itinerary.move_set][move] or move in itinerary.own_moves
             ]
         return [(cost + remaining[cell], cell) for cost, cell in options if remaining[cell] < np.inf]
 

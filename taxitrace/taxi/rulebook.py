@@ -1,17 +1,30 @@
 """The rules that every plan obeys. Only figures live here: the planners and the checker each apply them."""
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat
+from typing import Any, Literal
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from taxitrace.section import Section
 
 WAKE_GROUPS = "ABCDEFG"
 
+# ICAO's seven wake turbulence groups, applicable since 5 November 2020 (Doc 4444).
 _WAKE_S: dict[str, dict[str, float]] = {
     "A": {"B": 100, "C": 120, "D": 140, "E": 160, "F": 160, "G": 180},
     "B": {"D": 100, "E": 120, "F": 120, "G": 140},
     "C": {"D": 80, "E": 100, "F": 100, "G": 120},
     "D": {"G": 120},
     "E": {"G": 100},
+}
+# ICAO's older categories: A is super, B and C are heavy, D to F medium, and G light.
+_CATEGORY_WAKE_S: dict[str, dict[str, float]] = {
+    "A": dict.fromkeys("BC", 120.0) | dict.fromkeys("DEFG", 180.0),
+    **{heavy: dict.fromkeys("DEFG", 120.0) for heavy in "BC"},
+    **{medium: {"G": 120.0} for medium in "DEF"},
+}
+WAKE_SCHEMES = {
+    "groups": "ICAO's wake turbulence groups A to G of November 2020",
+    "categories": "ICAO's categories light, medium, heavy and super",
 }
 
 
@@ -34,9 +47,21 @@ class Rulebook(Section):
     """A take-off has the runway for this long after its roll starts."""
     takeoff_gap_s: NonNegativeFloat = 60.0
     """Between any two take-offs from one runway."""
+    wake_scheme: Literal["groups", "categories"] = "groups"
+    """ICAO's wake groups A to G of November 2020, or its older light, medium, heavy and super."""
     wake_s: dict[str, dict[str, NonNegativeFloat]] = _WAKE_S
-    """Between take-offs from one runway, by the leader's and then the follower's wake group."""
+    """Between take-offs, by the leader's and then the follower's wake group. It overrides the scheme."""
     intersection_wake_s: NonNegativeFloat = 60.0
     """Added to a wake minimum when the follower starts from an intersection."""
     intersection_m: NonNegativeFloat = 200.0
     """A follower that starts this much further down the runway than its leader is at an intersection."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _wake_of_the_scheme(cls, given: Any) -> Any:
+        is_older = isinstance(given, dict) and given.get("wake_scheme") == "categories"
+        return (
+            given | {"wake_s": _CATEGORY_WAKE_S}
+            if is_older and given.get("wake_s", _WAKE_S) == _WAKE_S
+            else given
+        )

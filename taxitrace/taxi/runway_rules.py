@@ -7,11 +7,15 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray
 from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.network import intersecting_runways
-from taxitrace.taxi.problem import RunwayUse
+from taxitrace.taxi.problem import Flight, Problem, RunwayUse
 from taxitrace.taxi.rulebook import WAKE_GROUPS, Rulebook
+from taxitrace.taxi.runway_model import LANDING, RunwayModel
+
+_MOVEMENTS = (*WAKE_GROUPS, LANDING)
 
 
 def wake_matrix_s(rules: Rulebook) -> FloatArray:
@@ -25,31 +29,72 @@ def wake_matrix_s(rules: Rulebook) -> FloatArray:
     )
 
 
-class TakeoffGaps:
-    """The least time between two take-offs from one strip."""
+class RunwayGaps:
+    """The least time between two runway movements: the legal minimum, or the runway model's if longer.
 
-    def __init__(self, rules: Rulebook) -> None:
+    An *operation* is a runway direction with a take-off's wake group, or with a landing.
+    """
+
+    def __init__(self, airport: Airport, rules: Rulebook, model: RunwayModel) -> None:
+        self._runways = runways = list(airport.directions)
+        size, strip = len(_MOVEMENTS), np.array([airport.directions[name].runway for name in runways])
         wake_s = wake_matrix_s(rules)
-        from_intersection_s = wake_s + rules.intersection_wake_s * (wake_s > 0)
-        # (the follower starts at an intersection, leader, follower)
-        self.table_s: FloatArray = np.maximum([wake_s, from_intersection_s], rules.takeoff_gap_s)
-        self.longest_s = float(self.table_s.max())
+        legal_s = np.zeros((2, size, size))
+        legal_s[:, :-1, :-1] = np.maximum(
+            [wake_s, wake_s + rules.intersection_wake_s * (wake_s > 0)], rules.takeoff_gap_s
+        )
+        typical_s = np.zeros((len(runways), size, len(runways), size))
+        for one, other in {(each.leader_runway, each.follower_runway) for each in model.spacings}:
+            typical_s[runways.index(one), :, runways.index(other)] = [
+                [model.gap_s(one, leader, other, follower) for follower in _MOVEMENTS]
+                for leader in _MOVEMENTS
+            ]
+        same_strip = strip[:, None] == strip
+        # (the follower starts at an intersection, leader, follower); 0 where no gap applies
+        self.table_s: FloatArray = np.maximum(
+            [np.kron(same_strip, each_s) for each_s in legal_s], typical_s.reshape(len(runways) * size, -1)
+        )
+        self.longest_s = float(self.table_s.max(initial=0.0))
         self.intersection_m = rules.intersection_m - 0.1  # on the safe side of rounding
 
-    def between_s(self, leader: ArrayLike, follower: ArrayLike, further_m: ArrayLike) -> FloatArray:
-        """By position in `WAKE_GROUPS`, and by how much further down the runway the follower starts."""
+    @staticmethod
+    def of(problem: Problem) -> "RunwayGaps":
+        return RunwayGaps(problem.airport, problem.rules, problem.runway_model)
+
+    def operation(self, runway: str, user: Flight | RunwayUse) -> int:
+        movement = _MOVEMENTS.index(user.wake_group if user.departs else LANDING)
+        return self._runways.index(runway) * len(_MOVEMENTS) + movement
+
+    def between_s(self, leader: ArrayLike, follower: ArrayLike, further_m: ArrayLike = 0.0) -> FloatArray:
+        """By operation, and by how much further down the runway the follower starts."""
         at_intersection = np.greater(further_m, self.intersection_m).astype(np.int64)
         return np.asarray(self.table_s[at_intersection, np.asarray(leader), np.asarray(follower)])
 
 
-def kept_takeoff_order(surface: Surface, flights: Iterable[int]) -> list[tuple[int, int]]:
-    """Each of these flights that has a rank, with the next such one on its strip."""
+def spacing_reach_s(problem: Problem, gaps: RunwayGaps) -> float:
+    """No two runway movements need to be further apart than this."""
+    return gaps.longest_s + max((flight.takeoff_lag_s for flight in problem.flights), default=0.0)
+
+
+def takeoff_queues(surface: Surface, flights: Iterable[int]) -> list[list[int]]:
+    """For each strip, those of these flights that have a rank, in its order."""
     ranked = sorted(
         (surface.strip(each.runway), each.order.takeoff_rank, index)
         for index in flights
         if (each := surface.itineraries[index]).flight.departs and each.order.takeoff_rank is not None
     )
-    return [(one[2], other[2]) for one, other in itertools.pairwise(ranked) if one[0] == other[0]]
+    return [[each[2] for each in queue] for _, queue in itertools.groupby(ranked, lambda each: each[0])]
+
+
+def kept_takeoff_order(surface: Surface, flights: Iterable[int]) -> list[tuple[int, int]]:
+    """The pairs of these flights that must take off in that order. The other such pairs follow from them."""
+    shift = surface.problem.takeoff_shift
+    return [
+        (leader, follower)
+        for queue in takeoff_queues(surface, flights)
+        for place, leader in enumerate(queue)
+        for follower in queue[place + shift + 1 : place + 2 * shift + 2]
+    ]
 
 
 def fixed_runway_uses(surface: Surface) -> list[RunwayUse]:
@@ -70,44 +115,52 @@ def entering_s(surface: Surface, itinerary: Itinerary) -> float:
     outside = np.flatnonzero(network.zones[head] >> strip & 1 == 0)
     if itinerary.settled:
         return float(surface.moving_s(itinerary, head)[outside.max(initial=-1) + 1 :].sum())
-    if not outside.size or not itinerary.goals.size:
+    if not outside.size or outside[-1] + 1 < len(head) or not itinerary.goals.size:
         return 0.0
     # It comes from outside the zone, so it covers at least the way from the rim to a goal.
     direction = network.airport.directions[itinerary.runway]
     from_start = network.vertex_xy[network.head[itinerary.goals]] - direction.start_xy
     abeam_m = np.abs(from_start @ (direction.heading_xy[::-1] * (1, -1))).max()
     motion = surface.problem.motion
-    fastest_mps = max(motion.taxiway_mps, motion.apron_mps, motion.stand_mps)
+    fastest_mps = max(motion.taxiway_mps, motion.apron_mps, motion.stand_mps) / itinerary.pace
     return float(max(0.0, surface.problem.rules.runway_clearance_m - 1 - abeam_m) / fastest_mps)
 
 
 def lining_up_s(surface: Surface, departures: Iterable[int]) -> float:
     """The least time for which any of these holds its runway before its roll."""
-    entry_s = min((entering_s(surface, surface.itineraries[index]) for index in departures), default=0.0)
-    return surface.problem.motion.line_up_s + entry_s
+    itineraries = (surface.itineraries[index] for index in departures)
+    return min((entering_s(surface, each) + surface.end_s(each) for each in itineraries), default=0.0)
 
 
-def blocked_s(surface: Surface, strip: int, entry_s: float) -> list[tuple[float, float]]:
+def blocked_s(surface: Surface, runway: str, entry_s: float) -> list[tuple[float, float]]:
     """The sorted, disjoint spans in which fixed movements let no roll begin. `entry_s` is `lining_up_s`."""
-    rules = surface.problem.rules
-    uses = [
-        (use.runway, use.runway_s, use.runway_s + rules.takeoff_roll_s, 0.0)
+    problem, rules, strip = surface.problem, surface.problem.rules, surface.strip(runway)
+    uses: list[tuple[Flight | RunwayUse, float, float, float]] = [
+        (use, use.runway_s, use.runway_s + rules.takeoff_roll_s, 0.0)
         if use.departs
-        else (use.runway, use.runway_s - rules.landing_lead_s, use.end_s, 0.0)
+        else (use, use.runway_s - rules.landing_lead_s, use.end_s, 0.0)
         for use in fixed_runway_uses(surface)
     ]
     for each in surface.itineraries:
-        if not each.flight.departs:
+        if not (flight := each.flight).departs:
             clearing_s = float(surface.straight_s(each, each.head)[: each.fixed_count].sum())
-            uses.append(
-                (each.runway, each.flight.runway_s - rules.landing_lead_s, each.flight.ready_s, clearing_s)
-            )
-    meets = intersecting_runways(surface.problem.airport)[strip]
+            uses.append((flight, flight.runway_s - rules.landing_lead_s, flight.ready_s, clearing_s))
+    meets = intersecting_runways(problem.airport)[strip]
     spans = [
-        (from_s - rules.takeoff_roll_s, to_s + (clearing_s + entry_s) * (surface.strip(runway) == strip))
-        for runway, from_s, to_s, clearing_s in uses
-        if meets[surface.strip(runway)]
+        (from_s - rules.takeoff_roll_s, to_s + (clearing_s + entry_s) * (surface.strip(use.runway) == strip))
+        for use, from_s, to_s, clearing_s in uses
+        if meets[surface.strip(use.runway)]
     ]
+    gaps = RunwayGaps.of(problem)
+    first = gaps.operation(runway, RunwayUse("", True, runway, 0.0, 0.0, wake_group=WAKE_GROUPS[0]))
+    takeoffs_s = (
+        gaps.table_s[0, first : first + len(WAKE_GROUPS)],
+        gaps.table_s[0, :, first : first + len(WAKE_GROUPS)],
+    )
+    before_s, after_s = takeoffs_s[0].min(axis=0).tolist(), takeoffs_s[1].min(axis=1).tolist()
+    for use, *_ in uses:
+        if before_s[other := gaps.operation(use.runway, use)] or after_s[other]:
+            spans.append((use.runway_s - before_s[other], use.runway_s + after_s[other]))
     merged: list[tuple[float, float]] = []
     for from_s, to_s in sorted(spans):
         if merged and from_s < merged[-1][1]:

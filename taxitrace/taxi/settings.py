@@ -17,6 +17,13 @@ class SearchSettings(Section):
     """Let a MILP propose a better order for each queue of take-offs."""
 
 
+class CustomarySettings(Section):
+    max_shift: NonNegativeInt = 3
+    """How many places a take-off may move in its runway's order."""
+    max_delay_s: NonNegativeFloat = 300.0
+    """How much later than in the replay a flight may end."""
+
+
 class RunwayChoiceSettings(Section):
     in_use_s: NonNegativeFloat = 900.0
     """A runway is in use for this long before and after a take-off that was seen on it."""

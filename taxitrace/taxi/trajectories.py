@@ -28,15 +28,15 @@ def to_trajectory(surface: Surface, itinerary: Itinerary, passage: Passage) -> T
     # An aircraft waits in the middle of a cell, where it is on no junction.
     second_half_s = surface.straight_s(itinerary, cells) / 2
     is_pushback = np.arange(len(cells)) < itinerary.pushback_count
-    if not flight.departs and flight.gate is not None:
-        second_half_s[-1] += surface.problem.motion.parking_s
+    if not flight.departs:
+        second_half_s[-1] += surface.end_s(itinerary)
     reached_s = enter_s[1:] - pause_s
     resumed_s = reached_s - second_half_s
 
     tail_xy, head_xy = network.vertex_xy[network.tail[cells]], network.vertex_xy[network.head[cells]]
     middle_xy = (tail_xy + head_xy) / 2
     waits = wait_s > _MIN_WAIT_S
-    kept = np.c_[np.ones(len(cells), dtype=bool), waits, waits, pause_s > 0]
+    kept = np.c_[np.ones(len(cells), dtype=bool), waits, waits, pause_s > _MIN_WAIT_S]
     time_s = np.r_[np.c_[enter_s[:-1], resumed_s - wait_s, resumed_s, reached_s][kept], enter_s[-1]]
     xy = np.r_[np.stack([tail_xy, middle_xy, middle_xy, head_xy], axis=1)[kept], head_xy[-1:]]
     counts = kept.sum(axis=1)
@@ -60,7 +60,7 @@ def to_trajectory(surface: Surface, itinerary: Itinerary, passage: Passage) -> T
         if flight.gate is not None and time_s[0] - flight.ready_s > _MIN_WAIT_S:
             time_s, xy = np.r_[flight.ready_s, time_s], np.r_[xy[:1], xy]
             phase, edge = np.r_[Phase.STAND, phase], np.r_[-1, edge]
-    unhindered_s = float(moving_s.sum() + pause_s.sum())
+    unhindered_s = float(moving_s.sum() + pause_s.sum() + itinerary.kept.along_s(network, cells).sum())
     return Trajectory(
         flight.movement_id, itinerary.runway, itinerary.gate, time_s, xy, phase, edge, unhindered_s
     )

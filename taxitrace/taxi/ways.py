@@ -1,17 +1,14 @@
 """A route as a model sees it: events, the stages that delay them, and what is held in between."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
-from taxitrace.taxi.network import Neighbours, intersecting_runways
+from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.problem import RunwayUse
-from taxitrace.taxi.rulebook import WAKE_GROUPS
-from taxitrace.taxi.runway_rules import TakeoffGaps
+from taxitrace.taxi.runway_rules import RunwayGaps, takeoff_queues
 
 NOTHING = -1
 FIXED = 0  # the stage of the events that nothing can move
@@ -22,12 +19,9 @@ TOLERANCE_S = 1e-4
 @dataclass(frozen=True)
 class Takeoff:
     strip: int
-    wake: int
     offset_m: float
-    rank: float | None
-
-    def behind_s(self, leader: "Takeoff", gaps: TakeoffGaps) -> float:
-        return float(gaps.between_s(leader.wake, self.wake, self.offset_m - leader.offset_m))
+    place: int | None = None  # in an order that must be kept
+    lag_s: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +31,8 @@ class Occupation:
     Slot `i` lasts from event `i` to event `i + 1`. Of the landing and the roll, one holds nothing.
     """
 
+    movement_id: str
+    operation: int  # see `RunwayGaps`
     cells: IntArray
     wingspan_m: float
     uses: IntArray  # by slot: bit `r` for taxiing near strip `r`, and a higher one for rolling on it
@@ -44,24 +40,6 @@ class Occupation:
     junction: IntArray  # by event, or NOTHING
     pause_s: FloatArray  # by event: how long it has stood there
     takeoff: Takeoff | None
-    neighbours: Neighbours
-
-    @cached_property
-    def _near(self) -> tuple[IntArray, NDArray[np.float32]]:
-        first = self.neighbours.first
-        start, count = first[self.cells // 2], np.diff(first)[self.cells // 2]
-        entry = np.repeat(start - count.cumsum() + count, count) + np.arange(count.sum())
-        pieces, column = np.unique(self.neighbours.piece[entry], return_inverse=True)
-        distance_m = np.full((len(self.cells), len(pieces) + 1), np.inf, np.float32)
-        distance_m[np.arange(len(self.cells)).repeat(count), column] = self.neighbours.distance_m[entry]
-        column_of = np.full(len(first), len(pieces))
-        column_of[pieces] = np.arange(len(pieces))
-        return column_of, distance_m
-
-    def distance_m(self, other: "Occupation") -> NDArray[np.float32]:
-        """From each of its cells to each of the other's. Infinite beyond any separation."""
-        column_of, distance_m = self._near
-        return distance_m.take(column_of[other.cells // 2], axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +57,11 @@ class Way:
     def stand_event(self) -> int:
         """The off-block or in-block."""
         return 1 if self.occupation.takeoff else len(self.stage) - 2
+
+    @property
+    def fixed_slots(self) -> int:
+        """How many leading slots no model can change: what it has done already, or must do as it lands."""
+        return int(np.count_nonzero(self.stage[1:] == FIXED))
 
     @property
     def latest_end_s(self) -> float:
@@ -102,14 +85,17 @@ class Ways:
         meets = intersecting_runways(surface.problem.airport)
         self._strips = len(meets)
         self._meets = meets @ (1 << np.arange(len(meets)))
+        self._gaps = RunwayGaps.of(surface.problem)
+        queues = takeoff_queues(surface, range(len(surface.itineraries)))
+        self._places = {index: place for queue in queues for place, index in enumerate(queue)}
 
     def as_planned(self, index: int, passage: Passage) -> Way:
         """A passage with no room for delay."""
         itinerary = self._surface.itineraries[index]
-        events_s = self._events_s(itinerary, passage.enter_s)
+        events_s = self.events_s(itinerary, passage.enter_s)
         landed = 0 if itinerary.flight.departs else itinerary.fixed_count + 2
         stage = (np.arange(len(events_s)) >= landed + (landed == len(events_s) - 1)).astype(np.int64)
-        return Way(index, self._occupation(itinerary, passage.cells), events_s, stage, *np.zeros((2, 2)))
+        return Way(index, self._occupation(index, passage.cells), events_s, stage, *np.zeros((2, 2)))
 
     def waits(self, index: int, passage: Passage) -> BoolArray:
         """The cells on which a passage waits."""
@@ -123,24 +109,25 @@ class Ways:
             itinerary.fixed_count,
             self._surface.unhindered(itinerary, itinerary.observed).enter_s,
         )
-        occupation = self._occupation(itinerary, itinerary.head[:count])
-        return _unmovable(occupation, self._events_s(itinerary, enter_s[: count + 1]))
+        occupation = self._occupation(index, itinerary.head[:count])
+        return _unmovable(occupation, self.events_s(itinerary, enter_s[: count + 1]))
 
     def runway_use(self, use: RunwayUse) -> Way:
         rules, strip = self._surface.problem.rules, self._surface.strip(use.runway)
         takeoff, times_s = None, [use.runway_s - rules.landing_lead_s, use.end_s, use.end_s]
         if use.departs:
-            takeoff = Takeoff(strip, WAKE_GROUPS.index(use.wake_group), use.runway_offset_m, None)
+            takeoff = Takeoff(strip, use.runway_offset_m)
             times_s = [use.runway_s, use.runway_s, use.runway_s + rules.takeoff_roll_s]
         no_cells = np.zeros(0, np.int64)
         occupation = Occupation(
+            use.movement_id,
+            self._gaps.operation(use.runway, use),
             no_cells,
             0.0,
             *self._runway_bits(no_cells, strip, use.departs),
             np.full(3, NOTHING),
             np.zeros(3),
             takeoff,
-            self._surface.network.neighbours,
         )
         return _unmovable(occupation, np.array(times_s))
 
@@ -152,8 +139,8 @@ class Ways:
         Its first times are `past_s`. The others lie within `span_s`.
         """
         surface, itinerary, known = self._surface, self._surface.itineraries[index], len(past_s)
-        least_s = surface.moving_s(itinerary, cells) + surface.pause_s(itinerary, len(cells))
-        stand_from_s, stand_by_s = itinerary.order.off_block_s
+        least_s = surface.least_s(itinerary, cells)
+        stand_from_s, stand_by_s = itinerary.stand_window_s
         stand_by_s = min(stand_by_s, self._stand_deadline_s.get(index, np.inf))
         next_s = past_s[-1] + least_s[known - 1] if known else max(itinerary.flight.ready_s, stand_from_s)
         enter_s = np.r_[past_s, max(next_s, span_s[0]) + np.r_[0.0, least_s[known:].cumsum()]]
@@ -171,20 +158,21 @@ class Ways:
             return None
         return Way(
             index,
-            self._occupation(itinerary, cells),
-            self._events_s(itinerary, enter_s),
+            self._occupation(index, cells),
+            self.events_s(itinerary, enter_s),
             np.r_[stage[0], stage, stage[-1]],
             least_delay_s,
             np.maximum(most_delay_s, least_delay_s),
         )
 
-    def _events_s(self, itinerary: Itinerary, enter_s: FloatArray) -> FloatArray:
+    def events_s(self, itinerary: Itinerary, enter_s: FloatArray) -> FloatArray:
         rules, flight = self._surface.problem.rules, itinerary.flight
         if flight.departs:
             return np.hstack([enter_s[0], enter_s, enter_s[-1] + rules.takeoff_roll_s])
         return np.hstack([flight.runway_s - rules.landing_lead_s, enter_s, enter_s[-1]])
 
-    def _occupation(self, itinerary: Itinerary, cells: IntArray) -> Occupation:
+    def _occupation(self, index: int, cells: IntArray) -> Occupation:
+        itinerary = self._surface.itineraries[index]
         surface, network, flight = self._surface, self._surface.network, itinerary.flight
         direction = network.airport.directions[itinerary.runway]
         vertex = np.r_[network.tail[cells[:1]], network.head[cells]]
@@ -194,11 +182,11 @@ class Ways:
         takeoff = None
         if flight.departs:
             offset_m = float(direction.offset_m(network.vertex_xy[vertex[-1]]))
-            wake = WAKE_GROUPS.index(flight.wake_group)
-            takeoff = Takeoff(direction.runway, wake, offset_m, itinerary.order.takeoff_rank)
+            takeoff = Takeoff(direction.runway, offset_m, self._places.get(index), flight.takeoff_lag_s)
         uses, bars = self._runway_bits(cells, direction.runway, flight.departs)
+        operation = self._gaps.operation(itinerary.runway, flight)
         return Occupation(
-            cells, flight.wingspan_m, uses, bars, junction, pause_s, takeoff, network.neighbours
+            flight.movement_id, operation, cells, flight.wingspan_m, uses, bars, junction, pause_s, takeoff
         )
 
     def _runway_bits(self, cells: IntArray, strip: int, departs: bool) -> tuple[IntArray, IntArray]:

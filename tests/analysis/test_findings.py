@@ -9,8 +9,8 @@ from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.load import load_airport
 from taxitrace.analysis.day import analyse_day
 from taxitrace.columns import all_tables
+from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day
-from taxitrace.planning.inputs import calibrate_day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.simulate.traffic import DEFAULT_DAY
 

@@ -11,8 +11,8 @@ from support.days import extracted
 from support.problems import random_problem
 from taxitrace.airport.load import load_airport
 from taxitrace.motion import PAPER_MOTION, Motion
+from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
-from taxitrace.planning.inputs import calibrate_day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.simulate.small import small_airport
 from taxitrace.solver import Outcome, Status

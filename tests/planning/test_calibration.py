@@ -3,8 +3,8 @@ import polars as pl
 import pytest
 
 from taxitrace.motion import PAPER_MOTION, Motion
+from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day
-from taxitrace.planning.inputs import calibrate_day
 from taxitrace.planning.settings import PlanSettings
 
 REPLAY_ONLY = PlanSettings(scenarios=("replay",))

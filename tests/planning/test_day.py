@@ -4,8 +4,9 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
+from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
-from taxitrace.planning.inputs import calibrate_day, day_problem
+from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.checker.violation import InvalidPlanError
 from taxitrace.taxi.directions import one_way_in_practice

@@ -11,8 +11,8 @@ import pytest
 from support.problems import leg, random_problem
 from taxitrace.airport.model import EdgeKind
 from taxitrace.extract.extraction import extract
+from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
-from taxitrace.planning.inputs import calibrate_day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import screened, solve
 from taxitrace.simulate.files import write_traffic

@@ -15,8 +15,8 @@ from support.days import extracted
 from support.problems import EPOCH, random_problem
 from taxitrace.airport.load import load_airport
 from taxitrace.errors import UserError
+from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
-from taxitrace.planning.inputs import calibrate_day
 from taxitrace.planning.metered import plan_metered
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve

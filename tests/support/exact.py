@@ -8,7 +8,7 @@ import shapely
 from scipy import ndimage
 
 from taxitrace.solver import solve
-from taxitrace.taxi.cost_to_go import Router
+from taxitrace.taxi.cost_to_go import Destination, Router
 
 BIG_S = 4000.0
 
@@ -39,8 +39,8 @@ def routes(surface, router, itinerary, limit):
 
     if itinerary.settled:
         return [(cost(itinerary.head), itinerary.head)]
-    moves, allowed = surface.network.moves, router.allowed(itinerary.own_moves)
-    remaining = router.remaining(itinerary.goals, itinerary.own_moves)
+    moves, allowed = surface.network.moves, router.allowed(itinerary.move_set, itinerary.own_moves)
+    remaining = router.remaining(Destination.of(itinerary))
     found, growing = [], [[*itinerary.head, start] for start in itinerary.starts]
     while growing:
         cells = growing.pop()

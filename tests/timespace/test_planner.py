@@ -11,7 +11,8 @@ from support.problems import leg, random_problem
 from taxitrace.airport.builtin import builtin_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.motion import PAPER_MOTION, Motion
-from taxitrace.planning.inputs import calibrate_day, day_problem
+from taxitrace.planning.calibrate import calibrate_day
+from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.scenarios import Day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve

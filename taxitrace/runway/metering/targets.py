@@ -16,8 +16,7 @@ from taxitrace.runway.sequencing import UNRELATED, Sequencing, Span, common, wit
 from taxitrace.runway.settings import FlowRules
 from taxitrace.taxi.itinerary import Passage, Surface
 from taxitrace.taxi.network import intersecting_runways
-from taxitrace.taxi.rulebook import WAKE_GROUPS
-from taxitrace.taxi.runway_rules import TakeoffGaps, blocked_s, entering_s
+from taxitrace.taxi.runway_rules import RunwayGaps, blocked_s, entering_s
 
 _EFFORT = Effort(Solver.DP, window=30, max_labels=200)
 _MORE_EFFORT = Effort(window=30, time_limit_s=None, node_limit=1000)
@@ -146,20 +145,24 @@ class RunwayScheduler:
         )
         same_strip = strip[:, None] == strip
         separation_s = np.where(same_strip, after_s[:, None] + before_s, UNRELATED)
-        group = np.array([WAKE_GROUPS.index(use.operation.wake) for use in self._uses[:count]], np.int64)
-        further_m = offset_m[:count] - offset_m[:count, None]
-        gaps_s = TakeoffGaps(rules).between_s(group[:, None], group, further_m)
+        gaps, itineraries = (
+            RunwayGaps.of(self._surface.problem),
+            [self._surface.itineraries[use.flight] for use in self._uses[:count]],
+        )
+        operation = np.array([gaps.operation(each.runway, each.flight) for each in itineraries], np.int64)
+        gaps_s = gaps.between_s(operation[:, None], operation, offset_m[:count] - offset_m[:count, None])
+        lag_s = np.array([each.flight.takeoff_lag_s for each in itineraries])
         meet = intersecting_runways(self._surface.problem.airport)[np.ix_(strip[:count], strip[:count])]
         rolls_s = np.where(meet, rules.takeoff_roll_s, UNRELATED)
-        flying_s = np.where(same_strip[:count, :count], gaps_s, rolls_s)
+        flying_s = np.where(gaps_s > 0, gaps_s + lag_s, rolls_s)
         separation_s[:count, :count] = np.maximum(separation_s[:count, :count], flying_s)
         return separation_s
 
     def _gaps_between_landings(self) -> list[list[Span]]:
-        free: dict[tuple[int, int], list[Span]] = {}
-        keys = [(use.strip, math.floor(use.before_s)) for use in self._uses]
-        for strip, before_s in set(keys):
-            free[strip, before_s] = without(_ALWAYS, blocked_s(self._surface, strip, before_s))
+        keys = [(use.operation.runway, math.floor(use.before_s)) for use in self._uses]
+        free = {
+            key: without(_ALWAYS, blocked_s(self._surface, *key)) for key in set(keys[: self._takeoff_count])
+        }
         return [
             [span for span in free[key] if span[1] >= use.operation.earliest_s]
             if use.operation.kind == Kind.DEPARTURE

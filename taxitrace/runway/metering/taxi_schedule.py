@@ -13,7 +13,7 @@ from taxitrace.runway.settings import MeteringSettings
 from taxitrace.solver import Status, solve
 from taxitrace.taxi.milp.conflicts import Conflict, Conflicts, spare_s
 from taxitrace.taxi.plan import Horizons
-from taxitrace.taxi.runway_rules import TakeoffGaps, fixed_runway_uses
+from taxitrace.taxi.runway_rules import fixed_runway_uses
 from taxitrace.taxi.stands import stand_order
 from taxitrace.taxi.ways import Way, Ways
 
@@ -54,7 +54,7 @@ class _Day:
         stands = stand_order(problem.airport, problem.rules, draft.surface.itineraries)
         self._ways, self._rules = (
             Ways(draft.surface, stands.deadline_s),
-            Conflicts(problem.rules, stands.precedences),
+            Conflicts(draft.surface, stands.precedences),
         )
         self._share_a_stand = {
             pair for *both, _ in stands.precedences for pair in (tuple(both), tuple(both[::-1]))
@@ -65,9 +65,6 @@ class _Day:
             for index, each in enumerate(draft.surface.itineraries)
             if not each.flight.departs and index not in self.passages
         ]
-        rules = problem.rules
-        self._junction_s = rules.junction_gap_s + 1
-        self._wake_s = TakeoffGaps(rules).longest_s
 
     def is_delayed(self, index: int) -> bool:
         """One that is not could gain nothing, and stays frozen."""
@@ -144,11 +141,5 @@ class _Day:
     def _may_meet(self, one: Way, other: Way) -> bool:
         if (one.flight, other.flight) in self._share_a_stand:
             return True
-        if (
-            max(one.earliest_s[0] - other.latest_end_s, other.earliest_s[0] - one.latest_end_s)
-            <= self._junction_s
-        ):
-            return True
-        first, second = one.occupation.takeoff, other.occupation.takeoff
-        apart_s = max(one.earliest_s[-2] - other.latest_end_s, other.earliest_s[-2] - one.latest_end_s)
-        return bool(first and second and first.strip == second.strip and apart_s <= self._wake_s)
+        apart_s = max(one.earliest_s[0] - other.latest_end_s, other.earliest_s[0] - one.latest_end_s)
+        return bool(apart_s <= self._rules.zones.reach_s)

@@ -9,7 +9,7 @@ from taxitrace.arrays import FloatArray, compiled
 from taxitrace.taxi.checker.lines import edge_label
 from taxitrace.taxi.checker.traffic import Traffic, coinciding
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
-from taxitrace.taxi.problem import OFF_MAP, Problem
+from taxitrace.taxi.problem import OFF_MAP, Constraint, Problem
 
 
 def violations(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
@@ -27,7 +27,14 @@ def _junction_gaps(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
     reach_s = traffic.join(lambda journey: journey.passages.reach_s)[visits]
     leave_s = traffic.join(lambda journey: journey.passages.leave_s)[visits]
     for first, second in zip(*coinciding(reach_s, leave_s + gap_s - TOLERANCE_S, node), strict=True):
-        if owner[first] == owner[second]:
+        xy = problem.airport.node_xy[node[first]]
+        if owner[first] == owner[second] or any(
+            reach_s[behind] - leave_s[ahead] >= allowed_s - TOLERANCE_S
+            for ahead, behind in ((first, second), (second, first))
+            for allowed_s in traffic.exempt.allowed(
+                Constraint.JUNCTION, traffic.ids[owner[ahead]], traffic.ids[owner[behind]], xy
+            )
+        ):
             continue
         detail = (
             f"reaches junction {node[first]} {reach_s[second] - leave_s[first]:.2f} s after the other "
@@ -54,9 +61,11 @@ def _meetings_on_edges(problem: Problem, traffic: Traffic) -> Iterator[Violation
         (one_arc, other_arc), (one, other) = arc[pairs[:, index]], sorted(traffic.owner[pairs[:, index]])
         if (one, other, one_arc // 2) in reported:
             continue
-        reported.add((one, other, one_arc // 2))
         share = abs(before_m[index]) / max(abs(before_m[index] - after_m[index]), 1e-9)
         time_s = together_s[0][index] + share * (together_s[1][index] - together_s[0][index])
+        if traffic.separation_m(one, other, time_s, math.inf) <= TOLERANCE_M:
+            continue
+        reported.add((one, other, one_arc // 2))
         rule, how = (Rule.OVERTAKING, "pass") if one_arc == other_arc else (Rule.HEAD_ON, "meet head-on")
         yield traffic.conflict(
             rule, one, other, time_s, f"{how} on {edge_label(problem.airport, one_arc // 2)}"
@@ -71,7 +80,9 @@ def _separation(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
     for one, other in np.transpose(pairs).tolist():
         mean_span_m = (journeys[one].flight.wingspan_m + journeys[other].flight.wingspan_m) / 2
         needed_m = max(problem.rules.separation_m, mean_span_m)
-        for onset_s, closest_m in _close_spells(paths[one], paths[other], needed_m - TOLERANCE_M):
+        for onset_s, closest_m, closest_s in _close_spells(paths[one], paths[other], needed_m - TOLERANCE_M):
+            if closest_m >= traffic.separation_m(one, other, closest_s, needed_m) - TOLERANCE_M:
+                continue
             detail = f"come within {closest_m:.2f} m of each other, and need {needed_m:g} m"
             yield traffic.conflict(Rule.SEPARATION, one, other, onset_s, detail)
 
@@ -99,9 +110,9 @@ def _approach(gap: complex, drift: complex, span_s: float, limit_m: float) -> tu
 
 
 @compiled
-def _close_spells(one: FloatArray, other: FloatArray, limit_m: float) -> list[tuple[float, float]]:
-    """The start and the least distance of each unbroken spell that two paths spend within `limit_m`."""
-    spells = [(0.0, 0.0)][:0]  # empty, with a type that Numba can tell
+def _close_spells(one: FloatArray, other: FloatArray, limit_m: float) -> list[tuple[float, float, float]]:
+    """The start, least distance and time of that, for each spell that two paths spend within `limit_m`."""
+    spells = [(0.0, 0.0, 0.0)][:0]  # empty, with a type that Numba can tell
     i = j = 0
     close = False
     while i < len(one) - 1 and j < len(other) - 1:
@@ -111,10 +122,10 @@ def _close_spells(one: FloatArray, other: FloatArray, limit_m: float) -> list[tu
             there, other_velocity = _state(other, j, from_s)
             gap, drift = there - here, other_velocity - velocity
             closest_m, onset_s = _approach(gap, drift, to_s - from_s, limit_m)
-            if close:
-                spells[-1] = (spells[-1][0], min(spells[-1][1], closest_m))
-            elif closest_m < limit_m:
-                spells.append((from_s + onset_s, closest_m))
+            if close and closest_m < spells[-1][1]:
+                spells[-1] = (spells[-1][0], closest_m, from_s + onset_s)
+            elif not close and closest_m < limit_m:
+                spells.append((from_s + onset_s, closest_m, from_s + onset_s))
             close = closest_m < limit_m and abs(gap + drift * (to_s - from_s)) < limit_m
         if one[i + 1, 0] <= other[j + 1, 0]:
             i += 1

@@ -37,6 +37,9 @@ def _ready(journey: Journey) -> Iterator[Violation]:
     if journey.start_s < ready_s - TOLERANCE_S:
         detail = f"moves {ready_s - journey.start_s:.2f} s before it is ready"
         yield journey.breaks(Rule.READY, journey.start_s, detail)
+    elif journey.flight.enters_when_ready and journey.start_s > ready_s + TOLERANCE_S:
+        detail = f"is held for {journey.start_s - ready_s:.2f} s, but was first seen away from a stand"
+        yield journey.breaks(Rule.READY, journey.start_s, detail)
     elif journey.trajectory.gate is not None and abs(first_s - ready_s) > TOLERANCE_S:
         detail = f"is on its stand from {first_s:.2f} s, but is ready at {ready_s:.2f} s"
         yield journey.breaks(Rule.READY, first_s, detail)

@@ -1,4 +1,4 @@
-"""No flight moves faster than `Motion` allows, or skips a stop."""
+"""No flight moves faster than its own motion or the fleet's allows, or skips a stop."""
 
 from collections.abc import Iterator
 
@@ -28,11 +28,25 @@ def least_durations_s(motion: Motion, lines: Lines, journey: Journey) -> FloatAr
     heading_deg = np.degrees(np.arctan2(step[:, 1], step[:, 0]))
     turn_deg = np.abs((heading_deg[1:] - heading_deg[:-1] + 180) % 360 - 180)
     least_s[taxis[1:]] += motion.turn_s * turn_deg / 90
+    if own := journey.flight.own:
+        least_s *= own.pace
+        pushed_m = journey.length_m[journey.pushed]
+        least_s[journey.pushed] = own.pushback_s * pushed_m / max(pushed_m.sum(), 1e-9)
     return least_s
 
 
 def violations(motion: Motion, journey: Journey, least_s: FloatArray) -> Iterator[Violation]:
-    time_s = journey.time_s
+    time_s, own = journey.time_s, journey.flight.own
+    if own:
+        motion = motion.model_copy(
+            update={"engine_start_s": own.engine_start_s, "line_up_s": own.end_s, "parking_s": own.end_s}
+        )
+        standing_s = own.engine_start_s * journey.pushed.any() + own.end_s
+        if (
+            waited_s := journey.end_s - journey.start_s - least_s.sum() - standing_s
+        ) < own.kept_s.sum() - TOLERANCE_S:
+            detail = f"waits {waited_s:.2f} s on its way, and must keep {own.kept_s.sum():.2f} s"
+            yield journey.breaks(Rule.KEPT_WAIT, journey.start_s, detail)
     duration_s = time_s[1:] - time_s[:-1]
     yield from _too_fast(journey, least_s - duration_s)
     if pushed_legs := int(np.count_nonzero(journey.pushed)):

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from taxitrace.taxi.checker.exempt import Exempt
 from taxitrace.taxi.checker.fixed import ALWAYS, NEVER, Spell
 from taxitrace.taxi.checker.traffic import Traffic, coinciding_items
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
 from taxitrace.taxi.checker.zones import shares_inside
-from taxitrace.taxi.problem import Flight, Problem, RunwayUse
+from taxitrace.taxi.problem import Constraint, Flight, Problem, RunwayUse
 from taxitrace.taxi.rulebook import Rulebook
+from taxitrace.taxi.runway_model import LANDING
 
 # So that an aircraft may wait on the edge of the zone.
 _ZONE_SHRINK_M = 1.0
@@ -35,23 +37,28 @@ class _Takeoff(NamedTuple):
     offset_m: float
     wake_group: str
     fixed: bool
+    lag_s: float = 0.0
 
 
 def violations(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
     takeoffs = sorted(_takeoffs(problem, traffic), key=lambda takeoff: takeoff.time_s)
     fast = [*_landings(problem), *(_roll(problem.rules, takeoff) for takeoff in takeoffs)]
-    strips = problem.airport.runways
+    strips, exempt = problem.airport.runways, traffic.exempt
+    yield from _spacings(problem, exempt, takeoffs)
     for strip in range(len(strips)):
         uses = [use for use in fast if use.strip == strip] + list(_taxiing_on(problem, traffic, strip))
-        yield from _one_user(problem, coinciding_items(uses, _span_s))
+        yield from _one_user(problem, exempt, coinciding_items(uses, _span_s))
+        yield from _clear_in_time(problem, exempt, uses)
         on_strip = [takeoff for takeoff in takeoffs if takeoff.strip == strip]
-        yield from _takeoff_gaps(problem.rules, on_strip)
+        yield from _takeoff_gaps(problem.rules, exempt, on_strip)
         if problem.scenario.keeps_takeoff_order:
             yield from _takeoff_order(on_strip)
+        if problem.scenario.keeps_procedures:
+            yield from _takeoff_shifts(on_strip, problem.max_shift)
     for crossing in combinations(range(len(strips)), 2):
         if strips[crossing[0]].polygon().intersects(strips[crossing[1]].polygon()):
             pairs = coinciding_items([use for use in fast if use.strip in crossing], _span_s)
-            yield from _one_user(problem, (pair for pair in pairs if pair[0].strip != pair[1].strip))
+            yield from _one_user(problem, exempt, (pair for pair in pairs if pair[0].strip != pair[1].strip))
 
 
 def _span_s(use: _Use) -> tuple[float, float]:
@@ -66,7 +73,14 @@ def _takeoffs(problem: Problem, traffic: Traffic) -> Iterator[_Takeoff]:
             place = (direction.name, direction.runway)
             offset_m = float(direction.offset_m(journey.xy[-1]))
             yield _Takeoff(
-                flight.movement_id, *place, journey.end_s, flight.runway_s, offset_m, flight.wake_group, False
+                flight.movement_id,
+                *place,
+                journey.end_s,
+                flight.runway_s,
+                offset_m,
+                flight.wake_group,
+                False,
+                flight.takeoff_lag_s,
             )
     for use in problem.runway_uses:
         if use.departs:
@@ -109,7 +123,7 @@ def _taxiing_on(problem: Problem, traffic: Traffic, strip: int) -> Iterator[_Use
         yield _Use(traffic.ids[index], strip, start_s, end_s, "taxiing", traffic.spells[index])
 
 
-def _one_user(problem: Problem, pairs: Iterator[tuple[_Use, _Use]]) -> Iterator[Violation]:
+def _one_user(problem: Problem, exempt: Exempt, pairs: Iterator[tuple[_Use, _Use]]) -> Iterator[Violation]:
     """One violation for each pair of aircraft: their first, or their first that the plan is to blame for."""
     strips = problem.airport.runways
     found: dict[frozenset[str], Violation] = {}
@@ -117,6 +131,8 @@ def _one_user(problem: Problem, pairs: Iterator[tuple[_Use, _Use]]) -> Iterator[
         parties = frozenset((first.movement_id, second.movement_id))
         from_s, to_s = second.start_s, min(first.end_s, second.end_s)
         if len(parties) == 1 or to_s - from_s <= TOLERANCE_S:
+            continue
+        if _may_overlap(exempt, first, second, 0.0) or _may_overlap(exempt, second, first, 0.0):
             continue
         observed = all(use.spell.covers(use.start_s, to_s) for use in (first, second))
         if parties not in found or (found[parties].observed and not observed):
@@ -129,7 +145,74 @@ def _one_user(problem: Problem, pairs: Iterator[tuple[_Use, _Use]]) -> Iterator[
     yield from found.values()
 
 
-def _takeoff_gaps(rules: Rulebook, takeoffs: list[_Takeoff]) -> Iterator[Violation]:
+def _may_overlap(exempt: Exempt, leader: _Use, follower: _Use, gap_s: float) -> bool:
+    overlap_s = leader.end_s + gap_s - follower.start_s
+    allowed_s = exempt.allowed(Constraint.RUNWAY, leader.movement_id, follower.movement_id)
+    return any(overlap_s <= each_s + TOLERANCE_S for each_s in allowed_s)
+
+
+def _clear_in_time(problem: Problem, exempt: Exempt, uses: list[_Use]) -> Iterator[Violation]:
+    """start(landing or roll) - end(taxiing on the runway) >= crossing_clear_s"""
+    clear_s = problem.runway_model.crossing_clear_s
+    for first, second in coinciding_items(uses, lambda use: (use.start_s, use.end_s + clear_s - TOLERANCE_S)):
+        gap_s = second.start_s - first.end_s
+        applies = first.doing == "taxiing" != second.doing and first.movement_id != second.movement_id
+        is_fixed = second.spell == ALWAYS and first.spell.covers(first.start_s, first.end_s)
+        if (
+            applies
+            and gap_s >= -TOLERANCE_S
+            and not is_fixed
+            and not _may_overlap(exempt, first, second, clear_s)
+        ):
+            detail = (
+                f"is {second.doing} {gap_s:.2f} s after the other leaves the runway, and needs {clear_s:g} s"
+            )
+            yield Violation(
+                Rule.RUNWAY_SPACING, second.movement_id, first.movement_id, second.start_s, detail
+            )
+
+
+def _spacings(problem: Problem, exempt: Exempt, takeoffs: list[_Takeoff]) -> Iterator[Violation]:
+    """follower - leader >= the runway model's gap plus the follower's own lag, unless both are fixed"""
+    model, users = problem.runway_model, list[Flight | RunwayUse]((*problem.flights, *problem.runway_uses))
+    landings = [
+        _Takeoff(each.movement_id, each.runway, -1, each.runway_s, each.runway_s, 0.0, LANDING, True)
+        for each in users
+        if not each.departs
+    ]
+    reach_s = max((each.gap_s for each in model.spacings), default=0.0)
+    reach_s += max((each.lag_s for each in takeoffs), default=0.0)
+    for leader, follower in coinciding_items(
+        [*takeoffs, *landings], lambda each: (each.time_s, each.time_s + reach_s)
+    ):
+        usual_s = model.gap_s(leader.runway, leader.wake_group, follower.runway, follower.wake_group)
+        needed_s = min(
+            [usual_s, *exempt.allowed(Constraint.SPACING, leader.movement_id, follower.movement_id)]
+        )
+        gap_s, is_free = follower.time_s - leader.time_s, not (leader.fixed and follower.fixed)
+        if (
+            is_free
+            and needed_s
+            and TOLERANCE_S < gap_s + TOLERANCE_S < needed_s + follower.lag_s - TOLERANCE_S
+        ):
+            detail = (
+                f"uses {follower.runway} {gap_s:.2f} s after the other uses {leader.runway}, "
+                f"and needs {needed_s + follower.lag_s:.2f} s"
+            )
+            yield Violation(
+                Rule.RUNWAY_SPACING, follower.movement_id, leader.movement_id, follower.time_s, detail
+            )
+
+
+def _takeoff_shifts(takeoffs: list[_Takeoff], max_shift: int) -> Iterator[Violation]:
+    planned = [takeoff for takeoff in takeoffs if not takeoff.fixed]
+    for seen, (place, takeoff) in enumerate(sorted(enumerate(planned), key=lambda each: each[1].observed_s)):
+        if abs(place - seen) > max_shift:
+            detail = f"moves {abs(place - seen)} places in the take-off order; the limit is {max_shift}"
+            yield Violation(Rule.TAKEOFF_ORDER, takeoff.movement_id, None, takeoff.time_s, detail)
+
+
+def _takeoff_gaps(rules: Rulebook, exempt: Exempt, takeoffs: list[_Takeoff]) -> Iterator[Violation]:
     """follower - leader >= max(takeoff_gap_s, wake minimum), for every pair"""
 
     def shadow_s(leader: _Takeoff) -> tuple[float, float]:
@@ -139,7 +222,8 @@ def _takeoff_gaps(rules: Rulebook, takeoffs: list[_Takeoff]) -> Iterator[Violati
     for leader, follower in coinciding_items(takeoffs, shadow_s):
         gap_s, wake_s = follower.time_s - leader.time_s, _wake_s(rules, leader, follower)
         rule = Rule.WAKE if wake_s > rules.takeoff_gap_s else Rule.TAKEOFF_GAP
-        if gap_s < (needed_s := max(wake_s, rules.takeoff_gap_s)) - TOLERANCE_S:
+        seen_s = exempt.allowed(Constraint.SPACING, leader.movement_id, follower.movement_id)
+        if gap_s < (needed_s := min([max(wake_s, rules.takeoff_gap_s), *seen_s])) - TOLERANCE_S:
             detail = (
                 f"takes off from {follower.runway} {gap_s:.2f} s after the other, and needs {needed_s:g} s "
                 f"(wake group {follower.wake_group} behind {leader.wake_group})"

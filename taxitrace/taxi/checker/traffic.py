@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from taxitrace.arrays import IntArray
+from taxitrace.taxi.checker.exempt import Exempt
 from taxitrace.taxi.checker.fixed import Spell
 from taxitrace.taxi.checker.journey import Journey
 from taxitrace.taxi.checker.violation import Rule, Violation
@@ -15,7 +16,8 @@ _Item = TypeVar("_Item")
 
 
 class Traffic:
-    def __init__(self, journeys: list[Journey], spells: list[Spell]) -> None:
+    def __init__(self, journeys: list[Journey], spells: list[Spell], exempt: Exempt) -> None:
+        self.exempt = exempt
         self.journeys = journeys
         self.spells = spells
         self.ids = [journey.flight.movement_id for journey in journeys]
@@ -33,6 +35,12 @@ class Traffic:
         """The journey that each item of `join(part)` came from."""
         counts = np.array([len(part(journey)) for journey in self.journeys], np.int64)
         return np.repeat(np.arange(len(counts)), counts)
+
+    def separation_m(self, one: int, other: int, time_s: float, usual_m: float) -> float:
+        """What two journeys must keep, where the first is at this time."""
+        journey = self.journeys[one]
+        xy = np.array([np.interp(time_s, journey.time_s, column) for column in journey.xy.T])
+        return self.exempt.separation_m(self.ids[one], self.ids[other], xy, usual_m)
 
     def conflict(self, rule: Rule, one: int, other: int, time_s: float, detail: str) -> Violation:
         """A violation between two journeys that begins at `time_s`."""

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from datetime import timedelta
 
 from taxitrace.arrays import FloatArray
-from taxitrace.taxi.checker import encounters, ends, form, pace, route, runways, stands
+from taxitrace.taxi.checker import encounters, ends, form, pace, procedures, route, runways, stands
+from taxitrace.taxi.checker.exempt import Exempt
 from taxitrace.taxi.checker.fixed import fixed_spell
 from taxitrace.taxi.checker.journey import Journey, follow
 from taxitrace.taxi.checker.lines import Lines
@@ -26,7 +27,7 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
         least_s = pace.least_durations_s(problem.motion, lines, journey)
         spells.append(fixed_spell(problem, journey, least_s))
         found += _of_one(problem, lines, journey, least_s)
-    traffic = Traffic(journeys, spells)
+    traffic = Traffic(journeys, spells, Exempt(problem))
     found += encounters.violations(problem, traffic)
     found += stands.violations(problem, traffic)
     found += runways.violations(problem, traffic)
@@ -46,6 +47,7 @@ def check_each_alone(problem: Problem, plan: Plan) -> list[Violation]:
 def _of_one(problem: Problem, lines: Lines, journey: Journey, least_s: FloatArray) -> Iterator[Violation]:
     yield from ends.violations(problem, journey)
     yield from route.violations(problem, lines, journey)
+    yield from procedures.violations(problem, journey)
     yield from pace.violations(problem.motion, journey, least_s)
 
 

@@ -37,6 +37,11 @@ class Rule(StrEnum):
     TAKEOFF_GAP = "takeoff_gap"
     WAKE = "wake"
     TAKEOFF_ORDER = "takeoff_order"
+    RUNWAY_SPACING = "runway_spacing"
+    KEPT_WAIT = "kept_wait"
+    WINGSPAN = "wingspan"
+    CUSTOMARY = "customary"
+    MAX_DELAY = "max_delay"
 
 
 @dataclass(frozen=True)

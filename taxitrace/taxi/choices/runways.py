@@ -9,8 +9,7 @@ import numpy as np
 from taxitrace.taxi.cost_to_go import Router
 from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.problem import Flight, Order, Problem, RunwayUse
-from taxitrace.taxi.rulebook import WAKE_GROUPS
-from taxitrace.taxi.runway_rules import blocked_s, first_free_s, lining_up_s, wake_matrix_s
+from taxitrace.taxi.runway_rules import RunwayGaps, blocked_s, first_free_s, lining_up_s
 from taxitrace.taxi.settings import RunwayChoiceSettings
 
 _HOUR_S = 3600.0
@@ -28,7 +27,7 @@ class Option:
     runway: str
     cost: float
     flight_s: float  # its observed runway time, by which it counts against a capacity
-    wake: int
+    operation: int
 
 
 def choose_runways(surface: Surface, settings: RunwayChoiceSettings) -> dict[str, Order]:
@@ -93,22 +92,30 @@ def busiest_hour(times_s: list[float]) -> int:
 
 def _options(surface: Surface, usage: Usage) -> list[list[Option]]:
     """For each departure that can be routed: its observed runway, then the others that it may use."""
-    router, found = Router(surface), []
+    router, gaps, found = Router(surface), RunwayGaps.of(surface.problem), []
     for index, seen in enumerate(surface.itineraries):
         flight = seen.flight
         if not flight.departs or router.alone(seen) is None:
             continue
         others = [name for name in usage.takeoffs_s if name != flight.runway and usage.offers(name, flight)]
-        # A flight first seen on its way has chosen its runway already.
+        # A flight first seen on its way has chosen its runway already, and what was unseen stays.
         itineraries = [
             seen,
-            *(surface.itinerary(index, Order(runway=name)) for name in others if flight.gate),
+            *(
+                surface.itinerary(index, Order(runway=name))
+                for name in others
+                if flight.gate and not flight.partly_unseen
+            ),
         ]
-        wake = WAKE_GROUPS.index(flight.wake_group)
         found.append(
             [
                 Option(
-                    alone.enter_s[-1], index, each.runway, surface.cost(each, alone), flight.runway_s, wake
+                    alone.enter_s[-1],
+                    index,
+                    each.runway,
+                    surface.cost(each, alone),
+                    flight.runway_s,
+                    gaps.operation(each.runway, flight),
                 )
                 for each in itineraries
                 if (alone := router.alone(each)) is not None
@@ -128,9 +135,9 @@ class _Queues:
         for option in sorted(self.chosen.values()):
             self._queues[option.runway].append(option)
         rules, entry_s = surface.problem.rules, lining_up_s(surface, self.chosen)
-        least_gap_s = max(rules.takeoff_gap_s, rules.takeoff_roll_s + entry_s)
-        self._gap_s: list[list[float]] = np.maximum(wake_matrix_s(rules), least_gap_s).tolist()
-        self._blocked = {name: blocked_s(surface, surface.strip(name), entry_s) for name in self._queues}
+        gaps_s = RunwayGaps.of(surface.problem).table_s[0]
+        self._gap_s: list[list[float]] = gaps_s.clip(rules.takeoff_roll_s + entry_s).tolist()
+        self._blocked = {name: blocked_s(surface, name, entry_s) for name in self._queues}
 
     def has_room(self, option: Option) -> bool:
         if option == self.chosen[option.index]:
@@ -170,7 +177,7 @@ class _Queues:
     def _wait_s(self, queue: list[Option]) -> float:
         total_s, rolled_s, leader = 0.0, -np.inf, 0
         for option in queue:
-            due_s = max(option.roll_s, rolled_s + self._gap_s[leader][option.wake])
-            rolled_s, leader = first_free_s(self._blocked[option.runway], due_s), option.wake
+            due_s = max(option.roll_s, rolled_s + self._gap_s[leader][option.operation])
+            rolled_s, leader = first_free_s(self._blocked[option.runway], due_s), option.operation
             total_s += rolled_s - option.roll_s
         return total_s

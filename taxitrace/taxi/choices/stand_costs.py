@@ -1,11 +1,12 @@
 """What each flight's taxiing would cost from or to each stand, with no other traffic."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.taxi.cost_to_go import Router
+from taxitrace.taxi.cost_to_go import Destination, Router
 from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.problem import Order
 
@@ -15,14 +16,17 @@ _PUSH_SIDES = 2
 def stand_costs(surface: Surface, router: Router, stands: Sequence[str]) -> tuple[FloatArray, IntArray]:
     """By (itinerary, stand): the cost, and the `Order.push_side` that has it.
 
-    It is infinite where there is no route, and for a flight not seen at a stand.
+    It is infinite where there is no route, and for a flight that was not seen all the way.
     """
     by_side = np.full((_PUSH_SIDES, len(surface.itineraries), len(stands)), np.inf)
-    groups: dict[tuple[bool, bool], list[int]] = {}
+    groups: dict[tuple[bool, bool, int], list[int]] = {}
     for index, each in enumerate(surface.itineraries):
-        if each.gate is not None and not each.settled:
-            groups.setdefault((each.flight.departs, each.pushback_count > 0), []).append(index)
-    for (departs, _), indexes in groups.items():
+        if each.gate is not None and not each.settled and not each.flight.partly_unseen:
+            groups.setdefault((each.flight.departs, each.pushback_count > 0, each.move_set), []).append(index)
+    # Stands are compared for an aircraft that moves as the fleet does, so that many flights share the work.
+    flights = tuple(replace(flight, own=None) for flight in surface.problem.flights)
+    surface = Surface(replace(surface.problem, flights=flights), surface)
+    for (departs, *_), indexes in groups.items():
         if departs:
             for side in range(_PUSH_SIDES):
                 by_side[side, indexes] = _from_stands(surface, router, indexes, stands, side)
@@ -32,7 +36,7 @@ def stand_costs(surface: Surface, router: Router, stands: Sequence[str]) -> tupl
     # From its own stand a flight may also use the turns that it was seen to make.
     for index, each in enumerate(surface.itineraries):
         if each.gate in stands and (alone := router.alone(each)) is not None:
-            costs[index, stands.index(each.gate)] = surface.cost(each, alone)
+            costs[index, stands.index(each.gate)] = surface.cost(each, surface.unhindered(each, alone.cells))
     return costs, by_side.argmin(axis=0)
 
 
@@ -56,7 +60,10 @@ class _Beginnings:
 
 def _to_stands(surface: Surface, router: Router, arrivals: list[int], stands: Sequence[str]) -> FloatArray:
     exits = _Beginnings(surface, [surface.itineraries[index] for index in arrivals])
-    columns = [exits.least(router.remaining(*surface.stand_approaches(stand))) for stand in stands]
+    move_set, columns = surface.itineraries[arrivals[0]].move_set, []
+    for stand in stands:
+        goals, moves = (tuple(each.tolist()) for each in surface.stand_approaches(stand))
+        columns.append(exits.least(router.remaining(Destination(goals, moves, move_set))))
     return np.reshape(columns, (len(stands), len(arrivals))).T
 
 
@@ -75,7 +82,5 @@ def _from_stands(
             for index, stand in zip(strangers, stands, strict=True)
         ],
     )
-    rows = [
-        ways_out.least(router.remaining(itineraries[i].goals, itineraries[i].own_moves)) for i in departures
-    ]
+    rows = [ways_out.least(router.remaining(Destination.of(itineraries[i]))) for i in departures]
     return np.reshape(rows, (len(departures), len(stands)))

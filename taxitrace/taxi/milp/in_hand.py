@@ -32,7 +32,7 @@ class PlanInHand:
         self.handed_over: set[int] = set()  # to the model: the search moves these no more
 
         stands = stand_order(problem.airport, problem.rules, surface.itineraries)
-        self.ways, self.rules = Ways(surface, stands.deadline_s), Conflicts(problem.rules, stands.precedences)
+        self.ways, self.rules = Ways(surface, stands.deadline_s), Conflicts(surface, stands.precedences)
         self._leaders: dict[int, set[int]] = {index: set() for index in self.passages}
         pairs = [each[:2] for each in stands.precedences] + kept_takeoff_order(surface, self.passages)
         for leader, follower in pairs:

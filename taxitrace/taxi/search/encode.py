@@ -4,11 +4,17 @@ import itertools
 
 import numpy as np
 
-from taxitrace.taxi.cost_to_go import DISTANCE, CostToGo, measures
+from taxitrace.taxi import conflict_zones
+from taxitrace.taxi.cost_to_go import COST, DISTANCE, CostToGo, beyond_head, measures, pace_matrix
 from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
 from taxitrace.taxi.network import intersecting_runways
-from taxitrace.taxi.rulebook import WAKE_GROUPS
-from taxitrace.taxi.runway_rules import TakeoffGaps, entering_s, fixed_runway_uses
+from taxitrace.taxi.runway_rules import (
+    RunwayGaps,
+    entering_s,
+    fixed_runway_uses,
+    spacing_reach_s,
+    takeoff_queues,
+)
 from taxitrace.taxi.search import state
 from taxitrace.taxi.search.state import NONE, Fleet, Grid, Records, Traffic, Workspace
 from taxitrace.taxi.stands import stand_order
@@ -27,7 +33,7 @@ def _records(dtype: np.dtype[np.void], size: int, **fields: object) -> Records:
 
 def encode_grid(surface: Surface) -> Grid:
     network, moves, near = surface.network, surface.network.moves, surface.network.neighbours
-    problem, rules, gaps = surface.problem, surface.problem.rules, TakeoffGaps(surface.problem.rules)
+    problem, rules, gaps = surface.problem, surface.problem.rules, RunwayGaps.of(surface.problem)
     pieces, vertices = len(network.head) // 2, len(network.vertex_xy)
     junction = np.where(network.vertex_is_junction, pieces + np.arange(vertices), NONE)
     figures = _records(
@@ -37,9 +43,13 @@ def encode_grid(surface: Surface) -> Grid:
         separation_m=rules.separation_m,
         junction_gap_s=rules.junction_gap_s,
         roll_s=rules.takeoff_roll_s,
-        longest_gap_s=gaps.longest_s,
+        longest_gap_s=spacing_reach_s(problem, gaps),
         intersection_m=gaps.intersection_m,
-        engine_start_s=problem.motion.engine_start_s,
+        longest_pause_s=max(
+            (max(surface.engine_start_s(each), surface.end_s(each)) for each in surface.itineraries),
+            default=0.0,
+        ),
+        crossing_clear_s=problem.runway_model.crossing_clear_s,
         first_zone=pieces + vertices,
         first_roll=pieces + vertices + len(problem.airport.runways),
     )
@@ -47,6 +57,8 @@ def encode_grid(surface: Surface) -> Grid:
         state.CELL,
         len(network.head),
         length_m=network.length_m,
+        middle_x=network.piece_xy[:, 0].repeat(2),
+        middle_y=network.piece_xy[:, 1].repeat(2),
         head_x=network.vertex_xy[network.head, 0],
         head_y=network.vertex_xy[network.head, 1],
         zones=network.zones,
@@ -58,11 +70,12 @@ def encode_grid(surface: Surface) -> Grid:
     return Grid(
         figures,
         cells,
-        _records(state.MOVE, len(moves.open), seconds=network.move_s, to_cell=moves.to_cell, open=moves.open),
+        _records(state.MOVE, len(moves.open), seconds=network.move_s, to_cell=moves.to_cell),
         near.first,
         _records(state.NEAR, len(near.piece), distance_m=near.distance_m, piece=near.piece),
         intersecting_runways(problem.airport),
         gaps.table_s,
+        np.array(surface.move_sets.open or [moves.open]),
     )
 
 
@@ -79,6 +92,11 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
         _steps(surface, each, costs.tables[table])
         for each, table in zip(itineraries, costs.table_of, strict=True)
     ]
+    gaps = RunwayGaps.of(surface.problem)
+    flights["operation"] = [
+        *(gaps.operation(each.runway, each.flight) for each in itineraries),
+        *(gaps.operation(use.runway, use) for use in uses),
+    ]
     for index, itinerary in enumerate(itineraries):
         _describe(surface, itinerary, costs.alone[index], flights[index])
         write_path(
@@ -90,16 +108,16 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
     rules = surface.problem.rules
     for row, use in zip(flights[len(itineraries) :], uses, strict=True):
         row["departs"], row["placed"], row["strip"] = use.departs, True, surface.strip(use.runway)
-        row["ready_s"] = row["takeoff_s"] = use.runway_s
+        row["ready_s"] = row["takeoff_s"] = row["touchdown_s"] = use.runway_s
         row["landing_from_s"], row["landing_to_s"] = use.runway_s - rules.landing_lead_s, use.end_s
         row["last_s"] = use.runway_s + rules.takeoff_roll_s if use.departs else use.end_s
-        row["wake"], row["takeoff_offset_m"] = WAKE_GROUPS.index(use.wake_group), use.runway_offset_m
+        row["takeoff_offset_m"] = use.runway_offset_m
 
     planned = flights[: len(itineraries)]
     planned["table"], planned["least_m"] = costs.table_of, costs.least[:, DISTANCE]
     _index_runs(planned, "step", [len(each) for each in steps])
     _index_runs(planned, "own", [len(each.own_moves) for each in itineraries])
-    _chain_takeoffs(itineraries, planned)
+    _chain_takeoffs(surface, planned)
     by_ready = np.argsort(flights["ready_s"], kind="stable")
     before_s = np.where(flights["departs"], 0.0, flights["ready_s"] - flights["landing_from_s"])
     return Fleet(
@@ -107,6 +125,12 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
         np.concatenate([np.zeros(0, state.STEP), *steps], dtype=state.STEP),
         np.concatenate([np.zeros(0, np.int64), *(each.own_moves for each in itineraries)]),
         _link_stands(surface, planned),
+        _kept_waits(itineraries, planned),
+        _exemptions(
+            surface,
+            [*(each.flight.movement_id for each in itineraries), *(use.movement_id for use in uses)],
+            flights,
+        ),
         costs.tables,
         alone,
         np.zeros((len(flights), 2 * longest + 100), state.WAYPOINT),
@@ -123,13 +147,15 @@ def _index_runs(flights: Records, name: str, counts: list[int]) -> None:
 
 def _steps(surface: Surface, itinerary: Itinerary, table: Records) -> Records:
     head, starts = itinerary.head, itinerary.starts
-    head_s = surface.moving_s(itinerary, head) + surface.pause_s(itinerary, len(head))
+    head_s = surface.least_s(itinerary, head)
     head_s[-1] -= surface.end_s(itinerary)
     start_s = surface.start_s(itinerary)
-    onward = measures(surface, starts, start_s) + table[starts]
-    after_head = 0.0 if itinerary.settled else onward.min(axis=0, initial=np.inf)
+    after_head = 0.0 if itinerary.settled else beyond_head(surface, itinerary, table)
     passed = measures(surface, head, head_s).cumsum(axis=0)
-    rest_cost, rest_m, rest_s = np.r_[passed[-1] - passed + after_head, table[starts]].T
+    after_start = table[starts].astype(float)
+    reaches = np.isfinite(after_start[:, COST])
+    after_start[reaches] = after_start[reaches] @ pace_matrix(itinerary.pace, surface.problem.time_weight)
+    rest_cost, rest_m, rest_s = np.r_[passed[-1] - passed + after_head, after_start].T
     cell, seconds = np.r_[head, starts], np.r_[head_s, start_s]
     return _records(
         state.STEP, len(cell), cell=cell, seconds=seconds, rest_cost=rest_cost, rest_m=rest_m, rest_s=rest_s
@@ -140,10 +166,12 @@ def _describe(surface: Surface, itinerary: Itinerary, alone: Passage | None, row
     flight, order = itinerary.flight, itinerary.order
     direction = surface.problem.airport.directions[itinerary.runway]
     row["departs"], row["movable"], row["strip"] = flight.departs, alone is not None, direction.runway
-    row["wake"], row["wingspan_m"] = WAKE_GROUPS.index(flight.wake_group), flight.wingspan_m
+    row["wingspan_m"], row["move_set"], row["pace"] = flight.wingspan_m, itinerary.move_set, itinerary.pace
+    row["engine_start_s"], row["takeoff_lag_s"] = surface.engine_start_s(itinerary), flight.takeoff_lag_s
+    row["touchdown_s"], (row["end_x"], row["end_y"]) = flight.runway_s, itinerary.kept.end_xy
     row["ready_s"] = row["last_s"] = row["landing_to_s"] = row["stand_s"] = flight.ready_s
     row["landing_from_s"] = flight.runway_s - surface.problem.rules.landing_lead_s
-    row["stand_from_s"], row["stand_by_s"] = order.off_block_s
+    row["stand_from_s"], row["stand_by_s"] = itinerary.stand_window_s
     row["takeoff_from_s"], row["takeoff_by_s"] = order.takeoff_s
     row["heading_x"], row["heading_y"] = direction.heading_xy
     row["origin_m"] = direction.start_xy @ direction.heading_xy
@@ -156,16 +184,41 @@ def _describe(surface: Surface, itinerary: Itinerary, alone: Passage | None, row
         row["alone_s"] = alone.enter_s[-1] - flight.ready_s
 
 
-def _chain_takeoffs(itineraries: list[Itinerary], flights: Records) -> None:
-    ranked = sorted(
-        (int(flights[index]["strip"]), each.order.takeoff_rank, index)
-        for index, each in enumerate(itineraries)
-        if each.order.takeoff_rank is not None
-    )
-    flights["rank"][[index for _, _, index in ranked]] = np.arange(len(ranked))
-    for (strip, _, leader), (same_strip, _, follower) in itertools.pairwise(ranked):
-        if strip == same_strip:
-            flights["next_takeoff"][leader], flights["previous_takeoff"][follower] = follower, leader
+def _chain_takeoffs(surface: Surface, flights: Records) -> None:
+    queues = takeoff_queues(surface, range(len(flights)))
+    ranked = list(itertools.chain.from_iterable(queues))
+    flights["rank"][ranked], flights["shift"] = np.arange(len(ranked)), surface.problem.takeoff_shift
+    for queue in queues:
+        flights["next_takeoff"][queue[:-1]], flights["previous_takeoff"][queue[1:]] = queue[1:], queue[:-1]
+
+
+def _kept_waits(itineraries: list[Itinerary], flights: Records) -> Records:
+    """Those that a flight with a choice of routes has yet to make when it leaves its head."""
+    rows = [
+        []
+        if each.settled
+        else list(zip(kept.seconds, kept.seconds[::-1].cumsum()[::-1], kept.radius_m, kept.cell, strict=True))
+        for each in itineraries
+        for kept in [each.kept]
+    ]
+    _index_runs(flights, "wait", [len(each) for each in rows])
+    return np.array(list(itertools.chain.from_iterable(rows)), dtype=state.KEPT_WAIT)
+
+
+def _exemptions(surface: Surface, names: list[str], flights: Records) -> Records:
+    position = {name: index for index, name in enumerate(names)}
+    rows: list[list[tuple[float, ...]]] = [[] for _ in names]
+    for each in surface.problem.exemptions:
+        if each.leader in position and each.follower in position:
+            leader, follower = position[each.leader], position[each.follower]
+            figures, rule = (
+                (each.allowed, each.x_m, each.y_m, each.radius_m),
+                conflict_zones.RULES.index(each.rule),
+            )
+            rows[leader].append((*figures, follower, rule, True))
+            rows[follower].append((*figures, leader, rule, False))
+    _index_runs(flights, "exemption", [len(each) for each in rows])
+    return np.array(list(itertools.chain.from_iterable(rows)), dtype=state.EXEMPTION)
 
 
 def _link_stands(surface: Surface, flights: Records) -> Records:
@@ -183,7 +236,7 @@ def _link_stands(surface: Surface, flights: Records) -> Records:
 def write_path(surface: Surface, itinerary: Itinerary, passage: Passage, path: Records) -> None:
     count = len(passage.cells)
     path["cell"][:count], path["enter_s"][: count + 1] = passage.cells, passage.enter_s
-    path["least_s"][:count] = surface.moving_s(itinerary, passage.cells) + surface.pause_s(itinerary, count)
+    path["least_s"][:count] = surface.least_s(itinerary, passage.cells)
 
 
 def read_passage(fleet: Fleet, index: int) -> Passage:
@@ -193,7 +246,7 @@ def read_passage(fleet: Fleet, index: int) -> Passage:
 
 def empty_traffic(grid: Grid) -> Traffic:
     return Traffic(
-        np.empty(grid.rules[0]["first_roll"] + 2 * len(grid.intersecting), np.int32),
+        np.empty(grid.rules[0]["first_roll"] + len(grid.intersecting) + 1, np.int32),
         np.empty(_MAX_HOLDS, state.HOLD),
         np.empty((len(grid.cells) // 2, 2), np.int32),
         np.empty(_MAX_HOLDS, state.INTERVAL),

@@ -4,7 +4,7 @@ import numpy as np
 
 from taxitrace.arrays import IntArray, compiled, inner
 from taxitrace.taxi.search.state import NONE, Fleet, Grid, Records, Traffic
-from taxitrace.taxi.search.traffic import junction_pause_s, survey, takeoff_gap_s, takeoffs_of
+from taxitrace.taxi.search.traffic import junction_pause_s, runway_gaps_s, runway_movements, survey
 from taxitrace.taxi.search.windows import ordered_neighbours
 
 _MAX_FOUND = 64
@@ -59,7 +59,7 @@ def hinderers(grid: Grid, fleet: Fleet, traffic: Traffic, index: int, late_s: fl
         for near in grid.near[grid.first_near[piece] : grid.first_near[piece + 1]]:
             count = _note_holders(flights, holds, first_hold[near.piece], from_s, to_s, found, count)
         if cell.tail_junction != NONE:
-            reached_s = from_s - junction_pause_s(rules, flight, position, flight.alone_count)
+            reached_s = from_s - junction_pause_s(flight, position, flight.alone_count)
             count = _note_holders(
                 flights, holds, first_hold[cell.tail_junction], reached_s, to_s, found, count
             )
@@ -77,14 +77,13 @@ def hinderers(grid: Grid, fleet: Fleet, traffic: Traffic, index: int, late_s: fl
                 count = _note_holders(
                     flights, holds, first_hold[rules.first_roll + strip], end_s, rolled_s, found, count
                 )
-        hold = first_hold[takeoffs_of(grid, flight.strip)]
+        hold = first_hold[runway_movements(grid)]
         while hold != NONE:
-            other = flights[holds[hold].flight]
-            after_s, before_s = (
-                takeoff_gap_s(grid, other, flight, np.inf),
-                takeoff_gap_s(grid, flight, other, np.inf),
-            )
-            if end_s - after_s < other.takeoff_s < end_s + late_s + before_s:
+            other = holds[hold].flight
+            before_s = runway_gaps_s(grid, fleet, index, other, -np.inf)[0]
+            after_s = runway_gaps_s(grid, fleet, index, other, np.inf)[1]
+            is_spaced = flights[other].departs and before_s + after_s > 0
+            if is_spaced and end_s - after_s < holds[hold].from_s < end_s + late_s + before_s:
                 count = _note(flights, found, count, holds[hold].flight)
             hold = holds[hold].next
     return found[:count]

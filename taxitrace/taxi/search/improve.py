@@ -45,6 +45,8 @@ def _in_turn(flights: Records, index: int, others: list[int], rng: np.random.Gen
     group = [index, *sorted(others, key=flights["last_s"].item)]
     if rng.random() < 0.3:
         rng.shuffle(group)
+    if flights["shift"].item(index):
+        return group
     rank = flights["rank"].item
     ranked = iter(sorted((each for each in group if rank(each) != NONE), key=rank))
     return [each if rank(each) == NONE else next(ranked) for each in group]

@@ -76,11 +76,14 @@ def _search(
     )
     slots_blocked, slot_count, until_s = traffic.slots_blocked, traffic.counts[1], traffic.window_s[1]
     weight, ready_s, end_s, head_count = rules.time_weight, flight.ready_s, flight.end_s, flight.head_count
+    is_open, pace = grid.open_moves[flight.move_set], flight.pace
+    slower, faster = max(pace - 1, 0.0), max(1 - pace, 0.0)  # as in `pace_matrix`
+    waits = fleet.kept_waits[flight.first_wait : flight.end_wait]
 
     # The root stands before the first free cell: a departure until it must leave, a landing not at all.
     root = labels[0]
     root.step, root.parent, root.beaten, root.distance_m = flight.fixed_count - 1, NONE, False, 0.0
-    root.leave_s = start_s
+    root.leave_s, root.waits_made = start_s, 0
     for position in range(flight.fixed_count):
         root.distance_m += cells[steps[position].cell].length_m
         root.leave_s += steps[position].seconds
@@ -101,7 +104,7 @@ def _search(
 
         is_goal = label.step == len(steps) - 1 if in_head else table[label.cell, COST] == 0
         if is_goal and used < len(labels):
-            done_s = max(label.leave_s + end_s, end_from_s)
+            done_s = max(label.leave_s + _still_to_wait_s(waits, label.waits_made) + end_s, end_from_s)
             if flight.departs:
                 done_s = takeoff_after_s(grid, fleet, traffic, index, label.cell, done_s)
             elif parent and cells[label.cell].head_junction != NONE:
@@ -115,7 +118,7 @@ def _search(
         pause_s = 0.0
         if in_head:
             first, end = label.step + 1, label.step + 2 if label.step + 1 < head_count else len(steps)
-            pause_s = junction_pause_s(rules, flight, first, NONE)
+            pause_s = junction_pause_s(flight, first, NONE)
         else:
             first, end = cells[label.cell].first_move, cells[label.cell].end_move
         for option in range(first, end):
@@ -130,16 +133,26 @@ def _search(
                     steps[option].rest_m,
                     steps[option].rest_s,
                 )
-            elif moves[option].open or is_own_move[option]:
-                step, cell, seconds = _FREE, moves[option].to_cell, moves[option].seconds
+            elif is_open[option] or is_own_move[option]:
+                step, cell, seconds = _FREE, moves[option].to_cell, pace * moves[option].seconds
                 rest_cost, rest_m, rest_s = table[cell, COST], table[cell, DISTANCE], table[cell, TIME]
+                if rest_s == np.inf:
+                    continue
+                rest_cost += faster * (rest_m - rest_cost) + weight * slower * rest_s
+                rest_s *= pace
             else:
                 continue
+            made = label.waits_made
+            if step == _FREE and made < len(waits):
+                while made < len(waits) and _is_place(waits[made], flight, cell, cells[cell]):
+                    seconds, made = seconds + waits[made].seconds, made + 1
+                rest_s += _still_to_wait_s(waits, made)
+                rest_cost += weight * _still_to_wait_s(waits, made)
             distance_m = label.distance_m + cells[cell].length_m
             if label.leave_s + seconds + rest_s + end_s > until_s + _SAME:
                 continue
             if spans[cell // 2, 0] == NONE:
-                find_safe_intervals(grid, fleet.flights, traffic, index, cell // 2)
+                find_safe_intervals(grid, fleet, traffic, index, cell // 2)
             junction = cells[cell].tail_junction
             for interval in range(spans[cell // 2, 0], spans[cell // 2, 1]):
                 enter_s = max(label.leave_s, intervals[interval].from_s - EPSILON_S / 2)
@@ -160,7 +173,7 @@ def _search(
                 )
                 if done_s > until_s or estimate > limit + _SAME or used == len(labels):
                     break
-                if _admit(labels, intervals[interval], used, cell, step, leave_s, distance_m):
+                if _admit(labels, intervals[interval], used, cell, step, made, leave_s, distance_m):
                     new = labels[used]
                     new.enter_s, new.interval, new.parent = enter_s, interval, parent
                     key = estimate + _DEPTH_FIRST * rest_m + 1e-6 * (leave_s - ready_s)
@@ -169,15 +182,34 @@ def _search(
 
 
 @inner
+def _still_to_wait_s(waits: Records, made: int) -> float:
+    return float(waits[made].rest_s) if made < len(waits) else 0.0
+
+
+@inner
+def _is_place(wait: Records, flight: Records, number: int, cell: Records) -> bool:
+    """As in `KeptWaits`."""
+    to_end_m = np.hypot(cell.head_x - flight.end_x, cell.head_y - flight.end_y)
+    return bool(number == wait.cell or (cell.zones == 0 and to_end_m < wait.radius_m))
+
+
+@inner
 def _admit(
-    labels: Records, interval: Records, new: int, cell: int, step: int, leave_s: float, distance_m: float
+    labels: Records,
+    interval: Records,
+    new: int,
+    cell: int,
+    step: int,
+    made: int,
+    leave_s: float,
+    distance_m: float,
 ) -> bool:
     """Add a label to its interval's list, unless one there is as good."""
     first = interval.backward_label if cell & 1 else interval.forward_label
     rival, rivals = first, 0
     while rival != NONE:
         other = labels[rival]
-        if other.step == step and not other.beaten:
+        if other.step == step and other.waits_made == made and not other.beaten:
             if other.leave_s <= leave_s + EPSILON_S and other.distance_m <= distance_m + _SAME:
                 return False
             if leave_s <= other.leave_s and distance_m <= other.distance_m:
@@ -189,7 +221,7 @@ def _admit(
         return False
     label = labels[new]
     label.cell, label.step, label.leave_s, label.distance_m = cell, step, leave_s, distance_m
-    label.sibling, label.beaten = first, False
+    label.sibling, label.beaten, label.waits_made = first, False, made
     if cell & 1:
         interval.backward_label = new
     else:
@@ -212,6 +244,10 @@ def _write_path(fleet: Fleet, labels: Records, index: int, done: int) -> int:
         waypoint.cell, waypoint.enter_s = labels[label].cell, labels[label].enter_s
         waypoint.least_s = labels[label].leave_s - labels[label].enter_s
         label = labels[label].parent
-    if count > fleet.flights[index].fixed_count:
-        path[count - 1].least_s += fleet.flights[index].end_s
+    flight = fleet.flights[index]
+    if count > flight.fixed_count:
+        waits = fleet.kept_waits[flight.first_wait : flight.end_wait]
+        path[count - 1].least_s += flight.end_s + _still_to_wait_s(
+            waits, labels[labels[done].parent].waits_made
+        )
     return int(count)

@@ -86,7 +86,7 @@ def _wait_sooner(
 
     It works back from the end. A label is the latest time to leave a cell within one safe interval.
     """
-    rules, flight, path, labels = grid.rules[0], fleet.flights[index], fleet.paths[index], work.labels
+    flight, path, labels = fleet.flights[index], fleet.paths[index], work.labels
     intervals, spans = traffic.intervals, traffic.piece_intervals
     used = first = 0
     for position in range(count - 1, flight.fixed_count - 1, -1):
@@ -98,7 +98,7 @@ def _wait_sooner(
                 max(waypoint.enter_s, stand_window_s(fleet, index)[2]) if everywhere else waypoint.enter_s
             )
         if spans[waypoint.cell // 2, 0] == NONE:
-            find_safe_intervals(grid, fleet.flights, traffic, index, waypoint.cell // 2)
+            find_safe_intervals(grid, fleet, traffic, index, waypoint.cell // 2)
         for interval in range(spans[waypoint.cell // 2, 0], spans[waypoint.cell // 2, 1]):
             from_s, to_s = intervals[interval].from_s, intervals[interval].to_s
             leave_s, parent = -np.inf, NONE
@@ -107,7 +107,7 @@ def _wait_sooner(
             for later in range(first, end):
                 time_s = min(labels[later].enter_s, to_s - EPSILON_S)
                 if cell.head_junction != NONE:
-                    pause_s = junction_pause_s(rules, flight, position + 1, count)
+                    pause_s = junction_pause_s(flight, position + 1, count)
                     time_s = clear_before_s(
                         traffic.holds, traffic.first_hold[cell.head_junction], time_s, pause_s
                     )

@@ -7,7 +7,7 @@ import numpy as np
 from taxitrace.arrays import IntArray
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.itinerary import Outcome, Passage, Surface
-from taxitrace.taxi.runway_rules import TakeoffGaps
+from taxitrace.taxi.runway_rules import RunwayGaps
 from taxitrace.taxi.search import encode
 from taxitrace.taxi.search.complete import place_all
 from taxitrace.taxi.search.improve import improve, replan
@@ -66,7 +66,14 @@ class Search:
         place_all(self.arrays, self._movable(order), at_gate, self._rng)
 
     def begin(self, settings: SearchSettings) -> None:
-        """Complete the plan, arrivals first. With sweeps to spend, try the other beginnings too."""
+        """Complete the plan, arrivals first. With sweeps to spend, try the other beginnings too.
+
+        In a plan that is whole already, each flight takes its best path among the others.
+        """
+        if self.flights["placed"][self.flights["movable"]].all():
+            for index in self._by_end() if settings.sweeps else ():
+                replan(self.arrays, [index])
+            return
         given, best = self._copy(), None
         for arrival_lead_s, at_gate in _BEGINNINGS if settings.sweeps else _BEGINNINGS[:1]:
             self._restore(given)
@@ -81,7 +88,7 @@ class Search:
         for heat in _HEATS:
             self._sweep(-(-settings.sweeps // len(_HEATS)), settings.min_groups // len(_HEATS), heat)
             if settings.sweeps and settings.reorder_takeoffs and heat == _HEATS[-2]:
-                reorder_takeoffs(self.arrays, TakeoffGaps(self._surface.problem.rules))
+                reorder_takeoffs(self.arrays, RunwayGaps.of(self._surface.problem))
         self._restore(self._better(given))
 
     def _sweep(self, sweeps: int, min_groups: int, heat: float) -> None:

@@ -9,7 +9,7 @@ import pyomo.core as pyo
 
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.solver import solve
-from taxitrace.taxi.runway_rules import TakeoffGaps
+from taxitrace.taxi.runway_rules import RunwayGaps
 from taxitrace.taxi.search.improve import replan
 from taxitrace.taxi.search.state import NONE, Arrays, Grid, Records
 
@@ -18,7 +18,7 @@ _WORTH_S = 30.0
 _NODE_LIMIT = 200
 
 
-def reorder_takeoffs(arrays: Arrays, gaps: TakeoffGaps) -> None:
+def reorder_takeoffs(arrays: Arrays, gaps: RunwayGaps) -> None:
     grid, flights = arrays.grid, arrays.fleet.flights
     soonest_s = np.maximum(flights["ready_s"] + flights["alone_s"], flights["takeoff_from_s"])
     for strip in range(len(grid.intersecting)):
@@ -40,7 +40,7 @@ def reorder_takeoffs(arrays: Arrays, gaps: TakeoffGaps) -> None:
 
 def _queues(takeoffs: Records) -> Iterator[tuple[int, int]]:
     """Runs of free take-offs in which each could have been at the runway soon after the one before left."""
-    free = takeoffs["movable"] & (takeoffs["rank"] == NONE)
+    free = takeoffs["movable"] & ((takeoffs["rank"] == NONE) | (takeoffs["shift"] > 0))
     soonest_s = takeoffs["ready_s"] + takeoffs["alone_s"]
     first = 0
     for end in range(1, len(takeoffs) + 1):
@@ -51,10 +51,13 @@ def _queues(takeoffs: Records) -> Iterator[tuple[int, int]]:
             first = end
 
 
-def _gaps_s(grid: Grid, gaps: TakeoffGaps, leaders: Records, followers: Records) -> FloatArray:
+def _gaps_s(grid: Grid, gaps: RunwayGaps, leaders: Records, followers: Records) -> FloatArray:
     further_m = followers["takeoff_offset_m"] - leaders["takeoff_offset_m"][:, None]
     occupied_s = grid.rules[0]["roll_s"] + followers["entering_s"] + followers["end_s"]
-    apart_s = gaps.between_s(leaders["wake"][:, None], followers["wake"], further_m)
+    apart_s = (
+        gaps.between_s(leaders["operation"][:, None], followers["operation"], further_m)
+        + followers["takeoff_lag_s"]
+    )
     return np.asarray(np.maximum(apart_s, occupied_s))
 
 

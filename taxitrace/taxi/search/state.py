@@ -21,15 +21,18 @@ RULES = _record(
     separation_m="f8",
     junction_gap_s="f8",
     roll_s="f8",
-    longest_gap_s="f8",  # between any two take-offs
+    longest_gap_s="f8",  # between any two runway movements
     intersection_m="f8",
-    engine_start_s="f8",
+    longest_pause_s="f8",
+    crossing_clear_s="f8",
     # Pieces, then vertices, then these two for each strip are the *resources* that flights hold.
     first_zone="i8",  # held by anyone taxiing close to the strip
     first_roll="i8",  # held by a landing or a take-off roll
 )
 CELL = _record(
     length_m="f8",
+    middle_x="f8",
+    middle_y="f8",
     head_x="f8",
     head_y="f8",
     zones="i8",
@@ -38,13 +41,22 @@ CELL = _record(
     first_move="i4",
     end_move="i4",
 )
-MOVE = _record(seconds="f8", to_cell="i4", open="?")
-NEAR = _record(distance_m="f4", piece="i4")
+MOVE = _record(seconds="f8", to_cell="i4")
+NEAR = _record(distance_m="f8", piece="i4")
 # A cell of a flight's head, or one of its starts, with the least that is left after it.
 STEP = _record(seconds="f8", rest_cost="f8", rest_m="f8", rest_s="f8", cell="i4")
 # This flight's stand time is at least `gap_s` after the other's, or before it.
 LINK = _record(gap_s="f8", other="i4", follows="?")
+# One of `KeptWaits`, with the sum of this one and those after it.
+KEPT_WAIT = _record(seconds="f8", rest_s="f8", radius_m="f8", cell="i4")
+EXEMPTION = _record(allowed="f8", x_m="f8", y_m="f8", radius_m="f8", other="i4", rule="i4", leads="?")
 FLIGHT = _record(
+    pace="f8",
+    engine_start_s="f8",
+    takeoff_lag_s="f8",
+    touchdown_s="f8",
+    end_x="f8",  # what its kept waits are placed by
+    end_y="f8",
     ready_s="f8",
     wingspan_m="f8",
     end_s="f8",  # the line-up or the parking
@@ -72,7 +84,8 @@ FLIGHT = _record(
     departs="?",
     movable="?",
     strip="i4",
-    wake="i4",
+    operation="i4",
+    move_set="i4",
     table="i4",
     head_count="i4",
     pushback_count="i4",
@@ -82,9 +95,14 @@ FLIGHT = _record(
     end_step="i4",  # the head, then the starts
     first_own="i4",
     end_own="i4",
+    first_wait="i4",
+    end_wait="i4",
+    first_exemption="i4",
+    end_exemption="i4",
     first_link="i4",
     end_link="i4",
     rank="i4",  # in a take-off order that must be kept, or NONE
+    shift="i4",  # how many places it may move in that order
     previous_takeoff="i4",
     next_takeoff="i4",
 )
@@ -101,6 +119,7 @@ LABEL = _record(
     interval="i4",
     parent="i4",
     sibling="i4",
+    waits_made="i4",
     beaten="?",
 )
 
@@ -114,7 +133,8 @@ class Grid(NamedTuple):
     first_near: IntArray
     near: Records
     intersecting: BoolArray
-    takeoff_gaps_s: FloatArray  # `TakeoffGaps.table_s`
+    runway_gaps_s: FloatArray  # `RunwayGaps.table_s`
+    open_moves: BoolArray  # (move set, move)
 
 
 class Fleet(NamedTuple):
@@ -124,6 +144,8 @@ class Fleet(NamedTuple):
     steps: Records
     own_moves: IntArray
     links: Records
+    kept_waits: Records
+    exemptions: Records
     tables: NDArray[np.float32]
     alone: Records  # (flight, waypoint)
     paths: Records
@@ -135,7 +157,7 @@ class Fleet(NamedTuple):
 class Traffic(NamedTuple):
     """What the others hold during one search, and the intervals that they leave free."""
 
-    first_hold: NDArray[np.int32]  # by resource, and last for each strip's take-offs
+    first_hold: NDArray[np.int32]  # by resource, and last for the touchdowns and starts of rolls
     holds: Records
     piece_intervals: NDArray[np.int32]  # (piece, first | end), or NONE until it is asked for
     intervals: Records

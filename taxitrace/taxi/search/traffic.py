@@ -4,12 +4,14 @@ import numpy as np
 
 from taxitrace.arrays import FloatArray, inner
 from taxitrace.taxi.network import JUNCTION_MARGIN_S, MARGIN_S
+from taxitrace.taxi.search.exemptions import junction_gap_s, may_be_within, runway_overlap_s, spacing_s
 from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Traffic
 
 
 @inner
-def takeoffs_of(grid: Grid, strip: int) -> int:
-    return int(grid.rules[0].first_roll + len(grid.intersecting) + strip)
+def runway_movements(grid: Grid) -> int:
+    """The resource that lists every touchdown and start of a roll."""
+    return int(grid.rules[0].first_roll + len(grid.intersecting))
 
 
 @inner
@@ -25,11 +27,29 @@ def _hold(
 
 
 @inner
-def junction_pause_s(rules: Records, flight: Records, position: int, count: int) -> float:
+def junction_pause_s(flight: Records, position: int, count: int) -> float:
     """How long a flight stands on the vertex before its cell at `position`."""
     if position == count:
         return float(flight.end_s) if flight.departs else 0.0
-    return float(rules.engine_start_s) if 0 < position == flight.pushback_count else 0.0
+    return float(flight.engine_start_s) if 0 < position == flight.pushback_count else 0.0
+
+
+@inner
+def _hold_junction(
+    grid: Grid,
+    traffic: Traffic,
+    used: int,
+    own: Records,
+    cell: Records,
+    from_s: float,
+    to_s: float,
+    other: int,
+) -> int:
+    """The one at the end of a cell, with the gaps before and after."""
+    gap_s = grid.rules[0].junction_gap_s
+    from_s -= junction_gap_s(own, other, True, cell, gap_s) + JUNCTION_MARGIN_S
+    to_s += junction_gap_s(own, other, False, cell, gap_s) + JUNCTION_MARGIN_S
+    return _hold(traffic.first_hold, traffic.holds, used, cell.head_junction, from_s, to_s, other)
 
 
 @inner
@@ -42,8 +62,12 @@ def survey(grid: Grid, fleet: Fleet, traffic: Traffic, index: int, until_s: floa
     first_hold[:] = NONE
     traffic.piece_intervals[:, 0] = NONE
     traffic.counts[:] = 0
-    reach_s = max(rules.longest_gap_s + rules.roll_s, rules.junction_gap_s + rules.engine_start_s) + 1
-    gap_s = rules.junction_gap_s + JUNCTION_MARGIN_S
+    reach_s = max(rules.longest_gap_s + rules.roll_s, rules.junction_gap_s + rules.longest_pause_s) + 1
+    gap_s, own = (
+        rules.junction_gap_s + JUNCTION_MARGIN_S,
+        fleet.exemptions[fleet.flights[index].first_exemption : fleet.flights[index].end_exemption],
+    )
+    beyond_s = until_s + max(gap_s, rules.crossing_clear_s) + rules.roll_s
     first = np.searchsorted(fleet.sorted_ready_s, since_s - reach_s - fleet.reach_s[1])
     end = np.searchsorted(fleet.sorted_ready_s, until_s + reach_s + fleet.reach_s[0])
     used = 0
@@ -51,41 +75,36 @@ def survey(grid: Grid, fleet: Fleet, traffic: Traffic, index: int, until_s: floa
         flight = flights[other]
         if other == index or flight.last_s < since_s - reach_s:
             continue
-        roll = rules.first_roll + flight.strip
-        if not flight.departs:
+        if flight.placed or not flight.departs:
+            start_s = flight.takeoff_s if flight.departs else flight.touchdown_s
+            from_s = start_s if flight.departs else flight.landing_from_s
+            to_s = start_s + rules.roll_s if flight.departs else flight.landing_to_s
             used = _hold(
                 first_hold,
                 holds,
                 used,
-                roll,
-                flight.landing_from_s - MARGIN_S,
-                flight.landing_to_s + MARGIN_S,
+                rules.first_roll + flight.strip,
+                from_s - MARGIN_S,
+                to_s + MARGIN_S,
                 other,
             )
-        elif flight.placed:
-            start_s = flight.takeoff_s
-            used = _hold(
-                first_hold, holds, used, roll, start_s - MARGIN_S, start_s + rules.roll_s + MARGIN_S, other
-            )
-            used = _hold(first_hold, holds, used, takeoffs_of(grid, flight.strip), start_s, start_s, other)
+            used = _hold(first_hold, holds, used, runway_movements(grid), start_s, start_s, other)
         path, count = fleet.paths[other], flight.count
         for position in range(count):
             enter_s, leave_s = path[position].enter_s, path[position + 1].enter_s
-            if leave_s < since_s - gap_s:
+            if leave_s < since_s - max(gap_s, rules.crossing_clear_s):
                 continue
-            if enter_s > until_s + gap_s + rules.roll_s:
+            if enter_s > beyond_s:
                 break
             piece, cell = path[position].cell // 2, cells[path[position].cell]
             used = _hold(first_hold, holds, used, piece, enter_s - MARGIN_S, leave_s + MARGIN_S, other)
             if position == 0 and cell.tail_junction != NONE:
-                used = _hold(
-                    first_hold, holds, used, cell.tail_junction, enter_s - gap_s, enter_s + gap_s, other
+                used = _hold_junction(
+                    grid, traffic, used, own, cells[path[0].cell ^ 1], enter_s, enter_s, other
                 )
             if cell.head_junction != NONE:
-                reached_s = leave_s - junction_pause_s(rules, flight, position + 1, count)
-                used = _hold(
-                    first_hold, holds, used, cell.head_junction, reached_s - gap_s, leave_s + gap_s, other
-                )
+                reached_s = leave_s - junction_pause_s(flight, position + 1, count)
+                used = _hold_junction(grid, traffic, used, own, cell, reached_s, leave_s, other)
             zones, zone = cell.zones, rules.first_zone
             while zones:
                 if zones & 1:
@@ -128,16 +147,23 @@ def _block(blocked: FloatArray, count: int, from_s: float, to_s: float) -> int:
 
 @inner
 def _block_all(
-    blocked: FloatArray, count: int, holds: Records, hold: int, before_s: float, after_s: float
+    blocked: FloatArray, count: int, holds: Records, hold: int, own: Records, before_s: float, after_s: float
 ) -> int:
+    """Block the holds of a runway. One that an exemption would turn inside out keeps an instant."""
     while hold != NONE:
-        count = _block(blocked, count, holds[hold].from_s - before_s, holds[hold].to_s + after_s)
+        from_s, to_s, other = holds[hold].from_s - before_s, holds[hold].to_s + after_s, holds[hold].flight
+        ahead_s, behind_s = runway_overlap_s(own, other, True), runway_overlap_s(own, other, False)
+        from_s, to_s = from_s + ahead_s, to_s - behind_s
+        if from_s > to_s - MARGIN_S:
+            from_s = from_s if ahead_s > behind_s else to_s - MARGIN_S
+            to_s = from_s + MARGIN_S
+        count = _block(blocked, count, from_s, to_s)
         hold = holds[hold].next
     return count
 
 
 @inner
-def find_safe_intervals(grid: Grid, flights: Records, traffic: Traffic, index: int, piece: int) -> None:
+def find_safe_intervals(grid: Grid, fleet: Fleet, traffic: Traffic, index: int, piece: int) -> None:
     """Fill `traffic.piece_intervals[piece]`."""
     rules, near, holds, first_hold, blocked = (
         grid.rules[0],
@@ -146,21 +172,30 @@ def find_safe_intervals(grid: Grid, flights: Records, traffic: Traffic, index: i
         traffic.first_hold,
         traffic.blocked,
     )
+    flights, own, here = (
+        fleet.flights,
+        fleet.exemptions[fleet.flights[index].first_exemption : fleet.flights[index].end_exemption],
+        grid.cells[2 * piece],
+    )
     wingspan_m, count = flights[index].wingspan_m, 0
     for position in range(grid.first_near[piece], grid.first_near[piece + 1]):
         distance_m, hold = near[position].distance_m, first_hold[near[position].piece]
         while hold != NONE:
-            if (
-                distance_m < rules.separation_m
-                or 2 * distance_m < wingspan_m + flights[holds[hold].flight].wingspan_m
+            other = holds[hold].flight
+            is_close = (
+                distance_m < rules.separation_m or 2 * distance_m < wingspan_m + flights[other].wingspan_m
+            )
+            if is_close and not may_be_within(
+                own, other, here, grid.cells[2 * near[position].piece], distance_m
             ):
                 count = _block(blocked, count, holds[hold].from_s, holds[hold].to_s)
             hold = holds[hold].next
-    zones, strip = grid.cells[2 * piece].zones, 0
+    zones, strip = here.zones, 0
     while zones:
         if zones & 1:
-            count = _block_all(blocked, count, holds, first_hold[rules.first_zone + strip], 0.0, 0.0)
-            count = _block_all(blocked, count, holds, first_hold[rules.first_roll + strip], 0.0, 0.0)
+            count = _block_all(blocked, count, holds, first_hold[rules.first_zone + strip], own, 0.0, 0.0)
+            rolls = first_hold[rules.first_roll + strip]
+            count = _block_all(blocked, count, holds, rolls, own, rules.crossing_clear_s, 0.0)
         zones, strip = zones >> 1, strip + 1
 
     used = traffic.piece_intervals[piece, 0] = traffic.counts[0]
@@ -178,35 +213,47 @@ def find_safe_intervals(grid: Grid, flights: Records, traffic: Traffic, index: i
 
 
 @inner
-def takeoff_gap_s(grid: Grid, leader: Records, follower: Records, further_m: float) -> float:
-    """`further_m` is how much further down the runway the follower starts."""
-    at_intersection = int(further_m > grid.rules[0].intersection_m)
-    return float(grid.takeoff_gaps_s[at_intersection, leader.wake, follower.wake])
+def runway_gaps_s(grid: Grid, fleet: Fleet, index: int, other: int, further_m: float) -> tuple[float, float]:
+    """How long before and after another's runway movement a departure may start its roll.
+
+    `further_m` is how much further down the runway it starts than the other: NaN for the least gaps.
+    """
+    mine, theirs, own = (
+        fleet.flights[index],
+        fleet.flights[other],
+        fleet.exemptions[fleet.flights[index].first_exemption : fleet.flights[index].end_exemption],
+    )
+    limit_m = grid.rules[0].intersection_m
+    before_s = grid.runway_gaps_s[int(-further_m > limit_m), mine.operation, theirs.operation]
+    after_s = grid.runway_gaps_s[int(further_m > limit_m), theirs.operation, mine.operation]
+    before_s, after_s = spacing_s(own, other, True, before_s), spacing_s(own, other, False, after_s)
+    return before_s + theirs.takeoff_lag_s * (before_s > 0), after_s + mine.takeoff_lag_s * (after_s > 0)
 
 
 @inner
 def _block_slots(grid: Grid, fleet: Fleet, traffic: Traffic, index: int) -> None:
     """When the roll cannot start, from whichever entry."""
     rules, flight, holds, first_hold = grid.rules[0], fleet.flights[index], traffic.holds, traffic.first_hold
-    blocked = traffic.slots_blocked
-    lining_up_s = flight.end_s + flight.entering_s
-    count = _block_all(
-        blocked, 0, holds, first_hold[rules.first_zone + flight.strip], rules.roll_s, lining_up_s
+    blocked, own = (
+        traffic.slots_blocked,
+        fleet.exemptions[fleet.flights[index].first_exemption : fleet.flights[index].end_exemption],
     )
+    lining_up_s = flight.end_s + flight.entering_s
+    taxiing, after_s = first_hold[rules.first_zone + flight.strip], max(lining_up_s, rules.crossing_clear_s)
+    count = _block_all(blocked, 0, holds, taxiing, own, rules.roll_s, after_s)
     for strip in range(len(grid.intersecting)):
         if grid.intersecting[flight.strip, strip]:
             after_s = lining_up_s if strip == flight.strip else 0.0
             count = _block_all(
-                blocked, count, holds, first_hold[rules.first_roll + strip], rules.roll_s, after_s
+                blocked, count, holds, first_hold[rules.first_roll + strip], own, rules.roll_s, after_s
             )
-    hold = first_hold[takeoffs_of(grid, flight.strip)]
+    hold = first_hold[runway_movements(grid)]
     while hold != NONE:
-        other = fleet.flights[holds[hold].flight]
-        before_s, after_s = (
-            takeoff_gap_s(grid, flight, other, -np.inf),
-            takeoff_gap_s(grid, other, flight, -np.inf),
-        )
-        count = _block(blocked, count, other.takeoff_s - before_s + EPSILON_S, other.takeoff_s + after_s)
+        before_s, after_s = runway_gaps_s(grid, fleet, index, holds[hold].flight, np.nan)
+        if before_s + after_s > 0:
+            count = _block(
+                blocked, count, holds[hold].from_s - before_s + EPSILON_S, holds[hold].from_s + after_s
+            )
         hold = holds[hold].next
     traffic.counts[1] = count
 
@@ -257,12 +304,14 @@ def takeoff_after_s(
         time_s = next_slot_s(traffic.slots_blocked, traffic.counts[1], time_s)
         if junction != NONE:
             time_s = clear_after_s(holds, traffic.first_hold[junction], time_s, flight.end_s)
-        hold = traffic.first_hold[takeoffs_of(grid, flight.strip)]
+        hold = traffic.first_hold[runway_movements(grid)]
         while hold != NONE:
             other = fleet.flights[holds[hold].flight]
-            further_m = offset_m - other.takeoff_offset_m
-            if time_s > other.takeoff_s - takeoff_gap_s(grid, flight, other, -further_m) + 2 * EPSILON_S:
-                time_s = max(time_s, other.takeoff_s + takeoff_gap_s(grid, other, flight, further_m))
+            if other.departs and other.strip == flight.strip:
+                further_m = offset_m - other.takeoff_offset_m
+                before_s, after_s = runway_gaps_s(grid, fleet, index, holds[hold].flight, further_m)
+                if time_s > other.takeoff_s - before_s + 2 * EPSILON_S:
+                    time_s = max(time_s, other.takeoff_s + after_s)
             hold = holds[hold].next
     return time_s
 

@@ -27,13 +27,23 @@ def stand_window_s(fleet: Fleet, index: int) -> tuple[float, float, float]:
 
 @inner
 def ordered_neighbours(flights: Records, index: int) -> tuple[int, int]:
-    """The nearest placed take-offs that must come before and after this one, or NONE."""
-    leader, follower = flights[index].previous_takeoff, flights[index].next_takeoff
-    while leader != NONE and not flights[leader].placed:
-        leader = flights[leader].previous_takeoff
-    while follower != NONE and not flights[follower].placed:
-        follower = flights[follower].next_takeoff
-    return leader, follower
+    """Of the placed take-offs that must come before this one the last, and of those after it the first."""
+    return _binding(flights, index, -1), _binding(flights, index, 1)
+
+
+@inner
+def _binding(flights: Records, index: int, way: int) -> int:
+    found, other, left = NONE, index, flights[index].shift + 1
+    for places in range(1, len(flights)):
+        other = flights[other].next_takeoff if way > 0 else flights[other].previous_takeoff
+        if other == NONE or left == 0:
+            break
+        is_bound = places > flights[index].shift and flights[other].placed
+        if is_bound and (found == NONE or way * (flights[other].takeoff_s - flights[found].takeoff_s) < 0):
+            found = other
+        # Those further on than this are bound to the first that was found.
+        left -= found != NONE
+    return found
 
 
 @inner

@@ -23,7 +23,7 @@ class Courses:
         self.surface, self._settings, problem = surface, settings, surface.problem
         self.stands = stand_order(problem.airport, problem.rules, surface.itineraries)
         self.ways = Ways(surface, self.stands.deadline_s)
-        self.meetings = Meetings(problem.rules, self.stands.precedences, settings.period_s)
+        self.meetings = Meetings(surface, self.stands.precedences, settings.period_s)
 
     def period(self, time_s: float) -> int:
         return math.floor((time_s + TOLERANCE_S) / self._settings.period_s)

@@ -1,0 +1,77 @@
+"""The DAG's stage `calibrate`: everything that the planners take from the tracks, as tables."""
+
+from dataclasses import replace
+from datetime import UTC, datetime
+
+import polars as pl
+
+from taxitrace.airport.model import Airport
+from taxitrace.columns.movements import CROSSINGS
+from taxitrace.columns.plans import CALIBRATION, TAXI_TIMES
+from taxitrace.motion import PAPER_MOTION, Motion
+from taxitrace.planning import stored
+from taxitrace.planning.inputs import Tables, observed_problem, within_hours
+from taxitrace.planning.procedures import Procedures
+from taxitrace.planning.settings import PlanSettings
+from taxitrace.planning.taxi_times import split_taxi_times
+from taxitrace.taxi.calibration import Fit, fit_motion, with_fits
+from taxitrace.taxi.checker.verdict import check_each_alone
+from taxitrace.taxi.customary_fit import fit_customary
+from taxitrace.taxi.itinerary import Outcome, Surface
+from taxitrace.taxi.problem import REPLAY
+from taxitrace.taxi.replay.fit import fit_replay
+from taxitrace.taxi.runway_fit import fit_runways, runway_events
+from taxitrace.taxi.runway_model import RunwayModel
+from taxitrace.taxi.trajectories import to_plan
+
+
+def calibrate_day(
+    airport: Airport, seen: Tables, settings: PlanSettings, learned: Procedures | None = None
+) -> dict[str, pl.DataFrame]:
+    """The airport's figures come from all movements, and each flight's own from the planned hours."""
+    movements, legs, holds = seen["movements"], seen["route_legs"], seen["holds"]
+    first = movements["runway_time"].min()
+    epoch = first.replace(microsecond=0) if isinstance(first, datetime) else datetime(2000, 1, 1, tzinfo=UTC)
+    problem = replace(observed_problem(airport, epoch, seen, settings, settings.motion), scenario=REPLAY)
+    surface = Surface(problem)
+    fit = fit_motion(surface, movements, legs, holds)
+    fits = learned.motion if learned else fit.fits
+    problem = replace(
+        within_hours(problem, movements, settings.hours),
+        motion=with_fits(settings.motion, fits),
+        runway_model=learned.runway_model
+        if learned
+        else fit_runways(
+            airport,
+            settings.rules,
+            runway_events(airport, movements, holds, seen.get("crossings", CROSSINGS.empty())),
+        ),
+        customary=fit_customary(airport, epoch, movements, legs, learned.configurations if learned else ()),
+    )
+    surface = Surface(problem, None if problem.other_flights else surface)
+    replay = fit_replay(Surface(replace(problem, refused=refusals(surface)), surface), movements, holds)
+    tables = {TAXI_TIMES.name: split_taxi_times(movements, legs, replay, fit.held_out)}
+    if settings.profile == "paper":
+        as_in_paper = replace(problem, runway_model=RunwayModel(), refused=replay.problem.refused)
+        return tables | {CALIBRATION.name: _motion_rows(PAPER_MOTION, {})} | stored.to_tables(as_in_paper)
+    return tables | {CALIBRATION.name: _motion_rows(settings.motion, fits)} | stored.to_tables(replay.problem)
+
+
+def refusals(surface: Surface) -> dict[str, str]:
+    """The flights whose own observed route would fail the checker. They are left out, and sink no plan."""
+    as_seen = {
+        index: surface.unhindered(each, each.observed) for index, each in enumerate(surface.itineraries)
+    }
+    faults = check_each_alone(surface.problem, to_plan(surface, Outcome(as_seen, {})))
+    why = "its observed route breaks the rule {0.rule} when laid on the map: it {0.detail}"
+    return {fault.movement_id: why.format(fault) for fault in reversed(faults)}
+
+
+def _motion_rows(default: Motion, fits: dict[str, Fit]) -> pl.DataFrame:
+    rows = []
+    for name, value in default.model_dump().items():
+        fit = fits.get(name, Fit(None, 0))
+        rows.append(
+            (name, value if fit.value is None else fit.value, value, fit.samples, fit.value is not None)
+        )
+    return pl.DataFrame(rows, CALIBRATION.schema, orient="row")

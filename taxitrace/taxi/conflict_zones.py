@@ -1,0 +1,211 @@
+"""The rulebook applied to two routes: where they conflict, and what it takes for either to go first.
+
+The replay and every mixed-integer model take their constraints from here.
+"""
+
+import numpy as np
+
+from taxitrace.arrays import FloatArray, IntArray, compiled, inner
+from taxitrace.taxi.itinerary import Surface
+from taxitrace.taxi.network import JUNCTION_MARGIN_S, MARGIN_S
+from taxitrace.taxi.problem import Constraint, Exemption
+from taxitrace.taxi.runway_rules import RunwayGaps, spacing_reach_s
+from taxitrace.taxi.ways import NOTHING, Way
+
+RULES = tuple(Constraint)
+SEPARATION, JUNCTION, RUNWAY, SPACING = range(len(RULES))
+# A conflict is a row of these columns. One of two things must hold:
+#     time(other, THEIRS) >= time(one, MINE + SPAN) + AHEAD_S
+#     time(one, MINE) >= time(other, THEIRS + SPAN) + BEHIND_S
+# Neither aircraft can pass the other within a zone, so all its rows take the same side.
+ZONE, RULE, MINE, THEIRS, SPAN, AHEAD_S, BEHIND_S, DISTANCE_M = range(8)
+NO_CONFLICTS = np.zeros((0, 8))
+_NO_EXEMPTIONS = np.zeros((0, 6))
+
+
+class ConflictZones:
+    def __init__(self, surface: Surface) -> None:
+        problem, network = surface.problem, surface.network
+        self._rules, self._gaps, self._shift = problem.rules, RunwayGaps.of(problem), problem.takeoff_shift
+        self._near = network.neighbours.first, network.neighbours.piece, network.neighbours.distance_m
+        self._places = network.piece_xy, network.vertex_xy
+        self._first_slot = np.full(len(network.piece_xy), NOTHING)
+        rules, strips = problem.rules, len(problem.airport.runways)
+        self._figures = rules.junction_gap_s, problem.runway_model.crossing_clear_s, strips
+        self._exemptions: dict[tuple[str, str], list[Exemption]] = {}
+        for each in problem.exemptions:
+            for pair in ((each.leader, each.follower), (each.follower, each.leader)):
+                self._exemptions.setdefault(pair, []).append(each)
+        # No rule links two ways that lie further apart in time than these.
+        self.taxi_reach_s: float = max(rules.junction_gap_s + JUNCTION_MARGIN_S, self._figures[1] + MARGIN_S)
+        self.reach_s: float = max(self.taxi_reach_s, spacing_reach_s(problem, self._gaps))
+
+    def between(self, one: Way, other: Way, taxiing: bool = True) -> FloatArray:
+        """Without `taxiing`, only the spacing of their runway movements."""
+        mine, theirs = one.occupation, other.occupation
+        exemptions = self._exemptions.get((mine.movement_id, theirs.movement_id), [])
+        fixed, rows = (one.fixed_slots, other.fixed_slots), NO_CONFLICTS
+        if taxiing:
+            table = [
+                (
+                    RULES.index(each.rule),
+                    each.leader == mine.movement_id,
+                    each.allowed,
+                    each.x_m,
+                    each.y_m,
+                    each.radius_m,
+                )
+                for each in exemptions
+            ]
+            rows = _taxiing(
+                (mine.cells, mine.uses, mine.bars, mine.junction, mine.pause_s),
+                (theirs.cells, theirs.uses, theirs.bars, theirs.junction, theirs.pause_s),
+                fixed,
+                max(self._rules.separation_m, (mine.wingspan_m + theirs.wingspan_m) / 2),
+                self._figures,
+                np.array(table, dtype=float) if table else _NO_EXEMPTIONS,
+                self._near,
+                self._places,
+                self._first_slot,
+            )
+        slots = [len(each.uses) - 1 if each.takeoff else 0 for each in (mine, theirs)]
+        if slots[0] < fixed[0] and slots[1] < fixed[1]:
+            return rows
+        gaps_s = self._spacing_s(one, other, exemptions), self._spacing_s(other, one, exemptions)
+        if not any(gaps_s):
+            return rows
+        rolls = rows[(rows[:, MINE] == slots[0]) & (rows[:, THEIRS] == slots[1]), ZONE]
+        zone = rolls[0] if rolls.size else rows[:, ZONE].max(initial=-1) + 1
+        # A landing's first event is `landing_lead_s` before its touchdown.
+        lead_s = self._rules.landing_lead_s * (bool(theirs.takeoff) - bool(mine.takeoff))
+        return np.vstack([rows, (zone, SPACING, *slots, 0, gaps_s[0] + lead_s, gaps_s[1] - lead_s, np.inf)])
+
+    def _spacing_s(self, leader: Way, follower: Way, exemptions: list[Exemption]) -> float:
+        first, second = leader.occupation, follower.occupation
+        at_intersection = False
+        if first.takeoff and second.takeoff and first.takeoff.strip == second.takeoff.strip:
+            at_intersection = second.takeoff.offset_m - first.takeoff.offset_m > self._gaps.intersection_m
+            places = first.takeoff.place, second.takeoff.place
+            if places[0] is not None and places[1] is not None and places[0] - places[1] > self._shift:
+                return np.inf
+        gap_s = self._gaps.table_s.item(int(at_intersection), first.operation, second.operation)
+        for each in exemptions:
+            if each.rule == Constraint.SPACING and each.leader == first.movement_id:
+                gap_s = min(gap_s, each.allowed)
+        return gap_s + second.takeoff.lag_s if gap_s and second.takeoff else gap_s
+
+
+_Slots = tuple[IntArray, IntArray, IntArray, IntArray, FloatArray]
+
+
+@inner
+def _allowed(
+    exemptions: FloatArray, rule: int, leads: int, here: FloatArray, there: FloatArray, usual: float
+) -> float:
+    """The least figure that applies between two places. `leads` is NOTHING where the order is all one."""
+    for each in exemptions:
+        if each[0] == rule and (leads == NOTHING or each[1] == leads):
+            here_m2 = (here[0] - each[3]) ** 2 + (here[1] - each[4]) ** 2
+            there_m2 = (there[0] - each[3]) ** 2 + (there[1] - each[4]) ** 2
+            if max(here_m2, there_m2) <= each[5] ** 2:
+                usual = min(usual, -each[2] if rule == RUNWAY else each[2])
+    return usual
+
+
+@compiled
+def _taxiing(
+    one: _Slots,
+    other: _Slots,
+    fixed: tuple[int, int],
+    separation_m: float,
+    figures: tuple[float, float, int],
+    exemptions: FloatArray,
+    near: tuple[IntArray, IntArray, FloatArray],
+    places: tuple[FloatArray, FloatArray],
+    first_slot: IntArray,
+) -> FloatArray:
+    """Separation, the gap at a junction, and one user of a runway. `first_slot` is scratch, by piece."""
+    cells, uses, _, junction, pause_s = one
+    their_cells, their_uses, their_bars, their_junction, their_pause_s = other
+    junction_gap_s, clear_s, strips = figures
+    piece_xy, vertex_xy = places
+    rows = [(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)][:0]  # empty, with a type that Numba can tell
+    next_slot = np.empty(len(their_cells), np.int64)
+    for position, cell in enumerate(their_cells):
+        next_slot[position], first_slot[cell // 2] = first_slot[cell // 2], position
+    for position, cell in enumerate(cells):
+        for entry in range(near[0][cell // 2], near[0][cell // 2 + 1]):
+            piece, distance_m = near[1][entry], near[2][entry]
+            if distance_m >= separation_m:
+                break
+            there = first_slot[piece]
+            if there != NOTHING and distance_m < _allowed(
+                exemptions, SEPARATION, NOTHING, piece_xy[cell // 2], piece_xy[piece], separation_m
+            ):
+                while there != NOTHING:
+                    rows.append(
+                        (float(SEPARATION), position + 1.0, there + 1.0, 1.0, MARGIN_S, MARGIN_S, distance_m)
+                    )
+                    there = next_slot[there]
+    for cell in their_cells:
+        first_slot[cell // 2] = NOTHING
+
+    anywhere = piece_xy[0]
+    ahead_s = MARGIN_S + _allowed(exemptions, RUNWAY, 1, anywhere, anywhere, 0.0)
+    behind_s = MARGIN_S + _allowed(exemptions, RUNWAY, 0, anywhere, anywhere, 0.0)
+    for mine in range(len(uses)):
+        if uses[mine] == 0 and junction[mine] == NOTHING:
+            continue
+        for theirs in range(len(their_uses)):
+            if uses[mine] & their_bars[theirs]:
+                # 1 if only the other rolls or lands, and -1 if only this one does.
+                rolls = int(their_uses[theirs] >> strips > 0) - int(uses[mine] >> strips > 0)
+                gaps_s = ahead_s + clear_s * (rolls > 0), behind_s + clear_s * (rolls < 0)
+                rows.append((float(RUNWAY), float(mine), float(theirs), 1.0, gaps_s[0], gaps_s[1], np.inf))
+            if junction[mine] != NOTHING and junction[mine] == their_junction[theirs]:
+                xy = vertex_xy[junction[mine]]
+                gaps_s = (
+                    _allowed(exemptions, JUNCTION, 1, xy, xy, junction_gap_s)
+                    + JUNCTION_MARGIN_S
+                    + their_pause_s[theirs],
+                    _allowed(exemptions, JUNCTION, 0, xy, xy, junction_gap_s)
+                    + JUNCTION_MARGIN_S
+                    + pause_s[mine],
+                )
+                rows.append((float(JUNCTION), float(mine), float(theirs), 0.0, gaps_s[0], gaps_s[1], np.inf))
+
+    table, count = np.empty((len(rows), 8)), 0
+    for row in rows:
+        if row[MINE - 1] >= fixed[0] or row[THEIRS - 1] >= fixed[1]:
+            for column in range(1, 8):
+                table[count, column] = row[column - 1]
+            count += 1
+    if count:
+        _number_zones(
+            table[:count],
+            np.zeros((len(uses) + 2, len(their_uses) + 2), np.int16),
+            np.empty((count, 2), np.int64),
+        )
+    return table[:count]
+
+
+@inner
+def _number_zones(table: FloatArray, grid: IntArray, stack: IntArray) -> None:
+    """A zone is a set of slot pairs that touch each other."""
+    for row in table:
+        grid[int(row[MINE]) + 1, int(row[THEIRS]) + 1] = -1
+    zones = 0
+    for row in table:
+        mine, theirs = int(row[MINE]) + 1, int(row[THEIRS]) + 1
+        if grid[mine, theirs] < 0:
+            zones += 1
+            grid[mine, theirs], stack[0, 0], stack[0, 1], size = zones, mine, theirs, 1
+            while size:
+                size -= 1
+                across, down = stack[size, 0], stack[size, 1]
+                for here in range(across - 1, across + 2):
+                    for there in range(down - 1, down + 2):
+                        if grid[here, there] < 0:
+                            grid[here, there], stack[size, 0], stack[size, 1] = zones, here, there
+                            size += 1
+        row[ZONE] = grid[mine, theirs] - 1

@@ -1,0 +1,53 @@
+"""Where on a new route a flight makes the waits that it keeps."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.taxi.network import Network
+
+_INSIDE_M = 0.01
+
+
+@dataclass(frozen=True, eq=False)
+class KeptWaits:
+    """A wait beyond the head is made, in its turn, on the first cell that is its own or as near the end.
+
+    So it stays in its phase of the taxi. No wait moves into a runway's zone while there is another place.
+    """
+
+    head_s: FloatArray  # by cell of the head
+    cell: IntArray
+    radius_m: FloatArray  # around `end_xy`
+    seconds: FloatArray
+    end_xy: FloatArray
+
+    @staticmethod
+    def of(network: Network, observed: IntArray, kept_s: FloatArray, head_count: int) -> "KeptWaits":
+        free, free_s = observed[head_count:], kept_s[head_count:]
+        end_xy = network.vertex_xy[network.head[observed[-1]]]
+        at = np.flatnonzero(free_s)
+        if not at.size:
+            return KeptWaits(kept_s[:head_count], free[at], free_s[at], free_s[at], end_xy)
+        # On the observed route no earlier cell may qualify.
+        nearest_m = np.minimum.accumulate(_to_end_m(network, free, end_xy))
+        radius_m = np.minimum(nearest_m + _INSIDE_M, np.r_[np.inf, nearest_m[:-1]] - _INSIDE_M)
+        return KeptWaits(kept_s[:head_count], free[at], radius_m[at], free_s[at], end_xy)
+
+    def along_s(self, network: Network, cells: IntArray) -> FloatArray:
+        """By cell of a path. Waits that found no place are made on the last, if it goes beyond the head."""
+        kept_s, first = np.zeros(len(cells)), len(self.head_s)
+        kept_s[:first] = self.head_s[: len(cells)]
+        if len(cells) > first and self.cell.size:
+            to_end_m = _to_end_m(network, cells, self.end_xy)
+            for cell, radius_m, seconds in zip(self.cell, self.radius_m, self.seconds, strict=True):
+                fits = (cells[first:] == cell) | (to_end_m[first:] < radius_m)
+                first += int(fits.argmax()) if fits.any() else len(fits) - 1
+                kept_s[first] += seconds
+        return kept_s
+
+
+def _to_end_m(network: Network, cells: IntArray, end_xy: FloatArray) -> FloatArray:
+    distance_m = np.hypot(*(network.vertex_xy[network.head[cells]] - end_xy).T)
+    return np.where(network.zones[cells] == 0, distance_m, np.inf)

@@ -1,0 +1,102 @@
+"""From the observed day to each flight's own motion, the exemptions and the replay's times."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from taxitrace.arrays import FloatArray
+from taxitrace.taxi.conflict_zones import JUNCTION
+from taxitrace.taxi.inputs import seconds_since
+from taxitrace.taxi.itinerary import Surface
+from taxitrace.taxi.problem import REPLAY, OwnMotion, Problem
+from taxitrace.taxi.replay.events import ConflictRows, Events, find_conflicts
+from taxitrace.taxi.replay.exemptions import needed_exemptions
+from taxitrace.taxi.replay.observed import Hold, Observed, observe
+from taxitrace.taxi.replay.schedule import final_times_s, first_times_s
+from taxitrace.taxi.replay.waits import Waits, explain_waits
+from taxitrace.taxi.stands import stand_order
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    problem: Problem  # with `Flight.own`, `exemptions` and `replay_s`
+    waits: Mapping[str, Waits]  # by movement
+
+
+def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> Replay:
+    """`fleet` has the day's flights, all moving as the fleet does."""
+    fleet = Surface(replace(fleet.problem, scenario=REPLAY), fleet)
+    if not fleet.itineraries:
+        return Replay(fleet.problem, {})
+    names = [each.flight.movement_id for each in fleet.itineraries]
+    stands = stand_order(fleet.problem.airport, fleet.problem.rules, fleet.itineraries)
+    seen = _observe_all(fleet, movements, holds)
+
+    def events_with(problem: Problem, motions: Iterable[OwnMotion]) -> Events:
+        problem = _with_motions(problem, dict(zip(names, motions, strict=True)))
+        # A take-off's observed rank would hide the gap that it needs in the other order.
+        surface = Surface(replace(problem, scenario=replace(REPLAY, keeps_takeoff_order=False)), fleet)
+        return Events(surface, [each.enter_s for each in seen])
+
+    moving = events_with(fleet.problem, (each.own for each in seen))
+    rows = find_conflicts(moving)
+    waits = explain_waits(moving, rows, stands, seen)
+
+    events = events_with(fleet.problem, (each.own for each in waits))
+    lining_up_s = (events.pause_s - moving.pause_s)[rows.enters[::-1]] * (rows.rule == JUNCTION)
+    rows = replace(rows, gap_s=rows.gap_s + lining_up_s)
+    feasible_s = first_times_s(events, rows, stands)
+    problem = replace(fleet.problem, exemptions=tuple(needed_exemptions(events, rows, feasible_s)))
+
+    events.surface = Surface(replace(events.surface.problem, exemptions=problem.exemptions), fleet)
+    time_s, spare_s = final_times_s(events, _with_exemptions(events, rows), stands, feasible_s)
+    waits = [
+        _keeping(each, itinerary.flight.departs, float(left_s))
+        for each, itinerary, left_s in zip(waits, fleet.itineraries, spare_s, strict=True)
+    ]
+    problem = _with_motions(problem, {name: each.own for name, each in zip(names, waits, strict=True)})
+    replay_s = {name: events.passage(index, time_s).enter_s for index, name in enumerate(names)}
+    return Replay(replace(problem, replay_s=replay_s), dict(zip(names, waits, strict=True)))
+
+
+def _observe_all(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> list[Observed]:
+    by_movement: dict[str, list[Hold]] = {}
+    timed = holds.sort("movement_id", "start_time").with_columns(
+        start_s=seconds_since("start_time", fleet.problem.epoch)
+    )
+    for name, *hold in (
+        timed.filter(pl.col("duration_s") > 0).select("movement_id", *Hold._fields).iter_rows()
+    ):
+        by_movement.setdefault(name, []).append(Hold(*hold))
+    starts = movements.select("movement_id", pl.col("pushback_s", "engine_start_s").fill_null(0.0))
+    start_s = {name: times_s for name, *times_s in starts.iter_rows()}
+    names = [each.flight.movement_id for each in fleet.itineraries]
+    return [
+        observe(fleet, index, by_movement.get(name, []), *start_s[name]) for index, name in enumerate(names)
+    ]
+
+
+def _with_motions(problem: Problem, motions: Mapping[str, OwnMotion]) -> Problem:
+    return replace(
+        problem, flights=tuple(replace(each, own=motions.get(each.movement_id)) for each in problem.flights)
+    )
+
+
+def _with_exemptions(events: Events, rows: ConflictRows) -> ConflictRows:
+    """The rows of each exempt pair are made again."""
+    position = {way.occupation.movement_id: index for index, way in enumerate(events.ways)}
+    pairs = {(position[each.leader], position[each.follower]) for each in events.surface.problem.exemptions}
+    pairs |= {(other, one) for one, other in pairs}
+    one, other = events.way[rows.enters]
+    is_exempt = np.isin(one * len(position) + other, [one * len(position) + other for one, other in pairs])
+    parts = vars(rows.take(~is_exempt)).values(), vars(find_conflicts(events, pairs)).values()
+    return ConflictRows(*(np.concatenate(values, axis=-1) for values in zip(*parts, strict=True)))
+
+
+def _keeping(waits: Waits, departs: bool, spare_s: float) -> Waits:
+    """When in doubt, keep the time: what the rules do not bring about again is not explained."""
+    own = replace(waits.own, end_s=waits.own.end_s + spare_s, takeoff_lag_s=spare_s * departs)
+    explained_s: FloatArray = waits.explained_s * max(1 - spare_s / max(waits.explained_s.sum(), 1e-9), 0.0)
+    return Waits(own, explained_s, waits.line_up_s)
