@@ -85,7 +85,7 @@ def _days_table(days: pl.DataFrame, name: str) -> Markup:
         "Days",
         name=name,
         note="Where a stand and runway have too few flights for EUROCONTROL's reference, additional time "
-        "is counted from the model's unhindered time. Compare days on which that share is alike.",
+        "is counted from the model's unimpeded time. Compare days on which that share is alike.",
         first_rows=31,
         most_rows=days.height,
     )

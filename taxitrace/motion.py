@@ -1,4 +1,4 @@
-"""How fast an unhindered aircraft moves."""
+"""How fast an unimpeded aircraft moves."""
 
 from pydantic import NonNegativeFloat, PositiveFloat
 

@@ -33,13 +33,13 @@ referenced as (
         case
             when left_out is not null then left_out
             when tenth_shortest_s <= percentile_s then 'percentile'
-            -- Fewer than 10 flights at or below the percentile: the flight's own route, unhindered.
-            when replay_unhindered_time_s is not null then 'model'
+            -- Fewer than 10 flights at or below the percentile: the flight's own route, unimpeded.
+            when replay_unimpeded_time_s is not null then 'model'
             else 'no_reference'
         end as basis,
         case basis
             when 'percentile' then percentile_s
-            when 'model' then replay_unhindered_time_s + on_runway_s
+            when 'model' then replay_unimpeded_time_s + on_runway_s
         end as reference_s
     from ranked
     left join stg_replay using (airport, day, movement_id)

@@ -6,7 +6,7 @@ with joined as (
         observed_runway_time, replay_runway_time, planned_runway_time,
         observed_distance_m, replay_distance_m, planned_distance_m,
         observed_taxi_time_s, replay_taxi_time_s, planned_taxi_time_s,
-        replay_gate_hold_s, planned_gate_hold_s, unhindered_time_s,
+        replay_gate_hold_s, planned_gate_hold_s, unimpeded_time_s,
         -- A departure is ready at its observed off-block time, so no observed one has a gate hold.
         observed_taxi_time_s as observed_time_s,
         replay_taxi_time_s + coalesce(replay_gate_hold_s, 0) as replay_time_s,
@@ -27,7 +27,7 @@ select
     observed_taxi_time_s, replay_taxi_time_s, planned_taxi_time_s,
     replay_gate_hold_s, planned_gate_hold_s,
     observed_time_s, replay_time_s, planned_time_s,
-    unhindered_time_s,
+    unimpeded_time_s,
     case when kind = 'departure' then epoch(planned_runway_time - replay_runway_time) end as takeoff_delay_s,
     observed_distance_m - replay_distance_m as model_gap_distance_m,
     observed_time_s - replay_time_s as model_gap_time_s,

@@ -7,6 +7,6 @@ select
     taxi_distance_m as replay_distance_m,
     taxi_time_s as replay_taxi_time_s,
     gate_hold_s as replay_gate_hold_s,
-    unhindered_time_s as replay_unhindered_time_s
+    unimpeded_time_s as replay_unimpeded_time_s
 from plans
 where scenario = 'replay'

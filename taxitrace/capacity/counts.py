@@ -20,13 +20,13 @@ _BUSY_QUEUE_S = 60.0
 
 def count_intervals(airport: Airport, movements: pl.DataFrame, plans: pl.DataFrame) -> pl.DataFrame:
     """The observed columns of `capacity_intervals`. There must be a movement."""
-    flights = _with_unhindered_times(movements, plans)
-    first: datetime = flights["unhindered_time"].dt.truncate(INTERVAL).sort()[0]
+    flights = _with_unimpeded_times(movements, plans)
+    first: datetime = flights["unimpeded_time"].dt.truncate(INTERVAL).sort()[0]
 
     def number(column: str) -> pl.Expr:
         return (pl.col(column) - first).dt.total_seconds() // (60 * INTERVAL_MIN)
 
-    flights = flights.with_columns(interval=number("runway_time"), due=number("unhindered_time"))
+    flights = flights.with_columns(interval=number("runway_time"), due=number("unimpeded_time"))
     count = int(flights["interval"].to_numpy().max()) + 1
 
     def tally(rows: pl.DataFrame, column: str = "interval") -> IntArray:
@@ -49,15 +49,13 @@ def count_intervals(airport: Airport, movements: pl.DataFrame, plans: pl.DataFra
     )
 
 
-def _with_unhindered_times(movements: pl.DataFrame, plans: pl.DataFrame) -> pl.DataFrame:
+def _with_unimpeded_times(movements: pl.DataFrame, plans: pl.DataFrame) -> pl.DataFrame:
     """A departure's is on its observed route, and no later than its real one.
 
     Without a plan it is the real one less its stops. Tracks on the ground show no arrival's wait in the air.
     """
-    replay = plans.filter(scenario="replay").select("movement_id", "unhindered_time_s")
-    lost_s = pl.coalesce(pl.col("taxi_time_s") - pl.col("unhindered_time_s"), "hold_s", 0.0).clip(0)
+    replay = plans.filter(scenario="replay").select("movement_id", "unimpeded_time_s")
+    lost_s = pl.coalesce(pl.col("taxi_time_s") - pl.col("unimpeded_time_s"), "hold_s", 0.0).clip(0)
     lost = pl.duration(milliseconds=1000 * lost_s * (pl.col("kind") == "departure"), time_unit="us")
     time = pl.col("runway_time").dt.convert_time_zone("UTC")
-    return movements.join(replay, on="movement_id", how="left").with_columns(
-        time, unhindered_time=time - lost
-    )
+    return movements.join(replay, on="movement_id", how="left").with_columns(time, unimpeded_time=time - lost)

@@ -21,7 +21,7 @@ CAPACITY_INTERVALS = Table(
         _count("arrivals", "Landings seen."),
         _count("departures", "Take-offs seen."),
         Column("busy", pl.Boolean, "The runways were pressed, so the counts say something about capacity."),
-        _count("departure_demand", "Departures that would have taken off in it, unhindered."),
+        _count("departure_demand", "Departures that would have taken off in it, unimpeded."),
         _count("observed_departure_queue", "Departures past that time that had not taken off."),
         _count("best_arrival_capacity", "The landings that the best allocation allows."),
         _count("best_departure_capacity", "The take-offs that it allows."),
@@ -64,7 +64,7 @@ CAPACITY_TOTALS = Table(
     (),
     (
         _count("intervals", "Quarter hours."),
-        _count("observed_departure_queue", "Departures past their unhindered take-off time."),
+        _count("observed_departure_queue", "Departures past their unimpeded take-off time."),
         _count("best_arrival_queue", "Arrivals that the best allocation holds."),
         _count("best_departure_queue", "Departures that it leaves waiting."),
         _count("longest_observed_queue", "At the end of any one quarter hour."),

@@ -132,7 +132,12 @@ FLIGHT_COMPARISON = Table(
         Column("replay_runway_time", INSTANT, "In `replay`."),
         Column("planned_runway_time", INSTANT, "In this scenario."),
         *_COMPARED,
-        _figure("unhindered_time_s", "The time that this scenario's route takes with no other traffic."),
+        Column(
+            "unimpeded_time_s",
+            pl.Float64,
+            "The time that this scenario's route takes with no other traffic.",
+            former="unhindered_time_s",
+        ),
         _TAKEOFF_DELAY,
         *_MODEL_GAP,
         *_GAIN,
@@ -199,7 +204,7 @@ ADDITIONAL_TIMES = Table(
             "basis",
             pl.String,
             "`percentile`: the 10th of this kind, stand and runway over the 365 days that end with this one. "
-            "`model`: fewer than 10 flights lie at or below that, so its own route's unhindered time stands "
+            "`model`: fewer than 10 flights lie at or below that, so its own route's unimpeded time stands "
             "in. Left out: `incomplete`, `over_120_minutes` or `no_reference`.",
         ),
         _figure("reference_s", "The reference time."),

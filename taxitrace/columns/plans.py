@@ -23,7 +23,10 @@ PLANS = Table(
         Column("taxi_time_s", pl.Float64, "Likewise. It leaves out `gate_hold_s`."),
         Column("gate_hold_s", pl.Float64, "A departure's wait between being ready and moving."),
         Column(
-            "unhindered_time_s", pl.Float64, "The time that the planned route takes with no other traffic."
+            "unimpeded_time_s",
+            pl.Float64,
+            "The planned route's time with no other traffic, the waits that it keeps included.",
+            former="unhindered_time_s",
         ),
     ),
 )

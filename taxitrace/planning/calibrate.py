@@ -60,7 +60,7 @@ def calibrate_day(
 def refusals(surface: Surface) -> dict[str, str]:
     """The flights whose own observed route would fail the checker. They are left out, and sink no plan."""
     as_seen = {
-        index: surface.unhindered(each, each.observed) for index, each in enumerate(surface.itineraries)
+        index: surface.unimpeded(each, each.observed) for index, each in enumerate(surface.itineraries)
     }
     faults = check_each_alone(surface.problem, to_plan(surface, Outcome(as_seen, {})))
     why = "its observed route breaks the rule {0.rule} when laid on the map: it {0.detail}"

@@ -70,8 +70,8 @@ def _gate_rows(solved: Solved, routing: Solved, chooser: StandChooser) -> pl.Dat
         flight = itinerary.flight
         if (best := chooser.best_stand(flight.movement_id)) is None:
             continue
-        unhindered = routing.surface.unhindered(routing.surface.itineraries[index], passage.cells)
-        time_s = best.time_s + passage.enter_s[-1] - unhindered.enter_s[-1]
+        unimpeded = routing.surface.unimpeded(routing.surface.itineraries[index], passage.cells)
+        time_s = best.time_s + passage.enter_s[-1] - unimpeded.enter_s[-1]
         gates = [gate or flight.nearby_gate for gate in (flight.gate, itinerary.gate, best.gate)]
         terminals = [gate and stands[gate].terminal for gate in gates]
         rows.append((flight.movement_id, *terminals, gates[-1], round(best.distance_m, 3), round(time_s, 3)))

@@ -133,7 +133,7 @@ def _rows(name: str, held: bool, sequenced: _Sequenced, movements: pl.DataFrame)
                 "runway_time": trajectory.runway_s,
                 "gate_hold_s": round(hold_s, 3) if flight.departs else None,
                 "taxi_time_s": round(since_ready_s - hold_s, 3),
-                "delay_s": max(0.0, round(since_ready_s - trajectory.unhindered_time_s, 3)),
+                "delay_s": max(0.0, round(since_ready_s - trajectory.unimpeded_time_s, 3)),
                 "idle_fuel_kg_s": aircraft_facts(aircraft_type[flight.movement_id]).idle_fuel_kg_s,
             }
         )

@@ -50,7 +50,7 @@ class Course:
     stop_s: float = 0.0  # standing on the way, with nobody in it
 
     @property
-    def unhindered_ticks(self) -> int:
+    def unimpeded_ticks(self) -> int:
         return len(self.way.opening_bits) + int((1 / self.way.top_speed).sum())
 
 

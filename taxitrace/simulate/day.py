@@ -149,7 +149,7 @@ class Day:
         course = departure_course(
             self._routes, self._zones, self._random, aircraft.aircraft_type, runway, aircraft.stand
         )
-        ready_s = max(runway_s - course.unhindered_ticks * TICK_S, self._apron.ready_s(aircraft))
+        ready_s = max(runway_s - course.unimpeded_ticks * TICK_S, self._apron.ready_s(aircraft))
         gap_s = self._pattern.takeoff_gap_s + self._random.uniform(-_GAP_SCATTER_S, _GAP_SCATTER_S)
         if not (clearance := self._tower.depart(course, ready_s, self._random.uniform(4, 14), gap_s)):
             return None

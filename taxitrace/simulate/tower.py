@@ -19,7 +19,7 @@ _INTERSECTION_M = 150.0
 _LONGEST_GAP_TICKS = 300 // TICK_S
 _LONGEST_QUEUE_TICKS = 720 // TICK_S  # a departure that would queue longer waits at its stand
 _START_TICKS = 900 // TICK_S  # how far ahead a start is sought
-_SLACK_TICKS = 1500 // TICK_S  # and how much later than unhindered a finish
+_SLACK_TICKS = 1500 // TICK_S  # and how much later than unimpeded a finish
 _MARGIN_TICKS = 30  # for the headway, and the end of the last roll
 _MOST_MOVING = 96
 
@@ -105,7 +105,7 @@ class Tower:
         may_finish = (taken[needed:] == taken[:-needed])[:ticks]
         may_finish &= self._spaced(slots, slot, len(may_finish))
         may_finish[: max(int(after_s) // TICK_S - slot.tick, 0)] = False
-        queue_ticks = np.flatnonzero(may_finish[course.unhindered_ticks :])
+        queue_ticks = np.flatnonzero(may_finish[course.unimpeded_ticks :])
         if not len(queue_ticks):
             return None
         may_start = np.arange(_START_TICKS) >= queue_ticks[0] - _LONGEST_QUEUE_TICKS
@@ -120,7 +120,7 @@ class Tower:
         """Its first tick and its length. Every movement lies wholly within the day."""
         origin = max(int(start_s) // TICK_S, 3 * _MARGIN_TICKS)
         left = len(self._occupancy.moving) - 2 * _MARGIN_TICKS - origin
-        return origin, max(0, min(course.unhindered_ticks + _SLACK_TICKS, left))
+        return origin, max(0, min(course.unimpeded_ticks + _SLACK_TICKS, left))
 
     @staticmethod
     def _spaced(slots: list[_Slot], wanted: _Slot, ticks: int) -> BoolArray:

@@ -49,7 +49,7 @@ def cost_to_go(surface: Surface) -> CostToGo:
     tables = np.empty((len(sharers) + 1, len(surface.network.head), 3), dtype=np.float32)
     tables[0] = np.inf
     table_of = np.zeros(len(itineraries), dtype=np.int64)
-    alone = [surface.unhindered(each, each.head) if each.settled else None for each in itineraries]
+    alone = [surface.unimpeded(each, each.head) if each.settled else None for each in itineraries]
     least = np.array([_measure(surface, each, each.head) for each in itineraries]).reshape(-1, 3)
     router = Router(surface)
     for table, (destination, indexes) in enumerate(sharers.items(), 1):
@@ -88,7 +88,7 @@ def measures(surface: Surface, cells: IntArray, seconds: FloatArray) -> FloatArr
 def _measure(surface: Surface, itinerary: Itinerary, cells: IntArray) -> FloatArray:
     """The three measures of these cells, with the line-up or the parking."""
     return np.asarray(
-        measures(surface, cells, np.diff(surface.unhindered(itinerary, cells).enter_s)).sum(axis=0)
+        measures(surface, cells, np.diff(surface.unimpeded(itinerary, cells).enter_s)).sum(axis=0)
     )
 
 
@@ -132,18 +132,18 @@ class Router:
     def alone(self, itinerary: Itinerary) -> Passage | None:
         """Its best passage on an empty airport, if it has one."""
         if itinerary.settled:
-            return self._surface.unhindered(itinerary, itinerary.head)
+            return self._surface.unimpeded(itinerary, itinerary.head)
         return self.best_passage(itinerary, self.remaining(Destination.of(itinerary)))
 
     def best_passage(self, itinerary: Itinerary, remaining: FloatArray) -> Passage | None:
-        """The cheapest, unhindered. `remaining` is `to_goals` for this itinerary."""
+        """The cheapest, unimpeded. `remaining` is `to_goals` for this itinerary."""
         surface, starts = self._surface, itinerary.starts
         weight = surface.problem.time_weight
         costs = surface.network.length_m[starts] + weight * surface.start_s(itinerary) + remaining[starts]
         if not np.isfinite(costs).any():
             return None
         rest = self.descend(int(starts[costs.argmin()]), itinerary, remaining)
-        return surface.unhindered(itinerary, np.r_[itinerary.head, rest])
+        return surface.unimpeded(itinerary, np.r_[itinerary.head, rest])
 
     def descend(self, start: int, itinerary: Itinerary, remaining: FloatArray) -> IntArray:
         """The cheapest cells from `start`, itself included, to a goal. `remaining` must be finite there."""

@@ -32,7 +32,7 @@ class Itinerary:
     head: IntArray
     pushback_count: int  # leading cells moved by the tug
     rapid_count: int  # leading cells on which a rapid exit's speed applies
-    fixed_count: int  # leading cells that a landing rolls through unhindered, to clear its runway
+    fixed_count: int  # leading cells that a landing rolls through unimpeded, to clear its runway
     kept: KeptWaits
     move_set: int  # its position in `Surface.move_sets`
     settled: bool = False  # the head is the whole route
@@ -352,7 +352,7 @@ class Surface:
         kept_s = itinerary.kept.along_s(self.network, cells)
         return self.moving_s(itinerary, cells) + self.pause_s(itinerary, len(cells)) + kept_s
 
-    def unhindered(self, itinerary: Itinerary, cells: IntArray) -> Passage:
+    def unimpeded(self, itinerary: Itinerary, cells: IntArray) -> Passage:
         return Passage(
             cells, itinerary.flight.ready_s + np.append(0.0, self.least_s(itinerary, cells).cumsum())
         )

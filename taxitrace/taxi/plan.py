@@ -34,7 +34,7 @@ class Trajectory:
     xy: FloatArray
     phase: IntArray
     edge: IntArray  # -1 off the map, on the stand and in the roll
-    unhindered_time_s: float
+    unimpeded_time_s: float
 
     @property
     def _taxiing(self) -> IntArray:

@@ -30,7 +30,7 @@ def plan_rows(problem: Problem, plan: Plan) -> pl.DataFrame:
             "taxi_distance_m": each.taxi_distance_m,
             "taxi_time_s": each.taxi_end_s - each.taxi_start_s,
             "gate_hold_s": max(0.0, each.taxi_start_s - flights[each.movement_id].ready_s),
-            "unhindered_time_s": each.unhindered_time_s,
+            "unimpeded_time_s": each.unimpeded_time_s,
         }
         for each in plan.trajectories
     ]
@@ -94,12 +94,12 @@ def read_plan(problem: Problem, plans: pl.DataFrame, points: pl.DataFrame, unpla
     spans = {name: slice(end - count, end) for count, name, end in runs.iter_rows()}
     stops_short = {flight.movement_id: flight.nearby_gate for flight in problem.flights}
     trajectories = []
-    for name, runway, gate, unhindered_s in (
-        plans.filter(this).select("movement_id", "runway", "gate", "unhindered_time_s").iter_rows()
+    for name, runway, gate, unimpeded_s in (
+        plans.filter(this).select("movement_id", "runway", "gate", "unimpeded_time_s").iter_rows()
     ):
         span, reached = spans.get(name, slice(0)), None if gate == stops_short.get(name) else gate
         trajectories.append(
-            Trajectory(name, runway, reached, time_s[span], xy[span], phase[span], edge[span], unhindered_s)
+            Trajectory(name, runway, reached, time_s[span], xy[span], phase[span], edge[span], unimpeded_s)
         )
     flights = [flight.movement_id for flight in problem.flights]
     reasons = unplanned.filter(this, pl.col("movement_id").is_in(flights)).select("movement_id", "reason")

@@ -60,7 +60,7 @@ def to_trajectory(surface: Surface, itinerary: Itinerary, passage: Passage) -> T
         if flight.gate is not None and time_s[0] - flight.ready_s > _MIN_WAIT_S:
             time_s, xy = np.r_[flight.ready_s, time_s], np.r_[xy[:1], xy]
             phase, edge = np.r_[Phase.STAND, phase], np.r_[-1, edge]
-    unhindered_s = float(moving_s.sum() + pause_s.sum() + itinerary.kept.along_s(network, cells).sum())
+    unimpeded_s = float(moving_s.sum() + pause_s.sum() + itinerary.kept.along_s(network, cells).sum())
     return Trajectory(
-        flight.movement_id, itinerary.runway, itinerary.gate, time_s, xy, phase, edge, unhindered_s
+        flight.movement_id, itinerary.runway, itinerary.gate, time_s, xy, phase, edge, unimpeded_s
     )

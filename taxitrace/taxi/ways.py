@@ -99,15 +99,15 @@ class Ways:
 
     def waits(self, index: int, passage: Passage) -> BoolArray:
         """The cells on which a passage waits."""
-        unhindered = self._surface.unhindered(self._surface.itineraries[index], passage.cells)
-        return np.diff(passage.enter_s - unhindered.enter_s) > TOLERANCE_S / 100
+        unimpeded = self._surface.unimpeded(self._surface.itineraries[index], passage.cells)
+        return np.diff(passage.enter_s - unimpeded.enter_s) > TOLERANCE_S / 100
 
     def landing(self, index: int) -> Way:
         """As much of an arrival as no plan changes."""
         itinerary = self._surface.itineraries[index]
         count, enter_s = (
             itinerary.fixed_count,
-            self._surface.unhindered(itinerary, itinerary.observed).enter_s,
+            self._surface.unimpeded(itinerary, itinerary.observed).enter_s,
         )
         occupation = self._occupation(index, itinerary.head[:count])
         return _unmovable(occupation, self.events_s(itinerary, enter_s[: count + 1]))

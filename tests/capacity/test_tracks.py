@@ -38,7 +38,7 @@ def allocated(flights, planned=True):
             "hold_s": 30.0 * lost,
             "queue_s": 30.0 * lost,
             "scenario": "replay",
-            "unhindered_time_s": 300.0,
+            "unimpeded_time_s": 300.0,
         }
         for number, (kind, minute, lost) in enumerate(flights)
     ]
@@ -58,7 +58,7 @@ def names(*spells):
     return configuration_names(frame, frame["interval"].max() + 1)
 
 
-def test_demand_is_the_unhindered_take_off_and_the_observed_queue_follows():
+def test_demand_is_the_unimpeded_take_off_and_the_observed_queue_follows():
     flights = [("departure", 5, -9), ("departure", 16, 4), ("departure", 31, 20), ("arrival", 17, 10)]
     intervals = allocated(flights)["capacity_intervals"]
     assert intervals["start_time"].to_list() == [START + timedelta(minutes=each) for each in (0, 15, 30)]

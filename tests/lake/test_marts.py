@@ -43,7 +43,7 @@ def test_additional_time_follows_eurocontrols_method():
         for number in range(500)
     ]
     replayed = pl.DataFrame(flights[::2]).select(
-        "airport", "day", "movement_id", replay_unhindered_time_s=200.0
+        "airport", "day", "movement_id", replay_unimpeded_time_s=200.0
     )
 
     def seconds_of(flight):

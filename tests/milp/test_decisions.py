@@ -135,4 +135,4 @@ def test_a_metered_departure_waits_on_its_stand_and_takes_off_no_later(plan):
     assert takeoffs_s(held) == pytest.approx(takeoffs_s(free))
     assert max(each.taxi_start_s for each in free.plan.trajectories) < 300
     for each in held.plan.trajectories:
-        assert each.taxi_end_s - each.taxi_start_s == pytest.approx(each.unhindered_time_s, abs=0.01)
+        assert each.taxi_end_s - each.taxi_start_s == pytest.approx(each.unimpeded_time_s, abs=0.01)

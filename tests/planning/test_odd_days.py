@@ -11,14 +11,15 @@ import pytest
 from support.problems import leg, random_problem
 from taxitrace.airport.model import EdgeKind
 from taxitrace.extract.extraction import extract
-from taxitrace.planning.calibrate import calibrate_day
+from taxitrace.planning.calibrate import calibrate_day, refusals
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import screened, solve
+from taxitrace.planning.solved import solve
 from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.small import small_airport
 from taxitrace.simulate.traffic import DEFAULT_DAY, simulate
 from taxitrace.taxi.checker import check, verify
+from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.problem import GATE_CHOICE, OFF_MAP, REPLAY, Leg, Order
 from taxitrace.taxi.settings import SearchSettings
 from taxitrace.tracks.read import read_tracks
@@ -158,7 +159,7 @@ def with_one_changed(departs, change):
 
 
 def unplanned(problem):
-    solved = solve(screened(problem), SETTINGS)
+    solved = solve(replace(problem, refused=refusals(Surface(replace(problem, scenario=REPLAY)))), SETTINGS)
     verify(problem, solved.plan)
     return solved.plan.unplanned
 

@@ -81,12 +81,12 @@ def test_waits_move_to_the_gate_on_the_same_routes(seed):
 def pair_for_one_runway(leader_group):
     """Two aircraft from far-apart stands that would start their rolls at 1000 s and 1005 s."""
     base = routing(0, 30, 20_000, True)
-    by_runway = sorted(departures(base), key=lambda pair: (pair[0].runway, pair[1].unhindered_time_s))
+    by_runway = sorted(departures(base), key=lambda pair: (pair[0].runway, pair[1].unimpeded_time_s))
     same = max(
         (list(group) for _, group in itertools.groupby(by_runway, lambda pair: pair[0].runway)), key=len
     )
     flights = [
-        replace(flight, ready_s=(ready_s := at_s - each.unhindered_time_s), stand_s=ready_s, wake_group=group)
+        replace(flight, ready_s=(ready_s := at_s - each.unimpeded_time_s), stand_s=ready_s, wake_group=group)
         for (flight, each), at_s, group in ((same[0], 1000, leader_group), (same[-1], 1005, "D"))
     ]
     return solve(replace(base.problem, flights=tuple(flights)), PlanSettings())
@@ -129,7 +129,7 @@ def test_the_milp_alone_turns_a_queue_into_pushback_times():
     assert passage.enter_s[0] > ready_s + 30
     assert passage.enter_s[-1] == pytest.approx(1060, abs=0.01)
     # One second more on the stand breaks a rule, or misses the take-off.
-    alone_s = start.surface.unhindered(start.surface.itineraries[follower], passage.cells).enter_s
+    alone_s = start.surface.unimpeded(start.surface.itineraries[follower], passage.cells).enter_s
     later = Passage(passage.cells, np.maximum(passage.enter_s, alone_s + passage.enter_s[0] + 1 - ready_s))
     plans = [
         to_plan(held.surface, Outcome(held.passages | {follower: each}, {})) for each in (passage, later)
@@ -210,7 +210,7 @@ def test_a_held_aircraft_leaves_before_the_next_arrival_needs_its_stand(seed, tm
         f"flight,cfr\n{flight.movement_id},{clock(base, way.runway_s + 1500)}"
     )
     solved = metered(base, slots=tmp_path / "slots.csv", max_gate_hold_s=3600)
-    in_block_s = comer.ready_s + base.plan.trajectories[1].unhindered_time_s
+    in_block_s = comer.ready_s + base.plan.trajectories[1].unimpeded_time_s
     assert flight.ready_s + 200 < solved.plan.trajectories[0].taxi_start_s < in_block_s - 60
     assert solved.tables["slots"]["outcome"].to_list() == ["kept"]
 

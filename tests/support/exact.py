@@ -35,7 +35,7 @@ def routes(surface, router, itinerary, limit):
     """Every legal route that costs no more than `limit` on an empty airport."""
 
     def cost(cells):
-        return surface.cost(itinerary, surface.unhindered(itinerary, np.array(cells)))
+        return surface.cost(itinerary, surface.unimpeded(itinerary, np.array(cells)))
 
     if itinerary.settled:
         return [(cost(itinerary.head), itinerary.head)]
@@ -75,7 +75,7 @@ class Mover:
         network, rules, flight = surface.network, surface.problem.rules, itinerary.flight
         self.flight, self.strip, self.zones = flight, surface.strip(itinerary.runway), network.zones[cells]
         self.time_s = time_s = [model.time_s.add() for _ in range(len(cells) + 1)]
-        earliest_s = surface.unhindered(itinerary, cells).enter_s.tolist()
+        earliest_s = surface.unimpeded(itinerary, cells).enter_s.tolist()
         model.rules.add(time_s[0] >= flight.ready_s)
         for step, (enter, leave) in enumerate(itertools.pairwise(time_s)):
             model.rules.add(leave - enter >= earliest_s[step + 1] - earliest_s[step])

@@ -143,7 +143,7 @@ class Trip:
             rows.insert(0, (self.ready_s - self.roll_s, direction.point_at(400), Phase.RUNWAY, OFF_MAP))
             rows.append((time_s[-1], xy[-1], Phase.STAND if self.gate else Phase.TAXI, OFF_MAP))
         columns = (np.array(column) for column in zip(*rows, strict=True))
-        return Trajectory(self.name, self.runway, self.gate, *columns, unhindered_time_s=0.0)
+        return Trajectory(self.name, self.runway, self.gate, *columns, unimpeded_time_s=0.0)
 
     def flight(self):
         """The flight that was seen to make this trip."""

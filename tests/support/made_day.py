@@ -128,7 +128,7 @@ class MadeDay:
         routes, stop_s = (_SEEN, 20) if scenario == "replay" else (_SHORTEST, 0)
         vertices = self._vertices(routes[kind], ready, stop_s)
         figures = self._figures(kind, vertices)
-        waits = {"gate_hold_s": 0.0, "unhindered_time_s": figures["taxi_time_s"] - stop_s}
+        waits = {"gate_hold_s": 0.0, "unimpeded_time_s": figures["taxi_time_s"] - stop_s}
         self.rows["plans"].append(ids | figures | waits)
         for point, (time, xy, edge) in enumerate(vertices):
             phase = "taxi" if edge is not None else "runway" if kind == "departure" else "stand"

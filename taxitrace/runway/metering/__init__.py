@@ -1,1 +1,1 @@
-"""The three steps of Eun et al. on a day's traffic: unhindered times, runway times, pushback times."""
+"""The three steps of Eun et al. on a day's traffic: unimpeded times, runway times, pushback times."""

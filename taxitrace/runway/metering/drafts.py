@@ -113,9 +113,9 @@ def _hold_until_s(surface: Surface, max_hold_s: float) -> FloatArray:
             and comer.flight.ready_s < until_s[earlier] + _HOUR_S
         ):
             leaving_s = (
-                surface.unhindered(leaver, leaver.head).enter_s[leaver.pushback_count] - leaver.flight.ready_s
+                surface.unimpeded(leaver, leaver.head).enter_s[leaver.pushback_count] - leaver.flight.ready_s
             )
-            in_block_s = surface.unhindered(comer, comer.head).enter_s[-1]
+            in_block_s = surface.unimpeded(comer, comer.head).enter_s[-1]
             until_s[earlier] = min(until_s[earlier], in_block_s - leaving_s - _MAKING_WAY_S)
     return until_s
 

@@ -57,7 +57,7 @@ class RunwayScheduler:
     ) -> None:
         self._surface, self._rules, flights = surface, rules, sorted(known)
         self._alone = alone = {
-            index: surface.unhindered(surface.itineraries[index], known[index].cells) for index in flights
+            index: surface.unimpeded(surface.itineraries[index], known[index].cells) for index in flights
         }
         departing = [index for index in flights if surface.itineraries[index].flight.departs]
         takeoffs = [

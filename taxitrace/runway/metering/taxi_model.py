@@ -1,6 +1,6 @@
 """The taxi scheduling MILP of one window (Eun et al., Eq. 13 to 31).
 
-A flight passes each point of its route at its unhindered time plus a delay, which changes only where it may
+A flight passes each point of its route at its unimpeded time plus a delay, which changes only where it may
 wait. d[i, s] is its delay from waiting point s on, so a departure's first is its gate hold.
 """
 

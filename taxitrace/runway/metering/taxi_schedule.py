@@ -69,7 +69,7 @@ class _Day:
     def is_delayed(self, index: int) -> bool:
         """One that is not could gain nothing, and stays frozen."""
         passage = self.passages[index]
-        alone = self._surface.unhindered(self._surface.itineraries[index], passage.cells)
+        alone = self._surface.unimpeded(self._surface.itineraries[index], passage.cells)
         return bool(passage.enter_s[-1] > alone.enter_s[-1] + _GAP)
 
     def solve(self, flights: Sequence[int]) -> Status:
@@ -104,8 +104,8 @@ class _Day:
         itinerary, passage = self._surface.itineraries[index], self.passages[index]
         known, from_s = itinerary.fixed_count + 1, -np.inf
         if itinerary.flight.departs:
-            unhindered_s = np.ptp(self._surface.unhindered(itinerary, passage.cells).enter_s)
-            known, from_s = 0, min(passage.enter_s[0], self._due_s(index) - unhindered_s - _LEEWAY_S)
+            unimpeded_s = np.ptp(self._surface.unimpeded(itinerary, passage.cells).enter_s)
+            known, from_s = 0, min(passage.enter_s[0], self._due_s(index) - unimpeded_s - _LEEWAY_S)
         elif known > len(passage.cells):
             return None
         span_s = from_s, passage.enter_s[-1] + _LEEWAY_S

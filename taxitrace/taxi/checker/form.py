@@ -53,7 +53,7 @@ def _array_fault(airport: Airport, trajectory: Trajectory) -> str | None:
     shapes = (time_s.shape, trajectory.phase.shape, trajectory.edge.shape, trajectory.xy.shape)
     if count < 2 or shapes != ((count,), (count,), (count,), (count, 2)):
         return f"needs two vertices or more, each with a time, phase, edge and place, but has shapes {shapes}"
-    values = np.concatenate([time_s, trajectory.xy.ravel(), [trajectory.unhindered_time_s]])
+    values = np.concatenate([time_s, trajectory.xy.ravel(), [trajectory.unimpeded_time_s]])
     if not (np.abs(values) < _LARGEST_VALUE).all():
         return "has a time or place that is not finite"
     if (stalls := np.flatnonzero(np.diff(time_s) <= 0)).size:

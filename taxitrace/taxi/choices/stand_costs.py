@@ -36,7 +36,7 @@ def stand_costs(surface: Surface, router: Router, stands: Sequence[str]) -> tupl
     # From its own stand a flight may also use the turns that it was seen to make.
     for index, each in enumerate(surface.itineraries):
         if each.gate in stands and (alone := router.alone(each)) is not None:
-            costs[index, stands.index(each.gate)] = surface.cost(each, surface.unhindered(each, alone.cells))
+            costs[index, stands.index(each.gate)] = surface.cost(each, surface.unimpeded(each, alone.cells))
     return costs, by_side.argmin(axis=0)
 
 
@@ -47,7 +47,7 @@ class _Beginnings:
         shape = (len(itineraries), max([1, *(len(each.starts) for each in itineraries)]))
         self._cells, self._costs = np.zeros(shape, np.int64), np.full(shape, np.inf)
         for row, each in enumerate(itineraries):
-            head_cost = surface.cost(each, surface.unhindered(each, each.head))
+            head_cost = surface.cost(each, surface.unimpeded(each, each.head))
             start_costs = surface.network.length_m[
                 each.starts
             ] + surface.problem.time_weight * surface.start_s(each)

@@ -23,7 +23,7 @@ class Events:
         uses = [ways.runway_use(use) for use in fixed_runway_uses(surface)]
         self.ways = [
             *(
-                ways.as_planned(index, surface.unhindered(each, each.observed))
+                ways.as_planned(index, surface.unimpeded(each, each.observed))
                 for index, each in enumerate(surface.itineraries)
             ),
             *uses,

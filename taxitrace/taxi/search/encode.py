@@ -102,7 +102,7 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
         write_path(
             surface,
             itinerary,
-            costs.alone[index] or surface.unhindered(itinerary, itinerary.observed),
+            costs.alone[index] or surface.unimpeded(itinerary, itinerary.observed),
             alone[index],
         )
     rules = surface.problem.rules

@@ -44,7 +44,7 @@ class Courses:
         """Along these cells at the flight's speed, within its orders and the maximum delay."""
         itinerary = self.surface.itineraries[index]
         known = 0 if itinerary.flight.departs else itinerary.fixed_count + 1
-        past_s = self.surface.unhindered(itinerary, cells).enter_s[:known]
+        past_s = self.surface.unimpeded(itinerary, cells).enter_s[:known]
         if known > len(cells):
             landing = self.ways.as_planned(index, Passage(cells, past_s))
             return replace(landing, least_delay_s=np.zeros(1), most_delay_s=np.zeros(1))
