@@ -42,7 +42,7 @@ class Taxiing:
     @property
     def holes(self) -> IntArray:
         """The first and last of the times in each unseen stretch, as an (n, 2) array."""
-        return runs(self.unseen) + np.array([0, 1])
+        return np.asarray(runs(self.unseen) + np.array([0, 1]))
 
     def seen_arcs(self) -> IntArray:
         middle_m = (self.route.run_m[:-1] + self.route.run_m[1:]) / 2

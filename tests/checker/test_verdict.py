@@ -103,7 +103,8 @@ def test_the_checker_imports_nothing_of_the_planners():
             elif isinstance(node, ast.Import):
                 imported.update(alias.name for alias in node.names)
     ours = {name for name in imported if re.match(r"\.|taxitrace(?!\.taxi\.checker)", name)}
-    data = ("taxi.problem", "taxi.plan", "taxi.rulebook", "taxi.motion", "airport.model", "arrays")
+    figures = ("taxi.rulebook", "taxi.runway_model", "taxi.customary", "motion")
+    data = ("taxi.problem", "taxi.plan", "airport.model", "arrays", *figures)
     assert ours == {f"taxitrace.{name}" for name in data}
 
 

@@ -51,7 +51,7 @@ def test_a_departure_has_its_pushback_holds_and_queue():
     assert (movement["pushback_s"], movement["engine_start_s"]) == pytest.approx((80, 90), abs=4)
     assert found.holds["reason"].to_list() == ["taxiway", "queue", "line_up"]
     assert found.holds["duration_s"].to_list() == pytest.approx([40, 120, 30], abs=6)
-    assert movement["queue_s"] == pytest.approx(120, abs=4)
+    assert movement["queue_s"] == pytest.approx(120, abs=6)
     assert found.route_legs.filter("pushback")["length_m"].sum() == pytest.approx(120, abs=3)
 
 

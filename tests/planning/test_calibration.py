@@ -1,13 +1,9 @@
-import numpy as np
 import polars as pl
 import pytest
 
 from taxitrace.motion import PAPER_MOTION, Motion
 from taxitrace.planning.calibrate import calibrate_day
-from taxitrace.planning.day import plan_day
 from taxitrace.planning.settings import PlanSettings
-
-REPLAY_ONLY = PlanSettings(scenarios=("replay",))
 
 
 def values(tables):
@@ -19,30 +15,22 @@ def only(tables, movement_ids):
     return {name: tables[name].filter(chosen) for name in ("movements", "route_legs", "holds")}
 
 
-def replay_errors_s(airport, day, tables, fitted_on):
-    calibration = calibrate_day(airport, only(tables, fitted_on), REPLAY_ONLY)
-    plans = plan_day(airport, day, tables | calibration, REPLAY_ONLY)["plans"]
-    return plans.join(tables["movements"], on="movement_id", suffix="_seen").select(
-        "movement_id",
-        seen_s="taxi_time_s_seen",
-        error_s=pl.col("taxi_time_s") + pl.col("gate_hold_s") - pl.col("taxi_time_s_seen"),
-    )
+def test_orlys_unimpeded_times_are_predicted_for_flights_left_out_of_the_fit(orly_day):
+    airport, _, tables = orly_day
+    times = calibrate_day(airport, tables, PlanSettings())["taxi_times"].drop_nulls("held_out_error_s")
+    assert len(times) >= 50
+    assert 1 < times["held_out_error_s"].abs().median() <= 30
+    assert abs(times["held_out_error_s"].sum()) <= 0.05 * times["moving_s"].sum()
 
 
-def test_orlys_replay_takes_as_long_as_the_observed_taxiing(orly_day):
-    errors = replay_errors_s(*orly_day, orly_day[2]["movements"]["movement_id"])
-    assert len(errors) >= 50
-    assert abs(errors["error_s"].sum()) <= 0.05 * errors["seen_s"].sum()
-
-
-def test_orlys_flights_are_predicted_when_left_out_of_the_fit(orly_day):
-    names = np.random.default_rng(0).permutation(orly_day[2]["movements"]["movement_id"].to_list())
-    errors = pl.concat(
-        replay_errors_s(*orly_day, set(names) - set(fold)).filter(pl.col("movement_id").is_in(list(fold)))
-        for fold in np.array_split(names, 3)
-    )
-    assert len(errors) >= 50
-    assert errors["error_s"].abs().median() <= 45
+def test_an_unseen_stretch_teaches_no_speed(small_day):
+    airport, _, tables = small_day
+    legs = tables["route_legs"].with_columns(unseen=pl.col("leg") % 3 == 1)
+    slow = legs.with_columns(end_time=pl.col("end_time") + pl.duration(seconds=20 * pl.col("unseen")))
+    fits = [
+        values(calibrate_day(airport, tables | {"route_legs": each}, PlanSettings())) for each in (legs, slow)
+    ]
+    assert fits[0] == fits[1]
 
 
 def test_the_fit_finds_the_speeds_that_the_legs_were_timed_with(small_day):

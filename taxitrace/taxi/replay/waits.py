@@ -98,7 +98,7 @@ def _of_flight(events: Events, index: int, observed: Observed, leaders: _Leaders
             waiting = (ahead_m >= 0) & (leaders.cause == QUEUE)
             for_runway = _covered(hold, spans_s[:, waiting], leaders.cause[waiting])[QUEUE]
             by_cause[QUEUE] |= for_runway & (by_cause[GIVE_WAY] | (hold.reason in ("queue", "line_up")))
-        covered = by_cause.any(axis=0)
+        covered = np.asarray(by_cause.any(axis=0))
         step_s = hold.duration_s / len(covered)
         shares_s = step_s * np.bincount(
             _PRIORITY[by_cause[_PRIORITY].argmax(axis=0)][covered], minlength=len(CAUSES)
