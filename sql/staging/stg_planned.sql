@@ -10,5 +10,6 @@ select
     taxi_distance_m as planned_distance_m,
     taxi_time_s as planned_taxi_time_s,
     gate_hold_s as planned_gate_hold_s,
-    unimpeded_time_s
+    unimpeded_time_s,
+    unimpeded_time_s as unhindered_time_s  -- its name in 0.1.0
 from plans
