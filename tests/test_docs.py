@@ -69,7 +69,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_made_pages_are_current():
-    for name, page in runpy.run_path(ROOT / "docs" / "generate.py")["PAGES"].items():
+    for name, page in runpy.run_path(str(ROOT / "docs" / "generate.py"))["PAGES"].items():
         assert (ROOT / "docs" / name).read_text("utf-8") == page(), "run `make docs`"
         assert " |  |\n" not in page(), "a column or a setting has no meaning"
 

@@ -21,10 +21,14 @@ class ProgressHandler(logging.Handler):
             return
         title, done, total = bar
         if self._display is None:
-            self._display = _new_display(title, total)
-        self._display.update(self._display.task_ids[0], completed=done)
-        if done == total:
+            self._display = _new_display()
+        tasks = {task.description: task.id for task in self._display.tasks}
+        task = tasks[title] if title in tasks else self._display.add_task(title, total=total)
+        self._display.update(task, completed=done, total=total)
+        if done == total and task == self._display.task_ids[0]:
             self.end_bar()
+        elif done == total:  # a bar within another, as of one large file among many
+            self._display.remove_task(task)
 
     def end_bar(self) -> None:
         if self._display is not None:
@@ -32,12 +36,13 @@ class ProgressHandler(logging.Handler):
             self._display = None
 
 
-def _new_display(title: str, total: int) -> Any:
+def _new_display() -> Any:
     from rich import progress
     from rich.console import Console
 
     columns = (progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn())
-    display = progress.Progress(f"{title:<10}", *columns, console=Console(stderr=True), refresh_per_second=2)
-    display.add_task(title, total=total)
+    display = progress.Progress(
+        "{task.description:<10}", *columns, console=Console(stderr=True), refresh_per_second=2
+    )
     display.start()
     return display

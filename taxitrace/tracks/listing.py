@@ -1,5 +1,6 @@
 """Finds the recordings that the user meant, and gives each a name of its own."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -7,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from taxitrace.errors import UserError
+from taxitrace.progress import progress
 from taxitrace.tracks.archives import archive_parts, first_part, is_hidden, members
 from taxitrace.tracks.dates import date_in_name
 from taxitrace.tracks.faults import FileError
@@ -80,7 +82,10 @@ def _walk(folder: Path) -> Iterator[Path]:
         return
     yield from files
     for each in folders:
-        yield from _walk(each)
+        if os.access(each, os.R_OK | os.X_OK):
+            yield from _walk(each)
+        else:
+            progress.warning("Skipped the folder %s: you have no permission to read it.", each)
 
 
 def _files(folder: Path) -> list[Path]:

@@ -49,8 +49,8 @@ _KML = (
 )
 _MARKUP = {
     "<kml": _KML,
-    "<gpx": "it is GPX. Convert it to CSV, as with `gpsbabel -t -i gpx -f FILE -o unicsv,utc=0 -F utc.csv`, "
-    'and set timezone = "UTC" under [tracks] in taxitrace.toml.',
+    "<gpx": "it is GPX. Open its layer track_points in QGIS, and export that as CSV, with its geometry as "
+    'X and Y. Then set latitude = "Y" and longitude = "X" under [tracks.columns] in taxitrace.toml.',
     "<osm": "it is a map, not tracks. Give an airport's layout with --airport.",
     "<html": "it is a web page, perhaps the error page of a download. Download the data file itself.",
 }
