@@ -42,6 +42,16 @@ def filled(_filled_once, tmp_path):
 
 
 @pytest.fixture
+def blank_pages(monkeypatch):
+    """For tests that read no page and no catalogue. Making those takes half the time of a small day."""
+    monkeypatch.setattr("taxitrace.tasks.report._render", lambda *_: "")
+    for task in ("report", "publish"):
+        monkeypatch.setattr(
+            f"taxitrace.tasks.{task}.refresh_catalogue", lambda store: store.catalogue.touch()
+        )
+
+
+@pytest.fixture
 def said(monkeypatch, caplog):
     """The progress lines so far."""
     # Not by way of the root logger, whose handlers Prefect replaces when it is imported.

@@ -9,6 +9,8 @@ from support.lakes import DAY
 from taxitrace.runs import fingerprints
 from taxitrace.runs.stages import STAGES
 
+pytestmark = pytest.mark.usefixtures("blank_pages")
+
 
 def forget():
     for each in ("fingerprint", "_modules", "_data_digest", "_library_version"):

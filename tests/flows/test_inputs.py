@@ -14,6 +14,8 @@ from support.lakes import DAY, MOVEMENTS, Project, day, midnight, shifted, traff
 from taxitrace.errors import UserError
 from taxitrace.runs.inbox import still_arriving
 
+pytestmark = pytest.mark.usefixtures("blank_pages")
+
 
 def names(job):
     return [file.name for file in job.inputs().own]

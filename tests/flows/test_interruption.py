@@ -12,6 +12,8 @@ from support.lakes import AIRPORT, DAY, Project
 from taxitrace.errors import UserError
 from taxitrace.lake.results import published
 
+pytestmark = pytest.mark.usefixtures("blank_pages")
+
 
 def files_of(project):
     result = published(project.store, AIRPORT.code, DAY)

@@ -6,12 +6,15 @@ import os
 from dataclasses import replace
 
 import polars as pl
+import pytest
 
 from support.lakes import AIRPORT, DAY, MOVEMENTS, day, traffic
 from taxitrace.airport.geojson import write_geojson
 from taxitrace.lake.failures import record_failure
 from taxitrace.planning.settings import SCENARIO_NAMES
 from taxitrace.tasks.publish import hit_time_limit
+
+pytestmark = pytest.mark.usefixtures("blank_pages")
 
 
 def test_a_day_records_how_it_was_made(filled):

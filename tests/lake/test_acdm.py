@@ -4,6 +4,8 @@ import pytest
 from support.lakes import MOVEMENTS, traffic
 from taxitrace.lake import open_lake
 
+pytestmark = pytest.mark.usefixtures("blank_pages")
+
 
 def test_the_milestones_are_those_of_the_simulated_flights(filled):
     both = open_lake(filled.store.root).table("acdm_movements").join(traffic().truth, ["flight_id", "kind"])
