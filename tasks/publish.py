@@ -37,6 +37,8 @@ def publish(day: DayRun, outputs: Sequence[StageOutput], missing: dict[str, str]
         files=tuple(file.name for file in day.inputs.own),
         counts=counts(tables),
         totals=tuple(tables["totals"].filter(kind="all").to_dicts()),
+        gain_ranges=tuple(tables["gain_ranges"].to_dicts()),
+        lever_gains=tuple(tables["lever_gains"].to_dicts()),
         missing=missing,
         gain_method=results.GAIN_METHOD,
     )

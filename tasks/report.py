@@ -79,6 +79,5 @@ def _markdown(made: Manifest) -> str:
     table = "\n".join(
         "| " + " | ".join("" if cell is None else str(cell) for cell in row) + " |" for row in rows
     )
-    return "\n\n".join(
-        [f"**{summary.headline(made)}**", table, *summary.warnings(made), summary.missing(made) or ""]
-    )
+    parts = [table, summary.saving(made), *summary.warnings(made), summary.missing(made)]
+    return "\n\n".join([f"**{summary.headline(made)}**", *filter(None, parts)])

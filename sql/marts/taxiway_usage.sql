@@ -15,11 +15,11 @@ planned_legs as (
 ),
 
 legs as (
-    select airport, day, scenario, movement_id, edge, length_m as observed_m, 0 as planned_m
+    select airport, day, scenario, movement_id, edge, length_m as observed_m, 0 as planned_m, unseen
     from route_legs
     join covered using (airport, day, movement_id)
     union all
-    select airport, day, scenario, movement_id, edge, 0 as observed_m, length_m as planned_m
+    select airport, day, scenario, movement_id, edge, 0 as observed_m, length_m as planned_m, false as unseen
     from planned_legs
     where phase in ('pushback', 'taxi')
 )
@@ -28,6 +28,7 @@ select
     airport, day, scenario, kind, edge,
     round(sum(observed_m), 3) as observed_m,
     case when scenario != 'observed' then round(sum(planned_m), 3) end as planned_m,
+    round(sum(legs.observed_m * unseen::int), 3) as unseen_m,
     simulated
 from legs
 join stg_observed using (airport, day, movement_id)

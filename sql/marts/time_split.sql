@@ -29,5 +29,6 @@ select
     100 * unexplained_s / nullif(taxi_time_s, 0) as unexplained_pct,
     100 * unseen_s / nullif(taxi_time_s, 0) as unseen_pct,
     held_out_median_error_s, held_out_mean_error_s,
+    round(queue_s + crossing_s + give_way_s + stand_wait_s, 3) as traffic_wait_s,
     simulated
 from summed

@@ -11,6 +11,8 @@ select
     round(sum(movements.hold_s), 3) as hold_s,
     round(sum(movements.queue_s), 3) as queue_s,
     round(sum(movements.off_map_m), 3) as off_map_m,
+    round(sum(movements.unseen_m), 3) as unseen_m,
+    100 * sum(movements.unseen_m) / nullif(sum(movements.taxi_distance_m), 0) as unseen_distance_pct,
     simulated
 from movements
 group by airport, day, simulated, rollup (movements.kind)

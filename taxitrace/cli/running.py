@@ -34,6 +34,8 @@ def _show(job: Job) -> None:
     if rows := summary.rows(result.manifest):
         print_table(summary.HEADER, rows)
         print()
+    if saving := summary.saving(result.manifest):
+        print(saving)
     for warning in summary.warnings(result.manifest):
         print(warning)
     if job.variant and published(job.store, job.layout.code, job.day) != result:

@@ -187,6 +187,8 @@ TRAFFIC = Table(
         _figure("hold_s", "Time stopped while taxiing."),
         _figure("queue_s", "The part of it spent queueing for take-off."),
         _figure("off_map_m", "Distance on no mapped line."),
+        _figure("unseen_m", "Distance that bridges holes in the tracks."),
+        _figure("unseen_distance_pct", "As a share of the taxi distance."),
     ),
 )
 
@@ -247,6 +249,9 @@ TRENDS = Table(
         _figure("gain_time_s", "Its gain in time since ready."),
         _figure("gain_time_pct", "As a share of the replay's."),
         OUTDATED_GAINS,
+        _figure("customary_gain_time_s", "The headline: the gain of `customary`, as in `gain_ranges`."),
+        _figure("customary_most_gain_time_s", "The top of its range."),
+        Column("customary_verdict", pl.String, "Whether it is clear of the noise."),
     ),
 )
 

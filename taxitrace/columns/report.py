@@ -22,6 +22,7 @@ TAXIWAY_USAGE = Table(
         Column("edge", pl.Int64, "The edge's index in the day's layout."),
         Column("observed_m", pl.Float64, "Distance covered on it, as seen."),
         Column("planned_m", pl.Float64, "In this scenario."),
+        Column("unseen_m", pl.Float64, "The part of `observed_m` that bridges holes in the tracks."),
     ),
 )
 
@@ -81,6 +82,7 @@ TIME_SPLIT = Table(
         Column("unseen_pct", pl.Float64, "Likewise."),
         Column("held_out_median_error_s", pl.Float64, "The median size of a flight's `held_out_error_s`."),
         Column("held_out_mean_error_s", pl.Float64, "Its mean, with its sign."),
+        Column("traffic_wait_s", pl.Float64, "The four waits that other traffic explains, together."),
     ),
 )
 
@@ -103,6 +105,40 @@ GAIN_RANGES = Table(
             "`too_little_seen`, with under 10 movements or over 40% of the time unseen; "
             "`within_noise`; or `clear`. Quote only a gain that is clear.",
         ),
+    ),
+)
+
+LEVER_GAINS = Table(
+    "lever_gains",
+    "scenario, baseline and measure, over the movements planned in both and in `replay`",
+    ("scenario", "baseline", "measure"),
+    (
+        SCENARIO,
+        Column("baseline", pl.String, "`replay`, or the nearest planned scenario that this one builds on."),
+        Column("measure", pl.String, "`time_s` since ready, `distance_m`, `taxi_time_s` or `fuel_kg`."),
+        Column("is_step", pl.Boolean, "The baseline is the nearest, so the gain is what this lever adds."),
+        _MOVEMENTS,
+        Column("gain", pl.Float64, "The scenario's gain less the baseline's, in the measure's unit."),
+        Column("placebo", pl.Float64, "0.5% of the observed: what traffic that is already optimal may gain."),
+        Column("scatter", pl.Float64, "Twice the gain's standard error. The noise is the larger of the two."),
+        Column("verdict", pl.String, "As in `gain_ranges`, for this gain."),
+    ),
+)
+
+AIRLINE_GAINS = Table(
+    "airline_gains",
+    "scenario other than `replay` and airline, plus airline `all`, over the movements of `totals`",
+    ("scenario", "airline"),
+    (
+        SCENARIO,
+        Column("airline", pl.String, "The ICAO designator that starts the callsign. Empty without one."),
+        _MOVEMENTS,
+        Column("winners", pl.Int64, "How many gain 30 s or more."),
+        Column("losers", pl.Int64, "How many lose 30 s or more."),
+        Column("gain_time_s", pl.Float64, "As in `totals`."),
+        Column("mean_gain_time_s", pl.Float64, "Per movement."),
+        Column("gain_distance_m", pl.Float64, "As in `totals`."),
+        Column("longest_loss_s", pl.Float64, "The most that one movement loses."),
     ),
 )
 

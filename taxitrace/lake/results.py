@@ -44,6 +44,8 @@ class Manifest(Record):
     totals: tuple[dict[str, Any], ...]  # the rows of `totals` for both kinds together
     missing: dict[str, str] = Field(default_factory=dict)  # why each stage failed; empty if it never started
     gain_method: int = 1
+    gain_ranges: tuple[dict[str, Any], ...] = ()  # the rows of these two marts
+    lever_gains: tuple[dict[str, Any], ...] = ()
 
     @property
     def has_outdated_gains(self) -> bool:

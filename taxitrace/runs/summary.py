@@ -1,12 +1,17 @@
 """A result in a few words and rows, for the terminal and for Prefect's UI."""
 
-from typing import get_args
+from typing import Any, get_args
 
 from taxitrace.extract.caveats import caveat_warnings
 from taxitrace.lake.results import Manifest
 from taxitrace.planning.settings import ScenarioName
 
-HEADER = ("", "Flights", "Distance km", "Taxi min", "Gate hold min", "Gain km", "Gain min", "Gain % of time")
+HEADER = (
+    *("", "Flights", "Distance km", "Taxi min", "Gate hold min"),
+    *("Gain km", "Gain min", "At most min", "Gain % of time", "Adds min"),
+)
+# What stands in place of a gain that is not clear, here and on the pages.
+VERDICT_WORDS = {"within_noise": "within noise", "too_little_seen": "too little seen"}
 Row = tuple[str | int | float | None, ...]
 
 
@@ -53,20 +58,53 @@ def rows(made: Manifest) -> list[Row]:
     if (replay := totals.get("replay")) is None:
         return []
     seen = (_km(replay["observed_distance_m"]), _minutes(replay["observed_taxi_time_s"]))
-    found: list[Row] = [("observed", replay["movements"], *seen, None, None, None, None)]
+    found: list[Row] = [("observed", replay["movements"], *seen, None, *[None] * 5)]
     for row in (totals[name] for name in get_args(ScenarioName) if name in totals):
         planned = (
             _km(row["planned_distance_m"]),
             _minutes(row["planned_taxi_time_s"]),
             _minutes(row["planned_gate_hold_s"]),
         )
-        gain = (
-            _km(row["gain_distance_m"]),
-            _minutes(row["gain_time_s"]),
-            round(row["gain_time_pct"] or 0.0, 1),
-        )
-        found.append((row["scenario"], row["movements"], *planned, *([None] * 3 if row is replay else gain)))
+        gain = [None] * 5 if row is replay else _gain_cells(made, row)
+        found.append((row["scenario"], row["movements"], *planned, *gain))
     return found
+
+
+def _gain_cells(made: Manifest, totals: dict[str, Any]) -> Row:
+    """A day of release 0.1.0 has no ranges or verdicts."""
+    name = totals["scenario"]
+    ranged = _first(made.gain_ranges, scenario=name)
+    distance = _first(made.lever_gains, scenario=name, baseline="replay", measure="distance_m")
+    step = _first(made.lever_gains, scenario=name, is_step=True, measure="time_s")
+    gain_km = _unclear(distance) or _km(totals["gain_distance_m"])
+    adds = _unclear(step) or _minutes(step["gain"]) if step and step["baseline"] != "replay" else None
+    if words := _unclear(ranged):
+        return gain_km, words, None, None, adds
+    most = _minutes(ranged["most_gain_time_s"]) if ranged else None
+    return gain_km, _minutes(totals["gain_time_s"]), most, round(totals["gain_time_pct"] or 0.0, 1), adds
+
+
+def _first(rows: tuple[dict[str, Any], ...], **equal: Any) -> dict[str, Any]:
+    return next((row for row in rows if equal.items() <= row.items()), {})
+
+
+def _unclear(row: dict[str, Any]) -> str | None:
+    return VERDICT_WORDS.get(row.get("verdict", ""))
+
+
+def saving(made: Manifest) -> str | None:
+    """The headline gain, in a sentence."""
+    if not (ranged := _first(made.gain_ranges, scenario="customary")):
+        return None
+    if ranged["verdict"] == "too_little_seen":
+        return "Too little was seen to state a saving."
+    opening = "With today's procedures (customary),"
+    if ranged["verdict"] == "within_noise":
+        return f"{opening} the gain in time is within the method's noise."
+    low, high = (f"{abs(_minutes(ranged[name])):,}" for name in ("gain_time_s", "most_gain_time_s"))
+    if ranged["gain_time_s"] < 0:
+        return f"{opening} the plan takes {low} min longer: it weighs distance against time."
+    return f"{opening} {low if low == high else f'{low} to {high}'} min could be saved."
 
 
 def warnings(made: Manifest) -> list[str]:
@@ -76,6 +114,12 @@ def warnings(made: Manifest) -> list[str]:
     conditional = {
         "Gains count from the replay, gate hold included. Observed minus replay is the model's gap, "
         "not a saving.": bool(scenarios),
+        "At most is what the lower bound allows. Adds is the gain over the scenario that a lever builds on: "
+        "customary for routing, and routing for the rest.": bool(made.gain_ranges),
+        "routing, and the levers that build on it, need other taxiway rules.": bool(
+            scenarios - {"replay", "customary"}
+        ),
+        "metered saves taxi time and fuel, not delay.": "metered" in scenarios,
         "The gain of gate_choice is an upper bound.": "gate_choice" in scenarios,
         "Only metered obeys the file of fixes and slots, so its gain includes their cost "
         "and can be negative.": made.counts.get("slots_applied", 0) > 0,

@@ -1,0 +1,77 @@
+-- One row per scenario, baseline and measure: what the scenario saves over the baseline, and whether that is
+-- clear of the noise. Each is set against `replay`, and against the nearest scenario that it builds on.
+with depths (scenario, depth) as (
+    values ('replay', 0), ('customary', 1), ('routing', 2), ('runway_choice', 3), ('gate_choice', 3), ('metered', 3)
+),
+
+ranked as (
+    select airport, day, scenario, depth from plan_runs join depths using (scenario)
+),
+
+pairs as (
+    select
+        airport, day, own.scenario, other.scenario as baseline,
+        other.depth = max(other.depth) over (partition by airport, day, own.scenario) as is_step
+    from ranked as own
+    join ranked as other using (airport, day)
+    where other.depth < own.depth
+    qualify is_step or baseline = 'replay'
+),
+
+flights as (
+    select
+        airport, day, simulated, scenario, movement_id, idle_fuel_kg_s,
+        observed_time_s, observed_distance_m, gain_time_s, gain_distance_m, gain_taxi_time_s
+    from flight_comparison
+    left join (select airport, day, movement_id, idle_fuel_kg_s from movement_facts) using (airport, day, movement_id)
+    where replay_time_s is not null
+),
+
+measured as (
+    select
+        pairs.airport, pairs.day, own.simulated, pairs.scenario, baseline, is_step,
+        unnest(['time_s', 'distance_m', 'taxi_time_s', 'fuel_kg']) as measure,
+        unnest([
+            own.observed_time_s, own.observed_distance_m, own.observed_time_s, own.observed_time_s * own.idle_fuel_kg_s
+        ]) as observed,
+        unnest([
+            own.gain_time_s - other.gain_time_s,
+            own.gain_distance_m - other.gain_distance_m,
+            own.gain_taxi_time_s - other.gain_taxi_time_s,
+            (own.gain_taxi_time_s - other.gain_taxi_time_s) * own.idle_fuel_kg_s
+        ]) as saved
+    from pairs
+    join flights as own using (airport, day, scenario)
+    join flights as other
+        on other.airport = own.airport and other.day = own.day
+        and other.scenario = baseline and other.movement_id = own.movement_id
+),
+
+summed as (
+    select
+        airport, day, simulated, scenario, baseline, is_step, measure,
+        count(*) as movements,
+        round(sum(saved), 3) as gain,
+        -- A placebo may gain up to half a percent.
+        round(0.005 * sum(observed), 3) as placebo,
+        -- Gains that rest on a few flights, or that cancel out, are within twice their standard error.
+        round(2 * sqrt(sum(saved * saved)), 3) as scatter
+    from measured
+    where saved is not null
+    group by airport, day, simulated, scenario, baseline, is_step, measure
+),
+
+seen as (
+    select airport, day, unseen_pct from time_split where kind = 'all'
+)
+
+select
+    airport, day, scenario, baseline, measure, is_step, movements, gain, placebo, scatter,
+    case
+        when movements < 10 or unseen_pct > 40 then 'too_little_seen'
+        when abs(gain) <= greatest(placebo, scatter) then 'within_noise'
+        else 'clear'
+    end as verdict,
+    simulated
+from summed
+left join seen using (airport, day)
