@@ -38,7 +38,8 @@ class Trajectory:
 
     @property
     def _taxiing(self) -> IntArray:
-        return np.flatnonzero((self.phase[:-1] == Phase.PUSHBACK) | (self.phase[:-1] == Phase.TAXI))
+        phase = self.phase[:-1]
+        return np.flatnonzero((phase == Phase.PUSHBACK.value) | (phase == Phase.TAXI.value))
 
     @property
     def taxi_start_s(self) -> float:
@@ -50,7 +51,7 @@ class Trajectory:
 
     @property
     def runway_s(self) -> float:
-        return float(self.time_s[np.argmax(self.phase == Phase.RUNWAY)])
+        return float(self.time_s[np.argmax(self.phase == Phase.RUNWAY.value)])
 
     @property
     def taxi_distance_m(self) -> float:

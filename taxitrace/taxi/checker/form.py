@@ -13,6 +13,7 @@ from taxitrace.taxi.problem import OFF_MAP, Flight, Problem
 
 # Far beyond any airport or day, yet small enough for dates and squares.
 _LARGEST_VALUE = 1e9
+_FIRST_PHASE, _LAST_PHASE = int(min(Phase)), int(max(Phase))
 
 
 def screen(problem: Problem, plan: Plan) -> tuple[list[Violation], list[tuple[Flight, Trajectory]]]:
@@ -60,7 +61,7 @@ def _array_fault(airport: Airport, trajectory: Trajectory) -> str | None:
         return f"time goes from {time_s[stalls[0]]:.3f} s to {time_s[stalls[0] + 1]:.3f} s, and must rise"
     if trajectory.edge.min() < OFF_MAP or trajectory.edge.max() >= len(airport.edges):
         return f"names an edge that is not among the airport's {len(airport.edges)}"
-    if trajectory.phase.min() < min(Phase) or trajectory.phase.max() > max(Phase):
+    if trajectory.phase.min() < _FIRST_PHASE or trajectory.phase.max() > _LAST_PHASE:
         return "has an unknown phase"
     if trajectory.runway not in airport.directions:
         return f"names runway {trajectory.runway!r}, which the airport does not have"
@@ -76,12 +77,12 @@ def _phase_fault(flight: Flight, trajectory: Trajectory) -> str | None:
         pattern = "(stand )?" * has_gate + "(pushback )?taxi runway"
     else:
         pattern = "runway taxi" + " stand" * has_gate
-        sequence += " stand" * int(trajectory.phase[-1] == Phase.STAND)
-        if (phase == Phase.STAND).any():
+        sequence += " stand" * int(trajectory.phase[-1] == Phase.STAND.value)
+        if (phase == Phase.STAND.value).any():
             return "is on its stand before its last vertex"
     if not re.fullmatch(pattern, sequence):
         return f"has the phases '{sequence}', where '{pattern}' is needed"
-    parked = trajectory.xy[1:][phase == Phase.STAND] - trajectory.xy[0]
+    parked = trajectory.xy[1:][phase == Phase.STAND.value] - trajectory.xy[0]
     if (drift_m := np.hypot(*parked.T).max(initial=0)) > TOLERANCE_M:
         return f"moves {drift_m:.1f} m while on its stand"
     return None

@@ -59,10 +59,10 @@ class Journey:
 
 def follow(flight: Flight, trajectory: Trajectory, lines: Lines) -> Journey:
     phase = trajectory.phase[:-1]
-    legs = np.flatnonzero((phase == Phase.PUSHBACK) | (phase == Phase.TAXI))
+    legs = np.flatnonzero((phase == Phase.PUSHBACK.value) | (phase == Phase.TAXI.value))
     vertices = slice(legs[0], legs[-1] + 2)
     time_s, xy = trajectory.time_s[vertices].astype(float), trajectory.xy[vertices].astype(float)
-    pushed = phase[legs] == Phase.PUSHBACK
+    pushed = phase[legs] == Phase.PUSHBACK.value
     length_m = np.hypot(*(xy[1:] - xy[:-1]).T)
     moving = length_m > _STILL_M
     moves = np.flatnonzero(moving)

@@ -6,14 +6,19 @@ from itertools import pairwise
 from taxitrace.airport.model import EdgeKind
 from taxitrace.taxi.checker.journey import Journey
 from taxitrace.taxi.checker.lines import edge_label
-from taxitrace.taxi.checker.seen import BRIEF_M, Seen
+from taxitrace.taxi.checker.seen import BRIEF_M, Seen, seen_of
 from taxitrace.taxi.checker.violation import TOLERANCE_S, Rule, Violation
 from taxitrace.taxi.customary import MIN_AIRCRAFT
 from taxitrace.taxi.problem import OFF_MAP, Problem
 
 
 def violations(problem: Problem, journey: Journey) -> Iterator[Violation]:
-    flight, airport, seen, passages = journey.flight, problem.airport, Seen(journey.flight), journey.passages
+    flight, airport, seen, passages = (
+        journey.flight,
+        problem.airport,
+        seen_of(journey.flight),
+        journey.passages,
+    )
     times_s = dict(zip(passages.arc.tolist(), passages.leave_s.tolist(), strict=False))
     times_s.pop(OFF_MAP, None)
     for leg in flight.route:

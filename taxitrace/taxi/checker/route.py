@@ -10,7 +10,7 @@ import shapely
 from taxitrace.airport.model import EdgeKind
 from taxitrace.taxi.checker.journey import NO_NODE, ON_EDGE_M, Journey
 from taxitrace.taxi.checker.lines import Lines, edge_label
-from taxitrace.taxi.checker.seen import BRIEF_M, Seen
+from taxitrace.taxi.checker.seen import BRIEF_M, Seen, seen_of
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
 from taxitrace.taxi.problem import END_TOLERANCE_M, OFF_MAP, Problem
 
@@ -31,7 +31,7 @@ class _Step(NamedTuple):
 
 
 def violations(problem: Problem, lines: Lines, journey: Journey) -> Iterator[Violation]:
-    passages, seen = journey.passages, Seen(journey.flight)
+    passages, seen = journey.passages, seen_of(journey.flight)
     columns = (
         passages.arc,
         passages.arc // 2,

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -25,8 +26,9 @@ class Seen:
         turns: set[tuple[int, int]] = set()
         recent: list[int] = []
         for leg in self._on_map:
-            turns.update((arc, _arc(leg)) for arc in recent)
-            recent = [*recent, _arc(leg)] if _length_m(leg) <= BRIEF_M else [_arc(leg)]
+            onto = _arc(leg)
+            turns.update([(arc, onto) for arc in recent])
+            recent = [*recent, onto] if _length_m(leg) <= BRIEF_M else [onto]
         return turns
 
     @cached_property
@@ -50,6 +52,16 @@ class Seen:
 
     def pushback_m(self) -> float:
         return sum(_length_m(leg) for leg in self._route if leg.pushback)
+
+
+_KNOWN: WeakKeyDictionary[Flight, Seen] = WeakKeyDictionary()
+
+
+def seen_of(flight: Flight) -> Seen:
+    """Worked out once, for all the plans that hold this flight."""
+    if (seen := _KNOWN.get(flight)) is None:
+        seen = _KNOWN[flight] = Seen(flight)
+    return seen
 
 
 def _arc(leg: Leg) -> int:
