@@ -1,0 +1,35 @@
+"""The table of what to change."""
+
+import polars as pl
+
+from taxitrace.columns.base import Column, Table
+
+_LINE = pl.List(pl.Float64)
+
+CHANGES = Table(
+    "changes",
+    "single change, of the ten that would gain most. Their gains overlap, so they do not add up",
+    ("rank",),
+    (
+        Column("rank", pl.Int64, "1 gains most of the objective."),
+        Column("change_key", pl.String, "The same for this change on any day with the same layout."),
+        Column(
+            "kind",
+            pl.String,
+            "`direction` (against a one-way custom), `crossing`, `taxiway` (one not in use), `turn`, "
+            "`size` (for larger aircraft too), or `route` (a better one within today's procedures).",
+        ),
+        Column("description", pl.String, "What to do, as a sentence."),
+        Column("flights", pl.Int64, "How many take another route."),
+        Column("gain_time_s", pl.Float64, "Since ready, net of what other flights lose."),
+        Column("gain_distance_m", pl.Float64, "Of those that take another route."),
+        Column("gain_fuel_kg", pl.Float64, "Taxi time at idle on all engines, net likewise."),
+        Column("x_m", _LINE, "The stretch concerned, in the direction of travel."),
+        Column("y_m", _LINE, "Likewise."),
+        Column("old_x_m", _LINE, "The example's route without the change."),
+        Column("old_y_m", _LINE, "Likewise."),
+        Column("new_x_m", _LINE, "The example's route with it."),
+        Column("new_y_m", _LINE, "Likewise."),
+        Column("example_movement_id", pl.String, "A typical one of the flights."),
+    ),
+)
