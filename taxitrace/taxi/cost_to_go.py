@@ -137,13 +137,17 @@ class Router:
 
     def best_passage(self, itinerary: Itinerary, remaining: FloatArray) -> Passage | None:
         """The cheapest, unimpeded. `remaining` is `to_goals` for this itinerary."""
+        cells = self.best_route(itinerary, remaining)
+        return None if cells is None else self._surface.unimpeded(itinerary, cells)
+
+    def best_route(self, itinerary: Itinerary, remaining: FloatArray) -> IntArray | None:
         surface, starts = self._surface, itinerary.starts
         weight = surface.problem.time_weight
         costs = surface.network.length_m[starts] + weight * surface.start_s(itinerary) + remaining[starts]
         if not np.isfinite(costs).any():
             return None
         rest = self.descend(int(starts[costs.argmin()]), itinerary, remaining)
-        return surface.unimpeded(itinerary, np.r_[itinerary.head, rest])
+        return np.concatenate([itinerary.head, rest])
 
     def descend(self, start: int, itinerary: Itinerary, remaining: FloatArray) -> IntArray:
         """The cheapest cells from `start`, itself included, to a goal. `remaining` must be finite there."""

@@ -89,7 +89,7 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
     )
     alone = np.zeros((len(flights), longest + 1), state.WAYPOINT)
     steps = [
-        _steps(surface, each, costs.tables[table])
+        steps_of(surface, each, costs.tables[table])
         for each, table in zip(itineraries, costs.table_of, strict=True)
     ]
     gaps = RunwayGaps.of(surface.problem)
@@ -98,7 +98,7 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
         *(gaps.operation(use.runway, use) for use in uses),
     ]
     for index, itinerary in enumerate(itineraries):
-        _describe(surface, itinerary, costs.alone[index], flights[index])
+        describe(surface, itinerary, costs.alone[index], flights[index])
         write_path(
             surface,
             itinerary,
@@ -145,7 +145,7 @@ def _index_runs(flights: Records, name: str, counts: list[int]) -> None:
     flights[f"first_{name}"] = flights[f"end_{name}"] - counts
 
 
-def _steps(surface: Surface, itinerary: Itinerary, table: Records) -> Records:
+def steps_of(surface: Surface, itinerary: Itinerary, table: Records) -> Records:
     head, starts = itinerary.head, itinerary.starts
     head_s = surface.least_s(itinerary, head)
     head_s[-1] -= surface.end_s(itinerary)
@@ -162,7 +162,7 @@ def _steps(surface: Surface, itinerary: Itinerary, table: Records) -> Records:
     )
 
 
-def _describe(surface: Surface, itinerary: Itinerary, alone: Passage | None, row: Records) -> None:
+def describe(surface: Surface, itinerary: Itinerary, alone: Passage | None, row: Records) -> None:
     flight, order = itinerary.flight, itinerary.order
     direction = surface.problem.airport.directions[itinerary.runway]
     row["departs"], row["movable"], row["strip"] = flight.departs, alone is not None, direction.runway

@@ -1,0 +1,194 @@
+"""The changes that are worth a trial, found from each flight's best routes on an empty airport."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from taxitrace.analysis.taxiways import find_taxiways
+from taxitrace.arrays import BoolArray, IntArray
+from taxitrace.planning.changes.detours import find_detours
+from taxitrace.taxi.cost_to_go import COST, Destination, Router
+from taxitrace.taxi.itinerary import Itinerary, Surface
+from taxitrace.taxi.problem import ROUTING
+
+NO_TAXIWAY = -1
+_LINK_M = 150.0  # a shorter stretch only leads on or off the taxiway that a change is about
+_MAX_PARTS = 3
+_LEAST_GAIN = 10.0  # metres of the objective, for one flight
+_SCREENED = 20
+
+Part = tuple[int, ...]  # a taxiway, or the turn between two, by position in `Candidates.taxiways`
+
+
+class Offer(NamedTuple):
+    """A route for one flight."""
+
+    route: IntArray
+    usual: IntArray  # its best without the change
+    changed: IntArray  # the cells that the change is about
+    gain: float  # with no other traffic
+
+
+@dataclass(eq=False)
+class Candidate:
+    parts: frozenset[Part]
+    traffic: tuple[bool, str, str] | None = None  # of a change of route: departs, runway and terminal
+    offers: dict[int, Offer] = field(default_factory=dict)  # by itinerary
+
+    @property
+    def gain(self) -> float:
+        return sum(offer.gain for offer in self.offers.values())
+
+
+class _Wish(NamedTuple):
+    """A detour that custom forbids."""
+
+    index: int
+    parts: frozenset[Part]
+    links: IntArray  # the other forbidden moves that it needs
+    gain: float
+
+
+class Candidates:
+    def __init__(self, customary: Surface) -> None:
+        self._surface, network = customary, customary.network
+        self._free = Surface(replace(customary.problem, scenario=ROUTING), customary)
+        self._router = Router(customary)
+        self.taxiways = find_taxiways(network.airport)
+        by_arc = np.full(len(network.airport.arc_nodes) + 1, NO_TAXIWAY)
+        for position, taxiway in enumerate(self.taxiways):
+            by_arc[taxiway.arcs] = position
+        self.taxiway_of: IntArray = by_arc[network.arc]  # by cell
+        self._from, self._to = (self.taxiway_of[each] for each in (network.moves.from_cell, network.moves.to_cell))
+        # By move set and cell: some customary move leads onto it.
+        self.in_use: list[BoolArray] = [
+            np.bincount(network.moves.to_cell[each], minlength=len(network.head)) > 0
+            for each in customary.move_sets.permitted
+        ]
+        self._usual = _best_routes(self._router, dict(enumerate(customary.itineraries)))
+
+    def routes(self) -> list[Candidate]:
+        """Better routes within today's procedures, against the observed ones."""
+        found: dict[tuple[object, ...], Candidate] = {}
+        for index, best in self._usual.items():
+            itinerary = self._surface.itineraries[index]
+            seen, stand = itinerary.observed, self._surface.problem.airport.stand_by_name.get(itinerary.flight.stand or "")
+            traffic = itinerary.flight.departs, itinerary.runway, stand.terminal if stand else ""
+            for detour in find_detours(seen, best, len(itinerary.head)):
+                cells, gain = best[detour.new], self._cost(seen[detour.old]) - self._cost(best[detour.new])
+                if gain >= _LEAST_GAIN and (lengths_m := self.lengths_m(cells[1:-1])):
+                    main = lengths_m.most_common(1)[0][0]
+                    offers = found.setdefault((main, traffic), Candidate(frozenset([(main,)]), traffic)).offers
+                    if index not in offers or gain > offers[index].gain:
+                        offers[index] = Offer(detour.taken(seen, best), seen, cells[1:], gain)
+        return list(found.values())
+
+    def rules(self) -> list[Candidate]:
+        """Customs to lift. Several parts make one change only if they gain twice what fewer of them do."""
+        wishes, hopes = list(self._wishes()), defaultdict[frozenset[Part], float](float)
+        for wish in wishes:
+            if len(wish.parts) <= _MAX_PARTS:
+                hopes[wish.parts] += wish.gain
+        screened = sorted(hopes, key=hopes.__getitem__, reverse=True)[:_SCREENED]
+        singles = [frozenset([part]) for parts in screened for part in sorted(parts)]
+        found = [self._opened(parts, wishes) for parts in dict.fromkeys([*screened, *singles])]
+        return [
+            each
+            for each in found
+            if not any(other.parts < each.parts and 2 * other.gain > each.gain for other in found)
+        ]
+
+    def lengths_m(self, cells: IntArray) -> Counter[int]:
+        """How far these cells run on each taxiway."""
+        cells = cells[self.taxiway_of[cells] != NO_TAXIWAY]
+        lengths_m = np.bincount(self.taxiway_of[cells], self._surface.network.length_m[cells])
+        return Counter({each: lengths_m.item(each) for each in np.flatnonzero(lengths_m).tolist()})
+
+    def _cost(self, cells: IntArray) -> float:
+        return float(self._router.weights[COST, self._surface.network.moves.along(cells)].sum())
+
+    def _wishes(self) -> Iterator[_Wish]:
+        network = self._surface.network
+        choosing = {index: self._free.itineraries[index] for index in self._usual}
+        for index, best in _best_routes(Router(self._free), choosing).items():
+            itinerary, usual = self._surface.itineraries[index], self._usual[index]
+            allowed = self._router.allowed(itinerary.move_set, itinerary.own_moves)
+            allowed[_start_moves(self._surface, itinerary)] = True
+            for detour in find_detours(usual, best, len(itinerary.head)):
+                gain = self._cost(usual[detour.old]) - self._cost(best[detour.new])
+                moves = network.moves.along(best[detour.new])
+                moves = moves[~allowed[moves]]
+                if gain >= _LEAST_GAIN and (parts := self._parts(itinerary, moves)):
+                    links = moves[~np.logical_or.reduce([self._is_on(part, moves) for part in parts])]
+                    yield _Wish(index, parts, links, gain)
+
+    def _parts(self, itinerary: Itinerary, moves: IntArray) -> frozenset[Part]:
+        """What these forbidden moves are about: their long stretches, or the longest, or their turns."""
+        network = self._surface.network
+        cells = network.moves.to_cell[moves]
+        cells = cells[~self.in_use[itinerary.move_set][cells]]
+        if lengths_m := self.lengths_m(cells):
+            at_runways = self.lengths_m(cells[network.zones[cells] != 0])
+            main = [each for each, length_m in lengths_m.items() if length_m >= _LINK_M or each in at_runways]
+            return frozenset((each,) for each in main or [lengths_m.most_common(1)[0][0]])
+        turns = zip(self._from[moves].tolist(), self._to[moves].tolist(), strict=True)
+        return frozenset(turn for turn in turns if NO_TAXIWAY not in turn)
+
+    def _is_on(self, part: Part, moves: IntArray | slice = slice(None)) -> BoolArray:
+        """A taxiway has the turns on and off it."""
+        before, after = self._from[moves], self._to[moves]
+        return np.asarray((before == part[0]) & (after == part[1]) if part[1:] else (before == part[0]) | (after == part[0]))
+
+    def _opened(self, parts: frozenset[Part], wishes: list[_Wish]) -> Candidate:
+        """The best routes with only these parts open, and the links that each flight needs with them."""
+        surface, moves = self._surface, self._surface.network.moves
+        is_opened = np.logical_or.reduce([self._is_on(part) for part in parts])
+        opened = np.flatnonzero(is_opened)
+        links: dict[int, list[IntArray]] = defaultdict(list)
+        for wish in wishes:
+            if parts <= wish.parts:
+                links[wish.index].append(wish.links)
+        itineraries = {}
+        for index, needed in links.items():
+            itinerary, free = surface.itineraries[index], self._free.itineraries[index]
+            legal = self._free.move_sets.open[free.move_set][opened]
+            extra, starts = np.concatenate([opened[legal], *needed]), _start_moves(surface, free)
+            starts = starts[is_opened[starts] | (starts[:, None] == extra).any(axis=1)]
+            itineraries[index] = replace(
+                itinerary,
+                own_moves=np.union1d(itinerary.own_moves, extra),
+                starts=np.union1d(itinerary.starts, moves.to_cell[starts]),
+            )
+        candidate = Candidate(parts)
+        for index, best in _best_routes(self._router, itineraries).items():
+            usual, first = self._usual[index], len(itineraries[index].head) - 1
+            made = moves.along(best[first:])
+            made = made[is_opened[made] & ~surface.move_sets.permitted[itineraries[index].move_set][made]]
+            gain = self._cost(usual[first:]) - self._cost(best[first:])
+            if gain >= _LEAST_GAIN and all(self._is_on(part, made).any() for part in parts):
+                candidate.offers[index] = Offer(best, usual, moves.to_cell[made], gain)
+        return candidate
+
+
+def _start_moves(surface: Surface, itinerary: Itinerary) -> IntArray:
+    moves = surface.network.moves
+    out = moves.out_of(itinerary.head[-1])
+    return out[np.searchsorted(moves.to_cell[out], itinerary.starts)]
+
+
+def _best_routes(router: Router, itineraries: dict[int, Itinerary]) -> dict[int, IntArray]:
+    """Of those that have a choice. `Router.alone` would keep a table for every destination."""
+    sharers: dict[Destination, list[int]] = defaultdict(list)
+    for index, itinerary in itineraries.items():
+        if not itinerary.settled:
+            sharers[Destination.of(itinerary)].append(index)
+    routes = {}
+    for destination, indexes in sharers.items():
+        remaining = router.to_goals(destination)
+        for index in indexes:
+            if (route := router.best_route(itineraries[index], remaining)) is not None:
+                routes[index] = route
+    return dict(sorted(routes.items()))
