@@ -1,7 +1,8 @@
 """The pipeline.
 
 tracks ► ingest ► extract ► calibrate ► plan each scenario ► verify ► merge ► analyse ┐
-layout ► airport ────┘ ├► capacity ───────────────────────────────────────────────────┤
+layout ► airport ────┘ │                      └► changes ─────────────────────────────┤
+                       ├► capacity ───────────────────────────────────────────────────┤
                        └► pushback ───────────────────────────────────────────────────┤
                                        index ◄ report ◄ publish ◄ check ◄ compare ◄───┘
 """
@@ -22,6 +23,7 @@ from taxitrace.tasks.analyse import analyse
 from taxitrace.tasks.caching import DayRun
 from taxitrace.tasks.calibrate import calibrate
 from taxitrace.tasks.capacity import capacity
+from taxitrace.tasks.changes import changes
 from taxitrace.tasks.check import check
 from taxitrace.tasks.compare import compare
 from taxitrace.tasks.decide import find_days, open_day
@@ -90,13 +92,18 @@ def _stages(day: DayRun, optional: OptionalStages) -> None:
     }
     # Every gain counts from the replay, so no plan is kept without it.
     baseline = start(verify["replay"], seen, motion, replay)
-    verified = [start(verify[name], seen, motion, plan, after=baseline) for name, plan in levers.items()]
+    verified = {
+        name: start(verify[name], seen, motion, plan, after=baseline) for name, plan in levers.items()
+    }
     analyses = [start(pushback, seen), start(capacity, seen, replay, after=baseline)]
+    advice = optional.passed(
+        customary and start(changes, seen, motion, customary, after=verified["customary"])
+    )
 
-    plans = merge(day, optional.passed(replay, *levers.values(), baseline, *verified))
+    plans = merge(day, optional.passed(replay, *levers.values(), baseline, *verified.values()))
     analyses.append(start(analyse, seen, plans))
 
-    tables = [seen, plans, *(each.published() for each in optional.passed(motion, *analyses))]
+    tables = [seen, plans, *advice, *(each.published() for each in optional.passed(motion, *analyses))]
     tables.append(compare(day, tables))
     check(day, tables)
     publish(day, tables, optional.missing())

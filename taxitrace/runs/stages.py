@@ -48,6 +48,7 @@ EXTRACT = Stage("extract", settings=("extract",))
 CALIBRATE = Stage("calibrate", settings=("plan",))
 PLAN = Stage("plan", settings=("plan",))  # once for each scenario
 VERIFY = Stage("verify", settings=("plan",))  # likewise
+CHANGES = Stage("changes", settings=("plan",))
 MERGE = Stage("merge")
 ANALYSE = Stage("analyse", settings=("extract",))
 PUSHBACK = Stage("pushback", settings=("pushback", "plan"), files=("pushback policies",))
@@ -55,4 +56,4 @@ CAPACITY = Stage("capacity", settings=("capacity",))
 COMPARE = Stage("compare", loads=("columns",))
 CHECK = Stage("check", loads=("columns",))
 
-STAGES = (EXTRACT, CALIBRATE, PLAN, VERIFY, MERGE, ANALYSE, PUSHBACK, CAPACITY, COMPARE, CHECK)
+STAGES = (EXTRACT, CALIBRATE, PLAN, VERIFY, CHANGES, MERGE, ANALYSE, PUSHBACK, CAPACITY, COMPARE, CHECK)

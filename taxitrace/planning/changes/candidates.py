@@ -46,7 +46,7 @@ class Candidate:
 class _Wish(NamedTuple):
     """A detour that custom forbids."""
 
-    index: int
+    itinerary: int
     parts: frozenset[Part]
     links: IntArray  # the other forbidden moves that it needs
     gain: float
@@ -62,7 +62,9 @@ class Candidates:
         for position, taxiway in enumerate(self.taxiways):
             by_arc[taxiway.arcs] = position
         self.taxiway_of: IntArray = by_arc[network.arc]  # by cell
-        self._from, self._to = (self.taxiway_of[each] for each in (network.moves.from_cell, network.moves.to_cell))
+        self._from, self._to = (
+            self.taxiway_of[each] for each in (network.moves.from_cell, network.moves.to_cell)
+        )
         # By move set and cell: some customary move leads onto it.
         self.in_use: list[BoolArray] = [
             np.bincount(network.moves.to_cell[each], minlength=len(network.head)) > 0
@@ -75,13 +77,18 @@ class Candidates:
         found: dict[tuple[object, ...], Candidate] = {}
         for index, best in self._usual.items():
             itinerary = self._surface.itineraries[index]
-            seen, stand = itinerary.observed, self._surface.problem.airport.stand_by_name.get(itinerary.flight.stand or "")
+            seen, stand = (
+                itinerary.observed,
+                self._surface.problem.airport.stand_by_name.get(itinerary.flight.stand or ""),
+            )
             traffic = itinerary.flight.departs, itinerary.runway, stand.terminal if stand else ""
             for detour in find_detours(seen, best, len(itinerary.head)):
                 cells, gain = best[detour.new], self._cost(seen[detour.old]) - self._cost(best[detour.new])
                 if gain >= _LEAST_GAIN and (lengths_m := self.lengths_m(cells[1:-1])):
                     main = lengths_m.most_common(1)[0][0]
-                    offers = found.setdefault((main, traffic), Candidate(frozenset([(main,)]), traffic)).offers
+                    offers = found.setdefault(
+                        (main, traffic), Candidate(frozenset([(main,)]), traffic)
+                    ).offers
                     if index not in offers or gain > offers[index].gain:
                         offers[index] = Offer(detour.taken(seen, best), seen, cells[1:], gain)
         return list(found.values())
@@ -140,7 +147,9 @@ class Candidates:
     def _is_on(self, part: Part, moves: IntArray | slice = slice(None)) -> BoolArray:
         """A taxiway has the turns on and off it."""
         before, after = self._from[moves], self._to[moves]
-        return np.asarray((before == part[0]) & (after == part[1]) if part[1:] else (before == part[0]) | (after == part[0]))
+        return np.asarray(
+            (before == part[0]) & (after == part[1]) if part[1:] else (before == part[0]) | (after == part[0])
+        )
 
     def _opened(self, parts: frozenset[Part], wishes: list[_Wish]) -> Candidate:
         """The best routes with only these parts open, and the links that each flight needs with them."""
@@ -150,7 +159,7 @@ class Candidates:
         links: dict[int, list[IntArray]] = defaultdict(list)
         for wish in wishes:
             if parts <= wish.parts:
-                links[wish.index].append(wish.links)
+                links[wish.itinerary].append(wish.links)
         itineraries = {}
         for index, needed in links.items():
             itinerary, free = surface.itineraries[index], self._free.itineraries[index]

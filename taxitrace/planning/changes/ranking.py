@@ -31,7 +31,7 @@ class Trial(NamedTuple):
 
 
 def rank_changes(replay: Solved, customary: Solved, movements: pl.DataFrame) -> pl.DataFrame:
-    """A custom is lifted in the `customary` plan. That has the better routes, so those are tried in the replay."""
+    """A custom is lifted in `customary`. That has the better routes, so those are tried in the replay."""
     surface, types = customary.surface, dict(movements["movement_id", "aircraft_type"].iter_rows())
     if not surface.itineraries:
         return CHANGES.empty()
@@ -81,7 +81,10 @@ def _row(surface: Surface, wording: Wording, trial: Trial) -> dict[str, Any]:
     example = flights[len(flights) // 2]
     offer = candidate.offers[example]
     kind, description = wording.describe(candidate, example, flights)
-    first, last = (offer.route.tolist().index(cell, len(surface.itineraries[example].head)) for cell in offer.changed[[0, -1]])
+    first, last = (
+        offer.route.tolist().index(cell, len(surface.itineraries[example].head))
+        for cell in offer.changed[[0, -1]]
+    )
     lines = {"": offer.route[first : last + 1], "old_": offer.usual, "new_": offer.route}
     return {
         "change_key": wording.key(candidate),
@@ -100,4 +103,5 @@ def _row(surface: Surface, wording: Wording, trial: Trial) -> dict[str, Any]:
 
 
 def _drawn(surface: Surface, cells: IntArray) -> FloatArray:
-    return shapely.get_coordinates(shapely.simplify(shapely.LineString(line_xy(surface, cells)), 1.0)).round(1)
+    line = shapely.simplify(shapely.LineString(line_xy(surface, cells)), 1.0)
+    return np.asarray(shapely.get_coordinates(line)).round(1)

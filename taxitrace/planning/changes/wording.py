@@ -51,11 +51,15 @@ class Wording:
             return "turn", f"Allow the turn {', and then '.join(turns)}."
         if crossing := self._crossing(parts, offer):
             return "crossing", crossing
-        stretches = " and then ".join(self._stretch(part[0], self._furthest(candidate, part[0], flights)) for part in parts)
+        stretches = " and then ".join(
+            self._stretch(part[0], self._furthest(candidate, part[0], flights)) for part in parts
+        )
         cells = offer.changed[np.isin(taxiway_of, [part[0] for part in parts])]
         itineraries, in_use = self._surface.itineraries, self._candidates.in_use
         problem = self._surface.problem
-        custom = problem.customary.configurations[problem.customary.position_at(itineraries[index].flight.runway_s)]
+        custom = problem.customary.configurations[
+            problem.customary.position_at(itineraries[index].flight.runway_s)
+        ]
         is_smaller = [len(custom.arcs.get(arc, ())) > 1 for arc in self._surface.network.arc[cells].tolist()]
         if cells.size and np.mean(is_smaller) > 0.5:
             span_m = max(itineraries[each].flight.wingspan_m for each in flights)
@@ -81,7 +85,9 @@ class Wording:
         taxiway = self._taxiways[position]
         is_apron = self._airport.edges[taxiway.arcs[0] // 2].kind == EdgeKind.APRON
         length_m = self._airport.edge_length_m[taxiway.arcs // 2].sum()
-        return taxiway.name or ("the apron lane" if is_apron else "the taxiway" if length_m > 250 else "the link")
+        return taxiway.name or (
+            "the apron lane" if is_apron else "the taxiway" if length_m > 250 else "the link"
+        )
 
     def _turn(self, part: Part, offer: Offer) -> str:
         onto = offer.changed[self._candidates.taxiway_of[offer.changed] == part[1]]
@@ -112,7 +118,10 @@ class Wording:
 
     def _crossings(self, route: IntArray) -> dict[str, tuple[int, int]]:
         """By runway: the cells on either side of its axis."""
-        on_taxiway, heads = self._candidates.taxiway_of[route] != NO_TAXIWAY, self._surface.network.head[route]
+        on_taxiway, heads = (
+            self._candidates.taxiway_of[route] != NO_TAXIWAY,
+            self._surface.network.head[route],
+        )
         return {
             self._runway_at[heads[at]]: (route[at], route[at + 1])
             for at in np.flatnonzero(on_taxiway[:-1] & on_taxiway[1:]).tolist()
@@ -121,12 +130,17 @@ class Wording:
 
     def _at(self, before: int, after: int) -> str:
         network = self._surface.network
-        if name := self._airport.edges[network.edge[before]].name or self._airport.edges[network.edge[after]].name:
-            return f"at {name}"
+        if names := dict.fromkeys(
+            filter(None, (self._airport.edges[network.edge[each]].name for each in (before, after)))
+        ):
+            return f"at {'/'.join(names)}"
         vertex = network.head[before]
         runway = next(each for each in self._airport.runways if each.name == self._runway_at[vertex])
-        offsets_m = [self._airport.directions[each].offset_m(network.vertex_xy[vertex]) for each in runway.directions]
-        return f"{round(float(min(offsets_m)), -1):,.0f} m from the start of {runway.directions[np.argmin(offsets_m)]}"
+        offsets_m = [
+            self._airport.directions[each].offset_m(network.vertex_xy[vertex]) for each in runway.directions
+        ]
+        nearer = runway.directions[np.argmin(offsets_m)]
+        return f"{round(float(min(offsets_m)), -1):,.0f} m from the start of {nearer}"
 
     def _route(self, traffic: tuple[bool, str, str], offer: Offer) -> str:
         departs, runway, terminal = traffic

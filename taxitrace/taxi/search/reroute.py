@@ -102,7 +102,9 @@ class Rerouting:
             self._restore(own, state)
             if self._retime(group) or number == 0:
                 results.append((self._totals(group), number, self._saved(group)))
-        without, _, state = min((each for each in results if each[1] < len(routes) - 1), key=lambda each: each[0])
+        without, _, state = min(
+            (each for each in results if each[1] < len(routes) - 1), key=lambda each: each[0]
+        )
         gain = Gain(*(before - after for before, after in zip(without, results[-1][0], strict=True)))
         is_better = gain.cost >= _LEAST_GAIN and gain.time_s > -_SAME_S
         self._restore(group, results[-1][2] if is_better else state)

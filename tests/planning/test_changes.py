@@ -1,0 +1,133 @@
+"""What to change."""
+
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+import pytest
+
+from support.days import simulated_tables
+from support.loop_airport import loop_airport
+from taxitrace.analysis.place_names import PlaceNames
+from taxitrace.planning import warm_start
+from taxitrace.planning.calibrate import calibrate_day
+from taxitrace.planning.changes.candidates import Candidates
+from taxitrace.planning.changes.day import find_changes
+from taxitrace.planning.changes.detours import find_detours
+from taxitrace.planning.changes.ranking import try_change
+from taxitrace.planning.inputs import day_problem
+from taxitrace.planning.scenarios import Day
+from taxitrace.planning.settings import PlanSettings
+from taxitrace.simulate.pattern import Pattern
+from taxitrace.simulate.traffic import DEFAULT_DAY
+from taxitrace.taxi.checker import verify
+from taxitrace.taxi.problem import ROUTING
+from taxitrace.taxi.search.reroute import Rerouting
+from taxitrace.taxi.trajectories import to_plan
+
+
+def planned(airport, date, seen):
+    settings = PlanSettings()
+    tables = {**seen, **calibrate_day(airport, seen, settings)}
+    day = Day(day_problem(airport, date, tables, settings), tables, settings)
+    day.solved("customary")
+    return day
+
+
+def loop_day(folder, seed=0, **one_way_deg):
+    airport, pattern = loop_airport(), Pattern(one_way_deg=one_way_deg)
+    seen = simulated_tables(
+        airport, folder, seed=seed, wind="west", hours=(7, 13), movements=40, pattern=pattern
+    )
+    return planned(airport, DEFAULT_DAY, seen)
+
+
+@pytest.fixture(scope="module")
+def planted(tmp_path_factory):
+    return loop_day(tmp_path_factory.mktemp("planted"), J=180.0)
+
+
+@pytest.fixture(scope="module")
+def orly(orly_day):
+    return planned(*orly_day)
+
+
+def test_a_planted_one_way_rule_comes_first(planted):
+    first = find_changes(planted)["changes"].row(0, named=True)
+    assert (first["change_key"], first["kind"]) == ("open:J:north", "direction")
+    assert first["description"].startswith("Use J northbound between A and B")
+    assert first["y_m"][0] < first["y_m"][-1]
+
+
+def test_without_the_rule_it_is_not_listed(tmp_path):
+    assert not find_changes(loop_day(tmp_path))["changes"]["change_key"].str.contains("open:J:").any()
+
+
+def test_another_day_gives_the_rule_the_same_key(tmp_path):
+    assert find_changes(loop_day(tmp_path, seed=1, J=180.0))["changes"]["change_key"][0] == "open:J:north"
+
+
+def test_a_plan_from_the_cache_gives_the_same_changes(orly):
+    cached = replace(orly, tables={**orly.tables, **warm_start.to_tables(orly.plans["customary"])}, plans={})
+    changes = find_changes(orly)["changes"]
+    assert changes.height and changes.equals(find_changes(cached)["changes"])
+    assert changes["change_key"].is_unique().all() and (changes["gain_time_s"] >= 0).all()
+    assert (changes["gain_distance_m"] + 1.5 * changes["gain_time_s"]).is_sorted(descending=True)
+    assert not changes.filter(pl.col("description").str.contains("unnamed|  | ,")).height
+
+
+@pytest.mark.parametrize("name", ["planted", "orly"])
+def test_each_gain_is_that_of_a_plan_which_the_checker_passes(name, request):
+    day = request.getfixturevalue(name)
+    surface = day.plans["customary"].surface
+    candidates = Candidates(surface)
+    rerouting = Rerouting(surface, day.plans["customary"].outcome.passages, np.ones(len(surface.itineraries)))
+    gains = []
+    for scenario, found in (("customary", candidates.rules()), ("replay", candidates.routes())):
+        baseline = day.plans[scenario]
+        rerouting.start_from(baseline.outcome.passages, baseline.problem.takeoff_shift)
+        for candidate in found:
+            trial = try_change(candidate, baseline, rerouting)
+            after = baseline.with_plan(surface, rerouting.outcome())
+            verify(replace(surface.problem, scenario=ROUTING), to_plan(surface, after.outcome))
+            assert trial.total.cost <= baseline.objective - after.objective + 0.1
+            rerouted = {
+                index
+                for index, each in after.outcome.passages.items()
+                if not np.array_equal(each.cells, baseline.outcome.passages[index].cells)
+            }
+            assert trial.gains.keys() <= rerouted <= candidate.offers.keys()
+            gains.append(trial.total.cost)
+            rerouting.undo()
+    assert max(gains) > 500
+
+
+def test_a_change_is_not_credited_with_what_planning_again_gains(planted):
+    """Every arrival parks a minute late for no reason, and is offered the route that it has."""
+    solved = planted.plans["customary"]
+    surface, passages = solved.surface, dict(solved.outcome.passages)
+    arrivals = [index for index in passages if not surface.itineraries[index].flight.departs]
+    for index in arrivals:
+        passages[index] = replace(passages[index], enter_s=passages[index].enter_s.copy())
+        passages[index].enter_s[-1] += 60
+    rerouting = Rerouting(surface, passages, np.ones(len(surface.itineraries)))
+    rerouting.start_from(passages, 0)
+    assert [rerouting.try_route(index, passages[index].cells) for index in arrivals] == [None] * len(arrivals)
+    assert solved.with_plan(surface, rerouting.outcome()).objective < solved.objective + 1
+
+
+def test_taking_every_detour_gives_the_other_route():
+    random = np.random.default_rng(0)
+    for _ in range(200):
+        old, new = (np.r_[0, 1, np.sort(random.choice(np.arange(2, 14), 6, replace=False))] for _ in "ab")
+        route = old
+        for detour in reversed(find_detours(old, new, 2)):
+            route = detour.taken(route, new)
+        assert route.tolist() == new.tolist()
+
+
+def test_a_place_is_named_by_its_neighbours():
+    places = PlaceNames(loop_airport())
+    assert places.at(np.array([705.0, 330.0])) == "J between A and B"
+    assert places.at(np.array([1300.0, 330.0])) == "the link between A and B"
+    assert places.at(np.array([800.0, 540.0])) == "stand 1"

@@ -1,0 +1,36 @@
+"""An airport whose routes can be worked out by hand. The runway runs east along y = 0.
+
+     1 2 3 4 5 6
+B  ┌─┴─┴─┴─┴─┴─┴───┬───┐    y = 480
+   J         (no name) K
+A ┬┴──────┬────────┴───┴─┬──┬  y = 180
+  A1      A2             A3 A4
+"""
+
+import numpy as np
+
+from taxitrace.airport.build import build_airport
+from taxitrace.airport.model import EdgeKind, Projection
+from taxitrace.airport.raw import RawLayout, RawLine, RawRunway, RawStand
+
+
+def loop_airport():
+    layout = RawLayout(
+        Projection(35.0, 140.5), code="LOOP", name="Loop", timezone="Asia/Tokyo", elevation_ft=20.0
+    )
+
+    def line(name, *points, kind=EdgeKind.TAXIWAY):
+        layout.lines.append(RawLine(np.array(points, float), name, kind))
+
+    layout.runways.append(RawRunway(np.array([(0.0, 0.0), (2800.0, 0.0)])))
+    line("A", (0, 180), (2800, 180))
+    for number, x in enumerate((0, 1000, 2200, 2800), 1):
+        line(f"A{number}", (x, 0), (x, 180))
+    line("B", (700, 480), (1600, 480))
+    for name, x in (("J", 700), ("", 1300), ("K", 1600)):
+        line(name, (x, 180), (x, 480))
+    for number in range(1, 7):
+        x = 720 + 80 * number
+        line(str(number), (x, 480), (x, 560), kind=EdgeKind.STAND)
+        layout.stands.append(RawStand(str(number), np.array([x, 560.0]), 0.0, "T1", 65.0, True))
+    return build_airport(layout)
