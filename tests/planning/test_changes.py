@@ -130,4 +130,4 @@ def test_a_place_is_named_by_its_neighbours():
     places = PlaceNames(loop_airport())
     assert places.at(np.array([705.0, 330.0])) == "J between A and B"
     assert places.at(np.array([1300.0, 330.0])) == "the link between A and B"
-    assert places.at(np.array([800.0, 540.0])) == "stand 1"
+    assert places.at(np.array([800.0, 740.0])) == "stand 1"

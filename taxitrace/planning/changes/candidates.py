@@ -14,13 +14,14 @@ from taxitrace.taxi.cost_to_go import COST, Destination, Router
 from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.problem import ROUTING
 
-NO_TAXIWAY = -1
+NO_TAXIWAY = -1  # a stand's line or a runway
 _LINK_M = 150.0  # a shorter stretch only leads on or off the taxiway that a change is about
 _MAX_PARTS = 3
 _LEAST_GAIN = 10.0  # metres of the objective, for one flight
 _SCREENED = 20
 
-Part = tuple[int, ...]  # a taxiway, or the turn between two, by position in `Candidates.taxiways`
+# A taxiway, or the turn between two, by position in `Candidates.taxiways`. A turn may lead onto NO_TAXIWAY.
+Part = tuple[int, ...]
 
 
 class Offer(NamedTuple):
@@ -142,7 +143,7 @@ class Candidates:
             main = [each for each, length_m in lengths_m.items() if length_m >= _LINK_M or each in at_runways]
             return frozenset((each,) for each in main or [lengths_m.most_common(1)[0][0]])
         turns = zip(self._from[moves].tolist(), self._to[moves].tolist(), strict=True)
-        return frozenset(turn for turn in turns if NO_TAXIWAY not in turn)
+        return frozenset(turn for turn in turns if turn[0] != NO_TAXIWAY)
 
     def _is_on(self, part: Part, moves: IntArray | slice = slice(None)) -> BoolArray:
         """A taxiway has the turns on and off it."""
@@ -164,7 +165,8 @@ class Candidates:
         for index, needed in links.items():
             itinerary, free = surface.itineraries[index], self._free.itineraries[index]
             legal = self._free.move_sets.open[free.move_set][opened]
-            extra, starts = np.concatenate([opened[legal], *needed]), _start_moves(surface, free)
+            extra = np.concatenate([opened[legal], free.own_moves[is_opened[free.own_moves]], *needed])
+            starts = _start_moves(surface, free)
             starts = starts[is_opened[starts] | (starts[:, None] == extra).any(axis=1)]
             itineraries[index] = replace(
                 itinerary,

@@ -33,7 +33,8 @@ class Wording:
         }
 
     def key(self, candidate: Candidate) -> str:
-        parts = sorted(">".join(self._taxiways[each].key for each in part) for part in candidate.parts)
+        keys = [*(each.key for each in self._taxiways), "end"]  # the last is NO_TAXIWAY's
+        parts = sorted(">".join(keys[each] for each in part) for part in candidate.parts)
         if candidate.traffic is None:
             return "open:" + "+".join(parts)
         departs, runway, terminal = candidate.traffic
@@ -91,6 +92,11 @@ class Wording:
 
     def _turn(self, part: Part, offer: Offer) -> str:
         onto = offer.changed[self._candidates.taxiway_of[offer.changed] == part[1]]
+        if part[1] == NO_TAXIWAY:
+            network, taxiway = self._surface.network, self._taxiways[part[0]]
+            place = self._places.of_edge(network.edge[onto[0]])
+            end = f"its stands, such as {place}" if network.is_kind(EdgeKind.STAND)[onto[0]] else place
+            return f"from {self._name(part[0])} {taxiway.bound} onto {end}"
         names = [self._taxiways[each].name for each in part]
         before, after = (f"{self._name(each)} {self._taxiways[each].bound}" for each in part)
         is_clear = all(names) and names[0] != names[1]
