@@ -4,7 +4,7 @@ import duckdb
 
 from taxitrace.airport.model import Airport
 from taxitrace.reports import formats
-from taxitrace.reports.day_view import Day
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import render_page
 from taxitrace.reports.meta import DayMeta
 from taxitrace.reports.sections import build_sections
@@ -13,7 +13,7 @@ from taxitrace.reports.summary import first_screen
 
 def render_day(connection: duckdb.DuckDBPyConnection, airport: Airport, meta: DayMeta) -> str:
     """The report as one HTML file, from a connection whose views hold just that day."""
-    day = Day(connection, airport, meta)
+    day = DayView(connection, airport, meta)
     sections = build_sections(day)
     place = airport.code if airport.name in ("", airport.code) else f"{airport.name} ({airport.code})"
     variant = (day.row("days") or {}).get("variant")
@@ -29,7 +29,7 @@ def render_day(connection: duckdb.DuckDBPyConnection, airport: Airport, meta: Da
     )
 
 
-def _span(day: Day) -> str:
+def _span(day: DayView) -> str:
     """A recording may cover only part of its day."""
     times = day.movements["runway_time"]
     return " to ".join(dict.fromkeys(f"{time:%H:%M}" for time in (*times.head(1), *times.tail(1))))

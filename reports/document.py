@@ -22,8 +22,9 @@ class Content:
     body: Markup
     label: str = ""  # a word or two for the menu, if the title is longer
     findings: Sequence[str] = ()  # a sentence each, for the first screen
-    cautions: Sequence[str] = ()  # likewise, about how far to trust the figures
+    warnings: Sequence[str] = ()  # likewise, about how far to trust the figures
     scripts: Sequence[str] = ()  # files in static/
+    folded: bool = False  # only its title shows until it is opened, and the menu leaves it out
 
 
 @cache
@@ -43,7 +44,7 @@ def render_page(
 ) -> str:
     """A page of sections, keyed by their anchors. Maps need the `airport`.
 
-    It opens with the sections' findings and cautions, unless an `opening` is given.
+    It opens with the sections' findings and warnings, unless an `opening` is given.
     The names of its downloads start with `file_stem`, or else with the title.
     """
     scripts = ["core.js", "tables.js", "figures.js"]

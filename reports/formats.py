@@ -73,8 +73,15 @@ def file_size(size_bytes: float) -> str:
     return f"{math.ceil(size_bytes / 1e3)} kB" if size_bytes < 999e3 else f"{size_bytes / 1e6:,.1f} MB"
 
 
+def minute_range(low_s: float, high_s: float | None = None) -> str:
+    """4.5 to 12.0 min, 45 to 120 min, or 45 min where both ends read the same."""
+    show = decimal if abs(low_s) < 600 else number
+    ends = dict.fromkeys(show(end_s / 60) for end_s in (low_s, high_s) if end_s is not None)
+    return f"{' to '.join(ends)}{_SPACE}min"
+
+
 def clock(time: datetime | None) -> str:
-    """17:04:30, in the value's own zone. `Day` holds every time in the airport's."""
+    """17:04:30, in the value's own zone. `DayView` holds every time in the airport's."""
     return MISSING if time is None else f"{time:%H:%M:%S}"
 
 
@@ -92,6 +99,11 @@ def text(value: Any) -> str:
 def words(name: str | None) -> str:
     """`go_around` gives Go around."""
     return name.replace("_", " ").capitalize() if name else MISSING
+
+
+def sentence(phrase: str) -> str:
+    """With a capital, and the rest as it is."""
+    return phrase[:1].upper() + phrase[1:]
 
 
 def terminal(name: str | None) -> str:
@@ -115,6 +127,7 @@ FILTERS: dict[str, Callable[..., str]] = {
     "percent": percent,
     "distance": distance,
     "duration": duration,
+    "minute_range": minute_range,
     "mass": mass,
     "clock": clock,
     "long_date": long_date,

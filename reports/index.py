@@ -8,12 +8,13 @@ from taxitrace.reports.document import Content, render_page
 from taxitrace.reports.figures import figure
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
+from taxitrace.runs.summary import VERDICT_WORDS
 
 _DAY_MS = 86_400_000
 _TRENDS = (
     ("mean_taxi_time_s", "Taxi time", "Seconds per flight", theme.OBSERVED),
     ("additional_taxi_time_s", "Additional taxi time", "Seconds per flight", theme.OBSERVED),
-    ("gain_time_pct", "Possible gain from routing", "% of the replay's time", theme.PLANNED),
+    ("customary_gain_min", "Clear gain with today's procedures", "Minutes", theme.PLANNED),
 )
 
 
@@ -34,13 +35,19 @@ def render_index(days: pl.DataFrame) -> str:
 def _airport(days: pl.DataFrame, number: int) -> Content:
     """Real and simulated days never share a chart, and a variant is in none."""
     # Gains that the first release's replay overstated share no chart or column with others.
-    days = days.with_columns(pl.when(pl.col("outdated_gains").ne_missing(True)).then(pl.col("^gain_.*$")))
-    standing = days.filter(pl.col("variant").is_null())
+    days = days.with_columns(
+        pl.when(pl.col("outdated_gains").ne_missing(True)).then(pl.col("^(gain|customary)_.*$"))
+    )
+    words = pl.col("customary_verdict").replace_strict(VERDICT_WORDS, default="")
+    days = days.with_columns(
+        customary_gain_min=pl.when(words == "").then(pl.col("customary_gain_time_s") / 60), words=words
+    )
+    published = days.filter(pl.col("variant").is_null())
     body = render(
         "airport_days.html",
         outdated=days.filter("outdated_gains")["day"].n_unique(),
-        latest=next(standing.reverse().iter_rows(named=True), None),
-        trends=[_trend(standing, *trend) for trend in _TRENDS] if standing.height > 1 else [],
+        latest=next(published.reverse().iter_rows(named=True), None),
+        trends=[_trend(published, *trend) for trend in _TRENDS] if published.height > 1 else [],
         days=_days_table(days, f"{days['airport'][0]}_days_{number}"),
     )
     return Content(days["airport"][0] + (" (simulated traffic)" if days["simulated"][0] else ""), body)
@@ -75,9 +82,7 @@ def _days_table(days: pl.DataFrame, name: str) -> Markup:
         Col("mean_taxi_time_s", "Taxi time per flight", formats.duration),
         Col("additional_taxi_time_s", "Additional per flight", formats.duration),
         Col("additional_on_model_pct", "On the model's reference", formats.percent),
-        Col("gain_distance_m", "Routing saves, distance", formats.distance),
-        Col("gain_time_s", "Routing saves, time", formats.duration),
-        Col("gain_time_pct", "Of the replay's time", formats.percent),
+        Col("customary_gain_min", "Saving with today's procedures (min)", formats.decimal, instead="words"),
     ]
     return table(
         days.sort("day", descending=True, maintain_order=True),

@@ -36,6 +36,7 @@ class Line:
     width_px: float = 2.5
     arrow: bool = False  # arrowheads along it
     description: str = ""  # for the GeoJSON
+    dashed: bool = False
 
 
 def airport_map(
@@ -46,26 +47,25 @@ def airport_map(
     legend: Mapping[str, str] | None = None,
     name: str = "",
     note: str = "",
+    dashed: str = "",
+    fit: bool = False,
+    small: bool = False,
 ) -> Markup:
     """The page's airport with lines and marks on it. `legend` gives the colour of each meaning.
 
-    With a `name`, they can be saved as GeoJSON.
+    `dashed` is the meaning of dashed lines. With a `name`, all can be saved as GeoJSON.
+    With `fit`, it opens on its lines. So does a `small` one, which has no caption.
     """
     spec = {
         "marks": [asdict(mark) for mark in marks],
         "lines": pack_shapes([line.xy for line in lines]),
         "styles": [{key: value for key, value in vars(line).items() if key != "xy"} for line in lines],
         "name": name,
+        "fit": fit or small,
     }
-    return render("widgets/map.html", spec=spec, title=title, legend=legend or {}, note=note)
-
-
-def edge_names(airport: Airport) -> list[str]:
-    """What to call each edge: W3, stand 12, runway 06/24, or an unnamed line."""
-    prefixes = {EdgeKind.STAND: "stand ", EdgeKind.RUNWAY: "runway "}
-    return [
-        prefixes.get(edge.kind, "") + edge.name if edge.name else "an unnamed line" for edge in airport.edges
-    ]
+    return render(
+        "widgets/map.html", spec=spec, title=title, legend=legend or {}, note=note, dashed=dashed, small=small
+    )
 
 
 def chart_data(airport: Airport) -> dict[str, Any]:

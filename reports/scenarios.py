@@ -10,23 +10,54 @@ from taxitrace.reports import formats
 class Scenario:
     name: str
     label: str
-    lever: str  # the subject of "... would save"
+    condition: str  # opens "..., 5 min could be saved"
+    about: str = ""
+    caveat: str = ""
     upper_bound: bool = False
 
     @property
     def title(self) -> str:
         """The label, for wherever it stands beside a figure."""
-        return f"{self.label} (upper bound)" if self.upper_bound else self.label
+        return f"{self.label} ({self.caveat})" if self.caveat else self.label
 
 
-REPLAY = Scenario("replay", "Replay", "Keeping the observed routes and take-off order")
+REPLAY = Scenario("replay", "Replay", "On the observed routes")
 
 _KNOWN = (
     REPLAY,
-    Scenario("routing", "Routing", "Planning routes and take-off order"),
-    Scenario("runway_choice", "Runway choice", "Planning routes and runways"),
-    Scenario("gate_choice", "Gate choice", "Planning routes and stands", upper_bound=True),
-    Scenario("metered", "Metering", "Sequencing departures and holding them at the gate"),
+    Scenario(
+        "customary",
+        "Customary",
+        "With today's procedures",
+        "Today's procedures: only routes that are in use, and a few places of the take-off order.",
+    ),
+    Scenario(
+        "routing",
+        "Routing",
+        "With other taxiway rules",
+        "Any route on the map, and any take-off order. It needs other taxiway rules.",
+        "other taxiway rules",
+    ),
+    Scenario(
+        "runway_choice",
+        "Runway choice",
+        "With other taxiway rules and a choice of runway",
+        "A departure may also take another runway that is in use.",
+    ),
+    Scenario(
+        "gate_choice",
+        "Gate choice",
+        "With other taxiway rules and a choice of stand",
+        "A flight may also take another stand. One that looks free may not have been.",
+        "upper bound",
+        upper_bound=True,
+    ),
+    Scenario(
+        "metered",
+        "Metering",
+        "With other taxiway rules and gate holding",
+        "Departures wait at the gate instead of in the queue. It saves taxi time and fuel, not delay.",
+    ),
 )
 
 
@@ -35,7 +66,9 @@ def in_order(names: Iterable[str]) -> list[Scenario]:
     wanted = set(names)
     others = sorted(wanted - {scenario.name for scenario in _KNOWN})
     known = [scenario for scenario in _KNOWN if scenario.name in wanted]
-    return known + [Scenario(name, formats.words(name), formats.words(name)) for name in others]
+    return known + [
+        Scenario(name, formats.words(name), f"With {formats.words(name).lower()}") for name in others
+    ]
 
 
 def title(name: str) -> str:

@@ -30,11 +30,11 @@ def _content(
     title: str, label: str, about: str, finding: str, rows: pl.DataFrame, lead: list[Col], *plots: Markup
 ) -> Content:
     listed = table(rows, [*lead, *_TOTALS], name=rows["study"][0])
-    cautions = ["A solver's time limit cut a plan short, so it depends on the machine."] * rows[
+    warnings = ["A solver's time limit cut a plan short, so it depends on the machine."] * rows[
         "machine_dependent"
     ].any()
     return Content(
-        title, render("study.html", about=about, plots=plots, table=listed), label, [finding], cautions
+        title, render("study.html", about=about, plots=plots, table=listed), label, [finding], warnings
     )
 
 

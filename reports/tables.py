@@ -20,6 +20,7 @@ class Col:
     heading: str
     format: Callable[[Any], str] = formats.text
     link: str = ""  # the frame's column of relative paths that the cells lead to
+    instead: str = ""  # its column of words, which replace a cell where they are not empty
 
 
 def table(
@@ -32,10 +33,12 @@ def table(
     note: str = "",
     first_rows: int = 10,
     most_rows: int = _MOST_ROWS,
+    on_map: bool = False,
 ) -> Markup:
     """The frame's `columns`, with the rows past `first_rows` behind a button.
 
     With a `name`, the whole frame, or else `saved`, downloads as CSV: all rows and columns, unformatted.
+    With `on_map`, choosing a row shows its `x_m` and `y_m` on the section's map.
     """
     shown = frame.head(most_rows)
     cells = [_cells(shown, column) for column in columns]
@@ -47,6 +50,7 @@ def table(
         columns=columns,
         numeric=[frame.schema[column.name].is_numeric() for column in columns],
         rows=list(zip(*cells, strict=True)),
+        places=shown.select(pl.col("x_m", "y_m").round()).rows() if on_map else None,
         first_rows=first_rows,
         left_out=frame.height - shown.height,
         download=download(frame if saved is None else saved, name) if name and frame.height else "",
@@ -57,4 +61,6 @@ def _cells(frame: pl.DataFrame, column: Col) -> list[tuple[str, int | None, str 
     """Each one's text, its rank for sorting, and its link."""
     values = frame[column.name]
     links = frame[column.link].to_list() if column.link else [None] * frame.height
-    return list(zip(map(column.format, values), values.rank("dense"), links, strict=True))
+    words = frame[column.instead].to_list() if column.instead else [None] * frame.height
+    texts = [instead or column.format(value) for value, instead in zip(values, words, strict=True)]
+    return list(zip(texts, values.rank("dense"), links, strict=True))

@@ -2,13 +2,13 @@
 
 import polars as pl
 
-from taxitrace.reports.day_view import Day
+from taxitrace.reports.day_view import DayView
 
 _MARGIN_S = 20  # shown before and after a movement, so that its track reaches past both ends of its route
 _REACH_M = 1500.0  # beyond the layout
 
 
-def raw_tracks(day: Day, step_s: float) -> pl.DataFrame:
+def raw_tracks(day: DayView, step_s: float) -> pl.DataFrame:
     """`movement_id`, `time`, `x_m` and `y_m` in time order: at most one point per step, near the airport."""
     points = day.query(
         """

@@ -34,7 +34,7 @@ _DASHES = ("solid", "dash", "dot", "dashdot")
 def render_plan(
     solution: Solution,
     source: str,
-    cautions: Sequence[str],
+    warnings: Sequence[str],
     counts: Sequence[Counted] = (),
     *,
     simulated: bool,
@@ -55,7 +55,7 @@ def render_plan(
         several=problem.airports > 1,
         alpha=_span(problem.arrival_priority),
         beta=_span(problem.redirect_penalty),
-        cautions=cautions,
+        warnings=warnings,
         from_tracks=bool(counts),
     )
     return render_page(

@@ -29,7 +29,7 @@ _COLUMNS = (
 
 
 def render_study(
-    rows: pl.DataFrame, design: Design, source: str, cautions: Sequence[str], simulated: bool
+    rows: pl.DataFrame, design: Design, source: str, warnings: Sequence[str], simulated: bool
 ) -> str:
     texts = {
         Experiment.STATIC: ("As forecast", "Demand and weather are just as forecast."),
@@ -47,22 +47,22 @@ def render_study(
         ),
     }
     sections = {
-        str(name): _section(*texts[name], rows.filter(experiment=str(name)), cautions if not place else ())
+        str(name): _section(*texts[name], rows.filter(experiment=str(name)), warnings if not place else ())
         for place, name in enumerate(design.experiments)
     }
     return render_page("Capacity study", sections, subtitle=source, simulated=simulated)
 
 
-def _section(title: str, about: str, rows: pl.DataFrame, cautions: Sequence[str]) -> Content:
+def _section(title: str, about: str, rows: pl.DataFrame, warnings: Sequence[str]) -> Content:
     name = rows["experiment"][0]
     is_sweep = name in (Experiment.HORIZON, Experiment.INTERVAL)
     groups = rows.partition_by("alpha")
     plots = [_sweep(rows)] if is_sweep else [_comparison(each) for each in groups]
     body = render("capacity/part.html", about=about, plots=plots, tables=[table(rows, _COLUMNS, name=name)])
     if rows["cut_short"].sum():
-        cautions = [*cautions, "The node limit ended some exact searches before their proof."]
+        warnings = [*warnings, "The node limit ended some exact searches before their proof."]
     finding = _best_horizon(rows) if is_sweep else _ranking(groups[0])
-    return Content(title, body, findings=[finding], cautions=cautions)
+    return Content(title, body, findings=[finding], warnings=warnings)
 
 
 def _ranking(rows: pl.DataFrame) -> str:

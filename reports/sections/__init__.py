@@ -1,25 +1,35 @@
 """The sections of a day's page. Each module here is one, and its name is its anchor.
 
-A module has `ORDER`, its place on the page, and `build(day: Day) -> Content | None`, which gives None
-when the day has nothing for it. The places are:
-
-    10-39  the saving, and where and for whom it arises
-    40-69  one lever or one question each
-    70-99  how far to trust the figures, and what they were made from
+A module has `build(day: DayView) -> Content | None`, which gives None when the day has nothing for it.
 """
 
 import importlib
-import pkgutil
+from dataclasses import replace
 
-from taxitrace.reports.day_view import Day
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
+from taxitrace.reports.markup import render
+
+# In the reader's order: each open section, and those that are folded away under it.
+_OUTLINE = {
+    "taxi_time": ("patterns", "replay", "capacity"),
+    "saving": ("ledger", "choices", "metering", "fuel"),
+    "usage": (),
+    "flights": (),
+    "winners": (),
+    "changes": ("differences",),
+    "trust": ("quality",),
+    "appendix": ("model", "pushback", "inputs"),
+}
 
 
-def build_sections(day: Day) -> dict[str, Content]:
+def build_sections(day: DayView) -> dict[str, Content]:
     """The day's sections by anchor, in the page's order."""
-    modules = {
-        info.name: importlib.import_module(f"{__name__}.{info.name}")
-        for info in pkgutil.iter_modules(__path__)
+    sections = {
+        name: replace(content, folded=name != head)
+        for head, folded in _OUTLINE.items()
+        for name in (head, *folded)
+        if (content := importlib.import_module(f"{__name__}.{name}").build(day))
     }
-    built = {name: modules[name].build(day) for name in sorted(modules, key=lambda name: modules[name].ORDER)}
-    return {name: content for name, content in built.items() if content is not None}
+    warnings = render("sections/warnings.html", sections=sections)
+    return sections | {"trust": replace(sections["trust"], body=sections["trust"].body + warnings)}

@@ -2,15 +2,13 @@
 
 from taxitrace.capacity.envelope import Estimate
 from taxitrace.reports.capacity import charts
-from taxitrace.reports.day_view import Day
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
 from taxitrace.reports.downloads import download
 from taxitrace.reports.markup import render
 
-ORDER = 60
 
-
-def build(day: Day) -> Content | None:
+def build(day: DayView) -> Content | None:
     totals = day.row("capacity_totals")
     if totals is None:
         return None

@@ -2,13 +2,11 @@
 
 from markupsafe import Markup
 
-from taxitrace.reports import formats
-from taxitrace.reports.day_view import Day
+from taxitrace.reports import formats, gains
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
-
-ORDER = 45
 
 _METHODS = {
     "constrained": "Within occupancy, size and turnarounds",
@@ -16,7 +14,7 @@ _METHODS = {
 }
 
 
-def build(day: Day) -> Content | None:
+def build(day: DayView) -> Content | None:
     runways, gates = day.table("runway_moves"), day.row("gate_choice_totals", method="constrained")
     if runways.is_empty() and gates is None:
         return None
@@ -38,12 +36,12 @@ def build(day: Day) -> Content | None:
     return Content("Choosing runways and stands", body, "Choices")
 
 
-def _methods(day: Day) -> Markup:
+def _methods(day: DayView) -> Markup:
     columns = [
         Col("method", "Stands chosen", _METHODS.__getitem__),
         Col("moved", "Flights moved", formats.number),
-        Col("gain_distance_pct", "Gain in distance", formats.percent),
-        Col("gain_time_pct", "Gain in time", formats.percent),
+        Col("gain_distance_pct", "Gain in distance", formats.percent, instead="distance_words"),
+        Col("gain_time_pct", "Gain in time", formats.percent, instead="time_words"),
         Col("apparent_saving_distance_pct", "Distance, gap included", formats.percent),
         Col("apparent_saving_time_pct", "Time, gap included", formats.percent),
     ]
@@ -51,12 +49,17 @@ def _methods(day: Day) -> Markup:
         "The second row ignores occupancy, as Chen and Hanaoka (2022) do; they also count the model gap. "
         "No airport could fly it: many aircraft share one stand, and leave from another than they came to."
     )
-    return table(
-        day.table("gate_choice_totals"), columns, "Two upper bounds", name="gate_choice_totals", note=note
-    )
+    gain = gains.over_replay(day).get("gate_choice")
+    rows = saved = day.table("gate_choice_totals")
+    for measure, name in (("time_s", "time"), ("distance_m", "distance")):
+        words = gain.words(measure) if gain else ""
+        methods = _METHODS if gain and gain.too_little_seen else ["constrained"]
+        rows = gains.withheld(rows, "method", dict.fromkeys(methods, words), f"^.*_{name}_pct$")
+        rows = rows.rename({"words": f"{name}_words"})
+    return table(rows, columns, "Two upper bounds", name="gate_choice_totals", saved=saved, note=note)
 
 
-def _terminals(day: Day) -> Markup:
+def _terminals(day: DayView) -> Markup:
     columns = [
         Col("terminal", "Terminal", formats.terminal),
         Col("kind", "Kind", formats.words),

@@ -2,24 +2,23 @@
 
 from typing import Any
 
+import numpy as np
 import polars as pl
 import polars.selectors as cs
 
-from taxitrace.reports.day_view import Day
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
 from taxitrace.reports.downloads import download
 from taxitrace.reports.markup import render
-from taxitrace.reports.packing import pack_movements
+from taxitrace.reports.packing import pack_movements, pack_shapes
 from taxitrace.reports.tracks import raw_tracks
-
-ORDER = 30
 
 _MOST_TRACK_POINTS = 400_000  # about 1.3 MB of the page
 _ROUTE_TOLERANCE_M = 1.0
 _SHORTEST_WAIT_S = 5.0
 
 
-def build(day: Day) -> Content | None:
+def build(day: DayView) -> Content | None:
     if day.movements.is_empty():
         return None
     ids = day.movements["movement_id"]
@@ -29,6 +28,7 @@ def build(day: Day) -> Content | None:
         "holds": _columns(_holds(day)),
         "tracks": pack_movements(raw_tracks(day, _track_step_s(day)), ids),
         "routes": pack_movements(legs, ids, tolerance_m=_ROUTE_TOLERANCE_M),
+        "unseen": _unseen(day),
         "scenarios": {
             scenario.name: {"label": scenario.title, **_plans(day, scenario.name)}
             for scenario in day.scenarios
@@ -42,7 +42,7 @@ def build(day: Day) -> Content | None:
     return Content("Flight by flight", body, "Flights", scripts=scripts)
 
 
-def _track_step_s(day: Day) -> int:
+def _track_step_s(day: DayView) -> int:
     seen_s = (day.movements["end_time"] - day.movements["start_time"]).dt.total_seconds().sum()
     return 1 + int(seen_s // _MOST_TRACK_POINTS)
 
@@ -52,7 +52,7 @@ def _columns(frame: pl.DataFrame) -> dict[str, list[Any]]:
     return frame.with_columns(cs.float().fill_nan(None).round().cast(pl.Int64)).to_dict(as_series=False)
 
 
-def _observed(day: Day) -> pl.DataFrame:
+def _observed(day: DayView) -> pl.DataFrame:
     return day.movements.select(
         "movement_id",
         "flight_id",
@@ -63,20 +63,30 @@ def _observed(day: Day) -> pl.DataFrame:
         "route",
         "complete",
         "off_map_m",
+        "unseen_m",
+        "unseen_s",
         clock=pl.col("runway_time").dt.to_string("%H:%M:%S"),
         distance_m="taxi_distance_m",
         time_s="taxi_time_s",
     )
 
 
-def _holds(day: Day) -> pl.DataFrame:
+def _unseen(day: DayView) -> dict[str, Any]:
+    """The legs that bridge holes in the tracks, each with its movement's number."""
+    numbered = day.movements.select("movement_id").with_row_index()
+    legs = day.table("route_legs", unseen=True).join(numbered, on="movement_id", maintain_order="left")
+    lines = [np.column_stack(xy) for xy in legs.select("x_m", "y_m").iter_rows()]
+    return {"index": legs["index"].to_list(), "lines": pack_shapes(lines, _ROUTE_TOLERANCE_M)}
+
+
+def _holds(day: DayView) -> pl.DataFrame:
     numbered = day.movements.select("movement_id").with_row_index()
     holds = day.table("holds").join(numbered, on="movement_id", maintain_order="left")
     clock = pl.col("start_time").dt.to_string("%H:%M:%S")
     return holds.select("index", "reason", "duration_s", "x_m", "y_m", clock=clock)
 
 
-def _plans(day: Day, scenario: str) -> dict[str, Any]:
+def _plans(day: DayView, scenario: str) -> dict[str, Any]:
     compared = day.table("flight_comparison", scenario=scenario).select(
         "movement_id",
         runway="planned_runway",

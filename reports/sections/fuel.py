@@ -1,26 +1,25 @@
 """Fuel and CO2, from taxi time and each type's idle fuel flow."""
 
-from taxitrace.reports import formats, scenarios
-from taxitrace.reports.day_view import Day
+from taxitrace.reports import formats, gains, scenarios
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
 
-ORDER = 48
-
 _COLUMNS = (
     Col("scenario", "Scenario", scenarios.title),
     Col("planned_fuel_kg", "Fuel", formats.mass),
-    Col("gain_fuel_kg", "Less than the replay", formats.mass),
+    Col("gain_fuel_kg", "Less than the replay", formats.mass, instead="words"),
     Col("gain_fuel_pct", "Share", formats.percent),
     Col("gain_co2_kg", "Less CO₂", formats.mass),
 )
 
 
-def build(day: Day) -> Content | None:
+def build(day: DayView) -> Content | None:
     observed = day.row("fuel_totals", scenario="replay", kind="all")
     if observed is None:
         return None
-    rows, saved = day.table("fuel_totals", kind="all"), day.table("fuel_totals")
-    by_scenario = table(rows, _COLUMNS, "By scenario", name="fuel_totals", saved=saved)
+    words = {name: gain.words("fuel_kg") for name, gain in gains.over_replay(day).items()}
+    rows = gains.withheld(day.table("fuel_totals", kind="all"), "scenario", words, "^gain_.*$")
+    by_scenario = table(rows, _COLUMNS, "By scenario", name="fuel_totals", saved=day.table("fuel_totals"))
     return Content("Fuel and CO₂", render("sections/fuel.html", observed=observed, table=by_scenario), "Fuel")

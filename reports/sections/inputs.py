@@ -7,15 +7,13 @@ from typing import Any
 import polars as pl
 
 from taxitrace.reports import formats
-from taxitrace.reports.day_view import Day
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
 
-ORDER = 90
 
-
-def build(day: Day) -> Content:
+def build(day: DayView) -> Content:
     schema = pl.Schema({"name": pl.String, "rows": pl.Int64, "bytes": pl.Int64, "sha256": pl.String})
     columns = [
         Col("name", "File"),

@@ -8,14 +8,12 @@ import polars as pl
 from markupsafe import Markup
 
 from taxitrace.reports import formats, theme
-from taxitrace.reports.day_view import Day, later
+from taxitrace.reports.day_view import DayView, later
 from taxitrace.reports.document import Content
 from taxitrace.reports.downloads import download
 from taxitrace.reports.figures import figure
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
-
-ORDER = 50
 
 _SEQUENCES = {"fcfs": "First come", "optimised": "Optimised"}
 _HOUR_S = 3600
@@ -24,7 +22,7 @@ _MOST_LANES = 8  # for the take-offs of one runway that wait at the same time
 _WORTH_TELLING_S = 60
 
 
-def build(day: Day) -> Content | None:
+def build(day: DayView) -> Content | None:
     metered = day.row("metering_totals", sequence="optimised", held=True)
     if metered is None:
         return None
@@ -44,7 +42,7 @@ def build(day: Day) -> Content | None:
         unmet=unmet.height and _unmet(unmet, slots),
     )
     return Content(
-        "Runway scheduling and gate holding", body, "Metering", _findings(metered), _cautions(slots)
+        "Runway scheduling and gate holding", body, "Metering", _findings(metered), _warnings(slots)
     )
 
 
@@ -60,16 +58,16 @@ def _findings(metered: dict[str, Any]) -> list[str]:
     ]
 
 
-def _cautions(slots: pl.DataFrame) -> list[str]:
+def _warnings(slots: pl.DataFrame) -> list[str]:
     applied = slots.filter(pl.col("outcome") != "no_such_departure")
     if applied.is_empty():
         return []
-    caution = (
+    warning = (
         "Only metering obeys the file of fixes and slots, so its gain over the replay includes their cost."
     )
     if missed := applied.filter(pl.col("outcome") != "kept").height:
-        caution += f" It could not keep the slot or fix spacing of {formats.plural(missed, 'flight')}."
-    return [caution]
+        warning += f" It could not keep the slot or fix spacing of {formats.plural(missed, 'flight')}."
+    return [warning]
 
 
 def _bars(plans: pl.DataFrame) -> Markup:
@@ -98,7 +96,7 @@ def _bars(plans: pl.DataFrame) -> Markup:
     return figure({"data": bars, "layout": layout}, "Where departures wait", height_px=230)
 
 
-def _comparison(plans: pl.DataFrame, day: Day) -> Markup:
+def _comparison(plans: pl.DataFrame, day: DayView) -> Markup:
     columns = [
         Col("plan", "Plan"),
         Col("mean_taxi_out_s", "Taxi-out", formats.duration),
@@ -120,7 +118,7 @@ def _unmet(unmet: pl.DataFrame, slots: pl.DataFrame) -> Markup:
     return table(unmet, columns, "Fixes and slots that were not kept", name="slots", saved=slots)
 
 
-def _timeline(day: Day) -> Markup:
+def _timeline(day: DayView) -> Markup:
     flights = day.table("metering", sequence="optimised", held=True).join(
         day.movements.select("movement_id", "flight_id", "kind", "runway"), on="movement_id"
     )

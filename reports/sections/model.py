@@ -6,12 +6,11 @@ import polars as pl
 from markupsafe import Markup
 
 from taxitrace.reports import formats, scenarios
-from taxitrace.reports.day_view import Day
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
-
-ORDER = 70
+from taxitrace.taxi.rulebook import WAKE_GROUPS, WAKE_SCHEMES
 
 _PARAMETERS = {
     "taxiway_mps": "Speed on taxiways",
@@ -26,7 +25,7 @@ _PARAMETERS = {
 }
 
 
-def build(day: Day) -> Content | None:
+def build(day: DayView) -> Content | None:
     if day.movements.is_empty() or day.table("plan_runs").is_empty():
         return None
     body = render(
@@ -34,13 +33,16 @@ def build(day: Day) -> Content | None:
         paper=day.row("plan_runs", profile="paper"),
         calibration=_calibration_table(day),
         fit=_fit_table(day),
+        runway_model=_runway_table(day),
+        wake_scheme=WAKE_SCHEMES.get(day.meta.settings.get("plan", {}).get("rules", {}).get("wake_scheme")),
+        exemptions=day.table("exemptions").height,
         plans=_plans_table(day),
         exceptions=_exceptions(day),
     )
-    return Content("How good the model and plans are", body, "Model", cautions=_cautions(day))
+    return Content("The model and the plans", body, "Model", warnings=_warnings(day))
 
 
-def _calibration(day: Day) -> pl.DataFrame:
+def _calibration(day: DayView) -> pl.DataFrame:
     """Empty when the plans did not use it."""
     rows = day.table("calibration")
     if day.row("plan_runs", profile="paper"):
@@ -49,7 +51,7 @@ def _calibration(day: Day) -> pl.DataFrame:
     return rows.sort(place, nulls_last=True, maintain_order=True)
 
 
-def _calibration_table(day: Day) -> Markup:
+def _calibration_table(day: DayView) -> Markup:
     rows = _calibration(day)
     if rows.is_empty():
         return Markup()
@@ -68,7 +70,35 @@ def _calibration_table(day: Day) -> Markup:
     )
 
 
-def _fit_table(day: Day) -> Markup:
+def _runway_table(day: DayView) -> Markup:
+    gaps = day.table("runway_model")
+    if gaps.is_empty():
+        return Markup()
+    pairs = [
+        formats.sentence(f"{_runway_use(row, 'follower')} after {_runway_use(row, 'leader')}")
+        for row in gaps.iter_rows(named=True)
+    ]
+    columns = [
+        Col("pair", "Movement"),
+        Col("gap_s", "Gap", formats.duration),
+        Col("samples", "Pairs seen", formats.number),
+        Col("fitted", "Source", lambda fitted: "Fitted" if fitted else "Default"),
+    ]
+    note = "Plans keep these typical gaps, and never less than the legal minimum."
+    if not gaps["fitted"].all():
+        note += " A default stands where too few pairs were seen, lengthened if those few were further apart."
+    rows = gaps.with_columns(pair=pl.Series(pairs))
+    return table(rows, columns, "The runway model", name="runway_model", saved=gaps, note=note)
+
+
+def _runway_use(row: dict[str, str], side: str) -> str:
+    what, runway = row[side], row[f"{side}_runway"]
+    names = {"takeoff": "a take-off", "landing": "a landing", "crossing": "a crossing", "any": "any movement"}
+    names |= {group: f"a take-off of wake group {group}" for group in WAKE_GROUPS}
+    return names.get(what, what) + ("" if runway == "all" else f" on {runway}")
+
+
+def _fit_table(day: DayView) -> Markup:
     if not day.replayed:
         return Markup()
     gaps = day.table("totals", scenario="replay").select("kind", "model_gap_time_pct")
@@ -84,11 +114,11 @@ def _fit_table(day: Day) -> Markup:
         "Replay against observed time",
         name="model_fit",
         note="The gap is above zero where the model is faster. A flight's error counts either way. "
-        "A calibrated model was fitted to these same flights.",
+        "The replay is built from these same flights, so a close fit is no proof.",
     )
 
 
-def _plans_table(day: Day) -> Markup:
+def _plans_table(day: DayView) -> Markup:
     quality = day.table("plan_quality")
     runs = day.table("plan_runs").drop(set(quality.columns) - {"scenario"}, strict=False)
     rows = quality.join(runs, on="scenario", maintain_order="left")
@@ -99,7 +129,6 @@ def _plans_table(day: Day) -> Markup:
         Col("unplanned", "Not planned", formats.number),
         Col("objective", "Objective", formats.number),
         Col("lower_bound", "Lower bound", formats.number),
-        Col("bound_gap_pct", "Above the bound", formats.percent),
     ]
     horizons = [
         Col("horizons_optimal", "Horizons optimal", formats.number),
@@ -113,10 +142,10 @@ def _plans_table(day: Day) -> Markup:
         "The objective is metres plus weighted seconds since ready. No plan of the same flights, runways "
         "and stands can beat the lower bound, and the best one may lie well above it."
     )
-    return table(rows, columns, "Distance from the best possible plan", name="plan_quality", note=note)
+    return table(rows, columns, "The plans and their lower bounds", name="plan_quality", note=note)
 
 
-def _exceptions(day: Day) -> list[Markup]:
+def _exceptions(day: DayView) -> list[Markup]:
     """Tables of the flights without a plan, and of the rules that fixed landings break."""
     flight_ids = dict(day.movements.select("movement_id", "flight_id").iter_rows())
     flight = Col("movement_id", "Flight", lambda movement_id: formats.text(flight_ids.get(movement_id)))
@@ -135,7 +164,9 @@ def _exceptions(day: Day) -> list[Markup]:
     return [unplanned, conflicts]
 
 
-def _once_for_all_scenarios(day: Day, name: str, columns: list[Col], title: str, note: str = "") -> Markup:
+def _once_for_all_scenarios(
+    day: DayView, name: str, columns: list[Col], title: str, note: str = ""
+) -> Markup:
     rows = day.table(name)
     if rows.is_empty():
         return Markup()
@@ -151,40 +182,32 @@ def _once_for_all_scenarios(day: Day, name: str, columns: list[Col], title: str,
     return table(merged, columns, title, name=name, saved=rows, note=note, first_rows=5)
 
 
-def _cautions(day: Day) -> list[str]:
-    cautions = []
+def _warnings(day: DayView) -> list[str]:
+    warnings = []
     fitted = _calibration(day)["fitted"]
     if not fitted.all():
         which = f"{(~fitted).sum()} of the model's {len(fitted)}" if fitted.any() else "the model's"
-        cautions.append(f"The day is too thin to fit {which} speeds and times: defaults stand in.")
-    if day.featured and (quality := day.row("plan_quality", scenario=day.featured.name)):
-        missed = quality["unplanned"]
-        cautions.append(
-            f"The {day.featured.label.lower()} plan passed the conflict checker"
-            + _nearness(quality["bound_gap_pct"])
-            + (f". It leaves out {formats.plural(missed, 'movement')}." if missed else ".")
-        )
-    return cautions + _solver_cautions(day)
+        warnings.append(f"The day is too thin to fit {which} speeds and times: defaults stand in.")
+    gaps = day.table("runway_model")["fitted"]
+    if not gaps.all():
+        warnings.append(f"Defaults stand in for {(~gaps).sum()} of the runway model's {len(gaps)} gaps.")
+    quality = day.row("plan_quality", scenario=day.featured.name) if day.featured else None
+    if day.featured and quality and quality["unplanned"]:
+        missed = formats.plural(quality["unplanned"], "movement")
+        warnings.append(f"The {day.featured.label.lower()} plan leaves out {missed}.")
+    return warnings + _solver_warnings(day)
 
 
-def _nearness(gap_pct: float | None) -> str:
-    if gap_pct is None:
-        return ""
-    if round(gap_pct, 1) <= 0:
-        return ", and is as good as any can be"
-    return f", and costs at most {formats.percent(gap_pct)} more than the best one"
-
-
-def _solver_cautions(day: Day) -> list[str]:
+def _solver_warnings(day: DayView) -> list[str]:
     runs = day.table("plan_runs")
-    cautions = []
+    warnings = []
     if any(runs["horizons_time_limit"]) or day.row("days", machine_dependent=True):
-        cautions.append("A solver ran out of time, so another machine may give other figures.")
+        warnings.append("A solver ran out of time, so another machine may give other figures.")
     solved = pl.sum_horizontal("horizons_optimal", "horizons_node_limit", "horizons_time_limit")
     if names := runs.filter(pl.col("horizons_fallback") > solved)["scenario"].to_list():
-        where = formats.listed(scenarios.title(name).lower() for name in names)
-        cautions.append(
-            f"In {where}, most of the solver's horizons fell back to the plan in hand: "
+        where = formats.listed(each.label.lower() for each in scenarios.in_order(names))
+        warnings.append(
+            f"In {where}, most of the solver's horizons fell back to the incumbent plan: "
             f"the result is not the {runs['planner'][0]} planner's."
         )
-    return cautions
+    return warnings

@@ -5,19 +5,18 @@ import polars as pl
 from markupsafe import Markup
 
 from taxitrace.reports import formats, theme
-from taxitrace.reports.day_view import KINDS, Day
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
 from taxitrace.reports.maps import Line, airport_map
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
-
-ORDER = 40
+from taxitrace.reports.view import KINDS
 
 _COLUMNS = (
     Col("kind", "Kind", formats.words),
     Col("terminal", "Terminal", formats.terminal),
     Col("runway", "Runway"),
-    Col("taxiways", "By way of", lambda names: names or "unnamed lines"),
+    Col("taxiways", "By way of"),
     Col("movements", "Movements", formats.number),
     Col("share_pct", "Share", formats.percent),
     Col("mean_taxi_distance_m", "Distance", formats.distance),
@@ -25,10 +24,15 @@ _COLUMNS = (
 )
 
 
-def build(day: Day) -> Content | None:
+def build(day: DayView) -> Content | None:
     patterns = day.table("route_patterns").sort("movements", descending=True, maintain_order=True)
     if patterns.is_empty():
         return None
+    ways = [
+        names or _longest_stretch(day, example)
+        for names, example in patterns["taxiways", "example_movement_id"].rows()
+    ]
+    patterns = patterns.with_columns(taxiways=pl.Series(ways))
     note = (
         "Routes are one pattern if any two share three quarters of the shorter one, aprons aside. "
         "The share is of the flights between that terminal and runway. Distance and time are means."
@@ -39,10 +43,16 @@ def build(day: Day) -> Content | None:
         maps=[_map(day, kind, rows) for kind in KINDS if (rows := patterns.filter(kind=kind)).height],
         table=table(patterns, _COLUMNS, "Patterns, the most used first", name="route_patterns", note=note),
     )
-    return Content("Customary routes", body, "Routes")
+    return Content("The most used routes", body, "Routes")
 
 
-def _map(day: Day, kind: str, patterns: pl.DataFrame) -> Markup:
+def _longest_stretch(day: DayView, movement_id: str) -> str:
+    """For a route on no named taxiway."""
+    longest = day.table("route_legs", movement_id=movement_id).top_k(1, by="length_m").row(0, named=True)
+    return day.places.at(np.array([np.mean(longest["x_m"]), np.mean(longest["y_m"])]))
+
+
+def _map(day: DayView, kind: str, patterns: pl.DataFrame) -> Markup:
     shown = patterns.head(len(theme.SERIES) - 1)
     lines, legend = [], {}
     for rank, (row, colour) in enumerate(zip(shown.iter_rows(named=True), theme.SERIES, strict=False)):

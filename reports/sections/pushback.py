@@ -7,20 +7,32 @@ from markupsafe import Markup
 
 from taxitrace.pushback.verdict import saves, verdicts
 from taxitrace.reports import formats, theme
-from taxitrace.reports.day_view import Day
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
 from taxitrace.reports.figures import figure
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
 
-ORDER = 55
-
 _TITLE = "Gate holding under uncertainty"
+_PARAMETERS = {
+    "pushback_s": "Pushback and engine start (s)",
+    "pushback_sd_s": "Its standard deviation (s)",
+    "taxi_out_s": "Taxi-out, fixed part (s)",
+    "taxi_out_s_per_km": "Taxi-out per kilometre (s)",
+    "taxi_out_spread": "Taxi-out, relative spread",
+    "taxi_in_s": "Taxi-in, fixed part (s)",
+    "taxi_in_s_per_km": "Taxi-in per kilometre (s)",
+    "taxi_in_spread": "Taxi-in, relative spread",
+    "excess_gap_s": "Take-off gap above the minimum (s)",
+    "excess_gap_spread": "That gap's relative spread",
+    "closed_before_s": "Runway closed before touchdown (s)",
+    "closed_after_s": "Runway closed after touchdown (s)",
+}
 _SHOWN_BELOW_MIN = 3  # smaller buffers would flatten the plot where the trained policies are
 _POOR_FIT = 1.5  # the ratio of simulated to observed queueing, either way
 
 
-def build(day: Day) -> Content | None:
+def build(day: DayView) -> Content | None:
     scores = day.table("pushback_scores").sort("buffer_min", "beta", "policy", nulls_last=True)
     queue = day.row("pushback_queues", runway="all")
     if scores.is_empty() or queue is None:
@@ -104,7 +116,7 @@ def _trade_off(scores: pl.DataFrame) -> Markup:
     return figure({"data": data, "layout": layout}, "Taxi time saved against take-off delay", note=note)
 
 
-def _waits(day: Day, label: str) -> Markup:
+def _waits(day: DayView, label: str) -> Markup:
     flights = day.movements.select("movement_id", "flight_id", "runway_time")
     waits = flights.join(day.table("pushback_waits"), on="movement_id", maintain_order="left")
     names = waits.select(
@@ -153,7 +165,7 @@ def _scores(scores: pl.DataFrame) -> Markup:
     return table(ordered, columns, "Every policy", name="pushback_policies", first_rows=8)
 
 
-def _queues(day: Day) -> Markup:
+def _queues(day: DayView) -> Markup:
     columns = [
         Col("runway", "Runway", lambda runway: "All" if runway == "all" else runway),
         Col("departures", "Departures", formats.number),
@@ -168,9 +180,15 @@ def _queues(day: Day) -> Markup:
     return table(day.table("pushback_queues"), columns, "Total wait in the queue", name="queues", note=note)
 
 
-def _fit(day: Day) -> Markup:
+def _parameter(name: str) -> str:
+    """A name may go on, after a comma, with the runways or wake groups that it is for."""
+    stem, comma, rest = name.partition(",")
+    return _PARAMETERS.get(stem, formats.words(stem)) + comma + rest
+
+
+def _fit(day: DayView) -> Markup:
     columns = [
-        Col("parameter", "Parameter"),
+        Col("parameter", "Parameter", _parameter),
         Col("value", "Value", lambda value: f"{value:,.2f}"),
         Col("samples", "Observations", formats.number),
         Col("fitted", "Source", lambda fitted: "fitted" if fitted else "default"),

@@ -7,17 +7,15 @@ import polars as pl
 from markupsafe import Markup
 
 from taxitrace.reports import formats, theme
-from taxitrace.reports.day_view import Day
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
-from taxitrace.reports.maps import Line, Mark, airport_map, edge_names
+from taxitrace.reports.maps import Line, Mark, airport_map
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
 
-ORDER = 80
-
 _NUMBERED_GAPS = 10
 _MOST_LINES = 2000
-_FATES = {
+_DISPOSITIONS = {
     "movement": "In a movement",
     "neighbouring_day": "In another day's",
     "reject": "In a track left out",
@@ -26,23 +24,23 @@ _FATES = {
 }
 
 
-def build(day: Day) -> Content:
+def build(day: DayView) -> Content:
     gaps = _gaps(day)
     body = render(
         "sections/quality.html",
         traffic=day.row("traffic", kind="all"),
         rejected=day.row("reject_totals", reason="all"),
         left_out=_left_out(day),
-        fates=_fates(day),
+        dispositions=_dispositions(day),
         unreadable=_unreadable(day),
         gaps=gaps.height,
         gap_map=_gap_map(day, gaps) if gaps.height else "",
         gap_table=_gap_table(gaps),
     )
-    return Content("Data quality", body, cautions=_cautions(day))
+    return Content("Data quality", body, warnings=_warnings(day))
 
 
-def _left_out(day: Day) -> list[Markup]:
+def _left_out(day: DayView) -> list[Markup]:
     totals = day.table("reject_totals").filter(pl.col("reason") != "all")
     reason = Col("reason", "Reason", formats.words)
     return [
@@ -67,16 +65,21 @@ def _left_out(day: Day) -> list[Markup]:
     ]
 
 
-def _fates(day: Day) -> Markup:
-    fates = day.table("row_fates")
-    if fates.is_empty():
+def _dispositions(day: DayView) -> Markup:
+    dispositions = day.table("row_dispositions")
+    if dispositions.is_empty():
         return Markup()
-    by_file = fates.pivot("fate", on_columns=list(_FATES), index="source", values="rows").fill_null(0)
-    columns = [Col("source", "File"), *(Col(fate, label, formats.number) for fate, label in _FATES.items())]
-    return table(by_file, columns, "Where every input row went", name="row_fates", saved=fates)
+    by_file = dispositions.pivot(
+        "disposition", on_columns=list(_DISPOSITIONS), index="source", values="rows"
+    ).fill_null(0)
+    columns = [
+        Col("source", "File"),
+        *(Col(name, label, formats.number) for name, label in _DISPOSITIONS.items()),
+    ]
+    return table(by_file, columns, "Where every input row went", name="row_dispositions", saved=dispositions)
 
 
-def _unreadable(day: Day) -> Markup:
+def _unreadable(day: DayView) -> Markup:
     rows = day.table("unreadable_rows")
     if rows.is_empty():
         return Markup()
@@ -91,18 +94,14 @@ def _unreadable(day: Day) -> Markup:
     )
 
 
-def _gaps(day: Day) -> pl.DataFrame:
-    """Numbered from the one with the most distance, and named by the lines at their ends."""
-    names = [*edge_names(day.airport), "a track's end"]  # the last is edge -1
+def _gaps(day: DayView) -> pl.DataFrame:
+    """Numbered from the one with the most distance, and named by their neighbours."""
     gaps = (
         day.table("map_gaps")
         .filter(pl.col("off_map_m") > 0)
         .sort("off_map_m", descending=True, maintain_order=True)
     )
-    ends = [
-        formats.listed(dict.fromkeys(names[edge] for edge in pair))
-        for pair in gaps.select("second_edge", "first_edge").iter_rows()
-    ]
+    ends = [day.places.at(xy) for xy in gaps["x_m", "y_m"].to_numpy()]
     latitude, longitude = day.airport.projection.to_degrees(gaps.select("x_m", "y_m").to_numpy())
     return gaps.with_row_index("place", 1).with_columns(
         near=pl.Series(ends, dtype=pl.String), latitude=latitude, longitude=longitude
@@ -116,10 +115,10 @@ def _gap_table(gaps: pl.DataFrame) -> Markup:
         Col("movements", "Flights", formats.number),
         Col("off_map_m", "Distance in all", formats.distance),
     ]
-    return table(gaps, columns, "Places to check", name="map_gaps", first_rows=_NUMBERED_GAPS)
+    return table(gaps, columns, "Places to check", name="map_gaps", first_rows=_NUMBERED_GAPS, on_map=True)
 
 
-def _gap_map(day: Day, gaps: pl.DataFrame) -> Markup:
+def _gap_map(day: DayView, gaps: pl.DataFrame) -> Markup:
     legs = day.table("route_legs").filter(pl.col("edge").is_null()).top_k(_MOST_LINES, by="length_m")
     lines = [
         Line(np.column_stack([x_m, y_m]), description=movement_id)
@@ -143,7 +142,7 @@ def _gap_map(day: Day, gaps: pl.DataFrame) -> Markup:
     )
 
 
-def _cautions(day: Day) -> list[str]:
+def _warnings(day: DayView) -> list[str]:
     traffic = day.row("traffic", kind="all")
     faults = []
     if traffic and (partial := traffic["movements"] - traffic["complete"]):

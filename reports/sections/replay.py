@@ -5,19 +5,17 @@ from typing import Any
 
 import polars as pl
 
-from taxitrace.reports.day_view import Day, later
+from taxitrace.reports.day_view import DayView, later
 from taxitrace.reports.document import Content
 from taxitrace.reports.markup import render
 from taxitrace.reports.packing import pack_movements
 from taxitrace.reports.tracks import raw_tracks
 
-ORDER = 35
-
 _LENGTH_S = 3600
 _TRACK_STEP_S = 4
 
 
-def build(day: Day) -> Content | None:
+def build(day: DayView) -> Content | None:
     hour = day.row("busiest_hour")
     if hour is None:
         return None
@@ -33,7 +31,7 @@ def build(day: Day) -> Content | None:
     return Content("The busiest hour", body, "Busiest hour", scripts=["movements.js", "replay.js"])
 
 
-def _both_sides(day: Day, scenario: str, tracks: pl.DataFrame, start: datetime) -> dict[str, Any]:
+def _both_sides(day: DayView, scenario: str, tracks: pl.DataFrame, start: datetime) -> dict[str, Any]:
     """The same flights on each."""
     planned = day.table("flight_comparison", scenario=scenario)
     observed = _observed(day.movements.join(planned, on="movement_id", how="semi", maintain_order="left"))

@@ -6,19 +6,18 @@ import polars as pl
 from markupsafe import Markup
 
 from taxitrace.reports import formats, theme
-from taxitrace.reports.day_view import KINDS, Day, later
+from taxitrace.reports.day_view import DayView, later
 from taxitrace.reports.document import Content
 from taxitrace.reports.figures import figure
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
-
-ORDER = 38
+from taxitrace.reports.view import KINDS
 
 _MOST_TICKS = 6
 _FEWEST_HOURS = 3  # on an axis, so that a short recording's bars stay bars
 
 
-def build(day: Day) -> Content | None:
+def build(day: DayView) -> Content | None:
     overall = day.row("additional_totals", kind="all")
     if overall is None:
         return None
@@ -26,7 +25,6 @@ def build(day: Day) -> Content | None:
         "sections/taxi_time.html",
         overall=overall,
         kinds={kind: row for kind in KINDS if (row := day.row("additional_totals", kind=kind))},
-        departures=day.row("traffic", kind="departure"),
         paper=day.row("plan_runs", profile="paper"),
         movements=_by_hour(day, "movements", "Movements by the hour", "Movements"),
         additional=_by_hour(
@@ -34,10 +32,10 @@ def build(day: Day) -> Content | None:
         ),
         runways=_by_runway(day),
     )
-    return Content("Additional taxi time", body, "Additional time")
+    return Content("What happened", body)
 
 
-def _by_hour(day: Day, column: str, title: str, unit: str) -> Markup:
+def _by_hour(day: DayView, column: str, title: str, unit: str) -> Markup:
     """The axis counts elapsed hours, so the hour that repeats when clocks go back gets two places."""
     hourly = day.table("hourly_traffic").with_columns(
         place=(pl.col("hour") - pl.col("hour").min()).dt.total_hours(),
@@ -69,7 +67,7 @@ def _by_hour(day: Day, column: str, title: str, unit: str) -> Markup:
     return figure({"data": bars, "layout": layout}, title, height_px=260)
 
 
-def _by_runway(day: Day) -> Markup:
+def _by_runway(day: DayView) -> Markup:
     columns = [
         Col("runway", "Runway"),
         Col("kind", "Kind", formats.words),

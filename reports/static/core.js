@@ -115,7 +115,7 @@ requestAnimationFrame(drawStaleViews);
 // Paper's width is not known to scripts, so the page takes a fixed one and draws everything at that.
 function setPrinting(printing) {
   root.classList.toggle("printing", printing);
-  for (const details of all("details")) details.open = printing;
+  for (const details of all("details:not(.fold)")) details.open = printing;
   for (const entry of views.values()) drawView(entry);
 }
 addEventListener("beforeprint", () => setPrinting(true));
@@ -158,6 +158,14 @@ function save(name, extension, type, text) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+// A link to a folded section opens it.
+function unfold(hash) {
+  const fold = one(":scope > .fold", document.getElementById(hash.slice(1)) ?? root);
+  if (fold) fold.open = true;
+}
+for (const link of all('a[href^="#"]')) link.addEventListener("click", () => unfold(link.hash));
+unfold(location.hash);
+
 const menu = one("nav div");
 if (menu) {
   const reading = new IntersectionObserver(
@@ -170,5 +178,5 @@ if (menu) {
     },
     { rootMargin: "-25% 0px -74% 0px" },
   );
-  for (const section of all("main > section")) reading.observe(section);
+  for (const section of all("main > section:not(:has(> .fold))")) reading.observe(section);
 }

@@ -8,6 +8,8 @@
   const holdPlace = (hold) => HOLD_REASONS[hold.reason] ?? "on a taxiway";
   const chosenLine = (packed) => (packed ? linesOf(packed)[state.flight] : []);
 
+  const unseenLegs = () => linesOf(dayData.unseen.lines).filter((_, leg) => dayData.unseen.index[leg] === state.flight);
+
   function stops() {
     const waits = chosenLine(scenarios[state.scenario]?.waits);
     const observed = chosenHolds().map((hold) => ({
@@ -28,6 +30,8 @@
       map.pen.globalAlpha = 0.75;
       map.stroke([route], colours.observed, 7);
       map.pen.globalAlpha = 1;
+      map.stroke(unseenLegs(), "white", 8, { cap: "butt" });
+      map.stroke(unseenLegs(), colours.observed, 7, DASHED);
       map.stroke([planned], "white", 4);
       map.stroke([planned], colours.planned, 2.75);
       map.stroke([track], colours.ink, 0.6);
@@ -71,6 +75,7 @@
       ["Route", movement.route],
       ["Holds", own.length ? own.map((hold) => `${minutes(hold.duration_s)} ${holdPlace(hold)}`).join(", ") : "None"],
       ["Track", !movement.complete && "Not seen all the way between stand and runway"],
+      ["Unseen", movement.unseen_s && `${metres(movement.unseen_m)} and ${minutes(movement.unseen_s)}, bridged by a guess`],
       ["Off the map", movement.off_map_m && metres(movement.off_map_m)],
       ["Not planned", unplanned && (planOf(movement).reason ?? "Outside this run's plans")],
     ].filter(([, value]) => value);

@@ -5,6 +5,7 @@ const edges = unpackLines(chart.edges);
 const outlines = unpackLines(chart.outlines);
 const CHART_COLOURS = { ground: "#fafbfc", apron: "#eef1f4", taxiway: "#d3d9df", runway: "#8b96a2", terminal: "#b4bec9" };
 const MAP_MARGIN_PX = 26;
+const DASHED = { dash: [3, 3], cap: "butt" }; // for what was not seen
 
 // Around these lines with some room, or else the whole airport.
 function boundsOf(lines, marginM = 150) {

@@ -1,7 +1,7 @@
 // Maps whose lines and marks a section gave in Python.
 
 for (const target of all("[data-marks]")) {
-  const { marks, lines, styles, name } = readJson(target.nextElementSibling);
+  const { marks, lines, styles, name, fit } = readJson(target.nextElementSibling);
   const shapes = unpackLines(lines);
   const largestFirst = [...marks].sort((a, b) => b.radius_px - a.radius_px);
   one(".download", target.parentElement)?.addEventListener("click", () =>
@@ -10,9 +10,21 @@ for (const target of all("[data-marks]")) {
       ...marks.map((mark) => [[mark.x_m, mark.y_m], { label: mark.label, description: mark.description }]),
     ]),
   );
+  let chosen = null;
+  const camera = new Camera(chart.bounds, fit ? boundsOf(shapes) : chart.bounds);
+  for (const row of all("[data-place]", target.closest("section"))) {
+    row.onclick = () => {
+      chosen = row.dataset.place.split(",").map(Number);
+      camera.frame(boundsOf([chosen], 450));
+      target.scrollIntoView({ block: "nearest" });
+    };
+    row.onkeydown = (event) => event.key === "Enter" && row.click();
+  }
   new AirportMap(target, {
+    camera,
     paint(map) {
-      shapes.forEach((shape, i) => map.stroke([shape], styles[i].colour, styles[i].width_px));
+      if (chosen) map.dot(...chosen, 24, "#f0e44290", colours.ink);
+      shapes.forEach((shape, i) => map.stroke([shape], styles[i].colour, styles[i].width_px, styles[i].dashed ? DASHED : {}));
       shapes.forEach((shape, i) => styles[i].arrow && map.arrows(shape, styles[i].colour, 4 + styles[i].width_px));
       map.pen.globalAlpha = 0.8;
       for (const mark of largestFirst) map.dot(mark.x_m, mark.y_m, mark.radius_px, mark.colour);

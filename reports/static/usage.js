@@ -2,6 +2,7 @@
 
 {
   const { passes, names } = readJson(one("#usage-data"));
+  const PALE = "#f0b88c"; // as i.pale
   const everySeries = Object.values(passes).flatMap(Object.values).flatMap(Object.values);
   const camera = new Camera(chart.bounds, boundsOf(edges.filter((_, edge) => everySeries.some((counts) => counts[edge]))));
 
@@ -42,7 +43,12 @@
         const used = shown(side)
           .map((count, edge) => [Math.abs(count), edge, side === "observed" || count < 0 ? colours.observed : colours.planned])
           .filter(([count]) => count);
-        for (const [count, edge, colour] of used.sort((a, b) => b[0] - a[0])) map.stroke([edges[edge]], colour, lineWidth(count, most));
+        const unseen = side === "observed" ? shown("unseen") : [];
+        for (const [count, edge] of used) if (unseen[edge]) map.stroke([edges[edge]], PALE, lineWidth(count, most));
+        for (const [count, edge, colour] of used.sort((a, b) => b[0] - a[0])) {
+          const seen = count - (unseen[edge] ?? 0);
+          if (seen > 0) map.stroke([edges[edge]], colour, lineWidth(seen, most));
+        }
         const top = Number(most.toPrecision(1));
         const samples = [...new Set([1, Math.round(top / 4), Math.round(top / 2), top])].map((count) => {
           const sample = element("i", { className: side === "difference" ? "replay" : side });
@@ -56,7 +62,8 @@
         const distances = edges.map((line, edge) => (observed[edge] || planned[edge] ? distanceTo(line, x, y) : Infinity));
         const edge = distances.indexOf(Math.min(...distances));
         if (!(distances[edge] * map.scale < 8)) return null;
-        const counts = `Observed: ${number(observed[edge])}${state.scenario ? `\nPlanned: ${number(planned[edge])}` : ""}`;
+        const unseen = shown("unseen")[edge] ? `, of which ${number(shown("unseen")[edge])} unseen` : "";
+        const counts = `Observed: ${number(observed[edge])}${unseen}${state.scenario ? `\nPlanned: ${number(planned[edge])}` : ""}`;
         return `${names[edge]}\n${counts}`;
       },
     });

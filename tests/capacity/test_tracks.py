@@ -19,7 +19,7 @@ from taxitrace.columns.movements import MOVEMENTS
 from taxitrace.columns.plans import PLANS
 from taxitrace.errors import UserError
 from taxitrace.reports.capacity.plan import render_plan
-from taxitrace.reports.day_view import Day
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.sections.capacity import build
 
 START = datetime(2024, 5, 1, 8, tzinfo=UTC)
@@ -190,6 +190,6 @@ def test_the_reports_section_gives_the_capacity_or_says_that_it_is_unknown(every
     day = MadeDay()
     tables = allocated([(("arrival", "departure")[n % 2], n * every_min, 0) for n in range(150)])
     day.rows.update({name: frame.to_dicts() for name, frame in tables.items()})
-    section = build(Day(day.connect(), day.airport, None)).body
+    section = build(DayView(day.connect(), day.airport, None)).body
     assert says in section
     assert section.count('class="plot"') == 2

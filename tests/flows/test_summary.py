@@ -2,6 +2,7 @@ import polars as pl
 import pytest
 
 from support.lakes import AIRPORT, DAY
+from support.made_day import MadeDay
 from taxitrace.lake.results import published
 from taxitrace.runs import summary
 from taxitrace.tasks import publish
@@ -18,3 +19,27 @@ def test_the_summary_says_that_only_metered_pays_for_slots(filled, outcomes, war
     text = " ".join(summary.warnings(result.manifest.model_copy(update={"counts": counts})))
     assert ("Only metered obeys" in text) == warns
     assert (f"fix or slot of {unmet} flight" in text) == bool(unmet)
+
+
+@pytest.mark.parametrize(
+    ("flights", "planned_s", "cells", "sentence"),
+    [
+        (12, 160.0, (24.0, 44.0, 50.0, 57.9, None), "44.0 to 50.0 min could be saved."),
+        (12, 379.0, (24.0, "within noise", None, None, None), "within the method's noise."),
+        (9, 160.0, ("too little seen",) * 2 + (None,) * 3, "Too little was seen to state a saving."),
+    ],
+)
+def test_only_a_clear_gain_is_printed_as_a_figure(filled, flights, planned_s, cells, sentence):
+    day = MadeDay(flights, ("replay", "customary", "routing"))
+    for row in day.rows["plans"]:
+        if row["scenario"] != "replay":
+            row["taxi_time_s"] = planned_s - 30 * (row["scenario"] == "routing")
+    lake = day.connect()
+    marts = {name: lake.sql(f"from {name}").pl() for name in ("totals", "gain_ranges", "lever_gains")}
+    marts["totals"] = marts["totals"].filter(kind="all")
+    made = published(filled.store, AIRPORT.code, DAY).manifest
+    made = made.model_copy(update={name: tuple(rows.to_dicts()) for name, rows in marts.items()})
+    *_, customary, routing = summary.rows(made)
+    assert customary[-5:] == cells
+    assert routing[-1] == (6.0 if flights == 12 else "too little seen")
+    assert summary.saving(made).endswith(sentence)

@@ -135,7 +135,11 @@ def test_the_index_leaves_old_gains_out(mixed, monkeypatch):
         index, "figure", lambda spec, title, **_: plotted.setdefault(title, spec["data"][0]["y"]) and ""
     )
     trends = taxitrace.open_lake(mixed.store.root).table("trends")
-    index.render_index(trends.with_columns(gain_time_pct=5.0, href=pl.lit(None, pl.String)))
+    index.render_index(
+        trends.with_columns(
+            customary_gain_time_s=300.0, customary_verdict=pl.lit("clear"), href=pl.lit(None, pl.String)
+        )
+    )
     [gains] = [values for title, values in plotted.items() if "gain" in title.lower()]
     assert [value for value in gains if value is not None] == [5.0]
     assert "The gains of 2 of these days are left out" in (mixed.folder / "site" / "index.html").read_text()

@@ -11,7 +11,7 @@ from taxitrace.extract.extraction import extract
 from taxitrace.pushback.day import score_day
 from taxitrace.pushback.settings import PushbackSettings
 from taxitrace.pushback.verdict import verdicts
-from taxitrace.reports.day_view import Day
+from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import render_page
 from taxitrace.reports.meta import DayMeta
 from taxitrace.reports.sections.pushback import build
@@ -26,7 +26,7 @@ def section(made, policies):
     movements = pl.DataFrame(made.rows["movements"], MOVEMENTS.schema).with_columns(gate="movement_id")
     for name, frame in score_day(made.airport, DAY, movements, policies, SETTINGS, Rulebook()).items():
         made.rows[name] = frame.to_dicts()
-    day = Day(made.connect(), made.airport, DayMeta(DAY, False, [], {}, "1.0"))
+    day = DayView(made.connect(), made.airport, DayMeta(DAY, False, [], {}, "1.0"))
     return day, build(day)
 
 

@@ -10,7 +10,13 @@ from taxitrace.reports.index import render_index
 
 @pytest.fixture(scope="module")
 def trend():
-    return MadeDay(2).connect().sql("from trends").pl().with_columns(href=pl.lit("ZZZZ/a #1.html"))
+    return (
+        MadeDay(12, ("replay", "customary"))
+        .connect()
+        .sql("from trends")
+        .pl()
+        .with_columns(href=pl.lit("ZZZZ/a #1.html"))
+    )
 
 
 def test_trends_break_at_a_missing_day_and_leave_out_variants_and_simulated_days(open_page, trend):
@@ -28,7 +34,7 @@ def test_trends_break_at_a_missing_day_and_leave_out_variants_and_simulated_days
     assert page.locator("h2").all_inner_texts() == ["ZZZZ", "ZZZZ (simulated traffic)"]
     plotted = page.locator("[data-figure]").evaluate_all("plots => plots.map((plot) => plot.data[0].y)")
     assert plotted[:2] == [[410, 420, None, 440], [60, 60, None, 60]]
-    assert plotted[2][0] == pytest.approx(100 * 220 / 380)
+    assert plotted[2][0] == 12 * 220 / 60
     assert page.locator("tbody a").first.get_attribute("href") == "./ZZZZ/a%20%231.html"
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
 

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 from support.browser import PHONE, wait_until_drawn
-from support.made_day import MadeDay, made_airport
+from support.made_day import CHANGE, MadeDay, made_airport
 
 HOSTILE = "=</script><!--<img src=x onerror=alert(1)><b id=injected>\"'&amp;{{7*7}}"
 
@@ -24,6 +24,13 @@ def busy_page():
         elif (row["scenario"], row["movement_id"]) == ("routing", "m12"):
             row |= {"taxi_time_s": 50.0, "taxi_distance_m": 500.0}
     return day.html()
+
+
+def unfold(page, *anchors):
+    for anchor in anchors:
+        page.click(f"#{anchor} summary >> nth=0")
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    wait_until_drawn(page)
 
 
 def texts(page, selector):
@@ -59,6 +66,7 @@ def inked(page, selector, colour, x_m, y_m):
 
 def test_switches_move_the_totals_the_plots_and_the_maps_together(open_page):
     page = open_page(busy_page())
+    unfold(page, "ledger")
     gain = '[data-total="all gain_time_s"]:visible'
     assert texts(page, gain) == ["53 min 10 s 60.0%"]  # 13 × 220 s + 330 s, of 14 × 380 s
     choose(page, "usage", "scenario", "runway_choice")
@@ -112,6 +120,7 @@ def test_flights_are_sorted_searched_and_chosen(open_page):
 
 def test_the_busiest_hour_plays(open_page):
     page = open_page(busy_page())
+    unfold(page, "replay")
     page.locator("#replay-time").fill("390")  # TST0 taxies to 420 s, or to 160 s by plan; TST1 from 300 s
     assert texts(page, "#replay-clock") == ["10:06:30"]
     assert texts(page, "#replay figcaption span") == ["2 taxiing", "1 taxiing"]
@@ -125,6 +134,7 @@ def test_the_busiest_hour_plays(open_page):
 def test_downloads_hold_the_lakes_figures_and_say_that_they_are_simulated(open_page):
     day = MadeDay(4, simulated=True)
     page = open_page(day.html())
+    unfold(page, "ledger", "inputs")
     download = saved(page, "[data-csv=totals]")
     assert download.suggested_filename == "ZZZZ_2024-05-01_totals_simulated.csv"
     totals = pl.read_csv(download.path()).sort("scenario", "kind")
@@ -147,7 +157,10 @@ def test_names_made_of_html_stay_text(open_page):
     day = MadeDay(1, rename=lambda name: HOSTILE + name)
     day.rows["route_legs"][2]["edge"] = None
     day.rows["rejects"].append({"reject_id": "r", "flight_id": HOSTILE, "reason": "x", "detail": HOSTILE})
+    day.rows["changes"].append(CHANGE | {"description": HOSTILE})
     page = open_page(day.html())
+    unfold(page, "quality")
+    assert texts(page, "#changes h3") == [f"1. {HOSTILE}"]
     assert texts(page, "#flight-facts h3") == [f"{HOSTILE}TST0"]
     assert HOSTILE in page.title()
     assert HOSTILE in texts(page, "[data-table=map_gaps]")[0]
@@ -158,11 +171,37 @@ def test_names_made_of_html_stay_text(open_page):
     assert pl.read_csv(saved(page, "[data-csv=movements]").path())["flight_id"][0] == f"'{HOSTILE}TST0"
 
 
+def test_the_menu_fits_one_line_and_a_link_unfolds_its_section(open_page):
+    page = open_page(busy_page())
+    assert page.locator("nav div").evaluate("menu => menu.scrollWidth == menu.clientWidth")
+    assert not page.is_visible(".ledger >> nth=0")
+    page.click('#trust a[href="#ledger"]')
+    assert page.is_visible(".ledger >> nth=0")
+
+
+def test_unseen_legs_are_not_drawn_as_seen_and_a_chosen_place_is_shown(open_page):
+    day = MadeDay(4)
+    for leg in day.rows["route_legs"]:
+        leg["unseen"] = leg["x_m"] == [1000, 2000]  # the departures on the east half of B
+    day.rows["route_legs"][4]["edge"] = None
+    page = open_page(day.html())
+    assert not inked(page, "[data-usage=observed]", "observed", 1700, 500)
+    assert inked(page, "[data-usage=observed]", "observed", 1700, 200)
+
+    unfold(page, "quality")
+    page.click("#quality [data-place]")
+    wait_until_drawn(page)
+    beside_the_middle = """canvas => [...canvas.getContext("2d").getImageData(
+        canvas.width / 2 - 24, canvas.height / 2 + 24, 1, 1).data]"""
+    red, green, blue, _ = page.locator("#quality canvas").evaluate(beside_the_middle)
+    assert min(red, green) > blue + 60  # yellow
+
+
 def test_it_fits_a_phone_and_prints(open_page):
     page = open_page(busy_page(), PHONE)
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
     pages = len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4")))
-    assert 4 <= pages <= 16
+    assert 4 <= pages <= 10
     wait_until_drawn(page)
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
 
@@ -182,5 +221,6 @@ def seen_only_on_the_runway():
 @pytest.mark.parametrize("day", [MadeDay(0), MadeDay(2, ("replay",)), seen_only_on_the_runway()])
 def test_a_day_with_little_in_it_opens(open_page, day):
     page = open_page(day.html())
+    unfold(page, *page.locator("section:has(> .fold)").evaluate_all("all => all.map(({ id }) => id)"))
     assert page.locator("#flight-table tbody tr").count() == len(day.rows["movements"])
     assert not re.search(r"undefined|NaN|null|None\w|\bnan\b", page.inner_text("main"))

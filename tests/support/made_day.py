@@ -16,6 +16,7 @@ import polars as pl
 
 from taxitrace.airport.model import Airport, Edge, EdgeKind, Outline, Projection, Runway, Stand
 from taxitrace.columns.lake import lake_tables
+from taxitrace.columns.plans import TAXI_TIME_PARTS
 from taxitrace.reports.day import render_day
 from taxitrace.reports.meta import DayMeta
 from taxitrace.sql import models
@@ -23,12 +24,27 @@ from taxitrace.sql import models
 DAY = date(2024, 5, 1)
 FIRST_READY = datetime(2024, 5, 1, 8, tzinfo=UTC)  # 10:00 at the airport
 SPEED_MPS = 10
+PLAN_SETTINGS = {"hours": None, "time_weight": 1.5, "rules": {"wake_scheme": "groups"}}
 
 _GRID = [(x, y) for y in (200, 500) for x in (0, 1000, 2000)]
 _XY = np.array([(0, 0), (2000, 0), (3000, 0), *_GRID, (1000, 600)], dtype=float)
 _TAXIWAYS = {"A": (3, 4, 5), "B": (6, 7, 8), "C": (0, 3, 6), "D": (4, 7), "E": (1, 5, 8)}
 _SEEN = {"departure": (9, 7, 8, 5, 4, 3, 0), "arrival": (1, 5, 4, 3, 6, 7, 9)}
 _SHORTEST = {"departure": (9, 7, 4, 3, 0), "arrival": (1, 5, 8, 7, 9)}
+
+CHANGE = {
+    "rank": 1,
+    "change_key": "D south",
+    "description": "Use D southbound too.",
+    "flights": 6,
+    "gain_time_s": 300.0,
+    "gain_distance_m": 12_000.0,
+    "gain_fuel_kg": 60.0,
+} | {
+    f"{prefix}{axis}": _XY[list(nodes), index].tolist()
+    for prefix, nodes in (("", (7, 4)), ("old_", _SEEN["departure"]), ("new_", _SHORTEST["departure"]))
+    for index, axis in enumerate(("x_m", "y_m"))
+}
 
 
 def made_airport(rename=str):
@@ -70,7 +86,8 @@ class MadeDay:
         for scenario in scenarios:
             run = {"scenario": scenario, "planner": "search", "profile": "calibrated"}
             horizons = {f"horizons_{end}": 0 for end in ("optimal", "node_limit", "time_limit", "fallback")}
-            self.rows["plan_runs"].append(run | horizons | {"objective": 1020.0, "lower_bound": 1000.0})
+            bounds = {"objective": 1020.0, "lower_bound": 1000.0, "least_time_s": 130.0 * flights}
+            self.rows["plan_runs"].append(run | horizons | bounds)
 
     def _vertices(self, nodes, ready, stop_s):
         """Time, position and the edge that follows, with the stop at the third node."""
@@ -110,6 +127,10 @@ class MadeDay:
         }
         facts = {"kind": kind, "aircraft_type": self.rename("A320"), "route": self.rename("B E A C")}
         stops = {"hold_s": 60.0, "queue_s": 0.0, "off_map_m": 0.0, "complete": True}
+        stops |= {"unseen_m": 0.0, "unseen_s": 0.0}
+        parts = dict.fromkeys((part.name for part in TAXI_TIME_PARTS), 0.0)
+        parts |= {"moving_s": 360.0, "give_way_s": 20.0, "unexplained_s": 40.0, "held_out_error_s": -9.0}
+        self.rows["taxi_times"].append(ids | parts)
         self.rows["movements"].append(ids | figures | times | facts | stops)
         hold = {"start_time": vertices[2][0], "duration_s": 60.0, "reason": "taxiway", "leg": 2}
         self.rows["holds"].append(ids | hold | self._place(vertices[2][1]))
@@ -120,7 +141,7 @@ class MadeDay:
             length_m = self.airport.edge_length_m[edge]
             ends_m = (0.0, length_m) if all(a == self.airport.edges[edge].xy[0]) else (length_m, 0.0)
             line = {"x_m": [a[0], b[0]], "y_m": [a[1], b[1]], "from_m": ends_m[0], "to_m": ends_m[1]}
-            where = {"leg": leg, "edge": edge, "length_m": length_m, "pushback": False}
+            where = {"leg": leg, "edge": edge, "length_m": length_m, "pushback": False, "unseen": False}
             self.rows["route_legs"].append(ids | line | where | {"start_time": start, "end_time": end})
 
     def _plan(self, scenario, movement_id, kind, ready):
@@ -150,6 +171,6 @@ class MadeDay:
 
     def html(self):
         source = {"name": self.rename("tracks.csv"), "sha256": "0" * 64, "bytes": 1234, "rows": 48}
-        meta = DayMeta(DAY, self.simulated, [source], {"plan": {"hours": None, "seed": 0}}, "1.0")
+        meta = DayMeta(DAY, self.simulated, [source], {"plan": PLAN_SETTINGS}, "1.0")
         with self.connect() as connection:
             return render_day(connection, self.airport, meta)
