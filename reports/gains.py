@@ -87,6 +87,11 @@ def _gains(view: View, **equal: Any) -> dict[str, Gain]:
     return found
 
 
+def too_little_seen(view: View) -> bool:
+    """Then the page puts a figure on no saving at all."""
+    return any(gain.too_little_seen for gain in over_replay(view).values())
+
+
 def withheld(rows: pl.DataFrame, key: str, words: Mapping[str, str], figures: str) -> pl.DataFrame:
     """With a column `words`, looked up by `key`. A row that has some loses the columns `figures`."""
     found = pl.col(key).replace_strict(words, default="", return_dtype=pl.String)

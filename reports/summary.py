@@ -29,7 +29,7 @@ def first_screen(day: DayView, sections: Mapping[str, Content]) -> Markup:
         time_split=time_split(day),
         map=_map(day) if traffic else "",
         headline=gains.headline(day),
-        too_little_seen=any(gain.too_little_seen for gain in gains.over_replay(day).values()),
+        too_little_seen=gains.too_little_seen(day),
         changes=day.table("changes").head(_FIRST_CHANGES).to_dicts(),
         split=day.row("time_split", kind="all"),
         warnings=sum(len(content.warnings) for content in sections.values()),

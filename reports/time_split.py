@@ -23,11 +23,11 @@ _PARTS = (
     Part("engine_start_s", "Engine start", "#aeb7c1"),
     Part("line_up_s", "Line-up", "#d3d9df"),
     Part("queue_s", "Take-off queue", theme.OBSERVED),
-    Part("crossing_s", "Waiting to cross a runway", "#8a3a00"),
+    Part("crossing_s", "Runway crossings", "#8a3a00"),
     Part("give_way_s", "Giving way", "#e69f00"),
     Part("stand_wait_s", "Waiting for a stand", "#f5cf8e"),
-    Part("unexplained_s", "Waits that no traffic explains", "#cc79a7"),
-    Part("unseen_s", "Unseen, in holes of the tracks", theme.UNSEEN_FILL),
+    Part("unexplained_s", "Unexplained waits", "#cc79a7"),
+    Part("unseen_s", "Unseen", theme.UNSEEN_FILL),
 )
 
 

@@ -14,7 +14,7 @@ def build(day: DayView) -> Content | None:
     if day.featured is None:
         return None
     changes = day.table("changes")
-    too_little_seen = any(gain.too_little_seen for gain in gains.over_replay(day).values())
+    too_little_seen = gains.too_little_seen(day)
     body = render(
         "sections/changes.html",
         cards=changes.height and change_cards(changes.to_dicts(), with_figures=not too_little_seen),

@@ -7,7 +7,7 @@ from typing import Any
 import polars as pl
 from markupsafe import Markup
 
-from taxitrace.reports import formats, theme
+from taxitrace.reports import formats, gains, theme
 from taxitrace.reports.day_view import DayView, later
 from taxitrace.reports.document import Content
 from taxitrace.reports.downloads import download
@@ -19,7 +19,6 @@ _SEQUENCES = {"fcfs": "First come", "optimised": "Optimised"}
 _HOUR_S = 3600
 _TICK_S = 600
 _MOST_LANES = 8  # for the take-offs of one runway that wait at the same time
-_WORTH_TELLING_S = 60
 
 
 def build(day: DayView) -> Content | None:
@@ -35,27 +34,14 @@ def build(day: DayView) -> Content | None:
     body = render(
         "sections/metering.html",
         metered=metered,
+        too_little_seen=gains.too_little_seen(day),
         bars=_bars(plans),
         comparison=_comparison(plans, day),
         timeline=_timeline(day),
         slots=slots.height,
         unmet=unmet.height and _unmet(unmet, slots),
     )
-    return Content(
-        "Runway scheduling and gate holding", body, "Metering", _findings(metered), _warnings(slots)
-    )
-
-
-def _findings(metered: dict[str, Any]) -> list[str]:
-    if metered["taxi_out_moved_s"] < _WORTH_TELLING_S:
-        return []
-    moved, fuel = formats.duration(metered["taxi_out_moved_s"]), formats.mass(metered["fuel_moved_kg"])
-    cost_s = metered["hold_takeoff_delay_s"]
-    cost = f"for {formats.duration(cost_s)} of" if round(cost_s) > 0 else "with no"
-    return [
-        f"Holding departures at the gate would take {moved} of waiting off the taxiways, "
-        f"about {fuel} of idle fuel, {cost} added take-off delay."
-    ]
+    return Content("Runway scheduling and gate holding", body, "Metering", warnings=_warnings(slots))
 
 
 def _warnings(slots: pl.DataFrame) -> list[str]:

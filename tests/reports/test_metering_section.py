@@ -54,10 +54,13 @@ def test_each_plan_is_compared_with_its_neighbour(made):
 def test_the_saving_stands_beside_its_cost(made, open_page):
     page = open_page(made.html())
     text = " ".join(page.locator("body").text_content().split())
-    assert (
-        "2 min 30 s of waiting off the taxiways, about 30 kg of idle fuel, for 6 s of added take-off delay"
-        in text
-    )
+    for figure in (
+        "moved to the gate2 min 30 s",
+        "not burnt30 kg",
+        "that holding adds6 s",
+        "Too little was seen to quote",
+    ):
+        assert figure in text
     assert "2 min 06 s less take-off delay than first come" in text
     assert "could not keep the slot or fix spacing of 1 flight." in text
     assert HOSTILE in page.locator("#metering").text_content()

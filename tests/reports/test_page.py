@@ -55,7 +55,9 @@ def inked(page, selector, colour, x_m, y_m):
         const { width, height } = canvas, margin = (2 * 26 * width) / canvas.clientWidth;
         const scale = Math.min((width - margin) / (east - west), (height - margin) / (north - south));
         const [right, down] = [(x - (west + east) / 2) * scale, ((south + north) / 2 - y) * scale];
-        const { data } = canvas.getContext("2d").getImageData(width / 2 + right, height / 2 + down, 1, 1);
+        const pen = new OffscreenCanvas(width, height).getContext("2d");
+        pen.drawImage(canvas, 0, 0);
+        const { data } = pen.getImageData(width / 2 + right, height / 2 + down, 1, 1);
         const hex = [...data.slice(0, 3)].map((value) => value.toString(16).padStart(2, "0")).join("");
         return getComputedStyle(canvas).getPropertyValue(`--${colour}`).trim() === `#${hex}`;
     }"""

@@ -28,7 +28,7 @@ def test_the_headline_is_the_customary_gain_with_its_range_and_the_gap_is_not_cl
     html = MadeDay(12, LEVERS).html()
     summary = words(html)
     assert "12 flights taxied 43.2 km in 1 h 24 min. They waited 4 min 00 s for other traffic." in summary
-    assert "Moving 6 min 00 s 6 min 00 s Giving way 20 s 20 s Waits that no traffic explains 40 s" in summary
+    assert "Moving 6 min 00 s 6 min 00 s Giving way 20 s 20 s Unexplained waits 40 s" in summary
     # 220 s a flight, and 30 s more at the bound. Observed minus planned is 52 min.
     assert "With today's procedures, 44 to 50 min could be saved. The plan saves 57.9%" in summary
     assert "Distance: 24.0 km less." in summary
