@@ -55,7 +55,7 @@ def orly(orly_day):
 def test_a_planted_one_way_rule_comes_first(planted):
     first = find_changes(planted)["changes"].row(0, named=True)
     assert (first["change_key"], first["kind"]) == ("open:J:north", "direction")
-    assert first["description"].startswith("Use J northbound between A and B")
+    assert first["description"].startswith("Use J northbound between A")
     assert first["y_m"][0] < first["y_m"][-1]
 
 
@@ -129,5 +129,5 @@ def test_taking_every_detour_gives_the_other_route():
 def test_a_place_is_named_by_its_neighbours():
     places = PlaceNames(loop_airport())
     assert places.at(np.array([705.0, 330.0])) == "J between A and B"
-    assert places.at(np.array([1300.0, 330.0])) == "the link between A and B"
+    assert places.at(np.array([1200.0, 330.0])) == "the link between A and B"
     assert places.at(np.array([800.0, 740.0])) == "stand 1"

@@ -1,10 +1,10 @@
 """An airport whose routes can be worked out by hand. The runway runs east along y = 0.
 
-     1 2 3 4 5 6
-B  ┌─┴─┴─┴─┴─┴─┴───┬───┐    y = 680
-   J         (no name) K
-A ┬┴──────┬────────┴───┴─┬──┬  y = 180
-  A1      A2             A3 A4
+            1 2 3 4 5 6
+B        ┌──┴─┴─┴─┴─┴─┴─┬──────┐             y = 680
+         J          no name     K
+A  ┬─────┼──────────────┴───────┴──┬─────┬   y = 180
+   A1    A2                        A3    A4
 """
 
 import numpy as np
@@ -24,13 +24,14 @@ def loop_airport():
 
     layout.runways.append(RawRunway(np.array([(0.0, 0.0), (2800.0, 0.0)])))
     line("A", (0, 180), (2800, 180))
-    for number, x in enumerate((0, 1000, 2200, 2800), 1):
+    for number, x in enumerate((0, 700, 2200, 2800), 1):
         line(f"A{number}", (x, 0), (x, 180))
     line("B", (700, 680), (1600, 680))
-    for name, x in (("J", 700), ("", 1300), ("K", 1600)):
-        line(name, (x, 180), (x, 680))
+    line("J", (700, 180), (700, 680))
+    line("", (1200, 180), (1200, 680))
+    line("K", (1900, 180), (1600, 680))
     for number in range(1, 7):
-        x = 720 + 80 * number
+        x = 730 + 70 * number
         line(str(number), (x, 680), (x, 760), kind=EdgeKind.STAND)
         layout.stands.append(RawStand(str(number), np.array([x, 760.0]), 0.0, "T1", 65.0, True))
     return build_airport(layout)

@@ -33,12 +33,17 @@ class Wording:
         }
 
     def key(self, candidate: Candidate) -> str:
+        """By its longest part: which others it needs varies with the day's traffic."""
         keys = [*(each.key for each in self._taxiways), "end"]  # the last is NO_TAXIWAY's
-        parts = sorted(">".join(keys[each] for each in part) for part in candidate.parts)
+        lengths_m = self._candidates.lengths_m(
+            np.concatenate([each.changed for each in candidate.offers.values()])
+        )
+        main = max(sorted(candidate.parts), key=lambda part: lengths_m[part[0]] * (len(part) == 1))
+        place = ">".join(keys[each] for each in main)
         if candidate.traffic is None:
-            return "open:" + "+".join(parts)
+            return f"open:{place}"
         departs, runway, terminal = candidate.traffic
-        return ":".join(["route", "departure" if departs else "arrival", runway, terminal, *parts])
+        return ":".join(["route", "departure" if departs else "arrival", runway, terminal, place])
 
     def describe(self, candidate: Candidate, index: int, flights: Sequence[int]) -> tuple[str, str]:
         """Its kind and its sentence. `index` is the example among the `flights` that take it."""
