@@ -21,6 +21,7 @@ _SCHEMAS: dict[str, dict[str, Any]] = {
         **dict.fromkeys(_OWN_TIMES, pl.Float64),
         "kept_s": _FLOATS,
         "takeoff_lag_s": pl.Float64,
+        "min_taxi_s": pl.Float64,
         "replay_s": _FLOATS,
     },
     "refused": {"movement_id": pl.String, "reason": pl.String},
@@ -44,6 +45,7 @@ def to_tables(problem: Problem) -> dict[str, pl.DataFrame]:
                 *(float(getattr(own, name)) for name in _OWN_TIMES),
                 own.kept_s.tolist(),
                 own.takeoff_lag_s,
+                own.min_taxi_s,
                 (problem.replay_s[flight.movement_id] - flight.ready_s).tolist(),
             )
             for flight in problem.flights
@@ -93,10 +95,10 @@ def to_tables(problem: Problem) -> dict[str, pl.DataFrame]:
 
 def with_tables(problem: Problem, tables: Mapping[str, pl.DataFrame]) -> Problem:
     motions, since_ready_s = {}, {}
-    for name, pace, pushback_s, engine_start_s, end_s, kept_s, lag_s, replay_s in tables[
+    for name, pace, pushback_s, engine_start_s, end_s, kept_s, lag_s, min_s, replay_s in tables[
         "own_motion"
     ].iter_rows():
-        motions[name] = OwnMotion(pace, pushback_s, engine_start_s, end_s, np.array(kept_s), lag_s)
+        motions[name] = OwnMotion(pace, pushback_s, engine_start_s, end_s, np.array(kept_s), lag_s, min_s)
         since_ready_s[name] = np.array(replay_s)
     return replace(
         problem,

@@ -50,7 +50,8 @@ class _Runway:
         self._observed_s = np.array([flight.runway_s for flight in flights])
         self._alone = costs.least[queue][:, [COST, TIME]]
         _, self._least_m, least_s = costs.least[queue].T
-        self._soonest_s = self._ready_s + least_s
+        not_before_s = [surface.itineraries[index].takeoff_window_s[0] for index in queue]
+        self._soonest_s = np.maximum(self._ready_s + least_s, not_before_s)
 
     def bounds(self) -> FloatArray:
         return (

@@ -45,6 +45,13 @@ class Itinerary:
         return self.flight.own.pace if self.flight.own else 1.0
 
     @property
+    def takeoff_window_s(self) -> tuple[float, float]:
+        (from_s, by_s), flight = self.order.takeoff_s, self.flight
+        if flight.own and flight.departs and self.runway == flight.runway:
+            from_s = max(from_s, flight.ready_s + flight.own.min_taxi_s)
+        return from_s, by_s
+
+    @property
     def stand_window_s(self) -> tuple[float, float]:
         """For its off-block or in-block."""
         from_s, by_s = self.order.off_block_s

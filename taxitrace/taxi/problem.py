@@ -41,6 +41,7 @@ class OwnMotion:
     end_s: float  # the line-up or the parking
     kept_s: FloatArray  # by cell of its observed route: unexplained waits, and time lost unseen
     takeoff_lag_s: float = 0.0  # added to every gap that it keeps behind another runway movement
+    min_taxi_s: float = 0.0  # from ready to its take-off from the observed runway: see `replay.hindsight`
 
 
 @dataclass(frozen=True, eq=False)

@@ -147,7 +147,7 @@ class Ways:
         stage = np.r_[np.full(known, FIXED), np.r_[1, holds[known:]].cumsum()]
 
         departs = itinerary.flight.departs
-        from_s, by_s = itinerary.order.takeoff_s if departs else (stand_from_s, stand_by_s)
+        from_s, by_s = itinerary.takeoff_window_s if departs else (stand_from_s, stand_by_s)
         least_delay_s = np.zeros(stage[-1] + 1)
         least_delay_s[-1] = max(0.0, from_s - enter_s[-1])
         most_delay_s = np.full(stage[-1] + 1, min(by_s, span_s[1]) - enter_s[-1])

@@ -34,16 +34,31 @@ class Analysed:
             solved = self.day.solved(name)
             verify(solved.problem, solved.plan)
             ready_s = {each.movement_id: each.ready_s for each in solved.problem.flights}
-            rows = [(t.movement_id, t.taxi_end_s - ready_s[t.movement_id], t.taxi_distance_m) for t in solved.plan.trajectories]
+            rows = [
+                (t.movement_id, t.taxi_end_s - ready_s[t.movement_id], t.taxi_distance_m)
+                for t in solved.plan.trajectories
+            ]
             frames.append(pl.DataFrame(rows, ["movement_id", "time_s", "distance_m"], orient="row"))
-        both = frames[0].select("movement_id", replay_s="time_s", replay_m="distance_m").join(frames[1], on="movement_id")
-        return self.tables["movements"].join(both, on="movement_id").with_columns(
-            gain_s=pl.min_horizontal("replay_s", "taxi_time_s") - pl.col("time_s"),
-            gain_m=pl.min_horizontal("replay_m", "taxi_distance_m") - pl.col("distance_m"),
+        both = (
+            frames[0]
+            .select("movement_id", replay_s="time_s", replay_m="distance_m")
+            .join(frames[1], on="movement_id")
+        )
+        return (
+            self.tables["movements"]
+            .join(both, on="movement_id")
+            .with_columns(
+                gain_s=pl.min_horizontal("replay_s", "taxi_time_s") - pl.col("time_s"),
+                gain_m=pl.min_horizontal("replay_m", "taxi_distance_m") - pl.col("distance_m"),
+            )
         )
 
     def gain_pct(self, scenario):
-        total = self.flights(scenario).select(pl.col("gain_s", "gain_m", "taxi_time_s", "taxi_distance_m").sum()).row(0)
+        total = (
+            self.flights(scenario)
+            .select(pl.col("gain_s", "gain_m", "taxi_time_s", "taxi_distance_m").sum())
+            .row(0)
+        )
         return 100 * total[0] / total[2], 100 * total[1] / total[3]
 
 
@@ -68,12 +83,32 @@ def flown_again(source, scenario, pace_spread=0.0, interval_s=1, seed=0):
         time_s, xy, height_ft = _with_flight(airport, each, np.exp(pace_spread * random.normal()))
         second = np.arange(np.ceil(time_s[0]), time_s[-1], 1.0)
         second = second[(second + number) % interval_s == 0]
-        latitude, longitude = airport.projection.to_degrees(np.column_stack([np.interp(second, time_s, axis) for axis in xy.T]))
-        columns = {"second": second, "latitude": latitude, "longitude": longitude, "altitude_ft": airport.elevation_ft + np.interp(second, time_s, height_ft)}
-        frames.append(pl.DataFrame(columns).with_columns(flight_id=pl.lit(f"SIM{number:05d}"), aircraft_type=pl.lit(types[each.movement_id], pl.String)))
+        latitude, longitude = airport.projection.to_degrees(
+            np.column_stack([np.interp(second, time_s, axis) for axis in xy.T])
+        )
+        columns = {
+            "second": second,
+            "latitude": latitude,
+            "longitude": longitude,
+            "altitude_ft": airport.elevation_ft + np.interp(second, time_s, height_ft),
+        }
+        frames.append(
+            pl.DataFrame(columns).with_columns(
+                flight_id=pl.lit(f"SIM{number:05d}"), aircraft_type=pl.lit(types[each.movement_id], pl.String)
+            )
+        )
     epoch = solved.problem.epoch
-    points = pl.concat(frames).sort("second", "flight_id").select(
-        (pl.lit(epoch) + pl.duration(seconds="second")).alias("time"), "flight_id", "latitude", "longitude", "altitude_ft", "aircraft_type"
+    points = (
+        pl.concat(frames)
+        .sort("second", "flight_id")
+        .select(
+            (pl.lit(epoch) + pl.duration(seconds="second")).alias("time"),
+            "flight_id",
+            "latitude",
+            "longitude",
+            "altitude_ft",
+            "aircraft_type",
+        )
     )
     day = (epoch + timedelta(hours=12)).astimezone(ZoneInfo(airport.timezone)).date()
     return Traffic(airport, day, "", points, pl.DataFrame({"flights": [len(frames)]}), 0)

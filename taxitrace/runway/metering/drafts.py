@@ -133,6 +133,7 @@ class _Plan:
         for index in sorted(known, key=lambda index: known[index].enter_s[-1]):
             if flights["departs"][index]:
                 self.queues.setdefault(int(flights["strip"][index]), []).append(index)
+        self._not_before_s = flights["takeoff_from_s"].copy()
         self._stand_needed_s = flights["stand_by_s"].copy()
         self._hold_until_s = _hold_until_s(surface, max_hold_s)
         self._limit_holds()
@@ -171,7 +172,7 @@ class _Plan:
         for index in run:
             flights, target = self._flights, targets[index]
             spaced_s = [flights["takeoff_s"][leader] + gap_s for leader, gap_s in target.behind.items()]
-            from_s = max([target.slot_s[0], *spaced_s])
+            from_s = max([target.slot_s[0], self._not_before_s[index], *spaced_s])
             # Failing its slot, it goes as soon after as it can.
             for by_s in dict.fromkeys((target.slot_s[1], math.inf)):
                 if (group := self._go_next(index, from_s, by_s, target.behind)) is not None:

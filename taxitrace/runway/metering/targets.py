@@ -110,6 +110,7 @@ class RunwayScheduler:
         alone, to_go_m = self._alone[index], network.length_m[known.cells][::-1].cumsum()[::-1]
         clear = int(np.count_nonzero(to_go_m > _QUEUE_SHARE * to_go_m[0]))
         earliest_s = float(alone.enter_s[-1] + known.enter_s[clear] - alone.enter_s[clear])
+        earliest_s = max(earliest_s, each.takeoff_window_s[0])
         operation = Operation(
             flight.movement_id,
             Kind.DEPARTURE,

@@ -17,6 +17,7 @@ def violations(problem: Problem, journey: Journey) -> Iterator[Violation]:
         yield from _ready(journey)
         yield from _roll(problem, journey)
         yield from _entry(problem, journey)
+        yield from _no_hindsight(journey)
     else:
         yield from _landing(journey)
 
@@ -43,6 +44,19 @@ def _ready(journey: Journey) -> Iterator[Violation]:
     elif journey.trajectory.gate is not None and abs(first_s - ready_s) > TOLERANCE_S:
         detail = f"is on its stand from {first_s:.2f} s, but is ready at {ready_s:.2f} s"
         yield journey.breaks(Rule.READY, first_s, detail)
+
+
+def _no_hindsight(journey: Journey) -> Iterator[Violation]:
+    flight, taken_s = journey.flight, journey.end_s - journey.flight.ready_s
+    if (
+        flight.own
+        and journey.trajectory.runway == flight.runway
+        and taken_s < flight.own.min_taxi_s - TOLERANCE_S
+    ):
+        detail = (
+            f"takes off {flight.own.min_taxi_s - taken_s:.2f} s before an irregular take-off ahead of it did"
+        )
+        yield journey.breaks(Rule.TAKEOFF_ORDER, journey.end_s, detail)
 
 
 def _landing(journey: Journey) -> Iterator[Violation]:

@@ -13,6 +13,7 @@ from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.problem import REPLAY, OwnMotion, Problem
 from taxitrace.taxi.replay.events import ConflictRows, Events, find_conflicts
 from taxitrace.taxi.replay.exemptions import needed_exemptions
+from taxitrace.taxi.replay.hindsight import min_taxi_times_s
 from taxitrace.taxi.replay.observed import Hold, Observed, observe
 from taxitrace.taxi.replay.schedule import final_times_s, first_times_s
 from taxitrace.taxi.replay.waits import Waits, explain_waits
@@ -57,6 +58,12 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
         for each, itinerary, left_s in zip(waits, fleet.itineraries, spare_s, strict=True)
     ]
     problem = _with_motions(problem, {name: each.own for name, each in zip(names, waits, strict=True)})
+    least_s = min_taxi_times_s(Surface(problem, fleet)).tolist()
+    motions = {
+        name: replace(each.own, min_taxi_s=min_s)
+        for name, each, min_s in zip(names, waits, least_s, strict=True)
+    }
+    problem = _with_motions(problem, motions)
     replay_s = {name: events.passage(index, time_s).enter_s for index, name in enumerate(names)}
     return Replay(replace(problem, replay_s=replay_s), dict(zip(names, waits, strict=True)))
 

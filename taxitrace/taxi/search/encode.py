@@ -163,7 +163,7 @@ def steps_of(surface: Surface, itinerary: Itinerary, table: Records) -> Records:
 
 
 def describe(surface: Surface, itinerary: Itinerary, alone: Passage | None, row: Records) -> None:
-    flight, order = itinerary.flight, itinerary.order
+    flight = itinerary.flight
     direction = surface.problem.airport.directions[itinerary.runway]
     row["departs"], row["movable"], row["strip"] = flight.departs, alone is not None, direction.runway
     row["wingspan_m"], row["move_set"], row["pace"] = flight.wingspan_m, itinerary.move_set, itinerary.pace
@@ -172,7 +172,7 @@ def describe(surface: Surface, itinerary: Itinerary, alone: Passage | None, row:
     row["ready_s"] = row["last_s"] = row["landing_to_s"] = row["stand_s"] = flight.ready_s
     row["landing_from_s"] = flight.runway_s - surface.problem.rules.landing_lead_s
     row["stand_from_s"], row["stand_by_s"] = itinerary.stand_window_s
-    row["takeoff_from_s"], row["takeoff_by_s"] = order.takeoff_s
+    row["takeoff_from_s"], row["takeoff_by_s"] = itinerary.takeoff_window_s
     row["heading_x"], row["heading_y"] = direction.heading_xy
     row["origin_m"] = direction.start_xy @ direction.heading_xy
     row["end_s"] = surface.end_s(itinerary)

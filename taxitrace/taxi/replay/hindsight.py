@@ -1,0 +1,52 @@
+"""Keeps a plan from gaining by hindsight in the take-off queue.
+
+A planner that knows which take-offs will be slow, or which pairs will be unusually close, would put the slow
+ones last and the close ones first. No controller knows that. So nobody who was behind such an irregular
+take-off may leave before it did.
+"""
+
+import numpy as np
+
+from taxitrace.arrays import FloatArray
+from taxitrace.taxi.itinerary import Itinerary, Surface
+from taxitrace.taxi.problem import Constraint
+from taxitrace.taxi.runway_rules import RunwayGaps
+
+_IRREGULAR_S = 15.0
+_AT_THE_RUNWAY_M = 500.0
+
+
+def min_taxi_times_s(surface: Surface) -> FloatArray:
+    """By itinerary. The surface has the flights' own motions and the exemptions."""
+    itineraries, close = surface.itineraries, _closely_followed(surface)
+    least_s, last_s = np.zeros(len(itineraries)), dict[str, float]()
+    for index in sorted(range(len(itineraries)), key=lambda index: itineraries[index].flight.runway_s):
+        if (flight := itineraries[index].flight).departs:
+            least_s[index] = max(last_s.get(flight.runway, -np.inf) - flight.ready_s, 0.0)
+            if flight.movement_id in close or _own_delay_s(surface, itineraries[index]) > _IRREGULAR_S:
+                last_s[flight.runway] = flight.runway_s
+    return least_s
+
+
+def _own_delay_s(surface: Surface, itinerary: Itinerary) -> float:
+    """What it lost at the runway for no reason that the tracks show, beyond a usual line-up."""
+    own = itinerary.flight.own
+    assert own is not None
+    to_go_m = surface.network.length_m[itinerary.observed[::-1]].cumsum()[::-1]
+    lining_up_s = max(own.end_s - own.takeoff_lag_s - surface.problem.motion.line_up_s, 0.0)
+    return float(own.kept_s[to_go_m <= _AT_THE_RUNWAY_M].sum() + own.takeoff_lag_s + lining_up_s)
+
+
+def _closely_followed(surface: Surface) -> set[str]:
+    flights, gaps = (
+        {each.movement_id: each for each in surface.problem.flights},
+        RunwayGaps.of(surface.problem),
+    )
+    found = set()
+    for each in surface.problem.exemptions:
+        pair = [flights[name] for name in (each.leader, each.follower) if name in flights]
+        if each.rule == Constraint.SPACING and len(pair) == 2 and pair[1].departs:
+            usual_s = gaps.between_s(*(gaps.operation(flight.runway, flight) for flight in pair))
+            if usual_s - each.allowed > _IRREGULAR_S:
+                found.add(each.leader)
+    return found
