@@ -11,6 +11,7 @@ from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray
 from taxitrace.taxi.inputs import seconds_since
+from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.runway_model import LANDING, TAKEOFF, RunwayModel, Spacing
 
@@ -23,6 +24,7 @@ _MIN_EDGE_SAMPLES = 10
 _MIN_WAIT_S = 15.0  # for a take-off to count as queued
 _AT_THE_RUNWAY_S = 30.0  # it was waiting by this long after its leader's time
 _LONGEST_GAP_S = 240.0
+_MISTIMED = 0.75
 _PRESSURE_S = 150.0  # further apart than this, two movements say nothing of how close they may be
 _AXIS_TO_CLEAR_S = 7.0
 _CLOSE_PARALLELS_M = 760.0
@@ -104,6 +106,8 @@ def _on_one_runway(rules: Rulebook, runway: str, pairs: pl.DataFrame) -> Iterato
         for one, other in takeoffs.select("leader_wake", "wake").iter_rows()
     ]
     takeoffs = takeoffs.with_columns(wake_s=pl.Series(wake_s, dtype=pl.Float64))
+    # Two rolls that seem far closer than the law allows were mistimed, and say nothing of the tower.
+    takeoffs = takeoffs.filter(pl.col("gap_s") >= _MISTIMED * pl.col("wake_s").clip(rules.takeoff_gap_s))
     plain_s = takeoffs.filter(pl.col("wake_s") <= rules.takeoff_gap_s)["gap_s"]
     yield Spacing(runway, TAKEOFF, runway, TAKEOFF, *_median_s(plain_s, DEFAULT_GAPS_S[TAKEOFF, TAKEOFF]))
     # From an intersection the legal minimum is longer, and the rulebook adds that.
@@ -160,11 +164,16 @@ def _across_runways(
             ((other, kind, runway, TAKEOFF), lags_s[lags_s >= 0]),
         )
         is_avoided, is_near = _is_avoided(lags_s), _paths_meet(airport, runway, other, kind)
+        cross = intersecting_runways(airport)[
+            airport.directions[runway].runway, airport.directions[other].runway
+        ]
         for pair, gaps_s in sides:
             default_s = _DEFAULT_DEPENDENT_S.get((pair[1], pair[3]), 0.0)
             if is_avoided:
                 gap_s, samples = _typical_least_s(gaps_s, round(float(gaps_s.min()), 1))
                 yield Spacing(*pair, gap_s, samples or len(gaps_s))
+            elif cross and pair[3] == LANDING:
+                yield Spacing(*pair, DEFAULT_GAPS_S[TAKEOFF, LANDING])
             elif (
                 is_near
                 and default_s

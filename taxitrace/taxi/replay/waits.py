@@ -14,13 +14,14 @@ from taxitrace.taxi.stands import StandOrder
 CAUSES = ("queue_s", "crossing_s", "give_way_s", "stand_wait_s")
 QUEUE, CROSSING, GIVE_WAY, STAND = range(len(CAUSES))
 _PRIORITY = np.array([STAND, QUEUE, CROSSING, GIVE_WAY])  # where a moment has several causes
-# An aircraft is stopped for another this long before that one gets to the place, by cause.
-_LEAD_S = np.array([180.0, 90.0, 60.0, np.inf])
-_REACTION_S = 20.0  # and moves on within this time of being free to
+# An aircraft is stopped by another if it could not have gone first with this much to spare,
+_MARGIN_S = 5.0
+_TURN_S = 90.0  # or this much for a take-off that was given the turn before its own.
+_REACTION_S = 20.0  # It moves on within this time of being free to.
 _LOOK_AHEAD_M = 300.0
 _QUEUE_LENGTH_M = 1500.0
-# A hold that goes on this long after its last cause was for something else.
-_MAX_TAIL_S = 15.0
+# An aircraft that let so long a chance pass was not ready, whatever had been in its way before.
+_MAX_IDLE_S = 10.0
 _STEP_S = 0.5
 
 
@@ -32,41 +33,58 @@ class Waits:
 
 
 @dataclass(frozen=True, eq=False)
-class _Leaders:
-    """Where one flight was seen to come second. Arrays are by place."""
+class _Blocks:
+    """The places where one flight was seen to come second."""
 
     position: IntArray  # in its route
     cause: IntArray
-    from_s: FloatArray  # when the leader took the place
-    free_s: FloatArray  # when the flight could have it
+    spans_s: FloatArray  # (from | to, place): when it could not have entered
 
 
 def explain_waits(
     events: Events, rows: ConflictRows, stands: StandOrder, seen: list[Observed]
 ) -> list[Waits]:
     side, row = observed_leaders(events, rows), np.arange(len(rows.rule))
-    follower = rows.enters[1 - side, row]
-    order = np.argsort(follower, kind="stable")
-    side, row, follower = side[order], row[order], follower[order]
-    from_s = events.observed_s[rows.enters[side, row]]
-    free_s = events.observed_s[rows.leaves[side, row]] + rows.gap_s[side, row]
-    on_runway = np.isin(rows.rule[row], (RUNWAY, SPACING))
-    bounds, network = np.searchsorted(follower, events.first), events.surface.network
+    row = np.argsort(rows.enters[1 - side, row], kind="stable")
+    follower, spans_s = rows.enters[1 - side[row], row], _blocked_s(events, rows, side[row], row)
+    on_runway, bounds = np.isin(rows.rule[row], (RUNWAY, SPACING)), np.searchsorted(follower, events.first)
     vacated_s, found = _stands_vacated_s(events, stands), []
     for index, (itinerary, observed) in enumerate(zip(events.surface.itineraries, seen, strict=True)):
-        own, count = slice(bounds[index], bounds[index + 1]), len(itinerary.observed)
-        position = follower[own] - events.first[index] - 1
-        lined_up = np.flatnonzero(network.zones[itinerary.observed] == 0).max(initial=-1) + 1
+        own, zones = slice(bounds[index], bounds[index + 1]), events.surface.network.zones[itinerary.observed]
+        position, lined_up = (
+            follower[own] - events.first[index] - 1,
+            np.flatnonzero(zones == 0).max(initial=-1) + 1,
+        )
         for_takeoff = itinerary.flight.departs & (position >= lined_up)
         cause = np.where(on_runway[own], np.where(for_takeoff, QUEUE, CROSSING), GIVE_WAY)
-        leaders = _Leaders(
-            np.append(position, count),
+        blocks = _Blocks(
+            np.append(position, len(zones)),
             np.append(cause, STAND),
-            np.append(from_s[own], 0.0),
-            np.append(free_s[own], vacated_s[index]),
+            np.hstack([spans_s[:, own], [[-np.inf], [vacated_s[index]]]]),
         )
-        found.append(_of_flight(events, index, observed, leaders, lined_up))
+        found.append(_of_flight(events, index, observed, blocks, lined_up))
     return found
+
+
+def _blocked_s(events: Events, rows: ConflictRows, side: IntArray, row: IntArray) -> FloatArray:
+    """(from | to, row): from when the follower could no longer have gone first, until it could follow."""
+    leader, follower, rule = rows.enters[side, row], rows.enters[1 - side, row], rows.rule[row]
+    passing_s = events.unimpeded_s[rows.leaves[1 - side, row]] - events.unimpeded_s[follower]
+    strip = np.array([way.occupation.takeoff.strip if way.occupation.takeoff else -1 for way in events.ways])
+    has_turn = (rule == SPACING) & (strip[events.way[leader]] == strip[events.way[follower]])
+    # A departure that enters its runway has it to the end of its roll, with a line-up that it lacks as yet.
+    roll = events.first[events.way[follower] + 1] - 2
+    lines_up = (rule == RUNWAY) & (strip[events.way[follower]] >= 0) & (follower < roll)
+    lines_up &= events.runway_use[follower] == events.runway_use[roll]
+    to_lift_off_s = events.unimpeded_s[roll + 1] - events.unimpeded_s[follower]
+    passing_s = np.where(lines_up, to_lift_off_s + events.surface.problem.motion.line_up_s, passing_s)
+    lead_s = passing_s + rows.gap_s[1 - side, row].clip(min=0.0) + np.where(has_turn, _TURN_S, _MARGIN_S)
+    return np.array(
+        [
+            events.observed_s[leader] - lead_s,
+            events.observed_s[rows.leaves[side, row]] + rows.gap_s[side, row],
+        ]
+    )
 
 
 def _stands_vacated_s(events: Events, stands: StandOrder) -> FloatArray:
@@ -79,55 +97,70 @@ def _stands_vacated_s(events: Events, stands: StandOrder) -> FloatArray:
     return vacated_s
 
 
-def _of_flight(events: Events, index: int, observed: Observed, leaders: _Leaders, lined_up: int) -> Waits:
+def _of_flight(events: Events, index: int, observed: Observed, blocks: _Blocks, lined_up: int) -> Waits:
     surface, itinerary = events.surface, events.surface.itineraries[index]
+    shares_s, departs = np.zeros((len(observed.holds), len(CAUSES))), itinerary.flight.departs
     along_m = np.append(0.0, surface.network.length_m[itinerary.observed].cumsum())
     unimpeded_s = events.unimpeded_s[events.of(index)][1:-1]
-    kept_s, explained_s, line_up_s = observed.own.kept_s.copy(), np.zeros(len(CAUSES)), 0.0
-    for hold, at in zip(observed.holds, observed.hold_cells, strict=True):
-        ahead_m = along_m[leaders.position] - along_m[at]
-        queues = itinerary.flight.departs and along_m[-1] - along_m[at] <= _QUEUE_LENGTH_M
-        travel_s = (unimpeded_s[leaders.position] - unimpeded_s[at + 1]).clip(min=0.0)
-        spans_s = np.array(
-            [leaders.from_s - _LEAD_S[leaders.cause] - travel_s, leaders.free_s - travel_s + _REACTION_S]
+    for number, (hold, at) in enumerate(zip(observed.holds, observed.hold_cells, strict=True)):
+        travel_s = (unimpeded_s[blocks.position] - unimpeded_s[at + 1]).clip(min=0.0)
+        may_queue = departs and along_m[-1] - along_m[at] <= _QUEUE_LENGTH_M
+        shares_s[number], was_idle = _causes_s(
+            hold,
+            replace(blocks, spans_s=blocks.spans_s - travel_s),
+            along_m[blocks.position] - along_m[at],
+            may_queue,
         )
-        near = (ahead_m >= 0) & (ahead_m <= np.where(leaders.cause == STAND, 2, 1) * _LOOK_AHEAD_M)
-        by_cause = _covered(hold, spans_s[:, near], leaders.cause[near])
-        # Behind an aircraft that is itself waiting for the runway, or on the way to its holding point.
-        if queues and (hold.reason in ("queue", "line_up") or by_cause[GIVE_WAY].any()):
-            waiting = (ahead_m >= 0) & (leaders.cause == QUEUE)
-            for_runway = _covered(hold, spans_s[:, waiting], leaders.cause[waiting])[QUEUE]
-            by_cause[QUEUE] |= for_runway & (by_cause[GIVE_WAY] | (hold.reason in ("queue", "line_up")))
-        covered = np.asarray(by_cause.any(axis=0))
-        step_s = hold.duration_s / len(covered)
-        shares_s = step_s * np.bincount(
-            _PRIORITY[by_cause[_PRIORITY].argmax(axis=0)][covered], minlength=len(CAUSES)
-        )
-        if step_s * (len(covered) - 1 - np.flatnonzero(covered).max(initial=-1)) > _MAX_TAIL_S:
-            shares_s[:] = 0.0
-        own_s = max(hold.duration_s - shares_s.sum(), 0.0)
-        if itinerary.flight.departs and at >= lined_up and hold.reason == "line_up":
+        if was_idle and hold.reason == "queue":
+            shares_s[:number, QUEUE] = 0.0
+
+    kept_s, line_up_s = observed.own.kept_s.copy(), 0.0
+    for hold, at, hold_shares_s in zip(observed.holds, observed.hold_cells, shares_s, strict=True):
+        own_s = max(hold.duration_s - hold_shares_s.sum(), 0.0)
+        if departs and at >= lined_up and hold.reason == "line_up":
             # Even with the runway clear, it would have stood for as long as a usual line-up takes.
             usual_s = min(hold.duration_s, max(surface.problem.motion.line_up_s - line_up_s, 0.0))
             if usual_s > own_s:
-                shares_s *= (hold.duration_s - usual_s) / shares_s.sum()
+                hold_shares_s *= (hold.duration_s - usual_s) / hold_shares_s.sum()
             line_up_s += max(usual_s, own_s)
         else:
             kept_s[at] += own_s
-        explained_s += shares_s
     own = replace(
         observed.own, end_s=observed.own.end_s + line_up_s, kept_s=_off_the_runways(events, index, kept_s)
     )
-    return Waits(own, explained_s, line_up_s)
+    return Waits(own, shares_s.sum(axis=0), line_up_s)
 
 
-def _covered(hold: Hold, spans_s: FloatArray, cause: IntArray) -> BoolArray:
-    """(cause, moment of the hold): whether one of these spans covers it."""
+def _causes_s(hold: Hold, blocks: _Blocks, ahead_m: FloatArray, may_queue: bool) -> tuple[FloatArray, bool]:
+    """The hold's seconds by cause, and whether it let a chance pass. The spans are as felt where it stood."""
+    near = (ahead_m >= 0) & (ahead_m <= np.where(blocks.cause == STAND, 2, 1) * _LOOK_AHEAD_M)
+    for_runway = (ahead_m >= 0) & (blocks.cause == QUEUE) & may_queue
+    blocking = near | (for_runway & (hold.reason in ("queue", "line_up")))
+    by_cause = _covered(hold, blocks, blocking, _REACTION_S)
+    # Behind an aircraft that is itself waiting for the runway.
+    by_cause[QUEUE] |= by_cause[GIVE_WAY] & _covered(hold, blocks, for_runway, _REACTION_S)[QUEUE]
+    covered, blocked = (
+        np.asarray(each.any(axis=0)) for each in (by_cause, _covered(hold, blocks, blocking, 0.0))
+    )
+    step_s = hold.duration_s / len(covered)
+    idle = np.flatnonzero(np.diff(~blocked, prepend=False, append=False)).reshape(-1, 2)
+    # It takes a while to stop, and to move off.
+    limit_s = _MAX_IDLE_S + _REACTION_S * ((idle[:, 1] == len(blocked)) | (idle[:, 0] == 0))
+    ready = idle[step_s * np.diff(idle).ravel() > limit_s, 1].max(initial=0)
+    covered[:ready] = False
+    return step_s * np.bincount(
+        _PRIORITY[by_cause[_PRIORITY].argmax(axis=0)][covered], minlength=len(CAUSES)
+    ), bool(ready)
+
+
+def _covered(hold: Hold, blocks: _Blocks, chosen: BoolArray, after_s: float) -> BoolArray:
+    """(cause, moment of the hold): whether one of the chosen spans, or the time just after it, covers it."""
     count = max(round(hold.duration_s / _STEP_S), 1)
-    first, end = ((spans_s - hold.start_s) * count / hold.duration_s).clip(0, count).round().astype(np.int64)
+    since_s = blocks.spans_s[:, chosen] + [[0.0], [after_s]] - hold.start_s
+    first, end = (since_s * count / hold.duration_s).clip(0, count).round().astype(np.int64)
     opened = np.zeros((len(CAUSES), count + 1))
-    np.add.at(opened, (cause, first), first < end)
-    np.subtract.at(opened, (cause, end), first < end)
+    np.add.at(opened, (blocks.cause[chosen], first), first < end)
+    np.subtract.at(opened, (blocks.cause[chosen], end), first < end)
     return opened.cumsum(axis=1)[:, :-1] > 0
 
 

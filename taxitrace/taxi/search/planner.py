@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import IntArray
+from taxitrace.arrays import BoolArray, IntArray
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.itinerary import Outcome, Passage, Surface
 from taxitrace.taxi.runway_rules import RunwayGaps
@@ -21,6 +21,10 @@ _MAX_EXTRA_SWEEPS = 25
 # Where queues form, a departure that misses its turn delays all behind it, and it pays to let arrivals wait.
 _BEGINNINGS = ((np.inf, True), (0.0, False), (-600.0, False), (-600.0, True))
 _HEATS = (60.0, 30.0, 10.0, 0.0)  # metres of the objective
+# What a search leaves undone would pass for a gain in a placebo, so it goes on while an hour gains this share.
+_CONVERGED = 0.004
+_MAX_ROUNDS = 5
+_DELAYED = 60.0  # metres of the objective
 
 
 class _Copy(NamedTuple):
@@ -83,20 +87,35 @@ class Search:
         self._restore(best or given)
 
     def improve(self, settings: SearchSettings) -> None:
-        """The result is no worse than the plan in hand."""
+        """The result is no worse than the plan in hand. Hours that still gain get further rounds."""
+        flights = self.flights
+        hour = (flights["ready_s"] // 3600).astype(np.int64) - int(flights["ready_s"].min(initial=0) // 3600)
+        worth = _CONVERGED * np.bincount(hour, self.grid.rules["time_weight"][0] * flights["alone_s"])
+        chosen = np.ones(len(flights), dtype=bool)
+        for _ in range(_MAX_ROUNDS if settings.sweeps else 0):
+            before = flights["cost"].copy()
+            self._anneal(settings, chosen)
+            is_delayed = flights["cost"] > flights["alone_cost"] + _DELAYED
+            chosen = (np.bincount(hour, before - flights["cost"]) > worth)[hour] & is_delayed
+            if not chosen.any():
+                break
+            settings = settings.model_copy(update={"min_groups": 0})
+
+    def _anneal(self, settings: SearchSettings, chosen: BoolArray) -> None:
         given = self._copy()
         for heat in _HEATS:
-            self._sweep(-(-settings.sweeps // len(_HEATS)), settings.min_groups // len(_HEATS), heat)
-            if settings.sweeps and settings.reorder_takeoffs and heat == _HEATS[-2]:
+            self._sweep(-(-settings.sweeps // len(_HEATS)), settings.min_groups // len(_HEATS), heat, chosen)
+            if settings.reorder_takeoffs and heat == _HEATS[-2] and chosen.all():
                 reorder_takeoffs(self.arrays, RunwayGaps.of(self._surface.problem))
         self._restore(self._better(given))
 
-    def _sweep(self, sweeps: int, min_groups: int, heat: float) -> None:
+    def _sweep(self, sweeps: int, min_groups: int, heat: float, chosen: BoolArray | None = None) -> None:
         tried = 0
         for sweep in range(sweeps and sweeps + _MAX_EXTRA_SWEEPS):
             if sweep >= sweeps and tried >= min_groups:
                 break
-            tried += improve(self.arrays, self._by_end(), heat, self._rng)
+            order = [index for index in self._by_end() if chosen is None or chosen[index]]
+            tried += improve(self.arrays, order, heat, self._rng)
 
     def _score(self) -> tuple[int, float]:
         placed = self.flights["placed"]
