@@ -97,7 +97,7 @@ def _cached(given: StageInput, function: Callable[[StageInput], Tables]) -> Stag
     """The key holds the input tables' hashes, so a change that leaves those alone stops before the stage."""
     run, stage = given.run, given.stage
     read = [(each.stage, each.tables) for each in given.upstream] or run.inputs.digest
-    key = digest(read, run.job.stage_fingerprint(stage))
+    key = digest(read, run.job.stage_fingerprint(stage, run.inputs))
     if not run.job.force and (output := run.partition.reuse(stage.name, key)):
         progress.info("%s: %s is unchanged", run.job, stage.name)
         return output

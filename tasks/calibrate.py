@@ -1,10 +1,13 @@
 """The stage that fits the motion, the runway model and each flight's replay to the tracks."""
 
 from taxitrace.planning.calibrate import calibrate_day
+from taxitrace.planning.procedures_file import read_procedures
 from taxitrace.runs.stages import CALIBRATE
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
 
 
 @stage_task(CALIBRATE)
 def calibrate(given: StageInput) -> Tables:
-    return calibrate_day(given.airport, given.tables, given.settings.plan)
+    path = given.run.job.store.procedures(given.airport.code, given.run.inputs.simulated)
+    learned = read_procedures(path, given.airport) if path.is_file() else None
+    return calibrate_day(given.airport, given.tables, given.settings.plan, learned)

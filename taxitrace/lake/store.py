@@ -56,7 +56,16 @@ class Store:
 
     def holds(self, path: Path) -> bool:
         """Whether the file is the lake's own. A folder of tracks may have the lake in it."""
-        names = ("days", "variants", "layouts", "policies", "store", self.catalogue.name, self._stamp.name)
+        names = (
+            "days",
+            "variants",
+            "layouts",
+            "policies",
+            "procedures",
+            "store",
+            self.catalogue.name,
+            self._stamp.name,
+        )
         return any(path.absolute().is_relative_to(self.root / name) for name in names)
 
     @property
@@ -81,6 +90,10 @@ class Store:
     def policies(self, airport: str) -> Path:
         """The folder of the airport's trained pushback policies."""
         return self.root / "policies" / airport
+
+    def procedures(self, airport: str, simulated: bool) -> Path:
+        """The file that `taxitrace learn` writes. Real days never read what simulated ones taught."""
+        return self.root / "procedures" / f"{airport}{'-simulated' * simulated}.toml"
 
     def partition_root(self, variant: str | None = None) -> Path:
         """The folder of links to the published results, or to one variant's."""

@@ -64,7 +64,7 @@ class Job(Record):
         changes = [
             name
             for name, now in self.fingerprints(self.inputs()).items()
-            if made.fingerprints.get(name) != now
+            if made.fingerprints.get(name, now) != now
         ]
         changes += [] if result.is_whole else ["stored files"]
         failure = f"{failure} The last good result stands." if failure else summary.missing(made)
@@ -84,17 +84,17 @@ class Job(Record):
             "settings": self._settings_digest(self.settings_read()),
             "code": digest([stage.fingerprint.code for stage in STAGES]),
             "libraries": digest([stage.fingerprint.libraries for stage in STAGES]),
-            **{name: self._files_digest(name) for name in AIRPORT_FILES},
+            **{name: self._files_digest(name, inputs) for name in AIRPORT_FILES},
         }
 
-    def stage_fingerprint(self, stage: Stage) -> str:
+    def stage_fingerprint(self, stage: Stage, inputs: Inputs) -> str:
         """Of all that one stage depends on, apart from its input tables."""
         return digest(
             stage.name,
             stage.fingerprint,
             self.layout.sha256,
             self._settings_digest(stage.visible(self.settings).model_dump(warnings=False)),
-            [self._files_digest(name) for name in stage.files],
+            [self._files_digest(name, inputs) for name in stage.files],
         )
 
     def settings_read(self, mode: Literal["python", "json"] = "python") -> dict[str, Any]:
@@ -115,9 +115,9 @@ class Job(Record):
         files = named_files(values)
         return digest(values, [file.is_file() and file_sha256(file, self.store.hashes) for file in files])
 
-    def _files_digest(self, name: str) -> str:
-        files = AIRPORT_FILES[name](self.store, self.layout.code)
-        return digest([(file.name, file.read_bytes()) for file in files])
+    def _files_digest(self, name: str, inputs: Inputs) -> str:
+        files = AIRPORT_FILES[name](self.store, self.layout.code, inputs.simulated)
+        return digest([(file.name, file.read_bytes()) for file in files if file.is_file()])
 
 
 def touched_neighbours(jobs: list[Job]) -> list[Job]:

@@ -9,8 +9,9 @@ from taxitrace.runs.fingerprints import Fingerprint, fingerprint
 from taxitrace.settings import Settings
 
 # The files that are kept for a whole airport, by the name that `status` gives them.
-AIRPORT_FILES: dict[str, Callable[[Store, str], list[Path]]] = {
-    "pushback policies": lambda store, airport: sorted(store.policies(airport).glob("*.toml")),
+AIRPORT_FILES: dict[str, Callable[[Store, str, bool], list[Path]]] = {
+    "pushback policies": lambda store, airport, _: sorted(store.policies(airport).glob("*.toml")),
+    "procedures": lambda store, airport, simulated: [store.procedures(airport, simulated)],
 }
 # The keys of [plan] that only one stage reads.
 _OWN_PLAN_KEYS = {
@@ -45,7 +46,7 @@ class Stage:
 
 
 EXTRACT = Stage("extract", settings=("extract",))
-CALIBRATE = Stage("calibrate", settings=("plan",))
+CALIBRATE = Stage("calibrate", settings=("plan",), files=("procedures",))
 PLAN = Stage("plan", settings=("plan",))  # once for each scenario
 VERIFY = Stage("verify", settings=("plan",))  # likewise
 CHANGES = Stage("changes", settings=("plan",))

@@ -162,6 +162,11 @@ def test_backfill_renews_an_old_day_with_its_track_file_or_without(old, has_inbo
     assert tables == {}
 
 
+def test_nothing_is_learned_from_old_days(old):
+    with pytest.raises(taxitrace.UserError, match="Renew the days"):
+        command(old, "learn")
+
+
 def test_the_airport_file_gives_the_same_graph(old):
     assert record_release.airport_facts(taxitrace.load_airport(old.folder / "layout.geojson")) == recorded(
         "airport"

@@ -1,0 +1,45 @@
+"""Pools many days into an airport's procedures."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import UTC, date, datetime, time
+
+import polars as pl
+
+from taxitrace.airport.model import Airport
+from taxitrace.planning.inputs import Tables, observed_problem
+from taxitrace.planning.procedures import Procedures
+from taxitrace.planning.settings import PlanSettings
+from taxitrace.taxi.calibration import fit_motion
+from taxitrace.taxi.customary import Configuration
+from taxitrace.taxi.customary_fit import fit_customary, pool_configurations
+from taxitrace.taxi.itinerary import Surface
+from taxitrace.taxi.problem import REPLAY
+from taxitrace.taxi.runway_fit import fit_runways, runway_events
+
+_MOTION_MOVEMENTS = 5000  # more would move the fit little, and it holds them all in memory
+_MOTION_TABLES = ("movements", "route_legs", "holds")
+
+
+def learn_procedures(
+    airport: Airport, movements: Mapping[date, int], read: Callable[[date], Tables], settings: PlanSettings
+) -> Procedures:
+    """`movements` counts each day's, and `read` gives a day's extracted tables."""
+    days = sorted(movements)
+    epoch = datetime.combine(days[0], time(), UTC)
+    for_motion = days[:: math.ceil(sum(movements.values()) / _MOTION_MOVEMENTS)]
+    events, sample, configurations = [], [], list[Configuration]()
+    for day in days:
+        seen = read(day)
+        events.append(runway_events(airport, seen["movements"], seen["holds"], seen["crossings"]))
+        configurations += fit_customary(airport, epoch, seen["movements"], seen["route_legs"]).configurations
+        if day in for_motion:
+            sample.append({name: seen[name] for name in _MOTION_TABLES})
+    pooled = {name: pl.concat([each[name] for each in sample], how="diagonal") for name in _MOTION_TABLES}
+    problem = replace(observed_problem(airport, epoch, pooled, settings, settings.motion), scenario=REPLAY)
+    return Procedures(
+        fit_motion(Surface(problem), *pooled.values()).fits,
+        fit_runways(airport, settings.rules, pl.concat(events)),
+        tuple(pool_configurations(airport, configurations)),
+    )
