@@ -15,11 +15,10 @@ def render_day(connection: duckdb.DuckDBPyConnection, airport: Airport, meta: Da
     """The report as one HTML file, from a connection whose views hold just that day."""
     day = DayView(connection, airport, meta)
     sections = build_sections(day)
-    place = airport.code if airport.name in ("", airport.code) else f"{airport.name} ({airport.code})"
     variant = (day.row("days") or {}).get("variant")
     details = [formats.long_date(meta.day), f"{_span(day)} {airport.timezone} time".strip()]
     return render_page(
-        f"Taxiing at {place}",
+        f"Taxiing at {place_name(airport)}",
         sections,
         subtitle=" · ".join([*details, f"variant {variant}"] if variant else details),
         simulated=meta.simulated,
@@ -27,6 +26,10 @@ def render_day(connection: duckdb.DuckDBPyConnection, airport: Airport, meta: Da
         opening=first_screen(day, sections),
         file_stem=f"{airport.code}_{meta.day}_{variant or ''}",
     )
+
+
+def place_name(airport: Airport) -> str:
+    return airport.code if airport.name in ("", airport.code) else f"{airport.name} ({airport.code})"
 
 
 def _span(day: DayView) -> str:

@@ -50,6 +50,12 @@ def distance(metres: float) -> str:
 
 
 @_signed
+def metres(value: float) -> str:
+    """2,850 m, where a tenth of a kilometre would hide the difference."""
+    return f"{value:,.0f} m"
+
+
+@_signed
 def duration(seconds: float) -> str:
     """45 s, 7 min 05 s or 8 h 41 min."""
     whole = round(seconds)
@@ -80,6 +86,11 @@ def minute_range(low_s: float, high_s: float | None = None) -> str:
     return f"{' to '.join(ends)}{_SPACE}min"
 
 
+def rough_duration(seconds: float) -> str:
+    """4.5 min, 95 min or 12 h."""
+    return minute_range(seconds) if seconds < 36_000 else f"{number(seconds / 3600)}{_SPACE}h"
+
+
 def clock(time: datetime | None) -> str:
     """17:04:30, in the value's own zone. `DayView` holds every time in the airport's."""
     return MISSING if time is None else f"{time:%H:%M:%S}"
@@ -88,6 +99,11 @@ def clock(time: datetime | None) -> str:
 def long_date(day: date) -> str:
     """Thursday 7 October 2021"""
     return f"{day:%A} {day.day} {day:%B %Y}"
+
+
+def short_date(day: date) -> str:
+    """Thu 2021-10-07"""
+    return f"{day:%a}{_SPACE}{day}"
 
 
 def text(value: Any) -> str:

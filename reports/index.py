@@ -5,12 +5,11 @@ from markupsafe import Markup
 
 from taxitrace.reports import formats, theme
 from taxitrace.reports.document import Content, render_page
-from taxitrace.reports.figures import figure
+from taxitrace.reports.figures import by_day
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
 from taxitrace.runs.summary import VERDICT_WORDS
 
-_DAY_MS = 86_400_000
 _TRENDS = (
     ("mean_taxi_time_s", "Taxi time", "Seconds per flight", theme.OBSERVED),
     ("additional_taxi_time_s", "Additional taxi time", "Seconds per flight", theme.OBSERVED),
@@ -54,28 +53,14 @@ def _airport(days: pl.DataFrame, number: int) -> Content:
 
 
 def _trend(days: pl.DataFrame, column: str, title: str, unit: str, colour: str) -> Markup:
-    calendar = days.upsample("day", every="1d")  # a missing day breaks the line
-    line = {
-        "x": calendar["day"].to_list(),
-        "y": calendar[column].to_list(),
-        "mode": "lines+markers",
-        "line": {"color": colour, "width": 1.5},
-        "marker": {"size": 6 if calendar.height < 60 else 3},
-        "hovertemplate": "%{x|%a %-d %b %Y}: %{y:,.1f}<extra></extra>",
-    }
-    ticks = {"dtick": _DAY_MS} if calendar.height < 7 else {"nticks": 6}
-    layout = {
-        "xaxis": {"type": "date", "tickformat": "%-d %b", **ticks},
-        "yaxis": {"title": {"text": unit}, "rangemode": "tozero"},
-    }
     modelled = column == "additional_taxi_time_s" and any(days["additional_on_model_pct"])
     note = "Some of it is counted from a modelled reference: see the table." if modelled else ""
-    return figure({"data": [line], "layout": layout}, title, note=note, height_px=240)
+    return by_day(days, {column: (title, colour)}, title, unit, note)
 
 
 def _days_table(days: pl.DataFrame, name: str) -> Markup:
     columns = [
-        Col("day", "Day", lambda day: f"{day:%a} {day}".replace(" ", "\N{NO-BREAK SPACE}"), link="href"),
+        Col("day", "Day", formats.short_date, link="href"),
         *([Col("variant", "Variant")] if days["variant"].count() else []),
         Col("movements", "Movements", formats.number),
         Col("taxi_distance_m", "Distance", formats.distance),

@@ -13,6 +13,7 @@ REPLAY = "#8793a0"
 PLANNED = "#0072b2"
 ARRIVAL = "#009e73"
 DEPARTURE = "#5b2a86"
+UNEXPLAINED = "#cc79a7"
 HIGHLIGHT = "#f0e442"
 UNSEEN_FILL = f"repeating-linear-gradient(135deg, {REPLAY} 0 1px, white 1px 4px)"
 KIND_COLOURS = {"arrival": ARRIVAL, "departure": DEPARTURE}

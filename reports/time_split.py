@@ -26,12 +26,12 @@ _PARTS = (
     Part("crossing_s", "Runway crossings", "#8a3a00"),
     Part("give_way_s", "Giving way", "#e69f00"),
     Part("stand_wait_s", "Waiting for a stand", "#f5cf8e"),
-    Part("unexplained_s", "Unexplained waits", "#cc79a7"),
+    Part("unexplained_s", "Unexplained waits", theme.UNEXPLAINED),
     Part("unseen_s", "Unseen", theme.UNSEEN_FILL),
 )
 
 
-def time_split(view: View) -> Markup:
+def time_split(view: View, *, downloadable: bool = True) -> Markup:
     rows = {kind: row for kind in KINDS if (row := view.row("time_split", kind=kind)) and row["taxi_time_s"]}
     if not rows:
         return Markup()
@@ -40,5 +40,5 @@ def time_split(view: View) -> Markup:
         rows=rows,
         parts=[part for part in _PARTS if any(round(row[part.column]) for row in rows.values())],
         longest_s=max(row["taxi_time_s"] / row["movements"] for row in rows.values()),
-        download=download(view.table("time_split"), "time_split"),
+        download=download(view.table("time_split"), "time_split") if downloadable else "",
     )

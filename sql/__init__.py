@@ -1,6 +1,7 @@
 """DuckDB models, staging then marts. Each `.sql` file is one `select`, and becomes a view of its name.
 
 Those in `views` give stored rows other names. They are never stored, so the days of every release have them.
+Those in `period` pool the days of a period's report, and are no views of the lake.
 """
 
 import re
@@ -9,6 +10,8 @@ from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+_FOLDER = Path(__file__).parent
+_PERIOD = _FOLDER / "period"
 # The first changes when another day does. The second is written last, when a day is published.
 _NOT_FINAL = {"additional_times", "days"}
 
@@ -28,7 +31,7 @@ class Model:
 @cache
 def models() -> dict[str, Model]:
     """By name, ordered so that a model follows those that it reads."""
-    paths = {path.stem: path for path in sorted(Path(__file__).parent.glob("*/*.sql"))}
+    paths = {path.stem: path for path in sorted(_FOLDER.glob("*/*.sql")) if path.parent != _PERIOD}
     queries = {name: path.read_text("utf-8") for name, path in paths.items()}
     reads = {name: _names_read(query) for name, query in queries.items()}
     found: dict[str, Model] = {}
@@ -38,6 +41,18 @@ def models() -> dict[str, Model]:
             sources = frozenset([name, *reads[name]]).union(*indirect)
             found[name] = Model(queries[name], sources, paths[name].parent.name == "marts")
     return found
+
+
+@cache
+def period_queries() -> dict[str, Model]:
+    """By name, in order. They read the lake's views, `period_days`, and each other as `period_<name>`."""
+    queries = {path.stem: path.read_text("utf-8") for path in sorted(_PERIOD.glob("*.sql"))}
+    reads = {name: re.findall(r"\bperiod_(\w+)", query) for name, query in queries.items()}
+    return {
+        name: Model(queries[name], frozenset(_names_read(queries[name])), is_mart=False)
+        for name in TopologicalSorter(reads).static_order()
+        if name in queries
+    }
 
 
 def _names_read(query: str) -> list[str]:

@@ -36,9 +36,7 @@ def publish(day: DayRun, outputs: Sequence[StageOutput], missing: dict[str, str]
         tables={name: sha256 for each in outputs for name, sha256 in each.tables.items()},
         files=tuple(file.name for file in day.inputs.own),
         counts=counts(tables),
-        totals=tuple(tables["totals"].filter(kind="all").to_dicts()),
-        gain_ranges=tuple(tables["gain_ranges"].to_dicts()),
-        lever_gains=tuple(tables["lever_gains"].to_dicts()),
+        **summary.Gains.of(tables)._asdict(),
         missing=missing,
         gain_method=results.GAIN_METHOD,
     )

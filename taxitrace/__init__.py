@@ -3,9 +3,27 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from taxitrace.api import Lake, UserError, extract_movements, load_airport, open_lake, plan_traffic
+    from taxitrace.api import (
+        Lake,
+        PeriodReport,
+        UserError,
+        extract_movements,
+        load_airport,
+        open_lake,
+        plan_traffic,
+        report_period,
+    )
 
-__all__ = ["Lake", "UserError", "extract_movements", "load_airport", "open_lake", "plan_traffic"]
+__all__ = [
+    "Lake",
+    "PeriodReport",
+    "UserError",
+    "extract_movements",
+    "load_airport",
+    "open_lake",
+    "plan_traffic",
+    "report_period",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""The stages as plain functions, for notebooks. They need no lake and no server."""
+"""The stages and reports as plain functions, for notebooks. They need no server."""
 
 import datetime as dt
 import warnings
@@ -18,12 +18,23 @@ from taxitrace.extract.extraction import extract
 from taxitrace.lake.reader import Lake, open_lake
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
+from taxitrace.reports.period.report import PeriodReport, write_period_report
+from taxitrace.runs.period import find_periods
 from taxitrace.settings import load_settings
 from taxitrace.tracks.faults import summarise
 from taxitrace.tracks.read import read_tracks
 from taxitrace.tracks.vicinity import Box, require_near
 
-__all__ = ["Lake", "UserError", "extract_movements", "load_airport", "open_lake", "plan_traffic"]
+__all__ = [
+    "Lake",
+    "PeriodReport",
+    "UserError",
+    "extract_movements",
+    "load_airport",
+    "open_lake",
+    "plan_traffic",
+    "report_period",
+]
 
 
 def extract_movements(
@@ -68,6 +79,34 @@ def plan_traffic(
     made = calibrate_day(airport, tables, chosen)
     made |= plan_day(airport, day, {**tables, **made}, chosen)
     return _public(made | verify_day(airport, day, {**tables, **made}, chosen))
+
+
+def report_period(
+    first: dt.date | str,
+    last: dt.date | str,
+    *,
+    against: tuple[dt.date | str, dt.date | str] | None = None,
+    airport: str | None = None,
+    lake: str | Path | None = None,
+    reports: str | Path | None = None,
+    config: str | Path | None = None,
+) -> PeriodReport:
+    """Write the page of a period from the lake. Gives its `path`, its `tables` and its `warnings`."""
+    if against is not None and (isinstance(against, str) or len(against) != 2):
+        raise UserError("Give `against` as a pair: its first and its last day.")
+    folders = {
+        name: path and Path(path).expanduser() for name, path in {"lake": lake, "reports": reports}.items()
+    }
+    settings = load_settings(None if config is None else Path(config), airport=airport, **folders)
+    other = None if against is None else (_day(against[0]), _day(against[1]))
+    return write_period_report(settings, find_periods(settings, (_day(first), _day(last)), other))
+
+
+def _day(day: dt.date | str) -> dt.date:
+    try:
+        return dt.date.fromisoformat(str(day))
+    except ValueError:
+        raise UserError(f"{day!r} is not a date. Write it as 2021-10-07.") from None
 
 
 def _public(frames: dict[str, pl.DataFrame]) -> dict[str, pl.DataFrame]:

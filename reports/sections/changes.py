@@ -19,6 +19,6 @@ def build(day: DayView) -> Content | None:
         "sections/changes.html",
         cards=changes.height and change_cards(changes.to_dicts(), with_figures=not too_little_seen),
         too_little_seen=too_little_seen,
-        download=download(changes.select(pl.exclude(pl.List(pl.Float64))), "changes"),
+        download=download(changes.select(pl.exclude(pl.List)), "changes"),
     )
     return Content("What to change", body)

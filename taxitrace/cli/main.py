@@ -15,7 +15,7 @@ from taxitrace.cli.progress import ProgressHandler
 from taxitrace.errors import UserError
 from taxitrace.progress import progress
 
-_FIRST_COMMANDS = ("demo", "run", "query", "status", "backfill", "serve")
+_FIRST_COMMANDS = ("demo", "run", "query", "status", "backfill", "report", "serve")
 
 
 def build_app() -> typer.Typer:

@@ -19,6 +19,16 @@ def _date(text: str) -> date:
     return day
 
 
+def date_span(text: str, option: str) -> tuple[date, date]:
+    first, colon, last = text.partition(":")
+    try:
+        if not colon:
+            raise typer.BadParameter(f"{text!r} is not a period. Write it as 2021-10-01:2021-10-31.")
+        return _date(first), _date(last)
+    except typer.BadParameter as error:
+        raise typer.BadParameter(error.message, param_hint=f"'{option}'") from None
+
+
 def date_option(name: str, help: str) -> object:
     return typer.Option(name, parser=_date, metavar="YYYY-MM-DD", help=help)
 

@@ -31,5 +31,6 @@ CHANGES = Table(
         Column("new_x_m", _LINE, "The example's route with it."),
         Column("new_y_m", _LINE, "Likewise."),
         Column("example_movement_id", pl.String, "A typical one of the flights."),
+        Column("movement_ids", pl.List(pl.String), "All of them."),
     ),
 )

@@ -1,7 +1,7 @@
 """DuckDB views over the lake's files."""
 
 import glob
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -25,10 +25,12 @@ _SQL_TYPES = {
 }
 
 
-def connect(results: Sequence[Result], only: str | None = None) -> duckdb.DuckDBPyConnection:
+def connect(
+    results: Sequence[Result], only: str | Collection[str] | None = None
+) -> duckdb.DuckDBPyConnection:
     """Views over just these results. No later run changes what they show, or has to wait for them.
 
-    Making a view takes a while, so `only` may name the one model that is wanted.
+    Making a view takes a while, so `only` may name the tables and models that are wanted.
     """
     files: dict[str, list[Path]] = {}
     for result in results:
@@ -70,9 +72,11 @@ def stored_marts(tables: Mapping[str, Path]) -> dict[str, pl.DataFrame]:
         }
 
 
-def view_statements(scans: Mapping[str, str], only: str | None = None) -> Iterator[str]:
+def view_statements(scans: Mapping[str, str], only: str | Collection[str] | None = None) -> Iterator[str]:
+    names = [only] if isinstance(only, str) else only or ()
+    wanted = set(names).union(*(models()[name].sources for name in names if name in models()))
     for name, query in _queries(scans).items():
-        if only is None or name in models()[only].sources:
+        if only is None or name in wanted:
             yield f'create or replace view "{name}" as {query}\n'
 
 

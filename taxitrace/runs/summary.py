@@ -1,6 +1,9 @@
 """A result in a few words and rows, for the terminal and for Prefect's UI."""
 
-from typing import Any, get_args
+from collections.abc import Mapping
+from typing import Any, NamedTuple, get_args
+
+import polars as pl
 
 from taxitrace.extract.caveats import caveat_warnings
 from taxitrace.lake.results import Manifest
@@ -13,6 +16,19 @@ HEADER = (
 # What stands in place of a gain that is not clear, here and on the pages.
 VERDICT_WORDS = {"within_noise": "within noise", "too_little_seen": "too little seen"}
 Row = tuple[str | int | float | None, ...]
+
+
+class Gains(NamedTuple):
+    """The rows of these marts that a day's manifest keeps, or a period's."""
+
+    totals: tuple[dict[str, Any], ...]
+    gain_ranges: tuple[dict[str, Any], ...]
+    lever_gains: tuple[dict[str, Any], ...]
+
+    @classmethod
+    def of(cls, tables: Mapping[str, pl.DataFrame]) -> "Gains":
+        frames = tables["totals"].filter(kind="all"), tables["gain_ranges"], tables["lever_gains"]
+        return cls(*(tuple(frame.to_dicts()) for frame in frames))
 
 
 def headline(made: Manifest) -> str:
@@ -52,7 +68,7 @@ def _part(stage: str) -> str:
     return stage.rpartition("-")[2]
 
 
-def rows(made: Manifest) -> list[Row]:
+def rows(made: Manifest | Gains) -> list[Row]:
     """What was observed of the replayed flights, then each scenario."""
     totals = {row["scenario"]: row for row in made.totals}
     if (replay := totals.get("replay")) is None:
@@ -70,7 +86,7 @@ def rows(made: Manifest) -> list[Row]:
     return found
 
 
-def _gain_cells(made: Manifest, totals: dict[str, Any]) -> Row:
+def _gain_cells(made: Manifest | Gains, totals: dict[str, Any]) -> Row:
     """A day of release 0.1.0 has no ranges or verdicts."""
     name = totals["scenario"]
     ranged = _first(made.gain_ranges, scenario=name)
@@ -92,7 +108,7 @@ def _unclear(row: dict[str, Any]) -> str | None:
     return VERDICT_WORDS.get(row.get("verdict", ""))
 
 
-def saving(made: Manifest) -> str | None:
+def saving(made: Manifest | Gains) -> str | None:
     """The headline gain, in a sentence."""
     if not (ranged := _first(made.gain_ranges, scenario="customary")):
         return None
@@ -107,10 +123,9 @@ def saving(made: Manifest) -> str | None:
     return f"{opening} {low if low == high else f'{low} to {high}'} min could be saved."
 
 
-def warnings(made: Manifest) -> list[str]:
+def legend(made: Manifest | Gains) -> list[str]:
+    """How to read the rows."""
     scenarios = {row["scenario"] for row in made.totals}
-    unplanned = _count(made.counts["unplanned"], "movement")
-    unmet = made.counts.get("slots_unmet", 0)
     conditional = {
         "Gains count from the replay, gate hold included. Observed minus replay is the model's gap, "
         "not a saving.": bool(scenarios),
@@ -121,17 +136,26 @@ def warnings(made: Manifest) -> list[str]:
         ),
         "metered saves taxi time and fuel, not delay.": "metered" in scenarios,
         "The gain of gate_choice is an upper bound.": "gate_choice" in scenarios,
+    }
+    return [line for line, applies in conditional.items() if applies]
+
+
+def warnings(made: Manifest) -> list[str]:
+    unplanned = _count(made.counts["unplanned"], "movement")
+    unmet = made.counts.get("slots_unmet", 0)
+    conditional = {
         "Only metered obeys the file of fixes and slots, so its gain includes their cost "
         "and can be negative.": made.counts.get("slots_applied", 0) > 0,
         f"The fix or slot of {_count(unmet, 'flight')} was missed, or matches no departure: "
         "see the table `slots`.": unmet > 0,
-        "No movement was planned.": not scenarios,
+        "No movement was planned.": not made.totals,
         f"{unplanned} had no plan in some scenario: see the table `unplanned`.": made.counts["unplanned"] > 0,
         "A solver's time limit cut a search short, so another machine may give other figures.": (
             made.machine_dependent
         ),
     }
-    return caveat_warnings(made.counts) + [warning for warning, applies in conditional.items() if applies]
+    applying = [warning for warning, applies in conditional.items() if applies]
+    return caveat_warnings(made.counts) + legend(made) + applying
 
 
 def _count(number: int, noun: str) -> str:

@@ -127,12 +127,28 @@ def test_old_gains_are_marked_and_share_no_chart_with_new_ones(mixed):
     ]
 
 
+def test_a_periods_report_counts_old_days_traffic_and_not_their_gains(mixed):
+    report = taxitrace.report_period(OLD_DAYS[0], day(7), config=mixed.config)
+    assert report.tables["traffic"].filter(kind="all")["movements"].item() == len(
+        mixed.rows("from movements")
+    )
+    new = mixed.rows(f"select scenario, kind, gain_time_s from totals where day = '{day(7)}' order by all")
+    assert report.tables["totals"]["scenario", "kind", "gain_time_s"].rows() == new
+    printed = command(mixed, "report", "--from", str(OLD_DAYS[0]), "--to", str(OLD_DAYS[1])).stdout
+    assert "`taxitrace backfill --from 2021-03-10 --to 2021-03-11` renews" in printed
+    assert "Gain" not in printed
+    page = (mixed.folder / "site" / "SIMU" / "2021-03-10_2021-03-11.html").read_text()
+    assert "No saving is stated: the gains of these days are outdated." in page
+
+
 def test_the_index_leaves_old_gains_out(mixed, monkeypatch):
     from taxitrace.reports import index
 
     plotted = {}
     monkeypatch.setattr(
-        index, "figure", lambda spec, title, **_: plotted.setdefault(title, spec["data"][0]["y"]) and ""
+        index,
+        "by_day",
+        lambda days, lines, title, *_: plotted.setdefault(title, days[next(iter(lines))].to_list()) and "",
     )
     trends = taxitrace.open_lake(mixed.store.root).table("trends")
     index.render_index(

@@ -24,7 +24,12 @@ from taxitrace.sql import models
 DAY = date(2024, 5, 1)
 FIRST_READY = datetime(2024, 5, 1, 8, tzinfo=UTC)  # 10:00 at the airport
 SPEED_MPS = 10
-PLAN_SETTINGS = {"hours": None, "time_weight": 1.5, "rules": {"wake_scheme": "groups"}}
+PLAN_SETTINGS = {
+    "hours": None,
+    "profile": "calibrated",
+    "time_weight": 1.5,
+    "rules": {"wake_scheme": "groups"},
+}
 
 _GRID = [(x, y) for y in (200, 500) for x in (0, 1000, 2000)]
 _XY = np.array([(0, 0), (2000, 0), (3000, 0), *_GRID, (1000, 600)], dtype=float)
@@ -37,6 +42,7 @@ CHANGE = {
     "change_key": "D south",
     "description": "Use D southbound too.",
     "flights": 6,
+    "movement_ids": [f"m{number}" for number in range(0, 12, 2)],
     "gain_time_s": 300.0,
     "gain_distance_m": 12_000.0,
     "gain_fuel_kg": 60.0,
@@ -156,15 +162,18 @@ class MadeDay:
             vertex = {"point": point, "time": time, "phase": phase, "edge": edge}
             self.rows["plan_points"].append(ids | vertex | self._place(xy))
 
+    def frame(self, name):
+        schema = lake_tables()[name].schema
+        return pl.DataFrame(
+            [[row.get(column) for column in schema] for row in self.rows[name]], schema, orient="row"
+        )
+
     def connect(self):
         """The views that the lake gives a report."""
         connection = duckdb.connect(config={"threads": 1})
         partition = {"airport": pl.lit(self.airport.code), "day": DAY, "simulated": self.simulated}
-        for name, table in lake_tables().items():
-            if name not in models():
-                rows = [[row.get(column) for column in table.schema] for row in self.rows[name]]
-                frame = pl.DataFrame(rows, table.schema, orient="row").with_columns(**partition)
-                connection.register(name, frame.to_arrow())
+        for name in lake_tables().keys() - models().keys():
+            connection.register(name, self.frame(name).with_columns(**partition).to_arrow())
         for name, model in models().items():
             connection.execute(f"create view {name} as {model.query}")
         return connection

@@ -45,6 +45,8 @@ def backfill(
 ) -> None:
     """Analyse a range of days from the inbox, in parallel. Only what is stale runs again.
 
+    It ends with the report of the period.
+
     A missing or broken day is reported, the rest go on, and the exit status is 1.
 
     Example: taxitrace backfill --from 2019-08-01 --to 2019-08-31 --airport RJTT --inbox carats/
@@ -61,6 +63,7 @@ def backfill(
     if batch.is_needed():
         _run(batch)
     _show(batch)
+    _report(batch, (first, last))
     batch.require_done()
 
 
@@ -93,3 +96,16 @@ def _show(batch: Batch) -> None:
     print_table(("Day", "State", "Movements", "Detail"), rows)
     if (index := batch.settings.reports / "index.html").exists():
         print(f"\nIndex: {index}")
+
+
+def _report(batch: Batch, span: tuple[date, date]) -> None:
+    from taxitrace.runs.period import NoDaysError, find_periods, period_page
+
+    with suppress(NoDaysError):  # the table has said why
+        periods = find_periods(batch.settings, span)
+        page = period_page(batch.settings, periods)
+        if batch.force or not page.is_current:
+            from taxitrace.reports.period.report import write_period_report
+
+            write_period_report(batch.settings, periods)
+        print(f"Report of the period: {page.path}")

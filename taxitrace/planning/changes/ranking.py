@@ -95,6 +95,7 @@ def _row(surface: Surface, wording: Wording, trial: Trial) -> dict[str, Any]:
         "gain_distance_m": round(total.cost - surface.problem.time_weight * total.time_s, 1),
         "gain_fuel_kg": round(total.fuel_kg, 1),
         "example_movement_id": surface.itineraries[example].flight.movement_id,
+        "movement_ids": sorted(surface.itineraries[each].flight.movement_id for each in flights),
     } | {
         f"{prefix}{axis}_m": values.tolist()
         for prefix, cells in lines.items()

@@ -1,0 +1,1 @@
+"""The report of a period, from the days that are published. Nothing is planned again."""

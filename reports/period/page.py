@@ -1,0 +1,100 @@
+"""The page of a period, in the order of a day's."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import polars as pl
+from markupsafe import Markup
+
+from taxitrace.reports import formats, gains, scenarios
+from taxitrace.reports.airlines import airline_table
+from taxitrace.reports.day import place_name
+from taxitrace.reports.document import Content, render_page
+from taxitrace.reports.downloads import download
+from taxitrace.reports.markup import render
+from taxitrace.reports.overview_map import overview_map
+from taxitrace.reports.period import breakdown, changes, days
+from taxitrace.reports.period.view import PeriodView
+from taxitrace.reports.sections import trust, usage
+from taxitrace.reports.tables import Col, table
+from taxitrace.reports.time_split import time_split
+from taxitrace.runs.period import name_days
+
+
+def render_period(view: PeriodView, against: PeriodView | None, day_pages: Mapping[date, str]) -> str:
+    period = view.period
+    sections = {
+        "comparison": against and days.comparison(view, against),
+        "days": days.day_by_day(view, day_pages),
+        "when": breakdown.build(view),
+        "saving": _saving(view),
+        "usage": usage.build(view),
+        "winners": _winners(view),
+        "changes": changes.build(view),
+        "trust": _trust(view),
+    }
+    details = [str(period), f"against {against.period}" if against else ""]
+    details.append(f"variant {period.model.variant}" if period.model.variant else "")
+    return render_page(
+        f"Taxiing at {place_name(view.airport)}",
+        {anchor: content for anchor, content in sections.items() if content},
+        subtitle=" · ".join(filter(None, details)),
+        simulated=period.model.simulated,
+        airport=view.airport,
+        opening=_first_screen(view, against),
+        file_stem=f"{view.airport.code}_{period.first}_{period.last}",
+    )
+
+
+def _first_screen(view: PeriodView, against: PeriodView | None) -> Markup:
+    pooled = sum(view.period.pools_gains(each.manifest) for each in view.period.results)
+    return render(
+        "period/summary.html",
+        period=view.period,
+        traffic=view.row("traffic", kind="all"),
+        time_split=time_split(view),
+        map=overview_map(view),
+        headline=gains.headline(view) if pooled else "",
+        verdict=days.comparison_in_words(view.table("comparison"), against.period) if against else "",
+        changes=changes.recurring(view)[:3],
+        too_little_seen=gains.too_little_seen(view),
+    )
+
+
+def _saving(view: PeriodView) -> Content | None:
+    if not gains.steps(view):
+        return None
+    columns = [
+        Col("scenario", "Scenario", scenarios.title),
+        Col("days", "Days", formats.number),
+        Col("movements", "Flights", formats.number),
+        Col("observed_distance_m", "Observed distance", formats.distance),
+        Col("planned_distance_m", "Planned distance", formats.distance),
+        Col("observed_time_s", "Observed time", formats.duration),
+        Col("planned_time_s", "Planned time", formats.duration),
+    ]
+    rows, saved = view.table("totals", kind="all"), view.table("totals")
+    totals = table(rows, columns, "Observed against planned", name="totals", saved=saved)
+    levers = gains.levers(view, view.period.model.settings["plan"]["time_weight"])
+    return Content("What could be saved", levers + totals, "Saving")
+
+
+def _winners(view: PeriodView) -> Content | None:
+    if view.gain is None or view.gain.too_little_seen or not (airlines := airline_table(view, view.gain)):
+        return None
+    body = render("period/winners.html", scenario=view.gain.scenario, airlines=airlines)
+    return Content("Who wins and who loses", body, "Winners")
+
+
+def _trust(view: PeriodView) -> Content:
+    poorly_seen = view.table("daily").filter(pl.col("verdict") == "too_little_seen")["day"]
+    coverage = view.period.coverage()
+    rest = render(
+        "period/trust.html",
+        warnings=view.period.warnings,
+        poorly_seen=name_days(poorly_seen) if len(poorly_seen) else "",
+        hindsight=trust.HINDSIGHT if view.gain else "",
+        download=download(coverage, "coverage", "Each such day as CSV") if coverage.height else "",
+    )
+    is_paper = view.period.model.settings["plan"]["profile"] == "paper"
+    return Content("How far to trust it", trust.figures(view, is_paper) + rest, "Trust")
