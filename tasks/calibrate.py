@@ -9,5 +9,5 @@ from taxitrace.tasks.caching import StageInput, Tables, stage_task
 @stage_task(CALIBRATE)
 def calibrate(given: StageInput) -> Tables:
     path = given.run.job.store.procedures(given.airport.code, given.run.inputs.simulated)
-    learned = read_procedures(path, given.airport) if path.is_file() else None
+    learned = read_procedures(path, given.airport)
     return calibrate_day(given.airport, given.tables, given.settings.plan, learned)

@@ -63,7 +63,10 @@ class _File(Section):
     configurations: tuple[_Configuration, ...] = ()
 
 
-def read_procedures(path: Path, airport: Airport) -> Procedures:
+def read_procedures(path: Path, airport: Airport) -> Procedures | None:
+    """None if there is no such file."""
+    if not path.is_file():
+        return None
     values = read_toml(path)
     if isinstance(version := values.get("format"), int) and version > FORMAT:
         raise UserError(

@@ -10,6 +10,7 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.inputs import Tables, day_problem
+from taxitrace.planning.procedures import Procedures
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve, solve_no_worse, solve_replay
 from taxitrace.taxi.checker import verify
@@ -53,10 +54,15 @@ def direction_trials(settings: PlanSettings) -> list[Trial]:
 
 
 def run_trials(
-    airport: Airport, day: date, seen: Tables, trials: Sequence[Trial], progress: Callable[[int], None]
+    airport: Airport,
+    day: date,
+    seen: Tables,
+    trials: Sequence[Trial],
+    progress: Callable[[int], None],
+    learned: Procedures | None = None,
 ) -> pl.DataFrame:
     """One row per trial: the totals of `routing`, over the flights that all plan. They share one profile."""
-    tables = {**seen, **calibrate_day(airport, seen, trials[0].settings)}
+    tables = {**seen, **calibrate_day(airport, seen, trials[0].settings, learned)}
     runs = []
     for done, trial in enumerate(trials, 1):
         problem = day_problem(airport, day, tables, trial.settings)

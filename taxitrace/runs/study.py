@@ -1,10 +1,19 @@
 """Which day and hour of the lake a study plans again."""
 
 import datetime as dt
+from pathlib import Path
 from typing import Any
 
+import polars as pl
+
 from taxitrace.errors import UserError
-from taxitrace.lake.reader import Lake
+from taxitrace.lake.reader import Lake, open_lake
+from taxitrace.lake.store import Store
+from taxitrace.planning.procedures_file import read_procedures
+from taxitrace.planning.study import Trial, run_trials
+from taxitrace.progress import advance_bar
+
+_SEEN = ("movements", "route_legs", "holds", "crossings")
 
 
 def chosen_day(lake: Lake, airport: str | None, date: dt.date | None) -> dict[str, Any]:
@@ -23,3 +32,15 @@ def busiest_hour(lake: Lake, day: dict[str, Any]) -> str:
     times = lake.table("movements", airport=day["airport"], day=day["day"])["runway_time"]
     hour = min(times.dt.convert_time_zone(day["timezone"]).dt.hour().mode(), default=0)
     return f"{hour}-{hour + 1}"
+
+
+def study_day(folder: Path, day: dict[str, Any], trials: list[Trial]) -> pl.DataFrame:
+    """From the same tables and procedures as the day's own plans."""
+    lake, code = open_lake(folder), day["airport"]
+    airport = lake.layout(code, day["day"])
+    seen = {name: lake.table(name, airport=code, day=day["day"]) for name in _SEEN}
+    learned = read_procedures(Store(folder).procedures(code, day["simulated"]), airport)
+    rows = run_trials(
+        airport, day["day"], seen, trials, lambda done: advance_bar("Plans", done, len(trials)), learned
+    )
+    return rows.with_columns(simulated=day["simulated"])

@@ -21,7 +21,6 @@ from taxitrace.cli.options import (
 )
 from taxitrace.cli.output import Format, note, print_frame
 from taxitrace.errors import UserError
-from taxitrace.progress import advance_bar
 
 if TYPE_CHECKING:
     from taxitrace.planning.settings import PlanSettings
@@ -71,13 +70,10 @@ def study(
     """
     if context.invoked_subcommand is not None:
         return
-    import polars as pl
-
     from taxitrace.lake import open_lake
     from taxitrace.lake.disk import write_whole
-    from taxitrace.planning.study import run_trials
     from taxitrace.reports.study import render_study
-    from taxitrace.runs.study import busiest_hour, chosen_day
+    from taxitrace.runs.study import busiest_hour, chosen_day, study_day
     from taxitrace.settings import load_settings, with_options
 
     swept = _weights(weights)
@@ -91,13 +87,9 @@ def study(
     about = f"{code}, {day}, {plan.hours}" + ", simulated traffic" * chosen["simulated"]
     note(f"Studying {about}, in {len(trials)} plans.")
 
-    seen = {name: source.table(name, airport=code, day=day) for name in ("movements", "route_legs", "holds")}
-    rows = run_trials(
-        source.layout(code, day), day, seen, trials, lambda done: advance_bar("Plans", done, len(trials))
-    )
+    rows = study_day(settings.lake, chosen, trials)
     if rows["movements"][0] == 0:
         raise UserError(f"No movement of {about} has taxiing to plan. Give other --hours or another --date.")
-    rows = rows.with_columns(simulated=pl.lit(chosen["simulated"]))
     print_frame(rows, format)
     subtitle = (
         f"{day}, {plan.hours}. Routing of {rows['movements'][0]} movements, with the profile {plan.profile}."
