@@ -38,6 +38,11 @@ class PlaceNames:
             return _PREFIXES[edge.kind] + edge.name
         return self.of_stretch(edge.name, edge.xy, edge.kind)
 
+    def short_name(self, index: int) -> str:
+        """An edge's taxiway alone, if that has a name."""
+        edge = self._airport.edges[index]
+        return edge.name if edge.name and edge.kind not in _PREFIXES else self.of_edge(index)
+
     def of_stretch(self, name: str, xy: FloatArray, kind: EdgeKind = EdgeKind.TAXIWAY) -> str:
         """A line along the taxiway of that name, which may be empty."""
         return f"{name or ('the apron' if kind == EdgeKind.APRON else 'the link')} {self.extent(name, xy)}"

@@ -48,6 +48,10 @@ def print_frame(frame: pl.DataFrame, format: Format) -> None:
         print_table(frame.columns, frame.rows())
 
 
+def print_json(value: Any) -> None:
+    _write_data(json.dumps(_plain(value), ensure_ascii=False, indent=1) + "\n")
+
+
 def _write_data(text: str) -> None:
     """In UTF-8 if the locale's encoding lacks a character: an escape would change the value."""
     try:

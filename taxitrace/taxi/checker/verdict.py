@@ -54,9 +54,14 @@ def _of_one(problem: Problem, lines: Lines, journey: Journey, least_s: FloatArra
 def verify(problem: Problem, plan: Plan) -> list[Violation]:
     """The observed violations. Any other raises `InvalidPlanError`."""
     found = check(problem, plan)
+    raise_on_faults(problem, found)
+    return found
+
+
+def raise_on_faults(problem: Problem, found: list[Violation]) -> None:
     faults = [violation for violation in found if not violation.observed]
     if not faults:
-        return found
+        return
     listed = [_describe(problem, fault) for fault in faults[:_MOST_LISTED]]
     if len(faults) > _MOST_LISTED:
         listed.append(f"and {len(faults) - _MOST_LISTED} more")

@@ -42,6 +42,7 @@ class Rule(StrEnum):
     WINGSPAN = "wingspan"
     CUSTOMARY = "customary"
     MAX_DELAY = "max_delay"
+    CLOSED = "closed"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What closing taxiways or stands would cost."""

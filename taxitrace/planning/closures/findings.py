@@ -1,0 +1,175 @@
+"""What a closure costs, as tables."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from taxitrace.aircraft import aircraft_facts
+from taxitrace.airport.model import Airport
+from taxitrace.analysis.changes import waiting_places
+from taxitrace.analysis.place_names import PlaceNames
+from taxitrace.arrays import IntArray
+from taxitrace.columns.movements import HOLDS
+from taxitrace.errors import UserError
+from taxitrace.planning.calibrate import calibrate_day
+from taxitrace.planning.closures.plans import ClosurePlans, plan_closure
+from taxitrace.planning.closures.spec import Closure, read_closure
+from taxitrace.planning.inputs import day_problem
+from taxitrace.planning.settings import PlanSettings
+from taxitrace.planning.solved import Solved
+from taxitrace.taxi.problem import OFF_MAP
+from taxitrace.taxi.tables import point_rows
+
+_ABOUT = ("movement_id", "flight_id", "kind", "runway", "gate", "runway_time")
+_EXTRAS = ("extra_time_s", "extra_distance_m", "extra_wait_s", "extra_fuel_kg")
+_FLIGHTS = pl.Schema(
+    {"movement_id": pl.String, "rerouted": pl.Boolean, "off_custom": pl.Boolean}
+    | dict.fromkeys(_EXTRAS, pl.Float64)
+)
+
+
+@dataclass(frozen=True, eq=False)
+class WhatIf:
+    """Every `extra_` figure is with the closures minus without, over the flights that both plans hold."""
+
+    airport: Airport
+    day: dt.date
+    hours: str | None
+    simulated: bool
+    closures: tuple[Closure, ...]
+    movements: int  # how many both plans hold
+    extra_time_s: float
+    extra_distance_m: float
+    extra_wait_s: float
+    extra_fuel_kg: float
+    flights: pl.DataFrame  # those whose route or time differs
+    traffic: pl.DataFrame  # the edges whose use differs
+    waits: pl.DataFrame  # the places where the time stopped differs
+    unroutable: pl.DataFrame
+    unplanned: int  # movements that have no plan, closure or not
+
+    def summary(self) -> dict[str, Any]:
+        """What `taxitrace whatif --format json` prints."""
+        return {
+            "airport": self.airport.code,
+            "day": self.day,
+            "hours": self.hours,
+            "simulated": self.simulated,
+            "closed": [each.description for each in self.closures],
+            "movements": self.movements,
+            "unplanned": self.unplanned,
+            "rerouted": self.flights["rerouted"].sum(),
+            **{name: getattr(self, name) for name in _EXTRAS},
+            **{
+                name: getattr(self, name).to_dicts() for name in ("unroutable", "flights", "traffic", "waits")
+            },
+        }
+
+
+def assess_closures(
+    airport: Airport,
+    day: dt.date,
+    seen: Mapping[str, pl.DataFrame],
+    close: Sequence[str],
+    settings: PlanSettings,
+    min_wait_s: float,
+    simulated: bool,
+) -> WhatIf:
+    if not close:
+        raise UserError("Name something to close, such as taxiway:J or stand:12.")
+    closures = tuple(dict.fromkeys(read_closure(airport, each) for each in close))
+    problem = day_problem(airport, day, {**seen, **calibrate_day(airport, seen, settings)}, settings)
+    if not problem.flights:
+        raise UserError(
+            f"No movement of {airport.code} on {day}{f', {settings.hours},' * bool(settings.hours)} "
+            "has taxiing to plan. Give other hours or another date."
+        )
+    plans = plan_closure(problem, settings, {arc for each in closures for arc in each.arcs})
+    movements, places = seen["movements"], PlaceNames(airport)
+    flights, about = _flights(plans, movements), movements.select(_ABOUT)
+    reasons = pl.DataFrame(
+        list(plans.unroutable.items()), {"movement_id": pl.String, "reason": pl.String}, orient="row"
+    )
+    differs = pl.col("rerouted") | (pl.col("extra_time_s").abs() >= 0.05)
+    return WhatIf(
+        airport,
+        day,
+        settings.hours,
+        simulated,
+        closures,
+        flights.height,
+        *(round(flights[name].sum(), 1) + 0.0 for name in _EXTRAS),
+        flights=about.join(flights.filter(differs), on="movement_id")
+        .with_columns(pl.col(_EXTRAS).round(1))
+        .sort("extra_time_s", "movement_id", descending=[True, False]),
+        traffic=_traffic(plans, places),
+        waits=_waits(plans, places, min_wait_s),
+        unroutable=about.join(reasons, on="movement_id").sort("runway_time", "movement_id"),
+        unplanned=len(problem.flights) + len(problem.runway_uses) - flights.height - reasons.height,
+    )
+
+
+def _flights(plans: ClosurePlans, movements: pl.DataFrame) -> pl.DataFrame:
+    types, surface, rows = (
+        dict(movements["movement_id", "aircraft_type"].iter_rows()),
+        plans.closed.surface,
+        [],
+    )
+    for index, after in plans.closed.outcome.passages.items():
+        before, itinerary = plans.without.outcome.passages[index], surface.itineraries[index]
+        name, figures = itinerary.flight.movement_id, []
+        for each in (after, before):
+            end_s, least_s = each.enter_s[-1], surface.least_s(itinerary, each.cells).sum()
+            fuel_kg = (end_s - each.enter_s[0]) * aircraft_facts(types[name]).idle_fuel_kg_s
+            figures.append((end_s, surface.network.length_m[each.cells].sum(), end_s - least_s, fuel_kg))
+        rerouted = not np.array_equal(after.cells, before.cells)
+        rows.append((name, rerouted, name in plans.off_custom, *np.subtract(*figures).tolist()))
+    return pl.DataFrame(rows, _FLIGHTS, orient="row")
+
+
+def _traffic(plans: ClosurePlans, places: PlaceNames) -> pl.DataFrame:
+    airport = plans.closed.problem.airport
+    without, closed = _passes(plans.without), _passes(plans.closed)
+    edges = np.flatnonzero(without != closed)
+    return pl.DataFrame(
+        {
+            "edge": edges,
+            "taxiway": pl.Series([places.short_name(each) for each in edges], dtype=pl.String),
+            "length_m": airport.edge_length_m[edges].round(1),
+            "flights_without": without[edges],
+            "flights_with": closed[edges],
+        }
+    )
+
+
+def _passes(solved: Solved) -> IntArray:
+    """By edge: how many flights use it."""
+    passes = np.zeros(len(solved.problem.airport.edges), np.int64)
+    for each in solved.outcome.passages.values():
+        edges = solved.surface.network.edge[each.cells]
+        passes[edges[edges != OFF_MAP]] += 1
+    return passes
+
+
+def _waits(plans: ClosurePlans, places: PlaceNames, min_wait_s: float) -> pl.DataFrame:
+    points = pl.concat(
+        point_rows(solved.problem, solved.plan).with_columns(scenario=pl.lit(side))
+        for side, solved in (("without", plans.without), ("with", plans.closed))
+    )
+    waits = (
+        waiting_places(plans.closed.problem.airport, HOLDS.empty(), points, min_wait_s)
+        .group_by("x_m", "y_m")
+        .agg(
+            pl.col("wait_s").filter(scenario=side).sum().round(1).alias(f"wait_{side}_s")
+            for side in ("without", "with")
+        )
+        .with_columns(extra_wait_s=(pl.col("wait_with_s") - pl.col("wait_without_s")).round(1))
+        .filter(pl.col("extra_wait_s").abs() >= 1)
+        .sort("extra_wait_s", "x_m", "y_m", descending=True)
+    )
+    names = [places.at(xy) for xy in waits["x_m", "y_m"].to_numpy()]
+    return waits.select(pl.Series("place", names, pl.String), pl.all())

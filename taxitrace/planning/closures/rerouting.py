@@ -1,0 +1,103 @@
+"""What a closure leaves open to each flight."""
+
+import copy
+from dataclasses import replace
+
+import numpy as np
+
+from taxitrace.airport.model import EdgeKind
+from taxitrace.arrays import BoolArray, IntArray
+from taxitrace.taxi.cost_to_go import COST, Destination, Router
+from taxitrace.taxi.itinerary import Itinerary, Surface
+from taxitrace.taxi.problem import ROUTING, Problem
+
+# A metre off the customary network counts as this many, so a flight leaves it only for a much shorter way.
+_UNUSUAL_FACTOR = 3.0
+
+
+def with_guesses_released(surface: Surface, is_closed: BoolArray) -> Problem:
+    """A route is kept up to its last unseen stretch. Where that part is closed, it becomes free to change."""
+    freed = {
+        each.flight.movement_id: replace(
+            each.flight, route=tuple(replace(leg, unseen=False) for leg in each.flight.route)
+        )
+        for each in surface.itineraries
+        if each.flight.partly_unseen and blocked(surface, each, each.head, is_closed).any()
+    }
+    problem = surface.problem
+    return replace(problem, flights=tuple(freed.get(each.movement_id, each) for each in problem.flights))
+
+
+def blocked(surface: Surface, itinerary: Itinerary, cells: IntArray, is_closed: BoolArray) -> BoolArray:
+    """By cell of a path. A tug may push against a one-way closure, as against any one-way rule."""
+    found: BoolArray = is_closed[cells]
+    found[: itinerary.pushback_count] &= is_closed[cells[: itinerary.pushback_count] ^ 1]
+    return found
+
+
+def closed_surface(surface: Surface, is_closed: BoolArray) -> Surface:
+    """Nobody may enter these cells, not even a flight that was seen to. Heads are left as they are."""
+    closed, may_make = copy.copy(surface), ~is_closed[surface.network.moves.to_cell]
+    closed.move_sets = copy.copy(surface.move_sets)
+    closed.move_sets.open = [each & may_make for each in surface.move_sets.open]
+    closed.itineraries = [
+        replace(
+            each,
+            starts=each.starts[~is_closed[each.starts]],
+            own_moves=each.own_moves[may_make[each.own_moves]],
+        )
+        for each in surface.itineraries
+    ]
+    return closed
+
+
+def find_ways_round(surface: Surface, is_closed: BoolArray) -> tuple[dict[str, IntArray], dict[str, str]]:
+    """For the flights that were seen on the closure: a route round it, or else why there is none."""
+    free = closed_surface(Surface(replace(surface.problem, scenario=ROUTING), surface), is_closed)
+    usual, router = Router(surface), Router(free)
+    plain_m, routes, reasons = router.weights[COST].copy(), {}, {}
+    for itinerary, unbound in zip(surface.itineraries, free.itineraries, strict=True):
+        if not blocked(surface, itinerary, itinerary.observed, is_closed).any():
+            continue
+        name, route = itinerary.flight.movement_id, None
+        if not blocked(surface, itinerary, itinerary.head, is_closed).any():
+            is_usual = usual.allowed(itinerary.move_set, itinerary.own_moves)
+            router.weights[COST] = plain_m * np.where(is_usual, 1.0, _UNUSUAL_FACTOR)
+            route = router.best_route(unbound, router.to_goals(Destination.of(unbound)))
+        if route is None:
+            reasons[name] = _why_none(surface, itinerary, is_closed)
+        else:
+            routes[name] = route
+    return routes, reasons
+
+
+def with_routes_allowed(surface: Surface, routes: dict[str, IntArray]) -> Surface:
+    """Each of these flights may also take that route, customary or not."""
+    widened = copy.copy(surface)
+    widened.itineraries = []
+    for each in surface.itineraries:
+        if (route := routes.get(each.flight.movement_id)) is not None:
+            rest = route[len(each.head) :]
+            moves = surface.network.moves.along(rest)
+            moves = moves[~surface.move_sets.open[each.move_set][moves]]
+            each = replace(
+                each, starts=np.union1d(each.starts, rest[:1]), own_moves=np.union1d(each.own_moves, moves)
+            )
+        widened.itineraries.append(each)
+    return widened
+
+
+def _why_none(surface: Surface, itinerary: Itinerary, is_closed: BoolArray) -> str:
+    flight, cells = itinerary.flight, itinerary.observed
+    shut = blocked(surface, itinerary, cells, is_closed)
+    if (shut & surface.network.is_kind(EdgeKind.STAND)[cells]).any():
+        return "its stand is closed"
+    if shut[: itinerary.pushback_count].any():
+        return "it is pushed back onto the closure"
+    if shut[: len(itinerary.head)].any():
+        return "it starts to taxi on the closure" if flight.departs else "its runway exit is closed"
+    if flight.departs:
+        return "no open way leads to an entry with as much runway ahead"
+    if flight.gate is None:
+        return "no open way leads to where its track ends"
+    return "no open way leads to its stand"

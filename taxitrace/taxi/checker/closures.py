@@ -1,0 +1,29 @@
+"""A plan for an airport with closures, which bind even a flight that was seen there."""
+
+from collections.abc import Collection
+
+from taxitrace.taxi.checker.journey import follow
+from taxitrace.taxi.checker.lines import Lines, edge_label
+from taxitrace.taxi.checker.verdict import check, raise_on_faults
+from taxitrace.taxi.checker.violation import Rule
+from taxitrace.taxi.plan import Plan
+from taxitrace.taxi.problem import Problem
+
+
+def verify_closed(
+    problem: Problem, plan: Plan, arcs: Collection[int], diverted: Collection[str]
+) -> frozenset[str]:
+    """Raises on any broken rule, but the `diverted` may leave the customary network. Gives those that do."""
+    found = check(problem, plan)
+    excused = [each for each in found if each.rule == Rule.CUSTOMARY and each.movement_id in diverted]
+    found = [each for each in found if each.rule != Rule.CUSTOMARY or each.movement_id not in diverted]
+    flights, lines = {each.movement_id: each for each in problem.flights}, Lines(problem.airport)
+    for trajectory in plan.trajectories if arcs else ():
+        journey = follow(flights[trajectory.movement_id], trajectory, lines)
+        steps = journey.passages
+        for arc, pushed, time_s in zip(steps.arc.tolist(), steps.pushed, steps.leave_s, strict=False):
+            if arc in arcs and (not pushed or arc ^ 1 in arcs):
+                detail = f"uses {edge_label(problem.airport, arc // 2)}, which is closed"
+                found.append(journey.breaks(Rule.CLOSED, time_s, detail))
+    raise_on_faults(problem, found)
+    return frozenset(each.movement_id for each in excused)
