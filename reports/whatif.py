@@ -54,7 +54,12 @@ def findings(found: WhatIf) -> list[str]:
         f"For the other {formats.plural(found.movements, 'flight')}, it" if stranded else f"Closing {closed}"
     )
     if found.flights.is_empty():
-        return [*said, f"{start} costs nothing: the plan is as good without using it."]
+        return [
+            *said,
+            f"{start} costs nothing: none of them needs it."
+            if stranded
+            else f"{start} costs nothing: no flight needs it.",
+        ]
     said.append(
         f"{start} costs {formats.duration(found.extra_time_s)}, {formats.distance(found.extra_distance_m)} "
         f"and {formats.mass(found.extra_fuel_kg)} of fuel. "
@@ -75,6 +80,8 @@ def cautions(found: WhatIf) -> list[str]:
     said = []
     if found.unroutable.height:
         said.append("Flights with no route are left out of both plans, so the cost does not include them.")
+    if found.extra_wait_s > found.extra_time_s / 2 > 0:
+        said.append("Most of the extra time is waiting, which is less certain than the length of a detour.")
     if count := found.flights["off_custom"].sum():
         said.append(f"To get round, {formats.plural(count, 'flight')} must leave the routes in use that day.")
     if found.unplanned:

@@ -46,7 +46,7 @@ def whatif(
 ) -> None:
     """Plan a day of the lake with and without closures, and say what they cost.
 
-    It writes a page, and changes nothing in the lake. As CSV, it prints the flights that differ or have no route.
+    It writes a page, and changes nothing in the lake. The CSV has the flights that it affects.
 
     Example: taxitrace whatif --close taxiway:J --hours 17:00-18:00
     """

@@ -16,7 +16,16 @@ from taxitrace.taxi.problem import CUSTOMARY, REPLAY, Problem
 from taxitrace.taxi.search.improve import improve, replan
 from taxitrace.taxi.search.planner import Search, plan_search
 
-_SWEEPS = 12
+_BEGINNINGS = (
+    (math.inf, False),
+    (math.inf, True),
+    (0.0, False),
+    (-600.0, True),
+)  # as `Search.complete` takes them
+_MAX_SWEEPS = 100
+_FIRST_HEAT = 30.0  # metres of the objective
+_DELAYED_S = 10.0
+_WIDESPREAD_SHARE = 0.1  # of the flights. If more are disturbed, both plans are improved as a whole too.
 _SAME_S = 0.01
 
 
@@ -31,8 +40,8 @@ class ClosurePlans:
 
 
 def plan_closure(problem: Problem, settings: PlanSettings, arcs: Collection[int]) -> ClosurePlans:
-    """The rules are those of `customary`, without its limit on a flight's delay."""
-    seen = Surface(replace(problem, scenario=CUSTOMARY, max_delay_s=math.inf))
+    """The rules are those of `customary`, without its limits on delay and on the take-off order."""
+    seen = Surface(replace(problem, scenario=CUSTOMARY, max_delay_s=math.inf, max_shift=len(problem.flights)))
     is_closed = np.isin(seen.network.arc, list(arcs))
     seen = Surface(rerouting.with_guesses_released(seen, is_closed), seen)
     ways_round, unroutable = rerouting.find_ways_round(seen, is_closed)
@@ -47,9 +56,9 @@ def plan_closure(problem: Problem, settings: PlanSettings, arcs: Collection[int]
         hit = {
             index
             for index, each in usual.passages.items()
-            if rerouting.blocked(opened, opened.itineraries[index], each.cells, is_closed).any()
+            if rerouting.blocked(opened.itineraries[index], each.cells, is_closed).any()
         }
-        without, within = _both(opened, costs, closed, usual, hit, settings.seed) if hit else (usual, usual)
+        without, within = _both(opened, costs, closed, usual, hit, settings) if hit else (usual, usual)
         if not (lost := without.passages.keys() - within.passages.keys()):
             break
         unroutable |= {opened.itineraries[index].flight.movement_id: within.reasons[index] for index in lost}
@@ -59,18 +68,31 @@ def plan_closure(problem: Problem, settings: PlanSettings, arcs: Collection[int]
 
 
 def _both(
-    opened: Surface, costs: CostToGo, closed: Surface, usual: Outcome, hit: set[int], seed: int
+    opened: Surface, costs: CostToGo, closed: Surface, usual: Outcome, hit: set[int], settings: PlanSettings
 ) -> tuple[Outcome, Outcome]:
-    """Only the flights that the closure disturbs are improved, so that the search's luck elsewhere is no cost."""
-    search = _adopting(closed, cost_to_go(closed), usual, seed, leaving=hit)
-    search.complete(at_gate=False)
+    """What the closure leaves alone stays as it is, or the search's luck there would count as a cost."""
+    closed_costs = cost_to_go(closed)
+    search = _completed(closed, closed_costs, usual, hit, settings.seed)
     disturbed = hit | _differing(usual, search.outcome())
-    within = _improved(search, disturbed, usual, seed)
-    without = _improved(_adopting(opened, costs, usual, seed), disturbed, usual, seed)
+    within = _improved(search, disturbed, usual, settings)
+    without = _improved(_adopting(opened, costs, usual, settings.seed), disturbed, usual, settings)
+    if len(disturbed) > _WIDESPREAD_SHARE * len(usual.passages) and not within.reasons and not usual.reasons:
+        within = plan_search(closed, closed_costs, settings.search, settings.seed, within.passages)
+        without = plan_search(opened, costs, settings.search, settings.seed, without.passages)
     # A plan that keeps off the closure is also one for the open airport.
-    if Solved(opened, without, 0.0, 0.0).is_worse_than(Solved(opened, within, 0.0, 0.0)):
-        without = within if within.passages.keys() >= without.passages.keys() else without
-    return without, within
+    whole = [each for each in (without, within, usual) if each.passages.keys() == usual.passages.keys()]
+    return min(whole, key=lambda each: Solved(opened, each, 0.0, 0.0).objective), within
+
+
+def _completed(closed: Surface, costs: CostToGo, usual: Outcome, hit: set[int], seed: int) -> Search:
+    """The usual plan with the flights on the closure placed again, in several ways if one finds no place."""
+    searches = []
+    for attempt, (arrival_lead_s, at_gate) in enumerate(_BEGINNINGS):
+        searches.append(search := _adopting(closed, costs, usual, seed + attempt, leaving=hit))
+        search.complete(arrival_lead_s, at_gate)
+        if search.flights["placed"].sum() == len(usual.passages):
+            break
+    return max(searches, key=lambda each: each.flights["placed"].sum())
 
 
 def _adopting(
@@ -84,15 +106,24 @@ def _adopting(
     return search
 
 
-def _improved(search: Search, flights: set[int], usual: Outcome, seed: int) -> Outcome:
-    random = np.random.default_rng(seed)
+def _improved(search: Search, flights: set[int], usual: Outcome, settings: PlanSettings) -> Outcome:
+    random = np.random.default_rng(settings.seed)
     order = [index for index in sorted(flights) if search.flights["movable"][index]]
-    for _ in range(_SWEEPS):
-        improve(search.arrays, order, 0.0, random)
+    sweeps = max(settings.search.sweeps, min(settings.search.min_groups // max(len(order), 1), _MAX_SWEEPS))
+    for heat in np.linspace(_FIRST_HEAT, -_FIRST_HEAT / 2, sweeps).clip(min=0):
+        improve(search.arrays, order, heat, random)
+        # Whoever was made to give way gets its turn too.
+        order = sorted({*order, *_delayed(search, usual)})
     for index in sorted(_differing(usual, search.outcome()), key=search.flights["last_s"].item):
         replan(search.arrays, [index], at_gate=False)
     outcome = search.outcome()
     return replace(outcome, reasons=outcome.reasons | usual.reasons)
+
+
+def _delayed(search: Search, usual: Outcome) -> list[int]:
+    indexes = np.array(list(usual.passages))
+    end_s = search.fleet.paths["enter_s"][indexes, search.flights["count"][indexes]]
+    return list(indexes[end_s > [each.enter_s[-1] + _DELAYED_S for each in usual.passages.values()]].tolist())
 
 
 def _differing(one: Outcome, other: Outcome) -> set[int]:

@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from taxitrace.airport.model import EdgeKind
-from taxitrace.arrays import BoolArray, IntArray
+from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import COST, Destination, Router
 from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.problem import ROUTING, Problem
 
 # A metre off the customary network counts as this many, so a flight leaves it only for a much shorter way.
 _UNUSUAL_FACTOR = 3.0
+# The shortest way round may be against a stream of traffic, so there are others that shun it more and more.
+_ONCOMING_FACTORS = (0.0, 10.0, 100.0)
 
 
 def with_guesses_released(surface: Surface, is_closed: BoolArray) -> Problem:
@@ -22,13 +24,13 @@ def with_guesses_released(surface: Surface, is_closed: BoolArray) -> Problem:
             each.flight, route=tuple(replace(leg, unseen=False) for leg in each.flight.route)
         )
         for each in surface.itineraries
-        if each.flight.partly_unseen and blocked(surface, each, each.head, is_closed).any()
+        if each.flight.partly_unseen and blocked(each, each.head, is_closed).any()
     }
     problem = surface.problem
     return replace(problem, flights=tuple(freed.get(each.movement_id, each) for each in problem.flights))
 
 
-def blocked(surface: Surface, itinerary: Itinerary, cells: IntArray, is_closed: BoolArray) -> BoolArray:
+def blocked(itinerary: Itinerary, cells: IntArray, is_closed: BoolArray) -> BoolArray:
     """By cell of a path. A tug may push against a one-way closure, as against any one-way rule."""
     found: BoolArray = is_closed[cells]
     found[: itinerary.pushback_count] &= is_closed[cells[: itinerary.pushback_count] ^ 1]
@@ -51,32 +53,46 @@ def closed_surface(surface: Surface, is_closed: BoolArray) -> Surface:
     return closed
 
 
-def find_ways_round(surface: Surface, is_closed: BoolArray) -> tuple[dict[str, IntArray], dict[str, str]]:
-    """For the flights that were seen on the closure: a route round it, or else why there is none."""
+def find_ways_round(
+    surface: Surface, is_closed: BoolArray
+) -> tuple[dict[str, list[IntArray]], dict[str, str]]:
+    """For the flights that were seen on the closure: routes round it, or else why there is none."""
     free = closed_surface(Surface(replace(surface.problem, scenario=ROUTING), surface), is_closed)
     usual, router = Router(surface), Router(free)
-    plain_m, routes, reasons = router.weights[COST].copy(), {}, {}
+    plain_m, oncoming = router.weights[COST].copy(), _oncoming(surface, is_closed)
+    routes: dict[str, list[IntArray]] = {}
+    reasons = {}
     for itinerary, unbound in zip(surface.itineraries, free.itineraries, strict=True):
-        if not blocked(surface, itinerary, itinerary.observed, is_closed).any():
+        if not blocked(itinerary, itinerary.observed, is_closed).any():
             continue
-        name, route = itinerary.flight.movement_id, None
-        if not blocked(surface, itinerary, itinerary.head, is_closed).any():
-            is_usual = usual.allowed(itinerary.move_set, itinerary.own_moves)
-            router.weights[COST] = plain_m * np.where(is_usual, 1.0, _UNUSUAL_FACTOR)
-            route = router.best_route(unbound, router.to_goals(Destination.of(unbound)))
-        if route is None:
+        name = itinerary.flight.movement_id
+        if not blocked(itinerary, itinerary.head, is_closed).any():
+            factor = np.where(usual.allowed(itinerary.move_set, itinerary.own_moves), 1.0, _UNUSUAL_FACTOR)
+            for oncoming_factor in _ONCOMING_FACTORS:
+                router.weights[COST] = plain_m * (factor + oncoming_factor * oncoming)
+                if (
+                    route := router.best_route(unbound, router.to_goals(Destination.of(unbound)))
+                ) is not None:
+                    routes.setdefault(name, []).append(route)
+        if name not in routes:
             reasons[name] = _why_none(surface, itinerary, is_closed)
-        else:
-            routes[name] = route
     return routes, reasons
 
 
-def with_routes_allowed(surface: Surface, routes: dict[str, IntArray]) -> Surface:
-    """Each of these flights may also take that route, customary or not."""
+def _oncoming(surface: Surface, is_closed: BoolArray) -> FloatArray:
+    """By move: the traffic that still comes the other way, as a share of that on the busiest cell."""
+    passes = np.zeros(len(is_closed))
+    for each in surface.itineraries:
+        passes[each.observed] += not is_closed[each.observed].any()
+    return np.asarray(passes[surface.network.moves.to_cell ^ 1] / passes.max(initial=1))
+
+
+def with_routes_allowed(surface: Surface, routes: dict[str, list[IntArray]]) -> Surface:
+    """Each of these flights may also take those routes, customary or not."""
     widened = copy.copy(surface)
     widened.itineraries = []
     for each in surface.itineraries:
-        if (route := routes.get(each.flight.movement_id)) is not None:
+        for route in routes.get(each.flight.movement_id, ()):
             rest = route[len(each.head) :]
             moves = surface.network.moves.along(rest)
             moves = moves[~surface.move_sets.open[each.move_set][moves]]
@@ -89,13 +105,13 @@ def with_routes_allowed(surface: Surface, routes: dict[str, IntArray]) -> Surfac
 
 def _why_none(surface: Surface, itinerary: Itinerary, is_closed: BoolArray) -> str:
     flight, cells = itinerary.flight, itinerary.observed
-    shut = blocked(surface, itinerary, cells, is_closed)
+    shut = blocked(itinerary, cells, is_closed)
     if (shut & surface.network.is_kind(EdgeKind.STAND)[cells]).any():
         return "its stand is closed"
     if shut[: itinerary.pushback_count].any():
         return "it is pushed back onto the closure"
     if shut[: len(itinerary.head)].any():
-        return "it starts to taxi on the closure" if flight.departs else "its runway exit is closed"
+        return "its track begins on the closure" if flight.departs else "its runway exit is closed"
     if flight.departs:
         return "no open way leads to an entry with as much runway ahead"
     if flight.gate is None:
