@@ -7,22 +7,26 @@ if TYPE_CHECKING:
         Lake,
         PeriodReport,
         UserError,
+        WhatIf,
         extract_movements,
         load_airport,
         open_lake,
         plan_traffic,
         report_period,
+        what_if,
     )
 
 __all__ = [
     "Lake",
     "PeriodReport",
     "UserError",
+    "WhatIf",
     "extract_movements",
     "load_airport",
     "open_lake",
     "plan_traffic",
     "report_period",
+    "what_if",
 ]
 
 

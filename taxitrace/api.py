@@ -15,11 +15,15 @@ from taxitrace.columns import all_tables
 from taxitrace.errors import UserError
 from taxitrace.extract.caveats import caveat_warnings, count_caveats
 from taxitrace.extract.extraction import extract
+from taxitrace.lake.disk import write_whole
 from taxitrace.lake.reader import Lake, open_lake
 from taxitrace.planning.calibrate import calibrate_day
+from taxitrace.planning.closures.findings import WhatIf
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.reports.period.report import PeriodReport, write_period_report
+from taxitrace.reports.whatif import render_whatif
 from taxitrace.runs.period import find_periods
+from taxitrace.runs.whatif import assess_day
 from taxitrace.settings import load_settings
 from taxitrace.tracks.faults import summarise
 from taxitrace.tracks.read import read_tracks
@@ -29,11 +33,13 @@ __all__ = [
     "Lake",
     "PeriodReport",
     "UserError",
+    "WhatIf",
     "extract_movements",
     "load_airport",
     "open_lake",
     "plan_traffic",
     "report_period",
+    "what_if",
 ]
 
 
@@ -100,6 +106,27 @@ def report_period(
     settings = load_settings(None if config is None else Path(config), airport=airport, **folders)
     other = None if against is None else (_day(against[0]), _day(against[1]))
     return write_period_report(settings, find_periods(settings, (_day(first), _day(last)), other))
+
+
+def what_if(
+    close: str | Iterable[str],
+    *,
+    date: dt.date | str | None = None,
+    hours: str | None = None,
+    airport: str | None = None,
+    lake: str | Path | None = None,
+    page: str | Path | None = None,
+    config: str | Path | None = None,
+) -> WhatIf:
+    """Plan a day of the lake with and without closures, such as `taxiway:J`. `page` is a file to write."""
+    settings = load_settings(
+        None if config is None else Path(config), lake=lake and Path(lake).expanduser(), plan={"hours": hours}
+    )
+    closed = [close] if isinstance(close, str) else list(close)
+    found = assess_day(settings, closed, airport, None if date is None else _day(date))
+    if page is not None:
+        write_whole(Path(page).expanduser().absolute(), render_whatif(found).encode())
+    return found
 
 
 def _day(day: dt.date | str) -> dt.date:

@@ -3,27 +3,28 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from taxitrace.lake.reader import Lake
+from taxitrace.lake.reader import open_lake
+from taxitrace.lake.store import Store
+from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.closures.findings import WhatIf, assess_closures
+from taxitrace.planning.closures.spec import read_closures
+from taxitrace.planning.procedures_file import read_procedures
 from taxitrace.runs.study import chosen_day
 from taxitrace.settings import Settings
 
+_SEEN = ("movements", "route_legs", "holds", "crossings")
 
-def assess_day(
-    lake: Lake, settings: Settings, close: Sequence[str], airport: str | None, date: dt.date | None
-) -> WhatIf:
+
+def assess_day(settings: Settings, close: Sequence[str], airport: str | None, date: dt.date | None) -> WhatIf:
+    lake = open_lake(settings.lake)
     chosen = chosen_day(lake, airport, date)
-    code, day = chosen["airport"], chosen["day"]
-    seen = {
-        name: lake.table(name, airport=code, day=day)
-        for name in ("movements", "route_legs", "holds", "crossings")
-    }
+    code, day, simulated = chosen["airport"], chosen["day"], chosen["simulated"]
+    layout, path = lake.layout(code, day), Store.open(settings.lake).procedures(code, simulated)
+    closures = read_closures(layout, close)
+    tables = {name: lake.table(name, airport=code, day=day) for name in _SEEN}
+    tables |= calibrate_day(
+        layout, tables, settings.plan, read_procedures(path, layout) if path.is_file() else None
+    )
     return assess_closures(
-        lake.layout(code, day),
-        day,
-        seen,
-        close,
-        settings.plan,
-        settings.extract.min_hold_s,
-        chosen["simulated"],
+        layout, day, tables, closures, settings.plan, settings.extract.min_hold_s, simulated
     )

@@ -1,6 +1,6 @@
 """The placebo and the positive controls, for the tests and for benchmarks/savings.py."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 from zoneinfo import ZoneInfo
 

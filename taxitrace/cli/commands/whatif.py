@@ -52,7 +52,6 @@ def whatif(
     """
     import polars as pl
 
-    from taxitrace.lake import open_lake
     from taxitrace.lake.disk import write_whole
     from taxitrace.lake.hashes import digest
     from taxitrace.reports import whatif as page
@@ -60,7 +59,7 @@ def whatif(
     from taxitrace.settings import load_settings
 
     settings = load_settings(config, lake=lake, reports=reports, plan={"hours": hours})
-    found = assess_day(open_lake(settings.lake), settings, close, airport, date)
+    found = assess_day(settings, close, airport, date)
     if format == Format.JSON:
         print_json(found.summary())
     elif format == Format.CSV:

@@ -1,7 +1,7 @@
 """What a closure costs, as tables."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,9 +15,8 @@ from taxitrace.analysis.place_names import PlaceNames
 from taxitrace.arrays import IntArray
 from taxitrace.columns.movements import HOLDS
 from taxitrace.errors import UserError
-from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.closures.plans import ClosurePlans, plan_closure
-from taxitrace.planning.closures.spec import Closure, read_closure
+from taxitrace.planning.closures.spec import Closure
 from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved
@@ -73,23 +72,21 @@ class WhatIf:
 def assess_closures(
     airport: Airport,
     day: dt.date,
-    seen: Mapping[str, pl.DataFrame],
-    close: Sequence[str],
+    tables: Mapping[str, pl.DataFrame],
+    closures: tuple[Closure, ...],
     settings: PlanSettings,
     min_wait_s: float,
     simulated: bool,
 ) -> WhatIf:
-    if not close:
-        raise UserError("Name something to close, such as taxiway:J or stand:12.")
-    closures = tuple(dict.fromkeys(read_closure(airport, each) for each in close))
-    problem = day_problem(airport, day, {**seen, **calibrate_day(airport, seen, settings)}, settings)
+    """The tables are those of extraction and calibration."""
+    problem = day_problem(airport, day, tables, settings)
     if not problem.flights:
         raise UserError(
             f"No movement of {airport.code} on {day}{f', {settings.hours},' * bool(settings.hours)} "
             "has taxiing to plan. Give other hours or another date."
         )
     plans = plan_closure(problem, settings, {arc for each in closures for arc in each.arcs})
-    movements, places = seen["movements"], PlaceNames(airport)
+    movements, places = tables["movements"], PlaceNames(airport)
     flights, about = _flights(plans, movements), movements.select(_ABOUT)
     reasons = pl.DataFrame(
         list(plans.unroutable.items()), {"movement_id": pl.String, "reason": pl.String}, orient="row"

@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,6 +26,12 @@ _OFF_TAXIWAY_FACTOR = 20.0
 class Closure:
     description: str
     arcs: frozenset[int]
+
+
+def read_closures(airport: Airport, texts: Sequence[str]) -> tuple[Closure, ...]:
+    if not texts:
+        raise UserError(f"Name something to close, as {_FORMS}.")
+    return tuple(dict.fromkeys(read_closure(airport, each) for each in texts))
 
 
 def read_closure(airport: Airport, text: str) -> Closure:
