@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-slow lint docs install clean
+.PHONY: demo test test-slow test-all lint docs install clean
 
 demo: install
 	$(BIN)/taxitrace demo
@@ -11,9 +11,12 @@ demo: install
 test: install
 	$(PYTEST) -m "not slow"
 
-# Real processes, a browser, and whole days.
+# Real processes, a browser, real data and whole days.
 test-slow: install
 	$(PYTEST) -m slow
+
+test-all: install
+	$(PYTEST)
 
 lint: install
 	$(BIN)/ruff check

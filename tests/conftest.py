@@ -87,7 +87,7 @@ def pytest_runtest_makereport(item):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if "browser" in item.fixturenames:
+        if {"browser", "shared_data"}.intersection(item.fixturenames):
             item.add_marker(pytest.mark.slow)
     # The files that run flows take longest, so parallel workers start on those.
     items.sort(key=lambda item: item.path.name != "test_docs.py" and item.path.parent.name != "flows")

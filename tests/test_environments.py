@@ -17,6 +17,8 @@ def double(x):
 print(double(21))
 """
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252"])
 @pytest.mark.parametrize("format", ["csv", "json", "table"])

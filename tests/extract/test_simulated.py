@@ -27,6 +27,7 @@ def test_small_airports(seed):
     assert_matches_truth(small_airport(seed), 30)
 
 
+@pytest.mark.slow
 def test_haneda():
     assert_matches_truth(load_airport("RJTT"), 150)
 

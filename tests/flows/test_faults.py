@@ -32,8 +32,8 @@ def fail(*_):
     ("function", "table"),
     [
         ("pushback.score_day", "pushback_scores"),
-        ("capacity.allocate_day", "capacity_intervals"),
-        ("analyse.analyse_day", "route_patterns"),
+        pytest.param("capacity.allocate_day", "capacity_intervals", marks=pytest.mark.slow),
+        pytest.param("analyse.analyse_day", "route_patterns", marks=pytest.mark.slow),
         ("calibrate.calibrate_day", "plans"),
     ],
 )
@@ -56,6 +56,7 @@ def test_a_failed_analysis_is_left_out_and_named(project, monkeypatch, said, fun
     assert (project.states(), project.rows("select missing from days")) == ({DAY: ("done", "")}, [(None,)])
 
 
+@pytest.mark.usefixtures("blank_pages")
 def test_a_bad_file_of_slots_costs_only_metered(filled):
     filled.config.write_text(filled.config.read_text().replace('"routing"', '"routing", "metered"'))
     filled.configure('[plan.metering]\nslots = "nowhere.csv"')
@@ -124,6 +125,7 @@ def test_a_stale_handle_at_any_read_of_a_track_file_is_tried_again(project, no_d
         assert ingest(project.settings, layout, source, force=True) == sound
 
 
+@pytest.mark.usefixtures("blank_pages")
 def test_a_disk_that_stays_away_is_not_called_a_damaged_file(project, no_delay, monkeypatch):
     Faulty(monkeypatch, project.deliver(), failing=range(3, 1000))
     assert project.backfill(DAY, DAY) == {DAY: "failed"}
@@ -132,6 +134,7 @@ def test_a_disk_that_stays_away_is_not_called_a_damaged_file(project, no_delay, 
     assert "damaged" not in detail
 
 
+@pytest.mark.usefixtures("blank_pages")
 def test_a_write_is_tried_again_after_a_stale_handle_but_not_on_a_full_disk(project, monkeypatch, no_delay):
     faults, rename = [], Path.replace
 

@@ -53,6 +53,7 @@ def test_a_flight_across_midnight_is_counted_once_and_whole(project, kind, runwa
     assert dispositions["neighbouring_day"] > 0
 
 
+@pytest.mark.slow
 def test_the_order_of_arrival_changes_no_figure(project, tmp_path):
     other = Project(tmp_path / "other")
     _, files = across_midnight(project, "arrival", -30)

@@ -20,6 +20,7 @@ def files_of(project):
     return {name: result.path(name).read_bytes() for name in result.manifest.tables}
 
 
+@pytest.mark.slow
 def test_the_lake_is_whole_before_every_rename(filled, tmp_path, monkeypatch):
     """A kill leaves the disk as it is, so a copy made at that moment stands for it."""
     old, path, moments, rename = files_of(filled), filled.deliver(seed=1), [], Path.replace

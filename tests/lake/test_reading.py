@@ -59,6 +59,7 @@ def test_the_catalogue_can_be_attached_and_keeps_a_users_tables(filled):
         ]
 
 
+@pytest.mark.usefixtures("blank_pages")
 def test_a_copy_that_turned_links_into_folders_is_still_a_lake(filled, tmp_path):
     copy = Project(shutil.copytree(filled.folder, tmp_path / "copy"))
     assert copy.figures() == filled.figures()
@@ -66,6 +67,7 @@ def test_a_copy_that_turned_links_into_folders_is_still_a_lake(filled, tmp_path)
     assert copy.figures() != filled.figures()
 
 
+@pytest.mark.usefixtures("blank_pages")
 def test_a_lake_holds_several_airports(filled):
     write_geojson(replace(AIRPORT, code="ZZZB"), filled.folder / "layout.geojson")
     filled.run(filled.deliver(day(1)))
@@ -77,6 +79,7 @@ def test_a_lake_holds_several_airports(filled):
     assert len(lake.layout("zzzb").edges) == len(AIRPORT.edges)
 
 
+@pytest.mark.usefixtures("blank_pages")
 def test_days_of_an_older_version_lack_a_column_and_a_table(filled):
     filled.run(filled.deliver(day(1)))
     old = published(filled.store, AIRPORT.code, DAY)
@@ -102,6 +105,7 @@ def test_a_newer_format_is_refused_and_left_alone(filled):
             use()
 
 
+@pytest.mark.usefixtures("blank_pages")
 def test_a_connection_keeps_its_days_until_they_are_collected(filled, monkeypatch):
     total = "select sum(taxi_time_s) from movements"
     with open_lake(filled.store.root).connect() as connection:

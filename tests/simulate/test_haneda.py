@@ -129,6 +129,7 @@ def test_tracks_on_the_real_layout_extract_on_the_schematic(haneda, real, wind, 
     ]
 
 
+@pytest.mark.slow
 def test_the_default_day_is_near_the_papers(demo):
     _, truth = demo
     assert len(truth) == pytest.approx(1200, abs=10)
@@ -142,6 +143,7 @@ def test_the_default_day_is_near_the_papers(demo):
     assert hour["taxi_time_s"].sum() == pytest.approx(31_240, rel=0.1)
 
 
+@pytest.mark.slow
 def test_departures_queue_in_the_evening(demo):
     departures = demo[1].filter(kind="departure")
     evening_s, afternoon_s = (
@@ -160,6 +162,7 @@ def test_j_and_k_are_one_way_by_custom(haneda):
         assert on_it.sum() > 20 and (sign * np.diff(xy[:, 0])[on_it] >= 0).all()
 
 
+@pytest.mark.slow
 def test_extraction_recovers_the_default_day(haneda, demo):
     paths, truth = demo
     both = truth.join(extracted(paths, haneda), on="flight_id", how="left")

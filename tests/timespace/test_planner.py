@@ -217,6 +217,7 @@ def test_orly(shared_data):
     assert assert_near_the_bound(airport, date(2021, 10, 7), tables) > 40
 
 
+@pytest.mark.slow
 def test_the_simulated_haneda_hour(tmp_path):
     airport = builtin_airport("RJTT")
     tables = simulated_tables(airport, tmp_path, hours=(17, 18))
