@@ -46,7 +46,7 @@ def render_whatif(found: WhatIf) -> str:
 
 def findings(found: WhatIf) -> list[str]:
     closed = formats.listed(each.description for each in found.closures)
-    rerouted, stranded = found.flights["rerouted"].sum(), found.unroutable.height
+    rerouted, stranded = found.flights.filter("rerouted").height, found.unroutable.height
     said = []
     if stranded:
         said.append(f"Closing {closed} leaves {formats.plural(stranded, 'flight')} with no route.")
@@ -82,7 +82,7 @@ def cautions(found: WhatIf) -> list[str]:
         said.append("Flights with no route are left out of both plans, so the cost does not include them.")
     if found.extra_wait_s > found.extra_time_s / 2 > 0:
         said.append("Most of the extra time is waiting, which is less certain than the length of a detour.")
-    if count := found.flights["off_custom"].sum():
+    if count := found.flights.filter("off_custom").height:
         said.append(f"To get round, {formats.plural(count, 'flight')} must leave the routes in use that day.")
     if found.unplanned:
         said.append(f"{formats.plural(found.unplanned, 'movement')} cannot be planned, closure or not.")
@@ -129,6 +129,7 @@ def _traffic(found: WhatIf) -> Content:
         lines=[*lines, *_closed_lines(found)],
         legend={"Closed": theme.INK, "More flights": theme.PLANNED, "Fewer flights": theme.OBSERVED},
         name="traffic",
+        fit=True,
         note=f"The widest line is a change of {formats.plural(most, 'flight')}." if lines else "",
     )
     columns = (
@@ -197,9 +198,12 @@ def _flights(found: WhatIf) -> Content | None:
 def _unroutable(found: WhatIf) -> Content | None:
     if found.unroutable.is_empty():
         return None
-    note = "A flight keeps its stand, its pushback and its runway exit. These would need another."
+    note = "A flight keeps its stand, its pushback and its runway exit. No other is chosen for it."
     body = table(
-        _local(found, found.unroutable), (*_FLIGHT, Col("reason", "Why")), name="unroutable", note=note
+        _local(found, found.unroutable),
+        (_FLIGHT[0], Col("reason", "Why"), *_FLIGHT[1:]),
+        name="unroutable",
+        note=note,
     )
     return Content("Flights with no route", body, "No route")
 

@@ -81,8 +81,13 @@ def test_one_direction_closes_only_that(tables):
     ("close", "equal", "reason"),
     [
         (["stand:2"], {"gate": "2"}, "its stand is closed"),
+        (["taxiway:B"], {}, ""),
         (["taxiway:A2"], {"kind": "arrival"}, "its runway exit is closed"),
-        (["taxiway:A3", "taxiway:A4"], {"kind": "departure"}, "no open way leads to an entry"),
+        (
+            ["taxiway:A3", "taxiway:A4"],
+            {"kind": "departure"},
+            "no open way leads from its pushback to an entry",
+        ),
     ],
 )
 def test_flights_with_no_route_are_listed_and_are_no_saving(tables, close, equal, reason):

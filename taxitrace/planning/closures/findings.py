@@ -99,7 +99,7 @@ def assess_closures(
         simulated,
         closures,
         flights.height,
-        *(round(flights[name].sum(), 1) + 0.0 for name in _EXTRAS),
+        **{name: round(float(flights[name].sum()), 1) + 0.0 for name in _EXTRAS},
         flights=about.join(flights.filter(differs), on="movement_id")
         .with_columns(pl.col(_EXTRAS).round(1))
         .sort("extra_time_s", "movement_id", descending=[True, False]),
@@ -124,7 +124,7 @@ def _flights(plans: ClosurePlans, movements: pl.DataFrame) -> pl.DataFrame:
             fuel_kg = (end_s - each.enter_s[0]) * aircraft_facts(types[name]).idle_fuel_kg_s
             figures.append((end_s, surface.network.length_m[each.cells].sum(), end_s - least_s, fuel_kg))
         rerouted = not np.array_equal(after.cells, before.cells)
-        rows.append((name, rerouted, name in plans.off_custom, *np.subtract(*figures).tolist()))
+        rows.append((name, rerouted, name in plans.off_custom, *np.subtract(figures[0], figures[1]).tolist()))
     return pl.DataFrame(rows, _FLIGHTS, orient="row")
 
 
@@ -135,7 +135,7 @@ def _traffic(plans: ClosurePlans, places: PlaceNames) -> pl.DataFrame:
     return pl.DataFrame(
         {
             "edge": edges,
-            "taxiway": pl.Series([places.short_name(each) for each in edges], dtype=pl.String),
+            "taxiway": pl.Series([places.short_name(each) for each in edges.tolist()], dtype=pl.String),
             "length_m": airport.edge_length_m[edges].round(1),
             "flights_without": without[edges],
             "flights_with": closed[edges],

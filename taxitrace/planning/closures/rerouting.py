@@ -113,7 +113,8 @@ def _why_none(surface: Surface, itinerary: Itinerary, is_closed: BoolArray) -> s
     if shut[: len(itinerary.head)].any():
         return "its track begins on the closure" if flight.departs else "its runway exit is closed"
     if flight.departs:
-        return "no open way leads to an entry with as much runway ahead"
+        start = "from its pushback " * bool(itinerary.pushback_count)
+        return f"no open way leads {start}to an entry with as much runway ahead"
     if flight.gate is None:
         return "no open way leads to where its track ends"
     return "no open way leads to its stand"
