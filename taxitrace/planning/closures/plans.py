@@ -77,11 +77,23 @@ def _both(
     within = _improved(search, disturbed, usual, settings)
     without = _improved(_adopting(opened, costs, usual, settings.seed), disturbed, usual, settings)
     if len(disturbed) > _WIDESPREAD_SHARE * len(usual.passages) and not within.reasons and not usual.reasons:
-        within = plan_search(closed, closed_costs, settings.search, settings.seed, within.passages)
-        without = plan_search(opened, costs, settings.search, settings.seed, without.passages)
+        within = _planned_again(closed, closed_costs, within, settings)
+        without = _planned_again(opened, costs, without, settings)
     # A plan that keeps off the closure is also one for the open airport.
     whole = [each for each in (without, within, usual) if each.passages.keys() == usual.passages.keys()]
-    return min(whole, key=lambda each: Solved(opened, each, 0.0, 0.0).objective), within
+    return _best(opened, whole), within
+
+
+def _planned_again(surface: Surface, costs: CostToGo, plan: Outcome, settings: PlanSettings) -> Outcome:
+    """From this plan and from none: a queue that has to form anew is often better made afresh."""
+    starts = plan.passages, None
+    return _best(
+        surface, [plan_search(surface, costs, settings.search, settings.seed, each) for each in starts]
+    )
+
+
+def _best(surface: Surface, plans: list[Outcome]) -> Outcome:
+    return min(plans, key=lambda each: (-len(each.passages), Solved(surface, each, 0.0, 0.0).objective))
 
 
 def _completed(closed: Surface, costs: CostToGo, usual: Outcome, hit: set[int], seed: int) -> Search:

@@ -11,10 +11,9 @@ from taxitrace.taxi.cost_to_go import COST, Destination, Router
 from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.problem import ROUTING, Problem
 
-# A metre off the customary network counts as this many, so a flight leaves it only for a much shorter way.
-_UNUSUAL_FACTOR = 3.0
-# The shortest way round may be against a stream of traffic, so there are others that shun it more and more.
-_ONCOMING_FACTORS = (0.0, 10.0, 100.0)
+# For each way round: what a metre off the customary network counts as, and what oncoming traffic adds.
+# The shortest way may run against a stream, and a few seconds more can cost a take-off its slot.
+_PENALTIES = ((1.0, 0.0), (3.0, 0.0), (1.0, 10.0), (3.0, 10.0), (3.0, 100.0))
 
 
 def with_guesses_released(surface: Surface, is_closed: BoolArray) -> Problem:
@@ -67,9 +66,9 @@ def find_ways_round(
             continue
         name = itinerary.flight.movement_id
         if not blocked(itinerary, itinerary.head, is_closed).any():
-            factor = np.where(usual.allowed(itinerary.move_set, itinerary.own_moves), 1.0, _UNUSUAL_FACTOR)
-            for oncoming_factor in _ONCOMING_FACTORS:
-                router.weights[COST] = plain_m * (factor + oncoming_factor * oncoming)
+            is_usual = usual.allowed(itinerary.move_set, itinerary.own_moves)
+            for unusual, against in _PENALTIES:
+                router.weights[COST] = plain_m * (np.where(is_usual, 1.0, unusual) + against * oncoming)
                 if (
                     route := router.best_route(unbound, router.to_goals(Destination.of(unbound)))
                 ) is not None:
