@@ -75,3 +75,9 @@ def test_the_help_loads_no_heavy_library():
     program = "import sys; from taxitrace.cli.main import build_app; build_app(); print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
     assert not loaded & {"prefect", "polars", "numpy", "duckdb", "pyomo", "pydantic"}
+
+
+def test_deciding_what_is_due_loads_no_heavy_library():
+    program = "import sys, taxitrace.cli.running, taxitrace.runs.batch; print(*sys.modules)"
+    loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
+    assert not loaded & {"prefect", "polars", "numpy", "duckdb", "pyomo"}

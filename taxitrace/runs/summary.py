@@ -1,13 +1,14 @@
 """A result in a few words and rows, for the terminal and for Prefect's UI."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple, get_args
-
-import polars as pl
+from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 from taxitrace.extract.caveats import caveat_warnings
 from taxitrace.lake.results import Manifest
 from taxitrace.planning.settings import ScenarioName
+
+if TYPE_CHECKING:
+    import polars as pl
 
 HEADER = (
     *("", "Flights", "Distance km", "Taxi min", "Gate hold min"),
@@ -26,7 +27,7 @@ class Gains(NamedTuple):
     lever_gains: tuple[dict[str, Any], ...]
 
     @classmethod
-    def of(cls, tables: Mapping[str, pl.DataFrame]) -> "Gains":
+    def of(cls, tables: Mapping[str, "pl.DataFrame"]) -> "Gains":
         frames = tables["totals"].filter(kind="all"), tables["gain_ranges"], tables["lever_gains"]
         return cls(*(tuple(frame.to_dicts()) for frame in frames))
 

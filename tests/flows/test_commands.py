@@ -206,7 +206,7 @@ def test_backfill_goes_past_missing_and_broken_days(project, environment):
         (day(0), MOVEMENTS),
         (day(3), MOVEMENTS),
     ]
-    assert len(list((project.folder / "site" / AIRPORT.code).glob("*.html"))) == 2
+    assert len(list((project.folder / "site" / AIRPORT.code).glob("????-??-??.html"))) == 2
 
     with Command(project, environment, "backfill", "--from", day(3), "--to", day(3)) as command:
         again = command.finish(0)
