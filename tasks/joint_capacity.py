@@ -32,8 +32,8 @@ def plan_together(
     counts = [together.counted(intervals, code, day, settings.capacity) for code in codes]
     airports = [lake.layout(code, day) for code in codes]
     solution = answer(together.joint_problem(counts, airports[0].timezone, settings.capacity), question)
-    warnings = [caution for each in counts for caution in each.cautions(each.own["configuration"].to_list())]
-    warnings += together.distance_cautions(airports) if question.redirects else []
+    warnings = [warning for each in counts for warning in each.warnings(each.own["configuration"].to_list())]
+    warnings += together.distance_warnings(airports) if question.redirects else []
     simulated = any(each.simulated for each in counts)
     path = page or settings.reports / "capacity" / f"{day}_{'_'.join(codes)}.html"
     source = f"{day}, in the time of {airports[0].timezone}"

@@ -36,7 +36,7 @@ class Counted:
     def simulated(self) -> bool:
         return bool(self.pooled["simulated"].any())
 
-    def cautions(self, used: Sequence[str]) -> list[str]:
+    def warnings(self, used: Sequence[str]) -> list[str]:
         thin = self.estimate.configurations.filter(
             ~pl.col("known"), pl.col("configuration").is_in(list(used))
         )
@@ -107,7 +107,7 @@ def as_document(counts: Sequence[Counted], settings: CapacitySettings) -> dict[s
     return {"interval_min": INTERVAL_MIN, "airports": airports} | weights
 
 
-def distance_cautions(airports: Sequence[Airport]) -> list[str]:
+def distance_warnings(airports: Sequence[Airport]) -> list[str]:
     def apart_m(pair: tuple[Airport, Airport]) -> float:
         there = pair[1].projection
         return float(np.linalg.norm(pair[0].projection.to_metres([there.latitude], [there.longitude])))

@@ -88,7 +88,7 @@ def _show(solution: Solution, warnings: list[str], simulated: bool, format: Form
     for warning in warnings:
         note(warning)
     if format == Format.JSON:
-        about = {"simulated": simulated, "cautions": warnings}
+        about = {"simulated": simulated, "warnings": warnings, "cautions": warnings}  # its first name
         print(
             json.dumps(
                 totals(solution) | about | {"plan": rows.to_dicts(), "redirects": redirects.to_dicts()},

@@ -48,7 +48,7 @@ def read_problem(settings: Settings, file: Path, curves: Path | None) -> Capacit
     for line in notes:
         progress.info("%s", line)
     used = zip(counts, problem.conditions.tolist(), strict=False)
-    warnings = [warning for each, names in used for warning in each.cautions(names)]
+    warnings = [warning for each, names in used for warning in each.warnings(names)]
     return CapacityInput(problem, warnings, any(each.simulated for each in counts))
 
 

@@ -157,7 +157,7 @@ def test_airports_are_planned_together_under_curves_of_earlier_days(lake, open_p
     assert (codes, day) == (["AAAA", "BBBB"], date(2024, 5, 3))
     counted = [together.counted(lake, code, day, SETTINGS) for code in codes]
     assert [each.estimate.configurations["most_movements"].item() for each in counted] == [10, 18]
-    assert [len(each.cautions(["c"])) for each in counted] == [0, 1]
+    assert [len(each.warnings(["c"])) for each in counted] == [0, 1]
     problem = together.joint_problem(counted, "Europe/Paris", SETTINGS).with_weights(beta=0.1)
     assert problem.labels == ("10:00", "10:15", "10:30", "10:45")
     solution = plan_capacity(problem, Search())
@@ -178,11 +178,11 @@ def test_an_airport_or_day_that_the_lake_lacks_is_named(lake, codes, day, messag
         together.choose(lake, codes, day)
 
 
-def test_airports_far_apart_get_a_caution():
+def test_airports_far_apart_get_a_warning():
     here = made_airport()
     near, far = (replace(here, projection=Projection(48.0 + north, 2.0)) for north in (0.3, 3))
-    assert together.distance_cautions([here, near]) == []
-    assert "334 km apart" in together.distance_cautions([here, near, far])[0]
+    assert together.distance_warnings([here, near]) == []
+    assert "334 km apart" in together.distance_warnings([here, near, far])[0]
 
 
 @pytest.mark.parametrize(("every_min", "says"), [(1.5, ">10 movements in a"), (5, "too little busy traffic")])

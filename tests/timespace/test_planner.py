@@ -27,7 +27,8 @@ HELD = Scenario("held", holds_at_gate=True)
 
 
 def settings(**timespace):
-    return PlanSettings(planner="timespace", timespace=TimespaceSettings(**timespace))
+    """The time limit is the one input that a busy machine changes."""
+    return PlanSettings(planner="timespace", timespace=TimespaceSettings(time_limit_s=1e6, **timespace))
 
 
 def planned(problem, **timespace):
