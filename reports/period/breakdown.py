@@ -98,7 +98,7 @@ def _table(view: PeriodView, dimension: str, rows: pl.DataFrame) -> Markup:
     if view.has_clear_gain("time_s"):
         columns.append(Col("gain_time_s", "Could be saved (s)", instead="gain_range"))
     if rows["change"].count():
-        columns.append(Col("change", "Main change, no.", formats.number))
+        columns.append(Col("change", "Commonest change, no.", formats.number))
     shown = rows.with_columns(
         wait_range=_with_spread(rows, "traffic_wait_s"), gain_range=_with_spread(rows, "gain_time_s")
     )

@@ -74,7 +74,8 @@ def _saving(view: PeriodView) -> Content | None:
         Col("planned_time_s", "Planned time", formats.duration),
     ]
     rows, saved = view.table("totals", kind="all"), view.table("totals")
-    totals = table(rows, columns, "Observed against planned", name="totals", saved=saved)
+    note = "Their difference is no saving as it stands: it includes the model gap and the noise."
+    totals = table(rows, columns, "Observed against planned", name="totals", saved=saved, note=note)
     levers = gains.levers(view, view.period.model.settings["plan"]["time_weight"])
     return Content("What could be saved", levers + totals, "Saving")
 

@@ -163,7 +163,7 @@ def _period(store: Store, code: str, span: Span, states: dict[date, str], like: 
         current or kept.values(), key=lambda made: (made.variant is None, methods[_method(made)], made.day)
     )
     model = like or own
-    pooled = [made for made in current if _method(made) == _method(model)] or reversed(kept.values())
+    pooled = [made for made in current if _method(made) == _method(model)] or [*kept.values()][::-1]
     [(layout, _)] = Counter(made.layout for made in pooled).most_common(1)
     outdated = [day for day, made in kept.items() if made.has_outdated_gains]
     remarks = {

@@ -103,8 +103,8 @@ def test_changes_are_listed_in_their_order_with_their_figures():
     day = MadeDay(12)
     day.rows["changes"] += [CHANGE | {"rank": 2, "description": "Cross at C.", "gain_time_s": -20.0}, CHANGE]
     listed = words(day.html(), "changes")
-    assert "1. Use D southbound too. 6 flights: 5 min 00 s less, 12.0 km less, 60 kg of fuel less." in listed
-    assert "2. Cross at C. 6 flights: 20 s more, 12.0 km less" in listed
+    assert "1. Use D southbound too. 6 flights: saves 5 min 00 s, 12.0 km and 60 kg of fuel." in listed
+    assert "2. Cross at C. 6 flights: saves 12.0 km and 60 kg of fuel, but adds 20 s." in listed
 
 
 def test_winners_and_losers_are_counted_by_the_airline_in_the_callsign():
