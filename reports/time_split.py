@@ -38,6 +38,7 @@ def time_split(view: View, *, downloadable: bool = True) -> Markup:
     return render(
         "widgets/time_split.html",
         rows=rows,
+        traffic=view.row("traffic", kind="all"),
         parts=[part for part in _PARTS if any(round(row[part.column]) for row in rows.values())],
         longest_s=max(row["taxi_time_s"] / row["movements"] for row in rows.values()),
         download=download(view.table("time_split"), "time_split") if downloadable else "",

@@ -12,7 +12,8 @@ from taxitrace.reports.markup import render
 from taxitrace.reports.period.view import PeriodView
 
 _MOST_CHANGES = 10
-_WHEN = {"configuration": "with “{}”", "hour": "in the hour from {}", "weekday": "on {}s"}
+# No weekday: a period has more of some than of others.
+_WHEN = {"configuration": "with “{}”", "hour": "in the hour from {}"}
 
 
 def recurring(view: PeriodView) -> list[dict[str, Any]]:

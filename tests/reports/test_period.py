@@ -125,7 +125,7 @@ def test_groups_have_means_per_flight_and_the_spread_of_their_days(week):
 
 def test_a_change_recurs_if_two_days_list_it(week):
     listed = words(week, "changes")
-    assert f"1. {HOSTILE} 12 flights on 2 days: saves 11 min 40 s, 24.0 km and" in listed
+    assert f"1. {HOSTILE} It reroutes 12 flights on 2 days, and saves 11 min 40 s, 24.0 km and" in listed
     assert "in the hour from 10:00 (100%)" in listed
     assert "Only once" not in listed
 

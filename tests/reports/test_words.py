@@ -103,8 +103,13 @@ def test_changes_are_listed_in_their_order_with_their_figures():
     day = MadeDay(12)
     day.rows["changes"] += [CHANGE | {"rank": 2, "description": "Cross at C.", "gain_time_s": -20.0}, CHANGE]
     listed = words(day.html(), "changes")
-    assert "1. Use D southbound too. 6 flights: saves 5 min 00 s, 12.0 km and 60 kg of fuel." in listed
-    assert "2. Cross at C. 6 flights: saves 12.0 km and 60 kg of fuel, but adds 20 s." in listed
+    assert (
+        "1. Use D southbound too. It reroutes 6 flights, and saves 5 min 00 s, 12.0 km and 60 kg of fuel."
+        in listed
+    )
+    assert (
+        "2. Cross at C. It reroutes 6 flights, and saves 12.0 km and 60 kg of fuel, but adds 20 s." in listed
+    )
 
 
 def test_winners_and_losers_are_counted_by_the_airline_in_the_callsign():
@@ -197,6 +202,7 @@ def test_faults_of_the_tracks_and_the_map_are_named():
         "1 track showed no landing or take-off and 1 input row could not be read."
     )
     assert faults in words(html, "trust")
+    assert "Seen only in part, and counted for just that part: 1 of 2 flights." in words(html)
     for row in (
         "Go around 1 12",
         "a.csv 0 0 0 0 1 tracks.csv 16 0 0 0 0",
