@@ -76,7 +76,7 @@ def _plot(view: PeriodView, dimension: str, rows: pl.DataFrame) -> Markup:
     data = [bars("traffic_wait_s", "Waiting for traffic", theme.OBSERVED)]
     data += [bars("gain_time_s", "Could be saved", theme.PLANNED)] if view.has_clear_gain("time_s") else []
     layout = {
-        "xaxis": {"type": "category", "nticks": 8},
+        "xaxis": {"type": "category", "tickvals": data[0]["x"][:: 1 + rows.height // 8]},
         "yaxis": {"title": {"text": "Seconds per flight"}},
         "showlegend": True,
     }

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
+from pathlib import Path
 
 import polars as pl
 
@@ -130,7 +131,8 @@ def _airport_code(store: Store, settings: Settings, span: Span) -> str:
     known = _published_days(store)
     if settings.airport:
         code = settings.airport.upper()
-        return code if code in known else keep_layout(settings).code
+        is_code = code in known or (code.isalnum() and not Path(settings.airport).exists())
+        return code if is_code else keep_layout(settings).code
     codes = [code for code, days in known.items() if any(span[0] <= day <= span[1] for day in days)]
     if len(codes) > 1:
         raise UserError(f"The lake has {', '.join(codes)} in that period. Choose one with --airport.")

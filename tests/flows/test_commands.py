@@ -206,7 +206,10 @@ def test_backfill_goes_past_missing_and_broken_days(project, environment):
         (day(0), MOVEMENTS),
         (day(3), MOVEMENTS),
     ]
-    assert len(list((project.folder / "site" / AIRPORT.code).glob("????-??-??.html"))) == 2
+    pages = sorted((project.folder / "site" / AIRPORT.code).glob("*.html"))
+    assert [page.stem for page in pages] == [str(day(0)), f"{day(0)}_{day(3)}", str(day(3))]
+    assert done.stdout.endswith(f"Report of the period: {pages[1]}\n")
+    assert f"Missing, so in no figure: 2 days ({day(1)} to {day(2)})." in pages[1].read_text()
 
     with Command(project, environment, "backfill", "--from", day(3), "--to", day(3)) as command:
         again = command.finish(0)

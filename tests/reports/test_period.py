@@ -7,7 +7,6 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 import pytest
-from markupsafe import Markup
 from scipy import stats
 from typer.testing import CliRunner
 
@@ -15,6 +14,7 @@ import taxitrace
 from support.browser import PHONE
 from support.made_day import CHANGE, DAY, FIRST_READY, MadeDay
 from support.made_lake import publish_made
+from support.pages import words as section_words
 from taxitrace.cli.main import build_app
 from taxitrace.lake.store import Store
 from taxitrace.runs.pooling import compare
@@ -74,9 +74,7 @@ def week(folder):
 
 
 def words(written, anchor="summary"):
-    section = re.search(rf'<section id="{anchor}">(.*?)</section>', written.path.read_text(), re.DOTALL)[1]
-    without_data = re.sub(r"<script.*?</script>", "", section, flags=re.DOTALL)
-    return Markup(re.sub(r"<(?=t[dh]|small|strong)", " <", without_data)).striptags()
+    return section_words(written.path.read_text(), anchor)
 
 
 def test_traffic_is_summed_over_all_real_days_and_gains_over_those_made_alike(week):
@@ -181,6 +179,7 @@ def test_a_day_whose_files_are_gone_is_left_out_and_named(folder, tmp_path):
     [
         (3, 1, {}, "Swap them"),
         (20, 21, {}, r"no published day .* It has: ZZZZ, 9 days \(2024-05-01 to 2024-05-02, "),
+        (0, 3, {"airport": "lfpg"}, "no published day of LFPG"),
         (0, 3, {"against": (day(3), day(4))}, "overlap"),
         (0, 3, {"against": (day(5), day(5))}, "no published day of real traffic"),
         (0, 3, {"against": ("2024-05-11", "soon")}, "'soon' is not a date"),

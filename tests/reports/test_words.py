@@ -4,15 +4,9 @@ import re
 from datetime import timedelta
 
 import pytest
-from markupsafe import Markup
 
 from support.made_day import CHANGE, MadeDay
-
-
-def words(html, anchor="summary"):
-    section = re.search(rf'<section id="{anchor}">(.*?)</section>', html, re.DOTALL)[1]
-    without_data = re.sub(r"<script.*?</script>", "", section, flags=re.DOTALL)
-    return Markup(re.sub(r"<(?=t[dh]|small|strong)", " <", without_data)).striptags()
+from support.pages import words
 
 
 def change(day, table, where=(), **values):
