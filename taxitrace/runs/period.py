@@ -132,7 +132,10 @@ def _airport_code(store: Store, settings: Settings, span: Span) -> str:
     if settings.airport:
         code = settings.airport.upper()
         is_code = code in known or (code.isalnum() and not Path(settings.airport).exists())
-        return code if is_code else keep_layout(settings).code
+        code = code if is_code else keep_layout(settings).code
+        if code not in known:
+            raise _no_days(store, code, span)
+        return code
     codes = [code for code, days in known.items() if any(span[0] <= day <= span[1] for day in days)]
     if len(codes) > 1:
         raise UserError(f"The lake has {', '.join(codes)} in that period. Choose one with --airport.")
