@@ -12,6 +12,7 @@ from taxitrace.reports.tables import Col, table
 
 _MARKED_WAITS = 8
 _NAMED = 3
+_STUCK_S = 1800
 _FLIGHT = (
     Col("flight_id", "Flight"),
     Col("kind", "Kind", formats.words),
@@ -81,7 +82,16 @@ def cautions(found: WhatIf) -> list[str]:
     if found.unroutable.height:
         said.append("Flights with no route are left out of both plans, so the cost does not include them.")
     if found.extra_wait_s > found.extra_time_s / 2 > 0:
-        said.append("Most of the extra time is waiting, which is less certain than the length of a detour.")
+        said.append(
+            f"The longer routes alone take {formats.duration(found.extra_time_s - found.extra_wait_s)}. "
+            "The rest is waiting in the best plan found, which is rough: a better plan may need much less."
+        )
+    if (stuck_s := found.flights.filter(pl.col("extra_time_s") > _STUCK_S)["extra_time_s"]).len():
+        said.append(
+            f"{formats.duration(float(stuck_s.sum()))} of the time falls on "
+            f"{formats.plural(stuck_s.len(), 'flight')} delayed over {_STUCK_S // 60} minutes, "
+            "where a controller would probably find a better way."
+        )
     if count := found.flights.filter("off_custom").height:
         said.append(f"To get round, {formats.plural(count, 'flight')} must leave the routes in use that day.")
     if found.unplanned:

@@ -25,6 +25,7 @@ _BEGINNINGS = (
 _MAX_SWEEPS = 100
 _FIRST_HEAT = 30.0  # metres of the objective
 _DELAYED_S = 10.0
+_STUCK_S, _STUCK_SWEEPS = 600.0, 300
 _WIDESPREAD_SHARE = 0.1  # of the flights. If more are disturbed, both plans are improved as a whole too.
 _SAME_S = 0.01
 
@@ -125,17 +126,22 @@ def _improved(search: Search, flights: set[int], usual: Outcome, settings: PlanS
     for heat in np.linspace(_FIRST_HEAT, -_FIRST_HEAT / 2, sweeps).clip(min=0):
         improve(search.arrays, order, heat, random)
         # Whoever was made to give way gets its turn too.
-        order = sorted({*order, *_delayed(search, usual)})
+        order = sorted({*order, *_delayed(search, usual, _DELAYED_S)})
+    # A take-off that lost its slot in a rush gets one back only if just the right flights give way.
+    for _ in range(_STUCK_SWEEPS):
+        if stuck := _delayed(search, usual, _STUCK_S):
+            improve(search.arrays, stuck, _FIRST_HEAT, random)
+    improve(search.arrays, order, 0.0, random)
     for index in sorted(_differing(usual, search.outcome()), key=search.flights["last_s"].item):
         replan(search.arrays, [index], at_gate=False)
     outcome = search.outcome()
     return replace(outcome, reasons=outcome.reasons | usual.reasons)
 
 
-def _delayed(search: Search, usual: Outcome) -> list[int]:
+def _delayed(search: Search, usual: Outcome, delay_s: float) -> list[int]:
     indexes = np.array(list(usual.passages))
     end_s = search.fleet.paths["enter_s"][indexes, search.flights["count"][indexes]]
-    return list(indexes[end_s > [each.enter_s[-1] + _DELAYED_S for each in usual.passages.values()]].tolist())
+    return list(indexes[end_s > [each.enter_s[-1] + delay_s for each in usual.passages.values()]].tolist())
 
 
 def _differing(one: Outcome, other: Outcome) -> set[int]:
