@@ -12,7 +12,7 @@ from taxitrace.columns.runway import METERING, SLOTS
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved
 from taxitrace.runway.choices import Method
-from taxitrace.runway.metering.drafts import in_order, without_gate_holds
+from taxitrace.runway.metering.drafts import Draft, in_order, without_gate_holds
 from taxitrace.runway.metering.routes import on_routes
 from taxitrace.runway.metering.slots import Entry, not_kept, read_slots
 from taxitrace.runway.metering.targets import RunwayScheduler, Target
@@ -48,8 +48,10 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
 
     limits = {entry.flight: entry.limits for entry in entries if entry.flight is not None}
     scheduler = RunwayScheduler(surface, known, limits, rules)
-    in_turn = _sequenced(scheduler.targets(Method.FCFS), settings, routing, None)
-    optimised = _sequenced(scheduler.targets(Method.SIMULTANEOUS), settings, routing, in_turn)
+    in_turn = _first_come(scheduler.targets(Method.FCFS), settings, routing)
+    # Fixes and slots have been met in the first-come plan. Without any, `routing` is the better start.
+    start = in_turn if limits or in_turn.held.objective < routing.objective else None
+    optimised = _optimised(scheduler.targets(Method.SIMULTANEOUS), settings, routing, start)
     if _shortfall(optimised.held, limits, settings) > _shortfall(in_turn.held, limits, settings):
         optimised = in_turn  # which is one of the orders that the optimiser may choose
     # The DAG checks the plan that it stores. These three give figures too.
@@ -64,29 +66,43 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
     return replace(optimised.held, tables=tables)
 
 
-def _sequenced(
+def _first_come(targets: Mapping[int, Target], settings: PlanSettings, routing: Solved) -> _Sequenced:
+    known, max_hold_s = routing.outcome.passages, settings.metering.max_gate_hold_s
+    draft = in_order(routing.surface, known, targets, max_hold_s, only_gains=False, seed=settings.seed)
+    return _timed(draft, list(known), targets, Horizons(), settings, routing)
+
+
+def _optimised(
     targets: Mapping[int, Target], settings: PlanSettings, routing: Solved, in_turn: _Sequenced | None
 ) -> _Sequenced:
-    """The optimised order goes on from the first-come plan, so that only the order tells them apart."""
-    rules, reasons = settings.metering, routing.outcome.reasons
+    """It goes on from the first-come plan or from `routing`, and keeps the changes of order that pay."""
     start = routing.outcome if in_turn is None else in_turn.held.outcome
-    known, only_gains = start.passages, in_turn is not None
-    draft = in_order(
-        routing.surface, known, targets, rules.max_gate_hold_s, only_gains=only_gains, seed=settings.seed
-    )
-    flights, earlier = list(known), Horizons()
-    if in_turn is not None:
-        flights = [
-            index
-            for index in known
-            if not np.array_equal(draft.passages[index].enter_s, known[index].enter_s)
-        ]
-        if not flights:
-            return in_turn
-        targets = {
-            index: (in_turn.targets if index in draft.declined else targets)[index] for index in targets
+    known, max_hold_s = start.passages, settings.metering.max_gate_hold_s
+    draft = in_order(routing.surface, known, targets, max_hold_s, only_gains=True, seed=settings.seed)
+    if in_turn is None:
+        as_planned = {
+            index: replace(each, time_s=float(draft.passages[index].enter_s[-1]))
+            for index, each in targets.items()
         }
-        earlier = start.horizons
+        return _timed(draft, list(known), as_planned, Horizons(), settings, routing)
+    flights = [
+        index for index in known if not np.array_equal(draft.passages[index].enter_s, known[index].enter_s)
+    ]
+    if not flights:
+        return in_turn
+    targets = {index: (in_turn.targets if index in draft.declined else targets)[index] for index in targets}
+    return _timed(draft, flights, targets, start.horizons, settings, routing)
+
+
+def _timed(
+    draft: Draft,
+    flights: list[int],
+    targets: Mapping[int, Target],
+    earlier: Horizons,
+    settings: PlanSettings,
+    routing: Solved,
+) -> _Sequenced:
+    rules, reasons = settings.metering, routing.outcome.reasons
     target_s = {index: each.time_s for index, each in targets.items()}
     held, horizons = schedule_taxiing(draft, flights, target_s, rules)
     horizons = Horizons(*map(operator.add, astuple(earlier), astuple(horizons)))

@@ -18,6 +18,7 @@ _NO_CELLS = np.zeros(0, dtype=np.int64)
 # A flight sent to another runway may always start this near its beginning.
 FULL_LENGTH_M = 300.0
 _MAX_LANE_PUSH_M = 60.0  # from a new stand
+_MAX_REMEMBERED = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -356,8 +357,21 @@ class Surface:
 
     def least_s(self, itinerary: Itinerary, cells: IntArray) -> FloatArray:
         """The time on each cell of a whole path with no other traffic, the waits that it keeps included."""
-        kept_s = itinerary.kept.along_s(self.network, cells)
-        return self.moving_s(itinerary, cells) + self.pause_s(itinerary, len(cells)) + kept_s
+        key = (
+            itinerary.flight,
+            itinerary.kept.end_xy.tobytes(),
+            len(itinerary.kept.head_s),
+            itinerary.gate,
+            cells.tobytes(),
+        )
+        if (least_s := (known := self.network.least_s).get(key)) is None:
+            if len(known) > _MAX_REMEMBERED:
+                known.clear()
+            kept_s = itinerary.kept.along_s(self.network, cells)
+            least_s = known[key] = (
+                self.moving_s(itinerary, cells) + self.pause_s(itinerary, len(cells)) + kept_s
+            )
+        return least_s.copy()
 
     def unimpeded(self, itinerary: Itinerary, cells: IntArray) -> Passage:
         return Passage(

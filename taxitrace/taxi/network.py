@@ -5,6 +5,7 @@ same time that are closer than their separation, which also rules out meeting he
 """
 
 import copy
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -85,12 +86,13 @@ class Network:
         self.vertex_is_junction: BoolArray = np.isin(np.arange(len(self.vertex_xy)), airport.junctions)
         self.zones = self._find_zones()
         self.moves = self._find_moves()
+        self.least_s: dict[Hashable, FloatArray] = {}  # `Surface.least_s` remembers here, for every scenario
 
     def with_motion(self, motion: Motion) -> "Network":
         if motion == self._motion:
             return self
         network = copy.copy(self)
-        network._motion = motion
+        network._motion, network.least_s = motion, {}
         for name in ("cell_s", "move_s"):
             vars(network).pop(name, None)
         return network

@@ -53,7 +53,7 @@ def in_order(
         may_decline = only_gains and not any(targets[index].restricted for index in run)
         if may_decline and [each for each in plan.order() if each in run] != plan.by_runway(run):
             before, costs = plan.copy(), plan.costs()
-            plan.follow(run, targets)
+            plan.try_order(run)
             if not (plan.costs() < costs - 1e-3).all():
                 plan.restore(before)
                 declined.update(run)
@@ -167,6 +167,19 @@ class _Plan:
     def restore(self, copy: _Copy) -> None:
         self._flights[:], self.search.fleet.paths[:, : copy[1].shape[1]], self.queues = copy
 
+    def try_order(self, run: list[int]) -> None:
+        """Plan these departures, and a few behind them, in this order, if that costs no more."""
+        followers = []
+        for strip, queue in self.queues.items():
+            if places := [place for place, index in enumerate(queue) if index in run]:
+                queue[places[0] : places[-1] + 1] = [
+                    index for index in run if self._flights["strip"][index] == strip
+                ]
+                followers += queue[places[-1] + 1 :][: _FOLLOWERS[2]]
+        self._link()
+        replan(self.search.arrays, run + followers)
+        self._limit_holds()
+
     def follow(self, run: list[int], targets: Mapping[int, Target]) -> None:
         moved: set[int] = set()
         for index in run:
@@ -175,7 +188,7 @@ class _Plan:
             from_s = max([target.slot_s[0], self._not_before_s[index], *spaced_s])
             # Failing its slot, it goes as soon after as it can.
             for by_s in dict.fromkeys((target.slot_s[1], math.inf)):
-                if (group := self._go_next(index, from_s, by_s, target.behind)) is not None:
+                if (group := self._go_next(index, from_s, by_s, target)) is not None:
                     moved.update(group)
                     break
             self.settled.add(index)
@@ -183,9 +196,7 @@ class _Plan:
             improve(self.search.arrays, sorted(moved), 0.0, self._rng)
         self._limit_holds()
 
-    def _go_next(
-        self, index: int, from_s: float, by_s: float, behind: Mapping[int, float]
-    ) -> list[int] | None:
+    def _go_next(self, index: int, from_s: float, by_s: float, target: Target) -> list[int] | None:
         """Make it its runway's next take-off, between two times. Returns who moved, or None if it fails."""
         flights, queue = self._flights, self.queues[int(self._flights["strip"][index])]
         turn = next(position for position, each in enumerate(queue) if each not in self.settled)
@@ -193,19 +204,19 @@ class _Plan:
         fits = old_turn == turn and from_s - _SLACK_S <= flights["takeoff_s"][index] <= by_s + _SLACK_S
         before = None if fits else self.copy()
         flights["takeoff_from_s"][index], flights["takeoff_by_s"][index] = from_s, by_s
-        for leader, gap_s in behind.items():
+        for leader, gap_s in target.behind.items():
             flights["takeoff_by_s"][leader] = min(flights["takeoff_by_s"][leader], from_s - gap_s + _SLACK_S)
         if before is None:
             return []
         queue.insert(turn, queue.pop(old_turn))
         self._link()
-        group = self._replan([queue[turn : old_turn + 1 + count] for count in _FOLLOWERS])
+        group = self._replan([queue[turn : old_turn + 1 + count] for count in _FOLLOWERS], target.restricted)
         if group is None:
             self.restore(before)
         return group
 
-    def _replan(self, groups: list[list[int]]) -> list[int] | None:
-        """The best of several tries. Only if all fail may holds be longer, and other flights be ejected."""
+    def _replan(self, groups: list[list[int]], insists: bool) -> list[int] | None:
+        """The best of several tries. If all fail, a fix or a slot may lengthen holds and eject others."""
         arrays, flights, found = self.search.arrays, self._flights, None
         for group in groups:
             in_the_way = {
@@ -217,7 +228,7 @@ class _Plan:
                     found = found or tried
             if found and len(group) > len(groups[0]) + 1:
                 return found
-        if found:
+        if found or not insists:
             return found
         count = flights["placed"].sum()
         flights["stand_by_s"] = self._stand_needed_s

@@ -11,6 +11,7 @@ from taxitrace.taxi.search.place import take_out
 from taxitrace.taxi.search.state import NONE, Arrays, Fleet
 
 _MAX_EJECTIONS = 12  # by any one flight
+_MAX_EJECTED, _MAX_EJECTED_EACH = 1000, 3  # in all, and on top for each flight to be placed
 _ORDER_REACH_S = 1800.0
 
 
@@ -19,18 +20,19 @@ def place_all(arrays: Arrays, order: Sequence[int], at_gate: bool, rng: np.rando
     flights = arrays.fleet.flights
     placed = flights["placed"]
     ejections: Counter[int] = Counter()
-    waiting = list(reversed(order))
+    waiting, budget = list(reversed(order)), _MAX_EJECTED + _MAX_EJECTED_EACH * len(order)
     while waiting:
         index = waiting.pop()
         if placed[index] or replan(arrays, [index], at_gate):
             continue
         ejected = []
-        while not placed[index] and ejections[index] < _MAX_EJECTIONS:
+        while not placed[index] and ejections[index] < _MAX_EJECTIONS and budget > len(ejected):
             for other in _suspects(arrays, index, ejections[index], rng):
                 ejected += _eject(arrays.fleet, other)
                 if replan(arrays, [index], at_gate):
                     break
             ejections[index] += 1
+        budget -= len(ejected)
         # Landings have the least freedom, so they go back first, and the others in their former order.
         waiting += sorted(ejected, key=lambda other: flights[other][["departs", "takeoff_s"]].item())[::-1]
 

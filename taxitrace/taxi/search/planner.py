@@ -21,7 +21,7 @@ _MAX_EXTRA_SWEEPS = 25
 # Where queues form, a departure that misses its turn delays all behind it, and it pays to let arrivals wait.
 _BEGINNINGS = ((np.inf, True), (0.0, False), (-600.0, False), (-600.0, True))
 _HEATS = (60.0, 30.0, 10.0, 0.0)  # metres of the objective
-# What a search leaves undone would pass for a gain in a placebo, so it goes on while an hour gains this share.
+# What a search leaves undone shows as a gain in a placebo, so it goes on while an hour gains this share.
 _CONVERGED = 0.004
 _MAX_ROUNDS = 5
 _DELAYED = 60.0  # metres of the objective
@@ -70,16 +70,16 @@ class Search:
         place_all(self.arrays, self._movable(order), at_gate, self._rng)
 
     def begin(self, settings: SearchSettings) -> None:
-        """Complete the plan, arrivals first. With sweeps to spend, try the other beginnings too.
+        """Complete the plan, arrivals first. An empty one with sweeps to spend tries other beginnings.
 
         In a plan that is whole already, each flight takes its best path among the others.
         """
         if self.flights["placed"][self.flights["movable"]].all():
-            for index in self._by_end() if settings.sweeps else ():
+            for index in self.by_end() if settings.sweeps else ():
                 replan(self.arrays, [index])
             return
-        given, best = self._copy(), None
-        for arrival_lead_s, at_gate in _BEGINNINGS if settings.sweeps else _BEGINNINGS[:1]:
+        given, best, is_open = self._copy(), None, settings.sweeps and not self.flights["placed"].any()
+        for arrival_lead_s, at_gate in _BEGINNINGS if is_open else _BEGINNINGS[:1]:
             self._restore(given)
             self.complete(arrival_lead_s, at_gate)
             self._sweep(min(settings.sweeps, 1), settings.min_groups // 10, 0.0)
@@ -114,7 +114,7 @@ class Search:
         for sweep in range(sweeps and sweeps + _MAX_EXTRA_SWEEPS):
             if sweep >= sweeps and tried >= min_groups:
                 break
-            order = [index for index in self._by_end() if chosen is None or chosen[index]]
+            order = [index for index in self.by_end() if chosen is None or chosen[index]]
             tried += improve(self.arrays, order, heat, self._rng)
 
     def _score(self) -> tuple[int, float]:
@@ -133,13 +133,13 @@ class Search:
 
     def release(self) -> None:
         """Let every departure leave its stand as soon as it can, unless the scenario holds it there."""
-        for index in self._by_end():
+        for index in self.by_end():
             replan(self.arrays, [index], self._surface.problem.scenario.holds_at_gate)
 
     def _movable(self, order: IntArray) -> list[int]:
         return list(order[self.flights["movable"][order]].tolist())
 
-    def _by_end(self) -> list[int]:
+    def by_end(self) -> list[int]:
         return self._movable(np.argsort(self.flights["last_s"], kind="stable"))
 
     def outcome(self) -> Outcome:
