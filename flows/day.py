@@ -95,7 +95,7 @@ def _stages(day: DayRun, optional: OptionalStages) -> None:
     verified = {
         name: start(verify[name], seen, motion, plan, after=baseline) for name, plan in levers.items()
     }
-    analyses = [start(pushback, seen), start(capacity, seen, replay, after=baseline)]
+    analyses = [start(pushback, seen, motion), start(capacity, seen, motion, replay, after=baseline)]
     advice = optional.passed(
         customary and start(changes, seen, motion, customary, after=verified["customary"])
     )

@@ -54,7 +54,7 @@ def _airport(days: pl.DataFrame, number: int) -> Content:
 
 def _trend(days: pl.DataFrame, column: str, title: str, unit: str, colour: str) -> Markup:
     modelled = column == "additional_taxi_time_s" and any(days["additional_on_model_pct"])
-    note = "Some of it is counted from a modelled reference: see the table." if modelled else ""
+    note = "Some of it is counted from a pooled reference: see the table." if modelled else ""
     return by_day(days, {column: (title, colour)}, title, unit, note)
 
 
@@ -66,7 +66,7 @@ def _days_table(days: pl.DataFrame, name: str) -> Markup:
         Col("taxi_distance_m", "Distance", formats.distance),
         Col("mean_taxi_time_s", "Taxi time per flight", formats.duration),
         Col("additional_taxi_time_s", "Additional per flight", formats.duration),
-        Col("additional_on_model_pct", "On the model's reference", formats.percent),
+        Col("additional_on_model_pct", "On a pooled reference", formats.percent),
         Col("customary_gain_min", "Saving with today's procedures (min)", formats.decimal, instead="words"),
     ]
     return table(

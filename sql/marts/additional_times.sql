@@ -1,30 +1,74 @@
 -- One row per movement: EUROCONTROL's additional taxi time (method of March 2023).
 -- A view over the lake, and not stored, so that it cannot depend on the order in which days ran.
-with timed as (
+with de_iced as (
+    select distinct airport, day, movement_id, true as is_de_iced from holds where reason = 'de_icing'
+),
+
+timed as (
     select
-        airport, day, simulated, movement_id, kind, gate, runway,
+        airport, day, simulated, movement_id, kind, gate, runway, taxi_distance_m,
+        12 * year(day) + month(day) as month_number,
         -- Off-block to take-off, or landing to in-block.
         epoch(end_time - start_time) as actual_s,
-        actual_s - taxi_time_s as on_runway_s,
         case
             when not complete or gate is null then 'incomplete'
             when actual_s > 120 * 60 then 'over_120_minutes'
-        end as left_out
+            when is_de_iced then 'de_iced'
+        end as left_out,
+        case when left_out is null then actual_s end as sample_s
     from movements
+    left join de_iced using (airport, day, movement_id)
 ),
 
-ranked as (
+-- A calendar month's references come from the twelve months that end with it.
+samples as (
     select
-        airport, day, simulated, movement_id, kind, gate, runway, actual_s, on_runway_s, left_out,
-        case when left_out is null then actual_s end as sample_s,
-        quantile_cont(sample_s, 0.1) over last_year as percentile_s,
-        nth_value(sample_s, 10 order by sample_s nulls last) over last_year as tenth_shortest_s
+        airport, simulated, kind, gate, runway, sample_s, taxi_distance_m, reference_month
     from timed
-    window last_year as (
-        partition by airport, simulated, kind, gate, runway
-        order by day
-        range between interval 364 days preceding and current row
-    )
+    join (select distinct airport, month_number as reference_month from timed) using (airport)
+    where sample_s is not null and reference_month - month_number between 0 and 11
+),
+
+by_stand as (
+    select
+        airport, simulated, kind, gate, runway, reference_month,
+        quantile_cont(sample_s, 0.1) as percentile_s,
+        min(sample_s, 10)[10] as tenth_shortest_s,
+        median(taxi_distance_m) as distance_m
+    from samples
+    group by airport, simulated, kind, gate, runway, reference_month
+),
+
+-- Where a stand has too few flights, all stands are pooled along a line of time against distance.
+lines as (
+    select
+        airport, simulated, kind, runway, reference_month,
+        greatest(coalesce(nullif(regr_slope(sample_s, distance_m), 'nan'), 0), 0) as s_per_m,
+        least(s_per_m, avg(sample_s) / nullif(avg(distance_m), 0)) as slope_s_per_m,
+        avg(sample_s) - slope_s_per_m * avg(distance_m) as fixed_s
+    from samples
+    join by_stand using (airport, simulated, kind, gate, runway, reference_month)
+    group by airport, simulated, kind, runway, reference_month
+    having count(*) >= 10
+),
+
+pooled as (
+    select
+        airport, simulated, kind, runway, reference_month, fixed_s, slope_s_per_m,
+        quantile_cont(sample_s / nullif(fixed_s + slope_s_per_m * distance_m, 0), 0.1) as share
+    from samples
+    join by_stand using (airport, simulated, kind, gate, runway, reference_month)
+    join lines using (airport, simulated, kind, runway, reference_month)
+    group by airport, simulated, kind, runway, reference_month, fixed_s, slope_s_per_m
+),
+
+known as (
+    select
+        airport, simulated, kind, gate, runway, reference_month as month_number,
+        case when tenth_shortest_s <= percentile_s then percentile_s end as own_s,
+        round(share * (fixed_s + slope_s_per_m * distance_m), 3) as pooled_s
+    from by_stand
+    left join pooled using (airport, simulated, kind, runway, reference_month)
 ),
 
 referenced as (
@@ -32,17 +76,13 @@ referenced as (
         airport, day, simulated, movement_id, kind, gate, runway, actual_s,
         case
             when left_out is not null then left_out
-            when tenth_shortest_s <= percentile_s then 'percentile'
-            -- Fewer than 10 flights at or below the percentile: the flight's own route, unimpeded.
-            when replay_unimpeded_time_s is not null then 'model'
+            when own_s is not null then 'percentile'
+            when pooled_s is not null then 'model'
             else 'no_reference'
         end as basis,
-        case basis
-            when 'percentile' then percentile_s
-            when 'model' then replay_unimpeded_time_s + on_runway_s
-        end as reference_s
-    from ranked
-    left join stg_replay using (airport, day, movement_id)
+        case when left_out is null then coalesce(own_s, pooled_s) end as reference_s
+    from timed
+    left join known using (airport, simulated, kind, gate, runway, month_number)
 )
 
 select

@@ -1,5 +1,6 @@
 """A day's movements as counts and demand by the quarter hour."""
 
+import math
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -9,6 +10,7 @@ from taxitrace.airport.model import Airport
 from taxitrace.arrays import IntArray
 from taxitrace.capacity.configurations import configuration_names
 from taxitrace.capacity.settings import INTERVAL_MIN
+from taxitrace.taxi.runway_model import TAKEOFF, RunwayModel
 
 INTERVAL = timedelta(minutes=INTERVAL_MIN)
 
@@ -18,7 +20,9 @@ _BUSY_QUEUERS = 3
 _BUSY_QUEUE_S = 60.0
 
 
-def count_intervals(airport: Airport, movements: pl.DataFrame, plans: pl.DataFrame) -> pl.DataFrame:
+def count_intervals(
+    airport: Airport, movements: pl.DataFrame, plans: pl.DataFrame, runways: RunwayModel
+) -> pl.DataFrame:
     """The observed columns of `capacity_intervals`. There must be a movement."""
     flights = _with_unimpeded_times(movements, plans)
     first: datetime = flights["unimpeded_time"].dt.truncate(INTERVAL).sort()[0]
@@ -45,8 +49,27 @@ def count_intervals(airport: Airport, movements: pl.DataFrame, plans: pl.DataFra
             "busy": (np.max(loads, axis=0) >= _BUSY_RUNWAY_MOVEMENTS) | (queuers >= _BUSY_QUEUERS),
             "departure_demand": tally(departures, "due"),
             "observed_departure_queue": (tally(departures, "due") - tally(departures)).cumsum(),
+            "departure_limit": _departure_limits(departures, runways, count),
         }
     )
+
+
+def _departure_limits(departures: pl.DataFrame, runways: RunwayModel, count: int) -> pl.Series:
+    """By interval: what its take-off runways give at their typical gaps, if all of those are fitted."""
+    limits = {
+        each.leader_runway: math.ceil(INTERVAL.total_seconds() / each.gap_s)
+        for each in runways.spacings
+        if each.samples
+        and each.leader == each.follower == TAKEOFF
+        and each.leader_runway == each.follower_runway
+    }
+    limit = pl.col("runway").unique().replace_strict(limits, default=None, return_dtype=pl.Int64)
+    found = dict(
+        departures.group_by("interval")
+        .agg(pl.when(limit.null_count() == 0).then(limit.sum()).alias("limit"))
+        .rows()
+    )
+    return pl.Series([found.get(interval) for interval in range(count)], dtype=pl.Int64)
 
 
 def _with_unimpeded_times(movements: pl.DataFrame, plans: pl.DataFrame) -> pl.DataFrame:

@@ -15,19 +15,24 @@ from taxitrace.capacity.methods import plan_capacity
 from taxitrace.capacity.model import ARRIVALS, DEPARTURES, Problem
 from taxitrace.capacity.settings import INTERVAL_MIN, CapacitySettings
 from taxitrace.columns.capacity import CAPACITY_CONFIGURATIONS, CAPACITY_CURVES, CAPACITY_INTERVALS
+from taxitrace.taxi.runway_model import RunwayModel
 
 NOT_RECORDED = "not recorded"
 _NODE_LIMIT = 200  # unlike a time limit, it gives the same plan on any machine
 
 
 def allocate_day(
-    airport: Airport, movements: pl.DataFrame, plans: pl.DataFrame, settings: CapacitySettings
+    airport: Airport,
+    movements: pl.DataFrame,
+    plans: pl.DataFrame,
+    settings: CapacitySettings,
+    runways: RunwayModel,
 ) -> dict[str, pl.DataFrame]:
     if movements.is_empty():
         return {
             each.name: each.empty() for each in (CAPACITY_INTERVALS, CAPACITY_CONFIGURATIONS, CAPACITY_CURVES)
         }
-    intervals = count_intervals(airport, movements, plans)
+    intervals = count_intervals(airport, movements, plans, runways)
     estimate = estimate_curves(intervals, settings)
     problem = counted_problem({airport.code: intervals}, [estimate], airport.timezone, settings)
     solution = plan_capacity(problem, Search(node_limit=_NODE_LIMIT))

@@ -44,9 +44,16 @@ def estimate_curves(intervals: pl.DataFrame, settings: CapacitySettings) -> Esti
     for (name,), rows in intervals.sort("configuration").group_by("configuration", maintain_order=True):
         counts = rows.select("arrivals", "departures").to_numpy()
         counts = counts[counts.any(axis=1)]
+        # A curve has the runways' typical performance, and not their best ever.
+        typical = rows.select(
+            "arrivals",
+            pl.min_horizontal("departures", pl.selectors.by_name("departure_limit", require_all=False)),
+        ).to_numpy()
         busy = int(rows["busy"].sum())
         known = busy >= settings.least_busy_intervals
-        points = envelope(counts, math.ceil(busy * settings.outlier_pct / 100) if known else 0)
+        points = envelope(
+            typical[typical.any(axis=1)], math.ceil(busy * settings.outlier_pct / 100) if known else 0
+        )
         outliers = sum(not allows(points, each) for each in counts)
         most = (*points.max(axis=0).tolist(), int(points.sum(axis=1).max()))
         configurations.append((name, len(counts), busy, outliers, known, *most))

@@ -23,6 +23,7 @@ CAPACITY_INTERVALS = Table(
         Column("busy", pl.Boolean, "The runways were pressed, so the counts say something about capacity."),
         _count("departure_demand", "Departures that would have taken off in it, unimpeded."),
         _count("observed_departure_queue", "Departures past that time that had not taken off."),
+        _count("departure_limit", "The take-offs that the runway model's gaps allow. Null if not fitted."),
         _count("best_arrival_capacity", "The landings that the best allocation allows."),
         _count("best_departure_capacity", "The take-offs that it allows."),
         _count("best_arrival_queue", "Arrivals that it holds past their observed landing's quarter hour."),

@@ -205,9 +205,9 @@ ADDITIONAL_TIMES = Table(
         Column(
             "basis",
             pl.String,
-            "`percentile`: the 10th of this kind, stand and runway over the 365 days that end with this one. "
-            "`model`: fewer than 10 flights lie at or below that, so its own route's unimpeded time stands "
-            "in. Left out: `incomplete`, `over_120_minutes` or `no_reference`.",
+            "`percentile`: the 10th of this kind, stand and runway over the twelve months that end with this "
+            "one. `model`: too few flights for that, so the 10th percentile of all stands, by distance. "
+            "Left out: `incomplete`, `over_120_minutes`, `de_iced` or `no_reference`.",
         ),
         _figure("reference_s", "The reference time."),
         _figure("additional_s", "Actual minus reference."),
@@ -224,7 +224,7 @@ ADDITIONAL_TOTALS = Table(
         KIND_OR_ALL,
         _MOVEMENTS,
         Column("on_percentile", pl.Int64, "How many have EUROCONTROL's reference."),
-        Column("on_model", pl.Int64, "How many have the model's in its place."),
+        Column("on_model", pl.Int64, "How many have the pooled one in its place."),
         Column("left_out", pl.Int64, "How many have neither."),
         _ADDITIONAL,
         _figure(
@@ -242,9 +242,7 @@ TRENDS = Table(
         _MOVEMENTS,
         *_TAXIING,
         _ADDITIONAL,
-        _figure(
-            "additional_on_model_pct", "The share of that mean's flights whose reference is the model's."
-        ),
+        _figure("additional_on_model_pct", "The share of that mean's flights whose reference is pooled."),
         _figure("gain_distance_m", "The gain of `routing`."),
         _figure("gain_time_s", "Its gain in time since ready."),
         _figure("gain_time_pct", "As a share of the replay's."),

@@ -69,7 +69,7 @@ HOLDS = Table(
         MOVEMENT_ID,
         Column("start_time", INSTANT, "When it stopped."),
         Column("duration_s", pl.Float64, "The time lost there, against the flight's own pace."),
-        Column("reason", pl.String, "By place: `queue`, `line_up`, `crossing` or `taxiway`."),
+        Column("reason", pl.String, "By place: `queue`, `line_up`, `crossing`, `de_icing` or `taxiway`."),
         Column("leg", pl.Int64, "The route leg that it stood on."),
         Column("x_m", pl.Float64, "East of the airport's reference point."),
         Column("y_m", pl.Float64, "North of the airport's reference point."),

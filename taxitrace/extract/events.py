@@ -19,6 +19,7 @@ _MIN_PUSH_M = 10.0
 _MIN_ENGINE_START_S = 20.0
 _REVERSAL_COSINE = -0.6
 _AT_PUSH_END_M = 15.0
+_MIN_DE_ICING_S = 120.0
 _CROSSING_REACH_M = 250.0
 
 
@@ -120,6 +121,12 @@ def hold_reason(
     ahead_m = [crossing.run_m - stop.run_m for crossing in crossings if crossing.run_m > stop.run_m]
     if takeoff and not ahead_m and site.off_pavement_m(takeoff, route.point_at(stop.run_m)) <= 0:
         return "line_up"
+    if (
+        takeoff
+        and stop.end_s - stop.start_s >= _MIN_DE_ICING_S
+        and site.is_at_de_icing_pad(route.point_at(stop.run_m))
+    ):
+        return "de_icing"
     if ahead_m and ahead_m[0] <= _CROSSING_REACH_M:
         return "crossing"
     return "queue" if takeoff and to_go_m <= site.settings.queue_reach_m else "taxiway"

@@ -1,5 +1,6 @@
 """Questions about places at the airport: which stand is this, and where along a runway?"""
 
+import re
 from functools import cached_property
 from typing import Any
 
@@ -18,6 +19,8 @@ _CLEAR_OF_TAXIWAY_M = 10.0
 # The antenna is not at the nose wheel, and maps are drawn from photographs.
 _NEAR_STAND_M = 35.0
 _EDGES_LOOKED_AT = 16
+_DE_ICING = re.compile(r"de[-_ ]?ic(e|ing)|enteis|d[eé]givr|防除雪氷", re.IGNORECASE)
+_AT_PAD_M = 40.0
 
 
 class Site:
@@ -74,6 +77,23 @@ class Site:
         """How far down the runway each point lies, and how far to its left."""
         east, north = direction.heading_xy
         return direction.offset_m(xy), (xy - direction.start_xy) @ np.array([-north, east])
+
+    @cached_property
+    def _de_icing_pads(self) -> Any:
+        airport = self.airport
+        shapes = [
+            *(shapely.LineString(edge.xy) for edge in airport.edges if _DE_ICING.search(edge.name)),
+            *(
+                shapely.MultiPoint(each.xy).convex_hull
+                for each in airport.outlines
+                if _DE_ICING.search(each.name)
+            ),
+        ]
+        return shapely.GeometryCollection(shapes)
+
+    def is_at_de_icing_pad(self, xy: FloatArray) -> bool:
+        """On or beside a taxiway, stand or apron whose name says so."""
+        return bool(shapely.dwithin(self._de_icing_pads, shapely.Point(xy), _AT_PAD_M))
 
     def off_pavement_m(self, direction: RunwayDirection, xy: FloatArray) -> FloatArray:
         """How far outside the runway's rectangle each point lies: negative inside."""

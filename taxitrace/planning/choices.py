@@ -13,7 +13,7 @@ from taxitrace.taxi.choices.stands import StandChooser
 from taxitrace.taxi.itinerary import Passage, Surface
 from taxitrace.taxi.problem import Order, Problem
 
-_MAX_TRIES = 3
+_MAX_TRIES = 4
 
 
 def plan_runway_choice(problem: Problem, settings: PlanSettings, routing: Solved) -> Solved:
@@ -42,7 +42,11 @@ def _solve_with(
         if not any(flight.movement_id in orders for flight in problem.flights):
             break
         solved = solve(
-            replace(problem, orders=orders), settings, _unchanged(routing, orders), routing.surface
+            replace(problem, orders=orders),
+            settings,
+            _unchanged(routing, orders),
+            routing.surface,
+            routing.costs,
         )
         if not solved.is_worse_than(routing):
             return solved

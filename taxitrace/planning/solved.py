@@ -1,5 +1,6 @@
 """Runs the chosen planner on a problem."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -63,6 +64,7 @@ def solve(
     settings: PlanSettings,
     start: dict[int, Passage] | None = None,
     like: Surface | None = None,
+    needed: Collection[int] = (),
 ) -> Solved:
     """`start` holds passages that obey the problem's rules among themselves, to go on from."""
     surface = Surface(problem, like)
@@ -72,7 +74,7 @@ def solve(
     elif settings.planner == "timespace":
         outcome = plan_timespace(surface, costs, settings.timespace, settings.seed)
     else:
-        outcome = plan_search(surface, costs, settings.search, settings.seed, start)
+        outcome = plan_search(surface, costs, settings.search, settings.seed, start, needed)
     return Solved(surface, outcome, *lower_bounds(surface, costs, outcome.passages))
 
 

@@ -14,6 +14,7 @@ from taxitrace.pushback.scenario import build_scenario
 from taxitrace.pushback.scoring import score
 from taxitrace.pushback.settings import PushbackSettings
 from taxitrace.taxi.rulebook import Rulebook
+from taxitrace.taxi.runway_model import RunwayModel
 
 
 def score_day(
@@ -23,12 +24,13 @@ def score_day(
     policies: Path,
     settings: PushbackSettings,
     rules: Rulebook,
+    runways: RunwayModel | None = None,
 ) -> dict[str, pl.DataFrame]:
     """Scores the constant buffers and the policies in that folder, with a model fitted to the day itself."""
     if movements.filter("complete", kind="departure").is_empty():
         return {table.name: table.empty() for table in (PUSHBACK_SCORES, PUSHBACK_WAITS, PUSHBACK_FIT)}
     flights = flights_of(movements)
-    model = fit_model(flights, airport, settings, rules)
+    model = fit_model(flights, airport, settings, rules, runways)
     stored = stored_policies(policies)
     featured = standing_policy(stored, settings.beta, settings.buffer_min)
     scores = score({day: build_scenario(flights, model, airport)}, stored, featured, settings.day_simulations)

@@ -78,7 +78,11 @@ def _known_days(lake: Lake, airport: str) -> pl.DataFrame:
 
 def read_movements(lake: Lake, selection: Selection) -> tuple[Airport, pl.DataFrame]:
     """With the layout of the last day."""
-    sql = "from movements where airport = ? and list_contains(?, day)"
+    sql = """
+        select movements.*, taxi_times.queue_s as runway_queue_s
+        from movements left join taxi_times using (airport, day, movement_id)
+        where airport = ? and list_contains(?, day)
+    """
     movements = lake.query(sql, [selection.airport, list(selection.days)])
     return lake.layout(selection.airport, selection.days[-1]), movements
 

@@ -10,7 +10,7 @@ from taxitrace.pushback.scenario import Scenario, closures
 from taxitrace.pushback.state import NONE, NOTICE_S, UPDATE_S, Draws
 
 # The streams of one seed.
-SCORING, TRAINING, MOVES = range(3)
+SCORING, TRAINING, MOVES, FITTING = range(4)
 
 _LEAST_SPREAD = 1e-6
 _INDEX_BITS = 20

@@ -1,53 +1,142 @@
 """Fits the model to observed flights. What was seen too seldom keeps its default."""
 
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.arrays import BoolArray, FloatArray
-from taxitrace.pushback.model import Model, Parameter, RunwayPair, default_model
+from taxitrace.pushback.draws import FITTING, draw, generator
+from taxitrace.pushback.model import Model, Parameter, default_model
+from taxitrace.pushback.scenario import build_scenario
 from taxitrace.pushback.settings import PushbackSettings
+from taxitrace.pushback.simulator import NO_TSAT, play
 from taxitrace.taxi.rulebook import WAKE_GROUPS, Rulebook
+from taxitrace.taxi.runway_fit import fit_runways
+from taxitrace.taxi.runway_model import LANDING, TAKEOFF, RunwayModel, Spacing
 
 FEWEST_FLIGHTS = 20
-FEWEST_PAIRS = 10  # of one pair of wake groups
+FEWEST_QUEUED = 10
 
 _OUTLIER_SDS = 5.0
 _MEDIAN_DEVIATION_TO_SD = 1.4826
 _NARROWEST_KM = 0.1  # distances that vary less than this say nothing of a speed
 _LONGEST_EXCESS_S = 120.0  # a take-off that follows later waited for something else
-_NEAR_LANDING_S = 600.0
-_CLOSURE_WITHIN_S = 180.0
-_SHORTEST_CLOSURE_S = 30.0
-_CHANCE_OF_FALSE_CLOSURE = 1e-4
+_GIVE_WAY_S = 30.0
+_EXTRA_GAP_S = (-30.0, 90.0)
+_BISECTIONS = 9
+_MATCHING_DEPARTURES = 20_000
 
 
-def fit_model(flights: pl.DataFrame, airport: Airport, settings: PushbackSettings, rules: Rulebook) -> Model:
-    """`flights` comes from `flights_of`, and may cover many days."""
+def fit_model(
+    flights: pl.DataFrame,
+    airport: Airport,
+    settings: PushbackSettings,
+    rules: Rulebook,
+    runways: RunwayModel | None = None,
+) -> Model:
+    """`flights` comes from `flights_of`, and may cover many days. Without `runways`, it is fitted to them."""
     model = default_model(flights["runway"], airport, settings, rules)
+    runways = runways or fit_runways(airport, rules, _runway_events(flights, airport))
     departures, arrivals = flights.filter(kind="departure"), flights.filter(kind="arrival")
-    closed_s, closure_rows = _closures(departures, arrivals, model)
-    model = replace(model, closed_s=model.closed_s | closed_s)
-    pairs = _queued_pairs(departures, arrivals, model)
+    model, runway_rows = _with_runways(model, runways)
     rows = [
         *_pushback(departures, model),
         *_taxi("taxi_out", departures, model),
         *_taxi("taxi_in", arrivals, model),
-        *_excess_gap(pairs, model),
+        *_excess_gap(_queued_excess_s(departures, arrivals, model), model, runways),
     ]
     timings = model.timings.model_copy(update={row.parameter: row.value for row in rows})
-    excess_gap_s = np.full_like(model.excess_gap_s, timings.excess_gap_s)
-    for (leader, follower), same in pairs.sort("leader", "wake").group_by(
-        "leader", "wake", maintain_order=True
-    ):
-        if same.height >= FEWEST_PAIRS:
-            mean_s = excess_gap_s[leader, follower] = max(0.0, float(same["excess_s"].to_numpy().mean()))
-            name = f"excess_gap_s, {WAKE_GROUPS[follower]} behind {WAKE_GROUPS[leader]}"
-            rows.append(Parameter(name, mean_s, same.height, True))
-    return replace(model, timings=timings, excess_gap_s=excess_gap_s, parameters=(*rows, *closure_rows))
+    # The typical gap holds behind any leader, and a longer wake minimum comes in its place.
+    excess_gap_s = (rules.takeoff_gap_s + timings.excess_gap_s - model.minimum_gap_s).clip(min=0.0)
+    for (leader, follower), (gap_s, samples) in _takeoff_gaps(runways).items():
+        if leader == TAKEOFF:
+            continue
+        pair = WAKE_GROUPS.index(leader), WAKE_GROUPS.index(follower)
+        excess_gap_s[pair] = max(0.0, gap_s - model.minimum_gap_s[pair])
+        rows.append(Parameter(f"excess_gap_s, {follower} behind {leader}", excess_gap_s[pair], samples, True))
+    model = replace(model, timings=timings, excess_gap_s=excess_gap_s, parameters=(*rows, *runway_rows))
+    return _matched(model, flights, airport)
+
+
+def _matched(model: Model, flights: pl.DataFrame, airport: Airport) -> Model:
+    """Bisects each busy runway's extra gap until its simulated queueing is the observed."""
+    queued = (
+        flights.filter(kind="departure")
+        .group_by("runway")
+        .agg(pl.sum("queue_s"), flights=(pl.col("queue_s") > 0).sum())
+    )
+    busy = queued.filter(pl.col("flights") >= FEWEST_QUEUED).sort("runway")
+    if busy.is_empty():
+        return model
+    model = replace(model, give_way_s=_GIVE_WAY_S)
+    scenario = build_scenario(flights, model, airport)
+    draws = draw(scenario, max(_MATCHING_DEPARTURES // scenario.flights.height, 2), generator(0, FITTING))
+    on_runway = scenario.flights["runway"].to_numpy() == busy["runway"].to_numpy()[:, None]
+    bounds_s = np.tile(_EXTRA_GAP_S, (busy.height, 1))
+    for _ in range(_BISECTIONS):
+        scenario.traffic.departures["extra_gap_s"] = (middle_s := bounds_s.mean(axis=1)) @ on_runway
+        queue_s = on_runway @ play(scenario.traffic, draws, NO_TSAT).departures["queue_s"].mean(axis=0)
+        bounds_s[np.arange(busy.height), (queue_s > busy["queue_s"].to_numpy()).astype(np.int64)] = middle_s
+    extra_s = dict(zip(busy["runway"], bounds_s.mean(axis=1).tolist(), strict=True))
+    rows = [
+        Parameter(f"extra_gap_s, {name}", extra_s[name], count, True) for name, _, count in busy.iter_rows()
+    ]
+    return replace(model, extra_gap_s=extra_s, parameters=(*model.parameters, *rows))
+
+
+def _runway_events(flights: pl.DataFrame, airport: Airport) -> pl.DataFrame:
+    """As from `runway_events`."""
+    strips = {name: each.runway for name, each in airport.directions.items()}
+    return flights.filter(pl.col("runway").is_in(list(strips))).select(
+        "runway",
+        waiting_from_s=pl.when(pl.col("queue_s") > 0).then(pl.col("runway_s") - pl.col("queue_s")),
+        strip=pl.col("runway").replace_strict(strips, return_dtype=pl.Int64),
+        kind=pl.when(kind="departure").then(pl.lit(TAKEOFF)).otherwise(pl.lit(LANDING)),
+        wake=pl.col("wake").replace_strict(dict(enumerate(WAKE_GROUPS)), return_dtype=pl.String),
+        offset_m=0.0,
+        time_s="runway_s",
+    )
+
+
+def _with_runways(model: Model, runways: RunwayModel) -> tuple[Model, list[Parameter]]:
+    """A fitted gap replaces the settings' default. A default of the runway model only fills a blank."""
+    closed_s, meeting, rows = dict(model.closed_s), set(model.meeting), []
+    for each in runways.spacings:
+        if LANDING in (each.leader, each.follower):
+            after = each.leader == LANDING
+            pair = (each.leader_runway, each.follower_runway)[:: 1 if after else -1]
+            span_s = list(closed_s.get((pair[0], pair[1]), (0.0, 0.0)))
+            if each.samples or not (after and span_s[1]):
+                span_s[after] = each.gap_s
+            closed_s[pair[0], pair[1]] = span_s[0], span_s[1]
+            name = f"closed_{'after' if after else 'before'}_s, {pair[1]} by a landing on {pair[0]}"
+            if each.samples or pair[0] != pair[1]:
+                rows.append(Parameter(name, span_s[after], each.samples, each.samples > 0))
+        else:
+            meeting |= {
+                (each.leader_runway, each.follower_runway),
+                (each.follower_runway, each.leader_runway),
+            }
+    return replace(model, closed_s=closed_s, meeting=frozenset(meeting)), rows
+
+
+def _takeoff_gaps(runways: RunwayModel) -> dict[tuple[str, str], tuple[float, int]]:
+    """By wake pair, or `TAKEOFF` for any other: all runways' fitted gaps together, and their samples."""
+    by_pair: dict[tuple[str, str], list[Spacing]] = {}
+    for each in runways.spacings:
+        if (
+            each.samples
+            and each.leader_runway == each.follower_runway
+            and LANDING not in (each.leader, each.follower)
+        ):
+            by_pair.setdefault((each.leader, each.follower), []).append(each)
+    return {
+        pair: (float(np.average([each.gap_s for each in same], weights=samples)), sum(samples))
+        for pair, same in sorted(by_pair.items())
+        for samples in [[each.samples for each in same]]
+    }
 
 
 def _rows(
@@ -101,70 +190,30 @@ def _line(km: FloatArray, times_s: FloatArray) -> tuple[float, float]:
     return 0.0, times_s.sum() / km.sum()
 
 
-def _times_s(flights: pl.DataFrame, runway: str) -> FloatArray:
-    return flights.filter(runway=runway)["runway_s"].to_numpy()
-
-
-def _queued_pairs(departures: pl.DataFrame, arrivals: pl.DataFrame, model: Model) -> pl.DataFrame:
-    """Take-offs that had queued and followed the one before, with no landing to wait for in between."""
-    found = [pl.DataFrame(schema={"leader": pl.Int64, "wake": pl.Int64, "excess_s": pl.Float64})]
+def _queued_excess_s(departures: pl.DataFrame, arrivals: pl.DataFrame, model: Model) -> FloatArray:
+    """Over the least gap, for take-offs that queued behind another, with no landing or wake to wait for."""
+    found = [np.zeros(0)]
     for (runway,), own in departures.group_by("runway", maintain_order=True):
         rolls_s, wake = own["runway_s"].to_numpy(), own["wake"].to_numpy()
         closing = [landing for landing, takeoff in model.closed_s if takeoff == runway]
         landed = arrivals.filter(pl.col("runway").is_in(closing))["runway_s"].to_numpy().searchsorted(rolls_s)
-        excess_s = np.diff(rolls_s) - model.minimum_gap_s[wake[:-1], wake[1:]]
-        queued = (own["queue_s"].to_numpy()[1:] > 0) & (np.diff(landed) == 0) & (excess_s < _LONGEST_EXCESS_S)
-        found.append(
-            pl.DataFrame({"leader": wake[:-1], "wake": wake[1:], "excess_s": excess_s}).filter(queued)
+        excess_s = np.diff(rolls_s) - model.rules.takeoff_gap_s
+        is_plain = (np.diff(landed) == 0) & (
+            model.minimum_gap_s[wake[:-1], wake[1:]] == model.rules.takeoff_gap_s
         )
-    return pl.concat(found)
+        queued = own["queue_s"].to_numpy()[1:] > np.diff(rolls_s) / 2
+        found.append(excess_s[queued & is_plain & (excess_s < _LONGEST_EXCESS_S)])
+    return np.concatenate(found)
 
 
-def _excess_gap(pairs: pl.DataFrame, model: Model) -> list[Parameter]:
-    names = "excess_gap_s", "excess_gap_spread"
-    if pairs.height < FEWEST_FLIGHTS:
-        return _rows(model, names, pairs.height)
-    excess_s = pairs["excess_s"].to_numpy().clip(0)
-    mean_s = excess_s.mean()
-    return _rows(model, names, pairs.height, (mean_s, excess_s.std(ddof=1) / mean_s if mean_s else 0.0))
-
-
-def _closures(
-    departures: pl.DataFrame, arrivals: pl.DataFrame, model: Model
-) -> tuple[dict[RunwayPair, tuple[float, float]], list[Parameter]]:
-    """A landing closes a runway if take-offs keep clear of it by more than chance would have them."""
-    closed_s, rows = {}, []
-    for pair in product(arrivals["runway"].unique().sort(), departures["runway"].unique().sort()):
-        lags_s = _lags_s(_times_s(arrivals, pair[0]), _times_s(departures, pair[1]))
-        if seen_s := _avoided_s(lags_s):
-            closed_s[pair] = seen_s
-        if span_s := seen_s or model.closed_s.get(pair):
-            rows += [
-                Parameter(
-                    f"closed_{side}_s, {pair[1]} by a landing on {pair[0]}", value, len(lags_s), bool(seen_s)
-                )
-                for side, value in zip(("before", "after"), span_s, strict=True)
-            ]
-    return closed_s, rows
-
-
-def _lags_s(landings_s: FloatArray, rolls_s: FloatArray) -> FloatArray:
-    """The time from each touchdown to each take-off near it, sorted."""
-    first = rolls_s.searchsorted(landings_s - _NEAR_LANDING_S)
-    counts = rolls_s.searchsorted(landings_s + _NEAR_LANDING_S) - first
-    rolls = np.arange(counts.sum()) + np.repeat(first - (counts.cumsum() - counts), counts)
-    return np.sort(rolls_s[rolls] - np.repeat(landings_s, counts))
-
-
-def _avoided_s(lags_s: FloatArray) -> tuple[float, float] | None:
-    """The empty span around touchdown, if take-offs that ignored the landings would hardly leave one."""
-    after = int(lags_s.searchsorted(0))
-    if not 0 < after < len(lags_s):
-        return None
-    before_s, after_s = -float(lags_s[after - 1]), float(lags_s[after])
-    expected = (before_s + after_s) * len(lags_s) / (2 * _NEAR_LANDING_S)
-    chance = (1 + expected) * np.exp(
-        -expected
-    )  # that a Poisson process has so long a gap around a given time
-    is_closure = before_s + after_s >= _SHORTEST_CLOSURE_S and max(before_s, after_s) <= _CLOSURE_WITHIN_S
-    return (before_s, after_s) if is_closure and chance < _CHANCE_OF_FALSE_CLOSURE else None
+def _excess_gap(excess_s: FloatArray, model: Model, runways: RunwayModel) -> list[Parameter]:
+    """Its mean is the runway model's. Only its spread is this simulator's own."""
+    gap_s, samples = _takeoff_gaps(runways).get((TAKEOFF, TAKEOFF), (0.0, 0))
+    mean_s = max(gap_s - model.rules.takeoff_gap_s, 0.0)
+    spread: tuple[float, ...] = ()
+    if len(excess_s) >= FEWEST_FLIGHTS and samples and mean_s:
+        spread = (min(excess_s[_usual(excess_s)].std(ddof=1) / mean_s, 3.0),)
+    return [
+        *_rows(model, ("excess_gap_s",), samples, (mean_s,) if samples else ()),
+        *_rows(model, ("excess_gap_spread",), len(excess_s), spread),
+    ]

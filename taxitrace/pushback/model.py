@@ -1,7 +1,7 @@
 """How long things take at an airport, and which runways affect each other: fitted, or else the defaults."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from typing import NamedTuple
 
@@ -40,6 +40,9 @@ class Model:
     # By a landing's and a take-off's runway: no roll begins from so long before touchdown to so long after.
     closed_s: dict[RunwayPair, tuple[float, float]]
     parameters: tuple[Parameter, ...] = ()
+    # By runway: what crossings, intersection take-offs and an imperfect order add to each gap.
+    extra_gap_s: dict[str, float] = field(default_factory=dict)
+    give_way_s: float = 0.0  # how much a landing's approach is stretched to let a take-off go first
 
     @property
     def minimum_gap_s(self) -> FloatArray:
@@ -73,14 +76,19 @@ def default_model(
 
 
 def flights_of(movements: pl.DataFrame) -> pl.DataFrame:
-    """The movements as the simulator reads them: in seconds since 1970, and in order at the runway."""
+    """The movements as the simulator reads them: in seconds since 1970, and in order at the runway.
+
+    A column `runway_queue_s`, where there is one, holds `taxi_times.queue_s`.
+    """
 
     def seconds(column: str) -> pl.Expr:
         return pl.col(column).dt.epoch("us") / 1e6
 
     push_s = pl.col("pushback_s") + pl.col("engine_start_s").fill_null(0)
-    # A long queue reaches far back, and a stop on the way costs nothing if the aircraft queues afterwards.
+    # A long queue reaches far back. Without the split of its waits, all those of a flight that queued count.
     queue_s = pl.when(pl.col("queue_s") > 0).then("hold_s").fill_null(0)
+    if "runway_queue_s" in movements.columns:
+        queue_s = pl.coalesce("runway_queue_s", queue_s)
     taxi_out_s = seconds("runway_time") - seconds("start_time") - push_s.fill_null(0) - queue_s
     taxi_in_s = seconds("end_time") - seconds("runway_time")
     return movements.select(

@@ -110,6 +110,7 @@ def _departures(departures: pl.DataFrame, model: Model) -> Records:
         ready_s="start_s",
         push_s=pl.col("push_s").is_not_null() * timings.pushback_s,
         taxi_s=_mean_taxi_s(timings.taxi_out_s, timings.taxi_out_s_per_km),
+        extra_gap_s=pl.col("runway").replace_strict(model.extra_gap_s, default=0.0, return_dtype=pl.Float64),
         runway="runway_index",
         holdable="complete",
     )
@@ -141,4 +142,6 @@ def _causes(arrivals: pl.DataFrame, runways: list[str], model: Model) -> Records
         for arrival, landing in enumerate(arrivals["runway"])
         if (landing, runway) in model.closed_s
     ]
-    return np.array(rows, CAUSE)
+    causes = np.array(rows, CAUSE)
+    causes["before_s"] = (causes["before_s"] - model.give_way_s).clip(min=0.0)
+    return causes

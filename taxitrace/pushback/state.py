@@ -26,6 +26,7 @@ DEPARTURE = _record(
     ready_s="f8",
     push_s="f8",  # this and the next are means
     taxi_s="f8",
+    extra_gap_s="f8",  # its runway's
     runway="i4",
     queue="i4",
     wake="i4",

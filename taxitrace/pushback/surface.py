@@ -51,6 +51,7 @@ def take_off(traffic: Traffic, board: Board, surface: Surface, queue_index: int,
         wake = departure.wake if wake == NONE else wake
         pair = runway.last_wake, wake
         gap_s = traffic.minimum_gap_s[pair] + traffic.excess_gap_s[pair] * surface.excess_factor[queue.rolled]
+        gap_s += departure.extra_gap_s
         roll_s = max(reach_s, max(runway.last_roll_s + gap_s, queue.last_roll_s + traffic.crossing_gap_s))
         closure = runway.closure
         while traffic.closures[closure].from_s < roll_s:

@@ -66,6 +66,7 @@ def sequence(
         runway = board.projected[departure.runway]
         pair = runway.last_wake, departure.wake
         behind_leader_s = runway.last_roll_s + traffic.minimum_gap_s[pair] + traffic.excess_gap_s[pair]
+        behind_leader_s += departure.extra_gap_s
         roll_s = max(max(known.earliest_s, now_s), max(behind_leader_s, roll_s + traffic.crossing_gap_s))
         shown = departure.runway == own_runway
         while board.closures[runway.closure].from_s < min(roll_s, now_s + FORESIGHT_S):

@@ -1,6 +1,7 @@
 """A route as a model sees it: events, the stages that delay them, and what is held in between."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -58,12 +59,20 @@ class Way:
         """The off-block or in-block."""
         return 1 if self.occupation.takeoff else len(self.stage) - 2
 
-    @property
+    @cached_property
+    def soonest_s(self) -> FloatArray:
+        return self.earliest_s + self.least_delay_s[self.stage]
+
+    @cached_property
+    def latest_s(self) -> FloatArray:
+        return self.earliest_s + self.most_delay_s[self.stage]
+
+    @cached_property
     def fixed_slots(self) -> int:
         """How many leading slots no model can change: what it has done already, or must do as it lands."""
         return int(np.count_nonzero(self.stage[1:] == FIXED))
 
-    @property
+    @cached_property
     def latest_end_s(self) -> float:
         return float(self.earliest_s[-1] + self.most_delay_s[-1])
 

@@ -26,7 +26,7 @@ START = datetime(2024, 5, 1, 8, tzinfo=UTC)
 SETTINGS = CapacitySettings()
 
 
-def allocated(flights, planned=True):
+def allocated(flights, planned=True, runways=RunwayModel()):
     """A flight is its kind, its minute on the runway, and the minutes that it lost before."""
     rows = [
         {
@@ -43,7 +43,7 @@ def allocated(flights, planned=True):
         for number, (kind, minute, lost) in enumerate(flights)
     ]
     movements, plans = pl.DataFrame(rows, MOVEMENTS.schema), pl.DataFrame(rows * planned, PLANS.schema)
-    return allocate_day(made_airport(), movements, plans, SETTINGS)
+    return allocate_day(made_airport(), movements, plans, SETTINGS, runways)
 
 
 def counts(pairs, busy=True, **columns):

@@ -62,8 +62,15 @@ class Conflicts:
                 found.append([_precedence(leader, follower, events[0], events[1], np.array([gap_s]))])
         apart_s = max(one.earliest_s[0] - other.latest_end_s, other.earliest_s[0] - one.latest_end_s)
         rows = self.zones.between(one, other, taxiing=apart_s <= self.zones.taxi_reach_s)
+        if not found and not len(rows):
+            return []
         zone, _, mine, theirs, span = rows[:, :AHEAD_S].astype(np.int64).T
-        for number in range(zone.max(initial=-1) + 1):
+        # Most zones lie so far apart in time that one order holds under any delays.
+        risks = (
+            one.latest_s[mine + span] + rows[:, AHEAD_S] > other.soonest_s[theirs],
+            other.latest_s[theirs + span] + rows[:, BEHIND_S] > one.soonest_s[mine],
+        )
+        for number in sorted(set(zone[risks[0]].tolist()) & set(zone[risks[1]].tolist())):
             here = zone == number
             ahead = _precedence(one, other, (mine + span)[here], theirs[here], rows[here, AHEAD_S])
             if ahead is None or ahead.lags:

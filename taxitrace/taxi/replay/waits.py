@@ -133,6 +133,8 @@ def _of_flight(events: Events, index: int, observed: Observed, blocks: _Blocks, 
 
 def _causes_s(hold: Hold, blocks: _Blocks, ahead_m: FloatArray, may_queue: bool) -> tuple[FloatArray, bool]:
     """The hold's seconds by cause, and whether it let a chance pass. The spans are as felt where it stood."""
+    if hold.reason == "de_icing":
+        return np.zeros(len(CAUSES)), False
     near = (ahead_m >= 0) & (ahead_m <= np.where(blocks.cause == STAND, 2, 1) * _LOOK_AHEAD_M)
     for_runway = (ahead_m >= 0) & (blocks.cause == QUEUE) & may_queue
     blocking = near | (for_runway & (hold.reason in ("queue", "line_up")))

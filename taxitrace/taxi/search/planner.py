@@ -1,5 +1,6 @@
 """The planner `search`."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -92,7 +93,10 @@ class Search:
         hour = (flights["ready_s"] // 3600).astype(np.int64) - int(flights["ready_s"].min(initial=0) // 3600)
         worth = _CONVERGED * np.bincount(hour, self.grid.rules["time_weight"][0] * flights["alone_s"])
         chosen = np.ones(len(flights), dtype=bool)
-        for _ in range(_MAX_ROUNDS if settings.sweeps else 0):
+        scenario = self._surface.problem.scenario
+        # Next to a change of stands or runways, what further rounds would find is small.
+        rounds = 1 if scenario.frees_gate or scenario.frees_runway else _MAX_ROUNDS
+        for _ in range(rounds if settings.sweeps else 0):
             before = flights["cost"].copy()
             self._anneal(settings, chosen)
             is_delayed = flights["cost"] > flights["alone_cost"] + _DELAYED
@@ -163,12 +167,18 @@ def plan_search(
     settings: SearchSettings,
     seed: int,
     start: dict[int, Passage] | None = None,
+    needed: Collection[int] = (),
 ) -> Outcome:
-    """`start` holds passages that obey the problem's rules among themselves, to go on from."""
+    """`start` holds passages that obey the problem's rules among themselves, to go on from.
+
+    A first plan that lacks one of the flights `needed` is not improved.
+    """
     search = Search(surface, costs, seed)
     for index, passage in (start or {}).items():
         search.adopt(index, passage)
     search.begin(settings)
+    if needed and not search.flights["placed"][list(needed)].all():
+        return search.outcome()
     search.improve(settings)
     search.release()
     return search.outcome()
