@@ -21,12 +21,14 @@ from taxitrace.errors import UserError
 from taxitrace.reports.capacity.plan import render_plan
 from taxitrace.reports.day_view import DayView
 from taxitrace.reports.sections.capacity import build
+from taxitrace.taxi.runway_model import RunwayModel, Spacing
 
 START = datetime(2024, 5, 1, 8, tzinfo=UTC)
 SETTINGS = CapacitySettings()
+NO_MODEL = RunwayModel()
 
 
-def allocated(flights, planned=True, runways=RunwayModel()):
+def allocated(flights, planned=True, runways=NO_MODEL):
     """A flight is its kind, its minute on the runway, and the minutes that it lost before."""
     rows = [
         {
@@ -193,3 +195,13 @@ def test_the_reports_section_gives_the_capacity_or_says_that_it_is_unknown(every
     section = build(DayView(day.connect(), day.airport, None)).body
     assert says in section
     assert section.count('class="plot"') == 2
+
+
+def test_a_curve_has_the_runways_typical_rate_and_not_its_best_ever():
+    flights = [("departure", minute, 0) for minute in range(15)]
+    runway = allocated(flights)["capacity_intervals"]["configuration"][0].split()[-1]
+    model = RunwayModel((Spacing(runway, "takeoff", runway, "takeoff", 90.0, samples=20),))
+    most = [
+        allocated(flights, runways=each)["capacity_curves"]["departures"].max() for each in (NO_MODEL, model)
+    ]
+    assert most == [15, 10]

@@ -1,6 +1,6 @@
 """The placebo and the positive controls, for the tests and for benchmarks/savings.py."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from zoneinfo import ZoneInfo
 
@@ -12,13 +12,23 @@ from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.scenarios import Day
 from taxitrace.planning.settings import PlanSettings
+from taxitrace.planning.solved import solve
 from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.traffic import Traffic
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.plan import Phase
+from taxitrace.taxi.problem import Order
 from taxitrace.tracks.read import read_tracks
 
 PARKED_S, AIRBORNE_S = 40, 30
+RECORDINGS = {
+    "Haneda": ("RJTT", "busy/RJTT-2024-12-30.csv.gz"),
+    "Dubai": ("layouts/OMDB.apt.dat.gz", "busy/OMDB-2019-02-24.csv.gz"),
+    "Los Angeles": ("layouts/KLAX.apt.dat.gz", "busy/KLAX-2024-12-30.csv.gz"),
+    "Amsterdam": ("layouts/EHAM.overpass.json", "busy/EHAM-2024-12-30.csv.gz"),
+    "Frankfurt": ("layouts/EDDF.apt.dat.gz", "busy/EDDF-2024-12-30.csv.gz"),
+    "Orly": ("orly/LFPO.overpass.json", "orly/adsb-2021-10-07.csv.gz"),
+}
 
 
 @dataclass
@@ -133,3 +143,54 @@ def _with_flight(airport, trajectory, pace):
     xy = np.vstack([direction.start_xy + along_m[:, None] * direction.heading_xy, xy, xy[-1:]])
     height_ft = np.r_[12 * (-seconds).clip(0), np.zeros(len(time_s) + 1)]
     return np.r_[touchdown_s + seconds, time_s, time_s[-1] + PARKED_S], xy, height_ft
+
+
+def with_plan(source, name, **changes):
+    """The source, with a scenario `name` that is `routing` planned from scratch under these changes."""
+    problem = replace(source.day.problem_of("routing"), **changes)
+    source.day.plans[name] = solve(problem, source.day.settings)
+    return source.day.plans[name]
+
+
+def with_bad_order(source):
+    """`routing` with every third take-off and the next swapped, if they are close."""
+    best = source.day.solved("routing")
+    orders = {}
+    for runway in {each.runway for each in best.plan.trajectories}:
+        queue = sorted(
+            (
+                each
+                for each in best.plan.trajectories
+                if each.runway == runway and each.phase[0] != Phase.RUNWAY
+            ),
+            key=lambda each: each.runway_s,
+        )
+        ranks = list(range(len(queue)))
+        for place in range(0, len(queue) - 1, 3):
+            if queue[place + 1].runway_s - queue[place].runway_s < 150:
+                ranks[place : place + 2] = place + 1, place
+        orders |= {
+            each.movement_id: Order(takeoff_rank=rank) for each, rank in zip(queue, ranks, strict=True)
+        }
+    return with_plan(source, "bad order", orders=orders)
+
+
+def with_detours(source, every=3):
+    """`routing`, with some flights kept to their observed routes, which the simulator's customs made longer."""
+    best = source.day.solved("routing")
+    flights = tuple(
+        replace(each, route=(*each.route[:-1], replace(each.route[-1], unseen=True)))
+        if number % every == 0
+        else each
+        for number, each in enumerate(best.problem.flights)
+    )
+    return with_plan(source, "detours", flights=flights)
+
+
+def recovered_pct(source, name, folder):
+    """How much of a plan's planted cost over `routing`, in the objective's metres, a new analysis finds."""
+    planted = source.day.solved(name).objective - source.day.solved("routing").objective
+    gains = from_traffic(flown_again(source, name), folder).flights("routing")
+    return 100 * (
+        gains["gain_m"].sum() + source.day.problem.time_weight * gains["gain_s"].sum()
+    ) / planted, planted

@@ -1,0 +1,156 @@
+"""Each flight is modelled as itself, on tracks whose truth is known by construction."""
+
+from dataclasses import replace
+
+import polars as pl
+import pytest
+from extract.scenes import Track, airport, at_stand, extracted, on_final
+
+from support.experiments import analysed
+from taxitrace.columns.plans import TAXI_TIME_PARTS
+from taxitrace.taxi.checker import Rule, check
+
+
+def analyse(*tracks, **settings):
+    points = [track.points(f"F{number}", at_s=at_s) for number, (at_s, track) in enumerate(tracks)]
+    return analysed(airport(), vars(extracted(*points)), **settings)
+
+
+def parts(day, flight):
+    chosen = day.tables["movements"].filter(flight_id=flight).select("movement_id")
+    return day.tables["taxi_times"].join(chosen, on="movement_id").row(0, named=True)
+
+
+def leaving(stand="2", stop_s=0, queue_s=0, speed=8.0):
+    track = (
+        at_stand(stand)
+        .wait(60)
+        .push_back()
+        .go((1000, 350), (1000, 200), (600, 200), speed=speed)
+        .wait(stop_s)
+    )
+    return track.go((0, 200), (0, 90), speed=speed).wait(queue_s).go((0, 0), (30, 0), speed=6).take_off()
+
+
+def round_about(stop_s=0, speed=8.0):
+    """To stand 2 by B1, which is 500 m further than by B2."""
+    track = on_final().land().go((1800, 200), (1300, 200), speed=speed).wait(stop_s)
+    return track.go((1000, 200), (1000, 350), (1250, 350), speed=speed).go((1250, 430), speed=3).wait(60)
+
+
+def broken(day, scenario, **changes):
+    """The rules that a plan breaks in a stricter problem."""
+    solved = day.day.solved(scenario)
+    return {each.rule for each in check(replace(solved.problem, **changes), solved.plan) if not each.observed}
+
+
+@pytest.mark.parametrize("speed", [4.0, 8.0, 13.0])
+def test_a_slow_pilot_and_an_unexplained_stop_are_no_saving(speed):
+    day = analyse((0, leaving(stop_s=150, speed=speed)))
+    flight = day.flights("routing").row(0, named=True)
+    assert flight["replay_s"] == pytest.approx(flight["taxi_time_s"], abs=1)
+    assert flight["gain_s"] == pytest.approx(0, abs=1)
+    assert parts(day, "F0")["unexplained_s"] == pytest.approx(150, abs=25)
+
+
+@pytest.mark.parametrize(("speed", "stop_s"), [(5.0, 0), (10.0, 0), (10.0, 120)])
+def test_a_detour_costs_its_length_at_the_flights_own_pace(speed, stop_s):
+    flight = analyse((0, round_about(stop_s, speed))).flights("routing").row(0, named=True)
+    assert flight["gain_m"] == pytest.approx(500, abs=10)
+    assert 0.75 * 500 / speed < flight["gain_s"] < 1.1 * 500 / speed
+
+
+def test_an_unseen_detour_earns_nothing():
+    track = round_about()
+    points = track.points()
+    hole = points.filter(~pl.col("line").is_between(track.now_s - 165, track.now_s - 100))
+    day = analysed(airport(), vars(extracted(hole)))
+    assert day.tables["movements"]["unseen_s"][0] > 60
+    assert day.flights("routing")["gain_s"][0] <= 0.01
+
+
+def test_a_wait_for_a_landing_is_explained_and_the_same_wait_alone_is_not():
+    waiting = leaving(queue_s=70)
+    at_the_hold_s = waiting.now_s - 95 - 20 - 70
+    landing = on_final().land().taxi_in("4").wait(30)
+    alone, behind = analyse((0, waiting)), analyse((0, waiting), (at_the_hold_s - 55, landing))
+    assert parts(alone, "F0")["queue_s"] == 0
+    assert parts(behind, "F0")["queue_s"] > 45
+    for day in (alone, behind):
+        total = day.tables["taxi_times"].select(
+            "movement_id", total_s=pl.sum_horizontal(each.name for each in TAXI_TIME_PARTS)
+        )
+        both = day.tables["movements"].join(total, on="movement_id")
+        assert both["total_s"].to_list() == pytest.approx(both["taxi_time_s"].to_list(), abs=1e-3)
+
+
+def test_what_was_seen_is_possible_for_that_pair_alone():
+    day = analyse((0, leaving("1")), (30, leaving("4")))
+    flights = day.flights("replay")
+    assert flights["replay_s"].to_list() == pytest.approx(flights["taxi_time_s"].to_list(), abs=4)
+    assert "spacing" in day.tables["exemptions"]["rule"]
+    assert broken(day, "replay") == set()
+    others = tuple(replace(each, leader="someone else") for each in day.day.problem.exemptions)
+    assert {Rule.RUNWAY_SPACING, Rule.RUNWAY_OCCUPIED} <= broken(day, "replay", exemptions=others)
+
+
+def test_a_flight_first_seen_at_the_runway_is_not_held():
+    late = Track(0, 150).go((0, 0), (30, 0), speed=6).take_off()
+    day = analyse((0, leaving("1")), (0, leaving("4", queue_s=200)), (330, late))
+    for scenario in ("replay", "customary", "routing", "gate_choice", "metered"):
+        solved = day.day.solved(scenario)
+        flight = next(each for each in solved.problem.flights if each.gate is None)
+        planned = next(each for each in solved.plan.trajectories if each.movement_id == flight.movement_id)
+        assert planned.taxi_start_s == pytest.approx(flight.ready_s, abs=0.01)
+    earlier = tuple(
+        replace(each, ready_s=each.ready_s - 20 * (each.gate is None)) for each in solved.problem.flights
+    )
+    assert Rule.READY in broken(day, "routing", flights=earlier)
+
+
+def test_the_checker_holds_a_plan_to_each_flights_own_motion():
+    day = analyse((0, leaving(stop_s=100)))
+    (flight,) = day.day.problem.flights
+    for change, rule in (
+        ({"pace": flight.own.pace * 1.05}, Rule.SPEED),
+        ({"kept_s": flight.own.kept_s * 1.1}, Rule.KEPT_WAIT),
+        ({"engine_start_s": flight.own.engine_start_s + 1}, Rule.ENGINE_START),
+        ({"min_taxi_s": 2000.0}, Rule.TAKEOFF_ORDER),
+    ):
+        assert rule in broken(day, "routing", flights=(replace(flight, own=replace(flight.own, **change)),))
+
+
+@pytest.mark.parametrize(
+    ("others", "kind", "gains"),
+    [(1, "A320", False), (2, "A320", True), (2, "E190", False), (2, "B77W", True)],
+)
+def test_a_way_is_customary_once_two_aircraft_of_that_size_took_it(others, kind, gains):
+    direct = on_final().land().taxi_in("2").wait(60)
+    points = [
+        direct.points(f"D{number}", at_s=2000 * (number + 1), aircraft_type=kind) for number in range(others)
+    ]
+    day = analysed(airport(), vars(extracted(round_about().points("ROUND"), *points)))
+    assert (day.flights("customary")["gain_m"].sum() > 450) == gains
+    assert day.flights("routing")["gain_m"].sum() > 450
+    assert (
+        Rule.CUSTOMARY in broken(day, "routing", scenario=day.day.problem_of("customary").scenario)
+    ) != gains
+
+
+def test_no_scenario_takes_a_taxiway_that_is_too_narrow():
+    layout = airport()
+    narrow = replace(
+        layout,
+        edges=tuple(
+            replace(edge, max_wingspan_m=24.0) if edge.name == "B2" else edge for edge in layout.edges
+        ),
+    )
+    tables = vars(extracted(round_about().points()))
+    assert analysed(narrow, tables).flights("routing")["gain_m"][0] <= 0.01
+    assert broken(analysed(layout, tables), "routing", airport=narrow) == {Rule.WINGSPAN}
+
+
+def test_the_papers_profile_moves_everyone_alike():
+    day = analyse((0, leaving(stop_s=150, speed=4.0)), profile="paper")
+    flight = day.flights("routing").row(0, named=True)
+    assert flight["replay_s"] < 0.4 * flight["taxi_time_s"]

@@ -1,0 +1,105 @@
+"""The experiments that hold the method: a placebo, positive controls, and the real recordings."""
+
+from dataclasses import replace
+
+import polars as pl
+import pytest
+
+from support.days import extracted
+from support.experiments import (
+    RECORDINGS,
+    analysed,
+    flown_again,
+    from_traffic,
+    recovered_pct,
+    with_bad_order,
+    with_detours,
+)
+from taxitrace.aircraft import aircraft_facts
+from taxitrace.airport.load import load_airport
+from taxitrace.simulate.traffic import simulate
+from taxitrace.taxi.checker import Rule, check
+from taxitrace.taxi.replay.waits import CAUSES
+from taxitrace.taxi.tables import point_rows
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def morning(tmp_path_factory):
+    return from_traffic(simulate(load_airport("RJTT"), hours=(8, 10)), tmp_path_factory.mktemp("morning"))
+
+
+@pytest.mark.parametrize("flown", [{}, {"pace_spread": 0.15}, {"interval_s": 10}], ids=str)
+def test_an_optimised_plan_flown_again_gains_nothing(morning, flown, tmp_path):
+    assert min(morning.gain_pct("routing")) > 2
+    placebo = from_traffic(flown_again(morning, "routing", **flown), tmp_path)
+    assert len(placebo.flights("routing")) == len(morning.flights("routing"))
+    assert max(*placebo.gain_pct("customary"), *placebo.gain_pct("routing")) < 0.5
+
+
+@pytest.mark.parametrize(("plant", "name"), [(with_detours, "detours"), (with_bad_order, "bad order")])
+def test_a_planted_waste_is_recovered(morning, plant, name, tmp_path):
+    assert not plant(morning).plan.unplanned
+    share_pct, planted = recovered_pct(morning, name, tmp_path)
+    assert planted > 2000
+    assert 80 <= share_pct <= 110
+
+
+def test_the_simulators_true_queueing_is_found(tmp_path):
+    traffic = simulate(load_airport("RJTT"), hours=(18, 19))
+    found_s = (
+        from_traffic(traffic, tmp_path).tables["taxi_times"].select(pl.sum_horizontal(CAUSES).sum()).item()
+    )
+    assert found_s == pytest.approx(traffic.truth["traffic_wait_s"].sum(), rel=0.15)
+
+
+def test_the_checker_holds_customary_to_its_limits(morning):
+    solved = morning.day.solved("customary")
+    for limits, rule in (({"max_shift": 0}, Rule.TAKEOFF_ORDER), ({"max_delay_s": 0.0}, Rule.MAX_DELAY)):
+        assert {
+            each.rule for each in check(replace(solved.problem, **limits), solved.plan) if not each.observed
+        } == {rule}
+
+
+def test_no_simulated_flight_is_lost_to_rounding(shared_data, tmp_path):
+    airport = load_airport(shared_data / "layouts/KLAX.apt.dat.gz")
+    day = from_traffic(simulate(airport, hours=(17, 18), movements=40), tmp_path)
+    assert day.day.solved("replay").plan.unplanned == {}
+
+
+@pytest.fixture(scope="module", params=RECORDINGS)
+def recording(request, shared_data):
+    layout, tracks = RECORDINGS[request.param]
+    airport = load_airport(shared_data / layout if "/" in layout else layout)
+    return analysed(airport, extracted(airport, [shared_data / tracks]))
+
+
+def test_the_replay_of_a_real_recording_takes_as_long_as_its_tracks(recording):
+    flights = recording.flights("replay")
+    assert len(flights) == len(recording.day.problem.flights)
+    assert flights["replay_s"].sum() == pytest.approx(flights["taxi_time_s"].sum(), rel=0.03)
+    for _, kind in flights.group_by("kind"):
+        assert kind["replay_s"].sum() == pytest.approx(kind["taxi_time_s"].sum(), rel=0.05)
+    assert (flights["replay_s"] - flights["taxi_time_s"]).abs().median() <= 20
+
+
+def test_customary_uses_no_edge_that_too_few_were_seen_on(recording):
+    """From the tables alone."""
+    solved, movements = recording.day.solved("customary"), recording.tables["movements"]
+    wingspan_m = {
+        name: aircraft_facts(kind).wingspan_m
+        for name, kind in movements.select("movement_id", "aircraft_type").rows()
+    }
+    legs = recording.tables["route_legs"].drop_nulls("edge")
+    own, seen = (
+        set(legs.select("movement_id", "edge").rows()),
+        set(legs.filter(~pl.col("unseen")).select("movement_id", "edge").rows()),
+    )
+    used = set(
+        point_rows(solved.problem, solved.plan).drop_nulls("edge").select("movement_id", "edge").rows()
+    )
+    assert len(used) > 100
+    for name, edge in used - own:
+        assert sum(wingspan_m[other] >= wingspan_m[name] for other, there in seen if there == edge) >= 2
+    assert not recording.day.solved("routing").is_worse_than(solved)
