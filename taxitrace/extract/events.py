@@ -17,6 +17,7 @@ _MIN_STOP_S = 10
 _SHUFFLE_M = (4.0, 25.0)  # from a precise sensor, and from a noisy one
 _MIN_PUSH_M = 10.0
 _MIN_ENGINE_START_S = 20.0
+_LONG_ENGINE_START_S = 60.0
 _REVERSAL_COSINE = -0.6
 _AT_PUSH_END_M = 15.0
 _MIN_DE_ICING_S = 120.0
@@ -77,6 +78,14 @@ def find_pushback(taxiing: Taxiing, from_stand: bool) -> Pushback | None:
         end_m = next((run_m for run_m in reversals_m if abs(run_m - wait_m) <= _AT_PUSH_END_M), wait_m)
     elif reversals_m:
         end_m = reversals_m[0]
+    elif (
+        from_stand
+        and stops
+        and stops[0].run_m < _MIN_PUSH_M
+        and stops[0].end_s - stops[0].start_s >= _LONG_ENGINE_START_S
+    ):
+        # Between two far-apart positions, the push and the way back along it leave no trace in the route.
+        return Pushback(stops[0].run_m, stops[0].start_s, stops[0].end_s)
     else:
         return None
     there = [stop for stop in stops if abs(stop.run_m - end_m) <= _AT_PUSH_END_M and stop.run_m >= end_m / 2]

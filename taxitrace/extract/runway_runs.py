@@ -33,6 +33,8 @@ _CRUISE_SHARE = 0.85
 _TOP_SPEED_QUANTILE = 0.85
 _MAX_LANDING_M_S = 95.0
 _CLEAR_SPEED_CHANGE = 0.8
+_SILENCE_S = 60.0
+_STEEPEST_FT_M = 0.35  # twice the usual glide path
 _LOW_FT = 1500.0  # pressure altitude is up to 1,000 ft off
 _CLIMB_FT = 150.0
 _MIN_APPROACH_M = 1000.0
@@ -113,7 +115,7 @@ def _judge(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, aeropla
         kind = RunKind.GO_AROUND if _came_in_to_land(each, height_ft) else None
     else:
         kind = _never_seen_taxiing(each, before, after, height_ft, fixes, site) if sure else None
-    if kind is None:
+    if kind is None or (kind == RunKind.ARRIVAL and _too_steep(each, fixes)):
         return None
     cruised = bool(
         each.on_runway_m >= _MIN_CRUISE_M
@@ -121,6 +123,16 @@ def _judge(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, aeropla
         and _held_a_cars_speed(each.speed_m_s)
     )
     return Run(kind, each.direction, each.first, each.last, peak_m_s, cruised or not (sure or flew), cruised)
+
+
+def _too_steep(each: Pass, fixes: Fixes) -> bool:
+    """It was last seen flying far too high to have come straight down to where it reappears."""
+    near = slice(max(each.first - 1, 0), each.last + 2)
+    drop_ft, step_m = -np.diff(fixes.altitude_ft[near]), np.hypot(*np.diff(fixes.xy[near], axis=0).T)
+    is_silence = np.diff(fixes.time_s[near]) > _SILENCE_S
+    return bool(
+        (is_silence & (step_m > _SHORT_FINAL_M) & (drop_ft > 2 * _LOW_FT + _STEEPEST_FT_M * step_m)).any()
+    )
 
 
 def _seen_taxiing(each: Pass, before: Side, after: Side, peak_m_s: float, fixes: Fixes) -> RunKind | None:

@@ -25,6 +25,7 @@ _MIN_WAIT_S = 15.0  # for a take-off to count as queued
 _AT_THE_RUNWAY_S = 30.0  # it was waiting by this long after its leader's time
 _LONGEST_GAP_S = 240.0
 _MISTIMED = 0.75
+_CAUTIOUS = 1.5  # a few gaps that all lie within this factor above a default raise it
 _PRESSURE_S = 150.0  # further apart than this, two movements say nothing of how close they may be
 _AXIS_TO_CLEAR_S = 7.0
 _CLOSE_PARALLELS_M = 760.0
@@ -81,14 +82,18 @@ def fit_runways(airport: Airport, rules: Rulebook, events: pl.DataFrame) -> Runw
     )
     flown = events.drop_nulls("runway")
     times_s = {key: part["time_s"].to_numpy() for key, part in flown.group_by("runway", "kind")}
-    spacings = [
-        each
-        for runway in flown.filter(kind=TAKEOFF)["runway"].unique().sort()
-        for each in (
-            *_on_one_runway(rules, runway, pairs.filter(runway=runway, leader_runway=runway)),
-            *_across_runways(airport, runway, times_s),
-        )
-    ]
+    spacings = []
+    for runway in flown.filter(kind=TAKEOFF)["runway"].unique().sort():
+        across = list(_across_runways(airport, runway, times_s))
+        own = pairs.filter(runway=runway, leader_runway=runway)
+        for each in across:
+            if each.follower == LANDING:  # a gap with such a landing in it is no gap between take-offs
+                before, after = (
+                    times_s[each.follower_runway, LANDING].searchsorted(own[name].to_numpy())
+                    for name in ("leader_time_s", "time_s")
+                )
+                own = own.filter(pl.Series(before == after) | (own["kind"] != own["leader_kind"]))
+        spacings += [*_on_one_runway(rules, runway, own), *across]
     lead_s = _AXIS_TO_CLEAR_S + rules.landing_lead_s * (pl.col("kind") == LANDING)
     after_crossing = pairs.filter(pl.col("kind") != "crossing", leader_kind="crossing")
     clear_s, samples = _typical_least_s(
@@ -118,8 +123,9 @@ def _on_one_runway(rules: Rulebook, runway: str, pairs: pl.DataFrame) -> Iterato
     for (one, other), same in in_wake.sort("leader_wake", "wake").group_by(
         "leader_wake", "wake", maintain_order=True
     ):
-        if same.height >= MIN_SAMPLES:
-            yield Spacing(runway, one, runway, other, *_median_s(same["gap_s"], 0.0))
+        # Even one pair says more than the legal minimum, which a tower seldom reaches.
+        if same.height >= MIN_SAMPLES or same["gap_s"].to_numpy().min() <= _CAUTIOUS * same["wake_s"][0]:
+            yield Spacing(runway, one, runway, other, *_median_s(same["gap_s"], same["wake_s"][0]))
     after_s = queued.filter(leader_kind=LANDING)["gap_s"]
     yield Spacing(runway, LANDING, runway, TAKEOFF, *_median_s(after_s, DEFAULT_GAPS_S[LANDING, TAKEOFF]))
     before_s = pairs.filter(leader_kind=TAKEOFF, kind=LANDING)["gap_s"].to_numpy()
@@ -137,7 +143,7 @@ def _median_s(gaps_s: pl.Series, default_s: float) -> tuple[float, int]:
 
 def _cautious_s(gaps_s: FloatArray, default_s: float) -> float:
     closest_s = gaps_s.min(initial=np.inf)
-    return round(float(closest_s), 1) if default_s < closest_s <= 1.5 * default_s else default_s
+    return round(float(closest_s), 1) if default_s < closest_s <= _CAUTIOUS * default_s else default_s
 
 
 def _typical_least_s(gaps_s: FloatArray, default_s: float) -> tuple[float, int]:
@@ -163,7 +169,9 @@ def _across_runways(
             ((runway, TAKEOFF, other, kind), -lags_s[lags_s < 0]),
             ((other, kind, runway, TAKEOFF), lags_s[lags_s >= 0]),
         )
-        is_avoided, is_near = _is_avoided(lags_s), _paths_meet(airport, runway, other, kind)
+        is_near = _paths_meet(airport, runway, other, kind)
+        # Two steady queues can keep in step for an hour by chance.
+        is_avoided = _is_avoided(lags_s) and (is_near or kind == LANDING)
         cross = intersecting_runways(airport)[
             airport.directions[runway].runway, airport.directions[other].runway
         ]

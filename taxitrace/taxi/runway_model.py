@@ -40,4 +40,4 @@ class RunwayModel:
         """For wake groups or `LANDING`. It is 0 between movements that do not depend on each other."""
         kinds = [LANDING if each == LANDING else TAKEOFF for each in (leader, follower)]
         general_s = self._gaps_s.get((leader_runway, kinds[0], follower_runway, kinds[1]), 0.0)
-        return self._gaps_s.get((leader_runway, leader, follower_runway, follower), general_s)
+        return max(self._gaps_s.get((leader_runway, leader, follower_runway, follower), 0.0), general_s)

@@ -8,7 +8,6 @@ from support.days import simulated_tables
 from support.made_day import made_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.simulate.pattern import Pattern
-from taxitrace.simulate.small import small_airport
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.runway_fit import fit_runways, runway_events
 from taxitrace.taxi.runway_model import LANDING
@@ -61,15 +60,15 @@ def test_runways_depend_on_each_other_only_if_they_were_worked_so(depends):
     assert model.gap_s("05", "D", "34R", LANDING) == pytest.approx(70 * depends, rel=0.1)
 
 
-@pytest.mark.parametrize("gap_s", [72.0, 115.0])
+@pytest.mark.parametrize("gap_s", [105.0, 130.0])
 def test_the_simulated_towers_gap_is_recovered_from_its_tracks(gap_s, tmp_path):
     airport, pattern = (
-        small_airport(0),
+        load_airport("RJTT"),
         Pattern(
-            hourly_arrivals=(1,) * 24, hourly_departures=(9,) * 24, takeoff_gap_s=gap_s, fleet={"A320": 1}
+            hourly_arrivals=(1,) * 24, hourly_departures=(30,) * 24, takeoff_gap_s=gap_s, fleet={"A320": 1}
         ),
     )
-    tables = simulated_tables(airport, tmp_path, hours=(8, 9), movements=45, pattern=pattern)
+    tables = simulated_tables(airport, tmp_path, hours=(8, 9), movements=90, pattern=pattern)
     model = fit_runways(
         airport, Rulebook(), runway_events(airport, tables["movements"], tables["holds"], tables["crossings"])
     )

@@ -46,10 +46,19 @@ def observed(count, seed=0):
     return MOVEMENTS.conform(frame)
 
 
+def with_parallels():
+    """18 and 36 are two runways that lie well clear of 09."""
+    airport = made_airport()
+    others = [
+        Runway(names, np.array([(x, -9000.0), (x, -7000.0)]), 45.0)
+        for names, x in ((("01", "18"), -9000), (("36", "19"), -12000))
+    ]
+    return replace(airport, runways=(*airport.runways, *others))
+
+
 def fitted(movements, airport=None, **settings):
-    return fit_model(
-        flights_of(movements), airport or made_airport(), PushbackSettings(**settings), Rulebook()
-    )
+    airport = airport or with_parallels()
+    return fit_model(flights_of(movements), airport, PushbackSettings(**settings), Rulebook())
 
 
 def test_known_times_are_recovered():
@@ -61,7 +70,7 @@ def test_known_times_are_recovered():
     assert (timings.taxi_in_s, timings.taxi_in_s_per_km) == pytest.approx((90, 100), abs=0.1)
     assert model.excess_gap_s[1, 3] == pytest.approx(10, abs=2)
     assert model.excess_gap_s[3, 3] == pytest.approx(30, abs=2)
-    assert model.excess_gap_s[0, 6] == timings.excess_gap_s
+    assert model.excess_gap_s[0, 6] == 0
     assert all(parameter.fitted for parameter in model.parameters)
 
 
@@ -73,9 +82,9 @@ def test_a_runway_that_affects_another_is_found_and_one_that_does_not_is_not(see
 
 
 def test_thin_data_keeps_the_defaults_and_says_so():
-    model = fitted(observed(12), defaults=Timings(pushback_s=333))
+    model = fitted(observed(6), defaults=Timings(pushback_s=333))
     assert model.timings == Timings(pushback_s=333)
-    assert model.parameters[0] == ("pushback_s", 333, 12, False)
+    assert model.parameters[0] == ("pushback_s", 333, 6, False)
     assert not any(parameter.fitted for parameter in model.parameters)
 
 
@@ -83,7 +92,7 @@ def test_runways_that_intersect_affect_each_other_however_thin_the_data():
     airport = made_airport()
     across = Runway(("36", "18"), np.array([(1500.0, -500.0), (1500.0, 1500.0)]), 45.0)
     model = fitted(observed(12), replace(airport, runways=(*airport.runways, across)))
-    assert model.closed_s["36", "09"] == model.closed_s["09", "27"] == (45, 60)
+    assert (model.closed_s["36", "09"], model.closed_s["09", "27"]) == ((60, 60), (45, 60))
 
 
 def test_an_aircraft_that_stood_for_an_hour_does_not_move_the_fit():
@@ -96,4 +105,4 @@ def test_an_aircraft_that_stood_for_an_hour_does_not_move_the_fit():
 
 def test_a_dependent_runway_that_the_airport_lacks_is_refused():
     with pytest.raises(UserError, match="dependent_runways names 09 and 35, but ZZZZ has 09, 27"):
-        fitted(observed(12), dependent_runways=[("9", "35")])
+        fitted(observed(12), made_airport(), dependent_runways=[("9", "35")])

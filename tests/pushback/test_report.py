@@ -8,6 +8,8 @@ from support.pushback import policy_file
 from taxitrace.airport.load import load_airport
 from taxitrace.columns.movements import MOVEMENTS
 from taxitrace.extract.extraction import extract
+from taxitrace.planning.calibrate import calibrate_day
+from taxitrace.planning.settings import PlanSettings
 from taxitrace.pushback.day import score_day
 from taxitrace.pushback.settings import PushbackSettings
 from taxitrace.pushback.verdict import verdicts
@@ -65,7 +67,12 @@ def test_a_day_without_departures_has_no_section(tmp_path):
 def test_orly_has_no_queue_to_save(shared_data, tmp_path):
     airport = load_airport(shared_data / "orly" / "LFPO.overpass.json")
     points = read_tracks([shared_data / "orly" / "trk20211007_12_18.csv"], timezone=airport.timezone).points
-    tables = score_day(airport, DAY, extract(points, airport).movements, tmp_path, SETTINGS, Rulebook())
+    seen = vars(extract(points, airport))
+    queued = calibrate_day(airport, seen, PlanSettings())["taxi_times"].select(
+        "movement_id", runway_queue_s="queue_s"
+    )
+    movements = seen["movements"].join(queued, on="movement_id", how="left")
+    tables = score_day(airport, DAY, movements, tmp_path, SETTINGS, Rulebook())
     waits = tables["pushback_waits"]
     assert waits["queue_s"].sum() == pytest.approx(waits["observed_queue_s"].sum(), abs=240)
     assert "no queue" in verdicts(tables["pushback_scores"].to_dicts())[0]

@@ -13,11 +13,14 @@ from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.scenarios import Day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
+from taxitrace.runway.metering.routes import on_routes
 from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.traffic import Traffic
 from taxitrace.taxi.checker import verify
+from taxitrace.taxi.cost_to_go import cost_to_go
 from taxitrace.taxi.plan import Phase
-from taxitrace.taxi.problem import Order
+from taxitrace.taxi.problem import ROUTING, Order
+from taxitrace.taxi.search.planner import Search
 from taxitrace.tracks.read import read_tracks
 
 PARKED_S, AIRBORNE_S = 40, 30
@@ -152,31 +155,35 @@ def with_plan(source, name, **changes):
     return source.day.plans[name]
 
 
-def with_bad_order(source):
-    """`routing` with every third take-off and the next swapped, if they are close."""
+def with_bad_order(source, runway="16L"):
+    """`routing`, but now and then a departure must wait for the next, which is up to 150 s behind it."""
     best = source.day.solved("routing")
-    orders = {}
-    for runway in {each.runway for each in best.plan.trajectories}:
-        queue = sorted(
-            (
-                each
-                for each in best.plan.trajectories
-                if each.runway == runway and each.phase[0] != Phase.RUNWAY
-            ),
-            key=lambda each: each.runway_s,
-        )
-        ranks = list(range(len(queue)))
-        for place in range(0, len(queue) - 1, 3):
-            if queue[place + 1].runway_s - queue[place].runway_s < 150:
-                ranks[place : place + 2] = place + 1, place
-        orders |= {
-            each.movement_id: Order(takeoff_rank=rank) for each, rank in zip(queue, ranks, strict=True)
-        }
-    return with_plan(source, "bad order", orders=orders)
+    passages, itineraries = best.outcome.passages, best.surface.itineraries
+    queue = [
+        index
+        for index in passages
+        if itineraries[index].flight.departs and itineraries[index].runway == runway
+    ]
+    queue.sort(key=lambda index: passages[index].enter_s[-1])
+    order, place = list(queue), 0
+    while place < len(queue) - 1:
+        is_close = passages[queue[place + 1]].enter_s[-1] - passages[queue[place]].enter_s[-1] < 150
+        if is_close:
+            order[place : place + 2] = queue[place + 1], queue[place]
+        place += 3 if is_close else 1
+    surface = on_routes(
+        best.surface, ROUTING, passages, {index: Order(takeoff_rank=rank) for rank, index in enumerate(order)}
+    )
+    search = Search(surface, cost_to_go(surface))
+    for index in passages.keys() - set(queue):
+        search.adopt(index, passages[index])
+    search.complete(at_gate=False)
+    source.day.plans["bad order"] = best.with_plan(surface, search.outcome())
+    return source.day.plans["bad order"]
 
 
 def with_detours(source, every=3):
-    """`routing`, with some flights kept to their observed routes, which the simulator's customs made longer."""
+    """`routing`, with some flights kept to their observed routes, which local customs made longer."""
     best = source.day.solved("routing")
     flights = tuple(
         replace(each, route=(*each.route[:-1], replace(each.route[-1], unseen=True)))
@@ -189,7 +196,12 @@ def with_detours(source, every=3):
 
 def recovered_pct(source, name, folder):
     """How much of a plan's planted cost over `routing`, in the objective's metres, a new analysis finds."""
-    planted = source.day.solved(name).objective - source.day.solved("routing").objective
+    # A wait at the stand leaves no trace in tracks.
+    planted = sum(
+        sign * (each.taxi_distance_m + source.day.problem.time_weight * (each.taxi_end_s - each.taxi_start_s))
+        for sign, plan in ((1, name), (-1, "routing"))
+        for each in source.day.solved(plan).plan.trajectories
+    )
     gains = from_traffic(flown_again(source, name), folder).flights("routing")
     return 100 * (
         gains["gain_m"].sum() + source.day.problem.time_weight * gains["gain_s"].sum()

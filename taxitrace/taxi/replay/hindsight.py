@@ -12,7 +12,7 @@ from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.problem import Constraint
 from taxitrace.taxi.runway_rules import RunwayGaps
 
-_IRREGULAR_S = 15.0
+_IRREGULAR_S = 25.0
 _AT_THE_RUNWAY_M = 500.0
 
 

@@ -16,7 +16,7 @@ QUEUE, CROSSING, GIVE_WAY, STAND = range(len(CAUSES))
 _PRIORITY = np.array([STAND, QUEUE, CROSSING, GIVE_WAY])  # where a moment has several causes
 # An aircraft is stopped by another if it could not have gone first with this much to spare,
 _MARGIN_S = 5.0
-_TURN_S = 90.0  # or this much for a take-off that was given the turn before its own.
+_TURN_S = 180.0  # or up to this long ahead by a departure that was given the turn before its own.
 _REACTION_S = 20.0  # It moves on within this time of being free to.
 _LOOK_AHEAD_M = 300.0
 _QUEUE_LENGTH_M = 1500.0
@@ -71,14 +71,14 @@ def _blocked_s(events: Events, rows: ConflictRows, side: IntArray, row: IntArray
     leader, follower, rule = rows.enters[side, row], rows.enters[1 - side, row], rows.rule[row]
     passing_s = events.unimpeded_s[rows.leaves[1 - side, row]] - events.unimpeded_s[follower]
     strip = np.array([way.occupation.takeoff.strip if way.occupation.takeoff else -1 for way in events.ways])
-    has_turn = (rule == SPACING) & (strip[events.way[leader]] == strip[events.way[follower]])
+    has_turn = (strip[events.way[leader]] == strip[events.way[follower]]) & (strip[events.way[leader]] >= 0)
     # A departure that enters its runway has it to the end of its roll, with a line-up that it lacks as yet.
     roll = events.first[events.way[follower] + 1] - 2
     lines_up = (rule == RUNWAY) & (strip[events.way[follower]] >= 0) & (follower < roll)
     lines_up &= events.runway_use[follower] == events.runway_use[roll]
     to_lift_off_s = events.unimpeded_s[roll + 1] - events.unimpeded_s[follower]
     passing_s = np.where(lines_up, to_lift_off_s + events.surface.problem.motion.line_up_s, passing_s)
-    lead_s = passing_s + rows.gap_s[1 - side, row].clip(min=0.0) + np.where(has_turn, _TURN_S, _MARGIN_S)
+    lead_s = np.maximum(passing_s + rows.gap_s[1 - side, row].clip(min=0.0) + _MARGIN_S, has_turn * _TURN_S)
     return np.array(
         [
             events.observed_s[leader] - lead_s,

@@ -21,7 +21,7 @@ from taxitrace.taxi.settings import SearchSettings
 _MAX_EXTRA_SWEEPS = 25
 # Where queues form, a departure that misses its turn delays all behind it, and it pays to let arrivals wait.
 _BEGINNINGS = ((np.inf, True), (0.0, False), (-600.0, False), (-600.0, True))
-_HEATS = (60.0, 30.0, 10.0, 0.0)  # metres of the objective
+_HEATS = (25.0, 10.0, 3.0, 0.0)  # metres of the objective
 # What a search leaves undone shows as a gain in a placebo, so it goes on while an hour gains this share.
 _CONVERGED = 0.004
 _MAX_ROUNDS = 5
