@@ -150,9 +150,8 @@ def _causes_s(hold: Hold, blocks: _Blocks, ahead_m: FloatArray, may_queue: bool)
     limit_s = _MAX_IDLE_S + _REACTION_S * ((idle[:, 1] == len(blocked)) | (idle[:, 0] == 0))
     ready = idle[step_s * np.diff(idle).ravel() > limit_s, 1].max(initial=0)
     covered[:ready] = False
-    return step_s * np.bincount(
-        _PRIORITY[by_cause[_PRIORITY].argmax(axis=0)][covered], minlength=len(CAUSES)
-    ), bool(ready)
+    steps = np.bincount(_PRIORITY[by_cause[_PRIORITY].argmax(axis=0)][covered], minlength=len(CAUSES))
+    return np.asarray(step_s * steps), bool(ready)
 
 
 def _covered(hold: Hold, blocks: _Blocks, chosen: BoolArray, after_s: float) -> BoolArray:

@@ -25,7 +25,7 @@ def place_all(arrays: Arrays, order: Sequence[int], at_gate: bool, rng: np.rando
         index = waiting.pop()
         if placed[index] or replan(arrays, [index], at_gate):
             continue
-        ejected = []
+        ejected: list[int] = []
         while not placed[index] and ejections[index] < _MAX_EJECTIONS and budget > len(ejected):
             for other in _suspects(arrays, index, ejections[index], rng):
                 ejected += _eject(arrays.fleet, other)
