@@ -22,6 +22,8 @@ from taxitrace.airport.load import load_airport
 from taxitrace.airport.model import Airport
 from taxitrace.cli.output import note, print_table
 from taxitrace.extract.extraction import extract
+from taxitrace.planning.calibrate import calibrate_day
+from taxitrace.planning.settings import PlanSettings
 from taxitrace.pushback.days import day_scenarios
 from taxitrace.pushback.draws import draw
 from taxitrace.pushback.policy import AHEAD_STATES, Policy, PolicyFile, constant_policy, trained_policy
@@ -38,7 +40,6 @@ from taxitrace.tracks.read import read_tracks
 
 DAYS = [date(2019, 4, 1) + timedelta(days=later) for later in range(20)]
 TRAINING_DAYS, OTHER_DAYS = DAYS[:12], DAYS[12:]
-SCALE = 1.35
 WORKERS = 2
 TARGET_PER_S, TARGET_TRAINING_S = 10_000, 600
 FOUR_MINUTES = constant_policy(4)
@@ -49,7 +50,10 @@ def evening(airport: Airport, day: date, **traffic: Any) -> pl.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
         paths = write_traffic(simulate(airport, day, wind="north", hours=(18, 21), **traffic), Path(folder))
         points = read_tracks(paths, timezone=airport.timezone).points
-    return extract(points, airport).movements.with_columns(day=day)
+    seen = vars(extract(points, airport))
+    times = calibrate_day(airport, seen, PlanSettings())["taxi_times"]
+    queued = times.select("movement_id", runway_queue_s="queue_s")
+    return seen["movements"].join(queued, on="movement_id", how="left").with_columns(day=day)
 
 
 def scenarios(
@@ -70,7 +74,8 @@ def simulations_per_s(scenario: Scenario, *policies_s: Any) -> float:
     return rows * batches / (time.process_time() - started_s)
 
 
-def timed_training(days: dict[date, Scenario], beta: float) -> tuple[Policy, float]:
+def timed_training(days: dict[date, Scenario], beta: float) -> tuple[list[Policy], float]:
+    """The paper's starting policy, ours, and the trained one."""
     started_s, started_cpu_s = time.perf_counter(), time.process_time()
     trained = train(days, beta, WORKERS)
     took_s, search = time.perf_counter() - started_s, days[TRAINING_DAYS[0]].model.settings.training
@@ -81,15 +86,23 @@ def timed_training(days: dict[date, Scenario], beta: float) -> tuple[Policy, flo
         f"the paper: a day on 12).\n  f and g: {trained.steps_min}",
         flush=True,
     )
-    file = PolicyFile(
-        format=1,
-        airport="RJTT",
-        beta=beta,
-        nominal_buffer_min=search.nominal_buffer_min,
-        by_buffer_ahead=trained.steps_min[:AHEAD_STATES],
-        by_aircraft_behind=trained.steps_min[AHEAD_STATES:],
-    )
-    return trained_policy(f"β = {beta:g}", file), took_s
+    steps = {
+        "f = g = 0": (0,) * len(trained.steps_min),
+        "start": trained.start_min,
+        "trained": trained.steps_min,
+    }
+    files = {
+        name: PolicyFile(
+            format=1,
+            airport="RJTT",
+            beta=beta,
+            nominal_buffer_min=search.nominal_buffer_min,
+            by_buffer_ahead=each[:AHEAD_STATES],
+            by_aircraft_behind=each[AHEAD_STATES:],
+        )
+        for name, each in steps.items()
+    }
+    return [trained_policy(f"β = {beta:g}, {name}", file) for name, file in files.items()], took_s
 
 
 def print_scores(days: dict[date, Scenario], policies: list[Policy], simulations: int) -> None:
@@ -101,8 +114,9 @@ def print_scores(days: dict[date, Scenario], policies: list[Policy], simulations
         f"tracks and {queues_min[1]:.0f} min in the simulator (the paper: about 100, 282 and 284)."
     )
     minutes = (pl.col("saved_s", "saved_ci_s") / 60).round(1)
-    rows = scores.table.select("policy", minutes, pl.col("delay_s", "delay_ci_s").round(2)).rows()
-    print_table(("Policy", "Saved, min", "±", "Delay, s", "±"), rows)
+    reward = ((pl.col("saved_s") - pl.col("beta") * pl.col("total_delay_s")) / 60).round(1).alias("reward")
+    rows = scores.table.select("policy", minutes, pl.col("delay_s", "delay_ci_s").round(2), reward).rows()
+    print_table(("Policy", "Saved, min", "±", "Delay, s", "±", "Reward, min"), rows)
     print(*verdicts(scores.table.to_dicts()), "The paper, for β = 20: 32 min, 0.15 s, 85% less.", sep="\n")
 
 
@@ -125,11 +139,11 @@ def main() -> int:
     )
     note(f"Simulating and extracting {len(DAYS)} evenings")
     seen, unseen = (
-        scenarios(airport, [evening(airport, day, scale=SCALE) for day in days], settings)
+        scenarios(airport, [evening(airport, day) for day in days], settings)
         for days in (TRAINING_DAYS, OTHER_DAYS)
     )
     trainings = [timed_training(seen, beta) for beta in options.beta]
-    print_scores(unseen, [policy for policy, _ in trainings], options.simulations)
+    print_scores(unseen, [policy for policies, _ in trainings for policy in policies], options.simulations)
     return int(per_s < TARGET_PER_S or max(took_s for _, took_s in trainings) > TARGET_TRAINING_S)
 
 

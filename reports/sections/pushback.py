@@ -25,6 +25,7 @@ _PARAMETERS = {
     "taxi_in_spread": "Taxi-in, relative spread",
     "excess_gap_s": "Take-off gap above the minimum (s)",
     "excess_gap_spread": "That gap's relative spread",
+    "extra_gap_s": "Gap added to match the observed queue (s)",
     "closed_before_s": "Runway closed before touchdown (s)",
     "closed_after_s": "Runway closed after touchdown (s)",
 }

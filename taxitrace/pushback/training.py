@@ -31,6 +31,7 @@ _START_STEPS: Steps = (-2, 0, 2)
 class Trained:
     steps_min: Steps
     simulations: int
+    start_min: Steps  # the simple policy that the search started from
 
 
 def train(
@@ -65,7 +66,7 @@ def train(
             leaders.append(current)
         # The highest score on the way would mostly be the luckiest, so the laps' leaders race again.
         winner = best(list(dict.fromkeys(reversed(leaders))), NO_TSAT, _FINAL_EFFORT)
-    return Trained(winner, race.simulations)
+    return Trained(winner, race.simulations, leaders[0])
 
 
 def starting_points() -> list[Steps]:

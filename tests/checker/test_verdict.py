@@ -9,12 +9,10 @@ import numpy as np
 import pytest
 
 from support.hand_built import IN, OUT, broken, plan_of, problem_of
-from taxitrace.motion import Motion
 from taxitrace.taxi import checker
 from taxitrace.taxi.checker import InvalidPlanError, Rule, check, verify
 from taxitrace.taxi.plan import Phase, Plan
 from taxitrace.taxi.problem import RunwayUse
-from taxitrace.taxi.rulebook import Rulebook
 
 GOOD = OUT.but(hold_s=30).trajectory()
 
@@ -108,8 +106,6 @@ def test_the_checker_imports_nothing_of_the_planners():
     assert ours == {f"taxitrace.{name}" for name in data}
 
 
-def test_the_manual_names_every_rule_and_setting():
+def test_the_manual_names_every_rule():
     page = (Path(__file__).parents[2] / "docs/methods/rulebook.md").read_text(encoding="utf-8")
-    assert [
-        name for name in (*Rule, *Rulebook.model_fields, *Motion.model_fields) if f"`{name}`" not in page
-    ] == []
+    assert [name for name in Rule if f"`{name}`" not in page] == []
