@@ -40,6 +40,11 @@ class DayView(View):
     def scenarios(self) -> list[Scenario]:
         return in_order(self.table("plans")["scenario"].unique())
 
+    def plan_points(self, scenario: str) -> pl.DataFrame:
+        """One scenario's, in order. The whole table is too large to keep."""
+        sql = "select movement_id, point, time, phase, x_m, y_m from plan_points where scenario = $scenario"
+        return self.query(sql, scenario=scenario).sort("movement_id", "point")
+
     def _read(self, name: str) -> pl.DataFrame:
         table = all_tables()[name]
         if self.query(

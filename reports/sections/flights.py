@@ -103,7 +103,7 @@ def _plans(day: DayView, scenario: str) -> dict[str, Any]:
         .join(compared, on="movement_id", how="left", maintain_order="left")
         .join(unplanned, on="movement_id", how="left", maintain_order="left")
     )
-    points = day.table("plan_points", scenario=scenario)
+    points = day.plan_points(scenario)
     taxiing = pl.col("phase").is_in(["pushback", "taxi"])
     route = points.filter(taxiing | taxiing.shift().over("movement_id"))
     ids = figures["movement_id"]

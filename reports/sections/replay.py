@@ -35,7 +35,7 @@ def _both_sides(day: DayView, scenario: str, tracks: pl.DataFrame, start: dateti
     """The same flights on each."""
     planned = day.table("flight_comparison", scenario=scenario)
     observed = _observed(day.movements.join(planned, on="movement_id", how="semi", maintain_order="left"))
-    points = day.table("plan_points", scenario=scenario)
+    points = day.plan_points(scenario)
     taxi_starts = (
         points.filter(pl.col("phase").is_in(["pushback", "taxi"]))
         .unique("movement_id", keep="first")

@@ -26,8 +26,9 @@ def taxi_lines(route_legs: pl.DataFrame, plan_points: pl.DataFrame) -> pl.DataFr
         .with_columns(scenario=pl.lit(OBSERVED))
     )
     taxis = pl.col("phase") == "taxi"
-    planned = _in_order(plan_points).filter(taxis | (taxis.shift(1) & _SAME_FLIGHT))
-    return pl.concat([observed.select(_POINT), planned.select(_POINT)])
+    points = _in_order(plan_points)
+    is_kept = points.select((taxis | (taxis.shift(1) & _SAME_FLIGHT)).fill_null(False)).to_series()
+    return pl.concat([observed.select(_POINT), points.select(_POINT).filter(is_kept)])
 
 
 def _in_order(plan_points: pl.DataFrame) -> pl.DataFrame:
@@ -108,6 +109,18 @@ def one_way_edges(airport: Airport, route_legs: pl.DataFrame) -> pl.DataFrame:
 
 def one_way_use(airport: Airport, edges: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
     """By scenario and taxiway: the flights that go with, and against, its customary direction."""
+    # One scenario at a time, for the sake of memory.
+    names = lines["scenario"].unique()
+    parts = [_with_and_against(airport, edges, lines.filter(scenario=name)) for name in names]
+    counts = pl.concat(parts or [_with_and_against(airport, edges, lines)])
+    taxiways = edges.group_by("taxiway").agg(pl.col("length_m").sum().round(3))
+    every = lines.select("scenario").unique().join(taxiways, how="cross")
+    return ONE_WAY_USE.conform(every.join(counts, on=["scenario", "taxiway"], how="left").fill_null(0)).sort(
+        ONE_WAY_USE.key
+    )
+
+
+def _with_and_against(airport: Airport, edges: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
     steps = (
         lines.lazy()
         .with_columns(pl.col("x_m", "y_m").shift(-1).name.prefix("next_"))
@@ -123,14 +136,9 @@ def one_way_use(airport: Airport, edges: pl.DataFrame, lines: pl.DataFrame) -> p
         moved_m[rows] = _along_m(line, next_xy[rows]) - _along_m(line, xy[rows])
     ahead_m = pl.col("ahead_m")
     flights = steps.with_columns(ahead_m=np.where(steps["forward"].to_numpy(), moved_m, -moved_m))
-    counts = flights.group_by("scenario", "taxiway").agg(
+    return flights.group_by("scenario", "taxiway").agg(
         movements_with=pl.col("movement_id").filter(ahead_m > 1).n_unique(),
         movements_against=pl.col("movement_id").filter(ahead_m < -1).n_unique(),
-    )
-    taxiways = edges.group_by("taxiway").agg(pl.col("length_m").sum().round(3))
-    every = lines.select("scenario").unique().join(taxiways, how="cross")
-    return ONE_WAY_USE.conform(every.join(counts, on=["scenario", "taxiway"], how="left").fill_null(0)).sort(
-        ONE_WAY_USE.key
     )
 
 

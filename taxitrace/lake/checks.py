@@ -41,7 +41,9 @@ def _keys(tables: Tables) -> Offenders:
     catalogue = lake_tables()
     for name, frame in tables.items():
         if key := catalogue[name].key:
-            yield name, "share a key", frame.filter(frame.select(key).is_duplicated())
+            # Comparing hashes first takes a fraction of the memory.
+            alike = frame.filter(frame.select(key).hash_rows().is_duplicated())
+            yield name, "share a key", alike.filter(alike.select(key).is_duplicated())
 
 
 def _values(tables: Tables) -> Offenders:
@@ -70,16 +72,15 @@ def _movements(tables: Tables, day: date, airport: Airport) -> Offenders:
 
 
 def _links(tables: Tables) -> Offenders:
+    is_known = pl.col("movement_id").is_in(tables["movements"]["movement_id"].implode()).fill_null(False)
     for name, frame in tables.items():
         if "movement_id" in frame.columns and name != "movements":
-            own = (
-                frame.filter(disposition="movement") if name == "points" else frame.drop_nulls("movement_id")
+            is_own = (
+                pl.col("disposition") == "movement"
+                if name == "points"
+                else pl.col("movement_id").is_not_null()
             )
-            yield (
-                name,
-                "name no movement of the day",
-                own.join(tables["movements"], "movement_id", how="anti"),
-            )
+            yield name, "name no movement of the day", frame.filter(is_own & ~is_known)
     both = tables["unplanned"].join(tables["plans"], on=["scenario", "movement_id"], how="semi")
     yield "unplanned", "are also planned", both
 
