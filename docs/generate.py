@@ -26,6 +26,39 @@ scenarios = ["routing", "metered"]
 [plan.rules]
 separation_m = 60
 ```"""
+COMMON = (
+    "airport",
+    "timezone",
+    "lake",
+    "reports",
+    "inbox",
+    "tracks.columns",
+    "tracks.timezone",
+    "tracks.day_first",
+    "plan.scenarios",
+    "plan.hours",
+    "plan.planner",
+    "plan.profile",
+    "plan.time_weight",
+    "plan.rules.separation_m",
+    "plan.rules.takeoff_gap_s",
+    "plan.customary.max_shift",
+    "plan.metering.max_gate_hold_s",
+    "plan.metering.slots",
+    "orchestration.cron",
+    "orchestration.workers",
+)
+# Whole tables, or single keys.
+SOLVER_TUNING = (
+    "plan.search",
+    "plan.milp",
+    "plan.timespace",
+    "plan.gate_choice.sweeps",
+    "plan.metering.window_flights",
+    "plan.metering.node_limit",
+    "pushback.day_simulations",
+    "pushback.training",
+)
 TYPES = {pl.String: "text", pl.Float64: "number", pl.Boolean: "boolean", pl.Datetime: "time", pl.Date: "date"}
 
 
@@ -77,11 +110,21 @@ def type_name(dtype: Any) -> str:
 
 
 def settings_page() -> str:
+    rows = setting_rows(Settings(), "")
+    common = [(f"`{key}`", *rows.pop(key)) for key in COMMON]
+    tuning = {key: row for key, row in rows.items() if {key, key.rpartition(".")[0]} & set(SOLVER_TUNING)}
     parts = [
         "# Settings",
         NOTICE,
         SETTINGS_OPENING,
-        *setting_sections(Settings(), ""),
+        "## Common settings",
+        "`plan.rules.separation_m` is the key `separation_m` under `[plan.rules]`.",
+        markdown(("Key", "Default", "Meaning"), common),
+        "## Other settings",
+        *setting_sections({key: row for key, row in rows.items() if key not in tuning}),
+        "## Solver tuning",
+        "These set how each method searches, and how hard. Most users never change them.",
+        *setting_sections(tuning),
         "## Former names",
         "These still work.",
         markdown(("Former", "Now"), [(f"`[{old}]`", f"`[{new}]`") for old, new in FORMER_TABLES.items()]),
@@ -89,20 +132,30 @@ def settings_page() -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def setting_sections(section: Section, path: str) -> list[str]:
-    rows, inner, defaults = [], [], section.model_dump(mode="json")
+def setting_rows(section: Section, prefix: str) -> dict[str, tuple[str, str]]:
+    """Each setting's default and meaning, by its dotted key."""
+    rows, inner, defaults = {}, {}, section.model_dump(mode="json")
     for name, field in type(section).model_fields.items():
         if isinstance(value := getattr(section, name), Section):
-            inner += setting_sections(value, f"{path}.{name}".lstrip("."))
+            inner |= setting_rows(value, f"{prefix}{name}.")
             continue
         default = "" if defaults[name] in (None, [], {}) else f"`{toml(defaults[name])}`"
         choices = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
         one_of = " One of " + ", ".join(f"`{each}`" for each in choices) + "." if choices else ""
-        rows.append((f"`{name}`", default, (field.description or "") + one_of))
+        rows[prefix + name] = default, (field.description or "") + one_of
+    return rows | inner
+
+
+def setting_sections(rows: dict[str, tuple[str, str]]) -> list[str]:
+    tables: dict[str, list[tuple[str, ...]]] = {}
+    for key, row in rows.items():
+        table, _, name = key.rpartition(".")
+        tables.setdefault(table, []).append((f"`{name}`", *row))
     return [
-        f"## `[{path}]`" if path else "## At the top",
-        markdown(("Key", "Default", "Meaning"), rows),
-        *inner,
+        (f"### `[{table}]`" if table else "### At the top")
+        + "\n\n"
+        + markdown(("Key", "Default", "Meaning"), own)
+        for table, own in tables.items()
     ]
 
 

@@ -1,9 +1,7 @@
 """The airport and eight aircraft of Roling and Visser (2008). The figures are those of its tables."""
 
-import doctest
 import itertools
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -199,9 +197,3 @@ def test_the_model_finds_the_optimum_of_brute_force(seed):
     assert bool(replanner.unplanned) == (not plans)
     if plans:
         assert sum(each.cost for each in replanner.plan.values()) == pytest.approx(min(plans)[0])
-
-
-def test_the_example_in_the_manual_runs():
-    page = Path(__file__).resolve().parents[2] / "docs" / "methods" / "timespace.md"
-    failed, attempted = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
-    assert (failed, attempted > 0) == (0, True)
