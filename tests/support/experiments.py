@@ -178,6 +178,8 @@ def with_bad_order(source, runway="16L"):
     for index in passages.keys() - set(queue):
         search.adopt(index, passages[index])
     search.complete(at_gate=False)
+    search.improve(source.day.settings.search)
+    search.release()
     source.day.plans["bad order"] = best.with_plan(surface, search.outcome())
     return source.day.plans["bad order"]
 
