@@ -53,10 +53,9 @@ def recordings() -> None:
 def simulated(hours: tuple[int, int], folder: Path) -> None:
     traffic = simulate(load_airport("RJTT"), hours=hours)
     source = experiments.from_traffic(traffic, folder)
+    true_s = traffic.truth["traffic_wait_s"].sum()
     found_s = source.tables["taxi_times"].select(pl.sum_horizontal(CAUSES).sum()).item()
-    print(
-        f"\nSimulated Haneda, hours {hours}: {found_s / traffic.truth['traffic_wait_s'].sum():.0%} of the true waiting"
-    )
+    print(f"\nSimulated Haneda, hours {hours}: {found_s / true_s:.0%} of the true waiting")
     show("As simulated", source)
     for name, flown in (
         ("exactly", {}),

@@ -84,6 +84,14 @@ def test_a_wait_for_a_landing_is_explained_and_the_same_wait_alone_is_not():
         assert both["total_s"].to_list() == pytest.approx(both["taxi_time_s"].to_list(), abs=1e-3)
 
 
+@pytest.mark.parametrize("later_s", [100, 140])
+def test_a_wait_for_a_later_take_off_is_recovered(later_s):
+    first_come, waiting = leaving(), leaving(queue_s=later_s + 90)
+    other = Track(0, -300).go((0, -90)).go((0, 0), (30, 0), speed=6).take_off()
+    day = analyse((0, waiting), (first_come.now_s + later_s - other.now_s, other))
+    assert 0.8 <= day.flights("customary")["gain_s"].sum() / (later_s + 90) <= 1.1
+
+
 def test_what_was_seen_is_possible_for_that_pair_alone():
     day = analyse((0, leaving("1")), (30, leaving("4")))
     flights = day.flights("replay")

@@ -38,12 +38,15 @@ def test_an_optimised_plan_flown_again_gains_nothing(morning, flown, tmp_path):
     assert max(*placebo.gain_pct("customary"), *placebo.gain_pct("routing")) < 0.5
 
 
-@pytest.mark.parametrize(("plant", "name"), [(with_detours, "detours"), (with_bad_order, "bad order")])
-def test_a_planted_waste_is_recovered(morning, plant, name, tmp_path):
+# An order planted in dense traffic also delays flights in ways that pass for their own, and those are kept.
+@pytest.mark.parametrize(
+    ("plant", "name", "least_pct"), [(with_detours, "detours", 80), (with_bad_order, "bad order", 60)]
+)
+def test_a_planted_waste_is_recovered(morning, plant, name, least_pct, tmp_path):
     assert not plant(morning).plan.unplanned
     share_pct, planted = recovered_pct(morning, name, tmp_path)
     assert planted > 2000
-    assert 80 <= share_pct <= 110
+    assert least_pct <= share_pct <= 110
 
 
 def test_the_simulators_true_queueing_is_found(tmp_path):

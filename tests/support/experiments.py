@@ -198,13 +198,19 @@ def with_detours(source, every=3):
 
 def recovered_pct(source, name, folder):
     """How much of a plan's planted cost over `routing`, in the objective's metres, a new analysis finds."""
-    # A wait at the stand leaves no trace in tracks.
-    planted = sum(
-        sign * (each.taxi_distance_m + source.day.problem.time_weight * (each.taxi_end_s - each.taxi_start_s))
-        for sign, plan in ((1, name), (-1, "routing"))
-        for each in source.day.solved(plan).plan.trajectories
-    )
+    planted = _visible_cost(source.day.solved(name)) - _visible_cost(source.day.solved("routing"))
     gains = from_traffic(flown_again(source, name), folder).flights("routing")
     return 100 * (
         gains["gain_m"].sum() + source.day.problem.time_weight * gains["gain_s"].sum()
     ) / planted, planted
+
+
+def _visible_cost(solved):
+    """Tracks cannot tell a wait at the stand, or where the engines are started, from getting ready."""
+    cost = solved.objective
+    for index, passage in solved.outcome.passages.items():
+        itinerary = solved.surface.itineraries[index]
+        if itinerary.flight.departs:
+            late_s = passage.enter_s - solved.surface.unimpeded(itinerary, passage.cells).enter_s
+            cost -= solved.problem.time_weight * late_s[itinerary.pushback_count + 1]
+    return cost
