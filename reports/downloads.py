@@ -7,8 +7,8 @@ import polars as pl
 import polars.selectors as cs
 from markupsafe import Markup
 
+from taxitrace.csv_export import sheet_safe_csv
 from taxitrace.reports.markup import render
-from taxitrace.sheets import sheet_safe_csv
 
 
 def download(frame: pl.DataFrame, name: str, label: str = "CSV") -> Markup:

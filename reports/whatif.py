@@ -40,7 +40,7 @@ def render_whatif(found: WhatIf) -> str:
         subtitle=" · ".join(filter(None, [formats.long_date(found.day), found.hours])),
         simulated=found.simulated,
         airport=airport,
-        opening=render("whatif.html", found=found, findings=findings(found), cautions=cautions(found)),
+        opening=render("whatif.html", found=found, findings=findings(found), warnings=warnings(found)),
         file_stem=f"{airport.code}_{found.day}_whatif",
     )
 
@@ -77,7 +77,7 @@ def findings(found: WhatIf) -> list[str]:
     return said
 
 
-def cautions(found: WhatIf) -> list[str]:
+def warnings(found: WhatIf) -> list[str]:
     said = []
     if found.unroutable.height:
         said.append("Flights with no route are left out of both plans, so the cost does not include them.")

@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from taxitrace.capacity import together
-from taxitrace.capacity.choices import Question
+from taxitrace.capacity.choices import CapacityOptions
 from taxitrace.capacity.methods import Solution, answer
 from taxitrace.lake import open_lake
 from taxitrace.lake.disk import write_whole
@@ -24,7 +24,7 @@ class JointPlan:
 
 @lake_task("plan-capacity")
 def plan_together(
-    settings: Settings, codes: list[str], day: date | None, question: Question, page: Path | None
+    settings: Settings, codes: list[str], day: date | None, question: CapacityOptions, page: Path | None
 ) -> JointPlan:
     lake = open_lake(settings.lake)
     intervals = lake.table("capacity_intervals")

@@ -7,7 +7,7 @@ from prefect import Task
 from taxitrace.lake.staging import StageOutput
 from taxitrace.planning.day import plan_scenario
 from taxitrace.planning.inputs import day_problem
-from taxitrace.planning.scenarios import Day
+from taxitrace.planning.scenarios import PlanningDay
 from taxitrace.planning.solved import Solved
 from taxitrace.runs.stages import PLAN
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
@@ -24,7 +24,9 @@ def _scenario_task(name: str) -> Task[..., StageOutput]:
     @stage_task(replace(PLAN, scenario=name))
     def plan(given: StageInput) -> Tables:
         plans: dict[str, Solved] = given.run.shared("plans", dict)
-        return plan_scenario(Day(shared_problem(given), given.tables, given.settings.plan, plans), name)
+        return plan_scenario(
+            PlanningDay(shared_problem(given), given.tables, given.settings.plan, plans), name
+        )
 
     return plan
 

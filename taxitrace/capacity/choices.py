@@ -30,7 +30,7 @@ class Search:
 
 
 @dataclass(frozen=True)
-class Question:
+class CapacityOptions:
     """What a user asks of a problem. A weight that is None stays as the problem has it."""
 
     search: Search = Search()

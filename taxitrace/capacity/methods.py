@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.capacity.choices import Method, Question, Search
+from taxitrace.capacity.choices import CapacityOptions, Method, Search
 from taxitrace.capacity.draws import actual_day
 from taxitrace.capacity.model import Plan, Problem, Score, advance, evaluate
 
@@ -22,7 +22,7 @@ class Solution:
     cut_short: bool  # a limit ended a MILP's search
 
 
-def answer(problem: Problem, question: Question) -> Solution:
+def answer(problem: Problem, question: CapacityOptions) -> Solution:
     problem = problem.with_weights(question.alpha, question.beta)
     forecast = problem if question.redirects else problem.without_redirects()
     actual = (

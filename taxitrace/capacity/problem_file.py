@@ -36,7 +36,7 @@ def parse_json(path: Path, text: str) -> dict[str, Any]:
     try:
         document = json.loads(text, object_pairs_hook=unique)
     except (ValueError, RecursionError) as error:
-        raise UserError(f"{path} is not valid JSON: {error}. Mend it there.") from None
+        raise UserError(f"{path} is not valid JSON: {error}. Fix it there.") from None
     airports = document.get("airports") if isinstance(document, dict) else None
     if not (isinstance(airports, list) and airports and all(isinstance(each, dict) for each in airports)):
         raise UserError(

@@ -4,7 +4,7 @@ import json
 from datetime import date
 from pathlib import Path
 
-from taxitrace.capacity.choices import Question
+from taxitrace.capacity.choices import CapacityOptions
 from taxitrace.capacity.methods import Solution, answer
 from taxitrace.capacity.result import headline, plan_rows, redirect_rows, totals
 from taxitrace.cli.output import Format, note, print_frame, print_table, printable
@@ -40,7 +40,12 @@ def require_page_name(path: Path | None) -> None:
 
 
 def plan_file(
-    settings: Settings, file: Path, curves: Path | None, question: Question, page: Path | None, format: Format
+    settings: Settings,
+    file: Path,
+    curves: Path | None,
+    question: CapacityOptions,
+    page: Path | None,
+    format: Format,
 ) -> None:
     require_page_name(page)
     given = read_problem(settings, file, curves)
@@ -61,7 +66,7 @@ def plan_lake(
     settings: Settings,
     codes: list[str],
     day: date | None,
-    question: Question,
+    question: CapacityOptions,
     page: Path | None,
     format: Format,
 ) -> None:

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
-from taxitrace.extract.fixes import Fixes, clusters, middle, runs, scatter_m
+from taxitrace.extract.positions import Positions, clusters, middle, runs, scatter_m
 
 _FAR_M = 15_000.0
 _MAX_STRAYS_IN_A_ROW = 30
@@ -32,8 +32,8 @@ class Quality(IntEnum):
     DUPLICATE = 4
 
 
-def clean(time_s: FloatArray, xy: FloatArray, altitude_ft: FloatArray) -> tuple[Fixes, IntArray]:
-    """One track's fixes, and the `Quality` of each of its rows."""
+def clean(time_s: FloatArray, xy: FloatArray, altitude_ft: FloatArray) -> tuple[Positions, IntArray]:
+    """One track's positions, and the `Quality` of each of its rows."""
     quality = np.full(len(time_s), Quality.FAR.value)
     rows = np.flatnonzero(np.hypot(*xy.T) < _FAR_M)
     quality[rows] = Quality.OUTLIER
@@ -52,7 +52,7 @@ def clean(time_s: FloatArray, xy: FloatArray, altitude_ft: FloatArray) -> tuple[
     first, last = rows[fresh], rows[np.roll(fresh, -1)]
     gap_s = max(_MIN_GAP_S, 2.5 * middle(np.diff(time_s))) if len(time_s) > 1 else _MIN_GAP_S
     velocity = _velocity(time_s[first], xy[first], gap_s)
-    return Fixes(time_s[first], time_s[last], xy[first], altitude_ft[first], velocity), quality
+    return Positions(time_s[first], time_s[last], xy[first], altitude_ft[first], velocity), quality
 
 
 def _fresh(xy: FloatArray) -> BoolArray:
@@ -152,7 +152,7 @@ def _believed(time_s: FloatArray, xy: FloatArray, last_s: FloatArray, sure: Bool
 
 @compiled
 def _velocity(time_s: FloatArray, xy: FloatArray, gap_s: float) -> FloatArray:
-    """Over a chord of a few seconds, which does not reach across a gap unless the fix stands alone."""
+    """Over a chord of a few seconds, which does not reach across a gap unless the position stands alone."""
     count = len(time_s)
     velocity = np.zeros((count, 2))
     for row in range(count):

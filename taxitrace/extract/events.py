@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from taxitrace.airport.model import RunwayDirection
-from taxitrace.extract.fixes import runs
 from taxitrace.extract.matching import OFF_MAP
+from taxitrace.extract.positions import runs
 from taxitrace.extract.route import Route
 from taxitrace.extract.site import Site
 from taxitrace.extract.taxiing import Taxiing

@@ -11,14 +11,14 @@ from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.columns.movements import CROSSINGS, HOLDS, MOVEMENTS, POINT_OUTCOMES, REJECTS, ROUTE_LEGS
 from taxitrace.extract.bridging import step_costs
 from taxitrace.extract.cleaning import Quality, clean
-from taxitrace.extract.fixes import Fixes
 from taxitrace.extract.ground import Movement
 from taxitrace.extract.identity import Labels, split_into_tracks
+from taxitrace.extract.positions import Positions
 from taxitrace.extract.records import Records
 from taxitrace.extract.rejects import Reject, cut_off
+from taxitrace.extract.segmentation import Segmentation, segment_track
 from taxitrace.extract.settings import ExtractSettings
 from taxitrace.extract.site import Site
-from taxitrace.extract.story import Story, tell
 from taxitrace.extract.unmapped_runways import unmapped_rolls
 
 _SAME_MOVEMENT_S = 35.0
@@ -86,16 +86,16 @@ def _explain_tracks(points: pl.DataFrame, site: Site) -> tuple[list[_Claim], Int
     rows, cleaned = [slice(*span) for span in pairwise(tracks.bounds.tolist())], []
     for own_rows in rows:
         point = tracks.point[own_rows]
-        fixes, quality[point] = clean(tracks.time_s[own_rows], tracks.xy[own_rows], altitude_ft[point])
-        cleaned.append((fixes, types.around(point, tracks.time_s[own_rows], len(point) // 2)))
+        positions, quality[point] = clean(tracks.time_s[own_rows], tracks.xy[own_rows], altitude_ft[point])
+        cleaned.append((positions, types.around(point, tracks.time_s[own_rows], len(point) // 2)))
     starts_s = np.sort(tracks.time_s[tracks.bounds[:-1]])[:2].tolist()
     ends_s = np.sort(tracks.time_s[tracks.bounds[1:] - 1])[-2:].tolist()
-    for own_rows, track, told in zip(rows, cleaned, _tell_all(cleaned, site), strict=True):
+    for own_rows, track, segmented in zip(rows, cleaned, _segment_all(cleaned, site), strict=True):
         point, time_s = tracks.point[own_rows], tracks.time_s[own_rows]
-        story = told or _far_away(time_s)
-        story.interludes.extend(unmapped_rolls(*track, site))
-        part_of_row = _share_out(time_s, story)
-        for number, part in enumerate([*story.parts, *story.interludes]):
+        segmentation = segmented or _far_away(time_s)
+        segmentation.interludes.extend(unmapped_rolls(*track, site))
+        part_of_row = _share_out(time_s, segmentation)
+        for number, part in enumerate([*segmentation.parts, *segmentation.interludes]):
             row = int(
                 time_s.searchsorted(part.on_runway.time_s if isinstance(part, Movement) else part.start_s)
             )
@@ -108,21 +108,21 @@ def _explain_tracks(points: pl.DataFrame, site: Site) -> tuple[list[_Claim], Int
     return claims, quality
 
 
-def _tell_all(tracks: list[tuple[Fixes, str | None]], site: Site) -> list[Story | None]:
+def _segment_all(tracks: list[tuple[Positions, str | None]], site: Site) -> list[Segmentation | None]:
     """Tracks with holes are matched a second time, once it is known which ways the aircraft here take."""
-    stories = [tell(*track, site) if len(track[0]) else None for track in tracks]
+    segmentations = [segment_track(*track, site) if len(track[0]) else None for track in tracks]
     taxiing = [
         (number, part.taxiing)
-        for number, story in enumerate(stories)
-        for part in (story.parts if story else ())
+        for number, segmentation in enumerate(segmentations)
+        for part in (segmentation.parts if segmentation else ())
         if isinstance(part, Movement) and part.taxiing
     ]
     if with_holes := {number for number, each in taxiing if each.unseen.any()}:
         seen_arcs = (each.seen_arcs() for _, each in taxiing)
         site.step_costs = step_costs(site.airport, site.network.cost_per_m, seen_arcs)
     for number in with_holes:
-        stories[number] = tell(*tracks[number], site)
-    return stories
+        segmentations[number] = segment_track(*tracks[number], site)
+    return segmentations
 
 
 def _reject_second_sightings(claims: list[_Claim]) -> None:
@@ -144,14 +144,14 @@ def _reject_second_sightings(claims: list[_Claim]) -> None:
             claim.part = Reject("duplicate", detail, movement.start_s, movement.end_s)
 
 
-def _far_away(time_s: FloatArray) -> Story:
-    return Story([Reject("overflight", "Never came near the airport.", time_s[0], time_s[-1])], [])
+def _far_away(time_s: FloatArray) -> Segmentation:
+    return Segmentation([Reject("overflight", "Never came near the airport.", time_s[0], time_s[-1])], [])
 
 
-def _share_out(time_s: FloatArray, story: Story) -> IntArray:
+def _share_out(time_s: FloatArray, segmentation: Segmentation) -> IntArray:
     """For each row the part that owns it, counting the interludes after the parts."""
-    borders_s = [(earlier.end_s + later.start_s) / 2 for earlier, later in pairwise(story.parts)]
+    borders_s = [(earlier.end_s + later.start_s) / 2 for earlier, later in pairwise(segmentation.parts)]
     part = np.searchsorted(np.maximum.accumulate(borders_s), time_s)
-    for number, interlude in enumerate(story.interludes, len(story.parts)):
+    for number, interlude in enumerate(segmentation.interludes, len(segmentation.parts)):
         part[(time_s >= interlude.start_s) & (time_s <= interlude.end_s)] = number
     return part

@@ -7,8 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from taxitrace.airport.model import Stand
-from taxitrace.extract.fixes import Fixes
-from taxitrace.extract.parking import Stay, came_to_rest, find_parkings, find_stays, moved_off
+from taxitrace.extract.parking import (
+    StandOccupancy,
+    came_to_rest,
+    find_parkings,
+    find_stand_occupancies,
+    moved_off,
+)
+from taxitrace.extract.positions import Positions
 from taxitrace.extract.rejects import Reject, describe_ground, went_somewhere
 from taxitrace.extract.runway_runs import Run
 from taxitrace.extract.runway_times import RunwayPoint, lift_off_s, roll_start, touchdown
@@ -30,23 +36,25 @@ class Movement:
     complete: bool = False
 
 
-def landing_only(fixes: Fixes, run: Run) -> Movement:
-    point = touchdown(fixes, run)
-    return Movement(run, point, None, None, point.time_s, max(point.time_s, fixes.time_s[run.last]))
+def landing_only(positions: Positions, run: Run) -> Movement:
+    point = touchdown(positions, run)
+    return Movement(run, point, None, None, point.time_s, max(point.time_s, positions.time_s[run.last]))
 
 
-def takeoff_only(fixes: Fixes, run: Run, site: Site) -> Movement:
-    point = roll_start(fixes, run, run.first, site)[0]
-    return Movement(run, point, None, None, point.time_s, lift_off_s(fixes, run, point))
+def takeoff_only(positions: Positions, run: Run, site: Site) -> Movement:
+    point = roll_start(positions, run, run.first, site)[0]
+    return Movement(run, point, None, None, point.time_s, lift_off_s(positions, run, point))
 
 
 class GroundStretch:
-    """Fixes `first` to `last` of a track. Stays count their fixes from `first`."""
+    """Positions `first` to `last` of a track. Stays count their positions from `first`."""
 
-    def __init__(self, fixes: Fixes, first: int, last: int, aircraft_type: str | None, site: Site) -> None:
-        self._fixes, self._first, self._aircraft_type, self._site = fixes, first, aircraft_type, site
-        self._ground = fixes[first : last + 1]
-        self._stays = find_stays(self._ground, site.settings.gate_stay_s)
+    def __init__(
+        self, positions: Positions, first: int, last: int, aircraft_type: str | None, site: Site
+    ) -> None:
+        self._positions, self._first, self._aircraft_type, self._site = positions, first, aircraft_type, site
+        self._ground = positions[first : last + 1]
+        self._stays = find_stand_occupancies(self._ground, site.settings.gate_stay_s)
 
     def parts(self, landing: Run | None, takeoff: Run | None) -> list[Movement | Reject]:
         parkings = find_parkings(self._ground, self._stays, self._site)
@@ -65,39 +73,39 @@ class GroundStretch:
             parts.append(self._move(parkings[-1], None))
         return parts
 
-    def _only_on_the_ground(self, parking: Stay | None) -> Reject:
+    def _only_on_the_ground(self, parking: StandOccupancy | None) -> Reject:
         return describe_ground(self._ground, parking, None, self._aircraft_type, self._site)
 
-    def _move(self, origin: Stay | None, goal: Stay | None) -> Reject:
+    def _move(self, origin: StandOccupancy | None, goal: StandOccupancy | None) -> Reject:
         part = self._ground[origin.last if origin else 0 : goal.first + 1 if goal else None]
         return describe_ground(part, origin, goal, self._aircraft_type, self._site)
 
-    def _arrival(self, run: Run, parking: Stay | None) -> Movement:
-        fixes, point = self._fixes, touchdown(self._fixes, run)
+    def _arrival(self, run: Run, parking: StandOccupancy | None) -> Movement:
+        positions, point = self._positions, touchdown(self._positions, run)
         last = self._first + came_to_rest(self._ground, parking or self._stays[-1])
         rolling = point
-        fast = run.first + np.flatnonzero(fixes.speed_m_s[run.first : run.last] >= _TOO_FAST_TO_EXIT_M_S)
-        if len(fast) > 1 and fixes.time_s[fast[-2]] > point.time_s:
-            offset_m = min(float(run.direction.offset_m(fixes.xy[fast[-2]])), run.direction.length_m)
-            rolling = RunwayPoint(fixes.time_s[fast[-2]], offset_m)
-        first = min(int(fixes.time_s.searchsorted(rolling.time_s, side="right")), last)
+        fast = run.first + np.flatnonzero(positions.speed_m_s[run.first : run.last] >= _TOO_FAST_TO_EXIT_M_S)
+        if len(fast) > 1 and positions.time_s[fast[-2]] > point.time_s:
+            offset_m = min(float(run.direction.offset_m(positions.xy[fast[-2]])), run.direction.length_m)
+            rolling = RunwayPoint(positions.time_s[fast[-2]], offset_m)
+        first = min(int(positions.time_s.searchsorted(rolling.time_s, side="right")), last)
         stand, reached = self._stand(parking)
-        taxiing = taxi_in(fixes, first, last, reached, run.direction, rolling, self._site)
-        end_s = max(fixes.time_s[last], rolling.time_s)
+        taxiing = taxi_in(positions, first, last, reached, run.direction, rolling, self._site)
+        end_s = max(positions.time_s[last], rolling.time_s)
         return Movement(run, point, stand, taxiing, point.time_s, end_s, bool(reached and taxiing))
 
-    def _departure(self, run: Run, parking: Stay | None) -> Movement:
+    def _departure(self, run: Run, parking: StandOccupancy | None) -> Movement:
         first = self._first + moved_off(self._ground, parking or self._stays[0])
-        point, last = roll_start(self._fixes, run, first if parking else self._first, self._site)
+        point, last = roll_start(self._positions, run, first if parking else self._first, self._site)
         stand, left = self._stand(parking)
-        taxiing = taxi_out(self._fixes, first, last, left, run.direction, point, self._site)
-        start_s, end_s = point.time_s, lift_off_s(self._fixes, run, point)
+        taxiing = taxi_out(self._positions, first, last, left, run.direction, point, self._site)
+        start_s, end_s = point.time_s, lift_off_s(self._positions, run, point)
         if taxiing:
             start_s = taxiing.time_s[0]
             point = replace(point, offset_m=max(float(run.direction.offset_m(taxiing.route.xy[-1])), 0.0))
         return Movement(run, point, stand, taxiing, start_s, end_s, bool(left and taxiing))
 
-    def _stand(self, parking: Stay | None) -> tuple[Stand | None, Stand | None]:
+    def _stand(self, parking: StandOccupancy | None) -> tuple[Stand | None, Stand | None]:
         """The gate, and the same again unless the track was seen only far out on its lead-in line."""
         if not (parking and parking.stand):
             return None, None

@@ -8,7 +8,7 @@ import polars as pl
 
 from taxitrace.airport.model import Projection
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
-from taxitrace.extract.twins import tell_twins_apart
+from taxitrace.extract.duplicate_ids import split_duplicate_ids
 
 _SAME_PLACE_M = 50.0
 _MAX_SILENT_STAY_S = 1800.0
@@ -61,7 +61,7 @@ def split_into_tracks(points: pl.DataFrame, projection: Projection, max_gap_s: f
 
     new_id = _changes(rows["sender"].to_numpy())
     new_id[1:] |= np.diff(time_s) > max(_MAX_SILENT_STAY_S, max_gap_s)
-    aircraft = tell_twins_apart(
+    aircraft = split_duplicate_ids(
         time_s, xy, _bounds(new_id), points["aircraft_id"].is_not_null().to_numpy()[point]
     )
     order = np.argsort(aircraft, kind="stable")

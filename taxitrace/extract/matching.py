@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from taxitrace.arrays import FloatArray, IntArray, compiled, inner
-from taxitrace.extract.network import COST_PER_M, Network
+from taxitrace.extract.network import COST_PER_M, MatchingGraph
 
 OFF_MAP = -1
 _OFF_MAP_COST_PER_M = 2.2 * COST_PER_M
@@ -22,7 +22,7 @@ _SEARCH_COST = 35.0
 
 @compiled
 def best_states(
-    network: Network,
+    network: MatchingGraph,
     arc: IntArray,
     along_m: FloatArray,
     state_xy: FloatArray,
@@ -94,7 +94,7 @@ def best_states(
 
 @compiled
 def trace(
-    network: Network,
+    network: MatchingGraph,
     arc_in: IntArray,
     arc_out: IntArray,
     in_m: FloatArray,
@@ -166,7 +166,7 @@ def _apart_m(state_xy: FloatArray, point: int, last: int, state: int) -> float:
 
 @compiled
 def _spread(
-    network: Network,
+    network: MatchingGraph,
     per_m: FloatArray,
     arcs: IntArray,
     along_m: FloatArray,
@@ -201,7 +201,7 @@ def _spread(
 
 @compiled
 def _follow(
-    network: Network,
+    network: MatchingGraph,
     arc: int,
     from_m: float,
     to_m: float,

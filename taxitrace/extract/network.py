@@ -20,7 +20,7 @@ _RIGHT_ANGLE_COST = 1.0
 _HAIRPIN_COST = 12.0
 
 
-class Network(NamedTuple):
+class MatchingGraph(NamedTuple):
     vertex_xy: FloatArray
     vertex_m: FloatArray  # along its edge
     vertex_run_m: FloatArray  # along all edges laid end to end
@@ -36,7 +36,7 @@ class Network(NamedTuple):
     cell_edge: IntArray
 
 
-def build_network(airport: Airport) -> Network:
+def build_network(airport: Airport) -> MatchingGraph:
     lines = [edge.xy for edge in airport.edges]
     vertex_xy = np.concatenate(lines).astype(float)
     first_vertex = np.cumsum([0, *map(len, lines)])
@@ -51,7 +51,7 @@ def build_network(airport: Airport) -> Network:
     onward = turns.to_arc != turns.from_arc ^ 1
     hairpin = (turns.angle_deg > MAX_TURN_DEG) & ~on_stand[turns.from_arc] & ~on_stand[turns.to_arc]
     turn_cost = _RIGHT_ANGLE_COST * (turns.angle_deg / 90) ** 2 + _HAIRPIN_COST * hairpin
-    return Network(
+    return MatchingGraph(
         vertex_xy,
         vertex_m,
         run_m,
@@ -80,7 +80,9 @@ def _grid(airport: Airport, vertex_xy: FloatArray) -> tuple[FloatArray, IntArray
 
 
 @compiled
-def nearby_edges(network: Network, xy: FloatArray, most: int) -> tuple[IntArray, FloatArray, FloatArray]:
+def nearby_edges(
+    network: MatchingGraph, xy: FloatArray, most: int
+) -> tuple[IntArray, FloatArray, FloatArray]:
     """For each point its nearest edges, nearest first: the edge (or -1), how far along, and how far off."""
     edges = np.full((len(xy), most), -1)
     along_m = np.zeros((len(xy), most))

@@ -7,8 +7,8 @@ Weakness: an offset along a route that never turns is not seen.
 import numpy as np
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
-from taxitrace.extract.fixes import Fixes, clusters
-from taxitrace.extract.network import Network, nearby_edges, nearest_on_line
+from taxitrace.extract.network import MatchingGraph, nearby_edges, nearest_on_line
+from taxitrace.extract.positions import Positions, clusters
 
 _SPACING_M = 15.0
 _MAX_SAMPLES = 60
@@ -22,12 +22,12 @@ _MIN_OFFSET_M = 6.0
 _GRIDS_M = (np.arange(-42.0, 43, 6), np.arange(-4.0, 5))  # coarse, then fine
 
 
-def shift_onto_map(fixes: Fixes, on_ground: BoolArray, network: Network) -> FloatArray | None:
+def shift_onto_map(positions: Positions, on_ground: BoolArray, network: MatchingGraph) -> FloatArray | None:
     """What to add to the positions, if they miss the lines and one shift puts that right."""
-    xy = fixes.xy[on_ground]
+    xy = positions.xy[on_ground]
     if len(xy) < _MIN_SAMPLES:
         return None
-    moved = clusters(xy, _SPACING_M + 3 * fixes.noise_m)[:-1]
+    moved = clusters(xy, _SPACING_M + 3 * positions.noise_m)[:-1]
     xy = xy[moved[:: len(moved) // _MAX_SAMPLES + 1]]
     edges, _, off_m = nearby_edges(network, xy, _EDGES_LOOKED_AT)
     misfit_m = np.sqrt(np.mean(np.minimum(off_m[:, 0], _OFF_LINE_M) ** 2))
@@ -44,7 +44,7 @@ def shift_onto_map(fixes: Fixes, on_ground: BoolArray, network: Network) -> Floa
 
 
 @compiled
-def _misfits_m(network: Network, xy: FloatArray, edges: IntArray, shifts: FloatArray) -> FloatArray:
+def _misfits_m(network: MatchingGraph, xy: FloatArray, edges: IntArray, shifts: FloatArray) -> FloatArray:
     """For each shift, the root mean square of the points' distances from their nearest lines."""
     misfits_m = np.zeros(len(shifts))
     for shift in range(len(shifts)):

@@ -10,7 +10,7 @@ import numpy as np
 
 from taxitrace.airport.model import Stand
 from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.extract.fixes import Fixes, clusters, middle
+from taxitrace.extract.positions import Positions, clusters, middle
 from taxitrace.extract.site import Site
 
 _MIN_RADIUS_M = 8.0
@@ -31,8 +31,8 @@ PUSHBACK_REACH_M = 300.0
 
 
 @dataclass(frozen=True, eq=False)
-class Stay:
-    first: int  # fixes, both included
+class StandOccupancy:
+    first: int  # positions, both included
     last: int
     duration_s: float
     xy: FloatArray
@@ -41,95 +41,103 @@ class Stay:
     at_silence: bool = False  # the track starts, ends or pauses here
 
 
-def stay_radius_m(fixes: Fixes) -> float:
-    return max(_MIN_RADIUS_M, 3 * fixes.noise_m)
+def stay_radius_m(positions: Positions) -> float:
+    return max(_MIN_RADIUS_M, 3 * positions.noise_m)
 
 
-def find_stays(fixes: Fixes, min_s: float) -> list[Stay]:
+def find_stand_occupancies(positions: Positions, min_s: float) -> list[StandOccupancy]:
     """Every stop of some length, and the places where the track starts, ends or falls silent."""
-    silent = np.concatenate([[True], fixes.time_s[1:] - fixes.last_s[:-1] > _SILENCE_S, [True]])
-    bounds = clusters(fixes.smooth_xy, stay_radius_m(fixes))
+    silent = np.concatenate([[True], positions.time_s[1:] - positions.last_s[:-1] > _SILENCE_S, [True]])
+    bounds = clusters(positions.smooth_xy, stay_radius_m(positions))
     first, last = bounds[:-1], bounds[1:] - 1
-    duration_s = fixes.left_s[last] - fixes.time_s[first]
+    duration_s = positions.left_s[last] - positions.time_s[first]
     at_silence = np.logical_or.reduceat(silent[:-1] | silent[1:], first)
     stays = []
     for index in np.flatnonzero((duration_s >= min_s) | at_silence).tolist():
-        xy = _usual_position(fixes, first[index], last[index])
+        xy = _usual_position(positions, first[index], last[index])
         stays.append(
-            Stay(int(first[index]), int(last[index]), duration_s[index], xy, at_silence=at_silence[index])
+            StandOccupancy(
+                int(first[index]), int(last[index]), duration_s[index], xy, at_silence=at_silence[index]
+            )
         )
     return stays
 
 
-def find_parkings(fixes: Fixes, stays: list[Stay], site: Site) -> list[Stay]:
-    groups: list[list[Stay]] = []
+def find_parkings(positions: Positions, stays: list[StandOccupancy], site: Site) -> list[StandOccupancy]:
+    groups: list[list[StandOccupancy]] = []
     for stay in stays:
         stand, off_taxiway = site.locate(stay.xy)
         located = replace(stay, stand=stand, off_taxiway=off_taxiway)
         if not (stand or off_taxiway or stay.duration_s >= _PARKED_ANYWHERE_S):
             continue
-        if groups and _same_place(fixes, groups[-1], located):
+        if groups and _same_place(positions, groups[-1], located):
             groups[-1].append(located)
         else:
             groups.append([located])
     merged = (_merge(group, site) for group in groups)
-    return _without_pauses(fixes, [stay for stay in merged if _is_parked(fixes, stay)], site)
+    return _without_pauses(positions, [stay for stay in merged if _is_parked(positions, stay)], site)
 
 
-def came_to_rest(fixes: Fixes, stay: Stay) -> int:
-    """The first fix at the place where the aircraft then stood."""
-    return int(_still(fixes, stay, fixes.time_s[stay.first])[0])
+def came_to_rest(positions: Positions, stay: StandOccupancy) -> int:
+    """The first position at the place where the aircraft then stood."""
+    return int(_still(positions, stay, positions.time_s[stay.first])[0])
 
 
-def moved_off(fixes: Fixes, stay: Stay) -> int:
-    """The last fix at the place where the aircraft had stood."""
-    return int(_still(fixes, stay, fixes.left_s[stay.last])[-1])
+def moved_off(positions: Positions, stay: StandOccupancy) -> int:
+    """The last position at the place where the aircraft had stood."""
+    return int(_still(positions, stay, positions.left_s[stay.last])[-1])
 
 
-def _still(fixes: Fixes, stay: Stay, around_s: float) -> IntArray:
-    """The fixes in and next to the stay that lie within the wander of its position.
+def _still(positions: Positions, stay: StandOccupancy, around_s: float) -> IntArray:
+    """The positions in and next to the stay that lie within the wander of its position.
 
     A parked position drifts, so it is taken from the minute or two beside the moment in question.
     """
     part = slice(stay.first, stay.last + 1)
-    close = (fixes.left_s[part] >= around_s - _SILENCE_S) & (fixes.time_s[part] <= around_s + _SILENCE_S)
+    close = (positions.left_s[part] >= around_s - _SILENCE_S) & (
+        positions.time_s[part] <= around_s + _SILENCE_S
+    )
     low, high = stay.first + np.flatnonzero(close)[[0, -1]]
-    off_m = np.hypot(*(fixes.smooth_xy - _usual_position(fixes, low, high)).T)
-    wander_m = 2 * middle(off_m[_over_time(fixes, low, high)]) if stay.duration_s >= _MIN_WANDER_S else 0.0
+    off_m = np.hypot(*(positions.smooth_xy - _usual_position(positions, low, high)).T)
+    wander_m = (
+        2 * middle(off_m[_over_time(positions, low, high)]) if stay.duration_s >= _MIN_WANDER_S else 0.0
+    )
     away = np.flatnonzero(off_m > _WANDER_M)
-    first, stop = away[away < stay.first].max(initial=0), away[away > stay.last].min(initial=len(fixes))
-    within_m = max(_STILL_M, 1.5 * fixes.noise_m, wander_m, off_m[low : high + 1].min())
+    first, stop = away[away < stay.first].max(initial=0), away[away > stay.last].min(initial=len(positions))
+    within_m = max(_STILL_M, 1.5 * positions.noise_m, wander_m, off_m[low : high + 1].min())
     return np.asarray(first + np.flatnonzero(off_m[first:stop] <= within_m))
 
 
-def _over_time(fixes: Fixes, first: int, last: int) -> IntArray:
-    """The fixes that hold at evenly spaced moments: one fix may stand for an hour."""
-    moments_s = fixes.time_s[first] + (fixes.left_s[last] - fixes.time_s[first]) * _SHARES
-    return np.asarray(first + fixes.time_s[first : last + 1].searchsorted(moments_s, side="right") - 1)
+def _over_time(positions: Positions, first: int, last: int) -> IntArray:
+    """The positions that hold at evenly spaced moments: one position may stand for an hour."""
+    moments_s = positions.time_s[first] + (positions.left_s[last] - positions.time_s[first]) * _SHARES
+    return np.asarray(first + positions.time_s[first : last + 1].searchsorted(moments_s, side="right") - 1)
 
 
-def _usual_position(fixes: Fixes, first: int, last: int) -> FloatArray:
-    xy = fixes.smooth_xy[_over_time(fixes, first, last)]
+def _usual_position(positions: Positions, first: int, last: int) -> FloatArray:
+    xy = positions.smooth_xy[_over_time(positions, first, last)]
     return np.array([middle(xy[:, 0]), middle(xy[:, 1])])
 
 
-def _same_place(fixes: Fixes, group: list[Stay], stay: Stay) -> bool:
+def _same_place(positions: Positions, group: list[StandOccupancy], stay: StandOccupancy) -> bool:
     """A parked position wanders, and an aircraft may pause on its own lead-in line."""
     main = max(group, key=lambda each: each.duration_s)
     apart_m = math.dist(main.xy, stay.xy)
-    limit_m = _WANDER_M + 3 * stay_radius_m(fixes)
+    limit_m = _WANDER_M + 3 * stay_radius_m(positions)
     if apart_m > limit_m and not (stay.stand and stay.stand == main.stand):
         return False
     between = slice(group[-1].last, stay.first + 1)
-    off_m = np.hypot(*(fixes.smooth_xy[between] - main.xy).T)
+    off_m = np.hypot(*(positions.smooth_xy[between] - main.xy).T)
     away = off_m > max(apart_m + _MIN_RADIUS_M, limit_m - _SETTLED_M)
-    if np.diff(fixes.time_s[between])[away[:-1]].sum() < _SETTLED_S:
+    if np.diff(positions.time_s[between])[away[:-1]].sum() < _SETTLED_S:
         return True
     # Reflections throw a position out in one leap, where a tug takes many steps.
-    return bool(off_m.max() < min(_REFLECTION_M, 2.5 * np.hypot(*np.diff(fixes.xy[between], axis=0).T).max()))
+    return bool(
+        off_m.max() < min(_REFLECTION_M, 2.5 * np.hypot(*np.diff(positions.xy[between], axis=0).T).max())
+    )
 
 
-def _merge(group: list[Stay], site: Site) -> Stay:
+def _merge(group: list[StandOccupancy], site: Site) -> StandOccupancy:
     """One stay for the group, without the pauses on the way in or out."""
     votes: dict[Stand, float] = {}
     for stay in group:
@@ -159,29 +167,31 @@ def _merge(group: list[Stay], site: Site) -> Stay:
     )
 
 
-def _from_point_m(stay: Stay, site: Site) -> float:
+def _from_point_m(stay: StandOccupancy, site: Site) -> float:
     return math.dist(stay.xy, site.airport.node_xy[stay.stand.node]) if stay.stand else math.inf
 
 
-def _is_parked(fixes: Fixes, stay: Stay) -> bool:
+def _is_parked(positions: Positions, stay: StandOccupancy) -> bool:
     if stay.duration_s >= _PARKED_OFF_TAXIWAY_S:
         return True
     if not stay.stand:
         return False
-    before, after = _elsewhere(fixes, stay)
+    before, after = _elsewhere(positions, stay)
     if stay.at_silence or not len(before) or not len(after):
         return True
-    left_the_way_it_came = (fixes.smooth_xy[before[-1]] - stay.xy) @ (fixes.smooth_xy[after[0]] - stay.xy) > 0
+    left_the_way_it_came = (positions.smooth_xy[before[-1]] - stay.xy) @ (
+        positions.smooth_xy[after[0]] - stay.xy
+    ) > 0
     return bool(left_the_way_it_came)
 
 
-def _elsewhere(fixes: Fixes, stay: Stay) -> tuple[IntArray, IntArray]:
-    """The fixes well away from the stay: before it, and after it."""
-    away = np.flatnonzero(np.hypot(*(fixes.smooth_xy - stay.xy).T) > _TURN_BACK_M)
+def _elsewhere(positions: Positions, stay: StandOccupancy) -> tuple[IntArray, IntArray]:
+    """The positions well away from the stay: before it, and after it."""
+    away = np.flatnonzero(np.hypot(*(positions.smooth_xy - stay.xy).T) > _TURN_BACK_M)
     return away[away < stay.first], away[away > stay.last]
 
 
-def _without_pauses(fixes: Fixes, parkings: list[Stay], site: Site) -> list[Stay]:
+def _without_pauses(positions: Positions, parkings: list[StandOccupancy], site: Site) -> list[StandOccupancy]:
     """A few minutes on a neighbouring stand's line are the engine start, or the wait for a marshaller."""
     kept = list(parkings)
     for stay in sorted(parkings, key=lambda stay: _from_point_m(stay, site), reverse=True):
@@ -190,6 +200,6 @@ def _without_pauses(fixes: Fixes, parkings: list[Stay], site: Site) -> list[Stay
             other.stand != stay.stand and math.dist(other.xy, stay.xy) <= PUSHBACK_REACH_M
             for other in kept[max(index - 1, 0) : index + 2]
         )
-        if neighboured and stay.duration_s < _MAX_PAUSE_S and all(map(len, _elsewhere(fixes, stay))):
+        if neighboured and stay.duration_s < _MAX_PAUSE_S and all(map(len, _elsewhere(positions, stay))):
             kept.remove(stay)
     return kept

@@ -6,7 +6,7 @@ import numpy as np
 
 from taxitrace.airport.model import RunwayDirection
 from taxitrace.arrays import BoolArray, FloatArray
-from taxitrace.extract.fixes import Fixes, middle, runs
+from taxitrace.extract.positions import Positions, middle, runs
 from taxitrace.extract.site import Site
 
 FAST_M_S = 20.0
@@ -23,7 +23,7 @@ _MAX_DRIFT = 0.12  # sideways over forwards, for the run as a whole
 
 @dataclass(frozen=True, eq=False)
 class Pass:
-    """Fixes in a row that move along one runway direction or its extended axis."""
+    """Positions in a row that move along one runway direction or its extended axis."""
 
     direction: RunwayDirection
     first: int
@@ -37,13 +37,13 @@ class Pass:
         return float(min(self.along_m[-1], self.direction.length_m) - max(self.along_m[0], 0))
 
 
-def fast_spells(fixes: Fixes) -> list[tuple[int, int]]:
-    """The first and last fix of each stretch above taxiing speed. A short dip is the clock's fault."""
-    fast = np.flatnonzero(fixes.speed_m_s >= FAST_M_S)
+def fast_intervals(positions: Positions) -> list[tuple[int, int]]:
+    """The first and last position of each stretch above taxiing speed. A short dip is the clock's fault."""
+    fast = np.flatnonzero(positions.speed_m_s >= FAST_M_S)
     if not len(fast):
         return []
-    step_s = np.diff(fixes.time_s[fast])
-    flew_on = np.hypot(*np.diff(fixes.xy[fast], axis=0).T) >= FAST_M_S * step_s
+    step_s = np.diff(positions.time_s[fast])
+    flew_on = np.hypot(*np.diff(positions.xy[fast], axis=0).T) >= FAST_M_S * step_s
     joined = (step_s <= _MAX_DIP_S) | (flew_on & (step_s <= _MAX_GAP_S))
     breaks = np.flatnonzero(~joined)
     return list(
@@ -51,15 +51,17 @@ def fast_spells(fixes: Fixes) -> list[tuple[int, int]]:
     )
 
 
-def find_passes(fixes: Fixes, spell: tuple[int, int], direction: RunwayDirection, site: Site) -> list[Pass]:
-    part = slice(spell[0], spell[1] + 1)
-    forward_m_s, speeds_m_s = fixes.velocity[part] @ direction.heading_xy, fixes.speed_m_s[part]
+def find_passes(
+    positions: Positions, interval: tuple[int, int], direction: RunwayDirection, site: Site
+) -> list[Pass]:
+    part = slice(interval[0], interval[1] + 1)
+    forward_m_s, speeds_m_s = positions.velocity[part] @ direction.heading_xy, positions.speed_m_s[part]
     aligned = forward_m_s >= _ALIGNED_COSINE * speeds_m_s
     # At flying speed, a course a few degrees off only crosses the runway.
     aligned &= (forward_m_s >= _FLYING_COSINE * speeds_m_s) | (speeds_m_s < _FLYING_M_S)
     if not aligned.any():
         return []
-    along_m, left_m = site.runway_frame(direction, fixes.xy[part])
+    along_m, left_m = site.runway_frame(direction, positions.xy[part])
     beyond_m = np.maximum(0, np.maximum(-along_m, along_m - direction.length_m))
     half_width_m = site.airport.runways[direction.runway].width_m / 2 + _CORRIDOR_MARGIN_M
     inside = (
@@ -69,7 +71,7 @@ def find_passes(fixes: Fixes, spell: tuple[int, int], direction: RunwayDirection
     )
     if not inside.any():
         return []
-    found, time_s = [], fixes.time_s[part]
+    found, time_s = [], positions.time_s[part]
     for first, last in runs(_without_dropouts(inside, time_s)).tolist():
         own = first + np.flatnonzero(inside[first : last + 1])
         drift_m = abs(left_m[last] - left_m[first]) - _CORRIDOR_MARGIN_M
@@ -79,7 +81,7 @@ def find_passes(fixes: Fixes, spell: tuple[int, int], direction: RunwayDirection
             speed_m_s = speeds_m_s[own]
             off_axis_m = middle(np.abs(left_m[own]))
             found.append(
-                Pass(direction, spell[0] + first, spell[0] + last, along_m[own], speed_m_s, off_axis_m)
+                Pass(direction, interval[0] + first, interval[0] + last, along_m[own], speed_m_s, off_axis_m)
             )
     return found
 

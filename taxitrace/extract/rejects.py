@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from taxitrace.aircraft import is_helicopter, is_vehicle
-from taxitrace.extract.fixes import KNOT_M_S, Fixes, runs
-from taxitrace.extract.parking import Stay
+from taxitrace.extract.parking import StandOccupancy
+from taxitrace.extract.positions import KNOT_M_S, Positions, runs
 from taxitrace.extract.runway_runs import Run, RunKind
 from taxitrace.extract.site import Site
 
@@ -37,8 +37,8 @@ def not_an_aeroplane(aircraft_type: str | None) -> str | None:
     return "vehicle" if is_vehicle(aircraft_type) else None
 
 
-def whole(fixes: Fixes, reason: str, detail: str) -> Reject:
-    return Reject(reason, detail, fixes.time_s[0], fixes.last_s[-1])
+def whole(positions: Positions, reason: str, detail: str) -> Reject:
+    return Reject(reason, detail, positions.time_s[0], positions.last_s[-1])
 
 
 def cut_off(reject: Reject, starts_s: list[float], ends_s: list[float]) -> Reject:
@@ -55,8 +55,8 @@ def cut_off(reject: Reject, starts_s: list[float], ends_s: list[float]) -> Rejec
     return reject
 
 
-def describe_run(fixes: Fixes, run: Run, aircraft_type: str | None) -> Reject:
-    part, name = fixes[run.first : run.last + 1], run.direction.name
+def describe_run(positions: Positions, run: Run, aircraft_type: str | None) -> Reject:
+    part, name = positions[run.first : run.last + 1], run.direction.name
     if run.kind == RunKind.GO_AROUND:
         return whole(part, run.kind.value, f"Approached runway {name} and flew on.")
     if run.cruised:
@@ -66,16 +66,16 @@ def describe_run(fixes: Fixes, run: Run, aircraft_type: str | None) -> Reject:
     return whole(part, RunKind.REJECTED_TAKEOFF.value, detail)
 
 
-def describe_flight(fixes: Fixes, on_ground: bool, aircraft_type: str | None) -> Reject:
+def describe_flight(positions: Positions, on_ground: bool, aircraft_type: str | None) -> Reject:
     if on_ground and aircraft_type:
-        return whole(fixes, "taxi_only", "Was seen on the ground and in flight, but not on which runway.")
+        return whole(positions, "taxi_only", "Was seen on the ground and in flight, but not on which runway.")
     if on_ground:
-        return whole(fixes, "helicopter", "Was slow at the airport, and flew without using a runway.")
-    nearest_km = np.hypot(*fixes.xy.T).min() / 1000
-    return whole(fixes, "overflight", f"Was seen on no runway; came within {nearest_km:.1f} km.")
+        return whole(positions, "helicopter", "Was slow at the airport, and flew without using a runway.")
+    nearest_km = np.hypot(*positions.xy.T).min() / 1000
+    return whole(positions, "overflight", f"Was seen on no runway; came within {nearest_km:.1f} km.")
 
 
-def went_somewhere(ground: Fixes) -> bool:
+def went_somewhere(ground: Positions) -> bool:
     """A cloud of noise can be wide, but its path is many times longer still."""
     xy = ground.smooth_xy
     if len(xy) < 3 or np.hypot(*np.ptp(xy, axis=0)) <= _SOMEWHERE_M + 6 * ground.noise_m:
@@ -87,7 +87,11 @@ def went_somewhere(ground: Fixes) -> bool:
 
 
 def describe_ground(
-    ground: Fixes, origin: Stay | None, goal: Stay | None, aircraft_type: str | None, site: Site
+    ground: Positions,
+    origin: StandOccupancy | None,
+    goal: StandOccupancy | None,
+    aircraft_type: str | None,
+    site: Site,
 ) -> Reject:
     """A stretch on the ground, from and to a parking place where one was seen."""
     start, end = (stay.stand.name if stay and stay.stand else None for stay in (origin, goal))
@@ -108,7 +112,7 @@ def describe_ground(
     )
 
 
-def _on_runway(ground: Fixes, site: Site) -> Reject | None:
+def _on_runway(ground: Positions, site: Site) -> Reject | None:
     crossed = None
     for runway in site.airport.runways:
         direction = site.airport.directions[runway.directions[0]]

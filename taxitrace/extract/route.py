@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.extract.matching import OFF_MAP, best_states, trace
-from taxitrace.extract.network import Network, nearby_edges
+from taxitrace.extract.network import MatchingGraph, nearby_edges
 
 _CANDIDATE_EDGES = 8
 _MIN_ERROR_M = 7.0
@@ -74,7 +74,7 @@ class Knots:
     other_end_xy: FloatArray | None = None  # takes the last point's place if it suits the route much better
 
 
-def match_route(network: Network, step_costs: FloatArray, knots: Knots) -> tuple[Route, FloatArray]:
+def match_route(network: MatchingGraph, step_costs: FloatArray, knots: Knots) -> tuple[Route, FloatArray]:
     """The route, and how far along it each knot lies."""
     xy = knots.xy
     edge, edge_m, off_m = nearby_edges(network, xy, _CANDIDATE_EDGES)
@@ -115,7 +115,7 @@ def _by_state(forward: NDArray[Any], backward: NDArray[Any], off_map: ArrayLike)
     return states
 
 
-def _points_on_edges(network: Network, edge: IntArray, along_m: FloatArray) -> FloatArray:
+def _points_on_edges(network: MatchingGraph, edge: IntArray, along_m: FloatArray) -> FloatArray:
     run_m = network.vertex_run_m[network.first_vertex[np.maximum(edge, 0)]] + along_m
     return np.stack(
         [np.interp(run_m, network.vertex_run_m, network.vertex_xy[:, axis]) for axis in range(2)], axis=-1

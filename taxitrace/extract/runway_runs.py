@@ -12,8 +12,8 @@ import numpy as np
 
 from taxitrace.airport.model import RunwayDirection
 from taxitrace.arrays import FloatArray
-from taxitrace.extract.fixes import KNOT_M_S, Fixes, middle
 from taxitrace.extract.passes import Pass, find_passes
+from taxitrace.extract.positions import KNOT_M_S, Positions, middle
 from taxitrace.extract.sides import (
     LEFT_RUNWAY_M,
     MAX_ACCELERATION_M_S2,
@@ -53,15 +53,15 @@ class RunKind(StrEnum):
 class Run:
     kind: RunKind
     direction: RunwayDirection
-    first: int  # fixes, both included
+    first: int  # positions, both included
     last: int
     peak_m_s: float
     doubtful: bool  # a car could have made it
     cruised: bool = False  # held one moderate speed, as no landing or take-off does
 
 
-def find_runs(fixes: Fixes, spell: tuple[int, int], site: Site, *, aeroplane: bool) -> list[Run]:
-    """In time order. A spell starts with at most one take-off and ends with at most one landing.
+def find_runs(positions: Positions, interval: tuple[int, int], site: Site, *, aeroplane: bool) -> list[Run]:
+    """In time order. An interval starts with at most one take-off and ends with at most one landing.
 
     `aeroplane`: its type says so, which rules out the cars and helicopters that are as slow as a light one.
     """
@@ -69,10 +69,10 @@ def find_runs(fixes: Fixes, spell: tuple[int, int], site: Site, *, aeroplane: bo
     passes = [
         each
         for direction in site.airport.directions.values()
-        for each in find_passes(fixes, spell, direction, site)
+        for each in find_passes(positions, interval, direction, site)
     ]
     for each in sorted(passes, key=lambda each: (-max(each.on_runway_m, 0), each.off_axis_m)):
-        run = _judge(each, fixes, spell, site, aeroplane)
+        run = _judge(each, positions, interval, site, aeroplane)
         if run and not any(_rivals(run, other) for other in found):
             found.append(run)
     return sorted(found, key=lambda run: run.first)
@@ -89,16 +89,18 @@ def _rivals(run: Run, other: Run) -> bool:
     return overlap or (run.kind == other.kind != RunKind.GO_AROUND)
 
 
-def _judge(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, aeroplane: bool) -> Run | None:
-    before, after = side_of(each, fixes, spell, site, -1), side_of(each, fixes, spell, site, +1)
+def _judge(
+    each: Pass, positions: Positions, interval: tuple[int, int], site: Site, aeroplane: bool
+) -> Run | None:
+    before, after = side_of(each, positions, interval, site, -1), side_of(each, positions, interval, site, +1)
     near = (each.along_m > -LEFT_RUNWAY_M) & (each.along_m < each.direction.length_m + LEFT_RUNWAY_M)
     slowest_beyond_m_s = 0.0 if near.all() else each.speed_m_s[~near].min()
     peak_m_s = float(each.speed_m_s[near].max(initial=slowest_beyond_m_s))
-    flew = bool((site.off_pavement_m(each.direction, fixes.xy[list(spell)]) > SURELY_FLEW_M).any())
+    flew = bool((site.off_pavement_m(each.direction, positions.xy[list(interval)]) > SURELY_FLEW_M).any())
     sure = peak_m_s >= site.settings.runway_speed_kt * KNOT_M_S or (aeroplane and flew)
     if peak_m_s < MIN_PEAK_M_S or (each.on_runway_m < MIN_RUN_M and not sure):
         return None
-    height_ft = fixes.altitude_ft[each.first : each.last + 1] - site.airport.elevation_ft
+    height_ft = positions.altitude_ft[each.first : each.last + 1] - site.airport.elevation_ft
     height_ft = height_ft[np.isfinite(height_ft)]
     # Where times are coarse, a roll's first speed can pass for flight. A go-around shows its approach.
     if each.first == 0 and each.along_m[0] > -MIN_RUN_M and (after == Side.AIR or _climbs(height_ft)):
@@ -110,12 +112,12 @@ def _judge(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, aeropla
     elif each.speed_m_s.min() > MAX_RUNWAY_SPEED_M_S:
         kind = None
     elif Side.GROUND in (before, after):
-        kind = _seen_taxiing(each, before, after, peak_m_s, fixes)
+        kind = _seen_taxiing(each, before, after, peak_m_s, positions)
     elif before == after == Side.AIR:
         kind = RunKind.GO_AROUND if _came_in_to_land(each, height_ft) else None
     else:
-        kind = _never_seen_taxiing(each, before, after, height_ft, fixes, site) if sure else None
-    if kind is None or (kind == RunKind.ARRIVAL and _too_steep(each, fixes)):
+        kind = _never_seen_taxiing(each, before, after, height_ft, positions, site) if sure else None
+    if kind is None or (kind == RunKind.ARRIVAL and _too_steep(each, positions)):
         return None
     cruised = bool(
         each.on_runway_m >= _MIN_CRUISE_M
@@ -125,17 +127,19 @@ def _judge(each: Pass, fixes: Fixes, spell: tuple[int, int], site: Site, aeropla
     return Run(kind, each.direction, each.first, each.last, peak_m_s, cruised or not (sure or flew), cruised)
 
 
-def _too_steep(each: Pass, fixes: Fixes) -> bool:
+def _too_steep(each: Pass, positions: Positions) -> bool:
     """It was last seen flying far too high to have come straight down to where it reappears."""
     near = slice(max(each.first - 1, 0), each.last + 2)
-    drop_ft, step_m = -np.diff(fixes.altitude_ft[near]), np.hypot(*np.diff(fixes.xy[near], axis=0).T)
-    is_silence = np.diff(fixes.time_s[near]) > _SILENCE_S
+    drop_ft, step_m = -np.diff(positions.altitude_ft[near]), np.hypot(*np.diff(positions.xy[near], axis=0).T)
+    is_silence = np.diff(positions.time_s[near]) > _SILENCE_S
     return bool(
         (is_silence & (step_m > _SHORT_FINAL_M) & (drop_ft > 2 * _LOW_FT + _STEEPEST_FT_M * step_m)).any()
     )
 
 
-def _seen_taxiing(each: Pass, before: Side, after: Side, peak_m_s: float, fixes: Fixes) -> RunKind | None:
+def _seen_taxiing(
+    each: Pass, before: Side, after: Side, peak_m_s: float, positions: Positions
+) -> RunKind | None:
     """On the ground at one end, and on the ground or lost at the other."""
     if each.on_runway_m <= 0:
         return None
@@ -147,20 +151,20 @@ def _seen_taxiing(each: Pass, before: Side, after: Side, peak_m_s: float, fixes:
         return None
     # Nothing stops or starts that abruptly: the slow side is a frozen position, or another aircraft.
     abrupt_m_s = max(_ABRUPT_M_S, _CLEAR_SPEED_CHANGE * peak_m_s)
-    if each.speed_m_s[-1] >= abrupt_m_s and not _fits_in_a_silence(each, fixes, +1):
+    if each.speed_m_s[-1] >= abrupt_m_s and not _fits_in_a_silence(each, positions, +1):
         return RunKind.DEPARTURE
-    if each.speed_m_s[0] >= abrupt_m_s and not _fits_in_a_silence(each, fixes, -1):
+    if each.speed_m_s[0] >= abrupt_m_s and not _fits_in_a_silence(each, positions, -1):
         return RunKind.ARRIVAL
     return RunKind.REJECTED_TAKEOFF
 
 
-def _fits_in_a_silence(each: Pass, fixes: Fixes, way: int) -> bool:
+def _fits_in_a_silence(each: Pass, positions: Positions, way: int) -> bool:
     """There was time and room to brake unseen after the pass (`way` +1), or to gain speed before it."""
     earlier, speed_m_s = (each.last, each.speed_m_s[-1]) if way > 0 else (each.first - 1, each.speed_m_s[0])
-    if not 0 <= earlier < len(fixes) - 1:
+    if not 0 <= earlier < len(positions) - 1:
         return False
-    silent_s = fixes.time_s[earlier + 1] - fixes.last_s[earlier]
-    room_m = (fixes.xy[earlier + 1] - fixes.xy[earlier]) @ each.direction.heading_xy
+    silent_s = positions.time_s[earlier + 1] - positions.last_s[earlier]
+    room_m = (positions.xy[earlier + 1] - positions.xy[earlier]) @ each.direction.heading_xy
     needed_s = speed_m_s / MAX_ACCELERATION_M_S2
     return bool(silent_s >= needed_s and room_m >= speed_m_s * needed_s / 2)
 
@@ -171,21 +175,21 @@ def _came_in_to_land(each: Pass, height_ft: FloatArray) -> bool:
 
 
 def _never_seen_taxiing(
-    each: Pass, before: Side, after: Side, height_ft: FloatArray, fixes: Fixes, site: Site
+    each: Pass, before: Side, after: Side, height_ft: FloatArray, positions: Positions, site: Site
 ) -> RunKind | None:
     """The track starts or ends at speed, over the runway."""
     step_m = middle(np.diff(each.along_m)) if len(each.along_m) > 1 else 0.0
     if len(each.along_m) < 2:
         return None
     if each.along_m[-1] + step_m < 0 or each.along_m[0] > each.direction.length_m:
-        return _lost_just_outside(each, fixes, site)
+        return _lost_just_outside(each, positions, site)
     third = max(1, min(len(each.speed_m_s) // 3, 5))
     start_m_s, end_m_s = middle(each.speed_m_s[:third]), middle(each.speed_m_s[-third:])
     if after == Side.UNSEEN and end_m_s < _CLEAR_SPEED_CHANGE**2 * start_m_s:
         return RunKind.ARRIVAL
     if before == Side.UNSEEN and start_m_s < _CLEAR_SPEED_CHANGE**2 * end_m_s:
         return RunKind.DEPARTURE
-    trusted = len(height_ft) >= 3 and np.ptp(fixes.altitude_ft[np.isfinite(fixes.altitude_ft)]) > 0
+    trusted = len(height_ft) >= 3 and np.ptp(positions.altitude_ft[np.isfinite(positions.altitude_ft)]) > 0
     if trusted and height_ft.min() > _LOW_FT:
         return None
     slowing, gaining = end_m_s < _CLEAR_SPEED_CHANGE * start_m_s, start_m_s < _CLEAR_SPEED_CHANGE * end_m_s
@@ -198,14 +202,14 @@ def _never_seen_taxiing(
     return RunKind.DEPARTURE if (after == Side.AIR and not slowing) or gaining else None
 
 
-def _lost_just_outside(each: Pass, fixes: Fixes, site: Site) -> RunKind | None:
+def _lost_just_outside(each: Pass, positions: Positions, site: Site) -> RunKind | None:
     """The track ends on short final or starts just past the far end, and its altitudes agree."""
-    known = np.isfinite(fixes.altitude_ft[each.first : each.last + 1])
-    height_ft = fixes.altitude_ft[each.first : each.last + 1][known] - site.airport.elevation_ft
+    known = np.isfinite(positions.altitude_ft[each.first : each.last + 1])
+    height_ft = positions.altitude_ft[each.first : each.last + 1][known] - site.airport.elevation_ft
     if len(height_ft) < 3 or height_ft.min() > _LOW_FT:
         return None
     gained_ft = height_ft[-1] - height_ft[0]
-    if each.last == len(fixes) - 1 and -_JUST_OUTSIDE_M <= each.along_m[-1] < 0:
+    if each.last == len(positions) - 1 and -_JUST_OUTSIDE_M <= each.along_m[-1] < 0:
         return RunKind.ARRIVAL if gained_ft <= -_CLIMB_FT and not _climbs(height_ft) else None
     if each.first == 0 and 0 < each.along_m[0] - each.direction.length_m <= _JUST_OUTSIDE_M:
         return RunKind.DEPARTURE if gained_ft >= _CLIMB_FT else None

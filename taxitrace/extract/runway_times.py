@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taxitrace.extract.fixes import Fixes
 from taxitrace.extract.passes import FAST_M_S
+from taxitrace.extract.positions import Positions
 from taxitrace.extract.runway_runs import Run
 from taxitrace.extract.site import Site
 
@@ -29,37 +29,37 @@ class RunwayPoint:
     offset_m: float
 
 
-def touchdown(fixes: Fixes, run: Run) -> RunwayPoint:
+def touchdown(positions: Positions, run: Run) -> RunwayPoint:
     """The usual point of the touchdown zone, or beyond it if the track starts there at full speed.
 
     Positions show when braking starts, which is seconds later, and real ground flags flip later still.
     """
-    part = fixes[run.first : run.last + 1]
+    part = positions[run.first : run.last + 1]
     time_s, along_m = part.time_s, np.maximum.accumulate(run.direction.offset_m(part.xy))
     offset_m = min(_USUAL_TOUCHDOWN_M, _TOUCHDOWN_SHARE * run.direction.length_m)
     if along_m[0] > offset_m and run.first == 0:
         return _before_braking(part, min(along_m[0], run.direction.length_m), offset_m)
     if along_m[0] > offset_m:
         flown_s = time_s[0] - (along_m[0] - offset_m) / max(part.speed_m_s[0], _USUAL_APPROACH_M_S)
-        return RunwayPoint(max(flown_s, fixes.time_s[run.first - 1]), offset_m)
+        return RunwayPoint(max(flown_s, positions.time_s[run.first - 1]), offset_m)
     if offset_m <= along_m[-1]:
         return RunwayPoint(float(np.interp(offset_m, along_m, time_s)), offset_m)
-    if run.last == len(fixes) - 1 and along_m[-1] >= 0:
+    if run.last == len(positions) - 1 and along_m[-1] >= 0:
         return RunwayPoint(time_s[-1], along_m[-1])
     flown_s = time_s[-1] + (offset_m - along_m[-1]) / max(part.speed_m_s[-1], _USUAL_APPROACH_M_S)
-    return RunwayPoint(min(flown_s, fixes.time_s[run.last + 1 :].min(initial=np.inf)), offset_m)
+    return RunwayPoint(min(flown_s, positions.time_s[run.last + 1 :].min(initial=np.inf)), offset_m)
 
 
-def _before_braking(part: Fixes, along_m: float, usual_m: float) -> RunwayPoint:
+def _before_braking(part: Positions, along_m: float, usual_m: float) -> RunwayPoint:
     """A landing first seen far down the runway touched down before it lost the speed that it lacks."""
     speed_m_s = min(part.speed_m_s[:3].max(), _USUAL_APPROACH_M_S)
     rolled_m = min((_USUAL_APPROACH_M_S**2 - speed_m_s**2) / (2 * _BRAKING_M_S2), along_m - usual_m)
     return RunwayPoint(part.time_s[0] - 2 * rolled_m / (speed_m_s + _USUAL_APPROACH_M_S), along_m - rolled_m)
 
 
-def roll_start(fixes: Fixes, run: Run, floor: int, site: Site) -> tuple[RunwayPoint, int]:
-    """Where the take-off roll began, and the last fix before it, which is not before fix `floor`."""
-    part = fixes[floor : run.first + 1]
+def roll_start(positions: Positions, run: Run, floor: int, site: Site) -> tuple[RunwayPoint, int]:
+    """Where the take-off roll began, and the last position before it, which is not before `floor`."""
+    part = positions[floor : run.first + 1]
     along_m = run.direction.offset_m(part.smooth_xy)
     forward_m_s = part.velocity @ run.direction.heading_xy
     on_runway = site.off_pavement_m(run.direction, part.smooth_xy) <= _LINED_UP_M
@@ -80,7 +80,7 @@ def roll_start(fixes: Fixes, run: Run, floor: int, site: Site) -> tuple[RunwayPo
     return RunwayPoint(max(began_s, part.time_s[last]), offset_m), floor + last
 
 
-def _before_first_seen(part: Fixes, along_m: float) -> RunwayPoint:
+def _before_first_seen(part: Positions, along_m: float) -> RunwayPoint:
     rolled_m = min(part.speed_m_s[0] ** 2 / (2 * _TAKEOFF_M_S2), max(along_m, 0.0))
     return RunwayPoint(
         part.time_s[0] - _roll_duration_s(rolled_m, part.speed_m_s[0]), max(along_m - rolled_m, 0.0)
@@ -94,7 +94,7 @@ def _roll_duration_s(distance_m: float, speed_m_s: float) -> float:
     return math.sqrt(2 * gaining_m / _TAKEOFF_M_S2) + max(distance_m - gaining_m, 0.0) / top_m_s
 
 
-def _likely_entry_m(part: Fixes, last: int, next_along_m: float, run: Run, site: Site) -> float:
+def _likely_entry_m(part: Positions, last: int, next_along_m: float, run: Run, site: Site) -> float:
     """The line-up was not seen: take the entry that the aircraft was heading for."""
     ahead_s = min((part.time_s[last + 1] - part.time_s[last]) / 2, _LOOK_AHEAD_S)
     entries_xy = site.entries_xy(run.direction)
@@ -106,9 +106,9 @@ def _likely_entry_m(part: Fixes, last: int, next_along_m: float, run: Run, site:
     )
 
 
-def lift_off_s(fixes: Fixes, run: Run, roll: RunwayPoint) -> float:
+def lift_off_s(positions: Positions, run: Run, roll: RunwayPoint) -> float:
     """When the roll stopped gaining speed, or was last seen over the runway."""
-    part = fixes[run.first : run.last + 1]
+    part = positions[run.first : run.last + 1]
     over = run.direction.offset_m(part.xy) <= run.direction.length_m
     speed_m_s = part.speed_m_s[: max(1, over.sum())]
     gained_s = part.time_s[(speed_m_s >= _LIFT_OFF_SPEED_SHARE * speed_m_s.max()).argmax()]

@@ -8,10 +8,10 @@ from scipy.optimize import isotonic_regression
 from taxitrace.airport.model import RunwayDirection, Stand
 from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.extract.bridging import UNSEEN_S, is_unseen, step_kinds
-from taxitrace.extract.fixes import CREEP_M_S, Fixes, middle, runs
 from taxitrace.extract.matching import OFF_MAP
 from taxitrace.extract.network import nearest_on_route
 from taxitrace.extract.parking import PUSHBACK_REACH_M
+from taxitrace.extract.positions import CREEP_M_S, Positions, middle, runs
 from taxitrace.extract.route import Knots, Route, match_route
 from taxitrace.extract.runway_times import RunwayPoint
 from taxitrace.extract.site import Site
@@ -67,7 +67,7 @@ class _Sightings:
 
 
 def taxi_out(
-    ground: Fixes,
+    ground: Positions,
     first: int,
     last: int,
     stand: Stand | None,
@@ -75,7 +75,7 @@ def taxi_out(
     roll: RunwayPoint,
     site: Site,
 ) -> Taxiing | None:
-    """From fix `first`, which is at the stand if there is one, to the start of the roll after fix `last`."""
+    """From position `first`, at the stand if there is one, to the start of the roll after `last`."""
     if last < first:
         return None
     start_xy = site.airport.node_xy[stand.node] if stand else ground.smooth_xy[first]
@@ -93,7 +93,7 @@ def taxi_out(
 
 
 def taxi_in(
-    ground: Fixes,
+    ground: Positions,
     first: int,
     last: int,
     stand: Stand | None,
@@ -101,7 +101,7 @@ def taxi_in(
     rolling: RunwayPoint,
     site: Site,
 ) -> Taxiing | None:
-    """From the pavement's edge to fix `last`, which is at the stand if there is one."""
+    """From the pavement's edge to position `last`, which is at the stand if there is one."""
     end_xy = site.airport.node_xy[stand.node] if stand else ground.smooth_xy[last]
     rolling = _rolled_on(rolling, ground.time_s[first], ground.xy[first], direction, site)
     start = (rolling.time_s, direction.point_at(rolling.offset_m))
@@ -133,7 +133,7 @@ def _rolled_on(
 
 
 def _between(
-    ground: Fixes, first: int, last: int, start: tuple[float, FloatArray], end: tuple[float, FloatArray]
+    ground: Positions, first: int, last: int, start: tuple[float, FloatArray], end: tuple[float, FloatArray]
 ) -> _Sightings:
     part = slice(first, max(last + 1, first))
     return _Sightings(

@@ -6,8 +6,8 @@ Weakness: the roll itself must be seen, and an aircraft that never reaches 100 k
 import numpy as np
 
 from taxitrace.extract.caveats import UNMAPPED_RUNWAY
-from taxitrace.extract.fixes import Fixes
-from taxitrace.extract.passes import fast_spells
+from taxitrace.extract.passes import fast_intervals
+from taxitrace.extract.positions import Positions
 from taxitrace.extract.rejects import Reject, not_an_aeroplane, whole
 from taxitrace.extract.site import Site
 
@@ -21,25 +21,27 @@ _MAX_SWERVE_M = 30.0
 _CLEAR_OF_RUNWAYS_M = 80.0
 
 
-def unmapped_rolls(fixes: Fixes, aircraft_type: str | None, site: Site) -> list[Reject]:
+def unmapped_rolls(positions: Positions, aircraft_type: str | None, site: Site) -> list[Reject]:
     if not_an_aeroplane(aircraft_type):
         return []
-    flying = fixes.speed_m_s >= (_FLYING_M_S if aircraft_type else _UNTYPED_FLYING_M_S)
+    flying = positions.speed_m_s >= (_FLYING_M_S if aircraft_type else _UNTYPED_FLYING_M_S)
     found = []
-    for first, last in fast_spells(fixes):
+    for first, last in fast_intervals(positions):
         fast = first + np.flatnonzero(flying[first : last + 1])
         if not len(fast):
             continue
-        if _taxied(fixes[:first], -1, site) and _is_off_map_roll(
-            roll := fixes[first - 1 : fast[0] + 1], site
+        if _taxied(positions[:first], -1, site) and _is_off_map_roll(
+            roll := positions[first - 1 : fast[0] + 1], site
         ):
             found.append(_describe(roll, "Took off", site))
-        if _taxied(fixes[last + 1 :], 0, site) and _is_off_map_roll(roll := fixes[fast[-1] : last + 2], site):
+        if _taxied(positions[last + 1 :], 0, site) and _is_off_map_roll(
+            roll := positions[fast[-1] : last + 2], site
+        ):
             found.append(_describe(roll, "Landed", site))
     return found
 
 
-def _taxied(rest: Fixes, end: int, site: Site) -> bool:
+def _taxied(rest: Positions, end: int, site: Site) -> bool:
     """The track moves about the airport beside this end: a frozen position in flight does not."""
     if not len(rest):
         return False
@@ -47,7 +49,7 @@ def _taxied(rest: Fixes, end: int, site: Site) -> bool:
     return bool(site.contains(near).any() and np.hypot(*np.ptp(near, axis=0)) >= _TAXIED_M)
 
 
-def _is_off_map_roll(roll: Fixes, site: Site) -> bool:
+def _is_off_map_roll(roll: Positions, site: Site) -> bool:
     if len(roll) < 3 or np.diff(roll.time_s[1:-1]).max(initial=0) > _MAX_STEP_S:
         return False
     if not _ROLL_S[0] <= roll.time_s[-1] - roll.last_s[0] <= _ROLL_S[1]:
@@ -60,7 +62,7 @@ def _is_off_map_roll(roll: Fixes, site: Site) -> bool:
     )
 
 
-def _describe(roll: Fixes, action: str, site: Site) -> Reject:
+def _describe(roll: Positions, action: str, site: Site) -> Reject:
     heading_deg = np.degrees(np.arctan2(*(roll.xy[-1] - roll.xy[0]))) % 360
     (latitude,), (longitude,) = site.airport.projection.to_degrees(roll.xy.mean(axis=0)[None])
     place = f"at {latitude:.4f}, {longitude:.4f}, heading {heading_deg:03.0f}°"

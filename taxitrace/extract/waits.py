@@ -33,15 +33,17 @@ def find_waits(taxiing: Taxiing, from_s: float, lands: bool, site: Site) -> list
     own_s = usual_s * _pace(np.diff(time_s)[seen], usual_s[seen], np.diff(run_m)[seen])
     lost_s = np.where(seen, np.diff(time_s) - own_s, 0.0)
     waits, min_s = [], site.settings.min_hold_s
-    for first, stop in _slow_spells(lost_s - _TOLERANCE * own_s, seen).tolist():
-        if (spell_s := lost_s[first:stop].sum()) < min_s:
+    for first, stop in _slow_intervals(lost_s - _TOLERANCE * own_s, seen).tolist():
+        if (interval_s := lost_s[first:stop].sum()) < min_s:
             continue
         # A late time stamp makes one step slow and its neighbour impossibly fast.
         beside = np.r_[max(first - 2, 0) : first, stop : min(stop + 2, len(lost_s))]
         made_up_s = -(lost_s[beside] + own_s[beside] / 4).clip(max=0).sum()
-        if spell_s - made_up_s >= min_s:
+        if interval_s - made_up_s >= min_s:
             steps = slice(first, stop)
-            waits += _by_place(time_s[steps], run_m[steps], lost_s[steps] * (1 - made_up_s / spell_s), min_s)
+            waits += _by_place(
+                time_s[steps], run_m[steps], lost_s[steps] * (1 - made_up_s / interval_s), min_s
+            )
     return waits
 
 
@@ -69,9 +71,9 @@ def _pace(taken_s: FloatArray, usual_s: FloatArray, steps_m: FloatArray) -> floa
 
 
 @compiled
-def _slow_spells(excess_s: FloatArray, seen: BoolArray) -> IntArray:
+def _slow_intervals(excess_s: FloatArray, seen: BoolArray) -> IntArray:
     """The first step and the end of each run of seen steps with a greatest, positive sum."""
-    spells = np.zeros((len(excess_s), 2), dtype=np.int64)
+    intervals = np.zeros((len(excess_s), 2), dtype=np.int64)
     count = first = stop = 0
     total_s = best_s = 0.0
     for step in range(len(excess_s) + 1):
@@ -82,10 +84,10 @@ def _slow_spells(excess_s: FloatArray, seen: BoolArray) -> IntArray:
             if total_s > max(0.0, best_s - _RECOVERY_S):
                 continue
         if best_s > 0:
-            spells[count, 0], spells[count, 1] = first, stop
+            intervals[count, 0], intervals[count, 1] = first, stop
             count += 1
         first, total_s, best_s = step + 1, 0.0, 0.0
-    return spells[:count]
+    return intervals[:count]
 
 
 def _by_place(time_s: FloatArray, run_m: FloatArray, lost_s: FloatArray, min_s: float) -> list[Stop]:

@@ -17,11 +17,11 @@ from taxitrace.planning.taxi_times import split_taxi_times
 from taxitrace.taxi.calibration import Fit, fit_motion, with_fits
 from taxitrace.taxi.checker.verdict import check_each_alone
 from taxitrace.taxi.customary_fit import fit_customary
-from taxitrace.taxi.itinerary import Outcome, Surface
 from taxitrace.taxi.problem import REPLAY
 from taxitrace.taxi.replay.fit import fit_replay
 from taxitrace.taxi.runway_fit import fit_runways, runway_events
 from taxitrace.taxi.runway_model import RunwayModel
+from taxitrace.taxi.surface import Outcome, Surface
 from taxitrace.taxi.trajectories import to_plan
 
 
@@ -59,9 +59,7 @@ def calibrate_day(
 
 def refusals(surface: Surface) -> dict[str, str]:
     """The flights whose own observed route would fail the checker. They are left out, and sink no plan."""
-    as_seen = {
-        index: surface.unimpeded(each, each.observed) for index, each in enumerate(surface.itineraries)
-    }
+    as_seen = {index: surface.unimpeded(each, each.observed) for index, each in enumerate(surface.routings)}
     faults = check_each_alone(surface.problem, to_plan(surface, Outcome(as_seen, {})))
     why = "its observed route breaks the rule {0.rule} when laid on the map: it {0.detail}"
     return {fault.movement_id: why.format(fault) for fault in reversed(faults)}

@@ -10,8 +10,8 @@ from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved, solve
 from taxitrace.taxi.choices.runways import choose_runways
 from taxitrace.taxi.choices.stands import StandChooser
-from taxitrace.taxi.itinerary import Passage, Surface
 from taxitrace.taxi.problem import Order, Problem
+from taxitrace.taxi.surface import Surface, TimedPath
 
 _MAX_TRIES = 4
 
@@ -56,13 +56,13 @@ def _solve_with(
     return routing.with_plan(Surface(problem, routing.surface), routing.outcome)
 
 
-def _unchanged(routing: Solved, orders: dict[str, Order]) -> dict[int, Passage] | None:
-    """The passages of the flights with no order, where the plan is to go on from `routing`."""
+def _unchanged(routing: Solved, orders: dict[str, Order]) -> dict[int, TimedPath] | None:
+    """The timed paths of the flights with no order, where the plan is to go on from `routing`."""
     if not routing.problem.replay_s:
         return None
-    itineraries, passages = routing.surface.itineraries, routing.outcome.passages
+    routings, timed_paths = routing.surface.routings, routing.outcome.timed_paths
     return {
-        index: each for index, each in passages.items() if itineraries[index].flight.movement_id not in orders
+        index: each for index, each in timed_paths.items() if routings[index].flight.movement_id not in orders
     }
 
 
@@ -70,13 +70,13 @@ def _gate_rows(solved: Solved, routing: Solved, chooser: StandChooser) -> pl.Dat
     stands = solved.problem.airport.stand_by_name
     rows = []
     for index in sorted(solved.costs.keys() & routing.costs.keys()):
-        itinerary, passage = solved.surface.itineraries[index], routing.outcome.passages[index]
-        flight = itinerary.flight
+        chosen, timed_path = solved.surface.routings[index], routing.outcome.timed_paths[index]
+        flight = chosen.flight
         if (best := chooser.best_stand(flight.movement_id)) is None:
             continue
-        unimpeded = routing.surface.unimpeded(routing.surface.itineraries[index], passage.cells)
-        time_s = best.time_s + passage.enter_s[-1] - unimpeded.enter_s[-1]
-        gates = [gate or flight.nearby_gate for gate in (flight.gate, itinerary.gate, best.gate)]
+        unimpeded = routing.surface.unimpeded(routing.surface.routings[index], timed_path.cells)
+        time_s = best.time_s + timed_path.enter_s[-1] - unimpeded.enter_s[-1]
+        gates = [gate or flight.nearby_gate for gate in (flight.gate, chosen.gate, best.gate)]
         terminals = [gate and stands[gate].terminal for gate in gates]
         rows.append((flight.movement_id, *terminals, gates[-1], round(best.distance_m, 3), round(time_s, 3)))
     return pl.DataFrame(rows, GATE_CHOICES.schema, orient="row")

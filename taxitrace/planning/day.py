@@ -10,7 +10,7 @@ from taxitrace.airport.model import Airport
 from taxitrace.columns.plans import OBSERVED_CONFLICTS, PLAN_POINTS, PLAN_RUNS, PLANS, UNPLANNED
 from taxitrace.planning import warm_start
 from taxitrace.planning.inputs import Tables, day_problem
-from taxitrace.planning.scenarios import SCENARIOS, Day
+from taxitrace.planning.scenarios import SCENARIOS, PlanningDay
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved
 from taxitrace.taxi.checker import verify
@@ -20,11 +20,11 @@ from taxitrace.taxi.tables import instant, plan_rows, point_rows, read_plan, unp
 
 def plan_day(airport: Airport, day: date, tables: Tables, settings: PlanSettings) -> dict[str, pl.DataFrame]:
     """Every scenario of the settings, one after the other."""
-    planned = Day(day_problem(airport, day, tables, settings), tables, settings)
+    planned = PlanningDay(day_problem(airport, day, tables, settings), tables, settings)
     return _joined([_rows(planned.solved(name), settings) for name in settings.scenarios])
 
 
-def plan_scenario(day: Day, name: str) -> dict[str, pl.DataFrame]:
+def plan_scenario(day: PlanningDay, name: str) -> dict[str, pl.DataFrame]:
     """One scenario's rows, and its warm start. The day's tables include the warm start of its baseline."""
     baseline = SCENARIOS[name].baseline
     if baseline and baseline not in day.plans:

@@ -14,9 +14,9 @@ from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.calibration import fit_motion
 from taxitrace.taxi.customary import Configuration
 from taxitrace.taxi.customary_fit import fit_customary, pool_configurations
-from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.problem import REPLAY
 from taxitrace.taxi.runway_fit import fit_runways, runway_events
+from taxitrace.taxi.surface import Surface
 
 _MOTION_MOVEMENTS = 5000  # more would move the fit little, and it holds them all in memory
 _MOTION_TABLES = ("movements", "route_legs", "holds")

@@ -12,16 +12,16 @@ from taxitrace.columns.runway import METERING, SLOTS
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved
 from taxitrace.runway.choices import Method
-from taxitrace.runway.metering.drafts import Draft, in_order, without_gate_holds
 from taxitrace.runway.metering.routes import on_routes
 from taxitrace.runway.metering.slots import Entry, not_kept, read_slots
 from taxitrace.runway.metering.targets import RunwayScheduler, Target
 from taxitrace.runway.metering.taxi_schedule import schedule_taxiing
+from taxitrace.runway.metering.warm_starts import WarmStart, in_order, without_gate_holds
 from taxitrace.runway.operations import Restrictions
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.itinerary import Outcome
 from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.problem import METERED
+from taxitrace.taxi.surface import Outcome
 from taxitrace.taxi.tables import instant
 
 
@@ -34,10 +34,10 @@ class _Sequenced:
 
 def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solved) -> Solved:
     """It plans the flights of `routing`, on their routes."""
-    known, rules = routing.outcome.passages, settings.metering
+    known, rules = routing.outcome.timed_paths, settings.metering
     surface = on_routes(routing.surface, METERED, known, {})
     departures = {
-        index: flight for index in sorted(known) if (flight := surface.itineraries[index].flight).departs
+        index: flight for index in sorted(known) if (flight := surface.routings[index].flight).departs
     }
     flight_id = dict(movements.select("movement_id", "flight_id").iter_rows())
     flight_ids = {index: flight_id[flight.movement_id] for index, flight in departures.items()}
@@ -67,9 +67,9 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
 
 
 def _first_come(targets: Mapping[int, Target], settings: PlanSettings, routing: Solved) -> _Sequenced:
-    known, max_hold_s = routing.outcome.passages, settings.metering.max_gate_hold_s
-    draft = in_order(routing.surface, known, targets, max_hold_s, only_gains=False, seed=settings.seed)
-    return _timed(draft, list(known), targets, Horizons(), settings, routing)
+    known, max_hold_s = routing.outcome.timed_paths, settings.metering.max_gate_hold_s
+    start_plan = in_order(routing.surface, known, targets, max_hold_s, only_gains=False, seed=settings.seed)
+    return _timed(start_plan, list(known), targets, Horizons(), settings, routing)
 
 
 def _optimised(
@@ -77,25 +77,29 @@ def _optimised(
 ) -> _Sequenced:
     """It goes on from the first-come plan or from `routing`, and keeps the changes of order that pay."""
     start = routing.outcome if in_turn is None else in_turn.held.outcome
-    known, max_hold_s = start.passages, settings.metering.max_gate_hold_s
-    draft = in_order(routing.surface, known, targets, max_hold_s, only_gains=True, seed=settings.seed)
+    known, max_hold_s = start.timed_paths, settings.metering.max_gate_hold_s
+    start_plan = in_order(routing.surface, known, targets, max_hold_s, only_gains=True, seed=settings.seed)
     if in_turn is None:
         as_planned = {
-            index: replace(each, time_s=float(draft.passages[index].enter_s[-1]))
+            index: replace(each, time_s=float(start_plan.timed_paths[index].enter_s[-1]))
             for index, each in targets.items()
         }
-        return _timed(draft, list(known), as_planned, Horizons(), settings, routing)
+        return _timed(start_plan, list(known), as_planned, Horizons(), settings, routing)
     flights = [
-        index for index in known if not np.array_equal(draft.passages[index].enter_s, known[index].enter_s)
+        index
+        for index in known
+        if not np.array_equal(start_plan.timed_paths[index].enter_s, known[index].enter_s)
     ]
     if not flights:
         return in_turn
-    targets = {index: (in_turn.targets if index in draft.declined else targets)[index] for index in targets}
-    return _timed(draft, flights, targets, start.horizons, settings, routing)
+    targets = {
+        index: (in_turn.targets if index in start_plan.declined else targets)[index] for index in targets
+    }
+    return _timed(start_plan, flights, targets, start.horizons, settings, routing)
 
 
 def _timed(
-    draft: Draft,
+    start_plan: WarmStart,
     flights: list[int],
     targets: Mapping[int, Target],
     earlier: Horizons,
@@ -104,22 +108,22 @@ def _timed(
 ) -> _Sequenced:
     rules, reasons = settings.metering, routing.outcome.reasons
     target_s = {index: each.time_s for index, each in targets.items()}
-    held, horizons = schedule_taxiing(draft, flights, target_s, rules)
+    held, horizons = schedule_taxiing(start_plan, flights, target_s, rules)
     horizons = Horizons(*map(operator.add, astuple(earlier), astuple(horizons)))
     not_held = without_gate_holds(held)
     return _Sequenced(
         targets,
-        routing.with_plan(held.surface, Outcome(held.passages, reasons, horizons)),
-        routing.with_plan(not_held.surface, Outcome(not_held.passages, reasons)),
+        routing.with_plan(held.surface, Outcome(held.timed_paths, reasons, horizons)),
+        routing.with_plan(not_held.surface, Outcome(not_held.timed_paths, reasons)),
     )
 
 
 def _takeoffs_s(solved: Solved) -> dict[int, float]:
-    passages, itineraries = solved.outcome.passages, solved.surface.itineraries
+    timed_paths, routings = solved.outcome.timed_paths, solved.surface.routings
     return {
         index: float(each.enter_s[-1])
-        for index, each in passages.items()
-        if itineraries[index].flight.departs
+        for index, each in timed_paths.items()
+        if routings[index].flight.departs
     }
 
 
@@ -135,8 +139,8 @@ def _rows(name: str, held: bool, sequenced: _Sequenced, movements: pl.DataFrame)
     solved = sequenced.held if held else sequenced.not_held
     aircraft_type = dict(movements.select("movement_id", "aircraft_type").iter_rows())
     rows = []
-    for index, trajectory in zip(sorted(solved.outcome.passages), solved.plan.trajectories, strict=True):
-        flight, target = solved.surface.itineraries[index].flight, sequenced.targets.get(index)
+    for index, trajectory in zip(sorted(solved.outcome.timed_paths), solved.plan.trajectories, strict=True):
+        flight, target = solved.surface.routings[index].flight, sequenced.targets.get(index)
         since_ready_s = trajectory.taxi_end_s - flight.ready_s
         hold_s = trajectory.taxi_start_s - flight.ready_s if flight.gate else 0.0
         rows.append(
@@ -164,7 +168,7 @@ def _slot_rows(entries: list[Entry], solved: Solved, settings: PlanSettings) -> 
     for number, entry in enumerate(entries):
         movement_id, outcome = None, "no_such_departure"
         if entry.flight is not None:
-            movement_id = solved.surface.itineraries[entry.flight].flight.movement_id
+            movement_id = solved.surface.routings[entry.flight].flight.movement_id
             outcome = missed.get(entry.flight, "kept")
         rows.append((number, entry.flight_id, movement_id, entry.limits.fix, outcome))
     return pl.DataFrame(rows, SLOTS.schema, orient="row")

@@ -25,7 +25,7 @@ from taxitrace.taxi.problem import (
 
 
 @dataclass(frozen=True, eq=False)
-class Day:
+class PlanningDay:
     problem: Problem  # with no orders
     tables: Mapping[str, pl.DataFrame]  # of the whole day, whatever the hours
     settings: PlanSettings
@@ -55,19 +55,19 @@ def with_baselines(names: Collection[str]) -> set[str]:
     return {*names, *(with_baselines(baselines) if baselines else ())}
 
 
-def _replay(day: Day, problem: Problem) -> Solved:
+def _replay(day: PlanningDay, problem: Problem) -> Solved:
     return solve_replay(problem, day.settings)
 
 
-def _customary(day: Day, problem: Problem, replay: Solved) -> Solved:
+def _customary(day: PlanningDay, problem: Problem, replay: Solved) -> Solved:
     return solve_no_worse(with_delay_limits(problem, replay), day.settings, replay)
 
 
 def with_delay_limits(problem: Problem, replay: Solved) -> Problem:
     """No flight may end more than `max_delay_s` later than in the replay."""
     orders = {}
-    for index, passage in replay.outcome.passages.items():
-        flight, end_s = replay.surface.itineraries[index].flight, float(passage.enter_s[-1])
+    for index, timed_path in replay.outcome.timed_paths.items():
+        flight, end_s = replay.surface.routings[index].flight, float(timed_path.enter_s[-1])
         window_s = -math.inf, end_s + problem.max_delay_s
         orders[flight.movement_id] = (
             Order(takeoff_s=window_s) if flight.departs else Order(off_block_s=window_s)
@@ -75,19 +75,19 @@ def with_delay_limits(problem: Problem, replay: Solved) -> Problem:
     return replace(problem, orders=orders)
 
 
-def _routing(day: Day, problem: Problem, baseline: Solved) -> Solved:
+def _routing(day: PlanningDay, problem: Problem, baseline: Solved) -> Solved:
     return solve_no_worse(problem, day.settings, baseline)
 
 
-def _runway_choice(day: Day, problem: Problem, routing: Solved) -> Solved:
+def _runway_choice(day: PlanningDay, problem: Problem, routing: Solved) -> Solved:
     return plan_runway_choice(problem, day.settings, routing)
 
 
-def _gate_choice(day: Day, problem: Problem, routing: Solved) -> Solved:
+def _gate_choice(day: PlanningDay, problem: Problem, routing: Solved) -> Solved:
     return plan_gate_choice(problem, day.settings, routing)
 
 
-def _metered(day: Day, problem: Problem, routing: Solved) -> Solved:
+def _metered(day: PlanningDay, problem: Problem, routing: Solved) -> Solved:
     return plan_metered(day.tables["movements"], day.settings, routing)
 
 

@@ -10,11 +10,11 @@ from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.bound import lower_bounds
 from taxitrace.taxi.checker import check
 from taxitrace.taxi.cost_to_go import cost_to_go
-from taxitrace.taxi.itinerary import Outcome, Passage, Surface
 from taxitrace.taxi.milp.planner import plan_milp
 from taxitrace.taxi.plan import Plan
 from taxitrace.taxi.problem import Problem
 from taxitrace.taxi.search.planner import Search, plan_search
+from taxitrace.taxi.surface import Outcome, Surface, TimedPath
 from taxitrace.taxi.timespace.planner import plan_timespace
 from taxitrace.taxi.trajectories import to_plan
 
@@ -37,11 +37,11 @@ class Solved:
 
     @cached_property
     def costs(self) -> dict[int, float]:
-        """Each planned itinerary's part of the objective."""
-        itineraries = self.surface.itineraries
+        """Each planned flight's part of the objective."""
+        routings = self.surface.routings
         return {
-            index: self.surface.cost(itineraries[index], each)
-            for index, each in self.outcome.passages.items()
+            index: self.surface.cost(routings[index], each)
+            for index, each in self.outcome.timed_paths.items()
         }
 
     @property
@@ -62,11 +62,11 @@ class Solved:
 def solve(
     problem: Problem,
     settings: PlanSettings,
-    start: dict[int, Passage] | None = None,
+    start: dict[int, TimedPath] | None = None,
     like: Surface | None = None,
     needed: Collection[int] = (),
 ) -> Solved:
-    """`start` holds passages that obey the problem's rules among themselves, to go on from."""
+    """`start` holds timed paths that obey the problem's rules among themselves, to go on from."""
     surface = Surface(problem, like)
     costs = cost_to_go(surface)
     if settings.planner == "milp":
@@ -75,7 +75,7 @@ def solve(
         outcome = plan_timespace(surface, costs, settings.timespace, settings.seed)
     else:
         outcome = plan_search(surface, costs, settings.search, settings.seed, start, needed)
-    return Solved(surface, outcome, *lower_bounds(surface, costs, outcome.passages))
+    return Solved(surface, outcome, *lower_bounds(surface, costs, outcome.timed_paths))
 
 
 def solve_replay(problem: Problem, settings: PlanSettings) -> Solved:
@@ -83,22 +83,22 @@ def solve_replay(problem: Problem, settings: PlanSettings) -> Solved:
     if not problem.replay_s:
         return solve(problem, settings)
     surface = Surface(problem)
-    costs, itineraries = cost_to_go(surface), surface.itineraries
-    passages = {
-        index: Passage(each.observed, problem.replay_s[each.flight.movement_id])
-        for index, each in enumerate(itineraries)
+    costs, routings = cost_to_go(surface), surface.routings
+    timed_paths = {
+        index: TimedPath(each.observed, problem.replay_s[each.flight.movement_id])
+        for index, each in enumerate(routings)
     }
-    outcome = Outcome(passages, {})
+    outcome = Outcome(timed_paths, {})
     if faulty := {
         fault.movement_id for fault in check(problem, to_plan(surface, outcome)) if not fault.observed
     }:
         search = Search(surface, costs, settings.seed)
-        for index, passage in passages.items():
-            if itineraries[index].flight.movement_id not in faulty:
-                search.adopt(index, passage)
+        for index, timed_path in timed_paths.items():
+            if routings[index].flight.movement_id not in faulty:
+                search.adopt(index, timed_path)
         search.complete()
         outcome = search.outcome()
-    return Solved(surface, outcome, *lower_bounds(surface, costs, outcome.passages))
+    return Solved(surface, outcome, *lower_bounds(surface, costs, outcome.timed_paths))
 
 
 def solve_no_worse(problem: Problem, settings: PlanSettings, baseline: Solved) -> Solved:
@@ -106,13 +106,13 @@ def solve_no_worse(problem: Problem, settings: PlanSettings, baseline: Solved) -
 
     Flights that move as they were seen to start from the baseline: its exemptions hold only for its pairs.
     """
-    passages, from_baseline = baseline.outcome.passages, bool(problem.replay_s)
-    solved = solve(problem, settings, passages if from_baseline else None, baseline.surface)
+    timed_paths, from_baseline = baseline.outcome.timed_paths, bool(problem.replay_s)
+    solved = solve(problem, settings, timed_paths if from_baseline else None, baseline.surface)
     if solved.is_worse_than(baseline) and settings.planner == "search" and not from_baseline:
-        solved = solve(problem, settings, passages, baseline.surface)
+        solved = solve(problem, settings, timed_paths, baseline.surface)
     if not solved.is_worse_than(baseline):
         return solved
-    outcome = Outcome(passages, baseline.outcome.reasons, solved.outcome.horizons)
+    outcome = Outcome(timed_paths, baseline.outcome.reasons, solved.outcome.horizons)
     return Solved(
-        solved.surface, outcome, *lower_bounds(solved.surface, cost_to_go(solved.surface), passages)
+        solved.surface, outcome, *lower_bounds(solved.surface, cost_to_go(solved.surface), timed_paths)
     )

@@ -126,13 +126,13 @@ def runway_model(rows: pl.DataFrame) -> RunwayModel:
     return RunwayModel(spacings, *next(rows.filter(is_crossing).select("gap_s", "samples").iter_rows(), ()))
 
 
-def _customary(spells: pl.DataFrame, moves: pl.DataFrame, epoch_s: float) -> CustomaryNetwork:
+def _customary(intervals: pl.DataFrame, moves: pl.DataFrame, epoch_s: float) -> CustomaryNetwork:
     configurations = []
-    for position, runways in sorted(dict(spells.select("configuration", "runways").iter_rows()).items()):
+    for position, runways in sorted(dict(intervals.select("configuration", "runways").iter_rows()).items()):
         rows = moves.filter(configuration=position).drop("configuration").rows()
         arcs = {arc: tuple(spans_m) for before, arc, spans_m in rows if before is None}
         turns = {(before, arc): tuple(spans_m) for before, arc, spans_m in rows if before is not None}
         configurations.append(Configuration(frozenset(runways), arcs, turns))
     return CustomaryNetwork(
-        tuple(configurations), tuple(spells["from_s"][1:] - epoch_s), tuple(spells["configuration"])
+        tuple(configurations), tuple(intervals["from_s"][1:] - epoch_s), tuple(intervals["configuration"])
     )

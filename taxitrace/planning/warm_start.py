@@ -7,16 +7,16 @@ from typing import Any
 import polars as pl
 
 from taxitrace.planning.solved import Solved
-from taxitrace.taxi.itinerary import Outcome, Passage, Surface
 from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.problem import Problem
+from taxitrace.taxi.surface import Outcome, Surface, TimedPath
 
 TABLES = ("warm_start", "warm_start_paths", "warm_start_reasons")
-_ARRAYS = [each.name for each in fields(Passage)]
+_ARRAYS = [each.name for each in fields(TimedPath)]
 
 
 def to_tables(solved: Solved) -> dict[str, pl.DataFrame]:
-    outcome, paths = solved.outcome, solved.outcome.passages
+    outcome, paths = solved.outcome, solved.outcome.timed_paths
     about = {
         "scenario": solved.problem.scenario.name,
         "lower_bound": solved.lower_bound,
@@ -35,13 +35,13 @@ def from_tables(problem: Problem, tables: Mapping[str, pl.DataFrame]) -> Solved:
     about, paths, reasons = (tables[name] for name in TABLES)
     scenario, lower_bound, least_time_s, *horizons = about.row(0)
     assert scenario == problem.scenario.name, f"{problem.scenario.name} is needed, and {scenario} is given"
-    passages = {
-        flight: Passage(*(each.to_numpy(writable=True) for each in arrays))
+    timed_paths = {
+        flight: TimedPath(*(each.to_numpy(writable=True) for each in arrays))
         for flight, *arrays in zip(paths["flight"], *(paths[name] for name in _ARRAYS), strict=True)
     }
     return Solved(
         Surface(problem),
-        Outcome(passages, dict(reasons.rows()), Horizons(*horizons)),
+        Outcome(timed_paths, dict(reasons.rows()), Horizons(*horizons)),
         lower_bound,
         least_time_s,
     )

@@ -84,8 +84,8 @@ def _flight(
     try:
         time_s = clock.read(row, column)
     except UserError:
-        mend = "Write every time as 18:30 or 18:30:15, or every one as 2024-05-13 18:30."
-        raise row.wrong(column, mend) from None
+        advice = "Write every time as 18:30 or 18:30:15, or every one as 2024-05-13 18:30."
+        raise row.wrong(column, advice) from None
     flight = {"flight": row.required("flight"), "runway": runway, "start_s": time_s}
     if column == "eldt":
         return flight | {"kind": "arrival", "taxi_s": 0.0}

@@ -62,7 +62,7 @@ def default_model(
         if airport is not None and not {first, second} <= set(airport.directions):
             raise UserError(
                 f"pushback.dependent_runways names {first} and {second}, but {airport.code} has "
-                f"{', '.join(sorted(airport.directions))}. Mend the setting."
+                f"{', '.join(sorted(airport.directions))}. Fix the setting."
             )
         meeting |= {(first, second), (second, first)}
     if airport is not None:

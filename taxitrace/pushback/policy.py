@@ -89,11 +89,11 @@ def file_name(beta: float) -> str:
 
 
 def read_policy(path: Path) -> Policy:
-    mend = "Mend or delete it, or write it again with `taxitrace pushback train`."
+    advice = "Fix or delete it, or write it again with `taxitrace pushback train`."
     try:
         values = tomllib.loads(read_text(path))
     except tomllib.TOMLDecodeError as error:
-        raise UserError(f"The policy {path} is not valid TOML: {error}. {mend}") from None
+        raise UserError(f"The policy {path} is not valid TOML: {error}. {advice}") from None
     if isinstance(version := values.get("format"), int) and version > FORMAT:
         raise UserError(
             f"The policy {path} has format {version}, and this version of taxitrace knows format {FORMAT} "
@@ -104,7 +104,7 @@ def read_policy(path: Path) -> Policy:
     except ValidationError as error:
         fault = error.errors()[0]
         raise UserError(
-            f"{path} is not a pushback policy. {fault['loc'][0]}: {fault['msg']}. {mend}"
+            f"{path} is not a pushback policy. {fault['loc'][0]}: {fault['msg']}. {advice}"
         ) from None
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from taxitrace.arrays import BoolArray, FloatArray
 from taxitrace.pushback.draws import TRAINING, draw, generator
 from taxitrace.pushback.scenario import Scenario
-from taxitrace.pushback.simulator import NO_TSAT, Played, play
+from taxitrace.pushback.simulator import NO_TSAT, SimulationResult, play
 from taxitrace.pushback.state import Draws
 
 _INTERVAL_ERRORS = 1.25  # half the width of the intervals in Mori's Eq. 6, in standard errors
@@ -46,7 +46,7 @@ class Race:
         batches = range(self._batches, self._batches + _BATCHES_A_ROUND)
         self._batches = batches.stop
         results = list(self._pool.map(partial(self._batch, reference, rivals), batches))
-        self.simulations += sum(played for _, played in results)
+        self.simulations += sum(simulated for _, simulated in results)
         return np.hstack([gains for gains, _ in results])
 
     def _batch(
@@ -99,8 +99,8 @@ def gains_s(
 
     Where a rival would give every flight the TSAT that the reference gave, the day goes the same way.
     """
-    played = play(scenario.traffic, draws, reference, min(rival.min() for rival in rivals))
-    cost_s, seen = _cost_s(scenario, played, beta), played.departures
+    simulated = play(scenario.traffic, draws, reference, min(rival.min() for rival in rivals))
+    cost_s, seen = _cost_s(scenario, simulated, beta), simulated.departures
     states = np.ravel_multi_index((seen["ahead_min"] - 1, seen["behind"]), reference.shape)
     gains, count = np.zeros((len(rivals), len(seen))), len(seen)
     for index, rival in enumerate(rivals):
@@ -113,8 +113,8 @@ def gains_s(
     return gains, count
 
 
-def _cost_s(scenario: Scenario, played: Played, beta: float) -> FloatArray:
+def _cost_s(scenario: Scenario, simulated: SimulationResult, beta: float) -> FloatArray:
     """-r, apart from the terms of the run without TSAT, which are the same for every policy."""
-    flights = played.departures
+    flights = simulated.departures
     to_takeoff_s = flights["takeoff_s"] - scenario.traffic.departures["ready_s"]
-    return np.asarray((flights["queue_s"] + beta * to_takeoff_s).sum(axis=1) + played.arrival_wait_s)
+    return np.asarray((flights["queue_s"] + beta * to_takeoff_s).sum(axis=1) + simulated.arrival_wait_s)

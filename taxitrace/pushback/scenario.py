@@ -11,7 +11,7 @@ from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.pushback import state
 from taxitrace.pushback.model import Model
-from taxitrace.pushback.state import NONE, Records, Traffic
+from taxitrace.pushback.state import NONE, Records, ScenarioArrays
 
 # For each runway, the closures that each landing brings.
 CAUSE = np.dtype([("runway", "i8"), ("arrival", "i8"), ("before_s", "f8"), ("after_s", "f8")])
@@ -20,7 +20,7 @@ CAUSE = np.dtype([("runway", "i8"), ("arrival", "i8"), ("before_s", "f8"), ("aft
 @dataclass(frozen=True, eq=False)
 class Scenario:
     model: Model
-    traffic: Traffic
+    traffic: ScenarioArrays
     flights: pl.DataFrame  # a row for each of `traffic.departures`
     causes: Records
 
@@ -44,7 +44,7 @@ def build_scenario(flights: pl.DataFrame, model: Model, airport: Airport | None)
     arrivals = flights.filter(kind="arrival")
     landings = _arrivals(arrivals, departures, model)
     causes = _causes(arrivals, runways, model)
-    traffic = Traffic(
+    traffic = ScenarioArrays(
         departures=_departures(departures, model),
         queue_starts=departures["queue"].to_numpy().searchsorted(np.arange(len(set(queues)) + 1)),
         arrivals=landings,

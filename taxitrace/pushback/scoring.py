@@ -15,7 +15,7 @@ from taxitrace.columns.pushback import PUSHBACK_SCORES
 from taxitrace.pushback.draws import SCORING, draw, generator
 from taxitrace.pushback.policy import Policy, constant_policy
 from taxitrace.pushback.scenario import Scenario
-from taxitrace.pushback.simulator import NO_TSAT, Played, play
+from taxitrace.pushback.simulator import NO_TSAT, SimulationResult, play
 
 CONSTANT_BUFFERS_MIN = (0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12)
 
@@ -123,14 +123,14 @@ def _run_day(
     return totals, flights.with_columns(pl.Series(name, values.round(3)) for name, values in means.items())
 
 
-def _by_flight(free: Played, metered: Played) -> tuple[FloatArray, ...]:
+def _by_flight(free: SimulationResult, metered: SimulationResult) -> tuple[FloatArray, ...]:
     """The queueing without and with TSAT, the added time on the stand, and the take-off delay."""
     before, after = free.departures, metered.departures
     hold_s, delay_s = after["off_block_s"] - before["off_block_s"], after["takeoff_s"] - before["takeoff_s"]
     return before["queue_s"], after["queue_s"], hold_s, delay_s
 
 
-def _add_up(totals: Any, free: Played, metered: Played) -> None:
+def _add_up(totals: Any, free: SimulationResult, metered: SimulationResult) -> None:
     queue_s, tsat_queue_s, hold_s, delay_s = _by_flight(free, metered)
     totals["arrival_wait_s"] = metered.arrival_wait_s - free.arrival_wait_s
     totals["saved_s"] = (queue_s - tsat_queue_s).sum(axis=1) - totals["arrival_wait_s"]

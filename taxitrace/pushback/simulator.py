@@ -12,12 +12,12 @@ from taxitrace.pushback.state import (
     FORESIGHT_S,
     NONE,
     UPDATE,
-    Board,
     Draws,
     Records,
+    ScenarioArrays,
     Scratch,
     Surface,
-    Traffic,
+    TowerState,
 )
 from taxitrace.pushback.surface import insert, push_back, take_off, use_apron
 from taxitrace.pushback.virtual_queue import MOST_BEHIND, buffer_ahead_s, consecutive, move, sequence
@@ -28,17 +28,19 @@ NO_TSAT = np.full(BUFFER_STATES, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
-class Played:
+class SimulationResult:
     departures: Records  # an OUTCOME by simulation and departure
     arrival_wait_s: FloatArray  # for aprons and stands, of all arrivals together, by simulation
 
 
-def play(traffic: Traffic, draws: Draws, buffers_s: FloatArray, least_wait_s: float = np.inf) -> Played:
+def play(
+    traffic: ScenarioArrays, draws: Draws, buffers_s: FloatArray, least_wait_s: float = np.inf
+) -> SimulationResult:
     """x1 and x2 are worked out for the flights that would wait longer than some buffer, or `least_wait_s`."""
     simulations, count = draws.tobt_s.shape
     runways = len(traffic.closure_starts)
-    played = Played(np.empty((simulations, count), state.OUTCOME), np.empty(simulations))
-    board = Board(
+    simulated = SimulationResult(np.empty((simulations, count), state.OUTCOME), np.empty(simulations))
+    tower = TowerState(
         known=np.empty(count, state.KNOWN),
         line=np.empty(count, np.int64),
         closures=np.empty_like(traffic.closures),
@@ -56,24 +58,31 @@ def play(traffic: Traffic, draws: Draws, buffers_s: FloatArray, least_wait_s: fl
         np.empty(len(traffic.arrivals)),
     )
     _play_all(
-        traffic, draws, buffers_s, least_wait_s, board, scratch, played.departures, played.arrival_wait_s
+        traffic,
+        draws,
+        buffers_s,
+        least_wait_s,
+        tower,
+        scratch,
+        simulated.departures,
+        simulated.arrival_wait_s,
     )
-    return played
+    return simulated
 
 
 @compiled
 def _play_all(
-    traffic: Traffic,
+    traffic: ScenarioArrays,
     draws: Draws,
     buffers_s: FloatArray,
     least_wait_s: float,
-    blank: Board,
+    blank: TowerState,
     scratch: Scratch,
     outcomes: Records,
     arrival_wait_s: FloatArray,
 ) -> None:
     for row in range(len(outcomes)):
-        board = Board(
+        tower = TowerState(
             blank.known,
             blank.line,
             draws.expected_closures[row],
@@ -92,49 +101,49 @@ def _play_all(
             scratch.taxiing,
             outcomes[row],
         )
-        _clear(traffic, board, surface)
+        _clear(traffic, tower, surface)
         if least_wait_s < np.inf:
-            _hear_of_flights(traffic, board, draws.first_tobt_s[row])
-        _run_events(traffic, draws, row, buffers_s, least_wait_s, board, surface, scratch)
+            _hear_of_flights(traffic, tower, draws.first_tobt_s[row])
+        _run_events(traffic, draws, row, buffers_s, least_wait_s, tower, surface, scratch)
         arrival_wait_s[row] = _arrival_wait_s(traffic, surface, draws.event_s[row], scratch.entered_s)
 
 
 @inner
-def _clear(traffic: Traffic, board: Board, surface: Surface) -> None:
-    for index in range(len(board.runways)):
-        runway = board.runways[index]
+def _clear(traffic: ScenarioArrays, tower: TowerState, surface: Surface) -> None:
+    for index in range(len(tower.runways)):
+        runway = tower.runways[index]
         runway.last_roll_s, runway.last_wake = -np.inf, 0
-        runway.closure = board.first_closures[index] = traffic.closure_starts[index]
-    for index in range(len(board.queues)):
-        queue = board.queues[index]
+        runway.closure = tower.first_closures[index] = traffic.closure_starts[index]
+    for index in range(len(tower.queues)):
+        queue = tower.queues[index]
         queue.last_roll_s = -np.inf
         queue.head = queue.rolled = queue.released = traffic.queue_starts[index]
     for apron in range(traffic.aprons):
         surface.apron_free_s[apron] = -np.inf
-    for flight in range(len(board.known)):
-        known, outcome = board.known[flight], surface.outcomes[flight]
+    for flight in range(len(tower.known)):
+        known, outcome = tower.known[flight], surface.outcomes[flight]
         known.place_s, known.tsat_s, known.called, known.gone = np.inf, -np.inf, False, False
-        board.line[flight] = known.position = flight
+        tower.line[flight] = known.position = flight
         outcome.ttot_s = outcome.tsat_s = outcome.wait_s = np.nan
         outcome.ahead_min, outcome.behind, outcome.cancelled = 1, 0, False
 
 
 @inner
-def _hear_of_flights(traffic: Traffic, board: Board, first_tobt_s: FloatArray) -> None:
+def _hear_of_flights(traffic: ScenarioArrays, tower: TowerState, first_tobt_s: FloatArray) -> None:
     for flight in range(len(first_tobt_s)):
         departure = traffic.departures[flight]
-        board.known[flight].heard_s = first_tobt_s[flight] - FORESIGHT_S
-        move(traffic, board, flight, first_tobt_s[flight] + departure.push_s + departure.taxi_s)
+        tower.known[flight].heard_s = first_tobt_s[flight] - FORESIGHT_S
+        move(traffic, tower, flight, first_tobt_s[flight] + departure.push_s + departure.taxi_s)
 
 
 @inner
 def _run_events(
-    traffic: Traffic,
+    traffic: ScenarioArrays,
     draws: Draws,
     row: int,
     buffers_s: FloatArray,
     least_wait_s: float,
-    board: Board,
+    tower: TowerState,
     surface: Surface,
     scratch: Scratch,
 ) -> None:
@@ -143,42 +152,44 @@ def _run_events(
     for event in draws.event_order[row]:
         now_s = draws.event_s[row, event]
         while first_held < end_held and held[first_held].time_s <= now_s:
-            push_back(traffic, board, surface, held[first_held].flight, held[first_held].time_s)
+            push_back(traffic, tower, surface, held[first_held].flight, held[first_held].time_s)
             first_held += 1
         kind = (event >= count) + (event >= 2 * count) + (event >= 3 * count)
         flight = event - kind * count
         if kind == UPDATE:
-            if metering and not board.known[flight].called:
-                _estimate(traffic, board, flight, draws.tobt_s[row, flight], now_s)
+            if metering and not tower.known[flight].called:
+                _estimate(traffic, tower, flight, draws.tobt_s[row, flight], now_s)
         elif kind == ASSIGN:
-            if metering and traffic.departures[flight].holdable and not board.known[flight].called:
-                _assign(traffic, board, surface, flight, now_s, buffers_s, least_wait_s)
+            if metering and traffic.departures[flight].holdable and not tower.known[flight].called:
+                _assign(traffic, tower, surface, flight, now_s, buffers_s, least_wait_s)
         elif kind == CALL:
-            if metering and _is_held(traffic, board, surface, flight, now_s):
-                insert(held, first_held, end_held, board.known[flight].tsat_s, flight)
+            if metering and _is_held(traffic, tower, surface, flight, now_s):
+                insert(held, first_held, end_held, tower.known[flight].tsat_s, flight)
                 end_held += 1
             else:
-                push_back(traffic, board, surface, flight, now_s)
+                push_back(traffic, tower, surface, flight, now_s)
         else:
             apron = traffic.arrivals[flight].apron
             scratch.entered_s[flight] = use_apron(surface, apron, now_s, traffic.apron_passage_s)
     for index in range(first_held, end_held):
-        push_back(traffic, board, surface, held[index].flight, held[index].time_s)
-    for queue in range(len(board.queues)):
-        take_off(traffic, board, surface, queue, np.inf)
+        push_back(traffic, tower, surface, held[index].flight, held[index].time_s)
+    for queue in range(len(tower.queues)):
+        take_off(traffic, tower, surface, queue, np.inf)
 
 
 @inner
-def _estimate(traffic: Traffic, board: Board, flight: int, off_block_s: float, now_s: float) -> None:
+def _estimate(
+    traffic: ScenarioArrays, tower: TowerState, flight: int, off_block_s: float, now_s: float
+) -> None:
     departure = traffic.departures[flight]
-    board.known[flight].heard_s = min(board.known[flight].heard_s, now_s)
-    move(traffic, board, flight, off_block_s + departure.push_s + departure.taxi_s)
+    tower.known[flight].heard_s = min(tower.known[flight].heard_s, now_s)
+    move(traffic, tower, flight, off_block_s + departure.push_s + departure.taxi_s)
 
 
 @inner
 def _assign(
-    traffic: Traffic,
-    board: Board,
+    traffic: ScenarioArrays,
+    tower: TowerState,
     surface: Surface,
     flight: int,
     now_s: float,
@@ -186,38 +197,40 @@ def _assign(
     least_wait_s: float,
 ) -> None:
     """TSAT = TTOT - VTT - buffer, unless that is no later than the TOBT."""
-    departure, known, outcome = traffic.departures[flight], board.known[flight], surface.outcomes[flight]
-    take_off(traffic, board, surface, departure.queue, now_s)
-    slot, count = sequence(traffic, board, flight, now_s, least_wait_s)
-    outcome.ttot_s = board.slots[slot].time_s
+    departure, known, outcome = traffic.departures[flight], tower.known[flight], surface.outcomes[flight]
+    take_off(traffic, tower, surface, departure.queue, now_s)
+    slot, count = sequence(traffic, tower, flight, now_s, least_wait_s)
+    outcome.ttot_s = tower.slots[slot].time_s
     outcome.wait_s = outcome.ttot_s - known.place_s
     if outcome.wait_s <= least_wait_s:
         return
-    outcome.ahead_min = min(max(int(buffer_ahead_s(traffic, board, slot) / 60 + 0.5), 1), len(buffers_s))
-    outcome.behind = min(consecutive(board, slot, count - 1), MOST_BEHIND)
+    outcome.ahead_min = min(max(int(buffer_ahead_s(traffic, tower, slot) / 60 + 0.5), 1), len(buffers_s))
+    outcome.behind = min(consecutive(tower, slot, count - 1), MOST_BEHIND)
     buffer_s = buffers_s[outcome.ahead_min - 1, outcome.behind]
     if outcome.wait_s > buffer_s:
         known.tsat_s = outcome.tsat_s = outcome.ttot_s - departure.push_s - departure.taxi_s - buffer_s
 
 
 @inner
-def _is_held(traffic: Traffic, board: Board, surface: Surface, flight: int, now_s: float) -> bool:
+def _is_held(traffic: ScenarioArrays, tower: TowerState, surface: Surface, flight: int, now_s: float) -> bool:
     """The pilot calls. A TSAT is cancelled if too few aircraft are ahead to keep the runway busy."""
-    known = board.known[flight]
+    known = tower.known[flight]
     known.called = True
-    _estimate(traffic, board, flight, now_s, now_s)
+    _estimate(traffic, tower, flight, now_s, now_s)
     if known.tsat_s <= now_s:
         return False
-    take_off(traffic, board, surface, traffic.departures[flight].queue, now_s)
-    slot, _ = sequence(traffic, board, flight, now_s, np.inf)
-    if consecutive(board, slot, 0) >= traffic.cancel_below:
+    take_off(traffic, tower, surface, traffic.departures[flight].queue, now_s)
+    slot, _ = sequence(traffic, tower, flight, now_s, np.inf)
+    if consecutive(tower, slot, 0) >= traffic.cancel_below:
         return True
     known.tsat_s, surface.outcomes[flight].cancelled = -np.inf, True
     return False
 
 
 @inner
-def _arrival_wait_s(traffic: Traffic, surface: Surface, event_s: FloatArray, entered_s: FloatArray) -> float:
+def _arrival_wait_s(
+    traffic: ScenarioArrays, surface: Surface, event_s: FloatArray, entered_s: FloatArray
+) -> float:
     """An arrival also waits until the aircraft on its stand has been pushed clear."""
     total_s = 0.0
     for index in range(len(traffic.arrivals)):

@@ -76,7 +76,7 @@ OUTCOME = _record(
 )
 
 
-class Traffic(NamedTuple):
+class ScenarioArrays(NamedTuple):
     """What is the same in every simulation of a scenario."""
 
     departures: Records
@@ -106,7 +106,7 @@ class Draws(NamedTuple):
     event_order: IntArray
 
 
-class Board(NamedTuple):
+class TowerState(NamedTuple):
     """The tower's view of one simulation."""
 
     known: Records

@@ -1,7 +1,7 @@
 """What really happens: aprons that hold one aircraft, and runways served first come, first served."""
 
 from taxitrace.arrays import inner
-from taxitrace.pushback.state import NONE, Board, Records, Surface, Traffic
+from taxitrace.pushback.state import NONE, Records, ScenarioArrays, Surface, TowerState
 
 
 @inner
@@ -24,29 +24,33 @@ def use_apron(surface: Surface, apron: int, now_s: float, duration_s: float) -> 
 
 
 @inner
-def push_back(traffic: Traffic, board: Board, surface: Surface, flight: int, now_s: float) -> None:
+def push_back(
+    traffic: ScenarioArrays, tower: TowerState, surface: Surface, flight: int, now_s: float
+) -> None:
     """A departure that finds its apron taken waits on its stand."""
     departure, outcome = traffic.departures[flight], surface.outcomes[flight]
     push_s = surface.push_s[flight]
     outcome.off_block_s = use_apron(surface, departure.apron, now_s, push_s or traffic.apron_passage_s)
     # When the apron will be clear is not known yet, so the estimate counts from the clearance.
-    board.known[flight].earliest_s = now_s + departure.push_s + departure.taxi_s
-    queue = board.queues[departure.queue]
+    tower.known[flight].earliest_s = now_s + departure.push_s + departure.taxi_s
+    queue = tower.queues[departure.queue]
     reach_s = outcome.off_block_s + push_s + surface.taxi_s[flight]
     insert(surface.taxiing, queue.rolled, queue.released, reach_s, flight)
     queue.released += 1
 
 
 @inner
-def take_off(traffic: Traffic, board: Board, surface: Surface, queue_index: int, now_s: float) -> None:
+def take_off(
+    traffic: ScenarioArrays, tower: TowerState, surface: Surface, queue_index: int, now_s: float
+) -> None:
     """Let go every aircraft of the queue whose roll begins by now."""
-    queue = board.queues[queue_index]
+    queue = tower.queues[queue_index]
     while queue.rolled < queue.released:
         reach_s, flight = surface.taxiing[queue.rolled].time_s, surface.taxiing[queue.rolled].flight
         if reach_s > now_s:
             return
         departure = traffic.departures[flight]
-        runway = board.runways[departure.runway]
+        runway = tower.runways[departure.runway]
         wake = surface.slot_wake[queue.rolled]
         wake = departure.wake if wake == NONE else wake
         pair = runway.last_wake, wake
@@ -62,5 +66,5 @@ def take_off(traffic: Traffic, board: Board, surface: Surface, queue_index: int,
         runway.last_roll_s, runway.last_wake, runway.closure = roll_s, wake, closure
         queue.last_roll_s = roll_s
         queue.rolled += 1
-        board.known[flight].gone = True
+        tower.known[flight].gone = True
         surface.outcomes[flight].takeoff_s, surface.outcomes[flight].queue_s = roll_s, roll_s - reach_s

@@ -1,21 +1,21 @@
 """The virtual runway queue, and what a policy reads from it.
 
-Nothing here is given a random draw or a ready time: the `Board` holds only what is known by now.
+Nothing here is given a random draw or a ready time: the `TowerState` holds only what is known by now.
 """
 
 import numpy as np
 
 from taxitrace.arrays import inner
-from taxitrace.pushback.state import FORESIGHT_S, NONE, Board, Traffic
+from taxitrace.pushback.state import FORESIGHT_S, NONE, ScenarioArrays, TowerState
 
 CONSECUTIVE_S = 180.0  # aircraft closer than this pass a delay on
 MOST_BEHIND = 19
 
 
 @inner
-def move(traffic: Traffic, board: Board, flight: int, etot_s: float) -> None:
+def move(traffic: ScenarioArrays, tower: TowerState, flight: int, etot_s: float) -> None:
     """Give a departure the place in the line that a new estimate earns it."""
-    known, line = board.known, board.line
+    known, line = tower.known, tower.line
     queue = traffic.departures[flight].queue
     position = np.int64(known[flight].position)
     while position > traffic.queue_starts[queue] and known[line[position - 1]].place_s > etot_s:
@@ -29,25 +29,25 @@ def move(traffic: Traffic, board: Board, flight: int, etot_s: float) -> None:
     line[position] = flight
     known[flight].position = position
     known[flight].place_s = known[flight].earliest_s = etot_s
-    board.queues[queue].head = min(board.queues[queue].head, position)
+    tower.queues[queue].head = min(tower.queues[queue].head, position)
 
 
 @inner
-def _start_from(traffic: Traffic, board: Board, queue: int, now_s: float) -> None:
-    for runway in range(len(board.runways)):
-        while board.closures[board.first_closures[runway]].to_s < now_s:
-            board.first_closures[runway] += 1
-        board.projected[runway].last_roll_s = board.runways[runway].last_roll_s
-        board.projected[runway].last_wake = board.runways[runway].last_wake
-        board.projected[runway].closure = board.first_closures[runway]
+def _start_from(traffic: ScenarioArrays, tower: TowerState, queue: int, now_s: float) -> None:
+    for runway in range(len(tower.runways)):
+        while tower.closures[tower.first_closures[runway]].to_s < now_s:
+            tower.first_closures[runway] += 1
+        tower.projected[runway].last_roll_s = tower.runways[runway].last_roll_s
+        tower.projected[runway].last_wake = tower.runways[runway].last_wake
+        tower.projected[runway].closure = tower.first_closures[runway]
     # The flight that is being looked at has not gone, so this ends.
-    while board.known[board.line[board.queues[queue].head]].gone:
-        board.queues[queue].head += 1
+    while tower.known[tower.line[tower.queues[queue].head]].gone:
+        tower.queues[queue].head += 1
 
 
 @inner
 def sequence(
-    traffic: Traffic, board: Board, subject: int, now_s: float, least_wait_s: float
+    traffic: ScenarioArrays, tower: TowerState, subject: int, now_s: float, least_wait_s: float
 ) -> tuple[int, int]:
     """Fill `board.slots` with the subject's runway from now on. Gives the subject's slot and their count.
 
@@ -55,22 +55,22 @@ def sequence(
     are followed only as far as they are consecutive, and only if it would wait more than `least_wait_s`.
     """
     queue, own_runway = traffic.departures[subject].queue, traffic.departures[subject].runway
-    _start_from(traffic, board, queue, now_s)
-    slots, own_slot, count = board.slots, NONE, 0
-    roll_s = board.queues[queue].last_roll_s
-    for position in range(board.queues[queue].head, traffic.queue_starts[queue + 1]):
-        flight = board.line[position]
-        known, departure = board.known[flight], traffic.departures[flight]
+    _start_from(traffic, tower, queue, now_s)
+    slots, own_slot, count = tower.slots, NONE, 0
+    roll_s = tower.queues[queue].last_roll_s
+    for position in range(tower.queues[queue].head, traffic.queue_starts[queue + 1]):
+        flight = tower.line[position]
+        known, departure = tower.known[flight], traffic.departures[flight]
         if known.gone or known.heard_s > now_s:
             continue
-        runway = board.projected[departure.runway]
+        runway = tower.projected[departure.runway]
         pair = runway.last_wake, departure.wake
         behind_leader_s = runway.last_roll_s + traffic.minimum_gap_s[pair] + traffic.excess_gap_s[pair]
         behind_leader_s += departure.extra_gap_s
         roll_s = max(max(known.earliest_s, now_s), max(behind_leader_s, roll_s + traffic.crossing_gap_s))
         shown = departure.runway == own_runway
-        while board.closures[runway.closure].from_s < min(roll_s, now_s + FORESIGHT_S):
-            closure = board.closures[runway.closure]
+        while tower.closures[runway.closure].from_s < min(roll_s, now_s + FORESIGHT_S):
+            closure = tower.closures[runway.closure]
             roll_s = max(roll_s, closure.to_s)
             runway.closure += 1
             if shown and closure.landing_s >= now_s:
@@ -93,26 +93,26 @@ def sequence(
 
 
 @inner
-def consecutive(board: Board, slot: int, last_slot: int) -> int:
+def consecutive(tower: TowerState, slot: int, last_slot: int) -> int:
     """How many aircraft are chained to this one, towards `last_slot`."""
     step = 1 if last_slot > slot else -1
     end = slot
-    while end != last_slot and abs(board.slots[end + step].time_s - board.slots[end].time_s) < CONSECUTIVE_S:
+    while end != last_slot and abs(tower.slots[end + step].time_s - tower.slots[end].time_s) < CONSECUTIVE_S:
         end += step
     return abs(end - slot)
 
 
 @inner
-def buffer_ahead_s(traffic: Traffic, board: Board, slot: int) -> float:
+def buffer_ahead_s(traffic: ScenarioArrays, tower: TowerState, slot: int) -> float:
     """x1: the mean actual buffer of the departures with a TTOT between the subject's ETOT and its own."""
-    etot_s = board.known[board.slots[slot].flight].place_s
+    etot_s = tower.known[tower.slots[slot].flight].place_s
     total_s, count = 0.0, 0
     while slot >= 0:
-        flight, ttot_s = board.slots[slot].flight, board.slots[slot].time_s
+        flight, ttot_s = tower.slots[slot].flight, tower.slots[slot].time_s
         if flight != NONE:
             if ttot_s < etot_s:
                 break
-            known, departure = board.known[flight], traffic.departures[flight]
+            known, departure = tower.known[flight], traffic.departures[flight]
             total_s += ttot_s - max(known.earliest_s, known.tsat_s + departure.push_s + departure.taxi_s)
             count += 1
         slot -= 1

@@ -77,8 +77,8 @@ def _wake_class(row: Row, kind: Kind, rules: ScheduleRules) -> str:
     text, known = row.required("wake").lower(), getattr(rules.occupancy_s, kind)
     name = {each.lower(): str(each) for each in known}.get(text, _CLASS_NAMES.get(text))
     if name is None or name not in known:
-        mend = f"Use one of {', '.join(known)}, or add it to wake_s and occupancy_s.{kind} in the rules."
-        raise row.wrong("wake", mend)
+        advice = f"Use one of {', '.join(known)}, or add it to wake_s and occupancy_s.{kind} in the rules."
+        raise row.wrong("wake", advice)
     if kind == Kind.DEPARTURE:
         for other in dict.fromkeys([name, *rules.wake_s]):
             if other not in rules.wake_s.get(name, ()):

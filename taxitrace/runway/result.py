@@ -9,8 +9,8 @@ import polars as pl
 from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
 from taxitrace.runway.choices import Method
-from taxitrace.runway.collision import describe, find_collision, is_impossible
 from taxitrace.runway.flight_list import FlightList
+from taxitrace.runway.infeasibility import describe, find_infeasible_subset, is_impossible
 from taxitrace.runway.methods import Effort, schedule
 from taxitrace.runway.operations import formulate
 from taxitrace.runway.sequencing import Sequencing, places
@@ -62,16 +62,16 @@ def schedule_list(flights: FlightList, rules: ScheduleRules, method: Method, eff
 def _why_not(
     flights: FlightList, rules: ScheduleRules, problem: Sequencing, method: Method, effort: Effort
 ) -> str:
-    opening, mend = "No schedule obeys every rule.", "Move or remove one of these flights, or ease a rule."
+    opening, advice = "No schedule obeys every rule.", "Move or remove one of these flights, or ease a rule."
     if method != Method.SIMULTANEOUS and not is_impossible(problem, Method.SIMULTANEOUS, effort):
-        opening, mend = f"The method {method} finds no schedule.", "Use --method simultaneous."
+        opening, advice = f"The method {method} finds no schedule.", "Use --method simultaneous."
     else:
         method = Method.SIMULTANEOUS
     # The runways keep the turns that they have in the whole list.
     by_turn = [flights.operations[index].runway for index in np.argsort(problem.runway)]
     rules = rules.model_copy(update={"runway_order": tuple(dict.fromkeys(by_turn))})
-    collision = find_collision(flights.operations, rules, method, replace(effort, time_limit_s=5.0))
-    return f"{opening} These collide.\n{describe(collision, rules, flights.clock)}\n{mend}"
+    infeasible = find_infeasible_subset(flights.operations, rules, method, replace(effort, time_limit_s=5.0))
+    return f"{opening} These collide.\n{describe(infeasible, rules, flights.clock)}\n{advice}"
 
 
 def _close_landings(flights: FlightList, problem: Sequencing) -> list[str]:

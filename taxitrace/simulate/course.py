@@ -9,7 +9,7 @@ from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.graph_builder import stations_m
 from taxitrace.airport.model import Airport, EdgeKind, RunwayDirection
 from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.simulate.driving import MAX_SPEED, TICK_S, Way
+from taxitrace.simulate.driving import MAX_SPEED, TICK_S, DrivingPath
 from taxitrace.simulate.routes import Route, Routes
 from taxitrace.simulate.zones import Zones
 
@@ -42,7 +42,7 @@ class Course:
     aircraft_type: str
     direction: RunwayDirection
     route: Route
-    way: Way
+    way: DrivingPath
     run_m: FloatArray  # by station
     opening_xy: FloatArray  # each second: the approach and landing roll, or the pushback and engine start
     pushback_m: float = 0.0
@@ -85,7 +85,9 @@ def arrival_course(
     bits = zones.bits_at(xy)
     bits[np.logical_and.accumulate(bits >> direction.runway & 1)] |= rolling_bits
     least_speed = _least_speed(bits, top_speed)
-    way = Way(wingspan_m, on_ground_xy, opening_bits, int(top_speed[0]), xy, bits, top_speed, least_speed)
+    way = DrivingPath(
+        wingspan_m, on_ground_xy, opening_bits, int(top_speed[0]), xy, bits, top_speed, least_speed
+    )
     return Course(aircraft_type, direction, route, way, run_m, opening_xy, stop_s=stop_s)
 
 
@@ -116,7 +118,7 @@ def departure_course(
     least_speed = _least_speed(bits, top_speed)
     least_speed[np.logical_and.accumulate(bits[::-1] > 0)[::-1] | np.logical_and.accumulate(bits > 0)] = 0
     by_tick_xy = opening_xy[::TICK_S].copy()
-    way = Way(wingspan_m, by_tick_xy, zones.bits_at(by_tick_xy), 0, xy, bits, top_speed, least_speed)
+    way = DrivingPath(wingspan_m, by_tick_xy, zones.bits_at(by_tick_xy), 0, xy, bits, top_speed, least_speed)
     return Course(
         aircraft_type, direction, route, way, run_m, opening_xy, float(push_m[-1]), pushback_s, stop_s
     )

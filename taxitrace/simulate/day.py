@@ -55,7 +55,7 @@ def timetable(
     return np.sort((times_s + random.normal(0, scatter_s, count)).clip(*day_s))
 
 
-class Day:
+class DaySimulation:
     def __init__(
         self,
         routes: Routes,

@@ -32,7 +32,7 @@ class Occupancy(NamedTuple):
     aircraft: NDArray[np.float32]  # x, y and wingspan
 
 
-class Way(NamedTuple):
+class DrivingPath(NamedTuple):
     """An opening that cannot be interrupted, by tick, and then the stations."""
 
     wingspan_m: float
@@ -77,7 +77,7 @@ def _is_clear(occupancy: Occupancy, tick: int, x: float, y: float, bits: int, wi
 
 
 @inner
-def _opens(occupancy: Occupancy, way: Way, tick: int) -> bool:
+def _opens(occupancy: Occupancy, way: DrivingPath, tick: int) -> bool:
     for step in range(len(way.opening_bits)):
         x, y = way.opening_xy[step, 0], way.opening_xy[step, 1]
         if not _is_clear(occupancy, tick + step, x, y, way.opening_bits[step], way.wingspan_m):
@@ -87,7 +87,7 @@ def _opens(occupancy: Occupancy, way: Way, tick: int) -> bool:
 
 @inner
 def _search(
-    occupancy: Occupancy, way: Way, origin: int, first: int, may_finish: BoolArray, search: Search
+    occupancy: Occupancy, way: DrivingPath, origin: int, first: int, may_finish: BoolArray, search: Search
 ) -> int:
     """The tick at which the last station is reached, or -1. The way there is left in `search.station`."""
     tried, reached, station, speed = search
@@ -124,7 +124,12 @@ def _search(
 
 @compiled
 def drive(
-    occupancy: Occupancy, way: Way, origin: int, may_start: BoolArray, may_finish: BoolArray, search: Search
+    occupancy: Occupancy,
+    way: DrivingPath,
+    origin: int,
+    may_start: BoolArray,
+    may_finish: BoolArray,
+    search: Search,
 ) -> tuple[int, int]:
     """The first tick at which the opening can start, and the tick of the finish; -1 if there is none.
 

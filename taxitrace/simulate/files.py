@@ -5,16 +5,16 @@ from pathlib import Path
 import polars as pl
 
 from taxitrace.errors import UserError
-from taxitrace.simulate.traffic import Traffic
+from taxitrace.simulate.traffic import SimulatedTraffic
 
 _FILE_HOURS = ((0, 12), (12, 18), (18, 24))  # as CARATS splits a day
 
 
-def truth_path(traffic: Traffic, folder: Path) -> Path:
+def truth_path(traffic: SimulatedTraffic, folder: Path) -> Path:
     return folder / f"truth{traffic.day:%Y%m%d}_simulated.csv"
 
 
-def write_traffic(traffic: Traffic, folder: Path) -> list[Path]:
+def write_traffic(traffic: SimulatedTraffic, folder: Path) -> list[Path]:
     """Write the day, in place of an earlier simulation of it, and give the track files' paths."""
     timezone = traffic.airport.timezone
     local = pl.col("time").dt.convert_time_zone(timezone)

@@ -13,7 +13,7 @@ from taxitrace.airport.access import runway_access
 from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray
 from taxitrace.errors import UserError
-from taxitrace.simulate.day import Day, Movement
+from taxitrace.simulate.day import DaySimulation, Movement
 from taxitrace.simulate.flown import Flown, fly
 from taxitrace.simulate.haneda import HANEDA
 from taxitrace.simulate.pattern import Pattern
@@ -40,7 +40,7 @@ _TRUTH = {
 
 
 @dataclass(frozen=True, eq=False)
-class Traffic:
+class SimulatedTraffic:
     """Times are UTC instants."""
 
     airport: Airport
@@ -76,7 +76,7 @@ def simulate(
     noise_m: float = 1.5,
     sensor: Sensor | None = None,
     pattern: Pattern | None = None,
-) -> Traffic:
+) -> SimulatedTraffic:
     """The same arguments give the same traffic, and each day has its own.
 
     The timetable covers `hours`, in local time. It holds `scale` times `movements`, which is by default the
@@ -88,7 +88,7 @@ def simulate(
     wind, runways = choose_wind(airport, access, pattern, wind)
     hour_starts_s = _hour_starts_s(day, airport.timezone)
     routes = Routes(airport, access, runways, pattern.one_way_deg)
-    operations = Day(routes, runways, pattern, hour_starts_s - hour_starts_s[0], random)
+    operations = DaySimulation(routes, runways, pattern, hour_starts_s - hour_starts_s[0], random)
 
     weights, share_of_day = _hourly_weights(pattern, hours)
     usual = pattern.daily_movements or _usual_movements(airport, operations, runways)
@@ -102,7 +102,7 @@ def simulate(
     arrivals = round(count * weights[0].sum() / weights.sum())
     cleared = operations.run((weights[0], arrivals), (weights[1], count - arrivals))
     points, truth = record(airport, day, cleared, noise_m, sensor or Sensor(), random)
-    return Traffic(airport, day, wind, points, truth, count - len(cleared))
+    return SimulatedTraffic(airport, day, wind, points, truth, count - len(cleared))
 
 
 def usual_pattern(airport: Airport) -> Pattern:
@@ -117,7 +117,7 @@ def record(
     sensor: Sensor,
     random: np.random.Generator,
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """The points and the truth of a `Traffic`."""
+    """The points and the truth of a `SimulatedTraffic`."""
     midnight_s = _hour_starts_s(day, airport.timezone)[0]
     flights = sorted(
         (fly(airport, movement, random) for movement in cleared), key=lambda f: f.truth["runway_time"]
@@ -168,7 +168,7 @@ def _hourly_weights(pattern: Pattern, hours: tuple[int, int]) -> tuple[FloatArra
     return weights if weights.any() else np.ones((2, 24)) * wanted, float(weights.sum() / whole_day.sum())
 
 
-def _usual_movements(airport: Airport, operations: Day, runways: RunwaysInUse) -> int:
+def _usual_movements(airport: Airport, operations: DaySimulation, runways: RunwaysInUse) -> int:
     passenger = operations.usable & [stand.passenger for stand in airport.stands]
     stands = int(passenger.sum() or operations.usable.sum())
     return min(

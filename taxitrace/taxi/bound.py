@@ -6,17 +6,17 @@ import numpy as np
 
 from taxitrace.arrays import FloatArray
 from taxitrace.taxi.cost_to_go import COST, TIME, CostToGo
-from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.problem import Constraint
 from taxitrace.taxi.runway_rules import RunwayGaps, blocked_s, first_free_s, lining_up_s
+from taxitrace.taxi.surface import Surface
 
 
 def lower_bounds(surface: Surface, costs: CostToGo, planned: Collection[int]) -> tuple[float, float]:
-    """No plan of these itineraries has a lower objective, or fewer seconds since ready."""
+    """No plan of these flights has a lower objective, or fewer seconds since ready."""
     queues: dict[str, list[int]] = {}
     total, exempt = np.zeros(2), _outside_the_queue(surface)
     for index in sorted(planned):
-        each = surface.itineraries[index]
+        each = surface.routings[index]
         if each.flight.departs and each.flight.movement_id not in exempt:
             queues.setdefault(each.runway, []).append(index)
         else:
@@ -27,7 +27,7 @@ def lower_bounds(surface: Surface, costs: CostToGo, planned: Collection[int]) ->
 
 def _outside_the_queue(surface: Surface) -> set[str]:
     """One take-off of each pair that may be closer on a runway than the rules say."""
-    movable = {each.flight.movement_id for each in surface.itineraries if each.flight.departs}
+    movable = {each.flight.movement_id for each in surface.routings if each.flight.departs}
     return {
         each.follower if each.follower in movable else each.leader
         for each in surface.problem.exemptions
@@ -40,7 +40,7 @@ class _Runway:
 
     def __init__(self, surface: Surface, costs: CostToGo, runway: str, queue: list[int]) -> None:
         self._problem, entry_s = surface.problem, lining_up_s(surface, queue)
-        flights, gaps = [surface.itineraries[index].flight for index in queue], RunwayGaps.of(surface.problem)
+        flights, gaps = [surface.routings[index].flight for index in queue], RunwayGaps.of(surface.problem)
         operation = np.array([gaps.operation(runway, flight) for flight in flights])
         self._gaps_s = gaps.between_s(operation[:, None], operation).clip(
             self._problem.rules.takeoff_roll_s + entry_s
@@ -50,7 +50,7 @@ class _Runway:
         self._observed_s = np.array([flight.runway_s for flight in flights])
         self._alone = costs.least[queue][:, [COST, TIME]]
         _, self._least_m, least_s = costs.least[queue].T
-        not_before_s = [surface.itineraries[index].takeoff_window_s[0] for index in queue]
+        not_before_s = [surface.routings[index].takeoff_window_s[0] for index in queue]
         self._soonest_s = np.maximum(self._ready_s + least_s, not_before_s)
 
     def bounds(self) -> FloatArray:
@@ -74,14 +74,14 @@ class _Runway:
     def _in_any_order(self) -> FloatArray:
         """With one gap between all take-offs, first come first served makes every k-th take-off earliest.
 
-        A busy spell costs at least its flights' lone costs, and their least distances plus those times.
+        A busy interval costs at least its flights' lone costs, and their least distances plus those times.
         """
-        spells: list[FloatArray] = []
+        intervals: list[FloatArray] = []
         free_s, gap_s = -np.inf, self._gaps_s.min()
         for position in np.argsort(self._soonest_s).tolist():
             if self._soonest_s[position] >= free_s:
-                spells.append(np.zeros((2, 2)))
+                intervals.append(np.zeros((2, 2)))
             roll_s = first_free_s(self._blocked, max(self._soonest_s[position], free_s))
-            spells[-1] += (self._alone[position], self._measures(position, roll_s))
+            intervals[-1] += (self._alone[position], self._measures(position, roll_s))
             free_s = roll_s + gap_s
-        return np.asarray(np.max(spells, axis=1).sum(axis=0))
+        return np.asarray(np.max(intervals, axis=1).sum(axis=0))

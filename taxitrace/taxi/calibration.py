@@ -10,9 +10,9 @@ from taxitrace.airport.model import EdgeKind
 from taxitrace.arrays import FloatArray
 from taxitrace.motion import Motion
 from taxitrace.taxi.inputs import with_unseen
-from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.problem import OFF_MAP, Flight, RunwayUse
+from taxitrace.taxi.surface import RoutingConstraints, Surface
 
 MIN_FLIGHTS = 5
 _SPEEDS = ("taxiway_mps", "apron_mps", "stand_mps", "rapid_exit_mps")
@@ -75,7 +75,7 @@ def _held_out_errors_s(stretches: pl.DataFrame, default: Motion) -> pl.DataFrame
 
 
 def _flights(surface: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> pl.DataFrame:
-    """One row per itinerary, in their order."""
+    """One row per flight, in their order."""
     rows = [
         (
             each.flight.movement_id,
@@ -85,7 +85,7 @@ def _flights(surface: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
             not each.flight.partly_unseen,
             quiet_s,
         )
-        for each, quiet_s in zip(surface.itineraries, _quiet_s(surface), strict=True)
+        for each, quiet_s in zip(surface.routings, _quiet_s(surface), strict=True)
     ]
     schema = {
         "movement_id": str,
@@ -113,7 +113,7 @@ def _flights(surface: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
 
 
 def _quiet_s(surface: Surface) -> FloatArray:
-    """By itinerary: how long before its runway time anybody else last used that runway."""
+    """By flight: how long before its runway time anybody else last used that runway."""
     problem = surface.problem
     users: list[Flight | RunwayUse] = [*problem.flights, *problem.runway_uses]
     used_s = np.array([each.runway_s for each in users])
@@ -124,17 +124,17 @@ def _quiet_s(surface: Surface) -> FloatArray:
         [
             each.flight.runway_s
             - used_s[meets[surface.strip(each.runway)] & (used_s < each.flight.runway_s)].max(initial=-np.inf)
-            for each in surface.itineraries
+            for each in surface.routings
         ]
     )
 
 
-def _speed_names(surface: Surface, itinerary: Itinerary) -> dict[int, str]:
+def _speed_names(surface: Surface, routing: RoutingConstraints) -> dict[int, str]:
     """By edge of the observed route: the speed that applies on it."""
-    edges = surface.network.edge[itinerary.observed].tolist()
+    edges = surface.network.edge[routing.observed].tolist()
     kinds = {edge: surface.problem.airport.edges[edge].kind for edge in edges if edge != OFF_MAP}
     names = {EdgeKind.APRON: "apron_mps", EdgeKind.STAND: "stand_mps"}
-    rapid = edges[: itinerary.rapid_count]
+    rapid = edges[: routing.rapid_count]
     by_kind = {edge: names.get(kind, "taxiway_mps") for edge, kind in kinds.items()}
     return {OFF_MAP: "taxiway_mps"} | by_kind | dict.fromkeys(rapid, "rapid_exit_mps")
 
@@ -142,7 +142,7 @@ def _speed_names(surface: Surface, itinerary: Itinerary) -> dict[int, str]:
 def _stretches(surface: Surface, legs: pl.DataFrame, holds: pl.DataFrame) -> pl.DataFrame:
     """One row per flight and speed class: its length, turning, stops and time in motion there."""
     network, rows = surface.network, []
-    for each in surface.itineraries:
+    for each in surface.routings:
         cells = each.observed[each.pushback_count :]
         turn_deg = dict.fromkeys(names := _speed_names(surface, each), 0.0)
         turns = network.moves.turn_deg[network.moves.along(cells)].tolist()
@@ -225,7 +225,7 @@ def _fit_standing(surface: Surface, flights: pl.DataFrame, stop_s: float) -> dic
     motion = surface.problem.motion
     moving_s = [
         surface.moving_s(each, each.observed).sum() - (0 if each.flight.departs else surface.end_s(each))
-        for each in surface.itineraries
+        for each in surface.routings
     ]
     hindered_s = pl.col("en_route_s") + stop_s * pl.col("en_route_stops")
     calm = flights.with_columns(

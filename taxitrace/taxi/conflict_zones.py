@@ -6,11 +6,11 @@ The replay and every mixed-integer model take their constraints from here.
 import numpy as np
 
 from taxitrace.arrays import FloatArray, IntArray, compiled, inner
-from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.network import JUNCTION_MARGIN_S, MARGIN_S
 from taxitrace.taxi.problem import Constraint, Exemption
 from taxitrace.taxi.runway_rules import RunwayGaps, spacing_reach_s
-from taxitrace.taxi.ways import NOTHING, Way
+from taxitrace.taxi.staged_routes import NOTHING, StagedRoute
+from taxitrace.taxi.surface import Surface
 
 RULES = tuple(Constraint)
 SEPARATION, JUNCTION, RUNWAY, SPACING = range(len(RULES))
@@ -40,7 +40,7 @@ class ConflictZones:
         self.taxi_reach_s: float = max(rules.junction_gap_s + JUNCTION_MARGIN_S, self._figures[1] + MARGIN_S)
         self.reach_s: float = max(self.taxi_reach_s, spacing_reach_s(problem, self._gaps))
 
-    def between(self, one: Way, other: Way, taxiing: bool = True) -> FloatArray:
+    def between(self, one: StagedRoute, other: StagedRoute, taxiing: bool = True) -> FloatArray:
         """Without `taxiing`, only the spacing of their runway movements."""
         mine, theirs = one.occupation, other.occupation
         exemptions = self._exemptions.get((mine.movement_id, theirs.movement_id), [])
@@ -80,7 +80,7 @@ class ConflictZones:
         lead_s = self._rules.landing_lead_s * (bool(theirs.takeoff) - bool(mine.takeoff))
         return np.vstack([rows, (zone, SPACING, *slots, 0, gaps_s[0] + lead_s, gaps_s[1] - lead_s, np.inf)])
 
-    def _spacing_s(self, leader: Way, follower: Way, exemptions: list[Exemption]) -> float:
+    def _spacing_s(self, leader: StagedRoute, follower: StagedRoute, exemptions: list[Exemption]) -> float:
         first, second = leader.occupation, follower.occupation
         at_intersection = False
         if first.takeoff and second.takeoff and first.takeoff.strip == second.takeoff.strip:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.taxi.heap import heap_pop, heap_push
-from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
+from taxitrace.taxi.surface import RoutingConstraints, Surface, TimedPath
 
 COST, DISTANCE, TIME = range(3)
 
@@ -21,9 +21,9 @@ class CostToGo:
     """
 
     tables: NDArray[np.float32]  # (table, cell, COST | DISTANCE | TIME), each minimised by itself
-    table_of: IntArray  # by itinerary; table 0 is all infinite, for routes that are settled
-    alone: list[Passage | None]  # by itinerary: its best passage on an empty airport, if it has one
-    least: FloatArray  # (itinerary, COST | DISTANCE | TIME) from ready to its end, each minimised by itself
+    table_of: IntArray  # by flight; table 0 is all infinite, for routes that are settled
+    alone: list[TimedPath | None]  # by flight: its best timed path on an empty airport, if it has one
+    least: FloatArray  # (flights, COST | DISTANCE | TIME) from ready to its end, each minimised by itself
 
 
 class Destination(NamedTuple):
@@ -34,42 +34,40 @@ class Destination(NamedTuple):
     move_set: int
 
     @staticmethod
-    def of(itinerary: Itinerary) -> "Destination":
-        return Destination(
-            tuple(itinerary.goals.tolist()), tuple(itinerary.own_moves.tolist()), itinerary.move_set
-        )
+    def of(routing: RoutingConstraints) -> "Destination":
+        return Destination(tuple(routing.goals.tolist()), tuple(routing.own_moves.tolist()), routing.move_set)
 
 
 def cost_to_go(surface: Surface) -> CostToGo:
-    itineraries = surface.itineraries
+    routings = surface.routings
     sharers: dict[Destination, list[int]] = {}
-    for index, itinerary in enumerate(itineraries):
-        if not itinerary.settled:
-            sharers.setdefault(Destination.of(itinerary), []).append(index)
+    for index, routing in enumerate(routings):
+        if not routing.settled:
+            sharers.setdefault(Destination.of(routing), []).append(index)
     tables = np.empty((len(sharers) + 1, len(surface.network.head), 3), dtype=np.float32)
     tables[0] = np.inf
-    table_of = np.zeros(len(itineraries), dtype=np.int64)
-    alone = [surface.unimpeded(each, each.head) if each.settled else None for each in itineraries]
-    least = np.array([_measure(surface, each, each.head) for each in itineraries]).reshape(-1, 3)
+    table_of = np.zeros(len(routings), dtype=np.int64)
+    alone = [surface.unimpeded(each, each.head) if each.settled else None for each in routings]
+    least = np.array([_measure(surface, each, each.head) for each in routings]).reshape(-1, 3)
     router = Router(surface)
     for table, (destination, indexes) in enumerate(sharers.items(), 1):
         remaining = [router.to_goals(destination, measure) for measure in (COST, DISTANCE, TIME)]
         tables[table] = exact = np.column_stack(remaining)
         table_of[indexes] = table
         for index in indexes:
-            itinerary = itineraries[index]
-            alone[index] = router.best_passage(itinerary, remaining[COST])
-            least[index] += beyond_head(surface, itinerary, exact)
+            routing = routings[index]
+            alone[index] = router.best_timed_path(routing, remaining[COST])
+            least[index] += beyond_head(surface, routing, exact)
     return CostToGo(tables, table_of, alone, least)
 
 
-def beyond_head(surface: Surface, itinerary: Itinerary, table: NDArray[np.floating]) -> FloatArray:
+def beyond_head(surface: Surface, routing: RoutingConstraints, table: NDArray[np.floating]) -> FloatArray:
     """The least of each measure from the end of the head to a goal, the kept waits included."""
-    starts, kept_s = itinerary.starts, itinerary.kept.seconds.sum()
-    onward = measures(surface, starts, surface.start_s(itinerary) + kept_s)
+    starts, kept_s = routing.starts, routing.kept.seconds.sum()
+    onward = measures(surface, starts, surface.start_s(routing) + kept_s)
     rest = table[starts].astype(float)
     reaches = np.isfinite(rest[:, COST])
-    onward = onward[reaches] + rest[reaches] @ pace_matrix(itinerary.pace, surface.problem.time_weight)
+    onward = onward[reaches] + rest[reaches] @ pace_matrix(routing.pace, surface.problem.time_weight)
     return np.asarray(onward.min(axis=0, initial=np.inf))
 
 
@@ -85,10 +83,10 @@ def measures(surface: Surface, cells: IntArray, seconds: FloatArray) -> FloatArr
     return np.column_stack([length_m + surface.problem.time_weight * seconds, length_m, seconds])
 
 
-def _measure(surface: Surface, itinerary: Itinerary, cells: IntArray) -> FloatArray:
+def _measure(surface: Surface, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
     """The three measures of these cells, with the line-up or the parking."""
     return np.asarray(
-        measures(surface, cells, np.diff(surface.unimpeded(itinerary, cells).enter_s)).sum(axis=0)
+        measures(surface, cells, np.diff(surface.unimpeded(routing, cells).enter_s)).sum(axis=0)
     )
 
 
@@ -129,29 +127,29 @@ class Router:
             self._remaining[destination] = self.to_goals(destination)
         return self._remaining[destination]
 
-    def alone(self, itinerary: Itinerary) -> Passage | None:
-        """Its best passage on an empty airport, if it has one."""
-        if itinerary.settled:
-            return self._surface.unimpeded(itinerary, itinerary.head)
-        return self.best_passage(itinerary, self.remaining(Destination.of(itinerary)))
+    def alone(self, routing: RoutingConstraints) -> TimedPath | None:
+        """Its best timed path on an empty airport, if it has one."""
+        if routing.settled:
+            return self._surface.unimpeded(routing, routing.head)
+        return self.best_timed_path(routing, self.remaining(Destination.of(routing)))
 
-    def best_passage(self, itinerary: Itinerary, remaining: FloatArray) -> Passage | None:
-        """The cheapest, unimpeded. `remaining` is `to_goals` for this itinerary."""
-        cells = self.best_route(itinerary, remaining)
-        return None if cells is None else self._surface.unimpeded(itinerary, cells)
+    def best_timed_path(self, routing: RoutingConstraints, remaining: FloatArray) -> TimedPath | None:
+        """The cheapest, unimpeded. `remaining` is `to_goals` for this flight."""
+        cells = self.best_route(routing, remaining)
+        return None if cells is None else self._surface.unimpeded(routing, cells)
 
-    def best_route(self, itinerary: Itinerary, remaining: FloatArray) -> IntArray | None:
-        surface, starts = self._surface, itinerary.starts
+    def best_route(self, routing: RoutingConstraints, remaining: FloatArray) -> IntArray | None:
+        surface, starts = self._surface, routing.starts
         weight = surface.problem.time_weight
-        costs = surface.network.length_m[starts] + weight * surface.start_s(itinerary) + remaining[starts]
+        costs = surface.network.length_m[starts] + weight * surface.start_s(routing) + remaining[starts]
         if not np.isfinite(costs).any():
             return None
-        rest = self.descend(int(starts[costs.argmin()]), itinerary, remaining)
-        return np.concatenate([itinerary.head, rest])
+        rest = self.descend(int(starts[costs.argmin()]), routing, remaining)
+        return np.concatenate([routing.head, rest])
 
-    def descend(self, start: int, itinerary: Itinerary, remaining: FloatArray) -> IntArray:
+    def descend(self, start: int, routing: RoutingConstraints, remaining: FloatArray) -> IntArray:
         """The cheapest cells from `start`, itself included, to a goal. `remaining` must be finite there."""
-        moves, allowed = self._moves, self.allowed(itinerary.move_set, itinerary.own_moves)
+        moves, allowed = self._moves, self.allowed(routing.move_set, routing.own_moves)
         return _descend(moves.first, moves.to_cell, self.weights[COST], allowed, remaining, start)
 
 

@@ -24,21 +24,21 @@ def fit_customary(
 ) -> CustomaryNetwork:
     """A configuration that has been `learned` stands in for what the day shows of it."""
     timed = movements.sort("runway_time").with_columns(runway_s=seconds_since("runway_time", epoch))
-    spells: list[set[str]] = [set()]
+    intervals: list[set[str]] = [set()]
     changes_s = []
     for runway, runway_s in timed.select("runway", "runway_s").iter_rows():
-        if not _agree(airport, spells[-1], {runway}):
-            spells.append(set())
+        if not _agree(airport, intervals[-1], {runway}):
+            intervals.append(set())
             changes_s.append(runway_s - 1e-3)
-        spells[-1].add(runway)
+        intervals[-1].add(runway)
     runways: list[frozenset[str]] = []
     in_force = []
-    for spell in spells:
-        position = _best_match(airport, runways, spell)
+    for interval in intervals:
+        position = _best_match(airport, runways, interval)
         if position is None:
             runways.append(frozenset())
             position = len(runways) - 1
-        runways[position] |= spell
+        runways[position] |= interval
         in_force.append(position)
     position_of = np.array(in_force)[np.searchsorted(changes_s, timed["runway_s"].to_numpy(), side="right")]
     passes = _passes(timed.with_columns(configuration=position_of), route_legs)

@@ -14,7 +14,7 @@ _ON_STAND_M = 0.5
 
 
 @dataclass(frozen=True)
-class Traffic:
+class PlanningInput:
     flights: tuple[Flight, ...]
     runway_uses: tuple[RunwayUse, ...]  # the movements with no taxiing seen
 
@@ -25,7 +25,7 @@ def seconds_since(column: str, epoch: datetime) -> pl.Expr:
 
 def read_traffic(
     airport: Airport, epoch: datetime, movements: pl.DataFrame, route_legs: pl.DataFrame
-) -> Traffic:
+) -> PlanningInput:
     routes = _routes(route_legs.join(movements, on="movement_id", how="semi"), epoch)
     timed = movements.sort("runway_time", "movement_id").with_columns(
         runway_s=seconds_since("runway_time", epoch),
@@ -64,7 +64,7 @@ def read_traffic(
                 None if reaches_stand or stand is None else stand.name,
             )
         )
-    return Traffic(tuple(flights), tuple(uses))
+    return PlanningInput(tuple(flights), tuple(uses))
 
 
 def _to_node(airport: Airport, route: tuple[Leg, ...], end: int, node: int) -> tuple[Leg, ...]:

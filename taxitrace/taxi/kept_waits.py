@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.taxi.network import Network
+from taxitrace.taxi.network import CellNetwork
 
 _INSIDE_M = 0.01
 
@@ -24,7 +24,7 @@ class KeptWaits:
     end_xy: FloatArray
 
     @staticmethod
-    def of(network: Network, observed: IntArray, kept_s: FloatArray, head_count: int) -> "KeptWaits":
+    def of(network: CellNetwork, observed: IntArray, kept_s: FloatArray, head_count: int) -> "KeptWaits":
         free, free_s = observed[head_count:], kept_s[head_count:]
         end_xy = network.vertex_xy[network.head[observed[-1]]]
         at = np.flatnonzero(free_s)
@@ -35,7 +35,7 @@ class KeptWaits:
         radius_m = np.minimum(nearest_m + _INSIDE_M, np.r_[np.inf, nearest_m[:-1]] - _INSIDE_M)
         return KeptWaits(kept_s[:head_count], free[at], radius_m[at], free_s[at], end_xy)
 
-    def along_s(self, network: Network, cells: IntArray) -> FloatArray:
+    def along_s(self, network: CellNetwork, cells: IntArray) -> FloatArray:
         """By cell of a path. Waits that found no place are made on the last, if it goes beyond the head."""
         kept_s, first = np.zeros(len(cells)), len(self.head_s)
         kept_s[:first] = self.head_s[: len(cells)]
@@ -48,6 +48,6 @@ class KeptWaits:
         return kept_s
 
 
-def _to_end_m(network: Network, cells: IntArray, end_xy: FloatArray) -> FloatArray:
+def _to_end_m(network: CellNetwork, cells: IntArray, end_xy: FloatArray) -> FloatArray:
     distance_m = np.hypot(*(network.vertex_xy[network.head[cells]] - end_xy).T)
     return np.where(network.zones[cells] == 0, distance_m, np.inf)

@@ -6,14 +6,14 @@ import numpy as np
 
 from taxitrace.arrays import BoolArray, FloatArray
 from taxitrace.taxi.customary import widest_m
-from taxitrace.taxi.network import Network
+from taxitrace.taxi.network import CellNetwork
 from taxitrace.taxi.problem import Flight, Problem
 
 
 class MoveSets:
     """Flights to which the same moves are open share a set. Lists are by set, and their arrays by move."""
 
-    def __init__(self, problem: Problem, network: Network) -> None:
+    def __init__(self, problem: Problem, network: CellNetwork) -> None:
         self._problem, self._network = problem, network
         self.permitted: list[BoolArray] = []  # neither its size nor custom forbids them
         self.open: list[BoolArray] = []  # those that anyone may make, too

@@ -60,7 +60,7 @@ class Neighbours:
     distance_m: FloatArray
 
 
-class Network:
+class CellNetwork:
     """Arrays by cell, unless named otherwise."""
 
     def __init__(self, problem: Problem, pieces: Pieces) -> None:
@@ -88,7 +88,7 @@ class Network:
         self.moves = self._find_moves()
         self.least_s: dict[Hashable, FloatArray] = {}  # `Surface.least_s` remembers here, for every scenario
 
-    def with_motion(self, motion: Motion) -> "Network":
+    def with_motion(self, motion: Motion) -> "CellNetwork":
         if motion == self._motion:
             return self
         network = copy.copy(self)

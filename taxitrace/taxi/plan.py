@@ -58,7 +58,7 @@ class Trajectory:
         return float(np.hypot(*np.diff(self.xy, axis=0)[self._taxiing].T).sum())
 
 
-class Ending(IntEnum):
+class TerminationStatus(IntEnum):
     """A horizon ends as the worst of its groups."""
 
     OPTIMAL = 0
@@ -77,8 +77,8 @@ class Horizons:
     node_limit: int = 0
 
     @staticmethod
-    def counted(endings: Counter[Ending | None]) -> "Horizons":
-        return Horizons(**{each.name.lower(): endings[each] for each in Ending})
+    def counted(endings: Counter[TerminationStatus | None]) -> "Horizons":
+        return Horizons(**{each.name.lower(): endings[each] for each in TerminationStatus})
 
 
 @dataclass(frozen=True, eq=False)

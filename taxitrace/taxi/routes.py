@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import COST, CostToGo, Router
-from taxitrace.taxi.itinerary import Itinerary, Surface
+from taxitrace.taxi.surface import RoutingConstraints, Surface
 
 # Junctions closer together than this are one node of the paper's graph.
 _MIN_STEP_M = 100.0
@@ -22,7 +22,7 @@ class Routes:
         self._surface, self._costs, self._steps, self._most_routes = surface, costs, steps, most_routes
         self._router = Router(surface)
 
-    def steps_end(self, itinerary: Itinerary, cells: IntArray, here: int) -> int:
+    def steps_end(self, routing: RoutingConstraints, cells: IntArray, here: int) -> int:
         """How many cells lie before the end of step K, for a flight that is on the cell at `here`.
 
         A pushback is one step. Any other ends at the first junction that is at least `_MIN_STEP_M` on.
@@ -30,25 +30,25 @@ class Routes:
         network = self._surface.network
         along_m = np.r_[0.0, network.length_m[cells].cumsum()]
         is_end = network.vertex_is_junction[network.head[cells]]
-        if itinerary.flight.departs:
+        if routing.flight.departs:
             # A step that ended on the runway would pay for both the queue and the virtual wait.
             is_end &= ~np.logical_and.accumulate(network.zones[cells[::-1]] != 0)[::-1]
         ends = np.r_[np.flatnonzero(is_end) + 1, len(cells)]
         for _ in range(self._steps):
-            if here < itinerary.pushback_count:
-                here = itinerary.pushback_count
+            if here < routing.pushback_count:
+                here = routing.pushback_count
             else:
                 here = ends[min(np.searchsorted(along_m[ends], along_m[here] + _MIN_STEP_M), len(ends) - 1)]
         return int(here)
 
-    def choices(self, index: int, in_hand: IntArray, entered: int) -> list[IntArray]:
+    def choices(self, index: int, incumbent: IntArray, entered: int) -> list[IntArray]:
         """The route in hand, then the cheapest that begin with the same `entered` cells and really differ."""
-        itinerary = self._surface.itineraries[index]
-        if itinerary.settled:
-            return [in_hand]
-        found, most = [in_hand], self._most_routes
-        kept = in_hand[: max(entered, len(itinerary.head))]
-        for look, route in enumerate(self._by_cost(index, kept, max(entered - 1, itinerary.fixed_count))):
+        routing = self._surface.routings[index]
+        if routing.settled:
+            return [incumbent]
+        found, most = [incumbent], self._most_routes
+        kept = incumbent[: max(entered, len(routing.head))]
+        for look, route in enumerate(self._by_cost(index, kept, max(entered - 1, routing.fixed_count))):
             if len(found) >= most or look == most * _LOOKS_PER_ROUTE:
                 break
             is_new = self._parts_from if look else _differs
@@ -58,41 +58,41 @@ class Routes:
 
     def _by_cost(self, index: int, kept: IntArray, here: int) -> Iterator[IntArray]:
         """Each route leaves a cheaper one within the K steps, and then follows the cost-to-go."""
-        itinerary = self._surface.itineraries[index]
+        routing = self._surface.routings[index]
         remaining = self._costs.tables[self._costs.table_of[index], :, COST].astype(float)
-        if len(kept) > len(itinerary.head) and remaining[kept[-1]] == 0:
+        if len(kept) > len(routing.head) and remaining[kept[-1]] == 0:
             yield kept
             return
-        queue = [(cost, len(kept), cell, 0) for cost, cell in self._turnings(itinerary, kept, remaining)]
+        queue = [(cost, len(kept), cell, 0) for cost, cell in self._turnings(routing, kept, remaining)]
         heapq.heapify(queue)
         detour = _DETOUR_M + self._surface.problem.time_weight * _DETOUR_S
         parents, limit = [kept], queue[0][0] + detour if queue else 0.0
         while queue and queue[0][0] <= limit:
             cost, position, cell, parent = heapq.heappop(queue)
-            onward = self._router.descend(cell, itinerary, remaining)
+            onward = self._router.descend(cell, routing, remaining)
             route = np.r_[parents[parent][:position], onward]
             yield route
             parents.append(route)
-            for fork in range(position + 1, self.steps_end(itinerary, route, here)):
-                for onward_cost, cell in self._turnings(itinerary, route[:fork], remaining):
+            for fork in range(position + 1, self.steps_end(routing, route, here)):
+                for onward_cost, cell in self._turnings(routing, route[:fork], remaining):
                     if cell != route[fork]:
                         extra = onward_cost - remaining[route[fork - 1]]
                         heapq.heappush(queue, (cost + extra, fork, cell, len(parents) - 1))
 
     def _turnings(
-        self, itinerary: Itinerary, cells: IntArray, remaining: FloatArray
+        self, routing: RoutingConstraints, cells: IntArray, remaining: FloatArray
     ) -> list[tuple[float, int]]:
         """The cells that may come next, each with the least cost from entering it to a goal."""
         surface, moves = self._surface, self._surface.network.moves
-        if len(cells) == len(itinerary.head):
-            onto = itinerary.starts
-            costs = surface.network.length_m[onto] + surface.problem.time_weight * surface.start_s(itinerary)
+        if len(cells) == len(routing.head):
+            onto = routing.starts
+            costs = surface.network.length_m[onto] + surface.problem.time_weight * surface.start_s(routing)
             options = list(zip(costs.tolist(), onto.tolist(), strict=True))
         else:
             options = [
                 (self._router.weights[COST, move], int(moves.to_cell[move]))
                 for move in range(moves.first[cells[-1]], moves.first[cells[-1] + 1])
-                if surface.move_sets.open[itinerary.move_set][move] or move in itinerary.own_moves
+                if surface.move_sets.open[routing.move_set][move] or move in routing.own_moves
             ]
         return [(cost + remaining[cell], cell) for cost, cell in options if remaining[cell] < np.inf]
 

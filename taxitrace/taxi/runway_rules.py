@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike
 
 from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray
-from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.problem import Flight, Problem, RunwayUse
 from taxitrace.taxi.rulebook import WAKE_GROUPS, Rulebook
 from taxitrace.taxi.runway_model import LANDING, RunwayModel
+from taxitrace.taxi.surface import RoutingConstraints, Surface
 
 _MOVEMENTS = (*WAKE_GROUPS, LANDING)
 
@@ -81,7 +81,7 @@ def takeoff_queues(surface: Surface, flights: Iterable[int]) -> list[list[int]]:
     ranked = sorted(
         (surface.strip(each.runway), each.order.takeoff_rank, index)
         for index in flights
-        if (each := surface.itineraries[index]).flight.departs and each.order.takeoff_rank is not None
+        if (each := surface.routings[index]).flight.departs and each.order.takeoff_rank is not None
     )
     return [[each[2] for each in queue] for _, queue in itertools.groupby(ranked, lambda each: each[0])]
 
@@ -98,7 +98,7 @@ def kept_takeoff_order(surface: Surface, flights: Iterable[int]) -> list[tuple[i
 
 
 def fixed_runway_uses(surface: Surface) -> list[RunwayUse]:
-    """The movements without an itinerary that hold a runway all the same."""
+    """The movements without routing constraints that hold a runway all the same."""
     unroutable_landings = [
         RunwayUse(flight.movement_id, False, flight.runway, flight.runway_s, flight.ready_s)
         for flight in surface.problem.flights
@@ -107,29 +107,29 @@ def fixed_runway_uses(surface: Surface) -> list[RunwayUse]:
     return [*surface.problem.runway_uses, *unroutable_landings]
 
 
-def entering_s(surface: Surface, itinerary: Itinerary) -> float:
+def entering_s(surface: Surface, routing: RoutingConstraints) -> float:
     """The least time that a departure spends in its runway's zone before its line-up."""
-    if not itinerary.flight.departs:
+    if not routing.flight.departs:
         return 0.0
-    network, strip, head = surface.network, surface.strip(itinerary.runway), itinerary.head
+    network, strip, head = surface.network, surface.strip(routing.runway), routing.head
     outside = np.flatnonzero(network.zones[head] >> strip & 1 == 0)
-    if itinerary.settled:
-        return float(surface.moving_s(itinerary, head)[outside.max(initial=-1) + 1 :].sum())
-    if not outside.size or outside[-1] + 1 < len(head) or not itinerary.goals.size:
+    if routing.settled:
+        return float(surface.moving_s(routing, head)[outside.max(initial=-1) + 1 :].sum())
+    if not outside.size or outside[-1] + 1 < len(head) or not routing.goals.size:
         return 0.0
     # It comes from outside the zone, so it covers at least the way from the rim to a goal.
-    direction = network.airport.directions[itinerary.runway]
-    from_start = network.vertex_xy[network.head[itinerary.goals]] - direction.start_xy
+    direction = network.airport.directions[routing.runway]
+    from_start = network.vertex_xy[network.head[routing.goals]] - direction.start_xy
     abeam_m = np.abs(from_start @ (direction.heading_xy[::-1] * (1, -1))).max()
     motion = surface.problem.motion
-    fastest_mps = max(motion.taxiway_mps, motion.apron_mps, motion.stand_mps) / itinerary.pace
+    fastest_mps = max(motion.taxiway_mps, motion.apron_mps, motion.stand_mps) / routing.pace
     return float(max(0.0, surface.problem.rules.runway_clearance_m - 1 - abeam_m) / fastest_mps)
 
 
 def lining_up_s(surface: Surface, departures: Iterable[int]) -> float:
     """The least time for which any of these holds its runway before its roll."""
-    itineraries = (surface.itineraries[index] for index in departures)
-    return min((entering_s(surface, each) + surface.end_s(each) for each in itineraries), default=0.0)
+    routings = (surface.routings[index] for index in departures)
+    return min((entering_s(surface, each) + surface.end_s(each) for each in routings), default=0.0)
 
 
 def blocked_s(surface: Surface, runway: str, entry_s: float) -> list[tuple[float, float]]:
@@ -141,7 +141,7 @@ def blocked_s(surface: Surface, runway: str, entry_s: float) -> list[tuple[float
         else (use, use.runway_s - rules.landing_lead_s, use.end_s, 0.0)
         for use in fixed_runway_uses(surface)
     ]
-    for each in surface.itineraries:
+    for each in surface.routings:
         if not (flight := each.flight).departs:
             clearing_s = float(surface.straight_s(each, each.head)[: each.fixed_count].sum())
             uses.append((flight, flight.runway_s - rules.landing_lead_s, flight.ready_s, clearing_s))

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from taxitrace.airport.model import Airport
-from taxitrace.taxi.itinerary import Itinerary
 from taxitrace.taxi.problem import Flight
 from taxitrace.taxi.rulebook import Rulebook
+from taxitrace.taxi.surface import RoutingConstraints
 
 # Events further apart than this cannot meet, as no plan delays a flight so long.
 MAX_DELAY_S = 4 * 3600.0
@@ -45,12 +45,12 @@ def stays_by_stand(flights: Sequence[Flight]) -> dict[str, list[tuple[int, ...]]
     return stays
 
 
-def stand_order(airport: Airport, rules: Rulebook, itineraries: Sequence[Itinerary]) -> StandOrder:
-    flights = [itinerary.flight for itinerary in itineraries]
-    stand = [each.gate or each.flight.stand or "" for each in itineraries]
+def stand_order(airport: Airport, rules: Rulebook, routings: Sequence[RoutingConstraints]) -> StandOrder:
+    flights = [routing.flight for routing in routings]
+    stand = [each.gate or each.flight.stand or "" for each in routings]
     stays: dict[str, list[tuple[int, ...]]] = {}
     for stay in itertools.chain.from_iterable(stays_by_stand(flights).values()):
-        # Two flights only look like one stay if those between them have no itinerary, and then they may part.
+        # Two flights only look like one stay if those between them are not routed, and then they may part.
         for name, together in itertools.groupby(stay, stand.__getitem__):
             stays.setdefault(name, []).append(tuple(together))
     order = StandOrder([], {})

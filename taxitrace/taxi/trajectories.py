@@ -1,12 +1,12 @@
-"""Turns passages through the network into a plan's trajectories."""
+"""Turns timed paths through the network into a plan's trajectories."""
 
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from taxitrace.taxi.itinerary import Itinerary, Outcome, Passage, Surface
 from taxitrace.taxi.plan import Phase, Plan, Trajectory
+from taxitrace.taxi.surface import Outcome, RoutingConstraints, Surface, TimedPath
 
 # Times are stored to the microsecond and must rise, so a shorter wait is taken as slower motion.
 _MIN_WAIT_S = 1e-3
@@ -14,25 +14,25 @@ _ROLL_ACCELERATION_MPS2 = 2.0
 
 
 def to_plan(surface: Surface, outcome: Outcome) -> Plan:
-    itineraries = surface.itineraries
-    passages = sorted(outcome.passages.items())
-    reasons = {itineraries[index].flight.movement_id: why for index, why in outcome.reasons.items()}
+    routings = surface.routings
+    timed_paths = sorted(outcome.timed_paths.items())
+    reasons = {routings[index].flight.movement_id: why for index, why in outcome.reasons.items()}
     return Plan(
-        tuple(to_trajectory(surface, itineraries[index], passage) for index, passage in passages),
+        tuple(to_trajectory(surface, routings[index], timed_path) for index, timed_path in timed_paths),
         surface.unroutable | reasons,
         outcome.horizons,
     )
 
 
-def to_trajectory(surface: Surface, itinerary: Itinerary, passage: Passage) -> Trajectory:
-    network, flight, cells, enter_s = surface.network, itinerary.flight, passage.cells, passage.enter_s
-    moving_s, pause_s = surface.moving_s(itinerary, cells), surface.pause_s(itinerary, len(cells))
+def to_trajectory(surface: Surface, routing: RoutingConstraints, timed_path: TimedPath) -> Trajectory:
+    network, flight, cells, enter_s = surface.network, routing.flight, timed_path.cells, timed_path.enter_s
+    moving_s, pause_s = surface.moving_s(routing, cells), surface.pause_s(routing, len(cells))
     wait_s = np.diff(enter_s) - moving_s - pause_s
     # An aircraft waits in the middle of a cell, where it is on no junction.
-    second_half_s = surface.straight_s(itinerary, cells) / 2
-    is_pushback = np.arange(len(cells)) < itinerary.pushback_count
+    second_half_s = surface.straight_s(routing, cells) / 2
+    is_pushback = np.arange(len(cells)) < routing.pushback_count
     if not flight.departs:
-        second_half_s[-1] += surface.end_s(itinerary)
+        second_half_s[-1] += surface.end_s(routing)
     reached_s = enter_s[1:] - pause_s
     resumed_s = reached_s - second_half_s
 
@@ -49,7 +49,7 @@ def to_trajectory(surface: Surface, itinerary: Itinerary, passage: Passage) -> T
     phase = _joined(np.where(is_pushback, Phase.PUSHBACK, Phase.TAXI).repeat(counts), last_phase)
     edge = _joined(network.edge[cells].repeat(counts), -1)
 
-    direction = network.airport.directions[itinerary.runway]
+    direction = network.airport.directions[routing.runway]
     if not flight.departs:
         touchdown_s = min(flight.runway_s, time_s[0] - _MIN_WAIT_S)
         time_s, xy = _joined(touchdown_s, time_s), _joined([direction.point_at(flight.runway_offset_m)], xy)
@@ -65,10 +65,8 @@ def to_trajectory(surface: Surface, itinerary: Itinerary, passage: Passage) -> T
         if flight.gate is not None and time_s[0] - flight.ready_s > _MIN_WAIT_S:
             time_s, xy = _joined(flight.ready_s, time_s), _joined(xy[:1], xy)
             phase, edge = _joined(Phase.STAND, phase), _joined(-1, edge)
-    unimpeded_s = float(moving_s.sum() + pause_s.sum() + itinerary.kept.along_s(network, cells).sum())
-    return Trajectory(
-        flight.movement_id, itinerary.runway, itinerary.gate, time_s, xy, phase, edge, unimpeded_s
-    )
+    unimpeded_s = float(moving_s.sum() + pause_s.sum() + routing.kept.along_s(network, cells).sum())
+    return Trajectory(flight.movement_id, routing.runway, routing.gate, time_s, xy, phase, edge, unimpeded_s)
 
 
 def _joined(*parts: Any) -> NDArray[Any]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from support.lakes import AIRPORT, DAY, Project
-from taxitrace.capacity.choices import Question
+from taxitrace.capacity.choices import CapacityOptions
 from taxitrace.errors import UserError
 from taxitrace.lake import open_lake
 
@@ -164,7 +164,7 @@ def test_a_day_of_the_lake_has_counts_a_joint_plan_and_curves_for_a_csv(taxitrac
     project.run(project.deliver())
     lake = open_lake(project.store.root)
     assert lake.table("capacity_intervals").select("arrivals", "departures").to_numpy().sum() == 6
-    joint = plan_together.fn(project.settings, [], None, Question(), None)
+    joint = plan_together.fn(project.settings, [], None, CapacityOptions(), None)
     totals = lake.table("capacity_totals").row(0, named=True)
     assert joint.solution.score.queues.sum() == totals["best_arrival_queue"] + totals["best_departure_queue"]
     assert joint.page == project.settings.reports / "capacity" / f"{DAY}_{AIRPORT.code}.html"

@@ -73,14 +73,14 @@ def test_the_model_changes_the_order_in_hand_unless_the_scenario_keeps_it(plan):
     problem = problem_of(heavy, light, motion=PAPER_MOTION)
     replay = plan(replace(problem, scenario=REPLAY))
     assert takeoff_order(replay) == ["heavy", "light"]
-    assert takeoff_order(plan(problem, start=replay.outcome.passages)) == ["light", "heavy"]
+    assert takeoff_order(plan(problem, start=replay.outcome.timed_paths)) == ["light", "heavy"]
 
 
 def test_the_model_changes_the_route_in_hand(plan):
     roundabout = IN.but(IN.path[0], "A3", "A2", "B2", "B4", "B1", "A1", "P1", "S1", gate="S1")
     problem = problem_of(roundabout)
     replay = plan(replace(problem, scenario=REPLAY))
-    (trajectory,) = plan(problem, start=replay.outcome.passages).plan.trajectories
+    (trajectory,) = plan(problem, start=replay.outcome.timed_paths).plan.trajectories
     assert replay.plan.trajectories[0].taxi_distance_m == pytest.approx(2677.5, abs=1)
     assert trajectory.taxi_distance_m == pytest.approx(177.5 + 1400 + 100, abs=1)
 

@@ -17,7 +17,7 @@ from taxitrace.planning.settings import PlanSettings
 from taxitrace.simulate.small import small_airport
 from taxitrace.solver import Outcome, Status
 from taxitrace.taxi.milp import horizon
-from taxitrace.taxi.milp.in_hand import PlanInHand
+from taxitrace.taxi.milp.incumbent import Incumbent
 from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.problem import REPLAY, ROUTING, Order, RunwayUse, Scenario
 
@@ -70,13 +70,13 @@ def test_random_traffic_is_planned_by_the_model_without_a_violation(plan, seed):
 
 
 def test_a_flight_to_come_that_would_be_shut_out_joins_the_model(plan, monkeypatch):
-    shut_out, replace_passages = [], PlanInHand.replace
+    shut_out, replace_passages = [], Incumbent.replace
 
     def watched(*arguments):
         shut_out.extend(lost := replace_passages(*arguments))
         return lost
 
-    monkeypatch.setattr(PlanInHand, "replace", watched)
+    monkeypatch.setattr(Incumbent, "replace", watched)
     plans = [plan(varied_problem(seed)).plan for seed in (35, 51)]
     assert shut_out
     assert not any(each.unplanned or each.horizons.fallback for each in plans)

@@ -16,7 +16,7 @@ from taxitrace.planning.changes.day import find_changes
 from taxitrace.planning.changes.detours import find_detours
 from taxitrace.planning.changes.ranking import try_change
 from taxitrace.planning.inputs import day_problem
-from taxitrace.planning.scenarios import Day
+from taxitrace.planning.scenarios import PlanningDay
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.simulate.pattern import Pattern
 from taxitrace.simulate.traffic import DEFAULT_DAY
@@ -29,7 +29,7 @@ from taxitrace.taxi.trajectories import to_plan
 def planned(airport, date, seen):
     settings = PlanSettings()
     tables = {**seen, **calibrate_day(airport, seen, settings)}
-    day = Day(day_problem(airport, date, tables, settings), tables, settings)
+    day = PlanningDay(day_problem(airport, date, tables, settings), tables, settings)
     day.solved("customary")
     return day
 
@@ -81,11 +81,11 @@ def test_each_gain_is_that_of_a_plan_which_the_checker_passes(name, request):
     day = request.getfixturevalue(name)
     surface = day.plans["customary"].surface
     candidates = Candidates(surface)
-    rerouting = Rerouting(surface, day.plans["customary"].outcome.passages, np.ones(len(surface.itineraries)))
+    rerouting = Rerouting(surface, day.plans["customary"].outcome.timed_paths, np.ones(len(surface.routings)))
     gains = []
     for scenario, found in (("customary", candidates.rules()), ("replay", candidates.routes())):
         baseline = day.plans[scenario]
-        rerouting.start_from(baseline.outcome.passages, baseline.problem.takeoff_shift)
+        rerouting.start_from(baseline.outcome.timed_paths, baseline.problem.takeoff_shift)
         for candidate in found:
             trial = try_change(candidate, baseline, rerouting)
             after = baseline.with_plan(surface, rerouting.outcome())
@@ -93,8 +93,8 @@ def test_each_gain_is_that_of_a_plan_which_the_checker_passes(name, request):
             assert trial.total.cost <= baseline.objective - after.objective + 0.1
             rerouted = {
                 index
-                for index, each in after.outcome.passages.items()
-                if not np.array_equal(each.cells, baseline.outcome.passages[index].cells)
+                for index, each in after.outcome.timed_paths.items()
+                if not np.array_equal(each.cells, baseline.outcome.timed_paths[index].cells)
             }
             assert trial.gains.keys() <= rerouted <= candidate.offers.keys()
             gains.append(trial.total.cost)
@@ -105,14 +105,16 @@ def test_each_gain_is_that_of_a_plan_which_the_checker_passes(name, request):
 def test_a_change_is_not_credited_with_what_planning_again_gains(planted):
     """Every arrival parks a minute late for no reason, and is offered the route that it has."""
     solved = planted.plans["customary"]
-    surface, passages = solved.surface, dict(solved.outcome.passages)
-    arrivals = [index for index in passages if not surface.itineraries[index].flight.departs]
+    surface, timed_paths = solved.surface, dict(solved.outcome.timed_paths)
+    arrivals = [index for index in timed_paths if not surface.routings[index].flight.departs]
     for index in arrivals:
-        passages[index] = replace(passages[index], enter_s=passages[index].enter_s.copy())
-        passages[index].enter_s[-1] += 60
-    rerouting = Rerouting(surface, passages, np.ones(len(surface.itineraries)))
-    rerouting.start_from(passages, 0)
-    assert [rerouting.try_route(index, passages[index].cells) for index in arrivals] == [None] * len(arrivals)
+        timed_paths[index] = replace(timed_paths[index], enter_s=timed_paths[index].enter_s.copy())
+        timed_paths[index].enter_s[-1] += 60
+    rerouting = Rerouting(surface, timed_paths, np.ones(len(surface.routings)))
+    rerouting.start_from(timed_paths, 0)
+    assert [rerouting.try_route(index, timed_paths[index].cells) for index in arrivals] == [None] * len(
+        arrivals
+    )
     assert solved.with_plan(surface, rerouting.outcome()).objective < solved.objective + 1
 
 

@@ -11,10 +11,10 @@ from taxitrace.taxi.choices.stand_costs import stand_costs
 from taxitrace.taxi.choices.stand_model import StandProblem, assign_stands
 from taxitrace.taxi.choices.stands import StandChooser
 from taxitrace.taxi.cost_to_go import Router
-from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.problem import Order
 from taxitrace.taxi.settings import GateChoiceSettings, RunwayChoiceSettings
+from taxitrace.taxi.surface import Surface
 
 
 def has_clash(problem, stands):
@@ -61,8 +61,8 @@ def test_stand_costs_are_those_of_the_routes(quiet_day):
     router, stands = Router(surface), [stand.name for stand in quiet_day.airport.stands]
     costs, _ = stand_costs(surface, router, stands)
     for index, column in itertools.product(range(8), range(len(stands))):
-        itinerary = surface.itinerary(index, Order(gate=stands[column]))
-        assert costs[index, column] == pytest.approx(surface.cost(itinerary, router.alone(itinerary)))
+        routing = surface.routing(index, Order(gate=stands[column]))
+        assert costs[index, column] == pytest.approx(surface.cost(routing, router.alone(routing)))
 
 
 def moves(problem, unplannable=frozenset(), **settings):

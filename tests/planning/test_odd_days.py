@@ -19,9 +19,9 @@ from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.small import small_airport
 from taxitrace.simulate.traffic import DEFAULT_DAY, simulate
 from taxitrace.taxi.checker import check, verify
-from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.problem import GATE_CHOICE, OFF_MAP, REPLAY, Leg, Order
 from taxitrace.taxi.settings import SearchSettings
+from taxitrace.taxi.surface import Surface
 from taxitrace.tracks.read import read_tracks
 
 SETTINGS = PlanSettings(search=SearchSettings(sweeps=1, min_groups=0))

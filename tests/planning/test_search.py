@@ -7,7 +7,7 @@ from support.exact import optimum
 from support.problems import random_problem
 from taxitrace.airport.load import load_airport
 from taxitrace.motion import PAPER_MOTION, Motion
-from taxitrace.planning.scenarios import Day
+from taxitrace.planning.scenarios import PlanningDay
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
 from taxitrace.simulate.small import small_airport
@@ -39,7 +39,7 @@ def test_every_scenario_passes_the_checker_and_none_is_worse_than_its_baseline(s
     problem = random_problem(
         small_airport(seed), seed, 20, 3600, rules=rules, motion=motion, time_weight=weight
     )
-    day = Day(problem, {}, QUICK)
+    day = PlanningDay(problem, {}, QUICK)
     replay, routing, *choices = map(day.solved, ("replay", "routing", "runway_choice", "gate_choice"))
     for solved in (replay, routing, *choices):
         verify(solved.problem, solved.plan)
@@ -73,7 +73,7 @@ def test_a_flight_with_a_broken_route_is_named_and_the_others_are_planned():
 
 
 def test_no_traffic_is_an_empty_plan():
-    day = Day(random_problem(small_airport(0), 0, count=0, span_s=1), {}, QUICK)
+    day = PlanningDay(random_problem(small_airport(0), 0, count=0, span_s=1), {}, QUICK)
     for name in ("replay", "routing", "runway_choice", "gate_choice"):
         assert (day.solved(name).plan.trajectories, day.solved(name).objective) == ((), 0)
 
@@ -103,11 +103,11 @@ def test_closed_arcs_are_avoided_at_a_cost(shared_data):
         return set(solved.surface.network.arc[np.concatenate(cell_paths)].tolist())
 
     free = solve(problem, QUICK)
-    seen = arcs([each.observed for each in free.surface.itineraries], free)
-    new = arcs([each.cells for each in free.outcome.passages.values()], free) - seen
+    seen = arcs([each.observed for each in free.surface.routings], free)
+    new = arcs([each.cells for each in free.outcome.timed_paths.values()], free) - seen
     closed = solve(replace(problem, closed_arcs=frozenset(new)), QUICK)
     verify(closed.problem, closed.plan)
-    assert not new & arcs([each.cells for each in closed.outcome.passages.values()], closed)
+    assert not new & arcs([each.cells for each in closed.outcome.timed_paths.values()], closed)
     assert closed.objective > free.objective
 
 

@@ -126,9 +126,9 @@ def test_a_flight_that_was_not_seen_at_its_stand_is_never_held():
 def test_an_apron_holds_one_aircraft():
     flights = [departure(0, gate="1"), departure(50, gate="1"), departure(60, gate="elsewhere")]
     flights.append(arrival(0, "27", taxi_s=130, gate="1"))  # at the apron 30 s before in-block
-    played = certain(scenario_of(flights, made_airport()))
-    assert played.departures["off_block_s"].tolist() == [0, 200, 60]
-    assert played.arrival_wait_s.tolist() == [300]
+    simulated = certain(scenario_of(flights, made_airport()))
+    assert simulated.departures["off_block_s"].tolist() == [0, 200, 60]
+    assert simulated.arrival_wait_s.tolist() == [300]
 
 
 def test_a_held_aircraft_keeps_the_next_one_off_its_stand():

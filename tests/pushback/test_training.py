@@ -80,9 +80,9 @@ def test_skipping_the_simulations_that_a_change_cannot_touch_is_exact():
         metered = play(scenario.traffic, draws, buffers_s).departures
         return (free["queue_s"] - metered["queue_s"] - 7 * (metered["takeoff_s"] - free["takeoff_s"])).sum(1)
 
-    gains, played = gains_s(scenario, draws, reference, rivals, 7)
+    gains, simulated = gains_s(scenario, draws, reference, rivals, 7)
     np.testing.assert_allclose(gains, [reward_s(rival) - reward_s(reference) for rival in rivals], atol=1e-6)
-    assert gains.any() and played < 31 * 60
+    assert gains.any() and simulated < 31 * 60
 
 
 def test_only_clearly_worse_neighbours_are_dropped():

@@ -21,16 +21,16 @@ from taxitrace.planning.metered import plan_metered
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
 from taxitrace.runway.choices import Method
-from taxitrace.runway.metering.drafts import in_order
 from taxitrace.runway.metering.routes import on_routes
 from taxitrace.runway.metering.targets import RunwayScheduler
 from taxitrace.runway.metering.taxi_schedule import schedule_taxiing
+from taxitrace.runway.metering.warm_starts import in_order
 from taxitrace.runway.settings import MeteringSettings
 from taxitrace.simulate.small import small_airport
 from taxitrace.taxi.checker import check, verify
-from taxitrace.taxi.itinerary import Outcome, Passage
 from taxitrace.taxi.problem import METERED
 from taxitrace.taxi.settings import SearchSettings
+from taxitrace.taxi.surface import Outcome, TimedPath
 from taxitrace.taxi.trajectories import to_plan
 
 
@@ -47,7 +47,7 @@ def metered(base, **rules):
     movements = pl.DataFrame({"movement_id": names, "flight_id": names, "aircraft_type": "A320"})
     solved = plan_metered(movements, PlanSettings(metering=MeteringSettings(**rules)), base)
     verify(solved.problem, solved.plan)
-    assert solved.outcome.passages.keys() == base.outcome.passages.keys()
+    assert solved.outcome.timed_paths.keys() == base.outcome.timed_paths.keys()
     return solved
 
 
@@ -67,8 +67,8 @@ def totals(solved, sequence, held):
 def test_waits_move_to_the_gate_on_the_same_routes(seed):
     base = routing(seed)
     solved = metered(base)
-    for index, passage in solved.outcome.passages.items():
-        assert np.array_equal(passage.cells, base.outcome.passages[index].cells)
+    for index, timed_path in solved.outcome.timed_paths.items():
+        assert np.array_equal(timed_path.cells, base.outcome.timed_paths[index].cells)
     assert solved.outcome.horizons.fallback == 0
     for sequence in ("fcfs", "optimised"):
         free, held = totals(solved, sequence, False), totals(solved, sequence, True)
@@ -116,23 +116,28 @@ def test_no_hold_is_longer_than_the_limit_unless_the_way_out_is_blocked(most_s):
 
 def test_the_milp_alone_turns_a_queue_into_pushback_times():
     start = pair_for_one_runway("D")
-    known, rules = start.outcome.passages, MeteringSettings()
+    known, rules = start.outcome.timed_paths, MeteringSettings()
     targets = RunwayScheduler(on_routes(start.surface, METERED, known, {}), known, {}, rules).targets(
         Method.FCFS
     )
-    draft = in_order(start.surface, known, targets, 900, only_gains=False, seed=0)
-    follower = max(known, key=lambda index: draft.passages[index].enter_s[-1])
-    held, _ = schedule_taxiing(draft, known, {index: each.time_s for index, each in targets.items()}, rules)
-    ready_s = start.surface.itineraries[follower].flight.ready_s
-    assert draft.passages[follower].enter_s[0] == pytest.approx(ready_s)
-    passage = held.passages[follower]
-    assert passage.enter_s[0] > ready_s + 30
-    assert passage.enter_s[-1] == pytest.approx(1060, abs=0.01)
+    start_plan = in_order(start.surface, known, targets, 900, only_gains=False, seed=0)
+    follower = max(known, key=lambda index: start_plan.timed_paths[index].enter_s[-1])
+    held, _ = schedule_taxiing(
+        start_plan, known, {index: each.time_s for index, each in targets.items()}, rules
+    )
+    ready_s = start.surface.routings[follower].flight.ready_s
+    assert start_plan.timed_paths[follower].enter_s[0] == pytest.approx(ready_s)
+    timed_path = held.timed_paths[follower]
+    assert timed_path.enter_s[0] > ready_s + 30
+    assert timed_path.enter_s[-1] == pytest.approx(1060, abs=0.01)
     # One second more on the stand breaks a rule, or misses the take-off.
-    alone_s = start.surface.unimpeded(start.surface.itineraries[follower], passage.cells).enter_s
-    later = Passage(passage.cells, np.maximum(passage.enter_s, alone_s + passage.enter_s[0] + 1 - ready_s))
+    alone_s = start.surface.unimpeded(start.surface.routings[follower], timed_path.cells).enter_s
+    later = TimedPath(
+        timed_path.cells, np.maximum(timed_path.enter_s, alone_s + timed_path.enter_s[0] + 1 - ready_s)
+    )
     plans = [
-        to_plan(held.surface, Outcome(held.passages | {follower: each}, {})) for each in (passage, later)
+        to_plan(held.surface, Outcome(held.timed_paths | {follower: each}, {}))
+        for each in (timed_path, later)
     ]
     assert not check(held.surface.problem, plans[0])
     assert check(held.surface.problem, plans[1]) or later.enter_s[-1] > 1060.5

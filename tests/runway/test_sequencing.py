@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from taxitrace.runway.choices import Method, Solver
-from taxitrace.runway.collision import find_collision
+from taxitrace.runway.infeasibility import find_infeasible_subset
 from taxitrace.runway.methods import Effort, schedule
 from taxitrace.runway.operations import ALL_RULES, Kind, Operation, Restrictions, formulate
 from taxitrace.runway.settings import Fix, ScheduleRules
@@ -241,11 +241,11 @@ def test_a_collision_is_impossible_and_has_no_flight_to_spare():
         if schedule(formulate(operations, rules), Method.SIMULTANEOUS, Effort()).time_s is not None:
             continue
         found += 1
-        collision = find_collision(operations, rules, Method.SIMULTANEOUS, Effort())
-        assert collision.rules
-        assert brute_force(collision.operations, rules) == math.inf
-        for each in collision.operations:
-            rest = [other for other in collision.operations if other is not each]
+        infeasible = find_infeasible_subset(operations, rules, Method.SIMULTANEOUS, Effort())
+        assert infeasible.rules
+        assert brute_force(infeasible.operations, rules) == math.inf
+        for each in infeasible.operations:
+            rest = [other for other in infeasible.operations if other is not each]
             assert not rest or brute_force(rest, rules) < math.inf
     assert found >= 3
 

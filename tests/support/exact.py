@@ -16,11 +16,11 @@ BIG_S = 4000.0
 def optimum(surface, at_most):
     """`at_most` is the cost of some plan. Stands must differ, and runways must not meet."""
     router = Router(surface)
-    alone = [surface.cost(each, router.alone(each)) for each in surface.itineraries]
+    alone = [surface.cost(each, router.alone(each)) for each in surface.routings]
     spare = at_most - sum(alone) + 1
     choices = [
         routes(surface, router, each, cost + spare)
-        for each, cost in zip(surface.itineraries, alone, strict=True)
+        for each, cost in zip(surface.routings, alone, strict=True)
     ]
     best = np.inf
     for combination in sorted(
@@ -31,21 +31,21 @@ def optimum(surface, at_most):
     return best
 
 
-def routes(surface, router, itinerary, limit):
+def routes(surface, router, routing, limit):
     """Every legal route that costs no more than `limit` on an empty airport."""
 
     def cost(cells):
-        return surface.cost(itinerary, surface.unimpeded(itinerary, np.array(cells)))
+        return surface.cost(routing, surface.unimpeded(routing, np.array(cells)))
 
-    if itinerary.settled:
-        return [(cost(itinerary.head), itinerary.head)]
-    moves, allowed = surface.network.moves, router.allowed(itinerary.move_set, itinerary.own_moves)
-    remaining = router.remaining(Destination.of(itinerary))
-    found, growing = [], [[*itinerary.head, start] for start in itinerary.starts]
+    if routing.settled:
+        return [(cost(routing.head), routing.head)]
+    moves, allowed = surface.network.moves, router.allowed(routing.move_set, routing.own_moves)
+    remaining = router.remaining(Destination.of(routing))
+    found, growing = [], [[*routing.head, start] for start in routing.starts]
     while growing:
         cells = growing.pop()
         if cost(cells) + remaining[cells[-1]] <= limit:
-            if cells[-1] in itinerary.goals:
+            if cells[-1] in routing.goals:
                 found.append((cost(cells), np.array(cells)))
             out = moves.out_of(cells[-1])
             growing += [[*cells, cell] for cell in moves.to_cell[out[allowed[out]]]]
@@ -56,7 +56,7 @@ def timed_cost(surface, paths):
     model = pyo.ConcreteModel()
     model.rules, model.first = pyo.ConstraintList(), pyo.VarList(domain=pyo.Binary)
     model.time_s = pyo.VarList(bounds=(-BIG_S / 4, BIG_S / 2))
-    movers = [Mover(model, surface, *pair) for pair in zip(surface.itineraries, paths, strict=True)]
+    movers = [Mover(model, surface, *pair) for pair in zip(surface.routings, paths, strict=True)]
     for one, other in itertools.combinations(movers, 2):
         for ahead, behind in clashes(surface, one, other):
             first = model.first.add()
@@ -71,25 +71,25 @@ def timed_cost(surface, paths):
 
 
 class Mover:
-    def __init__(self, model, surface, itinerary, cells):
-        network, rules, flight = surface.network, surface.problem.rules, itinerary.flight
-        self.flight, self.strip, self.zones = flight, surface.strip(itinerary.runway), network.zones[cells]
+    def __init__(self, model, surface, routing, cells):
+        network, rules, flight = surface.network, surface.problem.rules, routing.flight
+        self.flight, self.strip, self.zones = flight, surface.strip(routing.runway), network.zones[cells]
         self.time_s = time_s = [model.time_s.add() for _ in range(len(cells) + 1)]
-        earliest_s = surface.unimpeded(itinerary, cells).enter_s.tolist()
+        earliest_s = surface.unimpeded(routing, cells).enter_s.tolist()
         model.rules.add(time_s[0] >= flight.ready_s)
         for step, (enter, leave) in enumerate(itertools.pairwise(time_s)):
             model.rules.add(leave - enter >= earliest_s[step + 1] - earliest_s[step])
         if not flight.departs:
-            model.rules.add(time_s[itinerary.fixed_count] <= earliest_s[itinerary.fixed_count] + 1e-6)
+            model.rules.add(time_s[routing.fixed_count] <= earliest_s[routing.fixed_count] + 1e-6)
         vertices = np.r_[network.tail[cells[0]], network.head[cells]]
-        xy, pause_s = network.vertex_xy[vertices], np.r_[0, surface.pause_s(itinerary, len(cells))].tolist()
+        xy, pause_s = network.vertex_xy[vertices], np.r_[0, surface.pause_s(routing, len(cells))].tolist()
         self.lines = shapely.linestrings(np.stack([xy[:-1], xy[1:]], axis=1))
         self.junctions = [
             (vertex, time_s[step] - pause_s[step], time_s[step] + rules.junction_gap_s)
             for step, vertex in enumerate(vertices)
             if network.vertex_is_junction[vertex]
         ]
-        self.offset_m = surface.problem.airport.directions[itinerary.runway].offset_m(xy[-1])
+        self.offset_m = surface.problem.airport.directions[routing.runway].offset_m(xy[-1])
         self.roll_s = (flight.runway_s - rules.landing_lead_s, flight.ready_s)
         if flight.departs:
             self.roll_s = (time_s[-1], time_s[-1] + rules.takeoff_roll_s)

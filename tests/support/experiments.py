@@ -10,12 +10,12 @@ import polars as pl
 from taxitrace.extract.extraction import extract
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.inputs import day_problem
-from taxitrace.planning.scenarios import Day
+from taxitrace.planning.scenarios import PlanningDay
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
 from taxitrace.runway.metering.routes import on_routes
 from taxitrace.simulate.files import write_traffic
-from taxitrace.simulate.traffic import Traffic
+from taxitrace.simulate.traffic import SimulatedTraffic
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.cost_to_go import cost_to_go
 from taxitrace.taxi.plan import Phase
@@ -38,7 +38,7 @@ RECORDINGS = {
 class Analysed:
     airport: object
     tables: dict
-    day: Day
+    day: PlanningDay
 
     def flights(self, scenario):
         """As in `flight_comparison`, worked out apart from it. The plan has passed the checker."""
@@ -79,7 +79,7 @@ def analysed(airport, tables, **settings):
     chosen = PlanSettings(**settings)
     tables = tables | calibrate_day(airport, tables, chosen)
     day = tables["movements"]["runway_time"].min().astimezone(ZoneInfo(airport.timezone)).date()
-    return Analysed(airport, tables, Day(day_problem(airport, day, tables, chosen), tables, chosen))
+    return Analysed(airport, tables, PlanningDay(day_problem(airport, day, tables, chosen), tables, chosen))
 
 
 def from_traffic(traffic, folder, **settings):
@@ -124,7 +124,7 @@ def flown_again(source, scenario, pace_spread=0.0, interval_s=1, seed=0):
         )
     )
     day = (epoch + timedelta(hours=12)).astimezone(ZoneInfo(airport.timezone)).date()
-    return Traffic(airport, day, "", points, pl.DataFrame({"flights": [len(frames)]}), 0)
+    return SimulatedTraffic(airport, day, "", points, pl.DataFrame({"flights": [len(frames)]}), 0)
 
 
 def _with_flight(airport, trajectory, pace):
@@ -158,25 +158,26 @@ def with_plan(source, name, **changes):
 def with_bad_order(source, runway="16L"):
     """`routing`, but now and then a departure must wait for the next, which is up to 150 s behind it."""
     best = source.day.solved("routing")
-    passages, itineraries = best.outcome.passages, best.surface.itineraries
+    timed_paths, routings = best.outcome.timed_paths, best.surface.routings
     queue = [
-        index
-        for index in passages
-        if itineraries[index].flight.departs and itineraries[index].runway == runway
+        index for index in timed_paths if routings[index].flight.departs and routings[index].runway == runway
     ]
-    queue.sort(key=lambda index: passages[index].enter_s[-1])
+    queue.sort(key=lambda index: timed_paths[index].enter_s[-1])
     order, place = list(queue), 0
     while place < len(queue) - 1:
-        is_close = passages[queue[place + 1]].enter_s[-1] - passages[queue[place]].enter_s[-1] < 150
+        is_close = timed_paths[queue[place + 1]].enter_s[-1] - timed_paths[queue[place]].enter_s[-1] < 150
         if is_close:
             order[place : place + 2] = queue[place + 1], queue[place]
         place += 3 if is_close else 1
     surface = on_routes(
-        best.surface, ROUTING, passages, {index: Order(takeoff_rank=rank) for rank, index in enumerate(order)}
+        best.surface,
+        ROUTING,
+        timed_paths,
+        {index: Order(takeoff_rank=rank) for rank, index in enumerate(order)},
     )
     search = Search(surface, cost_to_go(surface))
-    for index in passages.keys() - set(queue):
-        search.adopt(index, passages[index])
+    for index in timed_paths.keys() - set(queue):
+        search.adopt(index, timed_paths[index])
     search.complete(at_gate=False)
     search.improve(source.day.settings.search)
     search.release()

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from taxitrace.taxi.plan import Ending
+from taxitrace.taxi.plan import TerminationStatus
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.links import LinkAirport, Movement, conflicts, ideal_plan
 from taxitrace.taxi.timespace.replanning import Replanner
@@ -98,7 +98,7 @@ def test_these_occupancy_rules_fault_table_4_and_pass_table_5():
 
 def test_every_update_is_free_of_conflicts_and_no_later_than_table_5():
     flights, replanner = flights_of(MOVEMENTS), Replanner(SETTINGS)
-    assert replanner.update(0, flights) == Ending.OPTIMAL
+    assert replanner.update(0, flights) == TerminationStatus.OPTIMAL
     for now in range(6, 60, 6):
         assert replanner.plan.keys() == MOVEMENTS.keys()
         assert conflicts(replanner.plan) == []
@@ -152,8 +152,8 @@ def test_a_new_estimate_leaves_the_frozen_part_and_the_rest_adapts(key, change, 
 def test_a_flight_that_needs_more_than_the_maximum_delay_is_left_out_alone():
     airport = replace(AIRPORT, settings=TimespaceSettings(max_delay_s=20))
     replanner = Replanner(airport.settings)
-    ending = replanner.update(0, {key: airport.flight(key, MOVEMENTS[key]) for key in (1, 7, 8)})
-    assert ending == Ending.FALLBACK
+    termination = replanner.update(0, {key: airport.flight(key, MOVEMENTS[key]) for key in (1, 7, 8)})
+    assert termination == TerminationStatus.FALLBACK
     assert replanner.unplanned in ([7], [8])
     assert len(replanner.plan) == 2
 

@@ -13,7 +13,7 @@ from taxitrace.airport.load import load_airport
 from taxitrace.motion import PAPER_MOTION, Motion
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.inputs import day_problem
-from taxitrace.planning.scenarios import Day
+from taxitrace.planning.scenarios import PlanningDay
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
 from taxitrace.simulate.small import small_airport
@@ -86,7 +86,7 @@ def test_the_model_does_better_than_planning_one_flight_at_a_time():
 
 def test_every_scenario_of_a_day_is_planned():
     problem = small_problem(0, count=10, span_s=3000)
-    day = Day(problem, {}, settings())
+    day = PlanningDay(problem, {}, settings())
     for solved in map(day.solved, ("replay", "routing", "runway_choice", "gate_choice")):
         verify(solved.problem, solved.plan)
         assert solved.plan.unplanned == {}
@@ -182,8 +182,8 @@ def test_a_landing_that_is_lost_before_it_clears_the_runway_keeps_its_times():
     solved = planned(
         replace(problem, flights=tuple(lost if each is landing else each for each in problem.flights))
     )
-    [itinerary] = [each for each in solved.surface.itineraries if each.flight is lost]
-    assert itinerary.fixed_count == len(itinerary.observed)
+    [routing] = [each for each in solved.surface.routings if each.flight is lost]
+    assert routing.fixed_count == len(routing.observed)
     assert (solved.plan.unplanned, solved.plan.horizons.fallback) == ({}, 0)
 
 

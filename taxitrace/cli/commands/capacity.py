@@ -90,7 +90,7 @@ def capacity(
 
     Example: taxitrace capacity examples/capacity/bay.json --alpha 0.7 --page bay.html
     """
-    from taxitrace.capacity.choices import Method, Question, Search
+    from taxitrace.capacity.choices import CapacityOptions, Method, Search
     from taxitrace.cli import capacity
     from taxitrace.settings import load_settings
 
@@ -102,7 +102,7 @@ def capacity(
     if chosen == Method.CDO_GA and horizon:
         raise UserError("cdo_ga always looks to the end of the day. Leave out --horizon, or use rhc_ga.")
     search = Search(chosen, horizon, seed, gap=gap, time_limit_s=time_limit)
-    question = Question(search, alpha, beta, redirects, uncertainty)
+    question = CapacityOptions(search, alpha, beta, redirects, uncertainty)
     settings = load_settings(config, lake=lake, reports=reports)
     if file is None:
         if curves or uncertainty:

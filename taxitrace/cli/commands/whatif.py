@@ -67,7 +67,7 @@ def whatif(
         print_frame(flights.with_columns(simulated=pl.lit(found.simulated)), format)
     else:
         about = [found.airport.code, str(found.day), found.hours, "simulated traffic" * found.simulated]
-        for line in (", ".join(filter(None, about)), *page.findings(found), *page.cautions(found)):
+        for line in (", ".join(filter(None, about)), *page.findings(found), *page.warnings(found)):
             print(printable(line))
         if found.unroutable.height:
             listed = found.unroutable.select("flight_id", "kind", "runway", "gate", "reason")

@@ -11,8 +11,8 @@ from taxitrace.analysis.taxiways import find_taxiways
 from taxitrace.arrays import BoolArray, IntArray
 from taxitrace.planning.changes.detours import find_detours
 from taxitrace.taxi.cost_to_go import COST, Destination, Router
-from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.problem import ROUTING
+from taxitrace.taxi.surface import RoutingConstraints, Surface
 
 NO_TAXIWAY = -1  # a stand's line or a runway
 _LINK_M = 150.0  # a shorter stretch only leads on or off the taxiway that a change is about
@@ -37,7 +37,7 @@ class Offer(NamedTuple):
 class Candidate:
     parts: frozenset[Part]
     traffic: tuple[bool, str, str] | None = None  # of a change of route: departs, runway and terminal
-    offers: dict[int, Offer] = field(default_factory=dict)  # by itinerary
+    offers: dict[int, Offer] = field(default_factory=dict)  # by flight
 
     @property
     def gain(self) -> float:
@@ -47,7 +47,7 @@ class Candidate:
 class _Wish(NamedTuple):
     """A detour that custom forbids."""
 
-    itinerary: int
+    routing: int
     parts: frozenset[Part]
     links: IntArray  # the other forbidden moves that it needs
     gain: float
@@ -71,19 +71,19 @@ class Candidates:
             np.bincount(network.moves.to_cell[each], minlength=len(network.head)) > 0
             for each in customary.move_sets.permitted
         ]
-        self._usual = _best_routes(self._router, dict(enumerate(customary.itineraries)))
+        self._usual = _best_routes(self._router, dict(enumerate(customary.routings)))
 
     def routes(self) -> list[Candidate]:
         """Better routes within today's procedures, against the observed ones."""
         found: dict[tuple[object, ...], Candidate] = {}
         for index, best in self._usual.items():
-            itinerary = self._surface.itineraries[index]
+            routing = self._surface.routings[index]
             seen, stand = (
-                itinerary.observed,
-                self._surface.problem.airport.stand_by_name.get(itinerary.flight.stand or ""),
+                routing.observed,
+                self._surface.problem.airport.stand_by_name.get(routing.flight.stand or ""),
             )
-            traffic = itinerary.flight.departs, itinerary.runway, stand.terminal if stand else ""
-            for detour in find_detours(seen, best, len(itinerary.head)):
+            traffic = routing.flight.departs, routing.runway, stand.terminal if stand else ""
+            for detour in find_detours(seen, best, len(routing.head)):
                 cells, gain = best[detour.new], self._cost(seen[detour.old]) - self._cost(best[detour.new])
                 if gain >= _LEAST_GAIN and (lengths_m := self.lengths_m(cells[1:-1])):
                     main = lengths_m.most_common(1)[0][0]
@@ -120,24 +120,24 @@ class Candidates:
 
     def _wishes(self) -> Iterator[_Wish]:
         network = self._surface.network
-        choosing = {index: self._free.itineraries[index] for index in self._usual}
+        choosing = {index: self._free.routings[index] for index in self._usual}
         for index, best in _best_routes(Router(self._free), choosing).items():
-            itinerary, usual = self._surface.itineraries[index], self._usual[index]
-            allowed = self._router.allowed(itinerary.move_set, itinerary.own_moves)
-            allowed[_start_moves(self._surface, itinerary)] = True
-            for detour in find_detours(usual, best, len(itinerary.head)):
+            routing, usual = self._surface.routings[index], self._usual[index]
+            allowed = self._router.allowed(routing.move_set, routing.own_moves)
+            allowed[_start_moves(self._surface, routing)] = True
+            for detour in find_detours(usual, best, len(routing.head)):
                 gain = self._cost(usual[detour.old]) - self._cost(best[detour.new])
                 moves = network.moves.along(best[detour.new])
                 moves = moves[~allowed[moves]]
-                if gain >= _LEAST_GAIN and (parts := self._parts(itinerary, moves)):
+                if gain >= _LEAST_GAIN and (parts := self._parts(routing, moves)):
                     links = moves[~np.logical_or.reduce([self._is_on(part, moves) for part in parts])]
                     yield _Wish(index, parts, links, gain)
 
-    def _parts(self, itinerary: Itinerary, moves: IntArray) -> frozenset[Part]:
+    def _parts(self, routing: RoutingConstraints, moves: IntArray) -> frozenset[Part]:
         """What these forbidden moves are about: their long stretches, or the longest, or their turns."""
         network = self._surface.network
         cells = network.moves.to_cell[moves]
-        cells = cells[~self.in_use[itinerary.move_set][cells]]
+        cells = cells[~self.in_use[routing.move_set][cells]]
         if lengths_m := self.lengths_m(cells):
             at_runways = self.lengths_m(cells[network.zones[cells] != 0])
             main = [each for each, length_m in lengths_m.items() if length_m >= _LINK_M or each in at_runways]
@@ -160,46 +160,46 @@ class Candidates:
         links: dict[int, list[IntArray]] = defaultdict(list)
         for wish in wishes:
             if parts <= wish.parts:
-                links[wish.itinerary].append(wish.links)
-        itineraries = {}
+                links[wish.routing].append(wish.links)
+        routings = {}
         for index, needed in links.items():
-            itinerary, free = surface.itineraries[index], self._free.itineraries[index]
+            routing, free = surface.routings[index], self._free.routings[index]
             legal = self._free.move_sets.open[free.move_set][opened]
             extra = np.concatenate([opened[legal], free.own_moves[is_opened[free.own_moves]], *needed])
             starts = _start_moves(surface, free)
             starts = starts[is_opened[starts] | (starts[:, None] == extra).any(axis=1)]
-            itineraries[index] = replace(
-                itinerary,
-                own_moves=np.union1d(itinerary.own_moves, extra),
-                starts=np.union1d(itinerary.starts, moves.to_cell[starts]),
+            routings[index] = replace(
+                routing,
+                own_moves=np.union1d(routing.own_moves, extra),
+                starts=np.union1d(routing.starts, moves.to_cell[starts]),
             )
         candidate = Candidate(parts)
-        for index, best in _best_routes(self._router, itineraries).items():
-            usual, first = self._usual[index], len(itineraries[index].head) - 1
+        for index, best in _best_routes(self._router, routings).items():
+            usual, first = self._usual[index], len(routings[index].head) - 1
             made = moves.along(best[first:])
-            made = made[is_opened[made] & ~surface.move_sets.permitted[itineraries[index].move_set][made]]
+            made = made[is_opened[made] & ~surface.move_sets.permitted[routings[index].move_set][made]]
             gain = self._cost(usual[first:]) - self._cost(best[first:])
             if gain >= _LEAST_GAIN and all(self._is_on(part, made).any() for part in parts):
                 candidate.offers[index] = Offer(best, usual, moves.to_cell[made], gain)
         return candidate
 
 
-def _start_moves(surface: Surface, itinerary: Itinerary) -> IntArray:
+def _start_moves(surface: Surface, routing: RoutingConstraints) -> IntArray:
     moves = surface.network.moves
-    out = moves.out_of(itinerary.head[-1])
-    return out[np.searchsorted(moves.to_cell[out], itinerary.starts)]
+    out = moves.out_of(routing.head[-1])
+    return out[np.searchsorted(moves.to_cell[out], routing.starts)]
 
 
-def _best_routes(router: Router, itineraries: dict[int, Itinerary]) -> dict[int, IntArray]:
+def _best_routes(router: Router, routings: dict[int, RoutingConstraints]) -> dict[int, IntArray]:
     """Of those that have a choice. `Router.alone` would keep a table for every destination."""
     sharers: dict[Destination, list[int]] = defaultdict(list)
-    for index, itinerary in itineraries.items():
-        if not itinerary.settled:
-            sharers[Destination.of(itinerary)].append(index)
+    for index, routing in routings.items():
+        if not routing.settled:
+            sharers[Destination.of(routing)].append(index)
     routes = {}
     for destination, indexes in sharers.items():
         remaining = router.to_goals(destination)
         for index in indexes:
-            if (route := router.best_route(itineraries[index], remaining)) is not None:
+            if (route := router.best_route(routings[index], remaining)) is not None:
                 routes[index] = route
     return dict(sorted(routes.items()))

@@ -13,8 +13,8 @@ from taxitrace.columns.changes import CHANGES
 from taxitrace.planning.changes.candidates import Candidate, Candidates
 from taxitrace.planning.changes.wording import Wording, line_xy
 from taxitrace.planning.solved import Solved
-from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.search.reroute import Gain, Rerouting
+from taxitrace.taxi.surface import Surface
 
 _TRIED = 14
 _LISTED = 10
@@ -23,7 +23,7 @@ _LEAST_GAIN = 100.0  # metres of the objective
 
 class Trial(NamedTuple):
     candidate: Candidate
-    gains: dict[int, Gain]  # by the itineraries that take the new route
+    gains: dict[int, Gain]  # by the flights that take the new route
 
     @property
     def total(self) -> Gain:
@@ -33,18 +33,18 @@ class Trial(NamedTuple):
 def rank_changes(replay: Solved, customary: Solved, movements: pl.DataFrame) -> pl.DataFrame:
     """A custom is lifted in `customary`. That has the better routes, so those are tried in the replay."""
     surface, types = customary.surface, dict(movements["movement_id", "aircraft_type"].iter_rows())
-    if not surface.itineraries:
+    if not surface.routings:
         return CHANGES.empty()
     fuel_kg_s = np.array(
-        [aircraft_facts(types[each.flight.movement_id]).idle_fuel_kg_s for each in surface.itineraries]
+        [aircraft_facts(types[each.flight.movement_id]).idle_fuel_kg_s for each in surface.routings]
     )
     candidates = Candidates(surface)
     found = sorted([*candidates.rules(), *candidates.routes()], key=lambda each: -each.gain)
     tried = _distinct(each for each in found if each.gain >= _LEAST_GAIN)[:_TRIED]
-    rerouting, trials = Rerouting(surface, customary.outcome.passages, fuel_kg_s), []
+    rerouting, trials = Rerouting(surface, customary.outcome.timed_paths, fuel_kg_s), []
     for baseline, is_route in ((customary, False), (replay, True)):
         if own := [each for each in tried if (each.traffic is not None) == is_route]:
-            rerouting.start_from(baseline.outcome.passages, baseline.problem.takeoff_shift)
+            rerouting.start_from(baseline.outcome.timed_paths, baseline.problem.takeoff_shift)
         for candidate in own:
             trials.append(try_change(candidate, baseline, rerouting))
             rerouting.undo()
@@ -57,10 +57,10 @@ def rank_changes(replay: Solved, customary: Solved, movements: pl.DataFrame) -> 
 
 def try_change(candidate: Candidate, baseline: Solved, rerouting: Rerouting) -> Trial:
     """Each flight in turn takes its new route if that is better, with the flights that it delays counted."""
-    gains, passages = {}, baseline.outcome.passages
+    gains, timed_paths = {}, baseline.outcome.timed_paths
     for index, offer in candidate.offers.items():
-        if index in passages:
-            rivals = [] if np.array_equal(offer.usual, passages[index].cells) else [offer.usual]
+        if index in timed_paths:
+            rivals = [] if np.array_equal(offer.usual, timed_paths[index].cells) else [offer.usual]
             if gain := rerouting.try_route(index, offer.route, rivals):
                 gains[index] = gain
     return Trial(candidate, gains)
@@ -82,7 +82,7 @@ def _row(surface: Surface, wording: Wording, trial: Trial) -> dict[str, Any]:
     offer = candidate.offers[example]
     kind, description = wording.describe(candidate, example, flights)
     first, last = (
-        offer.route.tolist().index(cell, len(surface.itineraries[example].head))
+        offer.route.tolist().index(cell, len(surface.routings[example].head))
         for cell in offer.changed[[0, -1]]
     )
     lines = {"": offer.route[first : last + 1], "old_": offer.usual, "new_": offer.route}
@@ -94,8 +94,8 @@ def _row(surface: Surface, wording: Wording, trial: Trial) -> dict[str, Any]:
         "gain_time_s": round(total.time_s, 1),
         "gain_distance_m": round(total.cost - surface.problem.time_weight * total.time_s, 1),
         "gain_fuel_kg": round(total.fuel_kg, 1),
-        "example_movement_id": surface.itineraries[example].flight.movement_id,
-        "movement_ids": sorted(surface.itineraries[each].flight.movement_id for each in flights),
+        "example_movement_id": surface.routings[example].flight.movement_id,
+        "movement_ids": sorted(surface.routings[each].flight.movement_id for each in flights),
     } | {
         f"{prefix}{axis}_m": values.tolist()
         for prefix, cells in lines.items()

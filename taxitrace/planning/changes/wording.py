@@ -10,7 +10,7 @@ from taxitrace.airport.model import EdgeKind
 from taxitrace.analysis.place_names import PlaceNames
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.planning.changes.candidates import NO_TAXIWAY, Candidate, Candidates, Offer, Part
-from taxitrace.taxi.itinerary import Surface
+from taxitrace.taxi.surface import Surface
 
 _NAMED_FROM_M = 100.0
 _MOST_NAMES = 3
@@ -61,14 +61,14 @@ class Wording:
             self._stretch(part[0], self._furthest(candidate, part[0], flights)) for part in parts
         )
         cells = offer.changed[np.isin(taxiway_of, [part[0] for part in parts])]
-        itineraries, in_use = self._surface.itineraries, self._candidates.in_use
+        routings, in_use = self._surface.routings, self._candidates.in_use
         problem = self._surface.problem
         custom = problem.customary.configurations[
-            problem.customary.position_at(itineraries[index].flight.runway_s)
+            problem.customary.position_at(routings[index].flight.runway_s)
         ]
         is_smaller = [len(custom.arcs.get(arc, ())) > 1 for arc in self._surface.network.arc[cells].tolist()]
         if cells.size and np.mean(is_smaller) > 0.5:
-            span_m = max(itineraries[each].flight.wingspan_m for each in flights)
+            span_m = max(routings[each].flight.wingspan_m for each in flights)
             return "size", f"Let aircraft of up to {span_m:.0f} m span use {stretches}, as smaller ones do."
         if cells.size and np.mean(np.logical_or.reduce([each[cells ^ 1] for each in in_use])) > 0.5:
             return "direction", f"Use {stretches}, where traffic now goes only the other way."

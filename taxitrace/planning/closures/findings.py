@@ -116,11 +116,11 @@ def _flights(plans: ClosurePlans, movements: pl.DataFrame) -> pl.DataFrame:
         plans.closed.surface,
         [],
     )
-    for index, after in plans.closed.outcome.passages.items():
-        before, itinerary = plans.without.outcome.passages[index], surface.itineraries[index]
-        name, figures = itinerary.flight.movement_id, []
+    for index, after in plans.closed.outcome.timed_paths.items():
+        before, routing = plans.without.outcome.timed_paths[index], surface.routings[index]
+        name, figures = routing.flight.movement_id, []
         for each in (after, before):
-            end_s, least_s = each.enter_s[-1], surface.least_s(itinerary, each.cells).sum()
+            end_s, least_s = each.enter_s[-1], surface.least_s(routing, each.cells).sum()
             fuel_kg = (end_s - each.enter_s[0]) * aircraft_facts(types[name]).idle_fuel_kg_s
             figures.append((end_s, surface.network.length_m[each.cells].sum(), end_s - least_s, fuel_kg))
         rerouted = not np.array_equal(after.cells, before.cells)
@@ -146,7 +146,7 @@ def _traffic(plans: ClosurePlans, places: PlaceNames) -> pl.DataFrame:
 def _passes(solved: Solved) -> IntArray:
     """By edge: how many flights use it."""
     passes = np.zeros(len(solved.problem.airport.edges), np.int64)
-    for each in solved.outcome.passages.values():
+    for each in solved.outcome.timed_paths.values():
         edges = solved.surface.network.edge[each.cells]
         passes[edges[edges != OFF_MAP]] += 1
     return passes

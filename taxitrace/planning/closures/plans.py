@@ -11,10 +11,10 @@ from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved, solve_replay
 from taxitrace.taxi.checker.closures import verify_closed
 from taxitrace.taxi.cost_to_go import CostToGo, cost_to_go
-from taxitrace.taxi.itinerary import Outcome, Passage, Surface
 from taxitrace.taxi.problem import CUSTOMARY, REPLAY, Problem
 from taxitrace.taxi.search.improve import improve, replan
 from taxitrace.taxi.search.planner import Search, plan_search
+from taxitrace.taxi.surface import Outcome, Surface, TimedPath
 
 _BEGINNINGS = (
     (math.inf, False),
@@ -53,16 +53,16 @@ def plan_closure(problem: Problem, settings: PlanSettings, arcs: Collection[int]
         closed = rerouting.closed_surface(opened, is_closed)
         replay = solve_replay(replace(problem, scenario=REPLAY), settings)
         costs = cost_to_go(opened)
-        usual = plan_search(opened, costs, settings.search, settings.seed, replay.outcome.passages)
+        usual = plan_search(opened, costs, settings.search, settings.seed, replay.outcome.timed_paths)
         hit = {
             index
-            for index, each in usual.passages.items()
-            if rerouting.blocked(opened.itineraries[index], each.cells, is_closed).any()
+            for index, each in usual.timed_paths.items()
+            if rerouting.blocked(opened.routings[index], each.cells, is_closed).any()
         }
         without, within = _both(opened, costs, closed, usual, hit, settings) if hit else (usual, usual)
-        if not (lost := without.passages.keys() - within.passages.keys()):
+        if not (lost := without.timed_paths.keys() - within.timed_paths.keys()):
             break
-        unroutable |= {opened.itineraries[index].flight.movement_id: within.reasons[index] for index in lost}
+        unroutable |= {opened.routings[index].flight.movement_id: within.reasons[index] for index in lost}
     plans = Solved(opened, without, 0.0, 0.0), Solved(closed, within, 0.0, 0.0)
     verify_closed(problem, plans[0].plan, (), ways_round)
     return ClosurePlans(*plans, unroutable, verify_closed(problem, plans[1].plan, arcs, ways_round))
@@ -77,24 +77,28 @@ def _both(
     disturbed = hit | _differing(usual, search.outcome())
     within = _improved(search, disturbed, usual, settings)
     without = _improved(_adopting(opened, costs, usual, settings.seed), disturbed, usual, settings)
-    if len(disturbed) > _WIDESPREAD_SHARE * len(usual.passages) and not within.reasons and not usual.reasons:
+    if (
+        len(disturbed) > _WIDESPREAD_SHARE * len(usual.timed_paths)
+        and not within.reasons
+        and not usual.reasons
+    ):
         within = _planned_again(closed, closed_costs, within, settings)
         without = _planned_again(opened, costs, without, settings)
     # A plan that keeps off the closure is also one for the open airport.
-    whole = [each for each in (without, within, usual) if each.passages.keys() == usual.passages.keys()]
+    whole = [each for each in (without, within, usual) if each.timed_paths.keys() == usual.timed_paths.keys()]
     return _best(opened, whole), within
 
 
 def _planned_again(surface: Surface, costs: CostToGo, plan: Outcome, settings: PlanSettings) -> Outcome:
     """From this plan and from none: a queue that has to form anew is often better made afresh."""
-    starts = plan.passages, None
+    starts = plan.timed_paths, None
     return _best(
         surface, [plan_search(surface, costs, settings.search, settings.seed, each) for each in starts]
     )
 
 
 def _best(surface: Surface, plans: list[Outcome]) -> Outcome:
-    return min(plans, key=lambda each: (-len(each.passages), Solved(surface, each, 0.0, 0.0).objective))
+    return min(plans, key=lambda each: (-len(each.timed_paths), Solved(surface, each, 0.0, 0.0).objective))
 
 
 def _completed(closed: Surface, costs: CostToGo, usual: Outcome, hit: set[int], seed: int) -> Search:
@@ -103,7 +107,7 @@ def _completed(closed: Surface, costs: CostToGo, usual: Outcome, hit: set[int], 
     for attempt, (arrival_lead_s, at_gate) in enumerate(_BEGINNINGS):
         searches.append(search := _adopting(closed, costs, usual, seed + attempt, leaving=hit))
         search.complete(arrival_lead_s, at_gate)
-        if search.flights["placed"].sum() == len(usual.passages):
+        if search.flights["placed"].sum() == len(usual.timed_paths):
             break
     return max(searches, key=lambda each: each.flights["placed"].sum())
 
@@ -113,9 +117,9 @@ def _adopting(
 ) -> Search:
     search = Search(surface, costs, seed)
     search.flights["movable"][list(plan.reasons)] = False
-    for index, passage in plan.passages.items():
+    for index, timed_path in plan.timed_paths.items():
         if index not in leaving:
-            search.adopt(index, passage)
+            search.adopt(index, timed_path)
     return search
 
 
@@ -139,14 +143,14 @@ def _improved(search: Search, flights: set[int], usual: Outcome, settings: PlanS
 
 
 def _delayed(search: Search, usual: Outcome, delay_s: float) -> list[int]:
-    indexes = np.array(list(usual.passages))
+    indexes = np.array(list(usual.timed_paths))
     end_s = search.fleet.paths["enter_s"][indexes, search.flights["count"][indexes]]
-    return list(indexes[end_s > [each.enter_s[-1] + delay_s for each in usual.passages.values()]].tolist())
+    return list(indexes[end_s > [each.enter_s[-1] + delay_s for each in usual.timed_paths.values()]].tolist())
 
 
 def _differing(one: Outcome, other: Outcome) -> set[int]:
-    return {index for index, each in other.passages.items() if not _is_same(each, one.passages[index])}
+    return {index for index, each in other.timed_paths.items() if not _is_same(each, one.timed_paths[index])}
 
 
-def _is_same(one: Passage, other: Passage) -> bool:
+def _is_same(one: TimedPath, other: TimedPath) -> bool:
     return np.array_equal(one.cells, other.cells) and np.allclose(one.enter_s, other.enter_s, 0, _SAME_S)

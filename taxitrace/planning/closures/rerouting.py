@@ -8,8 +8,8 @@ import numpy as np
 from taxitrace.airport.model import EdgeKind
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import COST, Destination, Router
-from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.problem import ROUTING, Problem
+from taxitrace.taxi.surface import RoutingConstraints, Surface
 
 # For each way round: what a metre off the customary network counts as, and what oncoming traffic adds.
 # The shortest way may run against a stream, and a few seconds more can cost a take-off its slot.
@@ -22,17 +22,17 @@ def with_guesses_released(surface: Surface, is_closed: BoolArray) -> Problem:
         each.flight.movement_id: replace(
             each.flight, route=tuple(replace(leg, unseen=False) for leg in each.flight.route)
         )
-        for each in surface.itineraries
+        for each in surface.routings
         if each.flight.partly_unseen and blocked(each, each.head, is_closed).any()
     }
     problem = surface.problem
     return replace(problem, flights=tuple(freed.get(each.movement_id, each) for each in problem.flights))
 
 
-def blocked(itinerary: Itinerary, cells: IntArray, is_closed: BoolArray) -> BoolArray:
+def blocked(routing: RoutingConstraints, cells: IntArray, is_closed: BoolArray) -> BoolArray:
     """By cell of a path. A tug may push against a one-way closure, as against any one-way rule."""
     found: BoolArray = is_closed[cells]
-    found[: itinerary.pushback_count] &= is_closed[cells[: itinerary.pushback_count] ^ 1]
+    found[: routing.pushback_count] &= is_closed[cells[: routing.pushback_count] ^ 1]
     return found
 
 
@@ -41,13 +41,13 @@ def closed_surface(surface: Surface, is_closed: BoolArray) -> Surface:
     closed, may_make = copy.copy(surface), ~is_closed[surface.network.moves.to_cell]
     closed.move_sets = copy.copy(surface.move_sets)
     closed.move_sets.open = [each & may_make for each in surface.move_sets.open]
-    closed.itineraries = [
+    closed.routings = [
         replace(
             each,
             starts=each.starts[~is_closed[each.starts]],
             own_moves=each.own_moves[may_make[each.own_moves]],
         )
-        for each in surface.itineraries
+        for each in surface.routings
     ]
     return closed
 
@@ -61,12 +61,12 @@ def find_ways_round(
     plain_m, oncoming = router.weights[COST].copy(), _oncoming(surface, is_closed)
     routes: dict[str, list[IntArray]] = {}
     reasons = {}
-    for itinerary, unbound in zip(surface.itineraries, free.itineraries, strict=True):
-        if not blocked(itinerary, itinerary.observed, is_closed).any():
+    for routing, unbound in zip(surface.routings, free.routings, strict=True):
+        if not blocked(routing, routing.observed, is_closed).any():
             continue
-        name = itinerary.flight.movement_id
-        if not blocked(itinerary, itinerary.head, is_closed).any():
-            is_usual = usual.allowed(itinerary.move_set, itinerary.own_moves)
+        name = routing.flight.movement_id
+        if not blocked(routing, routing.head, is_closed).any():
+            is_usual = usual.allowed(routing.move_set, routing.own_moves)
             for unusual, against in _PENALTIES:
                 router.weights[COST] = plain_m * (np.where(is_usual, 1.0, unusual) + against * oncoming)
                 if (
@@ -74,14 +74,14 @@ def find_ways_round(
                 ) is not None:
                     routes.setdefault(name, []).append(route)
         if name not in routes:
-            reasons[name] = _why_none(surface, itinerary, is_closed)
+            reasons[name] = _why_none(surface, routing, is_closed)
     return routes, reasons
 
 
 def _oncoming(surface: Surface, is_closed: BoolArray) -> FloatArray:
     """By move: the traffic that still comes the other way, as a share of that on the busiest cell."""
     passes = np.zeros(len(is_closed))
-    for each in surface.itineraries:
+    for each in surface.routings:
         passes[each.observed] += not is_closed[each.observed].any()
     return np.asarray(passes[surface.network.moves.to_cell ^ 1] / passes.max(initial=1))
 
@@ -89,8 +89,8 @@ def _oncoming(surface: Surface, is_closed: BoolArray) -> FloatArray:
 def with_routes_allowed(surface: Surface, routes: dict[str, list[IntArray]]) -> Surface:
     """Each of these flights may also take those routes, customary or not."""
     widened = copy.copy(surface)
-    widened.itineraries = []
-    for each in surface.itineraries:
+    widened.routings = []
+    for each in surface.routings:
         for route in routes.get(each.flight.movement_id, ()):
             rest = route[len(each.head) :]
             moves = surface.network.moves.along(rest)
@@ -98,21 +98,21 @@ def with_routes_allowed(surface: Surface, routes: dict[str, list[IntArray]]) -> 
             each = replace(
                 each, starts=np.union1d(each.starts, rest[:1]), own_moves=np.union1d(each.own_moves, moves)
             )
-        widened.itineraries.append(each)
+        widened.routings.append(each)
     return widened
 
 
-def _why_none(surface: Surface, itinerary: Itinerary, is_closed: BoolArray) -> str:
-    flight, cells = itinerary.flight, itinerary.observed
-    shut = blocked(itinerary, cells, is_closed)
+def _why_none(surface: Surface, routing: RoutingConstraints, is_closed: BoolArray) -> str:
+    flight, cells = routing.flight, routing.observed
+    shut = blocked(routing, cells, is_closed)
     if (shut & surface.network.is_kind(EdgeKind.STAND)[cells]).any():
         return "its stand is closed"
-    if shut[: itinerary.pushback_count].any():
+    if shut[: routing.pushback_count].any():
         return "it is pushed back onto the closure"
-    if shut[: len(itinerary.head)].any():
+    if shut[: len(routing.head)].any():
         return "its track begins on the closure" if flight.departs else "its runway exit is closed"
     if flight.departs:
-        start = "from its pushback " * bool(itinerary.pushback_count)
+        start = "from its pushback " * bool(routing.pushback_count)
         return f"no open way leads {start}to an entry with as much runway ahead"
     if flight.gate is None:
         return "no open way leads to where its track ends"

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from taxitrace.errors import UserError
-from taxitrace.runway.collision import fewest
+from taxitrace.runway.infeasibility import fewest
 from taxitrace.runway.landing.anneal import anneal
 from taxitrace.runway.landing.instance import Instance, Landings
 from taxitrace.runway.landing.milp import solve_milp

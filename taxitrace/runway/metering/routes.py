@@ -6,28 +6,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from taxitrace.taxi.itinerary import Passage, Surface
 from taxitrace.taxi.problem import Order, Scenario
+from taxitrace.taxi.surface import Surface, TimedPath
 
 
 def on_routes(
-    surface: Surface, scenario: Scenario, passages: Mapping[int, Passage], orders: Mapping[int, Order]
+    surface: Surface, scenario: Scenario, timed_paths: Mapping[int, TimedPath], orders: Mapping[int, Order]
 ) -> Surface:
-    """The same network, on which these flights keep the routes of their passages."""
+    """The same network, on which these flights keep the routes of their timed paths."""
     none = np.zeros(0, dtype=np.int64)
     fixed = copy.copy(surface)
-    fixed.itineraries = [
+    fixed.routings = [
         replace(
             each,
             order=orders.get(index, Order()),
-            head=passages[index].cells if index in passages else each.observed,
+            head=timed_paths[index].cells if index in timed_paths else each.observed,
             settled=True,
             starts=none,
             goals=none,
             own_moves=none,
         )
-        for index, each in enumerate(surface.itineraries)
+        for index, each in enumerate(surface.routings)
     ]
-    by_movement = {fixed.itineraries[index].flight.movement_id: order for index, order in orders.items()}
+    by_movement = {fixed.routings[index].flight.movement_id: order for index, order in orders.items()}
     fixed.problem = replace(surface.problem, scenario=scenario, orders=by_movement)
     return fixed

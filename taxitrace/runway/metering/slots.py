@@ -13,7 +13,7 @@ from taxitrace.runway.clock import Clock
 from taxitrace.runway.flight_list import ALIASES, RESTRICTION_COLUMNS, read_restrictions
 from taxitrace.runway.operations import Kind, Operation, Restrictions, fix_separation_s
 from taxitrace.runway.settings import FlowRules
-from taxitrace.taxi.itinerary import Surface
+from taxitrace.taxi.surface import Surface
 
 _SAME_FLIGHT_S = 6 * 3600  # a slot further than this from a departure is another day's or another leg's
 _TOLERANCE_S = 0.01
@@ -24,7 +24,7 @@ class Entry:
     """A row of the file, and a departure that it applies to."""
 
     flight_id: str
-    flight: int | None = None  # the itinerary, or None if no planned departure matches
+    flight: int | None = None  # its index, or None if no planned departure matches
     limits: Restrictions = field(default_factory=Restrictions)
 
 
@@ -40,7 +40,7 @@ def read_slots(path: Path, surface: Surface, flight_ids: Mapping[int, str], rule
         raise UserError(f"{path} has no column fix, edct, cfr or windows. Add at least one.")
     by_name: dict[str, list[int]] = {}
     for index, flight_id in flight_ids.items():
-        for name in {flight_id.upper(), surface.itineraries[index].flight.movement_id.upper()}:
+        for name in {flight_id.upper(), surface.routings[index].flight.movement_id.upper()}:
             by_name.setdefault(name, []).append(index)
     entries: list[Entry] = []
     taken: set[int] = set()
@@ -71,11 +71,9 @@ def _match(
     row: Row, flights: Sequence[int], surface: Surface, clock: Clock, rules: FlowRules
 ) -> dict[int, Restrictions]:
     """A fix applies to every departure of that name, and a slot to the nearest in time."""
-    found = {
-        index: read_restrictions(row, surface.itineraries[index].runway, clock, rules) for index in flights
-    }
+    found = {index: read_restrictions(row, surface.routings[index].runway, clock, rules) for index in flights}
     apart_s = {
-        index: _apart_s(surface.itineraries[index].flight.runway_s, limits, rules)
+        index: _apart_s(surface.routings[index].flight.runway_s, limits, rules)
         for index, limits in found.items()
         if limits.has_slot
     }

@@ -9,14 +9,14 @@ import numpy as np
 
 from taxitrace.arrays import FloatArray
 from taxitrace.runway.choices import Method, Solver
-from taxitrace.runway.collision import fewest, is_impossible
+from taxitrace.runway.infeasibility import fewest, is_impossible
 from taxitrace.runway.methods import Effort, schedule
 from taxitrace.runway.operations import Kind, Operation, Restrictions, fix_separation_s, with_flow_rules
 from taxitrace.runway.sequencing import UNRELATED, Sequencing, Span, common, without
 from taxitrace.runway.settings import FlowRules
-from taxitrace.taxi.itinerary import Passage, Surface
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.runway_rules import RunwayGaps, blocked_s, entering_s
+from taxitrace.taxi.surface import Surface, TimedPath
 
 _EFFORT = Effort(Solver.DP, window=30, max_labels=200)
 _MORE_EFFORT = Effort(window=30, time_limit_s=None, node_limit=1000)
@@ -51,15 +51,15 @@ class RunwayScheduler:
     def __init__(
         self,
         surface: Surface,
-        known: Mapping[int, Passage],
+        known: Mapping[int, TimedPath],
         limits: Mapping[int, Restrictions],
         rules: FlowRules,
     ) -> None:
         self._surface, self._rules, flights = surface, rules, sorted(known)
         self._alone = alone = {
-            index: surface.unimpeded(surface.itineraries[index], known[index].cells) for index in flights
+            index: surface.unimpeded(surface.routings[index], known[index].cells) for index in flights
         }
-        departing = [index for index in flights if surface.itineraries[index].flight.departs]
+        departing = [index for index in flights if surface.routings[index].flight.departs]
         takeoffs = [
             self._takeoff(index, known[index], limits.get(index, Restrictions())) for index in departing
         ]
@@ -72,7 +72,7 @@ class RunwayScheduler:
         self._ease_slots()
 
     def targets(self, method: Method) -> dict[int, Target]:
-        """By itinerary, in order of time."""
+        """By flight, in order of time."""
         time_s = self._times_s(method)
         takeoffs = self._uses[: self._takeoff_count]
         fix_s = fix_separation_s([use.operation for use in takeoffs], self._rules)
@@ -102,8 +102,8 @@ class RunwayScheduler:
         assert time_s is not None
         return time_s
 
-    def _takeoff(self, index: int, known: Passage, limits: Restrictions) -> _Use:
-        surface, each = self._surface, self._surface.itineraries[index]
+    def _takeoff(self, index: int, known: TimedPath, limits: Restrictions) -> _Use:
+        surface, each = self._surface, self._surface.routings[index]
         network, flight = surface.network, each.flight
         direction = network.airport.directions[each.runway]
         # Where a neighbour's pushback blocks the way out, an order that ignores it would make both wait.
@@ -125,8 +125,8 @@ class RunwayScheduler:
             index, operation, direction.runway, lining_up_s, surface.problem.rules.takeoff_roll_s, offset_m
         )
 
-    def _crossings(self, index: int, alone: Passage, strips: set[int]) -> Iterator[_Use]:
-        each = self._surface.itineraries[index]
+    def _crossings(self, index: int, alone: TimedPath, strips: set[int]) -> Iterator[_Use]:
+        each = self._surface.routings[index]
         for strip in sorted(strips):
             inside = self._surface.network.zones[alone.cells] >> strip & 1
             for first, end in np.flatnonzero(np.diff(inside, prepend=0, append=0)).reshape(-1, 2):
@@ -146,13 +146,13 @@ class RunwayScheduler:
         )
         same_strip = strip[:, None] == strip
         separation_s = np.where(same_strip, after_s[:, None] + before_s, UNRELATED)
-        gaps, itineraries = (
+        gaps, routings = (
             RunwayGaps.of(self._surface.problem),
-            [self._surface.itineraries[use.flight] for use in self._uses[:count]],
+            [self._surface.routings[use.flight] for use in self._uses[:count]],
         )
-        operation = np.array([gaps.operation(each.runway, each.flight) for each in itineraries], np.int64)
+        operation = np.array([gaps.operation(each.runway, each.flight) for each in routings], np.int64)
         gaps_s = gaps.between_s(operation[:, None], operation, offset_m[:count] - offset_m[:count, None])
-        lag_s = np.array([each.flight.takeoff_lag_s for each in itineraries])
+        lag_s = np.array([each.flight.takeoff_lag_s for each in routings])
         meet = intersecting_runways(self._surface.problem.airport)[np.ix_(strip[:count], strip[:count])]
         rolls_s = np.where(meet, rules.takeoff_roll_s, UNRELATED)
         flying_s = np.where(gaps_s > 0, gaps_s + lag_s, rolls_s)

@@ -14,19 +14,19 @@ import pyomo.core as pyo
 from taxitrace.arrays import FloatArray
 from taxitrace.runway.settings import MeteringSettings
 from taxitrace.taxi.milp.conflicts import Conflict, Delays, Precedence
-from taxitrace.taxi.ways import TOLERANCE_S, Way
+from taxitrace.taxi.staged_routes import TOLERANCE_S, StagedRoute
 
 
 @dataclass(frozen=True, eq=False)
 class Window:
     """Ways that are in a conflict but not in `start` are frozen (Eq. 27)."""
 
-    start: Delays  # the plan in hand
-    on_target_s: Mapping[Way, float]  # the delay at which each departure meets its target
+    start: Delays  # the incumbent
+    on_target_s: Mapping[StagedRoute, float]  # the delay at which each departure meets its target
     conflicts: Sequence[Conflict]
     settings: MeteringSettings
 
-    def cost(self, delays: Mapping[Way, Any], late_s: Mapping[Way, Any]) -> Any:
+    def cost(self, delays: Mapping[StagedRoute, Any], late_s: Mapping[StagedRoute, Any]) -> Any:
         """α_p Σ late + α_d Σ (take-off − off-block) + α_a Σ in-block, less the constants (Eq. 13)."""
         settings = self.settings
         return sum(
@@ -50,14 +50,14 @@ class TaxiModel:
         model.times = pyo.VarList(domain=pyo.NonNegativeReals)
         model.orders = pyo.VarList(domain=pyo.Binary)
         model.rules = pyo.ConstraintList()
-        self._d: dict[Way, list[Any]] = {way: [0.0, *self._delays(way)] for way in window.start}
+        self._d: dict[StagedRoute, list[Any]] = {way: [0.0, *self._delays(way)] for way in window.start}
         self._late = {way: model.times.add() for way in window.on_target_s}
         for family in (self._lateness, self._speed_limits, self._separations):
             for rule in family():
                 model.rules.add(rule)
         model.cost = pyo.Objective(expr=window.cost(self._d, self._late))
 
-    def _delays(self, way: Way) -> Iterator[Any]:
+    def _delays(self, way: StagedRoute) -> Iterator[Any]:
         """Bounded by the ready time, the longest hold, the slot and a stand's next user (Eq. 23 to 26)."""
         for stage in range(1, len(way.most_delay_s)):
             delay = self.pyomo.times.add()
@@ -95,17 +95,17 @@ class TaxiModel:
         leader, follower = precedence.leader, precedence.follower
         ahead_s, behind_s = (self._window.start.get(way, way.least_delay_s) for way in (leader, follower))
         for early, late, lag_s in precedence.lags:
-            # A lag to a frozen time has a tolerance taken off, which only the plan in hand may use.
+            # A lag to a frozen time has a tolerance taken off, which only the incumbent may use.
             gap_s = lag_s + TOLERANCE_S * bool(follower.most_delay_s[late] == 0)
-            if 0 < gap_s - (in_hand_s := float(behind_s[late] - ahead_s[early])) < 2 * TOLERANCE_S:
-                gap_s = in_hand_s
+            if 0 < gap_s - (incumbent_s := float(behind_s[late] - ahead_s[early])) < 2 * TOLERANCE_S:
+                gap_s = incumbent_s
             ahead = self._d[leader][early] if leader in self._d else 0.0
             behind = self._d[follower][late] if follower in self._d else 0.0
             big_m = float(leader.most_delay_s[early] - follower.least_delay_s[late]) + gap_s
             if not isinstance(rule := behind - ahead + big_m * (1 - applies) >= gap_s, bool):
                 yield rule
 
-    def read_back(self) -> dict[Way, FloatArray]:
+    def read_back(self) -> dict[StagedRoute, FloatArray]:
         return {
             way: np.maximum.accumulate(
                 np.clip([pyo.value(each) for each in delays], way.least_delay_s, way.most_delay_s)

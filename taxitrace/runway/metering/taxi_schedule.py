@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from taxitrace.arrays import BoolArray
-from taxitrace.runway.metering.drafts import Draft
 from taxitrace.runway.metering.taxi_model import TaxiModel, Window
+from taxitrace.runway.metering.warm_starts import WarmStart
 from taxitrace.runway.settings import MeteringSettings
 from taxitrace.solver import Status, solve
 from taxitrace.taxi.milp.conflicts import Conflict, Conflicts, spare_s
 from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.runway_rules import fixed_runway_uses
+from taxitrace.taxi.staged_routes import StagedRoute, StagedRoutes
 from taxitrace.taxi.stands import stand_order
-from taxitrace.taxi.ways import Way, Ways
 
 # A flight ends at most this much later than in hand, and leaves at most this much sooner than it needs to.
 _LEEWAY_S = 45.0
@@ -33,48 +33,52 @@ _HIGHS_OPTIONS = {
 
 
 def schedule_taxiing(
-    draft: Draft, flights: Collection[int], target_s: Mapping[int, float], settings: MeteringSettings
-) -> tuple[Draft, Horizons]:
+    start_plan: WarmStart, flights: Collection[int], target_s: Mapping[int, float], settings: MeteringSettings
+) -> tuple[WarmStart, Horizons]:
     """Times those of these flights that are delayed. The plan's cost never rises.
 
     The last window goes first: a departure can stay on its stand only once those behind it do.
     """
-    day = _Day(draft, target_s, settings)
-    order = sorted(filter(day.is_delayed, flights), key=lambda index: -draft.passages[index].enter_s[-1])
+    day = _TaxiScheduler(start_plan, target_s, settings)
+    order = sorted(
+        filter(day.is_delayed, flights), key=lambda index: -start_plan.timed_paths[index].enter_s[-1]
+    )
     size = settings.window_flights
     ended = Counter(day.solve(order[first : first + size]) for first in range(0, len(order), size))
     horizons = Horizons(ended[Status.OPTIMAL], 0, ended[Status.NO_SOLUTION], ended[Status.FEASIBLE])
-    return replace(draft, passages=day.passages), horizons
+    return replace(start_plan, timed_paths=day.timed_paths), horizons
 
 
-class _Day:
-    def __init__(self, draft: Draft, target_s: Mapping[int, float], settings: MeteringSettings) -> None:
-        self._surface, self._target_s, self._settings = draft.surface, target_s, settings
-        self.passages, problem = dict(draft.passages), draft.surface.problem
-        stands = stand_order(problem.airport, problem.rules, draft.surface.itineraries)
+class _TaxiScheduler:
+    def __init__(
+        self, start_plan: WarmStart, target_s: Mapping[int, float], settings: MeteringSettings
+    ) -> None:
+        self._surface, self._target_s, self._settings = start_plan.surface, target_s, settings
+        self.timed_paths, problem = dict(start_plan.timed_paths), start_plan.surface.problem
+        stands = stand_order(problem.airport, problem.rules, start_plan.surface.routings)
         self._ways, self._rules = (
-            Ways(draft.surface, stands.deadline_s),
-            Conflicts(draft.surface, stands.precedences),
+            StagedRoutes(start_plan.surface, stands.deadline_s),
+            Conflicts(start_plan.surface, stands.precedences),
         )
         self._share_a_stand = {
             pair for *both, _ in stands.precedences for pair in (tuple(both), tuple(both[::-1]))
         }
-        self._frozen = {index: self._ways.as_planned(index, each) for index, each in self.passages.items()}
-        self._fixed = [self._ways.runway_use(use) for use in fixed_runway_uses(draft.surface)] + [
+        self._frozen = {index: self._ways.as_planned(index, each) for index, each in self.timed_paths.items()}
+        self._fixed = [self._ways.runway_use(use) for use in fixed_runway_uses(start_plan.surface)] + [
             self._ways.landing(index)
-            for index, each in enumerate(draft.surface.itineraries)
-            if not each.flight.departs and index not in self.passages
+            for index, each in enumerate(start_plan.surface.routings)
+            if not each.flight.departs and index not in self.timed_paths
         ]
 
     def is_delayed(self, index: int) -> bool:
         """One that is not could gain nothing, and stays frozen."""
-        passage = self.passages[index]
-        alone = self._surface.unimpeded(self._surface.itineraries[index], passage.cells)
-        return bool(passage.enter_s[-1] > alone.enter_s[-1] + _GAP)
+        timed_path = self.timed_paths[index]
+        alone = self._surface.unimpeded(self._surface.routings[index], timed_path.cells)
+        return bool(timed_path.enter_s[-1] > alone.enter_s[-1] + _GAP)
 
     def solve(self, flights: Sequence[int]) -> Status:
         ways = {index: way for index in flights if (way := self._movable(index))}
-        start = {way: way.delays_s(self.passages[index]) for index, way in ways.items()}
+        start = {way: way.delays_s(self.timed_paths[index]) for index, way in ways.items()}
         on_target_s = {
             way: self._due_s(index) - way.earliest_s[-2]
             for index, way in ways.items()
@@ -92,37 +96,37 @@ class _Day:
             return Status.NO_SOLUTION
         if window.cost_of(delays) <= window.cost_of(start) + 1e-6:
             for index, way in ways.items():
-                self.passages[index] = way.passage(delays[way])
-                self._frozen[index] = self._ways.as_planned(index, self.passages[index])
+                self.timed_paths[index] = way.timed_path(delays[way])
+                self._frozen[index] = self._ways.as_planned(index, self.timed_paths[index])
         return outcome.status
 
     def _due_s(self, index: int) -> float:
         """One that is ahead of its target is not slowed down to it."""
-        return min(self._target_s[index], float(self.passages[index].enter_s[-1]))
+        return min(self._target_s[index], float(self.timed_paths[index].enter_s[-1]))
 
-    def _movable(self, index: int) -> Way | None:
-        itinerary, passage = self._surface.itineraries[index], self.passages[index]
-        known, from_s = itinerary.fixed_count + 1, -np.inf
-        if itinerary.flight.departs:
-            unimpeded_s = np.ptp(self._surface.unimpeded(itinerary, passage.cells).enter_s)
-            known, from_s = 0, min(passage.enter_s[0], self._due_s(index) - unimpeded_s - _LEEWAY_S)
-        elif known > len(passage.cells):
+    def _movable(self, index: int) -> StagedRoute | None:
+        routing, timed_path = self._surface.routings[index], self.timed_paths[index]
+        known, from_s = routing.fixed_count + 1, -np.inf
+        if routing.flight.departs:
+            unimpeded_s = np.ptp(self._surface.unimpeded(routing, timed_path.cells).enter_s)
+            known, from_s = 0, min(timed_path.enter_s[0], self._due_s(index) - unimpeded_s - _LEEWAY_S)
+        elif known > len(timed_path.cells):
             return None
-        span_s = from_s, passage.enter_s[-1] + _LEEWAY_S
+        span_s = from_s, timed_path.enter_s[-1] + _LEEWAY_S
         return self._ways.movable(
-            index, passage.cells, passage.enter_s[:known], self._waiting_points(index), span_s
+            index, timed_path.cells, timed_path.enter_s[:known], self._waiting_points(index), span_s
         )
 
     def _waiting_points(self, index: int) -> BoolArray:
         """Where it waits in hand, short of each runway, and at intervals."""
-        network, passage = self._surface.network, self.passages[index]
-        on_runway = network.zones[passage.cells] != 0
-        stretch = network.length_m[passage.cells][::-1].cumsum()[::-1] // _WAITING_POINT_SPACING_M
+        network, timed_path = self._surface.network, self.timed_paths[index]
+        on_runway = network.zones[timed_path.cells] != 0
+        stretch = network.length_m[timed_path.cells][::-1].cumsum()[::-1] // _WAITING_POINT_SPACING_M
         offered = ~on_runway & np.r_[on_runway[1:] | (np.diff(stretch) != 0), False]
-        offered[: self._surface.itineraries[index].pushback_count] = False
-        return np.asarray(offered | self._ways.waits(index, passage))
+        offered[: self._surface.routings[index].pushback_count] = False
+        return np.asarray(offered | self._ways.waits(index, timed_path))
 
-    def _conflicts(self, ways: Mapping[int, Way]) -> list[Conflict]:
+    def _conflicts(self, ways: Mapping[int, StagedRoute]) -> list[Conflict]:
         from_s = min((way.earliest_s[0] for way in ways.values()), default=0.0)
         to_s = max((way.latest_end_s for way in ways.values()), default=0.0)
         frozen = [way for index, way in self._frozen.items() if index not in ways]
@@ -138,7 +142,7 @@ class _Day:
             others.append(way)
         return conflicts
 
-    def _may_meet(self, one: Way, other: Way) -> bool:
+    def _may_meet(self, one: StagedRoute, other: StagedRoute) -> bool:
         if (one.flight, other.flight) in self._share_a_stand:
             return True
         apart_s = max(one.earliest_s[0] - other.latest_end_s, other.earliest_s[0] - one.latest_end_s)

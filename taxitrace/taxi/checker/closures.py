@@ -20,7 +20,7 @@ def verify_closed(
     flights, lines = {each.movement_id: each for each in problem.flights}, Lines(problem.airport)
     for trajectory in plan.trajectories if arcs else ():
         journey = follow(flights[trajectory.movement_id], trajectory, lines)
-        steps = journey.passages
+        steps = journey.traversals
         for arc, pushed, time_s in zip(steps.arc.tolist(), steps.pushed, steps.leave_s, strict=False):
             if arc in arcs and (not pushed or arc ^ 1 in arcs):
                 detail = f"uses {edge_label(problem.airport, arc // 2)}, which is closed"

@@ -7,25 +7,25 @@ import numpy as np
 
 from taxitrace.arrays import FloatArray, compiled
 from taxitrace.taxi.checker.lines import edge_label
-from taxitrace.taxi.checker.traffic import Traffic, coinciding
+from taxitrace.taxi.checker.traffic import CheckedTraffic, coinciding
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
 from taxitrace.taxi.problem import OFF_MAP, Constraint, Problem
 
 
-def violations(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
+def violations(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]:
     yield from _junction_gaps(problem, traffic)
     yield from _meetings_on_edges(problem, traffic)
     yield from _separation(problem, traffic)
 
 
-def _junction_gaps(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
+def _junction_gaps(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]:
     """reach(second) - leave(first) >= junction_gap_s"""
     gap_s = problem.rules.junction_gap_s
-    node = traffic.join(lambda journey: journey.passages.node)
+    node = traffic.join(lambda journey: journey.traversals.node)
     visits = np.isin(node, problem.airport.junctions)
-    node, owner = node[visits], traffic.owners(lambda journey: journey.passages.node)[visits]
-    reach_s = traffic.join(lambda journey: journey.passages.reach_s)[visits]
-    leave_s = traffic.join(lambda journey: journey.passages.leave_s)[visits]
+    node, owner = node[visits], traffic.owners(lambda journey: journey.traversals.node)[visits]
+    reach_s = traffic.join(lambda journey: journey.traversals.reach_s)[visits]
+    leave_s = traffic.join(lambda journey: journey.traversals.leave_s)[visits]
     for first, second in zip(*coinciding(reach_s, leave_s + gap_s - TOLERANCE_S, node), strict=True):
         xy = problem.airport.node_xy[node[first]]
         if owner[first] == owner[second] or any(
@@ -40,12 +40,12 @@ def _junction_gaps(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
             f"reaches junction {node[first]} {reach_s[second] - leave_s[first]:.2f} s after the other "
             f"leaves it, and needs {gap_s:g} s"
         )
-        observed = all(traffic.spells[owner[v]].covers(reach_s[v], leave_s[v]) for v in (first, second))
+        observed = all(traffic.intervals[owner[v]].covers(reach_s[v], leave_s[v]) for v in (first, second))
         who = traffic.ids[owner[second]], traffic.ids[owner[first]]
         yield Violation(Rule.JUNCTION, *who, float(reach_s[second]), detail, observed)
 
 
-def _meetings_on_edges(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
+def _meetings_on_edges(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]:
     """Two aircraft on one edge never change places along it."""
     arc = traffic.join(lambda journey: journey.arc)
     from_m, to_m = traffic.join(lambda journey: journey.from_m), traffic.join(lambda journey: journey.to_m)
@@ -72,7 +72,7 @@ def _meetings_on_edges(problem: Problem, traffic: Traffic) -> Iterator[Violation
         )
 
 
-def _separation(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
+def _separation(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]:
     """distance(t) >= max(separation_m, mean wingspan), at every instant"""
     journeys = traffic.journeys
     paths = [np.column_stack([journey.time_s, journey.xy]) for journey in journeys]
@@ -80,7 +80,9 @@ def _separation(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
     for one, other in np.transpose(pairs).tolist():
         mean_span_m = (journeys[one].flight.wingspan_m + journeys[other].flight.wingspan_m) / 2
         needed_m = max(problem.rules.separation_m, mean_span_m)
-        for onset_s, closest_m, closest_s in _close_spells(paths[one], paths[other], needed_m - TOLERANCE_M):
+        for onset_s, closest_m, closest_s in _close_intervals(
+            paths[one], paths[other], needed_m - TOLERANCE_M
+        ):
             if closest_m >= traffic.separation_m(one, other, closest_s, needed_m) - TOLERANCE_M:
                 continue
             detail = f"come within {closest_m:.2f} m of each other, and need {needed_m:g} m"
@@ -110,9 +112,9 @@ def _approach(gap: complex, drift: complex, span_s: float, limit_m: float) -> tu
 
 
 @compiled
-def _close_spells(one: FloatArray, other: FloatArray, limit_m: float) -> list[tuple[float, float, float]]:
-    """The start, least distance and time of that, for each spell that two paths spend within `limit_m`."""
-    spells = [(0.0, 0.0, 0.0)][:0]  # empty, with a type that Numba can tell
+def _close_intervals(one: FloatArray, other: FloatArray, limit_m: float) -> list[tuple[float, float, float]]:
+    """The start, least distance and time of that, for each interval that two paths spend within `limit_m`."""
+    intervals = [(0.0, 0.0, 0.0)][:0]  # empty, with a type that Numba can tell
     i = j = 0
     close = False
     while i < len(one) - 1 and j < len(other) - 1:
@@ -122,13 +124,13 @@ def _close_spells(one: FloatArray, other: FloatArray, limit_m: float) -> list[tu
             there, other_velocity = _state(other, j, from_s)
             gap, drift = there - here, other_velocity - velocity
             closest_m, onset_s = _approach(gap, drift, to_s - from_s, limit_m)
-            if close and closest_m < spells[-1][1]:
-                spells[-1] = (spells[-1][0], closest_m, from_s + onset_s)
+            if close and closest_m < intervals[-1][1]:
+                intervals[-1] = (intervals[-1][0], closest_m, from_s + onset_s)
             elif not close and closest_m < limit_m:
-                spells.append((from_s + onset_s, closest_m, from_s + onset_s))
+                intervals.append((from_s + onset_s, closest_m, from_s + onset_s))
             close = closest_m < limit_m and abs(gap + drift * (to_s - from_s)) < limit_m
         if one[i + 1, 0] <= other[j + 1, 0]:
             i += 1
         else:
             j += 1
-    return spells
+    return intervals

@@ -17,7 +17,7 @@ _DAWDLE_S = 2.0
 _DAWDLE_FACTOR = 1.1
 
 
-class Spell(NamedTuple):
+class FixedInterval(NamedTuple):
     clear_s: float  # when it is clear of its runway
     dawdles_s: float = math.inf  # when it falls behind its limits, if that is sooner
 
@@ -26,11 +26,11 @@ class Spell(NamedTuple):
         return bool(from_s <= self.clear_s + TOLERANCE_S and to_s <= self.dawdles_s + TOLERANCE_S)
 
 
-ALWAYS = Spell(math.inf)
-NEVER = Spell(-math.inf)
+ALWAYS = FixedInterval(math.inf)
+NEVER = FixedInterval(-math.inf)
 
 
-def fixed_spell(problem: Problem, journey: Journey, least_s: FloatArray) -> Spell:
+def fixed_interval(problem: Problem, journey: Journey, least_s: FloatArray) -> FixedInterval:
     if journey.flight.departs:
         return NEVER
     clear_s = _clear_s(problem, journey)
@@ -38,10 +38,10 @@ def fixed_spell(problem: Problem, journey: Journey, least_s: FloatArray) -> Spel
     lost_s = duration_s - _DAWDLE_FACTOR * least_s
     behind_s = np.cumsum(lost_s) - _DAWDLE_S
     if not (late := np.flatnonzero(behind_s > 0)).size:
-        return Spell(clear_s)
+        return FixedInterval(clear_s)
     leg = late[0]
     dawdles_s = float(journey.time_s[leg + 1] - duration_s[leg] * behind_s[leg] / lost_s[leg])
-    return Spell(clear_s, dawdles_s if dawdles_s < clear_s else math.inf)
+    return FixedInterval(clear_s, dawdles_s if dawdles_s < clear_s else math.inf)
 
 
 def _clear_s(problem: Problem, journey: Journey) -> float:

@@ -16,13 +16,13 @@ _STILL_M = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Passages:
+class Traversals:
     """Unbroken runs along one arc, or off the map, and the places before, between and after them."""
 
     arc: IntArray  # or OFF_MAP
     pushed: BoolArray
     length_m: FloatArray
-    # One more of each of these than there are passages.
+    # One more of each of these than there are traversals.
     node: IntArray  # or NO_NODE
     reach_s: FloatArray
     leave_s: FloatArray
@@ -43,7 +43,7 @@ class Journey:
     to_m: FloatArray
     stray_m: FloatArray
     moves: IntArray  # the legs that are not waits
-    passages: Passages
+    traversals: Traversals
 
     @property
     def start_s(self) -> float:
@@ -77,7 +77,7 @@ def follow(flight: Flight, trajectory: Trajectory, lines: Lines) -> Journey:
     opens = moves[np.diff(2 * arc[moves] + pushed[moves], prepend=-3) != 0]
     closes = np.append(last_move[opens[1:] - 1], moves[-1:])
     reach, leave = np.append(0, closes + 1), np.append(opens, len(legs))
-    passages = Passages(
+    traversals = Traversals(
         arc=arc[opens],
         pushed=pushed[opens],
         length_m=np.add.reduceat(length_m, opens),
@@ -86,12 +86,12 @@ def follow(flight: Flight, trajectory: Trajectory, lines: Lines) -> Journey:
         leave_s=time_s[leave],
     )
     return Journey(
-        flight, trajectory, time_s, xy, pushed, length_m, arc, from_m, to_m, stray_m, moves, passages
+        flight, trajectory, time_s, xy, pushed, length_m, arc, from_m, to_m, stray_m, moves, traversals
     )
 
 
 def _nodes_between(lines: Lines, arc: IntArray, xy: FloatArray) -> IntArray:
-    """The node, if any, at each place before, between and after the passages along `arc`."""
+    """The node, if any, at each place before, between and after the traversals along `arc`."""
     before, after = np.append(OFF_MAP, arc), np.append(arc, OFF_MAP)
     head = np.where(before == OFF_MAP, NO_NODE, lines.arc_nodes[before, 1])
     tail = np.where(after == OFF_MAP, NO_NODE, lines.arc_nodes[after, 0])

@@ -13,13 +13,13 @@ from taxitrace.taxi.problem import OFF_MAP, Problem
 
 
 def violations(problem: Problem, journey: Journey) -> Iterator[Violation]:
-    flight, airport, seen, passages = (
+    flight, airport, seen, traversals = (
         journey.flight,
         problem.airport,
         seen_of(journey.flight),
-        journey.passages,
+        journey.traversals,
     )
-    times_s = dict(zip(passages.arc.tolist(), passages.leave_s.tolist(), strict=False))
+    times_s = dict(zip(traversals.arc.tolist(), traversals.leave_s.tolist(), strict=False))
     times_s.pop(OFF_MAP, None)
     for leg in flight.route:
         if (
@@ -29,7 +29,7 @@ def violations(problem: Problem, journey: Journey) -> Iterator[Violation]:
         ):
             detail = f"leaves out {edge_label(airport, leg.edge)}, where it was not seen"
             yield journey.breaks(Rule.KEPT_ROUTE, journey.start_s, detail)
-    for arc in set(passages.arc[~passages.pushed].tolist()) - {OFF_MAP}:
+    for arc in set(traversals.arc[~traversals.pushed].tolist()) - {OFF_MAP}:
         edge = airport.edges[arc // 2]
         is_too_large = edge.max_wingspan_m and flight.wingspan_m > edge.max_wingspan_m
         if is_too_large and edge.kind != EdgeKind.STAND and arc // 2 not in seen.edges:
@@ -49,7 +49,7 @@ def _customary(
     problem: Problem, journey: Journey, seen: Seen, times_s: dict[int, float]
 ) -> Iterator[Violation]:
     """Each direction and turn was its own, or that of enough aircraft of its size or larger."""
-    flight, airport, arcs = journey.flight, problem.airport, journey.passages.arc.tolist()
+    flight, airport, arcs = journey.flight, problem.airport, journey.traversals.arc.tolist()
     custom = problem.customary.configurations[problem.customary.position_at(flight.runway_s)]
 
     def is_custom(wingspans_m: tuple[float, ...]) -> bool:

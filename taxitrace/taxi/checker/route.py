@@ -20,7 +20,7 @@ _TOLERANCE_DEG = 0.01
 
 
 class _Step(NamedTuple):
-    """One of a journey's passages, with the node and time at which it starts."""
+    """One of a journey's traversals, with the node and time at which it starts."""
 
     arc: int
     edge: int
@@ -31,14 +31,14 @@ class _Step(NamedTuple):
 
 
 def violations(problem: Problem, lines: Lines, journey: Journey) -> Iterator[Violation]:
-    passages, seen = journey.passages, seen_of(journey.flight)
+    traversals, seen = journey.traversals, seen_of(journey.flight)
     columns = (
-        passages.arc,
-        passages.arc // 2,
-        passages.pushed,
-        passages.length_m,
-        passages.node,
-        passages.leave_s,
+        traversals.arc,
+        traversals.arc // 2,
+        traversals.pushed,
+        traversals.length_m,
+        traversals.node,
+        traversals.leave_s,
     )
     steps = list(map(_Step, *(column.tolist() for column in columns)))
     on_map = [step for step in steps if step.edge != OFF_MAP]
@@ -155,7 +155,7 @@ def _along_runways(problem: Problem, journey: Journey, seen: Seen, steps: list[_
 
 
 def _pushes_back(journey: Journey, seen: Seen) -> Iterator[Violation]:
-    if not journey.flight.departs or journey.passages.pushed.any():
+    if not journey.flight.departs or journey.traversals.pushed.any():
         return
     if (pushed_m := seen.pushback_m()) > BRIEF_M:
         detail = f"has no pushback, but was seen to be pushed {pushed_m:.0f} m"

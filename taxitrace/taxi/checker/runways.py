@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from taxitrace.taxi.checker.exempt import Exempt
-from taxitrace.taxi.checker.fixed import ALWAYS, NEVER, Spell
-from taxitrace.taxi.checker.traffic import Traffic, coinciding_items
+from taxitrace.taxi.checker.fixed import ALWAYS, NEVER, FixedInterval
+from taxitrace.taxi.checker.traffic import CheckedTraffic, coinciding_items
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
 from taxitrace.taxi.checker.zones import shares_inside
 from taxitrace.taxi.problem import Constraint, Flight, Problem, RunwayUse
@@ -25,7 +25,7 @@ class _Use(NamedTuple):
     start_s: float
     end_s: float
     doing: str
-    spell: Spell
+    interval: FixedInterval
 
 
 class _Takeoff(NamedTuple):
@@ -40,7 +40,7 @@ class _Takeoff(NamedTuple):
     lag_s: float = 0.0
 
 
-def violations(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
+def violations(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]:
     takeoffs = sorted(_takeoffs(problem, traffic), key=lambda takeoff: takeoff.time_s)
     fast = [*_landings(problem), *(_roll(problem.rules, takeoff) for takeoff in takeoffs)]
     strips, exempt = problem.airport.runways, traffic.exempt
@@ -65,7 +65,7 @@ def _span_s(use: _Use) -> tuple[float, float]:
     return use.start_s, use.end_s - TOLERANCE_S
 
 
-def _takeoffs(problem: Problem, traffic: Traffic) -> Iterator[_Takeoff]:
+def _takeoffs(problem: Problem, traffic: CheckedTraffic) -> Iterator[_Takeoff]:
     directions = problem.airport.directions
     for journey in traffic.journeys:
         if (flight := journey.flight).departs:
@@ -91,8 +91,8 @@ def _takeoffs(problem: Problem, traffic: Traffic) -> Iterator[_Takeoff]:
 
 
 def _roll(rules: Rulebook, takeoff: _Takeoff) -> _Use:
-    end_s, spell = takeoff.time_s + rules.takeoff_roll_s, ALWAYS if takeoff.fixed else NEVER
-    return _Use(takeoff.movement_id, takeoff.strip, takeoff.time_s, end_s, "taking off", spell)
+    end_s, interval = takeoff.time_s + rules.takeoff_roll_s, ALWAYS if takeoff.fixed else NEVER
+    return _Use(takeoff.movement_id, takeoff.strip, takeoff.time_s, end_s, "taking off", interval)
 
 
 def _landings(problem: Problem) -> Iterator[_Use]:
@@ -107,8 +107,8 @@ def _landings(problem: Problem) -> Iterator[_Use]:
         yield _Use(landing.movement_id, strip, start_s, end_s, "landing", ALWAYS)
 
 
-def _taxiing_on(problem: Problem, traffic: Traffic, strip: int) -> Iterator[_Use]:
-    """Each unbroken spell that an aircraft spends in the strip's clearance zone."""
+def _taxiing_on(problem: Problem, traffic: CheckedTraffic, strip: int) -> Iterator[_Use]:
+    """Each unbroken interval that an aircraft spends in the strip's clearance zone."""
     clearance_m = problem.rules.runway_clearance_m
     enters, leaves = shares_inside(
         problem.airport, strip, clearance_m, -_ZONE_SHRINK_M, traffic.from_xy, traffic.to_xy
@@ -120,7 +120,7 @@ def _taxiing_on(problem: Problem, traffic: Traffic, strip: int) -> Iterator[_Use
     opens[1:] = (owner[1:] != owner[:-1]) | (from_s[1:] > to_s[:-1] + TOLERANCE_S)
     columns = owner[opens].tolist(), from_s[opens].tolist(), to_s[np.roll(opens, -1)].tolist()
     for index, start_s, end_s in zip(*columns, strict=True):
-        yield _Use(traffic.ids[index], strip, start_s, end_s, "taxiing", traffic.spells[index])
+        yield _Use(traffic.ids[index], strip, start_s, end_s, "taxiing", traffic.intervals[index])
 
 
 def _one_user(problem: Problem, exempt: Exempt, pairs: Iterator[tuple[_Use, _Use]]) -> Iterator[Violation]:
@@ -134,7 +134,7 @@ def _one_user(problem: Problem, exempt: Exempt, pairs: Iterator[tuple[_Use, _Use
             continue
         if _may_overlap(exempt, first, second, 0.0) or _may_overlap(exempt, second, first, 0.0):
             continue
-        observed = all(use.spell.covers(use.start_s, to_s) for use in (first, second))
+        observed = all(use.interval.covers(use.start_s, to_s) for use in (first, second))
         if parties not in found or (found[parties].observed and not observed):
             detail = (
                 f"is {second.doing} on {strips[second.strip].name} for {to_s - from_s:.2f} s "
@@ -157,7 +157,7 @@ def _clear_in_time(problem: Problem, exempt: Exempt, uses: list[_Use]) -> Iterat
     for first, second in coinciding_items(uses, lambda use: (use.start_s, use.end_s + clear_s - TOLERANCE_S)):
         gap_s = second.start_s - first.end_s
         applies = first.doing == "taxiing" != second.doing and first.movement_id != second.movement_id
-        is_fixed = second.spell == ALWAYS and first.spell.covers(first.start_s, first.end_s)
+        is_fixed = second.interval == ALWAYS and first.interval.covers(first.start_s, first.end_s)
         if (
             applies
             and gap_s >= -TOLERANCE_S

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import chain, combinations, product
 from typing import NamedTuple
 
-from taxitrace.taxi.checker.fixed import Spell
-from taxitrace.taxi.checker.traffic import Traffic, coinciding_items
+from taxitrace.taxi.checker.fixed import FixedInterval
+from taxitrace.taxi.checker.traffic import CheckedTraffic, coinciding_items
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
 from taxitrace.taxi.problem import Flight, Problem
 
@@ -19,10 +19,10 @@ class _Call(NamedTuple):
     observed_gate: str
     gate: str
     time_s: float
-    spell: Spell
+    interval: FixedInterval
 
 
-class _Stay(NamedTuple):
+class _StandOccupancy(NamedTuple):
     """An arrival and its departure, or one of them twice."""
 
     first: _Call
@@ -56,13 +56,13 @@ class _Apron:
         return one == other or math.dist(self._xy[one], self._xy[other]) < self._overlap_m
 
 
-def violations(problem: Problem, traffic: Traffic) -> Iterator[Violation]:
+def violations(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]:
     calls = {}
-    for journey, spell in zip(traffic.journeys, traffic.spells, strict=True):
+    for journey, interval in zip(traffic.journeys, traffic.intervals, strict=True):
         flight, gate = journey.flight, journey.trajectory.gate or journey.flight.nearby_gate
         if gate is not None and flight.stand is not None:
             time_s = journey.start_s if flight.departs else journey.end_s
-            calls[flight.movement_id] = _Call(flight, flight.stand, gate, time_s, spell)
+            calls[flight.movement_id] = _Call(flight, flight.stand, gate, time_s, interval)
     apron, visits = _Apron(problem), _visits_by_gate(problem)
     stays = list(_stays(visits, calls))
     yield from _order_and_turnaround(problem, apron, list(calls.values()))
@@ -94,11 +94,11 @@ def _visits_by_gate(problem: Problem) -> dict[str, list[list[Flight]]]:
     return by_gate
 
 
-def _stays(by_gate: dict[str, list[list[Flight]]], calls: dict[str, _Call]) -> Iterator[_Stay]:
+def _stays(by_gate: dict[str, list[list[Flight]]], calls: dict[str, _Call]) -> Iterator[_StandOccupancy]:
     for visits in by_gate.values():
         for visit in visits:
             if planned := [calls[flight.movement_id] for flight in visit if flight.movement_id in calls]:
-                yield _Stay(planned[0], planned[-1])
+                yield _StandOccupancy(planned[0], planned[-1])
 
 
 def _claims(by_gate: dict[str, list[list[Flight]]], calls: dict[str, _Call]) -> Iterator[_Claim]:
@@ -156,9 +156,9 @@ def _order_and_turnaround(problem: Problem, apron: _Apron, calls: list[_Call]) -
             yield _between(Rule.TURNAROUND, departure, arrival, detail)
 
 
-def _one_at_a_time(apron: _Apron, stays: list[_Stay]) -> Iterator[Violation]:
+def _one_at_a_time(apron: _Apron, stays: list[_StandOccupancy]) -> Iterator[Violation]:
     """For aircraft that were seen to use one stand, or overlapping ones, in turn."""
-    for held, comer in coinciding_items(stays, _Stay.planned_s):
+    for held, comer in coinciding_items(stays, _StandOccupancy.planned_s):
         one, other = comer.first, held.first
         if not apron.overlap(one.gate, other.gate) or not _overlap(held.planned_s(), comer.planned_s()):
             continue
@@ -177,5 +177,5 @@ def _overlap(one: tuple[float, float], other: tuple[float, float], tolerance_s: 
     return one[0] < other[1] - tolerance_s and other[0] < one[1] - tolerance_s
 
 
-def _both_fixed(*stays: _Stay) -> bool:
-    return all(stay.first.spell.covers(stay.first.time_s, stay.first.time_s) for stay in stays)
+def _both_fixed(*stays: _StandOccupancy) -> bool:
+    return all(stay.first.interval.covers(stay.first.time_s, stay.first.time_s) for stay in stays)

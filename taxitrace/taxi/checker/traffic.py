@@ -8,18 +8,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from taxitrace.arrays import IntArray
 from taxitrace.taxi.checker.exempt import Exempt
-from taxitrace.taxi.checker.fixed import Spell
+from taxitrace.taxi.checker.fixed import FixedInterval
 from taxitrace.taxi.checker.journey import Journey
 from taxitrace.taxi.checker.violation import Rule, Violation
 
 _Item = TypeVar("_Item")
 
 
-class Traffic:
-    def __init__(self, journeys: list[Journey], spells: list[Spell], exempt: Exempt) -> None:
+class CheckedTraffic:
+    def __init__(self, journeys: list[Journey], intervals: list[FixedInterval], exempt: Exempt) -> None:
         self.exempt = exempt
         self.journeys = journeys
-        self.spells = spells
+        self.intervals = intervals
         self.ids = [journey.flight.movement_id for journey in journeys]
         # Every journey's legs, end to end.
         self.owner = self.owners(lambda journey: journey.arc)
@@ -44,7 +44,7 @@ class Traffic:
 
     def conflict(self, rule: Rule, one: int, other: int, time_s: float, detail: str) -> Violation:
         """A violation between two journeys that begins at `time_s`."""
-        observed = all(self.spells[party].covers(time_s, time_s) for party in (one, other))
+        observed = all(self.intervals[party].covers(time_s, time_s) for party in (one, other))
         return Violation(rule, self.ids[one], self.ids[other], float(time_s), detail, observed)
 
 

@@ -6,10 +6,10 @@ from datetime import timedelta
 from taxitrace.arrays import FloatArray
 from taxitrace.taxi.checker import encounters, ends, form, pace, procedures, route, runways, stands
 from taxitrace.taxi.checker.exempt import Exempt
-from taxitrace.taxi.checker.fixed import fixed_spell
+from taxitrace.taxi.checker.fixed import fixed_interval
 from taxitrace.taxi.checker.journey import Journey, follow
 from taxitrace.taxi.checker.lines import Lines
-from taxitrace.taxi.checker.traffic import Traffic
+from taxitrace.taxi.checker.traffic import CheckedTraffic
 from taxitrace.taxi.checker.violation import InvalidPlanError, Violation
 from taxitrace.taxi.plan import Plan
 from taxitrace.taxi.problem import Problem
@@ -22,12 +22,12 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
     found, readable = form.screen(problem, plan)
     lines = Lines(problem.airport)
     journeys = [follow(flight, trajectory, lines) for flight, trajectory in readable]
-    spells = []
+    intervals = []
     for journey in journeys:
         least_s = pace.least_durations_s(problem.motion, lines, journey)
-        spells.append(fixed_spell(problem, journey, least_s))
+        intervals.append(fixed_interval(problem, journey, least_s))
         found += _of_one(problem, lines, journey, least_s)
-    traffic = Traffic(journeys, spells, Exempt(problem))
+    traffic = CheckedTraffic(journeys, intervals, Exempt(problem))
     found += encounters.violations(problem, traffic)
     found += stands.violations(problem, traffic)
     found += runways.violations(problem, traffic)

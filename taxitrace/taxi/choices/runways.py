@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from taxitrace.taxi.cost_to_go import Router
-from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.problem import Flight, Order, Problem, RunwayUse
 from taxitrace.taxi.runway_rules import RunwayGaps, blocked_s, first_free_s, lining_up_s
 from taxitrace.taxi.settings import RunwayChoiceSettings
+from taxitrace.taxi.surface import Surface
 
 _HOUR_S = 3600.0
 _QUEUE_REACH_S = 1200.0  # how far before and after a flight its effect on a queue is followed
@@ -43,11 +43,11 @@ def choose_runways(surface: Surface, settings: RunwayChoiceSettings) -> dict[str
     for _ in range(_MAX_PASSES):
         if not sum(queues.improve(choices) for choices in free):
             break
-    itineraries = surface.itineraries
+    routings = surface.routings
     return {
-        itineraries[index].flight.movement_id: Order(runway=option.runway)
+        routings[index].flight.movement_id: Order(runway=option.runway)
         for index, option in queues.chosen.items()
-        if option.runway != itineraries[index].flight.runway
+        if option.runway != routings[index].flight.runway
     }
 
 
@@ -93,16 +93,16 @@ def busiest_hour(times_s: list[float]) -> int:
 def _options(surface: Surface, usage: Usage) -> list[list[Option]]:
     """For each departure that can be routed: its observed runway, then the others that it may use."""
     router, gaps, found = Router(surface), RunwayGaps.of(surface.problem), []
-    for index, seen in enumerate(surface.itineraries):
+    for index, seen in enumerate(surface.routings):
         flight = seen.flight
         if not flight.departs or router.alone(seen) is None:
             continue
         others = [name for name in usage.takeoffs_s if name != flight.runway and usage.offers(name, flight)]
         # A flight first seen on its way has chosen its runway already, and what was unseen stays.
-        itineraries = [
+        routings = [
             seen,
             *(
-                surface.itinerary(index, Order(runway=name))
+                surface.routing(index, Order(runway=name))
                 for name in others
                 if flight.gate and not flight.partly_unseen
             ),
@@ -117,7 +117,7 @@ def _options(surface: Surface, usage: Usage) -> list[list[Option]]:
                     flight.runway_s,
                     gaps.operation(each.runway, flight),
                 )
-                for each in itineraries
+                for each in routings
                 if (alone := router.alone(each)) is not None
             ]
         )

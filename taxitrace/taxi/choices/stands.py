@@ -10,9 +10,9 @@ from taxitrace.taxi.choices.stand_costs import stand_costs
 from taxitrace.taxi.choices.stand_model import StandProblem, assign_stands, meets
 from taxitrace.taxi.choices.stays import observed_stays
 from taxitrace.taxi.cost_to_go import Router
-from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.problem import Order
 from taxitrace.taxi.settings import GateChoiceSettings
+from taxitrace.taxi.surface import Surface
 
 _WORTH_MOVING = 30.0  # metres of the objective
 
@@ -35,7 +35,7 @@ class StandChooser:
             # Moving a stay also moves its flight outside the planned hours, whose cost must count.
             surface = Surface(replace(problem, flights=problem.flights + problem.other_flights))
         self._surface, self._router = surface, Router(surface)
-        self._index = {each.flight.movement_id: index for index, each in enumerate(surface.itineraries)}
+        self._index = {each.flight.movement_id: index for index, each in enumerate(surface.routings)}
         self._stands = [problem.airport.stand_by_name[name] for name in self._stays.names]
         self._costs, self._sides = stand_costs(surface, self._router, self._stays.names)
         kept = np.array([each.terminal * (each.terminal in settings.kept_terminals) for each in self._stands])
@@ -108,15 +108,15 @@ class StandChooser:
     def best_stand(self, movement_id: str) -> BestStand | None:
         """As Chen and Hanaoka (2022) count it: occupancy, size and turnarounds are ignored."""
         surface, names, index = self._surface, self._stays.names, self._index[movement_id]
-        itinerary = surface.itineraries[index]
-        if itinerary.gate is not None:
-            costs = np.where(self._may_swap[names.index(itinerary.gate)], self._costs[index], np.inf)
+        routing = surface.routings[index]
+        if routing.gate is not None:
+            costs = np.where(self._may_swap[names.index(routing.gate)], self._costs[index], np.inf)
             if np.isfinite(costs).any():
                 best = int(costs.argmin())
                 order = Order(gate=names[best], push_side=int(self._sides[index, best]))
-                itinerary = surface.itinerary(index, order)
-        alone = self._router.alone(itinerary)
+                routing = surface.routing(index, order)
+        alone = self._router.alone(routing)
         if alone is None:
             return None
         distance_m = float(surface.network.length_m[alone.cells].sum())
-        return BestStand(itinerary.gate, distance_m, float(alone.enter_s[-1] - alone.enter_s[0]))
+        return BestStand(routing.gate, distance_m, float(alone.enter_s[-1] - alone.enter_s[0]))

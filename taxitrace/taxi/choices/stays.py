@@ -10,7 +10,7 @@ from taxitrace.taxi.stands import overlapping_stands, stays_by_stand
 
 
 @dataclass(frozen=True, eq=False)
-class Stays:
+class StandOccupancies:
     """Arrays are by stay. Stands are positions in `names`."""
 
     names: list[str]  # the stands seen in use
@@ -31,7 +31,7 @@ class Stays:
         return np.asarray(self.held_s + np.column_stack([-before_s, after_s]))
 
 
-def observed_stays(problem: Problem) -> Stays:
+def observed_stays(problem: Problem) -> StandOccupancies:
     flights = [*problem.flights, *problem.other_flights]
     by_stand = dict(sorted(stays_by_stand(flights).items()))
     position = {name: index for index, name in enumerate(by_stand)}
@@ -51,4 +51,6 @@ def observed_stays(problem: Problem) -> Stays:
             held_s.append(
                 (earliest_s if first.departs else first.stand_s, last.stand_s if last.departs else latest_s)
             )
-    return Stays(list(by_stand), overlaps, stays, np.array(stands, np.int64), np.reshape(held_s, (-1, 2)))
+    return StandOccupancies(
+        list(by_stand), overlaps, stays, np.array(stands, np.int64), np.reshape(held_s, (-1, 2))
+    )

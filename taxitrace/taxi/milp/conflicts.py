@@ -8,10 +8,10 @@ import numpy as np
 
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.taxi.conflict_zones import AHEAD_S, BEHIND_S, ConflictZones
-from taxitrace.taxi.itinerary import Surface
-from taxitrace.taxi.ways import TOLERANCE_S, Way
+from taxitrace.taxi.staged_routes import TOLERANCE_S, StagedRoute
+from taxitrace.taxi.surface import Surface
 
-Delays = Mapping[Way, FloatArray]  # by stage. A way that is not there has none.
+Delays = Mapping[StagedRoute, FloatArray]  # by stage. A way that is not there has none.
 
 
 class Lag(NamedTuple):
@@ -24,8 +24,8 @@ class Lag(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Precedence:
-    leader: Way
-    follower: Way
+    leader: StagedRoute
+    follower: StagedRoute
     lags: list[Lag]
 
     def spare_s(self, delays: Delays) -> float:
@@ -53,7 +53,7 @@ class Conflicts:
         # No rule links two ways that lie further apart in time than this.
         self.reach_s: float = rules.takeoff_roll_s + max(rules.min_turnaround_s, self.zones.reach_s)
 
-    def between(self, one: Way, other: Way) -> list[Conflict]:
+    def between(self, one: StagedRoute, other: StagedRoute) -> list[Conflict]:
         """Those that some delays within the two ways' bounds would run into."""
         found = []
         for leader, follower in ((one, other), (other, one)):
@@ -83,14 +83,14 @@ class Conflicts:
             if all(each is None or each.lags for each in options)
         ]
 
-    def within_reach(self, ways: Iterable[Way], from_s: float, to_s: float) -> list[Way]:
+    def within_reach(self, ways: Iterable[StagedRoute], from_s: float, to_s: float) -> list[StagedRoute]:
         """Those of some fixed ways that a rule could link to anything between these times."""
         from_s, to_s = from_s - self.reach_s, to_s + self.reach_s
         return [way for way in ways if way.earliest_s[0] < to_s and way.earliest_s[-1] > from_s]
 
 
 def _precedence(
-    leader: Way, follower: Way, before: IntArray, after: IntArray, gap_s: FloatArray
+    leader: StagedRoute, follower: StagedRoute, before: IntArray, after: IntArray, gap_s: FloatArray
 ) -> Precedence | None:
     """The follower's events `after` come at least `gap_s` later than the leader's `before`.
 

@@ -10,12 +10,12 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from taxitrace.arrays import FloatArray
 from taxitrace.solver import Status, solve
-from taxitrace.taxi.itinerary import Passage
 from taxitrace.taxi.milp.conflicts import Conflict, Conflicts, spare_s
 from taxitrace.taxi.milp.model import Group, Model, Option
-from taxitrace.taxi.plan import Ending
+from taxitrace.taxi.plan import TerminationStatus
 from taxitrace.taxi.settings import MilpSettings
-from taxitrace.taxi.ways import Way
+from taxitrace.taxi.staged_routes import StagedRoute
+from taxitrace.taxi.surface import TimedPath
 
 # A solution is optimal when no other can be better by more than this many metres.
 _GAP_M = 1.0
@@ -30,7 +30,7 @@ _HIGHS_OPTIONS = {
     "mip_detect_symmetry": False,
     "mip_pscost_minreliable": 0,
 }
-# Flights that come this close to a clash in the plan in hand are linked from the start, which saves rounds.
+# Flights that come this close to a clash in the incumbent are linked from the start, which saves rounds.
 _CLOSE_S = 1.0
 
 
@@ -38,38 +38,38 @@ class Horizon:
     def __init__(
         self,
         options: dict[int, list[Option]],
-        fixed: list[Way],
+        fixed: list[StagedRoute],
         rules: Conflicts,
         settings: MilpSettings,
     ) -> None:
         self._options, self._fixed, self._rules = options, fixed, rules
         self._settings = settings
-        self._known: dict[tuple[Way, Way], list[Conflict]] = {}
+        self._known: dict[tuple[StagedRoute, StagedRoute], list[Conflict]] = {}
         self._links: set[tuple[int, int]] = set()
         self._groups = DisjointSet(options)
         self.timed_out = False
 
-    def solve(self, in_hand: dict[int, Passage]) -> tuple[Ending, dict[int, Passage]]:
-        """New passages for all the flights, or none if it falls back."""
+    def solve(self, incumbent: dict[int, TimedPath]) -> tuple[TerminationStatus, dict[int, TimedPath]]:
+        """New timed paths for all the flights, or none if it falls back."""
         start = {
-            first.way: first.way.delays_s(in_hand[index]) for index, (first, *_) in self._options.items()
+            first.way: first.way.delays_s(incumbent[index]) for index, (first, *_) in self._options.items()
         }
         self._link(start, _CLOSE_S)
-        taken: dict[int, tuple[Way, FloatArray]] = {}
-        endings: dict[int, Ending] = {}
+        taken: dict[int, tuple[StagedRoute, FloatArray]] = {}
+        endings: dict[int, TerminationStatus] = {}
         unsolved = set(self._options)
         while unsolved:
             for flights in sorted({tuple(sorted(self._groups.subset(index))) for index in unsolved}):
-                ending, delays = self._solve_group(flights, start)
+                termination, delays = self._solve_group(flights, start)
                 if delays is None:
-                    return Ending.FALLBACK, {}
+                    return TerminationStatus.FALLBACK, {}
                 taken |= {way.flight: (way, delay_s) for way, delay_s in delays.items()}
-                endings |= dict.fromkeys(flights, ending)
+                endings |= dict.fromkeys(flights, termination)
             unsolved = self._link(dict(taken.values()), 0.0)
-        passages = {index: way.passage(delay_s) for index, (way, delay_s) in taken.items()}
-        return max(endings.values(), default=Ending.OPTIMAL), passages
+        timed_paths = {index: way.timed_path(delay_s) for index, (way, delay_s) in taken.items()}
+        return max(endings.values(), default=TerminationStatus.OPTIMAL), timed_paths
 
-    def _link(self, delays: dict[Way, FloatArray], close_s: float) -> set[int]:
+    def _link(self, delays: dict[StagedRoute, FloatArray], close_s: float) -> set[int]:
         """Link the flights that come this close to a clash. Returns those that were not linked before."""
         linked: set[int] = set()
         for one, other in itertools.combinations(sorted(delays, key=lambda way: way.flight), 2):
@@ -80,17 +80,17 @@ class Horizon:
                 linked.update(pair)
         return linked
 
-    def _conflicts(self, one: Way, other: Way) -> list[Conflict]:
+    def _conflicts(self, one: StagedRoute, other: StagedRoute) -> list[Conflict]:
         if (one, other) not in self._known:
             self._known[one, other] = self._rules.between(one, other)
         return self._known[one, other]
 
-    def _group(self, flights: tuple[int, ...], start: dict[Way, FloatArray]) -> Group:
-        """A way is left out if, with no delay to anyone, it would still lose to the plan in hand."""
+    def _group(self, flights: tuple[int, ...], start: dict[StagedRoute, FloatArray]) -> Group:
+        """A way is left out if, with no delay to anyone, it would still lose to the incumbent."""
         least = {index: min(option.cost for option in self._options[index]) for index in flights}
-        in_hand = [self._options[index][0] for index in flights]
+        incumbent = [self._options[index][0] for index in flights]
         spare = sum(
-            each.cost + each.delay_cost @ start[each.way] - least[each.way.flight] for each in in_hand
+            each.cost + each.delay_cost @ start[each.way] - least[each.way.flight] for each in incumbent
         )
         options = {
             index: [option for option in self._options[index] if option.cost <= least[index] + spare + _GAP_M]
@@ -107,8 +107,8 @@ class Horizon:
         )
 
     def _solve_group(
-        self, flights: tuple[int, ...], start: dict[Way, FloatArray]
-    ) -> tuple[Ending, dict[Way, FloatArray] | None]:
+        self, flights: tuple[int, ...], start: dict[StagedRoute, FloatArray]
+    ) -> tuple[TerminationStatus, dict[StagedRoute, FloatArray] | None]:
         model, settings = Model(self._group(flights, start)), self._settings
         model.start_from(start)
         outcome = solve(
@@ -118,8 +118,8 @@ class Horizon:
             warm_start=True,
             options=_HIGHS_OPTIONS,
         )
-        ending = Ending.OPTIMAL
+        termination = TerminationStatus.OPTIMAL
         if outcome.status != Status.OPTIMAL:
-            ending = Ending.NODE_LIMIT
+            termination = TerminationStatus.NODE_LIMIT
             self.timed_out |= outcome.timed_out
-        return ending, model.read_back() if outcome.has_solution else None
+        return termination, model.read_back() if outcome.has_solution else None

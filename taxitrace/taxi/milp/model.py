@@ -14,14 +14,14 @@ import pyomo.core as pyo
 
 from taxitrace.arrays import FloatArray
 from taxitrace.taxi.milp.conflicts import Conflict, Delays, Precedence
-from taxitrace.taxi.ways import FIXED, TOLERANCE_S, Way
+from taxitrace.taxi.staged_routes import FIXED, TOLERANCE_S, StagedRoute
 
 
 @dataclass(frozen=True, eq=False)
 class Option:
     """A way that a flight may take."""
 
-    way: Way
+    way: StagedRoute
     cost: float  # with no delay: its K steps, its cost-to-go and any virtual wait
     delay_cost: FloatArray  # by stage, per second
 
@@ -29,7 +29,7 @@ class Option:
 @dataclass(frozen=True, eq=False)
 class Group:
     options: dict[int, list[Option]]  # by flight; the first is the way in hand
-    conflicts: dict[tuple[Way, Way], list[Conflict]]  # the second way may be a fixed one
+    conflicts: dict[tuple[StagedRoute, StagedRoute], list[Conflict]]  # the second way may be a fixed one
 
     def __iter__(self) -> Iterator[Option]:
         return (option for options in self.options.values() for option in options)
@@ -45,7 +45,7 @@ class Model:
         model.delays = pyo.VarList(domain=pyo.NonNegativeReals)
         model.rows = pyo.ConstraintList()
         self._x = {option.way: model.binaries.add() for option in group}
-        self._d: dict[Way, list[Any]] = {
+        self._d: dict[StagedRoute, list[Any]] = {
             way: [0.0, *(model.delays.add() for _ in way.most_delay_s[1:])] for way in self._x
         }
         self._y: dict[tuple[object, ...], Any] = {}
@@ -114,7 +114,7 @@ class Model:
                 slack += max(gap_s, 0.0) * (1 - self._x.get(leader, 1))
                 yield self._delay(follower, late) - self._delay(leader, early) + slack >= gap_s
 
-    def _delay(self, way: Way, stage: int) -> Any:
+    def _delay(self, way: StagedRoute, stage: int) -> Any:
         return self._d[way][stage] if way in self._d else 0.0
 
     def _precedences(self) -> Iterator[tuple[Precedence, Any, int]]:
@@ -148,7 +148,7 @@ class Model:
     def _applies(self, precedence: Precedence) -> bool:
         return all(self._x[way].value for way in (precedence.leader, precedence.follower) if way in self._x)
 
-    def read_back(self) -> dict[Way, FloatArray] | None:
+    def read_back(self) -> dict[StagedRoute, FloatArray] | None:
         """The ways taken, with the least delays that keep the solution's orders.
 
         The solver's own times are only as exact as its binaries. None if the orders hold only by that slack.
@@ -166,7 +166,7 @@ class Model:
         return delays if in_time and all(each.spare_s(delays) > -TOLERANCE_S for each in in_force) else None
 
 
-def _hold_back(precedence: Precedence, delays: dict[Way, FloatArray]) -> bool:
+def _hold_back(precedence: Precedence, delays: dict[StagedRoute, FloatArray]) -> bool:
     """Delay the follower as much as its leader needs. Returns whether that changed anything."""
     ahead_s = delays.get(precedence.leader, precedence.leader.least_delay_s)
     behind_s, changed = delays.get(precedence.follower), False

@@ -4,13 +4,13 @@ import numpy as np
 
 from taxitrace.arrays import BoolArray, IntArray
 from taxitrace.taxi.cost_to_go import CostToGo
-from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
 from taxitrace.taxi.milp.model import Option
 from taxitrace.taxi.routes import Routes
 from taxitrace.taxi.settings import MilpSettings
-from taxitrace.taxi.ways import Ways
+from taxitrace.taxi.staged_routes import StagedRoutes
+from taxitrace.taxi.surface import RoutingConstraints, Surface, TimedPath
 
-# Metres per second of delay beyond step K. It only breaks ties, so that the plan in hand stays sensible.
+# Metres per second of delay beyond step K. It only breaks ties, so that the incumbent stays sensible.
 _TAIL_WEIGHT = 0.02
 _HOLD_SPACING_M = 75.0
 _TAIL_HOLD_SPACING_M = 400.0
@@ -21,55 +21,55 @@ _TOTAL_SETBACK_S = 1800.0
 
 
 class Options:
-    def __init__(self, surface: Surface, costs: CostToGo, settings: MilpSettings, ways: Ways) -> None:
+    def __init__(self, surface: Surface, costs: CostToGo, settings: MilpSettings, ways: StagedRoutes) -> None:
         self._surface, self._settings, self._ways = surface, settings, ways
         self._routes = Routes(surface, costs, settings.steps, settings.routes)
         self._last_chance_s: dict[int, float] = {}
 
-    def of(self, index: int, in_hand: Passage, now_s: float) -> list[Option]:
-        """The route in hand comes first. Empty if the passage has nothing left to decide."""
-        itinerary = self._surface.itineraries[index]
-        entered = int(np.searchsorted(in_hand.enter_s, now_s))
-        known = entered if itinerary.flight.departs else max(entered, itinerary.fixed_count + 1)
-        if known > len(in_hand.cells):
+    def of(self, index: int, incumbent: TimedPath, now_s: float) -> list[Option]:
+        """The route in hand comes first. Empty if the timed path has nothing left to decide."""
+        routing = self._surface.routings[index]
+        entered = int(np.searchsorted(incumbent.enter_s, now_s))
+        known = entered if routing.flight.departs else max(entered, routing.fixed_count + 1)
+        if known > len(incumbent.cells):
             return []
-        end_s = float(in_hand.enter_s[-1])
+        end_s = float(incumbent.enter_s[-1])
         by_s = min(end_s + _SETBACK_S, self._last_chance_s.setdefault(index, end_s + _TOTAL_SETBACK_S))
         options = [
-            self._option(index, in_hand, cells, known, (now_s, by_s))
-            for cells in self._routes.choices(index, in_hand.cells, entered)
+            self._option(index, incumbent, cells, known, (now_s, by_s))
+            for cells in self._routes.choices(index, incumbent.cells, entered)
         ]
         return [option for option in options if option] if options[0] else []
 
     def _option(
-        self, index: int, in_hand: Passage, cells: IntArray, known: int, span_s: tuple[float, float]
+        self, index: int, incumbent: TimedPath, cells: IntArray, known: int, span_s: tuple[float, float]
     ) -> Option | None:
         """cost = distance + w (time + virtual wait), over the K steps and the cost-to-go  (Eq. 4 to 7)"""
-        surface, itinerary = self._surface, self._surface.itineraries[index]
-        steps_end = self._routes.steps_end(itinerary, cells, max(known - 1, 0))
-        holds = self._holding_points(itinerary, cells, steps_end)
-        if cells is in_hand.cells:
-            holds |= self._ways.waits(index, in_hand)
-        way = self._ways.movable(index, cells, in_hand.enter_s[:known], holds, span_s)
+        surface, routing = self._surface, self._surface.routings[index]
+        steps_end = self._routes.steps_end(routing, cells, max(known - 1, 0))
+        holds = self._holding_points(routing, cells, steps_end)
+        if cells is incumbent.cells:
+            holds |= self._ways.waits(index, incumbent)
+        way = self._ways.movable(index, cells, incumbent.enter_s[:known], holds, span_s)
         if way is None:
             return None
         cost, weight = (
-            surface.cost(itinerary, Passage(cells, way.earliest_s[1:-1])),
+            surface.cost(routing, TimedPath(cells, way.earliest_s[1:-1])),
             surface.problem.time_weight,
         )
-        if itinerary.flight.departs and steps_end < len(cells):
+        if routing.flight.departs and steps_end < len(cells):
             cost += weight * self._settings.virtual_wait_s
         delay_cost = np.zeros(len(way.most_delay_s))
         delay_cost[-1] = _TAIL_WEIGHT
         delay_cost[way.stage[steps_end + 1]] += weight
         return Option(way, cost, delay_cost)
 
-    def _holding_points(self, itinerary: Itinerary, cells: IntArray, steps_end: int) -> BoolArray:
+    def _holding_points(self, routing: RoutingConstraints, cells: IntArray, steps_end: int) -> BoolArray:
         """Short of each runway and of the end, just past step K, and at intervals back from those."""
         network = self._surface.network
         along_m, on_runway = network.length_m[cells].cumsum().tolist(), (network.zones[cells] != 0).tolist()
         holds, last_m = np.zeros(len(cells), dtype=bool), np.inf
-        for position in range(len(cells) - 1, max(itinerary.pushback_count - 1, 0) - 1, -1):
+        for position in range(len(cells) - 1, max(routing.pushback_count - 1, 0) - 1, -1):
             spacing_m = _HOLD_SPACING_M if position < steps_end else _TAIL_HOLD_SPACING_M
             if on_runway[position]:
                 last_m = np.inf

@@ -4,13 +4,13 @@ import math
 from collections import Counter
 
 from taxitrace.taxi.cost_to_go import CostToGo
-from taxitrace.taxi.itinerary import Outcome, Passage, Surface
 from taxitrace.taxi.milp.gate_holds import hold_at_gates
 from taxitrace.taxi.milp.horizon import Horizon
-from taxitrace.taxi.milp.in_hand import PlanInHand
+from taxitrace.taxi.milp.incumbent import Incumbent
 from taxitrace.taxi.milp.options import Options
-from taxitrace.taxi.plan import Ending, Horizons
+from taxitrace.taxi.plan import Horizons, TerminationStatus
 from taxitrace.taxi.settings import MilpSettings
+from taxitrace.taxi.surface import Outcome, Surface, TimedPath
 
 
 def plan_milp(
@@ -18,13 +18,13 @@ def plan_milp(
     costs: CostToGo,
     settings: MilpSettings,
     seed: int,
-    start: dict[int, Passage] | None = None,
+    start: dict[int, TimedPath] | None = None,
 ) -> Outcome:
-    """`start` holds passages that obey the problem's rules among themselves, for the first plan in hand."""
-    plan = PlanInHand(surface, costs, seed, start or {})
+    """`start` holds timed paths that obey the problem's rules among themselves, for the first incumbent."""
+    plan = Incumbent(surface, costs, seed, start or {})
     options, period_s = Options(surface, costs, settings, plan.ways), settings.period_s
-    ready_s = {index: surface.itineraries[index].flight.ready_s for index in plan.passages}
-    first_s, number, endings = min(ready_s.values(), default=0.0), 0, Counter[Ending | None]()
+    ready_s = {index: surface.routings[index].flight.ready_s for index in plan.timed_paths}
+    first_s, number, endings = min(ready_s.values(), default=0.0), 0, Counter[TerminationStatus | None]()
     while left := [index for index in ready_s if plan.end_s(index) >= first_s + number * period_s]:
         number = max(number, math.floor((ready_s[left[0]] - first_s) / period_s))
         now_s = first_s + number * period_s
@@ -33,10 +33,12 @@ def plan_milp(
         number += 1
     if surface.problem.scenario.holds_at_gate:
         hold_at_gates(plan)
-    return Outcome(plan.passages, plan.reasons, Horizons.counted(endings))
+    return Outcome(plan.timed_paths, plan.reasons, Horizons.counted(endings))
 
 
-def _plan_horizon(plan: PlanInHand, options: Options, settings: MilpSettings, now_s: float) -> Ending | None:
+def _plan_horizon(
+    plan: Incumbent, options: Options, settings: MilpSettings, now_s: float
+) -> TerminationStatus | None:
     """None if nobody has anything to decide.
 
     A flight to come that the solution would leave with no way joins the model, which is then solved again.
@@ -45,16 +47,22 @@ def _plan_horizon(plan: PlanInHand, options: Options, settings: MilpSettings, no
     while True:
         under_way = [index for index in sorted(plan.handed_over) if plan.end_s(index) >= now_s]
         active = {
-            index: each for index in under_way if (each := options.of(index, plan.passages[index], now_s))
+            index: each for index in under_way if (each := options.of(index, plan.timed_paths[index], now_s))
         }
         if not active:
             return None
         until_s = max(option.way.latest_end_s for each in active.values() for option in each)
         fixed = plan.fixed_ways(plan.handed_over - active.keys(), now_s, until_s)
         horizon = Horizon(active, fixed, plan.rules, settings)
-        ending, decided = horizon.solve(plan.passages)
+        termination, decided = horizon.solve(plan.timed_paths)
         timed_out |= horizon.timed_out
         lost = plan.replace(decided, now_s)
         if lost <= plan.handed_over:
-            return Ending.TIME_LIMIT if timed_out else Ending.FALLBACK if lost else ending
+            return (
+                TerminationStatus.TIME_LIMIT
+                if timed_out
+                else TerminationStatus.FALLBACK
+                if lost
+                else termination
+            )
         plan.hand_over(lost)

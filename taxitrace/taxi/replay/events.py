@@ -8,9 +8,9 @@ import numpy as np
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi import conflict_zones as columns
 from taxitrace.taxi.conflict_zones import ConflictZones
-from taxitrace.taxi.itinerary import Passage, Surface
 from taxitrace.taxi.runway_rules import fixed_runway_uses
-from taxitrace.taxi.ways import FIXED, Ways
+from taxitrace.taxi.staged_routes import FIXED, StagedRoutes
+from taxitrace.taxi.surface import Surface, TimedPath
 
 _MAX_LATE_S = 120.0  # how far behind the observed an event of the replay is looked for
 
@@ -19,12 +19,12 @@ class Events:
     """Those of each observed route, then of the fixed runway movements. Arrays are by event."""
 
     def __init__(self, surface: Surface, observed_s: Sequence[FloatArray]) -> None:
-        self.surface, ways = surface, Ways(surface, {})
+        self.surface, ways = surface, StagedRoutes(surface, {})
         uses = [ways.runway_use(use) for use in fixed_runway_uses(surface)]
         self.ways = [
             *(
                 ways.as_planned(index, surface.unimpeded(each, each.observed))
-                for index, each in enumerate(surface.itineraries)
+                for index, each in enumerate(surface.routings)
             ),
             *uses,
         ]
@@ -35,21 +35,21 @@ class Events:
         self.pause_s: FloatArray = np.concatenate([way.occupation.pause_s for way in self.ways])
         self.fixed: BoolArray = np.concatenate([way.stage == FIXED for way in self.ways])
         self.observed_s = self.unimpeded_s.copy()
-        for index, (each, enter_s) in enumerate(zip(surface.itineraries, observed_s, strict=True)):
+        for index, (each, enter_s) in enumerate(zip(surface.routings, observed_s, strict=True)):
             self.observed_s[self.of(index)] = ways.events_s(each, enter_s)
             self.fixed[self.first[index] : self.first[index] + 2] |= each.flight.enters_when_ready
         on_runway = np.concatenate([np.append(way.occupation.uses, 0) for way in self.ways]) != 0
         self.runway_use: IntArray = np.cumsum(
             np.diff(on_runway, prepend=False)
         )  # the same for an unbroken one
-        # By itinerary: the start of the roll, or the in-block.
+        # By flight: the start of the roll, or the in-block.
         self.ends: IntArray = self.first[1 : len(observed_s) + 1] - 2
 
     def of(self, way: int) -> slice:
         return slice(self.first[way], self.first[way + 1])
 
-    def passage(self, index: int, time_s: FloatArray) -> Passage:
-        return Passage(self.ways[index].occupation.cells, time_s[self.of(index)][1:-1])
+    def timed_path(self, index: int, time_s: FloatArray) -> TimedPath:
+        return TimedPath(self.ways[index].occupation.cells, time_s[self.of(index)][1:-1])
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,6 @@ import polars as pl
 from taxitrace.arrays import FloatArray
 from taxitrace.taxi.conflict_zones import JUNCTION
 from taxitrace.taxi.inputs import seconds_since
-from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.problem import REPLAY, OwnMotion, Problem
 from taxitrace.taxi.replay.events import ConflictRows, Events, find_conflicts
 from taxitrace.taxi.replay.exemptions import needed_exemptions
@@ -18,6 +17,7 @@ from taxitrace.taxi.replay.observed import Hold, Observed, observe
 from taxitrace.taxi.replay.schedule import final_times_s, first_times_s
 from taxitrace.taxi.replay.waits import Waits, explain_waits
 from taxitrace.taxi.stands import stand_order
+from taxitrace.taxi.surface import Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,10 +29,10 @@ class Replay:
 def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> Replay:
     """`fleet` has the day's flights, all moving as the fleet does."""
     fleet = Surface(replace(fleet.problem, scenario=REPLAY), fleet)
-    if not fleet.itineraries:
+    if not fleet.routings:
         return Replay(fleet.problem, {})
-    names = [each.flight.movement_id for each in fleet.itineraries]
-    stands = stand_order(fleet.problem.airport, fleet.problem.rules, fleet.itineraries)
+    names = [each.flight.movement_id for each in fleet.routings]
+    stands = stand_order(fleet.problem.airport, fleet.problem.rules, fleet.routings)
     seen = _observe_all(fleet, movements, holds)
 
     def events_with(problem: Problem, motions: Iterable[OwnMotion]) -> Events:
@@ -54,8 +54,8 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
     events.surface = Surface(replace(events.surface.problem, exemptions=problem.exemptions), fleet)
     time_s, spare_s = final_times_s(events, _with_exemptions(events, rows), stands, feasible_s)
     waits = [
-        _keeping(each, itinerary.flight.departs, float(left_s))
-        for each, itinerary, left_s in zip(waits, fleet.itineraries, spare_s, strict=True)
+        _keeping(each, routing.flight.departs, float(left_s))
+        for each, routing, left_s in zip(waits, fleet.routings, spare_s, strict=True)
     ]
     problem = _with_motions(problem, {name: each.own for name, each in zip(names, waits, strict=True)})
     least_s = min_taxi_times_s(Surface(problem, fleet)).tolist()
@@ -64,7 +64,7 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
         for name, each, min_s in zip(names, waits, least_s, strict=True)
     }
     problem = _with_motions(problem, motions)
-    replay_s = {name: events.passage(index, time_s).enter_s for index, name in enumerate(names)}
+    replay_s = {name: events.timed_path(index, time_s).enter_s for index, name in enumerate(names)}
     return Replay(replace(problem, replay_s=replay_s), dict(zip(names, waits, strict=True)))
 
 
@@ -79,7 +79,7 @@ def _observe_all(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -
         by_movement.setdefault(name, []).append(Hold(*hold))
     starts = movements.select("movement_id", pl.col("pushback_s", "engine_start_s").fill_null(0.0))
     start_s = {name: times_s for name, *times_s in starts.iter_rows()}
-    names = [each.flight.movement_id for each in fleet.itineraries]
+    names = [each.flight.movement_id for each in fleet.routings]
     return [
         observe(fleet, index, by_movement.get(name, []), *start_s[name]) for index, name in enumerate(names)
     ]

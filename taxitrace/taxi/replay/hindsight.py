@@ -8,31 +8,31 @@ take-off may leave before it did.
 import numpy as np
 
 from taxitrace.arrays import FloatArray
-from taxitrace.taxi.itinerary import Itinerary, Surface
 from taxitrace.taxi.problem import Constraint
 from taxitrace.taxi.runway_rules import RunwayGaps
+from taxitrace.taxi.surface import RoutingConstraints, Surface
 
 _IRREGULAR_S = 25.0
 _AT_THE_RUNWAY_M = 500.0
 
 
 def min_taxi_times_s(surface: Surface) -> FloatArray:
-    """By itinerary. The surface has the flights' own motions and the exemptions."""
-    itineraries, close = surface.itineraries, _closely_followed(surface)
-    least_s, last_s = np.zeros(len(itineraries)), dict[str, float]()
-    for index in sorted(range(len(itineraries)), key=lambda index: itineraries[index].flight.runway_s):
-        if (flight := itineraries[index].flight).departs:
+    """By flight. The surface has the flights' own motions and the exemptions."""
+    routings, close = surface.routings, _closely_followed(surface)
+    least_s, last_s = np.zeros(len(routings)), dict[str, float]()
+    for index in sorted(range(len(routings)), key=lambda index: routings[index].flight.runway_s):
+        if (flight := routings[index].flight).departs:
             least_s[index] = max(last_s.get(flight.runway, -np.inf) - flight.ready_s, 0.0)
-            if flight.movement_id in close or _own_delay_s(surface, itineraries[index]) > _IRREGULAR_S:
+            if flight.movement_id in close or _own_delay_s(surface, routings[index]) > _IRREGULAR_S:
                 last_s[flight.runway] = flight.runway_s
     return least_s
 
 
-def _own_delay_s(surface: Surface, itinerary: Itinerary) -> float:
+def _own_delay_s(surface: Surface, routing: RoutingConstraints) -> float:
     """What it lost at the runway for no reason that the tracks show, beyond a usual line-up."""
-    own = itinerary.flight.own
+    own = routing.flight.own
     assert own is not None
-    to_go_m = surface.network.length_m[itinerary.observed[::-1]].cumsum()[::-1]
+    to_go_m = surface.network.length_m[routing.observed[::-1]].cumsum()[::-1]
     lining_up_s = max(own.end_s - own.takeoff_lag_s - surface.problem.motion.line_up_s, 0.0)
     return float(own.kept_s[to_go_m <= _AT_THE_RUNWAY_M].sum() + own.takeoff_lag_s + lining_up_s)
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from taxitrace.arrays import BoolArray, FloatArray
-from taxitrace.taxi.itinerary import Surface
 from taxitrace.taxi.problem import OwnMotion
+from taxitrace.taxi.surface import Surface
 
 _FLEET_WEIGHT_S = 30.0  # the fleet's pace counts as this much of a flight's own moving
 _PACES = (0.2, 2.5)
@@ -27,7 +27,7 @@ class Hold(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Observed:
-    enter_s: FloatArray  # as in `Passage`
+    enter_s: FloatArray  # as in `TimedPath`
     unseen: BoolArray  # by cell
     holds: list[Hold]
     hold_cells: list[int]  # positions in the route
@@ -38,8 +38,8 @@ def observe(
     surface: Surface, index: int, holds: list[Hold], pushback_s: float, engine_start_s: float
 ) -> Observed:
     """The surface moves every flight as the fleet does."""
-    itinerary, network, route = surface.itineraries[index], surface.network, surface.observed_route(index)
-    flight, cells, pushed = itinerary.flight, route.cells, route.pushback_count
+    routing, network, route = surface.routings[index], surface.network, surface.observed_route(index)
+    flight, cells, pushed = routing.flight, route.cells, route.pushback_count
     end_s = max(flight.runway_s if flight.departs else flight.stand_s, flight.ready_s + _INSTANT_S)
     starts = np.append(0, route.leg_ends[:-1])
     hold_cells, held_s = [], np.zeros(len(cells))
@@ -50,8 +50,8 @@ def observe(
         held_s[hold_cells[-1]] += hold.duration_s
 
     # A clock that stops during the holds runs evenly along each leg.
-    fleet_s = surface.moving_s(itinerary, cells)
-    fleet_s[-1] -= 0.0 if flight.departs else surface.end_s(itinerary)
+    fleet_s = surface.moving_s(routing, cells)
+    fleet_s[-1] -= 0.0 if flight.departs else surface.end_s(routing)
     under_way_s = flight.ready_s + pushback_s + engine_start_s
     last_s = max(end_s - held_s.sum(), under_way_s + _INSTANT_S)
     held_by_leg_s = np.bincount(
@@ -66,7 +66,7 @@ def observe(
     unseen = np.repeat([leg.unseen for leg in flight.route], route.leg_ends - starts)
     unseen[:pushed], fleet_s[:pushed] = False, 0.0
 
-    parking_s = 0.0 if flight.departs else min(surface.end_s(itinerary), moving_s.sum() / 5)
+    parking_s = 0.0 if flight.departs else min(surface.end_s(routing), moving_s.sum() / 5)
     pace = _pace(moving_s[~unseen].sum() - parking_s, fleet_s[~unseen].sum())
     pace = float(np.clip(min(pace, (moving_s.sum() - parking_s) / fleet_s.sum()), *_PACES))
     kept_s = np.where(unseen, moving_s - pace * fleet_s, 0.0).clip(min=0.0)

@@ -49,13 +49,13 @@ def explain_waits(
     follower, spans_s = rows.enters[1 - side[row], row], _blocked_s(events, rows, side[row], row)
     on_runway, bounds = np.isin(rows.rule[row], (RUNWAY, SPACING)), np.searchsorted(follower, events.first)
     vacated_s, found = _stands_vacated_s(events, stands), []
-    for index, (itinerary, observed) in enumerate(zip(events.surface.itineraries, seen, strict=True)):
-        own, zones = slice(bounds[index], bounds[index + 1]), events.surface.network.zones[itinerary.observed]
+    for index, (routing, observed) in enumerate(zip(events.surface.routings, seen, strict=True)):
+        own, zones = slice(bounds[index], bounds[index + 1]), events.surface.network.zones[routing.observed]
         position, lined_up = (
             follower[own] - events.first[index] - 1,
             np.flatnonzero(zones == 0).max(initial=-1) + 1,
         )
-        for_takeoff = itinerary.flight.departs & (position >= lined_up)
+        for_takeoff = routing.flight.departs & (position >= lined_up)
         cause = np.where(on_runway[own], np.where(for_takeoff, QUEUE, CROSSING), GIVE_WAY)
         blocks = _Blocks(
             np.append(position, len(zones)),
@@ -89,18 +89,18 @@ def _blocked_s(events: Events, rows: ConflictRows, side: IntArray, row: IntArray
 
 def _stands_vacated_s(events: Events, stands: StandOrder) -> FloatArray:
     """By arrival: when the departure before it had left its stand."""
-    itineraries, vacated_s = events.surface.itineraries, np.full(len(events.ends), -np.inf)
+    routings, vacated_s = events.surface.routings, np.full(len(events.ends), -np.inf)
     for earlier, later, _ in stands.precedences:
-        if itineraries[earlier].flight.departs and not itineraries[later].flight.departs:
-            left = events.first[earlier] + 1 + itineraries[earlier].pushback_count
+        if routings[earlier].flight.departs and not routings[later].flight.departs:
+            left = events.first[earlier] + 1 + routings[earlier].pushback_count
             vacated_s[later] = max(vacated_s[later], events.observed_s[left])
     return vacated_s
 
 
 def _of_flight(events: Events, index: int, observed: Observed, blocks: _Blocks, lined_up: int) -> Waits:
-    surface, itinerary = events.surface, events.surface.itineraries[index]
-    shares_s, departs = np.zeros((len(observed.holds), len(CAUSES))), itinerary.flight.departs
-    along_m = np.append(0.0, surface.network.length_m[itinerary.observed].cumsum())
+    surface, routing = events.surface, events.surface.routings[index]
+    shares_s, departs = np.zeros((len(observed.holds), len(CAUSES))), routing.flight.departs
+    along_m = np.append(0.0, surface.network.length_m[routing.observed].cumsum())
     unimpeded_s = events.unimpeded_s[events.of(index)][1:-1]
     for number, (hold, at) in enumerate(zip(observed.holds, observed.hold_cells, strict=True)):
         travel_s = (unimpeded_s[blocks.position] - unimpeded_s[at + 1]).clip(min=0.0)
@@ -167,9 +167,9 @@ def _covered(hold: Hold, blocks: _Blocks, chosen: BoolArray, after_s: float) -> 
 
 def _off_the_runways(events: Events, index: int, kept_s: FloatArray) -> FloatArray:
     """Moves kept waits back out of each runway's zone, or for a landing on, so that they block no runway."""
-    itinerary = events.surface.itineraries[index]
-    may_wait = events.surface.network.zones[itinerary.observed] == 0
-    may_wait[: max(itinerary.fixed_count, itinerary.pushback_count)] = False
+    routing = events.surface.routings[index]
+    may_wait = events.surface.network.zones[routing.observed] == 0
+    may_wait[: max(routing.fixed_count, routing.pushback_count)] = False
     places = np.flatnonzero(may_wait)
     if not places.size:
         places = np.array([len(kept_s) - 1])

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from taxitrace.taxi.search.hinderers import hinderers
+from taxitrace.taxi.search.blocking import blocking_flights
 from taxitrace.taxi.search.improve import replan
 from taxitrace.taxi.search.place import take_out
 from taxitrace.taxi.search.state import NONE, Arrays, Fleet
@@ -16,7 +16,7 @@ _ORDER_REACH_S = 1800.0
 
 
 def place_all(arrays: Arrays, order: Sequence[int], at_gate: bool, rng: np.random.Generator) -> None:
-    """Place flights in order. One that finds no path ejects its hinderers, and they are placed next."""
+    """Place flights in order. One that finds no path ejects its blocking flights, which are placed next."""
     flights = arrays.fleet.flights
     placed = flights["placed"]
     ejections: Counter[int] = Counter()
@@ -40,7 +40,7 @@ def place_all(arrays: Arrays, order: Sequence[int], at_gate: bool, rng: np.rando
 def _suspects(arrays: Arrays, index: int, tries: int, rng: np.random.Generator) -> list[int]:
     """The same ejection would bring the same dead end, so each try looks further and in a new order."""
     flights, flight = arrays.fleet.flights, arrays.fleet.flights[index]
-    others: list[int] = hinderers(*arrays[:3], index, 30.0 * tries**2).tolist()
+    others: list[int] = blocking_flights(*arrays[:3], index, 30.0 * tries**2).tolist()
     if tries:
         rng.shuffle(others)
     if tries % 2 or not flight["departs"]:

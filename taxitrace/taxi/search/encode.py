@@ -1,4 +1,4 @@
-"""Lays a surface out in the search's arrays, and reads passages back."""
+"""Lays a surface out in the search's arrays, and reads timed paths back."""
 
 import itertools
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from taxitrace.taxi import conflict_zones
 from taxitrace.taxi.cost_to_go import COST, DISTANCE, CostToGo, beyond_head, measures, pace_matrix
-from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.runway_rules import (
     RunwayGaps,
@@ -16,8 +15,9 @@ from taxitrace.taxi.runway_rules import (
     takeoff_queues,
 )
 from taxitrace.taxi.search import state
-from taxitrace.taxi.search.state import NONE, Fleet, Grid, Records, Traffic, Workspace
+from taxitrace.taxi.search.state import NONE, Fleet, Grid, Records, Reservations, Workspace
 from taxitrace.taxi.stands import stand_order
+from taxitrace.taxi.surface import RoutingConstraints, Surface, TimedPath
 
 _MAX_LABELS = 150_000
 _MAX_HOLDS = 2_000_000
@@ -46,7 +46,7 @@ def encode_grid(surface: Surface) -> Grid:
         longest_gap_s=spacing_reach_s(problem, gaps),
         intersection_m=gaps.intersection_m,
         longest_pause_s=max(
-            (max(surface.engine_start_s(each), surface.end_s(each)) for each in surface.itineraries),
+            (max(surface.engine_start_s(each), surface.end_s(each)) for each in surface.routings),
             default=0.0,
         ),
         crossing_clear_s=problem.runway_model.crossing_clear_s,
@@ -80,55 +80,55 @@ def encode_grid(surface: Surface) -> Grid:
 
 
 def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
-    itineraries, uses = surface.itineraries, fixed_runway_uses(surface)
+    routings, uses = surface.routings, fixed_runway_uses(surface)
     flights = _records(
-        state.FLIGHT, len(itineraries) + len(uses), rank=NONE, previous_takeoff=NONE, next_takeoff=NONE
+        state.FLIGHT, len(routings) + len(uses), rank=NONE, previous_takeoff=NONE, next_takeoff=NONE
     )
     longest = max(
-        [0, *(len(each.cells) for each in costs.alone if each), *(len(each.observed) for each in itineraries)]
+        [0, *(len(each.cells) for each in costs.alone if each), *(len(each.observed) for each in routings)]
     )
     alone = np.zeros((len(flights), longest + 1), state.WAYPOINT)
     steps = [
         steps_of(surface, each, costs.tables[table])
-        for each, table in zip(itineraries, costs.table_of, strict=True)
+        for each, table in zip(routings, costs.table_of, strict=True)
     ]
     gaps = RunwayGaps.of(surface.problem)
     flights["operation"] = [
-        *(gaps.operation(each.runway, each.flight) for each in itineraries),
+        *(gaps.operation(each.runway, each.flight) for each in routings),
         *(gaps.operation(use.runway, use) for use in uses),
     ]
-    for index, itinerary in enumerate(itineraries):
-        describe(surface, itinerary, costs.alone[index], flights[index])
+    for index, routing in enumerate(routings):
+        describe(surface, routing, costs.alone[index], flights[index])
         write_path(
             surface,
-            itinerary,
-            costs.alone[index] or surface.unimpeded(itinerary, itinerary.observed),
+            routing,
+            costs.alone[index] or surface.unimpeded(routing, routing.observed),
             alone[index],
         )
     rules = surface.problem.rules
-    for row, use in zip(flights[len(itineraries) :], uses, strict=True):
+    for row, use in zip(flights[len(routings) :], uses, strict=True):
         row["departs"], row["placed"], row["strip"] = use.departs, True, surface.strip(use.runway)
         row["ready_s"] = row["takeoff_s"] = row["touchdown_s"] = use.runway_s
         row["landing_from_s"], row["landing_to_s"] = use.runway_s - rules.landing_lead_s, use.end_s
         row["last_s"] = use.runway_s + rules.takeoff_roll_s if use.departs else use.end_s
         row["takeoff_offset_m"] = use.runway_offset_m
 
-    planned = flights[: len(itineraries)]
+    planned = flights[: len(routings)]
     planned["table"], planned["least_m"] = costs.table_of, costs.least[:, DISTANCE]
     _index_runs(planned, "step", [len(each) for each in steps])
-    _index_runs(planned, "own", [len(each.own_moves) for each in itineraries])
+    _index_runs(planned, "own", [len(each.own_moves) for each in routings])
     _chain_takeoffs(surface, planned)
     by_ready = np.argsort(flights["ready_s"], kind="stable")
     before_s = np.where(flights["departs"], 0.0, flights["ready_s"] - flights["landing_from_s"])
     return Fleet(
         flights,
         np.concatenate([np.zeros(0, state.STEP), *steps], dtype=state.STEP),
-        np.concatenate([np.zeros(0, np.int64), *(each.own_moves for each in itineraries)]),
+        np.concatenate([np.zeros(0, np.int64), *(each.own_moves for each in routings)]),
         _link_stands(surface, planned),
-        _kept_waits(itineraries, planned),
+        _kept_waits(routings, planned),
         _exemptions(
             surface,
-            [*(each.flight.movement_id for each in itineraries), *(use.movement_id for use in uses)],
+            [*(each.flight.movement_id for each in routings), *(use.movement_id for use in uses)],
             flights,
         ),
         costs.tables,
@@ -145,16 +145,16 @@ def _index_runs(flights: Records, name: str, counts: list[int]) -> None:
     flights[f"first_{name}"] = flights[f"end_{name}"] - counts
 
 
-def steps_of(surface: Surface, itinerary: Itinerary, table: Records) -> Records:
-    head, starts = itinerary.head, itinerary.starts
-    head_s = surface.least_s(itinerary, head)
-    head_s[-1] -= surface.end_s(itinerary)
-    start_s = surface.start_s(itinerary)
-    after_head = 0.0 if itinerary.settled else beyond_head(surface, itinerary, table)
+def steps_of(surface: Surface, routing: RoutingConstraints, table: Records) -> Records:
+    head, starts = routing.head, routing.starts
+    head_s = surface.least_s(routing, head)
+    head_s[-1] -= surface.end_s(routing)
+    start_s = surface.start_s(routing)
+    after_head = 0.0 if routing.settled else beyond_head(surface, routing, table)
     passed = measures(surface, head, head_s).cumsum(axis=0)
     after_start = table[starts].astype(float)
     reaches = np.isfinite(after_start[:, COST])
-    after_start[reaches] = after_start[reaches] @ pace_matrix(itinerary.pace, surface.problem.time_weight)
+    after_start[reaches] = after_start[reaches] @ pace_matrix(routing.pace, surface.problem.time_weight)
     rest_cost, rest_m, rest_s = np.r_[passed[-1] - passed + after_head, after_start].T
     cell, seconds = np.r_[head, starts], np.r_[head_s, start_s]
     return _records(
@@ -162,25 +162,25 @@ def steps_of(surface: Surface, itinerary: Itinerary, table: Records) -> Records:
     )
 
 
-def describe(surface: Surface, itinerary: Itinerary, alone: Passage | None, row: Records) -> None:
-    flight = itinerary.flight
-    direction = surface.problem.airport.directions[itinerary.runway]
+def describe(surface: Surface, routing: RoutingConstraints, alone: TimedPath | None, row: Records) -> None:
+    flight = routing.flight
+    direction = surface.problem.airport.directions[routing.runway]
     row["departs"], row["movable"], row["strip"] = flight.departs, alone is not None, direction.runway
-    row["wingspan_m"], row["move_set"], row["pace"] = flight.wingspan_m, itinerary.move_set, itinerary.pace
-    row["engine_start_s"], row["takeoff_lag_s"] = surface.engine_start_s(itinerary), flight.takeoff_lag_s
-    row["touchdown_s"], (row["end_x"], row["end_y"]) = flight.runway_s, itinerary.kept.end_xy
+    row["wingspan_m"], row["move_set"], row["pace"] = flight.wingspan_m, routing.move_set, routing.pace
+    row["engine_start_s"], row["takeoff_lag_s"] = surface.engine_start_s(routing), flight.takeoff_lag_s
+    row["touchdown_s"], (row["end_x"], row["end_y"]) = flight.runway_s, routing.kept.end_xy
     row["ready_s"] = row["last_s"] = row["landing_to_s"] = row["stand_s"] = flight.ready_s
     row["landing_from_s"] = flight.runway_s - surface.problem.rules.landing_lead_s
-    row["stand_from_s"], row["stand_by_s"] = itinerary.stand_window_s
-    row["takeoff_from_s"], row["takeoff_by_s"] = itinerary.takeoff_window_s
+    row["stand_from_s"], row["stand_by_s"] = routing.stand_window_s
+    row["takeoff_from_s"], row["takeoff_by_s"] = routing.takeoff_window_s
     row["heading_x"], row["heading_y"] = direction.heading_xy
     row["origin_m"] = direction.start_xy @ direction.heading_xy
-    row["end_s"] = surface.end_s(itinerary)
-    row["entering_s"] = entering_s(surface, itinerary)
-    row["head_count"], row["pushback_count"] = len(itinerary.head), itinerary.pushback_count
-    row["fixed_count"] = itinerary.fixed_count
+    row["end_s"] = surface.end_s(routing)
+    row["entering_s"] = entering_s(surface, routing)
+    row["head_count"], row["pushback_count"] = len(routing.head), routing.pushback_count
+    row["fixed_count"] = routing.fixed_count
     if alone is not None:
-        row["alone_cost"], row["alone_count"] = surface.cost(itinerary, alone), len(alone.cells)
+        row["alone_cost"], row["alone_count"] = surface.cost(routing, alone), len(alone.cells)
         row["alone_s"] = alone.enter_s[-1] - flight.ready_s
 
 
@@ -192,13 +192,13 @@ def _chain_takeoffs(surface: Surface, flights: Records) -> None:
         flights["next_takeoff"][queue[:-1]], flights["previous_takeoff"][queue[1:]] = queue[1:], queue[:-1]
 
 
-def _kept_waits(itineraries: list[Itinerary], flights: Records) -> Records:
+def _kept_waits(routings: list[RoutingConstraints], flights: Records) -> Records:
     """Those that a flight with a choice of routes has yet to make when it leaves its head."""
     rows = [
         []
         if each.settled
         else list(zip(kept.seconds, kept.seconds[::-1].cumsum()[::-1], kept.radius_m, kept.cell, strict=True))
-        for each in itineraries
+        for each in routings
         for kept in [each.kept]
     ]
     _index_runs(flights, "wait", [len(each) for each in rows])
@@ -222,7 +222,7 @@ def _exemptions(surface: Surface, names: list[str], flights: Records) -> Records
 
 
 def _link_stands(surface: Surface, flights: Records) -> Records:
-    order = stand_order(surface.problem.airport, surface.problem.rules, surface.itineraries)
+    order = stand_order(surface.problem.airport, surface.problem.rules, surface.routings)
     links: list[list[tuple[float, int, bool]]] = [[] for _ in flights]
     for earlier, later, gap_s in order.precedences:
         links[earlier].append((gap_s, later, False))
@@ -233,19 +233,19 @@ def _link_stands(surface: Surface, flights: Records) -> Records:
     return np.array(list(itertools.chain.from_iterable(links)), dtype=state.LINK)
 
 
-def write_path(surface: Surface, itinerary: Itinerary, passage: Passage, path: Records) -> None:
-    count = len(passage.cells)
-    path["cell"][:count], path["enter_s"][: count + 1] = passage.cells, passage.enter_s
-    path["least_s"][:count] = surface.least_s(itinerary, passage.cells)
+def write_path(surface: Surface, routing: RoutingConstraints, timed_path: TimedPath, path: Records) -> None:
+    count = len(timed_path.cells)
+    path["cell"][:count], path["enter_s"][: count + 1] = timed_path.cells, timed_path.enter_s
+    path["least_s"][:count] = surface.least_s(routing, timed_path.cells)
 
 
-def read_passage(fleet: Fleet, index: int) -> Passage:
+def read_timed_path(fleet: Fleet, index: int) -> TimedPath:
     path, count = fleet.paths[index], fleet.flights["count"][index]
-    return Passage(path["cell"][:count].astype(np.int64), path["enter_s"][: count + 1].copy())
+    return TimedPath(path["cell"][:count].astype(np.int64), path["enter_s"][: count + 1].copy())
 
 
-def empty_traffic(grid: Grid) -> Traffic:
-    return Traffic(
+def empty_traffic(grid: Grid) -> Reservations:
+    return Reservations(
         np.empty(grid.rules[0]["first_roll"] + len(grid.intersecting) + 1, np.int32),
         np.empty(_MAX_HOLDS, state.HOLD),
         np.empty((len(grid.cells) // 2, 2), np.int32),

@@ -1,10 +1,10 @@
-"""Large-neighbourhood search on the plan in hand."""
+"""Large-neighbourhood search on the incumbent."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from taxitrace.taxi.search.hinderers import hinderers
+from taxitrace.taxi.search.blocking import blocking_flights
 from taxitrace.taxi.search.place import place
 from taxitrace.taxi.search.state import NONE, Arrays, Records
 
@@ -20,7 +20,7 @@ def replan(arrays: Arrays, group: list[int], at_gate: bool = True, leeway: float
 
 
 def improve(arrays: Arrays, order: Sequence[int], heat: float, rng: np.random.Generator) -> int:
-    """One sweep: delayed flights are planned again with some of their hinderers. Returns the groups tried.
+    """One sweep: delayed flights are planned again with some that block them. Returns the groups tried.
 
     As in simulated annealing, a result may be worse by `heat` on average.
     """
@@ -32,7 +32,7 @@ def improve(arrays: Arrays, order: Sequence[int], heat: float, rng: np.random.Ge
         if excess < _WORTH_TRYING or rng.random() * _SURE_TO_TRY > excess + _SURE_TO_TRY / 5:
             continue
         late_s = min(excess / max(weight, 0.1), 900.0) * rng.random() ** 2
-        others = hinderers(*arrays[:3], index, late_s).tolist()
+        others = blocking_flights(*arrays[:3], index, late_s).tolist()
         rng.shuffle(others)
         group = _in_turn(flights, index, others[: rng.integers(1, _MAX_GROUP)], rng)
         replan(arrays, group, bool(rng.random() < 0.5), heat * rng.exponential())

@@ -9,7 +9,7 @@ import numpy as np
 from taxitrace.arrays import inner
 from taxitrace.taxi.cost_to_go import COST, DISTANCE, TIME
 from taxitrace.taxi.heap import heap_pop, heap_push
-from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Traffic, Workspace
+from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Reservations, Workspace
 from taxitrace.taxi.search.traffic import (
     clear_after_s,
     find_safe_intervals,
@@ -30,7 +30,9 @@ _SAME = 0.02  # metres or seconds
 
 
 @inner
-def find_path(grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace, index: int, limit: float) -> int:
+def find_path(
+    grid: Grid, fleet: Fleet, traffic: Reservations, work: Workspace, index: int, limit: float
+) -> int:
     """Write the flight's best path that costs at most `limit`. Returns its number of cells, or 0."""
     flight, weight = fleet.flights[index], grid.rules[0].time_weight
     from_s, by_s = end_window_s(fleet, index)
@@ -57,7 +59,7 @@ def find_path(grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace, index
 def _search(
     grid: Grid,
     fleet: Fleet,
-    traffic: Traffic,
+    traffic: Reservations,
     work: Workspace,
     index: int,
     start_s: float,

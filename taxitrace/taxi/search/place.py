@@ -1,10 +1,10 @@
-"""Puts flights into the plan in hand, and takes them out."""
+"""Puts flights into the incumbent, and takes them out."""
 
 import numpy as np
 
 from taxitrace.arrays import IntArray, compiled, inner
 from taxitrace.taxi.search.path import find_path
-from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Traffic, Workspace
+from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Reservations, Workspace
 from taxitrace.taxi.search.traffic import (
     clear_before_s,
     find_safe_intervals,
@@ -42,7 +42,13 @@ def put_in(grid: Grid, fleet: Fleet, index: int, count: int) -> None:
 
 @compiled
 def place(
-    grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace, group: IntArray, leeway: float, at_gate: bool
+    grid: Grid,
+    fleet: Fleet,
+    traffic: Reservations,
+    work: Workspace,
+    group: IntArray,
+    leeway: float,
+    at_gate: bool,
 ) -> bool:
     """Plan a group afresh in this order. Nothing changes unless all fit, at no more than `leeway` extra cost.
 
@@ -80,7 +86,7 @@ def _copy_path(source: Records, target: Records, count: int) -> None:
 
 @inner
 def _wait_sooner(
-    grid: Grid, fleet: Fleet, traffic: Traffic, work: Workspace, index: int, count: int, everywhere: bool
+    grid: Grid, fleet: Fleet, traffic: Reservations, work: Workspace, index: int, count: int, everywhere: bool
 ) -> None:
     """Keep the path and its end, but enter runway zones, or else every cell, as late as possible.
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from taxitrace.arrays import BoolArray, IntArray
 from taxitrace.taxi.cost_to_go import CostToGo
-from taxitrace.taxi.itinerary import Outcome, Passage, Surface
 from taxitrace.taxi.runway_rules import RunwayGaps
 from taxitrace.taxi.search import encode
 from taxitrace.taxi.search.complete import place_all
@@ -16,6 +15,7 @@ from taxitrace.taxi.search.place import put_in, take_out
 from taxitrace.taxi.search.reorder import reorder_takeoffs
 from taxitrace.taxi.search.state import NONE, Arrays, Records
 from taxitrace.taxi.settings import SearchSettings
+from taxitrace.taxi.surface import Outcome, Surface, TimedPath
 
 # Sweeps beyond the setting stop here, so a problem with nothing to improve ends.
 _MAX_EXTRA_SWEEPS = 25
@@ -35,7 +35,7 @@ class _Copy(NamedTuple):
 
 
 class Search:
-    """A plan in hand, free of conflicts between any two calls."""
+    """An incumbent, free of conflicts between any two calls."""
 
     def __init__(self, surface: Surface, costs: CostToGo, seed: int = 0) -> None:
         self._surface = surface
@@ -46,18 +46,18 @@ class Search:
             encode.empty_traffic(self.grid),
             encode.empty_workspace(self.grid),
         )
-        self.flights = self.fleet.flights[: len(surface.itineraries)]
+        self.flights = self.fleet.flights[: len(surface.routings)]
         self._rng = np.random.default_rng(seed)
         for index in range(len(self.flights)):
             take_out(self.fleet, index)
 
-    def adopt(self, index: int, passage: Passage) -> None:
-        """Take over a passage that is known to fit."""
-        if len(passage.cells) < self.fleet.paths.shape[1]:
+    def adopt(self, index: int, timed_path: TimedPath) -> None:
+        """Take over a timed path that is known to fit."""
+        if len(timed_path.cells) < self.fleet.paths.shape[1]:
             encode.write_path(
-                self._surface, self._surface.itineraries[index], passage, self.fleet.paths[index]
+                self._surface, self._surface.routings[index], timed_path, self.fleet.paths[index]
             )
-            put_in(self.grid, self.fleet, index, len(passage.cells))
+            put_in(self.grid, self.fleet, index, len(timed_path.cells))
 
     def complete(self, arrival_lead_s: float = np.inf, at_gate: bool = True) -> None:
         """Place whoever is out: departures as they could take off, arrivals that long before ready."""
@@ -88,7 +88,7 @@ class Search:
         self._restore(best or given)
 
     def improve(self, settings: SearchSettings) -> None:
-        """The result is no worse than the plan in hand. Hours that still gain get further rounds."""
+        """The result is no worse than the incumbent. Hours that still gain get further rounds."""
         flights = self.flights
         hour = (flights["ready_s"] // 3600).astype(np.int64) - int(flights["ready_s"].min(initial=0) // 3600)
         worth = _CONVERGED * np.bincount(hour, self.grid.rules["time_weight"][0] * flights["alone_s"])
@@ -149,7 +149,7 @@ class Search:
     def outcome(self) -> Outcome:
         placed = self.flights["placed"]
         return Outcome(
-            {index: encode.read_passage(self.fleet, index) for index in np.flatnonzero(placed).tolist()},
+            {index: encode.read_timed_path(self.fleet, index) for index in np.flatnonzero(placed).tolist()},
             {index: self._reason(index) for index in np.flatnonzero(~placed).tolist()},
         )
 
@@ -166,16 +166,16 @@ def plan_search(
     costs: CostToGo,
     settings: SearchSettings,
     seed: int,
-    start: dict[int, Passage] | None = None,
+    start: dict[int, TimedPath] | None = None,
     needed: Collection[int] = (),
 ) -> Outcome:
-    """`start` holds passages that obey the problem's rules among themselves, to go on from.
+    """`start` holds timed paths that obey the problem's rules among themselves, to go on from.
 
     A first plan that lacks one of the flights `needed` is not improved.
     """
     search = Search(surface, costs, seed)
-    for index, passage in (start or {}).items():
-        search.adopt(index, passage)
+    for index, timed_path in (start or {}).items():
+        search.adopt(index, timed_path)
     search.begin(settings)
     if needed and not search.flights["placed"][list(needed)].all():
         return search.outcome()

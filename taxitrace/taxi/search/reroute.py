@@ -9,15 +9,15 @@ import numpy as np
 
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import CostToGo
-from taxitrace.taxi.itinerary import Itinerary, Outcome, Passage, Surface
 from taxitrace.taxi.search import encode
-from taxitrace.taxi.search.hinderers import hinderers
+from taxitrace.taxi.search.blocking import blocking_flights
 from taxitrace.taxi.search.improve import replan
 from taxitrace.taxi.search.place import put_in, take_out
 from taxitrace.taxi.search.planner import Search
 from taxitrace.taxi.search.state import STEP, WAYPOINT, Records
+from taxitrace.taxi.surface import Outcome, RoutingConstraints, Surface, TimedPath
 
-_MAX_HINDERERS = 3
+_MAX_BLOCKING_FLIGHTS = 3
 _LEAST_GAIN = 1.0  # metres of the objective
 _SAME_S = 1e-3
 
@@ -40,12 +40,12 @@ class _State(NamedTuple):
 class Rerouting:
     """Every flight is held to one route, so the search can only time it."""
 
-    def __init__(self, surface: Surface, passages: Mapping[int, Passage], fuel_kg_s: FloatArray) -> None:
-        """It is laid out for the routes of these passages. Nobody is placed before `start_from`."""
+    def __init__(self, surface: Surface, timed_paths: Mapping[int, TimedPath], fuel_kg_s: FloatArray) -> None:
+        """It is laid out for the routes of these timed paths. Nobody is placed before `start_from`."""
         self._surface = held = copy.copy(surface)
-        held.itineraries = [
-            _held(each, passages[index].cells if index in passages else each.observed)
-            for index, each in enumerate(surface.itineraries)
+        held.routings = [
+            _held(each, timed_paths[index].cells if index in timed_paths else each.observed)
+            for index, each in enumerate(surface.routings)
         ]
         self._search = search = Search(held, _costs(held))
         # Each flight gets room for any route that its path has room for.
@@ -62,19 +62,21 @@ class Rerouting:
         self._bytes = _State(*map(_raw, (fleet.flights, fleet.paths, alone, steps)))
         self._undo: list[tuple[IntArray, _State]] = []
 
-    def start_from(self, passages: Mapping[int, Passage], takeoff_shift: int) -> None:
+    def start_from(self, timed_paths: Mapping[int, TimedPath], takeoff_shift: int) -> None:
         """Take over another plan of the same flights, whose take-offs may move so many places."""
         fleet, flights = self._fleet, self._search.flights
         flights["shift"] = takeoff_shift
         for index, count in enumerate(flights["alone_count"].tolist()):
-            if (passage := passages.get(index)) is None or len(passage.cells) >= fleet.paths.shape[1]:
+            if (timed_path := timed_paths.get(index)) is None or len(timed_path.cells) >= fleet.paths.shape[
+                1
+            ]:
                 take_out(fleet, index)
                 continue
-            if not np.array_equal(passage.cells, fleet.alone["cell"][index, :count]):
-                self._hold_to(index, passage.cells)
+            if not np.array_equal(timed_path.cells, fleet.alone["cell"][index, :count]):
+                self._hold_to(index, timed_path.cells)
             self._bytes.paths[index] = self._bytes.alone[index]
-            fleet.paths["enter_s"][index, : len(passage.enter_s)] = passage.enter_s
-            put_in(self._search.grid, fleet, index, len(passage.cells))
+            fleet.paths["enter_s"][index, : len(timed_path.enter_s)] = timed_path.enter_s
+            put_in(self._search.grid, fleet, index, len(timed_path.cells))
         self._undo.clear()
 
     def try_route(self, index: int, route: IntArray, rivals: Sequence[IntArray] = ()) -> Gain | None:
@@ -87,13 +89,13 @@ class Rerouting:
         if not flights["placed"][index] or max(map(len, [route, *rivals])) >= self._steps.shape[1]:
             return None
         own = np.array([index])
-        routes, met = [self._saved(own)], self._hinderers(index)
+        routes, met = [self._saved(own)], self._blocking_flights(index)
         for cells in (*rivals, route):
             self._hold_to(index, cells)
             routes.append(self._saved(own))
-            met = self._hinderers(index) + met
+            met = self._blocking_flights(index) + met
         self._restore(own, routes[0])
-        group = np.array([index, *list(dict.fromkeys(met))[:_MAX_HINDERERS]])
+        group = np.array([index, *list(dict.fromkeys(met))[:_MAX_BLOCKING_FLIGHTS]])
         given = self._saved(group)
         self._undo.append((group, given))
         results = []
@@ -127,20 +129,20 @@ class Rerouting:
             fits |= replan(self._arrays, members, at_gate=False)
         return fits
 
-    def _hinderers(self, index: int) -> list[int]:
-        return list(hinderers(*self._arrays[:3], index, 0.0).tolist())
+    def _blocking_flights(self, index: int) -> list[int]:
+        return list(blocking_flights(*self._arrays[:3], index, 0.0).tolist())
 
     def _hold_to(self, index: int, cells: IntArray) -> None:
         """The flight's path and cost stay the old ones, until it is planned again."""
-        itinerary, row = _held(self._surface.itineraries[index], cells), self._fleet.flights[index]
-        alone = self._surface.unimpeded(itinerary, cells)
-        encode.describe(self._surface, itinerary, alone, described := row.copy())
+        routing, row = _held(self._surface.routings[index], cells), self._fleet.flights[index]
+        alone = self._surface.unimpeded(routing, cells)
+        encode.describe(self._surface, routing, alone, described := row.copy())
         for name in ("head_count", "entering_s", "alone_cost", "alone_count", "alone_s"):
             row[name] = described[name]
         row["end_step"] = row["first_step"] + len(cells)
         row["least_m"] = self._surface.network.length_m[cells].sum()
-        self._steps[index, : len(cells)] = encode.steps_of(self._surface, itinerary, self._fleet.tables[0])
-        encode.write_path(self._surface, itinerary, alone, self._fleet.alone[index])
+        self._steps[index, : len(cells)] = encode.steps_of(self._surface, routing, self._fleet.tables[0])
+        encode.write_path(self._surface, routing, alone, self._fleet.alone[index])
 
     def _totals(self, group: IntArray) -> Gain:
         flights = self._fleet.flights
@@ -169,16 +171,19 @@ def _raw(records: Records) -> Records:
 
 def _costs(held: Surface) -> CostToGo:
     """As `cost_to_go` gives for settled routes, in half the time."""
-    alone: list[Passage | None] = []
+    alone: list[TimedPath | None] = []
     least = []
-    for each in held.itineraries:
-        alone.append(passage := held.unimpeded(each, each.head))
-        length_m, time_s = held.network.length_m[each.head].sum(), passage.enter_s[-1] - passage.enter_s[0]
-        least.append((held.cost(each, passage), length_m, time_s))
+    for each in held.routings:
+        alone.append(timed_path := held.unimpeded(each, each.head))
+        length_m, time_s = (
+            held.network.length_m[each.head].sum(),
+            timed_path.enter_s[-1] - timed_path.enter_s[0],
+        )
+        least.append((held.cost(each, timed_path), length_m, time_s))
     tables = np.full((1, len(held.network.head), 3), np.inf, np.float32)
     return CostToGo(tables, np.zeros(len(alone), np.int64), alone, np.array(least))
 
 
-def _held(itinerary: Itinerary, cells: IntArray) -> Itinerary:
+def _held(routing: RoutingConstraints, cells: IntArray) -> RoutingConstraints:
     none = cells[:0]
-    return replace(itinerary, head=cells, settled=True, starts=none, goals=none, own_moves=none)
+    return replace(routing, head=cells, settled=True, starts=none, goals=none, own_moves=none)

@@ -73,7 +73,7 @@ FLIGHT = _record(
     alone_cost="f8",
     alone_s="f8",
     least_m="f8",
-    # The plan in hand.
+    # The incumbent.
     cost="f8",
     stand_s="f8",  # off-block or in-block; for a flight that is not placed, the earliest possible
     takeoff_s="f8",
@@ -138,7 +138,7 @@ class Grid(NamedTuple):
 
 
 class Fleet(NamedTuple):
-    """The itineraries in their order, then the movements that only use a runway."""
+    """The routed flights in their order, then the movements that only use a runway."""
 
     flights: Records
     steps: Records
@@ -154,7 +154,7 @@ class Fleet(NamedTuple):
     reach_s: FloatArray  # the longest that any flight holds something before, and after, it is ready
 
 
-class Traffic(NamedTuple):
+class Reservations(NamedTuple):
     """What the others hold during one search, and the intervals that they leave free."""
 
     first_hold: NDArray[np.int32]  # by resource, and last for the touchdowns and starts of rolls
@@ -180,5 +180,5 @@ class Arrays(NamedTuple):
 
     grid: Grid
     fleet: Fleet
-    traffic: Traffic
+    traffic: Reservations
     work: Workspace

@@ -5,7 +5,7 @@ import numpy as np
 from taxitrace.arrays import FloatArray, inner
 from taxitrace.taxi.network import JUNCTION_MARGIN_S, MARGIN_S
 from taxitrace.taxi.search.exemptions import junction_gap_s, may_be_within, runway_overlap_s, spacing_s
-from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Traffic
+from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Reservations
 
 
 @inner
@@ -37,7 +37,7 @@ def junction_pause_s(flight: Records, position: int, count: int) -> float:
 @inner
 def _hold_junction(
     grid: Grid,
-    traffic: Traffic,
+    traffic: Reservations,
     used: int,
     own: Records,
     cell: Records,
@@ -53,7 +53,7 @@ def _hold_junction(
 
 
 @inner
-def survey(grid: Grid, fleet: Fleet, traffic: Traffic, index: int, until_s: float) -> None:
+def survey(grid: Grid, fleet: Fleet, traffic: Reservations, index: int, until_s: float) -> None:
     """List what everyone but flight `index` holds from its ready time on."""
     rules, flights, cells = grid.rules[0], fleet.flights, grid.cells
     first_hold, holds = traffic.first_hold, traffic.holds
@@ -163,7 +163,7 @@ def _block_all(
 
 
 @inner
-def find_safe_intervals(grid: Grid, fleet: Fleet, traffic: Traffic, index: int, piece: int) -> None:
+def find_safe_intervals(grid: Grid, fleet: Fleet, traffic: Reservations, index: int, piece: int) -> None:
     """Fill `traffic.piece_intervals[piece]`."""
     rules, near, holds, first_hold, blocked = (
         grid.rules[0],
@@ -231,7 +231,7 @@ def runway_gaps_s(grid: Grid, fleet: Fleet, index: int, other: int, further_m: f
 
 
 @inner
-def _block_slots(grid: Grid, fleet: Fleet, traffic: Traffic, index: int) -> None:
+def _block_slots(grid: Grid, fleet: Fleet, traffic: Reservations, index: int) -> None:
     """When the roll cannot start, from whichever entry."""
     rules, flight, holds, first_hold = grid.rules[0], fleet.flights[index], traffic.holds, traffic.first_hold
     blocked, own = (
@@ -293,7 +293,7 @@ def clear_before_s(holds: Records, first: int, time_s: float, pause_s: float) ->
 
 @inner
 def takeoff_after_s(
-    grid: Grid, fleet: Fleet, traffic: Traffic, index: int, cell: int, time_s: float
+    grid: Grid, fleet: Fleet, traffic: Reservations, index: int, cell: int, time_s: float
 ) -> float:
     """The first time from `time_s` at which the roll may start at the end of `cell`."""
     flight, holds, junction = fleet.flights[index], traffic.holds, grid.cells[cell].head_junction

@@ -1,4 +1,4 @@
-"""A surface's itineraries as routes of the time-space model, each with a `Way` for its path."""
+"""A surface's flights as routes of the time-space model, each with a `StagedRoute` for its path."""
 
 import math
 from collections.abc import Hashable, Iterator
@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
-from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
 from taxitrace.taxi.settings import TimespaceSettings
+from taxitrace.taxi.staged_routes import FIXED, TOLERANCE_S, StagedRoute, StagedRoutes
 from taxitrace.taxi.stands import stand_order
+from taxitrace.taxi.surface import RoutingConstraints, Surface, TimedPath
 from taxitrace.taxi.timespace.meetings import Meetings
 from taxitrace.taxi.timespace.routes import Hold, Route, Timing
-from taxitrace.taxi.ways import FIXED, TOLERANCE_S, Way, Ways
 
 # Metres per second. It only breaks ties: a departure waits on its stand, and an arrival far from its exit.
 _TIE_WEIGHT = 0.01
@@ -21,14 +21,14 @@ _TIE_WEIGHT = 0.01
 class Courses:
     def __init__(self, surface: Surface, settings: TimespaceSettings) -> None:
         self.surface, self._settings, problem = surface, settings, surface.problem
-        self.stands = stand_order(problem.airport, problem.rules, surface.itineraries)
-        self.ways = Ways(surface, self.stands.deadline_s)
+        self.stands = stand_order(problem.airport, problem.rules, surface.routings)
+        self.ways = StagedRoutes(surface, self.stands.deadline_s)
         self.meetings = Meetings(surface, self.stands.precedences, settings.period_s)
 
     def period(self, time_s: float) -> int:
         return math.floor((time_s + TOLERANCE_S) / self._settings.period_s)
 
-    def fixed(self, way: Way, flight: int) -> Timing:
+    def fixed(self, way: StagedRoute, flight: int) -> Timing:
         """A way that has no room for delay. It hinders all but this flight."""
         none = np.zeros(len(way.most_delay_s), dtype=np.int64)
         start = none + self.period(way.earliest_s[0])
@@ -36,22 +36,22 @@ class Courses:
             Route(flight, start, none, none, 0.0, np.zeros(len(none)), {}, self._span(way), way), none
         )
 
-    def passage(self, timing: Timing) -> Passage:
-        way: Way = timing.route.path
-        return way.passage(np.asarray(timing.delay * self._settings.period_s, dtype=float))
+    def timed_path(self, timing: Timing) -> TimedPath:
+        way: StagedRoute = timing.route.path
+        return way.timed_path(np.asarray(timing.delay * self._settings.period_s, dtype=float))
 
-    def way(self, index: int, cells: IntArray, spacing_m: float) -> Way | None:
+    def way(self, index: int, cells: IntArray, spacing_m: float) -> StagedRoute | None:
         """Along these cells at the flight's speed, within its orders and the maximum delay."""
-        itinerary = self.surface.itineraries[index]
-        known = 0 if itinerary.flight.departs else itinerary.fixed_count + 1
-        past_s = self.surface.unimpeded(itinerary, cells).enter_s[:known]
+        routing = self.surface.routings[index]
+        known = 0 if routing.flight.departs else routing.fixed_count + 1
+        past_s = self.surface.unimpeded(routing, cells).enter_s[:known]
         if known > len(cells):
-            landing = self.ways.as_planned(index, Passage(cells, past_s))
+            landing = self.ways.as_planned(index, TimedPath(cells, past_s))
             return replace(landing, least_delay_s=np.zeros(1), most_delay_s=np.zeros(1))
-        holds = self._holding_points(itinerary, cells, spacing_m)
+        holds = self._holding_points(routing, cells, spacing_m)
         if (way := self.ways.movable(index, cells, past_s, holds, (-np.inf, np.inf))) is None:
             return None
-        lost_s = self._lost_to_speed_s(itinerary, cells)
+        lost_s = self._lost_to_speed_s(routing, cells)
         least_s, most_s = way.least_delay_s.copy(), way.most_delay_s.copy()
         least_s[-1] = max(0.0, least_s[-1] - lost_s[-1])
         most_s[1:] = np.minimum(most_s[1:], most_s[-1] - lost_s[-1])
@@ -60,19 +60,19 @@ class Courses:
             return None
         return replace(way, earliest_s=way.earliest_s + lost_s, least_delay_s=least_s, most_delay_s=most_s)
 
-    def _lost_to_speed_s(self, itinerary: Itinerary, cells: IntArray) -> FloatArray:
+    def _lost_to_speed_s(self, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
         """By event: how much later the flight is for having a speed of its own."""
-        speed_mps = self._settings.speeds_mps.get(itinerary.flight.movement_id, np.inf)
-        lost_s = self.surface.network.length_m[cells] / speed_mps - self.surface.moving_s(itinerary, cells)
-        lost_s[: itinerary.fixed_count] = 0.0
+        speed_mps = self._settings.speeds_mps.get(routing.flight.movement_id, np.inf)
+        lost_s = self.surface.network.length_m[cells] / speed_mps - self.surface.moving_s(routing, cells)
+        lost_s[: routing.fixed_count] = 0.0
         return np.asarray(np.r_[0.0, 0.0, lost_s.clip(min=0.0), 0.0].cumsum())
 
-    def _holding_points(self, itinerary: Itinerary, cells: IntArray, spacing_m: float) -> BoolArray:
+    def _holding_points(self, routing: RoutingConstraints, cells: IntArray, spacing_m: float) -> BoolArray:
         """Short of each runway, and in each stretch of the way the cell with the least around it."""
         network = self.surface.network
         clear = network.zones[cells] == 0
         holds: BoolArray = clear & ~np.r_[clear[1:], True]
-        clear[: max(itinerary.pushback_count, itinerary.fixed_count + 1)] = False
+        clear[: max(routing.pushback_count, routing.fixed_count + 1)] = False
         clear &= ~holds
         to_go_m = network.length_m[cells][::-1].cumsum()[::-1]
         stretch = (to_go_m / spacing_m).astype(np.int64)
@@ -82,7 +82,7 @@ class Courses:
         holds[by_merit[np.unique(stretch[by_merit], return_index=True)[1]]] = True
         return holds
 
-    def routes(self, way: Way) -> Iterator[Route]:
+    def routes(self, way: StagedRoute) -> Iterator[Route]:
         """The ways to lay it on the periods that meet its time limits, the better one first.
 
         A take-off should start a period, or the gaps in a queue would all be rounded up. A window that is
@@ -96,30 +96,30 @@ class Courses:
             if (least <= most).all():
                 yield self._route(replace(way, earliest_s=way.earliest_s + shift_s[way.stage]), least, most)
 
-    def _route(self, way: Way, least: IntArray, most: IntArray) -> Route:
+    def _route(self, way: StagedRoute, least: IntArray, most: IntArray) -> Route:
         surface, period_s = self.surface, self._settings.period_s
-        itinerary = surface.itineraries[way.flight]
-        start_s = np.r_[itinerary.flight.ready_s, way.earliest_s[way.stage.searchsorted(range(1, len(most)))]]
+        routing = surface.routings[way.flight]
+        start_s = np.r_[routing.flight.ready_s, way.earliest_s[way.stage.searchsorted(range(1, len(most)))]]
         weight = np.zeros(len(most))
-        if itinerary.flight.departs:
+        if routing.flight.departs:
             weight[1] -= _TIE_WEIGHT
         else:
             weight[1:-1] += _TIE_WEIGHT
         weight[-1] += surface.problem.time_weight + 2 * _TIE_WEIGHT
-        priority = self._settings.priorities.get(itinerary.flight.movement_id, 1.0)
+        priority = self._settings.priorities.get(routing.flight.movement_id, 1.0)
         return Route(
             way.flight,
             np.array([self.period(each) for each in start_s.tolist()]),
             least,
             most,
-            priority * surface.cost(itinerary, way.passage(np.zeros(len(most)))),
+            priority * surface.cost(routing, way.timed_path(np.zeros(len(most)))),
             priority * period_s * weight,
             self._runway_hold(way),
             self._span(way),
             way,
         )
 
-    def _runway_hold(self, way: Way) -> dict[Hashable, Hold]:
+    def _runway_hold(self, way: StagedRoute) -> dict[Hashable, Hold]:
         """No other roll starts in the periods up to its own.
 
         The meetings say so pair by pair. One place for the whole queue makes the relaxation far tighter.
@@ -133,6 +133,6 @@ class Courses:
         segment, first, last = int(way.stage[-1]), self.period(roll_s - before_s) + 1, self.period(roll_s)
         return {("runway", takeoff.strip): Hold(segment, first, segment, last + 1)} if first <= last else {}
 
-    def _span(self, way: Way) -> tuple[int, int]:
+    def _span(self, way: StagedRoute) -> tuple[int, int]:
         reach_s = self.meetings.reach_s / 2
         return self.period(way.earliest_s[0] - reach_s), self.period(way.earliest_s[-1] + reach_s) + 1

@@ -4,16 +4,16 @@ import numpy as np
 
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.taxi.conflict_zones import AHEAD_S, BEHIND_S, ConflictZones
-from taxitrace.taxi.itinerary import Surface
+from taxitrace.taxi.staged_routes import TOLERANCE_S, StagedRoute
+from taxitrace.taxi.surface import Surface
 from taxitrace.taxi.timespace.occupancy import AHEAD, NO_MEETINGS
 from taxitrace.taxi.timespace.routes import FOR_EVER, Route
-from taxitrace.taxi.ways import TOLERANCE_S, Way
 
 _Rows = FloatArray  # a table of meetings whose lags are still in seconds
 
 
 class Meetings:
-    """Works on routes whose `path` is a `Way`. Gaps are taken in exact seconds and rounded up only once."""
+    """Each route's `path` is a `StagedRoute`. Gaps are taken in exact seconds and rounded up only once."""
 
     def __init__(
         self, surface: Surface, stand_precedences: list[tuple[int, int, float]], period_s: float
@@ -27,7 +27,7 @@ class Meetings:
         rows = np.concatenate([self._in_zones(one.path, other.path), *self._stands(one.path, other.path)])
         return self._in_periods(rows) if len(rows) else NO_MEETINGS
 
-    def _in_zones(self, one: Way, other: Way) -> _Rows:
+    def _in_zones(self, one: StagedRoute, other: StagedRoute) -> _Rows:
         rows = self._zones.between(one, other)
         zone, _, here, there, span = rows[:, :AHEAD_S].astype(np.int64).T
         segments = one.stage[here], one.stage[here + span], other.stage[there], other.stage[there + span]
@@ -37,7 +37,7 @@ class Meetings:
         )
         return np.array([zone + 1, *segments, *lags_s]).T
 
-    def _stands(self, one: Way, other: Way) -> list[_Rows]:
+    def _stands(self, one: StagedRoute, other: StagedRoute) -> list[_Rows]:
         pairs = (one.flight, other.flight), (other.flight, one.flight)
         gaps_s = [self._stand_gap_s.get(pair, np.inf) for pair in pairs]
         if min(gaps_s) == np.inf:

@@ -7,18 +7,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from taxitrace.taxi.cost_to_go import CostToGo
-from taxitrace.taxi.itinerary import Outcome, Passage, Surface
-from taxitrace.taxi.plan import Ending, Horizons
+from taxitrace.taxi.plan import Horizons, TerminationStatus
 from taxitrace.taxi.routes import Routes
 from taxitrace.taxi.runway_rules import fixed_runway_uses, kept_takeoff_order
 from taxitrace.taxi.search.planner import Search
 from taxitrace.taxi.settings import SearchSettings, TimespaceSettings
+from taxitrace.taxi.staged_routes import NOTHING, TOLERANCE_S
+from taxitrace.taxi.surface import Outcome, Surface, TimedPath
 from taxitrace.taxi.timespace.courses import Courses
 from taxitrace.taxi.timespace.occupancy import Occupancy
 from taxitrace.taxi.timespace.release import release
 from taxitrace.taxi.timespace.replanning import Replanner
 from taxitrace.taxi.timespace.routes import Flight, Timing
-from taxitrace.taxi.ways import NOTHING, TOLERANCE_S
 
 _ALL_STEPS = 100  # so that a route may part from the others anywhere
 _REPAIR_S = 1800.0  # the search may move the flights that are ready this close to one that was left out
@@ -28,22 +28,22 @@ _TOO_LATE = "no way clear of the other traffic was found within its time limits 
 
 
 def plan_timespace(surface: Surface, costs: CostToGo, settings: TimespaceSettings, seed: int) -> Outcome:
-    day = _Day(surface, costs, settings)
+    day = _RollingPlanner(surface, costs, settings)
     endings = day.plan_updates()
-    if len(day.passages) < len(day.routable):
+    if len(day.timed_paths) < len(day.routable):
         day.fit_in_by_search(seed)
-    passages = day.passages
+    timed_paths = day.timed_paths
     if not surface.problem.scenario.holds_at_gate:
-        passages = release(day.courses, passages, day.leaders, day.fixed)
+        timed_paths = release(day.courses, timed_paths, day.leaders, day.fixed)
     reasons = {
         index: _NO_ROUTE if alone is None else _TOO_LATE if index in day.latest_end_s else _NO_TIME
         for index, alone in enumerate(costs.alone)
-        if index not in passages
+        if index not in timed_paths
     }
-    return Outcome(dict(sorted(passages.items())), reasons, Horizons.counted(endings))
+    return Outcome(dict(sorted(timed_paths.items())), reasons, Horizons.counted(endings))
 
 
-class _Day:
+class _RollingPlanner:
     def __init__(self, surface: Surface, costs: CostToGo, settings: TimespaceSettings) -> None:
         self._surface, self._costs, self._settings = surface, costs, settings
         self._alternatives = Routes(surface, costs, _ALL_STEPS, settings.routes)
@@ -51,7 +51,7 @@ class _Day:
         self.routable = {index: each.cells for index, each in enumerate(costs.alone) if each is not None}
         self.leaders = self._find_leaders()
         self.fixed = self._fixed_traffic()
-        self.passages: dict[int, Passage] = {}
+        self.timed_paths: dict[int, TimedPath] = {}
         self.latest_end_s: dict[int, float] = {}  # of each flight with a route that meets its time limits
 
     def _find_leaders(self) -> dict[int, frozenset[int]]:
@@ -59,7 +59,7 @@ class _Day:
         surface = self._surface
         pairs = [(earlier, later) for earlier, later, _ in self.courses.stands.precedences]
         pairs += kept_takeoff_order(surface, self.routable)
-        leaders = dict.fromkeys(range(len(surface.itineraries)), frozenset[int]())
+        leaders = dict.fromkeys(range(len(surface.routings)), frozenset[int]())
         for leader, follower in pairs:
             leaders[follower] |= {leader}
         return leaders
@@ -68,7 +68,7 @@ class _Day:
         """The movements seen only on a runway, and every landing until it is clear of its own."""
         surface, ways = self._surface, self.courses.ways
         timings = [self.courses.fixed(ways.runway_use(use), NOTHING) for use in fixed_runway_uses(surface)]
-        for index, each in enumerate(surface.itineraries):
+        for index, each in enumerate(surface.routings):
             if not each.flight.departs:
                 timings.append(self.courses.fixed(ways.landing(index), index))
         return timings
@@ -79,33 +79,35 @@ class _Day:
         ways = [way for cells in choices if (way := courses.way(index, cells, spacing_m))]
         routes = [route for way in ways for route in itertools.islice(courses.routes(way), 1)]
         if ways:
-            self.latest_end_s[index] = max(way.passage(way.most_delay_s).enter_s[-1] for way in ways)
-        ready_s = self._surface.itineraries[index].flight.ready_s
+            self.latest_end_s[index] = max(way.timed_path(way.most_delay_s).enter_s[-1] for way in ways)
+        ready_s = self._surface.routings[index].flight.ready_s
         return Flight(courses.period(ready_s), tuple(routes), self.leaders[index])
 
-    def plan_updates(self) -> Counter[Ending | None]:
+    def plan_updates(self) -> Counter[TerminationStatus | None]:
         """Only the flights around the horizon are kept in the model's form, which takes much memory."""
         replanner = Replanner(self._settings, Occupancy(self.courses.meetings), self.fixed)
         turnaround = self._settings.periods(self._surface.problem.rules.min_turnaround_s)
         flights: dict[int, Flight] = {}
-        endings = Counter[Ending | None]()
+        endings = Counter[TerminationStatus | None]()
         for now, due in self._updates():
             for index, timing in replanner.plan.items():
                 if timing.span[1] + turnaround < now:
                     del flights[index]
             flights |= {index: self._flight(index) for index in due}
             endings[replanner.update(now, flights)] += 1
-            self.passages |= {index: self.courses.passage(each) for index, each in replanner.plan.items()}
+            self.timed_paths |= {
+                index: self.courses.timed_path(each) for index, each in replanner.plan.items()
+            }
         return endings
 
     def _updates(self) -> Iterator[tuple[int, list[int]]]:
         """The period of each update that has new flights, and those flights with all that they follow."""
-        settings, itineraries = self._settings, self._surface.itineraries
+        settings, routings = self._settings, self._surface.routings
         step, horizon = settings.periods(settings.update_s), settings.periods(settings.planning_horizon_s)
         to_come = set(self.routable)
         for number, ready in itertools.groupby(
             self.routable,
-            lambda index: (self.courses.period(itineraries[index].flight.ready_s) - horizon) // step,
+            lambda index: (self.courses.period(routings[index].flight.ready_s) - horizon) // step,
         ):
             due, more = set[int](), set(ready)
             while more := more & to_come:
@@ -117,18 +119,18 @@ class _Day:
     def fit_in_by_search(self, seed: int) -> None:
         """The flights that the model left out may fit on other routes, or with waits at other places."""
         search = Search(self._surface, self._costs, seed)
-        for index, passage in self.passages.items():
-            search.adopt(index, passage)
+        for index, timed_path in self.timed_paths.items():
+            search.adopt(index, timed_path)
         flights = search.flights
         missing_s = flights["ready_s"][flights["movable"] & ~flights["placed"]]
         flights["movable"] &= (np.abs(flights["ready_s"][:, None] - missing_s) < _REPAIR_S).any(axis=1)
         search.complete()
         if (flights["movable"] & ~flights["placed"]).any():
             search.improve(SearchSettings())
-        passages = {
+        timed_paths = {
             index: each
-            for index, each in search.outcome().passages.items()
+            for index, each in search.outcome().timed_paths.items()
             if each.enter_s[-1] <= self.latest_end_s.get(index, np.inf) + TOLERANCE_S
         }
-        if len(passages) > len(self.passages):
-            self.passages = passages
+        if len(timed_paths) > len(self.timed_paths):
+            self.timed_paths = timed_paths

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from taxitrace.taxi.itinerary import Passage
+from taxitrace.taxi.surface import TimedPath
 from taxitrace.taxi.timespace.courses import Courses
 from taxitrace.taxi.timespace.lattice import cheapest, lattice
 from taxitrace.taxi.timespace.occupancy import Occupancy
@@ -16,31 +16,34 @@ _QUEUE_SPACING_M = 80.0
 
 def release(
     courses: Courses,
-    passages: dict[int, Passage],
+    timed_paths: dict[int, TimedPath],
     leaders: Mapping[int, frozenset[int]],
     fixed: Sequence[Timing],
-) -> dict[int, Passage]:
+) -> dict[int, TimedPath]:
     """Routes and take-off times stay, and so does the objective. The first to take off moves up first."""
-    passages, ways, itineraries = dict(passages), courses.ways, courses.surface.itineraries
-    row_of = {index: row for row, index in enumerate(passages)}
-    traffic = [*(courses.fixed(ways.as_planned(index, passages[index]), index) for index in row_of), *fixed]
+    timed_paths, ways, routings = dict(timed_paths), courses.ways, courses.surface.routings
+    row_of = {index: row for row, index in enumerate(timed_paths)}
+    traffic = [
+        *(courses.fixed(ways.as_planned(index, timed_paths[index]), index) for index in row_of),
+        *fixed,
+    ]
     spans = np.array([each.span for each in traffic]).reshape(-1, 2)
-    for index in sorted(passages, key=lambda index: passages[index].enter_s[-1]):
-        passage, flight, row = passages[index], itineraries[index].flight, row_of[index]
-        if not flight.departs or passage.enter_s[0] <= flight.ready_s:
+    for index in sorted(timed_paths, key=lambda index: timed_paths[index].enter_s[-1]):
+        timed_path, flight, row = timed_paths[index], routings[index].flight, row_of[index]
+        if not flight.departs or timed_path.enter_s[0] <= flight.ready_s:
             continue
-        spans[row, 0] += courses.period(flight.ready_s - passage.enter_s[0])
+        spans[row, 0] += courses.period(flight.ready_s - timed_path.enter_s[0])
         near = np.flatnonzero((spans[:, 0] < spans[row, 1]) & (spans[:, 1] > spans[row, 0])).tolist()
         near += [row_of[leader] for leader in leaders[index] if leader in row_of]
-        if sooner := _soonest(courses, index, passage, [traffic[other] for other in near]):
-            passages[index], traffic[row] = sooner, courses.fixed(ways.as_planned(index, sooner), index)
-    return passages
+        if sooner := _soonest(courses, index, timed_path, [traffic[other] for other in near]):
+            timed_paths[index], traffic[row] = sooner, courses.fixed(ways.as_planned(index, sooner), index)
+    return timed_paths
 
 
-def _soonest(courses: Courses, index: int, passage: Passage, others: list[Timing]) -> Passage | None:
-    if (way := courses.way(index, passage.cells, _QUEUE_SPACING_M)) is None:
+def _soonest(courses: Courses, index: int, timed_path: TimedPath, others: list[Timing]) -> TimedPath | None:
+    if (way := courses.way(index, timed_path.cells, _QUEUE_SPACING_M)) is None:
         return None
-    delay_s = passage.enter_s[-1] - way.earliest_s[-2]
+    delay_s = timed_path.enter_s[-1] - way.earliest_s[-2]
     least_s = np.r_[way.least_delay_s[:-1], max(0.0, delay_s)]
     way = replace(way, least_delay_s=least_s, most_delay_s=way.most_delay_s.clip(max=delay_s))
     found, occupancy = [], Occupancy(courses.meetings)
@@ -48,6 +51,6 @@ def _soonest(courses: Courses, index: int, passage: Passage, others: list[Timing
         route = replace(route, delay_cost=np.ones(len(route.start)))
         choices = lattice(route, route.least_delay, route.most_delay, occupancy.bars(route, others))
         if timing := cheapest([choices]):
-            found.append(courses.passage(timing))
-    sooner = [each for each in found if each.enter_s[0] < passage.enter_s[0]]
+            found.append(courses.timed_path(timing))
+    sooner = [each for each in found if each.enter_s[0] < timed_path.enter_s[0]]
     return min(sooner, key=lambda each: each.enter_s[0], default=None)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from taxitrace.arrays import IntArray
-from taxitrace.taxi.plan import Ending
+from taxitrace.taxi.plan import TerminationStatus
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.lattice import Lattice, cheapest, lattice
 from taxitrace.taxi.timespace.occupancy import Occupancy
@@ -38,7 +38,7 @@ class Replanner:
         """The flights within the horizon for which there is no timing."""
         return [key for key in self._flights if key not in self.plan]
 
-    def update(self, now: int, flights: Mapping[int, Flight]) -> Ending | None:
+    def update(self, now: int, flights: Mapping[int, Flight]) -> TerminationStatus | None:
         """Plan the flights as they are now expected, and forget all others. None if nothing was new."""
         settings = self._settings
         relieved = self._forget({key for key, each in self._flights.items() if flights.get(key) is not each})
@@ -75,7 +75,7 @@ class Replanner:
                 stack += [(key, True), *((leader, False) for leader in sorted(flights[key].leaders))]
         return order
 
-    def _plan(self, new: list[int], relieved: set[int]) -> Ending | None:
+    def _plan(self, new: list[int], relieved: set[int]) -> TerminationStatus | None:
         """Fit the new flights in one by one, then let the model improve on that."""
         for key in new:
             if timing := self._fit_in(key, self.plan):
@@ -87,10 +87,10 @@ class Replanner:
         others = {key: each for key, each in self.plan.items() if key not in movable}
         lattices = functools.cache(lambda key: self._choices(key, others))
         update = Update(lattices, movable, self.plan, self._occupancy, self._settings)
-        ending = update.solve(unsolved, self._links)
+        termination = update.solve(unsolved, self._links)
         self.plan |= update.plan
         self._links = update.links
-        return ending if all(key in self.plan for key in new) else Ending.FALLBACK
+        return termination if all(key in self.plan for key in new) else TerminationStatus.FALLBACK
 
     def _open_from(self, key: int) -> int:
         """A flight that had no plan before this update has nothing frozen."""
@@ -111,13 +111,13 @@ class Replanner:
 
     def _choices(self, key: int, others: Mapping[int, Timing]) -> list[Lattice]:
         """What one update may do with a flight: nothing before the freezing horizon, and its leeway after."""
-        flight, in_hand = self._flights[key], self.plan.get(key) or self._fit_in(key, others)
-        if in_hand is None:
+        flight, incumbent = self._flights[key], self.plan.get(key) or self._fit_in(key, others)
+        if incumbent is None:
             return []
-        route, delay, open_from = in_hand.route, in_hand.delay, self._open_from(key)
+        route, delay, open_from = incumbent.route, incumbent.delay, self._open_from(key)
         most = delay[-1] + self._leeway
         if key not in self._new and flight.ready < open_from:
-            frozen = in_hand.start < open_from
+            frozen = incumbent.start < open_from
             least = np.where(frozen, delay, np.maximum(delay - self._leeway, open_from - route.start))
             return [self._lattice(route, least, np.where(frozen, delay, most), others)]
         lowest = delay[route.most_delay > 0].min(initial=delay[-1]) - self._leeway

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from taxitrace.solver import Status, solve
-from taxitrace.taxi.plan import Ending
+from taxitrace.taxi.plan import TerminationStatus
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.lattice import Lattice, cheapest
 from taxitrace.taxi.timespace.model import Group, Model
@@ -37,24 +37,24 @@ _HIGHS_OPTIONS: dict[str, bool | int | float | str] = {
 
 
 class Update:
-    """`in_hand` is free of conflicts. It lacks the flights for which no timing has been found yet."""
+    """`incumbent` is free of conflicts. It lacks the flights for which no timing has been found yet."""
 
     def __init__(
         self,
         lattices: Callable[[int], list[Lattice]],
         flights: Collection[int],
-        in_hand: Mapping[int, Timing],
+        incumbent: Mapping[int, Timing],
         occupancy: Occupancy,
         settings: TimespaceSettings,
     ) -> None:
-        self._lattices, self._flights, self._in_hand = lattices, sorted(flights), in_hand
+        self._lattices, self._flights, self._incumbent = lattices, sorted(flights), incumbent
         self._occupancy, self._settings = occupancy, settings
-        self.plan = {flight: in_hand[flight] for flight in self._flights if flight in in_hand}
+        self.plan = {flight: incumbent[flight] for flight in self._flights if flight in incumbent}
         self.links: set[Link] = set()
 
-    def solve(self, unsolved: set[int], links: set[Link]) -> Ending:
+    def solve(self, unsolved: set[int], links: set[Link]) -> TerminationStatus:
         """The other flights are at their best under `links` already."""
-        groups, endings = DisjointSet(self._flights), dict[int, Ending]()
+        groups, endings = DisjointSet(self._flights), dict[int, TerminationStatus]()
         new_links = {link for link in links if all(flight in groups for flight in link)}
         new_links |= self._conflicts(unsolved, margin=1)
         while unsolved:
@@ -63,12 +63,12 @@ class Update:
                 groups.merge(*link)
             solved = sorted({tuple(sorted(groups.subset(flight))) for flight in unsolved})
             for flights in solved:
-                ending, plan = self._solve_group(flights)
+                termination, plan = self._solve_group(flights)
                 self.plan = {key: each for key, each in self.plan.items() if key not in flights} | plan
-                endings |= dict.fromkeys(flights, ending)
+                endings |= dict.fromkeys(flights, termination)
             new_links = self._conflicts(set(itertools.chain(*solved)))
             unsolved = set(itertools.chain(*new_links))
-        return max(endings.values(), default=Ending.OPTIMAL)
+        return max(endings.values(), default=TerminationStatus.OPTIMAL)
 
     def _conflicts(self, flights: set[int], margin: int = 0) -> set[Link]:
         """The pairs with one of these flights that are in conflict and not linked yet."""
@@ -80,16 +80,16 @@ class Update:
             and self._occupancy.clash(self.plan[one], self.plan[other], margin)
         }
 
-    def _solve_group(self, flights: tuple[int, ...]) -> tuple[Ending, dict[int, Timing]]:
+    def _solve_group(self, flights: tuple[int, ...]) -> tuple[TerminationStatus, dict[int, Timing]]:
         ideal = {flight: best for flight in flights if (best := cheapest(self._lattices(flight)))}
         pairs = itertools.combinations(ideal, 2)
         conflicts = {(one, other) for one, other in pairs if self._occupancy.clash(ideal[one], ideal[other])}
         if not conflicts:
-            return Ending.OPTIMAL, ideal
+            return TerminationStatus.OPTIMAL, ideal
         self.links |= conflicts
-        in_hand = {flight: self._in_hand[flight] for flight in flights if flight in self._in_hand}
-        model, settings = Model(self._group(ideal, in_hand)), self._settings
-        model.start_from(in_hand)
+        incumbent = {flight: self._incumbent[flight] for flight in flights if flight in self._incumbent}
+        model, settings = Model(self._group(ideal, incumbent)), self._settings
+        model.start_from(incumbent)
         outcome = solve(
             model.pyomo,
             time_limit_s=settings.time_limit_s,
@@ -98,15 +98,18 @@ class Update:
             options=_HIGHS_OPTIONS | {"mip_abs_gap": settings.gap},
         )
         if not outcome.has_solution:
-            return Ending.FALLBACK, in_hand
+            return TerminationStatus.FALLBACK, incumbent
         if outcome.status == Status.OPTIMAL:
-            return Ending.OPTIMAL, model.read_back()
-        return Ending.TIME_LIMIT if outcome.timed_out else Ending.NODE_LIMIT, model.read_back()
+            return TerminationStatus.OPTIMAL, model.read_back()
+        return (
+            TerminationStatus.TIME_LIMIT if outcome.timed_out else TerminationStatus.NODE_LIMIT,
+            model.read_back(),
+        )
 
-    def _group(self, ideal: dict[int, Timing], in_hand: dict[int, Timing]) -> Group:
-        """No flight of a better plan loses more against its ideal than the whole plan in hand does."""
-        optional = frozenset(ideal.keys() - in_hand.keys())
-        loss = np.inf if optional else sum(each.cost - ideal[key].cost for key, each in in_hand.items())
+    def _group(self, ideal: dict[int, Timing], incumbent: dict[int, Timing]) -> Group:
+        """No flight of a better plan loses more against its ideal than the whole incumbent does."""
+        optional = frozenset(ideal.keys() - incumbent.keys())
+        loss = np.inf if optional else sum(each.cost - ideal[key].cost for key, each in incumbent.items())
         lattices = {}
         for flight, best in ideal.items():
             kept = (each.up_to(best.cost + loss + _ROUNDING) for each in self._lattices(flight))

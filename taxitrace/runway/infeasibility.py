@@ -17,7 +17,7 @@ _Item = TypeVar("_Item")
 
 
 @dataclass(frozen=True)
-class Collision:
+class InfeasibleSubset:
     """Without any one of these operations or rules, the rest can be scheduled."""
 
     operations: list[Operation]
@@ -43,31 +43,31 @@ def is_impossible(problem: Sequencing, method: Method, effort: Effort) -> bool:
     return timing.time_s is None and timing.proved
 
 
-def find_collision(
+def find_infeasible_subset(
     operations: Sequence[Operation], rules: ScheduleRules, method: Method, effort: Effort
-) -> Collision:
+) -> InfeasibleSubset:
     def fail(some: Sequence[Operation], active: Sequence[Rule]) -> bool:
         return bool(some) and is_impossible(formulate(some, rules, active), method, effort)
 
     found = fewest(sorted(operations, key=lambda each: each.earliest_s), lambda some: fail(some, ALL_RULES))
     active = fewest(ALL_RULES[::-1], lambda some: fail(found, some))
-    return Collision(fewest(found, lambda some: fail(some, active)), active)
+    return InfeasibleSubset(fewest(found, lambda some: fail(some, active)), active)
 
 
-def describe(collision: Collision, rules: ScheduleRules, clock: Clock) -> str:
+def describe(infeasible: InfeasibleSubset, rules: ScheduleRules, clock: Clock) -> str:
     lines = ["Flights:"]
-    for each in collision.operations:
+    for each in infeasible.operations:
         when = "lands at" if each.kind == Kind.ARRIVAL else "not before"
         facts = [
             f"{each.kind}, runway {each.runway}, class {each.wake}, {when} {clock.write(each.earliest_s)}"
         ]
-        if Rule.LATEST in collision.rules and np.isfinite(each.latest_s):
+        if Rule.LATEST in infeasible.rules and np.isfinite(each.latest_s):
             facts.append(f"not after {clock.write(each.latest_s)}")
-        if Rule.FIX in collision.rules and each.restrictions.fix:
+        if Rule.FIX in infeasible.rules and each.restrictions.fix:
             facts.append(f"over {each.restrictions.fix}")
         for rule, spans in each.restrictions.slots(rules).items():
-            if rule in collision.rules:
+            if rule in infeasible.rules:
                 times = " or ".join(f"{clock.write(from_s)} to {clock.write(to_s)}" for from_s, to_s in spans)
                 facts.append(f"{rule.removeprefix('the ')} {times}")
         lines.append(f"  {each.flight}: {', '.join(facts)}")
-    return "\n".join([*lines, f"Rules: {'; '.join(collision.rules)}."])
+    return "\n".join([*lines, f"Rules: {'; '.join(infeasible.rules)}."])

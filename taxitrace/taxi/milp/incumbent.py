@@ -5,46 +5,51 @@ from collections.abc import Iterable
 import numpy as np
 
 from taxitrace.taxi.cost_to_go import CostToGo
-from taxitrace.taxi.itinerary import Passage, Surface
 from taxitrace.taxi.milp.conflicts import Conflicts, spare_s
 from taxitrace.taxi.runway_rules import fixed_runway_uses, kept_takeoff_order
 from taxitrace.taxi.search.place import take_out
 from taxitrace.taxi.search.planner import Search
 from taxitrace.taxi.settings import SearchSettings
+from taxitrace.taxi.staged_routes import TOLERANCE_S, StagedRoute, StagedRoutes
 from taxitrace.taxi.stands import stand_order
-from taxitrace.taxi.ways import TOLERANCE_S, Way, Ways
+from taxitrace.taxi.surface import Surface, TimedPath
 
 
-class PlanInHand:
+class Incumbent:
     """The search makes the first one, and fits the flights still to come around what the model decides."""
 
-    def __init__(self, surface: Surface, costs: CostToGo, seed: int, start: dict[int, Passage]) -> None:
+    def __init__(self, surface: Surface, costs: CostToGo, seed: int, start: dict[int, TimedPath]) -> None:
         self.surface, problem = surface, surface.problem
         self._search = search = Search(surface, costs, seed)
-        for index, passage in start.items():
-            search.adopt(index, passage)
+        for index, timed_path in start.items():
+            search.adopt(index, timed_path)
         search.complete()
         if (search.flights["movable"] & ~search.flights["placed"]).any():
             search.improve(SearchSettings())
         first = search.outcome()
-        self.passages, self.reasons = first.passages, first.reasons
+        self.timed_paths, self.reasons = first.timed_paths, first.reasons
         search.flights["movable"][list(self.reasons)] = False
         self.handed_over: set[int] = set()  # to the model: the search moves these no more
 
-        stands = stand_order(problem.airport, problem.rules, surface.itineraries)
-        self.ways, self.rules = Ways(surface, stands.deadline_s), Conflicts(surface, stands.precedences)
-        self._leaders: dict[int, set[int]] = {index: set() for index in self.passages}
-        pairs = [each[:2] for each in stands.precedences] + kept_takeoff_order(surface, self.passages)
+        stands = stand_order(problem.airport, problem.rules, surface.routings)
+        self.ways, self.rules = (
+            StagedRoutes(surface, stands.deadline_s),
+            Conflicts(surface, stands.precedences),
+        )
+        self._leaders: dict[int, set[int]] = {index: set() for index in self.timed_paths}
+        pairs = [each[:2] for each in stands.precedences] + kept_takeoff_order(surface, self.timed_paths)
         for leader, follower in pairs:
-            if leader in self.passages and follower in self.passages:
+            if leader in self.timed_paths and follower in self.timed_paths:
                 self._leaders[follower].add(leader)
         self._runway_uses = [self.ways.runway_use(use) for use in fixed_runway_uses(surface)]
-        arrivals = [index for index, each in enumerate(surface.itineraries) if not each.flight.departs]
+        arrivals = [index for index, each in enumerate(surface.routings) if not each.flight.departs]
         self._landings = {index: self.ways.landing(index) for index in arrivals}
-        self._as_planned = {index: self.ways.as_planned(index, each) for index, each in self.passages.items()}
+        self._as_planned = {
+            index: self.ways.as_planned(index, each) for index, each in self.timed_paths.items()
+        }
 
     def end_s(self, index: int) -> float:
-        return float(self.passages[index].enter_s[-1])
+        return float(self.timed_paths[index].enter_s[-1])
 
     def hand_over(self, flights: set[int]) -> None:
         """Give flights to the model, with all that they must follow on a stand or a runway."""
@@ -53,14 +58,14 @@ class PlanInHand:
             self._search.flights["movable"][list(flights)] = False
             flights = {leader for index in flights for leader in self._leaders[index]}
 
-    def fixed_ways(self, flights: Iterable[int], from_s: float, to_s: float) -> list[Way]:
+    def fixed_ways(self, flights: Iterable[int], from_s: float, to_s: float) -> list[StagedRoute]:
         """What to keep clear of between two times: these flights, and what no plan of the others changes."""
         ways = [self._as_planned[index] for index in sorted(flights)]
         ways += [way for index, way in self._landings.items() if index not in self.handed_over]
         return self.rules.within_reach([*ways, *self._runway_uses], from_s, to_s)
 
-    def replace(self, decided: dict[int, Passage], now_s: float) -> set[int]:
-        """Take over the model's passages, and find new ones for the flights to come that they displace.
+    def replace(self, decided: dict[int, TimedPath], now_s: float) -> set[int]:
+        """Take over the model's timed paths, and find new ones for the flights to come that they displace.
 
         Returns the flights for which there is none. If there are any, the plan stays as it was.
         """
@@ -68,29 +73,29 @@ class PlanInHand:
         displaced = self._displaced([self.ways.as_planned(*each) for each in changed.items()], now_s)
         for index in (*changed, *displaced):
             take_out(search.fleet, index)
-        for index, passage in changed.items():
-            search.adopt(index, passage)
+        for index, timed_path in changed.items():
+            search.adopt(index, timed_path)
         if displaced:
             search.complete()
-            changed = self._changed(search.outcome().passages)
+            changed = self._changed(search.outcome().timed_paths)
         lost = set(np.flatnonzero(~search.flights["placed"]).tolist()) - self.reasons.keys()
         if lost:
             for index in (*changed, *lost):
-                search.adopt(index, self.passages[index])
+                search.adopt(index, self.timed_paths[index])
         else:
-            self.passages |= changed
+            self.timed_paths |= changed
             self._as_planned |= {index: self.ways.as_planned(index, each) for index, each in changed.items()}
         return lost
 
-    def _changed(self, passages: dict[int, Passage]) -> dict[int, Passage]:
+    def _changed(self, timed_paths: dict[int, TimedPath]) -> dict[int, TimedPath]:
         return {
             index: new
-            for index, new in passages.items()
-            if not np.array_equal(new.cells, (old := self.passages[index]).cells)
+            for index, new in timed_paths.items()
+            if not np.array_equal(new.cells, (old := self.timed_paths[index]).cells)
             or np.abs(new.enter_s - old.enter_s).max() > TOLERANCE_S / 1000
         }
 
-    def _displaced(self, ways: list[Way], now_s: float) -> list[int]:
+    def _displaced(self, ways: list[StagedRoute], now_s: float) -> list[int]:
         to_come = [way for index, way in self._as_planned.items() if index not in self.handed_over]
         return sorted(
             {

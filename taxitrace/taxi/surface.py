@@ -9,7 +9,7 @@ from taxitrace.airport.model import EdgeKind
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.kept_waits import KeptWaits
 from taxitrace.taxi.move_sets import MoveSets
-from taxitrace.taxi.network import Network
+from taxitrace.taxi.network import CellNetwork
 from taxitrace.taxi.pieces import CellRoute, Cutter
 from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.problem import END_TOLERANCE_M, Flight, Order, Problem
@@ -22,7 +22,7 @@ _MAX_REMEMBERED = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class Itinerary:
+class RoutingConstraints:
     """A flight follows `head`, then enters one of `starts` and finds a way to one of `goals`."""
 
     flight: Flight  # as observed
@@ -60,7 +60,7 @@ class Itinerary:
 
 
 @dataclass(frozen=True, eq=False)
-class Passage:
+class TimedPath:
     """A flight's timed way through the network."""
 
     cells: IntArray
@@ -72,7 +72,7 @@ class Passage:
 class Outcome:
     """A planner's answer, by position in `Surface.itineraries`. Positions hold across a day's scenarios."""
 
-    passages: dict[int, Passage]
+    timed_paths: dict[int, TimedPath]
     reasons: dict[int, str]  # why each of the others has none
     horizons: Horizons = field(default_factory=Horizons)
 
@@ -81,7 +81,7 @@ class Surface:
     """A problem laid on its network. Every planner starts here."""
 
     _routes: list[CellRoute | None]
-    network: Network
+    network: CellNetwork
 
     def __init__(self, problem: Problem, like: "Surface | None" = None) -> None:
         """`like` lends its network. It has the same airport, routes, rules and closed arcs."""
@@ -90,7 +90,7 @@ class Surface:
         if like is None:
             cutter = Cutter(problem.airport, problem.rules.runway_clearance_m)
             self._routes = [cutter.add_route(flight.route) for flight in flights]
-            self.network = Network(problem, cutter.pieces())
+            self.network = CellNetwork(problem, cutter.pieces())
         else:
             self._routes, self.network = like._routes, like.network.with_motion(problem.motion)
         network, routes = self.network, self._routes
@@ -110,13 +110,13 @@ class Surface:
                 self.unroutable[flight.movement_id] = "too little of its taxiing was seen"
             else:
                 self._seen.append((flight, route))
-        self.itineraries = [  # by ready time
-            self.itinerary(index, problem.orders.get(flight.movement_id, Order()))
+        self.routings = [  # by ready time
+            self.routing(index, problem.orders.get(flight.movement_id, Order()))
             for index, (flight, _) in enumerate(self._seen)
         ]
 
-    def itinerary(self, index: int, order: Order) -> Itinerary:
-        """A flight's itinerary under an order, which may name another runway or stand."""
+    def routing(self, index: int, order: Order) -> RoutingConstraints:
+        """A flight's routing constraints under an order, which may name another runway or stand."""
         flight, route = self._seen[index]
         cells, pushed = route.cells, route.pushback_count
         runway, gate = order.runway or flight.runway, order.gate or flight.gate
@@ -133,48 +133,48 @@ class Surface:
         kept_s = flight.own.kept_s if flight.own else np.zeros(len(cells))
         kept = KeptWaits.of(self.network, cells, kept_s, len(head))
         counts = pushed, rapid_count, fixed_count
-        itinerary = Itinerary(
+        routing = RoutingConstraints(
             flight, runway, gate, order, cells, head, *counts, kept, self.move_sets.of(flight)
         )
         as_seen = (runway, gate) == (flight.runway, flight.gate)
         if as_seen and (scenario.keeps_routes or len(head) == len(cells)):
-            return replace(itinerary, head=cells, settled=True)
-        return self._with_choices(itinerary)
+            return replace(routing, head=cells, settled=True)
+        return self._with_choices(routing)
 
     def observed_route(self, index: int) -> CellRoute:
         return self._seen[index][1]
 
-    def _with_choices(self, itinerary: Itinerary) -> Itinerary:
+    def _with_choices(self, routing: RoutingConstraints) -> RoutingConstraints:
         network, moves = self.network, self.network.moves
-        flight, cells, head, gate = itinerary.flight, itinerary.observed, itinerary.head, itinerary.gate
+        flight, cells, head, gate = routing.flight, routing.observed, routing.head, routing.gate
         seen, seen_start = cells[len(head) :], cells[len(head) : len(head) + 1]
-        kept = itinerary.kept
+        kept = routing.kept
         if gate is not None and gate != flight.gate:
             seen = self._off_stand_lines(seen)
             if flight.departs:
                 head, seen_start = self._way_out(gate), _NO_CELLS
                 if not head.size:
-                    return replace(itinerary, head=cells[:1], pushback_count=0)
-                if itinerary.pushback_count:
-                    head = np.r_[head, self._lane_push(head[-1], itinerary.order.push_side)]
-                    itinerary = replace(itinerary, pushback_count=len(head))
-                itinerary = replace(itinerary, head=head)
+                    return replace(routing, head=cells[:1], pushback_count=0)
+                if routing.pushback_count:
+                    head = np.r_[head, self._lane_push(head[-1], routing.order.push_side)]
+                    routing = replace(routing, pushback_count=len(head))
+                routing = replace(routing, head=head)
                 kept = replace(kept, head_s=np.r_[np.zeros(len(head) - 1), kept.head_s.sum()])
             else:
                 kept = replace(kept, end_xy=network.airport.node_xy[network.airport.stand_by_name[gate].node])
 
         goals, last_moves = _NO_CELLS, _NO_CELLS
         if flight.departs:
-            goals, last_moves = self._line_ups_like(flight, cells, itinerary.runway)
+            goals, last_moves = self._line_ups_like(flight, cells, routing.runway)
         elif gate is not None:
             goals, last_moves = self.stand_approaches(gate)
-        if itinerary.runway == flight.runway if flight.departs else gate == flight.gate:
+        if routing.runway == flight.runway if flight.departs else gate == flight.gate:
             goals = np.union1d(goals, cells[-1:])
         elif flight.departs:
             seen = seen[: len(seen) - _leading(self._on_runway[seen][::-1])]
-            kept = replace(kept, end_xy=network.airport.directions[itinerary.runway].start_xy)
+            kept = replace(kept, end_xy=network.airport.directions[routing.runway].start_xy)
         permitted, is_open = (
-            sets[itinerary.move_set] for sets in (self.move_sets.permitted, self.move_sets.open)
+            sets[routing.move_set] for sets in (self.move_sets.permitted, self.move_sets.open)
         )
         # A stand's lines take whoever the stand takes.
         if flight.departs or self.problem.scenario.keeps_procedures:
@@ -183,14 +183,14 @@ class Surface:
         own_moves = own_moves[~is_open[own_moves]]
 
         out = moves.out_of(head[-1])
-        if itinerary.pushback_count:
+        if routing.pushback_count:
             # At a stand's mouth the tug can turn it either way. Further on, it faces the way that it came.
             faces = self._on_stand[head[-1]] | (moves.turn_deg[out] >= 90)
             allowed = network.open[moves.to_cell[out]] & faces & permitted[out]
         else:
             allowed = is_open[out] | np.isin(out, own_moves)
         starts = np.union1d(moves.to_cell[out[allowed]], seen_start)
-        return replace(itinerary, starts=starts, goals=goals, own_moves=own_moves, kept=kept)
+        return replace(routing, starts=starts, goals=goals, own_moves=own_moves, kept=kept)
 
     def _off_stand_lines(self, cells: IntArray) -> IntArray:
         on_stand = self._on_stand[cells]
@@ -301,13 +301,13 @@ class Surface:
                 used.extend(chain)
         return np.array(goals, dtype=np.int64), np.array(used, dtype=np.int64)
 
-    def straight_s(self, itinerary: Itinerary, cells: IntArray) -> FloatArray:
-        """Length over speed, for each cell of a path that begins with the itinerary's head."""
-        network, motion, own = self.network, self.problem.motion, itinerary.flight.own
+    def straight_s(self, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
+        """Length over speed, for each cell of a path that begins with the flight's head."""
+        network, motion, own = self.network, self.problem.motion, routing.flight.own
         seconds = network.cell_s[cells]
-        rapid, pushed = itinerary.rapid_count, itinerary.pushback_count
+        rapid, pushed = routing.rapid_count, routing.pushback_count
         seconds[:rapid] = network.length_m[cells[:rapid]] / motion.rapid_exit_mps
-        seconds *= itinerary.pace
+        seconds *= routing.pace
         if pushed:
             pushed_m = network.length_m[cells[:pushed]]
             seconds[:pushed] = pushed_m * (
@@ -315,73 +315,68 @@ class Surface:
             )
         return seconds
 
-    def moving_s(self, itinerary: Itinerary, cells: IntArray) -> FloatArray:
+    def moving_s(self, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
         """The least time in motion on each cell of a whole path, with its turns and the parking."""
-        moves, pushed = self.network.moves, itinerary.pushback_count
-        seconds, turn_s = self.straight_s(itinerary, cells), itinerary.pace * self.problem.motion.turn_s
+        moves, pushed = self.network.moves, routing.pushback_count
+        seconds, turn_s = self.straight_s(routing, cells), routing.pace * self.problem.motion.turn_s
         seconds[pushed + 1 :] += turn_s * moves.turn_deg[moves.along(cells[pushed:])] / 90
-        if not itinerary.flight.departs:
-            seconds[-1] += self.end_s(itinerary)
+        if not routing.flight.departs:
+            seconds[-1] += self.end_s(routing)
         return seconds
 
-    def start_s(self, itinerary: Itinerary) -> FloatArray:
+    def start_s(self, routing: RoutingConstraints) -> FloatArray:
         """The least time in motion on each of `starts`."""
         network = self.network
-        if itinerary.pushback_count and len(itinerary.head) == itinerary.pushback_count:
-            return itinerary.pace * network.cell_s[itinerary.starts]
-        out = network.moves.out_of(itinerary.head[-1])
-        return (
-            itinerary.pace
-            * network.move_s[out[np.searchsorted(network.moves.to_cell[out], itinerary.starts)]]
-        )
+        if routing.pushback_count and len(routing.head) == routing.pushback_count:
+            return routing.pace * network.cell_s[routing.starts]
+        out = network.moves.out_of(routing.head[-1])
+        return routing.pace * network.move_s[out[np.searchsorted(network.moves.to_cell[out], routing.starts)]]
 
-    def end_s(self, itinerary: Itinerary) -> float:
+    def end_s(self, routing: RoutingConstraints) -> float:
         """The line-up or the parking."""
-        if itinerary.flight.own:
-            return itinerary.flight.own.end_s
-        if itinerary.flight.departs:
+        if routing.flight.own:
+            return routing.flight.own.end_s
+        if routing.flight.departs:
             return self.problem.motion.line_up_s
-        return 0.0 if itinerary.gate is None else self.problem.motion.parking_s
+        return 0.0 if routing.gate is None else self.problem.motion.parking_s
 
-    def engine_start_s(self, itinerary: Itinerary) -> float:
-        return (itinerary.flight.own or self.problem.motion).engine_start_s
+    def engine_start_s(self, routing: RoutingConstraints) -> float:
+        return (routing.flight.own or self.problem.motion).engine_start_s
 
-    def pause_s(self, itinerary: Itinerary, cell_count: int) -> FloatArray:
+    def pause_s(self, routing: RoutingConstraints, cell_count: int) -> FloatArray:
         """The time standing at the end of each cell: the engine start and the line-up."""
         seconds = np.zeros(cell_count)
-        if itinerary.pushback_count:
-            seconds[itinerary.pushback_count - 1] = self.engine_start_s(itinerary)
-        if itinerary.flight.departs:
-            seconds[-1] += self.end_s(itinerary)
+        if routing.pushback_count:
+            seconds[routing.pushback_count - 1] = self.engine_start_s(routing)
+        if routing.flight.departs:
+            seconds[-1] += self.end_s(routing)
         return seconds
 
-    def least_s(self, itinerary: Itinerary, cells: IntArray) -> FloatArray:
+    def least_s(self, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
         """The time on each cell of a whole path with no other traffic, the waits that it keeps included."""
         key = (
-            itinerary.flight,
-            itinerary.kept.end_xy.tobytes(),
-            len(itinerary.kept.head_s),
-            itinerary.gate,
+            routing.flight,
+            routing.kept.end_xy.tobytes(),
+            len(routing.kept.head_s),
+            routing.gate,
             cells.tobytes(),
         )
         if (least_s := (known := self.network.least_s).get(key)) is None:
             if len(known) > _MAX_REMEMBERED:
                 known.clear()
-            kept_s = itinerary.kept.along_s(self.network, cells)
-            least_s = known[key] = (
-                self.moving_s(itinerary, cells) + self.pause_s(itinerary, len(cells)) + kept_s
-            )
+            kept_s = routing.kept.along_s(self.network, cells)
+            least_s = known[key] = self.moving_s(routing, cells) + self.pause_s(routing, len(cells)) + kept_s
         return least_s.copy()
 
-    def unimpeded(self, itinerary: Itinerary, cells: IntArray) -> Passage:
-        return Passage(
-            cells, itinerary.flight.ready_s + np.append(0.0, self.least_s(itinerary, cells).cumsum())
+    def unimpeded(self, routing: RoutingConstraints, cells: IntArray) -> TimedPath:
+        return TimedPath(
+            cells, routing.flight.ready_s + np.append(0.0, self.least_s(routing, cells).cumsum())
         )
 
-    def cost(self, itinerary: Itinerary, passage: Passage) -> float:
+    def cost(self, routing: RoutingConstraints, timed_path: TimedPath) -> float:
         """The flight's part of the objective."""
-        since_ready_s = passage.enter_s[-1] - itinerary.flight.ready_s
-        return float(self.network.length_m[passage.cells].sum() + self.problem.time_weight * since_ready_s)
+        since_ready_s = timed_path.enter_s[-1] - routing.flight.ready_s
+        return float(self.network.length_m[timed_path.cells].sum() + self.problem.time_weight * since_ready_s)
 
 
 def _leading(flags: BoolArray) -> int:

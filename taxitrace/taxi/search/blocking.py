@@ -3,7 +3,7 @@
 import numpy as np
 
 from taxitrace.arrays import IntArray, compiled, inner
-from taxitrace.taxi.search.state import NONE, Fleet, Grid, Records, Traffic
+from taxitrace.taxi.search.state import NONE, Fleet, Grid, Records, Reservations
 from taxitrace.taxi.search.traffic import junction_pause_s, runway_gaps_s, runway_movements, survey
 from taxitrace.taxi.search.windows import ordered_neighbours
 
@@ -33,8 +33,8 @@ def _note_holders(
 
 
 @compiled
-def hinderers(grid: Grid, fleet: Fleet, traffic: Traffic, index: int, late_s: float) -> IntArray:
-    """The movable flights that its lone passage meets when it runs up to `late_s` late, first met first."""
+def blocking_flights(grid: Grid, fleet: Fleet, traffic: Reservations, index: int, late_s: float) -> IntArray:
+    """The movable flights that its lone path meets when it runs up to `late_s` late, first met first."""
     rules, flights, holds, first_hold = grid.rules[0], fleet.flights, traffic.holds, traffic.first_hold
     flight, path = flights[index], fleet.alone[index]
     end_s = path[flight.alone_count].enter_s

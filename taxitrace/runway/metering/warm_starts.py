@@ -13,15 +13,15 @@ from taxitrace.arrays import FloatArray
 from taxitrace.runway.metering.routes import on_routes
 from taxitrace.runway.metering.targets import Target
 from taxitrace.taxi.cost_to_go import cost_to_go
-from taxitrace.taxi.itinerary import Passage, Surface
 from taxitrace.taxi.problem import METERED, ROUTING, Order
+from taxitrace.taxi.search.blocking import blocking_flights
 from taxitrace.taxi.search.complete import place_all
-from taxitrace.taxi.search.hinderers import hinderers
 from taxitrace.taxi.search.improve import improve, replan
 from taxitrace.taxi.search.place import take_out
 from taxitrace.taxi.search.planner import Search
 from taxitrace.taxi.search.state import NONE, Records
 from taxitrace.taxi.stands import stand_order
+from taxitrace.taxi.surface import Surface, TimedPath
 
 _FOLLOWERS = (0, 1, 3, 8, 20)  # take-offs that are planned again behind one that moves
 _SWEEPS = 6
@@ -31,21 +31,21 @@ _SLACK_S = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
-    surface: Surface  # its orders are those that the passages keep
-    passages: dict[int, Passage]
+class WarmStart:
+    surface: Surface  # its orders are those that the timed paths keep
+    timed_paths: dict[int, TimedPath]
     declined: frozenset[int] = frozenset()  # departures that keep the order that they had
 
 
 def in_order(
     surface: Surface,
-    known: Mapping[int, Passage],
+    known: Mapping[int, TimedPath],
     targets: Mapping[int, Target],
     max_hold_s: float,
     *,
     only_gains: bool,
     seed: int,
-) -> Draft:
+) -> WarmStart:
     """With `only_gains`, a change that no fix or slot asks for stays only if it pays on the taxiways."""
     plan = _Plan(on_routes(surface, METERED, known, {}), known, max_hold_s, seed)
     declined: set[int] = set()
@@ -60,24 +60,26 @@ def in_order(
         else:
             plan.follow(run, targets)
         plan.settled.update(run)
-    return Draft(
-        on_routes(surface, METERED, known, plan.orders()), plan.search.outcome().passages, frozenset(declined)
+    return WarmStart(
+        on_routes(surface, METERED, known, plan.orders()),
+        plan.search.outcome().timed_paths,
+        frozenset(declined),
     )
 
 
-def without_gate_holds(draft: Draft) -> Draft:
+def without_gate_holds(start_plan: WarmStart) -> WarmStart:
     """The same order, with every departure leaving its stand as soon as it can. Nobody ends later."""
-    orders = {index: each.order for index, each in enumerate(draft.surface.itineraries)}
-    surface = on_routes(draft.surface, ROUTING, draft.passages, orders)
-    search = _search(surface, draft.passages, seed=0)
+    orders = {index: each.order for index, each in enumerate(start_plan.surface.routings)}
+    surface = on_routes(start_plan.surface, ROUTING, start_plan.timed_paths, orders)
+    search = _search(surface, start_plan.timed_paths, seed=0)
     search.release()
-    return Draft(surface, search.outcome().passages)
+    return WarmStart(surface, search.outcome().timed_paths)
 
 
-def _search(surface: Surface, passages: Mapping[int, Passage], seed: int) -> Search:
+def _search(surface: Surface, timed_paths: Mapping[int, TimedPath], seed: int) -> Search:
     search = Search(surface, cost_to_go(surface), seed)
-    for index, passage in passages.items():
-        search.adopt(index, passage)
+    for index, timed_path in timed_paths.items():
+        search.adopt(index, timed_path)
     search.flights["movable"] &= search.flights["placed"]
     return search
 
@@ -99,14 +101,14 @@ def _runs(queues: Mapping[int, list[int]], targets: Mapping[int, Target]) -> Ite
 
 def _hold_until_s(surface: Surface, max_hold_s: float) -> FloatArray:
     """By flight. A hold ends in time to be pushed back and away before the stand's next arrival."""
-    itineraries, until_s = surface.itineraries, np.full(len(surface.itineraries), np.inf)
-    for index, each in enumerate(itineraries):
+    routings, until_s = surface.routings, np.full(len(surface.routings), np.inf)
+    for index, each in enumerate(routings):
         if each.flight.departs:  # one that was first seen on a taxiway has no stand to be held on
             until_s[index] = each.flight.ready_s + (max_hold_s if each.gate else 0.0)
     for earlier, later, _ in stand_order(
-        surface.problem.airport, surface.problem.rules, itineraries
+        surface.problem.airport, surface.problem.rules, routings
     ).precedences:
-        leaver, comer = itineraries[earlier], itineraries[later]
+        leaver, comer = routings[earlier], routings[later]
         if (
             leaver.flight.departs
             and not comer.flight.departs
@@ -124,7 +126,9 @@ _Copy = tuple[Records, Records, dict[int, list[int]]]
 
 
 class _Plan:
-    def __init__(self, surface: Surface, known: Mapping[int, Passage], max_hold_s: float, seed: int) -> None:
+    def __init__(
+        self, surface: Surface, known: Mapping[int, TimedPath], max_hold_s: float, seed: int
+    ) -> None:
         self.search = _search(surface, known, seed)
         self._flights = flights = self.search.flights
         self._rng = np.random.default_rng(seed)
@@ -220,7 +224,7 @@ class _Plan:
         arrays, flights, found = self.search.arrays, self._flights, None
         for group in groups:
             in_the_way = {
-                other for index in groups[0] for other in hinderers(*arrays[:3], index, 120.0).tolist()
+                other for index in groups[0] for other in blocking_flights(*arrays[:3], index, 120.0).tolist()
             }
             arrivals = sorted(other for other in in_the_way if not flights["departs"][other])
             for tried in (group, group + arrivals)[: 1 + bool(arrivals)]:

@@ -6,10 +6,10 @@ from itertools import product
 import numpy as np
 
 from taxitrace.arrays import BoolArray
-from taxitrace.extract.fixes import Fixes, runs
 from taxitrace.extract.ground import GroundStretch, Movement, landing_only, takeoff_only
 from taxitrace.extract.offset import shift_onto_map
-from taxitrace.extract.passes import fast_spells
+from taxitrace.extract.passes import fast_intervals
+from taxitrace.extract.positions import Positions, runs
 from taxitrace.extract.rejects import Reject, describe_flight, describe_run, not_an_aeroplane, whole
 from taxitrace.extract.runway_runs import Run, RunKind, find_runs
 from taxitrace.extract.sides import FEWEST_TAXIING
@@ -23,7 +23,7 @@ _BETWEEN_RUNS_S = 120.0
 
 
 @dataclass(frozen=True, eq=False)
-class Story:
+class Segmentation:
     """Each part owns the track's rows around its own times. An interlude's rows lie within a part's."""
 
     parts: list[Movement | Reject]
@@ -34,13 +34,13 @@ class Story:
 class _Flying:
     """What the fast parts of a track were."""
 
-    airborne: BoolArray  # by fix, with the runs that belong to a flight
-    landings: dict[int, Run] = field(default_factory=dict)  # by the first fix after it
-    takeoffs: dict[int, Run] = field(default_factory=dict)  # by the last fix before it
+    airborne: BoolArray  # by position, with the runs that belong to a flight
+    landings: dict[int, Run] = field(default_factory=dict)  # by the first position after it
+    takeoffs: dict[int, Run] = field(default_factory=dict)  # by the last position before it
     other_runs: list[Run] = field(default_factory=list)
 
     def add(self, run: Run, first: int, last: int) -> None:
-        """A run among the fast fixes `first` to `last`."""
+        """A run among the fast positions `first` to `last`."""
         if run.kind == RunKind.ARRIVAL:
             self.landings[last + 1] = run
         elif run.kind == RunKind.DEPARTURE:
@@ -49,58 +49,58 @@ class _Flying:
             self.other_runs.append(run)
 
 
-def tell(fixes: Fixes, aircraft_type: str | None, site: Site) -> Story:
+def segment_track(positions: Positions, aircraft_type: str | None, site: Site) -> Segmentation:
     if reason := not_an_aeroplane(aircraft_type):
-        return Story([whole(fixes, reason, f"Its type is {aircraft_type}.")], [])
-    flying = _find_flying(fixes, site, aeroplane=bool(aircraft_type))
-    on_ground = site.contains(fixes.xy) & ~flying.airborne
+        return Segmentation([whole(positions, reason, f"Its type is {aircraft_type}.")], [])
+    flying = _find_flying(positions, site, aeroplane=bool(aircraft_type))
+    on_ground = site.contains(positions.xy) & ~flying.airborne
     if flying.landings or flying.takeoffs:
-        shift = shift_onto_map(fixes, on_ground, site.network)
-        fixes = fixes if shift is None else fixes.shifted(shift)
+        shift = shift_onto_map(positions, on_ground, site.network)
+        positions = positions if shift is None else positions.shifted(shift)
     parts: list[Movement | Reject] = []
     for first, last in runs(on_ground).tolist():
-        stretch = GroundStretch(fixes, first, last, aircraft_type, site)
+        stretch = GroundStretch(positions, first, last, aircraft_type, site)
         parts += stretch.parts(flying.landings.pop(first, None), flying.takeoffs.pop(last, None))
-    parts += [landing_only(fixes, run) for run in flying.landings.values()]
-    parts += [takeoff_only(fixes, run, site) for run in flying.takeoffs.values()]
+    parts += [landing_only(positions, run) for run in flying.landings.values()]
+    parts += [takeoff_only(positions, run, site) for run in flying.takeoffs.values()]
     parts.sort(key=lambda part: part.start_s)
-    others = [describe_run(fixes, run, aircraft_type) for run in flying.other_runs]
+    others = [describe_run(positions, run, aircraft_type) for run in flying.other_runs]
 
     movements = [part for part in parts if isinstance(part, Movement)]
     if any(_believable(movement, aircraft_type) for movement in movements):
-        return Story(parts, others)
+        return Segmentation(parts, others)
     if movements:
         detail = "Drove along a runway; it has no aircraft type and used no stand."
-        return Story([whole(fixes, "vehicle", detail)], [])
+        return Segmentation([whole(positions, "vehicle", detail)], [])
     if not others and (flying.airborne.any() or not parts):
-        return Story([describe_flight(fixes, bool(parts), aircraft_type)], [])
-    return Story([*others] or parts, [])
+        return Segmentation([describe_flight(positions, bool(parts), aircraft_type)], [])
+    return Segmentation([*others] or parts, [])
 
 
-def _find_flying(fixes: Fixes, site: Site, *, aeroplane: bool) -> _Flying:
-    flying = _Flying(np.zeros(len(fixes), dtype=bool))
+def _find_flying(positions: Positions, site: Site, *, aeroplane: bool) -> _Flying:
+    flying = _Flying(np.zeros(len(positions), dtype=bool))
     flights = []
-    for first, last in fast_spells(fixes):
-        found = find_runs(fixes, (first, last), site, aeroplane=aeroplane)
+    for first, last in fast_intervals(positions):
+        found = find_runs(positions, (first, last), site, aeroplane=aeroplane)
         for run in found:
             flying.add(run, first, last)
-        if _left_the_ground(fixes[first : last + 1], found, site, aeroplane):
+        if _left_the_ground(positions[first : last + 1], found, site, aeroplane):
             flying.airborne[first : last + 1] = True
             flights.append((first, last))
     for first, last in flights:
         for edge, way, seen in ((first, +1, flying.takeoffs), (last, -1, flying.landings)):
             unexplained = first < last and edge - way not in seen and _taxied(flying, edge - way, -way)
-            if unexplained and (unseen := run_in_a_gap(fixes, edge, way, site, aeroplane=aeroplane)):
+            if unexplained and (unseen := run_in_a_gap(positions, edge, way, site, aeroplane=aeroplane)):
                 flying.add(unseen, first, last)
-    _add_cut_off_runs(flying, fixes, site)
-    _join_touch_and_goes(flying, fixes)
+    _add_cut_off_runs(flying, positions, site)
+    _join_touch_and_goes(flying, positions)
     return flying
 
 
-def _join_touch_and_goes(flying: _Flying, fixes: Fixes) -> None:
+def _join_touch_and_goes(flying: _Flying, positions: Positions) -> None:
     """A light aircraft slows to taxiing speed between its landing and its next take-off."""
     for (first, landing), (last, takeoff) in product(flying.landings.items(), flying.takeoffs.items()):
-        slow_s = fixes.time_s[last + 1] - fixes.time_s[first - 1]
+        slow_s = positions.time_s[last + 1] - positions.time_s[first - 1]
         if (
             landing.direction is takeoff.direction
             and 0 < slow_s <= _TOUCH_AND_GO_S
@@ -112,30 +112,31 @@ def _join_touch_and_goes(flying: _Flying, fixes: Fixes) -> None:
             flying.other_runs.append(replace(landing, kind=RunKind.GO_AROUND, last=takeoff.last))
 
 
-def _add_cut_off_runs(flying: _Flying, fixes: Fixes, site: Site) -> None:
-    for end, way in ((0, -1), (len(fixes) - 1, +1)):
-        close = np.abs(fixes.time_s - fixes.time_s[end]) <= _BETWEEN_RUNS_S
+def _add_cut_off_runs(flying: _Flying, positions: Positions, site: Site) -> None:
+    for end, way in ((0, -1), (len(positions) - 1, +1)):
+        close = np.abs(positions.time_s - positions.time_s[end]) <= _BETWEEN_RUNS_S
         explained = flying.airborne[close].any() or any(
             close[[run.first, run.last]].any() for run in flying.other_runs
         )
-        if not explained and (run := cut_off_run(fixes, way, site)):
+        if not explained and (run := cut_off_run(positions, way, site)):
             flying.airborne[end] = True
             flying.add(run, end, end)
 
 
 def _taxied(flying: _Flying, start: int, way: int) -> bool:
-    """Several fixes in a row from this one are on the ground: one or two may be a flight's stale reports."""
+    """Several positions in a row from here are on the ground: one or two may be a flight's stale reports."""
     low, high = sorted((start, start + way * (FEWEST_TAXIING - 1)))
     return low >= 0 and high < len(flying.airborne) and not flying.airborne[low : high + 1].any()
 
 
-def _left_the_ground(spell: Fixes, found: list[Run], site: Site, aeroplane: bool) -> bool:
+def _left_the_ground(interval: Positions, found: list[Run], site: Site, aeroplane: bool) -> bool:
     if found:
         return any(run.kind != RunKind.REJECTED_TAKEOFF for run in found)
-    if np.hypot(*np.ptp(spell.xy, axis=0)) < _MIN_FLIGHT_M:
+    if np.hypot(*np.ptp(interval.xy, axis=0)) < _MIN_FLIGHT_M:
         return False
     return bool(
-        np.median(spell.speed_m_s) >= _MIN_FLYING_M_S or (aeroplane and not site.contains(spell.xy).all())
+        np.median(interval.speed_m_s) >= _MIN_FLYING_M_S
+        or (aeroplane and not site.contains(interval.xy).all())
     )
 
 

@@ -21,7 +21,9 @@ _LEAP_M = 500.0
 _LEAP_FACTOR = 0.2  # a frozen position ends in a leap of kilometres
 
 
-def tell_twins_apart(time_s: FloatArray, xy: FloatArray, bounds: IntArray, addressed: BoolArray) -> IntArray:
+def split_duplicate_ids(
+    time_s: FloatArray, xy: FloatArray, bounds: IntArray, addressed: BoolArray
+) -> IntArray:
     """An aircraft number for each row. Each id's rows lie between two bounds, in time order.
 
     `addressed` rows name their transponder, which two aircraft seldom share.

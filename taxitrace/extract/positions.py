@@ -14,7 +14,7 @@ _INCLUSIVE = np.array([0, 1])
 
 
 @dataclass(frozen=True, eq=False)
-class Fixes:
+class Positions:
     """Distinct positions in time order."""
 
     time_s: FloatArray  # first reported
@@ -27,12 +27,12 @@ class Fixes:
     def __len__(self) -> int:
         return len(self.time_s)
 
-    def __getitem__(self, part: slice) -> "Fixes":
+    def __getitem__(self, part: slice) -> "Positions":
         columns = self.time_s, self.last_s, self.xy, self.altitude_ft, self.velocity
         time_s, last_s, xy, altitude_ft, velocity = (column[part] for column in columns)
-        return Fixes(time_s, last_s, xy, altitude_ft, velocity, self.shift)
+        return Positions(time_s, last_s, xy, altitude_ft, velocity, self.shift)
 
-    def shifted(self, shift: FloatArray) -> "Fixes":
+    def shifted(self, shift: FloatArray) -> "Positions":
         return replace(self, xy=self.xy + shift, shift=self.shift + shift)
 
     @cached_property
@@ -41,7 +41,7 @@ class Fixes:
 
     @cached_property
     def left_s(self) -> FloatArray:
-        """When each position was left. A repeat may be a stop or a stale report: the next fix tells."""
+        """When each position was left. A repeat may be a stop or a stale report: the next position tells."""
         moving_s = np.hypot(*np.diff(self.xy, axis=0).T) / CREEP_M_S
         return np.append(np.maximum(self.time_s[:-1], self.time_s[1:] - moving_s), self.last_s[-1])
 

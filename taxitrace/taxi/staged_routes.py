@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
-from taxitrace.taxi.itinerary import Itinerary, Passage, Surface
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.problem import RunwayUse
 from taxitrace.taxi.runway_rules import RunwayGaps, takeoff_queues
+from taxitrace.taxi.surface import RoutingConstraints, Surface, TimedPath
 
 NOTHING = -1
 FIXED = 0  # the stage of the events that nothing can move
-# A plan in hand may miss a rule by rounding. This is far below what the checker lets pass.
+# An incumbent may miss a rule by rounding. This is far below what the checker lets pass.
 TOLERANCE_S = 1e-4
 
 
@@ -44,10 +44,10 @@ class Occupation:
 
 
 @dataclass(frozen=True, eq=False)
-class Way:
+class StagedRoute:
     """An event happens at `earliest_s` plus the delay of its stage. Each holding point ends a stage."""
 
-    flight: int  # the itinerary's position, or NOTHING
+    flight: int  # the flight's position, or NOTHING
     occupation: Occupation
     earliest_s: FloatArray  # by event
     stage: IntArray  # by event
@@ -76,17 +76,17 @@ class Way:
     def latest_end_s(self) -> float:
         return float(self.earliest_s[-1] + self.most_delay_s[-1])
 
-    def passage(self, delay_s: FloatArray) -> Passage:
-        return Passage(self.occupation.cells, (self.earliest_s + delay_s[self.stage])[1:-1])
+    def timed_path(self, delay_s: FloatArray) -> TimedPath:
+        return TimedPath(self.occupation.cells, (self.earliest_s + delay_s[self.stage])[1:-1])
 
-    def delays_s(self, passage: Passage) -> FloatArray:
-        """By stage, for a passage that waits only at this way's holding points."""
+    def delays_s(self, timed_path: TimedPath) -> FloatArray:
+        """By stage, for a timed path that waits only at this way's holding points."""
         delay_s = np.zeros(len(self.most_delay_s))
-        delay_s[self.stage[1:-1]] = passage.enter_s - self.earliest_s[1:-1]
+        delay_s[self.stage[1:-1]] = timed_path.enter_s - self.earliest_s[1:-1]
         return delay_s.clip(self.least_delay_s, self.most_delay_s)
 
 
-class Ways:
+class StagedRoutes:
     """Makes the ways of one surface."""
 
     def __init__(self, surface: Surface, stand_deadline_s: dict[int, float]) -> None:
@@ -95,33 +95,35 @@ class Ways:
         self._strips = len(meets)
         self._meets = meets @ (1 << np.arange(len(meets)))
         self._gaps = RunwayGaps.of(surface.problem)
-        queues = takeoff_queues(surface, range(len(surface.itineraries)))
+        queues = takeoff_queues(surface, range(len(surface.routings)))
         self._places = {index: place for queue in queues for place, index in enumerate(queue)}
 
-    def as_planned(self, index: int, passage: Passage) -> Way:
-        """A passage with no room for delay."""
-        itinerary = self._surface.itineraries[index]
-        events_s = self.events_s(itinerary, passage.enter_s)
-        landed = 0 if itinerary.flight.departs else itinerary.fixed_count + 2
+    def as_planned(self, index: int, timed_path: TimedPath) -> StagedRoute:
+        """A timed path with no room for delay."""
+        routing = self._surface.routings[index]
+        events_s = self.events_s(routing, timed_path.enter_s)
+        landed = 0 if routing.flight.departs else routing.fixed_count + 2
         stage = (np.arange(len(events_s)) >= landed + (landed == len(events_s) - 1)).astype(np.int64)
-        return Way(index, self._occupation(index, passage.cells), events_s, stage, *np.zeros((2, 2)))
-
-    def waits(self, index: int, passage: Passage) -> BoolArray:
-        """The cells on which a passage waits."""
-        unimpeded = self._surface.unimpeded(self._surface.itineraries[index], passage.cells)
-        return np.diff(passage.enter_s - unimpeded.enter_s) > TOLERANCE_S / 100
-
-    def landing(self, index: int) -> Way:
-        """As much of an arrival as no plan changes."""
-        itinerary = self._surface.itineraries[index]
-        count, enter_s = (
-            itinerary.fixed_count,
-            self._surface.unimpeded(itinerary, itinerary.observed).enter_s,
+        return StagedRoute(
+            index, self._occupation(index, timed_path.cells), events_s, stage, *np.zeros((2, 2))
         )
-        occupation = self._occupation(index, itinerary.head[:count])
-        return _unmovable(occupation, self.events_s(itinerary, enter_s[: count + 1]))
 
-    def runway_use(self, use: RunwayUse) -> Way:
+    def waits(self, index: int, timed_path: TimedPath) -> BoolArray:
+        """The cells on which a timed path waits."""
+        unimpeded = self._surface.unimpeded(self._surface.routings[index], timed_path.cells)
+        return np.diff(timed_path.enter_s - unimpeded.enter_s) > TOLERANCE_S / 100
+
+    def landing(self, index: int) -> StagedRoute:
+        """As much of an arrival as no plan changes."""
+        routing = self._surface.routings[index]
+        count, enter_s = (
+            routing.fixed_count,
+            self._surface.unimpeded(routing, routing.observed).enter_s,
+        )
+        occupation = self._occupation(index, routing.head[:count])
+        return _unmovable(occupation, self.events_s(routing, enter_s[: count + 1]))
+
+    def runway_use(self, use: RunwayUse) -> StagedRoute:
         rules, strip = self._surface.problem.rules, self._surface.strip(use.runway)
         takeoff, times_s = None, [use.runway_s - rules.landing_lead_s, use.end_s, use.end_s]
         if use.departs:
@@ -142,21 +144,21 @@ class Ways:
 
     def movable(
         self, index: int, cells: IntArray, past_s: FloatArray, holds: BoolArray, span_s: tuple[float, float]
-    ) -> Way | None:
+    ) -> StagedRoute | None:
         """The way along `cells` that may wait where `holds` is true, or None if it cannot be on time.
 
         Its first times are `past_s`. The others lie within `span_s`.
         """
-        surface, itinerary, known = self._surface, self._surface.itineraries[index], len(past_s)
-        least_s = surface.least_s(itinerary, cells)
-        stand_from_s, stand_by_s = itinerary.stand_window_s
+        surface, routing, known = self._surface, self._surface.routings[index], len(past_s)
+        least_s = surface.least_s(routing, cells)
+        stand_from_s, stand_by_s = routing.stand_window_s
         stand_by_s = min(stand_by_s, self._stand_deadline_s.get(index, np.inf))
-        next_s = past_s[-1] + least_s[known - 1] if known else max(itinerary.flight.ready_s, stand_from_s)
+        next_s = past_s[-1] + least_s[known - 1] if known else max(routing.flight.ready_s, stand_from_s)
         enter_s = np.r_[past_s, max(next_s, span_s[0]) + np.r_[0.0, least_s[known:].cumsum()]]
         stage = np.r_[np.full(known, FIXED), np.r_[1, holds[known:]].cumsum()]
 
-        departs = itinerary.flight.departs
-        from_s, by_s = itinerary.takeoff_window_s if departs else (stand_from_s, stand_by_s)
+        departs = routing.flight.departs
+        from_s, by_s = routing.takeoff_window_s if departs else (stand_from_s, stand_by_s)
         least_delay_s = np.zeros(stage[-1] + 1)
         least_delay_s[-1] = max(0.0, from_s - enter_s[-1])
         most_delay_s = np.full(stage[-1] + 1, min(by_s, span_s[1]) - enter_s[-1])
@@ -165,35 +167,35 @@ class Ways:
         most_delay_s[FIXED] = 0.0
         if (most_delay_s < least_delay_s - TOLERANCE_S).any():
             return None
-        return Way(
+        return StagedRoute(
             index,
             self._occupation(index, cells),
-            self.events_s(itinerary, enter_s),
+            self.events_s(routing, enter_s),
             np.r_[stage[0], stage, stage[-1]],
             least_delay_s,
             np.maximum(most_delay_s, least_delay_s),
         )
 
-    def events_s(self, itinerary: Itinerary, enter_s: FloatArray) -> FloatArray:
-        rules, flight = self._surface.problem.rules, itinerary.flight
+    def events_s(self, routing: RoutingConstraints, enter_s: FloatArray) -> FloatArray:
+        rules, flight = self._surface.problem.rules, routing.flight
         if flight.departs:
             return np.hstack([enter_s[0], enter_s, enter_s[-1] + rules.takeoff_roll_s])
         return np.hstack([flight.runway_s - rules.landing_lead_s, enter_s, enter_s[-1]])
 
     def _occupation(self, index: int, cells: IntArray) -> Occupation:
-        itinerary = self._surface.itineraries[index]
-        surface, network, flight = self._surface, self._surface.network, itinerary.flight
-        direction = network.airport.directions[itinerary.runway]
+        routing = self._surface.routings[index]
+        surface, network, flight = self._surface, self._surface.network, routing.flight
+        direction = network.airport.directions[routing.runway]
         vertex = np.r_[network.tail[cells[:1]], network.head[cells]]
         junction, pause_s = np.full(len(cells) + 3, NOTHING), np.zeros(len(cells) + 3)
         junction[1 : len(vertex) + 1] = np.where(network.vertex_is_junction[vertex], vertex, NOTHING)
-        pause_s[2:-1] = surface.pause_s(itinerary, len(cells))
+        pause_s[2:-1] = surface.pause_s(routing, len(cells))
         takeoff = None
         if flight.departs:
             offset_m = float(direction.offset_m(network.vertex_xy[vertex[-1]]))
             takeoff = Takeoff(direction.runway, offset_m, self._places.get(index), flight.takeoff_lag_s)
         uses, bars = self._runway_bits(cells, direction.runway, flight.departs)
-        operation = self._gaps.operation(itinerary.runway, flight)
+        operation = self._gaps.operation(routing.runway, flight)
         return Occupation(
             flight.movement_id, operation, cells, flight.wingspan_m, uses, bars, junction, pause_s, takeoff
         )
@@ -206,5 +208,5 @@ class Ways:
         return uses, bars
 
 
-def _unmovable(occupation: Occupation, events_s: FloatArray) -> Way:
-    return Way(NOTHING, occupation, events_s, np.full(len(events_s), FIXED), np.zeros(1), np.zeros(1))
+def _unmovable(occupation: Occupation, events_s: FloatArray) -> StagedRoute:
+    return StagedRoute(NOTHING, occupation, events_s, np.full(len(events_s), FIXED), np.zeros(1), np.zeros(1))
