@@ -70,6 +70,13 @@ def _cache_type() -> Any:
             digest = hashlib.sha256(repr(frozen).encode()).hexdigest()
             return *super()._index_key(signature, codegen), digest  # type: ignore[no-untyped-call]
 
+        def load_overload(self, sig: Any, target_context: Any) -> Any:
+            try:
+                return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
+            except (AttributeError, ImportError):  # an earlier version's index names a class that is gone
+                self.flush()  # type: ignore[no-untyped-call]
+                return None
+
     return Cache
 
 
