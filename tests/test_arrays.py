@@ -74,3 +74,10 @@ def test_a_comment_in_another_file_keeps_the_cache(total):
 )
 def test_an_edit_in_another_file_compiles_again(total, old, new, expected):
     assert total(SHARED.replace(old, new)) == (expected, False)
+
+
+def test_a_cache_that_names_a_renamed_class_is_replaced(total):
+    renamed = SHARED.replace("class Pair", "class Couple").replace("4000", "5000") + "\nPair = Couple\n"
+    assert total(renamed) == (55321, False)
+    assert total(SHARED) == (54321, False)  # the cache names `Couple`, which is gone
+    assert total(SHARED) == (54321, True)

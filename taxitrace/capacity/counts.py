@@ -37,8 +37,11 @@ def count_intervals(
         return np.bincount(rows[column].to_numpy(), minlength=count)
 
     departures = flights.filter(kind="departure")
-    strips = {name: direction.runway for name, direction in airport.directions.items()}
-    loads = [tally(rows) for _, rows in flights.group_by(pl.col("runway").replace_strict(strips, default=-1))]
+    physical_runways = {name: direction.runway for name, direction in airport.directions.items()}
+    loads = [
+        tally(rows)
+        for _, rows in flights.group_by(pl.col("runway").replace_strict(physical_runways, default=-1))
+    ]
     queuers = tally(departures.filter(pl.col("queue_s") >= _BUSY_QUEUE_S))
     return pl.DataFrame(
         {

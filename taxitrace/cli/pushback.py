@@ -101,8 +101,8 @@ def assign(
         policy = standing_policy(stored, settings.pushback.beta, settings.pushback.buffer_min)
     note(f"Policy: {policy.name}" if policy.file else f"Policy: a constant buffer of {policy.name}")
     _note_origin(policy, airport.code if airport else None)
-    for remark in listed.notes:
-        note(remark)
+    for warning in listed.notes:
+        note(warning)
     print_frame(assign_tsats(listed, model, policy), format)
 
 

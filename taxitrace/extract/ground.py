@@ -54,12 +54,12 @@ class GroundStretch:
     ) -> None:
         self._positions, self._first, self._aircraft_type, self._site = positions, first, aircraft_type, site
         self._ground = positions[first : last + 1]
-        self._stays = find_stand_occupancies(self._ground, site.settings.gate_stay_s)
+        self._occupancies = find_stand_occupancies(self._ground, site.settings.gate_stay_s)
 
     def parts(self, landing: Run | None, takeoff: Run | None) -> list[Movement | Reject]:
-        parkings = find_parkings(self._ground, self._stays, self._site)
+        parkings = find_parkings(self._ground, self._occupancies, self._site)
         if landing and takeoff and not parkings:
-            parkings = [max(self._stays, key=lambda stay: stay.duration_s)]
+            parkings = [max(self._occupancies, key=lambda occupancy: occupancy.duration_s)]
         if not (landing or takeoff or len(parkings) > 1):
             return [self._only_on_the_ground(parkings[0] if parkings else None)]
         parts: list[Movement | Reject] = [self._move(*pair) for pair in pairwise(parkings)]
@@ -82,7 +82,7 @@ class GroundStretch:
 
     def _arrival(self, run: Run, parking: StandOccupancy | None) -> Movement:
         positions, point = self._positions, touchdown(self._positions, run)
-        last = self._first + came_to_rest(self._ground, parking or self._stays[-1])
+        last = self._first + came_to_rest(self._ground, parking or self._occupancies[-1])
         rolling = point
         fast = run.first + np.flatnonzero(positions.speed_m_s[run.first : run.last] >= _TOO_FAST_TO_EXIT_M_S)
         if len(fast) > 1 and positions.time_s[fast[-2]] > point.time_s:
@@ -95,7 +95,7 @@ class GroundStretch:
         return Movement(run, point, stand, taxiing, point.time_s, end_s, bool(reached and taxiing))
 
     def _departure(self, run: Run, parking: StandOccupancy | None) -> Movement:
-        first = self._first + moved_off(self._ground, parking or self._stays[0])
+        first = self._first + moved_off(self._ground, parking or self._occupancies[0])
         point, last = roll_start(self._positions, run, first if parking else self._first, self._site)
         stand, left = self._stand(parking)
         taxiing = taxi_out(self._positions, first, last, left, run.direction, point, self._site)

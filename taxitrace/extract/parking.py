@@ -52,58 +52,65 @@ def find_stand_occupancies(positions: Positions, min_s: float) -> list[StandOccu
     first, last = bounds[:-1], bounds[1:] - 1
     duration_s = positions.left_s[last] - positions.time_s[first]
     at_silence = np.logical_or.reduceat(silent[:-1] | silent[1:], first)
-    stays = []
+    occupancies = []
     for index in np.flatnonzero((duration_s >= min_s) | at_silence).tolist():
         xy = _usual_position(positions, first[index], last[index])
-        stays.append(
+        occupancies.append(
             StandOccupancy(
                 int(first[index]), int(last[index]), duration_s[index], xy, at_silence=at_silence[index]
             )
         )
-    return stays
+    return occupancies
 
 
-def find_parkings(positions: Positions, stays: list[StandOccupancy], site: Site) -> list[StandOccupancy]:
+def find_parkings(
+    positions: Positions, occupancies: list[StandOccupancy], site: Site
+) -> list[StandOccupancy]:
     groups: list[list[StandOccupancy]] = []
-    for stay in stays:
-        stand, off_taxiway = site.locate(stay.xy)
-        located = replace(stay, stand=stand, off_taxiway=off_taxiway)
-        if not (stand or off_taxiway or stay.duration_s >= _PARKED_ANYWHERE_S):
+    for occupancy in occupancies:
+        stand, off_taxiway = site.locate(occupancy.xy)
+        located = replace(occupancy, stand=stand, off_taxiway=off_taxiway)
+        if not (stand or off_taxiway or occupancy.duration_s >= _PARKED_ANYWHERE_S):
             continue
         if groups and _same_place(positions, groups[-1], located):
             groups[-1].append(located)
         else:
             groups.append([located])
     merged = (_merge(group, site) for group in groups)
-    return _without_pauses(positions, [stay for stay in merged if _is_parked(positions, stay)], site)
+    return _without_pauses(
+        positions, [occupancy for occupancy in merged if _is_parked(positions, occupancy)], site
+    )
 
 
-def came_to_rest(positions: Positions, stay: StandOccupancy) -> int:
+def came_to_rest(positions: Positions, occupancy: StandOccupancy) -> int:
     """The first position at the place where the aircraft then stood."""
-    return int(_still(positions, stay, positions.time_s[stay.first])[0])
+    return int(_still(positions, occupancy, positions.time_s[occupancy.first])[0])
 
 
-def moved_off(positions: Positions, stay: StandOccupancy) -> int:
+def moved_off(positions: Positions, occupancy: StandOccupancy) -> int:
     """The last position at the place where the aircraft had stood."""
-    return int(_still(positions, stay, positions.left_s[stay.last])[-1])
+    return int(_still(positions, occupancy, positions.left_s[occupancy.last])[-1])
 
 
-def _still(positions: Positions, stay: StandOccupancy, around_s: float) -> IntArray:
-    """The positions in and next to the stay that lie within the wander of its position.
+def _still(positions: Positions, occupancy: StandOccupancy, around_s: float) -> IntArray:
+    """The positions in and next to the occupancy that lie within the wander of its position.
 
     A parked position drifts, so it is taken from the minute or two beside the moment in question.
     """
-    part = slice(stay.first, stay.last + 1)
+    part = slice(occupancy.first, occupancy.last + 1)
     close = (positions.left_s[part] >= around_s - _SILENCE_S) & (
         positions.time_s[part] <= around_s + _SILENCE_S
     )
-    low, high = stay.first + np.flatnonzero(close)[[0, -1]]
+    low, high = occupancy.first + np.flatnonzero(close)[[0, -1]]
     off_m = np.hypot(*(positions.smooth_xy - _usual_position(positions, low, high)).T)
     wander_m = (
-        2 * middle(off_m[_over_time(positions, low, high)]) if stay.duration_s >= _MIN_WANDER_S else 0.0
+        2 * middle(off_m[_over_time(positions, low, high)]) if occupancy.duration_s >= _MIN_WANDER_S else 0.0
     )
     away = np.flatnonzero(off_m > _WANDER_M)
-    first, stop = away[away < stay.first].max(initial=0), away[away > stay.last].min(initial=len(positions))
+    first, stop = (
+        away[away < occupancy.first].max(initial=0),
+        away[away > occupancy.last].min(initial=len(positions)),
+    )
     within_m = max(_STILL_M, 1.5 * positions.noise_m, wander_m, off_m[low : high + 1].min())
     return np.asarray(first + np.flatnonzero(off_m[first:stop] <= within_m))
 
@@ -119,14 +126,14 @@ def _usual_position(positions: Positions, first: int, last: int) -> FloatArray:
     return np.array([middle(xy[:, 0]), middle(xy[:, 1])])
 
 
-def _same_place(positions: Positions, group: list[StandOccupancy], stay: StandOccupancy) -> bool:
+def _same_place(positions: Positions, group: list[StandOccupancy], occupancy: StandOccupancy) -> bool:
     """A parked position wanders, and an aircraft may pause on its own lead-in line."""
     main = max(group, key=lambda each: each.duration_s)
-    apart_m = math.dist(main.xy, stay.xy)
+    apart_m = math.dist(main.xy, occupancy.xy)
     limit_m = _WANDER_M + 3 * stay_radius_m(positions)
-    if apart_m > limit_m and not (stay.stand and stay.stand == main.stand):
+    if apart_m > limit_m and not (occupancy.stand and occupancy.stand == main.stand):
         return False
-    between = slice(group[-1].last, stay.first + 1)
+    between = slice(group[-1].last, occupancy.first + 1)
     off_m = np.hypot(*(positions.smooth_xy[between] - main.xy).T)
     away = off_m > max(apart_m + _MIN_RADIUS_M, limit_m - _SETTLED_M)
     if np.diff(positions.time_s[between])[away[:-1]].sum() < _SETTLED_S:
@@ -140,66 +147,72 @@ def _same_place(positions: Positions, group: list[StandOccupancy], stay: StandOc
 def _merge(group: list[StandOccupancy], site: Site) -> StandOccupancy:
     """One stay for the group, without the pauses on the way in or out."""
     votes: dict[Stand, float] = {}
-    for stay in group:
-        if stay.stand:
-            vote = stay.duration_s / (1 + (_from_point_m(stay, site) / _PRECISE_M) ** 2)
-            votes[stay.stand] = votes.get(stay.stand, 0.0) + vote
-    main = max(group, key=lambda stay: stay.duration_s)
+    for occupancy in group:
+        if occupancy.stand:
+            vote = occupancy.duration_s / (1 + (_from_point_m(occupancy, site) / _PRECISE_M) ** 2)
+            votes[occupancy.stand] = votes.get(occupancy.stand, 0.0) + vote
+    main = max(group, key=lambda occupancy: occupancy.duration_s)
     if votes:
         stand = max(votes, key=votes.__getitem__)
-        own = [stay for stay in group if stay.stand == stand]
-        enough_s = min(_SETTLED_S, max(stay.duration_s for stay in own))
-        settled = [stay for stay in own if stay.duration_s >= enough_s or stay.at_silence]
-        main = min(settled, key=lambda stay: _from_point_m(stay, site))
+        own = [occupancy for occupancy in group if occupancy.stand == stand]
+        enough_s = min(_SETTLED_S, max(occupancy.duration_s for occupancy in own))
+        settled = [occupancy for occupancy in own if occupancy.duration_s >= enough_s or occupancy.at_silence]
+        main = min(settled, key=lambda occupancy: _from_point_m(occupancy, site))
     kept = [
-        stay
-        for stay in group
-        if stay is main
-        or stay.duration_s
-        >= (_SETTLED_S if math.dist(stay.xy, main.xy) <= _SETTLED_M else _PARKED_OFF_TAXIWAY_S)
+        occupancy
+        for occupancy in group
+        if occupancy is main
+        or occupancy.duration_s
+        >= (_SETTLED_S if math.dist(occupancy.xy, main.xy) <= _SETTLED_M else _PARKED_OFF_TAXIWAY_S)
     ]
     return replace(
         main,
         first=kept[0].first,
         last=kept[-1].last,
-        duration_s=sum(stay.duration_s for stay in group),
-        at_silence=any(stay.at_silence for stay in group),
+        duration_s=sum(occupancy.duration_s for occupancy in group),
+        at_silence=any(occupancy.at_silence for occupancy in group),
     )
 
 
-def _from_point_m(stay: StandOccupancy, site: Site) -> float:
-    return math.dist(stay.xy, site.airport.node_xy[stay.stand.node]) if stay.stand else math.inf
+def _from_point_m(occupancy: StandOccupancy, site: Site) -> float:
+    return (
+        math.dist(occupancy.xy, site.airport.node_xy[occupancy.stand.node]) if occupancy.stand else math.inf
+    )
 
 
-def _is_parked(positions: Positions, stay: StandOccupancy) -> bool:
-    if stay.duration_s >= _PARKED_OFF_TAXIWAY_S:
+def _is_parked(positions: Positions, occupancy: StandOccupancy) -> bool:
+    if occupancy.duration_s >= _PARKED_OFF_TAXIWAY_S:
         return True
-    if not stay.stand:
+    if not occupancy.stand:
         return False
-    before, after = _elsewhere(positions, stay)
-    if stay.at_silence or not len(before) or not len(after):
+    before, after = _elsewhere(positions, occupancy)
+    if occupancy.at_silence or not len(before) or not len(after):
         return True
-    left_the_way_it_came = (positions.smooth_xy[before[-1]] - stay.xy) @ (
-        positions.smooth_xy[after[0]] - stay.xy
+    left_the_way_it_came = (positions.smooth_xy[before[-1]] - occupancy.xy) @ (
+        positions.smooth_xy[after[0]] - occupancy.xy
     ) > 0
     return bool(left_the_way_it_came)
 
 
-def _elsewhere(positions: Positions, stay: StandOccupancy) -> tuple[IntArray, IntArray]:
-    """The positions well away from the stay: before it, and after it."""
-    away = np.flatnonzero(np.hypot(*(positions.smooth_xy - stay.xy).T) > _TURN_BACK_M)
-    return away[away < stay.first], away[away > stay.last]
+def _elsewhere(positions: Positions, occupancy: StandOccupancy) -> tuple[IntArray, IntArray]:
+    """The positions well away from the occupancy: before it, and after it."""
+    away = np.flatnonzero(np.hypot(*(positions.smooth_xy - occupancy.xy).T) > _TURN_BACK_M)
+    return away[away < occupancy.first], away[away > occupancy.last]
 
 
 def _without_pauses(positions: Positions, parkings: list[StandOccupancy], site: Site) -> list[StandOccupancy]:
     """A few minutes on a neighbouring stand's line are the engine start, or the wait for a marshaller."""
     kept = list(parkings)
-    for stay in sorted(parkings, key=lambda stay: _from_point_m(stay, site), reverse=True):
-        index = kept.index(stay)
+    for occupancy in sorted(parkings, key=lambda occupancy: _from_point_m(occupancy, site), reverse=True):
+        index = kept.index(occupancy)
         neighboured = any(
-            other.stand != stay.stand and math.dist(other.xy, stay.xy) <= PUSHBACK_REACH_M
+            other.stand != occupancy.stand and math.dist(other.xy, occupancy.xy) <= PUSHBACK_REACH_M
             for other in kept[max(index - 1, 0) : index + 2]
         )
-        if neighboured and stay.duration_s < _MAX_PAUSE_S and all(map(len, _elsewhere(positions, stay))):
-            kept.remove(stay)
+        if (
+            neighboured
+            and occupancy.duration_s < _MAX_PAUSE_S
+            and all(map(len, _elsewhere(positions, occupancy)))
+        ):
+            kept.remove(occupancy)
     return kept

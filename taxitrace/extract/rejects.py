@@ -94,7 +94,9 @@ def describe_ground(
     site: Site,
 ) -> Reject:
     """A stretch on the ground, from and to a parking place where one was seen."""
-    start, end = (stay.stand.name if stay and stay.stand else None for stay in (origin, goal))
+    start, end = (
+        occupancy.stand.name if occupancy and occupancy.stand else None for occupancy in (origin, goal)
+    )
     if not went_somewhere(ground) and not (start and end):
         return whole(ground, "stationary", f"Stayed at stand {start}." if start else "Went nowhere.")
     steps_m = np.hypot(*np.diff(ground.smooth_xy, axis=0).T)

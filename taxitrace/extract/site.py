@@ -103,8 +103,13 @@ class Site:
         return np.asarray(np.maximum(beside_m, np.maximum(-along_m, along_m - direction.length_m) - 1.0))
 
     def on_a_runway(self, xy: FloatArray) -> BoolArray:
-        strips = (self.airport.directions[runway.directions[0]] for runway in self.airport.runways)
-        return np.asarray(np.any([self.off_pavement_m(strip, xy) <= 0 for strip in strips], axis=0))
+        physical_runways = (self.airport.directions[runway.directions[0]] for runway in self.airport.runways)
+        return np.asarray(
+            np.any(
+                [self.off_pavement_m(physical_runway, xy) <= 0 for physical_runway in physical_runways],
+                axis=0,
+            )
+        )
 
     def entries_xy(self, direction: RunwayDirection) -> FloatArray:
         """Where taxiways meet the runway's axis, and the runway's start."""

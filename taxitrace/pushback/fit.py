@@ -88,11 +88,11 @@ def _matched(model: Model, flights: pl.DataFrame, airport: Airport) -> Model:
 
 def _runway_events(flights: pl.DataFrame, airport: Airport) -> pl.DataFrame:
     """As from `runway_events`."""
-    strips = {name: each.runway for name, each in airport.directions.items()}
-    return flights.filter(pl.col("runway").is_in(list(strips))).select(
+    physical_runways = {name: each.runway for name, each in airport.directions.items()}
+    return flights.filter(pl.col("runway").is_in(list(physical_runways))).select(
         "runway",
         waiting_from_s=pl.when(pl.col("queue_s") > 0).then(pl.col("runway_s") - pl.col("queue_s")),
-        strip=pl.col("runway").replace_strict(strips, return_dtype=pl.Int64),
+        physical_runway=pl.col("runway").replace_strict(physical_runways, return_dtype=pl.Int64),
         kind=pl.when(kind="departure").then(pl.lit(TAKEOFF)).otherwise(pl.lit(LANDING)),
         wake=pl.col("wake").replace_strict(dict(enumerate(WAKE_GROUPS)), return_dtype=pl.String),
         offset_m=0.0,

@@ -13,7 +13,7 @@ from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.errors import UserError
 from taxitrace.pushback.settings import PushbackSettings, Timings
-from taxitrace.runway.operations import runway_name, strip_of
+from taxitrace.runway.operations import physical_runway_of, runway_name
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.rulebook import WAKE_GROUPS, Rulebook
 from taxitrace.taxi.runway_rules import wake_matrix_s
@@ -56,7 +56,7 @@ def default_model(
     meeting = {
         (first, second)
         for first, second in product(set(runways), repeat=2)
-        if strip_of(first) == strip_of(second)
+        if physical_runway_of(first) == physical_runway_of(second)
     }
     for first, second in (map(runway_name, pair) for pair in settings.dependent_runways):
         if airport is not None and not {first, second} <= set(airport.directions):

@@ -7,7 +7,7 @@ from pathlib import Path
 from taxitrace.errors import UserError
 from taxitrace.lists import Row, read_rows
 from taxitrace.runway.clock import Clock
-from taxitrace.runway.operations import Kind, Operation, Restrictions, runway_name, strip_of
+from taxitrace.runway.operations import Kind, Operation, Restrictions, physical_runway_of, runway_name
 from taxitrace.runway.settings import FlowRules, ScheduleRules
 
 MAX_OPERATIONS = 5000
@@ -44,9 +44,9 @@ def read_flight_list(path: Path, text: str, rules: ScheduleRules) -> FlightList:
         each = _operation(row, earliest, clock, rules)
         if operations.setdefault((each.flight, each.kind, each.earliest_s), each) is not each:
             raise row.error(f"this {each.kind} of {each.flight} is listed twice. Delete one.")
-    used = {strip_of(each.runway) for each in operations.values()}
+    used = {physical_runway_of(each.runway) for each in operations.values()}
     for name in dict.fromkeys(sum(rules.close_parallels, rules.runway_order)):
-        if strip_of(name) not in used:
+        if physical_runway_of(name) not in used:
             notes.append(f"The rules name runway {name}, which no flight uses.")
     return FlightList(list(operations.values()), clock, notes)
 

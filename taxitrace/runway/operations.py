@@ -85,7 +85,7 @@ def runway_name(text: str) -> str:
     return re.sub(r"^(\d)(?=[LRC]?$)", r"0\1", name)
 
 
-def strip_of(runway: str) -> str:
+def physical_runway_of(runway: str) -> str:
     """One name for both ends: `33L`, `15R` and `33L/15R` all give `15R`."""
     name = runway_name(runway)
     if not (match := re.fullmatch(r"(\d\d?)([LRC]?)(/\d\d?[LRC]?)?", name)):
@@ -166,16 +166,27 @@ def _own_windows(operation: Operation, rules: FlowRules, active: Collection[Rule
 
 
 def _runway_numbers(operations: Sequence[Operation], rules: ScheduleRules, joined: bool) -> IntArray:
-    groups = {strip_of(each.runway): frozenset([strip_of(each.runway)]) for each in operations}
+    groups = {
+        physical_runway_of(each.runway): frozenset([physical_runway_of(each.runway)]) for each in operations
+    }
     for names in rules.close_parallels if joined else ():
-        group = frozenset().union(*(groups.get(strip, {strip}) for strip in map(strip_of, names)))
+        group = frozenset().union(
+            *(
+                groups.get(physical_runway, {physical_runway})
+                for physical_runway in map(physical_runway_of, names)
+            )
+        )
         groups |= dict.fromkeys(group, group)
-    group_of = [groups[strip_of(each.runway)] for each in operations]
+    group_of = [groups[physical_runway_of(each.runway)] for each in operations]
     departing = [
         group for group, each in zip(group_of, operations, strict=True) if each.kind == Kind.DEPARTURE
     ]
     by_size = sorted(set(group_of), key=lambda group: (departing.count(group), min(group)))
-    asked = [groups[strip] for strip in map(strip_of, rules.runway_order) if strip in groups]
+    asked = [
+        groups[physical_runway]
+        for physical_runway in map(physical_runway_of, rules.runway_order)
+        if physical_runway in groups
+    ]
     return np.array([(asked + by_size).index(group) for group in group_of], dtype=np.int64)
 
 
@@ -194,7 +205,7 @@ def _runway_separation_s(
         pairs = np.ix_(departing, departing)
         separation_s[pairs] = np.maximum(separation_s[pairs], wake_s[wake[:, None] * len(classes) + wake])
     flies = ~_is_kind(operations, Kind.CROSSING)
-    meet = _same([strip_of(each.runway) for each in operations])
+    meet = _same([physical_runway_of(each.runway) for each in operations])
     meet |= _same(runway.tolist()) & np.outer(flies, flies)
     return np.where(meet, separation_s, UNRELATED)
 
@@ -203,7 +214,7 @@ def _crossing_queues(operations: Sequence[Operation]) -> list[list[int]]:
     queues: dict[tuple[str, str], list[int]] = {}
     for index, each in sorted(enumerate(operations), key=lambda pair: pair[1].earliest_s):
         if each.kind == Kind.CROSSING:
-            queues.setdefault((strip_of(each.runway), each.crossing_point), []).append(index)
+            queues.setdefault((physical_runway_of(each.runway), each.crossing_point), []).append(index)
     return list(queues.values())
 
 

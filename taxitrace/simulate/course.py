@@ -42,7 +42,7 @@ class Course:
     aircraft_type: str
     direction: RunwayDirection
     route: Route
-    way: DrivingPath
+    driving_path: DrivingPath
     run_m: FloatArray  # by station
     opening_xy: FloatArray  # each second: the approach and landing roll, or the pushback and engine start
     pushback_m: float = 0.0
@@ -51,7 +51,7 @@ class Course:
 
     @property
     def unimpeded_ticks(self) -> int:
-        return len(self.way.opening_bits) + int((1 / self.way.top_speed).sum())
+        return len(self.driving_path.opening_bits) + int((1 / self.driving_path.top_speed).sum())
 
 
 def arrival_course(
@@ -85,10 +85,10 @@ def arrival_course(
     bits = zones.bits_at(xy)
     bits[np.logical_and.accumulate(bits >> direction.runway & 1)] |= rolling_bits
     least_speed = _least_speed(bits, top_speed)
-    way = DrivingPath(
+    driving_path = DrivingPath(
         wingspan_m, on_ground_xy, opening_bits, int(top_speed[0]), xy, bits, top_speed, least_speed
     )
-    return Course(aircraft_type, direction, route, way, run_m, opening_xy, stop_s=stop_s)
+    return Course(aircraft_type, direction, route, driving_path, run_m, opening_xy, stop_s=stop_s)
 
 
 def departure_course(
@@ -118,9 +118,19 @@ def departure_course(
     least_speed = _least_speed(bits, top_speed)
     least_speed[np.logical_and.accumulate(bits[::-1] > 0)[::-1] | np.logical_and.accumulate(bits > 0)] = 0
     by_tick_xy = opening_xy[::TICK_S].copy()
-    way = DrivingPath(wingspan_m, by_tick_xy, zones.bits_at(by_tick_xy), 0, xy, bits, top_speed, least_speed)
+    driving_path = DrivingPath(
+        wingspan_m, by_tick_xy, zones.bits_at(by_tick_xy), 0, xy, bits, top_speed, least_speed
+    )
     return Course(
-        aircraft_type, direction, route, way, run_m, opening_xy, float(push_m[-1]), pushback_s, stop_s
+        aircraft_type,
+        direction,
+        route,
+        driving_path,
+        run_m,
+        opening_xy,
+        float(push_m[-1]),
+        pushback_s,
+        stop_s,
     )
 
 

@@ -77,28 +77,35 @@ def _is_clear(occupancy: Occupancy, tick: int, x: float, y: float, bits: int, wi
 
 
 @inner
-def _opens(occupancy: Occupancy, way: DrivingPath, tick: int) -> bool:
-    for step in range(len(way.opening_bits)):
-        x, y = way.opening_xy[step, 0], way.opening_xy[step, 1]
-        if not _is_clear(occupancy, tick + step, x, y, way.opening_bits[step], way.wingspan_m):
+def _opens(occupancy: Occupancy, driving_path: DrivingPath, tick: int) -> bool:
+    for step in range(len(driving_path.opening_bits)):
+        x, y = driving_path.opening_xy[step, 0], driving_path.opening_xy[step, 1]
+        if not _is_clear(
+            occupancy, tick + step, x, y, driving_path.opening_bits[step], driving_path.wingspan_m
+        ):
             return False
     return True
 
 
 @inner
 def _search(
-    occupancy: Occupancy, way: DrivingPath, origin: int, first: int, may_finish: BoolArray, search: Search
+    occupancy: Occupancy,
+    driving_path: DrivingPath,
+    origin: int,
+    first: int,
+    may_finish: BoolArray,
+    search: Search,
 ) -> int:
     """The tick at which the last station is reached, or -1. The way there is left in `search.station`."""
     tried, reached, station, speed = search
-    last, tick = len(way.bits) - 1, first
-    station[tick], speed[tick] = 0, way.first_speed
+    last, tick = len(driving_path.bits) - 1, first
+    station[tick], speed[tick] = 0, driving_path.first_speed
     while tick >= first:
         here = station[tick]
         if here == last and may_finish[tick]:
             return tick
-        fastest = min(speed[tick] + _SPEED_GAIN, way.top_speed[here], last - here)
-        slowest = max(speed[tick] - _SPEED_LOSS, way.least_speed[here])
+        fastest = min(speed[tick] + _SPEED_GAIN, driving_path.top_speed[here], last - here)
+        slowest = max(speed[tick] - _SPEED_LOSS, driving_path.least_speed[here])
         tick += 1
         found = False
         if tick < len(reached) and not reached[tick]:
@@ -107,11 +114,17 @@ def _search(
                 tried[tick, there] = 0
         for pace in range(fastest, slowest - 1, -1):
             there = here + pace
-            if tick == len(may_finish) or pace > way.top_speed[there] or tried[tick, there] >> pace & 1:
+            if (
+                tick == len(may_finish)
+                or pace > driving_path.top_speed[there]
+                or tried[tick, there] >> pace & 1
+            ):
                 continue
             if not tried[tick, there] & _JUDGED:
-                x, y = way.xy[there, 0], way.xy[there, 1]
-                clear = _is_clear(occupancy, origin + tick, x, y, way.bits[there], way.wingspan_m)
+                x, y = driving_path.xy[there, 0], driving_path.xy[there, 1]
+                clear = _is_clear(
+                    occupancy, origin + tick, x, y, driving_path.bits[there], driving_path.wingspan_m
+                )
                 tried[tick, there] |= _JUDGED | _CLEAR * clear
             tried[tick, there] |= 1 << pace
             if tried[tick, there] & _CLEAR:
@@ -125,7 +138,7 @@ def _search(
 @compiled
 def drive(
     occupancy: Occupancy,
-    way: DrivingPath,
+    driving_path: DrivingPath,
     origin: int,
     may_start: BoolArray,
     may_finish: BoolArray,
@@ -136,9 +149,9 @@ def drive(
     Ticks count from `origin`.
     """
     for start in range(len(may_start)):
-        first = start + len(way.opening_bits) - 1
-        if may_start[start] and first < len(may_finish) and _opens(occupancy, way, origin + start):
-            finish = _search(occupancy, way, origin, first, may_finish, search)
+        first = start + len(driving_path.opening_bits) - 1
+        if may_start[start] and first < len(may_finish) and _opens(occupancy, driving_path, origin + start):
+            finish = _search(occupancy, driving_path, origin, first, may_finish, search)
             if finish >= 0:
                 return start, finish
     return -1, -1

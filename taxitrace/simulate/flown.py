@@ -32,8 +32,10 @@ class Flown:
 def fly(airport: Airport, movement: Movement, random: np.random.Generator) -> Flown:
     clearance, stand = movement.clearance, airport.stands[movement.aircraft.stand]
     course = clearance.course
-    stations = np.arange(len(course.way.xy))
-    taxi_xy = np.column_stack([np.interp(clearance.station, stations, axis) for axis in course.way.xy.T])
+    stations = np.arange(len(course.driving_path.xy))
+    taxi_xy = np.column_stack(
+        [np.interp(clearance.station, stations, axis) for axis in course.driving_path.xy.T]
+    )
     parked_xy = np.tile(airport.node_xy[stand.node], (int(random.integers(*_SEEN_PARKED_S)), 1))
     if movement.kind == "arrival":
         flown = _arrival(airport, clearance, taxi_xy, parked_xy)
@@ -60,8 +62,8 @@ def _arrival(airport: Airport, clearance: Clearance, taxi_xy: FloatArray, parked
     course, direction = clearance.course, clearance.course.direction
     xy = np.vstack([course.opening_xy, taxi_xy[1:], parked_xy])
     east, north = direction.heading_xy
-    across_m = np.abs((course.way.xy - direction.start_xy) @ (north, -east))
-    past_end = direction.offset_m(course.way.xy) > direction.length_m
+    across_m = np.abs((course.driving_path.xy - direction.start_xy) @ (north, -east))
+    past_end = direction.offset_m(course.driving_path.xy) > direction.length_m
     leaves = int(((across_m > airport.runways[direction.runway].width_m / 2) | past_end).argmax())
     exit_s = clearance.taxi_start_s + float(np.searchsorted(clearance.station, leaves - 0.5))
     touchdown_s = clearance.start_s + APPROACH_S
@@ -81,7 +83,7 @@ def _departure(
 ) -> Flown:
     course, direction = clearance.course, clearance.course.direction
     ahead_m = direction.length_m - float(direction.offset_m(taxi_xy[-1]))
-    lift_off_mps = random.normal(66 + course.way.wingspan_m / 4, 3)
+    lift_off_mps = random.normal(66 + course.driving_path.wingspan_m / 4, 3)
     longest_s = 2 * max(ahead_m - _RUNWAY_RESERVE_M, ahead_m / 2) / lift_off_mps
     roll_s = int(min(random.uniform(ROLL_S - 7, ROLL_S + 1), longest_s))
     seconds = np.arange(1, roll_s + _CLIMB_SEEN_S)

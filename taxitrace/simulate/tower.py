@@ -93,12 +93,12 @@ class Tower:
     ) -> Clearance | None:
         """It rolls at least `gap_s` behind the take-off before it, and not before `after_s`."""
         origin, ticks = self._window(course, ready_s)
-        strip, line_up = course.direction.runway, round(line_up_s / TICK_S)
-        slots, bits = self._slots["departure", strip], self._zones.rolling_bits[strip]
+        physical_runway, line_up = course.direction.runway, round(line_up_s / TICK_S)
+        slots, bits = self._slots["departure", physical_runway], self._zones.rolling_bits[physical_runway]
         group = aircraft_facts(course.aircraft_type).wake_group
         slot = _Slot(origin + line_up, group, course.route.access.offset_m, gap_s)
         needed = line_up + ROLL_S // TICK_S + 1
-        wanted = bits | course.way.bits[-1]  # it may line up within another runway's holding points
+        wanted = bits | course.driving_path.bits[-1]  # it may line up within another runway's holding points
         taken = np.append(
             0, np.cumsum(self._occupancy.runway_bits[origin : origin + ticks + needed] & wanted > 0)
         )
@@ -134,18 +134,26 @@ class Tower:
     def _clear(
         self, course: Course, origin: int, may_start: BoolArray, may_finish: BoolArray, standing_ticks: int
     ) -> Clearance | None:
-        way = course.way
-        search = new_search(len(may_finish), len(way.bits))
-        start, finish = drive(self._occupancy, way, origin, may_start, may_finish, search)
+        driving_path = course.driving_path
+        search = new_search(len(may_finish), len(driving_path.bits))
+        start, finish = drive(self._occupancy, driving_path, origin, may_start, may_finish, search)
         if start < 0:
             return None
-        station = search.station[start + len(way.opening_bits) - 1 : finish + 1]
+        station = search.station[start + len(driving_path.opening_bits) - 1 : finish + 1]
         station = np.append(station, np.full(standing_ticks, station[-1]))
-        xy = np.vstack([way.opening_xy, way.xy[station[1:]]])
-        self._occupy(origin + start, xy, np.append(way.opening_bits, way.bits[station[1:]]), way.wingspan_m)
+        xy = np.vstack([driving_path.opening_xy, driving_path.xy[station[1:]]])
+        self._occupy(
+            origin + start,
+            xy,
+            np.append(driving_path.opening_bits, driving_path.bits[station[1:]]),
+            driving_path.wingspan_m,
+        )
         seconds = np.arange((len(station) - 1) * TICK_S + 1)
-        always, alone = np.ones(finish - start + 1, bool), new_search(finish - start + 1, len(way.bits))
-        lost_ticks = finish - start - drive(self._nobody, way, origin, always, always, alone)[1]
+        always, alone = (
+            np.ones(finish - start + 1, bool),
+            new_search(finish - start + 1, len(driving_path.bits)),
+        )
+        lost_ticks = finish - start - drive(self._nobody, driving_path, origin, always, always, alone)[1]
         by_second = np.interp(seconds, seconds[::TICK_S], station)
         return Clearance(course, (origin + start) * TICK_S, by_second, float(lost_ticks * TICK_S))
 

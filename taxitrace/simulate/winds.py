@@ -38,9 +38,17 @@ def choose_wind(
 
 def _derived_winds(airport: Airport, access: dict[str, RunwayAccess]) -> dict[str, RunwaysInUse]:
     """A wind from each end of the long runway that can be used together with most others."""
-    usable = [way for name, way in airport.directions.items() if access[name].entries or access[name].exits]
-    usable.sort(key=lambda way: -round(way.length_m))
-    usable = [way for way in usable if way.length_m >= _MIN_LENGTH_SHARE * usable[0].length_m]
+    usable = [
+        driving_path
+        for name, driving_path in airport.directions.items()
+        if access[name].entries or access[name].exits
+    ]
+    usable.sort(key=lambda driving_path: -round(driving_path.length_m))
+    usable = [
+        driving_path
+        for driving_path in usable
+        if driving_path.length_m >= _MIN_LENGTH_SHARE * usable[0].length_m
+    ]
     uses = {main: _shared_out(_facing(airport, usable, main), access) for main in usable}
     uses = {main: runways for main, runways in uses.items() if all(runways.values())}
     best = max(uses, key=lambda main: len({*uses[main]["arrival"], *uses[main]["departure"]}), default=None)
@@ -54,12 +62,12 @@ def _derived_winds(airport: Airport, access: dict[str, RunwayAccess]) -> dict[st
 def _facing(airport: Airport, usable: list[RunwayDirection], main: RunwayDirection) -> list[str]:
     """The main runway, and those that face its wind and intersect neither it nor each other."""
     chosen = [main]
-    for way in usable:
-        pavement = airport.runways[way.runway].polygon()
+    for driving_path in usable:
+        pavement = airport.runways[driving_path.runway].polygon()
         intersects = any(pavement.intersects(airport.runways[other.runway].polygon()) for other in chosen)
-        if way.heading_xy @ main.heading_xy >= _MIN_HEADWIND_COSINE and not intersects:
-            chosen.append(way)
-    return [way.name for way in chosen[:_MOST_RUNWAYS]]
+        if driving_path.heading_xy @ main.heading_xy >= _MIN_HEADWIND_COSINE and not intersects:
+            chosen.append(driving_path)
+    return [driving_path.name for driving_path in chosen[:_MOST_RUNWAYS]]
 
 
 def _shared_out(names: list[str], access: dict[str, RunwayAccess]) -> RunwaysInUse:

@@ -118,12 +118,14 @@ def _quiet_s(surface: Surface) -> FloatArray:
     users: list[Flight | RunwayUse] = [*problem.flights, *problem.runway_uses]
     used_s = np.array([each.runway_s for each in users])
     meets = intersecting_runways(problem.airport)[
-        :, np.array([surface.strip(each.runway) for each in users], int)
+        :, np.array([surface.physical_runway(each.runway) for each in users], int)
     ]
     return np.array(
         [
             each.flight.runway_s
-            - used_s[meets[surface.strip(each.runway)] & (used_s < each.flight.runway_s)].max(initial=-np.inf)
+            - used_s[meets[surface.physical_runway(each.runway)] & (used_s < each.flight.runway_s)].max(
+                initial=-np.inf
+            )
             for each in surface.routings
         ]
     )

@@ -30,8 +30,8 @@ class ConflictZones:
         self._near = network.neighbours.first, network.neighbours.piece, network.neighbours.distance_m
         self._places = network.piece_xy, network.vertex_xy
         self._first_slot = np.full(len(network.piece_xy), NOTHING)
-        rules, strips = problem.rules, len(problem.airport.runways)
-        self._figures = rules.junction_gap_s, problem.runway_model.crossing_clear_s, strips
+        rules, physical_runways = problem.rules, len(problem.airport.runways)
+        self._figures = rules.junction_gap_s, problem.runway_model.crossing_clear_s, physical_runways
         self._exemptions: dict[tuple[str, str], list[Exemption]] = {}
         for each in problem.exemptions:
             for pair in ((each.leader, each.follower), (each.follower, each.leader)):
@@ -83,7 +83,11 @@ class ConflictZones:
     def _spacing_s(self, leader: StagedRoute, follower: StagedRoute, exemptions: list[Exemption]) -> float:
         first, second = leader.occupation, follower.occupation
         at_intersection = False
-        if first.takeoff and second.takeoff and first.takeoff.strip == second.takeoff.strip:
+        if (
+            first.takeoff
+            and second.takeoff
+            and first.takeoff.physical_runway == second.takeoff.physical_runway
+        ):
             at_intersection = second.takeoff.offset_m - first.takeoff.offset_m > self._gaps.intersection_m
             places = first.takeoff.place, second.takeoff.place
             if places[0] is not None and places[1] is not None and places[0] - places[1] > self._shift:
@@ -127,7 +131,7 @@ def _taxiing(
     """Separation, the gap at a junction, and one user of a runway. `first_slot` is scratch, by piece."""
     cells, uses, _, junction, pause_s = one
     their_cells, their_uses, their_bars, their_junction, their_pause_s = other
-    junction_gap_s, clear_s, strips = figures
+    junction_gap_s, clear_s, physical_runways = figures
     piece_xy, vertex_xy = places
     rows = [(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)][:0]  # empty, with a type that Numba can tell
     next_slot = np.empty(len(their_cells), np.int64)
@@ -159,7 +163,9 @@ def _taxiing(
         for theirs in range(len(their_uses)):
             if uses[mine] & their_bars[theirs]:
                 # 1 if only the other rolls or lands, and -1 if only this one does.
-                rolls = int(their_uses[theirs] >> strips > 0) - int(uses[mine] >> strips > 0)
+                rolls = int(their_uses[theirs] >> physical_runways > 0) - int(
+                    uses[mine] >> physical_runways > 0
+                )
                 gaps_s = ahead_s + clear_s * (rolls > 0), behind_s + clear_s * (rolls < 0)
                 rows.append((float(RUNWAY), float(mine), float(theirs), 1.0, gaps_s[0], gaps_s[1], np.inf))
             if junction[mine] != NOTHING and junction[mine] == their_junction[theirs]:

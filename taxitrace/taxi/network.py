@@ -178,6 +178,6 @@ def _segment_distance_m(one: FloatArray, other: FloatArray) -> FloatArray:
 
 
 def intersecting_runways(airport: Airport) -> BoolArray:
-    """A matrix over the strips: true where two pavements meet, the diagonal included."""
+    """A matrix over the physical runways: true where two pavements meet, the diagonal included."""
     pavements = np.array([runway.polygon() for runway in airport.runways], dtype=object)
     return np.asarray(shapely.intersects(pavements[:, None], pavements[None, :]), dtype=bool)

@@ -148,7 +148,7 @@ class Order:
     gate: str | None = None
     off_block_s: tuple[float, float] = (-math.inf, math.inf)  # for an arrival, in-block
     takeoff_s: tuple[float, float] = (-math.inf, math.inf)
-    takeoff_rank: float | None = None  # ranked flights leave each strip in this order
+    takeoff_rank: float | None = None  # ranked flights leave each physical runway in this order
     push_side: int = 0  # which way along the lane the tug pushes it from a new stand
 
 
@@ -171,7 +171,7 @@ class Problem:
     customary: CustomaryNetwork = field(default_factory=CustomaryNetwork)
     max_shift: int = 3  # places in a runway's take-off order, under today's procedures
     max_delay_s: float = 300.0  # behind a flight's end in the replay, likewise
-    replay_s: Mapping[str, FloatArray] = field(default_factory=dict)  # by movement: `Passage.enter_s`
+    replay_s: Mapping[str, FloatArray] = field(default_factory=dict)  # by movement: `TimedPath.enter_s`
 
     @property
     def takeoff_shift(self) -> int:

@@ -42,7 +42,7 @@ class Routes:
         return int(here)
 
     def choices(self, index: int, incumbent: IntArray, entered: int) -> list[IntArray]:
-        """The route in hand, then the cheapest that begin with the same `entered` cells and really differ."""
+        """The current route, then the cheapest that begin with the same `entered` cells and really differ."""
         routing = self._surface.routings[index]
         if routing.settled:
             return [incumbent]

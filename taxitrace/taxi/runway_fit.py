@@ -49,11 +49,11 @@ def runway_events(
     wake = {
         name: aircraft_facts(name).wake_group for name in movements["aircraft_type"].drop_nulls().unique()
     }
-    strips = {name: each.runway for name, each in airport.directions.items()}
+    physical_runways = {name: each.runway for name, each in airport.directions.items()}
     flown = movements.join(queued, on="movement_id", how="left").select(
         "runway",
         "waiting_from_s",
-        strip=pl.col("runway").replace_strict(strips, return_dtype=pl.Int64),
+        physical_runway=pl.col("runway").replace_strict(physical_runways, return_dtype=pl.Int64),
         kind=pl.when(kind="departure").then(pl.lit(TAKEOFF)).otherwise(pl.lit(LANDING)),
         wake=pl.col("aircraft_type").replace_strict(
             wake, default=aircraft_facts(None).wake_group, return_dtype=pl.String
@@ -63,7 +63,7 @@ def runway_events(
     )
     by_name = {runway.name: index for index, runway in enumerate(airport.runways)}
     crossed = crossings.select(
-        strip=pl.col("runway").replace_strict(by_name, default=None, return_dtype=pl.Int64),
+        physical_runway=pl.col("runway").replace_strict(by_name, default=None, return_dtype=pl.Int64),
         kind=pl.lit("crossing"),
         time_s=seconds_since("time", _EPOCH),
     ).drop_nulls()
@@ -72,9 +72,12 @@ def runway_events(
 
 def fit_runways(airport: Airport, rules: Rulebook, events: pl.DataFrame) -> RunwayModel:
     """`events` comes from `runway_events`."""
-    events = events.sort("time_s", "strip", "kind", "runway")
+    events = events.sort("time_s", "physical_runway", "kind", "runway")
     leader = (
-        pl.col("runway", "kind", "wake", "offset_m", "time_s").shift().over("strip").name.prefix("leader_")
+        pl.col("runway", "kind", "wake", "offset_m", "time_s")
+        .shift()
+        .over("physical_runway")
+        .name.prefix("leader_")
     )
     pairs = events.with_columns(leader).with_columns(
         gap_s=pl.col("time_s") - pl.col("leader_time_s"),

@@ -37,7 +37,10 @@ class RunwayGaps:
 
     def __init__(self, airport: Airport, rules: Rulebook, model: RunwayModel) -> None:
         self._runways = runways = list(airport.directions)
-        size, strip = len(_MOVEMENTS), np.array([airport.directions[name].runway for name in runways])
+        size, physical_runway = (
+            len(_MOVEMENTS),
+            np.array([airport.directions[name].runway for name in runways]),
+        )
         wake_s = wake_matrix_s(rules)
         legal_s = np.zeros((2, size, size))
         legal_s[:, :-1, :-1] = np.maximum(
@@ -49,10 +52,10 @@ class RunwayGaps:
                 [model.gap_s(one, leader, other, follower) for follower in _MOVEMENTS]
                 for leader in _MOVEMENTS
             ]
-        same_strip = strip[:, None] == strip
+        same_runway = physical_runway[:, None] == physical_runway
         # (the follower starts at an intersection, leader, follower); 0 where no gap applies
         self.table_s: FloatArray = np.maximum(
-            [np.kron(same_strip, each_s) for each_s in legal_s], typical_s.reshape(len(runways) * size, -1)
+            [np.kron(same_runway, each_s) for each_s in legal_s], typical_s.reshape(len(runways) * size, -1)
         )
         self.longest_s = float(self.table_s.max(initial=0.0))
         self.intersection_m = rules.intersection_m - 0.1  # on the safe side of rounding
@@ -77,9 +80,9 @@ def spacing_reach_s(problem: Problem, gaps: RunwayGaps) -> float:
 
 
 def takeoff_queues(surface: Surface, flights: Iterable[int]) -> list[list[int]]:
-    """For each strip, those of these flights that have a rank, in its order."""
+    """For each physical runway, those of these flights that have a rank, in its order."""
     ranked = sorted(
-        (surface.strip(each.runway), each.order.takeoff_rank, index)
+        (surface.physical_runway(each.runway), each.order.takeoff_rank, index)
         for index in flights
         if (each := surface.routings[index]).flight.departs and each.order.takeoff_rank is not None
     )
@@ -111,8 +114,8 @@ def entering_s(surface: Surface, routing: RoutingConstraints) -> float:
     """The least time that a departure spends in its runway's zone before its line-up."""
     if not routing.flight.departs:
         return 0.0
-    network, strip, head = surface.network, surface.strip(routing.runway), routing.head
-    outside = np.flatnonzero(network.zones[head] >> strip & 1 == 0)
+    network, physical_runway, head = surface.network, surface.physical_runway(routing.runway), routing.head
+    outside = np.flatnonzero(network.zones[head] >> physical_runway & 1 == 0)
     if routing.settled:
         return float(surface.moving_s(routing, head)[outside.max(initial=-1) + 1 :].sum())
     if not outside.size or outside[-1] + 1 < len(head) or not routing.goals.size:
@@ -134,7 +137,7 @@ def lining_up_s(surface: Surface, departures: Iterable[int]) -> float:
 
 def blocked_s(surface: Surface, runway: str, entry_s: float) -> list[tuple[float, float]]:
     """The sorted, disjoint spans in which fixed movements let no roll begin. `entry_s` is `lining_up_s`."""
-    problem, rules, strip = surface.problem, surface.problem.rules, surface.strip(runway)
+    problem, rules, physical_runway = surface.problem, surface.problem.rules, surface.physical_runway(runway)
     uses: list[tuple[Flight | RunwayUse, float, float, float]] = [
         (use, use.runway_s, use.runway_s + rules.takeoff_roll_s, 0.0)
         if use.departs
@@ -145,11 +148,14 @@ def blocked_s(surface: Surface, runway: str, entry_s: float) -> list[tuple[float
         if not (flight := each.flight).departs:
             clearing_s = float(surface.straight_s(each, each.head)[: each.fixed_count].sum())
             uses.append((flight, flight.runway_s - rules.landing_lead_s, flight.ready_s, clearing_s))
-    meets = intersecting_runways(problem.airport)[strip]
+    meets = intersecting_runways(problem.airport)[physical_runway]
     spans = [
-        (from_s - rules.takeoff_roll_s, to_s + (clearing_s + entry_s) * (surface.strip(use.runway) == strip))
+        (
+            from_s - rules.takeoff_roll_s,
+            to_s + (clearing_s + entry_s) * (surface.physical_runway(use.runway) == physical_runway),
+        )
         for use, from_s, to_s, clearing_s in uses
-        if meets[surface.strip(use.runway)]
+        if meets[surface.physical_runway(use.runway)]
     ]
     gaps = RunwayGaps.of(problem)
     first = gaps.operation(runway, RunwayUse("", True, runway, 0.0, 0.0, wake_group=WAKE_GROUPS[0]))

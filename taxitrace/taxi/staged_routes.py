@@ -19,7 +19,7 @@ TOLERANCE_S = 1e-4
 
 @dataclass(frozen=True)
 class Takeoff:
-    strip: int
+    physical_runway: int
     offset_m: float
     place: int | None = None  # in an order that must be kept
     lag_s: float = 0.0
@@ -36,7 +36,9 @@ class Occupation:
     operation: int  # see `RunwayGaps`
     cells: IntArray
     wingspan_m: float
-    uses: IntArray  # by slot: bit `r` for taxiing near strip `r`, and a higher one for rolling on it
+    uses: (
+        IntArray  # by slot: bit `r` for taxiing near physical runway `r`, and a higher one for rolling on it
+    )
     bars: IntArray  # by slot: the uses that nobody else may make meanwhile
     junction: IntArray  # by event, or NOTHING
     pause_s: FloatArray  # by event: how long it has stood there
@@ -80,7 +82,7 @@ class StagedRoute:
         return TimedPath(self.occupation.cells, (self.earliest_s + delay_s[self.stage])[1:-1])
 
     def delays_s(self, timed_path: TimedPath) -> FloatArray:
-        """By stage, for a timed path that waits only at this way's holding points."""
+        """By stage, for a timed path that waits only at this route's holding points."""
         delay_s = np.zeros(len(self.most_delay_s))
         delay_s[self.stage[1:-1]] = timed_path.enter_s - self.earliest_s[1:-1]
         return delay_s.clip(self.least_delay_s, self.most_delay_s)
@@ -92,7 +94,7 @@ class StagedRoutes:
     def __init__(self, surface: Surface, stand_deadline_s: dict[int, float]) -> None:
         self._surface, self._stand_deadline_s = surface, stand_deadline_s
         meets = intersecting_runways(surface.problem.airport)
-        self._strips = len(meets)
+        self._physical_runways = len(meets)
         self._meets = meets @ (1 << np.arange(len(meets)))
         self._gaps = RunwayGaps.of(surface.problem)
         queues = takeoff_queues(surface, range(len(surface.routings)))
@@ -124,10 +126,10 @@ class StagedRoutes:
         return _unmovable(occupation, self.events_s(routing, enter_s[: count + 1]))
 
     def runway_use(self, use: RunwayUse) -> StagedRoute:
-        rules, strip = self._surface.problem.rules, self._surface.strip(use.runway)
+        rules, physical_runway = self._surface.problem.rules, self._surface.physical_runway(use.runway)
         takeoff, times_s = None, [use.runway_s - rules.landing_lead_s, use.end_s, use.end_s]
         if use.departs:
-            takeoff = Takeoff(strip, use.runway_offset_m)
+            takeoff = Takeoff(physical_runway, use.runway_offset_m)
             times_s = [use.runway_s, use.runway_s, use.runway_s + rules.takeoff_roll_s]
         no_cells = np.zeros(0, np.int64)
         occupation = Occupation(
@@ -135,7 +137,7 @@ class StagedRoutes:
             self._gaps.operation(use.runway, use),
             no_cells,
             0.0,
-            *self._runway_bits(no_cells, strip, use.departs),
+            *self._runway_bits(no_cells, physical_runway, use.departs),
             np.full(3, NOTHING),
             np.zeros(3),
             takeoff,
@@ -145,7 +147,7 @@ class StagedRoutes:
     def movable(
         self, index: int, cells: IntArray, past_s: FloatArray, holds: BoolArray, span_s: tuple[float, float]
     ) -> StagedRoute | None:
-        """The way along `cells` that may wait where `holds` is true, or None if it cannot be on time.
+        """The route along `cells` that may wait where `holds` is true, or None if it cannot be on time.
 
         Its first times are `past_s`. The others lie within `span_s`.
         """
@@ -200,11 +202,14 @@ class StagedRoutes:
             flight.movement_id, operation, cells, flight.wingspan_m, uses, bars, junction, pause_s, takeoff
         )
 
-    def _runway_bits(self, cells: IntArray, strip: int, departs: bool) -> tuple[IntArray, IntArray]:
+    def _runway_bits(self, cells: IntArray, physical_runway: int, departs: bool) -> tuple[IntArray, IntArray]:
         uses = np.r_[0, self._surface.network.zones[cells], 0]
-        bars = uses | uses << self._strips
+        bars = uses | uses << self._physical_runways
         roll = -1 if departs else 0
-        uses[roll], bars[roll] = 1 << strip + self._strips, 1 << strip | self._meets[strip] << self._strips
+        uses[roll], bars[roll] = (
+            1 << physical_runway + self._physical_runways,
+            1 << physical_runway | self._meets[physical_runway] << self._physical_runways,
+        )
         return uses, bars
 
 

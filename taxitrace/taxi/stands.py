@@ -31,36 +31,36 @@ def overlapping_stands(airport: Airport, rules: Rulebook) -> list[tuple[str, str
     return [(airport.stands[one].name, airport.stands[other].name) for one, other in pairs]
 
 
-def stays_by_stand(flights: Sequence[Flight]) -> dict[str, list[tuple[int, ...]]]:
+def occupancies_by_stand(flights: Sequence[Flight]) -> dict[str, list[tuple[int, ...]]]:
     """Each stand's stays in order: an arrival with the departure that follows it, or either alone."""
-    stays: dict[str, list[tuple[int, ...]]] = {}
+    occupancies: dict[str, list[tuple[int, ...]]] = {}
     turns = [(flight.stand_s, not flight.departs) for flight in flights]
     for index in sorted(range(len(flights)), key=turns.__getitem__):
         if (gate := flights[index].stand) is not None:
-            here = stays.setdefault(gate, [])
+            here = occupancies.setdefault(gate, [])
             if flights[index].departs and here and not flights[here[-1][-1]].departs:
                 here[-1] += (index,)
             else:
                 here.append((index,))
-    return stays
+    return occupancies
 
 
 def stand_order(airport: Airport, rules: Rulebook, routings: Sequence[RoutingConstraints]) -> StandOrder:
     flights = [routing.flight for routing in routings]
     stand = [each.gate or each.flight.stand or "" for each in routings]
-    stays: dict[str, list[tuple[int, ...]]] = {}
-    for stay in itertools.chain.from_iterable(stays_by_stand(flights).values()):
-        # Two flights only look like one stay if those between them are not routed, and then they may part.
-        for name, together in itertools.groupby(stay, stand.__getitem__):
-            stays.setdefault(name, []).append(tuple(together))
+    occupancies: dict[str, list[tuple[int, ...]]] = {}
+    for occupancy in itertools.chain.from_iterable(occupancies_by_stand(flights).values()):
+        # Two flights only look like one occupancy if those between them are not routed; then they may part.
+        for name, together in itertools.groupby(occupancy, stand.__getitem__):
+            occupancies.setdefault(name, []).append(tuple(together))
     order = StandOrder([], {})
     pairs = []
-    for one, other in [*zip(stays, stays, strict=True), *overlapping_stands(airport, rules)]:
-        pairs += _close_in_time(flights, stays.get(one, []), stays.get(other, []))
-    for stay in itertools.chain.from_iterable(stays.values()):
-        pairs.append((stay[:1], stay[1:]))
-    for one_stay, other_stay in pairs:
-        for pair in itertools.product(one_stay, other_stay):
+    for one, other in [*zip(occupancies, occupancies, strict=True), *overlapping_stands(airport, rules)]:
+        pairs += _close_in_time(flights, occupancies.get(one, []), occupancies.get(other, []))
+    for occupancy in itertools.chain.from_iterable(occupancies.values()):
+        pairs.append((occupancy[:1], occupancy[1:]))
+    for one_occupancy, other_occupancy in pairs:
+        for pair in itertools.product(one_occupancy, other_occupancy):
             earlier, later = sorted(pair, key=lambda index: flights[index].stand_s)
             gap_s = flights[later].stand_s - flights[earlier].stand_s
             if gap_s > MAX_DELAY_S:
@@ -70,7 +70,7 @@ def stand_order(airport: Airport, rules: Rulebook, routings: Sequence[RoutingCon
             order.precedences.append(
                 (earlier, later, min(gap_s, rules.min_turnaround_s) if turns_round else 0.0)
             )
-            is_alone = (later,) in stays[stand[later]]
+            is_alone = (later,) in occupancies[stand[later]]
             if flights[later].departs and is_alone and gap_s > 0:
                 order.deadline_s[earlier] = min(order.deadline_s.get(earlier, np.inf), flights[later].ready_s)
     return order
@@ -81,8 +81,11 @@ def _close_in_time(
 ) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
     """The pairs of stays that a delay could bring together. One list with itself gives each once."""
     one_s, other_s = (
-        np.reshape([(flights[stay[0]].stand_s, flights[stay[-1]].stand_s) for stay in stays], (-1, 2))
-        for stays in (ones, others)
+        np.reshape(
+            [(flights[occupancy[0]].stand_s, flights[occupancy[-1]].stand_s) for occupancy in occupancies],
+            (-1, 2),
+        )
+        for occupancies in (ones, others)
     )
     close = np.maximum(one_s[:, :1] - other_s[:, 1], other_s[:, 0] - one_s[:, 1:]) <= MAX_DELAY_S
     return [

@@ -70,7 +70,7 @@ class TimedPath:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A planner's answer, by position in `Surface.itineraries`. Positions hold across a day's scenarios."""
+    """A planner's answer, by position in `Surface.routings`. Positions hold across a day's scenarios."""
 
     timed_paths: dict[int, TimedPath]
     reasons: dict[int, str]  # why each of the others has none
@@ -122,7 +122,7 @@ class Surface:
         runway, gate = order.runway or flight.runway, order.gate or flight.gate
         fixed_count = rapid_count = 0
         if not flight.departs:
-            fixed_count = _leading(self.network.zones[cells] >> self.strip(runway) & 1 == 1)
+            fixed_count = _leading(self.network.zones[cells] >> self.physical_runway(runway) & 1 == 1)
             rapid_count = _leading(self._on_rapid_exit[cells])
         # What was not seen stays as it is, with all that led up to it.
         guessed = route.leg_ends[[leg.unseen for leg in flight.route]].max(initial=1)
@@ -231,7 +231,7 @@ class Surface:
             cells.append(cell)
             left_m -= network.length_m[cell]
 
-    def strip(self, runway: str) -> int:
+    def physical_runway(self, runway: str) -> int:
         return self.problem.airport.directions[runway].runway
 
     @cached_property

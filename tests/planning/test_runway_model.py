@@ -13,7 +13,9 @@ from taxitrace.taxi.runway_fit import fit_runways, runway_events
 from taxitrace.taxi.runway_model import LANDING
 
 
-def tower(takeoff_s, before_s, after_s, seed, landing_runway="09", takeoff_runway="09", strips=(0, 0)):
+def tower(
+    takeoff_s, before_s, after_s, seed, landing_runway="09", takeoff_runway="09", physical_runways=(0, 0)
+):
     """Take-offs from a standing queue, between landings at random."""
     random = np.random.default_rng(seed)
     landings_s, rolls_s = np.cumsum(random.uniform(250, 700, 200)), [0.0]
@@ -25,15 +27,15 @@ def tower(takeoff_s, before_s, after_s, seed, landing_runway="09", takeoff_runwa
     return pl.concat(
         pl.DataFrame({"time_s": times_s}).with_columns(
             runway=pl.lit(runway),
-            strip=pl.lit(strip, pl.Int64),
+            physical_runway=pl.lit(physical_runway, pl.Int64),
             kind=pl.lit(kind),
             wake=pl.lit("D"),
             offset_m=0.0,
             waiting_from_s=0.0,
         )
-        for times_s, runway, strip, kind in (
-            (landings_s, landing_runway, strips[0], "landing"),
-            (np.array(rolls_s), takeoff_runway, strips[1], "takeoff"),
+        for times_s, runway, physical_runway, kind in (
+            (landings_s, landing_runway, physical_runways[0], "landing"),
+            (np.array(rolls_s), takeoff_runway, physical_runways[1], "takeoff"),
         )
     )
 
@@ -54,8 +56,8 @@ def test_thin_data_gets_defaults_that_real_airports_meet():
 @pytest.mark.parametrize("depends", [True, False])
 def test_runways_depend_on_each_other_only_if_they_were_worked_so(depends):
     haneda = load_airport("RJTT")
-    strips = [haneda.directions[name].runway for name in ("34R", "05")]
-    events = tower(90, 70 * depends, 30 * depends, 0, "34R", "05", strips)
+    physical_runways = [haneda.directions[name].runway for name in ("34R", "05")]
+    events = tower(90, 70 * depends, 30 * depends, 0, "34R", "05", physical_runways)
     model = fit_runways(haneda, Rulebook(), events)
     assert model.gap_s("05", "D", "34R", LANDING) == pytest.approx(70 * depends, rel=0.1)
 

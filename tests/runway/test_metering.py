@@ -169,8 +169,8 @@ def test_fixes_and_slots_are_kept(seed, tmp_path):
 
 
 def test_a_wide_window_belongs_to_the_departure_inside_it(tmp_path):
-    flight, way = departures(base := routing(0))[0]
-    window = "/".join(clock(base, way.runway_s + 3600 * hours) for hours in (-7, 7))
+    flight, staged_route = departures(base := routing(0))[0]
+    window = "/".join(clock(base, staged_route.runway_s + 3600 * hours) for hours in (-7, 7))
     (tmp_path / "slots.csv").write_text(f"flight,windows\n{flight.movement_id},{window}")
     assert metered(base, slots=tmp_path / "slots.csv").tables["slots"]["outcome"].to_list() == ["kept"]
 
@@ -200,9 +200,9 @@ def test_a_slot_that_cannot_be_kept_is_reported(tmp_path):
 @pytest.mark.parametrize("seed", range(2))
 def test_a_held_aircraft_leaves_before_the_next_arrival_needs_its_stand(seed, tmp_path):
     base = routing(seed, 40, 30_000)
-    flight, way, comer = next(
-        (flight, way, other)
-        for flight, way in departures(base)
+    flight, staged_route, comer = next(
+        (flight, staged_route, other)
+        for flight, staged_route in departures(base)
         for other in base.problem.flights
         if other.gate == flight.gate and not other.departs and other.ready_s > flight.ready_s
     )
@@ -212,7 +212,7 @@ def test_a_held_aircraft_leaves_before_the_next_arrival_needs_its_stand(seed, tm
     )
     base = solve(replace(base.problem, flights=(flight, comer)), PlanSettings())
     (tmp_path / "slots.csv").write_text(
-        f"flight,cfr\n{flight.movement_id},{clock(base, way.runway_s + 1500)}"
+        f"flight,cfr\n{flight.movement_id},{clock(base, staged_route.runway_s + 1500)}"
     )
     solved = metered(base, slots=tmp_path / "slots.csv", max_gate_hold_s=3600)
     in_block_s = comer.ready_s + base.plan.trajectories[1].unimpeded_time_s
@@ -231,8 +231,8 @@ def test_a_held_aircraft_leaves_before_the_next_arrival_needs_its_stand(seed, tm
     ],
 )
 def test_mistakes_in_the_file_of_slots(text, complaint, tmp_path):
-    flight, way = departures(base := routing(0))[0]
-    (tmp_path / "slots.csv").write_text(text.format(flight.movement_id, clock(base, way.runway_s)))
+    flight, staged_route = departures(base := routing(0))[0]
+    (tmp_path / "slots.csv").write_text(text.format(flight.movement_id, clock(base, staged_route.runway_s)))
     with pytest.raises(UserError, match=complaint):
         metered(base, slots=tmp_path / "slots.csv")
 

@@ -15,7 +15,7 @@ from taxitrace.runway.operations import ALL_RULES, Kind, Operation, Restrictions
 from taxitrace.runway.settings import Fix, ScheduleRules
 
 DEPARTURE, ARRIVAL, CROSSING = Kind
-STRIP = {"33L": "33L", "15R": "33L", "33R": "33R", "34": "34"}
+PHYSICAL_RUNWAY = {"33L": "33L", "15R": "33L", "33R": "33R", "34": "34"}
 SEEDS = (*range(24), 46)  # between them, every rule binds
 
 
@@ -51,9 +51,9 @@ def random_case(seed, movable=6, span_s=500, slot_share=0.3):
 
 def gap_s(leader, follower, rules):
     """None where the two have nothing to do with each other."""
-    gaps, strips = [], {STRIP[leader.runway], STRIP[follower.runway]}
-    parallel = rules.close_parallels and strips == {"33L", "33R"}
-    if len(strips) == 1 or (parallel and CROSSING not in (leader.kind, follower.kind)):
+    gaps, physical_runways = [], {PHYSICAL_RUNWAY[leader.runway], PHYSICAL_RUNWAY[follower.runway]}
+    parallel = rules.close_parallels and physical_runways == {"33L", "33R"}
+    if len(physical_runways) == 1 or (parallel and CROSSING not in (leader.kind, follower.kind)):
         gaps.append(getattr(rules.occupancy_s, leader.kind)[leader.wake] + rules.buffer_s)
         if leader.kind == follower.kind == DEPARTURE:
             gaps.append(rules.wake_s[leader.wake][follower.wake])
@@ -77,13 +77,13 @@ def is_fair(order, operations, rules, method):
     turn = {each.flight: position for position, each in enumerate(in_turn)}
     queue = [each for each in order if each.kind == DEPARTURE and not slots(each)]
     for one, other in itertools.combinations(queue, 2):
-        alike = STRIP[one.runway] == STRIP[other.runway] and one.wake == other.wake
+        alike = PHYSICAL_RUNWAY[one.runway] == PHYSICAL_RUNWAY[other.runway] and one.wake == other.wake
         keeps_turn = alike and rules.first_come_within_class
         keeps_turn |= method == Method.FCFS and gap_s(one, other, rules) is not None
         if keeps_turn and turn[one.flight] > turn[other.flight]:
             return False
-    for strip in ("33L", "34") if rules.max_position_shift != "none" else ():
-        turns = [turn[each.flight] for each in queue if STRIP[each.runway] == strip]
+    for physical_runway in ("33L", "34") if rules.max_position_shift != "none" else ():
+        turns = [turn[each.flight] for each in queue if PHYSICAL_RUNWAY[each.runway] == physical_runway]
         if any(
             abs(sorted(turns).index(each) - at) > rules.max_position_shift for at, each in enumerate(turns)
         ):

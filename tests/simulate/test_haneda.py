@@ -70,8 +70,8 @@ def test_every_stand_is_joined_to_every_runway_as_drawn(haneda):
     reach, names = Reach(haneda), set(haneda.stand_by_name)
     assert not any(edge.inferred for edge in haneda.edges)
     for access in runway_access(haneda).values():
-        assert reach.stands_on(reach.after(way.arc for way in access.exits)) == names
-        assert reach.stands_on(reach.before(way.arc for way in access.entries)) == names
+        assert reach.stands_on(reach.after(driving_path.arc for driving_path in access.exits)) == names
+        assert reach.stands_on(reach.before(driving_path.arc for driving_path in access.entries)) == names
 
 
 def test_runways_lie_on_the_real_ones(haneda, real):

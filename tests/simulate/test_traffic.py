@@ -76,13 +76,15 @@ def test_a_runway_has_one_user(traffic, truth, taxiing):
             seconds = range(at - int(RULES.landing_lead_s), flight["runway_exit_time"] + 1)
         else:
             seconds = range(at, at + int(RULES.takeoff_roll_s) + 1)
-        strip = traffic.airport.directions[flight["runway"]].runway
-        rolling.setdefault(strip, set()).update((second, flight["flight_id"]) for second in seconds)
-    for strip, runway in enumerate(runways):
+        physical_runway = traffic.airport.directions[flight["runway"]].runway
+        rolling.setdefault(physical_runway, set()).update((second, flight["flight_id"]) for second in seconds)
+    for physical_runway, runway in enumerate(runways):
         inside = shapely.contains_xy(
             runway.polygon(RULES.runway_clearance_m), taxiing.select("x", "y").to_numpy()
         )
-        users = rolling.get(strip, set()) | set(taxiing.filter(inside).select("time", "flight_id").rows())
+        users = rolling.get(physical_runway, set()) | set(
+            taxiing.filter(inside).select("time", "flight_id").rows()
+        )
         assert len(users) == len({second for second, _ in users})
     for one, other in combinations(rolling, 2):
         if runways[one].polygon().intersects(runways[other].polygon()):
@@ -168,5 +170,5 @@ def test_every_small_airport_can_use_all_its_runways_and_stands(seed):
     reach, names = Reach(airport), set(airport.stand_by_name)
     assert not any(edge.inferred for edge in airport.edges)
     for access in runway_access(airport).values():
-        assert reach.stands_on(reach.after(way.arc for way in access.exits)) == names
-        assert reach.stands_on(reach.before(way.arc for way in access.entries)) == names
+        assert reach.stands_on(reach.after(driving_path.arc for driving_path in access.exits)) == names
+        assert reach.stands_on(reach.before(driving_path.arc for driving_path in access.entries)) == names

@@ -73,7 +73,11 @@ def timed_cost(surface, paths):
 class Mover:
     def __init__(self, model, surface, routing, cells):
         network, rules, flight = surface.network, surface.problem.rules, routing.flight
-        self.flight, self.strip, self.zones = flight, surface.strip(routing.runway), network.zones[cells]
+        self.flight, self.physical_runway, self.zones = (
+            flight,
+            surface.physical_runway(routing.runway),
+            network.zones[cells],
+        )
         self.time_s = time_s = [model.time_s.add() for _ in range(len(cells) + 1)]
         earliest_s = surface.unimpeded(routing, cells).enter_s.tolist()
         model.rules.add(time_s[0] >= flight.ready_s)
@@ -112,11 +116,11 @@ def clashes(surface, one, other):
         if mine[0] == theirs[0]:
             yield [(mine[2], theirs[1])], [(theirs[2], mine[1])]
     for roller, taxier in ((one, other), (other, one)):
-        for step in np.flatnonzero(taxier.zones >> roller.strip & 1):
+        for step in np.flatnonzero(taxier.zones >> roller.physical_runway & 1):
             yield [(roller.roll_s[1], taxier.time_s[step])], [(taxier.time_s[step + 1], roller.roll_s[0])]
-    if one.strip == other.strip and (one.flight.departs or other.flight.departs):
+    if one.physical_runway == other.physical_runway and (one.flight.departs or other.flight.departs):
         yield [(one.roll_s[1], other.roll_s[0])], [(other.roll_s[1], one.roll_s[0])]
-    if one.strip == other.strip and one.flight.departs and other.flight.departs:
+    if one.physical_runway == other.physical_runway and one.flight.departs and other.flight.departs:
         yield [takeoff_gap(rules, one, other)], [takeoff_gap(rules, other, one)]
 
 

@@ -209,9 +209,9 @@ def recovered_pct(source, name, folder):
 def _visible_cost(solved):
     """Tracks cannot tell a wait at the stand, or where the engines are started, from getting ready."""
     cost = solved.objective
-    for index, passage in solved.outcome.passages.items():
-        itinerary = solved.surface.itineraries[index]
-        if itinerary.flight.departs:
-            late_s = passage.enter_s - solved.surface.unimpeded(itinerary, passage.cells).enter_s
-            cost -= solved.problem.time_weight * late_s[itinerary.pushback_count + 1]
+    for index, timed_path in solved.outcome.timed_paths.items():
+        routing = solved.surface.routings[index]
+        if routing.flight.departs:
+            late_s = timed_path.enter_s - solved.surface.unimpeded(routing, timed_path.cells).enter_s
+            cost -= solved.problem.time_weight * late_s[routing.pushback_count + 1]
     return cost

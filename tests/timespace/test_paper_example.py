@@ -60,7 +60,7 @@ def lateness_s(plan):
 
 
 def timetable(timing, before=np.inf):
-    return {(place, t) for place in timing.route.holds for t in timing.periods(place) if t < before}
+    return {(resource, t) for resource in timing.route.holds for t in timing.periods(resource) if t < before}
 
 
 def test_the_ideal_plan_is_table_3():
@@ -76,7 +76,7 @@ def test_the_conflicts_of_table_3_are_found():
     assert {each.flights for each in found} == {(1, 3), (2, 7), (2, 8), (3, 4), (5, 6), (7, 8)}
     assert found[0] == (4, (27, 28), (7, 8))
     assert (25, 16, (1, 3)) in found
-    assert [each.period for each in found if each.place == (5, 6)] == [49, 50]
+    assert [each.period for each in found if each.resource == (5, 6)] == [49, 50]
 
 
 def published(flights, last_wait):

@@ -59,8 +59,8 @@ def schedule(
         raise UserError("--time-limit is not a number. Give seconds.")
     if file.suffix.lower() == ".toml":
         raise UserError(f"{file} holds rules. Give the flight list, and the rules with --rules.")
-    remarks: list[str] = []
-    text = read_text(file, remarks)
+    warnings: list[str] = []
+    text = read_text(file, warnings)
     if is_airland(text):
         from taxitrace.runway.landing.solve import schedule_landings
 
@@ -78,8 +78,8 @@ def schedule(
         effort = Effort(solver, window, time_limit_s=time_limit)
         result = schedule_list(read_flight_list(file, text, figures), figures, method, effort)
 
-    for remark in remarks + result.notes:
-        note(remark)
+    for warning in warnings + result.notes:
+        note(warning)
     if format == Format.JSON:
         print(json.dumps(result.summary | {"schedule": result.rows.to_dicts()}, indent=1))
         return

@@ -39,7 +39,7 @@ class _Use:
 
     flight: int
     operation: Operation
-    strip: int
+    physical_runway: int
     before_s: float  # it has the runway from this long before its time
     after_s: float
     offset_m: float = 0.0
@@ -63,9 +63,11 @@ class RunwayScheduler:
         takeoffs = [
             self._takeoff(index, known[index], limits.get(index, Restrictions())) for index in departing
         ]
-        strips = {use.strip for use in takeoffs}
+        physical_runways = {use.physical_runway for use in takeoffs}
         arriving = sorted(set(flights) - set(departing))
-        crossings = [use for index in arriving for use in self._crossings(index, alone[index], strips)]
+        crossings = [
+            use for index in arriving for use in self._crossings(index, alone[index], physical_runways)
+        ]
         self._takeoff_count, self._uses = len(takeoffs), takeoffs + crossings
         self._separation_s = self._runway_separation_s()
         self._free = self._gaps_between_landings()
@@ -125,27 +127,27 @@ class RunwayScheduler:
             index, operation, direction.runway, lining_up_s, surface.problem.rules.takeoff_roll_s, offset_m
         )
 
-    def _crossings(self, index: int, alone: TimedPath, strips: set[int]) -> Iterator[_Use]:
+    def _crossings(self, index: int, alone: TimedPath, physical_runways: set[int]) -> Iterator[_Use]:
         each = self._surface.routings[index]
-        for strip in sorted(strips):
-            inside = self._surface.network.zones[alone.cells] >> strip & 1
+        for physical_runway in sorted(physical_runways):
+            inside = self._surface.network.zones[alone.cells] >> physical_runway & 1
             for first, end in np.flatnonzero(np.diff(inside, prepend=0, append=0)).reshape(-1, 2):
-                if first > 0 or strip != self._surface.strip(each.runway):
+                if first > 0 or physical_runway != self._surface.physical_runway(each.runway):
                     from_s, to_s = alone.enter_s[[first, end]].tolist()
                     point = str(alone.cells[first])
                     crossing = Operation(
                         each.flight.movement_id, Kind.CROSSING, "", "", from_s, crossing_point=point
                     )
-                    yield _Use(index, crossing, strip, 0.0, to_s - from_s)
+                    yield _Use(index, crossing, physical_runway, 0.0, to_s - from_s)
 
     def _runway_separation_s(self) -> FloatArray:
         rules, count = self._surface.problem.rules, self._takeoff_count
-        strip = np.array([use.strip for use in self._uses], dtype=np.int64)
+        physical_runway = np.array([use.physical_runway for use in self._uses], dtype=np.int64)
         before_s, after_s, offset_m = (
             np.array([(use.before_s, use.after_s, use.offset_m) for use in self._uses]).reshape(-1, 3).T
         )
-        same_strip = strip[:, None] == strip
-        separation_s = np.where(same_strip, after_s[:, None] + before_s, UNRELATED)
+        same_runway = physical_runway[:, None] == physical_runway
+        separation_s = np.where(same_runway, after_s[:, None] + before_s, UNRELATED)
         gaps, routings = (
             RunwayGaps.of(self._surface.problem),
             [self._surface.routings[use.flight] for use in self._uses[:count]],
@@ -153,7 +155,9 @@ class RunwayScheduler:
         operation = np.array([gaps.operation(each.runway, each.flight) for each in routings], np.int64)
         gaps_s = gaps.between_s(operation[:, None], operation, offset_m[:count] - offset_m[:count, None])
         lag_s = np.array([each.flight.takeoff_lag_s for each in routings])
-        meet = intersecting_runways(self._surface.problem.airport)[np.ix_(strip[:count], strip[:count])]
+        meet = intersecting_runways(self._surface.problem.airport)[
+            np.ix_(physical_runway[:count], physical_runway[:count])
+        ]
         rolls_s = np.where(meet, rules.takeoff_roll_s, UNRELATED)
         flying_s = np.where(gaps_s > 0, gaps_s + lag_s, rolls_s)
         separation_s[:count, :count] = np.maximum(separation_s[:count, :count], flying_s)
@@ -177,12 +181,14 @@ class RunwayScheduler:
         for position in sorted(
             range(self._takeoff_count, len(operations)), key=lambda at: operations[at].earliest_s
         ):
-            point = self._uses[position].strip, operations[position].crossing_point
+            point = self._uses[position].physical_runway, operations[position].crossing_point
             if point in last_at:
                 precedes[last_at[point], position] = True
             last_at[point] = position
-        strip = np.array([use.strip for use in self._uses], dtype=np.int64)
-        problem = with_flow_rules(operations, self._rules, strip, self._separation_s, self._free, precedes)
+        physical_runway = np.array([use.physical_runway for use in self._uses], dtype=np.int64)
+        problem = with_flow_rules(
+            operations, self._rules, physical_runway, self._separation_s, self._free, precedes
+        )
         # An arrival's wait at a crossing is delay too.
         return replace(problem, counts=np.ones(len(problem), dtype=bool))
 

@@ -19,7 +19,7 @@ from taxitrace.taxi.staged_routes import TOLERANCE_S, StagedRoute
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """Ways that are in a conflict but not in `start` are frozen (Eq. 27)."""
+    """Routes that are in a conflict but not in `start` are frozen (Eq. 27)."""
 
     start: Delays  # the incumbent
     on_target_s: Mapping[StagedRoute, float]  # the delay at which each departure meets its target
@@ -30,14 +30,17 @@ class Window:
         """α_p Σ late + α_d Σ (take-off − off-block) + α_a Σ in-block, less the constants (Eq. 13)."""
         settings = self.settings
         return sum(
-            settings.late_weight * late_s[way] + settings.taxi_out_weight * (each[-1] - each[1])
-            if way in late_s
+            settings.late_weight * late_s[staged_route] + settings.taxi_out_weight * (each[-1] - each[1])
+            if staged_route in late_s
             else settings.taxi_in_weight * each[-1]
-            for way, each in delays.items()
+            for staged_route, each in delays.items()
         )
 
     def cost_of(self, delays: Delays) -> float:
-        late_s = {way: max(0.0, delays[way][-1] - due_s) for way, due_s in self.on_target_s.items()}
+        late_s = {
+            staged_route: max(0.0, delays[staged_route][-1] - due_s)
+            for staged_route, due_s in self.on_target_s.items()
+        }
         return float(self.cost(delays, late_s))
 
 
@@ -50,26 +53,28 @@ class TaxiModel:
         model.times = pyo.VarList(domain=pyo.NonNegativeReals)
         model.orders = pyo.VarList(domain=pyo.Binary)
         model.rules = pyo.ConstraintList()
-        self._d: dict[StagedRoute, list[Any]] = {way: [0.0, *self._delays(way)] for way in window.start}
-        self._late = {way: model.times.add() for way in window.on_target_s}
+        self._d: dict[StagedRoute, list[Any]] = {
+            staged_route: [0.0, *self._delays(staged_route)] for staged_route in window.start
+        }
+        self._late = {staged_route: model.times.add() for staged_route in window.on_target_s}
         for family in (self._lateness, self._speed_limits, self._separations):
             for rule in family():
                 model.rules.add(rule)
         model.cost = pyo.Objective(expr=window.cost(self._d, self._late))
 
-    def _delays(self, way: StagedRoute) -> Iterator[Any]:
+    def _delays(self, staged_route: StagedRoute) -> Iterator[Any]:
         """Bounded by the ready time, the longest hold, the slot and a stand's next user (Eq. 23 to 26)."""
-        for stage in range(1, len(way.most_delay_s)):
+        for stage in range(1, len(staged_route.most_delay_s)):
             delay = self.pyomo.times.add()
-            delay.bounds = float(way.least_delay_s[stage]), float(way.most_delay_s[stage])
-            delay.value = float(self._window.start[way][stage])
+            delay.bounds = float(staged_route.least_delay_s[stage]), float(staged_route.most_delay_s[stage])
+            delay.value = float(self._window.start[staged_route][stage])
             yield delay
 
     def _lateness(self) -> Iterator[Any]:
         """late[i] ≥ take-off − target"""
-        for way, due_s in self._window.on_target_s.items():
-            self._late[way].value = max(0.0, self._d[way][-1].value - due_s)
-            yield self._late[way] >= self._d[way][-1] - due_s
+        for staged_route, due_s in self._window.on_target_s.items():
+            self._late[staged_route].value = max(0.0, self._d[staged_route][-1].value - due_s)
+            yield self._late[staged_route] >= self._d[staged_route][-1] - due_s
 
     def _speed_limits(self) -> Iterator[Any]:
         """d[i, s + 1] ≥ d[i, s] (Eq. 17)"""
@@ -93,7 +98,10 @@ class TaxiModel:
 
     def _follows(self, precedence: Precedence, applies: Any) -> Iterator[Any]:
         leader, follower = precedence.leader, precedence.follower
-        ahead_s, behind_s = (self._window.start.get(way, way.least_delay_s) for way in (leader, follower))
+        ahead_s, behind_s = (
+            self._window.start.get(staged_route, staged_route.least_delay_s)
+            for staged_route in (leader, follower)
+        )
         for early, late, lag_s in precedence.lags:
             # A lag to a frozen time has a tolerance taken off, which only the incumbent may use.
             gap_s = lag_s + TOLERANCE_S * bool(follower.most_delay_s[late] == 0)
@@ -107,8 +115,12 @@ class TaxiModel:
 
     def read_back(self) -> dict[StagedRoute, FloatArray]:
         return {
-            way: np.maximum.accumulate(
-                np.clip([pyo.value(each) for each in delays], way.least_delay_s, way.most_delay_s)
+            staged_route: np.maximum.accumulate(
+                np.clip(
+                    [pyo.value(each) for each in delays],
+                    staged_route.least_delay_s,
+                    staged_route.most_delay_s,
+                )
             )
-            for way, delays in self._d.items()
+            for staged_route, delays in self._d.items()
         }

@@ -17,7 +17,7 @@ from taxitrace.taxi.runway_rules import fixed_runway_uses
 from taxitrace.taxi.staged_routes import StagedRoute, StagedRoutes
 from taxitrace.taxi.stands import stand_order
 
-# A flight ends at most this much later than in hand, and leaves at most this much sooner than it needs to.
+# A flight ends at most this much later than the incumbent, and leaves at most this much sooner than needed.
 _LEEWAY_S = 45.0
 _WAITING_POINT_SPACING_M = 800.0
 _GAP = 0.5  # of the objective
@@ -56,16 +56,20 @@ class _TaxiScheduler:
         self._surface, self._target_s, self._settings = start_plan.surface, target_s, settings
         self.timed_paths, problem = dict(start_plan.timed_paths), start_plan.surface.problem
         stands = stand_order(problem.airport, problem.rules, start_plan.surface.routings)
-        self._ways, self._rules = (
+        self._staged_routes, self._rules = (
             StagedRoutes(start_plan.surface, stands.deadline_s),
             Conflicts(start_plan.surface, stands.precedences),
         )
         self._share_a_stand = {
             pair for *both, _ in stands.precedences for pair in (tuple(both), tuple(both[::-1]))
         }
-        self._frozen = {index: self._ways.as_planned(index, each) for index, each in self.timed_paths.items()}
-        self._fixed = [self._ways.runway_use(use) for use in fixed_runway_uses(start_plan.surface)] + [
-            self._ways.landing(index)
+        self._frozen = {
+            index: self._staged_routes.as_planned(index, each) for index, each in self.timed_paths.items()
+        }
+        self._fixed = [
+            self._staged_routes.runway_use(use) for use in fixed_runway_uses(start_plan.surface)
+        ] + [
+            self._staged_routes.landing(index)
             for index, each in enumerate(start_plan.surface.routings)
             if not each.flight.departs and index not in self.timed_paths
         ]
@@ -77,14 +81,17 @@ class _TaxiScheduler:
         return bool(timed_path.enter_s[-1] > alone.enter_s[-1] + _GAP)
 
     def solve(self, flights: Sequence[int]) -> Status:
-        ways = {index: way for index in flights if (way := self._movable(index))}
-        start = {way: way.delays_s(self.timed_paths[index]) for index, way in ways.items()}
-        on_target_s = {
-            way: self._due_s(index) - way.earliest_s[-2]
-            for index, way in ways.items()
-            if way.occupation.takeoff
+        staged_routes = {index: staged_route for index in flights if (staged_route := self._movable(index))}
+        start = {
+            staged_route: staged_route.delays_s(self.timed_paths[index])
+            for index, staged_route in staged_routes.items()
         }
-        conflicts = self._conflicts(ways)
+        on_target_s = {
+            staged_route: self._due_s(index) - staged_route.earliest_s[-2]
+            for index, staged_route in staged_routes.items()
+            if staged_route.occupation.takeoff
+        }
+        conflicts = self._conflicts(staged_routes)
         if not all(conflicts):
             return Status.NO_SOLUTION
         window = Window(start, on_target_s, conflicts, self._settings)
@@ -95,9 +102,9 @@ class _TaxiScheduler:
         if not outcome.has_solution or spare_s(conflicts, delays := model.read_back()) < 0:
             return Status.NO_SOLUTION
         if window.cost_of(delays) <= window.cost_of(start) + 1e-6:
-            for index, way in ways.items():
-                self.timed_paths[index] = way.timed_path(delays[way])
-                self._frozen[index] = self._ways.as_planned(index, self.timed_paths[index])
+            for index, staged_route in staged_routes.items():
+                self.timed_paths[index] = staged_route.timed_path(delays[staged_route])
+                self._frozen[index] = self._staged_routes.as_planned(index, self.timed_paths[index])
         return outcome.status
 
     def _due_s(self, index: int) -> float:
@@ -113,33 +120,33 @@ class _TaxiScheduler:
         elif known > len(timed_path.cells):
             return None
         span_s = from_s, timed_path.enter_s[-1] + _LEEWAY_S
-        return self._ways.movable(
+        return self._staged_routes.movable(
             index, timed_path.cells, timed_path.enter_s[:known], self._waiting_points(index), span_s
         )
 
     def _waiting_points(self, index: int) -> BoolArray:
-        """Where it waits in hand, short of each runway, and at intervals."""
+        """Where it waits in the incumbent, short of each runway, and at intervals."""
         network, timed_path = self._surface.network, self.timed_paths[index]
         on_runway = network.zones[timed_path.cells] != 0
         stretch = network.length_m[timed_path.cells][::-1].cumsum()[::-1] // _WAITING_POINT_SPACING_M
         offered = ~on_runway & np.r_[on_runway[1:] | (np.diff(stretch) != 0), False]
         offered[: self._surface.routings[index].pushback_count] = False
-        return np.asarray(offered | self._ways.waits(index, timed_path))
+        return np.asarray(offered | self._staged_routes.waits(index, timed_path))
 
-    def _conflicts(self, ways: Mapping[int, StagedRoute]) -> list[Conflict]:
-        from_s = min((way.earliest_s[0] for way in ways.values()), default=0.0)
-        to_s = max((way.latest_end_s for way in ways.values()), default=0.0)
-        frozen = [way for index, way in self._frozen.items() if index not in ways]
+    def _conflicts(self, staged_routes: Mapping[int, StagedRoute]) -> list[Conflict]:
+        from_s = min((staged_route.earliest_s[0] for staged_route in staged_routes.values()), default=0.0)
+        to_s = max((staged_route.latest_end_s for staged_route in staged_routes.values()), default=0.0)
+        frozen = [staged_route for index, staged_route in self._frozen.items() if index not in staged_routes]
         others = self._rules.within_reach([*frozen, *self._fixed], from_s, to_s)
         conflicts = []
-        for way in ways.values():
+        for staged_route in staged_routes.values():
             conflicts += [
                 each
                 for other in others
-                if self._may_meet(way, other)
-                for each in self._rules.between(way, other)
+                if self._may_meet(staged_route, other)
+                for each in self._rules.between(staged_route, other)
             ]
-            others.append(way)
+            others.append(staged_route)
         return conflicts
 
     def _may_meet(self, one: StagedRoute, other: StagedRoute) -> bool:

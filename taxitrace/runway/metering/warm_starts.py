@@ -87,12 +87,17 @@ def _search(surface: Surface, timed_paths: Mapping[int, TimedPath], seed: int) -
 def _runs(queues: Mapping[int, list[int]], targets: Mapping[int, Target]) -> Iterator[list[int]]:
     """The targets' order, cut wherever the queues' order has had the same departures so far."""
     place = {
-        index: (strip, position) for strip, queue in queues.items() for position, index in enumerate(queue)
+        index: (physical_runway, position)
+        for physical_runway, queue in queues.items()
+        for position, index in enumerate(queue)
     }
     count, reach, run = dict.fromkeys(queues, 0), dict.fromkeys(queues, 0), []
     for index in targets:
-        strip, position = place[index]
-        count[strip], reach[strip] = count[strip] + 1, max(reach[strip], position + 1)
+        physical_runway, position = place[index]
+        count[physical_runway], reach[physical_runway] = (
+            count[physical_runway] + 1,
+            max(reach[physical_runway], position + 1),
+        )
         run.append(index)
         if count == reach:
             yield run
@@ -133,10 +138,10 @@ class _Plan:
         self._flights = flights = self.search.flights
         self._rng = np.random.default_rng(seed)
         self.settled: set[int] = set()
-        self.queues: dict[int, list[int]] = {}  # each strip's take-offs, in order
+        self.queues: dict[int, list[int]] = {}  # each physical runway's take-offs, in order
         for index in sorted(known, key=lambda index: known[index].enter_s[-1]):
             if flights["departs"][index]:
-                self.queues.setdefault(int(flights["strip"][index]), []).append(index)
+                self.queues.setdefault(int(flights["physical_runway"][index]), []).append(index)
         self._not_before_s = flights["takeoff_from_s"].copy()
         self._stand_needed_s = flights["stand_by_s"].copy()
         self._hold_until_s = _hold_until_s(surface, max_hold_s)
@@ -148,7 +153,10 @@ class _Plan:
 
     def by_runway(self, departures: list[int]) -> list[int]:
         return [
-            index for strip in self.queues for index in departures if self._flights["strip"][index] == strip
+            index
+            for physical_runway in self.queues
+            for index in departures
+            if self._flights["physical_runway"][index] == physical_runway
         ]
 
     def orders(self) -> dict[int, Order]:
@@ -166,7 +174,11 @@ class _Plan:
 
     def copy(self) -> _Copy:
         paths = self.search.fleet.paths[:, : self._flights["count"].max() + 1]
-        return self._flights.copy(), paths.copy(), {strip: list(each) for strip, each in self.queues.items()}
+        return (
+            self._flights.copy(),
+            paths.copy(),
+            {physical_runway: list(each) for physical_runway, each in self.queues.items()},
+        )
 
     def restore(self, copy: _Copy) -> None:
         self._flights[:], self.search.fleet.paths[:, : copy[1].shape[1]], self.queues = copy
@@ -174,10 +186,10 @@ class _Plan:
     def try_order(self, run: list[int]) -> None:
         """Plan these departures, and a few behind them, in this order, if that costs no more."""
         followers = []
-        for strip, queue in self.queues.items():
+        for physical_runway, queue in self.queues.items():
             if places := [place for place, index in enumerate(queue) if index in run]:
                 queue[places[0] : places[-1] + 1] = [
-                    index for index in run if self._flights["strip"][index] == strip
+                    index for index in run if self._flights["physical_runway"][index] == physical_runway
                 ]
                 followers += queue[places[-1] + 1 :][: _FOLLOWERS[2]]
         self._link()
@@ -202,7 +214,7 @@ class _Plan:
 
     def _go_next(self, index: int, from_s: float, by_s: float, target: Target) -> list[int] | None:
         """Make it its runway's next take-off, between two times. Returns who moved, or None if it fails."""
-        flights, queue = self._flights, self.queues[int(self._flights["strip"][index])]
+        flights, queue = self._flights, self.queues[int(self._flights["physical_runway"][index])]
         turn = next(position for position, each in enumerate(queue) if each not in self.settled)
         old_turn = queue.index(index)
         fits = old_turn == turn and from_s - _SLACK_S <= flights["takeoff_s"][index] <= by_s + _SLACK_S

@@ -45,9 +45,9 @@ def fixed_interval(problem: Problem, journey: Journey, least_s: FloatArray) -> F
 
 
 def _clear_s(problem: Problem, journey: Journey) -> float:
-    strip, xy = problem.airport.directions[journey.trajectory.runway].runway, journey.xy
+    physical_runway, xy = problem.airport.directions[journey.trajectory.runway].runway, journey.xy
     clearance_m = problem.rules.runway_clearance_m
-    enters, leaves = shares_inside(problem.airport, strip, clearance_m, _CLEAR_M, xy[:-1], xy[1:])
+    enters, leaves = shares_inside(problem.airport, physical_runway, clearance_m, _CLEAR_M, xy[:-1], xy[1:])
     if not (outside := np.flatnonzero((enters > 0) | (leaves < 1))).size:
         return journey.end_s
     leg = outside[0]

@@ -135,11 +135,11 @@ def _new_edges(problem: Problem, journey: Journey, unseen: list[_Step]) -> Itera
 
 def _along_runways(problem: Problem, journey: Journey, seen: Seen, steps: list[_Step]) -> Iterator[Violation]:
     airport, edges = problem.airport, problem.airport.edges
-    own_strip = airport.runways[airport.directions[journey.trajectory.runway].runway].name
+    own_runway = airport.runways[airport.directions[journey.trajectory.runway].runway].name
     taxiing, line_up = steps.copy(), []
     while journey.flight.departs and taxiing:
         edge = edges[taxiing[-1].edge]
-        if edge.kind != EdgeKind.RUNWAY or edge.name != own_strip:
+        if edge.kind != EdgeKind.RUNWAY or edge.name != own_runway:
             break
         line_up.append(taxiing.pop())
     for step in taxiing:
@@ -150,7 +150,7 @@ def _along_runways(problem: Problem, journey: Journey, seen: Seen, steps: list[_
         observed_m = seen.length_on_m({edge for edge in seen.edges if edges[edge].kind == EdgeKind.RUNWAY})
         length_m, limit_m = sum(step.length_m for step in line_up), observed_m + _LINE_UP_ALLOWANCE_M
         if length_m > limit_m + TOLERANCE_M:
-            detail = f"lines up over {length_m:.0f} m of runway {own_strip}; the limit is {limit_m:.0f} m"
+            detail = f"lines up over {length_m:.0f} m of runway {own_runway}; the limit is {limit_m:.0f} m"
             yield journey.breaks(Rule.RUNWAY_TAXI, line_up[-1].time_s, detail)
 
 

@@ -21,7 +21,7 @@ _ZONE_SHRINK_M = 1.0
 
 class _Use(NamedTuple):
     movement_id: str
-    strip: int
+    physical_runway: int
     start_s: float
     end_s: float
     doing: str
@@ -31,7 +31,7 @@ class _Use(NamedTuple):
 class _Takeoff(NamedTuple):
     movement_id: str
     runway: str
-    strip: int
+    physical_runway: int
     time_s: float
     observed_s: float
     offset_m: float
@@ -43,22 +43,28 @@ class _Takeoff(NamedTuple):
 def violations(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]:
     takeoffs = sorted(_takeoffs(problem, traffic), key=lambda takeoff: takeoff.time_s)
     fast = [*_landings(problem), *(_roll(problem.rules, takeoff) for takeoff in takeoffs)]
-    strips, exempt = problem.airport.runways, traffic.exempt
+    physical_runways, exempt = problem.airport.runways, traffic.exempt
     yield from _spacings(problem, exempt, takeoffs)
-    for strip in range(len(strips)):
-        uses = [use for use in fast if use.strip == strip] + list(_taxiing_on(problem, traffic, strip))
+    for physical_runway in range(len(physical_runways)):
+        uses = [use for use in fast if use.physical_runway == physical_runway] + list(
+            _taxiing_on(problem, traffic, physical_runway)
+        )
         yield from _one_user(problem, exempt, coinciding_items(uses, _span_s))
         yield from _clear_in_time(problem, exempt, uses)
-        on_strip = [takeoff for takeoff in takeoffs if takeoff.strip == strip]
-        yield from _takeoff_gaps(problem.rules, exempt, on_strip)
+        on_runway = [takeoff for takeoff in takeoffs if takeoff.physical_runway == physical_runway]
+        yield from _takeoff_gaps(problem.rules, exempt, on_runway)
         if problem.scenario.keeps_takeoff_order:
-            yield from _takeoff_order(on_strip)
+            yield from _takeoff_order(on_runway)
         if problem.scenario.keeps_procedures:
-            yield from _takeoff_shifts(on_strip, problem.max_shift)
-    for crossing in combinations(range(len(strips)), 2):
-        if strips[crossing[0]].polygon().intersects(strips[crossing[1]].polygon()):
-            pairs = coinciding_items([use for use in fast if use.strip in crossing], _span_s)
-            yield from _one_user(problem, exempt, (pair for pair in pairs if pair[0].strip != pair[1].strip))
+            yield from _takeoff_shifts(on_runway, problem.max_shift)
+    for crossing in combinations(range(len(physical_runways)), 2):
+        if physical_runways[crossing[0]].polygon().intersects(physical_runways[crossing[1]].polygon()):
+            pairs = coinciding_items([use for use in fast if use.physical_runway in crossing], _span_s)
+            yield from _one_user(
+                problem,
+                exempt,
+                (pair for pair in pairs if pair[0].physical_runway != pair[1].physical_runway),
+            )
 
 
 def _span_s(use: _Use) -> tuple[float, float]:
@@ -92,7 +98,7 @@ def _takeoffs(problem: Problem, traffic: CheckedTraffic) -> Iterator[_Takeoff]:
 
 def _roll(rules: Rulebook, takeoff: _Takeoff) -> _Use:
     end_s, interval = takeoff.time_s + rules.takeoff_roll_s, ALWAYS if takeoff.fixed else NEVER
-    return _Use(takeoff.movement_id, takeoff.strip, takeoff.time_s, end_s, "taking off", interval)
+    return _Use(takeoff.movement_id, takeoff.physical_runway, takeoff.time_s, end_s, "taking off", interval)
 
 
 def _landings(problem: Problem) -> Iterator[_Use]:
@@ -102,16 +108,16 @@ def _landings(problem: Problem) -> Iterator[_Use]:
         *((use, use.end_s) for use in problem.runway_uses if not use.departs),
     ]
     for landing, end_s in landings:
-        strip = problem.airport.directions[landing.runway].runway
+        physical_runway = problem.airport.directions[landing.runway].runway
         start_s = landing.runway_s - problem.rules.landing_lead_s
-        yield _Use(landing.movement_id, strip, start_s, end_s, "landing", ALWAYS)
+        yield _Use(landing.movement_id, physical_runway, start_s, end_s, "landing", ALWAYS)
 
 
-def _taxiing_on(problem: Problem, traffic: CheckedTraffic, strip: int) -> Iterator[_Use]:
-    """Each unbroken interval that an aircraft spends in the strip's clearance zone."""
+def _taxiing_on(problem: Problem, traffic: CheckedTraffic, physical_runway: int) -> Iterator[_Use]:
+    """Each unbroken interval that an aircraft spends in the physical runway's clearance zone."""
     clearance_m = problem.rules.runway_clearance_m
     enters, leaves = shares_inside(
-        problem.airport, strip, clearance_m, -_ZONE_SHRINK_M, traffic.from_xy, traffic.to_xy
+        problem.airport, physical_runway, clearance_m, -_ZONE_SHRINK_M, traffic.from_xy, traffic.to_xy
     )
     legs = np.flatnonzero(enters < leaves)
     owner, duration_s = traffic.owner[legs], traffic.end_s[legs] - traffic.start_s[legs]
@@ -120,12 +126,12 @@ def _taxiing_on(problem: Problem, traffic: CheckedTraffic, strip: int) -> Iterat
     opens[1:] = (owner[1:] != owner[:-1]) | (from_s[1:] > to_s[:-1] + TOLERANCE_S)
     columns = owner[opens].tolist(), from_s[opens].tolist(), to_s[np.roll(opens, -1)].tolist()
     for index, start_s, end_s in zip(*columns, strict=True):
-        yield _Use(traffic.ids[index], strip, start_s, end_s, "taxiing", traffic.intervals[index])
+        yield _Use(traffic.ids[index], physical_runway, start_s, end_s, "taxiing", traffic.intervals[index])
 
 
 def _one_user(problem: Problem, exempt: Exempt, pairs: Iterator[tuple[_Use, _Use]]) -> Iterator[Violation]:
     """One violation for each pair of aircraft: their first, or their first that the plan is to blame for."""
-    strips = problem.airport.runways
+    physical_runways = problem.airport.runways
     found: dict[frozenset[str], Violation] = {}
     for first, second in pairs:
         parties = frozenset((first.movement_id, second.movement_id))
@@ -137,8 +143,9 @@ def _one_user(problem: Problem, exempt: Exempt, pairs: Iterator[tuple[_Use, _Use
         observed = all(use.interval.covers(use.start_s, to_s) for use in (first, second))
         if parties not in found or (found[parties].observed and not observed):
             detail = (
-                f"is {second.doing} on {strips[second.strip].name} for {to_s - from_s:.2f} s "
-                f"while the other is {first.doing} on {strips[first.strip].name}"
+                f"is {second.doing} on {physical_runways[second.physical_runway].name} "
+                f"for {to_s - from_s:.2f} s "
+                f"while the other is {first.doing} on {physical_runways[first.physical_runway].name}"
             )
             who = second.movement_id, first.movement_id
             found[parties] = Violation(Rule.RUNWAY_OCCUPIED, *who, from_s, detail, observed)

@@ -64,12 +64,12 @@ def violations(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]
             time_s = journey.start_s if flight.departs else journey.end_s
             calls[flight.movement_id] = _Call(flight, flight.stand, gate, time_s, interval)
     apron, visits = _Apron(problem), _visits_by_gate(problem)
-    stays = list(_stays(visits, calls))
+    occupancies = list(_occupancies(visits, calls))
     yield from _order_and_turnaround(problem, apron, list(calls.values()))
-    yield from _one_at_a_time(apron, stays)
+    yield from _one_at_a_time(apron, occupancies)
     if any(call.gate != call.observed_gate for call in calls.values()):
         yield from _new_gates_are_free(apron, list(_claims(visits, calls)))
-    for first, last in stays:
+    for first, last in occupancies:
         if first.gate != last.gate:
             detail = f"leaves from gate {last.gate}, but the aircraft arrived at {first.gate}"
             yield _between(Rule.ASSIGNMENT, last, first, detail)
@@ -94,7 +94,9 @@ def _visits_by_gate(problem: Problem) -> dict[str, list[list[Flight]]]:
     return by_gate
 
 
-def _stays(by_gate: dict[str, list[list[Flight]]], calls: dict[str, _Call]) -> Iterator[_StandOccupancy]:
+def _occupancies(
+    by_gate: dict[str, list[list[Flight]]], calls: dict[str, _Call]
+) -> Iterator[_StandOccupancy]:
     for visits in by_gate.values():
         for visit in visits:
             if planned := [calls[flight.movement_id] for flight in visit if flight.movement_id in calls]:
@@ -156,9 +158,9 @@ def _order_and_turnaround(problem: Problem, apron: _Apron, calls: list[_Call]) -
             yield _between(Rule.TURNAROUND, departure, arrival, detail)
 
 
-def _one_at_a_time(apron: _Apron, stays: list[_StandOccupancy]) -> Iterator[Violation]:
+def _one_at_a_time(apron: _Apron, occupancies: list[_StandOccupancy]) -> Iterator[Violation]:
     """For aircraft that were seen to use one stand, or overlapping ones, in turn."""
-    for held, comer in coinciding_items(stays, _StandOccupancy.planned_s):
+    for held, comer in coinciding_items(occupancies, _StandOccupancy.planned_s):
         one, other = comer.first, held.first
         if not apron.overlap(one.gate, other.gate) or not _overlap(held.planned_s(), comer.planned_s()):
             continue
@@ -177,5 +179,8 @@ def _overlap(one: tuple[float, float], other: tuple[float, float], tolerance_s: 
     return one[0] < other[1] - tolerance_s and other[0] < one[1] - tolerance_s
 
 
-def _both_fixed(*stays: _StandOccupancy) -> bool:
-    return all(stay.first.interval.covers(stay.first.time_s, stay.first.time_s) for stay in stays)
+def _both_fixed(*occupancies: _StandOccupancy) -> bool:
+    return all(
+        occupancy.first.interval.covers(occupancy.first.time_s, occupancy.first.time_s)
+        for occupancy in occupancies
+    )

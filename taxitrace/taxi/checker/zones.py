@@ -7,13 +7,18 @@ from taxitrace.arrays import FloatArray
 
 
 def shares_inside(
-    airport: Airport, strip: int, clearance_m: float, grown_m: float, from_xy: FloatArray, to_xy: FloatArray
+    airport: Airport,
+    physical_runway: int,
+    clearance_m: float,
+    grown_m: float,
+    from_xy: FloatArray,
+    to_xy: FloatArray,
 ) -> tuple[FloatArray, FloatArray]:
     """The shares of each leg at which it enters and leaves `Runway.polygon(clearance_m)` grown by `grown_m`.
 
     A leg that stays outside leaves no later than it enters.
     """
-    runway = airport.runways[strip]
+    runway = airport.runways[physical_runway]
     direction = airport.directions[runway.directions[0]]
     margin_m = max(0.0, clearance_m - runway.width_m / 2) + grown_m
     half_m = np.array([direction.length_m, runway.width_m]) / 2 + margin_m

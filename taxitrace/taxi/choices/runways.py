@@ -56,12 +56,12 @@ class Usage:
 
     def __init__(self, day: Problem, settings: RunwayChoiceSettings) -> None:
         self._directions, self._settings = day.airport.directions, settings
-        self._by_strip: dict[int, list[Flight | RunwayUse]] = {}
+        self._by_physical_runway: dict[int, list[Flight | RunwayUse]] = {}
         self.takeoffs_s: dict[str, list[float]] = {}
         self._heaviest: dict[str, str] = {}
         users: list[Flight | RunwayUse] = [*day.flights, *day.other_flights, *day.runway_uses]
         for user in sorted(users, key=lambda user: user.runway_s):
-            self._by_strip.setdefault(self._directions[user.runway].runway, []).append(user)
+            self._by_physical_runway.setdefault(self._directions[user.runway].runway, []).append(user)
             if user.departs:
                 self.takeoffs_s.setdefault(user.runway, []).append(user.runway_s)
                 self._heaviest[user.runway] = min(user.wake_group, self._heaviest.get(user.runway, "Z"))
@@ -75,7 +75,7 @@ class Usage:
     def offers(self, runway: str, flight: Flight) -> bool:
         """The runway is in use for take-offs at the flight's time, and long enough for it."""
         wanted, seen = self._directions[runway], self._directions[flight.runway]
-        users = self._by_strip[wanted.runway]
+        users = self._by_physical_runway[wanted.runway]
         after = bisect.bisect(users, flight.runway_s, key=lambda user: user.runway_s)
         same_way = all(user.runway == runway for user in users[max(after - 1, 0) : after + 1])
         nearest_s = np.abs(np.array(self.takeoffs_s[runway]) - flight.runway_s).min()

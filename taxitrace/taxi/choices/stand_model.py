@@ -17,13 +17,13 @@ _GAP = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class StandProblem:
-    costs: FloatArray  # (stay, stand), infinite where the stay may not go
+    costs: FloatArray  # (occupancy, stand), infinite where the occupancy may not go
     spans_s: FloatArray  # (stay, from | to): two stays may follow each other with no time between
     overlaps: BoolArray  # (stand, stand): they hold one aircraft between them; true on the diagonal
 
 
 def assign_stands(problem: StandProblem, start: IntArray, sweeps: int, seed: int) -> IntArray:
-    """Each stay's stand, at a total cost no higher than that of `start`, which must be free of clashes.
+    """Each occupancy's stand, at a total cost no higher than that of `start`, which must be free of clashes.
 
     A large problem is improved block by block: a few random stands exchange their stays.
     """
@@ -34,8 +34,8 @@ def assign_stands(problem: StandProblem, start: IntArray, sweeps: int, seed: int
             pairs = _open_pairs(problem, chosen, block)
             model = _model(problem, chosen, pairs)
             if solve(model, node_limit=_NODE_LIMIT, gap=_GAP, warm_start=True).has_solution:
-                for stay, stand in (pair for pair in pairs if model.x[pair].value):
-                    chosen[stay] = stand
+                for occupancy, stand in (pair for pair in pairs if model.x[pair].value):
+                    chosen[occupancy] = stand
     return chosen
 
 
@@ -70,20 +70,22 @@ def _model(problem: StandProblem, chosen: IntArray, pairs: list[tuple[int, int]]
 
 def _one_stand_each(model: Any, pairs: list[tuple[int, int]]) -> None:
     """Σ_stand x[stay, stand] = 1"""
-    by_stay: dict[int, list[Any]] = {}
+    by_occupancy: dict[int, list[Any]] = {}
     for pair in pairs:
-        by_stay.setdefault(pair[0], []).append(model.x[pair])
-    model.placed = pyo.Constraint(list(by_stay), rule=lambda _, stay: sum(by_stay[stay]) == 1)
+        by_occupancy.setdefault(pair[0], []).append(model.x[pair])
+    model.placed = pyo.Constraint(
+        list(by_occupancy), rule=lambda _, occupancy: sum(by_occupancy[occupancy]) == 1
+    )
 
 
 def _one_aircraft_at_a_time(model: Any, problem: StandProblem, pairs: list[tuple[int, int]]) -> None:
     """Σ x[stay, stand] ≤ 1, over one stand or two that overlap, and stays that share a moment."""
     model.alone = pyo.ConstraintList()
-    stays, stands = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+    occupancies, stands = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
     used = np.unique(stands)
     for two in used[np.argwhere(np.triu(problem.overlaps[np.ix_(used, used)]))]:
         here = np.flatnonzero(np.isin(stands, two))
-        for together in _fullest_moments(problem.spans_s[stays[here]]):
+        for together in _fullest_moments(problem.spans_s[occupancies[here]]):
             model.alone.add(sum(model.x[pairs[position]] for position in here[together].tolist()) <= 1)
 
 

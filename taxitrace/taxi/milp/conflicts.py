@@ -1,4 +1,4 @@
-"""Where two ways meet, and what it takes for either to go first."""
+"""Where two routes meet, and what it takes for either to go first."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from taxitrace.taxi.conflict_zones import AHEAD_S, BEHIND_S, ConflictZones
 from taxitrace.taxi.staged_routes import TOLERANCE_S, StagedRoute
 from taxitrace.taxi.surface import Surface
 
-Delays = Mapping[StagedRoute, FloatArray]  # by stage. A way that is not there has none.
+Delays = Mapping[StagedRoute, FloatArray]  # by stage. A route that is not there has none.
 
 
 class Lag(NamedTuple):
@@ -30,11 +30,14 @@ class Precedence:
 
     def spare_s(self, delays: Delays) -> float:
         """Negative if these delays break it."""
-        ahead_s, behind_s = (delays.get(way, way.least_delay_s) for way in (self.leader, self.follower))
+        ahead_s, behind_s = (
+            delays.get(staged_route, staged_route.least_delay_s)
+            for staged_route in (self.leader, self.follower)
+        )
         return float(min(behind_s[late] - ahead_s[early] - gap_s for early, late, gap_s in self.lags))
 
 
-# One of these precedences must hold. With none, the two ways exclude each other.
+# One of these precedences must hold. With none, the two routes exclude each other.
 Conflict = tuple[Precedence, ...]
 
 
@@ -45,16 +48,16 @@ def spare_s(conflicts: list[Conflict], delays: Delays) -> float:
 
 
 class Conflicts:
-    """The rulebook, applied to pairs of ways."""
+    """The rulebook, applied to pairs of routes."""
 
     def __init__(self, surface: Surface, stand_precedences: list[tuple[int, int, float]]) -> None:
         self.zones, rules = ConflictZones(surface), surface.problem.rules
         self._stand_gap_s = {(earlier, later): gap_s for earlier, later, gap_s in stand_precedences}
-        # No rule links two ways that lie further apart in time than this.
+        # No rule links two routes that lie further apart in time than this.
         self.reach_s: float = rules.takeoff_roll_s + max(rules.min_turnaround_s, self.zones.reach_s)
 
     def between(self, one: StagedRoute, other: StagedRoute) -> list[Conflict]:
-        """Those that some delays within the two ways' bounds would run into."""
+        """Those that some delays within the two routes' bounds would run into."""
         found = []
         for leader, follower in ((one, other), (other, one)):
             if (gap_s := self._stand_gap_s.get((leader.flight, follower.flight))) is not None:
@@ -83,10 +86,16 @@ class Conflicts:
             if all(each is None or each.lags for each in options)
         ]
 
-    def within_reach(self, ways: Iterable[StagedRoute], from_s: float, to_s: float) -> list[StagedRoute]:
-        """Those of some fixed ways that a rule could link to anything between these times."""
+    def within_reach(
+        self, staged_routes: Iterable[StagedRoute], from_s: float, to_s: float
+    ) -> list[StagedRoute]:
+        """Those of some fixed routes that a rule could link to anything between these times."""
         from_s, to_s = from_s - self.reach_s, to_s + self.reach_s
-        return [way for way in ways if way.earliest_s[0] < to_s and way.earliest_s[-1] > from_s]
+        return [
+            staged_route
+            for staged_route in staged_routes
+            if staged_route.earliest_s[0] < to_s and staged_route.earliest_s[-1] > from_s
+        ]
 
 
 def _precedence(
@@ -104,7 +113,7 @@ def _precedence(
     binds = leader.most_delay_s[early] + gap_s > follower.least_delay_s[late]
     if not binds.any():
         return Precedence(leader, follower, [])
-    # Delay only grows along a way, so a lag implies any weaker one from an earlier stage or to a later one.
+    # Delay only grows along a route, so a lag implies any weaker one from an earlier stage or to a later one.
     gaps_s = np.full((len(leader.most_delay_s) + 1, len(follower.most_delay_s) + 1), -np.inf)
     np.maximum.at(gaps_s, (early[binds], late[binds] + 1), gap_s[binds])
     implied_s = np.maximum.accumulate(np.maximum.accumulate(gaps_s[::-1])[::-1], axis=1)

@@ -52,7 +52,8 @@ class Horizon:
     def solve(self, incumbent: dict[int, TimedPath]) -> tuple[TerminationStatus, dict[int, TimedPath]]:
         """New timed paths for all the flights, or none if it falls back."""
         start = {
-            first.way: first.way.delays_s(incumbent[index]) for index, (first, *_) in self._options.items()
+            first.staged_route: first.staged_route.delays_s(incumbent[index])
+            for index, (first, *_) in self._options.items()
         }
         self._link(start, _CLOSE_S)
         taken: dict[int, tuple[StagedRoute, FloatArray]] = {}
@@ -63,16 +64,22 @@ class Horizon:
                 termination, delays = self._solve_group(flights, start)
                 if delays is None:
                     return TerminationStatus.FALLBACK, {}
-                taken |= {way.flight: (way, delay_s) for way, delay_s in delays.items()}
+                taken |= {
+                    staged_route.flight: (staged_route, delay_s) for staged_route, delay_s in delays.items()
+                }
                 endings |= dict.fromkeys(flights, termination)
             unsolved = self._link(dict(taken.values()), 0.0)
-        timed_paths = {index: way.timed_path(delay_s) for index, (way, delay_s) in taken.items()}
+        timed_paths = {
+            index: staged_route.timed_path(delay_s) for index, (staged_route, delay_s) in taken.items()
+        }
         return max(endings.values(), default=TerminationStatus.OPTIMAL), timed_paths
 
     def _link(self, delays: dict[StagedRoute, FloatArray], close_s: float) -> set[int]:
         """Link the flights that come this close to a clash. Returns those that were not linked before."""
         linked: set[int] = set()
-        for one, other in itertools.combinations(sorted(delays, key=lambda way: way.flight), 2):
+        for one, other in itertools.combinations(
+            sorted(delays, key=lambda staged_route: staged_route.flight), 2
+        ):
             pair = one.flight, other.flight
             if pair not in self._links and spare_s(self._conflicts(one, other), delays) < close_s:
                 self._links.add(pair)
@@ -86,21 +93,22 @@ class Horizon:
         return self._known[one, other]
 
     def _group(self, flights: tuple[int, ...], start: dict[StagedRoute, FloatArray]) -> Group:
-        """A way is left out if, with no delay to anyone, it would still lose to the incumbent."""
+        """A route is left out if, with no delay to anyone, it would still lose to the incumbent."""
         least = {index: min(option.cost for option in self._options[index]) for index in flights}
         incumbent = [self._options[index][0] for index in flights]
         spare = sum(
-            each.cost + each.delay_cost @ start[each.way] - least[each.way.flight] for each in incumbent
+            each.cost + each.delay_cost @ start[each.staged_route] - least[each.staged_route.flight]
+            for each in incumbent
         )
         options = {
             index: [option for option in self._options[index] if option.cost <= least[index] + spare + _GAP_M]
             for index in flights
         }
-        ways = {index: [option.way for option in options[index]] for index in flights}
-        pairs = [pair for index in flights for pair in itertools.product(ways[index], self._fixed)]
+        staged_routes = {index: [option.staged_route for option in options[index]] for index in flights}
+        pairs = [pair for index in flights for pair in itertools.product(staged_routes[index], self._fixed)]
         for one, other in itertools.combinations(flights, 2):
             if (one, other) in self._links:
-                pairs.extend(itertools.product(ways[one], ways[other]))
+                pairs.extend(itertools.product(staged_routes[one], staged_routes[other]))
         return Group(
             options,
             {pair: conflicts for pair in pairs if (conflicts := self._conflicts(*pair))},

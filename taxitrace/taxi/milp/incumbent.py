@@ -32,7 +32,7 @@ class Incumbent:
         self.handed_over: set[int] = set()  # to the model: the search moves these no more
 
         stands = stand_order(problem.airport, problem.rules, surface.routings)
-        self.ways, self.rules = (
+        self.staged_routes, self.rules = (
             StagedRoutes(surface, stands.deadline_s),
             Conflicts(surface, stands.precedences),
         )
@@ -41,11 +41,11 @@ class Incumbent:
         for leader, follower in pairs:
             if leader in self.timed_paths and follower in self.timed_paths:
                 self._leaders[follower].add(leader)
-        self._runway_uses = [self.ways.runway_use(use) for use in fixed_runway_uses(surface)]
+        self._runway_uses = [self.staged_routes.runway_use(use) for use in fixed_runway_uses(surface)]
         arrivals = [index for index, each in enumerate(surface.routings) if not each.flight.departs]
-        self._landings = {index: self.ways.landing(index) for index in arrivals}
+        self._landings = {index: self.staged_routes.landing(index) for index in arrivals}
         self._as_planned = {
-            index: self.ways.as_planned(index, each) for index, each in self.timed_paths.items()
+            index: self.staged_routes.as_planned(index, each) for index, each in self.timed_paths.items()
         }
 
     def end_s(self, index: int) -> float:
@@ -58,11 +58,13 @@ class Incumbent:
             self._search.flights["movable"][list(flights)] = False
             flights = {leader for index in flights for leader in self._leaders[index]}
 
-    def fixed_ways(self, flights: Iterable[int], from_s: float, to_s: float) -> list[StagedRoute]:
+    def fixed_routes(self, flights: Iterable[int], from_s: float, to_s: float) -> list[StagedRoute]:
         """What to keep clear of between two times: these flights, and what no plan of the others changes."""
-        ways = [self._as_planned[index] for index in sorted(flights)]
-        ways += [way for index, way in self._landings.items() if index not in self.handed_over]
-        return self.rules.within_reach([*ways, *self._runway_uses], from_s, to_s)
+        staged_routes = [self._as_planned[index] for index in sorted(flights)]
+        staged_routes += [
+            staged_route for index, staged_route in self._landings.items() if index not in self.handed_over
+        ]
+        return self.rules.within_reach([*staged_routes, *self._runway_uses], from_s, to_s)
 
     def replace(self, decided: dict[int, TimedPath], now_s: float) -> set[int]:
         """Take over the model's timed paths, and find new ones for the flights to come that they displace.
@@ -70,7 +72,7 @@ class Incumbent:
         Returns the flights for which there is none. If there are any, the plan stays as it was.
         """
         search, changed = self._search, self._changed(decided)
-        displaced = self._displaced([self.ways.as_planned(*each) for each in changed.items()], now_s)
+        displaced = self._displaced([self.staged_routes.as_planned(*each) for each in changed.items()], now_s)
         for index in (*changed, *displaced):
             take_out(search.fleet, index)
         for index, timed_path in changed.items():
@@ -84,7 +86,9 @@ class Incumbent:
                 search.adopt(index, self.timed_paths[index])
         else:
             self.timed_paths |= changed
-            self._as_planned |= {index: self.ways.as_planned(index, each) for index, each in changed.items()}
+            self._as_planned |= {
+                index: self.staged_routes.as_planned(index, each) for index, each in changed.items()
+            }
         return lost
 
     def _changed(self, timed_paths: dict[int, TimedPath]) -> dict[int, TimedPath]:
@@ -95,13 +99,15 @@ class Incumbent:
             or np.abs(new.enter_s - old.enter_s).max() > TOLERANCE_S / 1000
         }
 
-    def _displaced(self, ways: list[StagedRoute], now_s: float) -> list[int]:
-        to_come = [way for index, way in self._as_planned.items() if index not in self.handed_over]
+    def _displaced(self, staged_routes: list[StagedRoute], now_s: float) -> list[int]:
+        to_come = [
+            staged_route for index, staged_route in self._as_planned.items() if index not in self.handed_over
+        ]
         return sorted(
             {
                 other.flight
-                for way in ways
-                for other in self.rules.within_reach(to_come, now_s, way.latest_end_s)
-                if spare_s(self.rules.between(way, other), {}) < 0
+                for staged_route in staged_routes
+                for other in self.rules.within_reach(to_come, now_s, staged_route.latest_end_s)
+                if spare_s(self.rules.between(staged_route, other), {}) < 0
             }
         )

@@ -1,7 +1,7 @@
 """The mixed-integer model of one group of aircraft in one horizon.
 
-x[p]     1 if its flight takes way p
-d[p, s]  the delay of way p from its holding point s on, and 0 if it is not taken
+x[p]     1 if its flight takes route p
+d[p, s]  the delay of route p from its holding point s on, and 0 if it is not taken
 y[c]     which of two flights goes first where they meet for the c-th time
 """
 
@@ -19,17 +19,17 @@ from taxitrace.taxi.staged_routes import FIXED, TOLERANCE_S, StagedRoute
 
 @dataclass(frozen=True, eq=False)
 class Option:
-    """A way that a flight may take."""
+    """A route that a flight may take."""
 
-    way: StagedRoute
+    staged_route: StagedRoute
     cost: float  # with no delay: its K steps, its cost-to-go and any virtual wait
     delay_cost: FloatArray  # by stage, per second
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    options: dict[int, list[Option]]  # by flight; the first is the way in hand
-    conflicts: dict[tuple[StagedRoute, StagedRoute], list[Conflict]]  # the second way may be a fixed one
+    options: dict[int, list[Option]]  # by flight; the first is the incumbent's route
+    conflicts: dict[tuple[StagedRoute, StagedRoute], list[Conflict]]  # the second route may be a fixed one
 
     def __iter__(self) -> Iterator[Option]:
         return (option for options in self.options.values() for option in options)
@@ -44,9 +44,10 @@ class Model:
         model.binaries = pyo.VarList(domain=pyo.Binary)
         model.delays = pyo.VarList(domain=pyo.NonNegativeReals)
         model.rows = pyo.ConstraintList()
-        self._x = {option.way: model.binaries.add() for option in group}
+        self._x = {option.staged_route: model.binaries.add() for option in group}
         self._d: dict[StagedRoute, list[Any]] = {
-            way: [0.0, *(model.delays.add() for _ in way.most_delay_s[1:])] for way in self._x
+            staged_route: [0.0, *(model.delays.add() for _ in staged_route.most_delay_s[1:])]
+            for staged_route in self._x
         }
         self._y: dict[tuple[object, ...], Any] = {}
         for family in (
@@ -67,16 +68,16 @@ class Model:
             for option in self._group
             for cost, variable in zip(
                 [option.cost, *option.delay_cost.tolist()],
-                [self._x[option.way], *self._d[option.way]],
+                [self._x[option.staged_route], *self._d[option.staged_route]],
                 strict=True,
             )
             if cost
         )
 
     def _one_route(self) -> Iterator[Any]:
-        """Σ x[p] = 1 over each flight's ways  (Eq. 8 to 12)"""
+        """Σ x[p] = 1 over each flight's routes  (Eq. 8 to 12)"""
         for options in self._group.options.values():
-            yield pyo.quicksum(self._x[option.way] for option in options) == 1
+            yield pyo.quicksum(self._x[option.staged_route] for option in options) == 1
 
     def _speed_limits(self) -> Iterator[Any]:
         """d[p, s + 1] >= d[p, s], as lost time is never made up  (Eq. 13 and 14)"""
@@ -86,13 +87,13 @@ class Model:
 
     def _windows(self) -> Iterator[Any]:
         """least[p, s] x[p] <= d[p, s] <= most[p, s] x[p]"""
-        for way, delays in self._d.items():
+        for staged_route, delays in self._d.items():
             for stage in range(1, len(delays)):
-                delays[stage].setub(most_s := float(way.most_delay_s[stage]))
-                if stage == len(delays) - 1 or most_s < way.most_delay_s[stage + 1]:
-                    yield delays[stage] <= most_s * self._x[way]
-                if (least_s := float(way.least_delay_s[stage])) > 0:
-                    yield delays[stage] >= least_s * self._x[way]
+                delays[stage].setub(most_s := float(staged_route.most_delay_s[stage]))
+                if stage == len(delays) - 1 or most_s < staged_route.most_delay_s[stage + 1]:
+                    yield delays[stage] <= most_s * self._x[staged_route]
+                if (least_s := float(staged_route.least_delay_s[stage])) > 0:
+                    yield delays[stage] >= least_s * self._x[staged_route]
 
     def _exclusions(self) -> Iterator[Any]:
         """x[p] + x[q] <= 1 where neither could go first"""
@@ -114,13 +115,13 @@ class Model:
                 slack += max(gap_s, 0.0) * (1 - self._x.get(leader, 1))
                 yield self._delay(follower, late) - self._delay(leader, early) + slack >= gap_s
 
-    def _delay(self, way: StagedRoute, stage: int) -> Any:
-        return self._d[way][stage] if way in self._d else 0.0
+    def _delay(self, staged_route: StagedRoute, stage: int) -> Any:
+        return self._d[staged_route][stage] if staged_route in self._d else 0.0
 
     def _precedences(self) -> Iterator[tuple[Precedence, Any, int]]:
         """Each with the binary, if any, and the value of it that puts the precedence in force.
 
-        Two flights take one way each, so all their pairs of ways share the same few binaries.
+        Two flights take one route each, so all their pairs of routes share the same few binaries.
         """
         for (one, other), conflicts in self._group.conflicts.items():
             if not all(conflicts):
@@ -134,11 +135,11 @@ class Model:
                 yield conflict[1], self._y[key], 0
 
     def start_from(self, delays: Delays) -> None:
-        """Set the variables to the plan that takes these ways with these delays."""
-        for way, taken in self._x.items():
-            taken.value = int(way in delays)
-            for stage, variable in enumerate(self._d[way][1:], 1):
-                variable.value = float(delays[way][stage]) if way in delays else 0.0
+        """Set the variables to the plan that takes these routes with these delays."""
+        for staged_route, taken in self._x.items():
+            taken.value = int(staged_route in delays)
+            for stage, variable in enumerate(self._d[staged_route][1:], 1):
+                variable.value = float(delays[staged_route][stage]) if staged_route in delays else 0.0
         for order in self._y.values():
             order.value = 0
         for precedence, order, value in self._precedences():
@@ -146,14 +147,22 @@ class Model:
                 order.value = int(precedence.spare_s(delays) > -TOLERANCE_S)
 
     def _applies(self, precedence: Precedence) -> bool:
-        return all(self._x[way].value for way in (precedence.leader, precedence.follower) if way in self._x)
+        return all(
+            self._x[staged_route].value
+            for staged_route in (precedence.leader, precedence.follower)
+            if staged_route in self._x
+        )
 
     def read_back(self) -> dict[StagedRoute, FloatArray] | None:
-        """The ways taken, with the least delays that keep the solution's orders.
+        """The routes taken, with the least delays that keep the solution's orders.
 
         The solver's own times are only as exact as its binaries. None if the orders hold only by that slack.
         """
-        delays = {way: way.least_delay_s.copy() for way, taken in self._x.items() if taken.value}
+        delays = {
+            staged_route: staged_route.least_delay_s.copy()
+            for staged_route, taken in self._x.items()
+            if taken.value
+        }
         in_force = [
             precedence
             for precedence, order, value in self._precedences()
@@ -162,7 +171,9 @@ class Model:
         for _ in range(sum(map(len, delays.values())) + 1):
             if sum(_hold_back(precedence, delays) for precedence in in_force) == 0:
                 break
-        in_time = all((delays[way] <= way.most_delay_s + TOLERANCE_S).all() for way in delays)
+        in_time = all(
+            (delays[staged_route] <= staged_route.most_delay_s + TOLERANCE_S).all() for staged_route in delays
+        )
         return delays if in_time and all(each.spare_s(delays) > -TOLERANCE_S for each in in_force) else None
 
 

@@ -21,13 +21,15 @@ _TOTAL_SETBACK_S = 1800.0
 
 
 class Options:
-    def __init__(self, surface: Surface, costs: CostToGo, settings: MilpSettings, ways: StagedRoutes) -> None:
-        self._surface, self._settings, self._ways = surface, settings, ways
+    def __init__(
+        self, surface: Surface, costs: CostToGo, settings: MilpSettings, staged_routes: StagedRoutes
+    ) -> None:
+        self._surface, self._settings, self._staged_routes = surface, settings, staged_routes
         self._routes = Routes(surface, costs, settings.steps, settings.routes)
         self._last_chance_s: dict[int, float] = {}
 
     def of(self, index: int, incumbent: TimedPath, now_s: float) -> list[Option]:
-        """The route in hand comes first. Empty if the timed path has nothing left to decide."""
+        """The incumbent's route comes first. Empty if the timed path has nothing left to decide."""
         routing = self._surface.routings[index]
         entered = int(np.searchsorted(incumbent.enter_s, now_s))
         known = entered if routing.flight.departs else max(entered, routing.fixed_count + 1)
@@ -49,20 +51,20 @@ class Options:
         steps_end = self._routes.steps_end(routing, cells, max(known - 1, 0))
         holds = self._holding_points(routing, cells, steps_end)
         if cells is incumbent.cells:
-            holds |= self._ways.waits(index, incumbent)
-        way = self._ways.movable(index, cells, incumbent.enter_s[:known], holds, span_s)
-        if way is None:
+            holds |= self._staged_routes.waits(index, incumbent)
+        staged_route = self._staged_routes.movable(index, cells, incumbent.enter_s[:known], holds, span_s)
+        if staged_route is None:
             return None
         cost, weight = (
-            surface.cost(routing, TimedPath(cells, way.earliest_s[1:-1])),
+            surface.cost(routing, TimedPath(cells, staged_route.earliest_s[1:-1])),
             surface.problem.time_weight,
         )
         if routing.flight.departs and steps_end < len(cells):
             cost += weight * self._settings.virtual_wait_s
-        delay_cost = np.zeros(len(way.most_delay_s))
+        delay_cost = np.zeros(len(staged_route.most_delay_s))
         delay_cost[-1] = _TAIL_WEIGHT
-        delay_cost[way.stage[steps_end + 1]] += weight
-        return Option(way, cost, delay_cost)
+        delay_cost[staged_route.stage[steps_end + 1]] += weight
+        return Option(staged_route, cost, delay_cost)
 
     def _holding_points(self, routing: RoutingConstraints, cells: IntArray, steps_end: int) -> BoolArray:
         """Short of each runway and of the end, just past step K, and at intervals back from those."""

@@ -22,7 +22,7 @@ def plan_milp(
 ) -> Outcome:
     """`start` holds timed paths that obey the problem's rules among themselves, for the first incumbent."""
     plan = Incumbent(surface, costs, seed, start or {})
-    options, period_s = Options(surface, costs, settings, plan.ways), settings.period_s
+    options, period_s = Options(surface, costs, settings, plan.staged_routes), settings.period_s
     ready_s = {index: surface.routings[index].flight.ready_s for index in plan.timed_paths}
     first_s, number, endings = min(ready_s.values(), default=0.0), 0, Counter[TerminationStatus | None]()
     while left := [index for index in ready_s if plan.end_s(index) >= first_s + number * period_s]:
@@ -41,7 +41,7 @@ def _plan_horizon(
 ) -> TerminationStatus | None:
     """None if nobody has anything to decide.
 
-    A flight to come that the solution would leave with no way joins the model, which is then solved again.
+    A flight to come that the solution would leave with no route joins the model, which is then solved again.
     """
     timed_out = False
     while True:
@@ -51,8 +51,8 @@ def _plan_horizon(
         }
         if not active:
             return None
-        until_s = max(option.way.latest_end_s for each in active.values() for option in each)
-        fixed = plan.fixed_ways(plan.handed_over - active.keys(), now_s, until_s)
+        until_s = max(option.staged_route.latest_end_s for each in active.values() for option in each)
+        fixed = plan.fixed_routes(plan.handed_over - active.keys(), now_s, until_s)
         horizon = Horizon(active, fixed, plan.rules, settings)
         termination, decided = horizon.solve(plan.timed_paths)
         timed_out |= horizon.timed_out

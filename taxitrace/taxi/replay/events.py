@@ -19,37 +19,48 @@ class Events:
     """Those of each observed route, then of the fixed runway movements. Arrays are by event."""
 
     def __init__(self, surface: Surface, observed_s: Sequence[FloatArray]) -> None:
-        self.surface, ways = surface, StagedRoutes(surface, {})
-        uses = [ways.runway_use(use) for use in fixed_runway_uses(surface)]
-        self.ways = [
+        self.surface, staged_routes = surface, StagedRoutes(surface, {})
+        uses = [staged_routes.runway_use(use) for use in fixed_runway_uses(surface)]
+        self.staged_routes = [
             *(
-                ways.as_planned(index, surface.unimpeded(each, each.observed))
+                staged_routes.as_planned(index, surface.unimpeded(each, each.observed))
                 for index, each in enumerate(surface.routings)
             ),
             *uses,
         ]
-        counts = [len(way.stage) for way in self.ways]
-        self.first: IntArray = np.cumsum([0, *counts])  # by way
-        self.way: IntArray = np.repeat(np.arange(len(counts)), counts)
-        self.unimpeded_s: FloatArray = np.concatenate([way.earliest_s for way in self.ways])
-        self.pause_s: FloatArray = np.concatenate([way.occupation.pause_s for way in self.ways])
-        self.fixed: BoolArray = np.concatenate([way.stage == FIXED for way in self.ways])
+        counts = [len(staged_route.stage) for staged_route in self.staged_routes]
+        self.first: IntArray = np.cumsum([0, *counts])  # by route
+        self.staged_route: IntArray = np.repeat(np.arange(len(counts)), counts)
+        self.unimpeded_s: FloatArray = np.concatenate(
+            [staged_route.earliest_s for staged_route in self.staged_routes]
+        )
+        self.pause_s: FloatArray = np.concatenate(
+            [staged_route.occupation.pause_s for staged_route in self.staged_routes]
+        )
+        self.fixed: BoolArray = np.concatenate(
+            [staged_route.stage == FIXED for staged_route in self.staged_routes]
+        )
         self.observed_s = self.unimpeded_s.copy()
         for index, (each, enter_s) in enumerate(zip(surface.routings, observed_s, strict=True)):
-            self.observed_s[self.of(index)] = ways.events_s(each, enter_s)
+            self.observed_s[self.of(index)] = staged_routes.events_s(each, enter_s)
             self.fixed[self.first[index] : self.first[index] + 2] |= each.flight.enters_when_ready
-        on_runway = np.concatenate([np.append(way.occupation.uses, 0) for way in self.ways]) != 0
+        on_runway = (
+            np.concatenate(
+                [np.append(staged_route.occupation.uses, 0) for staged_route in self.staged_routes]
+            )
+            != 0
+        )
         self.runway_use: IntArray = np.cumsum(
             np.diff(on_runway, prepend=False)
         )  # the same for an unbroken one
         # By flight: the start of the roll, or the in-block.
         self.ends: IntArray = self.first[1 : len(observed_s) + 1] - 2
 
-    def of(self, way: int) -> slice:
-        return slice(self.first[way], self.first[way + 1])
+    def of(self, staged_route: int) -> slice:
+        return slice(self.first[staged_route], self.first[staged_route + 1])
 
     def timed_path(self, index: int, time_s: FloatArray) -> TimedPath:
-        return TimedPath(self.ways[index].occupation.cells, time_s[self.of(index)][1:-1])
+        return TimedPath(self.staged_routes[index].occupation.cells, time_s[self.of(index)][1:-1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,8 +96,8 @@ class ConflictRows:
 
 
 def find_conflicts(events: Events, only: set[tuple[int, int]] | None = None) -> ConflictRows:
-    """Between all ways, or `only` these pairs, where waiting less or a little more could bring them about."""
-    zones, ways = ConflictZones(events.surface), events.ways
+    """Between all routes, or `only` these pairs, where less or a little more waiting could cause them."""
+    zones, staged_routes = ConflictZones(events.surface), events.staged_routes
     soonest_s = np.minimum(events.unimpeded_s, events.observed_s)
     latest_s = np.maximum(events.unimpeded_s, events.observed_s) + _MAX_LATE_S
     from_s, to_s = soonest_s[events.first[:-1]], latest_s[events.first[1:] - 1]
@@ -100,7 +111,10 @@ def find_conflicts(events: Events, only: set[tuple[int, int]] | None = None) -> 
             for other in order[position + 1 : reach[position]].tolist()
             if only is None or (one, other) in only
         ]
-        parts = [zones.between(ways[one], ways[other], from_s[other] < to_s[one]) for other in others]
+        parts = [
+            zones.between(staged_routes[one], staged_routes[other], from_s[other] < to_s[one])
+            for other in others
+        ]
         if not (counts := [len(part) for part in parts]) or not sum(counts):
             continue
         rows = np.concatenate(parts)
@@ -116,7 +130,9 @@ def find_conflicts(events: Events, only: set[tuple[int, int]] | None = None) -> 
     zone, rule, mine, theirs, span = table[: columns.AHEAD_S].astype(np.int64)
     enters = np.array([mine, theirs])
     zone = np.where(
-        rule == columns.RUNWAY, ~(events.runway_use[mine] * len(events.way) + events.runway_use[theirs]), zone
+        rule == columns.RUNWAY,
+        ~(events.runway_use[mine] * len(events.staged_route) + events.runway_use[theirs]),
+        zone,
     )
     gap_s = table[[columns.AHEAD_S, columns.BEHIND_S]]
     return ConflictRows(zone, rule, enters, enters + span, gap_s, table[columns.DISTANCE_M])
@@ -124,7 +140,9 @@ def find_conflicts(events: Events, only: set[tuple[int, int]] | None = None) -> 
 
 def observed_leaders(events: Events, rows: ConflictRows) -> IntArray:
     """By row: the side that was seen to go first. Where both held the place at once, its zone decides."""
-    lands = np.array([way.occupation.takeoff is None for way in events.ways])[events.way[rows.enters]]
+    lands = np.array([staged_route.occupation.takeoff is None for staged_route in events.staged_routes])[
+        events.staged_route[rows.enters]
+    ]
     # Spacing counts from touchdown, which is after a landing's first event.
     shift_s = events.surface.problem.rules.landing_lead_s * (lands & (rows.rule == columns.SPACING))
     enter_s, leave_s = events.observed_s[rows.enters] + shift_s, events.observed_s[rows.leaves] + shift_s

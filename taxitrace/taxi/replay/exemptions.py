@@ -33,9 +33,9 @@ def _exemption(
     events: Events, rows: ConflictRows, chosen: IntArray, side: int, shortfall_s: float
 ) -> Exemption:
     problem, network, rule = events.surface.problem, events.surface.network, int(rows.rule[chosen[0]])
-    ways = events.way[rows.enters[[side, 1 - side], chosen[0]]]
-    slots = rows.enters[[side, 1 - side]][:, chosen] - events.first[ways, None]
-    leader, follower = (events.ways[way].occupation for way in ways)
+    staged_routes = events.staged_route[rows.enters[[side, 1 - side], chosen[0]]]
+    slots = rows.enters[[side, 1 - side]][:, chosen] - events.first[staged_routes, None]
+    leader, follower = (events.staged_routes[staged_route].occupation for staged_route in staged_routes)
     who = RULES[rule], leader.movement_id, follower.movement_id
     if rule == SEPARATION:
         xy = network.piece_xy[np.r_[leader.cells[slots[0] - 1], follower.cells[slots[1] - 1]] // 2]

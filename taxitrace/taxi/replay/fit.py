@@ -93,10 +93,12 @@ def _with_motions(problem: Problem, motions: Mapping[str, OwnMotion]) -> Problem
 
 def _with_exemptions(events: Events, rows: ConflictRows) -> ConflictRows:
     """The rows of each exempt pair are made again."""
-    position = {way.occupation.movement_id: index for index, way in enumerate(events.ways)}
+    position = {
+        staged_route.occupation.movement_id: index for index, staged_route in enumerate(events.staged_routes)
+    }
     pairs = {(position[each.leader], position[each.follower]) for each in events.surface.problem.exemptions}
     pairs |= {(other, one) for one, other in pairs}
-    one, other = events.way[rows.enters]
+    one, other = events.staged_route[rows.enters]
     is_exempt = np.isin(one * len(position) + other, [one * len(position) + other for one, other in pairs])
     parts = vars(rows.take(~is_exempt)).values(), vars(find_conflicts(events, pairs)).values()
     return ConflictRows(*(np.concatenate(values, axis=-1) for values in zip(*parts, strict=True)))

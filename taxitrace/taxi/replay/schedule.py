@@ -38,8 +38,8 @@ def _oriented(rows: ConflictRows, side: IntArray) -> _Lags:
 
 def _own_lags(events: Events, stands: StandOrder) -> _Lags:
     """Each flight's least times from cell to cell, and the order on each stand."""
-    steps = np.flatnonzero(np.diff(events.way) == 0)
-    stand_event = events.first[:-1] + [way.stand_event for way in events.ways]
+    steps = np.flatnonzero(np.diff(events.staged_route) == 0)
+    stand_event = events.first[:-1] + [staged_route.stand_event for staged_route in events.staged_routes]
     earlier, later, gap_s = np.reshape(stands.precedences, (-1, 3)).T
     return _joined(
         _Lags(steps, steps + 1, np.diff(events.unimpeded_s)[steps]),
@@ -86,7 +86,9 @@ def final_times_s(
     lags = _joined(own, conflicts)
     time_s = _longest_paths(_floor_s(events), lags, feasible_s[lags.after], feasible_s)
     # Only these lags grow with a flight's line-up and its lag behind others.
-    departs = np.array([way.occupation.takeoff is not None for way in events.ways])[events.way]
+    departs = np.array(
+        [staged_route.occupation.takeoff is not None for staged_route in events.staged_routes]
+    )[events.staged_route]
     growing = conflicts.take(np.isin(rows.rule, (JUNCTION, SPACING)) & departs[conflicts.after])
     lags = _joined(own.take(own.after == own.before + 1), growing)
     needed_s = np.full(len(time_s), -np.inf)

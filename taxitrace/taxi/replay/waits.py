@@ -70,11 +70,18 @@ def _blocked_s(events: Events, rows: ConflictRows, side: IntArray, row: IntArray
     """(from | to, row): from when the follower could no longer have gone first, until it could follow."""
     leader, follower, rule = rows.enters[side, row], rows.enters[1 - side, row], rows.rule[row]
     passing_s = events.unimpeded_s[rows.leaves[1 - side, row]] - events.unimpeded_s[follower]
-    strip = np.array([way.occupation.takeoff.strip if way.occupation.takeoff else -1 for way in events.ways])
-    has_turn = (strip[events.way[leader]] == strip[events.way[follower]]) & (strip[events.way[leader]] >= 0)
+    physical_runway = np.array(
+        [
+            staged_route.occupation.takeoff.physical_runway if staged_route.occupation.takeoff else -1
+            for staged_route in events.staged_routes
+        ]
+    )
+    has_turn = (
+        physical_runway[events.staged_route[leader]] == physical_runway[events.staged_route[follower]]
+    ) & (physical_runway[events.staged_route[leader]] >= 0)
     # A departure that enters its runway has it to the end of its roll, with a line-up that it lacks as yet.
-    roll = events.first[events.way[follower] + 1] - 2
-    lines_up = (rule == RUNWAY) & (strip[events.way[follower]] >= 0) & (follower < roll)
+    roll = events.first[events.staged_route[follower] + 1] - 2
+    lines_up = (rule == RUNWAY) & (physical_runway[events.staged_route[follower]] >= 0) & (follower < roll)
     lines_up &= events.runway_use[follower] == events.runway_use[roll]
     to_lift_off_s = events.unimpeded_s[roll + 1] - events.unimpeded_s[follower]
     passing_s = np.where(lines_up, to_lift_off_s + events.surface.problem.motion.line_up_s, passing_s)

@@ -63,19 +63,31 @@ def blocking_flights(grid: Grid, fleet: Fleet, traffic: Reservations, index: int
             count = _note_holders(
                 flights, holds, first_hold[cell.tail_junction], reached_s, to_s, found, count
             )
-        for strip in range(len(grid.intersecting)):
-            if cell.zones >> strip & 1:
-                for resource in (rules.first_zone + strip, rules.first_roll + strip):
+        for physical_runway in range(len(grid.intersecting)):
+            if cell.zones >> physical_runway & 1:
+                for resource in (rules.first_zone + physical_runway, rules.first_roll + physical_runway):
                     count = _note_holders(flights, holds, first_hold[resource], from_s, to_s, found, count)
     if flight.departs:
         rolled_s = end_s + late_s + rules.roll_s
         count = _note_holders(
-            flights, holds, first_hold[rules.first_zone + flight.strip], end_s, rolled_s, found, count
+            flights,
+            holds,
+            first_hold[rules.first_zone + flight.physical_runway],
+            end_s,
+            rolled_s,
+            found,
+            count,
         )
-        for strip in range(len(grid.intersecting)):
-            if grid.intersecting[flight.strip, strip]:
+        for physical_runway in range(len(grid.intersecting)):
+            if grid.intersecting[flight.physical_runway, physical_runway]:
                 count = _note_holders(
-                    flights, holds, first_hold[rules.first_roll + strip], end_s, rolled_s, found, count
+                    flights,
+                    holds,
+                    first_hold[rules.first_roll + physical_runway],
+                    end_s,
+                    rolled_s,
+                    found,
+                    count,
                 )
         hold = first_hold[runway_movements(grid)]
         while hold != NONE:

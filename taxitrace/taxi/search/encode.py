@@ -107,7 +107,11 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
         )
     rules = surface.problem.rules
     for row, use in zip(flights[len(routings) :], uses, strict=True):
-        row["departs"], row["placed"], row["strip"] = use.departs, True, surface.strip(use.runway)
+        row["departs"], row["placed"], row["physical_runway"] = (
+            use.departs,
+            True,
+            surface.physical_runway(use.runway),
+        )
         row["ready_s"] = row["takeoff_s"] = row["touchdown_s"] = use.runway_s
         row["landing_from_s"], row["landing_to_s"] = use.runway_s - rules.landing_lead_s, use.end_s
         row["last_s"] = use.runway_s + rules.takeoff_roll_s if use.departs else use.end_s
@@ -165,7 +169,11 @@ def steps_of(surface: Surface, routing: RoutingConstraints, table: Records) -> R
 def describe(surface: Surface, routing: RoutingConstraints, alone: TimedPath | None, row: Records) -> None:
     flight = routing.flight
     direction = surface.problem.airport.directions[routing.runway]
-    row["departs"], row["movable"], row["strip"] = flight.departs, alone is not None, direction.runway
+    row["departs"], row["movable"], row["physical_runway"] = (
+        flight.departs,
+        alone is not None,
+        direction.runway,
+    )
     row["wingspan_m"], row["move_set"], row["pace"] = flight.wingspan_m, routing.move_set, routing.pace
     row["engine_start_s"], row["takeoff_lag_s"] = surface.engine_start_s(routing), flight.takeoff_lag_s
     row["touchdown_s"], (row["end_x"], row["end_y"]) = flight.runway_s, routing.kept.end_xy

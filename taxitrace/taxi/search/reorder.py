@@ -21,8 +21,10 @@ _NODE_LIMIT = 200
 def reorder_takeoffs(arrays: Arrays, gaps: RunwayGaps) -> None:
     grid, flights = arrays.grid, arrays.fleet.flights
     soonest_s = np.maximum(flights["ready_s"] + flights["alone_s"], flights["takeoff_from_s"])
-    for strip in range(len(grid.intersecting)):
-        here = np.flatnonzero(flights["departs"] & flights["placed"] & (flights["strip"] == strip))
+    for physical_runway in range(len(grid.intersecting)):
+        here = np.flatnonzero(
+            flights["departs"] & flights["placed"] & (flights["physical_runway"] == physical_runway)
+        )
         here = here[np.argsort(flights["takeoff_s"][here])]
         for first, end in _queues(flights[here]):
             queue = here[first:end]

@@ -25,8 +25,8 @@ RULES = _record(
     intersection_m="f8",
     longest_pause_s="f8",
     crossing_clear_s="f8",
-    # Pieces, then vertices, then these two for each strip are the *resources* that flights hold.
-    first_zone="i8",  # held by anyone taxiing close to the strip
+    # Pieces, then vertices, then these two for each physical runway are the *resources* that flights hold.
+    first_zone="i8",  # held by anyone taxiing close to the physical runway
     first_roll="i8",  # held by a landing or a take-off roll
 )
 CELL = _record(
@@ -83,7 +83,7 @@ FLIGHT = _record(
     placed="?",
     departs="?",
     movable="?",
-    strip="i4",
+    physical_runway="i4",
     operation="i4",
     move_set="i4",
     table="i4",

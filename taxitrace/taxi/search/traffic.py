@@ -83,7 +83,7 @@ def survey(grid: Grid, fleet: Fleet, traffic: Reservations, index: int, until_s:
                 first_hold,
                 holds,
                 used,
-                rules.first_roll + flight.strip,
+                rules.first_roll + flight.physical_runway,
                 from_s - MARGIN_S,
                 to_s + MARGIN_S,
                 other,
@@ -190,13 +190,15 @@ def find_safe_intervals(grid: Grid, fleet: Fleet, traffic: Reservations, index: 
             ):
                 count = _block(blocked, count, holds[hold].from_s, holds[hold].to_s)
             hold = holds[hold].next
-    zones, strip = here.zones, 0
+    zones, physical_runway = here.zones, 0
     while zones:
         if zones & 1:
-            count = _block_all(blocked, count, holds, first_hold[rules.first_zone + strip], own, 0.0, 0.0)
-            rolls = first_hold[rules.first_roll + strip]
+            count = _block_all(
+                blocked, count, holds, first_hold[rules.first_zone + physical_runway], own, 0.0, 0.0
+            )
+            rolls = first_hold[rules.first_roll + physical_runway]
             count = _block_all(blocked, count, holds, rolls, own, rules.crossing_clear_s, 0.0)
-        zones, strip = zones >> 1, strip + 1
+        zones, physical_runway = zones >> 1, physical_runway + 1
 
     used = traffic.piece_intervals[piece, 0] = traffic.counts[0]
     free_s, until_s = traffic.window_s[0], traffic.window_s[1]
@@ -239,13 +241,22 @@ def _block_slots(grid: Grid, fleet: Fleet, traffic: Reservations, index: int) ->
         fleet.exemptions[fleet.flights[index].first_exemption : fleet.flights[index].end_exemption],
     )
     lining_up_s = flight.end_s + flight.entering_s
-    taxiing, after_s = first_hold[rules.first_zone + flight.strip], max(lining_up_s, rules.crossing_clear_s)
+    taxiing, after_s = (
+        first_hold[rules.first_zone + flight.physical_runway],
+        max(lining_up_s, rules.crossing_clear_s),
+    )
     count = _block_all(blocked, 0, holds, taxiing, own, rules.roll_s, after_s)
-    for strip in range(len(grid.intersecting)):
-        if grid.intersecting[flight.strip, strip]:
-            after_s = lining_up_s if strip == flight.strip else 0.0
+    for physical_runway in range(len(grid.intersecting)):
+        if grid.intersecting[flight.physical_runway, physical_runway]:
+            after_s = lining_up_s if physical_runway == flight.physical_runway else 0.0
             count = _block_all(
-                blocked, count, holds, first_hold[rules.first_roll + strip], own, rules.roll_s, after_s
+                blocked,
+                count,
+                holds,
+                first_hold[rules.first_roll + physical_runway],
+                own,
+                rules.roll_s,
+                after_s,
             )
     hold = first_hold[runway_movements(grid)]
     while hold != NONE:
@@ -307,7 +318,7 @@ def takeoff_after_s(
         hold = traffic.first_hold[runway_movements(grid)]
         while hold != NONE:
             other = fleet.flights[holds[hold].flight]
-            if other.departs and other.strip == flight.strip:
+            if other.departs and other.physical_runway == flight.physical_runway:
                 further_m = offset_m - other.takeoff_offset_m
                 before_s, after_s = runway_gaps_s(grid, fleet, index, holds[hold].flight, further_m)
                 if time_s > other.takeoff_s - before_s + 2 * EPSILON_S:

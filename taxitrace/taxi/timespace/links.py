@@ -29,7 +29,7 @@ class Movement:
 
 class Conflict(NamedTuple):
     period: int
-    place: Hashable  # a node, or a link as its two nodes in rising order
+    resource: Hashable  # a node, or a link as its two nodes in rising order
     flights: tuple[int, int]
 
 
@@ -103,11 +103,11 @@ def ideal_plan(flights: Mapping[int, Flight]) -> dict[int, Timing]:
 def conflicts(plan: Mapping[int, Timing]) -> list[Conflict]:
     """Each period in which two flights are on one node or link, the earliest first."""
     found = [
-        Conflict(period, place, (one, other))
+        Conflict(period, resource, (one, other))
         for one, other in itertools.combinations(sorted(plan), 2)
-        for place in plan[one].route.holds
-        if place in plan[other].route.holds
-        for period in plan[one].periods(place)
-        if period in plan[other].periods(place)
+        for resource in plan[one].route.holds
+        if resource in plan[other].route.holds
+        for period in plan[one].periods(resource)
+        if period in plan[other].periods(resource)
     ]
     return sorted(found, key=lambda each: each.period)

@@ -15,7 +15,7 @@ import pyomo.core as pyo
 
 from taxitrace.arrays import IntArray
 from taxitrace.taxi.timespace.lattice import Lattice
-from taxitrace.taxi.timespace.places import Place
+from taxitrace.taxi.timespace.resources import Resource
 from taxitrace.taxi.timespace.routes import Timing
 
 _ZERO = -1  # in place of the number of a variable that is always 0
@@ -24,7 +24,7 @@ _ZERO = -1  # in place of the number of a variable that is always 0
 @dataclass(frozen=True, eq=False)
 class Group:
     lattices: dict[int, list[Lattice]]  # by flight
-    meetings: list[Place]  # besides the places that the routes name
+    conflicts: list[Resource]  # besides the resources that the routes name
     optional: frozenset[int]  # the flights that have no plan yet, and may have to stay without
 
 
@@ -52,7 +52,7 @@ class Model:
             self._waiting_times,
             self._holding_limits,
             self._node_and_link_occupancy,
-            self._meeting_occupancy,
+            self._pairwise_occupancy,
         ):
             for row in family():
                 model.rows.add(row)
@@ -98,7 +98,7 @@ class Model:
                 yield from self._implications(numbers[segment][1:], reached, each)
 
     def _holding_limits(self) -> Iterator[Any]:
-        """y[r, s, d] <= y[r, s + 1, leave_by[r, s, d]]: it moves on before fixed traffic needs the place"""
+        """y[r, s, d] <= y[r, s + 1, leave_by[r, s, d]]: it moves on before fixed traffic comes"""
         for each, numbers in self._numbers.items():
             for segment in range(len(numbers) - 1):
                 left = self._by(each, segment + 1, each.leave_by[segment])
@@ -113,28 +113,28 @@ class Model:
             yield self._y[one] <= (0 if other == _ZERO else self._y[other])
 
     def _node_and_link_occupancy(self) -> Iterator[Any]:
-        """Σ (y[r, s, t - first] - y[r, s', t - end]) <= 1 for each place and period t  (Eq. 7 and 8)"""
-        places: dict[Hashable, Place] = {}
+        """Σ (y[r, s, t - first] - y[r, s', t - end]) <= 1 for each resource and period t  (Eq. 7 and 8)"""
+        resources: dict[Hashable, Resource] = {}
         for each in self._numbers:
             for name, hold in each.route.holds.items():
-                places.setdefault(name, {})[each.route] = hold
-        for place in places.values():
-            yield from self._one_at_a_time(place)
+                resources.setdefault(name, {})[each.route] = hold
+        for resource in resources.values():
+            yield from self._one_at_a_time(resource)
 
-    def _meeting_occupancy(self) -> Iterator[Any]:
-        """The same inequality, for each place that just two flights share."""
-        for place in self._group.meetings:
-            yield from self._one_at_a_time(place)
+    def _pairwise_occupancy(self) -> Iterator[Any]:
+        """The same inequality, for each resource that just two flights share."""
+        for resource in self._group.conflicts:
+            yield from self._one_at_a_time(resource)
 
-    def _one_at_a_time(self, place: Place) -> Iterator[Any]:
+    def _one_at_a_time(self, resource: Resource) -> Iterator[Any]:
         """Two holds that overlap do so where one begins, so only those periods need a row."""
-        holds = [(self._lattice_of[route], hold) for route, hold in place.items()]
+        holds = [(self._lattice_of[route], hold) for route, hold in resource.items()]
         periods = np.unique(
             np.concatenate([hold.first + each.delays[hold.first_segment] for each, hold in holds])
         )
         came = np.array([self._by(each, hold.first_segment, periods - hold.first) for each, hold in holds])
         left = np.array([self._by(each, hold.end_segment, periods - hold.end) for each, hold in holds])
-        flight = np.array([route.flight for route in place])
+        flight = np.array([route.flight for route in resource])
         held = came != left
         for period in np.flatnonzero(held.sum(axis=0) > 1).tolist():
             if len(set(flight[there := held[:, period]].tolist())) > 1:

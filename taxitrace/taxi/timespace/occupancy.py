@@ -8,36 +8,36 @@ import numpy as np
 from taxitrace.arrays import IntArray
 from taxitrace.taxi.timespace.routes import Hold, Route, Timing
 
-# A table of meetings has a row for each place that two routes cannot hold at once. One goes first if
+# A table of conflicts has a row for each resource that two routes cannot hold at once. One goes first if
 #     delay[MY_END] + AHEAD <= other's delay[THEIR_FIRST],
 # and the other does if
 #     other's delay[THEIR_END] + BEHIND <= delay[MY_FIRST].
 # Neither can pass the other within a STRETCH, so one order holds for all of its rows.
 STRETCH, MY_FIRST, MY_END, THEIR_FIRST, THEIR_END, AHEAD, BEHIND = range(7)
 MIRRORED = [STRETCH, THEIR_FIRST, THEIR_END, MY_FIRST, MY_END, BEHIND, AHEAD]
-NO_MEETINGS: IntArray = np.zeros((0, 7), dtype=np.int64)
+NO_CONFLICTS: IntArray = np.zeros((0, 7), dtype=np.int64)
 
 
 class Occupancy:
-    """Routes meet at the places that both name, and at any more that `meetings` finds for just the two."""
+    """Routes meet at the resources that both name, and wherever `conflicts` finds for just the two."""
 
-    def __init__(self, meetings: Callable[[Route, Route], IntArray] = lambda *_: NO_MEETINGS) -> None:
-        self._find_meetings = meetings
+    def __init__(self, conflicts: Callable[[Route, Route], IntArray] = lambda *_: NO_CONFLICTS) -> None:
+        self._find_conflicts = conflicts
         self._known: WeakKeyDictionary[Route, WeakKeyDictionary[Route, tuple[IntArray, int]]]
         self._known = WeakKeyDictionary()
 
     def _table(self, one: Route, other: Route) -> tuple[IntArray, int]:
-        """All their meetings, and how many of these come first for being at named places."""
+        """All their conflicts, and how many of these come first for being at named resources."""
         if one not in self._known or other not in self._known[one]:
             named = [
-                _meeting(hold, other.holds[key]) for key, hold in one.holds.items() if key in other.holds
+                _conflict(hold, other.holds[key]) for key, hold in one.holds.items() if key in other.holds
             ]
-            table = np.vstack([*named, self._find_meetings(one, other)])
+            table = np.vstack([*named, self._find_conflicts(one, other)])
             self._known.setdefault(one, WeakKeyDictionary())[other] = table, len(named)
             self._known.setdefault(other, WeakKeyDictionary())[one] = table[:, MIRRORED], len(named)
         return self._known[one][other]
 
-    def unnamed_meetings(self, one: Route, other: Route) -> IntArray:
+    def unnamed_conflicts(self, one: Route, other: Route) -> IntArray:
         table, named = self._table(one, other)
         return table[named:]
 
@@ -52,11 +52,11 @@ class Occupancy:
         return np.concatenate(rows)
 
     def clash(self, one: Timing, other: Timing, margin: int = 0) -> bool:
-        """They hold a place at once, or would if one of them moved by `margin` periods."""
+        """They hold a resource at once, or would if one of them moved by `margin` periods."""
         first, end, below, above = self.bars(one.route, [other]).T
         return bool(((one.delay[first] < below + margin) & (one.delay[end] > above - margin)).any())
 
 
-def _meeting(mine: Hold, theirs: Hold) -> list[int]:
+def _conflict(mine: Hold, theirs: Hold) -> list[int]:
     segments = mine.first_segment, mine.end_segment, theirs.first_segment, theirs.end_segment
     return [0, *segments, mine.end - theirs.first, theirs.end - mine.first]

@@ -66,26 +66,39 @@ class _RollingPlanner:
 
     def _fixed_traffic(self) -> list[Timing]:
         """The movements seen only on a runway, and every landing until it is clear of its own."""
-        surface, ways = self._surface, self.courses.ways
-        timings = [self.courses.fixed(ways.runway_use(use), NOTHING) for use in fixed_runway_uses(surface)]
+        surface, staged_routes = self._surface, self.courses.staged_routes
+        timings = [
+            self.courses.fixed(staged_routes.runway_use(use), NOTHING) for use in fixed_runway_uses(surface)
+        ]
         for index, each in enumerate(surface.routings):
             if not each.flight.departs:
-                timings.append(self.courses.fixed(ways.landing(index), index))
+                timings.append(self.courses.fixed(staged_routes.landing(index), index))
         return timings
 
     def _flight(self, index: int) -> Flight:
         courses, spacing_m = self.courses, self._settings.hold_spacing_m
         choices = self._alternatives.choices(index, self.routable[index], 0)
-        ways = [way for cells in choices if (way := courses.way(index, cells, spacing_m))]
-        routes = [route for way in ways for route in itertools.islice(courses.routes(way), 1)]
-        if ways:
-            self.latest_end_s[index] = max(way.timed_path(way.most_delay_s).enter_s[-1] for way in ways)
+        staged_routes = [
+            staged_route
+            for cells in choices
+            if (staged_route := courses.staged_route(index, cells, spacing_m))
+        ]
+        routes = [
+            route
+            for staged_route in staged_routes
+            for route in itertools.islice(courses.routes(staged_route), 1)
+        ]
+        if staged_routes:
+            self.latest_end_s[index] = max(
+                staged_route.timed_path(staged_route.most_delay_s).enter_s[-1]
+                for staged_route in staged_routes
+            )
         ready_s = self._surface.routings[index].flight.ready_s
         return Flight(courses.period(ready_s), tuple(routes), self.leaders[index])
 
     def plan_updates(self) -> Counter[TerminationStatus | None]:
         """Only the flights around the horizon are kept in the model's form, which takes much memory."""
-        replanner = Replanner(self._settings, Occupancy(self.courses.meetings), self.fixed)
+        replanner = Replanner(self._settings, Occupancy(self.courses.conflicts), self.fixed)
         turnaround = self._settings.periods(self._surface.problem.rules.min_turnaround_s)
         flights: dict[int, Flight] = {}
         endings = Counter[TerminationStatus | None]()

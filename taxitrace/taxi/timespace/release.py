@@ -21,10 +21,10 @@ def release(
     fixed: Sequence[Timing],
 ) -> dict[int, TimedPath]:
     """Routes and take-off times stay, and so does the objective. The first to take off moves up first."""
-    timed_paths, ways, routings = dict(timed_paths), courses.ways, courses.surface.routings
+    timed_paths, staged_routes, routings = dict(timed_paths), courses.staged_routes, courses.surface.routings
     row_of = {index: row for row, index in enumerate(timed_paths)}
     traffic = [
-        *(courses.fixed(ways.as_planned(index, timed_paths[index]), index) for index in row_of),
+        *(courses.fixed(staged_routes.as_planned(index, timed_paths[index]), index) for index in row_of),
         *fixed,
     ]
     spans = np.array([each.span for each in traffic]).reshape(-1, 2)
@@ -36,18 +36,23 @@ def release(
         near = np.flatnonzero((spans[:, 0] < spans[row, 1]) & (spans[:, 1] > spans[row, 0])).tolist()
         near += [row_of[leader] for leader in leaders[index] if leader in row_of]
         if sooner := _soonest(courses, index, timed_path, [traffic[other] for other in near]):
-            timed_paths[index], traffic[row] = sooner, courses.fixed(ways.as_planned(index, sooner), index)
+            timed_paths[index], traffic[row] = (
+                sooner,
+                courses.fixed(staged_routes.as_planned(index, sooner), index),
+            )
     return timed_paths
 
 
 def _soonest(courses: Courses, index: int, timed_path: TimedPath, others: list[Timing]) -> TimedPath | None:
-    if (way := courses.way(index, timed_path.cells, _QUEUE_SPACING_M)) is None:
+    if (staged_route := courses.staged_route(index, timed_path.cells, _QUEUE_SPACING_M)) is None:
         return None
-    delay_s = timed_path.enter_s[-1] - way.earliest_s[-2]
-    least_s = np.r_[way.least_delay_s[:-1], max(0.0, delay_s)]
-    way = replace(way, least_delay_s=least_s, most_delay_s=way.most_delay_s.clip(max=delay_s))
-    found, occupancy = [], Occupancy(courses.meetings)
-    for route in courses.routes(way):
+    delay_s = timed_path.enter_s[-1] - staged_route.earliest_s[-2]
+    least_s = np.r_[staged_route.least_delay_s[:-1], max(0.0, delay_s)]
+    staged_route = replace(
+        staged_route, least_delay_s=least_s, most_delay_s=staged_route.most_delay_s.clip(max=delay_s)
+    )
+    found, occupancy = [], Occupancy(courses.conflicts)
+    for route in courses.routes(staged_route):
         route = replace(route, delay_cost=np.ones(len(route.start)))
         choices = lattice(route, route.least_delay, route.most_delay, occupancy.bars(route, others))
         if timing := cheapest([choices]):

@@ -13,7 +13,7 @@ FOR_EVER = 10**9
 
 
 class Hold(NamedTuple):
-    """A place is held from `first` up to but not in `end`, each put back by the delay of its segment."""
+    """A resource is held from `first` up to but not in `end`, each put back by the delay of its segment."""
 
     first_segment: int
     first: int
@@ -62,6 +62,6 @@ class Timing:
     def span(self) -> tuple[int, int]:
         return self.route.span[0] + int(self.delay[0]), self.route.span[1] + int(self.delay[-1])
 
-    def periods(self, place: Hashable) -> range:
-        hold = self.route.holds[place]
+    def periods(self, resource: Hashable) -> range:
+        hold = self.route.holds[resource]
         return range(hold.first + self.delay[hold.first_segment], hold.end + self.delay[hold.end_segment])

@@ -16,7 +16,7 @@ from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.lattice import Lattice, cheapest
 from taxitrace.taxi.timespace.model import Group, Model
 from taxitrace.taxi.timespace.occupancy import Occupancy
-from taxitrace.taxi.timespace.places import places_between
+from taxitrace.taxi.timespace.resources import resources_between
 from taxitrace.taxi.timespace.routes import Timing
 
 Link = tuple[int, int]  # two flights, the lower number first
@@ -115,10 +115,10 @@ class Update:
             kept = (each.up_to(best.cost + loss + _ROUNDING) for each in self._lattices(flight))
             lattices[flight] = [each for each in kept if all(map(len, each.delays))]
         routes = {flight: [each.route for each in kept] for flight, kept in lattices.items()}
-        places = [
-            place
+        resources = [
+            resource
             for one, other in sorted(self.links)
             if one in routes and other in routes
-            for place in places_between(routes[one], routes[other], self._occupancy)
+            for resource in resources_between(routes[one], routes[other], self._occupancy)
         ]
-        return Group(lattices, places, optional)
+        return Group(lattices, resources, optional)

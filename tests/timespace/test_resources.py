@@ -1,4 +1,4 @@
-"""The model against brute force, on made-up routes with made-up meetings."""
+"""The model against brute force, on made-up routes with made-up conflicts."""
 
 import itertools
 
@@ -7,15 +7,15 @@ import pytest
 
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.occupancy import MIRRORED, Occupancy
-from taxitrace.taxi.timespace.places import places_between
 from taxitrace.taxi.timespace.replanning import Replanner
+from taxitrace.taxi.timespace.resources import resources_between
 from taxitrace.taxi.timespace.routes import FOR_EVER, Flight, Route, Timing
 
 MOST_DELAY = 6
 
 
-class Traffic:
-    """Flights with two routes each, of two segments. Each meeting is a stretch of its own."""
+class RandomRoutes:
+    """Flights with two routes each, of two segments. Each conflict is a stretch of its own."""
 
     def __init__(self, seed, count):
         rng = np.random.default_rng(seed)
@@ -25,7 +25,7 @@ class Traffic:
         self.tables = {}
         for one, other in itertools.combinations(self.flights.values(), 2):
             for mine, theirs in itertools.product(one.routes, other.routes):
-                table = np.array([self._meeting(stretch, rng) for stretch in range(2)])
+                table = np.array([self._conflict(stretch, rng) for stretch in range(2)])
                 self.tables[mine, theirs], self.tables[theirs, mine] = table, table[:, MIRRORED]
         self.occupancy = Occupancy(lambda *pair: self.tables[pair])
 
@@ -35,7 +35,7 @@ class Traffic:
         return Route(key, none, none, none + MOST_DELAY, rng.uniform(50, 60), delay_cost, {}, (0, 1), None)
 
     @staticmethod
-    def _meeting(stretch, rng):
+    def _conflict(stretch, rng):
         ahead = rng.integers(-2, 4)
         behind = FOR_EVER if rng.random() < 0.1 else rng.integers(1, 6) - ahead
         return [stretch, *sorted(rng.integers(2, size=2)), *sorted(rng.integers(2, size=2)), ahead, behind]
@@ -55,26 +55,26 @@ def timings(flight):
     return [Timing(route, np.array(delay)) for route in flight.routes for delay in delays]
 
 
-def overlap(place, *pair):
-    if not all(each.route in place for each in pair):
+def overlap(resource, *pair):
+    if not all(each.route in resource for each in pair):
         return False
-    holds = [(place[each.route], each.delay) for each in pair]
+    holds = [(resource[each.route], each.delay) for each in pair]
     first = max(hold.first + delay[hold.first_segment] for hold, delay in holds)
     return first < min(hold.end + delay[hold.end_segment] for hold, delay in holds)
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_places_are_shared_exactly_when_a_meeting_is_broken(seed):
-    traffic = Traffic(seed, count=2)
+    traffic = RandomRoutes(seed, count=2)
     one, other = traffic.flights.values()
-    places = places_between(one.routes, other.routes, traffic.occupancy)
+    resources = resources_between(one.routes, other.routes, traffic.occupancy)
     for pair in itertools.product(timings(one), timings(other)):
-        assert any(overlap(place, *pair) for place in places) != traffic.fit(*pair)
+        assert any(overlap(resource, *pair) for resource in resources) != traffic.fit(*pair)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_an_update_finds_the_optimum(seed):
-    traffic = Traffic(seed, count=3)
+    traffic = RandomRoutes(seed, count=3)
     a, b, c = options = [timings(each) for each in traffic.flights.values()]
     ab, ac, bc = (
         np.array([[traffic.fit(one, other) for other in others] for one in ones])

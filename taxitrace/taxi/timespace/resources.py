@@ -1,6 +1,6 @@
-"""Turns the meetings of two flights into places, as few and as large as they can be.
+"""Turns the conflicts of two flights into resources, as few and as large as they can be.
 
-Small places give the same plans, but a relaxation in which fractions of two aircraft slip past each other.
+Small resources give the same plans, but a relaxation in which fractions of two aircraft slip past each other.
 """
 
 import itertools
@@ -13,30 +13,30 @@ from taxitrace.taxi.timespace import occupancy as column
 from taxitrace.taxi.timespace.occupancy import MIRRORED, Occupancy
 from taxitrace.taxi.timespace.routes import Hold, Route
 
-Place = dict[Route, Hold]
-_Meeting = tuple[int, ...]  # a row of a table of meetings, without its stretch
-_Meetings = Mapping[tuple[Route, Route], list[_Meeting]]
+Resource = dict[Route, Hold]
+_Conflict = tuple[int, ...]  # a row of a table of conflicts, without its stretch
+_Conflicts = Mapping[tuple[Route, Route], list[_Conflict]]
 
 
-def places_between(ones: Sequence[Route], others: Sequence[Route], occupancy: Occupancy) -> list[Place]:
-    """Two flights on any of these routes are in conflict exactly when they hold one of the places at once."""
-    meetings = {}
+def resources_between(ones: Sequence[Route], others: Sequence[Route], occupancy: Occupancy) -> list[Resource]:
+    """Two flights on any of these routes conflict exactly when they hold one of the resources at once."""
+    conflicts = {}
     for one, other in itertools.product(ones, others):
-        table = _widened(occupancy.unnamed_meetings(one, other))
-        meetings[one, other] = [tuple(row) for row in table[:, 1:].tolist()]
-        meetings[other, one] = [tuple(row) for row in table[:, MIRRORED[1:]].tolist()]
-    places: list[Place] = []
+        table = _widened(occupancy.unnamed_conflicts(one, other))
+        conflicts[one, other] = [tuple(row) for row in table[:, 1:].tolist()]
+        conflicts[other, one] = [tuple(row) for row in table[:, MIRRORED[1:]].tolist()]
+    resources: list[Resource] = []
     for one, other in itertools.product(ones, others):
-        for meeting in meetings[one, other]:
-            if any(_covers(place.get(one), place.get(other), meeting) for place in places):
+        for conflict in conflicts[one, other]:
+            if any(_covers(resource.get(one), resource.get(other), conflict) for resource in resources):
                 continue
-            for mine, theirs in _holds(meeting):
-                places.append(place := {one: mine, other: theirs})
+            for mine, theirs in _holds(conflict):
+                resources.append(resource := {one: mine, other: theirs})
                 for route in (*ones, *others):
                     like = mine if route.flight == one.flight else theirs
-                    if route not in place and (hold := _joining(route, like, place, meetings)):
-                        place[route] = hold
-    return places
+                    if route not in resource and (hold := _joining(route, like, resource, conflicts)):
+                        resource[route] = hold
+    return resources
 
 
 def _widened(table: IntArray) -> IntArray:
@@ -56,16 +56,16 @@ def _widened(table: IntArray) -> IntArray:
     return np.unique(table, axis=0)
 
 
-def _holds(meeting: _Meeting) -> Iterator[tuple[Hold, Hold]]:
+def _holds(conflict: _Conflict) -> Iterator[tuple[Hold, Hold]]:
     """Two holds that overlap when neither goes first. A single period goes to each in turn."""
-    my_first, my_end, their_first, their_end, ahead, behind = meeting
+    my_first, my_end, their_first, their_end, ahead, behind = conflict
     for length in (0, 1) if ahead + behind == 1 else ((ahead + behind) // 2,):
         yield Hold(my_first, 0, my_end, length), Hold(their_first, length - ahead, their_end, behind)
 
 
-def _covers(mine: Hold | None, theirs: Hold | None, meeting: _Meeting) -> bool:
-    """Keeping these two holds apart settles the meeting."""
-    my_first, my_end, their_first, their_end, ahead, behind = meeting
+def _covers(mine: Hold | None, theirs: Hold | None, conflict: _Conflict) -> bool:
+    """Keeping these two holds apart settles the conflict."""
+    my_first, my_end, their_first, their_end, ahead, behind = conflict
     return (
         mine is not None
         and theirs is not None
@@ -82,15 +82,15 @@ def _spans(hold: Hold, first_segment: int, end_segment: int, end: int) -> bool:
     )
 
 
-def _joining(route: Route, like: Hold, place: Place, meetings: _Meetings) -> Hold | None:
-    """A hold for one more route that is in conflict with all the other flight's holds of the place."""
+def _joining(route: Route, like: Hold, resource: Resource, conflicts: _Conflicts) -> Hold | None:
+    """A hold for one more route that is in conflict with all the other flight's holds of the resource."""
     holds = []
-    for rival, theirs in place.items():
+    for rival, theirs in resource.items():
         if rival.flight == route.flight:
             continue
         options = [
             Hold(my_first, theirs.end - behind, my_end, theirs.first + ahead)
-            for my_first, my_end, their_first, their_end, ahead, behind in meetings[route, rival]
+            for my_first, my_end, their_first, their_end, ahead, behind in conflicts[route, rival]
             if their_first <= theirs.first_segment and their_end >= theirs.end_segment
         ]
         if not options:

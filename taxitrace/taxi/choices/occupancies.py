@@ -6,12 +6,12 @@ import numpy as np
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.problem import Flight, Problem
-from taxitrace.taxi.stands import overlapping_stands, stays_by_stand
+from taxitrace.taxi.stands import occupancies_by_stand, overlapping_stands
 
 
 @dataclass(frozen=True, eq=False)
 class StandOccupancies:
-    """Arrays are by stay. Stands are positions in `names`."""
+    """Arrays are by occupancy. Stands are positions in `names`."""
 
     names: list[str]  # the stands seen in use
     overlaps: BoolArray  # (stand, stand), true on the diagonal
@@ -31,26 +31,26 @@ class StandOccupancies:
         return np.asarray(self.held_s + np.column_stack([-before_s, after_s]))
 
 
-def observed_stays(problem: Problem) -> StandOccupancies:
+def observed_occupancies(problem: Problem) -> StandOccupancies:
     flights = [*problem.flights, *problem.other_flights]
-    by_stand = dict(sorted(stays_by_stand(flights).items()))
+    by_stand = dict(sorted(occupancies_by_stand(flights).items()))
     position = {name: index for index, name in enumerate(by_stand)}
     overlaps = np.eye(len(position), dtype=bool)
     for one, other in overlapping_stands(problem.airport, problem.rules):
         if one in position and other in position:
             overlaps[position[one], position[other]] = overlaps[position[other], position[one]] = True
-    stays, stands, held_s = [], [], []
+    occupancies, stands, held_s = [], [], []
     for name, indexes in by_stand.items():
-        here = [tuple(flights[index] for index in stay) for stay in indexes]
-        before_s = [-np.inf, *(stay[-1].stand_s for stay in here[:-1])]
-        after_s = [*(stay[0].stand_s for stay in here[1:]), np.inf]
-        for stay, earliest_s, latest_s in zip(here, before_s, after_s, strict=True):
-            first, last = stay[0], stay[-1]
-            stays.append(stay)
+        here = [tuple(flights[index] for index in occupancy) for occupancy in indexes]
+        before_s = [-np.inf, *(occupancy[-1].stand_s for occupancy in here[:-1])]
+        after_s = [*(occupancy[0].stand_s for occupancy in here[1:]), np.inf]
+        for occupancy, earliest_s, latest_s in zip(here, before_s, after_s, strict=True):
+            first, last = occupancy[0], occupancy[-1]
+            occupancies.append(occupancy)
             stands.append(position[name])
             held_s.append(
                 (earliest_s if first.departs else first.stand_s, last.stand_s if last.departs else latest_s)
             )
     return StandOccupancies(
-        list(by_stand), overlaps, stays, np.array(stands, np.int64), np.reshape(held_s, (-1, 2))
+        list(by_stand), overlaps, occupancies, np.array(stands, np.int64), np.reshape(held_s, (-1, 2))
     )

@@ -1,4 +1,4 @@
-"""The conflict zones as occupancy: each is a place for one aircraft at a time."""
+"""The conflict zones as occupancy: each is a resource for one aircraft at a time."""
 
 import numpy as np
 
@@ -6,13 +6,13 @@ from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.taxi.conflict_zones import AHEAD_S, BEHIND_S, ConflictZones
 from taxitrace.taxi.staged_routes import TOLERANCE_S, StagedRoute
 from taxitrace.taxi.surface import Surface
-from taxitrace.taxi.timespace.occupancy import AHEAD, NO_MEETINGS
+from taxitrace.taxi.timespace.occupancy import AHEAD, NO_CONFLICTS
 from taxitrace.taxi.timespace.routes import FOR_EVER, Route
 
-_Rows = FloatArray  # a table of meetings whose lags are still in seconds
+_Rows = FloatArray  # a table of conflicts whose lags are still in seconds
 
 
-class Meetings:
+class ZoneConflicts:
     """Each route's `path` is a `StagedRoute`. Gaps are taken in exact seconds and rounded up only once."""
 
     def __init__(
@@ -20,12 +20,12 @@ class Meetings:
     ) -> None:
         self._zones, self._period_s = ConflictZones(surface), period_s
         self._stand_gap_s = {(earlier, later): gap_s for earlier, later, gap_s in stand_precedences}
-        # Apart from a flight's leaders, no rule links two ways that lie further apart in time than this.
+        # Apart from a flight's leaders, no rule links two routes that lie further apart in time than this.
         self.reach_s: float = self._zones.reach_s + 2 * period_s
 
     def __call__(self, one: Route, other: Route) -> IntArray:
         rows = np.concatenate([self._in_zones(one.path, other.path), *self._stands(one.path, other.path)])
-        return self._in_periods(rows) if len(rows) else NO_MEETINGS
+        return self._in_periods(rows) if len(rows) else NO_CONFLICTS
 
     def _in_zones(self, one: StagedRoute, other: StagedRoute) -> _Rows:
         rows = self._zones.between(one, other)
