@@ -57,7 +57,7 @@ CROSSING_USE = Table(
     ("scenario", "runway", "place"),
     (
         _SIDE,
-        Column("runway", pl.String, "The strip, such as `16R/34L`."),
+        Column("runway", pl.String, "The physical runway, such as `16R/34L`."),
         Column("place", pl.Int64, "The same in each of the day's scenarios."),
         *_PLACE,
         Column("crossings", pl.Int64, "How many."),

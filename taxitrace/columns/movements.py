@@ -83,7 +83,7 @@ CROSSINGS = Table(
     (
         MOVEMENT_ID,
         Column("time", INSTANT, "When it passed the runway's axis."),
-        Column("runway", pl.String, "The strip, such as `16R/34L`."),
+        Column("runway", pl.String, "The physical runway, such as `16R/34L`."),
         Column("taxiway", pl.String, "The taxiway's name there."),
         Column("x_m", pl.Float64, "East of the airport's reference point."),
         Column("y_m", pl.Float64, "North of the airport's reference point."),

@@ -78,7 +78,9 @@ PLAN_RUNS = Table(
             pl.Int64,
             "Horizons cut short by the clock: the result depends on the machine.",
         ),
-        Column("horizons_fallback", pl.Int64, "Horizons that kept the plan in hand, for want of a solution."),
+        Column(
+            "horizons_fallback", pl.Int64, "Horizons that kept the incumbent plan, for want of a solution."
+        ),
         Column(
             "horizons_node_limit", pl.Int64, "Horizons cut short by the node limit, the same on any machine."
         ),

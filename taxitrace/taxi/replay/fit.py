@@ -48,7 +48,8 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
     events = events_with(fleet.problem, (each.own for each in waits))
     lining_up_s = (events.pause_s - moving.pause_s)[rows.enters[::-1]] * (rows.rule == JUNCTION)
     rows = replace(rows, gap_s=rows.gap_s + lining_up_s)
-    feasible_s = first_times_s(events, rows, stands)
+    unseen = np.concatenate([np.r_[False, each.unseen, False, False] for each in seen])
+    feasible_s = first_times_s(events, rows, stands, np.pad(unseen, (0, len(events.fixed) - len(unseen))))
     problem = replace(fleet.problem, exemptions=tuple(needed_exemptions(events, rows, feasible_s)))
 
     events.surface = Surface(replace(events.surface.problem, exemptions=problem.exemptions), fleet)

@@ -54,15 +54,20 @@ def _floor_s(events: Events) -> FloatArray:
     return floor_s
 
 
-def first_times_s(events: Events, rows: ConflictRows, stands: StandOrder) -> FloatArray:
-    """Times in the observed order. They keep a rule that the tracks break only where that delays nobody."""
+def first_times_s(events: Events, rows: ConflictRows, stands: StandOrder, unseen: BoolArray) -> FloatArray:
+    """Times in the observed order. `unseen` is by event.
+
+    Where the tracks break a rule, or the order is a guess, the rule is kept only if that delays nobody.
+    """
     wanted, observed_s = _oriented(rows, observed_leaders(events, rows)), events.observed_s
     seen_gap_s = observed_s[wanted.after] - observed_s[wanted.before]
-    is_broken = seen_gap_s < wanted.gap_s
+    is_guess = unseen[rows.enters].any(axis=0) & (rows.rule != SPACING)
+    is_broken = (seen_gap_s < wanted.gap_s) | is_guess
     # These all run forward in observed time, so they have no cycle.
     as_seen = _Lags(wanted.before, wanted.after, np.minimum(wanted.gap_s, seen_gap_s))
     firm = _joined(
-        _own_lags(events, stands), as_seen.take((seen_gap_s > 0) & ~(is_broken & (rows.rule == SEPARATION)))
+        _own_lags(events, stands),
+        as_seen.take((seen_gap_s > 0) & ~is_guess & ~(is_broken & (rows.rule == SEPARATION))),
     )
     floor_s = _floor_s(events)
     most_s = np.where(events.fixed, floor_s, np.inf)
