@@ -24,7 +24,7 @@ _MIN_EDGE_SAMPLES = 10
 _MIN_WAIT_S = 15.0  # for a take-off to count as queued
 _AT_THE_RUNWAY_S = 30.0  # it was waiting by this long after its leader's time
 _LONGEST_GAP_S = 240.0
-_MISTIMED = 0.75
+MISTIMED = 0.75  # of the legal gap
 _CAUTIOUS = 1.5  # a few gaps that all lie within this factor above a default raise it
 _PRESSURE_S = 150.0  # further apart than this, two movements say nothing of how close they may be
 _AXIS_TO_CLEAR_S = 7.0
@@ -115,7 +115,7 @@ def _on_one_runway(rules: Rulebook, runway: str, pairs: pl.DataFrame) -> Iterato
     ]
     takeoffs = takeoffs.with_columns(wake_s=pl.Series(wake_s, dtype=pl.Float64))
     # Two rolls that seem far closer than the law allows were mistimed, and say nothing of the tower.
-    takeoffs = takeoffs.filter(pl.col("gap_s") >= _MISTIMED * pl.col("wake_s").clip(rules.takeoff_gap_s))
+    takeoffs = takeoffs.filter(pl.col("gap_s") >= MISTIMED * pl.col("wake_s").clip(rules.takeoff_gap_s))
     plain_s = takeoffs.filter(pl.col("wake_s") <= rules.takeoff_gap_s)["gap_s"]
     yield Spacing(runway, TAKEOFF, runway, TAKEOFF, *_median_s(plain_s, DEFAULT_GAPS_S[TAKEOFF, TAKEOFF]))
     # From an intersection the legal minimum is longer, and the rulebook adds that.

@@ -9,10 +9,13 @@ import numpy as np
 
 from taxitrace.arrays import FloatArray
 from taxitrace.taxi.problem import Constraint
+from taxitrace.taxi.runway_fit import MISTIMED
 from taxitrace.taxi.runway_rules import RunwayGaps
 from taxitrace.taxi.surface import RoutingConstraints, Surface
 
 _IRREGULAR_S = 25.0
+_DOUBT_S = 900.0
+_QUEUED_S = 10.0
 _AT_THE_RUNWAY_M = 500.0
 
 
@@ -25,7 +28,29 @@ def min_taxi_times_s(surface: Surface) -> FloatArray:
             least_s[index] = max(last_s.get(flight.runway, -np.inf) - flight.ready_s, 0.0)
             if flight.movement_id in close or _own_delay_s(surface, routings[index]) > _IRREGULAR_S:
                 last_s[flight.runway] = flight.runway_s
-    return least_s
+    return np.maximum(least_s, _in_doubt_s(surface))
+
+
+def _in_doubt_s(surface: Surface) -> FloatArray:
+    """Around take-offs that seem far closer than the law allows, the rules do not describe the queue.
+
+    Those that waited in it keep their whole time.
+    """
+    flights, rules = [each.flight for each in surface.routings], surface.problem.rules
+    runway, roll_s = (
+        np.array([each.runway * each.departs for each in flights]),
+        np.array([each.runway_s for each in flights]),
+    )
+    ready_s = np.array([each.ready_s for each in flights])
+    alone_s = ready_s + [surface.least_s(each, each.observed).sum() for each in surface.routings]
+    in_doubt = np.zeros(len(flights), dtype=bool)
+    for name in set(runway.tolist()) - {""}:
+        rolls_s = np.sort(roll_s[runway == name])
+        odd_s = rolls_s[1:][np.diff(rolls_s) < MISTIMED * rules.takeoff_gap_s]
+        in_doubt |= (runway == name) & (
+            odd_s.searchsorted(roll_s + _DOUBT_S) > odd_s.searchsorted(alone_s - _DOUBT_S)
+        )
+    return np.where(in_doubt & (roll_s - alone_s > _QUEUED_S), roll_s - ready_s, 0.0)
 
 
 def _own_delay_s(surface: Surface, routing: RoutingConstraints) -> float:
