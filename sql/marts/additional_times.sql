@@ -49,7 +49,7 @@ lines as (
     from samples
     join by_stand using (airport, simulated, kind, gate, runway, reference_month)
     group by airport, simulated, kind, runway, reference_month
-    having count(*) >= 10
+    having count(*) >= 5
 ),
 
 pooled as (

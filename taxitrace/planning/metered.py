@@ -49,8 +49,9 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
     limits = {entry.flight: entry.limits for entry in entries if entry.flight is not None}
     scheduler = RunwayScheduler(surface, known, limits, rules)
     in_turn = _first_come(scheduler.targets(Method.FCFS), settings, routing)
-    # Fixes and slots have been met in the first-come plan. Without any, `routing` is the better start.
-    start = in_turn if limits or in_turn.held.objective < routing.objective else None
+    # Fixes, slots and the limit on shifts hold in the first-come plan. Otherwise `routing` may start better.
+    is_free = not limits and _within_shift(routing, in_turn, rules.max_position_shift)
+    start = None if is_free and routing.objective <= in_turn.held.objective else in_turn
     optimised = _optimised(scheduler.targets(Method.SIMULTANEOUS), settings, routing, start)
     if _shortfall(optimised.held, limits, settings) > _shortfall(in_turn.held, limits, settings):
         optimised = in_turn  # which is one of the orders that the optimiser may choose
@@ -64,6 +65,19 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
     ]
     tables = {METERING.name: pl.concat(rows), SLOTS.name: _slot_rows(entries, optimised.held, settings)}
     return replace(optimised.held, tables=tables)
+
+
+def _within_shift(routing: Solved, in_turn: _Sequenced, most: int | str) -> bool:
+    """No take-off of `routing` is further than that from its first-come place on its runway."""
+    takeoffs_s = _takeoffs_s(routing)
+    queues: dict[str, list[int]] = {}
+    for index in in_turn.targets:
+        queues.setdefault(routing.surface.routings[index].runway, []).append(index)
+    return isinstance(most, str) or all(
+        abs(place - queue.index(index)) <= most
+        for queue in queues.values()
+        for place, index in enumerate(sorted(queue, key=takeoffs_s.__getitem__))
+    )
 
 
 def _first_come(targets: Mapping[int, Target], settings: PlanSettings, routing: Solved) -> _Sequenced:

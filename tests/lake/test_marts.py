@@ -76,7 +76,7 @@ def test_additional_time_follows_eurocontrols_method():
         reference = np.percentile(peers, 10)
         if sum(each <= reference for each in peers) >= 10:
             return "percentile", pytest.approx(seconds_of(flight) - reference)
-        if len(pool) < 10:
+        if len(pool) < 5:
             return "no_reference", None
         pooled = np.percentile([seconds_of(other) for other in pool], 10)
         return "model", pytest.approx(seconds_of(flight) - pooled, abs=0.01)

@@ -33,7 +33,8 @@ def test_trends_break_at_a_missing_day_and_leave_out_variants_and_simulated_days
     page = open_page(render_index(pl.concat(days)), PHONE)
     assert page.locator("h2").all_inner_texts() == ["ZZZZ", "ZZZZ (simulated traffic)"]
     plotted = page.locator("[data-figure]").evaluate_all("plots => plots.map((plot) => plot.data[0].y)")
-    assert plotted[:2] == [[410, 420, None, 440], [60, 60, None, 60]]
+    added_s = pytest.approx(trend["additional_taxi_time_s"][0], abs=0.5)
+    assert plotted[:2] == [[410, 420, None, 440], [added_s, added_s, None, added_s]]
     assert plotted[2][0] == 12 * 220 / 60
     assert page.locator("tbody a").first.get_attribute("href") == "./ZZZZ/a%20%231.html"
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
