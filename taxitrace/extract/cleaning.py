@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled, inner
 from taxitrace.extract.positions import Positions, clusters, middle, runs, scatter_m
 
 _FAR_M = 15_000.0
@@ -22,6 +22,9 @@ _TAXI_M_S = 15.0
 _MAX_REFLECTION_S = 30.0
 _LEAP_NOISES = 6.0
 _MAX_ACCELERATION_M_S2 = 5.0
+_MIN_STOP_S = 4.0
+_MOVING_OFF_M_S2 = 2.2
+_AFTER_A_STOP_M_S = 10.0
 
 
 class Quality(IntEnum):
@@ -49,6 +52,7 @@ def clean(time_s: FloatArray, xy: FloatArray, altitude_ft: FloatArray) -> tuple[
     if len(rows):
         fresh[fresh] = ~_stale(time_s[rows[fresh]], xy[rows[fresh]])
     quality[rows] = np.where(fresh, Quality.GOOD, Quality.REPEAT)
+    fresh |= _ends_a_stop(time_s[rows], xy[rows], fresh)
     first, last = rows[fresh], rows[np.roll(fresh, -1)]
     gap_s = max(_MIN_GAP_S, 2.5 * middle(np.diff(time_s))) if len(time_s) > 1 else _MIN_GAP_S
     velocity = _velocity(time_s[first], xy[first], gap_s)
@@ -59,6 +63,14 @@ def _fresh(xy: FloatArray) -> BoolArray:
     fresh = np.ones(len(xy), dtype=bool)
     fresh[1:] = (xy[1:, 0] != xy[:-1, 0]) | (xy[1:, 1] != xy[:-1, 1])
     return fresh
+
+
+def _ends_a_stop(time_s: FloatArray, xy: FloatArray, fresh: BoolArray) -> BoolArray:
+    """The last repeat before a step that can be made from rest. Stale repeats end in a leap."""
+    stood_s, steps_s = time_s - time_s[fresh][fresh.cumsum() - 1], np.diff(time_s)
+    reach_m = np.minimum(_MOVING_OFF_M_S2 / 2 * steps_s, _AFTER_A_STOP_M_S) * steps_s
+    moves_off = fresh[1:] & (steps_s <= _MIN_GAP_S) & (np.hypot(*np.diff(xy, axis=0).T) <= reach_m)
+    return (stood_s >= _MIN_STOP_S) & np.append(moves_off, False)[: len(fresh)]
 
 
 def _reflected(time_s: FloatArray, xy: FloatArray, last_s: FloatArray) -> BoolArray:
@@ -150,9 +162,14 @@ def _believed(time_s: FloatArray, xy: FloatArray, last_s: FloatArray, sure: Bool
     return believed
 
 
+@inner
+def _moved(xy: FloatArray, step: int) -> bool:
+    return bool(xy[step, 0] != xy[step + 1, 0] or xy[step, 1] != xy[step + 1, 1])
+
+
 @compiled
 def _velocity(time_s: FloatArray, xy: FloatArray, gap_s: float) -> FloatArray:
-    """Over a chord of a few seconds, which does not reach across a gap unless the position stands alone."""
+    """Over a chord of a few seconds, which ends at a stop, and at a gap unless the position stands alone."""
     count = len(time_s)
     velocity = np.zeros((count, 2))
     for row in range(count):
@@ -161,12 +178,14 @@ def _velocity(time_s: FloatArray, xy: FloatArray, gap_s: float) -> FloatArray:
             low > 0
             and time_s[row] - time_s[low] < _SPEED_HALF_WINDOW_S
             and time_s[low] - time_s[low - 1] <= gap_s
+            and (low == row or _moved(xy, low - 1))
         ):
             low -= 1
         while (
             high < count - 1
             and time_s[high] - time_s[row] < _SPEED_HALF_WINDOW_S
             and time_s[high + 1] - time_s[high] <= gap_s
+            and (high == row or _moved(xy, high))
         ):
             high += 1
         if low == high:

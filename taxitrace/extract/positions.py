@@ -15,7 +15,7 @@ _INCLUSIVE = np.array([0, 1])
 
 @dataclass(frozen=True, eq=False)
 class Positions:
-    """Distinct positions in time order."""
+    """Positions in time order, without the repeats that say nothing."""
 
     time_s: FloatArray  # first reported
     last_s: FloatArray  # last repeated

@@ -15,6 +15,7 @@ _TOUCHDOWN_SHARE = 0.2  # of a short runway
 _USUAL_APPROACH_M_S = 60.0
 _BRAKING_M_S2 = 1.5
 _TAKEOFF_M_S2 = 2.0
+_THIN_FEED_S = 4.0
 _ROLLING_M_S = 2.0
 _LINED_UP_COSINE = 0.94
 _LINED_UP_M = 10.0
@@ -66,6 +67,10 @@ def roll_start(positions: Positions, run: Run, floor: int, site: Site) -> tuple[
     rolling = on_runway & (forward_m_s >= np.maximum(_ROLLING_M_S, _LINED_UP_COSINE * part.speed_m_s))
     # Taxiing along the runway is not the roll: from then on, speed keeps growing at a take-off's rate.
     rolling &= part.time_s >= part.time_s[-1] - 2 * part.speed_m_s[-1] / _TAKEOFF_M_S2
+    # Between far-apart reports a stop has the speed of its neighbours, but its next step is too short.
+    steps_s = np.diff(part.time_s)
+    least_m = np.minimum(_TAKEOFF_M_S2 / 2 * steps_s, FAST_M_S) * steps_s
+    rolling[:-1] &= (steps_s < _THIN_FEED_S) | (np.diff(along_m) >= least_m)
     before = np.flatnonzero(~rolling[:-1])
     if not len(before):
         return _before_first_seen(part, along_m[0]), floor - 1
