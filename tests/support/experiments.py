@@ -199,19 +199,25 @@ def with_detours(source, every=3):
 
 def recovered_pct(source, name, folder):
     """How much of a plan's planted cost over `routing`, in the objective's metres, a new analysis finds."""
-    planted = _visible_cost(source.day.solved(name)) - _visible_cost(source.day.solved("routing"))
+    planted = planted_cost(source.day.solved(name), source.day.solved("routing"))
     gains = from_traffic(flown_again(source, name), folder).flights("routing")
     return 100 * (
         gains["gain_m"].sum() + source.day.problem.time_weight * gains["gain_s"].sum()
     ) / planted, planted
 
 
-def _visible_cost(solved):
-    """Tracks cannot tell a wait at the stand, or where the engines are started, from getting ready."""
-    cost = solved.objective
-    for index, timed_path in solved.outcome.timed_paths.items():
-        routing = solved.surface.routings[index]
+def planted_cost(planted, best):
+    """What a plan costs over the best one, less the part that no track can show.
+
+    A wait at the stand, or where the engines are started, looks like getting ready. A flight that waited there
+    cannot be planned to end sooner than that wait and its unimpeded taxi allow.
+    """
+    cost, weight = 0.0, planted.problem.time_weight
+    for index, timed_path in planted.outcome.timed_paths.items():
+        routing, cells = best.surface.routings[index], best.outcome.timed_paths[index].cells
+        least = best.surface.cost(routing, best.surface.unimpeded(routing, cells))
         if routing.flight.departs:
-            late_s = timed_path.enter_s - solved.surface.unimpeded(routing, timed_path.cells).enter_s
-            cost -= solved.problem.time_weight * late_s[routing.pushback_count + 1]
+            late_s = timed_path.enter_s - best.surface.unimpeded(routing, timed_path.cells).enter_s
+            least += weight * late_s[routing.pushback_count + 1]
+        cost += planted.costs[index] - max(best.costs[index], least)
     return cost

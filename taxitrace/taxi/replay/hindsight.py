@@ -2,12 +2,13 @@
 
 A planner that knows which take-offs will be slow, or which pairs will be unusually close, would put the slow
 ones last and the close ones first. No controller knows that. So nobody who was behind such an irregular
-take-off may leave before it did.
+take-off may leave before it did, unless it could have been at the runway first.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
-from taxitrace.arrays import FloatArray
+from taxitrace.arrays import BoolArray, FloatArray
 from taxitrace.taxi.problem import Constraint
 from taxitrace.taxi.runway_fit import MISTIMED
 from taxitrace.taxi.runway_rules import RunwayGaps
@@ -22,35 +23,32 @@ _AT_THE_RUNWAY_M = 500.0
 def min_taxi_times_s(surface: Surface) -> FloatArray:
     """By flight. The surface has the flights' own motions and the exemptions."""
     routings, close = surface.routings, _closely_followed(surface)
-    least_s, last_s = np.zeros(len(routings)), dict[str, float]()
-    for index in sorted(range(len(routings)), key=lambda index: routings[index].flight.runway_s):
-        if (flight := routings[index].flight).departs:
-            least_s[index] = max(last_s.get(flight.runway, -np.inf) - flight.ready_s, 0.0)
-            if flight.movement_id in close or _own_delay_s(surface, routings[index]) > _IRREGULAR_S:
-                last_s[flight.runway] = flight.runway_s
-    return np.maximum(least_s, _in_doubt_s(surface))
+    runway = np.array([each.flight.runway * each.flight.departs for each in routings])
+    ready_s, roll_s = np.array([(each.flight.ready_s, each.flight.runway_s) for each in routings]).T
+    alone_s = ready_s + [surface.least_s(each, each.observed).sum() for each in routings]
+    earliest_s = ready_s.copy()
+    for index, each in enumerate(routings):
+        if runway[index] and (each.flight.movement_id in close or _own_delay_s(surface, each) > _IRREGULAR_S):
+            arrived_s = alone_s[index] - _own_delay_s(surface, each)
+            behind = (runway == runway[index]) & (roll_s > roll_s[index]) & (alone_s > arrived_s)
+            earliest_s[behind] = np.maximum(earliest_s[behind], roll_s[index])
+    in_doubt = _in_doubt(runway, alone_s, roll_s, surface.problem.rules.takeoff_gap_s)
+    return np.asarray(np.where(in_doubt, roll_s, earliest_s) - ready_s)
 
 
-def _in_doubt_s(surface: Surface) -> FloatArray:
+def _in_doubt(runway: NDArray[np.str_], alone_s: FloatArray, roll_s: FloatArray, gap_s: float) -> BoolArray:
     """Around take-offs that seem far closer than the law allows, the rules do not describe the queue.
 
     Those that waited in it keep their whole time.
     """
-    flights, rules = [each.flight for each in surface.routings], surface.problem.rules
-    runway, roll_s = (
-        np.array([each.runway * each.departs for each in flights]),
-        np.array([each.runway_s for each in flights]),
-    )
-    ready_s = np.array([each.ready_s for each in flights])
-    alone_s = ready_s + [surface.least_s(each, each.observed).sum() for each in surface.routings]
-    in_doubt = np.zeros(len(flights), dtype=bool)
+    in_doubt = np.zeros(len(runway), dtype=bool)
     for name in set(runway.tolist()) - {""}:
         rolls_s = np.sort(roll_s[runway == name])
-        odd_s = rolls_s[1:][np.diff(rolls_s) < MISTIMED * rules.takeoff_gap_s]
+        odd_s = rolls_s[1:][np.diff(rolls_s) < MISTIMED * gap_s]
         in_doubt |= (runway == name) & (
             odd_s.searchsorted(roll_s + _DOUBT_S) > odd_s.searchsorted(alone_s - _DOUBT_S)
         )
-    return np.where(in_doubt & (roll_s - alone_s > _QUEUED_S), roll_s - ready_s, 0.0)
+    return in_doubt & (roll_s - alone_s > _QUEUED_S)
 
 
 def _own_delay_s(surface: Surface, routing: RoutingConstraints) -> float:
