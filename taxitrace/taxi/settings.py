@@ -14,7 +14,7 @@ class SearchSettings(Section):
     min_groups: NonNegativeInt = 1000
     """A small problem gets more sweeps, until this many groups of flights have been planned again."""
     reorder_takeoffs: bool = True
-    """Let a MILP propose a better order for each queue of take-offs."""
+    """Try the best order of each short queue of take-offs."""
 
 
 class CustomarySettings(Section):

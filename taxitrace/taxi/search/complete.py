@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from taxitrace.taxi.search.blocking import blocking_flights
-from taxitrace.taxi.search.improve import replan
+from taxitrace.taxi.search.improve import replan, replan_while_possible
 from taxitrace.taxi.search.place import take_out
 from taxitrace.taxi.search.state import NONE, Arrays, Fleet
 
@@ -22,9 +22,13 @@ def place_all(arrays: Arrays, order: Sequence[int], at_gate: bool, rng: np.rando
     ejections: Counter[int] = Counter()
     waiting, budget = list(reversed(order)), _MAX_EJECTED + _MAX_EJECTED_EACH * len(order)
     while waiting:
-        index = waiting.pop()
-        if placed[index] or replan(arrays, [index], at_gate):
-            continue
+        due = [each for each in dict.fromkeys(reversed(waiting)) if not placed[each]]
+        count = replan_while_possible(arrays, due, at_gate)
+        if count == len(due):
+            return
+        index = due[count]
+        while waiting.pop() != index:
+            pass
         ejected: list[int] = []
         while not placed[index] and ejections[index] < _MAX_EJECTIONS and budget > len(ejected):
             for other in _suspects(arrays, index, ejections[index], rng):

@@ -41,6 +41,23 @@ def put_in(grid: Grid, fleet: Fleet, index: int, count: int) -> None:
 
 
 @compiled
+def place_in_turn(
+    grid: Grid,
+    fleet: Fleet,
+    traffic: Reservations,
+    work: Workspace,
+    groups: IntArray,
+    leeway: float,
+    at_gate: bool,
+) -> int:
+    """`place` each row of `groups`, up to the first that fails. Returns how many did not."""
+    for row in range(len(groups)):
+        if not place(grid, fleet, traffic, work, groups[row], leeway, at_gate):
+            return row
+    return len(groups)
+
+
+@compiled
 def place(
     grid: Grid,
     fleet: Fleet,

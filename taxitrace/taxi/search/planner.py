@@ -10,7 +10,7 @@ from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.runway_rules import RunwayGaps
 from taxitrace.taxi.search import encode
 from taxitrace.taxi.search.complete import place_all
-from taxitrace.taxi.search.improve import improve, replan
+from taxitrace.taxi.search.improve import improve, replan_each
 from taxitrace.taxi.search.place import put_in, take_out
 from taxitrace.taxi.search.reorder import reorder_takeoffs
 from taxitrace.taxi.search.state import NONE, Arrays, Records
@@ -21,6 +21,8 @@ from taxitrace.taxi.surface import Outcome, Surface, TimedPath
 _MAX_EXTRA_SWEEPS = 25
 # Where queues form, a departure that misses its turn delays all behind it, and it pays to let arrivals wait.
 _BEGINNINGS = ((np.inf, True), (0.0, False), (-600.0, False), (-600.0, True))
+# Among flights that keep their paths, a departure that loses its slot may not find another for hours.
+_RESUMPTIONS = ((-600.0, True), (np.inf, True))
 _HEATS = (25.0, 10.0, 3.0, 0.0)  # metres of the objective
 # What a search leaves undone shows as a gain in a placebo, so it goes on while an hour gains this share.
 _CONVERGED = 0.004
@@ -71,20 +73,22 @@ class Search:
         place_all(self.arrays, self._movable(order), at_gate, self._rng)
 
     def begin(self, settings: SearchSettings) -> None:
-        """Complete the plan, arrivals first. An empty one with sweeps to spend tries other beginnings.
+        """Complete the plan. An empty one with sweeps to spend tries several beginnings.
 
         In a plan that is whole already, each flight takes its best path among the others.
         """
         if self.flights["placed"][self.flights["movable"]].all():
-            for index in self.by_end() if settings.sweeps else ():
-                replan(self.arrays, [index])
+            replan_each(self.arrays, self.by_end() if settings.sweeps else [])
             return
-        given, best, is_open = self._copy(), None, settings.sweeps and not self.flights["placed"].any()
-        for arrival_lead_s, at_gate in _BEGINNINGS if is_open else _BEGINNINGS[:1]:
+        given, best, is_partial = self._copy(), None, self.flights["placed"].any()
+        beginnings = _RESUMPTIONS if is_partial else _BEGINNINGS if settings.sweeps else _BEGINNINGS[:1]
+        for arrival_lead_s, at_gate in beginnings:
             self._restore(given)
             self.complete(arrival_lead_s, at_gate)
             self._sweep(min(settings.sweeps, 1), settings.min_groups // 10, 0.0)
             best = self._better(best)
+            if is_partial and self.flights["placed"][self.flights["movable"]].all():
+                break
         self._restore(best or given)
 
     def improve(self, settings: SearchSettings) -> None:
@@ -137,8 +141,7 @@ class Search:
 
     def release(self) -> None:
         """Let every departure leave its stand as soon as it can, unless the scenario holds it there."""
-        for index in self.by_end():
-            replan(self.arrays, [index], self._surface.problem.scenario.holds_at_gate)
+        replan_each(self.arrays, self.by_end(), self._surface.problem.scenario.holds_at_gate)
 
     def _movable(self, order: IntArray) -> list[int]:
         return list(order[self.flights["movable"][order]].tolist())

@@ -1,21 +1,18 @@
-"""Lets a MILP propose a better order for each queue of take-offs. The search then tries that order."""
+"""Finds the best order of each short queue of take-offs, for the search to try."""
 
 import itertools
 from collections.abc import Iterator
-from typing import Any
+from functools import cache
 
 import numpy as np
-import pyomo.core as pyo
 
 from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.solver import solve
 from taxitrace.taxi.runway_rules import RunwayGaps
 from taxitrace.taxi.search.improve import replan
-from taxitrace.taxi.search.state import NONE, Arrays, Grid, Records
+from taxitrace.taxi.search.state import EPSILON_S, NONE, Arrays, Grid, Records
 
 _MAX_QUEUE = 7
-_WORTH_S = 30.0
-_NODE_LIMIT = 200
+_WORTH_S = 1.0
 
 
 def reorder_takeoffs(arrays: Arrays, gaps: RunwayGaps) -> None:
@@ -63,48 +60,27 @@ def _gaps_s(grid: Grid, gaps: RunwayGaps, leaders: Records, followers: Records) 
     return np.asarray(np.maximum(apart_s, occupied_s))
 
 
-def _in_order_s(release_s: FloatArray, gap_s: FloatArray) -> FloatArray:
-    times_s = release_s.copy()
-    for follower in range(1, len(times_s)):
-        times_s[follower] = max(times_s[follower], (times_s[:follower] + gap_s[:follower, follower]).max())
-    return times_s
+def _in_order_s(release_s: FloatArray, gap_s: FloatArray, orders: IntArray) -> FloatArray:
+    """(place, order): the soonest times."""
+    times_s = release_s[orders]
+    for place in range(1, len(orders)):
+        spaced_s = times_s[:place] + gap_s[orders[:place], orders[place]]
+        times_s[place] = np.maximum(times_s[place], spaced_s.max(axis=0))
+    return np.asarray(times_s)
+
+
+@cache
+def _orders(count: int) -> IntArray:
+    """(place, order), the given order first."""
+    return np.array(list(itertools.permutations(range(count)))).T.copy()
 
 
 def best_order(release_s: FloatArray, gap_s: FloatArray) -> IntArray | None:
-    """The order with the least sum of times, if that clearly beats the order given."""
-    release_s = release_s - release_s.min()
-    given_s = _in_order_s(release_s, gap_s)
-    least_gap_s = np.full_like(gap_s, gap_s[~np.eye(len(gap_s), dtype=bool)].min())
-    if given_s.sum() - _in_order_s(np.sort(release_s), least_gap_s).sum() < _WORTH_S:
-        return None
-    model = _model(release_s, gap_s, given_s)
-    outcome = solve(model, node_limit=_NODE_LIMIT, warm_start=True)
-    if outcome.objective > given_s.sum() - 1:
-        return None
-    return np.argsort([model.time_s[flight].value for flight in range(len(release_s))])
-
-
-def _model(release_s: FloatArray, gap_s: FloatArray, given_s: FloatArray) -> Any:
-    """min Σ t_i, with t_i ≥ release_i and either t_j ≥ t_i + gap_ij or t_i ≥ t_j + gap_ji.
+    """The order with the least sum of times, if that beats the order given.
 
     Nobody leaves after the given order's last, so the take-offs that follow the queue still fit.
     """
-    flights, last_s = range(len(release_s)), float(given_s.max())
-    pairs = list(itertools.combinations(flights, 2))
-    model = pyo.ConcreteModel()
-    model.time_s = pyo.Var(
-        flights, bounds=lambda _, i: (release_s[i], last_s), initialize=dict(enumerate(given_s))
-    )
-    model.stays = pyo.Var(pairs, domain=pyo.Binary, initialize=1)
-    model.apart = pyo.ConstraintList()
-    for one, other in pairs:
-        for leader, follower, swapped in (
-            (one, other, 1 - model.stays[one, other]),
-            (other, one, model.stays[one, other]),
-        ):
-            big_s = last_s + gap_s[leader, follower] - release_s[follower]
-            model.apart.add(
-                model.time_s[follower] >= model.time_s[leader] + gap_s[leader, follower] - big_s * swapped
-            )
-    model.total = pyo.Objective(expr=sum(model.time_s.values()))
-    return model
+    orders = _orders(len(release_s))
+    times_s = _in_order_s(release_s, gap_s, orders)
+    total_s = np.where(times_s[-1] <= times_s[-1, 0] + EPSILON_S, times_s.sum(axis=0), np.inf)
+    return orders[:, total_s.argmin()] if total_s.min() < total_s[0] - _WORTH_S else None
