@@ -5,7 +5,7 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.analysis.places import with_places
-from taxitrace.arrays import FloatArray
+from taxitrace.arrays import FloatArray, compiled
 from taxitrace.columns.analysis import CROSSING_USE, ONE_WAY_EDGES, ONE_WAY_USE, WAITING_PLACES
 from taxitrace.taxi.directions import one_way_in_practice
 
@@ -128,11 +128,11 @@ def _with_and_against(airport: Airport, edges: pl.DataFrame, lines: pl.DataFrame
         .join(edges.lazy().select("edge", "forward", "taxiway"), on="edge")
         .collect()
     )
-    xy, next_xy = steps["x_m", "y_m"].to_numpy(), steps["next_x_m", "next_y_m"].to_numpy()
+    xy, next_xy = steps["x_m", "y_m"].to_numpy(order="c"), steps["next_x_m", "next_y_m"].to_numpy(order="c")
     moved_m = np.zeros(steps.height)
     by_edge = steps.select("edge").with_row_index().group_by("edge").agg("index")
     for edge, indices in zip(by_edge["edge"], by_edge["index"], strict=True):
-        line, rows = airport.edges[edge].xy, indices.to_numpy()
+        line, rows = np.array(airport.edges[edge].xy, float, order="C"), indices.to_numpy()
         moved_m[rows] = _along_m(line, next_xy[rows]) - _along_m(line, xy[rows])
     ahead_m = pl.col("ahead_m")
     flights = steps.with_columns(ahead_m=np.where(steps["forward"].to_numpy(), moved_m, -moved_m))
@@ -142,14 +142,18 @@ def _with_and_against(airport: Airport, edges: pl.DataFrame, lines: pl.DataFrame
     )
 
 
+@compiled
 def _along_m(line: FloatArray, xy: FloatArray) -> FloatArray:
     """How far along the line each point lies. Shapely would make an object of every point."""
-    steps = np.diff(line, axis=0)
-    lengths_m = np.hypot(*steps.T)
-    x, y = xy[:, :1] - line[:-1, 0], xy[:, 1:] - line[:-1, 1]
-    shares = ((x * steps[:, 0] + y * steps[:, 1]) / np.maximum(lengths_m**2, 1e-12)).clip(0, 1)
-    nearest = ((x - shares * steps[:, 0]) ** 2 + (y - shares * steps[:, 1]) ** 2).argmin(axis=1)
-    along_m: FloatArray = (
-        np.cumsum(lengths_m)[nearest] - (1 - shares[np.arange(len(xy)), nearest]) * lengths_m[nearest]
-    )
+    along_m, least, run_m = np.zeros(len(xy)), np.full(len(xy), np.inf), 0.0
+    for step in range(len(line) - 1):
+        east, north = line[step + 1, 0] - line[step, 0], line[step + 1, 1] - line[step, 1]
+        length_m = np.hypot(east, north)
+        for point in range(len(xy)):
+            x, y = xy[point, 0] - line[step, 0], xy[point, 1] - line[step, 1]
+            share = min(max((x * east + y * north) / max(length_m**2, 1e-12), 0.0), 1.0)
+            square = (x - share * east) ** 2 + (y - share * north) ** 2
+            if square < least[point]:
+                least[point], along_m[point] = square, run_m + share * length_m
+        run_m += length_m
     return along_m

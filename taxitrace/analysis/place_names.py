@@ -25,7 +25,9 @@ class PlaceNames:
         self._tree = shapely.STRtree(airport.edge_lines)
         named = [edge for edge in airport.edges if edge.name]
         self._lines = airport.edge_lines[[bool(edge.name) for edge in airport.edges]]
-        self._names = np.array([_PREFIXES.get(edge.kind, "") + edge.name for edge in named], dtype=object)
+        self._names = np.array([_PREFIXES.get(edge.kind, "") + edge.name for edge in named])
+        self._bounds = shapely.bounds(self._lines)
+        self._first_xy = np.reshape([edge.xy[0] for edge in named], (-1, 2))
         self._handicap_m = np.array([_HANDICAP_M.get(edge.kind, 0.0) for edge in named])
 
     def at(self, xy: FloatArray) -> str:
@@ -54,6 +56,13 @@ class PlaceNames:
 
     def landmark(self, xy: FloatArray, other_than: Collection[str] = ()) -> str:
         """The nearest taxiway, stand or runway with a name."""
-        distance_m = shapely.distance(self._lines, shapely.Point(xy)) + self._handicap_m
-        distance_m[np.isin(self._names, list(other_than))] = np.inf
+        allowed = np.ones(len(self._names), dtype=bool)
+        for name in other_than:
+            allowed &= self._names != name
+        # A line is no nearer than its bounding box, and no further than its first point.
+        outside_m = np.maximum(self._bounds[:, :2] - xy, xy - self._bounds[:, 2:]).clip(min=0.0)
+        within_m = (np.hypot(*(self._first_xy - xy).T) + self._handicap_m)[allowed].min(initial=np.inf)
+        near = allowed & (np.hypot(*outside_m.T) + self._handicap_m <= within_m + 1e-6)
+        distance_m = np.full(len(near), np.inf)
+        distance_m[near] = shapely.distance(self._lines[near], shapely.Point(xy)) + self._handicap_m[near]
         return str(self._names[distance_m.argmin()])

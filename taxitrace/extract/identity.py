@@ -37,18 +37,19 @@ class Labels:
     """A text column of the points, which may be empty in any row."""
 
     def __init__(self, column: pl.Series) -> None:
-        self._column = column
-        self._given = (column.cast(pl.String) != "").fill_null(False).to_numpy()
+        text = column.cast(pl.String).fill_null("")
+        self._texts = ["", *text.filter(text != "").unique()]
+        self._codes = text.cast(pl.Enum(self._texts)).to_physical().to_numpy()
 
     def around(self, point: IntArray, time_s: FloatArray, row: int) -> str | None:
         """The commonest text around a track's row, so that a stray message renames nothing."""
-        given = np.flatnonzero(self._given[point])
+        given = np.flatnonzero(self._codes[point])
         if not len(given):
             return None
         away_s = np.abs(time_s[given] - time_s[min(row, len(point) - 1)])
         count = max(_FEWEST_VOTES, int((away_s <= _VOTE_WITHIN_S).sum()))
-        votes = self._column.gather(point[given[np.argsort(away_s, kind="stable")[:count]]])
-        return str(Counter(votes.to_list()).most_common(1)[0][0])  # a tie goes to the nearest
+        votes = self._codes[point[given[np.argsort(away_s, kind="stable")[:count]]]]
+        return str(self._texts[Counter(votes.tolist()).most_common(1)[0][0]])  # a tie goes to the nearest
 
 
 def split_into_tracks(points: pl.DataFrame, projection: Projection, max_gap_s: float) -> TrackRows:

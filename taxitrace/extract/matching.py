@@ -50,17 +50,9 @@ def best_states(
             step_m = _apart_m(state_xy, point, off, off)
             per_m = step_costs[step_kind[point]]
             off_map_per_m = _UNSEEN_OFF_MAP_COST_PER_M if step_kind[point] else _OFF_MAP_COST_PER_M
-            limit = cost.min() + _SEARCH_COST + 2 * off_map_per_m * step_m
-            touched = _spread(
-                network, per_m, arc[point - 1], along_m[point - 1], cost, limit, entry_cost, origin, previous
-            )
+            limit = -np.inf
             for state in range(states):
                 here, best, source = arc[point, state], np.inf, off
-                if here >= 0:
-                    best, source = (
-                        entry_cost[here] + per_m[here] * along_m[point, state],
-                        origin[here],
-                    )
                 for last in range(states if misfit[point, state] < np.inf else 0):
                     if state == off or last == off:
                         direct = off_map_per_m * _apart_m(state_xy, point, last, state)
@@ -73,6 +65,19 @@ def best_states(
                     if cost[last] + direct < best:
                         best, source = cost[last] + direct, last
                 arriving[state], came_from[point, state] = best, source
+                # A way over other arcs matters only if it is no dearer than that.
+                if here >= 0 and misfit[point, state] < np.inf:
+                    limit = max(limit, best - per_m[here] * along_m[point, state] + 1e-9)
+            limit = min(limit, cost.min() + _SEARCH_COST + 2 * off_map_per_m * step_m)
+            touched = _spread(
+                network, per_m, arc[point - 1], along_m[point - 1], cost, limit, entry_cost, origin, previous
+            )
+            for state in range(states):
+                here = arc[point, state]
+                if here >= 0:
+                    over_arcs = entry_cost[here] + per_m[here] * along_m[point, state]
+                    if over_arcs <= arriving[state]:
+                        arriving[state], came_from[point, state] = over_arcs, origin[here]
             for each in touched:
                 entry_cost[each] = np.inf
         for state in range(states):

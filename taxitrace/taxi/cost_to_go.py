@@ -57,37 +57,43 @@ def cost_to_go(surface: Surface) -> CostToGo:
         for index in indexes:
             routing = routings[index]
             alone[index] = router.best_timed_path(routing, remaining[COST])
-            least[index] += beyond_head(surface, routing, exact)
+            least[index] += beyond_head(
+                surface, routing, surface.start_s(routing), at_pace(surface, routing, exact[routing.starts])
+            )
     return CostToGo(tables, table_of, alone, least)
 
 
-def beyond_head(surface: Surface, routing: RoutingConstraints, table: NDArray[np.floating]) -> FloatArray:
+def beyond_head(
+    surface: Surface, routing: RoutingConstraints, start_s: FloatArray, after_start: FloatArray
+) -> FloatArray:
     """The least of each measure from the end of the head to a goal, the kept waits included."""
-    starts, kept_s = routing.starts, routing.kept.seconds.sum()
-    onward = measures(surface, starts, surface.start_s(routing) + kept_s)
-    rest = table[starts].astype(float)
-    reaches = np.isfinite(rest[:, COST])
-    onward = onward[reaches] + rest[reaches] @ pace_matrix(routing.pace, surface.problem.time_weight)
+    onward = measures(surface, routing.starts, start_s + routing.kept.seconds.sum()) + after_start
     return np.asarray(onward.min(axis=0, initial=np.inf))
 
 
-def pace_matrix(pace: float, weight: float) -> FloatArray:
-    """Turns a table's row into lower bounds on the three measures at another pace."""
+def at_pace(surface: Surface, routing: RoutingConstraints, rows: NDArray[np.floating]) -> FloatArray:
+    """Turns a table's rows into lower bounds on the three measures at the flight's pace."""
+    pace, weight, reaches = routing.pace, surface.problem.time_weight, rows[:, COST] < np.inf
     slower, faster = max(pace - 1, 0.0), max(1 - pace, 0.0)
-    return np.array([[1 - faster, 0, 0], [faster, 1, 0], [weight * slower, 0, pace]])
+    paced = rows.astype(float)
+    paced[reaches] = paced[reaches] @ [
+        [1 - faster, 0.0, 0.0],
+        [faster, 1.0, 0.0],
+        [weight * slower, 0.0, pace],
+    ]
+    return paced
 
 
 def measures(surface: Surface, cells: IntArray, seconds: FloatArray) -> FloatArray:
     """(cell, COST | DISTANCE | TIME)."""
     length_m = surface.network.length_m[cells]
-    return np.column_stack([length_m + surface.problem.time_weight * seconds, length_m, seconds])
+    return np.array([length_m + surface.problem.time_weight * seconds, length_m, seconds]).T
 
 
 def _measure(surface: Surface, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
     """The three measures of these cells, with the line-up or the parking."""
-    return np.asarray(
-        measures(surface, cells, np.diff(surface.unimpeded(routing, cells).enter_s)).sum(axis=0)
-    )
+    length_m, seconds = surface.network.length_m[cells].sum(), surface.least_s(routing, cells).sum()
+    return np.array([length_m + surface.problem.time_weight * seconds, length_m, seconds])
 
 
 class Router:

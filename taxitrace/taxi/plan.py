@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -36,18 +37,20 @@ class Trajectory:
     edge: IntArray  # -1 off the map, on the stand and in the roll
     unimpeded_time_s: float
 
-    @property
-    def _taxiing(self) -> IntArray:
+    @cached_property
+    def _taxiing(self) -> slice:
+        """Its legs."""
         phase = self.phase[:-1]
-        return np.flatnonzero((phase == Phase.PUSHBACK.value) | (phase == Phase.TAXI.value))
+        legs = np.flatnonzero((phase == Phase.PUSHBACK.value) | (phase == Phase.TAXI.value))
+        return slice(int(legs[0]), int(legs[-1]) + 1)
 
     @property
     def taxi_start_s(self) -> float:
-        return float(self.time_s[self._taxiing[0]])
+        return float(self.time_s[self._taxiing.start])
 
     @property
     def taxi_end_s(self) -> float:
-        return float(self.time_s[self._taxiing[-1] + 1])
+        return float(self.time_s[self._taxiing.stop])
 
     @property
     def runway_s(self) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
+from functools import cached_property
 
 from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray
@@ -65,7 +66,7 @@ class Flight:
     nearby_gate: str | None = None  # the stand that it used, if the route that was seen stops short of it
     own: OwnMotion | None = None  # without it, the flight moves as the fleet does
 
-    @property
+    @cached_property
     def partly_unseen(self) -> bool:
         return any(leg.unseen for leg in self.route)
 

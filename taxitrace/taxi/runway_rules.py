@@ -146,7 +146,10 @@ def blocked_s(surface: Surface, runway: str, entry_s: float) -> list[tuple[float
     ]
     for each in surface.routings:
         if not (flight := each.flight).departs:
-            clearing_s = float(surface.straight_s(each, each.head)[: each.fixed_count].sum())
+            is_here = surface.physical_runway(flight.runway) == physical_runway
+            clearing_s = (
+                float(surface.straight_s(each, each.head)[: each.fixed_count].sum()) if is_here else 0.0
+            )
             uses.append((flight, flight.runway_s - rules.landing_lead_s, flight.ready_s, clearing_s))
     meets = intersecting_runways(problem.airport)[physical_runway]
     spans = [

@@ -125,7 +125,7 @@ class Surface:
             fixed_count = _leading(self.network.zones[cells] >> self.physical_runway(runway) & 1 == 1)
             rapid_count = _leading(self._on_rapid_exit[cells])
         # What was not seen stays as it is, with all that led up to it.
-        guessed = route.leg_ends[[leg.unseen for leg in flight.route]].max(initial=1)
+        guessed = route.leg_ends[[leg.unseen for leg in flight.route]].max() if flight.partly_unseen else 0
         head = cells[: max(pushed, rapid_count, fixed_count, guessed, 1)]
         scenario = self.problem.scenario
         if flight.departs and (scenario.keeps_takeoff_order or scenario.keeps_procedures):
@@ -188,7 +188,7 @@ class Surface:
             faces = self._on_stand[head[-1]] | (moves.turn_deg[out] >= 90)
             allowed = network.open[moves.to_cell[out]] & faces & permitted[out]
         else:
-            allowed = is_open[out] | np.isin(out, own_moves)
+            allowed = is_open[out] | (out[:, None] == own_moves).any(axis=1)
         starts = np.union1d(moves.to_cell[out[allowed]], seen_start)
         return replace(routing, starts=starts, goals=goals, own_moves=own_moves, kept=kept)
 
@@ -306,7 +306,8 @@ class Surface:
         network, motion, own = self.network, self.problem.motion, routing.flight.own
         seconds = network.cell_s[cells]
         rapid, pushed = routing.rapid_count, routing.pushback_count
-        seconds[:rapid] = network.length_m[cells[:rapid]] / motion.rapid_exit_mps
+        if rapid:
+            seconds[:rapid] = network.length_m[cells[:rapid]] / motion.rapid_exit_mps
         seconds *= routing.pace
         if pushed:
             pushed_m = network.length_m[cells[:pushed]]
@@ -369,9 +370,9 @@ class Surface:
         return least_s.copy()
 
     def unimpeded(self, routing: RoutingConstraints, cells: IntArray) -> TimedPath:
-        return TimedPath(
-            cells, routing.flight.ready_s + np.append(0.0, self.least_s(routing, cells).cumsum())
-        )
+        enter_s = np.zeros(len(cells) + 1)
+        self.least_s(routing, cells).cumsum(out=enter_s[1:])
+        return TimedPath(cells, routing.flight.ready_s + enter_s)
 
     def cost(self, routing: RoutingConstraints, timed_path: TimedPath) -> float:
         """The flight's part of the objective."""

@@ -1,16 +1,16 @@
 """Turns timed paths through the network into a plan's trajectories."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
+from taxitrace.arrays import FloatArray, IntArray, compiled
 from taxitrace.taxi.plan import Phase, Plan, Trajectory
+from taxitrace.taxi.problem import OFF_MAP
 from taxitrace.taxi.surface import Outcome, RoutingConstraints, Surface, TimedPath
 
 # Times are stored to the microsecond and must rise, so a shorter wait is taken as slower motion.
 _MIN_WAIT_S = 1e-3
 _ROLL_ACCELERATION_MPS2 = 2.0
+_PUSHBACK, _TAXI = int(Phase.PUSHBACK), int(Phase.TAXI)
 
 
 def to_plan(surface: Surface, outcome: Outcome) -> Plan:
@@ -27,48 +27,71 @@ def to_plan(surface: Surface, outcome: Outcome) -> Plan:
 def to_trajectory(surface: Surface, routing: RoutingConstraints, timed_path: TimedPath) -> Trajectory:
     network, flight, cells, enter_s = surface.network, routing.flight, timed_path.cells, timed_path.enter_s
     moving_s, pause_s = surface.moving_s(routing, cells), surface.pause_s(routing, len(cells))
-    wait_s = np.diff(enter_s) - moving_s - pause_s
-    # An aircraft waits in the middle of a cell, where it is on no junction.
     second_half_s = surface.straight_s(routing, cells) / 2
-    is_pushback = np.arange(len(cells)) < routing.pushback_count
     if not flight.departs:
         second_half_s[-1] += surface.end_s(routing)
-    reached_s = enter_s[1:] - pause_s
-    resumed_s = reached_s - second_half_s
-
-    tail_xy, head_xy = network.vertex_xy[network.tail[cells]], network.vertex_xy[network.head[cells]]
-    middle_xy = (tail_xy + head_xy) / 2
-    waits = wait_s > _MIN_WAIT_S
-    kept = np.column_stack([np.ones(len(cells), dtype=bool), waits, waits, pause_s > _MIN_WAIT_S])
-    time_s = _joined(
-        np.column_stack([enter_s[:-1], resumed_s - wait_s, resumed_s, reached_s])[kept], enter_s[-1]
+    # Each row is a vertex's time, x, y, phase and edge. The first and the last are left for the ends.
+    rows = _taxiing(
+        network.vertex_xy,
+        network.tail[cells],
+        network.head[cells],
+        network.edge[cells],
+        np.ascontiguousarray(enter_s),
+        moving_s,
+        pause_s,
+        second_half_s,
+        routing.pushback_count,
     )
-    xy = _joined(np.stack([tail_xy, middle_xy, middle_xy, head_xy], axis=1)[kept], head_xy[-1:])
-    counts = kept.sum(axis=1)
-    last_phase = Phase.RUNWAY if flight.departs else Phase.TAXI if flight.gate is None else Phase.STAND
-    phase = _joined(np.where(is_pushback, Phase.PUSHBACK, Phase.TAXI).repeat(counts), last_phase)
-    edge = _joined(network.edge[cells].repeat(counts), -1)
-
+    (start_s, *start_xy), (end_s, *end_xy) = rows[1, :3].tolist(), rows[-2, :3].tolist()
     direction = network.airport.directions[routing.runway]
-    if not flight.departs:
-        touchdown_s = min(flight.runway_s, time_s[0] - _MIN_WAIT_S)
-        time_s, xy = _joined(touchdown_s, time_s), _joined([direction.point_at(flight.runway_offset_m)], xy)
-        phase, edge = _joined(Phase.RUNWAY, phase), _joined(-1, edge)
-    else:
+    if flight.departs:
         roll_s = surface.problem.rules.takeoff_roll_s
-        lift_off_m = float(direction.offset_m(xy[-1])) + _ROLL_ACCELERATION_MPS2 * roll_s**2 / 2
-        time_s, xy = (
-            _joined(time_s, time_s[-1] + roll_s),
-            _joined(xy, [direction.point_at(min(lift_off_m, direction.length_m))]),
-        )
-        phase, edge = _joined(phase, Phase.RUNWAY), _joined(edge, -1)
-        if flight.gate is not None and time_s[0] - flight.ready_s > _MIN_WAIT_S:
-            time_s, xy = _joined(flight.ready_s, time_s), _joined(xy[:1], xy)
-            phase, edge = _joined(Phase.STAND, phase), _joined(-1, edge)
-    unimpeded_s = float(moving_s.sum() + pause_s.sum() + routing.kept.along_s(network, cells).sum())
+        lift_off_m = float(direction.offset_m(np.array(end_xy))) + _ROLL_ACCELERATION_MPS2 * roll_s**2 / 2
+        rows[0] = flight.ready_s, *start_xy, Phase.STAND, OFF_MAP
+        rows[-2, 3] = Phase.RUNWAY
+        rows[-1] = end_s + roll_s, *direction.point_at(min(lift_off_m, direction.length_m)), *rows[-2, 3:]
+        rows = rows[0 if flight.gate is not None and start_s - flight.ready_s > _MIN_WAIT_S else 1 :]
+    else:
+        touchdown_s = min(flight.runway_s, start_s - _MIN_WAIT_S)
+        rows[0] = touchdown_s, *direction.point_at(flight.runway_offset_m), Phase.RUNWAY, OFF_MAP
+        rows[-2, 3] = Phase.TAXI if flight.gate is None else Phase.STAND
+        rows = rows[:-1]
+    time_s, xy = rows[:, 0].copy(), rows[:, 1:3].copy()
+    phase, edge = rows[:, 3].astype(np.int64), rows[:, 4].astype(np.int64)
+    unimpeded_s = float(surface.least_s(routing, cells).sum())
     return Trajectory(flight.movement_id, routing.runway, routing.gate, time_s, xy, phase, edge, unimpeded_s)
 
 
-def _joined(*parts: Any) -> NDArray[Any]:
-    """As `np.r_`, in a third of its time."""
-    return np.concatenate([part if isinstance(part, np.ndarray | list) else [part] for part in parts])
+@compiled
+def _taxiing(
+    vertex_xy: FloatArray,
+    tail: IntArray,
+    head: IntArray,
+    edge: IntArray,
+    enter_s: FloatArray,
+    moving_s: FloatArray,
+    pause_s: FloatArray,
+    second_half_s: FloatArray,
+    pushback_count: int,
+) -> FloatArray:
+    """The arrays are by cell. An aircraft waits in the middle of one, where it is on no junction."""
+    rows, count = np.empty((4 * len(edge) + 3, 5)), 1
+    for cell in range(len(edge)):
+        reached_s = enter_s[cell + 1] - pause_s[cell]
+        resumed_s, wait_s = reached_s - second_half_s[cell], reached_s - enter_s[cell] - moving_s[cell]
+        for time_s, share, is_vertex in (
+            (enter_s[cell], 0.0, True),
+            (resumed_s - wait_s, 0.5, wait_s > _MIN_WAIT_S),
+            (resumed_s, 0.5, wait_s > _MIN_WAIT_S),
+            (reached_s, 1.0, pause_s[cell] > _MIN_WAIT_S),
+        ):
+            if is_vertex:
+                row, count = rows[count], count + 1
+                row[0], row[3], row[4] = time_s, _PUSHBACK if cell < pushback_count else _TAXI, edge[cell]
+                for axis in range(2):
+                    row[1 + axis] = (1 - share) * vertex_xy[tail[cell], axis] + share * vertex_xy[
+                        head[cell], axis
+                    ]
+    row = rows[count]
+    row[0], row[1], row[2], row[4] = enter_s[-1], vertex_xy[head[-1], 0], vertex_xy[head[-1], 1], OFF_MAP
+    return rows[: count + 2]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, compiled
+from taxitrace.arrays import FloatArray, compiled, inner
 from taxitrace.taxi.checker.lines import edge_label
 from taxitrace.taxi.checker.traffic import CheckedTraffic, coinciding
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
@@ -89,7 +89,7 @@ def _separation(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation
             yield traffic.conflict(Rule.SEPARATION, one, other, onset_s, detail)
 
 
-@compiled
+@inner
 def _state(path: FloatArray, leg: int, time_s: float) -> tuple[complex, complex]:
     """Position and velocity on a leg of a path, whose rows are time, x and y."""
     start, end = complex(path[leg, 1], path[leg, 2]), complex(path[leg + 1, 1], path[leg + 1, 2])
@@ -97,7 +97,7 @@ def _state(path: FloatArray, leg: int, time_s: float) -> tuple[complex, complex]
     return start + velocity * (time_s - path[leg, 0]), velocity
 
 
-@compiled
+@inner
 def _approach(gap: complex, drift: complex, span_s: float, limit_m: float) -> tuple[float, float]:
     """The least `|gap + drift * t|` within `span_s`, and the first `t` at which it is under `limit_m`."""
     rate = drift.real**2 + drift.imag**2

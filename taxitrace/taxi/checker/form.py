@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import groupby
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from taxitrace.taxi.problem import OFF_MAP, Flight, Problem
 
 # Far beyond any airport or day, yet small enough for dates and squares.
 _LARGEST_VALUE = 1e9
+_PHASE_NAMES = {phase.value: phase.name.lower() for phase in Phase}
 _FIRST_PHASE, _LAST_PHASE = int(min(Phase)), int(max(Phase))
 
 
@@ -57,7 +59,7 @@ def _array_fault(airport: Airport, trajectory: Trajectory) -> str | None:
     values = np.concatenate([time_s, trajectory.xy.ravel(), [trajectory.unimpeded_time_s]])
     if not (np.abs(values) < _LARGEST_VALUE).all():
         return "has a time or place that is not finite"
-    if (stalls := np.flatnonzero(np.diff(time_s) <= 0)).size:
+    if (stalls := (time_s[1:] <= time_s[:-1]).nonzero()[0]).size:
         return f"time goes from {time_s[stalls[0]]:.3f} s to {time_s[stalls[0] + 1]:.3f} s, and must rise"
     if trajectory.edge.min() < OFF_MAP or trajectory.edge.max() >= len(airport.edges):
         return f"names an edge that is not among the airport's {len(airport.edges)}"
@@ -72,7 +74,7 @@ def _array_fault(airport: Airport, trajectory: Trajectory) -> str | None:
 
 def _phase_fault(flight: Flight, trajectory: Trajectory) -> str | None:
     phase, has_gate = trajectory.phase[:-1], trajectory.gate is not None
-    sequence = " ".join(Phase(value).name.lower() for value in phase[np.diff(phase, prepend=-1) != 0])
+    sequence = " ".join(_PHASE_NAMES[value] for value, _ in groupby(phase.tolist()))
     if flight.departs:
         pattern = "(stand )?" * has_gate + "(pushback )?taxi runway"
     else:
@@ -82,6 +84,8 @@ def _phase_fault(flight: Flight, trajectory: Trajectory) -> str | None:
             return "is on its stand before its last vertex"
     if not re.fullmatch(pattern, sequence):
         return f"has the phases '{sequence}', where '{pattern}' is needed"
+    if phase[0] != Phase.STAND.value:
+        return None
     parked = trajectory.xy[1:][phase == Phase.STAND.value] - trajectory.xy[0]
     if (drift_m := np.hypot(*parked.T).max(initial=0)) > TOLERANCE_M:
         return f"moves {drift_m:.1f} m while on its stand"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.taxi.checker.lines import Lines
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
 from taxitrace.taxi.plan import Phase, Trajectory
@@ -59,44 +59,66 @@ class Journey:
 
 def follow(flight: Flight, trajectory: Trajectory, lines: Lines) -> Journey:
     phase = trajectory.phase[:-1]
-    legs = np.flatnonzero((phase == Phase.PUSHBACK.value) | (phase == Phase.TAXI.value))
+    legs = ((phase == Phase.PUSHBACK.value) | (phase == Phase.TAXI.value)).nonzero()[0]
     vertices = slice(legs[0], legs[-1] + 2)
-    time_s, xy = trajectory.time_s[vertices].astype(float), trajectory.xy[vertices].astype(float)
-    pushed = phase[legs] == Phase.PUSHBACK.value
-    length_m = np.hypot(*(xy[1:] - xy[:-1]).T)
+    time_s, xy = trajectory.time_s[vertices].astype(float), trajectory.xy[vertices].astype(float, order="C")
+    pushed, step = phase[legs] == Phase.PUSHBACK.value, xy[1:] - xy[:-1]
+    length_m = np.hypot(step[:, 0], step[:, 1])
     moving = length_m > _STILL_M
-    moves = np.flatnonzero(moving)
-
-    edge = np.where(moving, trajectory.edge[legs], OFF_MAP)
+    edge = np.where(moving, trajectory.edge[legs], OFF_MAP).astype(np.int64)
     from_m, to_m, stray_m = lines.locate(xy, edge)
-    arc = np.where(edge == OFF_MAP, OFF_MAP, 2 * edge + (to_m < from_m))
-    last_move = np.maximum.accumulate(np.where(moving, np.arange(len(legs)), 0))
-    arc, to_m = arc[last_move], to_m[last_move]
-    from_m = np.where(moving, from_m, to_m)
-
-    opens = moves[np.diff(2 * arc[moves] + pushed[moves], prepend=-3) != 0]
-    closes = np.append(last_move[opens[1:] - 1], moves[-1:])
-    reach, leave = np.append(0, closes + 1), np.append(opens, len(legs))
+    arc, reach, leave = _traverse(edge, moving, pushed, from_m, to_m)
+    opens = leave[:-1]
     traversals = Traversals(
         arc=arc[opens],
         pushed=pushed[opens],
         length_m=np.add.reduceat(length_m, opens),
-        node=_nodes_between(lines, arc[opens], xy[reach]),
+        node=_nodes_between(lines.arc_nodes, lines.node_xy, arc[opens], xy, reach),
         reach_s=time_s[reach],
         leave_s=time_s[leave],
     )
+    moves = moving.nonzero()[0]
     return Journey(
         flight, trajectory, time_s, xy, pushed, length_m, arc, from_m, to_m, stray_m, moves, traversals
     )
 
 
-def _nodes_between(lines: Lines, arc: IntArray, xy: FloatArray) -> IntArray:
-    """The node, if any, at each place before, between and after the traversals along `arc`."""
-    before, after = np.append(OFF_MAP, arc), np.append(arc, OFF_MAP)
-    head = np.where(before == OFF_MAP, NO_NODE, lines.arc_nodes[before, 1])
-    tail = np.where(after == OFF_MAP, NO_NODE, lines.arc_nodes[after, 0])
-    node = np.where(head == NO_NODE, tail, head)
-    # Whoever changes edge has been through the node, even if it drove a little wide of it.
-    changes_edge = (head == tail) & (before != after ^ 1)
-    off_m = np.hypot(*(lines.node_xy[node] - xy).T)
-    return np.where(off_m <= TOLERANCE_M + ON_EDGE_M * changes_edge, node, NO_NODE)
+@compiled
+def _traverse(
+    edge: IntArray, moving: BoolArray, pushed: BoolArray, from_m: FloatArray, to_m: FloatArray
+) -> tuple[IntArray, IntArray, IntArray]:
+    """Each leg's arc, and the vertices at which it reaches and leaves each place between traversals.
+
+    It gives each wait its place in `from_m` and `to_m`.
+    """
+    arc, (reach, leave) = np.empty(len(edge), np.int64), np.empty((2, len(edge) + 1), np.int64)
+    count, last = 0, -1
+    for leg in range(len(edge)):
+        if not moving[leg]:
+            arc[leg], to_m[leg] = (arc[last], to_m[last]) if last >= 0 else (OFF_MAP, 0.0)
+            from_m[leg] = to_m[leg]
+            continue
+        arc[leg] = OFF_MAP if edge[leg] == OFF_MAP else 2 * edge[leg] + (to_m[leg] < from_m[leg])
+        if last < 0 or arc[leg] != arc[last] or pushed[leg] != pushed[last]:
+            reach[count], leave[count], count = last + 1, leg, count + 1
+        last = leg
+    reach[count], leave[count] = last + 1, len(edge)
+    return arc, reach[: count + 1], leave[: count + 1]
+
+
+@compiled
+def _nodes_between(
+    arc_nodes: IntArray, node_xy: FloatArray, arc: IntArray, xy: FloatArray, vertex: IntArray
+) -> IntArray:
+    """The node, if any, at each vertex before, between and after the traversals along `arc`."""
+    nodes = np.empty(len(vertex), np.int64)
+    for place in range(len(vertex)):
+        before, after = arc[place - 1] if place else OFF_MAP, arc[place] if place < len(arc) else OFF_MAP
+        head = NO_NODE if before == OFF_MAP else arc_nodes[before, 1]
+        tail = NO_NODE if after == OFF_MAP else arc_nodes[after, 0]
+        node, here = tail if head == NO_NODE else head, xy[vertex[place]]
+        # Whoever changes edge has been through the node, even if it drove a little wide of it.
+        changes_edge = head == tail and before != after ^ 1
+        off_m = np.hypot(node_xy[node, 0] - here[0], node_xy[node, 1] - here[1])
+        nodes[place] = node if off_m <= TOLERANCE_M + ON_EDGE_M * changes_edge else NO_NODE
+    return nodes

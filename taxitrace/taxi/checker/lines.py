@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.model import Airport, EdgeKind
-from taxitrace.arrays import FloatArray, IntArray, compiled
+from taxitrace.arrays import FloatArray, IntArray, compiled, inner
 
 _HEADING_SPAN_M = 10.0
 
@@ -20,6 +20,7 @@ class Lines:
         self._along_m = running_m - np.repeat(running_m[self._first[:-1]], np.diff(self._first))
         self._outward_deg: list[float] = _outward_headings_deg(airport).tolist()
         self.arc_nodes = airport.arc_nodes
+        self.tails: list[int] = airport.arc_nodes[:, 0].tolist()
         self.node_xy = airport.node_xy
         # The last entry serves OFF_MAP, which is -1.
         kinds = np.array([*(edge.kind.value for edge in edges), ""])
@@ -31,9 +32,7 @@ class Lines:
 
     def locate(self, xy: FloatArray, edge: IntArray) -> FloatArray:
         """For each leg of `xy`, rows of where it starts and ends along its edge, and how far it strays."""
-        return _locate(
-            np.array(xy, float, order="C"), edge.astype(np.int64), self._xy, self._along_m, self._first
-        )
+        return _locate(xy, edge, self._xy, self._along_m, self._first)
 
 
 def edge_label(airport: Airport, edge: int) -> str:
@@ -51,7 +50,7 @@ def _outward_headings_deg(airport: Airport) -> FloatArray:
     return np.asarray(np.degrees(np.arctan2(chord[:, 1], chord[:, 0])))
 
 
-@compiled
+@inner
 def _foot(x: float, y: float, xy: FloatArray, index: int) -> tuple[float, float]:
     """The share of the segment from `xy[index]` at which it is nearest to a point, and the distance."""
     dx, dy = xy[index + 1, 0] - xy[index, 0], xy[index + 1, 1] - xy[index, 1]
@@ -60,7 +59,7 @@ def _foot(x: float, y: float, xy: FloatArray, index: int) -> tuple[float, float]
     return share, math.sqrt((x - share * dx) ** 2 + (y - share * dy) ** 2)
 
 
-@compiled
+@inner
 def _project(x: float, y: float, line: FloatArray, along_m: FloatArray, near_m: float) -> tuple[float, float]:
     """How far along a line a point lies, and how far off it. `near_m` tells a loop's two ends apart."""
     best_score, best = np.inf, (0.0, np.inf)

@@ -38,9 +38,6 @@ def least_durations_s(motion: Motion, lines: Lines, journey: Journey) -> FloatAr
 def violations(motion: Motion, journey: Journey, least_s: FloatArray) -> Iterator[Violation]:
     time_s, own = journey.time_s, journey.flight.own
     if own:
-        motion = motion.model_copy(
-            update={"engine_start_s": own.engine_start_s, "line_up_s": own.end_s, "parking_s": own.end_s}
-        )
         standing_s = own.engine_start_s * journey.pushed.any() + own.end_s
         if (
             waited_s := journey.end_s - journey.start_s - least_s.sum() - standing_s
@@ -50,12 +47,17 @@ def violations(motion: Motion, journey: Journey, least_s: FloatArray) -> Iterato
     duration_s = time_s[1:] - time_s[:-1]
     yield from _too_fast(journey, least_s - duration_s)
     if pushed_legs := int(np.count_nonzero(journey.pushed)):
-        yield from _stands_still(journey, pushed_legs, Rule.ENGINE_START, motion.engine_start_s)
+        yield from _stands_still(journey, pushed_legs, Rule.ENGINE_START, (own or motion).engine_start_s)
     if journey.flight.departs:
-        yield from _stands_still(journey, len(duration_s), Rule.LINE_UP, motion.line_up_s)
+        yield from _stands_still(
+            journey, len(duration_s), Rule.LINE_UP, own.end_s if own else motion.line_up_s
+        )
     elif journey.trajectory.gate is not None and journey.moves.size:
         leg = journey.moves[-1]
-        taken_s, needed_s = journey.end_s - time_s[leg], least_s[leg] + motion.parking_s
+        taken_s, needed_s = (
+            journey.end_s - time_s[leg],
+            least_s[leg] + (own.end_s if own else motion.parking_s),
+        )
         if taken_s < needed_s - TOLERANCE_S:
             detail = f"takes {taken_s:.2f} s over its last leg, and needs {needed_s:.2f} s to park"
             yield journey.breaks(Rule.PARKING, journey.end_s, detail)
@@ -63,6 +65,8 @@ def violations(motion: Motion, journey: Journey, least_s: FloatArray) -> Iterato
 
 def _too_fast(journey: Journey, gained_s: FloatArray) -> Iterator[Violation]:
     """The tolerance is for any stretch of legs as a whole, or short legs could each gain a little."""
+    if gained_s[gained_s > 0].sum() <= TOLERANCE_S:
+        return
     ahead_s = np.append(0.0, np.cumsum(gained_s))
     last = int((ahead_s - np.minimum.accumulate(ahead_s)).argmax())
     first = int(ahead_s[: last + 1].argmin())

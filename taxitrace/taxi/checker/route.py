@@ -40,7 +40,7 @@ def violations(problem: Problem, lines: Lines, journey: Journey) -> Iterator[Vio
         traversals.node,
         traversals.leave_s,
     )
-    steps = list(map(_Step, *(column.tolist() for column in columns)))
+    steps = list(map(_Step._make, zip(*(column.tolist() for column in columns), strict=False)))
     on_map = [step for step in steps if step.edge != OFF_MAP]
     unseen = [step for step in on_map if step.edge not in seen.edges]
     yield from _on_edges(problem, journey)
@@ -89,7 +89,7 @@ def _edge_changes(
             if not before.pushed and (before.arc, after.arc) not in seen.turns:
                 detail = f"makes a U-turn on {edge_label(airport, after.edge)}"
                 yield journey.breaks(Rule.TURN, after.time_s, detail)
-        elif after.node == NO_NODE or after.node != lines.arc_nodes[after.arc, 0]:
+        elif after.node == NO_NODE or after.node != lines.tails[after.arc]:
             yield journey.breaks(Rule.NETWORK, after.time_s, f"jumps {_change(problem, before, after)}")
         elif (turn_deg := lines.turn_deg(before.arc, after.arc)) > limit_deg + _TOLERANCE_DEG:
             at_stand = lines.is_kind[EdgeKind.STAND][[before.edge, after.edge]].any()

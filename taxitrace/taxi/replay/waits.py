@@ -167,12 +167,15 @@ def _causes_s(hold: Hold, blocks: _Blocks, ahead_m: FloatArray, may_queue: bool)
 def _covered(hold: Hold, blocks: _Blocks, chosen: BoolArray, after_s: float) -> BoolArray:
     """(cause, moment of the hold): whether one of the chosen spans, or the time just after it, covers it."""
     count = max(round(hold.duration_s / _STEP_S), 1)
-    since_s = blocks.spans_s[:, chosen] + [[0.0], [after_s]] - hold.start_s
-    first, end = (since_s * count / hold.duration_s).clip(0, count).round().astype(np.int64)
-    opened = np.zeros((len(CAUSES), count + 1))
-    np.add.at(opened, (blocks.cause[chosen], first), first < end)
-    np.subtract.at(opened, (blocks.cause[chosen], end), first < end)
-    return opened.cumsum(axis=1)[:, :-1] > 0
+    chosen = chosen & (blocks.spans_s[0] < hold.start_s + hold.duration_s)
+    chosen &= blocks.spans_s[1] + after_s > hold.start_s
+    covered = np.zeros((len(CAUSES), count), dtype=bool)
+    if chosen.any():
+        since_s = blocks.spans_s[:, chosen] + [[0.0], [after_s]] - hold.start_s
+        first, end = (since_s * count / hold.duration_s).clip(0, count).round().astype(np.int64).tolist()
+        for cause, start, stop in set(zip(blocks.cause[chosen].tolist(), first, end, strict=True)):
+            covered[cause, start:stop] = True
+    return covered
 
 
 def _off_the_runways(events: Events, index: int, kept_s: FloatArray) -> FloatArray:

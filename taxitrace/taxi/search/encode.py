@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from taxitrace.taxi import conflict_zones
-from taxitrace.taxi.cost_to_go import COST, DISTANCE, CostToGo, beyond_head, measures, pace_matrix
+from taxitrace.taxi.cost_to_go import DISTANCE, CostToGo, at_pace, beyond_head, measures
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.runway_rules import (
     RunwayGaps,
@@ -153,14 +153,13 @@ def steps_of(surface: Surface, routing: RoutingConstraints, table: Records) -> R
     head, starts = routing.head, routing.starts
     head_s = surface.least_s(routing, head)
     head_s[-1] -= surface.end_s(routing)
-    start_s = surface.start_s(routing)
-    after_head = 0.0 if routing.settled else beyond_head(surface, routing, table)
     passed = measures(surface, head, head_s).cumsum(axis=0)
-    after_start = table[starts].astype(float)
-    reaches = np.isfinite(after_start[:, COST])
-    after_start[reaches] = after_start[reaches] @ pace_matrix(routing.pace, surface.problem.time_weight)
-    rest_cost, rest_m, rest_s = np.r_[passed[-1] - passed + after_head, after_start].T
-    cell, seconds = np.r_[head, starts], np.r_[head_s, start_s]
+    start_s, after_head, after_start = np.zeros(0), np.zeros(3), np.zeros((0, 3))
+    if not routing.settled:
+        start_s, after_start = surface.start_s(routing), at_pace(surface, routing, table[starts])
+        after_head = beyond_head(surface, routing, start_s, after_start)
+    rest_cost, rest_m, rest_s = np.concatenate([passed[-1] - passed + after_head, after_start]).T
+    cell, seconds = np.concatenate([head, starts]), np.concatenate([head_s, start_s])
     return _records(
         state.STEP, len(cell), cell=cell, seconds=seconds, rest_cost=rest_cost, rest_m=rest_m, rest_s=rest_s
     )

@@ -79,7 +79,7 @@ def _search(
     slots_blocked, slot_count, until_s = traffic.slots_blocked, traffic.counts[1], traffic.window_s[1]
     weight, ready_s, end_s, head_count = rules.time_weight, flight.ready_s, flight.end_s, flight.head_count
     is_open, pace = grid.open_moves[flight.move_set], flight.pace
-    slower, faster = max(pace - 1, 0.0), max(1 - pace, 0.0)  # as in `pace_matrix`
+    slower, faster = max(pace - 1, 0.0), max(1 - pace, 0.0)  # as in `at_pace`
     waits = fleet.kept_waits[flight.first_wait : flight.end_wait]
 
     # The root stands before the first free cell: a departure until it must leave, a landing not at all.
