@@ -41,6 +41,7 @@ def encode_grid(surface: Surface) -> Grid:
         1,
         time_weight=problem.time_weight,
         separation_m=rules.separation_m,
+        widest_m=max((flight.wingspan_m for flight in problem.flights), default=0.0),
         junction_gap_s=rules.junction_gap_s,
         roll_s=rules.takeoff_roll_s,
         longest_gap_s=spacing_reach_s(problem, gaps),

@@ -22,7 +22,7 @@ _MAX_EXTRA_SWEEPS = 25
 # Where queues form, a departure that misses its turn delays all behind it, and it pays to let arrivals wait.
 _BEGINNINGS = ((np.inf, True), (0.0, False), (-600.0, False), (-600.0, True))
 # Among flights that keep their paths, a departure that loses its slot may not find another for hours.
-_RESUMPTIONS = ((-600.0, True), (np.inf, True))
+_RESUMING_LEAD_S = -600.0
 _HEATS = (25.0, 10.0, 3.0, 0.0)  # metres of the objective
 # What a search leaves undone shows as a gain in a placebo, so it goes on while an hour gains this share.
 _CONVERGED = 0.004
@@ -80,15 +80,15 @@ class Search:
         if self.flights["placed"][self.flights["movable"]].all():
             replan_each(self.arrays, self.by_end() if settings.sweeps else [])
             return
-        given, best, is_partial = self._copy(), None, self.flights["placed"].any()
-        beginnings = _RESUMPTIONS if is_partial else _BEGINNINGS if settings.sweeps else _BEGINNINGS[:1]
-        for arrival_lead_s, at_gate in beginnings:
+        if self.flights["placed"].any():
+            self.complete(_RESUMING_LEAD_S)
+            return
+        given, best = self._copy(), None
+        for arrival_lead_s, at_gate in _BEGINNINGS if settings.sweeps else _BEGINNINGS[:1]:
             self._restore(given)
             self.complete(arrival_lead_s, at_gate)
             self._sweep(min(settings.sweeps, 1), settings.min_groups // 10, 0.0)
             best = self._better(best)
-            if is_partial and self.flights["placed"][self.flights["movable"]].all():
-                break
         self._restore(best or given)
 
     def improve(self, settings: SearchSettings) -> None:
@@ -97,10 +97,7 @@ class Search:
         hour = (flights["ready_s"] // 3600).astype(np.int64) - int(flights["ready_s"].min(initial=0) // 3600)
         worth = _CONVERGED * np.bincount(hour, self.grid.rules["time_weight"][0] * flights["alone_s"])
         chosen = np.ones(len(flights), dtype=bool)
-        scenario = self._surface.problem.scenario
-        # Next to a change of stands or runways, what further rounds would find is small.
-        rounds = 1 if scenario.frees_gate or scenario.frees_runway else _MAX_ROUNDS
-        for _ in range(rounds if settings.sweeps else 0):
+        for _ in range(_MAX_ROUNDS if settings.sweeps else 0):
             before = flights["cost"].copy()
             self._anneal(settings, chosen)
             is_delayed = flights["cost"] > flights["alone_cost"] + _DELAYED

@@ -19,6 +19,7 @@ def _record(**fields: Any) -> np.dtype[np.void]:
 RULES = _record(
     time_weight="f8",
     separation_m="f8",
+    widest_m="f8",  # of the wingspans
     junction_gap_s="f8",
     roll_s="f8",
     longest_gap_s="f8",  # between any two runway movements

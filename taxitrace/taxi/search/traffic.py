@@ -180,6 +180,8 @@ def find_safe_intervals(grid: Grid, fleet: Fleet, traffic: Reservations, index: 
     wingspan_m, count = flights[index].wingspan_m, 0
     for position in range(grid.first_near[piece], grid.first_near[piece + 1]):
         distance_m, hold = near[position].distance_m, first_hold[near[position].piece]
+        if distance_m >= max(rules.separation_m, (wingspan_m + rules.widest_m) / 2):
+            break
         while hold != NONE:
             other = holds[hold].flight
             is_close = (
