@@ -24,9 +24,18 @@ _NO_C_ENTRY: dict[str, Any] = {"no_cfunc_wrapper": True}
 
 def compiled(function: _Function) -> _Function:
     """Compile with Numba on first call, cached on disk, keeping the function's signature for mypy."""
+    return _cached(function, nogil=False)
+
+
+def lengthy(function: _Function) -> _Function:
+    """As `compiled`, but other threads run meanwhile. For a short call, changing threads costs more."""
+    return _cached(function, nogil=True)
+
+
+def _cached(function: _Function, nogil: bool) -> _Function:
     import numba
 
-    dispatcher: Any = numba.njit(nogil=True, **_NO_C_ENTRY)(function)
+    dispatcher: Any = numba.njit(nogil=nogil, **_NO_C_ENTRY)(function)
     if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         try:
             dispatcher._cache = _cache_type()(function)

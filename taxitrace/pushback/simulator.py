@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, compiled, inner
+from taxitrace.arrays import FloatArray, inner, lengthy
 from taxitrace.pushback import state
 from taxitrace.pushback.state import (
     ASSIGN,
@@ -70,7 +70,7 @@ def play(
     return simulated
 
 
-@compiled
+@lengthy
 def _play_all(
     traffic: ScenarioArrays,
     draws: Draws,

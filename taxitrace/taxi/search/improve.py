@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray, compiled, inner
+from taxitrace.arrays import FloatArray, IntArray, inner, lengthy
 from taxitrace.taxi.search.blocking import blocking_flights
 from taxitrace.taxi.search.place import place, place_in_turn
 from taxitrace.taxi.search.state import NONE, Arrays, Fleet, Grid, Records, Reservations, Workspace
@@ -41,7 +41,7 @@ def improve(arrays: Arrays, order: Sequence[int], heat: float, rng: np.random.Ge
     return _sweep(*arrays, np.array(order, np.int64), float(heat), draws)
 
 
-@compiled
+@lengthy
 def _sweep(
     grid: Grid,
     fleet: Fleet,
