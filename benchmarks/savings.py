@@ -1,6 +1,6 @@
 """Whether a saving is real: the replay of the real recordings, the placebo and the positive controls.
 
-python benchmarks/savings.py [--hours 8 10]
+python benchmarks/savings.py [--hours 8 10] [--seed 1]
 """
 
 import argparse
@@ -50,8 +50,8 @@ def recordings() -> None:
         print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def simulated(hours: tuple[int, int], folder: Path) -> None:
-    traffic = simulate(load_airport("RJTT"), hours=hours)
+def simulated(hours: tuple[int, int], seed: int, folder: Path) -> None:
+    traffic = simulate(load_airport("RJTT"), hours=hours, seed=seed)
     source = experiments.from_traffic(traffic, folder)
     true_s = traffic.truth["traffic_wait_s"].sum()
     found_s = source.tables["taxi_times"].select(pl.sum_horizontal(CAUSES).sum()).item()
@@ -84,13 +84,14 @@ def show(name: str, day: experiments.Analysed) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--hours", type=int, nargs=2, default=(0, 24), help="of the simulated day")
-    hours = parser.parse_args().hours
+    parser.add_argument("--seed", type=int, default=0)
+    options = parser.parse_args()
     if DATA.is_dir():
         recordings()
     else:
         print(f"The real recordings are skipped: {DATA} is missing.")
     with tempfile.TemporaryDirectory() as folder:
-        simulated((hours[0], hours[1]), Path(folder))
+        simulated(tuple(options.hours), options.seed, Path(folder))
 
 
 if __name__ == "__main__":

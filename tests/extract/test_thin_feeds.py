@@ -127,3 +127,12 @@ def test_movements_that_a_busy_recording_barely_shows(shared_data, layout, track
     assert extract(points, place).movements.filter(flight_id=flight).select("kind", "runway").rows() == [
         expected
     ]
+
+
+@pytest.mark.parametrize("first_s", range(10))
+def test_a_position_every_ten_seconds_times_the_roll_and_the_engine_start(first_s):
+    track = at_stand().wait(60).push_back().taxi_out().wait(25)
+    roll_s, points = track.now_s, track.take_off().points()
+    movement = extracted(points.gather_every(10, first_s)).movements.row(0, named=True)
+    assert (movement["runway_time"] - points["time"][0]).total_seconds() == pytest.approx(roll_s, abs=3)
+    assert movement["engine_start_s"] == pytest.approx(90, abs=10)

@@ -92,6 +92,18 @@ def test_a_wait_for_a_later_take_off_is_recovered(later_s):
     assert 0.8 <= day.flights("customary")["gain_s"].sum() / (later_s + 90) <= 1.1
 
 
+@pytest.mark.parametrize(("later_s", "may_go_first"), [(-100, True), (40, False)])
+def test_only_a_flight_that_could_have_been_first_may_pass_a_slow_take_off(later_s, may_go_first):
+    slow = Track(0, -300).go((0, -90)).go((0, 0), (30, 0), speed=6)
+    lined_up_s = slow.now_s
+    slow.wait(100).take_off()
+    alone, waiting = leaving(), leaving(queue_s=190 - later_s)
+    rolls_s = alone.now_s - 95
+    day = analyse((0, waiting), (rolls_s - later_s - lined_up_s, slow))
+    flight = next(each for each in day.day.problem.flights if each.gate)
+    assert (flight.own.min_taxi_s == 0) == may_go_first
+
+
 def test_what_was_seen_is_possible_for_that_pair_alone():
     day = analyse((0, leaving("1")), (30, leaving("4")))
     flights = day.flights("replay")
@@ -100,6 +112,15 @@ def test_what_was_seen_is_possible_for_that_pair_alone():
     assert broken(day, "replay") == set()
     others = tuple(replace(each, leader="someone else") for each in day.day.problem.exemptions)
     assert Rule.RUNWAY_SPACING in broken(day, "replay", exemptions=others)
+
+
+@pytest.mark.parametrize("lined_up_s", [0, 10, 30])
+@pytest.mark.parametrize("later_s", [-3, 3])
+def test_two_take_offs_that_seem_to_share_a_runway_can_be_replayed(lined_up_s, later_s):
+    one = Track(0, 400).go((0, 0), (30, 0), speed=6).wait(lined_up_s)
+    other = Track(0, -300).go((0, 0), (30, 0), speed=6)
+    day = analyse((one.now_s + later_s - other.now_s, other.take_off()), (0, one.take_off()))
+    assert len(day.flights("replay")) == len(day.flights("routing")) == 2
 
 
 def test_a_flight_first_seen_at_the_runway_is_not_held():

@@ -38,23 +38,31 @@ def test_an_optimised_plan_flown_again_gains_nothing(morning, flown, tmp_path):
     assert max(*placebo.gain_pct("customary"), *placebo.gain_pct("routing")) < 0.5
 
 
-# An order planted in dense traffic also delays flights in ways that pass for their own, and those are kept.
-@pytest.mark.parametrize(
-    ("plant", "name", "least_pct"), [(with_detours, "detours", 80), (with_bad_order, "bad order", 60)]
-)
-def test_a_planted_waste_is_recovered(morning, plant, name, least_pct, tmp_path):
+@pytest.mark.parametrize(("plant", "name"), [(with_detours, "detours"), (with_bad_order, "bad order")])
+def test_a_planted_waste_is_recovered(morning, plant, name, tmp_path):
     assert not plant(morning).plan.unplanned
     share_pct, planted = recovered_pct(morning, name, tmp_path)
     assert planted > 2000
-    assert least_pct <= share_pct <= 110
+    assert 80 <= share_pct <= 110
 
 
-def test_the_simulators_true_queueing_is_found(tmp_path):
-    traffic = simulate(load_airport("RJTT"), hours=(18, 19))
-    found_s = (
-        from_traffic(traffic, tmp_path).tables["taxi_times"].select(pl.sum_horizontal(CAUSES).sum()).item()
-    )
-    assert found_s == pytest.approx(traffic.truth["traffic_wait_s"].sum(), rel=0.15)
+@pytest.fixture(scope="module")
+def rush(tmp_path_factory):
+    traffic = simulate(load_airport("RJTT"), hours=(18, 20))
+    return traffic.truth, from_traffic(traffic, tmp_path_factory.mktemp("rush"))
+
+
+def test_the_simulators_true_queueing_is_found(rush):
+    truth, found = rush
+    found_s = found.tables["taxi_times"].select(pl.sum_horizontal(CAUSES).sum()).item()
+    assert found_s == pytest.approx(truth["traffic_wait_s"].sum(), rel=0.15)
+
+
+def test_nearer_stands_do_not_cost_a_rush_its_take_off_slots(rush):
+    routing, moved = (rush[1].flights(name) for name in ("routing", "gate_choice"))
+    assert moved["distance_m"].sum() < 0.95 * routing["distance_m"].sum()
+    # The runway sets the pace, so little time is gained, and each slot that is lost costs much.
+    assert moved["time_s"].sum() < 1.1 * routing["time_s"].sum()
 
 
 def test_the_checker_holds_customary_to_its_limits(morning):

@@ -88,7 +88,7 @@ def test_orders_set_the_times_of_off_block_and_take_off():
     assert trajectory.runway_s == pytest.approx(last.ready_s + 1000, abs=1e-3)
 
 
-def test_the_milp_lets_light_aircraft_go_before_a_heavy_one():
+def test_the_best_order_lets_light_aircraft_go_before_a_heavy_one():
     gap_s = np.array([[60.0, 180, 180], [60, 60, 60], [60, 60, 60]])
     assert best_order(np.array([0.0, 5, 10]), gap_s).tolist() == [1, 2, 0]
     assert best_order(np.array([0.0, 500, 1000]), gap_s) is None

@@ -179,6 +179,8 @@ def with_bad_order(source, runway="16L"):
     for index in timed_paths.keys() - set(queue):
         search.adopt(index, timed_paths[index])
     search.complete(at_gate=False)
+    # The others stay as they are, so that the order is all that is planted.
+    search.flights["movable"] &= np.isin(np.arange(len(routings)), queue)
     search.improve(source.day.settings.search)
     search.release()
     source.day.plans["bad order"] = best.with_plan(surface, search.outcome())

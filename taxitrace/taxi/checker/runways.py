@@ -170,6 +170,7 @@ def _clear_in_time(problem: Problem, exempt: Exempt, uses: list[_Use]) -> Iterat
             and gap_s >= -TOLERANCE_S
             and not is_fixed
             and not _may_overlap(exempt, first, second, clear_s)
+            and not _may_overlap(exempt, second, first, 0.0)
         ):
             detail = (
                 f"is {second.doing} {gap_s:.2f} s after the other leaves the runway, and needs {clear_s:g} s"

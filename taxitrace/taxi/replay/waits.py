@@ -143,11 +143,8 @@ def _causes_s(hold: Hold, blocks: _Blocks, ahead_m: FloatArray, may_queue: bool)
     if hold.reason == "de_icing":
         return np.zeros(len(CAUSES)), False
     near = (ahead_m >= 0) & (ahead_m <= np.where(blocks.cause == STAND, 2, 1) * _LOOK_AHEAD_M)
-    # One that moves off just as another has passed was taking its place in the sequence, however far out.
-    after_s = hold.start_s + hold.duration_s - blocks.spans_s[1, near & (blocks.cause == GIVE_WAY)]
-    follows = hold.duration_s <= _TURN_S and bool(((after_s >= -_MARGIN_S) & (after_s <= _MAX_IDLE_S)).any())
-    for_runway = (ahead_m >= 0) & (blocks.cause == QUEUE) & (may_queue or follows)
-    blocking = near | (for_runway & (follows or hold.reason in ("queue", "line_up")))
+    for_runway = (ahead_m >= 0) & (blocks.cause == QUEUE) & may_queue
+    blocking = near | (for_runway & (hold.reason in ("queue", "line_up")))
     by_cause = _covered(hold, blocks, blocking, _REACTION_S)
     # Behind an aircraft that is itself waiting for the runway.
     by_cause[QUEUE] |= by_cause[GIVE_WAY] & _covered(hold, blocks, for_runway, _REACTION_S)[QUEUE]
