@@ -21,7 +21,13 @@ pairs as (
 flights as (
     select
         airport, day, simulated, scenario, movement_id, idle_fuel_kg_s,
-        observed_time_s, observed_distance_m, gain_time_s, gain_distance_m, gain_taxi_time_s
+        observed_time_s, observed_distance_m, gain_time_s, gain_distance_m, gain_taxi_time_s,
+        -- One slot more or less moves a whole queue, so its flights of one hour count as one sample.
+        case
+            when kind = 'departure' and max(observed_time_s - unimpeded_time_s) filter (scenario = 'replay')
+                over (partition by airport, day, movement_id) > 180
+            then observed_runway || ' ' || epoch(observed_runway_time)::bigint // 3600
+        end as queue
     from flight_comparison
     left join (select airport, day, movement_id, idle_fuel_kg_s from movement_facts) using (airport, day, movement_id)
     where replay_time_s is not null
@@ -29,7 +35,7 @@ flights as (
 
 measured as (
     select
-        pairs.airport, pairs.day, own.simulated, pairs.scenario, baseline, is_step,
+        pairs.airport, pairs.day, own.simulated, pairs.scenario, baseline, is_step, own.queue,
         unnest(['time_s', 'distance_m', 'taxi_time_s', 'fuel_kg']) as measure,
         unnest([
             own.observed_time_s, own.observed_distance_m, own.observed_time_s, own.observed_time_s * own.idle_fuel_kg_s
@@ -47,6 +53,17 @@ measured as (
         and other.scenario = baseline and other.movement_id = own.movement_id
 ),
 
+sampled as (
+    select
+        *,
+        case
+            -- Neither a route nor the time that waits at the gate depends on a slot.
+            when queue is null or measure = 'distance_m' or (scenario = 'metered' and measure <> 'time_s') then saved
+            else sum(saved) over (partition by airport, day, scenario, baseline, measure, queue)
+        end as sample_saved
+    from measured
+),
+
 summed as (
     select
         airport, day, simulated, scenario, baseline, is_step, measure,
@@ -55,8 +72,8 @@ summed as (
         -- A placebo may gain up to half a percent.
         round(0.005 * sum(observed), 3) as placebo,
         -- Gains that rest on a few flights, or that cancel out, are within twice their standard error.
-        round(2 * sqrt(sum(saved * saved)), 3) as scatter
-    from measured
+        round(2 * sqrt(greatest(sum(saved * saved), sum(saved * sample_saved))), 3) as scatter
+    from sampled
     where saved is not null
     group by airport, day, simulated, scenario, baseline, is_step, measure
 ),

@@ -42,7 +42,9 @@ def _keys(tables: Tables) -> Offenders:
     for name, frame in tables.items():
         if key := catalogue[name].key:
             # Comparing hashes first takes a fraction of the memory.
-            alike = frame.filter(frame.select(key).hash_rows().is_duplicated())
+            hashes = frame.select(key).hash_rows()
+            in_order = hashes.sort()
+            alike = frame.filter(hashes.is_in(in_order.filter(in_order == in_order.shift()).implode()))
             yield name, "share a key", alike.filter(alike.select(key).is_duplicated())
 
 

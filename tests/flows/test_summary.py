@@ -43,3 +43,12 @@ def test_only_a_clear_gain_is_printed_as_a_figure(filled, flights, planned_s, ce
     assert customary[-5:] == cells
     assert routing[-1] == (6.0 if flights == 12 else "too little seen")
     assert summary.saving(made).endswith(sentence)
+
+
+@pytest.mark.parametrize(("flights", "verdict"), [(10, "within_noise"), (120, "clear")])
+def test_one_hours_gain_in_a_long_queue_may_be_a_single_slot(flights, verdict):
+    day = MadeDay(flights)
+    for row in day.rows["plans"]:
+        row["unimpeded_time_s"] = 100.0
+    gains = day.connect().sql("select measure, verdict from lever_gains").fetchall()
+    assert {("time_s", verdict), ("distance_m", "clear")} <= set(gains)
