@@ -1,5 +1,6 @@
 """Makes a task of a stage's function. It runs only if no earlier run had the same inputs and code."""
 
+import gc
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -19,7 +20,7 @@ from taxitrace.progress import progress
 from taxitrace.runs.job import Job
 from taxitrace.runs.stages import Stage
 from taxitrace.settings import Settings
-from taxitrace.tasks.cores import Cores
+from taxitrace.tasks.cores import Cores, release_memory
 from taxitrace.tasks.retries import lake_task
 
 Tables = Mapping[str, pl.DataFrame]
@@ -51,6 +52,8 @@ class DayRun:
     def forget_shared(self) -> None:
         with self._lock:
             self._shared.clear()
+        gc.collect()  # the planners' surfaces are large, and in cycles
+        release_memory()
 
 
 @dataclass(frozen=True, eq=False)

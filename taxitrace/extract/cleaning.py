@@ -70,7 +70,7 @@ def _ends_a_stop(time_s: FloatArray, xy: FloatArray, fresh: BoolArray) -> BoolAr
     stood_s, steps_s = time_s - time_s[fresh][fresh.cumsum() - 1], np.diff(time_s)
     reach_m = np.minimum(_MOVING_OFF_M_S2 / 2 * steps_s, _AFTER_A_STOP_M_S) * steps_s
     moves_off = fresh[1:] & (steps_s <= _MIN_GAP_S) & (np.hypot(*np.diff(xy, axis=0).T) <= reach_m)
-    return (stood_s >= _MIN_STOP_S) & np.append(moves_off, False)[: len(fresh)]
+    return np.asarray((stood_s >= _MIN_STOP_S) & np.append(moves_off, False)[: len(fresh)])
 
 
 def _reflected(time_s: FloatArray, xy: FloatArray, last_s: FloatArray) -> BoolArray:

@@ -47,7 +47,7 @@ def takeoff_only(positions: Positions, run: Run, site: Site) -> Movement:
 
 
 class GroundStretch:
-    """Positions `first` to `last` of a track. Stays count their positions from `first`."""
+    """Positions `first` to `last` of a track. Parkings count their positions from `first`."""
 
     def __init__(
         self, positions: Positions, first: int, last: int, aircraft_type: str | None, site: Site

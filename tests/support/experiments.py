@@ -211,8 +211,8 @@ def recovered_pct(source, name, folder):
 def planted_cost(planted, best):
     """What a plan costs over the best one, less the part that no track can show.
 
-    A wait at the stand, or where the engines are started, looks like getting ready. A flight that waited there
-    cannot be planned to end sooner than that wait and its unimpeded taxi allow.
+    A wait at the stand, or where the engines are started, looks like getting ready. A flight that waited
+    there cannot be planned to end sooner than that wait and its unimpeded taxi allow.
     """
     cost, weight = 0.0, planted.problem.time_weight
     for index, timed_path in planted.outcome.timed_paths.items():

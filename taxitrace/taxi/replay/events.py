@@ -127,6 +127,7 @@ def find_conflicts(events: Events, only: set[tuple[int, int]] | None = None) -> 
         behind = soonest_s[mine] >= latest_s[theirs + span] + rows[:, columns.BEHIND_S]
         tables.append(rows[~ahead & ~behind])
     table = np.concatenate(tables).T
+    tables.clear()
     zone, rule, mine, theirs, span = table[: columns.AHEAD_S].astype(np.int64)
     enters = np.array([mine, theirs])
     zone = np.where(
@@ -135,7 +136,8 @@ def find_conflicts(events: Events, only: set[tuple[int, int]] | None = None) -> 
         zone,
     )
     gap_s = table[[columns.AHEAD_S, columns.BEHIND_S]]
-    return ConflictRows(zone, rule, enters, enters + span, gap_s, table[columns.DISTANCE_M])
+    # A view would keep its whole table in memory.
+    return ConflictRows(zone, rule.copy(), enters, enters + span, gap_s, table[columns.DISTANCE_M].copy())
 
 
 def observed_leaders(events: Events, rows: ConflictRows) -> IntArray:
