@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import polars as pl
 import pytest
 from extract.scenes import Track, airport, at_stand, extracted, on_final
@@ -9,6 +10,8 @@ from extract.scenes import Track, airport, at_stand, extracted, on_final
 from support.experiments import analysed
 from taxitrace.columns.plans import TAXI_TIME_PARTS
 from taxitrace.taxi.checker import Rule, check
+from taxitrace.taxi.replay.fit import observe_all
+from taxitrace.taxi.surface import Surface
 
 
 def analyse(*tracks, **settings):
@@ -58,6 +61,20 @@ def test_a_detour_costs_its_length_at_the_flights_own_pace(speed, stop_s):
     flight = analyse((0, round_about(stop_s, speed))).flights("routing").row(0, named=True)
     assert flight["gain_m"] == pytest.approx(500, abs=10)
     assert 0.7 * 500 / speed < flight["gain_s"] < 1.1 * 500 / speed
+
+
+@pytest.mark.parametrize("past_m", [-1.0, 0.0, 1.0])
+def test_a_wait_where_two_legs_meet_leaves_the_pace_on_both_as_it_was(past_m):
+    track = on_final().land().go((1800, 200), (1601, 200))
+    track.go((1599, 200), speed=2 / 300).go((1000, 200), (1000, 350), (1250, 350))
+    tables = vars(extracted(track.go((1250, 430), speed=3).wait(60).points()))
+    tables["holds"] = tables["holds"].with_columns(pl.col("x_m") - past_m, leg=pl.col("leg") + (past_m > 0))
+    day = analysed(airport(), tables).day
+    fleet = Surface(replace(day.problem_of("replay"), flights=(replace(day.problem.flights[0], own=None),)))
+    (seen,) = observe_all(fleet, tables["movements"], tables["holds"])
+    taken_s = np.delete(np.diff(seen.enter_s), seen.hold_cells)
+    speed_mps = np.delete(fleet.network.length_m[fleet.routings[0].observed], seen.hold_cells) / taken_s
+    assert 2 < speed_mps.min() < speed_mps.max() < 15
 
 
 def test_an_unseen_detour_earns_nothing():

@@ -58,6 +58,12 @@ def test_the_simulators_true_queueing_is_found(rush):
     assert found_s == pytest.approx(truth["traffic_wait_s"].sum(), rel=0.15)
 
 
+def test_the_replay_needs_no_repair_however_late_it_runs(rush, monkeypatch):
+    monkeypatch.setattr("taxitrace.taxi.replay.fit._LATE_S", 0.0)
+    monkeypatch.setattr("taxitrace.planning.solved.Search", None)
+    assert len(analysed(rush[1].airport, rush[1].tables).flights("replay")) == len(rush[0])
+
+
 def test_nearer_stands_do_not_cost_a_rush_its_take_off_slots(rush):
     routing, moved = (rush[1].flights(name) for name in ("routing", "gate_choice"))
     assert moved["distance_m"].sum() < 0.95 * routing["distance_m"].sum()

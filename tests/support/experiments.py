@@ -177,10 +177,10 @@ def with_bad_order(source, runway="16L"):
     )
     search = Search(surface, cost_to_go(surface))
     for index in timed_paths.keys() - set(queue):
-        search.adopt(index, timed_paths[index])
-    search.complete(at_gate=False)
-    # The others stay as they are, so that the order is all that is planted.
-    search.flights["movable"] &= np.isin(np.arange(len(routings)), queue)
+        if routings[index].flight.departs:
+            search.adopt(index, timed_paths[index])
+    # Arrivals adapt. Among fixed ones, a departure that misses its turn may find no way for ten minutes.
+    search.complete(-600.0, at_gate=False)
     search.improve(source.day.settings.search)
     search.release()
     source.day.plans["bad order"] = best.with_plan(surface, search.outcome())

@@ -12,8 +12,6 @@ from taxitrace.taxi.runway_rules import fixed_runway_uses
 from taxitrace.taxi.staged_routes import FIXED, StagedRoutes
 from taxitrace.taxi.surface import Surface, TimedPath
 
-_MAX_LATE_S = 120.0  # how far behind the observed an event of the replay is looked for
-
 
 class Events:
     """Those of each observed route, then of the fixed runway movements. Arrays are by event."""
@@ -95,12 +93,13 @@ class ConflictRows:
         return ConflictRows(*(values[..., rows] for values in vars(self).values()))
 
 
-def find_conflicts(events: Events, only: set[tuple[int, int]] | None = None) -> ConflictRows:
-    """Between all routes, or `only` these pairs, where less or a little more waiting could cause them."""
+def find_conflicts(
+    events: Events, latest_s: FloatArray, only: set[tuple[int, int]] | None = None
+) -> ConflictRows:
+    """Between all routes, or `only` these pairs: all that any times up to `latest_s` could cause."""
     zones, staged_routes = ConflictZones(events.surface), events.staged_routes
     soonest_s = np.minimum(events.unimpeded_s, events.observed_s)
-    latest_s = np.maximum(events.unimpeded_s, events.observed_s) + _MAX_LATE_S
-    from_s, to_s = soonest_s[events.first[:-1]], latest_s[events.first[1:] - 1]
+    from_s, to_s = soonest_s[events.first[:-1]], np.maximum.reduceat(latest_s, events.first[:-1])
     order = np.argsort(from_s, kind="stable")
     reach = np.searchsorted(from_s[order], to_s[order] + zones.reach_s)
     tables = [columns.NO_CONFLICTS]

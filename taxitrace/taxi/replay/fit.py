@@ -19,6 +19,8 @@ from taxitrace.taxi.replay.waits import Waits, explain_waits
 from taxitrace.taxi.stands import stand_order
 from taxitrace.taxi.surface import Surface
 
+_LATE_S = 120.0  # Conflicts are looked for this far behind a flight's times.
+
 
 @dataclass(frozen=True, eq=False)
 class Replay:
@@ -33,7 +35,7 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
         return Replay(fleet.problem, {})
     names = [each.flight.movement_id for each in fleet.routings]
     stands = stand_order(fleet.problem.airport, fleet.problem.rules, fleet.routings)
-    seen = _observe_all(fleet, movements, holds)
+    seen = observe_all(fleet, movements, holds)
 
     def events_with(problem: Problem, motions: Iterable[OwnMotion]) -> Events:
         problem = _with_motions(problem, dict(zip(names, motions, strict=True)))
@@ -42,18 +44,26 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
         return Events(surface, [each.enter_s for each in seen])
 
     moving = events_with(fleet.problem, (each.own for each in seen))
-    rows = find_conflicts(moving)
+    latest_s = np.maximum(moving.unimpeded_s, moving.observed_s) + _LATE_S
+    rows = find_conflicts(moving, latest_s)
     waits = explain_waits(moving, rows, stands, seen)
 
     events = events_with(fleet.problem, (each.own for each in waits))
-    lining_up_s = (events.pause_s - moving.pause_s)[rows.enters[::-1]] * (rows.rule == JUNCTION)
-    rows = replace(rows, gap_s=rows.gap_s + lining_up_s)
     unseen = np.concatenate([np.r_[False, each.unseen, False, False] for each in seen])
-    feasible_s = first_times_s(events, rows, stands, np.pad(unseen, (0, len(events.fixed) - len(unseen))))
+    unseen = np.pad(unseen, (0, len(events.fixed) - len(unseen)))
+    while True:
+        lining_up_s = (events.pause_s - moving.pause_s)[rows.enters[::-1]] * (rows.rule == JUNCTION)
+        rows = replace(rows, gap_s=rows.gap_s + lining_up_s)
+        feasible_s = first_times_s(events, rows, stands, unseen)
+        if (feasible_s <= latest_s).all():
+            break
+        # A flight is so late that it may meet others.
+        latest_s = np.maximum(latest_s, feasible_s + _LATE_S)
+        rows = find_conflicts(moving, latest_s)
     problem = replace(fleet.problem, exemptions=tuple(needed_exemptions(events, rows, feasible_s)))
 
     events.surface = Surface(replace(events.surface.problem, exemptions=problem.exemptions), fleet)
-    time_s, spare_s = final_times_s(events, _with_exemptions(events, rows), stands, feasible_s)
+    time_s, spare_s = final_times_s(events, _with_exemptions(events, rows, latest_s), stands, feasible_s)
     waits = [
         _keeping(each, routing.flight.departs, float(left_s))
         for each, routing, left_s in zip(waits, fleet.routings, spare_s, strict=True)
@@ -69,7 +79,7 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
     return Replay(replace(problem, replay_s=replay_s), dict(zip(names, waits, strict=True)))
 
 
-def _observe_all(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> list[Observed]:
+def observe_all(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> list[Observed]:
     by_movement: dict[str, list[Hold]] = {}
     timed = holds.sort("movement_id", "start_time").with_columns(
         start_s=seconds_since("start_time", fleet.problem.epoch)
@@ -92,7 +102,7 @@ def _with_motions(problem: Problem, motions: Mapping[str, OwnMotion]) -> Problem
     )
 
 
-def _with_exemptions(events: Events, rows: ConflictRows) -> ConflictRows:
+def _with_exemptions(events: Events, rows: ConflictRows, latest_s: FloatArray) -> ConflictRows:
     """The rows of each exempt pair are made again."""
     position = {
         staged_route.occupation.movement_id: index for index, staged_route in enumerate(events.staged_routes)
@@ -101,7 +111,7 @@ def _with_exemptions(events: Events, rows: ConflictRows) -> ConflictRows:
     pairs |= {(other, one) for one, other in pairs}
     one, other = events.staged_route[rows.enters]
     is_exempt = np.isin(one * len(position) + other, [one * len(position) + other for one, other in pairs])
-    parts = vars(rows.take(~is_exempt)).values(), vars(find_conflicts(events, pairs)).values()
+    parts = vars(rows.take(~is_exempt)).values(), vars(find_conflicts(events, latest_s, pairs)).values()
     return ConflictRows(*(np.concatenate(values, axis=-1) for values in zip(*parts, strict=True)))
 
 

@@ -54,10 +54,9 @@ def observe(
     fleet_s[-1] -= 0.0 if flight.departs else surface.end_s(routing)
     under_way_s = flight.ready_s + pushback_s + engine_start_s
     last_s = max(end_s - held_s.sum(), under_way_s + _INSTANT_S)
-    held_by_leg_s = np.bincount(
-        [hold.leg for hold in holds], [hold.duration_s for hold in holds], len(starts)
-    )
-    legs_s = np.array([leg.end_s for leg in flight.route]) - held_by_leg_s.cumsum()
+    legs_s = np.array([leg.end_s for leg in flight.route])
+    # By the time, as a hold at the end of a leg may lie partly in the next.
+    legs_s -= sum((legs_s - hold.start_s).clip(0.0, hold.duration_s) for hold in holds)
     inner = (route.leg_ends > pushed) & (route.leg_ends < len(cells)) & np.isfinite(legs_s)
     clock_s = np.maximum.accumulate(np.r_[under_way_s, legs_s[inner], last_s]).clip(max=last_s)
     along_s = np.append(0.0, fleet_s.cumsum())
