@@ -20,7 +20,7 @@ from taxitrace.progress import progress
 from taxitrace.runs.job import Job
 from taxitrace.runs.stages import Stage
 from taxitrace.settings import Settings
-from taxitrace.tasks.cores import Cores, release_memory
+from taxitrace.tasks.cores import Cores
 from taxitrace.tasks.retries import lake_task
 
 Tables = Mapping[str, pl.DataFrame]
@@ -53,7 +53,6 @@ class DayRun:
         with self._lock:
             self._shared.clear()
         gc.collect()  # the planners' surfaces are large, and in cycles
-        release_memory()
 
 
 @dataclass(frozen=True, eq=False)

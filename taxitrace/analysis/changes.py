@@ -5,8 +5,9 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.analysis.places import with_places
-from taxitrace.arrays import FloatArray, compiled
+from taxitrace.arrays import FloatArray
 from taxitrace.columns.analysis import CROSSING_USE, ONE_WAY_EDGES, ONE_WAY_USE, WAITING_PLACES
+from taxitrace.nearest import nearest_on_route
 from taxitrace.taxi.directions import one_way_in_practice
 
 OBSERVED = "observed"
@@ -142,18 +143,6 @@ def _with_and_against(airport: Airport, edges: pl.DataFrame, lines: pl.DataFrame
     )
 
 
-@compiled
 def _along_m(line: FloatArray, xy: FloatArray) -> FloatArray:
-    """How far along the line each point lies. Shapely would make an object of every point."""
-    along_m, least, run_m = np.zeros(len(xy)), np.full(len(xy), np.inf), 0.0
-    for step in range(len(line) - 1):
-        east, north = line[step + 1, 0] - line[step, 0], line[step + 1, 1] - line[step, 1]
-        length_m = np.hypot(east, north)
-        for point in range(len(xy)):
-            x, y = xy[point, 0] - line[step, 0], xy[point, 1] - line[step, 1]
-            share = min(max((x * east + y * north) / max(length_m**2, 1e-12), 0.0), 1.0)
-            square = (x - share * east) ** 2 + (y - share * north) ** 2
-            if square < least[point]:
-                least[point], along_m[point] = square, run_m + share * length_m
-        run_m += length_m
-    return along_m
+    run_m, anywhere_m = np.append(0.0, np.hypot(*np.diff(line, axis=0).T).cumsum()), np.full(len(xy), np.inf)
+    return nearest_on_route(line, run_m, xy, -anywhere_m, anywhere_m)[0]

@@ -152,12 +152,11 @@ def _stretches(surface: Surface, legs: pl.DataFrame, holds: pl.DataFrame) -> pl.
             turn_deg[edge] += degrees
         rows += [(each.flight.movement_id, edge, names[edge], turn_deg[edge]) for edge in names]
     schema = {"movement_id": str, "edge": int, "speed": str, "turn_deg": float}
-    stops = holds.group_by("movement_id", "leg").agg(held_s=pl.col("duration_s").sum(), stops=pl.len())
     after_push = pl.col("pushback").shift(1, fill_value=False).over("movement_id", order_by="leg")
     return (
         # The leg after a pushback may hold the engine start.
         legs.filter(~pl.col("pushback"), ~after_push, ~pl.col("unseen").any().over("movement_id", "edge"))
-        .join(stops, on=["movement_id", "leg"], how="left")
+        .join(_stops_by_leg(legs, holds), on=["movement_id", "leg"], how="left")
         .with_columns(pl.col("held_s", "stops").fill_null(0), pl.col("edge").fill_null(OFF_MAP))
         .with_columns(moving_s=(pl.col("end_time") - pl.col("start_time")).dt.total_microseconds() / 1e6)
         .group_by("movement_id", "edge")
@@ -167,6 +166,20 @@ def _stretches(surface: Surface, legs: pl.DataFrame, holds: pl.DataFrame) -> pl.
         .group_by("movement_id", "speed", maintain_order=True)
         .agg(pl.col("length_m", "stops", "moving_s", "turn_deg").sum())
         .filter(pl.col("length_m") >= _MIN_STRETCH_M, pl.col("stops") <= _MAX_STOPS, pl.col("moving_s") > 0)
+    )
+
+
+def _stops_by_leg(legs: pl.DataFrame, holds: pl.DataFrame) -> pl.DataFrame:
+    """A hold where two legs meet is one stop, and takes time on both."""
+    from_s, to_s = (
+        (pl.col(name) - pl.col("start_time_hold")).dt.total_microseconds().truediv(1e6).clip(0, "duration_s")
+        for name in ("start_time", "end_time")
+    )
+    return (
+        legs.select("movement_id", "leg", "start_time", "end_time")
+        .join(holds, on="movement_id", suffix="_hold", maintain_order="left_right")
+        .group_by("movement_id", "leg")
+        .agg(held_s=(to_s - from_s).sum(), stops=(pl.col("leg") == pl.col("leg_hold")).sum())
     )
 
 

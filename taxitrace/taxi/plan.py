@@ -17,6 +17,9 @@ class Phase(IntEnum):
     RUNWAY = 3
 
 
+PHASE_NAMES = {phase.value: phase.name.lower() for phase in Phase}
+
+
 @dataclass(frozen=True, eq=False)
 class Trajectory:
     """Vertices in strictly rising time, straight and steady in between. A wait is two vertices at one place.

@@ -8,10 +8,8 @@ import polars as pl
 from taxitrace.columns.base import INSTANT
 from taxitrace.columns.plans import PLAN_POINTS, PLANS, UNPLANNED
 from taxitrace.taxi.inputs import seconds_since
-from taxitrace.taxi.plan import Phase, Plan, Trajectory
+from taxitrace.taxi.plan import PHASE_NAMES, Plan, Trajectory
 from taxitrace.taxi.problem import OFF_MAP, Problem
-
-_PHASE_NAMES = {phase.value: phase.name.lower() for phase in Phase}
 
 
 def instant(seconds: str, epoch: datetime) -> pl.Expr:
@@ -67,7 +65,7 @@ def point_rows(problem: Problem, plan: Plan) -> pl.DataFrame:
     )
     return PLAN_POINTS.conform(
         frame.with_columns(
-            pl.col("phase").replace_strict(_PHASE_NAMES),
+            pl.col("phase").replace_strict(PHASE_NAMES),
             pl.col("edge").replace(OFF_MAP, None),
             scenario=pl.lit(problem.scenario.name),
             time=instant("time_s", problem.epoch),
@@ -87,7 +85,7 @@ def read_plan(problem: Problem, plans: pl.DataFrame, points: pl.DataFrame, unpla
     points = points.filter(this).sort("movement_id", "point")
     time_s = points.select(seconds_since("time", problem.epoch)).to_series().to_numpy()
     xy = points.select("x_m", "y_m").to_numpy(order="c")
-    codes = {name: value for value, name in _PHASE_NAMES.items()}
+    codes = {name: value for value, name in PHASE_NAMES.items()}
     phase = points["phase"].replace_strict(codes, return_dtype=pl.Int64).to_numpy()
     edge = points["edge"].fill_null(OFF_MAP).to_numpy()
     runs = points["movement_id"].rle().struct.unnest().with_columns(end=pl.col("len").cum_sum())

@@ -12,7 +12,7 @@ from taxitrace.planning.solved import Solved, solve_replay
 from taxitrace.taxi.checker.closures import verify_closed
 from taxitrace.taxi.cost_to_go import CostToGo, cost_to_go
 from taxitrace.taxi.problem import CUSTOMARY, REPLAY, Problem
-from taxitrace.taxi.search.improve import improve, replan
+from taxitrace.taxi.search.improve import improve, replan_each
 from taxitrace.taxi.search.planner import Search, plan_search
 from taxitrace.taxi.surface import Outcome, Surface, TimedPath
 
@@ -136,8 +136,8 @@ def _improved(search: Search, flights: set[int], usual: Outcome, settings: PlanS
         if stuck := _delayed(search, usual, _STUCK_S):
             improve(search.arrays, stuck, _FIRST_HEAT, random)
     improve(search.arrays, order, 0.0, random)
-    for index in sorted(_differing(usual, search.outcome()), key=search.flights["last_s"].item):
-        replan(search.arrays, [index], at_gate=False)
+    changed = sorted(_differing(usual, search.outcome()), key=search.flights["last_s"].item)
+    replan_each(search.arrays, changed, at_gate=False)
     outcome = search.outcome()
     return replace(outcome, reasons=outcome.reasons | usual.reasons)
 

@@ -9,12 +9,11 @@ import numpy as np
 
 from taxitrace.airport.model import Airport
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
-from taxitrace.taxi.plan import Phase, Plan, Trajectory
+from taxitrace.taxi.plan import PHASE_NAMES, Phase, Plan, Trajectory
 from taxitrace.taxi.problem import OFF_MAP, Flight, Problem
 
 # Far beyond any airport or day, yet small enough for dates and squares.
 _LARGEST_VALUE = 1e9
-_PHASE_NAMES = {phase.value: phase.name.lower() for phase in Phase}
 _FIRST_PHASE, _LAST_PHASE = int(min(Phase)), int(max(Phase))
 
 
@@ -74,7 +73,7 @@ def _array_fault(airport: Airport, trajectory: Trajectory) -> str | None:
 
 def _phase_fault(flight: Flight, trajectory: Trajectory) -> str | None:
     phase, has_gate = trajectory.phase[:-1], trajectory.gate is not None
-    sequence = " ".join(_PHASE_NAMES[value] for value, _ in groupby(phase.tolist()))
+    sequence = " ".join(PHASE_NAMES[value] for value, _ in groupby(phase.tolist()))
     if flight.departs:
         pattern = "(stand )?" * has_gate + "(pushback )?taxi runway"
     else:

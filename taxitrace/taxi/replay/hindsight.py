@@ -28,8 +28,10 @@ def min_taxi_times_s(surface: Surface) -> FloatArray:
     alone_s = ready_s + [surface.least_s(each, each.observed).sum() for each in routings]
     earliest_s = ready_s.copy()
     for index, each in enumerate(routings):
-        if runway[index] and (each.flight.movement_id in close or _own_delay_s(surface, each) > _IRREGULAR_S):
-            arrived_s = alone_s[index] - _own_delay_s(surface, each)
+        if not runway[index]:
+            continue
+        if (delay_s := _own_delay_s(surface, each)) > _IRREGULAR_S or each.flight.movement_id in close:
+            arrived_s = alone_s[index] - delay_s
             behind = (runway == runway[index]) & (roll_s > roll_s[index]) & (alone_s > arrived_s)
             earliest_s[behind] = np.maximum(earliest_s[behind], roll_s[index])
     in_doubt = _in_doubt(runway, alone_s, roll_s, surface.problem.rules.takeoff_gap_s)
