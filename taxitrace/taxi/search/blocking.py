@@ -56,8 +56,8 @@ def blocking_flights(grid: Grid, fleet: Fleet, traffic: Reservations, index: int
         piece, cell = path[position].cell // 2, grid.cells[path[position].cell]
         from_s, leave_s = path[position].enter_s, path[position + 1].enter_s
         to_s = leave_s + late_s
-        for near in grid.near[grid.first_near[piece] : grid.first_near[piece + 1]]:
-            count = _note_holders(flights, holds, first_hold[near.piece], from_s, to_s, found, count)
+        for near in grid.near_piece[grid.first_near[piece] : grid.first_near[piece + 1]]:
+            count = _note_holders(flights, holds, first_hold[near], from_s, to_s, found, count)
         if cell.tail_junction != NONE:
             reached_s = from_s - junction_pause_s(flight, position, flight.alone_count)
             count = _note_holders(

@@ -41,7 +41,6 @@ def encode_grid(surface: Surface) -> Grid:
         1,
         time_weight=problem.time_weight,
         separation_m=rules.separation_m,
-        widest_m=max((flight.wingspan_m for flight in problem.flights), default=0.0),
         junction_gap_s=rules.junction_gap_s,
         roll_s=rules.takeoff_roll_s,
         longest_gap_s=spacing_reach_s(problem, gaps),
@@ -73,7 +72,8 @@ def encode_grid(surface: Surface) -> Grid:
         cells,
         _records(state.MOVE, len(moves.open), seconds=network.move_s, to_cell=moves.to_cell),
         near.first,
-        _records(state.NEAR, len(near.piece), distance_m=near.distance_m, piece=near.piece),
+        near.piece.astype(np.int32),
+        near.distance_m,
         intersecting_runways(problem.airport),
         gaps.table_s,
         np.array(surface.move_sets.open or [moves.open]),
@@ -252,10 +252,11 @@ def read_timed_path(fleet: Fleet, index: int) -> TimedPath:
     return TimedPath(path["cell"][:count].astype(np.int64), path["enter_s"][: count + 1].copy())
 
 
-def empty_traffic(grid: Grid) -> Reservations:
+def empty_traffic(grid: Grid, fleet: Fleet) -> Reservations:
     return Reservations(
         np.empty(grid.rules[0]["first_roll"] + len(grid.intersecting) + 1, np.int32),
         np.empty(_MAX_HOLDS, state.HOLD),
+        _records(state.OTHER, len(fleet.flights), from_s=np.inf),
         np.empty((len(grid.cells) // 2, 2), np.int32),
         np.empty(_MAX_HOLDS, state.INTERVAL),
         np.empty((_MAX_BLOCKS, 2)),

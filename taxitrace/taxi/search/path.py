@@ -151,7 +151,10 @@ def _search(
                 rest_s += _still_to_wait_s(waits, made)
                 rest_cost += weight * _still_to_wait_s(waits, made)
             distance_m = label.distance_m + cells[cell].length_m
-            if label.leave_s + seconds + rest_s + end_s > until_s + _SAME:
+            soonest_s = label.leave_s + seconds + end_s
+            if soonest_s + rest_s > until_s + _SAME:
+                continue
+            if distance_m + rest_cost + weight * (soonest_s - ready_s) > limit + 2 * _SAME:
                 continue
             if spans[cell // 2, 0] == NONE:
                 find_safe_intervals(grid, fleet, traffic, index, cell // 2)

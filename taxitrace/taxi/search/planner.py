@@ -45,7 +45,7 @@ class Search:
         self.arrays = Arrays(
             self.grid,
             self.fleet,
-            encode.empty_traffic(self.grid),
+            encode.empty_traffic(self.grid, self.fleet),
             encode.empty_workspace(self.grid),
         )
         self.flights = self.fleet.flights[: len(surface.routings)]

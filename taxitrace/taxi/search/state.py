@@ -19,7 +19,6 @@ def _record(**fields: Any) -> np.dtype[np.void]:
 RULES = _record(
     time_weight="f8",
     separation_m="f8",
-    widest_m="f8",  # of the wingspans
     junction_gap_s="f8",
     roll_s="f8",
     longest_gap_s="f8",  # between any two runway movements
@@ -43,7 +42,6 @@ CELL = _record(
     end_move="i4",
 )
 MOVE = _record(seconds="f8", to_cell="i4")
-NEAR = _record(distance_m="f8", piece="i4")
 # A cell of a flight's head, or one of its starts, with the least that is left after it.
 STEP = _record(seconds="f8", rest_cost="f8", rest_m="f8", rest_s="f8", cell="i4")
 # This flight's stand time is at least `gap_s` after the other's, or before it.
@@ -110,6 +108,8 @@ FLIGHT = _record(
 # A path has one more entry than cells: the last holds the time of its end.
 WAYPOINT = _record(enter_s="f8", least_s="f8", cell="i4")
 HOLD = _record(from_s="f8", to_s="f8", flight="i4", next="i4")
+# Another flight, for the one that is searched for. The times are scratch: how long it is near one piece.
+OTHER = _record(separation_m="f8", from_s="f8", to_s="f8", next="i4", is_exempt="?")
 INTERVAL = _record(from_s="f8", to_s="f8", forward_label="i4", backward_label="i4")
 LABEL = _record(
     enter_s="f8",
@@ -132,7 +132,8 @@ class Grid(NamedTuple):
     cells: Records
     moves: Records
     first_near: IntArray
-    near: Records
+    near_piece: NDArray[np.int32]  # as in `Neighbours`
+    near_m: FloatArray
     intersecting: BoolArray
     runway_gaps_s: FloatArray  # `RunwayGaps.table_s`
     open_moves: BoolArray  # (move set, move)
@@ -160,6 +161,7 @@ class Reservations(NamedTuple):
 
     first_hold: NDArray[np.int32]  # by resource, and last for the touchdowns and starts of rolls
     holds: Records
+    others: Records  # by flight
     piece_intervals: NDArray[np.int32]  # (piece, first | end), or NONE until it is asked for
     intervals: Records
     blocked: FloatArray  # scratch: sorted, disjoint (from, to) rows

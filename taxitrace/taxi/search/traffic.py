@@ -75,6 +75,11 @@ def survey(grid: Grid, fleet: Fleet, traffic: Reservations, index: int, until_s:
         flight = flights[other]
         if other == index or flight.last_s < since_s - reach_s:
             continue
+        seen = traffic.others[other]
+        seen.separation_m = max(rules.separation_m, (flights[index].wingspan_m + flight.wingspan_m) / 2)
+        seen.is_exempt = False
+        for each in own:
+            seen.is_exempt |= each.other == other
         if flight.placed or not flight.departs:
             start_s = flight.takeoff_s if flight.departs else flight.touchdown_s
             from_s = start_s if flight.departs else flight.landing_from_s
@@ -163,35 +168,39 @@ def _block_all(
 
 
 @inner
+def _block_near(grid: Grid, traffic: Reservations, own: Records, piece: int) -> int:
+    """Block the times at which others are too close. One that passes holds many pieces, and is one span."""
+    holds, others, here, count, last = traffic.holds, traffic.others, grid.cells[2 * piece], 0, NONE
+    for position in range(grid.first_near[piece], grid.first_near[piece + 1]):
+        near = grid.near_piece[position]
+        number = traffic.first_hold[near]
+        while number != NONE:
+            hold, distance_m = holds[number], grid.near_m[position]
+            other, number = others[hold.flight], hold.next
+            if distance_m >= other.separation_m or (
+                other.is_exempt and may_be_within(own, hold.flight, here, grid.cells[2 * near], distance_m)
+            ):
+                continue
+            if other.from_s == np.inf:
+                other.from_s, other.to_s, other.next, last = hold.from_s, hold.to_s, last, hold.flight
+            elif hold.from_s <= other.to_s and hold.to_s >= other.from_s:
+                other.from_s, other.to_s = min(other.from_s, hold.from_s), max(other.to_s, hold.to_s)
+            else:
+                count = _block(traffic.blocked, count, hold.from_s, hold.to_s)
+    while last != NONE:
+        other = others[last]
+        count = _block(traffic.blocked, count, other.from_s, other.to_s)
+        other.from_s, last = np.inf, other.next
+    return count
+
+
+@inner
 def find_safe_intervals(grid: Grid, fleet: Fleet, traffic: Reservations, index: int, piece: int) -> None:
     """Fill `traffic.piece_intervals[piece]`."""
-    rules, near, holds, first_hold, blocked = (
-        grid.rules[0],
-        grid.near,
-        traffic.holds,
-        traffic.first_hold,
-        traffic.blocked,
-    )
-    flights, own, here = (
-        fleet.flights,
-        fleet.exemptions[fleet.flights[index].first_exemption : fleet.flights[index].end_exemption],
-        grid.cells[2 * piece],
-    )
-    wingspan_m, count = flights[index].wingspan_m, 0
-    for position in range(grid.first_near[piece], grid.first_near[piece + 1]):
-        distance_m, hold = near[position].distance_m, first_hold[near[position].piece]
-        if distance_m >= max(rules.separation_m, (wingspan_m + rules.widest_m) / 2):
-            break
-        while hold != NONE:
-            other = holds[hold].flight
-            is_close = (
-                distance_m < rules.separation_m or 2 * distance_m < wingspan_m + flights[other].wingspan_m
-            )
-            if is_close and not may_be_within(
-                own, other, here, grid.cells[2 * near[position].piece], distance_m
-            ):
-                count = _block(blocked, count, holds[hold].from_s, holds[hold].to_s)
-            hold = holds[hold].next
+    rules, flight, here = grid.rules[0], fleet.flights[index], grid.cells[2 * piece]
+    holds, first_hold, blocked = traffic.holds, traffic.first_hold, traffic.blocked
+    own = fleet.exemptions[flight.first_exemption : flight.end_exemption]
+    count = _block_near(grid, traffic, own, piece)
     zones, physical_runway = here.zones, 0
     while zones:
         if zones & 1:
