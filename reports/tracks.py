@@ -12,19 +12,18 @@ def raw_tracks(day: DayView, step_s: float) -> pl.DataFrame:
     """`movement_id`, `time`, `x_m` and `y_m` in time order: at most one point per step, near the airport."""
     points = day.query(
         """
-        select
-            movement_id, min(time) as time,
-            first(latitude order by time, latitude, longitude) as latitude,
-            first(longitude order by time, latitude, longitude) as longitude
+        select movement_id, time, latitude, longitude
         from points
         join movements using (movement_id)
         where epoch(time) between epoch(start_time) - $margin_s and epoch(end_time) + $margin_s
-        group by movement_id, floor(epoch(time) / $step_s)
-        order by movement_id, time
         """,
         margin_s=_MARGIN_S,
-        step_s=step_s,
     )
+    step = pl.col("time").dt.epoch("us") // round(step_s * 1e6)
+    points = points.sort("time", "latitude", "longitude").filter(
+        pl.struct("movement_id", step).is_first_distinct()
+    )
+    points = points.sort("movement_id", maintain_order=True)
     xy = day.airport.projection.to_metres(points["latitude"].to_numpy(), points["longitude"].to_numpy())
     low, high = day.airport.node_xy.min(axis=0) - _REACH_M, day.airport.node_xy.max(axis=0) + _REACH_M
     near = ((low < xy) & (xy < high)).all(axis=1)

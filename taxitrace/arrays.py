@@ -53,7 +53,12 @@ def inner(function: _Function) -> _Function:
     """
     import numba
 
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "_nrt": False, "error_model": "numpy", "forceinline": True}
+    options: dict[str, Any] = {
+        "no_cpython_wrapper": True,
+        "_nrt": False,
+        "error_model": "numpy",
+        "forceinline": True,
+    }
     return cast(_Function, numba.njit(**options, **_NO_C_ENTRY)(function))
 
 

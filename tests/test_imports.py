@@ -25,7 +25,7 @@ taxi
 extract lists simulate
 tracks
 airport
-sql columns aircraft motion atomic solver csv_export toml_files
+sql columns aircraft motion atomic solver csv_export toml_files nearest
 arrays progress section
 errors
 """

@@ -50,6 +50,7 @@ def _show_version(wanted: bool) -> None:
 
 def main() -> None:
     gc.set_threshold(50_000)  # by default, collecting takes a good part of the time of the large imports
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on matrices this small, more threads only spin
     accept_any_text()
     progress.setLevel(logging.INFO)
     handler = ProgressHandler()

@@ -168,22 +168,32 @@ def _sweep_back(
     allowed: BoolArray,
     goals: IntArray,
 ) -> FloatArray:
-    remaining = np.full(len(first) - 1, np.inf)
+    """Dijkstra's algorithm. Most cells have one way on, and need no place in the heap."""
+    remaining, ways_on = np.full(len(first) - 1, np.inf), np.zeros(len(first) - 1, np.int32)
+    for move in range(len(allowed)):
+        ways_on[from_cell[move]] += allowed[move]
     keys, items = np.empty(len(weight) + len(goals)), np.empty(len(weight) + len(goals), np.int64)
-    size = 0
+    settled, count, size = np.empty(len(remaining), np.int64), 0, 0
     for goal in goals:
         remaining[goal] = 0.0
         size = heap_push(keys, items, size, 0.0, goal)
-    while size:
-        value, cell = keys[0], items[0]
-        size = heap_pop(keys, items, size)
-        if value > remaining[cell]:
-            continue
+    while size or count:
+        if count:
+            cell, count = settled[count - 1], count - 1
+        else:
+            value, cell = keys[0], items[0]
+            size = heap_pop(keys, items, size)
+            if value > remaining[cell]:
+                continue
         for position in range(first[cell], first[cell + 1]):
             move = by_target[position]
-            if allowed[move] and value + weight[move] < remaining[from_cell[move]]:
-                remaining[from_cell[move]] = value + weight[move]
-                size = heap_push(keys, items, size, value + weight[move], from_cell[move])
+            before, value = from_cell[move], remaining[cell] + weight[move]
+            if allowed[move] and value < remaining[before]:
+                remaining[before] = value
+                if ways_on[before] == 1:
+                    settled[count], count = before, count + 1
+                else:
+                    size = heap_push(keys, items, size, value, before)
     return remaining
 
 

@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.turns import find_turns
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.motion import Motion
 from taxitrace.taxi.pieces import MAX_PIECE_M, Pieces
 from taxitrace.taxi.problem import OFF_MAP, Problem
@@ -42,13 +42,18 @@ class Moves:
     def out_of(self, cell: int) -> IntArray:
         return np.arange(self.first[cell], self.first[cell + 1])
 
-    @cached_property
-    def _keys(self) -> IntArray:
-        return self.from_cell * len(self.first) + self.to_cell
-
     def along(self, cells: IntArray) -> IntArray:
         """The moves between the consecutive cells of a path."""
-        return np.searchsorted(self._keys, cells[:-1] * len(self.first) + cells[1:])
+        return _along(self.first, self.to_cell, np.ascontiguousarray(cells))
+
+
+@compiled
+def _along(first: IntArray, to_cell: IntArray, cells: IntArray) -> IntArray:
+    moves = first[cells[:-1]]
+    for step in range(len(moves)):
+        while moves[step] < first[cells[step] + 1] and to_cell[moves[step]] < cells[step + 1]:
+            moves[step] += 1
+    return moves
 
 
 @dataclass(frozen=True, eq=False)

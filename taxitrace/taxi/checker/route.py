@@ -1,8 +1,8 @@
 """The path that one flight takes over the network."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -19,7 +19,8 @@ _NEW_STAND_PUSH_M = 100.0
 _TOLERANCE_DEG = 0.01
 
 
-class _Step(NamedTuple):
+@dataclass(slots=True)
+class _Step:
     """One of a journey's traversals, with the node and time at which it starts."""
 
     arc: int
@@ -40,7 +41,7 @@ def violations(problem: Problem, lines: Lines, journey: Journey) -> Iterator[Vio
         traversals.node,
         traversals.leave_s,
     )
-    steps = list(map(_Step._make, zip(*(column.tolist() for column in columns), strict=False)))
+    steps = list(map(_Step, *(column.tolist() for column in columns)))
     on_map = [step for step in steps if step.edge != OFF_MAP]
     unseen = [step for step in on_map if step.edge not in seen.edges]
     yield from _on_edges(problem, journey)
