@@ -1,7 +1,7 @@
 # Needs only Python 3.11+ and make.
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
 
 .PHONY: demo test test-slow test-all lint docs install clean
 
@@ -11,7 +11,7 @@ demo: install
 test: install
 	$(PYTEST) -m "not slow"
 
-# Real processes, a browser, real data and whole days.
+# Real processes, a browser, real data, whole days and repeated runs of the flow.
 test-slow: install
 	$(PYTEST) -m slow
 

@@ -1,3 +1,4 @@
+import gc
 import logging
 import os
 import shutil
@@ -66,6 +67,13 @@ def pytest_configure():
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         del os.environ[name]
     os.environ["PREFECT_HOME"] = SESSION.enter_context(tempfile.TemporaryDirectory())
+    gc.set_threshold(50_000)  # as the command does
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _frozen_heap():
+    """Each day's run collects garbage, and would walk all that the libraries and earlier files hold."""
+    gc.freeze()
 
 
 def pytest_sessionfinish():

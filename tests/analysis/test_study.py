@@ -20,6 +20,7 @@ def study(project, *arguments):
     return json.loads(CliRunner().invoke(build_app(), command, catch_exceptions=False).stdout)
 
 
+@pytest.mark.slow
 def test_the_studies_plan_the_lakes_day_and_write_a_page(project):
     rows = study(project, "--hours", "0-24", "--weights", "0:3:1.5")
     assert [(row["study"], row["time_weight"], row["virtual_wait_s"]) for row in rows] == [

@@ -157,6 +157,7 @@ def test_the_study_gives_the_four_tables(taxitrace):
     assert Path("s.html").read_text().count('<div class="plot"') == 4
 
 
+@pytest.mark.slow
 def test_a_day_of_the_lake_has_counts_a_joint_plan_and_curves_for_a_csv(taxitrace, tmp_path):
     from taxitrace.tasks.joint_capacity import plan_together
 

@@ -34,7 +34,7 @@ def fail(*_):
         ("pushback.score_day", "pushback_scores"),
         pytest.param("capacity.allocate_day", "capacity_intervals", marks=pytest.mark.slow),
         pytest.param("analyse.analyse_day", "route_patterns", marks=pytest.mark.slow),
-        ("calibrate.calibrate_day", "plans"),
+        pytest.param("calibrate.calibrate_day", "plans", marks=pytest.mark.slow),
     ],
 )
 def test_a_failed_analysis_is_left_out_and_named(project, monkeypatch, said, function, table):
@@ -56,6 +56,7 @@ def test_a_failed_analysis_is_left_out_and_named(project, monkeypatch, said, fun
     assert (project.states(), project.rows("select missing from days")) == ({DAY: ("done", "")}, [(None,)])
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_pages")
 def test_a_bad_file_of_slots_costs_only_metered(filled):
     filled.config.write_text(filled.config.read_text().replace('"routing"', '"routing", "metered"'))

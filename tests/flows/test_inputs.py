@@ -35,6 +35,7 @@ def across_midnight(project, kind, runway_after_s):
     return flight, files
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "runway_after_s"), [("arrival", -30), ("departure", 30), ("departure", -6)])
 def test_a_flight_across_midnight_is_counted_once_and_whole(project, kind, runway_after_s):
     flight, (first, second) = across_midnight(project, kind, runway_after_s)
@@ -124,6 +125,7 @@ def test_tracks_of_another_airport_are_refused_and_replace_nothing(filled):
     assert filled.run(filled.inbox) == []
 
 
+@pytest.mark.slow
 def test_the_daily_run_takes_yesterday_and_what_came_late_but_not_today(project):
     for number in (-9, 0, 1):
         project.deliver(day(number))

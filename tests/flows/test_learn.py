@@ -16,7 +16,7 @@ from taxitrace.errors import UserError
 from taxitrace.lake import open_lake
 from taxitrace.planning.procedures_file import read_procedures
 
-pytestmark = pytest.mark.usefixtures("blank_pages")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("blank_pages")]
 
 
 def learn(project, *arguments):

@@ -88,6 +88,7 @@ def test_a_variant_is_kept_beside_the_published_result(filled):
     assert filled.states()[DAY] == ("done", "variants: paper_0900-0930")
 
 
+@pytest.mark.slow
 def test_a_variant_stands_in_until_the_day_has_a_plain_run(project):
     project.run(project.deliver(), profile="paper")
     assert project.rows("select variant from days") == [("paper",)]
@@ -108,6 +109,7 @@ def test_hours_in_the_settings_file_make_no_variant(project):
     assert [job.variant for job in project.jobs(project.inbox, hours="9-10")] == ["0900-1000"]
 
 
+@pytest.mark.slow
 def test_a_scenario_starts_from_a_stored_plan_as_from_a_fresh_one(filled, said):
     filled.config.write_text(filled.config.read_text().replace('scenarios = ["routing"]', ""))
     filled.run(filled.inbox)

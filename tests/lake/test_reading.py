@@ -59,6 +59,7 @@ def test_the_catalogue_can_be_attached_and_keeps_a_users_tables(filled):
         ]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_pages")
 def test_a_copy_that_turned_links_into_folders_is_still_a_lake(filled, tmp_path):
     copy = Project(shutil.copytree(filled.folder, tmp_path / "copy"))
@@ -67,6 +68,7 @@ def test_a_copy_that_turned_links_into_folders_is_still_a_lake(filled, tmp_path)
     assert copy.figures() != filled.figures()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_pages")
 def test_a_lake_holds_several_airports(filled):
     write_geojson(replace(AIRPORT, code="ZZZB"), filled.folder / "layout.geojson")
@@ -105,6 +107,7 @@ def test_a_newer_format_is_refused_and_left_alone(filled):
             use()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_pages")
 def test_a_connection_keeps_its_days_until_they_are_collected(filled, monkeypatch):
     total = "select sum(taxi_time_s) from movements"

@@ -154,6 +154,7 @@ def files(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
+@pytest.mark.slow
 def test_the_command_and_the_api_agree_and_leave_the_lake_alone(filled, tmp_path):
     before, [(gate,)] = files(filled.store.root), filled.rows("select min(gate) from movements")
     close = ["taxiway:B1", f"stand:{gate}"]

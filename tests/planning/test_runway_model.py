@@ -62,6 +62,7 @@ def test_runways_depend_on_each_other_only_if_they_were_worked_so(depends):
     assert model.gap_s("05", "D", "34R", LANDING) == pytest.approx(70 * depends, rel=0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap_s", [105.0, 130.0])
 def test_the_simulated_towers_gap_is_recovered_from_its_tracks(gap_s, tmp_path):
     airport, pattern = (

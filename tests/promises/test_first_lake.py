@@ -161,6 +161,7 @@ def test_the_index_leaves_old_gains_out(mixed, monkeypatch):
     assert "The gains of 2 of these days are left out" in (mixed.folder / "site" / "index.html").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("blank_pages")
 @pytest.mark.parametrize("has_inbox", [True, False])
 def test_backfill_renews_an_old_day_with_its_track_file_or_without(old, has_inbox):

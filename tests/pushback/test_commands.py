@@ -88,6 +88,7 @@ def test_a_bad_list_is_refused_by_line(text, complaint):
         pushback("assign", listed(text))
 
 
+@pytest.mark.slow
 def test_assign_takes_a_gates_distance_and_the_policy_from_the_lake(project):
     sql = "select runway, gate, median(taxi_distance_m) from movements where kind = 'departure' group by all"
     runway, gate, distance_m = min(project.rows(sql))
@@ -101,6 +102,7 @@ def test_assign_takes_a_gates_distance_and_the_policy_from_the_lake(project):
         pushback("assign", listed(f"{header}A,77X,10:00,,900\n"))
 
 
+@pytest.mark.slow
 def test_a_stored_policy_makes_the_day_stale_and_only_its_stage_runs_again(project, monkeypatch):
     tracks, featured = (
         project.deliver(day(0)),
