@@ -96,7 +96,7 @@ class ConflictZones:
         for each in exemptions:
             if each.rule == Constraint.SPACING and each.leader == first.movement_id:
                 gap_s = min(gap_s, each.allowed)
-        return gap_s + second.takeoff.lag_s if gap_s and second.takeoff else gap_s
+        return gap_s + second.lag_s if gap_s else gap_s
 
 
 _Slots = tuple[IntArray, IntArray, IntArray, IntArray, FloatArray]

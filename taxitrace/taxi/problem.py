@@ -41,7 +41,8 @@ class OwnMotion:
     engine_start_s: float
     end_s: float  # the line-up or the parking
     kept_s: FloatArray  # by cell of its observed route: unexplained waits, and time lost unseen
-    takeoff_lag_s: float = 0.0  # added to every gap that it keeps behind another runway movement
+    # Added to every gap that it keeps behind another runway movement. A landing's closes a tight slot.
+    takeoff_lag_s: float = 0.0
     min_taxi_s: float = 0.0  # from ready to its take-off from the observed runway: see `replay.hindsight`
 
 

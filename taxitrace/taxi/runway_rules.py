@@ -169,7 +169,8 @@ def blocked_s(surface: Surface, runway: str, entry_s: float) -> list[tuple[float
     before_s, after_s = takeoffs_s[0].min(axis=0).tolist(), takeoffs_s[1].min(axis=1).tolist()
     for use, *_ in uses:
         if before_s[other := gaps.operation(use.runway, use)] or after_s[other]:
-            spans.append((use.runway_s - before_s[other], use.runway_s + after_s[other]))
+            lag_s = use.takeoff_lag_s if before_s[other] and isinstance(use, Flight) else 0.0
+            spans.append((use.runway_s - before_s[other] - lag_s, use.runway_s + after_s[other]))
     merged: list[tuple[float, float]] = []
     for from_s, to_s in sorted(spans):
         if merged and from_s < merged[-1][1]:

@@ -22,7 +22,6 @@ class Takeoff:
     physical_runway: int
     offset_m: float
     place: int | None = None  # in an order that must be kept
-    lag_s: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +42,7 @@ class Occupation:
     junction: IntArray  # by event, or NOTHING
     pause_s: FloatArray  # by event: how long it has stood there
     takeoff: Takeoff | None
+    lag_s: float = 0.0  # see `OwnMotion.takeoff_lag_s`
 
 
 @dataclass(frozen=True, eq=False)
@@ -195,11 +195,20 @@ class StagedRoutes:
         takeoff = None
         if flight.departs:
             offset_m = float(direction.offset_m(network.vertex_xy[vertex[-1]]))
-            takeoff = Takeoff(direction.runway, offset_m, self._places.get(index), flight.takeoff_lag_s)
+            takeoff = Takeoff(direction.runway, offset_m, self._places.get(index))
         uses, bars = self._runway_bits(cells, direction.runway, flight.departs)
         operation = self._gaps.operation(routing.runway, flight)
         return Occupation(
-            flight.movement_id, operation, cells, flight.wingspan_m, uses, bars, junction, pause_s, takeoff
+            flight.movement_id,
+            operation,
+            cells,
+            flight.wingspan_m,
+            uses,
+            bars,
+            junction,
+            pause_s,
+            takeoff,
+            flight.takeoff_lag_s,
         )
 
     def _runway_bits(self, cells: IntArray, physical_runway: int, departs: bool) -> tuple[IntArray, IntArray]:

@@ -9,8 +9,10 @@ from extract.scenes import Track, airport, at_stand, extracted, on_final
 
 from support.experiments import analysed
 from taxitrace.columns.plans import TAXI_TIME_PARTS
+from taxitrace.planning.solved import solve
 from taxitrace.taxi.checker import Rule, check
 from taxitrace.taxi.replay.fit import observe_all
+from taxitrace.taxi.replay.tight_slots import landing_lags_s
 from taxitrace.taxi.surface import Surface
 
 
@@ -99,6 +101,39 @@ def test_a_wait_for_a_landing_is_explained_and_the_same_wait_alone_is_not():
         )
         both = day.tables["movements"].join(total, on="movement_id")
         assert both["total_s"].to_list() == pytest.approx(both["taxi_time_s"].to_list(), abs=1e-3)
+
+
+def with_own(problem, changes):
+    flights = (replace(each, own=replace(each.own, **changes(each))) for each in problem.flights)
+    return replace(problem, flights=tuple(flights))
+
+
+@pytest.mark.parametrize("planner", ["search", "milp"])
+@pytest.mark.parametrize(("apart_s", "is_tight"), [(124, True), (150, False)])
+def test_a_tight_slot_between_landings_that_was_let_pass_stays_unused(apart_s, is_tight, planner):
+    """A landing keeps take-offs away for 60 s before and after it."""
+    waiting = leaving(queue_s=apart_s + 100)
+    first_s = waiting.now_s - apart_s - 270
+    landings = [(first_s + turn * apart_s, on_final().land().taxi_in(str(3 + turn))) for turn in range(2)]
+    day = analyse((0, waiting), *landings, planner=planner).day
+    # As if nothing had told that it was not ready.
+    ready = with_own(
+        day.problem_of("routing"),
+        lambda each: {"kept_s": 0 * each.own.kept_s, "takeoff_lag_s": 0.0, "end_s": 0.0},
+    )
+    surface = Surface(ready)
+    flights = [each.flight for each in surface.routings]
+    lags_s = dict(
+        zip(flights, landing_lags_s(surface, np.array([each.runway_s for each in flights])), strict=True)
+    )
+    closed = with_own(ready, lambda each: {"takeoff_lag_s": lags_s[each]})
+
+    free, held = (solve(problem, day.settings).plan for problem in (ready, closed))
+    last_landing_s = max(each.runway_s for each in flights if not each.departs)
+    assert free.trajectories[0].runway_s < last_landing_s
+    assert (held.trajectories[0].runway_s > last_landing_s) == is_tight
+    assert check(closed, held) == []
+    assert {each.rule for each in check(closed, free)} == ({Rule.RUNWAY_SPACING} if is_tight else set())
 
 
 @pytest.mark.parametrize("later_s", [100, 140])

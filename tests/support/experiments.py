@@ -1,6 +1,6 @@
 """The placebo and the positive controls, for the tests and for benchmarks/savings.py."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import timedelta
 from zoneinfo import ZoneInfo
 
@@ -12,18 +12,20 @@ from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.scenarios import PlanningDay
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import solve
 from taxitrace.runway.metering.routes import on_routes
 from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.traffic import SimulatedTraffic
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.cost_to_go import cost_to_go
+from taxitrace.taxi.pieces import MAX_PIECE_M
 from taxitrace.taxi.plan import Phase
-from taxitrace.taxi.problem import ROUTING, Order
+from taxitrace.taxi.problem import ROUTING
+from taxitrace.taxi.search.improve import replan
 from taxitrace.taxi.search.planner import Search
 from taxitrace.tracks.read import read_tracks
 
 PARKED_S, AIRBORNE_S = 40, 30
+MOST_PLANTED_S = 600  # A change that costs more is not planted: in a rush it has lost a take-off slot.
 RECORDINGS = {
     "Haneda": ("RJTT", "busy/RJTT-2024-12-30.csv.gz"),
     "Dubai": ("layouts/OMDB.apt.dat.gz", "busy/OMDB-2019-02-24.csv.gz"),
@@ -148,59 +150,66 @@ def _with_flight(airport, trajectory, pace):
     return np.r_[touchdown_s + seconds, time_s, time_s[-1] + PARKED_S], xy, height_ft
 
 
-def with_plan(source, name, **changes):
-    """The source, with a scenario `name` that is `routing` planned from scratch under these changes."""
-    problem = replace(source.day.problem_of("routing"), **changes)
-    source.day.plans[name] = solve(problem, source.day.settings)
-    return source.day.plans[name]
+def _search_from(best, routes):
+    """The plan as an incumbent, in which a flight that is planned again keeps to its route here."""
+    surface = on_routes(best.surface, ROUTING, routes, {})
+    search = Search(surface, cost_to_go(surface))
+    for index, timed_path in best.outcome.timed_paths.items():
+        search.adopt(index, timed_path)
+    return search
 
 
 def with_bad_order(source, runway="16L"):
-    """`routing`, but now and then a departure must wait for the next, which is up to 150 s behind it."""
+    """`routing`, but now and then a departure must wait for the next, which is up to 150 s behind it.
+
+    Only the pair and the take-offs just behind it move, so that the order is all that is planted.
+    """
     best = source.day.solved("routing")
-    timed_paths, routings = best.outcome.timed_paths, best.surface.routings
+    search = _search_from(best, best.outcome.timed_paths)
+    flights, routings = search.flights, best.surface.routings
     queue = [
-        index for index in timed_paths if routings[index].flight.departs and routings[index].runway == runway
+        index for index in search.by_end() if flights["departs"][index] and routings[index].runway == runway
     ]
-    queue.sort(key=lambda index: timed_paths[index].enter_s[-1])
-    order, place = list(queue), 0
+    place, leeway = 0, best.problem.time_weight * MOST_PLANTED_S
     while place < len(queue) - 1:
-        is_close = timed_paths[queue[place + 1]].enter_s[-1] - timed_paths[queue[place]].enter_s[-1] < 150
-        if is_close:
-            order[place : place + 2] = queue[place + 1], queue[place]
-        place += 3 if is_close else 1
-    surface = on_routes(
-        best.surface,
-        ROUTING,
-        timed_paths,
-        {index: Order(takeoff_rank=rank) for rank, index in enumerate(order)},
-    )
-    search = Search(surface, cost_to_go(surface))
-    for index in timed_paths.keys() - set(queue):
-        if routings[index].flight.departs:
-            search.adopt(index, timed_paths[index])
-    # Arrivals adapt. Among fixed ones, a departure that misses its turn may find no way for ten minutes.
-    search.complete(-600.0, at_gate=False)
-    search.improve(source.day.settings.search)
-    search.release()
-    source.day.plans["bad order"] = best.with_plan(surface, search.outcome())
+        one, other, *behind = queue[place : place + 6]
+        from_s, could_s = (
+            flights["takeoff_from_s"][one],
+            flights["ready_s"][other] + flights["alone_s"][other],
+        )
+        flights["takeoff_from_s"][one] = max(from_s, could_s)
+        is_close = flights["takeoff_s"][other] - flights["takeoff_s"][one] < 150
+        if is_close and replan(search.arrays, [other, one, *behind], False, leeway):
+            place += 3
+        else:
+            flights["takeoff_from_s"][one], place = from_s, place + 1
+    source.day.plans["bad order"] = best.with_plan(best.surface, search.outcome())
     return source.day.plans["bad order"]
 
 
 def with_detours(source, every=3):
-    """`routing`, with some flights kept to their observed routes, which local customs made longer."""
+    """`routing`, with some flights back on their observed routes, which local customs made longer.
+
+    No other flight moves, so that the detours are all that is planted.
+    """
     best = source.day.solved("routing")
-    flights = tuple(
-        replace(each, route=(*each.route[:-1], replace(each.route[-1], unseen=True)))
-        if number % every == 0
-        else each
-        for number, each in enumerate(best.problem.flights)
-    )
-    return with_plan(source, "detours", flights=flights)
+    routings, length_m = best.surface.routings, best.surface.network.length_m
+    chosen = [
+        index
+        for index, each in sorted(best.outcome.timed_paths.items())[::every]
+        if length_m[routings[index].observed].sum() > length_m[each.cells].sum() + MAX_PIECE_M
+    ]
+    observed = {index: best.surface.unimpeded(routings[index], routings[index].observed) for index in chosen}
+    search = _search_from(best, best.outcome.timed_paths | observed)
+    for index in chosen:
+        replan(search.arrays, [index], False, best.problem.time_weight * MOST_PLANTED_S)
+    source.day.plans["detours"] = best.with_plan(best.surface, search.outcome())
+    return source.day.plans["detours"]
 
 
 def recovered_pct(source, name, folder):
     """How much of a plan's planted cost over `routing`, in the objective's metres, a new analysis finds."""
+    verify(source.day.solved(name).problem, source.day.solved(name).plan)
     planted = planted_cost(source.day.solved(name), source.day.solved("routing"))
     gains = from_traffic(flown_again(source, name), folder).flights("routing")
     return 100 * (

@@ -183,13 +183,24 @@ def _clear_in_time(problem: Problem, exempt: Exempt, uses: list[_Use]) -> Iterat
 def _spacings(problem: Problem, exempt: Exempt, takeoffs: list[_Takeoff]) -> Iterator[Violation]:
     """follower - leader >= the runway model's gap plus the follower's own lag, unless both are fixed"""
     model, users = problem.runway_model, list[Flight | RunwayUse]((*problem.flights, *problem.runway_uses))
+    lag_s = {each.movement_id: each.takeoff_lag_s for each in problem.flights}
     landings = [
-        _Takeoff(each.movement_id, each.runway, -1, each.runway_s, each.runway_s, 0.0, LANDING, True)
+        _Takeoff(
+            each.movement_id,
+            each.runway,
+            -1,
+            each.runway_s,
+            each.runway_s,
+            0.0,
+            LANDING,
+            True,
+            lag_s.get(each.movement_id, 0.0),
+        )
         for each in users
         if not each.departs
     ]
     reach_s = max((each.gap_s for each in model.spacings), default=0.0)
-    reach_s += max((each.lag_s for each in takeoffs), default=0.0)
+    reach_s += max(lag_s.values(), default=0.0)
     for leader, follower in coinciding_items(
         [*takeoffs, *landings], lambda each: (each.time_s, each.time_s + reach_s)
     ):

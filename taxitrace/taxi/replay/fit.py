@@ -15,6 +15,7 @@ from taxitrace.taxi.replay.exemptions import needed_exemptions
 from taxitrace.taxi.replay.hindsight import min_taxi_times_s
 from taxitrace.taxi.replay.observed import Hold, Observed, observe
 from taxitrace.taxi.replay.schedule import final_times_s, first_times_s
+from taxitrace.taxi.replay.tight_slots import landing_lags_s
 from taxitrace.taxi.replay.waits import Waits, explain_waits
 from taxitrace.taxi.stands import stand_order
 from taxitrace.taxi.surface import Surface
@@ -69,10 +70,14 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
         for each, routing, left_s in zip(waits, fleet.routings, spare_s, strict=True)
     ]
     problem = _with_motions(problem, {name: each.own for name, each in zip(names, waits, strict=True)})
-    least_s = min_taxi_times_s(Surface(problem, fleet)).tolist()
+    surface = Surface(problem, fleet)
+    least_s, lags_s = (
+        min_taxi_times_s(surface).tolist(),
+        landing_lags_s(surface, time_s[events.ends]).tolist(),
+    )
     motions = {
-        name: replace(each.own, min_taxi_s=min_s)
-        for name, each, min_s in zip(names, waits, least_s, strict=True)
+        name: replace(each.own, min_taxi_s=min_s, takeoff_lag_s=each.own.takeoff_lag_s + lag_s)
+        for name, each, min_s, lag_s in zip(names, waits, least_s, lags_s, strict=True)
     }
     problem = _with_motions(problem, motions)
     replay_s = {name: events.timed_path(index, time_s).enter_s for index, name in enumerate(names)}

@@ -21,7 +21,7 @@ _REACTION_S = 20.0  # It moves on within this time of being free to.
 _LOOK_AHEAD_M = 300.0
 _QUEUE_LENGTH_M = 1500.0
 # An aircraft that let so long a chance pass was not ready, whatever had been in its way before.
-_MAX_IDLE_S = 10.0
+MAX_IDLE_S = 10.0
 _STEP_S = 0.5
 
 
@@ -154,7 +154,7 @@ def _causes_s(hold: Hold, blocks: _Blocks, ahead_m: FloatArray, may_queue: bool)
     step_s = hold.duration_s / len(covered)
     idle = np.flatnonzero(np.diff(~blocked, prepend=False, append=False)).reshape(-1, 2)
     # It takes a while to stop, and to move off.
-    limit_s = _MAX_IDLE_S + _REACTION_S * ((idle[:, 1] == len(blocked)) | (idle[:, 0] == 0))
+    limit_s = MAX_IDLE_S + _REACTION_S * ((idle[:, 1] == len(blocked)) | (idle[:, 0] == 0))
     ready = idle[step_s * np.diff(idle).ravel() > limit_s, 1].max(initial=0)
     covered[:ready] = False
     steps = np.bincount(_PRIORITY[by_cause[_PRIORITY].argmax(axis=0)][covered], minlength=len(CAUSES))
