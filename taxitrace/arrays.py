@@ -49,7 +49,8 @@ def _cached(function: _Function, nogil: bool) -> _Function:
 def inner(function: _Function) -> _Function:
     """For a function that only compiled code calls, and that allocates nothing.
 
-    With no Python entry and no reference counting, it compiles and runs faster.
+    With no Python entry and no reference counting, it compiles and runs faster. It is inlined, because a
+    call would copy every array's header in the tuples that it takes.
     """
     import numba
 

@@ -56,7 +56,7 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
         lining_up_s = (events.pause_s - moving.pause_s)[rows.enters[::-1]] * (rows.rule == JUNCTION)
         rows = replace(rows, gap_s=rows.gap_s + lining_up_s)
         feasible_s = first_times_s(events, rows, stands, unseen)
-        if (feasible_s <= latest_s).all():
+        if not (feasible_s > latest_s).any():
             break
         # A flight is so late that it may meet others.
         latest_s = np.maximum(latest_s, feasible_s + _LATE_S)
