@@ -2,7 +2,9 @@
 
 from collections.abc import Collection
 
-from taxitrace.taxi.checker.journey import follow
+import numpy as np
+
+from taxitrace.taxi.checker.journey import Journeys
 from taxitrace.taxi.checker.lines import Lines, edge_label
 from taxitrace.taxi.checker.verdict import check, raise_on_faults
 from taxitrace.taxi.checker.violation import Rule
@@ -17,13 +19,14 @@ def verify_closed(
     found = check(problem, plan)
     excused = [each for each in found if each.rule == Rule.CUSTOMARY and each.movement_id in diverted]
     found = [each for each in found if each.rule != Rule.CUSTOMARY or each.movement_id not in diverted]
-    flights, lines = {each.movement_id: each for each in problem.flights}, Lines(problem.airport)
-    for trajectory in plan.trajectories if arcs else ():
-        journey = follow(flights[trajectory.movement_id], trajectory, lines)
-        steps = journey.traversals
-        for arc, pushed, time_s in zip(steps.arc.tolist(), steps.pushed, steps.leave_s, strict=False):
-            if arc in arcs and (not pushed or arc ^ 1 in arcs):
-                detail = f"uses {edge_label(problem.airport, arc // 2)}, which is closed"
-                found.append(journey.breaks(Rule.CLOSED, time_s, detail))
+    flights = {each.movement_id: each for each in problem.flights}
+    journeys = Journeys(
+        [(flights[each.movement_id], each) for each in plan.trajectories], Lines(problem.airport)
+    )
+    for journey, steps in journeys.taking(np.isin(journeys.traversals.arc, list(arcs))):
+        for step in steps:
+            if not step.pushed or step.arc ^ 1 in arcs:
+                detail = f"uses {edge_label(problem.airport, step.edge)}, which is closed"
+                found.append(journey.breaks(Rule.CLOSED, step.time_s, detail))
     raise_on_faults(problem, found)
     return frozenset(each.movement_id for each in excused)

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from taxitrace.arrays import FloatArray, compiled, inner
+from taxitrace.arrays import FloatArray, IntArray, inner, lengthy
 from taxitrace.taxi.checker.lines import edge_label
 from taxitrace.taxi.checker.traffic import CheckedTraffic, coinciding
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
@@ -21,12 +23,9 @@ def violations(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]
 def _junction_gaps(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]:
     """reach(second) - leave(first) >= junction_gap_s"""
     gap_s = problem.rules.junction_gap_s
-    node = traffic.join(lambda journey: journey.traversals.node)
-    visits = np.isin(node, problem.airport.junctions)
-    node, owner = node[visits], traffic.owners(lambda journey: journey.traversals.node)[visits]
-    reach_s = traffic.join(lambda journey: journey.traversals.reach_s)[visits]
-    leave_s = traffic.join(lambda journey: journey.traversals.leave_s)[visits]
-    for first, second in zip(*coinciding(reach_s, leave_s + gap_s - TOLERANCE_S, node), strict=True):
+    at_junction = np.isin(traffic.visits.node, problem.airport.junctions)
+    owner, node, reach_s, leave_s = (column[at_junction] for column in traffic.visits)
+    for first, second in coinciding(reach_s, leave_s + gap_s - TOLERANCE_S, node).T.tolist():
         xy = problem.airport.node_xy[node[first]]
         if owner[first] == owner[second] or any(
             reach_s[behind] - leave_s[ahead] >= allowed_s - TOLERANCE_S
@@ -47,10 +46,10 @@ def _junction_gaps(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violat
 
 def _meetings_on_edges(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]:
     """Two aircraft on one edge never change places along it."""
-    arc = traffic.join(lambda journey: journey.arc)
-    from_m, to_m = traffic.join(lambda journey: journey.from_m), traffic.join(lambda journey: journey.to_m)
-    start_s, end_s, legs = traffic.start_s, traffic.end_s, np.flatnonzero(arc != OFF_MAP)
-    pairs = legs[np.stack(coinciding(start_s[legs], end_s[legs], arc[legs] // 2))]
+    legs = traffic.legs
+    arc, from_m, to_m, start_s, end_s = legs.arc, legs.from_m, legs.to_m, legs.start_s, legs.end_s
+    rows = np.flatnonzero(arc != OFF_MAP)
+    pairs = rows[coinciding(start_s[rows], end_s[rows], arc[rows] // 2)]
     speed_mps = (to_m - from_m)[pairs] / (end_s - start_s)[pairs]
     together_s = start_s[pairs].max(axis=0), end_s[pairs].min(axis=0)
     before_m, after_m = (
@@ -58,7 +57,7 @@ def _meetings_on_edges(problem: Problem, traffic: CheckedTraffic) -> Iterator[Vi
     )
     reported = set()
     for index in np.flatnonzero(before_m * after_m <= 0):
-        (one_arc, other_arc), (one, other) = arc[pairs[:, index]], sorted(traffic.owner[pairs[:, index]])
+        (one_arc, other_arc), (one, other) = arc[pairs[:, index]], sorted(legs.owner[pairs[:, index]])
         if (one, other, one_arc // 2) in reported:
             continue
         share = abs(before_m[index]) / max(abs(before_m[index] - after_m[index]), 1e-9)
@@ -74,27 +73,47 @@ def _meetings_on_edges(problem: Problem, traffic: CheckedTraffic) -> Iterator[Vi
 
 def _separation(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]:
     """distance(t) >= max(separation_m, mean wingspan), at every instant"""
-    journeys = traffic.journeys
-    paths = [np.column_stack([journey.time_s, journey.xy]) for journey in journeys]
-    pairs = coinciding([path[0, 0] for path in paths], [path[-1, 0] - TOLERANCE_S for path in paths])
-    for one, other in np.transpose(pairs).tolist():
-        mean_span_m = (journeys[one].flight.wingspan_m + journeys[other].flight.wingspan_m) / 2
-        needed_m = max(problem.rules.separation_m, mean_span_m)
-        for onset_s, closest_m, closest_s in _close_intervals(
-            paths[one], paths[other], needed_m - TOLERANCE_M
-        ):
-            if closest_m >= traffic.separation_m(one, other, closest_s, needed_m) - TOLERANCE_M:
-                continue
-            detail = f"come within {closest_m:.2f} m of each other, and need {needed_m:g} m"
-            yield traffic.conflict(Rule.SEPARATION, one, other, onset_s, detail)
+    legs = traffic.legs
+    one, other = coinciding(legs.start_s[legs.first[:-1]], legs.end_s[legs.first[1:] - 1] - TOLERANCE_S)
+    wingspan_m = np.array([journey.flight.wingspan_m for journey in traffic.journeys], dtype=float)
+    needed_m = np.maximum(problem.rules.separation_m, (wingspan_m[one] + wingspan_m[other]) / 2)
+    places = (each.view(complex).ravel() for each in (legs.from_xy, legs.to_xy))
+    motions = _Motions(legs.first, legs.start_s, legs.end_s, *places)
+    for pair, onset_s, closest_m, closest_s in _close_intervals(motions, one, other, needed_m - TOLERANCE_M):
+        if closest_m < traffic.separation_m(one[pair], other[pair], closest_s, needed_m[pair]) - TOLERANCE_M:
+            detail = f"come within {closest_m:.2f} m of each other, and need {needed_m[pair]:g} m"
+            yield traffic.conflict(Rule.SEPARATION, one[pair], other[pair], onset_s, detail)
+
+
+class _Motions(NamedTuple):
+    """As in `Legs`, with places as complex numbers."""
+
+    first: IntArray
+    start_s: FloatArray
+    end_s: FloatArray
+    start: NDArray[np.complex128]
+    end: NDArray[np.complex128]
 
 
 @inner
-def _state(path: FloatArray, leg: int, time_s: float) -> tuple[complex, complex]:
-    """Position and velocity on a leg of a path, whose rows are time, x and y."""
-    start, end = complex(path[leg, 1], path[leg, 2]), complex(path[leg + 1, 1], path[leg + 1, 2])
-    velocity = (end - start) * (1 / (path[leg + 1, 0] - path[leg, 0]))
-    return start + velocity * (time_s - path[leg, 0]), velocity
+def _state(legs: _Motions, leg: int, time_s: float) -> tuple[complex, complex]:
+    """Position and velocity."""
+    velocity = (legs.end[leg] - legs.start[leg]) * (1 / (legs.end_s[leg] - legs.start_s[leg]))
+    return legs.start[leg] + velocity * (time_s - legs.start_s[leg]), velocity
+
+
+@inner
+def _may_come_within(legs: _Motions, one: int, other: int, limit_m: float) -> bool:
+    """Most legs are too far apart at any speed."""
+    gap, mine, theirs = (
+        legs.start[other] - legs.start[one],
+        legs.end[one] - legs.start[one],
+        legs.end[other] - legs.start[other],
+    )
+    return bool(
+        abs(gap.real) < limit_m + abs(mine.real) + abs(theirs.real)
+        and abs(gap.imag) < limit_m + abs(mine.imag) + abs(theirs.imag)
+    )
 
 
 @inner
@@ -111,26 +130,28 @@ def _approach(gap: complex, drift: complex, span_s: float, limit_m: float) -> tu
     return closest_m, max(0.0, (closing - root) / rate)
 
 
-@compiled
-def _close_intervals(one: FloatArray, other: FloatArray, limit_m: float) -> list[tuple[float, float, float]]:
-    """The start, least distance and time of that, for each interval that two paths spend within `limit_m`."""
-    intervals = [(0.0, 0.0, 0.0)][:0]  # empty, with a type that Numba can tell
-    i = j = 0
-    close = False
-    while i < len(one) - 1 and j < len(other) - 1:
-        from_s, to_s = max(one[i, 0], other[j, 0]), min(one[i + 1, 0], other[j + 1, 0])
-        if to_s > from_s:
-            here, velocity = _state(one, i, from_s)
-            there, other_velocity = _state(other, j, from_s)
-            gap, drift = there - here, other_velocity - velocity
-            closest_m, onset_s = _approach(gap, drift, to_s - from_s, limit_m)
-            if close and closest_m < intervals[-1][1]:
-                intervals[-1] = (intervals[-1][0], closest_m, from_s + onset_s)
-            elif not close and closest_m < limit_m:
-                intervals.append((from_s + onset_s, closest_m, from_s + onset_s))
-            close = closest_m < limit_m and abs(gap + drift * (to_s - from_s)) < limit_m
-        if one[i + 1, 0] <= other[j + 1, 0]:
-            i += 1
-        else:
-            j += 1
+@lengthy
+def _close_intervals(
+    legs: _Motions, one: IntArray, other: IntArray, limits_m: FloatArray
+) -> list[tuple[int, float, float, float]]:
+    """Each interval that a pair spends within its limit: the pair, its start, the least distance and when."""
+    intervals = [(0, 0.0, 0.0, 0.0)][:0]  # empty, with a type that Numba can tell
+    for pair, limit_m in enumerate(limits_m):
+        i, j, close = legs.first[one[pair]], legs.first[other[pair]], False
+        while i < legs.first[one[pair] + 1] and j < legs.first[other[pair] + 1]:
+            from_s, to_s = max(legs.start_s[i], legs.start_s[j]), min(legs.end_s[i], legs.end_s[j])
+            if to_s > from_s and (close or _may_come_within(legs, i, j, limit_m)):
+                here, velocity = _state(legs, i, from_s)
+                there, other_velocity = _state(legs, j, from_s)
+                gap, drift = there - here, other_velocity - velocity
+                closest_m, onset_s = _approach(gap, drift, to_s - from_s, limit_m)
+                if close and closest_m < intervals[-1][2]:
+                    intervals[-1] = (pair, intervals[-1][1], closest_m, from_s + onset_s)
+                elif not close and closest_m < limit_m:
+                    intervals.append((pair, from_s + onset_s, closest_m, from_s + onset_s))
+                close = closest_m < limit_m and abs(gap + drift * (to_s - from_s)) < limit_m
+            if legs.end_s[i] <= legs.end_s[j]:
+                i += 1
+            else:
+                j += 1
     return intervals

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from taxitrace.arrays import FloatArray
-from taxitrace.taxi.checker.journey import Journey
+from taxitrace.taxi.checker.journey import Journeys
 from taxitrace.taxi.checker.violation import TOLERANCE_S
 from taxitrace.taxi.checker.zones import shares_inside
 from taxitrace.taxi.problem import Problem
@@ -30,26 +30,29 @@ ALWAYS = FixedInterval(math.inf)
 NEVER = FixedInterval(-math.inf)
 
 
-def fixed_interval(problem: Problem, journey: Journey, least_s: FloatArray) -> FixedInterval:
-    if journey.flight.departs:
-        return NEVER
-    clear_s = _clear_s(problem, journey)
-    duration_s = np.diff(journey.time_s)
+def fixed_intervals(problem: Problem, journeys: Journeys, least_s: FloatArray) -> list[FixedInterval]:
+    legs, clear_s = journeys.legs, _clear_s(problem, journeys)
+    duration_s = legs.end_s - legs.start_s
     lost_s = duration_s - _DAWDLE_FACTOR * least_s
-    behind_s = np.cumsum(lost_s) - _DAWDLE_S
-    if not (late := np.flatnonzero(behind_s > 0)).size:
-        return FixedInterval(clear_s)
-    leg = late[0]
-    dawdles_s = float(journey.time_s[leg + 1] - duration_s[leg] * behind_s[leg] / lost_s[leg])
-    return FixedInterval(clear_s, dawdles_s if dawdles_s < clear_s else math.inf)
+    behind_s = legs.so_far(lost_s) - _DAWDLE_S
+    late, dawdles_s = legs.first_where(behind_s > 0), np.full(len(clear_s), np.inf)
+    dawdles_s[legs.owner[late]] = legs.end_s[late] - duration_s[late] * behind_s[late] / lost_s[late]
+    dawdles_s[dawdles_s >= clear_s] = np.inf
+    columns = journeys.departs.tolist(), clear_s.tolist(), dawdles_s.tolist()
+    return [NEVER if departs else FixedInterval(*times_s) for departs, *times_s in zip(*columns, strict=True)]
 
 
-def _clear_s(problem: Problem, journey: Journey) -> float:
-    physical_runway, xy = problem.airport.directions[journey.trajectory.runway].runway, journey.xy
-    clearance_m = problem.rules.runway_clearance_m
-    enters, leaves = shares_inside(problem.airport, physical_runway, clearance_m, _CLEAR_M, xy[:-1], xy[1:])
-    if not (outside := np.flatnonzero((enters > 0) | (leaves < 1))).size:
-        return journey.end_s
-    leg = outside[0]
-    share = 0.0 if enters[leg] > 0 else max(0.0, leaves[leg])
-    return float(journey.time_s[leg] + share * (journey.time_s[leg + 1] - journey.time_s[leg]))
+def _clear_s(problem: Problem, journeys: Journeys) -> FloatArray:
+    """By journey, for those that land."""
+    airport, legs, clearance_m = problem.airport, journeys.legs, problem.rules.runway_clearance_m
+    used = [airport.directions[journey.trajectory.runway].runway for journey in journeys.each]
+    landed_on = np.where(journeys.departs, -1, used)[legs.owner]
+    enters, leaves = np.zeros(len(landed_on)), np.ones(len(landed_on))
+    for physical_runway in set(used):
+        rows = np.flatnonzero(landed_on == physical_runway)
+        ends_xy = legs.from_xy.take(rows, axis=0), legs.to_xy.take(rows, axis=0)
+        enters[rows], leaves[rows] = shares_inside(airport, physical_runway, clearance_m, _CLEAR_M, *ends_xy)
+    out, clear_s = legs.first_where((enters > 0) | (leaves < 1)), legs.end_s[legs.first[1:] - 1]
+    share = np.where(enters[out] > 0, 0.0, leaves[out].clip(min=0.0))
+    clear_s[legs.owner[out]] = legs.start_s[out] + share * (legs.end_s[out] - legs.start_s[out])
+    return clear_s

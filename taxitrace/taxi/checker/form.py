@@ -3,9 +3,10 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import groupby
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from taxitrace.airport.model import Airport
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
@@ -55,14 +56,15 @@ def _array_fault(airport: Airport, trajectory: Trajectory) -> str | None:
     shapes = (time_s.shape, trajectory.phase.shape, trajectory.edge.shape, trajectory.xy.shape)
     if count < 2 or shapes != ((count,), (count,), (count,), (count, 2)):
         return f"needs two vertices or more, each with a time, phase, edge and place, but has shapes {shapes}"
-    values = np.concatenate([time_s, trajectory.xy.ravel(), [trajectory.unimpeded_time_s]])
-    if not (np.abs(values) < _LARGEST_VALUE).all():
+    places_m, edges, phases = (each.ravel() for each in (trajectory.xy, trajectory.edge, trajectory.phase))
+    ranges = _range(time_s), _range(places_m), [trajectory.unimpeded_time_s]
+    if not all(abs(value) < _LARGEST_VALUE for each in ranges for value in each):
         return "has a time or place that is not finite"
     if (stalls := (time_s[1:] <= time_s[:-1]).nonzero()[0]).size:
         return f"time goes from {time_s[stalls[0]]:.3f} s to {time_s[stalls[0] + 1]:.3f} s, and must rise"
-    if trajectory.edge.min() < OFF_MAP or trajectory.edge.max() >= len(airport.edges):
+    if not all(OFF_MAP <= edge < len(airport.edges) for edge in _range(edges)):
         return f"names an edge that is not among the airport's {len(airport.edges)}"
-    if trajectory.phase.min() < _FIRST_PHASE or trajectory.phase.max() > _LAST_PHASE:
+    if not all(_FIRST_PHASE <= phase <= _LAST_PHASE for phase in _range(phases)):
         return "has an unknown phase"
     if trajectory.runway not in airport.directions:
         return f"names runway {trajectory.runway!r}, which the airport does not have"
@@ -71,19 +73,25 @@ def _array_fault(airport: Airport, trajectory: Trajectory) -> str | None:
     return None
 
 
+def _range(values: NDArray[Any]) -> tuple[float, float]:
+    """NaN if there is one. On short arrays this is several times faster than `min` and `max`."""
+    return values.item(values.argmin()), values.item(values.argmax())
+
+
 def _phase_fault(flight: Flight, trajectory: Trajectory) -> str | None:
     phase, has_gate = trajectory.phase[:-1], trajectory.gate is not None
-    sequence = " ".join(PHASE_NAMES[value] for value, _ in groupby(phase.tolist()))
+    phases = [phase.item(0), *phase[1:][phase[1:] != phase[:-1]].tolist()]
+    sequence = " ".join(PHASE_NAMES[value] for value in phases)
     if flight.departs:
         pattern = "(stand )?" * has_gate + "(pushback )?taxi runway"
     else:
         pattern = "runway taxi" + " stand" * has_gate
-        sequence += " stand" * int(trajectory.phase[-1] == Phase.STAND.value)
-        if (phase == Phase.STAND.value).any():
+        sequence += " stand" * (trajectory.phase.item(-1) == Phase.STAND)
+        if Phase.STAND in phases:
             return "is on its stand before its last vertex"
     if not re.fullmatch(pattern, sequence):
         return f"has the phases '{sequence}', where '{pattern}' is needed"
-    if phase[0] != Phase.STAND.value:
+    if phases[0] != Phase.STAND:
         return None
     parked = trajectory.xy[1:][phase == Phase.STAND.value] - trajectory.xy[0]
     if (drift_m := np.hypot(*parked.T).max(initial=0)) > TOLERANCE_M:

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.model import Airport, EdgeKind
-from taxitrace.arrays import FloatArray, IntArray, compiled, inner
+from taxitrace.arrays import FloatArray, IntArray, inner, lengthy
 
 _HEADING_SPAN_M = 10.0
 
@@ -18,21 +18,21 @@ class Lines:
         self._first = np.cumsum([0, *(len(edge.xy) for edge in edges)])
         running_m = np.concatenate([[0.0], np.cumsum(np.hypot(*np.diff(self._xy, axis=0).T))])
         self._along_m = running_m - np.repeat(running_m[self._first[:-1]], np.diff(self._first))
-        self._outward_deg: list[float] = _outward_headings_deg(airport).tolist()
-        self.arc_nodes = airport.arc_nodes
-        self.tails: list[int] = airport.arc_nodes[:, 0].tolist()
-        self.node_xy = airport.node_xy
-        # The last entry serves OFF_MAP, which is -1.
+        self._outward_deg = _outward_headings_deg(airport)
+        self.arc_nodes, self.node_xy = airport.arc_nodes, airport.node_xy
+        # By edge. The last entry serves OFF_MAP, which is -1.
         kinds = np.array([*(edge.kind.value for edge in edges), ""])
         self.is_kind = {kind: kinds == kind.value for kind in EdgeKind}
+        self.one_way = np.array([*(edge.one_way for edge in edges), False])
+        self.max_wingspan_m = np.array([*(edge.max_wingspan_m or np.inf for edge in edges), np.inf])
 
-    def turn_deg(self, from_arc: int, to_arc: int) -> float:
-        """The change of heading between two arcs that meet at a node."""
-        return abs((self._outward_deg[to_arc] - self._outward_deg[from_arc ^ 1]) % 360 - 180)
+    def turn_deg(self, from_arc: IntArray, to_arc: IntArray) -> FloatArray:
+        """The change of heading between arcs that meet at a node."""
+        return np.abs((self._outward_deg[to_arc] - self._outward_deg[from_arc ^ 1]) % 360 - 180)
 
-    def locate(self, xy: FloatArray, edge: IntArray) -> FloatArray:
-        """For each leg of `xy`, rows of where it starts and ends along its edge, and how far it strays."""
-        return _locate(xy, edge, self._xy, self._along_m, self._first)
+    def locate(self, xy: FloatArray, vertex: IntArray, edge: IntArray) -> FloatArray:
+        """Rows of where each vertex's leg starts and ends along its edge, and how far it strays."""
+        return _locate(xy, vertex, edge, self._xy, self._along_m, self._first)
 
 
 def edge_label(airport: Airport, edge: int) -> str:
@@ -72,23 +72,28 @@ def _project(x: float, y: float, line: FloatArray, along_m: FloatArray, near_m: 
     return best
 
 
-@compiled
+@lengthy
 def _locate(
-    xy: FloatArray, edge: IntArray, all_xy: FloatArray, all_along_m: FloatArray, first: IntArray
+    xy: FloatArray,
+    vertex: IntArray,
+    edge: IntArray,
+    all_xy: FloatArray,
+    all_along_m: FloatArray,
+    first: IntArray,
 ) -> FloatArray:
     found = np.zeros((3, len(edge)))
-    for leg in range(len(edge)):
+    for leg, start in enumerate(vertex):
         if edge[leg] < 0:
             continue
         line = all_xy[first[edge[leg]] : first[edge[leg] + 1]]
         along_m = all_along_m[first[edge[leg]] : first[edge[leg] + 1]]
-        x0, y0, x1, y1 = xy[leg, 0], xy[leg, 1], xy[leg + 1, 0], xy[leg + 1, 1]
+        x0, y0, x1, y1 = xy[start, 0], xy[start, 1], xy[start + 1, 0], xy[start + 1, 1]
         middle_m, _ = _project((x0 + x1) / 2, (y0 + y1) / 2, line, along_m, 0.0)
         from_m, from_off_m = _project(x0, y0, line, along_m, middle_m)
         to_m, to_off_m = _project(x1, y1, line, along_m, middle_m)
         stray_m = max(from_off_m, to_off_m)
         for bend in range(len(line)):
             if min(from_m, to_m) < along_m[bend] < max(from_m, to_m):
-                stray_m = max(stray_m, _foot(line[bend, 0], line[bend, 1], xy, leg)[1])
+                stray_m = max(stray_m, _foot(line[bend, 0], line[bend, 1], xy, start)[1])
         found[0, leg], found[1, leg], found[2, leg] = from_m, to_m, stray_m
     return found

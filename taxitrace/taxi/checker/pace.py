@@ -7,78 +7,78 @@ import numpy as np
 from taxitrace.airport.model import EdgeKind
 from taxitrace.arrays import FloatArray
 from taxitrace.motion import Motion
-from taxitrace.taxi.checker.journey import Journey
-from taxitrace.taxi.checker.lines import Lines
+from taxitrace.taxi.checker.journey import Journey, Journeys
 from taxitrace.taxi.checker.violation import TOLERANCE_S, Rule, Violation
 
 
-def least_durations_s(motion: Motion, lines: Lines, journey: Journey) -> FloatArray:
+def least_durations_s(motion: Motion, journeys: Journeys) -> FloatArray:
     """Each leg's `length / speed + turn_s * turn / 90°`."""
-    edge = journey.arc // 2
+    legs, is_kind, edge = journeys.legs, journeys.lines.is_kind, journeys.legs.arc // 2
     speed_mps = np.full(len(edge), motion.taxiway_mps)
-    speed_mps[lines.is_kind[EdgeKind.APRON][edge]] = motion.apron_mps
-    speed_mps[lines.is_kind[EdgeKind.STAND][edge]] = motion.stand_mps
-    speed_mps[journey.pushed] = motion.pushback_mps
-    taxis = journey.moves[~journey.pushed[journey.moves]]
-    if not journey.flight.departs:
-        exiting = np.logical_and.accumulate(lines.is_kind[EdgeKind.RAPID_EXIT][edge[taxis]])
-        speed_mps[taxis[exiting]] = motion.rapid_exit_mps
-    least_s: FloatArray = journey.length_m / speed_mps
-    step = journey.xy[taxis + 1] - journey.xy[taxis]
-    heading_deg = np.degrees(np.arctan2(step[:, 1], step[:, 0]))
-    turn_deg = np.abs((heading_deg[1:] - heading_deg[:-1] + 180) % 360 - 180)
-    least_s[taxis[1:]] += motion.turn_s * turn_deg / 90
-    if own := journey.flight.own:
-        least_s *= own.pace
-        pushed_m = journey.length_m[journey.pushed]
-        least_s[journey.pushed] = own.pushback_s * pushed_m / max(pushed_m.sum(), 1e-9)
+    speed_mps[is_kind[EdgeKind.APRON][edge]] = motion.apron_mps
+    speed_mps[is_kind[EdgeKind.STAND][edge]] = motion.stand_mps
+    speed_mps[legs.pushed] = motion.pushback_mps
+    taxis = legs.moving & ~legs.pushed
+    exiting = legs.so_far(taxis & ~is_kind[EdgeKind.RAPID_EXIT][edge]) == 0
+    speed_mps[taxis & exiting & ~journeys.departs[legs.owner]] = motion.rapid_exit_mps
+    least_s: FloatArray = legs.length_m / speed_mps
+    moves = np.flatnonzero(taxis)
+    east_m, north_m = (legs.to_xy - legs.from_xy).take(moves, axis=0).T
+    turn_deg = np.abs(np.degrees(np.diff(np.arctan2(north_m, east_m))))
+    turn_deg = np.minimum(turn_deg, 360 - turn_deg) * (np.diff(legs.owner[moves]) == 0)
+    least_s[moves[1:]] += motion.turn_s * turn_deg / 90
+
+    motions = [journey.flight.own for journey in journeys.each]
+    least_s *= np.array([own.pace if own else 1.0 for own in motions])[legs.owner]
+    pushed = np.flatnonzero(legs.pushed & np.array([own is not None for own in motions], bool)[legs.owner])
+    push_s = np.array([own.pushback_s if own else 0.0 for own in motions])
+    push_s_per_m = push_s / legs.sums(legs.length_m * legs.pushed).clip(min=1e-9)
+    least_s[pushed] = push_s_per_m[legs.owner[pushed]] * legs.length_m[pushed]
     return least_s
 
 
-def violations(motion: Motion, journey: Journey, least_s: FloatArray) -> Iterator[Violation]:
-    time_s, own = journey.time_s, journey.flight.own
-    if own:
-        standing_s = own.engine_start_s * journey.pushed.any() + own.end_s
-        if (
-            waited_s := journey.end_s - journey.start_s - least_s.sum() - standing_s
-        ) < own.kept_s.sum() - TOLERANCE_S:
-            detail = f"waits {waited_s:.2f} s on its way, and must keep {own.kept_s.sum():.2f} s"
-            yield journey.breaks(Rule.KEPT_WAIT, journey.start_s, detail)
-    duration_s = time_s[1:] - time_s[:-1]
-    yield from _too_fast(journey, least_s - duration_s)
-    if pushed_legs := int(np.count_nonzero(journey.pushed)):
-        yield from _stands_still(journey, pushed_legs, Rule.ENGINE_START, (own or motion).engine_start_s)
-    if journey.flight.departs:
-        yield from _stands_still(
-            journey, len(duration_s), Rule.LINE_UP, own.end_s if own else motion.line_up_s
-        )
-    elif journey.trajectory.gate is not None and journey.moves.size:
-        leg = journey.moves[-1]
-        taken_s, needed_s = (
-            journey.end_s - time_s[leg],
-            least_s[leg] + (own.end_s if own else motion.parking_s),
-        )
-        if taken_s < needed_s - TOLERANCE_S:
-            detail = f"takes {taken_s:.2f} s over its last leg, and needs {needed_s:.2f} s to park"
-            yield journey.breaks(Rule.PARKING, journey.end_s, detail)
+def violations(motion: Motion, journeys: Journeys, least_s: FloatArray) -> Iterator[Violation]:
+    legs = journeys.legs
+    gained_s = least_s - (legs.end_s - legs.start_s)
+    may_gain_s, spare_s = legs.sums(gained_s.clip(min=0.0)), -legs.sums(gained_s)
+    pushed_legs = legs.sums(legs.pushed).astype(np.int64).tolist()
+    for index, journey in enumerate(journeys.each):
+        own, rows = journey.flight.own, legs.of(index)
+        if own:
+            waited_s = spare_s[index] - own.engine_start_s * bool(pushed_legs[index]) - own.end_s
+            if waited_s < (kept_s := own.kept_s.sum()) - TOLERANCE_S:
+                detail = f"waits {waited_s:.2f} s on its way, and must keep {kept_s:.2f} s"
+                yield journey.breaks(Rule.KEPT_WAIT, journey.start_s, detail)
+        if may_gain_s[index] > TOLERANCE_S:
+            yield from _too_fast(journey, gained_s[rows], legs.length_m[rows])
+        stopped_s = legs.stopped_s[rows]
+        if count := pushed_legs[index]:
+            span_s = stopped_s[count - 1], journey.time_s[count]
+            yield from _stands_still(journey, span_s, Rule.ENGINE_START, (own or motion).engine_start_s)
+        if journey.flight.departs:
+            needed_s = own.end_s if own else motion.line_up_s
+            yield from _stands_still(journey, (stopped_s[-1], journey.end_s), Rule.LINE_UP, needed_s)
+        elif journey.trajectory.gate is not None and (moves := legs.moving[rows].nonzero()[0]).size:
+            taken_s = journey.end_s - journey.time_s[moves[-1]]
+            needed_s = least_s[rows][moves[-1]] + (own.end_s if own else motion.parking_s)
+            if taken_s < needed_s - TOLERANCE_S:
+                detail = f"takes {taken_s:.2f} s over its last leg, and needs {needed_s:.2f} s to park"
+                yield journey.breaks(Rule.PARKING, journey.end_s, detail)
 
 
-def _too_fast(journey: Journey, gained_s: FloatArray) -> Iterator[Violation]:
+def _too_fast(journey: Journey, gained_s: FloatArray, length_m: FloatArray) -> Iterator[Violation]:
     """The tolerance is for any stretch of legs as a whole, or short legs could each gain a little."""
-    if gained_s[gained_s > 0].sum() <= TOLERANCE_S:
-        return
     ahead_s = np.append(0.0, np.cumsum(gained_s))
     last = int((ahead_s - np.minimum.accumulate(ahead_s)).argmax())
     first = int(ahead_s[: last + 1].argmin())
     if (gain_s := ahead_s[last] - ahead_s[first]) > TOLERANCE_S:
-        taken_s = journey.time_s[last] - journey.time_s[first]
-        length_m = journey.length_m[first:last].sum()
-        detail = f"covers {length_m:.1f} m in {taken_s:.2f} s, and needs {taken_s + gain_s:.2f} s"
+        taken_s, covered_m = journey.time_s[last] - journey.time_s[first], length_m[first:last].sum()
+        detail = f"covers {covered_m:.1f} m in {taken_s:.2f} s, and needs {taken_s + gain_s:.2f} s"
         yield journey.breaks(Rule.SPEED, journey.time_s[first], detail)
 
 
-def _stands_still(journey: Journey, vertex: int, rule: Rule, needed_s: float) -> Iterator[Violation]:
-    """The aircraft has not moved for `needed_s` when it comes to `vertex`."""
-    stopped_s = journey.time_s[journey.moves[journey.moves < vertex].max(initial=-1) + 1]
-    if (stood_s := journey.time_s[vertex] - stopped_s) < needed_s - TOLERANCE_S:
-        yield journey.breaks(rule, stopped_s, f"stands for {stood_s:.2f} s, and needs {needed_s:g} s")
+def _stands_still(
+    journey: Journey, span_s: tuple[float, float], rule: Rule, needed_s: float
+) -> Iterator[Violation]:
+    if (stood_s := span_s[1] - span_s[0]) < needed_s - TOLERANCE_S:
+        yield journey.breaks(rule, span_s[0], f"stands for {stood_s:.2f} s, and needs {needed_s:g} s")

@@ -3,53 +3,63 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+import numpy as np
+
 from taxitrace.airport.model import EdgeKind
-from taxitrace.taxi.checker.journey import Journey
+from taxitrace.taxi.checker.journey import Journey, Journeys
 from taxitrace.taxi.checker.lines import edge_label
-from taxitrace.taxi.checker.seen import BRIEF_M, Seen, seen_of
+from taxitrace.taxi.checker.seen import BRIEF_M, seen_of
 from taxitrace.taxi.checker.violation import TOLERANCE_S, Rule, Violation
 from taxitrace.taxi.customary import MIN_AIRCRAFT
 from taxitrace.taxi.problem import OFF_MAP, Problem
 
 
-def violations(problem: Problem, journey: Journey) -> Iterator[Violation]:
-    flight, airport, seen, traversals = (
-        journey.flight,
-        problem.airport,
-        seen_of(journey.flight),
-        journey.traversals,
-    )
-    times_s = dict(zip(traversals.arc.tolist(), traversals.leave_s.tolist(), strict=False))
-    times_s.pop(OFF_MAP, None)
-    for leg in flight.route:
-        if (
-            leg.unseen
-            and abs(leg.to_m - leg.from_m) > BRIEF_M
-            and not times_s.keys() & {2 * leg.edge, 2 * leg.edge + 1}
-        ):
-            detail = f"leaves out {edge_label(airport, leg.edge)}, where it was not seen"
+def violations(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
+    traversals = journeys.traversals
+    yield from _wingspans(problem, journeys)
+    for index, journey in enumerate(journeys.each):
+        if journey.flight.partly_unseen:
+            yield from _unseen_stretches(problem, journey, traversals.times_s(index))
+        if problem.scenario.keeps_procedures:
+            arcs = traversals.arc[traversals.of(index)].tolist()
+            yield from _customary(problem, journey, arcs, traversals.times_s(index))
+            yield from _delay(problem, journey)
+
+
+def _wingspans(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
+    traversals, lines, edge = journeys.traversals, journeys.lines, journeys.traversals.arc // 2
+    wingspan_m = np.array([journey.flight.wingspan_m for journey in journeys.each])
+    is_too_large = wingspan_m[traversals.owner] > lines.max_wingspan_m[edge]
+    for journey, steps in journeys.taking(
+        is_too_large & ~traversals.pushed & ~lines.is_kind[EdgeKind.STAND][edge]
+    ):
+        for step in {each.arc: each for each in steps}.values():
+            if step.edge not in seen_of(journey.flight).edges:
+                label, limit_m = edge_label(problem.airport, step.edge), lines.max_wingspan_m[step.edge]
+                yield journey.breaks(
+                    Rule.WINGSPAN, step.time_s, f"is too wide for {label}, which takes {limit_m:g} m"
+                )
+
+
+def _unseen_stretches(problem: Problem, journey: Journey, times_s: dict[int, float]) -> Iterator[Violation]:
+    for leg in journey.flight.route:
+        is_taken = 2 * leg.edge in times_s or 2 * leg.edge + 1 in times_s
+        if leg.unseen and abs(leg.to_m - leg.from_m) > BRIEF_M and not is_taken:
+            detail = f"leaves out {edge_label(problem.airport, leg.edge)}, where it was not seen"
             yield journey.breaks(Rule.KEPT_ROUTE, journey.start_s, detail)
-    for arc in set(traversals.arc[~traversals.pushed].tolist()) - {OFF_MAP}:
-        edge = airport.edges[arc // 2]
-        is_too_large = edge.max_wingspan_m and flight.wingspan_m > edge.max_wingspan_m
-        if is_too_large and edge.kind != EdgeKind.STAND and arc // 2 not in seen.edges:
-            detail = f"is too wide for {edge_label(airport, arc // 2)}, which takes {edge.max_wingspan_m:g} m"
-            yield journey.breaks(Rule.WINGSPAN, times_s[arc], detail)
-    if problem.scenario.keeps_procedures:
-        yield from _customary(problem, journey, seen, times_s)
-        if (replay_s := problem.replay_s.get(flight.movement_id)) is not None and (
-            late_s := journey.end_s - replay_s[-1]
-        ) > problem.max_delay_s + TOLERANCE_S:
-            yield journey.breaks(
-                Rule.MAX_DELAY, journey.end_s, f"ends {late_s:.0f} s later than in the replay"
-            )
+
+
+def _delay(problem: Problem, journey: Journey) -> Iterator[Violation]:
+    replay_s = problem.replay_s.get(journey.flight.movement_id)
+    if replay_s is not None and (late_s := journey.end_s - replay_s[-1]) > problem.max_delay_s + TOLERANCE_S:
+        yield journey.breaks(Rule.MAX_DELAY, journey.end_s, f"ends {late_s:.0f} s later than in the replay")
 
 
 def _customary(
-    problem: Problem, journey: Journey, seen: Seen, times_s: dict[int, float]
+    problem: Problem, journey: Journey, arcs: list[int], times_s: dict[int, float]
 ) -> Iterator[Violation]:
     """Each direction and turn was its own, or that of enough aircraft of its size or larger."""
-    flight, airport, arcs = journey.flight, problem.airport, journey.traversals.arc.tolist()
+    flight, airport, seen = journey.flight, problem.airport, seen_of(journey.flight)
     custom = problem.customary.configurations[problem.customary.position_at(flight.runway_s)]
 
     def is_custom(wingspans_m: tuple[float, ...]) -> bool:

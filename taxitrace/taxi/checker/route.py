@@ -1,16 +1,14 @@
 """The path that one flight takes over the network."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 import shapely
 
 from taxitrace.airport.model import EdgeKind
-from taxitrace.taxi.checker.journey import NO_NODE, ON_EDGE_M, Journey
-from taxitrace.taxi.checker.lines import Lines, edge_label
-from taxitrace.taxi.checker.seen import BRIEF_M, Seen, seen_of
+from taxitrace.taxi.checker.journey import ON_EDGE_M, Journey, Journeys, Step
+from taxitrace.taxi.checker.lines import edge_label
+from taxitrace.taxi.checker.seen import BRIEF_M, seen_of
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
 from taxitrace.taxi.problem import END_TOLERANCE_M, OFF_MAP, Problem
 
@@ -19,102 +17,85 @@ _NEW_STAND_PUSH_M = 100.0
 _TOLERANCE_DEG = 0.01
 
 
-@dataclass(slots=True)
-class _Step:
-    """One of a journey's traversals, with the node and time at which it starts."""
-
-    arc: int
-    edge: int
-    pushed: bool
-    length_m: float
-    node: int
-    time_s: float
-
-
-def violations(problem: Problem, lines: Lines, journey: Journey) -> Iterator[Violation]:
-    traversals, seen = journey.traversals, seen_of(journey.flight)
-    columns = (
-        traversals.arc,
-        traversals.arc // 2,
-        traversals.pushed,
-        traversals.length_m,
-        traversals.node,
-        traversals.leave_s,
+def violations(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
+    yield from _on_edges(problem, journeys)
+    yield from _off_map(journeys)
+    yield from _edge_changes(problem, journeys)
+    yield from _one_way(problem, journeys)
+    traversals, is_kind = journeys.traversals, journeys.lines.is_kind
+    may_be_barred = (
+        traversals.pushed | is_kind[EdgeKind.STAND][traversals.arc // 2] | problem.scenario.keeps_routes
     )
-    steps = list(map(_Step, *(column.tolist() for column in columns)))
-    on_map = [step for step in steps if step.edge != OFF_MAP]
-    unseen = [step for step in on_map if step.edge not in seen.edges]
-    yield from _on_edges(problem, journey)
-    yield from _off_map(journey, seen)
-    yield from _edge_changes(problem, lines, journey, seen, steps)
-    yield from _one_way(problem, journey, seen, on_map)
-    yield from _new_edges(problem, journey, unseen)
-    yield from _along_runways(problem, journey, seen, on_map)
-    yield from _pushes_back(journey, seen)
-    if problem.scenario.keeps_routes:
-        for edge in sorted(seen.edges_to_keep() - {step.edge for step in on_map}):
+    for journey, steps in journeys.taking(may_be_barred & (traversals.arc != OFF_MAP)):
+        seen = seen_of(journey.flight).edges
+        yield from _new_edges(problem, journey, [step for step in steps if step.edge not in seen])
+    yield from _along_runways(problem, journeys)
+    yield from _pushes_back(journeys)
+    for index, journey in enumerate(journeys.each if problem.scenario.keeps_routes else ()):
+        taken = (traversals.arc[traversals.of(index)] // 2).tolist()
+        for edge in sorted(seen_of(journey.flight).edges_to_keep.difference(taken)):
             detail = f"leaves out {edge_label(problem.airport, edge)} of its observed route"
             yield journey.breaks(Rule.KEPT_ROUTE, journey.start_s, detail)
 
 
-def _on_edges(problem: Problem, journey: Journey) -> Iterator[Violation]:
-    leg = journey.stray_m.argmax()
-    if journey.stray_m[leg] > ON_EDGE_M + TOLERANCE_M:
-        detail = (
-            f"strays {journey.stray_m[leg]:.1f} m from {edge_label(problem.airport, journey.arc[leg] // 2)}"
-        )
-        yield journey.breaks(Rule.NETWORK, journey.time_s[leg], detail)
+def _on_edges(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
+    legs = journeys.legs
+    for index in np.unique(legs.owner[legs.stray_m > ON_EDGE_M + TOLERANCE_M]).tolist():
+        leg = legs.first[index] + legs.stray_m[legs.of(index)].argmax()
+        detail = f"strays {legs.stray_m[leg]:.1f} m from {edge_label(problem.airport, legs.arc[leg] // 2)}"
+        yield journeys.each[index].breaks(Rule.NETWORK, legs.start_s[leg], detail)
 
 
-def _off_map(journey: Journey, seen: Seen) -> Iterator[Violation]:
-    legs = journey.moves[journey.arc[journey.moves] == OFF_MAP]
-    if not legs.size:
-        return
-    paths = shapely.linestrings(np.stack([journey.xy[legs], journey.xy[legs + 1]], axis=1))
-    if (wild := legs[~shapely.covers(seen.off_map_area, paths)]).size:
+def _off_map(journeys: Journeys) -> Iterator[Violation]:
+    legs = journeys.legs
+    off = np.flatnonzero(legs.moving & (legs.arc == OFF_MAP))
+    areas = [seen_of(journeys.each[index].flight).off_map_area for index in legs.owner[off].tolist()]
+    paths = shapely.linestrings(np.stack([legs.from_xy[off], legs.to_xy[off]], axis=1))
+    wild = np.zeros(len(legs.owner), dtype=bool)
+    wild[off] = ~shapely.covers(np.array(areas, dtype=object), paths)
+    length_m = legs.sums(legs.length_m * wild)
+    for leg in legs.first_where(wild).tolist():
         detail = (
-            f"is off the map for {journey.length_m[wild].sum():.1f} m, "
+            f"is off the map for {length_m[legs.owner[leg]]:.1f} m, "
             f"more than {END_TOLERANCE_M:g} m from where it was seen to be"
         )
-        yield journey.breaks(Rule.NETWORK, journey.time_s[wild[0]], detail)
+        yield journeys.each[legs.owner[leg]].breaks(Rule.NETWORK, legs.start_s[leg], detail)
 
 
-def _edge_changes(
-    problem: Problem, lines: Lines, journey: Journey, seen: Seen, steps: list[_Step]
-) -> Iterator[Violation]:
+def _edge_changes(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
     airport, limit_deg = problem.airport, problem.rules.max_turn_deg
-    for before, after in pairwise(steps):
-        if OFF_MAP in (before.edge, after.edge):
-            continue
-        if before.edge == after.edge:
-            if not before.pushed and (before.arc, after.arc) not in seen.turns:
-                detail = f"makes a U-turn on {edge_label(airport, after.edge)}"
-                yield journey.breaks(Rule.TURN, after.time_s, detail)
-        elif after.node == NO_NODE or after.node != lines.tails[after.arc]:
-            yield journey.breaks(Rule.NETWORK, after.time_s, f"jumps {_change(problem, before, after)}")
-        elif (turn_deg := lines.turn_deg(before.arc, after.arc)) > limit_deg + _TOLERANCE_DEG:
-            at_stand = lines.is_kind[EdgeKind.STAND][[before.edge, after.edge]].any()
-            if not (before.pushed or at_stand or (before.arc, after.arc) in seen.turns):
-                detail = (
-                    f"turns {turn_deg:.0f}° {_change(problem, before, after)}; the limit is {limit_deg:g}°"
-                )
-                yield journey.breaks(Rule.TURN, after.time_s, detail)
+    lines, traversals, arc = journeys.lines, journeys.traversals, journeys.traversals.arc
+    joins = (np.diff(traversals.owner) == 0) & (arc[:-1] != OFF_MAP) & (arc[1:] != OFF_MAP)
+    reverses = arc[:-1] // 2 == arc[1:] // 2
+    jumps = ~reverses & (traversals.node[1:] != lines.arc_nodes[arc[1:], 0])
+    on_stand, turn_deg = lines.is_kind[EdgeKind.STAND][arc // 2], lines.turn_deg(arc[:-1], arc[1:])
+    is_sharp = (turn_deg > limit_deg + _TOLERANCE_DEG) & ~on_stand[:-1] & ~on_stand[1:]
+    for row in np.flatnonzero(joins & (jumps | (reverses | is_sharp) & ~traversals.pushed[:-1])).tolist():
+        journey, (before, after) = journeys.each[traversals.owner[row]], traversals.steps(slice(row, row + 2))
+        change = f"from {edge_label(airport, before.edge)} to {edge_label(airport, after.edge)}"
+        if jumps[row]:
+            yield journey.breaks(Rule.NETWORK, after.time_s, f"jumps {change}")
+        elif (before.arc, after.arc) not in seen_of(journey.flight).turns:
+            detail = (
+                f"makes a U-turn on {edge_label(airport, after.edge)}"
+                if reverses[row]
+                else f"turns {turn_deg[row]:.0f}° {change}; the limit is {limit_deg:g}°"
+            )
+            yield journey.breaks(Rule.TURN, after.time_s, detail)
 
 
-def _change(problem: Problem, before: _Step, after: _Step) -> str:
-    return f"from {edge_label(problem.airport, before.edge)} to {edge_label(problem.airport, after.edge)}"
+def _one_way(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
+    arc, one_way = journeys.traversals.arc, journeys.lines.one_way
+    barred = (arc % 2 == 1) & one_way[arc // 2] | np.isin(arc, list(problem.closed_arcs))
+    for journey, steps in journeys.taking(barred & ~journeys.traversals.pushed):
+        for step in steps:
+            if step.arc not in seen_of(journey.flight).arcs:
+                way = "the wrong way" if step.arc % 2 and one_way[step.edge] else "in a closed direction"
+                detail = f"taxis {step.length_m:.0f} m {way} on {edge_label(problem.airport, step.edge)}"
+                yield journey.breaks(Rule.ONE_WAY, step.time_s, detail)
 
 
-def _one_way(problem: Problem, journey: Journey, seen: Seen, steps: list[_Step]) -> Iterator[Violation]:
-    for step in steps:
-        against = step.arc % 2 and problem.airport.edges[step.edge].one_way
-        if (against or step.arc in problem.closed_arcs) and not step.pushed and step.arc not in seen.arcs:
-            way = "the wrong way" if against else "in a closed direction"
-            detail = f"taxis {step.length_m:.0f} m {way} on {edge_label(problem.airport, step.edge)}"
-            yield journey.breaks(Rule.ONE_WAY, step.time_s, detail)
-
-
-def _new_edges(problem: Problem, journey: Journey, unseen: list[_Step]) -> Iterator[Violation]:
+def _new_edges(problem: Problem, journey: Journey, unseen: list[Step]) -> Iterator[Violation]:
     """An edge that the flight was not seen on is always legal if it is its own stand's lead-in line."""
     on_lanes = (step for step in unseen if problem.airport.edges[step.edge].kind != EdgeKind.STAND)
     pushed_m = sum(step.length_m for step in on_lanes if step.pushed)
@@ -134,30 +115,40 @@ def _new_edges(problem: Problem, journey: Journey, unseen: list[_Step]) -> Itera
                 yield journey.breaks(rule, step.time_s, detail)
 
 
-def _along_runways(problem: Problem, journey: Journey, seen: Seen, steps: list[_Step]) -> Iterator[Violation]:
-    airport, edges = problem.airport, problem.airport.edges
-    own_runway = airport.runways[airport.directions[journey.trajectory.runway].runway].name
-    taxiing, line_up = steps.copy(), []
-    while journey.flight.departs and taxiing:
-        edge = edges[taxiing[-1].edge]
-        if edge.kind != EdgeKind.RUNWAY or edge.name != own_runway:
-            break
-        line_up.append(taxiing.pop())
-    for step in taxiing:
-        if step.edge not in seen.edges and edges[step.edge].kind == EdgeKind.RUNWAY:
-            detail = f"taxis {step.length_m:.0f} m along runway {edges[step.edge].name}"
-            yield journey.breaks(Rule.RUNWAY_TAXI, step.time_s, detail)
-    if any(step.edge not in seen.edges for step in line_up):
+def _along_runways(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
+    """A departure's last traversals on the map are its line-up, as far as they lie on its own runway."""
+    airport, traversals, edge = problem.airport, journeys.traversals, journeys.traversals.arc // 2
+    numbers = {runway.name: number for number, runway in enumerate(airport.runways)}
+    on_runway = journeys.lines.is_kind[EdgeKind.RUNWAY][edge]
+    runway = np.array([*(numbers.get(each.name, -1) for each in airport.edges), -1])[edge]
+    own = np.array([airport.directions[each.trajectory.runway].runway for each in journeys.each], np.int64)
+    elsewhere = (edge != OFF_MAP) & ~(on_runway & (runway == own[traversals.owner]))
+    is_past = traversals.so_far(elsewhere) == traversals.sums(elsewhere)[traversals.owner]
+    lines_up = journeys.departs[traversals.owner] & on_runway & ~elsewhere & is_past
+    for journey, steps in journeys.taking(on_runway & ~lines_up):
+        for step in steps:
+            if step.edge not in seen_of(journey.flight).edges:
+                detail = f"taxis {step.length_m:.0f} m along runway {airport.edges[step.edge].name}"
+                yield journey.breaks(Rule.RUNWAY_TAXI, step.time_s, detail)
+    for journey, steps in journeys.taking(lines_up):
+        yield from _line_up(problem, journey, steps)
+
+
+def _line_up(problem: Problem, journey: Journey, steps: list[Step]) -> Iterator[Violation]:
+    edges, seen = problem.airport.edges, seen_of(journey.flight)
+    length_m = sum(step.length_m for step in steps)
+    if length_m > _LINE_UP_ALLOWANCE_M and any(step.edge not in seen.edges for step in steps):
         observed_m = seen.length_on_m({edge for edge in seen.edges if edges[edge].kind == EdgeKind.RUNWAY})
-        length_m, limit_m = sum(step.length_m for step in line_up), observed_m + _LINE_UP_ALLOWANCE_M
-        if length_m > limit_m + TOLERANCE_M:
-            detail = f"lines up over {length_m:.0f} m of runway {own_runway}; the limit is {limit_m:.0f} m"
-            yield journey.breaks(Rule.RUNWAY_TAXI, line_up[-1].time_s, detail)
+        if length_m > (limit_m := observed_m + _LINE_UP_ALLOWANCE_M) + TOLERANCE_M:
+            name = edges[steps[0].edge].name
+            detail = f"lines up over {length_m:.0f} m of runway {name}; the limit is {limit_m:.0f} m"
+            yield journey.breaks(Rule.RUNWAY_TAXI, steps[0].time_s, detail)
 
 
-def _pushes_back(journey: Journey, seen: Seen) -> Iterator[Violation]:
-    if not journey.flight.departs or journey.traversals.pushed.any():
-        return
-    if (pushed_m := seen.pushback_m()) > BRIEF_M:
-        detail = f"has no pushback, but was seen to be pushed {pushed_m:.0f} m"
-        yield journey.breaks(Rule.PUSHBACK, journey.start_s, detail)
+def _pushes_back(journeys: Journeys) -> Iterator[Violation]:
+    traversals = journeys.traversals
+    for index in np.flatnonzero(journeys.departs & (traversals.sums(traversals.pushed) == 0)).tolist():
+        journey = journeys.each[index]
+        if (pushed_m := seen_of(journey.flight).pushback_m()) > BRIEF_M:
+            detail = f"has no pushback, but was seen to be pushed {pushed_m:.0f} m"
+            yield journey.breaks(Rule.PUSHBACK, journey.start_s, detail)

@@ -115,14 +115,14 @@ def _landings(problem: Problem) -> Iterator[_Use]:
 
 def _taxiing_on(problem: Problem, traffic: CheckedTraffic, physical_runway: int) -> Iterator[_Use]:
     """Each unbroken interval that an aircraft spends in the physical runway's clearance zone."""
-    clearance_m = problem.rules.runway_clearance_m
+    clearance_m, legs = problem.rules.runway_clearance_m, traffic.legs
     enters, leaves = shares_inside(
-        problem.airport, physical_runway, clearance_m, -_ZONE_SHRINK_M, traffic.from_xy, traffic.to_xy
+        problem.airport, physical_runway, clearance_m, -_ZONE_SHRINK_M, legs.from_xy, legs.to_xy
     )
-    legs = np.flatnonzero(enters < leaves)
-    owner, duration_s = traffic.owner[legs], traffic.end_s[legs] - traffic.start_s[legs]
-    from_s, to_s = (traffic.start_s[legs] + share[legs] * duration_s for share in (enters, leaves))
-    opens = np.ones(len(legs), bool)
+    rows = np.flatnonzero(enters < leaves)
+    owner, duration_s = legs.owner[rows], legs.end_s[rows] - legs.start_s[rows]
+    from_s, to_s = (legs.start_s[rows] + share[rows] * duration_s for share in (enters, leaves))
+    opens = np.ones(len(rows), bool)
     opens[1:] = (owner[1:] != owner[:-1]) | (from_s[1:] > to_s[:-1] + TOLERANCE_S)
     columns = owner[opens].tolist(), from_s[opens].tolist(), to_s[np.roll(opens, -1)].tolist()
     for index, start_s, end_s in zip(*columns, strict=True):

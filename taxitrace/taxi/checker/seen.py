@@ -45,6 +45,7 @@ class Seen:
     def length_on_m(self, edges: set[int]) -> float:
         return sum(_length_m(leg) for leg in self._on_map if leg.edge in edges)
 
+    @cached_property
     def edges_to_keep(self) -> set[int]:
         """Those that cannot vanish when a route's ends move or its pushback is cut short."""
         long = {leg.edge for leg in self._on_map if _length_m(leg) > BRIEF_M}

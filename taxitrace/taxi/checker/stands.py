@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain, combinations, product
 from typing import NamedTuple
 
 from taxitrace.taxi.checker.fixed import FixedInterval
@@ -122,9 +121,9 @@ def _claims(by_gate: dict[str, list[list[Flight]]], calls: dict[str, _Call]) -> 
 
 def _new_gates_are_free(apron: _Apron, claims: list[_Claim]) -> Iterator[Violation]:
     """For aircraft that only the plan brings to one stand."""
-    kept = [claim for claim in claims if claim.gate == claim.observed_gate]
-    moved = [claim for claim in claims if claim.gate != claim.observed_gate]
-    for one, other in chain(product(moved, kept), combinations(moved, 2)):
+    for one, other in coinciding_items(claims, lambda claim: (claim.from_s, claim.to_s)):
+        if one.gate == one.observed_gate:
+            one, other = other, one
         if not apron.overlap(one.gate, other.gate) or apron.overlap(one.observed_gate, other.observed_gate):
             continue
         if _overlap((one.from_s, one.to_s), (other.from_s, other.to_s)):

@@ -1,40 +1,24 @@
 """All the journeys together, and the sweep that finds which of them coincide."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from taxitrace.arrays import IntArray
+from taxitrace.arrays import FloatArray, IntArray, compiled
 from taxitrace.taxi.checker.exempt import Exempt
 from taxitrace.taxi.checker.fixed import FixedInterval
-from taxitrace.taxi.checker.journey import Journey
+from taxitrace.taxi.checker.journey import Journeys
 from taxitrace.taxi.checker.violation import Rule, Violation
 
 _Item = TypeVar("_Item")
 
 
 class CheckedTraffic:
-    def __init__(self, journeys: list[Journey], intervals: list[FixedInterval], exempt: Exempt) -> None:
-        self.exempt = exempt
-        self.journeys = journeys
-        self.intervals = intervals
-        self.ids = [journey.flight.movement_id for journey in journeys]
-        # Every journey's legs, end to end.
-        self.owner = self.owners(lambda journey: journey.arc)
-        self.start_s = self.join(lambda journey: journey.time_s[:-1])
-        self.end_s = self.join(lambda journey: journey.time_s[1:])
-        self.from_xy = self.join(lambda journey: journey.xy[:-1]).reshape(-1, 2)
-        self.to_xy = self.join(lambda journey: journey.xy[1:]).reshape(-1, 2)
-
-    def join(self, part: Callable[[Journey], NDArray[Any]]) -> NDArray[Any]:
-        return np.concatenate([part(journey) for journey in self.journeys] or [np.empty(0, np.int64)])
-
-    def owners(self, part: Callable[[Journey], NDArray[Any]]) -> IntArray:
-        """The journey that each item of `join(part)` came from."""
-        counts = np.array([len(part(journey)) for journey in self.journeys], np.int64)
-        return np.repeat(np.arange(len(counts)), counts)
+    def __init__(self, journeys: Journeys, intervals: list[FixedInterval], exempt: Exempt) -> None:
+        self.journeys, self.legs, self.visits = journeys.each, journeys.legs, journeys.visits
+        self.intervals, self.exempt = intervals, exempt
+        self.ids = [journey.flight.movement_id for journey in journeys.each]
 
     def separation_m(self, one: int, other: int, time_s: float, usual_m: float) -> float:
         """What two journeys must keep, where the first is at this time."""
@@ -48,25 +32,35 @@ class CheckedTraffic:
         return Violation(rule, self.ids[one], self.ids[other], float(time_s), detail, observed)
 
 
-def coinciding(start_s: ArrayLike, end_s: ArrayLike, place: ArrayLike = 0) -> tuple[IntArray, IntArray]:
-    """The pairs of intervals at one place where the second starts within the first.
+def coinciding(start_s: FloatArray, end_s: FloatArray, place: IntArray | None = None) -> IntArray:
+    """(first | second, pair): the intervals at one place where the second starts within the first.
 
     The work is that of a sort, plus the pairs found.
     """
-    # Complex numbers sort by their real part and then their imaginary part.
-    starts = np.asarray(place) + 1j * np.asarray(start_s, float)
-    ends = np.asarray(place) + 1j * np.asarray(end_s, float)
-    order = np.argsort(starts, kind="stable")
-    rank = np.arange(len(order))
-    counts = np.maximum(np.searchsorted(starts[order], ends[order]) - rank - 1, 0)
-    first = np.repeat(rank, counts)
-    second = first + 1 + np.arange(len(first)) - np.repeat(np.cumsum(counts) - counts, counts)
-    return order[first], order[second]
+    order = np.argsort(start_s, kind="stable")
+    place = np.zeros(len(order), np.int64) if place is None else place[order]
+    return order[_sweep(start_s[order], end_s[order], place)]
+
+
+@compiled
+def _sweep(start_s: FloatArray, end_s: FloatArray, place: IntArray) -> IntArray:
+    count = len(place)
+    following, soonest = np.empty(count, np.int64), np.full(place.max() + 1 if count else 0, count)
+    for first in range(count - 1, -1, -1):
+        following[first], soonest[place[first]] = soonest[place[first]], first
+    pairs = [0][:0]  # empty, with a type that Numba can tell
+    for first in range(count):
+        second = following[first]
+        while second < count and start_s[second] < end_s[first]:
+            pairs.append(first)
+            pairs.append(second)
+            second = following[second]
+    return np.array(pairs).reshape(-1, 2).T.copy()
 
 
 def coinciding_items(
     items: list[_Item], span_s: Callable[[_Item], tuple[float, float]]
 ) -> Iterator[tuple[_Item, _Item]]:
-    start_s, end_s = np.array([span_s(item) for item in items]).reshape(-1, 2).T
-    for first, second in zip(*coinciding(start_s, end_s), strict=True):
+    start_s, end_s = np.array([span_s(item) for item in items], dtype=float).reshape(-1, 2).T
+    for first, second in coinciding(start_s, end_s).T.tolist():
         yield items[first], items[second]

@@ -6,8 +6,8 @@ from datetime import timedelta
 from taxitrace.arrays import FloatArray
 from taxitrace.taxi.checker import encounters, ends, form, pace, procedures, route, runways, stands
 from taxitrace.taxi.checker.exempt import Exempt
-from taxitrace.taxi.checker.fixed import fixed_interval
-from taxitrace.taxi.checker.journey import Journey, follow
+from taxitrace.taxi.checker.fixed import fixed_intervals
+from taxitrace.taxi.checker.journey import Journeys
 from taxitrace.taxi.checker.lines import Lines
 from taxitrace.taxi.checker.traffic import CheckedTraffic
 from taxitrace.taxi.checker.violation import InvalidPlanError, Violation
@@ -20,14 +20,10 @@ _MOST_LISTED = 20
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every violation, in order of time. A malformed trajectory is reported and judged no further."""
     found, readable = form.screen(problem, plan)
-    lines = Lines(problem.airport)
-    journeys = [follow(flight, trajectory, lines) for flight, trajectory in readable]
-    intervals = []
-    for journey in journeys:
-        least_s = pace.least_durations_s(problem.motion, lines, journey)
-        intervals.append(fixed_interval(problem, journey, least_s))
-        found += _of_one(problem, lines, journey, least_s)
-    traffic = CheckedTraffic(journeys, intervals, Exempt(problem))
+    journeys = Journeys(readable, Lines(problem.airport))
+    least_s = pace.least_durations_s(problem.motion, journeys)
+    found += _of_each(problem, journeys, least_s)
+    traffic = CheckedTraffic(journeys, fixed_intervals(problem, journeys, least_s), Exempt(problem))
     found += encounters.violations(problem, traffic)
     found += stands.violations(problem, traffic)
     found += runways.violations(problem, traffic)
@@ -37,18 +33,16 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
 def check_each_alone(problem: Problem, plan: Plan) -> list[Violation]:
     """The violations that a flight would have with no other traffic."""
     found, readable = form.screen(problem, plan)
-    lines = Lines(problem.airport)
-    for flight, trajectory in readable:
-        journey = follow(flight, trajectory, lines)
-        found += _of_one(problem, lines, journey, pace.least_durations_s(problem.motion, lines, journey))
-    return found
+    journeys = Journeys(readable, Lines(problem.airport))
+    return [*found, *_of_each(problem, journeys, pace.least_durations_s(problem.motion, journeys))]
 
 
-def _of_one(problem: Problem, lines: Lines, journey: Journey, least_s: FloatArray) -> Iterator[Violation]:
-    yield from ends.violations(problem, journey)
-    yield from route.violations(problem, lines, journey)
-    yield from procedures.violations(problem, journey)
-    yield from pace.violations(problem.motion, journey, least_s)
+def _of_each(problem: Problem, journeys: Journeys, least_s: FloatArray) -> Iterator[Violation]:
+    for journey in journeys.each:
+        yield from ends.violations(problem, journey)
+    yield from route.violations(problem, journeys)
+    yield from procedures.violations(problem, journeys)
+    yield from pace.violations(problem.motion, journeys, least_s)
 
 
 def verify(problem: Problem, plan: Plan) -> list[Violation]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import FloatArray
+from taxitrace.arrays import FloatArray, lengthy
 
 
 def shares_inside(
@@ -23,9 +23,24 @@ def shares_inside(
     margin_m = max(0.0, clearance_m - runway.width_m / 2) + grown_m
     half_m = np.array([direction.length_m, runway.width_m]) / 2 + margin_m
     east, north = direction.heading_xy
-    to_runway_frame = np.array([[east, north], [north, -east]])
-    start = to_runway_frame @ (from_xy - runway.ends_xy.mean(axis=0)).T
-    step = to_runway_frame @ (to_xy - from_xy).T
-    step[step == 0] = 1e-12
-    near, far = (-half_m[:, None] - start) / step, (half_m[:, None] - start) / step
-    return np.minimum(near, far).max(axis=0, initial=0), np.maximum(near, far).min(axis=0, initial=1)
+    axes = np.array([[east, north], [north, -east]])
+    enters, leaves = _clip(axes, runway.ends_xy.mean(axis=0), half_m, from_xy, to_xy)
+    return enters, leaves
+
+
+@lengthy
+def _clip(
+    axes: FloatArray, middle_xy: FloatArray, half_m: FloatArray, from_xy: FloatArray, to_xy: FloatArray
+) -> FloatArray:
+    shares = np.empty((2, len(from_xy)))
+    for leg in range(len(from_xy)):
+        x, y = from_xy[leg, 0] - middle_xy[0], from_xy[leg, 1] - middle_xy[1]
+        dx, dy = to_xy[leg, 0] - from_xy[leg, 0], to_xy[leg, 1] - from_xy[leg, 1]
+        enters, leaves = 0.0, 1.0
+        for axis in range(2):
+            start_m, step_m = axes[axis, 0] * x + axes[axis, 1] * y, axes[axis, 0] * dx + axes[axis, 1] * dy
+            step_m = step_m if step_m else 1e-12
+            near, far = (-half_m[axis] - start_m) / step_m, (half_m[axis] - start_m) / step_m
+            enters, leaves = max(enters, min(near, far)), min(leaves, max(near, far))
+        shares[0, leg], shares[1, leg] = enters, leaves
+    return shares
