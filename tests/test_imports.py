@@ -26,7 +26,7 @@ taxi
 extract lists simulate
 tracks
 airport
-sql columns aircraft motion atomic solver csv_export toml_files nearest
+sql columns aircraft motion atomic solver csv_export toml_files nearest heap
 arrays progress section
 errors
 """

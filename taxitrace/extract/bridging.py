@@ -8,6 +8,7 @@ import numpy as np
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.extract.network import edges_of_kind
+from taxitrace.extract.positions import step_lengths_m
 
 # After a shorter silence the way is plain, and over a shorter distance the aircraft stood where it was seen.
 UNSEEN_S = 45.0
@@ -34,12 +35,13 @@ def is_unseen(steps_s: FloatArray, steps_m: FloatArray) -> BoolArray:
 
 def step_kinds(silence_s: FloatArray, xy: FloatArray, on_runway: BoolArray, lands: bool) -> IntArray:
     """For each point, the `Step` that leads to it. `silence_s` is the longest silence in each step."""
-    steps_m = np.hypot(*np.diff(xy, axis=0).T)
+    steps_m = step_lengths_m(xy)
+    if not (unseen := is_unseen(silence_s, steps_m) & ~(on_runway[:-1] & on_runway[1:])).any():
+        return np.full(len(xy), Step.SEEN.value)
     kinds = np.where(_USUAL_TAXI_M_S * silence_s > _DETOUR_FACTOR * steps_m, Step.BRIDGED, Step.DIRECT)
     if lands:
         kinds[np.logical_and.accumulate(on_runway[:-1])] = Step.FROM_LANDING
-    along_runway = on_runway[:-1] & on_runway[1:]
-    return np.append(Step.SEEN, np.where(is_unseen(silence_s, steps_m) & ~along_runway, kinds, Step.SEEN))
+    return np.append(Step.SEEN, np.where(unseen, kinds, Step.SEEN))
 
 
 def step_costs(airport: Airport, cost_per_m: FloatArray, seen_arcs: Iterable[IntArray] = ()) -> FloatArray:

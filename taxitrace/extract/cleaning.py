@@ -6,7 +6,15 @@ from enum import IntEnum
 import numpy as np
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled, inner
-from taxitrace.extract.positions import Positions, clusters, middle, runs, scatter_m
+from taxitrace.extract.positions import (
+    Positions,
+    clusters,
+    distances_m,
+    middle,
+    runs,
+    scatter_m,
+    step_lengths_m,
+)
 
 _FAR_M = 15_000.0
 _MAX_STRAYS_IN_A_ROW = 30
@@ -38,25 +46,35 @@ class Quality(IntEnum):
 def clean(time_s: FloatArray, xy: FloatArray, altitude_ft: FloatArray) -> tuple[Positions, IntArray]:
     """One track's positions, and the `Quality` of each of its rows."""
     quality = np.full(len(time_s), Quality.FAR.value)
-    rows = np.flatnonzero(np.hypot(*xy.T) < _FAR_M)
-    quality[rows] = Quality.OUTLIER
+    rows = np.flatnonzero(distances_m(xy, np.zeros(2)) < _FAR_M)
+    quality[rows] = Quality.OUTLIER.value
     if len(rows):
-        fresh = _fresh(xy[rows])
-        last_s = time_s[rows[np.roll(fresh, -1)]]
-        fresh_s, fresh_xy = time_s[rows[fresh]], xy[rows[fresh]]
-        believed = _believed(fresh_s, fresh_xy, last_s, _in_steady_flight(fresh_s, fresh_xy))
-        kept = rows[fresh][believed]
-        believed[believed] = ~_reflected(time_s[kept], xy[kept], last_s[believed])
-        rows = rows[believed[fresh.cumsum() - 1]]
-    fresh = _fresh(xy[rows])
-    if len(rows):
-        fresh[fresh] = ~_stale(time_s[rows[fresh]], xy[rows[fresh]])
-    quality[rows] = np.where(fresh, Quality.GOOD, Quality.REPEAT)
-    fresh |= _ends_a_stop(time_s[rows], xy[rows], fresh)
-    first, last = rows[fresh], rows[np.roll(fresh, -1)]
+        rows = rows[~_outliers(time_s[rows], xy.take(rows, axis=0))]
     gap_s = max(_MIN_GAP_S, 2.5 * middle(np.diff(time_s))) if len(time_s) > 1 else _MIN_GAP_S
-    velocity = _velocity(time_s[first], xy[first], gap_s)
-    return Positions(time_s[first], time_s[last], xy[first], altitude_ft[first], velocity), quality
+    time_s, xy = time_s[rows], xy.take(rows, axis=0)
+    fresh = _fresh(xy)
+    if len(rows):
+        fresh[fresh] = ~_stale(time_s[fresh], xy.compress(fresh, axis=0))
+    quality[rows] = np.where(fresh, Quality.GOOD.value, Quality.REPEAT.value)
+    fresh |= _ends_a_stop(time_s, xy, fresh)
+    first_s, last_s, xy = _without_repeats(time_s, xy, fresh)
+    return Positions(first_s, last_s, xy, altitude_ft[rows[fresh]], _velocity(first_s, xy, gap_s)), quality
+
+
+def _outliers(time_s: FloatArray, xy: FloatArray) -> BoolArray:
+    """A repeat goes with the position that it repeats."""
+    fresh = _fresh(xy)
+    time_s, last_s, xy = _without_repeats(time_s, xy, fresh)
+    believed = _believed(time_s, xy, last_s, _in_steady_flight(time_s, xy))
+    believed[believed] = ~_reflected(time_s[believed], xy.compress(believed, axis=0), last_s[believed])
+    return ~believed[fresh.cumsum() - 1]
+
+
+def _without_repeats(
+    time_s: FloatArray, xy: FloatArray, fresh: BoolArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """When each fresh position was first and last reported, and where it is."""
+    return time_s[fresh], time_s[np.concatenate([fresh[1:], fresh[:1]])], xy.compress(fresh, axis=0)
 
 
 def _fresh(xy: FloatArray) -> BoolArray:
@@ -69,19 +87,19 @@ def _ends_a_stop(time_s: FloatArray, xy: FloatArray, fresh: BoolArray) -> BoolAr
     """The last repeat before a step that can be made from rest. Stale repeats end in a leap."""
     stood_s, steps_s = time_s - time_s[fresh][fresh.cumsum() - 1], np.diff(time_s)
     reach_m = np.minimum(_MOVING_OFF_M_S2 / 2 * steps_s, _AFTER_A_STOP_M_S) * steps_s
-    moves_off = fresh[1:] & (steps_s <= _MIN_GAP_S) & (np.hypot(*np.diff(xy, axis=0).T) <= reach_m)
+    moves_off = fresh[1:] & (steps_s <= _MIN_GAP_S) & (step_lengths_m(xy) <= reach_m)
     return np.asarray((stood_s >= _MIN_STOP_S) & np.append(moves_off, False)[: len(fresh)])
 
 
 def _reflected(time_s: FloatArray, xy: FloatArray, last_s: FloatArray) -> BoolArray:
     """Some seconds of positions that are all displaced alike: one leap leads out, and the next one back."""
-    steps = xy[1:] - xy[:-1]
-    steps_m = np.hypot(*steps.T)
+    steps_m, reflected = step_lengths_m(xy), np.zeros(len(xy), dtype=bool)
     leaps = np.flatnonzero(steps_m > _JUMP_M + _TAXI_M_S * (time_s[1:] - last_s[:-1]))
-    out, back = leaps[:-1], leaps[1:]
+    if len(leaps) < 2:
+        return reflected
+    out, back, steps = leaps[:-1], leaps[1:], np.diff(xy, axis=0)
     returned = np.hypot(*(steps[out] + steps[back]).T) <= np.maximum(steps_m[out], steps_m[back]) / 2
     returned &= time_s[back] - time_s[out + 1] <= _MAX_REFLECTION_S
-    reflected = np.zeros(len(xy), dtype=bool)
     if returned.any():
         returned &= steps_m[back] > _LEAP_NOISES * scatter_m(xy)
     for first, last in zip(out[returned] + 1, back[returned], strict=True):
@@ -112,11 +130,12 @@ def _beside_a_jump(time_s: FloatArray, xy: FloatArray, bounds: IntArray, jump_m:
 
 def _in_steady_flight(time_s: FloatArray, xy: FloatArray) -> BoolArray:
     """Points amid three or more long steps that keep their course. No run of strays looks like that."""
-    steps = np.diff(xy, axis=0)
-    steps_m, steps_s = np.hypot(*steps.T), np.diff(time_s)
+    (east, north), steps_m, steps_s = (xy[1:] - xy[:-1]).T, step_lengths_m(xy), time_s[1:] - time_s[:-1]
     flown = (steps_m > _SLOWEST_FLYING_M_S * steps_s) & (steps_m < 2 * _FLYING_M_S * steps_s)
     steady = np.zeros(len(xy), dtype=bool)
-    for first, last in runs(flown[:-1] & flown[1:] & ((steps[:-1] * steps[1:]).sum(axis=1) > 0)).tolist():
+    for first, last in runs(
+        flown[:-1] & flown[1:] & (east[:-1] * east[1:] + north[:-1] * north[1:] > 0)
+    ).tolist():
         steady[first + 1 : last + 2] = last > first and time_s[last + 2] - time_s[first] >= _MAX_REFLECTION_S
     return steady
 
@@ -136,7 +155,7 @@ def _believed(time_s: FloatArray, xy: FloatArray, last_s: FloatArray, sure: Bool
         in_x, in_y = xy[row, 0] - xy[before, 0], xy[row, 1] - xy[before, 1]
         out_x, out_y = xy[after, 0] - xy[row, 0], xy[after, 1] - xy[row, 1]
         # A point on a steady course is worth its own step, or a turn in flight would be cut off.
-        steady_m = min(math.hypot(in_x, in_y), math.hypot(out_x, out_y), _FLYING_M_S * step_s)
+        steady_m = min(math.sqrt(min(in_x**2 + in_y**2, out_x**2 + out_y**2)), _FLYING_M_S * step_s)
         steady_m *= in_x * out_x + in_y * out_y > 0
         price[row + 1] = price[row] + _STRAY_DETOUR_M + _STRAY_DETOUR_M_S * step_s + steady_m
         price[row + 1] += 4 * _FAR_M * sure[row]

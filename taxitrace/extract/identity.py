@@ -37,18 +37,21 @@ class Labels:
     """A text column of the points, which may be empty in any row."""
 
     def __init__(self, column: pl.Series) -> None:
-        text = column.cast(pl.String).fill_null("")
+        counts, text = column.cast(pl.String).fill_null("").rle().struct.unnest()
         self._texts = ["", *text.filter(text != "").unique()]
-        self._codes = text.cast(pl.Enum(self._texts)).to_physical().to_numpy()
+        self._codes = text.cast(pl.Enum(self._texts)).to_physical().to_numpy().repeat(counts.to_numpy())
 
     def around(self, point: IntArray, time_s: FloatArray, row: int) -> str | None:
         """The commonest text around a track's row, so that a stray message renames nothing."""
-        given = np.flatnonzero(self._codes[point])
+        codes = self._codes[point]
+        given = np.flatnonzero(codes)
         if not len(given):
             return None
+        if codes[given].min() == codes.max():
+            return str(self._texts[codes.max()])
         away_s = np.abs(time_s[given] - time_s[min(row, len(point) - 1)])
         count = max(_FEWEST_VOTES, int((away_s <= _VOTE_WITHIN_S).sum()))
-        votes = self._codes[point[given[np.argsort(away_s, kind="stable")[:count]]]]
+        votes = codes[given[np.argsort(away_s, kind="stable")[:count]]]
         return str(self._texts[Counter(votes.tolist()).most_common(1)[0][0]])  # a tie goes to the nearest
 
 
@@ -66,7 +69,7 @@ def split_into_tracks(points: pl.DataFrame, projection: Projection, max_gap_s: f
         time_s, xy, _bounds(new_id), points["aircraft_id"].is_not_null().to_numpy()[point]
     )
     order = np.argsort(aircraft, kind="stable")
-    point, time_s, xy = point[order], time_s[order], xy[order]
+    point, time_s, xy = point[order], time_s[order], xy.take(order, axis=0)
 
     starts = _changes(aircraft[order])
     silent = np.flatnonzero(np.diff(time_s) > max_gap_s)
@@ -113,7 +116,7 @@ def _shared_addresses(rows: pl.DataFrame) -> pl.Series:
 
 def _project(latitude: FloatArray, longitude: FloatArray, projection: Projection) -> FloatArray:
     moved = _changes(latitude) | _changes(longitude)
-    return np.asarray(projection.to_metres(latitude[moved], longitude[moved])[moved.cumsum() - 1])
+    return projection.to_metres(latitude[moved], longitude[moved]).take(moved.cumsum() - 1, axis=0)
 
 
 def _changes(values: FloatArray | IntArray) -> BoolArray:

@@ -4,13 +4,14 @@ A state is a place on an arc near the point, or the point itself, off the map. A
 distance from it, for its length and for its turns, so it takes no spur or loop that the points do not demand.
 """
 
-import heapq
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from taxitrace.arrays import FloatArray, IntArray, compiled, inner
 from taxitrace.extract.network import COST_PER_M, MatchingGraph
+from taxitrace.heap import heap_pop, heap_push
 
 OFF_MAP = -1
 _OFF_MAP_COST_PER_M = 2.2 * COST_PER_M
@@ -18,6 +19,25 @@ _UNSEEN_OFF_MAP_COST_PER_M = 5 * COST_PER_M  # no point shows that the map is wr
 _LEAVE_MAP_COST = 8.0
 _SLIP_COST_PER_M = 3 * COST_PER_M
 _SEARCH_COST = 35.0
+_FIRST_SEARCH_COST = 4.0  # the next point is mostly a few metres on
+
+
+class _Spread(NamedTuple):
+    """The state of Dijkstra's algorithm. Arrays are by arc, but for the heap."""
+
+    entry_cost: FloatArray
+    origin: IntArray  # the state that it was reached from
+    previous: IntArray  # the arc before, or -1
+    touched: IntArray  # a list of the arcs that have a cost
+    keys: FloatArray
+    items: IntArray  # an arc, or the complement of a state
+
+
+@compiled
+def _new_spread(network: MatchingGraph, states: int) -> _Spread:
+    arcs, room = len(network.cost_per_m), 3 * len(network.turn_arc) + states
+    origin, previous, touched = np.empty(arcs, np.int64), np.empty(arcs, np.int64), np.empty(arcs, np.int64)
+    return _Spread(np.full(arcs, np.inf), origin, previous, touched, np.empty(room), np.empty(room, np.int64))
 
 
 @compiled
@@ -41,9 +61,8 @@ def best_states(
     off = states - 1
     came_from = np.zeros((points, states), dtype=np.int64)
     reached_as = np.zeros((points, states), dtype=np.int64)
-    entry_cost = np.full(len(network.cost_per_m), np.inf)
-    origin = np.zeros(len(entry_cost), dtype=np.int64)
-    previous = np.zeros(len(entry_cost), dtype=np.int64)
+    spread = _new_spread(network, states)
+    entry_cost, origin = spread.entry_cost, spread.origin
     cost, arriving = np.zeros(states), np.zeros(states)
     for point in range(points):
         if point:
@@ -69,16 +88,14 @@ def best_states(
                 if here >= 0 and misfit[point, state] < np.inf:
                     limit = max(limit, best - per_m[here] * along_m[point, state] + 1e-9)
             limit = min(limit, cost.min() + _SEARCH_COST + 2 * off_map_per_m * step_m)
-            touched = _spread(
-                network, per_m, arc[point - 1], along_m[point - 1], cost, limit, entry_cost, origin, previous
-            )
+            touched = _spread(network, per_m, arc[point - 1], along_m[point - 1], cost, limit, spread)
             for state in range(states):
                 here = arc[point, state]
                 if here >= 0:
                     over_arcs = entry_cost[here] + per_m[here] * along_m[point, state]
                     if over_arcs <= arriving[state]:
                         arriving[state], came_from[point, state] = over_arcs, origin[here]
-            for each in touched:
+            for each in spread.touched[:touched]:
                 entry_cost[each] = np.inf
         for state in range(states):
             cost[state], reached_as[point, state] = arriving[state] + misfit[point, state], state
@@ -112,9 +129,8 @@ def trace(
 
     A row is a vertex: x, y, the arc that leads to it, and where that step starts and ends along the arc.
     """
-    entry_cost = np.full(len(network.cost_per_m), np.inf)
-    origin = np.zeros(len(entry_cost), dtype=np.int64)
-    previous = np.zeros(len(entry_cost), dtype=np.int64)
+    spread, no_cost = _new_spread(network, 1), np.zeros(1)
+    entry_cost, previous = spread.entry_cost, spread.previous
     rows = [(xy[0, 0], xy[0, 1], float(arc_out[0]), 0.0, 0.0)]
     vertex_of_point = np.zeros(len(xy), dtype=np.int64)
     at_m = out_m[0]
@@ -125,22 +141,12 @@ def trace(
             at_m = in_m[point]
         else:
             if source != target:
-                limit = _SEARCH_COST
+                limit, per_m = _FIRST_SEARCH_COST, step_costs[step_kind[point]]
                 while True:
                     sources, starts_m = arc_out[point - 1 : point], out_m[point - 1 : point]
-                    touched = _spread(
-                        network,
-                        step_costs[step_kind[point]],
-                        sources,
-                        starts_m,
-                        np.zeros(1),
-                        limit,
-                        entry_cost,
-                        origin,
-                        previous,
-                    )
+                    touched = _spread(network, per_m, sources, starts_m, no_cost, limit, spread)
                     found = entry_cost[target] <= limit
-                    for each in touched:
+                    for each in spread.touched[:touched]:
                         entry_cost[each] = np.inf
                     if found:
                         break
@@ -169,7 +175,7 @@ def _apart_m(state_xy: FloatArray, point: int, last: int, state: int) -> float:
     return math.sqrt(east * east + north * north)
 
 
-@compiled
+@inner
 def _spread(
     network: MatchingGraph,
     per_m: FloatArray,
@@ -177,31 +183,31 @@ def _spread(
     along_m: FloatArray,
     cost: FloatArray,
     limit: float,
-    entry_cost: FloatArray,
-    origin: IntArray,
-    previous: IntArray,
-) -> list[int]:
-    """Dijkstra from all states at once: each arc's cost of entry, from which state, and over which arc."""
-    touched = [0]
-    heap = [(0.0, 0, 0, 0)]  # the cost at an arc's end, the arc, the state it came from, the arc again or -1
-    heap.pop()
+    spread: _Spread,
+) -> int:
+    """Dijkstra from all states at once, by the cost at each arc's end. Returns how many arcs it touched."""
+    entry_cost, origin, previous, touched, keys, items = spread
+    size = count = 0
     for state in range(len(arcs)):
         if arcs[state] >= 0:
             rest_m = network.length_m[arcs[state] // 2] - along_m[state]
             at_end = cost[state] + per_m[arcs[state]] * rest_m
             if at_end <= limit:
-                heapq.heappush(heap, (at_end, arcs[state], state, -1))
-    while heap:
-        at_end, arc, state, over = heapq.heappop(heap)
+                size = heap_push(keys, items, size, at_end, ~state)
+    while size:
+        at_end, item = keys[0], items[0]
+        size = heap_pop(keys, items, size)
+        arc, state, over = (arcs[~item], ~item, -1) if item < 0 else (item, origin[item], item)
         for turn in range(network.first_turn[arc], network.first_turn[arc + 1]):
             onto, entering = network.turn_arc[turn], at_end + network.turn_cost[turn]
             if entering < entry_cost[onto]:
+                if entry_cost[onto] == np.inf:
+                    touched[count], count = onto, count + 1
                 entry_cost[onto], origin[onto], previous[onto] = entering, state, over
-                touched.append(onto)
                 leaving = entering + per_m[onto] * network.length_m[onto // 2]
                 if leaving <= limit:
-                    heapq.heappush(heap, (leaving, onto, state, onto))
-    return touched
+                    size = heap_push(keys, items, size, leaving, onto)
+    return count
 
 
 @compiled

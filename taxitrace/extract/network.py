@@ -24,9 +24,9 @@ _HAIRPIN_COST = 12.0
 class MatchingGraph(NamedTuple):
     vertex_xy: FloatArray
     vertex_m: FloatArray  # along its edge
-    vertex_run_m: FloatArray  # along all edges laid end to end
     first_vertex: IntArray  # by edge
     length_m: FloatArray  # by edge
+    bounds: FloatArray  # by edge: west, south, east and north
     cost_per_m: FloatArray  # by arc
     first_turn: IntArray  # by arc
     turn_arc: IntArray
@@ -55,9 +55,9 @@ def build_network(airport: Airport) -> MatchingGraph:
     return MatchingGraph(
         vertex_xy,
         vertex_m,
-        run_m,
         first_vertex,
         vertex_m[first_vertex[1:] - 1],
+        shapely.bounds(airport.edge_lines),
         cost_per_m,
         np.searchsorted(turns.from_arc[onward], np.arange(len(cost_per_m) + 1)),
         turns.to_arc[onward],
@@ -96,6 +96,10 @@ def nearby_edges(
             continue
         cell = column * network.grid_shape[1] + row
         for edge in network.cell_edge[network.first_in_cell[cell] : network.first_in_cell[cell + 1]]:
+            east_m = max(network.bounds[edge, 0] - x, x - network.bounds[edge, 2])
+            north_m = max(network.bounds[edge, 1] - y, y - network.bounds[edge, 3])
+            if max(east_m, north_m) > off_m[point, most - 1]:
+                continue
             first, stop = network.first_vertex[edge], network.first_vertex[edge + 1]
             along, off = nearest_on_line(network.vertex_xy, network.vertex_m, first, stop, x, y)
             rank = most

@@ -25,7 +25,7 @@ _GRIDS_M = (np.arange(-42.0, 43, 6), np.arange(-4.0, 5))  # coarse, then fine
 
 def shift_onto_map(positions: Positions, on_ground: BoolArray, network: MatchingGraph) -> FloatArray | None:
     """What to add to the positions, if they miss the lines and one shift puts that right."""
-    xy = positions.xy[on_ground]
+    xy = positions.xy.compress(on_ground, axis=0)
     if len(xy) < _MIN_SAMPLES:
         return None
     moved = clusters(xy, _SPACING_M + 3 * positions.noise_m)[:-1]

@@ -10,7 +10,7 @@ import numpy as np
 
 from taxitrace.airport.model import Stand
 from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.extract.positions import Positions, clusters, middle
+from taxitrace.extract.positions import Positions, clusters, distances_m, middle, step_lengths_m
 from taxitrace.extract.site import Site
 
 _MIN_RADIUS_M = 8.0
@@ -102,7 +102,7 @@ def _still(positions: Positions, occupancy: StandOccupancy, around_s: float) -> 
         positions.time_s[part] <= around_s + _SILENCE_S
     )
     low, high = occupancy.first + np.flatnonzero(close)[[0, -1]]
-    off_m = np.hypot(*(positions.smooth_xy - _usual_position(positions, low, high)).T)
+    off_m = distances_m(positions.smooth_xy, _usual_position(positions, low, high))
     wander_m = (
         2 * middle(off_m[_over_time(positions, low, high)]) if occupancy.duration_s >= _MIN_WANDER_S else 0.0
     )
@@ -134,14 +134,12 @@ def _same_place(positions: Positions, group: list[StandOccupancy], occupancy: St
     if apart_m > limit_m and not (occupancy.stand and occupancy.stand == main.stand):
         return False
     between = slice(group[-1].last, occupancy.first + 1)
-    off_m = np.hypot(*(positions.smooth_xy[between] - main.xy).T)
+    off_m = distances_m(positions.smooth_xy[between], main.xy)
     away = off_m > max(apart_m + _MIN_RADIUS_M, limit_m - _SETTLED_M)
     if np.diff(positions.time_s[between])[away[:-1]].sum() < _SETTLED_S:
         return True
     # Reflections throw a position out in one leap, where a tug takes many steps.
-    return bool(
-        off_m.max() < min(_REFLECTION_M, 2.5 * np.hypot(*np.diff(positions.xy[between], axis=0).T).max())
-    )
+    return bool(off_m.max() < min(_REFLECTION_M, 2.5 * step_lengths_m(positions.xy[between]).max()))
 
 
 def _merge(group: list[StandOccupancy], site: Site) -> StandOccupancy:
@@ -196,7 +194,7 @@ def _is_parked(positions: Positions, occupancy: StandOccupancy) -> bool:
 
 def _elsewhere(positions: Positions, occupancy: StandOccupancy) -> tuple[IntArray, IntArray]:
     """The positions well away from the occupancy: before it, and after it."""
-    away = np.flatnonzero(np.hypot(*(positions.smooth_xy - occupancy.xy).T) > _TURN_BACK_M)
+    away = np.flatnonzero(distances_m(positions.smooth_xy, occupancy.xy) > _TURN_BACK_M)
     return away[away < occupancy.first], away[away > occupancy.last]
 
 

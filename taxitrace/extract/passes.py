@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from taxitrace.airport.model import RunwayDirection
-from taxitrace.arrays import BoolArray, FloatArray
-from taxitrace.extract.positions import Positions, middle, runs
+from taxitrace.arrays import BoolArray, FloatArray, compiled
+from taxitrace.extract.positions import Positions, middle, runs, step_lengths_m
 from taxitrace.extract.site import Site
 
 FAST_M_S = 20.0
@@ -43,7 +43,7 @@ def fast_intervals(positions: Positions) -> list[tuple[int, int]]:
     if not len(fast):
         return []
     step_s = np.diff(positions.time_s[fast])
-    flew_on = np.hypot(*np.diff(positions.xy[fast], axis=0).T) >= FAST_M_S * step_s
+    flew_on = step_lengths_m(positions.xy.take(fast, axis=0)) >= FAST_M_S * step_s
     joined = (step_s <= _MAX_DIP_S) | (flew_on & (step_s <= _MAX_GAP_S))
     breaks = np.flatnonzero(~joined)
     return list(
@@ -55,19 +55,13 @@ def find_passes(
     positions: Positions, interval: tuple[int, int], direction: RunwayDirection, site: Site
 ) -> list[Pass]:
     part = slice(interval[0], interval[1] + 1)
-    forward_m_s, speeds_m_s = positions.velocity[part] @ direction.heading_xy, positions.speed_m_s[part]
-    aligned = forward_m_s >= _ALIGNED_COSINE * speeds_m_s
-    # At flying speed, a course a few degrees off only crosses the runway.
-    aligned &= (forward_m_s >= _FLYING_COSINE * speeds_m_s) | (speeds_m_s < _FLYING_M_S)
-    if not aligned.any():
-        return []
-    along_m, left_m = site.runway_frame(direction, positions.xy[part])
-    beyond_m = np.maximum(0, np.maximum(-along_m, along_m - direction.length_m))
-    half_width_m = site.airport.runways[direction.runway].width_m / 2 + _CORRIDOR_MARGIN_M
-    inside = (
-        aligned
-        & (np.abs(left_m) <= half_width_m + _CORRIDOR_SPREAD * beyond_m)
-        & (beyond_m < _CORRIDOR_LENGTH_M)
+    (along_m, left_m), speeds_m_s = (
+        site.runway_frame(direction, positions.xy[part]),
+        positions.speed_m_s[part],
+    )
+    size_m = direction.length_m, site.airport.runways[direction.runway].width_m
+    inside = _in_corridor(
+        along_m, left_m, positions.velocity[part] @ direction.heading_xy, speeds_m_s, *size_m
     )
     if not inside.any():
         return []
@@ -84,6 +78,29 @@ def find_passes(
                 Pass(direction, interval[0] + first, interval[0] + last, along_m[own], speed_m_s, off_axis_m)
             )
     return found
+
+
+@compiled
+def _in_corridor(
+    along_m: FloatArray,
+    left_m: FloatArray,
+    forward_m_s: FloatArray,
+    speed_m_s: FloatArray,
+    length_m: float,
+    width_m: float,
+) -> BoolArray:
+    """On the runway or its extended axis, and moving along it."""
+    inside = np.empty(len(along_m), np.bool_)
+    for point in range(len(inside)):
+        beyond_m = max(0.0, -along_m[point], along_m[point] - length_m)
+        # At flying speed, a course a few degrees off only crosses the runway.
+        cosine = _ALIGNED_COSINE if speed_m_s[point] < _FLYING_M_S else _FLYING_COSINE
+        inside[point] = (
+            forward_m_s[point] >= cosine * speed_m_s[point]
+            and abs(left_m[point]) <= width_m / 2 + _CORRIDOR_MARGIN_M + _CORRIDOR_SPREAD * beyond_m
+            and beyond_m < _CORRIDOR_LENGTH_M
+        )
+    return inside
 
 
 def _without_dropouts(inside: BoolArray, time_s: FloatArray) -> BoolArray:

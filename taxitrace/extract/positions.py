@@ -10,7 +10,6 @@ from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 
 KNOT_M_S = 1852 / 3600
 CREEP_M_S = 1.5
-_INCLUSIVE = np.array([0, 1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,21 +27,20 @@ class Positions:
         return len(self.time_s)
 
     def __getitem__(self, part: slice) -> "Positions":
-        columns = self.time_s, self.last_s, self.xy, self.altitude_ft, self.velocity
-        time_s, last_s, xy, altitude_ft, velocity = (column[part] for column in columns)
-        return Positions(time_s, last_s, xy, altitude_ft, velocity, self.shift)
+        times_s = self.time_s[part], self.last_s[part]
+        return Positions(*times_s, self.xy[part], self.altitude_ft[part], self.velocity[part], self.shift)
 
     def shifted(self, shift: FloatArray) -> "Positions":
         return replace(self, xy=self.xy + shift, shift=self.shift + shift)
 
     @cached_property
     def speed_m_s(self) -> FloatArray:
-        return np.asarray(np.hypot(*self.velocity.T))
+        return distances_m(self.velocity, np.zeros(2))
 
     @cached_property
     def left_s(self) -> FloatArray:
         """When each position was left. A repeat may be a stop or a stale report: the next position tells."""
-        moving_s = np.hypot(*np.diff(self.xy, axis=0).T) / CREEP_M_S
+        moving_s = step_lengths_m(self.xy) / CREEP_M_S
         return np.append(np.maximum(self.time_s[:-1], self.time_s[1:] - moving_s), self.last_s[-1])
 
     @cached_property
@@ -61,21 +59,49 @@ def middle(values: FloatArray) -> float:
     return float(values[len(values) // 2])
 
 
+@compiled
 def runs(mask: BoolArray) -> IntArray:
     """The first and last index of each run of true values, as an (n, 2) array."""
-    padded = np.concatenate([[False], mask, [False]])
-    return np.asarray((padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2) - _INCLUSIVE)
+    found, count = np.empty((len(mask) // 2 + 1, 2), np.int64), 0
+    for row in range(len(mask)):
+        if mask[row]:
+            if row == 0 or not mask[row - 1]:
+                found[count, 0], count = row, count + 1
+            found[count - 1, 1] = row
+    return found[:count]
+
+
+@compiled
+def step_lengths_m(xy: FloatArray) -> FloatArray:
+    lengths_m = np.empty(max(len(xy) - 1, 0))
+    for row in range(len(lengths_m)):
+        lengths_m[row] = math.sqrt((xy[row + 1, 0] - xy[row, 0]) ** 2 + (xy[row + 1, 1] - xy[row, 1]) ** 2)
+    return lengths_m
+
+
+@compiled
+def distances_m(xy: FloatArray, from_xy: FloatArray) -> FloatArray:
+    away_m = np.empty(len(xy))
+    for row in range(len(xy)):
+        away_m[row] = math.sqrt((xy[row, 0] - from_xy[0]) ** 2 + (xy[row, 1] - from_xy[1]) ** 2)
+    return away_m
 
 
 def scatter_m(xy: FloatArray) -> float:
     """The sensor's noise, from how far each position lies beside the line through its neighbours."""
     if len(xy) < 10:
         return 0.0
-    chord, step = xy[2:] - xy[:-2], xy[1:-1] - xy[:-2]
-    beside_m = np.abs(chord[:, 0] * step[:, 1] - chord[:, 1] * step[:, 0]) / np.maximum(
-        np.hypot(*chord.T), 1e-6
-    )
-    return 1.2 * middle(beside_m)
+    return 1.2 * middle(_beside_m(xy))
+
+
+@compiled
+def _beside_m(xy: FloatArray) -> FloatArray:
+    beside_m = np.empty(len(xy) - 2)
+    for row in range(len(beside_m)):
+        east, north = xy[row + 2, 0] - xy[row, 0], xy[row + 2, 1] - xy[row, 1]
+        area_m2 = east * (xy[row + 1, 1] - xy[row, 1]) - north * (xy[row + 1, 0] - xy[row, 0])
+        beside_m[row] = abs(area_m2) / max(math.sqrt(east**2 + north**2), 1e-6)
+    return beside_m
 
 
 @compiled
@@ -84,7 +110,7 @@ def clusters(xy: FloatArray, radius_m: float) -> IntArray:
     bounds = np.zeros(len(xy) + 1, dtype=np.int64)
     found, x, y = 0, xy[0, 0], xy[0, 1]
     for row in range(1, len(xy)):
-        if math.hypot(xy[row, 0] - x, xy[row, 1] - y) > radius_m:
+        if (xy[row, 0] - x) ** 2 + (xy[row, 1] - y) ** 2 > radius_m**2:
             found += 1
             bounds[found] = row
         members = row - bounds[found] + 1

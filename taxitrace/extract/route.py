@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.arrays import FloatArray, IntArray, compiled, inner
 from taxitrace.extract.matching import OFF_MAP, best_states, trace
 from taxitrace.extract.network import MatchingGraph, nearby_edges
+from taxitrace.extract.positions import step_lengths_m
 
 _CANDIDATE_EDGES = 8
 _MIN_ERROR_M = 7.0
@@ -32,7 +31,7 @@ class Route:
     @cached_property
     def run_m(self) -> FloatArray:
         """Each vertex's distance from the route's start."""
-        return np.concatenate([[0.0], np.hypot(*np.diff(self.xy, axis=0).T).cumsum()])
+        return np.concatenate([[0.0], step_lengths_m(self.xy).cumsum()])
 
     @property
     def length_m(self) -> float:
@@ -94,11 +93,8 @@ def match_route(network: MatchingGraph, step_costs: FloatArray, knots: Knots) ->
         )
         on_map[-1, -spare:] = np.where(away_m <= _PINNED_M, _OTHER_END_MISFIT, np.inf)
 
-    arc = _by_state(np.where(edge < 0, OFF_MAP, 2 * edge), np.where(edge < 0, OFF_MAP, 2 * edge + 1), OFF_MAP)
-    along_m = _by_state(edge_m, network.length_m[edge] - edge_m, 0.0)
-    edge_xy = _points_on_edges(network, edge, edge_m)
-    state_xy = _by_state(edge_xy, edge_xy, xy)
-    misfit = _by_state(on_map, on_map, off_map) * knots.weight[:, None]
+    arc, along_m, state_xy, misfit = _states(network, xy, edge, edge_m, on_map, off_map)
+    misfit *= knots.weight[:, None]
     steps = step_costs, knots.step_kind
     reached, left = best_states(network, arc, along_m, state_xy, misfit, knots.reversal_cost, *steps)
 
@@ -109,14 +105,42 @@ def match_route(network: MatchingGraph, step_costs: FloatArray, knots: Knots) ->
     return route, route.run_m[vertex_of_point]
 
 
-def _by_state(forward: NDArray[Any], backward: NDArray[Any], off_map: ArrayLike) -> NDArray[Any]:
-    states = np.empty((len(forward), 2 * _CANDIDATE_EDGES + 1, *forward.shape[2:]), dtype=forward.dtype)
-    states[:, :-1:2], states[:, 1::2], states[:, -1] = forward, backward, off_map
-    return states
+@compiled
+def _states(
+    network: MatchingGraph,
+    xy: FloatArray,
+    edge: IntArray,
+    edge_m: FloatArray,
+    on_map: FloatArray,
+    off_map: FloatArray,
+) -> tuple[IntArray, FloatArray, FloatArray, FloatArray]:
+    """As `best_states` takes them: the arc, the distance along it, the place and the misfit."""
+    shape = len(xy), 2 * _CANDIDATE_EDGES + 1
+    arc, along_m, misfit = np.full(shape, OFF_MAP), np.zeros(shape), np.full(shape, np.inf)
+    state_xy = np.zeros((*shape, 2))
+    for point in range(len(xy)):
+        state_xy[point, -1, 0], state_xy[point, -1, 1] = xy[point, 0], xy[point, 1]
+        misfit[point, -1] = off_map[point]
+        for rank in range(_CANDIDATE_EDGES):
+            near, at_m = edge[point, rank], edge_m[point, rank]
+            if near < 0:
+                continue
+            x, y = _point_on_edge(network, near, at_m)
+            for way in range(2):
+                state = 2 * rank + way
+                arc[point, state], misfit[point, state] = 2 * near + way, on_map[point, rank]
+                along_m[point, state] = network.length_m[near] - at_m if way else at_m
+                state_xy[point, state, 0], state_xy[point, state, 1] = x, y
+    return arc, along_m, state_xy, misfit
 
 
-def _points_on_edges(network: MatchingGraph, edge: IntArray, along_m: FloatArray) -> FloatArray:
-    run_m = network.vertex_run_m[network.first_vertex[np.maximum(edge, 0)]] + along_m
-    return np.stack(
-        [np.interp(run_m, network.vertex_run_m, network.vertex_xy[:, axis]) for axis in range(2)], axis=-1
+@inner
+def _point_on_edge(network: MatchingGraph, edge: int, at_m: float) -> tuple[float, float]:
+    xy, vertex_m, tail = network.vertex_xy, network.vertex_m, network.first_vertex[edge]
+    while tail + 2 < network.first_vertex[edge + 1] and vertex_m[tail + 1] <= at_m:
+        tail += 1
+    share = (at_m - vertex_m[tail]) / max(vertex_m[tail + 1] - vertex_m[tail], 1e-12)
+    return (
+        xy[tail, 0] + share * (xy[tail + 1, 0] - xy[tail, 0]),
+        xy[tail, 1] + share * (xy[tail + 1, 1] - xy[tail, 1]),
     )

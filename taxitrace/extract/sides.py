@@ -56,10 +56,7 @@ def side_of(each: Pass, positions: Positions, interval: tuple[int, int], site: S
             gap_s + 3
         )
         if way < 0 and each.on_runway_m <= 0:  # a climb may turn onto another runway's axis
-            nearest_m = min(
-                site.off_pavement_m(other, positions.xy[beyond]) for other in site.airport.directions.values()
-            )
-            reachable &= off_m <= nearest_m + LEFT_RUNWAY_M
+            reachable &= off_m <= site.off_runways_m(positions.xy[beyond]) + LEFT_RUNWAY_M
         if silent_s <= site.settings.max_gap_s and reachable and site.contains(positions.xy[beyond, None])[0]:
             return Side.GROUND
     # One stale report makes the speed beside it too high.

@@ -8,11 +8,13 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.model import Airport, EdgeKind, RunwayDirection, Stand
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.extract.bridging import step_costs
 from taxitrace.extract.network import SEARCH_RADIUS_M, build_network, edges_of_kind, nearby_edges
+from taxitrace.extract.positions import distances_m
 from taxitrace.extract.settings import ExtractSettings
 
+KINDS = tuple(EdgeKind)
 _FENCE_M = 400.0
 _ON_LINE_M = 12.0
 _CLEAR_OF_TAXIWAY_M = 10.0
@@ -29,7 +31,10 @@ class Site:
         self.settings = settings
         self.network = build_network(airport)
         self.step_costs = step_costs(airport, self.network.cost_per_m)
-        self.edge_kinds = np.array([edge.kind.value for edge in airport.edges])
+        # By edge, and last for off the map.
+        self.edge_kinds = np.array(
+            [*(KINDS.index(edge.kind) for edge in airport.edges), KINDS.index(EdgeKind.TAXIWAY)]
+        )
         self.is_stand_edge = edges_of_kind(airport, EdgeKind.STAND)
         self.is_runway_edge = edges_of_kind(airport, EdgeKind.RUNWAY)
         self._stand_xy = airport.node_xy[[stand.node for stand in airport.stands]].reshape(-1, 2)
@@ -37,6 +42,19 @@ class Site:
         self._stand_of_edge = np.where(
             self.is_stand_edge, [numbers.get(edge.name, -1) for edge in airport.edges], -1
         )
+        self._pavements = {
+            name: np.array(
+                [[*each.start_xy, *each.heading_xy, each.length_m, airport.runways[each.runway].width_m]]
+            )
+            for name, each in airport.directions.items()
+        }
+        self._all_pavements = np.vstack([self._pavements[runway.directions[0]] for runway in airport.runways])
+        nodes = airport.arc_nodes[::2]
+        xy = airport.node_xy[np.intersect1d(nodes[self.is_runway_edge], nodes[~self.is_runway_edge])]
+        self._entries_xy = {
+            name: np.vstack([xy[self.off_pavement_m(each, xy) <= 0], each.start_xy])
+            for name, each in airport.directions.items()
+        }
 
     @cached_property
     def _fence(self) -> Any:
@@ -54,29 +72,14 @@ class Site:
 
     def locate(self, xy: FloatArray) -> tuple[Stand | None, bool]:
         """The stand that an aircraft at this point is on, if any, and whether it is clear of the taxiways."""
-        edges, _, off_m = (
-            found[0] for found in nearby_edges(self.network, xy[None].copy(), _EDGES_LOOKED_AT)
-        )
-        edges, off_m = edges[edges >= 0].astype(np.int64), off_m[edges >= 0]
-        taxiway_m = off_m[~self.is_stand_edge[edges]].min(initial=SEARCH_RADIUS_M)
-        point_m = np.hypot(*(self._stand_xy - xy).T)
-        line_m = point_m.copy()
-        stands = self._stand_of_edge[edges]
-        np.minimum.at(line_m, stands[stands >= 0], off_m[stands >= 0])
-
-        on_stand = point_m <= self.settings.gate_radius_m
-        if taxiway_m > _CLEAR_OF_TAXIWAY_M:
-            on_stand |= (line_m < taxiway_m) & ((line_m <= _ON_LINE_M) | (point_m <= _NEAR_STAND_M))
-        clear = bool(taxiway_m > 2 * _CLEAR_OF_TAXIWAY_M)
-        if not on_stand.any():
-            return None, clear
-        # Overlapping stands have points close together, and their lines tell them apart.
-        return self.airport.stands[np.where(on_stand, line_m + point_m / 4, np.inf).argmin()], clear
+        edges, _, off_m = nearby_edges(self.network, xy[None].copy(), _EDGES_LOOKED_AT)
+        stands = self.is_stand_edge, self._stand_of_edge, distances_m(self._stand_xy, xy)
+        stand, taxiway_m = _stand_at(edges[0], off_m[0], *stands, float(self.settings.gate_radius_m))
+        return self.airport.stands[stand] if stand >= 0 else None, taxiway_m > 2 * _CLEAR_OF_TAXIWAY_M
 
     def runway_frame(self, direction: RunwayDirection, xy: FloatArray) -> tuple[FloatArray, FloatArray]:
         """How far down the runway each point lies, and how far to its left."""
-        east, north = direction.heading_xy
-        return direction.offset_m(xy), (xy - direction.start_xy) @ np.array([-north, east])
+        return _in_frame(self._pavements[direction.name][0], xy)
 
     @cached_property
     def _de_icing_pads(self) -> Any:
@@ -97,26 +100,61 @@ class Site:
 
     def off_pavement_m(self, direction: RunwayDirection, xy: FloatArray) -> FloatArray:
         """How far outside the runway's rectangle each point lies: negative inside."""
-        along_m, left_m = self.runway_frame(direction, xy)
-        beside_m = np.abs(left_m) - self.airport.runways[direction.runway].width_m / 2
-        # A line that ends at the runway's very end has not left it.
-        return np.asarray(np.maximum(beside_m, np.maximum(-along_m, along_m - direction.length_m) - 1.0))
+        return _off_pavements_m(self._pavements[direction.name], xy.reshape(-1, 2)).reshape(xy.shape[:-1])
 
-    def on_a_runway(self, xy: FloatArray) -> BoolArray:
-        physical_runways = (self.airport.directions[runway.directions[0]] for runway in self.airport.runways)
-        return np.asarray(
-            np.any(
-                [self.off_pavement_m(physical_runway, xy) <= 0 for physical_runway in physical_runways],
-                axis=0,
-            )
-        )
+    def off_runways_m(self, xy: FloatArray) -> FloatArray:
+        """Likewise, for the nearest runway."""
+        return _off_pavements_m(self._all_pavements, xy.reshape(-1, 2)).reshape(xy.shape[:-1])
 
     def entries_xy(self, direction: RunwayDirection) -> FloatArray:
         """Where taxiways meet the runway's axis, and the runway's start."""
-        xy = self.airport.node_xy[self._runway_junctions]
-        return np.vstack([xy[self.off_pavement_m(direction, xy) <= 0], direction.start_xy])
+        return self._entries_xy[direction.name]
 
-    @cached_property
-    def _runway_junctions(self) -> IntArray:
-        nodes = self.airport.arc_nodes[::2]
-        return np.intersect1d(nodes[self.is_runway_edge], nodes[~self.is_runway_edge])
+
+@compiled
+def _stand_at(
+    edges: IntArray,
+    off_m: FloatArray,
+    is_stand_edge: BoolArray,
+    stand_of_edge: IntArray,
+    point_m: FloatArray,
+    gate_radius_m: float,
+) -> tuple[int, float]:
+    """The stand or -1, and the distance from a taxiway, given those from nearby edges and from each stand."""
+    taxiway_m, line_m = SEARCH_RADIUS_M, point_m.copy()
+    for rank, edge in enumerate(edges):
+        if edge >= 0 and not is_stand_edge[edge]:
+            taxiway_m = min(taxiway_m, off_m[rank])
+        elif edge >= 0 and stand_of_edge[edge] >= 0:
+            line_m[stand_of_edge[edge]] = min(line_m[stand_of_edge[edge]], off_m[rank])
+    best, best_m = -1, np.inf
+    for stand in range(len(point_m)):
+        is_beside = line_m[stand] <= _ON_LINE_M or point_m[stand] <= _NEAR_STAND_M
+        is_beside &= taxiway_m > max(_CLEAR_OF_TAXIWAY_M, line_m[stand])
+        # Overlapping stands have points close together, and their lines tell them apart.
+        if (is_beside or point_m[stand] <= gate_radius_m) and line_m[stand] + point_m[stand] / 4 < best_m:
+            best, best_m = stand, line_m[stand] + point_m[stand] / 4
+    return best, taxiway_m
+
+
+@compiled
+def _in_frame(pavement: FloatArray, xy: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A pavement is its start, its heading, its length and its width."""
+    start_x, start_y, east, north = pavement[:4]
+    along_m, left_m = np.empty(len(xy)), np.empty(len(xy))
+    for point in range(len(xy)):
+        x, y = xy[point, 0] - start_x, xy[point, 1] - start_y
+        along_m[point], left_m[point] = x * east + y * north, y * east - x * north
+    return along_m, left_m
+
+
+@compiled
+def _off_pavements_m(pavements: FloatArray, xy: FloatArray) -> FloatArray:
+    off_m = np.full(len(xy), np.inf)
+    for pavement in pavements:
+        (along_m, left_m), (length_m, width_m) = _in_frame(pavement, xy), pavement[4:]
+        for point in range(len(xy)):
+            # A line that ends at the runway's very end has not left it.
+            beyond_m = max(-along_m[point], along_m[point] - length_m) - 1.0
+            off_m[point] = min(off_m[point], max(abs(left_m[point]) - width_m / 2, beyond_m))
+    return off_m

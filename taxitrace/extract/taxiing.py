@@ -1,6 +1,7 @@
 """One movement's taxiing: its route, and how far along it the aircraft was at each moment."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.optimize import isotonic_regression
@@ -10,7 +11,7 @@ from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.extract.bridging import UNSEEN_S, is_unseen, step_kinds
 from taxitrace.extract.matching import OFF_MAP
 from taxitrace.extract.parking import PUSHBACK_REACH_M
-from taxitrace.extract.positions import CREEP_M_S, Positions, middle, runs
+from taxitrace.extract.positions import CREEP_M_S, Positions, middle, runs, step_lengths_m
 from taxitrace.extract.route import Knots, Route, match_route
 from taxitrace.extract.runway_times import RunwayPoint
 from taxitrace.extract.site import Site
@@ -39,7 +40,7 @@ class Taxiing:
     error_m: float
     slow_m: float  # how far it got at a tug's speed
 
-    @property
+    @cached_property
     def holes(self) -> IntArray:
         """The first and last of the times in each unseen stretch, as an (n, 2) array."""
         return np.asarray(runs(self.unseen) + np.array([0, 1]))
@@ -138,8 +139,8 @@ def _between(
     part = slice(first, max(last + 1, first))
     return _Sightings(
         np.concatenate([[start[0]], ground.time_s[part].clip(start[0], end[0]), [end[0]]]),
-        np.vstack([start[1], ground.xy[part] - ground.shift, end[1]]),
-        np.vstack([start[1], ground.smooth_xy[part], end[1]]),
+        np.concatenate([start[1][None], ground.xy[part] - ground.shift, end[1][None]]),
+        np.concatenate([start[1][None], ground.smooth_xy[part], end[1][None]]),
         ground.noise_m,
     )
 
@@ -153,24 +154,25 @@ def _follow(
     other_end_xy: FloatArray | None = None,
 ) -> Taxiing | None:
     knots = _spaced(seen.smooth_xy, max(_MIN_SPACING_M, 3 * seen.noise_m))
-    knot_xy = seen.smooth_xy[knots]
+    knot_xy = seen.smooth_xy.take(knots, axis=0)
     weight, reversal_cost = np.ones(len(knots)), np.full(len(knots), _REVERSAL_COST)
     if may_push_back:
-        pushed = np.append(0, np.hypot(*np.diff(knot_xy, axis=0).T).cumsum()) <= PUSHBACK_REACH_M
+        pushed = np.append(0, step_lengths_m(knot_xy).cumsum()) <= PUSHBACK_REACH_M
         reversal_cost[pushed] = _PUSHBACK_REVERSAL_COST
         # Where the aircraft stood for long is known well, and the push ends at such a place.
         for knot in 1 + np.flatnonzero((np.diff(seen.time_s[knots]) >= _LONG_STOP_S)[1:] & pushed[1:-1]):
             middle_s = seen.time_s[knots[knot : knot + 2]].mean()
             knot_xy[knot] = seen.smooth_xy[seen.time_s.searchsorted(middle_s, side="right") - 1]
             weight[knot] = _LONG_STOP_WEIGHT
-    silence_s = np.maximum.reduceat(np.diff(seen.time_s), knots[:-1])
-    kinds = step_kinds(silence_s, knot_xy, site.on_a_runway(knot_xy), lands=not may_push_back)
+    steps_s = seen.time_s[1:] - seen.time_s[:-1]
+    silence_s = np.maximum.reduceat(steps_s, knots[:-1])
+    kinds = step_kinds(silence_s, knot_xy, site.off_runways_m(knot_xy) <= 0, lands=not may_push_back)
     matched = Knots(knot_xy, seen.noise_m, weight, reversal_cost, kinds, pinned, other_end_xy)
     route, knot_m = match_route(site.network, site.step_costs, matched)
     if route.length_m < _MIN_TAXI_M:
         return None
 
-    before = (np.searchsorted(knots, np.arange(len(seen.time_s)), side="right") - 1).clip(0, len(knots) - 2)
+    before = np.append(np.arange(len(knots) - 1).repeat(knots[1:] - knots[:-1]), len(knots) - 2)
     low_m, high_m = knot_m[before], knot_m[before + 1]
     run_m = nearest_on_route(route.xy, route.run_m, seen.smooth_xy, low_m, high_m)[0]
     off_m = nearest_on_route(route.xy, route.run_m, seen.xy, low_m - _MIN_SPACING_M, high_m + _MIN_SPACING_M)[
@@ -179,10 +181,12 @@ def _follow(
     run_m = isotonic_regression(run_m).x
     run_m[0], run_m[-1] = 0.0, route.length_m
     # Between two distant reports at nearly one place, the aircraft stood still and then crept on.
-    unseen = is_unseen(np.diff(seen.time_s), np.diff(run_m))
-    left_s = np.maximum(seen.time_s[:-1], seen.time_s[1:] - np.diff(run_m) / CREEP_M_S)
+    steps_m = run_m[1:] - run_m[:-1]
+    unseen = is_unseen(steps_s, steps_m)
+    left_s = np.maximum(seen.time_s[:-1], seen.time_s[1:] - steps_m / CREEP_M_S)
     left_s[unseen] = seen.time_s[:-1][unseen]
-    time_s = np.append(np.column_stack([seen.time_s[:-1], left_s]), seen.time_s[-1])
+    time_s = seen.time_s.repeat(2)[:-1]
+    time_s[1::2] = left_s
     slow_m = min(knot_m[_last_at_tug_speed(seen.time_s[knots], knot_xy)], PUSHBACK_REACH_M)
     return Taxiing(route, time_s, np.repeat(run_m, 2)[:-1], np.repeat(unseen, 2), middle(off_m), slow_m)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from taxitrace.extract.caveats import UNMAPPED_RUNWAY
 from taxitrace.extract.passes import fast_intervals
-from taxitrace.extract.positions import Positions
+from taxitrace.extract.positions import Positions, middle
 from taxitrace.extract.rejects import Reject, not_an_aeroplane, whole
 from taxitrace.extract.site import Site
 
@@ -30,14 +30,11 @@ def unmapped_rolls(positions: Positions, aircraft_type: str | None, site: Site) 
         fast = first + np.flatnonzero(flying[first : last + 1])
         if not len(fast):
             continue
-        if _taxied(positions[:first], -1, site) and _is_off_map_roll(
-            roll := positions[first - 1 : fast[0] + 1], site
-        ):
-            found.append(_describe(roll, "Took off", site))
-        if _taxied(positions[last + 1 :], 0, site) and _is_off_map_roll(
-            roll := positions[fast[-1] : last + 2], site
-        ):
-            found.append(_describe(roll, "Landed", site))
+        takeoff, landing = positions[max(first - 1, 0) : fast[0] + 1], positions[fast[-1] : last + 2]
+        if _is_off_map_roll(takeoff, site) and _taxied(positions[:first], -1, site):
+            found.append(_describe(takeoff, "Took off", site))
+        if _is_off_map_roll(landing, site) and _taxied(positions[last + 1 :], 0, site):
+            found.append(_describe(landing, "Landed", site))
     return found
 
 
@@ -50,16 +47,14 @@ def _taxied(rest: Positions, end: int, site: Site) -> bool:
 
 
 def _is_off_map_roll(roll: Positions, site: Site) -> bool:
-    if len(roll) < 3 or np.diff(roll.time_s[1:-1]).max(initial=0) > _MAX_STEP_S:
+    if len(roll) < 3 or not _ROLL_S[0] <= roll.time_s[-1] - roll.last_s[0] <= _ROLL_S[1]:
         return False
-    if not _ROLL_S[0] <= roll.time_s[-1] - roll.last_s[0] <= _ROLL_S[1]:
+    if middle(site.off_runways_m(roll.xy)) <= _CLEAR_OF_RUNWAYS_M:
         return False
     east_m, north_m = roll.xy[-1] - roll.xy[0]
     swerve_m2 = np.abs((roll.xy - roll.xy[0]) @ np.array([-north_m, east_m])).max()
-    off_m = np.min([site.off_pavement_m(each, roll.xy) for each in site.airport.directions.values()], axis=0)
-    return bool(
-        swerve_m2 < _MAX_SWERVE_M * np.hypot(east_m, north_m) and np.median(off_m) > _CLEAR_OF_RUNWAYS_M
-    )
+    is_seen = np.diff(roll.time_s[1:-1]).max(initial=0) <= _MAX_STEP_S
+    return bool(is_seen and swerve_m2 < _MAX_SWERVE_M * np.hypot(east_m, north_m))
 
 
 def _describe(roll: Positions, action: str, site: Site) -> Reject:

@@ -109,9 +109,9 @@ def _flight_misfit(
     positions: Positions, flying: int, direction: RunwayDirection, way: int, site: Site
 ) -> float:
     """A flight is likelier near the runway's axis, and beyond the end that it took off or landed over."""
-    along_m, left_m = site.runway_frame(direction, positions.xy[flying])
-    behind_m = max(0.0, float(_room_m(direction, along_m, way)))
-    return float(_BESIDE_AXIS_MISFIT * abs(left_m) + _BEHIND_MISFIT * behind_m)
+    along_m, left_m = site.runway_frame(direction, positions.xy[[flying]])
+    behind_m = max(0.0, float(_room_m(direction, along_m, way)[0]))
+    return float(_BESIDE_AXIS_MISFIT * abs(left_m[0]) + _BEHIND_MISFIT * behind_m)
 
 
 def _room_m(direction: RunwayDirection, along_m: FloatArray, way: int) -> FloatArray:

@@ -1,5 +1,7 @@
 """Waits, measured as time lost against the flight's own pace, so that a crawl or a thin feed shows them."""
 
+from statistics import median
+
 import numpy as np
 
 from taxitrace.airport.model import EdgeKind
@@ -7,14 +9,14 @@ from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.extract.events import Stop
 from taxitrace.extract.matching import OFF_MAP
 from taxitrace.extract.route import Route
-from taxitrace.extract.site import Site
+from taxitrace.extract.site import KINDS, Site
 from taxitrace.extract.taxiing import Taxiing
 from taxitrace.motion import Motion
 
 _MOTION = Motion()
+_SPEEDS_MPS = np.array([_MOTION.speed_mps(kind) for kind in KINDS])
 _PACE_STRETCH_M = 120.0
 _PACES = (0.5, 1.5)  # a flight that is slower than that all the way was queueing all the way
-_PACE_QUANTILE = 0.5
 # A stretch belongs to a wait if it takes this share longer than at the flight's own pace.
 _TOLERANCE = 0.6
 _RECOVERY_S = 6.0  # a wait ends once it has done that much better
@@ -37,7 +39,7 @@ def find_waits(taxiing: Taxiing, from_s: float, lands: bool, site: Site) -> list
         if (interval_s := lost_s[first:stop].sum()) < min_s:
             continue
         # A late time stamp makes one step slow and its neighbour impossibly fast.
-        beside = np.r_[max(first - 2, 0) : first, stop : min(stop + 2, len(lost_s))]
+        beside = [*range(max(first - 2, 0), first), *range(stop, min(stop + 2, len(lost_s)))]
         made_up_s = -(lost_s[beside] + own_s[beside] / 4).clip(max=0).sum()
         if interval_s - made_up_s >= min_s:
             steps = slice(first, stop)
@@ -49,14 +51,18 @@ def find_waits(taxiing: Taxiing, from_s: float, lands: bool, site: Site) -> list
 
 def _usual_times_s(route: Route, lands: bool, site: Site) -> FloatArray:
     """When a usual aircraft would pass each vertex."""
-    on_map = route.arc != OFF_MAP
-    kinds = np.where(on_map, site.edge_kinds[route.arc // 2], EdgeKind.TAXIWAY.value)
-    speed_mps = np.select([kinds == kind.value for kind in EdgeKind], [*map(_MOTION.speed_mps, EdgeKind)])
+    kinds = site.edge_kinds[route.arc // 2]
+    speed_mps = _SPEEDS_MPS[kinds]
     if lands:
-        speed_mps[np.logical_and.accumulate(kinds == EdgeKind.RAPID_EXIT.value)] = _MOTION.rapid_exit_mps
-    heading = np.arctan2(*np.diff(route.xy, axis=0).T)
-    quarters = np.abs(np.diff(np.unwrap(heading), prepend=heading[0])) / (np.pi / 2) * on_map
-    return np.append(0.0, (np.diff(route.run_m) / speed_mps + _MOTION.turn_s * quarters.clip(max=1)).cumsum())
+        speed_mps[np.logical_and.accumulate(kinds == KINDS.index(EdgeKind.RAPID_EXIT))] = (
+            _MOTION.rapid_exit_mps
+        )
+    heading = np.arctan2(*(route.xy[1:] - route.xy[:-1]).T)
+    turn = np.abs(heading[1:] - heading[:-1])
+    quarters = np.minimum(turn, 2 * np.pi - turn) / (np.pi / 2) * (route.arc[1:] != OFF_MAP)
+    steps_s = (route.run_m[1:] - route.run_m[:-1]) / speed_mps
+    steps_s[1:] += _MOTION.turn_s * np.minimum(quarters, 1.0)
+    return np.concatenate([[0.0], steps_s.cumsum()])
 
 
 def _pace(taken_s: FloatArray, usual_s: FloatArray, steps_m: FloatArray) -> float:
@@ -67,7 +73,7 @@ def _pace(taken_s: FloatArray, usual_s: FloatArray, steps_m: FloatArray) -> floa
     taken_s, usual_s = (
         np.diff(np.interp(marks_m, steps_m.cumsum(), each.cumsum())) for each in (taken_s, usual_s)
     )
-    return float(np.clip(np.quantile(taken_s / usual_s.clip(1e-3), _PACE_QUANTILE), *_PACES))
+    return float(min(max(median((taken_s / np.maximum(usual_s, 1e-3)).tolist()), _PACES[0]), _PACES[1]))
 
 
 @compiled

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
-from taxitrace.taxi.heap import heap_pop, heap_push
+from taxitrace.heap import heap_pop, heap_push
 from taxitrace.taxi.surface import RoutingConstraints, Surface, TimedPath
 
 COST, DISTANCE, TIME = range(3)
