@@ -18,8 +18,8 @@ from taxitrace.taxi.search.blocking import blocking_flights
 from taxitrace.taxi.search.complete import place_all
 from taxitrace.taxi.search.improve import improve, replan
 from taxitrace.taxi.search.place import take_out
-from taxitrace.taxi.search.planner import Search
-from taxitrace.taxi.search.state import NONE, Records
+from taxitrace.taxi.search.planner import Copy, Search
+from taxitrace.taxi.search.state import NONE
 from taxitrace.taxi.stands import stand_order
 from taxitrace.taxi.surface import Surface, TimedPath
 
@@ -127,7 +127,7 @@ def _hold_until_s(surface: Surface, max_hold_s: float) -> FloatArray:
     return until_s
 
 
-_Copy = tuple[Records, Records, dict[int, list[int]]]
+_Copy = tuple[Copy, dict[int, list[int]]]
 
 
 class _Plan:
@@ -173,15 +173,12 @@ class _Plan:
         return np.array([placed["cost"][placed["departs"]].sum(), placed["cost"].sum()])
 
     def copy(self) -> _Copy:
-        paths = self.search.fleet.paths[:, : self._flights["count"].max() + 1]
-        return (
-            self._flights.copy(),
-            paths.copy(),
-            {physical_runway: list(each) for physical_runway, each in self.queues.items()},
-        )
+        queues = {physical_runway: list(each) for physical_runway, each in self.queues.items()}
+        return self.search.copy(), queues
 
     def restore(self, copy: _Copy) -> None:
-        self._flights[:], self.search.fleet.paths[:, : copy[1].shape[1]], self.queues = copy
+        plan, self.queues = copy
+        self.search.restore(plan)
 
     def try_order(self, run: list[int]) -> None:
         """Plan these departures, and a few behind them, in this order, if that costs no more."""

@@ -4,7 +4,13 @@ import numpy as np
 
 from taxitrace.arrays import IntArray, compiled, inner
 from taxitrace.taxi.search.state import NONE, Fleet, Grid, Records, Reservations
-from taxitrace.taxi.search.traffic import junction_pause_s, runway_gaps_s, runway_movements, survey
+from taxitrace.taxi.search.traffic import (
+    held_near,
+    junction_pause_s,
+    runway_gaps_s,
+    runway_movements,
+    survey,
+)
 from taxitrace.taxi.search.windows import ordered_neighbours
 
 _MAX_FOUND = 64
@@ -56,8 +62,10 @@ def blocking_flights(grid: Grid, fleet: Fleet, traffic: Reservations, index: int
         piece, cell = path[position].cell // 2, grid.cells[path[position].cell]
         from_s, leave_s = path[position].enter_s, path[position + 1].enter_s
         to_s = leave_s + late_s
-        for near in grid.near_piece[grid.first_near[piece] : grid.first_near[piece + 1]]:
-            count = _note_holders(flights, holds, first_hold[near], from_s, to_s, found, count)
+        for near in traffic.near[: held_near(grid, traffic, piece, from_s, to_s)]:
+            count = _note_holders(
+                flights, holds, first_hold[grid.near_piece[near]], from_s, to_s, found, count
+            )
         if cell.tail_junction != NONE:
             reached_s = from_s - junction_pause_s(flight, position, flight.alone_count)
             count = _note_holders(

@@ -34,8 +34,8 @@ def _records(dtype: np.dtype[np.void], size: int, **fields: object) -> Records:
 def encode_grid(surface: Surface) -> Grid:
     network, moves, near = surface.network, surface.network.moves, surface.network.neighbours
     problem, rules, gaps = surface.problem, surface.problem.rules, RunwayGaps.of(surface.problem)
-    pieces, vertices = len(network.head) // 2, len(network.vertex_xy)
-    junction = np.where(network.vertex_is_junction, pieces + np.arange(vertices), NONE)
+    pieces, is_junction = len(network.head) // 2, network.vertex_is_junction
+    junction, junctions = np.where(is_junction, pieces + is_junction.cumsum() - 1, NONE), is_junction.sum()
     figures = _records(
         state.RULES,
         1,
@@ -50,8 +50,8 @@ def encode_grid(surface: Surface) -> Grid:
             default=0.0,
         ),
         crossing_clear_s=problem.runway_model.crossing_clear_s,
-        first_zone=pieces + vertices,
-        first_roll=pieces + vertices + len(problem.airport.runways),
+        first_zone=pieces + junctions,
+        first_roll=pieces + junctions + len(problem.airport.runways),
     )
     cells = _records(
         state.CELL,
@@ -83,7 +83,11 @@ def encode_grid(surface: Surface) -> Grid:
 def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
     routings, uses = surface.routings, fixed_runway_uses(surface)
     flights = _records(
-        state.FLIGHT, len(routings) + len(uses), rank=NONE, previous_takeoff=NONE, next_takeoff=NONE
+        state.FLIGHT,
+        len(routings) + len(uses),
+        rank=NONE,
+        previous_takeoff=NONE,
+        next_takeoff=NONE,
     )
     longest = max(
         [0, *(len(each.cells) for each in costs.alone if each), *(len(each.observed) for each in routings)]
@@ -253,16 +257,18 @@ def read_timed_path(fleet: Fleet, index: int) -> TimedPath:
 
 
 def empty_traffic(grid: Grid, fleet: Fleet) -> Reservations:
+    pieces = len(grid.cells) // 2
     return Reservations(
+        _records(state.SURVEY, 1),
+        np.empty(pieces, np.int64),
         np.empty(grid.rules[0]["first_roll"] + len(grid.intersecting) + 1, np.int32),
         np.empty(_MAX_HOLDS, state.HOLD),
         _records(state.OTHER, len(fleet.flights), from_s=np.inf),
-        np.empty((len(grid.cells) // 2, 2), np.int32),
+        _records(state.SAFE, pieces),
         np.empty(_MAX_HOLDS, state.INTERVAL),
+        np.empty(np.diff(grid.first_near).max(initial=0), np.int64),
         np.empty((_MAX_BLOCKS, 2)),
         np.empty((_MAX_BLOCKS, 2)),
-        np.empty(2),
-        np.zeros(2, np.int64),
     )
 
 

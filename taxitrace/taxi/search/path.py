@@ -12,9 +12,9 @@ from taxitrace.taxi.cost_to_go import COST, DISTANCE, TIME
 from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Reservations, Workspace
 from taxitrace.taxi.search.traffic import (
     clear_after_s,
-    find_safe_intervals,
     junction_pause_s,
     next_slot_s,
+    safe_intervals,
     survey,
     takeoff_after_s,
 )
@@ -70,13 +70,9 @@ def _search(
     rules, cells, moves, flight = grid.rules[0], grid.cells, grid.moves, fleet.flights[index]
     steps, table = fleet.steps[flight.first_step : flight.end_step], fleet.tables[flight.table]
     labels, keys, items, is_own_move = work.labels, work.heap_keys, work.heap_items, work.is_own_move
-    holds, first_hold, intervals, spans = (
-        traffic.holds,
-        traffic.first_hold,
-        traffic.intervals,
-        traffic.piece_intervals,
-    )
-    slots_blocked, slot_count, until_s = traffic.slots_blocked, traffic.counts[1], traffic.window_s[1]
+    holds, first_hold, intervals = traffic.holds, traffic.first_hold, traffic.intervals
+    slots_blocked, slot_count = traffic.slots_blocked, traffic.survey[0].blocked_slots
+    until_s = traffic.survey[0].until_s
     weight, ready_s, end_s, head_count = rules.time_weight, flight.ready_s, flight.end_s, flight.head_count
     is_open, pace = grid.open_moves[flight.move_set], flight.pace
     slower, faster = max(pace - 1, 0.0), max(1 - pace, 0.0)  # as in `at_pace`
@@ -144,7 +140,7 @@ def _search(
                 rest_s *= pace
             else:
                 continue
-            made = label.waits_made
+            made, leave_by_s = label.waits_made, until_s - rest_s + 1
             if step == _FREE and made < len(waits):
                 while made < len(waits) and _is_place(waits[made], flight, cell, cells[cell]):
                     seconds, made = seconds + waits[made].seconds, made + 1
@@ -156,10 +152,9 @@ def _search(
                 continue
             if distance_m + rest_cost + weight * (soonest_s - ready_s) > limit + 2 * _SAME:
                 continue
-            if spans[cell // 2, 0] == NONE:
-                find_safe_intervals(grid, fleet, traffic, index, cell // 2)
+            safe = safe_intervals(grid, fleet, traffic, index, cell // 2, label.leave_s, leave_by_s)
             junction = cells[cell].tail_junction
-            for interval in range(spans[cell // 2, 0], spans[cell // 2, 1]):
+            for interval in range(safe.first, safe.end):
                 enter_s = max(label.leave_s, intervals[interval].from_s - EPSILON_S / 2)
                 if enter_s > stay_until_s:
                     break

@@ -7,7 +7,6 @@ from taxitrace.taxi.search.path import find_path
 from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Reservations, Workspace
 from taxitrace.taxi.search.traffic import (
     clear_before_s,
-    find_safe_intervals,
     junction_pause_s,
     takeoff_offset_m,
 )
@@ -20,6 +19,7 @@ def take_out(fleet: Fleet, index: int) -> None:
     flight.placed, flight.count = False, flight.fixed_count
     for position in range(flight.fixed_count + 1):
         fleet.paths[index, position] = fleet.alone[index, position]
+        fleet.paths[index, position].next_shared = position + 1
     flight.last_s = fleet.paths[index, flight.count].enter_s
     flight.stand_s = flight.ready_s if flight.departs else flight.ready_s + flight.alone_s
     fleet.reach_s[1] = max(fleet.reach_s[1], flight.last_s - flight.ready_s)
@@ -33,6 +33,11 @@ def put_in(grid: Grid, fleet: Fleet, index: int, count: int) -> None:
     flight.placed, flight.count, flight.cost = True, count, rules.time_weight * (end_s - flight.ready_s)
     for position in range(count):
         flight.cost += grid.cells[path[position].cell].length_m
+    shared = count
+    for position in range(count - 1, -1, -1):
+        path[position].next_shared, cell = shared, grid.cells[path[position].cell]
+        if cell.zones or cell.head_junction != NONE:
+            shared = position
     flight.stand_s = flight.last_s = end_s
     if flight.departs:
         flight.stand_s, flight.takeoff_s, flight.last_s = path[0].enter_s, end_s, end_s + rules.roll_s
@@ -110,19 +115,17 @@ def _wait_sooner(
     It works back from the end. A label is the latest time to leave a cell within one safe interval.
     """
     flight, path, labels = fleet.flights[index], fleet.paths[index], work.labels
-    intervals, spans = traffic.intervals, traffic.piece_intervals
+    intervals = traffic.intervals
     used = first = 0
     for position in range(count - 1, flight.fixed_count - 1, -1):
         waypoint, end = path[position], used
-        cell = grid.cells[waypoint.cell]
+        cell, safe = grid.cells[waypoint.cell], traffic.safe[waypoint.cell // 2]
         latest_s = np.inf if everywhere or cell.zones else waypoint.enter_s
         if position == flight.fixed_count:
             latest_s = (
                 max(waypoint.enter_s, stand_window_s(fleet, index)[2]) if everywhere else waypoint.enter_s
             )
-        if spans[waypoint.cell // 2, 0] == NONE:
-            find_safe_intervals(grid, fleet, traffic, index, waypoint.cell // 2)
-        for interval in range(spans[waypoint.cell // 2, 0], spans[waypoint.cell // 2, 1]):
+        for interval in range(safe.first, safe.end):
             from_s, to_s = intervals[interval].from_s, intervals[interval].to_s
             leave_s, parent = -np.inf, NONE
             if position == count - 1 and path[count].enter_s <= to_s + EPSILON_S:

@@ -13,7 +13,7 @@ from taxitrace.taxi.search.complete import place_all
 from taxitrace.taxi.search.improve import improve, replan_each
 from taxitrace.taxi.search.place import put_in, take_out
 from taxitrace.taxi.search.reorder import reorder_takeoffs
-from taxitrace.taxi.search.state import NONE, Arrays, Records
+from taxitrace.taxi.search.state import NONE, Arrays, Records, as_bytes
 from taxitrace.taxi.settings import SearchSettings
 from taxitrace.taxi.surface import Outcome, Surface, TimedPath
 
@@ -30,7 +30,7 @@ _MAX_ROUNDS = 5
 _DELAYED = 60.0  # metres of the objective
 
 
-class _Copy(NamedTuple):
+class Copy(NamedTuple):
     score: tuple[int, float]  # flights left out, and the others' cost
     flights: Records
     paths: Records
@@ -83,13 +83,13 @@ class Search:
         if self.flights["placed"].any():
             self.complete(_RESUMING_LEAD_S)
             return
-        given, best = self._copy(), None
+        given, best = self.copy(), None
         for arrival_lead_s, at_gate in _BEGINNINGS if settings.sweeps else _BEGINNINGS[:1]:
-            self._restore(given)
+            self.restore(given)
             self.complete(arrival_lead_s, at_gate)
             self._sweep(min(settings.sweeps, 1), settings.min_groups // 10, 0.0)
             best = self._better(best)
-        self._restore(best or given)
+        self.restore(best or given)
 
     def improve(self, settings: SearchSettings) -> None:
         """The result is no worse than the incumbent. Hours that still gain get further rounds."""
@@ -107,12 +107,12 @@ class Search:
             settings = settings.model_copy(update={"min_groups": 0})
 
     def _anneal(self, settings: SearchSettings, chosen: BoolArray) -> None:
-        given = self._copy()
+        given = self.copy()
         for heat in _HEATS:
             self._sweep(-(-settings.sweeps // len(_HEATS)), settings.min_groups // len(_HEATS), heat, chosen)
             if settings.reorder_takeoffs and heat == _HEATS[-2] and chosen.all():
                 reorder_takeoffs(self.arrays, RunwayGaps.of(self._surface.problem))
-        self._restore(self._better(given))
+        self.restore(self._better(given))
 
     def _sweep(self, sweeps: int, min_groups: int, heat: float, chosen: BoolArray | None = None) -> None:
         tried = 0
@@ -126,15 +126,17 @@ class Search:
         placed = self.flights["placed"]
         return int((~placed).sum()), float(self.flights["cost"][placed].sum())
 
-    def _copy(self) -> _Copy:
+    def copy(self) -> Copy:
         used = self.flights["count"].max(initial=0) + 1
-        return _Copy(self._score(), self.fleet.flights.copy(), self.fleet.paths[:, :used].copy())
+        paths = as_bytes(self.fleet.paths)[:, : used * self.fleet.paths.itemsize]
+        return Copy(self._score(), as_bytes(self.fleet.flights).copy(), paths.copy())
 
-    def _better(self, rival: _Copy | None) -> _Copy:
-        return rival if rival is not None and rival.score < self._score() else self._copy()
+    def _better(self, rival: Copy | None) -> Copy:
+        return rival if rival is not None and rival.score < self._score() else self.copy()
 
-    def _restore(self, copy: _Copy) -> None:
-        self.fleet.flights[:], self.fleet.paths[:, : copy.paths.shape[1]] = copy.flights, copy.paths
+    def restore(self, copy: Copy) -> None:
+        as_bytes(self.fleet.flights)[:] = copy.flights
+        as_bytes(self.fleet.paths)[:, : copy.paths.shape[1]] = copy.paths
 
     def release(self) -> None:
         """Let every departure leave its stand as soon as it can, unless the scenario holds it there."""

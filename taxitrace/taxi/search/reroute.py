@@ -14,7 +14,7 @@ from taxitrace.taxi.search.blocking import blocking_flights
 from taxitrace.taxi.search.improve import replan
 from taxitrace.taxi.search.place import put_in, take_out
 from taxitrace.taxi.search.planner import Search
-from taxitrace.taxi.search.state import STEP, WAYPOINT, Records
+from taxitrace.taxi.search.state import STEP, WAYPOINT, Records, as_bytes
 from taxitrace.taxi.surface import Outcome, RoutingConstraints, Surface, TimedPath
 
 _MAX_BLOCKING_FLIGHTS = 3
@@ -59,7 +59,7 @@ class Rerouting:
         self._fleet = search.fleet = fleet._replace(alone=alone, steps=steps.ravel())
         self._arrays = search.arrays = search.arrays._replace(fleet=self._fleet)
         self._steps, self._fuel_kg_s = steps, fuel_kg_s
-        self._bytes = _State(*map(_raw, (fleet.flights, fleet.paths, alone, steps)))
+        self._bytes = _State(*map(as_bytes, (fleet.flights, fleet.paths, alone, steps)))
         self._undo: list[tuple[IntArray, _State]] = []
 
     def start_from(self, timed_paths: Mapping[int, TimedPath], takeoff_shift: int) -> None:
@@ -162,11 +162,6 @@ class Rerouting:
 
 def _rows(group: IntArray) -> tuple[IntArray, ...]:
     return group, group, group[:1], group[:1]
-
-
-def _raw(records: Records) -> Records:
-    """NumPy copies records field by field, and bytes at once."""
-    return records.reshape(len(records), -1).view(np.uint8)
 
 
 def _costs(held: Surface) -> CostToGo:

@@ -1,5 +1,6 @@
 """The arrays that the compiled search works on."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,11 @@ def _record(**fields: Any) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
+def as_bytes(records: Records) -> Records:
+    """A view with one row for each. NumPy copies records field by field, and bytes at once."""
+    return records.reshape(len(records), math.prod(records.shape[1:])).view(np.uint8)
+
+
 RULES = _record(
     time_weight="f8",
     separation_m="f8",
@@ -25,7 +31,7 @@ RULES = _record(
     intersection_m="f8",
     longest_pause_s="f8",
     crossing_clear_s="f8",
-    # Pieces, then vertices, then these two for each physical runway are the *resources* that flights hold.
+    # Pieces, then junctions, then these two for each physical runway are the *resources* that flights hold.
     first_zone="i8",  # held by anyone taxiing close to the physical runway
     first_roll="i8",  # held by a landing or a take-off roll
 )
@@ -106,8 +112,20 @@ FLIGHT = _record(
     next_takeoff="i4",
 )
 # A path has one more entry than cells: the last holds the time of its end.
-WAYPOINT = _record(enter_s="f8", least_s="f8", cell="i4")
+# `next_shared` is the next position whose cell ends on a junction or lies in a runway's zone.
+WAYPOINT = _record(enter_s="f8", least_s="f8", cell="i4", next_shared="i4")
 HOLD = _record(from_s="f8", to_s="f8", flight="i4", next="i4")
+# A piece's safe intervals, which are known between two times in one survey.
+SAFE = _record(from_s="f8", to_s="f8", survey="i8", first="i4", end="i4")
+SURVEY = _record(
+    number="i8",
+    since_s="f8",
+    until_s="f8",
+    periods_per_s="f8",
+    widest_separation_m="f8",
+    intervals="i8",
+    blocked_slots="i8",
+)
 # Another flight, for the one that is searched for. The times are scratch: how long it is near one piece.
 OTHER = _record(separation_m="f8", from_s="f8", to_s="f8", next="i4", is_exempt="?")
 INTERVAL = _record(from_s="f8", to_s="f8", forward_label="i4", backward_label="i4")
@@ -159,15 +177,16 @@ class Fleet(NamedTuple):
 class Reservations(NamedTuple):
     """What the others hold during one search, and the intervals that they leave free."""
 
+    survey: Records  # one record
+    periods: IntArray  # by piece: `periods_of` its holds
     first_hold: NDArray[np.int32]  # by resource, and last for the touchdowns and starts of rolls
     holds: Records
     others: Records  # by flight
-    piece_intervals: NDArray[np.int32]  # (piece, first | end), or NONE until it is asked for
+    safe: Records  # by piece
     intervals: Records
+    near: IntArray  # scratch: positions in `Grid.near_piece`
     blocked: FloatArray  # scratch: sorted, disjoint (from, to) rows
     slots_blocked: FloatArray  # likewise, for the start of the roll
-    window_s: FloatArray
-    counts: IntArray  # intervals, blocked slots
 
 
 class Workspace(NamedTuple):

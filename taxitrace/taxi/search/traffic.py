@@ -7,6 +7,9 @@ from taxitrace.taxi.network import JUNCTION_MARGIN_S, MARGIN_S
 from taxitrace.taxi.search.exemptions import junction_gap_s, may_be_within, runway_overlap_s, spacing_s
 from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Reservations
 
+_LAST_PERIOD = 61  # of a survey's time. Each is a bit of a signed integer.
+_SPARE_S = 20.0  # around the times that a piece is first asked for
+
 
 @inner
 def runway_movements(grid: Grid) -> int:
@@ -55,74 +58,110 @@ def _hold_junction(
 @inner
 def survey(grid: Grid, fleet: Fleet, traffic: Reservations, index: int, until_s: float) -> None:
     """List what everyone but flight `index` holds from its ready time on."""
-    rules, flights, cells = grid.rules[0], fleet.flights, grid.cells
-    first_hold, holds = traffic.first_hold, traffic.holds
-    since_s = flights[index].ready_s
-    traffic.window_s[0], traffic.window_s[1] = since_s, until_s
-    first_hold[:] = NONE
-    traffic.piece_intervals[:, 0] = NONE
-    traffic.counts[:] = 0
+    rules, flights, now = grid.rules[0], fleet.flights, traffic.survey[0]
+    own = fleet.exemptions[flights[index].first_exemption : flights[index].end_exemption]
+    now.number, now.since_s, now.until_s = now.number + 1, flights[index].ready_s, until_s
+    now.widest_separation_m, now.intervals, now.blocked_slots = 0.0, 0, 0
+    now.periods_per_s = _LAST_PERIOD / max(until_s - now.since_s, 1.0)
+    traffic.first_hold[:], traffic.periods[:] = NONE, 0
     reach_s = max(rules.longest_gap_s + rules.roll_s, rules.junction_gap_s + rules.longest_pause_s) + 1
-    gap_s, own = (
-        rules.junction_gap_s + JUNCTION_MARGIN_S,
-        fleet.exemptions[fleet.flights[index].first_exemption : fleet.flights[index].end_exemption],
-    )
-    beyond_s = until_s + max(gap_s, rules.crossing_clear_s) + rules.roll_s
-    first = np.searchsorted(fleet.sorted_ready_s, since_s - reach_s - fleet.reach_s[1])
+    first = np.searchsorted(fleet.sorted_ready_s, now.since_s - reach_s - fleet.reach_s[1])
     end = np.searchsorted(fleet.sorted_ready_s, until_s + reach_s + fleet.reach_s[0])
     used = 0
     for other in fleet.by_ready[first:end]:
-        flight = flights[other]
-        if other == index or flight.last_s < since_s - reach_s:
+        flight, seen = flights[other], traffic.others[other]
+        if other == index or flight.last_s < now.since_s - reach_s:
             continue
-        seen = traffic.others[other]
-        seen.separation_m = max(rules.separation_m, (flights[index].wingspan_m + flight.wingspan_m) / 2)
         seen.is_exempt = False
+        seen.separation_m = max(rules.separation_m, (flights[index].wingspan_m + flight.wingspan_m) / 2)
+        now.widest_separation_m = max(now.widest_separation_m, seen.separation_m)
         for each in own:
             seen.is_exempt |= each.other == other
         if flight.placed or not flight.departs:
-            start_s = flight.takeoff_s if flight.departs else flight.touchdown_s
-            from_s = start_s if flight.departs else flight.landing_from_s
-            to_s = start_s + rules.roll_s if flight.departs else flight.landing_to_s
-            used = _hold(
-                first_hold,
-                holds,
-                used,
-                rules.first_roll + flight.physical_runway,
-                from_s - MARGIN_S,
-                to_s + MARGIN_S,
-                other,
-            )
-            used = _hold(first_hold, holds, used, runway_movements(grid), start_s, start_s, other)
-        path, count = fleet.paths[other], flight.count
-        for position in range(count):
-            enter_s, leave_s = path[position].enter_s, path[position + 1].enter_s
-            if leave_s < since_s - max(gap_s, rules.crossing_clear_s):
-                continue
-            if enter_s > beyond_s:
-                break
-            piece, cell = path[position].cell // 2, cells[path[position].cell]
-            used = _hold(first_hold, holds, used, piece, enter_s - MARGIN_S, leave_s + MARGIN_S, other)
-            if position == 0 and cell.tail_junction != NONE:
-                used = _hold_junction(
-                    grid, traffic, used, own, cells[path[0].cell ^ 1], enter_s, enter_s, other
-                )
-            if cell.head_junction != NONE:
-                reached_s = leave_s - junction_pause_s(flight, position + 1, count)
-                used = _hold_junction(grid, traffic, used, own, cell, reached_s, leave_s, other)
-            zones, zone = cell.zones, rules.first_zone
-            while zones:
-                if zones & 1:
-                    last = first_hold[zone]
-                    if last != NONE and holds[last].flight == other and holds[last].to_s >= enter_s:
-                        holds[last].to_s = leave_s + MARGIN_S
-                    else:
-                        used = _hold(
-                            first_hold, holds, used, zone, enter_s - MARGIN_S, leave_s + MARGIN_S, other
-                        )
-                zones, zone = zones >> 1, zone + 1
+            used = _hold_runway(grid, traffic, used, flight, other)
+        used = _hold_pieces(traffic, used, fleet.paths[other], flight.count, other)
+        used = _hold_shared(grid, fleet, traffic, used, own if seen.is_exempt else own[:0], other)
     if flights[index].departs:
         _block_slots(grid, fleet, traffic, index)
+
+
+@inner
+def _hold_runway(grid: Grid, traffic: Reservations, used: int, flight: Records, other: int) -> int:
+    rules, first_hold, holds = grid.rules[0], traffic.first_hold, traffic.holds
+    start_s = flight.takeoff_s if flight.departs else flight.touchdown_s
+    from_s = start_s if flight.departs else flight.landing_from_s
+    to_s = start_s + rules.roll_s if flight.departs else flight.landing_to_s
+    roll = rules.first_roll + flight.physical_runway
+    used = _hold(first_hold, holds, used, roll, from_s - MARGIN_S, to_s + MARGIN_S, other)
+    return _hold(first_hold, holds, used, runway_movements(grid), start_s, start_s, other)
+
+
+@inner
+def _hold_shared(grid: Grid, fleet: Fleet, traffic: Reservations, used: int, own: Records, other: int) -> int:
+    """The junctions and runway zones of a path."""
+    rules, now, first_hold, holds = grid.rules[0], traffic.survey[0], traffic.first_hold, traffic.holds
+    flight, path = fleet.flights[other], fleet.paths[other]
+    gap_s = max(rules.junction_gap_s + JUNCTION_MARGIN_S, rules.crossing_clear_s)
+    following = 0
+    while following < flight.count:
+        position, following = following, path[following].next_shared
+        enter_s, leave_s = path[position].enter_s, path[position + 1].enter_s
+        if leave_s < now.since_s - gap_s:
+            continue
+        if enter_s > now.until_s + gap_s + rules.roll_s:
+            break
+        cell = grid.cells[path[position].cell]
+        if position == 0 and cell.tail_junction != NONE:
+            backwards = grid.cells[path[0].cell ^ 1]
+            used = _hold_junction(grid, traffic, used, own, backwards, enter_s, enter_s, other)
+        if cell.head_junction != NONE:
+            reached_s = leave_s - junction_pause_s(flight, position + 1, flight.count)
+            used = _hold_junction(grid, traffic, used, own, cell, reached_s, leave_s, other)
+        zones, zone = cell.zones, rules.first_zone
+        while zones:
+            if zones & 1:
+                last = first_hold[zone]
+                if last != NONE and holds[last].flight == other and holds[last].to_s >= enter_s:
+                    holds[last].to_s = leave_s + MARGIN_S
+                else:
+                    used = _hold(first_hold, holds, used, zone, enter_s - MARGIN_S, leave_s + MARGIN_S, other)
+            zones, zone = zones >> 1, zone + 1
+    return used
+
+
+@inner
+def _hold_pieces(traffic: Reservations, used: int, path: Records, count: int, other: int) -> int:
+    now, first, last = traffic.survey[0], 0, count
+    since_s, until_s, periods_per_s = now.since_s, now.until_s, now.periods_per_s
+    while first < last:
+        middle = (first + last) // 2
+        first, last = (middle + 1, last) if path[middle + 1].enter_s + MARGIN_S < since_s else (first, middle)
+    for position in range(first, count):
+        from_s, to_s = path[position].enter_s - MARGIN_S, path[position + 1].enter_s + MARGIN_S
+        if from_s > until_s:
+            break
+        piece = np.uint32(path[position].cell >> 1)
+        used = _hold(traffic.first_hold, traffic.holds, used, piece, from_s, to_s, other)
+        traffic.periods[piece] |= _periods_of(from_s - since_s, to_s - since_s, periods_per_s)
+    return used
+
+
+@inner
+def _periods_of(from_s: float, to_s: float, periods_per_s: float) -> int:
+    """A bit for each period that a span of the survey's time touches."""
+    first, last = int(max(from_s * periods_per_s, 0.0)), int(min(to_s * periods_per_s, _LAST_PERIOD))
+    return (2 << last) - (1 << first)
+
+
+@inner
+def held_near(grid: Grid, traffic: Reservations, piece: int, from_s: float, to_s: float) -> int:
+    """Fill `traffic.near` with the neighbours that may be held between these times. Returns how many."""
+    now, found, count = traffic.survey[0], traffic.near, 0
+    periods = _periods_of(from_s - now.since_s, to_s - now.since_s, now.periods_per_s)
+    for position in range(grid.first_near[piece], grid.first_near[piece + 1]):
+        found[count] = position
+        count += traffic.periods[np.uint32(grid.near_piece[np.uint64(position)])] & periods != 0
+    return count
 
 
 @inner
@@ -171,15 +210,18 @@ def _block_all(
 def _block_near(grid: Grid, traffic: Reservations, own: Records, piece: int) -> int:
     """Block the times at which others are too close. One that passes holds many pieces, and is one span."""
     holds, others, here, count, last = traffic.holds, traffic.others, grid.cells[2 * piece], 0, NONE
-    for position in range(grid.first_near[piece], grid.first_near[piece + 1]):
-        near = grid.near_piece[position]
+    from_s, to_s = traffic.safe[piece].from_s, traffic.safe[piece].to_s
+    for position in traffic.near[: held_near(grid, traffic, piece, from_s, to_s)]:
+        near, distance_m = grid.near_piece[position], grid.near_m[position]
+        if distance_m >= traffic.survey[0].widest_separation_m:
+            break
         number = traffic.first_hold[near]
         while number != NONE:
-            hold, distance_m = holds[number], grid.near_m[position]
-            other, number = others[hold.flight], hold.next
-            if distance_m >= other.separation_m or (
-                other.is_exempt and may_be_within(own, hold.flight, here, grid.cells[2 * near], distance_m)
-            ):
+            hold = holds[np.uint32(number)]
+            other, number = others[np.uint32(hold.flight)], hold.next
+            if (hold.from_s >= to_s) | (hold.to_s <= from_s) | (distance_m >= other.separation_m):
+                continue
+            if other.is_exempt and may_be_within(own, hold.flight, here, grid.cells[2 * near], distance_m):
                 continue
             if other.from_s == np.inf:
                 other.from_s, other.to_s, other.next, last = hold.from_s, hold.to_s, last, hold.flight
@@ -195,13 +237,33 @@ def _block_near(grid: Grid, traffic: Reservations, own: Records, piece: int) -> 
 
 
 @inner
-def find_safe_intervals(grid: Grid, fleet: Fleet, traffic: Reservations, index: int, piece: int) -> None:
-    """Fill `traffic.piece_intervals[piece]`."""
-    rules, flight, here = grid.rules[0], fleet.flights[index], grid.cells[2 * piece]
+def safe_intervals(
+    grid: Grid, fleet: Fleet, traffic: Reservations, index: int, piece: int, from_s: float, to_s: float
+) -> Records:
+    """The piece's record, with intervals that cover at least these times. Most are asked for only once."""
+    safe, now = traffic.safe[piece], traffic.survey[0]
+    is_new = safe.survey != now.number
+    if not is_new and safe.from_s <= from_s and safe.to_s >= min(to_s, now.until_s):
+        return safe
+    earlier = traffic.intervals[safe.first : safe.first if is_new else safe.end]
+    safe.survey, safe.from_s, safe.to_s = now.number, now.since_s, now.until_s
+    if is_new:
+        safe.from_s, safe.to_s = max(from_s - _SPARE_S, now.since_s), min(to_s + _SPARE_S, now.until_s)
+    _find_safe_intervals(grid, fleet, traffic, index, piece)
+    for narrow in earlier:
+        for wide in traffic.intervals[safe.first : safe.end]:
+            if wide.from_s <= narrow.from_s and wide.to_s >= narrow.to_s:
+                wide.forward_label, wide.backward_label = narrow.forward_label, narrow.backward_label
+    return safe
+
+
+@inner
+def _find_safe_intervals(grid: Grid, fleet: Fleet, traffic: Reservations, index: int, piece: int) -> None:
+    rules, flight, safe, now = grid.rules[0], fleet.flights[index], traffic.safe[piece], traffic.survey[0]
     holds, first_hold, blocked = traffic.holds, traffic.first_hold, traffic.blocked
     own = fleet.exemptions[flight.first_exemption : flight.end_exemption]
     count = _block_near(grid, traffic, own, piece)
-    zones, physical_runway = here.zones, 0
+    zones, physical_runway = grid.cells[2 * piece].zones, 0
     while zones:
         if zones & 1:
             count = _block_all(
@@ -211,10 +273,10 @@ def find_safe_intervals(grid: Grid, fleet: Fleet, traffic: Reservations, index: 
             count = _block_all(blocked, count, holds, rolls, own, rules.crossing_clear_s, 0.0)
         zones, physical_runway = zones >> 1, physical_runway + 1
 
-    used = traffic.piece_intervals[piece, 0] = traffic.counts[0]
-    free_s, until_s = traffic.window_s[0], traffic.window_s[1]
+    safe.first = used = now.intervals
+    free_s = safe.from_s
     for row in range(count + 1):
-        taken_s = until_s if row == count else min(until_s, blocked[row, 0])
+        taken_s = safe.to_s if row == count else min(safe.to_s, blocked[row, 0])
         if taken_s > free_s and used < len(traffic.intervals):
             interval = traffic.intervals[used]
             interval.from_s, interval.to_s = free_s, taken_s + EPSILON_S
@@ -222,7 +284,7 @@ def find_safe_intervals(grid: Grid, fleet: Fleet, traffic: Reservations, index: 
             used += 1
         if row < count:
             free_s = max(free_s, blocked[row, 1])
-    traffic.piece_intervals[piece, 1] = traffic.counts[0] = used
+    safe.end = now.intervals = used
 
 
 @inner
@@ -277,7 +339,7 @@ def _block_slots(grid: Grid, fleet: Fleet, traffic: Reservations, index: int) ->
                 blocked, count, holds[hold].from_s - before_s + EPSILON_S, holds[hold].from_s + after_s
             )
         hold = holds[hold].next
-    traffic.counts[1] = count
+    traffic.survey[0].blocked_slots = count
 
 
 @inner
@@ -323,7 +385,7 @@ def takeoff_after_s(
     tried_s = -np.inf
     while tried_s < time_s:
         tried_s = time_s
-        time_s = next_slot_s(traffic.slots_blocked, traffic.counts[1], time_s)
+        time_s = next_slot_s(traffic.slots_blocked, traffic.survey[0].blocked_slots, time_s)
         if junction != NONE:
             time_s = clear_after_s(holds, traffic.first_hold[junction], time_s, flight.end_s)
         hold = traffic.first_hold[runway_movements(grid)]
