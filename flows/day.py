@@ -86,8 +86,8 @@ def _stages(day: DayRun, optional: OptionalStages) -> None:
     levers = {
         "customary": customary,
         "routing": routing,
-        "metered": start(plan_metered, seen, motion, routing),
         "gate_choice": start(plan_gate_choice, seen, motion, routing),
+        "metered": start(plan_metered, seen, motion, routing),
         "runway_choice": start(plan_runway_choice, seen, motion, routing),
     }
     # Every gain counts from the replay, so no plan is kept without it.

@@ -3,8 +3,10 @@
 import ctypes
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from threading import Semaphore, Thread
+from threading import Lock, Semaphore, Thread
 from typing import Any, TypeVar
+
+from taxitrace.turns import in_turn
 
 T = TypeVar("T")
 
@@ -13,7 +15,7 @@ class Cores:
     """Prefect waits for its threads, so they only wait here: Ctrl-C need not wait for a solver."""
 
     def __init__(self, count: int) -> None:
-        self._free = Semaphore(count)
+        self._free, self._turn = Semaphore(count), Lock()
         self._closed: Future[Any] = Future()
 
     def compute(self, function: Callable[[], T]) -> T:
@@ -28,7 +30,7 @@ class Cores:
         self._closed.set_result(None)
 
     def _compute(self, function: Callable[[], T], result: Future[T]) -> None:
-        with self._free:
+        with self._free, in_turn(self._turn):
             if self._closed.done():
                 return
             try:

@@ -15,6 +15,7 @@ from taxitrace.pushback.scoring import score
 from taxitrace.pushback.settings import PushbackSettings
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.runway_model import RunwayModel
+from taxitrace.turns import aside
 
 
 def score_day(
@@ -33,7 +34,9 @@ def score_day(
     model = fit_model(flights, airport, settings, rules, runways)
     stored = stored_policies(policies)
     featured = standing_policy(stored, settings.beta, settings.buffer_min)
-    scores = score({day: build_scenario(flights, model, airport)}, stored, featured, settings.day_simulations)
+    scenario = build_scenario(flights, model, airport)
+    with aside():
+        scores = score({day: scenario}, stored, featured, settings.day_simulations)
     fit = pl.DataFrame(model.parameters, PUSHBACK_FIT.schema, orient="row")
     return {
         PUSHBACK_SCORES.name: scores.table,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from taxitrace.arrays import IntArray, compiled, inner
+from taxitrace.arrays import IntArray, compiled, inner, lengthy
 from taxitrace.taxi.search.path import find_path
 from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Reservations, Workspace
 from taxitrace.taxi.search.traffic import (
@@ -45,7 +45,7 @@ def put_in(grid: Grid, fleet: Fleet, index: int, count: int) -> None:
     fleet.reach_s[1] = max(fleet.reach_s[1], flight.last_s - flight.ready_s)
 
 
-@compiled
+@lengthy
 def place_in_turn(
     grid: Grid,
     fleet: Fleet,

@@ -16,6 +16,7 @@ from taxitrace.taxi.search.reorder import reorder_takeoffs
 from taxitrace.taxi.search.state import NONE, Arrays, Records, as_bytes
 from taxitrace.taxi.settings import SearchSettings
 from taxitrace.taxi.surface import Outcome, Surface, TimedPath
+from taxitrace.turns import aside
 
 # Sweeps beyond the setting stop here, so a problem with nothing to improve ends.
 _MAX_EXTRA_SWEEPS = 25
@@ -178,9 +179,9 @@ def plan_search(
     search = Search(surface, costs, seed)
     for index, timed_path in (start or {}).items():
         search.adopt(index, timed_path)
-    search.begin(settings)
-    if needed and not search.flights["placed"][list(needed)].all():
-        return search.outcome()
-    search.improve(settings)
-    search.release()
+    with aside():
+        search.begin(settings)
+        if not needed or search.flights["placed"][list(needed)].all():
+            search.improve(settings)
+            search.release()
     return search.outcome()
