@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
+from threading import Lock
 from typing import Any
 
 import duckdb
@@ -26,10 +27,14 @@ class DayView(View):
     def __init__(self, connection: duckdb.DuckDBPyConnection, airport: Airport, meta: DayMeta) -> None:
         super().__init__(airport)
         self.connection, self.meta = connection, meta
+        self._one_query = Lock()  # sections are built in threads
+        self._plan_points: dict[str, pl.DataFrame] = {}
 
     def query(self, sql: str, **parameters: Any) -> pl.DataFrame:
         """For picking and joining rows. A total belongs in a mart, where `taxitrace query` finds it too."""
-        return self._local(self.connection.sql(sql, params=parameters or None).pl())
+        with self._one_query:
+            frame = self.connection.sql(sql, params=parameters or None).pl()
+        return self._local(frame)
 
     @cached_property
     def movements(self) -> pl.DataFrame:
@@ -41,15 +46,19 @@ class DayView(View):
         return in_order(self.table("plans")["scenario"].unique())
 
     def plan_points(self, scenario: str) -> pl.DataFrame:
-        """One scenario's, in order. The whole table is too large to keep."""
+        """One scenario's, in order, with only the columns that are drawn."""
         sql = "select movement_id, point, time, phase, x_m, y_m from plan_points where scenario = $scenario"
-        return self.query(sql, scenario=scenario).sort("movement_id", "point")
+        if scenario not in self._plan_points:
+            self._plan_points[scenario] = self.query(sql, scenario=scenario).sort("movement_id", "point")
+        return self._plan_points[scenario]
+
+    @cached_property
+    def _names(self) -> set[str]:
+        return set(self.query("select table_name from information_schema.tables")["table_name"])
 
     def _read(self, name: str) -> pl.DataFrame:
         table = all_tables()[name]
-        if self.query(
-            "select 1 from information_schema.tables where table_name = $name", name=name
-        ).is_empty():
+        if name not in self._names:
             return self._local(table.empty())
         frame = self.query(f'select * from "{name}"')
         return frame.sort(table.key) if table.key else frame

@@ -1,5 +1,7 @@
 """The reported positions of a day's movements, for drawing."""
 
+from math import inf
+
 import polars as pl
 
 from taxitrace.reports.day_view import DayView
@@ -8,22 +10,26 @@ _MARGIN_S = 20  # shown before and after a movement, so that its track reaches p
 _REACH_M = 1500.0  # beyond the layout
 
 
-def raw_tracks(day: DayView, step_s: float) -> pl.DataFrame:
-    """`movement_id`, `time`, `x_m` and `y_m` in time order: at most one point per step, near the airport."""
+def raw_tracks(day: DayView, step_s: float, span_s: tuple[float, float] = (-inf, inf)) -> pl.DataFrame:
+    """`movement_id`, `time`, `x_m` and `y_m` in time order: at most one point per step, near the airport.
+
+    It has the movements that are shown at some time in the span, which is in seconds since 1970.
+    """
     points = day.query(
         """
         select movement_id, time, latitude, longitude
         from points
         join movements using (movement_id)
         where epoch(time) between epoch(start_time) - $margin_s and epoch(end_time) + $margin_s
+          and epoch(end_time) + $margin_s >= $from_s and epoch(start_time) - $margin_s <= $to_s
         """,
         margin_s=_MARGIN_S,
+        from_s=span_s[0],
+        to_s=span_s[1],
     )
-    step = pl.col("time").dt.epoch("us") // round(step_s * 1e6)
-    points = points.sort("time", "latitude", "longitude").filter(
-        pl.struct("movement_id", step).is_first_distinct()
-    )
-    points = points.sort("movement_id", maintain_order=True)
+    name, step = pl.col("movement_id"), pl.col("time").dt.epoch("us") // round(step_s * 1e6)
+    points = points.sort("movement_id", "time", "latitude", "longitude")
+    points = points.filter(step.ne_missing(step.shift()) | (name != name.shift()))
     xy = day.airport.projection.to_metres(points["latitude"].to_numpy(), points["longitude"].to_numpy())
     low, high = day.airport.node_xy.min(axis=0) - _REACH_M, day.airport.node_xy.max(axis=0) + _REACH_M
     near = ((low < xy) & (xy < high)).all(axis=1)

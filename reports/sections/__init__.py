@@ -4,6 +4,7 @@ A module has `build(day: DayView) -> Content | None`, which gives None when the 
 """
 
 import importlib
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from taxitrace.reports.day_view import DayView
@@ -25,11 +26,12 @@ _OUTLINE = {
 
 def build_sections(day: DayView) -> dict[str, Content]:
     """The day's sections by anchor, in the page's order."""
-    sections = {
-        name: replace(content, folded=name != head)
-        for head, folded in _OUTLINE.items()
-        for name in (head, *folded)
-        if (content := importlib.import_module(f"{__name__}.{name}").build(day))
-    }
+    folded = {name: name != head for head, under in _OUTLINE.items() for name in (head, *under)}
+    builders = {name: importlib.import_module(f"{__name__}.{name}").build for name in folded}
+    with ThreadPoolExecutor(1) as beside:
+        # It is half of the work, and nearly all in Polars, Shapely and PROJ.
+        flights = beside.submit(builders.pop("flights"), day)
+        built = {name: build(day) for name, build in builders.items()} | {"flights": flights.result()}
+    sections = {name: replace(content, folded=folded[name]) for name in folded if (content := built[name])}
     warnings = render("sections/warnings.html", sections=sections)
     return sections | {"trust": replace(sections["trust"], body=sections["trust"].body + warnings)}

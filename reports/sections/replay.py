@@ -20,7 +20,7 @@ def build(day: DayView) -> Content | None:
     if hour is None:
         return None
     start = hour["start_time"]
-    tracks = raw_tracks(day, _TRACK_STEP_S)
+    tracks = raw_tracks(day, _TRACK_STEP_S, (start.timestamp(), start.timestamp() + _LENGTH_S))
     sides = {scenario.name: _both_sides(day, scenario.name, tracks, start) for scenario in day.levers}
     data = {
         "length_s": _LENGTH_S,

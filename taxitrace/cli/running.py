@@ -1,5 +1,6 @@
 """What `run` and `demo` do once they know the request."""
 
+import gc
 from contextlib import suppress
 
 from taxitrace.cli.output import note, print_table
@@ -18,6 +19,7 @@ def run(request: Request) -> None:
         with prefect_server(), suppress(RunFailedError):  # what was published is shown first
             from taxitrace.flows.day import run_tracks
 
+            gc.freeze()  # the libraries' objects stay, and each full collection would walk them
             run_tracks(request)
     else:
         note("Nothing has changed since the last run. --force runs it again.")

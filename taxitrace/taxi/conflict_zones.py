@@ -74,11 +74,9 @@ class ConflictZones:
         gaps_s = self._spacing_s(one, other, exemptions), self._spacing_s(other, one, exemptions)
         if not any(gaps_s):
             return rows
-        rolls = rows[(rows[:, MINE] == slots[0]) & (rows[:, THEIRS] == slots[1]), ZONE]
-        zone = rolls[0] if rolls.size else rows[:, ZONE].max(initial=-1) + 1
         # A landing's first event is `landing_lead_s` before its touchdown.
         lead_s = self._rules.landing_lead_s * (bool(theirs.takeoff) - bool(mine.takeoff))
-        return np.vstack([rows, (zone, SPACING, *slots, 0, gaps_s[0] + lead_s, gaps_s[1] - lead_s, np.inf)])
+        return _with_spacing(rows, slots[0], slots[1], float(gaps_s[0] + lead_s), float(gaps_s[1] - lead_s))
 
     def _spacing_s(self, leader: StagedRoute, follower: StagedRoute, exemptions: list[Exemption]) -> float:
         first, second = leader.occupation, follower.occupation
@@ -97,6 +95,19 @@ class ConflictZones:
             if each.rule == Constraint.SPACING and each.leader == first.movement_id:
                 gap_s = min(gap_s, each.allowed)
         return gap_s + second.lag_s if gap_s else gap_s
+
+
+@compiled
+def _with_spacing(rows: FloatArray, mine: int, theirs: int, ahead_s: float, behind_s: float) -> FloatArray:
+    """The row joins the zone of the same two slots, if there is one."""
+    zone = 0.0
+    for row in rows:
+        if row[MINE] == mine and row[THEIRS] == theirs:
+            zone = row[ZONE]
+            break
+        zone = max(zone, row[ZONE] + 1)
+    spacing = np.array([[zone, SPACING, mine, theirs, 0.0, ahead_s, behind_s, np.inf]])
+    return np.concatenate((rows, spacing))
 
 
 _Slots = tuple[IntArray, IntArray, IntArray, IntArray, FloatArray]
@@ -133,7 +144,7 @@ def _taxiing(
     their_cells, their_uses, their_bars, their_junction, their_pause_s = other
     junction_gap_s, clear_s, physical_runways = figures
     piece_xy, vertex_xy = places
-    rows = [(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)][:0]  # empty, with a type that Numba can tell
+    rows = [(0, 0, 0, 0, 0.0, 0.0, 0.0)][:0]  # empty, with a type that Numba can tell
     next_slot = np.empty(len(their_cells), np.int64)
     for position, cell in enumerate(their_cells):
         next_slot[position], first_slot[cell // 2] = first_slot[cell // 2], position
@@ -147,9 +158,7 @@ def _taxiing(
                 exemptions, SEPARATION, NOTHING, piece_xy[cell // 2], piece_xy[piece], separation_m
             ):
                 while there != NOTHING:
-                    rows.append(
-                        (float(SEPARATION), position + 1.0, there + 1.0, 1.0, MARGIN_S, MARGIN_S, distance_m)
-                    )
+                    rows.append((SEPARATION, position + 1, there + 1, 1, MARGIN_S, MARGIN_S, distance_m))
                     there = next_slot[there]
     for cell in their_cells:
         first_slot[cell // 2] = NOTHING
@@ -157,17 +166,18 @@ def _taxiing(
     anywhere = piece_xy[0]
     ahead_s = MARGIN_S + _allowed(exemptions, RUNWAY, 1, anywhere, anywhere, 0.0)
     behind_s = MARGIN_S + _allowed(exemptions, RUNWAY, 0, anywhere, anywhere, 0.0)
+    shared = np.flatnonzero((their_bars != 0) | (their_junction[:-1] != NOTHING))
     for mine in range(len(uses)):
         if uses[mine] == 0 and junction[mine] == NOTHING:
             continue
-        for theirs in range(len(their_uses)):
+        for theirs in shared:
             if uses[mine] & their_bars[theirs]:
                 # 1 if only the other rolls or lands, and -1 if only this one does.
                 rolls = int(their_uses[theirs] >> physical_runways > 0) - int(
                     uses[mine] >> physical_runways > 0
                 )
                 gaps_s = ahead_s + clear_s * (rolls > 0), behind_s + clear_s * (rolls < 0)
-                rows.append((float(RUNWAY), float(mine), float(theirs), 1.0, gaps_s[0], gaps_s[1], np.inf))
+                rows.append((RUNWAY, mine, theirs, 1, gaps_s[0], gaps_s[1], np.inf))
             if junction[mine] != NOTHING and junction[mine] == their_junction[theirs]:
                 xy = vertex_xy[junction[mine]]
                 gaps_s = (
@@ -178,13 +188,13 @@ def _taxiing(
                     + JUNCTION_MARGIN_S
                     + pause_s[mine],
                 )
-                rows.append((float(JUNCTION), float(mine), float(theirs), 0.0, gaps_s[0], gaps_s[1], np.inf))
+                rows.append((JUNCTION, mine, theirs, 0, gaps_s[0], gaps_s[1], np.inf))
 
     table, count = np.empty((len(rows), 8)), 0
     for row in rows:
-        if row[MINE - 1] >= fixed[0] or row[THEIRS - 1] >= fixed[1]:
-            for column in range(1, 8):
-                table[count, column] = row[column - 1]
+        if row[1] >= fixed[0] or row[2] >= fixed[1]:
+            table[count, RULE], table[count, MINE], table[count, THEIRS], table[count, SPAN] = row[:4]
+            table[count, AHEAD_S], table[count, BEHIND_S], table[count, DISTANCE_M] = row[4:]
             count += 1
     if count:
         _number_zones(

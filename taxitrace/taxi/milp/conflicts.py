@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.taxi.conflict_zones import AHEAD_S, BEHIND_S, ConflictZones
+from taxitrace.arrays import FloatArray, IntArray, compiled
+from taxitrace.taxi.conflict_zones import AHEAD_S, BEHIND_S, MINE, SPAN, THEIRS, ZONE, ConflictZones
 from taxitrace.taxi.staged_routes import TOLERANCE_S, StagedRoute
 from taxitrace.taxi.surface import Surface
 
@@ -65,21 +65,12 @@ class Conflicts:
                 found.append([_precedence(leader, follower, events[0], events[1], np.array([gap_s]))])
         apart_s = max(one.earliest_s[0] - other.latest_end_s, other.earliest_s[0] - one.latest_end_s)
         rows = self.zones.between(one, other, taxiing=apart_s <= self.zones.taxi_reach_s)
-        if not found and not len(rows):
-            return []
-        zone, _, mine, theirs, span = rows[:, :AHEAD_S].astype(np.int64).T
-        # Most zones lie so far apart in time that one order holds under any delays.
-        risks = (
-            one.latest_s[mine + span] + rows[:, AHEAD_S] > other.soonest_s[theirs],
-            other.latest_s[theirs + span] + rows[:, BEHIND_S] > one.soonest_s[mine],
-        )
-        for number in sorted(set(zone[risks[0]].tolist()) & set(zone[risks[1]].tolist())):
-            here = zone == number
-            ahead = _precedence(one, other, (mine + span)[here], theirs[here], rows[here, AHEAD_S])
-            if ahead is None or ahead.lags:
-                found.append(
-                    [ahead, _precedence(other, one, (theirs + span)[here], mine[here], rows[here, BEHIND_S])]
-                )
+        if len(rows):
+            for zone in _at_risk(rows, one.soonest_s, one.latest_s, other.soonest_s, other.latest_s):
+                mine, theirs, span, ahead_s, behind_s = _rows_of(rows, zone)
+                ahead = _precedence(one, other, mine + span, theirs, ahead_s)
+                if ahead is None or ahead.lags:
+                    found.append([ahead, _precedence(other, one, theirs + span, mine, behind_s)])
         return [
             tuple(each for each in options if each is not None)
             for options in found
@@ -98,6 +89,29 @@ class Conflicts:
         ]
 
 
+@compiled
+def _at_risk(
+    rows: FloatArray,
+    my_soonest_s: FloatArray,
+    my_latest_s: FloatArray,
+    their_soonest_s: FloatArray,
+    their_latest_s: FloatArray,
+) -> list[int]:
+    """Most zones lie so far apart in time that one order holds under any delays. These are the others."""
+    risks = np.zeros((len(rows), 2), np.bool_)
+    for row in rows:
+        zone, mine, theirs, span = int(row[ZONE]), int(row[MINE]), int(row[THEIRS]), int(row[SPAN])
+        risks[zone, 0] |= my_latest_s[mine + span] + row[AHEAD_S] > their_soonest_s[theirs]
+        risks[zone, 1] |= their_latest_s[theirs + span] + row[BEHIND_S] > my_soonest_s[mine]
+    return [zone for zone in range(len(rows)) if risks[zone, 0] and risks[zone, 1]]
+
+
+def _rows_of(rows: FloatArray, zone: int) -> tuple[IntArray, IntArray, IntArray, FloatArray, FloatArray]:
+    columns = rows[rows[:, ZONE] == zone].T.copy()
+    mine, theirs, span = columns[MINE:AHEAD_S].astype(np.int64)
+    return mine, theirs, span, columns[AHEAD_S], columns[BEHIND_S]
+
+
 def _precedence(
     leader: StagedRoute, follower: StagedRoute, before: IntArray, after: IntArray, gap_s: FloatArray
 ) -> Precedence | None:
@@ -105,18 +119,37 @@ def _precedence(
 
     None if the bounds rule that out. Lags that the bounds or the other lags imply are left out.
     """
-    early, late = leader.stage[before], follower.stage[after]
-    gap_s = leader.earliest_s[before] + gap_s - follower.earliest_s[after]
-    gap_s -= TOLERANCE_S * (follower.most_delay_s[late] == 0)
-    if (leader.least_delay_s[early] + gap_s > follower.most_delay_s[late] + TOLERANCE_S).any():
-        return None
-    binds = leader.most_delay_s[early] + gap_s > follower.least_delay_s[late]
-    if not binds.any():
-        return Precedence(leader, follower, [])
+    is_possible, lags = _lags(_bounds(leader), _bounds(follower), before, after, gap_s)
+    return Precedence(leader, follower, [Lag(*lag) for lag in sorted(lags)]) if is_possible else None
+
+
+_Bounds = tuple[IntArray, FloatArray, FloatArray, FloatArray]
+
+
+def _bounds(route: StagedRoute) -> _Bounds:
+    return route.stage, route.earliest_s, route.least_delay_s, route.most_delay_s
+
+
+@compiled
+def _lags(
+    leader: _Bounds, follower: _Bounds, before: IntArray, after: IntArray, apart_s: FloatArray
+) -> tuple[bool, list[tuple[int, int, float]]]:
+    (stage, earliest_s, least_s, most_s), (next_stage, next_s, next_least_s, next_most_s) = leader, follower
+    lags = [(0, 0, 0.0)][:0]  # empty, with a type that Numba can tell
+    gaps_s = np.full((len(most_s) + 1, len(next_most_s) + 1), -np.inf)
+    for row in range(len(before)):
+        early, late = stage[before[row]], next_stage[after[row]]
+        gap_s = earliest_s[before[row]] + apart_s[row] - next_s[after[row]]
+        gap_s -= TOLERANCE_S * (next_most_s[late] == 0)
+        if least_s[early] + gap_s > next_most_s[late] + TOLERANCE_S:
+            return False, lags
+        if most_s[early] + gap_s > next_least_s[late]:
+            gaps_s[early, late + 1] = max(gaps_s[early, late + 1], gap_s)
     # Delay only grows along a route, so a lag implies any weaker one from an earlier stage or to a later one.
-    gaps_s = np.full((len(leader.most_delay_s) + 1, len(follower.most_delay_s) + 1), -np.inf)
-    np.maximum.at(gaps_s, (early[binds], late[binds] + 1), gap_s[binds])
-    implied_s = np.maximum.accumulate(np.maximum.accumulate(gaps_s[::-1])[::-1], axis=1)
-    early, late = np.nonzero(gaps_s[:-1, 1:] > np.maximum(implied_s[1:, 1:], implied_s[:-1, :-1]))
-    lags = zip(early.tolist(), late.tolist(), gaps_s[early, late + 1].tolist(), strict=True)
-    return Precedence(leader, follower, [Lag(*lag) for lag in lags])
+    for early in range(len(most_s) - 1, -1, -1):
+        for late in range(len(next_most_s)):
+            implied_s = max(gaps_s[early + 1, late + 1], gaps_s[early, late])
+            if gaps_s[early, late + 1] > implied_s:
+                lags.append((early, late, gaps_s[early, late + 1]))
+            gaps_s[early, late + 1] = max(gaps_s[early, late + 1], implied_s)
+    return True, lags

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.taxi.conflict_zones import RUNWAY, SPACING
 from taxitrace.taxi.problem import OwnMotion
 from taxitrace.taxi.replay.events import ConflictRows, Events, observed_leaders
@@ -163,16 +163,27 @@ def _causes_s(hold: Hold, blocks: _Blocks, ahead_m: FloatArray, may_queue: bool)
 
 def _covered(hold: Hold, blocks: _Blocks, chosen: BoolArray, after_s: float) -> BoolArray:
     """(cause, moment of the hold): whether one of the chosen spans, or the time just after it, covers it."""
-    count = max(round(hold.duration_s / _STEP_S), 1)
-    chosen = chosen & (blocks.spans_s[0] < hold.start_s + hold.duration_s)
-    chosen &= blocks.spans_s[1] + after_s > hold.start_s
-    covered = np.zeros((len(CAUSES), count), dtype=bool)
-    if chosen.any():
-        since_s = blocks.spans_s[:, chosen] + [[0.0], [after_s]] - hold.start_s
-        first, end = (since_s * count / hold.duration_s).clip(0, count).round().astype(np.int64).tolist()
-        for cause, start, stop in set(zip(blocks.cause[chosen].tolist(), first, end, strict=True)):
-            covered[cause, start:stop] = True
+    covered = np.zeros((len(CAUSES), max(round(hold.duration_s / _STEP_S), 1)), dtype=bool)
+    _cover(covered, hold.start_s, hold.duration_s, blocks.spans_s, blocks.cause, chosen, after_s)
     return covered
+
+
+@compiled
+def _cover(
+    covered: BoolArray,
+    start_s: float,
+    duration_s: float,
+    spans_s: FloatArray,
+    cause: IntArray,
+    chosen: BoolArray,
+    after_s: float,
+) -> None:
+    count = covered.shape[1]
+    for block in np.flatnonzero(chosen):
+        first = (spans_s[0, block] - start_s) * count / duration_s
+        end = (spans_s[1, block] + after_s - start_s) * count / duration_s
+        if first < count and end > 0:
+            covered[cause[block], int(np.rint(max(first, 0))) : int(np.rint(min(end, count)))] = True
 
 
 def _off_the_runways(events: Events, index: int, kept_s: FloatArray) -> FloatArray:
