@@ -67,7 +67,7 @@ def _outliers(time_s: FloatArray, xy: FloatArray) -> BoolArray:
     time_s, last_s, xy = _without_repeats(time_s, xy, fresh)
     believed = _believed(time_s, xy, last_s, _in_steady_flight(time_s, xy))
     believed[believed] = ~_reflected(time_s[believed], xy.compress(believed, axis=0), last_s[believed])
-    return ~believed[fresh.cumsum() - 1]
+    return np.asarray(~believed[fresh.cumsum() - 1])
 
 
 def _without_repeats(

@@ -116,7 +116,8 @@ def _shared_addresses(rows: pl.DataFrame) -> pl.Series:
 
 def _project(latitude: FloatArray, longitude: FloatArray, projection: Projection) -> FloatArray:
     moved = _changes(latitude) | _changes(longitude)
-    return projection.to_metres(latitude[moved], longitude[moved]).take(moved.cumsum() - 1, axis=0)
+    xy = projection.to_metres(latitude[moved], longitude[moved])
+    return np.asarray(xy.take(moved.cumsum() - 1, axis=0))
 
 
 def _changes(values: FloatArray | IntArray) -> BoolArray:

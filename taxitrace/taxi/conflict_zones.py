@@ -166,7 +166,7 @@ def _taxiing(
     anywhere = piece_xy[0]
     ahead_s = MARGIN_S + _allowed(exemptions, RUNWAY, 1, anywhere, anywhere, 0.0)
     behind_s = MARGIN_S + _allowed(exemptions, RUNWAY, 0, anywhere, anywhere, 0.0)
-    shared = np.flatnonzero((their_bars != 0) | (their_junction[:-1] != NOTHING))
+    shared = [slot for slot in range(len(their_bars)) if their_bars[slot] or their_junction[slot] != NOTHING]
     for mine in range(len(uses)):
         if uses[mine] == 0 and junction[mine] == NOTHING:
             continue

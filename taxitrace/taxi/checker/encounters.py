@@ -23,8 +23,10 @@ def violations(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]
 def _junction_gaps(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]:
     """reach(second) - leave(first) >= junction_gap_s"""
     gap_s = problem.rules.junction_gap_s
-    at_junction = np.isin(traffic.visits.node, problem.airport.junctions)
-    owner, node, reach_s, leave_s = (column[at_junction] for column in traffic.visits)
+    visits = traffic.visits
+    at_junction = np.isin(visits.node, problem.airport.junctions)
+    owner, node = visits.owner[at_junction], visits.node[at_junction]
+    reach_s, leave_s = visits.reach_s[at_junction], visits.leave_s[at_junction]
     for first, second in coinciding(reach_s, leave_s + gap_s - TOLERANCE_S, node).T.tolist():
         xy = problem.airport.node_xy[node[first]]
         if owner[first] == owner[second] or any(

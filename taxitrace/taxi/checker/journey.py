@@ -57,7 +57,7 @@ class _Rows:
     def first_where(self, chosen: BoolArray) -> IntArray:
         """The first chosen row of each journey that has one."""
         rows = np.flatnonzero(chosen)
-        return rows[np.diff(self.owner[rows], prepend=-1) != 0]
+        return np.asarray(rows[np.diff(self.owner[rows], prepend=-1) != 0])
 
 
 @dataclass(frozen=True, eq=False)

@@ -28,7 +28,7 @@ class Lines:
 
     def turn_deg(self, from_arc: IntArray, to_arc: IntArray) -> FloatArray:
         """The change of heading between arcs that meet at a node."""
-        return np.abs((self._outward_deg[to_arc] - self._outward_deg[from_arc ^ 1]) % 360 - 180)
+        return np.asarray(abs((self._outward_deg[to_arc] - self._outward_deg[from_arc ^ 1]) % 360 - 180))
 
     def locate(self, xy: FloatArray, vertex: IntArray, edge: IntArray) -> FloatArray:
         """Rows of where each vertex's leg starts and ends along its edge, and how far it strays."""

@@ -1,5 +1,7 @@
 """What the other flights hold around one flight's time, and the safe intervals that they leave it."""
 
+from typing import Any
+
 import numpy as np
 
 from taxitrace.arrays import FloatArray, inner
@@ -140,7 +142,7 @@ def _hold_pieces(traffic: Reservations, used: int, path: Records, count: int, ot
         from_s, to_s = path[position].enter_s - MARGIN_S, path[position + 1].enter_s + MARGIN_S
         if from_s > until_s:
             break
-        piece = np.uint32(path[position].cell >> 1)
+        piece: Any = np.uint32(path[position].cell >> 1)  # unsigned, so no index is tested for wrapping
         used = _hold(traffic.first_hold, traffic.holds, used, piece, from_s, to_s, other)
         traffic.periods[piece] |= _periods_of(from_s - since_s, to_s - since_s, periods_per_s)
     return used
