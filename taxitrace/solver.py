@@ -5,7 +5,7 @@ capture the process's output on every solve, which is slow for small models and 
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
@@ -13,7 +13,8 @@ from typing import Any
 import highspy
 import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.core import Objective
+from pyomo.core import Constraint, ConstraintList, Objective
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
 
 _Ended = highspy.HighsModelStatus
@@ -40,6 +41,25 @@ class Outcome:
     @property
     def has_solution(self) -> bool:
         return self.status in (Status.OPTIMAL, Status.FEASIBLE)
+
+
+def constrain(model: Any, **families: Iterable[Any]) -> None:
+    """Add each family's rows under its name, which a dump of the model then shows."""
+    for name, rows in families.items():
+        model.add_component(name, family := ConstraintList())
+        for row in rows:
+            if row is not True:  # a row with no variable has been decided by Python
+                family.add(Constraint.Infeasible if row is False else row)
+
+
+def weighted_sum(*terms: tuple[float, Any]) -> Any:
+    """Σ weight · variable. Pyomo builds and reads this several times faster than the same in operators."""
+    return LinearExpression([MonomialTermExpression(term) for term in terms])
+
+
+def total(variables: list[Any]) -> Any:
+    """Their sum, likewise."""
+    return LinearExpression(variables)
 
 
 def solve(

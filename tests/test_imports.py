@@ -66,6 +66,15 @@ def test_a_part_imports_only_from_the_layers_below_it():
     assert upward == []
 
 
+def test_the_models_share_only_their_core():
+    models = ("taxi/milp", "taxi/timespace", "runway/metering")
+    for model in (*models, "taxi/delays"):
+        others = tuple(f"taxitrace.{each.replace('/', '.')}." for each in models if each != model)
+        names = [name for path in (ROOT / "taxitrace" / model).glob("*.py") for name in imported(path)]
+        assert names
+        assert [name for name in names if name.startswith(others)] == []
+
+
 @pytest.mark.parametrize(
     ("library", "allowed"),
     [("prefect", {"flows", "tasks"}), ("highspy", {"solver"}), ("numba", {"arrays"}), ("typer", {"cli"})],

@@ -40,7 +40,6 @@ def _build(problem: Problem, weights: FloatArray) -> Any:
     model.sent = pyo.Var(airports, intervals, domain=pyo.NonNegativeReals)
     model.received = pyo.Var(airports, intervals, domain=pyo.NonNegativeReals)
     model.chosen = pyo.VarList(domain=pyo.Binary)
-    model.rules = pyo.ConstraintList()
     _keep_under_curves(model, problem)
     _carry_queues(model, problem)
     _balance_redirects(model, problem)
@@ -58,6 +57,7 @@ def _keep_under_curves(model: Any, problem: Problem) -> None:
 
     Otherwise (u, v) ≤ Σ chosen · point, with Σ chosen = 1.
     """
+    model.under_curves = pyo.ConstraintList()
     sides: dict[bytes, list[tuple[int, int, int]] | None] = {}
     for i, k in model.sent:
         points = problem.points(i, k)
@@ -68,12 +68,12 @@ def _keep_under_curves(model: Any, problem: Problem) -> None:
             sides[points.tobytes()] = _sides(points)
         if (lines := sides[points.tobytes()]) is not None:
             for p, q, r in lines:
-                model.rules.add(p * u + q * v <= r)
+                model.under_curves.add(p * u + q * v <= r)
             continue
         choices = [(model.chosen.add(), point) for point in points.tolist()]
-        model.rules.add(sum(chosen for chosen, _ in choices) == 1)
+        model.under_curves.add(sum(chosen for chosen, _ in choices) == 1)
         for kind, capacity in enumerate((u, v)):
-            model.rules.add(capacity <= sum(point[kind] * chosen for chosen, point in choices))
+            model.under_curves.add(capacity <= sum(point[kind] * chosen for chosen, point in choices))
 
 
 def _sides(points: IntArray) -> list[tuple[int, int, int]] | None:
@@ -85,19 +85,21 @@ def _sides(points: IntArray) -> list[tuple[int, int, int]] | None:
 
 def _carry_queues(model: Any, problem: Problem) -> None:
     """x′ ≥ x + a − u + received − sent and y′ ≥ y + d − v."""
+    model.carried_queues = pyo.ConstraintList()
     for (i, k, kind), queue in model.queue.items():
         before = model.queue[i, k - 1, kind] if k else int(problem.first_queues[i, kind])
         moved = model.received[i, k] - model.sent[i, k] if kind == ARRIVALS else 0
-        model.rules.add(
+        model.carried_queues.add(
             queue >= before + int(problem.demand[i, k, kind]) + moved - model.capacity[i, k, kind]
         )
 
 
 def _balance_redirects(model: Any, problem: Problem) -> None:
     """Σ sent = Σ received in each interval. Sending more than there are gains nothing, so it needs no row."""
+    model.balanced_redirects = pyo.ConstraintList()
     airports = range(problem.airports)
     for k in range(problem.intervals):
-        model.rules.add(sum(model.sent[i, k] - model.received[i, k] for i in airports) == 0)
+        model.balanced_redirects.add(sum(model.sent[i, k] - model.received[i, k] for i in airports) == 0)
     for (i, _), received in model.received.items():
         if not problem.receives[i] or problem.airports == 1:
             received.setub(0)

@@ -46,7 +46,7 @@ def _solve_with(
             settings,
             _unchanged(routing, orders),
             routing.surface,
-            routing.costs,
+            routing.outcome.timed_paths,
         )
         if not solved.is_worse_than(routing):
             return solved

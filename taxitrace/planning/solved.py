@@ -1,6 +1,6 @@
 """Runs the chosen planner on a problem."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -65,9 +65,12 @@ def solve(
     settings: PlanSettings,
     start: dict[int, TimedPath] | None = None,
     like: Surface | None = None,
-    needed: Collection[int] = (),
+    earlier: Mapping[int, TimedPath] | None = None,
 ) -> Solved:
-    """`start` holds timed paths that obey the problem's rules among themselves, to go on from."""
+    """`start` holds timed paths that obey the problem's rules among themselves, to go on from.
+
+    `earlier` is the whole plan that they are a part of.
+    """
     surface = Surface(problem, like)
     costs = cost_to_go(surface)
     if settings.planner == "milp":
@@ -77,7 +80,7 @@ def solve(
         with aside():
             outcome = plan_timespace(surface, costs, settings.timespace, settings.seed)
     else:
-        outcome = plan_search(surface, costs, settings.search, settings.seed, start, needed)
+        outcome = plan_search(surface, costs, settings.search, settings.seed, start, earlier)
     return Solved(surface, outcome, *lower_bounds(surface, costs, outcome.timed_paths))
 
 
@@ -91,16 +94,16 @@ def solve_replay(problem: Problem, settings: PlanSettings) -> Solved:
         index: TimedPath(each.observed, problem.replay_s[each.flight.movement_id])
         for index, each in enumerate(routings)
     }
-    outcome = Outcome(timed_paths, {})
-    if faulty := {
-        fault.movement_id for fault in check(problem, to_plan(surface, outcome)) if not fault.observed
-    }:
-        search = Search(surface, costs, settings.seed)
-        for index, timed_path in timed_paths.items():
-            if routings[index].flight.movement_id not in faulty:
-                search.adopt(index, timed_path)
-        search.complete()
-        outcome = search.outcome()
+    as_fitted = Solved(surface, Outcome(timed_paths, {}), *lower_bounds(surface, costs, timed_paths))
+    faulty = {fault.movement_id for fault in check(problem, as_fitted.plan) if not fault.observed}
+    if not faulty:
+        return as_fitted
+    search = Search(surface, costs, settings.seed)
+    for index, timed_path in timed_paths.items():
+        if routings[index].flight.movement_id not in faulty:
+            search.adopt(index, timed_path)
+    search.complete()
+    outcome = search.outcome()
     return Solved(surface, outcome, *lower_bounds(surface, costs, outcome.timed_paths))
 
 

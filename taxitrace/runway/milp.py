@@ -61,7 +61,6 @@ def _build(problem: Sequencing, latest_s: FloatArray, settled: BoolArray) -> Any
     model.time = pyo.Var(range(len(problem)), bounds=lambda _, i: (problem.opens_s[i], latest_s[i]))
     open_pairs = np.argwhere(np.triu(problem.related & ~settled & ~settled.T))
     model.leads = pyo.Var(list(map(tuple, open_pairs.tolist())), domain=pyo.Binary)
-    model.rules = pyo.ConstraintList()
     _separate(model, problem, latest_s, settled)
     _choose_windows(model, problem, latest_s)
     _limit_shifts(model, problem, settled)
@@ -79,14 +78,16 @@ def _leads(model: Any, settled: BoolArray, i: int, j: int) -> Any:
 
 def _separate(model: Any, problem: Sequencing, latest_s: FloatArray, settled: BoolArray) -> None:
     """t_j − t_i ≥ S_ij − M (1 − z_ij), on the runway (Eq. 3) and at a fix (Eq. 5)."""
+    model.separations = pyo.ConstraintList()
     big_m = latest_s[:, None] + problem.separation_s - problem.opens_s[None, :]
     for i, j in np.argwhere((big_m > 0) & (settled | ~settled.T)).tolist():
         slack = big_m[i, j] * (1 - _leads(model, settled, i, j))
-        model.rules.add(model.time[j] - model.time[i] >= problem.separation_s[i, j] - slack)
+        model.separations.add(model.time[j] - model.time[i] >= problem.separation_s[i, j] - slack)
 
 
 def _choose_windows(model: Any, problem: Sequencing, latest_s: FloatArray) -> None:
     """Σ_k s_ik = 1 and Σ_k s_ik MinTime_ik ≤ t_i ≤ Σ_k s_ik MaxTime_ik (Eq. 6 and 12, with no M)."""
+    model.in_a_window = pyo.ConstraintList()
     model.window = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
     for i, spans in enumerate(problem.windows):
         usable = [(from_s, min(to_s, latest_s[i])) for from_s, to_s in spans if from_s <= latest_s[i]]
@@ -94,20 +95,21 @@ def _choose_windows(model: Any, problem: Sequencing, latest_s: FloatArray) -> No
             model.time[i].setub(usable[0][1])
             continue
         chosen = [(model.window[i, k], span) for k, span in enumerate(usable)]
-        model.rules.add(sum(is_chosen for is_chosen, _ in chosen) == 1)
-        model.rules.add(model.time[i] >= sum(is_chosen * span[0] for is_chosen, span in chosen))
-        model.rules.add(model.time[i] <= sum(is_chosen * span[1] for is_chosen, span in chosen))
+        model.in_a_window.add(sum(is_chosen for is_chosen, _ in chosen) == 1)
+        model.in_a_window.add(model.time[i] >= sum(is_chosen * span[0] for is_chosen, span in chosen))
+        model.in_a_window.add(model.time[i] <= sum(is_chosen * span[1] for is_chosen, span in chosen))
 
 
 def _limit_shifts(model: Any, problem: Sequencing, settled: BoolArray) -> None:
     """|Σ_i z_ij − place_j| ≤ the maximum shift, over the queue of j's runway."""
+    model.position_shifts = pyo.ConstraintList()
     if math.isinf(problem.max_shift):
         return
     queueing = np.flatnonzero(problem.queues).tolist()
     model.shift = pyo.Var(queueing, bounds=(-problem.max_shift, problem.max_shift))
     for j in queueing:
         others = (i for i in queueing if i != j and problem.runway[i] == problem.runway[j])
-        model.rules.add(
+        model.position_shifts.add(
             model.shift[j] == sum(_leads(model, settled, i, j) for i in others) - problem.place[j]
         )
 

@@ -1,7 +1,8 @@
 """Turns extraction's tables into the flights of a problem."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice, pairwise
 
 import numpy as np
 import polars as pl
@@ -72,10 +73,10 @@ def _to_node(airport: Airport, route: tuple[Leg, ...], end: int, node: int) -> t
     legs, leg, node_xy = list(route), route[end], airport.node_xy[node]
     nodes = () if leg.edge == OFF_MAP else tuple(airport.arc_nodes[2 * leg.edge].tolist())
     if not nodes:
-        legs[end] = replace(leg, xy=np.r_[leg.xy[:-1], [node_xy]] if end else np.r_[[node_xy], leg.xy[1:]])
+        legs[end] = leg._replace(xy=np.vstack([leg.xy[:-1], node_xy] if end else [node_xy, leg.xy[1:]]))
     elif node in nodes:
         at_m = float(airport.edge_length_m[leg.edge]) * nodes.index(node)
-        legs[end] = replace(leg, to_m=at_m) if end else replace(leg, from_m=at_m)
+        legs[end] = leg._replace(to_m=at_m) if end else leg._replace(from_m=at_m)
     else:
         joint = np.array([leg.xy[end], node_xy][:: 1 if end else -1])
         link = Leg(OFF_MAP, 0.0, 0.0, joint, leg.pushback, end_s=leg.end_s if end else np.nan)
@@ -87,20 +88,19 @@ def _routes(route_legs: pl.DataFrame, epoch: datetime) -> dict[str, tuple[Leg, .
     legs = with_unseen(route_legs).sort("movement_id", "leg")
     xy = legs.select("x_m", "y_m").explode("x_m", "y_m").to_numpy()
     ends = legs["x_m"].list.len().cum_sum().to_list()
-    described = legs.select(
-        "movement_id",
+    columns = legs.select(
         pl.col("edge").fill_null(OFF_MAP),
         pl.col("from_m", "to_m").fill_null(0.0),
         "pushback",
         "unseen",
         seconds_since("end_time", epoch),
     )
-    routes: dict[str, list[Leg]] = {}
-    start = 0
-    for (name, edge, from_m, to_m, *facts), end in zip(described.iter_rows(), ends, strict=True):
-        routes.setdefault(name, []).append(Leg(edge, from_m, to_m, xy[start:end], *facts))
-        start = end
-    return {name: tuple(route) for name, route in routes.items()}
+    edge, from_m, to_m, *facts = (column.to_list() for column in columns)
+    lines = [xy[start:end] for start, end in pairwise([0, *ends])]
+    made = map(Leg._make, zip(edge, from_m, to_m, lines, *facts, strict=True))
+    return {
+        name: tuple(islice(made, count)) for count, name in legs["movement_id"].rle().struct.unnest().rows()
+    }
 
 
 def with_unseen(route_legs: pl.DataFrame) -> pl.DataFrame:

@@ -1,6 +1,7 @@
 """Where on a new route a flight makes the waits that it keeps."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.taxi.network import CellNetwork
 
 _INSIDE_M = 0.01
+_LEAST_SHARE = 1e-6  # a radius may be infinite
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +29,21 @@ class KeptWaits:
     def of(network: CellNetwork, observed: IntArray, kept_s: FloatArray, head_count: int) -> "KeptWaits":
         free, free_s = observed[head_count:], kept_s[head_count:]
         end_xy = network.vertex_xy[network.head[observed[-1]]]
-        at = np.flatnonzero(free_s)
+        (at,) = free_s.nonzero()
         if not at.size:
             return KeptWaits(kept_s[:head_count], free[at], free_s[at], free_s[at], end_xy)
         # On the observed route no earlier cell may qualify.
         nearest_m = np.minimum.accumulate(_to_end_m(network, free, end_xy))
-        radius_m = np.minimum(nearest_m + _INSIDE_M, np.r_[np.inf, nearest_m[:-1]] - _INSIDE_M)
+        radius_m = np.minimum(nearest_m + _INSIDE_M, np.concatenate([[np.inf], nearest_m[:-1]]) - _INSIDE_M)
         return KeptWaits(kept_s[:head_count], free[at], radius_m[at], free_s[at], end_xy)
+
+    def towards(self, end_xy: FloatArray, from_xy: FloatArray) -> "KeptWaits":
+        """For an arrival's new stand. On the way to a nearer one, each wait comes at the same share of it.
+
+        At the same distance from its end, it might come at once and block the runway exit.
+        """
+        share = min(math.dist(from_xy, end_xy) / max(math.dist(from_xy, self.end_xy), _INSIDE_M), 1.0)
+        return replace(self, radius_m=self.radius_m * max(share, _LEAST_SHARE), end_xy=end_xy)
 
     def along_s(self, network: CellNetwork, cells: IntArray) -> FloatArray:
         """By cell of a path. Waits that found no place are made on the last, if it goes beyond the head."""

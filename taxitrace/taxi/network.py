@@ -8,6 +8,7 @@ import copy
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -45,6 +46,28 @@ class Moves:
     def along(self, cells: IntArray) -> IntArray:
         """The moves between the consecutive cells of a path."""
         return _along(self.first, self.to_cell, np.ascontiguousarray(cells))
+
+
+@compiled
+def _times_s(
+    cells: IntArray,
+    network: tuple[FloatArray, FloatArray, IntArray, IntArray, FloatArray],
+    pace: float,
+    turn_s: float,
+    leading: tuple[int, int],
+    rapid_mps: float,
+    push_s_m: float,
+) -> FloatArray:
+    (cell_s, length_m, first, to_cell, turn_deg), (rapid, pushed) = network, leading
+    seconds, moves = np.empty(len(cells)), _along(first, to_cell, cells)
+    for position, cell in enumerate(cells):
+        if position < pushed:
+            seconds[position] = length_m[cell] * push_s_m
+        else:
+            seconds[position] = pace * (length_m[cell] / rapid_mps if position < rapid else cell_s[cell])
+        if position > pushed:
+            seconds[position] += pace * turn_s * turn_deg[moves[position - 1]] / 90
+    return seconds
 
 
 @compiled
@@ -89,9 +112,15 @@ class CellNetwork:
         self._shared = ~self.is_kind(EdgeKind.STAND) & ~self.is_kind(EdgeKind.RUNWAY)
         self.open: BoolArray = self._right_way & self._shared
         self.vertex_is_junction: BoolArray = np.isin(np.arange(len(self.vertex_xy)), airport.junctions)
+        self._by_tail: IntArray = np.argsort(self.tail, kind="stable")
+        self._first_by_tail: IntArray = self.tail[self._by_tail].searchsorted(
+            np.arange(len(self.vertex_xy) + 1)
+        )
         self.zones = self._find_zones()
         self.moves = self._find_moves()
-        self.least_s: dict[Hashable, FloatArray] = {}  # `Surface.least_s` remembers here, for every scenario
+        # `Surface.least_s` and `stand_order` remember here, for every scenario.
+        self.least_s: dict[Hashable, FloatArray] = {}
+        self.stand_orders: dict[Hashable, Any] = {}
 
     def with_motion(self, motion: Motion) -> "CellNetwork":
         if motion == self._motion:
@@ -123,6 +152,17 @@ class CellNetwork:
         """By move: the time from entering its second cell to leaving it."""
         return self.cell_s[self.moves.to_cell] + self._motion.turn_s * self.moves.turn_deg / 90
 
+    def times_s(
+        self, cells: IntArray, pace: float, turn_s: float, leading: tuple[int, int], push_s_m: float
+    ) -> FloatArray:
+        """By cell of a path. `leading` counts its first cells that are a rapid exit, and that are pushed."""
+        network = self.cell_s, self.length_m, self.moves.first, self.moves.to_cell, self.moves.turn_deg
+        speeds = float(self._motion.rapid_exit_mps), float(push_s_m)
+        return _times_s(np.ascontiguousarray(cells), network, float(pace), float(turn_s), leading, *speeds)
+
+    def cells_from(self, vertex: int) -> IntArray:
+        return self._by_tail[self._first_by_tail[vertex] : self._first_by_tail[vertex + 1]]
+
     def _find_zones(self) -> IntArray:
         """Bit `r` is set where an aircraft is a user of runway `r`."""
         lines = shapely.linestrings(self.vertex_xy[np.c_[self.tail, self.head][::2]])
@@ -134,12 +174,10 @@ class CellNetwork:
         return zones.repeat(2)
 
     def _find_moves(self) -> Moves:
-        by_tail = np.argsort(self.tail, kind="stable")
-        start = np.searchsorted(self.tail[by_tail], self.head)
-        count = np.searchsorted(self.tail[by_tail], self.head, side="right") - start
+        start, count = self._first_by_tail[self.head], np.diff(self._first_by_tail)[self.head]
         first = np.r_[0, count.cumsum()]
         from_cell = np.repeat(np.arange(len(count)), count)
-        to_cell = by_tail[np.repeat(start - first[:-1], count) + np.arange(first[-1])]
+        to_cell = self._by_tail[np.repeat(start - first[:-1], count) + np.arange(first[-1])]
         heading_deg = np.degrees(np.arctan2(*self._vector.T))
         turn_deg = np.abs((heading_deg[to_cell] - heading_deg[from_cell] + 180) % 360 - 180)
 

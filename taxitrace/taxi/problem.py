@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
 from functools import cached_property
+from typing import NamedTuple
 
 from taxitrace.airport.model import Airport
 from taxitrace.arrays import FloatArray
@@ -19,8 +20,7 @@ OFF_MAP = -1
 END_TOLERANCE_M = 15.0
 
 
-@dataclass(frozen=True, eq=False)
-class Leg:
+class Leg(NamedTuple):
     """A stretch of an observed route: a row of `route_legs`."""
 
     edge: int  # or OFF_MAP

@@ -115,9 +115,9 @@ def entering_s(surface: Surface, routing: RoutingConstraints) -> float:
     if not routing.flight.departs:
         return 0.0
     network, physical_runway, head = surface.network, surface.physical_runway(routing.runway), routing.head
-    outside = np.flatnonzero(network.zones[head] >> physical_runway & 1 == 0)
+    (outside,) = (network.zones[head] & 1 << physical_runway == 0).nonzero()
     if routing.settled:
-        return float(surface.moving_s(routing, head)[outside.max(initial=-1) + 1 :].sum())
+        return float(surface.moving_s(routing, head)[outside[-1] + 1 if outside.size else 0 :].sum())
     if not outside.size or outside[-1] + 1 < len(head) or not routing.goals.size:
         return 0.0
     # It comes from outside the zone, so it covers at least the way from the rim to a goal.
@@ -137,6 +137,13 @@ def lining_up_s(surface: Surface, departures: Iterable[int]) -> float:
 
 def blocked_s(surface: Surface, runway: str, entry_s: float) -> list[tuple[float, float]]:
     """The sorted, disjoint spans in which fixed movements let no roll begin. `entry_s` is `lining_up_s`."""
+    return blocked_for_each_s(surface, runway, [entry_s])[0]
+
+
+def blocked_for_each_s(
+    surface: Surface, runway: str, entries_s: Iterable[float]
+) -> list[list[tuple[float, float]]]:
+    """`blocked_s` for several times of entry."""
     problem, rules, physical_runway = surface.problem, surface.problem.rules, surface.physical_runway(runway)
     uses: list[tuple[Flight | RunwayUse, float, float, float]] = [
         (use, use.runway_s, use.runway_s + rules.takeoff_roll_s, 0.0)
@@ -152,14 +159,12 @@ def blocked_s(surface: Surface, runway: str, entry_s: float) -> list[tuple[float
             )
             uses.append((flight, flight.runway_s - rules.landing_lead_s, flight.ready_s, clearing_s))
     meets = intersecting_runways(problem.airport)[physical_runway]
-    spans = [
-        (
-            from_s - rules.takeoff_roll_s,
-            to_s + (clearing_s + entry_s) * (surface.physical_runway(use.runway) == physical_runway),
-        )
+    occupied = [
+        (from_s - rules.takeoff_roll_s, to_s, clearing_s, on == physical_runway)
         for use, from_s, to_s, clearing_s in uses
-        if meets[surface.physical_runway(use.runway)]
+        if meets[on := surface.physical_runway(use.runway)]
     ]
+    spaced = []
     gaps = RunwayGaps.of(problem)
     first = gaps.operation(runway, RunwayUse("", True, runway, 0.0, 0.0, wake_group=WAKE_GROUPS[0]))
     takeoffs_s = (
@@ -170,7 +175,20 @@ def blocked_s(surface: Surface, runway: str, entry_s: float) -> list[tuple[float
     for use, *_ in uses:
         if before_s[other := gaps.operation(use.runway, use)] or after_s[other]:
             lag_s = use.takeoff_lag_s if before_s[other] and isinstance(use, Flight) else 0.0
-            spans.append((use.runway_s - before_s[other] - lag_s, use.runway_s + after_s[other]))
+            spaced.append((use.runway_s - before_s[other] - lag_s, use.runway_s + after_s[other]))
+    return [
+        _merged(
+            [
+                (from_s, to_s + (clearing_s + entry_s) * is_own)
+                for from_s, to_s, clearing_s, is_own in occupied
+            ]
+            + spaced
+        )
+        for entry_s in entries_s
+    ]
+
+
+def _merged(spans: list[tuple[float, float]]) -> list[tuple[float, float]]:
     merged: list[tuple[float, float]] = []
     for from_s, to_s in sorted(spans):
         if merged and from_s < merged[-1][1]:

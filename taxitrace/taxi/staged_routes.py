@@ -75,6 +75,10 @@ class StagedRoute:
         return int(np.count_nonzero(self.stage[1:] == FIXED))
 
     @cached_property
+    def start_s(self) -> float:
+        return float(self.earliest_s[0])
+
+    @cached_property
     def latest_end_s(self) -> float:
         return float(self.earliest_s[-1] + self.most_delay_s[-1])
 
@@ -156,8 +160,8 @@ class StagedRoutes:
         stand_from_s, stand_by_s = routing.stand_window_s
         stand_by_s = min(stand_by_s, self._stand_deadline_s.get(index, np.inf))
         next_s = past_s[-1] + least_s[known - 1] if known else max(routing.flight.ready_s, stand_from_s)
-        enter_s = np.r_[past_s, max(next_s, span_s[0]) + np.r_[0.0, least_s[known:].cumsum()]]
-        stage = np.r_[np.full(known, FIXED), np.r_[1, holds[known:]].cumsum()]
+        enter_s = np.append(past_s, max(next_s, span_s[0]) + np.append(0.0, least_s[known:].cumsum()))
+        stage = np.append(np.full(known, FIXED), np.append(1, holds[known:]).cumsum())
 
         departs = routing.flight.departs
         from_s, by_s = routing.takeoff_window_s if departs else (stand_from_s, stand_by_s)
@@ -173,7 +177,7 @@ class StagedRoutes:
             index,
             self._occupation(index, cells),
             self.events_s(routing, enter_s),
-            np.r_[stage[0], stage, stage[-1]],
+            np.concatenate([stage[:1], stage, stage[-1:]]),
             least_delay_s,
             np.maximum(most_delay_s, least_delay_s),
         )
@@ -181,14 +185,14 @@ class StagedRoutes:
     def events_s(self, routing: RoutingConstraints, enter_s: FloatArray) -> FloatArray:
         rules, flight = self._surface.problem.rules, routing.flight
         if flight.departs:
-            return np.hstack([enter_s[0], enter_s, enter_s[-1] + rules.takeoff_roll_s])
-        return np.hstack([flight.runway_s - rules.landing_lead_s, enter_s, enter_s[-1]])
+            return np.concatenate([enter_s[:1], enter_s, enter_s[-1:] + rules.takeoff_roll_s])
+        return np.concatenate([[flight.runway_s - rules.landing_lead_s], enter_s, enter_s[-1:]])
 
     def _occupation(self, index: int, cells: IntArray) -> Occupation:
         routing = self._surface.routings[index]
         surface, network, flight = self._surface, self._surface.network, routing.flight
         direction = network.airport.directions[routing.runway]
-        vertex = np.r_[network.tail[cells[:1]], network.head[cells]]
+        vertex = np.concatenate([network.tail[cells[:1]], network.head[cells]])
         junction, pause_s = np.full(len(cells) + 3, NOTHING), np.zeros(len(cells) + 3)
         junction[1 : len(vertex) + 1] = np.where(network.vertex_is_junction[vertex], vertex, NOTHING)
         pause_s[2:-1] = surface.pause_s(routing, len(cells))
@@ -212,7 +216,8 @@ class StagedRoutes:
         )
 
     def _runway_bits(self, cells: IntArray, physical_runway: int, departs: bool) -> tuple[IntArray, IntArray]:
-        uses = np.r_[0, self._surface.network.zones[cells], 0]
+        uses = np.zeros(len(cells) + 2, np.int64)
+        uses[1:-1] = self._surface.network.zones[cells]
         bars = uses | uses << self._physical_runways
         roll = -1 if departs else 0
         uses[roll], bars[roll] = (

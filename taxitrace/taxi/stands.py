@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from taxitrace.airport.model import Airport
 from taxitrace.taxi.problem import Flight
 from taxitrace.taxi.rulebook import Rulebook
-from taxitrace.taxi.surface import RoutingConstraints
+from taxitrace.taxi.surface import Surface
 
 # Events further apart than this cannot meet, as no plan delays a flight so long.
 MAX_DELAY_S = 4 * 3600.0
@@ -45,9 +45,20 @@ def occupancies_by_stand(flights: Sequence[Flight]) -> dict[str, list[tuple[int,
     return occupancies
 
 
-def stand_order(airport: Airport, rules: Rulebook, routings: Sequence[RoutingConstraints]) -> StandOrder:
-    flights = [routing.flight for routing in routings]
-    stand = [each.gate or each.flight.stand or "" for each in routings]
+def stand_order(surface: Surface) -> StandOrder:
+    flights = tuple(routing.flight for routing in surface.routings)
+    stand = tuple(each.gate or each.flight.stand or "" for each in surface.routings)
+    known = surface.network.stand_orders
+    if (order := known.get((flights, stand))) is None:
+        order = known[flights, stand] = _find_order(
+            surface.problem.airport, surface.problem.rules, flights, stand
+        )
+    return order
+
+
+def _find_order(
+    airport: Airport, rules: Rulebook, flights: Sequence[Flight], stand: Sequence[str]
+) -> StandOrder:
     occupancies: dict[str, list[tuple[int, ...]]] = {}
     for occupancy in itertools.chain.from_iterable(occupancies_by_stand(flights).values()):
         # Two flights only look like one occupancy if those between them are not routed; then they may part.

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from taxitrace.airport.model import EdgeKind
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, union
 from taxitrace.taxi.kept_waits import KeptWaits
 from taxitrace.taxi.move_sets import MoveSets
 from taxitrace.taxi.network import CellNetwork
@@ -94,7 +94,10 @@ class Surface:
         else:
             self._routes, self.network = like._routes, like.network.with_motion(problem.motion)
         network, routes = self.network, self._routes
-        self.move_sets = MoveSets(problem, network)
+        self.move_sets: MoveSets = MoveSets(problem, network)
+        self._constraints: dict[tuple[int, str, str | None, int], RoutingConstraints] = {}
+        if like is not None and like.network is network and _has_same_routes(like.problem, problem):
+            self.move_sets, self._constraints = like.move_sets, like._constraints
         self._on_runway = network.is_kind(EdgeKind.RUNWAY)
         self._on_stand = network.is_kind(EdgeKind.STAND)
         self._on_rapid_exit = network.is_kind(EdgeKind.RAPID_EXIT)
@@ -117,9 +120,19 @@ class Surface:
 
     def routing(self, index: int, order: Order) -> RoutingConstraints:
         """A flight's routing constraints under an order, which may name another runway or stand."""
+        flight, scenario = self._seen[index][0], self.problem.scenario
+        if flight.departs and (scenario.keeps_takeoff_order or scenario.keeps_procedures):
+            order = replace(order, takeoff_rank=flight.runway_s)
+        key = index, order.runway or flight.runway, order.gate or flight.gate, order.push_side
+        if (known := self._constraints.get(key)) is None:
+            known = self._constraints[key] = self._find_constraints(*key[:3], order)
+        return known if known.order == order else replace(known, order=order)
+
+    def _find_constraints(
+        self, index: int, runway: str, gate: str | None, order: Order
+    ) -> RoutingConstraints:
         flight, route = self._seen[index]
         cells, pushed = route.cells, route.pushback_count
-        runway, gate = order.runway or flight.runway, order.gate or flight.gate
         fixed_count = rapid_count = 0
         if not flight.departs:
             fixed_count = _leading(self.network.zones[cells] >> self.physical_runway(runway) & 1 == 1)
@@ -127,19 +140,15 @@ class Surface:
         # What was not seen stays as it is, with all that led up to it.
         guessed = route.leg_ends[[leg.unseen for leg in flight.route]].max() if flight.partly_unseen else 0
         head = cells[: max(pushed, rapid_count, fixed_count, guessed, 1)]
-        scenario = self.problem.scenario
-        if flight.departs and (scenario.keeps_takeoff_order or scenario.keeps_procedures):
-            order = replace(order, takeoff_rank=flight.runway_s)
         kept_s = flight.own.kept_s if flight.own else np.zeros(len(cells))
         kept = KeptWaits.of(self.network, cells, kept_s, len(head))
-        counts = pushed, rapid_count, fixed_count
-        routing = RoutingConstraints(
-            flight, runway, gate, order, cells, head, *counts, kept, self.move_sets.of(flight)
-        )
         as_seen = (runway, gate) == (flight.runway, flight.gate)
-        if as_seen and (scenario.keeps_routes or len(head) == len(cells)):
-            return replace(routing, head=cells, settled=True)
-        return self._with_choices(routing)
+        settled = as_seen and (self.problem.scenario.keeps_routes or len(head) == len(cells))
+        head, counts = cells if settled else head, (pushed, rapid_count, fixed_count)
+        routing = RoutingConstraints(
+            flight, runway, gate, order, cells, head, *counts, kept, self.move_sets.of(flight), settled
+        )
+        return routing if settled else self._with_choices(routing)
 
     def observed_route(self, index: int) -> CellRoute:
         return self._seen[index][1]
@@ -156,12 +165,13 @@ class Surface:
                 if not head.size:
                     return replace(routing, head=cells[:1], pushback_count=0)
                 if routing.pushback_count:
-                    head = np.r_[head, self._lane_push(head[-1], routing.order.push_side)]
+                    head = np.append(head, self._lane_push(head[-1], routing.order.push_side))
                     routing = replace(routing, pushback_count=len(head))
                 routing = replace(routing, head=head)
-                kept = replace(kept, head_s=np.r_[np.zeros(len(head) - 1), kept.head_s.sum()])
+                kept = replace(kept, head_s=np.append(np.zeros(len(head) - 1), kept.head_s.sum()))
             else:
-                kept = replace(kept, end_xy=network.airport.node_xy[network.airport.stand_by_name[gate].node])
+                stand_xy = network.airport.node_xy[network.airport.stand_by_name[gate].node]
+                kept = kept.towards(stand_xy, from_xy=network.vertex_xy[network.head[head[-1]]])
 
         goals, last_moves = _NO_CELLS, _NO_CELLS
         if flight.departs:
@@ -169,7 +179,7 @@ class Surface:
         elif gate is not None:
             goals, last_moves = self.stand_approaches(gate)
         if routing.runway == flight.runway if flight.departs else gate == flight.gate:
-            goals = np.union1d(goals, cells[-1:])
+            goals = union(goals, cells[-1:])
         elif flight.departs:
             seen = seen[: len(seen) - _leading(self._on_runway[seen][::-1])]
             kept = replace(kept, end_xy=network.airport.directions[routing.runway].start_xy)
@@ -179,8 +189,7 @@ class Surface:
         # A stand's lines take whoever the stand takes.
         if flight.departs or self.problem.scenario.keeps_procedures:
             last_moves = last_moves[permitted[last_moves]]
-        own_moves = np.union1d(moves.along(seen), last_moves)
-        own_moves = own_moves[~is_open[own_moves]]
+        own_moves = union(*(each[~is_open[each]] for each in (moves.along(seen), last_moves)))
 
         out = moves.out_of(head[-1])
         if routing.pushback_count:
@@ -189,7 +198,7 @@ class Surface:
             allowed = network.open[moves.to_cell[out]] & faces & permitted[out]
         else:
             allowed = is_open[out] | (out[:, None] == own_moves).any(axis=1)
-        starts = np.union1d(moves.to_cell[out[allowed]], seen_start)
+        starts = union(moves.to_cell[out[allowed]], seen_start)
         return replace(routing, starts=starts, goals=goals, own_moves=own_moves, kept=kept)
 
     def _off_stand_lines(self, cells: IntArray) -> IntArray:
@@ -201,7 +210,7 @@ class Surface:
         network, moves = self.network, self.network.moves
         stand = network.airport.stand_by_name[gate]
         own = set((moves.to_cell[self.stand_approaches(gate)[1]] // 2).tolist())
-        ways = [[cell] for cell in np.flatnonzero(network.tail == stand.node).tolist()]
+        ways = [[cell] for cell in network.cells_from(stand.node).tolist()]
         for way in ways:
             if way[-1] // 2 in own:
                 own.remove(way[-1] // 2)
@@ -245,7 +254,8 @@ class Surface:
 
     def stand_approaches(self, gate: str) -> tuple[IntArray, IntArray]:
         """The cells that end on a stand, and the moves along its own lines."""
-        arriving = np.flatnonzero(self.network.head == self.network.airport.stand_by_name[gate].node)
+        arriving = self.network.cells_from(self.network.airport.stand_by_name[gate].node) ^ 1
+        arriving.sort()
         return arriving, np.array(self._moves_by_stand.get(gate, []), dtype=np.int64)
 
     def _line_ups_like(self, flight: Flight, cells: IntArray, runway: str) -> tuple[IntArray, IntArray]:
@@ -303,24 +313,18 @@ class Surface:
 
     def straight_s(self, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
         """Length over speed, for each cell of a path that begins with the flight's head."""
+        return self._in_motion_s(routing, cells, turn_s=0.0)
+
+    def _in_motion_s(self, routing: RoutingConstraints, cells: IntArray, turn_s: float) -> FloatArray:
         network, motion, own = self.network, self.problem.motion, routing.flight.own
-        seconds = network.cell_s[cells]
-        rapid, pushed = routing.rapid_count, routing.pushback_count
-        if rapid:
-            seconds[:rapid] = network.length_m[cells[:rapid]] / motion.rapid_exit_mps
-        seconds *= routing.pace
-        if pushed:
-            pushed_m = network.length_m[cells[:pushed]]
-            seconds[:pushed] = pushed_m * (
-                own.pushback_s / pushed_m.sum() if own else 1 / motion.pushback_mps
-            )
-        return seconds
+        pushed, push_s_m = routing.pushback_count, 1 / motion.pushback_mps
+        if pushed and own:
+            push_s_m = own.pushback_s / network.length_m[cells[:pushed]].sum()
+        return network.times_s(cells, routing.pace, turn_s, (routing.rapid_count, pushed), push_s_m)
 
     def moving_s(self, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
         """The least time in motion on each cell of a whole path, with its turns and the parking."""
-        moves, pushed = self.network.moves, routing.pushback_count
-        seconds, turn_s = self.straight_s(routing, cells), routing.pace * self.problem.motion.turn_s
-        seconds[pushed + 1 :] += turn_s * moves.turn_deg[moves.along(cells[pushed:])] / 90
+        seconds = self._in_motion_s(routing, cells, self.problem.motion.turn_s)
         if not routing.flight.departs:
             seconds[-1] += self.end_s(routing)
         return seconds
@@ -380,5 +384,16 @@ class Surface:
         return float(self.network.length_m[timed_path.cells].sum() + self.problem.time_weight * since_ready_s)
 
 
+def _has_same_routes(one: Problem, other: Problem) -> bool:
+    """Under the same runway and stand, each flight has the same choices in both."""
+    return (
+        one.flights is other.flights
+        and one.refused == other.refused
+        and one.scenario.keeps_routes == other.scenario.keeps_routes
+        and one.scenario.keeps_procedures == other.scenario.keeps_procedures
+        and (one.customary is other.customary or not one.scenario.keeps_procedures)
+    )
+
+
 def _leading(flags: BoolArray) -> int:
-    return len(flags) if flags.all() else int(flags.argmin())
+    return int(flags.argmin()) if len(flags) and not flags[flags.argmin()] else len(flags)

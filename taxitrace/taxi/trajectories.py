@@ -10,7 +10,7 @@ from taxitrace.taxi.surface import Outcome, RoutingConstraints, Surface, TimedPa
 # Times are stored to the microsecond and must rise, so a shorter wait is taken as slower motion.
 _MIN_WAIT_S = 1e-3
 _ROLL_ACCELERATION_MPS2 = 2.0
-_PUSHBACK, _TAXI = int(Phase.PUSHBACK), int(Phase.TAXI)
+_STAND, _PUSHBACK, _TAXI, _RUNWAY = map(int, (Phase.STAND, Phase.PUSHBACK, Phase.TAXI, Phase.RUNWAY))
 
 
 def to_plan(surface: Surface, outcome: Outcome) -> Plan:
@@ -30,68 +30,69 @@ def to_trajectory(surface: Surface, routing: RoutingConstraints, timed_path: Tim
     second_half_s = surface.straight_s(routing, cells) / 2
     if not flight.departs:
         second_half_s[-1] += surface.end_s(routing)
-    # Each row is a vertex's time, x, y, phase and edge. The first and the last are left for the ends.
-    rows = _taxiing(
-        network.vertex_xy,
-        network.tail[cells],
-        network.head[cells],
-        network.edge[cells],
+    time_s, xy, phase, edge = _taxiing(
+        (network.vertex_xy, network.tail, network.head, network.edge),
+        np.ascontiguousarray(cells),
         np.ascontiguousarray(enter_s),
         moving_s,
         pause_s,
         second_half_s,
         routing.pushback_count,
     )
-    (start_s, *start_xy), (end_s, *end_xy) = rows[1, :3].tolist(), rows[-2, :3].tolist()
-    direction = network.airport.directions[routing.runway]
+    direction, start_s = network.airport.directions[routing.runway], time_s.item(1)
     if flight.departs:
         roll_s = surface.problem.rules.takeoff_roll_s
-        lift_off_m = float(direction.offset_m(np.array(end_xy))) + _ROLL_ACCELERATION_MPS2 * roll_s**2 / 2
-        rows[0] = flight.ready_s, *start_xy, Phase.STAND, OFF_MAP
-        rows[-2, 3] = Phase.RUNWAY
-        rows[-1] = end_s + roll_s, *direction.point_at(min(lift_off_m, direction.length_m)), *rows[-2, 3:]
-        rows = rows[0 if flight.gate is not None and start_s - flight.ready_s > _MIN_WAIT_S else 1 :]
+        lift_off_m = float(direction.offset_m(xy[-2])) + _ROLL_ACCELERATION_MPS2 * roll_s**2 / 2
+        time_s[0], xy[0], phase[0] = flight.ready_s, xy[1], _STAND
+        time_s[-1], xy[-1] = time_s[-2] + roll_s, direction.point_at(min(lift_off_m, direction.length_m))
+        phase[-2:] = _RUNWAY
+        used = slice(0 if flight.gate is not None and start_s - flight.ready_s > _MIN_WAIT_S else 1, None)
     else:
-        touchdown_s = min(flight.runway_s, start_s - _MIN_WAIT_S)
-        rows[0] = touchdown_s, *direction.point_at(flight.runway_offset_m), Phase.RUNWAY, OFF_MAP
-        rows[-2, 3] = Phase.TAXI if flight.gate is None else Phase.STAND
-        rows = rows[:-1]
-    time_s, xy = rows[:, 0].copy(), rows[:, 1:3].copy()
-    phase, edge = rows[:, 3].astype(np.int64), rows[:, 4].astype(np.int64)
+        time_s[0], phase[0] = min(flight.runway_s, start_s - _MIN_WAIT_S), _RUNWAY
+        xy[0] = direction.point_at(flight.runway_offset_m)
+        phase[-2] = _TAXI if flight.gate is None else _STAND
+        used = slice(-1)
+    vertices = time_s[used], xy[used], phase[used], edge[used]
     unimpeded_s = float(surface.least_s(routing, cells).sum())
-    return Trajectory(flight.movement_id, routing.runway, routing.gate, time_s, xy, phase, edge, unimpeded_s)
+    return Trajectory(flight.movement_id, routing.runway, routing.gate, *vertices, unimpeded_s)
 
 
 @compiled
 def _taxiing(
-    vertex_xy: FloatArray,
-    tail: IntArray,
-    head: IntArray,
-    edge: IntArray,
+    network: tuple[FloatArray, IntArray, IntArray, IntArray],
+    cells: IntArray,
     enter_s: FloatArray,
     moving_s: FloatArray,
     pause_s: FloatArray,
     second_half_s: FloatArray,
     pushback_count: int,
-) -> FloatArray:
-    """The arrays are by cell. An aircraft waits in the middle of one, where it is on no junction."""
-    rows, count = np.empty((4 * len(edge) + 3, 5)), 1
-    for cell in range(len(edge)):
-        reached_s = enter_s[cell + 1] - pause_s[cell]
-        resumed_s, wait_s = reached_s - second_half_s[cell], reached_s - enter_s[cell] - moving_s[cell]
-        for time_s, share, is_vertex in (
-            (enter_s[cell], 0.0, True),
+) -> tuple[FloatArray, FloatArray, IntArray, IntArray]:
+    """Each vertex's time, place, phase and edge. The first and the last are left for the ends.
+
+    The times are by cell. An aircraft waits in the middle of one, where it is on no junction.
+    """
+    vertex_xy, tail, head, edge_of = network
+    room, count = 4 * len(cells) + 3, 1
+    time_s, xy = np.empty(room), np.empty((room, 2))
+    phase, edge = np.empty(room, np.int64), np.full(room, OFF_MAP)
+    for position, cell in enumerate(cells):
+        reached_s = enter_s[position + 1] - pause_s[position]
+        resumed_s = reached_s - second_half_s[position]
+        wait_s = reached_s - enter_s[position] - moving_s[position]
+        for at_s, share, is_vertex in (
+            (enter_s[position], 0.0, True),
             (resumed_s - wait_s, 0.5, wait_s > _MIN_WAIT_S),
             (resumed_s, 0.5, wait_s > _MIN_WAIT_S),
-            (reached_s, 1.0, pause_s[cell] > _MIN_WAIT_S),
+            (reached_s, 1.0, pause_s[position] > _MIN_WAIT_S),
         ):
             if is_vertex:
-                row, count = rows[count], count + 1
-                row[0], row[3], row[4] = time_s, _PUSHBACK if cell < pushback_count else _TAXI, edge[cell]
+                time_s[count], edge[count] = at_s, edge_of[cell]
+                phase[count] = _PUSHBACK if position < pushback_count else _TAXI
                 for axis in range(2):
-                    row[1 + axis] = (1 - share) * vertex_xy[tail[cell], axis] + share * vertex_xy[
-                        head[cell], axis
-                    ]
-    row = rows[count]
-    row[0], row[1], row[2], row[4] = enter_s[-1], vertex_xy[head[-1], 0], vertex_xy[head[-1], 1], OFF_MAP
-    return rows[: count + 2]
+                    from_m, to_m = vertex_xy[tail[cell], axis], vertex_xy[head[cell], axis]
+                    xy[count, axis] = (1 - share) * from_m + share * to_m
+                count += 1
+    last = head[cells[-1]]
+    time_s[count], xy[count, 0], xy[count, 1] = enter_s[-1], vertex_xy[last, 0], vertex_xy[last, 1]
+    count += 2
+    return time_s[:count].copy(), xy[:count].copy(), phase[:count].copy(), edge[:count].copy()

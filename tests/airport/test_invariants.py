@@ -9,6 +9,7 @@ from airport.sketch import assert_sound
 
 import taxitrace as api
 from support.days import simulated_tables
+from support.small_airports import small_airport
 from taxitrace.airport.build import build_airport
 from taxitrace.airport.check import check_layout
 from taxitrace.airport.geojson import write_geojson
@@ -17,7 +18,6 @@ from taxitrace.airport.load import load_airport, load_stored_airport
 from taxitrace.airport.model import EdgeKind, to_millimetres
 from taxitrace.airport.osm import read_overpass
 from taxitrace.airport.raw import RawLayout, RawLine, RawRunway, RawStand
-from taxitrace.simulate.small import small_airport
 
 
 def as_drawn(airport):

@@ -4,8 +4,8 @@ import polars as pl
 import pytest
 from extract.scenes import as_points, extracted
 
+from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
-from taxitrace.simulate.small import small_airport
 from taxitrace.simulate.traffic import simulate
 
 

@@ -6,11 +6,11 @@ import polars as pl
 import pytest
 from extract.scenes import Track, airport, arrival, as_points, at_stand, departure, extracted, summary
 
+from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.airport.model import EdgeKind
 from taxitrace.extract.extraction import extract
 from taxitrace.simulate.sensor import SENSORS
-from taxitrace.simulate.small import small_airport
 from taxitrace.simulate.traffic import simulate
 from taxitrace.tracks.read import read_tracks
 

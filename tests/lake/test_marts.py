@@ -7,9 +7,9 @@ import polars as pl
 import pytest
 
 from support.lakes import day
+from support.small_airports import small_airport
 from taxitrace.lake import open_lake
 from taxitrace.lake.views import connect
-from taxitrace.simulate.small import small_airport
 from taxitrace.simulate.traffic import simulate
 
 

@@ -1,16 +1,19 @@
 """What the model decides, against optima that are known by other means."""
 
 import itertools
+import re
 from dataclasses import replace
 
 import numpy as np
+import pyomo.environ  # noqa: F401 (it registers the writers)
 import pytest
 
 from support.exact import optimum
 from support.hand_built import IN, OUT, problem_of
 from support.problems import random_problem
+from support.small_airports import small_airport
 from taxitrace.motion import PAPER_MOTION
-from taxitrace.simulate.small import small_airport
+from taxitrace.solver import solve
 from taxitrace.taxi.milp import horizon
 from taxitrace.taxi.problem import REPLAY, Order, RunwayUse, Scenario
 from taxitrace.taxi.rulebook import Rulebook
@@ -83,6 +86,23 @@ def test_the_model_changes_the_route_in_hand(plan):
     (trajectory,) = plan(problem, start=replay.outcome.timed_paths).plan.trajectories
     assert replay.plan.trajectories[0].taxi_distance_m == pytest.approx(2677.5, abs=1)
     assert trajectory.taxi_distance_m == pytest.approx(177.5 + 1400 + 100, abs=1)
+
+
+def test_a_dump_of_the_model_names_its_rules_and_its_flights(plan, monkeypatch, tmp_path):
+    dumps = []
+
+    def dumping(model, **options):
+        model.write(str(tmp_path / "model.lp"), io_options={"symbolic_solver_labels": True})
+        dumps.append((tmp_path / "model.lp").read_text())
+        return solve(model, **options)
+
+    monkeypatch.setattr(horizon, "solve", dumping)
+    problem = random_problem(small_airport(1), 1, count=8, span_s=600)
+    plan(problem, **ALL_AT_ONCE)
+    text = "".join(dumps)
+    families = set(re.findall(r"^c_[elu]_(\w+)\(\d+\)_:", text, re.MULTILINE))
+    assert {"one_route", "speed_limits", "windows", "separations"} <= families
+    assert all(f"delay_s({flight.movement_id}_0_1)" in text for flight in problem.flights if flight.departs)
 
 
 def test_groups_solved_apart_give_the_optimum_of_the_whole(plan, monkeypatch):

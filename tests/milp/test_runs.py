@@ -9,12 +9,12 @@ import pytest
 
 from support.days import extracted
 from support.problems import random_problem
+from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.motion import PAPER_MOTION, Motion
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.simulate.small import small_airport
 from taxitrace.solver import Outcome, Status
 from taxitrace.taxi.milp import horizon
 from taxitrace.taxi.milp.incumbent import Incumbent

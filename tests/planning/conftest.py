@@ -3,8 +3,8 @@ from datetime import date
 import pytest
 
 from support.days import extracted, simulated_tables
+from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
-from taxitrace.simulate.small import small_airport
 from taxitrace.simulate.traffic import DEFAULT_DAY
 
 

@@ -5,14 +5,14 @@ import numpy as np
 import pytest
 
 from support.problems import random_problem
-from taxitrace.simulate.small import small_airport
+from support.small_airports import small_airport
 from taxitrace.taxi.choices.runways import choose_runways
 from taxitrace.taxi.choices.stand_costs import stand_costs
 from taxitrace.taxi.choices.stand_model import StandProblem, assign_stands
 from taxitrace.taxi.choices.stands import StandChooser
 from taxitrace.taxi.cost_to_go import Router
 from taxitrace.taxi.network import intersecting_runways
-from taxitrace.taxi.problem import Order
+from taxitrace.taxi.problem import Order, OwnMotion
 from taxitrace.taxi.settings import GateChoiceSettings, RunwayChoiceSettings
 from taxitrace.taxi.surface import Surface
 
@@ -63,6 +63,21 @@ def test_stand_costs_are_those_of_the_routes(quiet_day):
     for index, column in itertools.product(range(8), range(len(stands))):
         routing = surface.routing(index, Order(gate=stands[column]))
         assert costs[index, column] == pytest.approx(surface.cost(routing, router.alone(routing)))
+
+
+def test_a_kept_wait_does_not_move_up_to_the_runway_exit_when_the_stand_is_nearer(quiet_day):
+    fleet, flights = Surface(quiet_day), []
+    for each in fleet.routings:
+        kept_s = 100.0 * (np.arange(len(each.observed)) == len(each.observed) // 3)
+        flights += [] if each.flight.departs else [replace(each.flight, own=OwnMotion(1.0, 0, 0, 0, kept_s))]
+    surface = Surface(replace(quiet_day, flights=tuple(flights)))
+    router, beyond_exit = Router(surface), []
+    for index, stand in itertools.product(range(len(flights)), quiet_day.airport.stands):
+        routing = surface.routing(index, Order(gate=stand.name))
+        kept_s = routing.kept.along_s(surface.network, router.alone(routing).cells)
+        assert kept_s.sum() == 100
+        beyond_exit.append(kept_s.argmax() - len(routing.head))
+    assert min(beyond_exit) > 2
 
 
 def moves(problem, unplannable=frozenset(), **settings):

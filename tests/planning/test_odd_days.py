@@ -9,6 +9,7 @@ import polars as pl
 import pytest
 
 from support.problems import leg, random_problem
+from support.small_airports import small_airport
 from taxitrace.airport.model import EdgeKind
 from taxitrace.extract.extraction import extract
 from taxitrace.planning.calibrate import calibrate_day, refusals
@@ -16,7 +17,6 @@ from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
 from taxitrace.simulate.files import write_traffic
-from taxitrace.simulate.small import small_airport
 from taxitrace.simulate.traffic import DEFAULT_DAY, simulate
 from taxitrace.taxi.checker import check, verify
 from taxitrace.taxi.problem import GATE_CHOICE, OFF_MAP, REPLAY, Leg, Order

@@ -64,11 +64,15 @@ def test_the_replay_needs_no_repair_however_late_it_runs(rush, monkeypatch):
     assert len(analysed(rush[1].airport, rush[1].tables).flights("replay")) == len(rush[0])
 
 
-def test_nearer_stands_do_not_cost_a_rush_its_take_off_slots(rush):
-    routing, moved = (rush[1].flights(name) for name in ("routing", "gate_choice"))
+@pytest.mark.parametrize("seed", range(3))
+def test_nearer_stands_do_not_cost_a_rush_its_take_off_slots(rush, seed):
+    day = rush[1].day
+    plans = {name: day.solved(name) for name in ("replay", "routing")}
+    reseeded = replace(day, settings=day.settings.model_copy(update={"seed": seed}), plans=plans)
+    routing, moved = (replace(rush[1], day=reseeded).flights(name) for name in ("routing", "gate_choice"))
     assert moved["distance_m"].sum() < 0.95 * routing["distance_m"].sum()
     # The runway sets the pace, so little time is gained, and each slot that is lost costs much.
-    assert moved["time_s"].sum() < 1.1 * routing["time_s"].sum()
+    assert moved["time_s"].sum() < routing["time_s"].sum()
 
 
 def test_the_checker_holds_customary_to_its_limits(morning):

@@ -5,12 +5,12 @@ import pytest
 
 from support.exact import optimum
 from support.problems import random_problem
+from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.motion import PAPER_MOTION, Motion
 from taxitrace.planning.scenarios import PlanningDay
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
-from taxitrace.simulate.small import small_airport
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.problem import REPLAY, Order
 from taxitrace.taxi.rulebook import Rulebook

@@ -1,6 +1,8 @@
 """Records what a release accepts and writes, in a folder beside this file that is named after its version.
 
-Run it once, with that release's own Python: `.venv/bin/python record_release.py`. The traffic is simulated.
+Run it once, with that release's own Python:
+`PYTHONPATH=tests .venv/bin/python tests/promises/record_release.py`.
+The traffic is simulated.
 """
 
 import inspect
@@ -18,11 +20,11 @@ from typing import Literal, get_args, get_origin
 import typer.main
 
 import taxitrace
+from support.small_airports import small_airport
 from taxitrace.airport.geojson import write_geojson
 from taxitrace.cli.main import build_app
 from taxitrace.section import Section
 from taxitrace.settings import Settings
-from taxitrace.simulate.small import small_airport
 from taxitrace.simulate.traffic import simulate
 
 SETTINGS = """\

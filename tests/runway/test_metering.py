@@ -13,6 +13,7 @@ import pytest
 
 from support.days import extracted
 from support.problems import EPOCH, random_problem
+from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.errors import UserError
 from taxitrace.planning.calibrate import calibrate_day
@@ -26,7 +27,6 @@ from taxitrace.runway.metering.targets import RunwayScheduler
 from taxitrace.runway.metering.taxi_schedule import schedule_taxiing
 from taxitrace.runway.metering.warm_starts import in_order
 from taxitrace.runway.settings import MeteringSettings
-from taxitrace.simulate.small import small_airport
 from taxitrace.taxi.checker import check, verify
 from taxitrace.taxi.problem import METERED
 from taxitrace.taxi.settings import SearchSettings

@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from support.processes import start_server
+from support.small_airports import small_airport
 from taxitrace.airport.geojson import write_geojson
 from taxitrace.lake import open_lake
 from taxitrace.lake.store import Store
@@ -15,7 +16,6 @@ from taxitrace.runs.batch import Batch, DaysNotDoneError
 from taxitrace.runs.request import Request
 from taxitrace.runs.status import day_states
 from taxitrace.settings import load_settings
-from taxitrace.simulate.small import small_airport
 from taxitrace.simulate.traffic import simulate
 
 AIRPORT = small_airport(0)

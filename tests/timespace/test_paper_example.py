@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from support.link_airport import LinkAirport, Movement, conflicts, ideal_plan
 from taxitrace.taxi.plan import TerminationStatus
 from taxitrace.taxi.settings import TimespaceSettings
-from taxitrace.taxi.timespace.links import LinkAirport, Movement, conflicts, ideal_plan
 from taxitrace.taxi.timespace.replanning import Replanner
 from taxitrace.taxi.timespace.routes import Timing
 

@@ -8,6 +8,7 @@ from pydantic import ValidationError
 from support.days import extracted, simulated_tables
 from support.exact import optimum
 from support.problems import leg, random_problem
+from support.small_airports import small_airport
 from taxitrace.airport.builtin import builtin_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.motion import PAPER_MOTION, Motion
@@ -16,7 +17,6 @@ from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.scenarios import PlanningDay
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
-from taxitrace.simulate.small import small_airport
 from taxitrace.simulate.traffic import DEFAULT_DAY
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.problem import REPLAY, ROUTING, Order, Scenario

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from taxitrace.analysis.taxiways import find_taxiways
-from taxitrace.arrays import BoolArray, IntArray
+from taxitrace.arrays import BoolArray, IntArray, union
 from taxitrace.planning.changes.detours import find_detours
 from taxitrace.taxi.cost_to_go import COST, Destination, Router
 from taxitrace.taxi.problem import ROUTING
@@ -170,8 +170,8 @@ class Candidates:
             starts = starts[is_opened[starts] | (starts[:, None] == extra).any(axis=1)]
             routings[index] = replace(
                 routing,
-                own_moves=np.union1d(routing.own_moves, extra),
-                starts=np.union1d(routing.starts, moves.to_cell[starts]),
+                own_moves=union(routing.own_moves, extra),
+                starts=union(routing.starts, moves.to_cell[starts]),
             )
         candidate = Candidate(parts)
         for index, best in _best_routes(self._router, routings).items():

@@ -20,7 +20,7 @@ def with_guesses_released(surface: Surface, is_closed: BoolArray) -> Problem:
     """A route is kept up to its last unseen stretch. Where that part is closed, it becomes free to change."""
     freed = {
         each.flight.movement_id: replace(
-            each.flight, route=tuple(replace(leg, unseen=False) for leg in each.flight.route)
+            each.flight, route=tuple(leg._replace(unseen=False) for leg in each.flight.route)
         )
         for each in surface.routings
         if each.flight.partly_unseen and blocked(each, each.head, is_closed).any()

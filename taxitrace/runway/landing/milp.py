@@ -24,7 +24,6 @@ def solve_milp(
     aircraft = range(len(instance))
     model.early = pyo.Var(aircraft, bounds=lambda _, i: (0, instance.target[i] - earliest[i]))
     model.late = pyo.Var(aircraft, bounds=lambda _, i: (0, latest[i] - instance.target[i]))
-    model.rules = pyo.ConstraintList()
     time = [instance.target[i] - model.early[i] + model.late[i] for i in aircraft]
     _assign_runways(model, instance, runways)
     _separate(model, instance, runways, time, earliest, latest)
@@ -44,18 +43,20 @@ def solve_milp(
 
 def _assign_runways(model: Any, instance: Instance, runways: int) -> None:
     """Σ_r y_ir = 1. Runways are alike, so the k-th aircraft needs only the first k."""
+    model.one_runway = pyo.ConstraintList()
     rank = np.argsort(np.argsort(instance.target))
     model.on = pyo.Var(
         range(len(instance)), range(runways), domain=pyo.Binary, bounds=lambda _, i, r: (0, int(r <= rank[i]))
     )
     for i in range(len(instance)):
-        model.rules.add(sum(model.on[i, r] for r in range(runways)) == 1)
+        model.one_runway.add(sum(model.on[i, r] for r in range(runways)) == 1)
 
 
 def _separate(
     model: Any, instance: Instance, runways: int, time: list[Any], earliest: FloatArray, latest: FloatArray
 ) -> None:
     """x_j ≥ x_i + S_ij z_ij − M (1 − δ_ij), where z_ij ≥ y_ir + y_jr − 1 marks a shared runway."""
+    model.separations = pyo.ConstraintList()
     separation = instance.separation
     big_m = latest[:, None] + separation - earliest[None, :]
     settled = (latest[:, None] < earliest[None, :]) | _like_and_sooner(instance)
@@ -64,12 +65,12 @@ def _separate(
     for i, j in np.argwhere(np.triu((big_m > 0) & (big_m.T > 0), 1)).tolist():
         shared = 1 if runways == 1 else model.shared[i, j]
         for r in range(runways if runways > 1 else 0):
-            model.rules.add(shared >= model.on[i, r] + model.on[j, r] - 1)
+            model.separations.add(shared >= model.on[i, r] + model.on[j, r] - 1)
         leads = int(settled[i, j]) if settled[i, j] or settled[j, i] else model.leads[i, j]
         for one, other, is_first in ((i, j, leads), (j, i, 1 - leads)):
             if not settled[other, one]:
                 slack = big_m[one, other] * (1 - is_first)
-                model.rules.add(time[other] - time[one] >= separation[one, other] * shared - slack)
+                model.separations.add(time[other] - time[one] >= separation[one, other] * shared - slack)
         if runways == 1 and not isinstance(leads, int):
             _price_order(model, instance, i, j, leads)
 
@@ -79,7 +80,7 @@ def _price_order(model: Any, instance: Instance, i: int, j: int, leads: Any) -> 
     for one, other, is_first in ((i, j, leads), (j, i, 1 - leads)):
         short = instance.separation[one, other] - instance.target[other] + instance.target[one]
         if short > 0:
-            model.rules.add(model.early[one] + model.late[other] >= short * is_first)
+            model.separations.add(model.early[one] + model.late[other] >= short * is_first)
 
 
 def _like_and_sooner(instance: Instance) -> BoolArray:

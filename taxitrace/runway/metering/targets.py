@@ -1,9 +1,11 @@
 """Steps 1 and 2: each departure's earliest runway time, and its target."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from taxitrace.runway.operations import Kind, Operation, Restrictions, fix_separ
 from taxitrace.runway.sequencing import UNRELATED, Sequencing, Span, common, without
 from taxitrace.runway.settings import FlowRules
 from taxitrace.taxi.network import intersecting_runways
-from taxitrace.taxi.runway_rules import RunwayGaps, blocked_s, entering_s
+from taxitrace.taxi.runway_rules import RunwayGaps, blocked_for_each_s, entering_s
 from taxitrace.taxi.surface import Surface, TimedPath
 
 _EFFORT = Effort(Solver.DP, window=30, max_labels=200)
@@ -165,11 +167,15 @@ class RunwayScheduler:
 
     def _gaps_between_landings(self) -> list[list[Span]]:
         keys = [(use.operation.runway, math.floor(use.before_s)) for use in self._uses]
-        free = {
-            key: without(_ALWAYS, blocked_s(self._surface, *key)) for key in set(keys[: self._takeoff_count])
-        }
+        free = {}
+        for runway in {runway for runway, _ in keys[: self._takeoff_count]}:
+            entries_s = sorted({entry_s for name, entry_s in keys if name == runway})
+            for entry_s, blocked in zip(
+                entries_s, blocked_for_each_s(self._surface, runway, entries_s), strict=True
+            ):
+                free[runway, entry_s] = without(_ALWAYS, blocked)
         return [
-            [span for span in free[key] if span[1] >= use.operation.earliest_s]
+            free[key][bisect_left(free[key], use.operation.earliest_s, key=itemgetter(1)) :]
             if use.operation.kind == Kind.DEPARTURE
             else _ALWAYS
             for key, use in zip(keys, self._uses, strict=True)

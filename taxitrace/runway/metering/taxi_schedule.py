@@ -7,11 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from taxitrace.arrays import BoolArray
-from taxitrace.runway.metering.taxi_model import TaxiModel, Window
+from taxitrace.runway.metering.taxi_model import Window
 from taxitrace.runway.metering.warm_starts import WarmStart
 from taxitrace.runway.settings import MeteringSettings
 from taxitrace.solver import Status, solve
-from taxitrace.taxi.milp.conflicts import Conflict, Conflicts, spare_s
+from taxitrace.taxi.delays.conflicts import Conflict, Conflicts, spare_s
+from taxitrace.taxi.delays.model import PairConflicts
 from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.runway_rules import fixed_runway_uses
 from taxitrace.taxi.staged_routes import StagedRoute, StagedRoutes
@@ -54,8 +55,8 @@ class _TaxiScheduler:
         self, start_plan: WarmStart, target_s: Mapping[int, float], settings: MeteringSettings
     ) -> None:
         self._surface, self._target_s, self._settings = start_plan.surface, target_s, settings
-        self.timed_paths, problem = dict(start_plan.timed_paths), start_plan.surface.problem
-        stands = stand_order(problem.airport, problem.rules, start_plan.surface.routings)
+        self.timed_paths = dict(start_plan.timed_paths)
+        stands = stand_order(start_plan.surface)
         self._staged_routes, self._rules = (
             StagedRoutes(start_plan.surface, stands.deadline_s),
             Conflicts(start_plan.surface, stands.precedences),
@@ -91,15 +92,13 @@ class _TaxiScheduler:
             for index, staged_route in staged_routes.items()
             if staged_route.occupation.takeoff
         }
-        conflicts = self._conflicts(staged_routes)
-        if not all(conflicts):
-            return Status.NO_SOLUTION
-        window = Window(start, on_target_s, conflicts, self._settings)
-        model = TaxiModel(window)
+        window = Window(start, on_target_s, self._conflicts(staged_routes), self._settings)
+        model = window.model()
         outcome = solve(
             model.pyomo, node_limit=self._settings.node_limit, warm_start=True, options=_HIGHS_OPTIONS
         )
-        if not outcome.has_solution or spare_s(conflicts, delays := model.read_back()) < 0:
+        conflicts = [each for found in window.conflicts.values() for each in found]
+        if not outcome.has_solution or spare_s(conflicts, delays := model.delays_s()) < 0:
             return Status.NO_SOLUTION
         if window.cost_of(delays) <= window.cost_of(start) + 1e-6:
             for index, staged_route in staged_routes.items():
@@ -129,28 +128,27 @@ class _TaxiScheduler:
         network, timed_path = self._surface.network, self.timed_paths[index]
         on_runway = network.zones[timed_path.cells] != 0
         stretch = network.length_m[timed_path.cells][::-1].cumsum()[::-1] // _WAITING_POINT_SPACING_M
-        offered = ~on_runway & np.r_[on_runway[1:] | (np.diff(stretch) != 0), False]
+        offered = ~on_runway & np.append(on_runway[1:] | (stretch[1:] != stretch[:-1]), False)
         offered[: self._surface.routings[index].pushback_count] = False
         return np.asarray(offered | self._staged_routes.waits(index, timed_path))
 
-    def _conflicts(self, staged_routes: Mapping[int, StagedRoute]) -> list[Conflict]:
+    def _conflicts(self, staged_routes: Mapping[int, StagedRoute]) -> PairConflicts:
         from_s = min((staged_route.earliest_s[0] for staged_route in staged_routes.values()), default=0.0)
         to_s = max((staged_route.latest_end_s for staged_route in staged_routes.values()), default=0.0)
         frozen = [staged_route for index, staged_route in self._frozen.items() if index not in staged_routes]
         others = self._rules.within_reach([*frozen, *self._fixed], from_s, to_s)
-        conflicts = []
+        conflicts: dict[tuple[StagedRoute, StagedRoute], list[Conflict]] = {}
         for staged_route in staged_routes.values():
-            conflicts += [
-                each
+            conflicts |= {
+                (staged_route, other): found
                 for other in others
-                if self._may_meet(staged_route, other)
-                for each in self._rules.between(staged_route, other)
-            ]
+                if self._may_meet(staged_route, other) and (found := self._rules.between(staged_route, other))
+            }
             others.append(staged_route)
         return conflicts
 
     def _may_meet(self, one: StagedRoute, other: StagedRoute) -> bool:
         if (one.flight, other.flight) in self._share_a_stand:
             return True
-        apart_s = max(one.earliest_s[0] - other.latest_end_s, other.earliest_s[0] - one.latest_end_s)
-        return bool(apart_s <= self._rules.zones.reach_s)
+        apart_s = max(one.start_s - other.latest_end_s, other.start_s - one.latest_end_s)
+        return apart_s <= self._rules.zones.reach_s

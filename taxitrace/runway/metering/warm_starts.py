@@ -110,9 +110,7 @@ def _hold_until_s(surface: Surface, max_hold_s: float) -> FloatArray:
     for index, each in enumerate(routings):
         if each.flight.departs:  # one that was first seen on a taxiway has no stand to be held on
             until_s[index] = each.flight.ready_s + (max_hold_s if each.gate else 0.0)
-    for earlier, later, _ in stand_order(
-        surface.problem.airport, surface.problem.rules, routings
-    ).precedences:
+    for earlier, later, _ in stand_order(surface).precedences:
         leaver, comer = routings[earlier], routings[later]
         if (
             leaver.flight.departs

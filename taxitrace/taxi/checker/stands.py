@@ -2,9 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.distance import cdist
+
+from taxitrace.arrays import IntArray
 from taxitrace.taxi.checker.fixed import FixedInterval
 from taxitrace.taxi.checker.traffic import CheckedTraffic, coinciding_items
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
@@ -50,6 +55,13 @@ class _Apron:
         airport = problem.airport
         self._xy = {stand.name: airport.node_xy[stand.node].tolist() for stand in airport.stands}
         self._overlap_m = problem.rules.stand_overlap_m - TOLERANCE_M
+        xy = np.reshape(list(self._xy.values()), (-1, 2))
+        clusters = connected_components(cdist(xy, xy) <= problem.rules.stand_overlap_m)[1]
+        self._cluster = dict(zip(self._xy, clusters.tolist(), strict=True))
+
+    def clusters(self, gates: Iterable[str]) -> IntArray:
+        """A number for each. Stands with different numbers do not overlap."""
+        return np.array([self._cluster[gate] for gate in gates], np.int64)
 
     def overlap(self, one: str, other: str) -> bool:
         return one == other or math.dist(self._xy[one], self._xy[other]) < self._overlap_m
@@ -121,7 +133,8 @@ def _claims(by_gate: dict[str, list[list[Flight]]], calls: dict[str, _Call]) -> 
 
 def _new_gates_are_free(apron: _Apron, claims: list[_Claim]) -> Iterator[Violation]:
     """For aircraft that only the plan brings to one stand."""
-    for one, other in coinciding_items(claims, lambda claim: (claim.from_s, claim.to_s)):
+    places = apron.clusters(claim.gate for claim in claims)
+    for one, other in coinciding_items(claims, lambda claim: (claim.from_s, claim.to_s), places):
         if one.gate == one.observed_gate:
             one, other = other, one
         if not apron.overlap(one.gate, other.gate) or apron.overlap(one.observed_gate, other.observed_gate):
@@ -141,7 +154,7 @@ def _order_and_turnaround(problem: Problem, apron: _Apron, calls: list[_Call]) -
         early_s, late_s = sorted((call.time_s, call.flight.stand_s))
         return early_s, late_s + TOLERANCE_S + (0 if call.flight.departs else turnaround_s)
 
-    for one, other in coinciding_items(calls, reach_s):
+    for one, other in coinciding_items(calls, reach_s, apron.clusters(call.gate for call in calls)):
         if one.flight.departs == other.flight.departs or not apron.overlap(one.gate, other.gate):
             continue
         departure, arrival = (one, other) if one.flight.departs else (other, one)
@@ -159,7 +172,8 @@ def _order_and_turnaround(problem: Problem, apron: _Apron, calls: list[_Call]) -
 
 def _one_at_a_time(apron: _Apron, occupancies: list[_StandOccupancy]) -> Iterator[Violation]:
     """For aircraft that were seen to use one stand, or overlapping ones, in turn."""
-    for held, comer in coinciding_items(occupancies, _StandOccupancy.planned_s):
+    places = apron.clusters(each.first.gate for each in occupancies)
+    for held, comer in coinciding_items(occupancies, _StandOccupancy.planned_s, places):
         one, other = comer.first, held.first
         if not apron.overlap(one.gate, other.gate) or not _overlap(held.planned_s(), comer.planned_s()):
             continue

@@ -59,8 +59,8 @@ def _sweep(start_s: FloatArray, end_s: FloatArray, place: IntArray) -> IntArray:
 
 
 def coinciding_items(
-    items: list[_Item], span_s: Callable[[_Item], tuple[float, float]]
+    items: list[_Item], span_s: Callable[[_Item], tuple[float, float]], place: IntArray | None = None
 ) -> Iterator[tuple[_Item, _Item]]:
     start_s, end_s = np.array([span_s(item) for item in items], dtype=float).reshape(-1, 2).T
-    for first, second in coinciding(start_s, end_s).T.tolist():
+    for first, second in coinciding(start_s, end_s, place).T.tolist():
         yield items[first], items[second]

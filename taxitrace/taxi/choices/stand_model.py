@@ -1,13 +1,15 @@
 """The stand assignment as a MILP: x[stay, stand] = 1 where that stay is on that stand."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
 
 from taxitrace.arrays import BoolArray, FloatArray, IntArray
-from taxitrace.solver import solve
+from taxitrace.solver import constrain, solve, total, weighted_sum
 
 _WHOLE_PAIRS = 3000  # a problem with no more variables than this is solved in one piece
 _BLOCK_STANDS = 14
@@ -34,7 +36,9 @@ def assign_stands(problem: StandProblem, start: IntArray, sweeps: int, seed: int
             pairs = _open_pairs(problem, chosen, block)
             model = _model(problem, chosen, pairs)
             if solve(model, node_limit=_NODE_LIMIT, gap=_GAP, warm_start=True).has_solution:
-                for occupancy, stand in (pair for pair in pairs if model.x[pair].value):
+                for occupancy, stand in (
+                    pair for pair, x in zip(pairs, model.x.values(), strict=True) if x.value
+                ):
                     chosen[occupancy] = stand
     return chosen
 
@@ -58,35 +62,36 @@ def _open_pairs(problem: StandProblem, chosen: IntArray, block: IntArray) -> lis
 def _model(problem: StandProblem, chosen: IntArray, pairs: list[tuple[int, int]]) -> Any:
     """min Σ cost[stay, stand] · x[stay, stand]"""
     model = pyo.ConcreteModel()
-    model.x = pyo.Var(
-        pairs, domain=pyo.Binary, initialize={pair: int(chosen[pair[0]] == pair[1]) for pair in pairs}
+    model.x = pyo.Var(pyo.Any, dense=False, domain=pyo.Binary)
+    x = [model.x[pair] for pair in pairs]
+    occupancies, stands = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
+    for variable, is_chosen in zip(x, (chosen[occupancies] == stands).tolist(), strict=True):
+        variable.set_value(int(is_chosen), skip_validation=True)
+    extra = problem.costs[occupancies, stands] - problem.costs.min(axis=1)[occupancies]
+    model.cost = pyo.Objective(expr=weighted_sum(*zip(extra.tolist(), x, strict=True)))
+    constrain(
+        model,
+        one_stand_each=_one_stand_each(x, occupancies),
+        one_aircraft_at_a_time=_one_aircraft_at_a_time(problem, x, occupancies, stands),
     )
-    extra = {pair: float(problem.costs[pair] - problem.costs[pair[0]].min()) for pair in pairs}
-    model.cost = pyo.Objective(expr=sum(extra[pair] * model.x[pair] for pair in pairs))
-    _one_stand_each(model, pairs)
-    _one_aircraft_at_a_time(model, problem, pairs)
     return model
 
 
-def _one_stand_each(model: Any, pairs: list[tuple[int, int]]) -> None:
+def _one_stand_each(x: list[Any], occupancies: IntArray) -> Iterator[Any]:
     """Σ_stand x[stay, stand] = 1"""
-    by_occupancy: dict[int, list[Any]] = {}
-    for pair in pairs:
-        by_occupancy.setdefault(pair[0], []).append(model.x[pair])
-    model.placed = pyo.Constraint(
-        list(by_occupancy), rule=lambda _, occupancy: sum(by_occupancy[occupancy]) == 1
-    )
+    for first, end in pairwise(np.flatnonzero(np.diff(occupancies, prepend=-1, append=-1)).tolist()):
+        yield total(x[first:end]) == 1
 
 
-def _one_aircraft_at_a_time(model: Any, problem: StandProblem, pairs: list[tuple[int, int]]) -> None:
+def _one_aircraft_at_a_time(
+    problem: StandProblem, x: list[Any], occupancies: IntArray, stands: IntArray
+) -> Iterator[Any]:
     """Σ x[stay, stand] ≤ 1, over one stand or two that overlap, and stays that share a moment."""
-    model.alone = pyo.ConstraintList()
-    occupancies, stands = np.array(pairs, dtype=np.int64).reshape(-1, 2).T
     used = np.unique(stands)
-    for two in used[np.argwhere(np.triu(problem.overlaps[np.ix_(used, used)]))]:
-        here = np.flatnonzero(np.isin(stands, two))
+    for one, other in used[np.argwhere(np.triu(problem.overlaps[np.ix_(used, used)]))].tolist():
+        here = np.flatnonzero((stands == one) | (stands == other))
         for together in _fullest_moments(problem.spans_s[occupancies[here]]):
-            model.alone.add(sum(model.x[pairs[position]] for position in here[together].tolist()) <= 1)
+            yield total([x[position] for position in here[together].tolist()]) <= 1
 
 
 def _fullest_moments(spans_s: FloatArray) -> list[BoolArray]:

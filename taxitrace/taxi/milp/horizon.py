@@ -1,17 +1,15 @@
-"""Solves one horizon, in groups of aircraft that have nothing to do with each other (Standley 2010).
-
-Every aircraft starts alone. Two whose solutions clash are linked, and their groups solved again as one.
-Once no two clash, the groups' optima together are the optimum of the whole model.
-"""
+"""Solves one horizon: the delay MILP of the aircraft under way, in independent groups."""
 
 import itertools
+from functools import partial
 
-from scipy.cluster.hierarchy import DisjointSet
+import pyomo.core as pyo
 
-from taxitrace.arrays import FloatArray
-from taxitrace.solver import Status, solve
-from taxitrace.taxi.milp.conflicts import Conflict, Conflicts, spare_s
-from taxitrace.taxi.milp.model import Group, Model, Option
+from taxitrace.solver import solve
+from taxitrace.taxi.delays.conflicts import Conflict, Conflicts, spare_s
+from taxitrace.taxi.delays.groups import IndependentGroups, termination
+from taxitrace.taxi.delays.model import DelayModel
+from taxitrace.taxi.milp.options import Option
 from taxitrace.taxi.plan import TerminationStatus
 from taxitrace.taxi.settings import MilpSettings
 from taxitrace.taxi.staged_routes import StagedRoute
@@ -35,9 +33,12 @@ _CLOSE_S = 1.0
 
 
 class Horizon:
+    """Each flight's first option is its route in the incumbent."""
+
     def __init__(
         self,
         options: dict[int, list[Option]],
+        incumbent: dict[int, TimedPath],
         fixed: list[StagedRoute],
         rules: Conflicts,
         settings: MilpSettings,
@@ -45,80 +46,31 @@ class Horizon:
         self._options, self._fixed, self._rules = options, fixed, rules
         self._settings = settings
         self._known: dict[tuple[StagedRoute, StagedRoute], list[Conflict]] = {}
-        self._links: set[tuple[int, int]] = set()
-        self._groups = DisjointSet(options)
+        self._groups = IndependentGroups(options)
+        self._taken = {index: first.staged_route for index, (first, *_) in options.items()}
+        self._start = {route: route.delays_s(incumbent[index]) for index, route in self._taken.items()}
+        self._delays = dict(self._start)
         self.timed_out = False
 
-    def solve(self, incumbent: dict[int, TimedPath]) -> tuple[TerminationStatus, dict[int, TimedPath]]:
+    def solve(self) -> tuple[TerminationStatus, dict[int, TimedPath]]:
         """New timed paths for all the flights, or none if it falls back."""
-        start = {
-            first.staged_route: first.staged_route.delays_s(incumbent[index])
-            for index, (first, *_) in self._options.items()
-        }
-        self._link(start, _CLOSE_S)
-        taken: dict[int, tuple[StagedRoute, FloatArray]] = {}
-        endings: dict[int, TerminationStatus] = {}
-        unsolved = set(self._options)
-        while unsolved:
-            for flights in sorted({tuple(sorted(self._groups.subset(index))) for index in unsolved}):
-                termination, delays = self._solve_group(flights, start)
-                if delays is None:
-                    return TerminationStatus.FALLBACK, {}
-                taken |= {
-                    staged_route.flight: (staged_route, delay_s) for staged_route, delay_s in delays.items()
-                }
-                endings |= dict.fromkeys(flights, termination)
-            unsolved = self._link(dict(taken.values()), 0.0)
-        timed_paths = {
-            index: staged_route.timed_path(delay_s) for index, (staged_route, delay_s) in taken.items()
-        }
-        return max(endings.values(), default=TerminationStatus.OPTIMAL), timed_paths
+        flights = set(self._options)
+        links = self._groups.new_links(flights, partial(self._clash, close_s=_CLOSE_S))
+        ending = self._groups.solve(flights, links, self._solve_group, self._clash)
+        if ending == TerminationStatus.FALLBACK:
+            return ending, {}
+        return ending, {index: route.timed_path(self._delays[route]) for index, route in self._taken.items()}
 
-    def _link(self, delays: dict[StagedRoute, FloatArray], close_s: float) -> set[int]:
-        """Link the flights that come this close to a clash. Returns those that were not linked before."""
-        linked: set[int] = set()
-        for one, other in itertools.combinations(
-            sorted(delays, key=lambda staged_route: staged_route.flight), 2
-        ):
-            pair = one.flight, other.flight
-            if pair not in self._links and spare_s(self._conflicts(one, other), delays) < close_s:
-                self._links.add(pair)
-                self._groups.merge(*pair)
-                linked.update(pair)
-        return linked
+    def _clash(self, one: int, other: int, close_s: float = 0.0) -> bool:
+        return spare_s(self._conflicts(self._taken[one], self._taken[other]), self._delays) < close_s
 
     def _conflicts(self, one: StagedRoute, other: StagedRoute) -> list[Conflict]:
         if (one, other) not in self._known:
             self._known[one, other] = self._rules.between(one, other)
         return self._known[one, other]
 
-    def _group(self, flights: tuple[int, ...], start: dict[StagedRoute, FloatArray]) -> Group:
-        """A route is left out if, with no delay to anyone, it would still lose to the incumbent."""
-        least = {index: min(option.cost for option in self._options[index]) for index in flights}
-        incumbent = [self._options[index][0] for index in flights]
-        spare = sum(
-            each.cost + each.delay_cost @ start[each.staged_route] - least[each.staged_route.flight]
-            for each in incumbent
-        )
-        options = {
-            index: [option for option in self._options[index] if option.cost <= least[index] + spare + _GAP_M]
-            for index in flights
-        }
-        staged_routes = {index: [option.staged_route for option in options[index]] for index in flights}
-        pairs = [pair for index in flights for pair in itertools.product(staged_routes[index], self._fixed)]
-        for one, other in itertools.combinations(flights, 2):
-            if (one, other) in self._links:
-                pairs.extend(itertools.product(staged_routes[one], staged_routes[other]))
-        return Group(
-            options,
-            {pair: conflicts for pair in pairs if (conflicts := self._conflicts(*pair))},
-        )
-
-    def _solve_group(
-        self, flights: tuple[int, ...], start: dict[StagedRoute, FloatArray]
-    ) -> tuple[TerminationStatus, dict[StagedRoute, FloatArray] | None]:
-        model, settings = Model(self._group(flights, start)), self._settings
-        model.start_from(start)
+    def _solve_group(self, flights: tuple[int, ...]) -> TerminationStatus:
+        model, settings = self._model(self._worth_trying(flights)), self._settings
         outcome = solve(
             model.pyomo,
             time_limit_s=settings.time_limit_s,
@@ -126,8 +78,43 @@ class Horizon:
             warm_start=True,
             options=_HIGHS_OPTIONS,
         )
-        termination = TerminationStatus.OPTIMAL
-        if outcome.status != Status.OPTIMAL:
-            termination = TerminationStatus.NODE_LIMIT
-            self.timed_out |= outcome.timed_out
-        return termination, model.read_back() if outcome.has_solution else None
+        self.timed_out |= outcome.timed_out
+        if not outcome.has_solution or (delays := model.least_delays_s()) is None:
+            return TerminationStatus.FALLBACK
+        self._taken |= {route.flight: route for route in delays}
+        self._delays |= delays
+        return termination(outcome)
+
+    def _worth_trying(self, flights: tuple[int, ...]) -> dict[int, list[Option]]:
+        """A route is left out if, with no delay to anyone, it would still lose to the incumbent."""
+        least = {index: min(option.cost for option in self._options[index]) for index in flights}
+        incumbent = [self._options[index][0] for index in flights]
+        spare = sum(
+            each.cost + each.delay_cost @ self._start[each.staged_route] - least[each.staged_route.flight]
+            for each in incumbent
+        )
+        return {
+            index: [option for option in self._options[index] if option.cost <= least[index] + spare + _GAP_M]
+            for index in flights
+        }
+
+    def _model(self, options: dict[int, list[Option]]) -> DelayModel:
+        """min Σ cost[p] x[p] + w d[p, end of step K] + ε d[p, end]  (Eq. 4 to 7)"""
+        routes = {index: [option.staged_route for option in each] for index, each in options.items()}
+        pairs = [pair for each in routes.values() for pair in itertools.product(each, self._fixed)]
+        for one, other in itertools.combinations(options, 2):
+            if (one, other) in self._groups.links:
+                pairs.extend(itertools.product(routes[one], routes[other]))
+        model = DelayModel(routes, {pair: self._conflicts(*pair) for pair in pairs}, self._start)
+        terms = (
+            zip(
+                [option.cost, *option.delay_cost.tolist()],
+                [model.x.get(option.staged_route, 1), *model.d[option.staged_route]],
+                strict=True,
+            )
+            for option in itertools.chain(*options.values())
+        )
+        model.pyomo.cost = pyo.Objective(
+            expr=pyo.quicksum(cost * variable for cost, variable in itertools.chain(*terms) if cost)
+        )
+        return model

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from taxitrace.taxi.cost_to_go import CostToGo
-from taxitrace.taxi.milp.conflicts import Conflicts, spare_s
+from taxitrace.taxi.delays.conflicts import Conflicts, spare_s
 from taxitrace.taxi.runway_rules import fixed_runway_uses, kept_takeoff_order
 from taxitrace.taxi.search.place import take_out
 from taxitrace.taxi.search.planner import Search
@@ -19,7 +19,7 @@ class Incumbent:
     """The search makes the first one, and fits the flights still to come around what the model decides."""
 
     def __init__(self, surface: Surface, costs: CostToGo, seed: int, start: dict[int, TimedPath]) -> None:
-        self.surface, problem = surface, surface.problem
+        self.surface = surface
         self._search = search = Search(surface, costs, seed)
         for index, timed_path in start.items():
             search.adopt(index, timed_path)
@@ -31,7 +31,7 @@ class Incumbent:
         search.flights["movable"][list(self.reasons)] = False
         self.handed_over: set[int] = set()  # to the model: the search moves these no more
 
-        stands = stand_order(problem.airport, problem.rules, surface.routings)
+        stands = stand_order(surface)
         self.staged_routes, self.rules = (
             StagedRoutes(surface, stands.deadline_s),
             Conflicts(surface, stands.precedences),

@@ -1,13 +1,14 @@
 """What each flight may do in one horizon: its routes, where it may wait on them, and what they cost."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from taxitrace.arrays import BoolArray, IntArray
+from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import CostToGo
-from taxitrace.taxi.milp.model import Option
 from taxitrace.taxi.routes import Routes
 from taxitrace.taxi.settings import MilpSettings
-from taxitrace.taxi.staged_routes import StagedRoutes
+from taxitrace.taxi.staged_routes import StagedRoute, StagedRoutes
 from taxitrace.taxi.surface import RoutingConstraints, Surface, TimedPath
 
 # Metres per second of delay beyond step K. It only breaks ties, so that the incumbent stays sensible.
@@ -18,6 +19,15 @@ _TAIL_HOLD_SPACING_M = 400.0
 _SETBACK_S = 180.0
 # All horizons together do by at most this much, so no aircraft gives way for ever.
 _TOTAL_SETBACK_S = 1800.0
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """A route that a flight may take."""
+
+    staged_route: StagedRoute
+    cost: float  # with no delay: its K steps, its cost-to-go and any virtual wait
+    delay_cost: FloatArray  # by stage, per second
 
 
 class Options:

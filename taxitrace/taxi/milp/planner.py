@@ -53,8 +53,8 @@ def _plan_horizon(
             return None
         until_s = max(option.staged_route.latest_end_s for each in active.values() for option in each)
         fixed = plan.fixed_routes(plan.handed_over - active.keys(), now_s, until_s)
-        horizon = Horizon(active, fixed, plan.rules, settings)
-        termination, decided = horizon.solve(plan.timed_paths)
+        horizon = Horizon(active, plan.timed_paths, fixed, plan.rules, settings)
+        termination, decided = horizon.solve()
         timed_out |= horizon.timed_out
         lost = plan.replace(decided, now_s)
         if lost <= plan.handed_over:

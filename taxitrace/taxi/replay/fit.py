@@ -35,7 +35,7 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
     if not fleet.routings:
         return Replay(fleet.problem, {})
     names = [each.flight.movement_id for each in fleet.routings]
-    stands = stand_order(fleet.problem.airport, fleet.problem.rules, fleet.routings)
+    stands = stand_order(fleet)
     seen = observe_all(fleet, movements, holds)
 
     def events_with(problem: Problem, motions: Iterable[OwnMotion]) -> Events:
@@ -50,7 +50,7 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
     waits = explain_waits(moving, rows, stands, seen)
 
     events = events_with(fleet.problem, (each.own for each in waits))
-    unseen = np.concatenate([np.r_[False, each.unseen, False, False] for each in seen])
+    unseen = np.concatenate([part for each in seen for part in ([False], each.unseen, [False, False])])
     unseen = np.pad(unseen, (0, len(events.fixed) - len(unseen)))
     while True:
         lining_up_s = (events.pause_s - moving.pause_s)[rows.enters[::-1]] * (rows.rule == JUNCTION)

@@ -58,9 +58,9 @@ def observe(
     # By the time, as a hold at the end of a leg may lie partly in the next.
     legs_s -= sum((legs_s - hold.start_s).clip(0.0, hold.duration_s) for hold in holds)
     inner = (route.leg_ends > pushed) & (route.leg_ends < len(cells)) & np.isfinite(legs_s)
-    clock_s = np.maximum.accumulate(np.r_[under_way_s, legs_s[inner], last_s]).clip(max=last_s)
+    clock_s = np.maximum.accumulate(np.concatenate([[under_way_s], legs_s[inner], [last_s]])).clip(max=last_s)
     along_s = np.append(0.0, fleet_s.cumsum())
-    knots = np.r_[pushed, route.leg_ends[inner], len(cells)]
+    knots = np.concatenate([[pushed], route.leg_ends[inner], [len(cells)]])
     moving_s = np.diff(np.interp(along_s, along_s[knots], clock_s))
     unseen = np.repeat([leg.unseen for leg in flight.route], route.leg_ends - starts)
     unseen[:pushed], fleet_s[:pushed] = False, 0.0

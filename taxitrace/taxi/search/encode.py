@@ -4,8 +4,9 @@ import itertools
 
 import numpy as np
 
+from taxitrace.arrays import FloatArray, IntArray, compiled
 from taxitrace.taxi import conflict_zones
-from taxitrace.taxi.cost_to_go import DISTANCE, CostToGo, at_pace, beyond_head, measures
+from taxitrace.taxi.cost_to_go import COST, DISTANCE, TIME, CostToGo, at_pace, beyond_head, measures
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.runway_rules import (
     RunwayGaps,
@@ -102,8 +103,10 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
         *(gaps.operation(each.runway, each.flight) for each in routings),
         *(gaps.operation(use.runway, use) for use in uses),
     ]
+    described = [describe(surface, *each) for each in zip(routings, costs.alone, strict=True)]
+    for name in described[0] if described else ():
+        flights[name][: len(routings)] = [each[name] for each in described]
     for index, routing in enumerate(routings):
-        describe(surface, routing, costs.alone[index], flights[index])
         write_path(
             surface,
             routing,
@@ -131,7 +134,7 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
     before_s = np.where(flights["departs"], 0.0, flights["ready_s"] - flights["landing_from_s"])
     return Fleet(
         flights,
-        np.concatenate([np.zeros(0, state.STEP), *steps], dtype=state.STEP),
+        np.concatenate([each.view(np.uint8) for each in (np.zeros(0, state.STEP), *steps)]).view(state.STEP),
         np.concatenate([np.zeros(0, np.int64), *(each.own_moves for each in routings)]),
         _link_stands(surface, planned),
         _kept_waits(routings, planned),
@@ -158,42 +161,75 @@ def steps_of(surface: Surface, routing: RoutingConstraints, table: Records) -> R
     head, starts = routing.head, routing.starts
     head_s = surface.least_s(routing, head)
     head_s[-1] -= surface.end_s(routing)
-    passed = measures(surface, head, head_s).cumsum(axis=0)
-    start_s, after_head, after_start = np.zeros(0), np.zeros(3), np.zeros((0, 3))
+    steps, after_head = np.zeros(len(head) + len(starts), state.STEP), np.zeros(3)
     if not routing.settled:
         start_s, after_start = surface.start_s(routing), at_pace(surface, routing, table[starts])
         after_head = beyond_head(surface, routing, start_s, after_start)
-    rest_cost, rest_m, rest_s = np.concatenate([passed[-1] - passed + after_head, after_start]).T
-    cell, seconds = np.concatenate([head, starts]), np.concatenate([head_s, start_s])
-    return _records(
-        state.STEP, len(cell), cell=cell, seconds=seconds, rest_cost=rest_cost, rest_m=rest_m, rest_s=rest_s
+        _write_steps(steps[len(head) :], starts, start_s, after_start)
+    passed = measures(surface, head, head_s).cumsum(axis=0)
+    _write_steps(
+        steps, np.ascontiguousarray(head), head_s, np.ascontiguousarray(passed[-1] - passed + after_head)
     )
+    return steps
 
 
-def describe(surface: Surface, routing: RoutingConstraints, alone: TimedPath | None, row: Records) -> None:
-    flight = routing.flight
-    direction = surface.problem.airport.directions[routing.runway]
-    row["departs"], row["movable"], row["physical_runway"] = (
-        flight.departs,
-        alone is not None,
-        direction.runway,
+@compiled
+def _write_steps(steps: Records, cells: IntArray, seconds: FloatArray, rest: FloatArray) -> None:
+    for position, cell in enumerate(cells):
+        step = steps[position]
+        step.cell, step.seconds, step.rest_cost = cell, seconds[position], rest[position, COST]
+        step.rest_m, step.rest_s = rest[position, DISTANCE], rest[position, TIME]
+
+
+def describe(surface: Surface, routing: RoutingConstraints, alone: TimedPath | None) -> dict[str, float]:
+    """The fields of its record that do not depend on the other flights."""
+    flight, direction = routing.flight, surface.problem.airport.directions[routing.runway]
+    (end_x, end_y), (heading_x, heading_y) = routing.kept.end_xy.tolist(), direction.heading_xy.tolist()
+    (stand_from_s, stand_by_s), (takeoff_from_s, takeoff_by_s) = (
+        routing.stand_window_s,
+        routing.takeoff_window_s,
     )
-    row["wingspan_m"], row["move_set"], row["pace"] = flight.wingspan_m, routing.move_set, routing.pace
-    row["engine_start_s"], row["takeoff_lag_s"] = surface.engine_start_s(routing), flight.takeoff_lag_s
-    row["touchdown_s"], (row["end_x"], row["end_y"]) = flight.runway_s, routing.kept.end_xy
-    row["ready_s"] = row["last_s"] = row["landing_to_s"] = row["stand_s"] = flight.ready_s
-    row["landing_from_s"] = flight.runway_s - surface.problem.rules.landing_lead_s
-    row["stand_from_s"], row["stand_by_s"] = routing.stand_window_s
-    row["takeoff_from_s"], row["takeoff_by_s"] = routing.takeoff_window_s
-    row["heading_x"], row["heading_y"] = direction.heading_xy
-    row["origin_m"] = direction.start_xy @ direction.heading_xy
-    row["end_s"] = surface.end_s(routing)
-    row["entering_s"] = entering_s(surface, routing)
-    row["head_count"], row["pushback_count"] = len(routing.head), routing.pushback_count
-    row["fixed_count"] = routing.fixed_count
-    if alone is not None:
-        row["alone_cost"], row["alone_count"] = surface.cost(routing, alone), len(alone.cells)
-        row["alone_s"] = alone.enter_s[-1] - flight.ready_s
+    return {
+        "departs": flight.departs,
+        "movable": alone is not None,
+        "physical_runway": direction.runway,
+        "wingspan_m": flight.wingspan_m,
+        "move_set": routing.move_set,
+        "pace": routing.pace,
+        "engine_start_s": surface.engine_start_s(routing),
+        "takeoff_lag_s": flight.takeoff_lag_s,
+        "touchdown_s": flight.runway_s,
+        "end_x": end_x,
+        "end_y": end_y,
+        "ready_s": flight.ready_s,
+        "last_s": flight.ready_s,
+        "stand_s": flight.ready_s,
+        "landing_from_s": flight.runway_s - surface.problem.rules.landing_lead_s,
+        "landing_to_s": flight.ready_s,
+        "stand_from_s": stand_from_s,
+        "stand_by_s": stand_by_s,
+        "takeoff_from_s": takeoff_from_s,
+        "takeoff_by_s": takeoff_by_s,
+        "heading_x": heading_x,
+        "heading_y": heading_y,
+        "origin_m": float(direction.start_xy.dot(direction.heading_xy)),
+        "end_s": surface.end_s(routing),
+        "pushback_count": routing.pushback_count,
+        "fixed_count": routing.fixed_count,
+    } | describe_route(surface, routing, alone)
+
+
+def describe_route(
+    surface: Surface, routing: RoutingConstraints, alone: TimedPath | None
+) -> dict[str, float]:
+    """Those that depend on its route."""
+    return {
+        "head_count": len(routing.head),
+        "entering_s": entering_s(surface, routing),
+        "alone_cost": surface.cost(routing, alone) if alone else 0.0,
+        "alone_count": len(alone.cells) if alone else 0,
+        "alone_s": alone.enter_s.item(-1) - routing.flight.ready_s if alone else 0.0,
+    }
 
 
 def _chain_takeoffs(surface: Surface, flights: Records) -> None:
@@ -234,7 +270,7 @@ def _exemptions(surface: Surface, names: list[str], flights: Records) -> Records
 
 
 def _link_stands(surface: Surface, flights: Records) -> Records:
-    order = stand_order(surface.problem.airport, surface.problem.rules, surface.routings)
+    order = stand_order(surface)
     links: list[list[tuple[float, int, bool]]] = [[] for _ in flights]
     for earlier, later, gap_s in order.precedences:
         links[earlier].append((gap_s, later, False))

@@ -1,6 +1,6 @@
 """The planner `search`."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +11,9 @@ from taxitrace.taxi.runway_rules import RunwayGaps
 from taxitrace.taxi.search import encode
 from taxitrace.taxi.search.complete import place_all
 from taxitrace.taxi.search.improve import improve, replan_each
-from taxitrace.taxi.search.place import put_in, take_out
+from taxitrace.taxi.search.place import put_in, take_all_out
 from taxitrace.taxi.search.reorder import reorder_takeoffs
+from taxitrace.taxi.search.slots import resume_slots
 from taxitrace.taxi.search.state import NONE, Arrays, Records, as_bytes
 from taxitrace.taxi.settings import SearchSettings
 from taxitrace.taxi.surface import Outcome, Surface, TimedPath
@@ -51,8 +52,7 @@ class Search:
         )
         self.flights = self.fleet.flights[: len(surface.routings)]
         self._rng = np.random.default_rng(seed)
-        for index in range(len(self.flights)):
-            take_out(self.fleet, index)
+        take_all_out(self.fleet, len(self.flights))
 
     def adopt(self, index: int, timed_path: TimedPath) -> None:
         """Take over a timed path that is known to fit."""
@@ -73,16 +73,17 @@ class Search:
         order = np.lexsort((turn_s, np.where(flights["departs"], turn_s, turn_s - arrival_lead_s)))
         place_all(self.arrays, self._movable(order), at_gate, self._rng)
 
-    def begin(self, settings: SearchSettings) -> None:
+    def begin(self, settings: SearchSettings, earlier: Mapping[int, TimedPath]) -> None:
         """Complete the plan. An empty one with sweeps to spend tries several beginnings.
 
-        In a plan that is whole already, each flight takes its best path among the others.
+        In a plan that is whole already, each flight takes its best path among the others. In a partial one,
+        a departure from its observed runway first takes the slot that it has in the `earlier` plan.
         """
         if self.flights["placed"][self.flights["movable"]].all():
             replan_each(self.arrays, self.by_end() if settings.sweeps else [])
             return
         if self.flights["placed"].any():
-            self.complete(_RESUMING_LEAD_S)
+            self._resume(earlier)
             return
         given, best = self.copy(), None
         for arrival_lead_s, at_gate in _BEGINNINGS if settings.sweeps else _BEGINNINGS[:1]:
@@ -91,6 +92,19 @@ class Search:
             self._sweep(min(settings.sweeps, 1), settings.min_groups // 10, 0.0)
             best = self._better(best)
         self.restore(best or given)
+
+    def _resume(self, earlier: Mapping[int, TimedPath]) -> None:
+        slots_s = {
+            index: float(timed_path.enter_s[-1])
+            for index, timed_path in earlier.items()
+            if (each := self._surface.routings[index]).flight.departs and each.runway == each.flight.runway
+        }
+        has_slots = not self.flights["placed"][list(slots_s)].all()
+        if has_slots:
+            resume_slots(self.arrays, slots_s, self._rng)
+        self.complete(_RESUMING_LEAD_S)
+        if has_slots:
+            replan_each(self.arrays, self.by_end())
 
     def improve(self, settings: SearchSettings) -> None:
         """The result is no worse than the incumbent. Hours that still gain get further rounds."""
@@ -170,18 +184,19 @@ def plan_search(
     settings: SearchSettings,
     seed: int,
     start: dict[int, TimedPath] | None = None,
-    needed: Collection[int] = (),
+    earlier: Mapping[int, TimedPath] | None = None,
 ) -> Outcome:
     """`start` holds timed paths that obey the problem's rules among themselves, to go on from.
 
-    A first plan that lacks one of the flights `needed` is not improved.
+    `earlier` is the whole plan that `start` is a part of. A first plan that lacks one of its flights is not
+    improved.
     """
     search = Search(surface, costs, seed)
     for index, timed_path in (start or {}).items():
         search.adopt(index, timed_path)
     with aside():
-        search.begin(settings)
-        if not needed or search.flights["placed"][list(needed)].all():
+        search.begin(settings, earlier or {})
+        if search.flights["placed"][list(earlier or ())].all():
             search.improve(settings)
             search.release()
     return search.outcome()

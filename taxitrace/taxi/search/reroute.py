@@ -51,7 +51,7 @@ class Rerouting:
         # Each flight gets room for any route that its path has room for.
         fleet, (count, width) = search.fleet, search.fleet.paths.shape
         alone, steps = np.zeros((count, width), WAYPOINT), np.zeros((count, width), STEP)
-        alone[:, : fleet.alone.shape[1]] = fleet.alone
+        as_bytes(alone)[:, : as_bytes(fleet.alone).shape[1]] = as_bytes(fleet.alone)
         for index, (first, end) in enumerate(search.flights[["first_step", "end_step"]].tolist()):
             steps[index, : end - first] = fleet.steps[first:end]
         search.flights["first_step"] = width * np.arange(len(search.flights))
@@ -136,9 +136,8 @@ class Rerouting:
         """The flight's path and cost stay the old ones, until it is planned again."""
         routing, row = _held(self._surface.routings[index], cells), self._fleet.flights[index]
         alone = self._surface.unimpeded(routing, cells)
-        encode.describe(self._surface, routing, alone, described := row.copy())
-        for name in ("head_count", "entering_s", "alone_cost", "alone_count", "alone_s"):
-            row[name] = described[name]
+        for name, value in encode.describe_route(self._surface, routing, alone).items():
+            row[name] = value
         row["end_step"] = row["first_step"] + len(cells)
         row["least_m"] = self._surface.network.length_m[cells].sum()
         self._steps[index, : len(cells)] = encode.steps_of(self._surface, routing, self._fleet.tables[0])

@@ -20,8 +20,8 @@ _TIE_WEIGHT = 0.01
 
 class Courses:
     def __init__(self, surface: Surface, settings: TimespaceSettings) -> None:
-        self.surface, self._settings, problem = surface, settings, surface.problem
-        self.stands = stand_order(problem.airport, problem.rules, surface.routings)
+        self.surface, self._settings = surface, settings
+        self.stands = stand_order(surface)
         self.staged_routes = StagedRoutes(surface, self.stands.deadline_s)
         self.conflicts = ZoneConflicts(surface, self.stands.precedences, settings.period_s)
 

@@ -14,6 +14,7 @@ import numpy as np
 import pyomo.core as pyo
 
 from taxitrace.arrays import IntArray
+from taxitrace.solver import constrain
 from taxitrace.taxi.timespace.lattice import Lattice
 from taxitrace.taxi.timespace.resources import Resource
 from taxitrace.taxi.timespace.routes import Timing
@@ -45,17 +46,15 @@ class Model:
         self.pyomo = model = pyo.ConcreteModel()
         model.y = pyo.Var(range(count), domain=pyo.Binary)
         self._y = list(model.y.values())
-        model.rows = pyo.ConstraintList()
-        for family in (
-            self._route_choice,
-            self._delay_choice,
-            self._waiting_times,
-            self._holding_limits,
-            self._node_and_link_occupancy,
-            self._pairwise_occupancy,
-        ):
-            for row in family():
-                model.rows.add(row)
+        constrain(
+            model,
+            route_choice=self._route_choice(),
+            delay_choice=self._delay_choice(),
+            waiting_times=self._waiting_times(),
+            holding_limits=self._holding_limits(),
+            node_and_link_occupancy=self._node_and_link_occupancy(),
+            pairwise_occupancy=self._pairwise_occupancy(),
+        )
         model.objective = pyo.Objective(expr=self._objective())
 
     def _x(self, route: Lattice) -> int:

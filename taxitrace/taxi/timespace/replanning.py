@@ -10,12 +10,13 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from taxitrace.arrays import IntArray
+from taxitrace.taxi.delays.groups import Link
 from taxitrace.taxi.plan import TerminationStatus
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.timespace.lattice import Lattice, cheapest, lattice
 from taxitrace.taxi.timespace.occupancy import Occupancy
 from taxitrace.taxi.timespace.routes import Flight, Route, Timing
-from taxitrace.taxi.timespace.update import Link, Update
+from taxitrace.taxi.timespace.update import Update
 
 
 class Replanner:
@@ -89,7 +90,7 @@ class Replanner:
         update = Update(lattices, movable, self.plan, self._occupancy, self._settings)
         termination = update.solve(unsolved, self._links)
         self.plan |= update.plan
-        self._links = update.links
+        self._links = update.groups.links
         return termination if all(key in self.plan for key in new) else TerminationStatus.FALLBACK
 
     def _open_from(self, key: int) -> int:

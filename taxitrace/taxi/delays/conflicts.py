@@ -63,7 +63,7 @@ class Conflicts:
             if (gap_s := self._stand_gap_s.get((leader.flight, follower.flight))) is not None:
                 events = np.array([[leader.stand_event], [follower.stand_event]])
                 found.append([_precedence(leader, follower, events[0], events[1], np.array([gap_s]))])
-        apart_s = max(one.earliest_s[0] - other.latest_end_s, other.earliest_s[0] - one.latest_end_s)
+        apart_s = max(one.start_s - other.latest_end_s, other.start_s - one.latest_end_s)
         rows = self.zones.between(one, other, taxiing=apart_s <= self.zones.taxi_reach_s)
         if len(rows):
             for zone in _at_risk(rows, one.soonest_s, one.latest_s, other.soonest_s, other.latest_s):
@@ -85,7 +85,7 @@ class Conflicts:
         return [
             staged_route
             for staged_route in staged_routes
-            if staged_route.earliest_s[0] < to_s and staged_route.earliest_s[-1] > from_s
+            if staged_route.start_s < to_s and staged_route.latest_end_s > from_s
         ]
 
 

@@ -1,0 +1,1 @@
+"""What `milp`, `timespace` and metering share: conflicts, independent groups and the delay MILP."""
