@@ -68,6 +68,15 @@ def inner(function: _Function) -> _Function:
     return cast(_Function, numba.njit(**options, **_NO_C_ENTRY)(function))
 
 
+def load_compiler() -> None:
+    """The first call of any compiled function loads Numba's tables, which takes half a second."""
+    compiled(_nothing)()
+
+
+def _nothing() -> None:
+    pass
+
+
 def _private_temporary_folder() -> Path | None:
     """The cache holds code that is run, so nobody else may be able to write to it."""
     try:

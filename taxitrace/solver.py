@@ -13,9 +13,12 @@ from typing import Any
 import highspy
 import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.core import Constraint, ConstraintList, Objective
+from pyomo.core import Any as AnyIndex
+from pyomo.core import Constraint, Objective
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
+
+from taxitrace.turns import aside
 
 _Ended = highspy.HighsModelStatus
 # HiGHS reports its node limit as a solution limit.
@@ -46,10 +49,10 @@ class Outcome:
 def constrain(model: Any, **families: Iterable[Any]) -> None:
     """Add each family's rows under its name, which a dump of the model then shows."""
     for name, rows in families.items():
-        model.add_component(name, family := ConstraintList())
-        for row in rows:
+        model.add_component(name, family := Constraint(AnyIndex))
+        for number, row in enumerate(rows):
             if row is not True:  # a row with no variable has been decided by Python
-                family.add(Constraint.Infeasible if row is False else row)
+                family[number] = Constraint.Infeasible if row is False else row
 
 
 def weighted_sum(*terms: tuple[float, Any]) -> Any:
@@ -112,7 +115,8 @@ def solve(
     # A thread's pool keeps the size of its first solve, and refuses any other: the user's, or later ours.
     highspy.Highs.resetGlobalScheduler(True)
     try:
-        highs.run()
+        with aside():
+            highs.run()
     finally:
         highspy.Highs.resetGlobalScheduler(True)
 

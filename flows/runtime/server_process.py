@@ -36,6 +36,7 @@ def main(descriptor: int, home: Path, temporary: bool) -> None:
         async def startup(self, sockets: list[socket.socket] | None = None) -> None:
             await super().startup(sockets)
             gc.freeze()
+            gc.set_threshold(50_000)  # the first request builds every route
             gc.enable()
             if self.started:
                 if temporary and not has_tables:

@@ -5,9 +5,9 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.analysis.places import with_places
-from taxitrace.arrays import FloatArray
+from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.columns.analysis import CROSSING_USE, ONE_WAY_EDGES, ONE_WAY_USE, WAITING_PLACES
-from taxitrace.nearest import nearest_on_route
+from taxitrace.nearest import nearest_on_line
 from taxitrace.taxi.directions import one_way_in_practice
 
 OBSERVED = "observed"
@@ -110,39 +110,59 @@ def one_way_edges(airport: Airport, route_legs: pl.DataFrame) -> pl.DataFrame:
 
 def one_way_use(airport: Airport, edges: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
     """By scenario and taxiway: the flights that go with, and against, its customary direction."""
-    # One scenario at a time, for the sake of memory.
-    names = lines["scenario"].unique()
-    parts = [_with_and_against(airport, edges, lines.filter(scenario=name)) for name in names]
-    counts = pl.concat(parts or [_with_and_against(airport, edges, lines)])
-    taxiways = edges.group_by("taxiway").agg(pl.col("length_m").sum().round(3))
-    every = lines.select("scenario").unique().join(taxiways, how="cross")
-    return ONE_WAY_USE.conform(every.join(counts, on=["scenario", "taxiway"], how="left").fill_null(0)).sort(
+    taxiways = edges.group_by("taxiway").agg(pl.col("length_m").sum().round(3)).with_row_index("number")
+    (starts,) = lines.select((~_SAME_FLIGHT).fill_null(True).arg_true())
+    scenario = lines["scenario"].gather(starts)
+    flight, number, against = _directions(
+        airport, edges.join(taxiways, on="taxiway"), lines, starts.to_numpy()
+    )
+    counts = (
+        pl.DataFrame({"scenario": scenario.gather(flight), "number": number, "against": against})
+        .group_by("scenario", "number")
+        .agg(movements_with=(~pl.col("against")).sum(), movements_against=pl.col("against").sum())
+    )
+    every = scenario.unique().to_frame().join(taxiways.cast({"number": pl.Int64}), how="cross")
+    return ONE_WAY_USE.conform(every.join(counts, on=["scenario", "number"], how="left").fill_null(0)).sort(
         ONE_WAY_USE.key
     )
 
 
-def _with_and_against(airport: Airport, edges: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
-    steps = (
-        lines.lazy()
-        .with_columns(pl.col("x_m", "y_m").shift(-1).name.prefix("next_"))
-        .filter(_SAME_FLIGHT.shift(-1))
-        .join(edges.lazy().select("edge", "forward", "taxiway"), on="edge")
-        .collect()
+def _directions(
+    airport: Airport, edges: pl.DataFrame, lines: pl.DataFrame, starts: IntArray
+) -> tuple[IntArray, IntArray, BoolArray]:
+    """Each flight and taxiway's number, once for each direction taken, and whether that is against custom."""
+    taxiway, ahead = np.full(len(airport.edges) + 1, -1), np.zeros(len(airport.edges))
+    taxiway[edges["edge"].to_numpy()] = edges["number"].to_numpy()
+    ahead[edges["edge"].to_numpy()] = np.where(edges["forward"].to_numpy(), 1.0, -1.0)
+    taken = np.zeros((len(starts), taxiway.max() + 1, 2), dtype=bool)
+    first_vertex = np.cumsum([0, *(len(edge.xy) for edge in airport.edges)])
+    vertex_xy = np.concatenate([edge.xy for edge in airport.edges]).astype(float)
+    run_m = np.append(0.0, np.hypot(*np.diff(vertex_xy, axis=0).T).cumsum())
+    _mark_directions(
+        taken,
+        np.append(starts, len(lines)).astype(np.int64),
+        lines["edge"].fill_null(-1).to_numpy(writable=True),
+        lines["x_m", "y_m"].to_numpy(order="c", writable=True),
+        (first_vertex, vertex_xy, run_m, taxiway, ahead),
     )
-    xy, next_xy = steps["x_m", "y_m"].to_numpy(order="c"), steps["next_x_m", "next_y_m"].to_numpy(order="c")
-    moved_m = np.zeros(steps.height)
-    by_edge = steps.select("edge").with_row_index().group_by("edge").agg("index")
-    for edge, indices in zip(by_edge["edge"], by_edge["index"], strict=True):
-        line, rows = np.array(airport.edges[edge].xy, float, order="C"), indices.to_numpy()
-        moved_m[rows] = _along_m(line, next_xy[rows]) - _along_m(line, xy[rows])
-    ahead_m = pl.col("ahead_m")
-    flights = steps.with_columns(ahead_m=np.where(steps["forward"].to_numpy(), moved_m, -moved_m))
-    return flights.group_by("scenario", "taxiway").agg(
-        movements_with=pl.col("movement_id").filter(ahead_m > 1).n_unique(),
-        movements_against=pl.col("movement_id").filter(ahead_m < -1).n_unique(),
-    )
+    flight, number, against = np.nonzero(taken)
+    return flight, number, against == 1
 
 
-def _along_m(line: FloatArray, xy: FloatArray) -> FloatArray:
-    run_m, anywhere_m = np.append(0.0, np.hypot(*np.diff(line, axis=0).T).cumsum()), np.full(len(xy), np.inf)
-    return nearest_on_route(line, run_m, xy, -anywhere_m, anywhere_m)[0]
+@compiled
+def _mark_directions(
+    taken: BoolArray,
+    bounds: IntArray,
+    edge: IntArray,
+    xy: FloatArray,
+    edges: tuple[IntArray, FloatArray, FloatArray, IntArray, FloatArray],
+) -> None:
+    first_vertex, vertex_xy, run_m, taxiway, ahead = edges
+    for flight in range(len(taken)):
+        for row in range(bounds[flight], bounds[flight + 1] - 1):
+            if taxiway[edge[row]] >= 0:
+                first, stop = first_vertex[edge[row]], first_vertex[edge[row] + 1]
+                from_m = nearest_on_line(vertex_xy, run_m, first, stop, xy[row, 0], xy[row, 1])[0]
+                to_m = nearest_on_line(vertex_xy, run_m, first, stop, xy[row + 1, 0], xy[row + 1, 1])[0]
+                if abs(to_m - from_m) > 1:
+                    taken[flight, taxiway[edge[row]], int((to_m - from_m) * ahead[edge[row]] < 0)] = True

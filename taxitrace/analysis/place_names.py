@@ -10,6 +10,7 @@ from taxitrace.arrays import FloatArray
 
 # A taxiway's name tells a pilot more than a stand's or a runway's that is this much nearer.
 _HANDICAP_M = {EdgeKind.STAND: 60.0, EdgeKind.RUNWAY: 120.0}
+_FIRST_REACH_M = 60.0
 _PREFIXES = {EdgeKind.STAND: "stand ", EdgeKind.RUNWAY: "runway "}
 _BEARINGS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
@@ -26,8 +27,10 @@ class PlaceNames:
         named = [edge for edge in airport.edges if edge.name]
         self._lines = airport.edge_lines[[bool(edge.name) for edge in airport.edges]]
         self._names = np.array([_PREFIXES.get(edge.kind, "") + edge.name for edge in named])
-        self._bounds = shapely.bounds(self._lines)
-        self._first_xy = np.reshape([edge.xy[0] for edge in named], (-1, 2))
+        self._named_tree = shapely.STRtree(self._lines)
+        self._number = {name: number for number, name in enumerate(self._names.tolist())}
+        self._numbers = np.array([self._number[name] for name in self._names.tolist()], np.int64)
+        self._landmarks: dict[tuple[object, ...], str] = {}
         self._handicap_m = np.array([_HANDICAP_M.get(edge.kind, 0.0) for edge in named])
 
     def at(self, xy: FloatArray) -> str:
@@ -56,13 +59,20 @@ class PlaceNames:
 
     def landmark(self, xy: FloatArray, other_than: Collection[str] = ()) -> str:
         """The nearest taxiway, stand or runway with a name."""
+        key = (*xy.tolist(), *other_than)
+        if key not in self._landmarks:
+            self._landmarks[key] = self._nearest_name(xy, other_than)
+        return self._landmarks[key]
+
+    def _nearest_name(self, xy: FloatArray, other_than: Collection[str]) -> str:
         allowed = np.ones(len(self._names), dtype=bool)
         for name in other_than:
-            allowed &= self._names != name
-        # A line is no nearer than its bounding box, and no further than its first point.
-        outside_m = np.maximum(self._bounds[:, :2] - xy, xy - self._bounds[:, 2:]).clip(min=0.0)
-        within_m = (np.hypot(*(self._first_xy - xy).T) + self._handicap_m)[allowed].min(initial=np.inf)
-        near = allowed & (np.hypot(*outside_m.T) + self._handicap_m <= within_m + 1e-6)
-        distance_m = np.full(len(near), np.inf)
-        distance_m[near] = shapely.distance(self._lines[near], shapely.Point(xy)) + self._handicap_m[near]
-        return str(self._names[distance_m.argmin()])
+            allowed &= self._numbers != self._number.get(name, -1)
+        point, reach_m = shapely.Point(xy), _FIRST_REACH_M
+        while True:
+            near = np.sort(self._named_tree.query(point, "dwithin", reach_m))
+            near = near[allowed[near]]
+            distance_m = shapely.distance(self._lines[near], point) + self._handicap_m[near]
+            if distance_m.min(initial=np.inf) <= reach_m or len(near) == allowed.sum():
+                return str(self._names[near[distance_m.argmin()] if len(near) else 0])
+            reach_m *= 3

@@ -1,6 +1,5 @@
 """What `run` and `demo` do once they know the request."""
 
-import gc
 from contextlib import suppress
 
 from taxitrace.cli.output import note, print_table
@@ -16,10 +15,12 @@ def run(request: Request) -> None:
         note("Loading Prefect")
         from taxitrace.flows.runtime.server import prefect_server
 
-        with prefect_server(), suppress(RunFailedError):  # what was published is shown first
+        with (
+            prefect_server(meanwhile=_load_compiler),
+            suppress(RunFailedError),
+        ):  # what was published is shown first
             from taxitrace.flows.day import run_tracks
 
-            gc.freeze()  # the libraries' objects stay, and each full collection would walk them
             run_tracks(request)
     else:
         note("Nothing has changed since the last run. --force runs it again.")
@@ -27,6 +28,12 @@ def run(request: Request) -> None:
         if job.day not in request.unpublished:
             _show(job)
     request.require_done()
+
+
+def _load_compiler() -> None:
+    from taxitrace.arrays import load_compiler  # NumPy with it, which must not delay the server's start
+
+    load_compiler()
 
 
 def _show(job: Job) -> None:

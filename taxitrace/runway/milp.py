@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from taxitrace import solver
 from taxitrace.arrays import BoolArray, FloatArray
