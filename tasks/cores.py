@@ -1,11 +1,11 @@
 """Lets as many of a day's stages compute at once as it has cores."""
 
-import ctypes
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from threading import Lock, Semaphore, Thread
 from typing import Any, TypeVar
 
+from taxitrace.memory import release_memory
 from taxitrace.turns import in_turn
 
 T = TypeVar("T")
@@ -40,9 +40,3 @@ class Cores:
             except BaseException as error:  # a panic in Polars
                 result.set_exception(RuntimeError(str(error)))
             release_memory()
-
-
-def release_memory() -> None:
-    """glibc keeps what a thread has freed for that thread, so the stages' peaks would add up."""
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-        trim(0)

@@ -18,8 +18,6 @@ from pyomo.core import Constraint, Objective
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.repn.plugins.standard_form import BoundType, LinearStandardFormCompiler, StandardFormFormat
 
-from taxitrace.turns import aside
-
 _Ended = highspy.HighsModelStatus
 # HiGHS reports its node limit as a solution limit.
 _LIMITS = (_Ended.kTimeLimit, _Ended.kSolutionLimit, _Ended.kIterationLimit)
@@ -115,8 +113,7 @@ def solve(
     # A thread's pool keeps the size of its first solve, and refuses any other: the user's, or later ours.
     highspy.Highs.resetGlobalScheduler(True)
     try:
-        with aside():
-            highs.run()
+        highs.run()
     finally:
         highspy.Highs.resetGlobalScheduler(True)
 

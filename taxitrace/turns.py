@@ -5,9 +5,11 @@ thousands of times a second, and take a quarter longer than one after the other.
 """
 
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_WAKING_S = 2e-4  # a lock goes to whoever asks first, and a waiting thread must wake to ask
 _mine = threading.local()
 
 
@@ -33,3 +35,9 @@ def aside() -> Iterator[None]:
         if turn:
             turn.acquire()
         _mine.turn = turn
+
+
+def give_way() -> None:
+    """Let a thread that waits for the turn have it."""
+    with aside():
+        time.sleep(_WAKING_S)

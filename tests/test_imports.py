@@ -27,7 +27,7 @@ extract lists simulate
 tracks
 airport
 sql columns aircraft motion atomic solver csv_export toml_files nearest heap
-arrays progress section turns
+arrays memory progress section turns
 errors
 """
 LEVEL = {part: level for level, line in enumerate(LAYERS.split("\n")) for part in line.split()}

@@ -6,22 +6,33 @@ with covered as (
     select airport, day, 'observed' as scenario, movement_id from movements
 ),
 
-planned_legs as (
+-- A day has a million plan points, and joining them on a number takes less than half the time.
+flights as materialized (
     select
-        airport, day, scenario, movement_id, edge, phase,
-        sqrt((lead(x_m) over route - x_m) ^ 2 + (lead(y_m) over route - y_m) ^ 2) as length_m
+        airport, day, simulated, scenario, movement_id, kind,
+        row_number() over (order by airport, day, scenario, movement_id) as flight
+    from covered
+    join stg_observed using (airport, day, movement_id)
+),
+
+vertices as materialized (
+    select flight, point, edge, x_m, y_m, phase in ('pushback', 'taxi') as taxis
     from plan_points
-    window route as (partition by airport, day, scenario, movement_id order by point)
+    join flights using (airport, day, scenario, movement_id)
 ),
 
 legs as (
-    select airport, day, scenario, movement_id, edge, length_m as observed_m, 0 as planned_m, unseen
+    select flight, edge, length_m as observed_m, 0 as planned_m, unseen
     from route_legs
-    join covered using (airport, day, movement_id)
+    join flights using (airport, day, movement_id)
     union all
-    select airport, day, scenario, movement_id, edge, 0 as observed_m, length_m as planned_m, false as unseen
-    from planned_legs
-    where phase in ('pushback', 'taxi')
+    select
+        tail.flight, tail.edge, 0 as observed_m,
+        sqrt((head.x_m - tail.x_m) ^ 2 + (head.y_m - tail.y_m) ^ 2) as planned_m,
+        false as unseen
+    from vertices as tail
+    join vertices as head on head.flight = tail.flight and head.point = tail.point + 1
+    where tail.taxis
 )
 
 select
@@ -31,6 +42,6 @@ select
     round(sum(legs.observed_m * unseen::int), 3) as unseen_m,
     simulated
 from legs
-join stg_observed using (airport, day, movement_id)
+join flights using (flight)
 where edge is not null
 group by airport, day, simulated, scenario, kind, edge

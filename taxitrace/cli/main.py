@@ -13,6 +13,7 @@ from taxitrace.cli import commands
 from taxitrace.cli.output import accept_any_text, note
 from taxitrace.cli.progress import ProgressHandler
 from taxitrace.errors import UserError
+from taxitrace.memory import reuse_freed_memory
 from taxitrace.progress import progress
 
 _FIRST_COMMANDS = ("demo", "run", "query", "status", "backfill", "report", "serve")
@@ -51,6 +52,7 @@ def _show_version(wanted: bool) -> None:
 def main() -> None:
     gc.set_threshold(50_000)  # by default, collecting takes a good part of the time of the large imports
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on matrices this small, more threads only spin
+    reuse_freed_memory()
     accept_any_text()
     progress.setLevel(logging.INFO)
     handler = ProgressHandler()

@@ -16,7 +16,7 @@ def run(request: Request) -> None:
         from taxitrace.flows.runtime.server import prefect_server
 
         with (
-            prefect_server(meanwhile=_load_compiler),
+            prefect_server(meanwhile=_warm_up),
             suppress(RunFailedError),
         ):  # what was published is shown first
             from taxitrace.flows.day import run_tracks
@@ -30,10 +30,10 @@ def run(request: Request) -> None:
     request.require_done()
 
 
-def _load_compiler() -> None:
-    from taxitrace.arrays import load_compiler  # NumPy with it, which must not delay the server's start
+def _warm_up() -> None:
+    from taxitrace.flows.runtime.warm_up import warm_up  # its libraries must not delay the server's start
 
-    load_compiler()
+    warm_up()
 
 
 def _show(job: Job) -> None:

@@ -16,6 +16,7 @@ from taxitrace.planning.solved import Solved
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.problem import Problem
 from taxitrace.taxi.tables import instant, plan_rows, point_rows, read_plan, unplanned_rows
+from taxitrace.turns import aside
 
 
 def plan_day(airport: Airport, day: date, tables: Tables, settings: PlanSettings) -> dict[str, pl.DataFrame]:
@@ -81,7 +82,8 @@ def verify_day(
 def verify_scenario(shared: Problem, name: str, tables: Tables) -> dict[str, pl.DataFrame]:
     """Check a plan as it will be stored. Raises on a violation that is not in the observed landings."""
     problem = replace(shared, scenario=SCENARIOS[name].rules)
-    plan = read_plan(problem, tables[PLANS.name], tables[PLAN_POINTS.name], tables[UNPLANNED.name])
+    with aside():  # nearly all in Polars
+        plan = read_plan(problem, tables[PLANS.name], tables[PLAN_POINTS.name], tables[UNPLANNED.name])
     rows = [
         (name, each.rule, each.movement_id, each.other_movement_id, each.time_s, each.detail)
         for each in verify(problem, plan)

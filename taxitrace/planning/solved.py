@@ -17,6 +17,7 @@ from taxitrace.taxi.search.planner import Search, plan_search
 from taxitrace.taxi.surface import Outcome, Surface, TimedPath
 from taxitrace.taxi.timespace.planner import plan_timespace
 from taxitrace.taxi.trajectories import to_plan
+from taxitrace.turns import aside
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,9 +74,11 @@ def solve(
     surface = Surface(problem, like)
     costs = cost_to_go(surface)
     if settings.planner == "milp":
-        outcome = plan_milp(surface, costs, settings.milp, settings.seed, start)
+        with aside():
+            outcome = plan_milp(surface, costs, settings.milp, settings.seed, start)
     elif settings.planner == "timespace":
-        outcome = plan_timespace(surface, costs, settings.timespace, settings.seed)
+        with aside():
+            outcome = plan_timespace(surface, costs, settings.timespace, settings.seed)
     else:
         outcome = plan_search(surface, costs, settings.search, settings.seed, start, earlier)
     return Solved(surface, outcome, *lower_bounds(surface, costs, outcome.timed_paths))

@@ -19,7 +19,7 @@ from taxitrace.lake.hashes import digest
 
 _PACKAGES = ("taxitrace", "taxitrace.tasks", "taxitrace.sql", "taxitrace.reports")
 # These decide when work is done, not its result. Settings count by their values.
-_ORCHESTRATION = ("runs", "settings", "progress", "errors", "tasks.retries", "tasks.cores")
+_ORCHESTRATION = ("runs", "settings", "progress", "errors", "turns", "tasks.retries", "tasks.cores")
 _ORCHESTRATION_LIBRARIES = {"prefect", "rich", "httpx"}
 _DATA_SUFFIXES = {".toml", ".csv", ".sql", ".html", ".js", ".css"}
 _NOT_SOURCE = {"__pycache__", "site"}  # the default reports folder lies in the package of a checkout

@@ -6,28 +6,16 @@ operation, not only from the last. The position shift and the order within a cla
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
-from taxitrace.runway.sequencing import EPSILON_S, Sequencing, Timing
+from taxitrace.arrays import FloatArray
+from taxitrace.runway.labels import Labels, Rules, extend, undominated
+from taxitrace.runway.sequencing import Sequencing, Timing
 
 # A crossing's wait breaks ties. With it, no optimum holds an operation that could simply go sooner.
 _CROSSING_WEIGHT = 1e-7
 _FIRST_WIDTH = 60
-
-
-@dataclass(frozen=True, eq=False)
-class _Labels:
-    """Arrays by label, then by operation."""
-
-    done: BoolArray
-    time_s: FloatArray  # if not done: the earliest that those done allow
-    now_s: FloatArray  # of the last one done
-
-    def __getitem__(self, rows: IntArray) -> "_Labels":
-        return _Labels(self.done[rows], self.time_s[rows], self.now_s[rows])
 
 
 def solve_dynamic(problem: Sequencing, max_labels: int) -> Timing:
@@ -35,95 +23,51 @@ def solve_dynamic(problem: Sequencing, max_labels: int) -> Timing:
 
     The result is proved unless a stage had more than `max_labels`.
     """
-    programme = _Programme(problem)
-    narrow = programme.run(min(_FIRST_WIDTH, max_labels), math.inf)
+    if np.isinf(problem.opens_s).any():
+        return Timing(None, proved=True)
+    rules = _rules(problem)
+    narrow = _run(rules, problem.opens_s, min(_FIRST_WIDTH, max_labels), math.inf)
     if narrow.proved or max_labels <= _FIRST_WIDTH:
         return narrow
-    wide = programme.run(max_labels, math.inf if narrow.time_s is None else programme.cost(narrow.time_s))
+    ceiling = math.inf if narrow.time_s is None else (narrow.time_s - problem.earliest_s) @ rules.weight
+    wide = _run(rules, problem.opens_s, max_labels, float(ceiling))
     return Timing(narrow.time_s, wide.proved) if wide.time_s is None else wide
 
 
-class _Programme:
-    def __init__(self, problem: Sequencing) -> None:
-        self._problem = problem
-        self._weight = np.where(problem.counts, 1.0, _CROSSING_WEIGHT)
-        self._precedes = problem.precedes.astype(np.float32)
-        same_runway = problem.runway[:, None] == problem.runway[None, :]
-        same_queue = same_runway & np.outer(problem.queues, problem.queues)
-        self._same_queue = same_queue.astype(np.float32)
-        self._ahead = (same_queue & (problem.place[:, None] < problem.place[None, :])).astype(np.float32)
-        self._reach_s = problem.separation_s.max(axis=1, initial=0.0)
-        self._streams = []  # each runway's departures, and the least time between two of them
-        for runway in np.unique(problem.runway[problem.counts]):
-            members = np.flatnonzero(problem.counts & (problem.runway == runway))
-            gaps_s = problem.separation_s[np.ix_(members, members)][~np.eye(len(members), dtype=bool)]
-            if gaps_s.size and gaps_s.min() > 0:
-                self._streams.append((members, gaps_s.min() * np.arange(len(members))))
-
-    def cost(self, time_s: FloatArray) -> float:
-        return float((time_s - self._problem.earliest_s) @ self._weight)
-
-    def run(self, width: int, ceiling: float) -> Timing:
-        problem, exact = self._problem, True
-        if np.isinf(problem.opens_s).any():
-            return Timing(None, proved=True)
-        labels = _Labels(np.zeros((1, len(problem)), bool), problem.opens_s[None, :], np.array([-np.inf]))
-        for _ in range(len(problem)):
-            labels = self._extend(labels)
-            from_now_s = problem.first_allowed_s(np.maximum(labels.time_s, labels.now_s[:, None]))
-            soonest_s = np.where(labels.done, labels.time_s, from_now_s)
-            bound = self._bound(labels.done, soonest_s)
-            rows = np.flatnonzero(np.isfinite(bound) & (bound <= ceiling + EPSILON_S))
-            if not rows.size:
-                return Timing(None, exact)
-            cost = np.where(labels.done, labels.time_s - problem.earliest_s, 0.0)[rows] @ self._weight
-            rows = rows[_undominated(labels.done[rows], cost, soonest_s[rows])]
-            exact &= len(rows) <= width
-            labels = labels[rows[np.argsort(bound[rows], kind="stable")[:width]]]
-        return Timing(labels.time_s[0], exact)
-
-    def _extend(self, labels: _Labels) -> _Labels:
-        problem = self._problem
-        rows, chosen = np.nonzero(self._may_go_next(labels))
-        done, now_s = labels.done[rows], labels.time_s[rows, chosen]
-        done[np.arange(len(rows)), chosen] = True
-        time_s = labels.time_s[rows]
-        pushed_s = problem.first_allowed_s(np.maximum(time_s, now_s[:, None] + problem.separation_s[chosen]))
-        return _Labels(done, np.where(done, time_s, pushed_s), now_s)
-
-    def _may_go_next(self, labels: _Labels) -> BoolArray:
-        problem, waiting = self._problem, ~labels.done
-        free = waiting & (waiting @ self._precedes == 0)
-        shift = labels.done @ self._same_queue - problem.place
-        overdue = waiting & (shift >= problem.max_shift)
-        in_turn = ~(shift < -problem.max_shift) & (overdue | (overdue @ self._same_queue == 0))
-        # Nothing goes so late that the head of a queue, or a crossing, would have fitted in unnoticed.
-        heads = free & (waiting @ self._ahead == 0)
-        latest_s = np.where(heads, labels.time_s + self._reach_s, np.inf).min(axis=1, keepdims=True)
-        # An operation whose time has passed goes only once another has pushed it on.
-        timely = (labels.time_s >= labels.now_s[:, None] - EPSILON_S) & (labels.time_s <= latest_s)
-        return np.asarray(free & in_turn & timely)
-
-    def _bound(self, done: BoolArray, soonest_s: FloatArray) -> FloatArray:
-        """No completion costs less: each goes as soon as it can, and a runway's departures one at a time."""
-        bound = (soonest_s - self._problem.earliest_s) @ self._weight
-        for members, spacing_s in self._streams:
-            ready_s = np.sort(np.where(done[:, members], -np.inf, soonest_s[:, members]), axis=1) - spacing_s
-            with np.errstate(invalid="ignore"):  # those done, and those with no time left
-                bound += np.nansum(np.maximum.accumulate(ready_s, axis=1) - ready_s, axis=1)
-        return np.asarray(bound)
+def _rules(problem: Sequencing) -> Rules:
+    runway = np.unique(problem.runway, return_inverse=True)[1].astype(np.int64)
+    stream, stream_gap_s = np.where(problem.counts, runway, -1), np.zeros(runway.max(initial=-1) + 1)
+    for number in range(len(stream_gap_s)):
+        members = np.flatnonzero(stream == number)
+        gaps_s = problem.separation_s[np.ix_(members, members)][~np.eye(len(members), dtype=bool)]
+        stream_gap_s[number] = gaps_s.min() if gaps_s.size else 0.0
+    return Rules(
+        np.array(problem.earliest_s, float),
+        np.where(problem.counts, 1.0, _CROSSING_WEIGHT),
+        np.cumsum([0, *map(len, problem.windows)]),
+        np.array([span for spans in problem.windows for span in spans], float).reshape(-1, 2),
+        np.array(problem.separation_s, float, order="C"),
+        problem.separation_s.max(axis=1, initial=0.0).astype(float),
+        np.array(problem.precedes, bool, order="C"),
+        np.where(problem.queues, runway, -1),
+        np.array(problem.place, float),
+        float(problem.max_shift),
+        stream,
+        stream_gap_s,
+        np.random.default_rng(0).integers(
+            2**53 // max(len(problem), 1), size=len(problem)
+        ),  # exact as floats
+    )
 
 
-def _undominated(done: BoolArray, cost: FloatArray, soonest_s: FloatArray) -> IntArray:
-    """The labels that no other with the same operations done matches in cost and in every time left."""
-    left_s = np.where(done, 0.0, soonest_s)
-    states = np.packbits(done, axis=1)
-    rows = np.lexsort((left_s.sum(axis=1), cost, *states.T))
-    state = np.r_[0, (states[rows[1:]] != states[rows[:-1]]).any(axis=1).cumsum()]
-    kept = []
-    while rows.size:
-        is_cheapest = np.r_[True, state[1:] != state[:-1]]
-        kept.append(rows[is_cheapest])
-        sooner = (left_s[rows] < left_s[kept[-1][is_cheapest.cumsum() - 1]]).any(axis=1)
-        rows, state = rows[sooner], state[sooner]
-    return np.concatenate(kept)
+def _run(rules: Rules, opens_s: FloatArray, width: int, ceiling: float) -> Timing:
+    labels, exact = Labels(np.zeros((1, len(opens_s)), bool), np.array([opens_s]), np.array([-np.inf])), True
+    for _ in opens_s:
+        labels, children = extend(rules, labels, ceiling)
+        if not len(children.bound):
+            return Timing(None, exact)
+        rows = undominated(labels.done, children.left_s, np.lexsort(children.order))
+        exact &= len(rows) <= width
+        rows = rows[children.bound[rows].argsort(kind="stable")[:width]]
+        labels = Labels(labels.done[rows], labels.time_s[rows], labels.now_s[rows])
+    return Timing(labels.time_s[0], exact)

@@ -85,18 +85,18 @@ class Sequencing:
         The timed ones become gaps in the windows (Eq. 6 and 9). They hold the first places in their queues.
         """
         timed = np.flatnonzero(~np.isnan(time_s))
-        windows = []
-        for index in chosen:
-            others = timed[self.related[index, timed]]
-            goes_first = (
-                self.queues[others] & self.queues[index] & (self.runway[others] == self.runway[index])
-            )
-            goes_first |= self.precedes[others, index]
-            from_s = np.where(goes_first, -np.inf, time_s[others] - self.separation_s[index, others])
-            to_s = time_s[others] + self.separation_s[others, index]
-            to_s[self.precedes[index, others]] = np.inf
-            ahead = to_s > self.opens_s[index]
-            windows.append(without(self.windows[index], zip(from_s[ahead], to_s[ahead], strict=True)))
+        onto, back = np.ix_(chosen, timed), np.ix_(timed, chosen)
+        goes_first = np.outer(self.queues[chosen], self.queues[timed])
+        goes_first &= self.runway[chosen, None] == self.runway[timed]
+        from_s = np.where(
+            goes_first | self.precedes[back].T, -np.inf, time_s[timed] - self.separation_s[onto]
+        )
+        to_s = np.where(self.precedes[onto], np.inf, time_s[timed] + self.separation_s[back].T)
+        ahead = self.related[onto] & (to_s > self.opens_s[chosen, None])
+        windows = [
+            without(self.windows[index], zip(starts_s[own].tolist(), ends_s[own].tolist(), strict=True))
+            for index, starts_s, ends_s, own in zip(chosen.tolist(), from_s, to_s, ahead, strict=True)
+        ]
         gone = np.bincount(self.runway[timed], self.queues[timed], self.runway.max(initial=0) + 1)
         pairs = np.ix_(chosen, chosen)
         return Sequencing(

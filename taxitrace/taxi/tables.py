@@ -48,23 +48,23 @@ def point_rows(problem: Problem, plan: Plan) -> pl.DataFrame:
         for name in ("time_s", "xy", "phase", "edge")
     )
     counts = [len(each.time_s) for each in plan.trajectories]
-    latitude, longitude = problem.airport.projection.to_degrees(xy)
     names = pl.Series([each.movement_id for each in plan.trajectories])
     frame = pl.DataFrame(
         {
             "movement_id": names.gather(np.repeat(np.arange(len(counts)), counts)),
             "point": np.concatenate([np.arange(count) for count in counts]),
             "time_s": time_s,
-            "latitude": latitude,
-            "longitude": longitude,
             "phase": phase,
             "edge": edge,
             "x_m": xy[:, 0],
             "y_m": xy[:, 1],
         }
     )
+    places = frame.select("x_m", "y_m").unique()  # most flights pass the same few
+    latitude, longitude = problem.airport.projection.to_degrees(places.to_numpy())
+    places = places.with_columns(latitude=latitude, longitude=longitude)
     return PLAN_POINTS.conform(
-        frame.with_columns(
+        frame.join(places, on=["x_m", "y_m"], how="left", maintain_order="left").with_columns(
             pl.col("phase").replace_strict(PHASE_NAMES),
             pl.col("edge").replace(OFF_MAP, None),
             scenario=pl.lit(problem.scenario.name),

@@ -17,6 +17,7 @@ from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.runway_rules import fixed_runway_uses
 from taxitrace.taxi.staged_routes import StagedRoute, StagedRoutes
 from taxitrace.taxi.stands import stand_order
+from taxitrace.turns import give_way
 
 # A flight ends at most this much later than the incumbent, and leaves at most this much sooner than needed.
 _LEEWAY_S = 45.0
@@ -94,6 +95,7 @@ class _TaxiScheduler:
         }
         window = Window(start, on_target_s, self._conflicts(staged_routes), self._settings)
         model = window.model()
+        give_way()  # metering is nearly all Python, so it fills the time in which the other scenarios search
         outcome = solve(
             model.pyomo, node_limit=self._settings.node_limit, warm_start=True, options=_HIGHS_OPTIONS
         )

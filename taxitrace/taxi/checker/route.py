@@ -26,14 +26,17 @@ def violations(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
     may_be_barred = (
         traversals.pushed | is_kind[EdgeKind.STAND][traversals.arc // 2] | problem.scenario.keeps_routes
     )
-    for journey, steps in journeys.taking(may_be_barred & (traversals.arc != OFF_MAP)):
-        seen = seen_of(journey.flight).edges
-        yield from _new_edges(problem, journey, [step for step in steps if step.edge not in seen])
+    is_new = may_be_barred & (traversals.arc != OFF_MAP)
+    seen = [seen_of(journey.flight).edges for journey in journeys.each]
+    taken = zip(traversals.owner[is_new].tolist(), (traversals.arc[is_new] // 2).tolist(), strict=True)
+    is_new[is_new] = [edge not in seen[owner] for owner, edge in taken]
+    for journey, steps in journeys.taking(is_new):
+        yield from _new_edges(problem, journey, steps)
     yield from _along_runways(problem, journeys)
     yield from _pushes_back(journeys)
     for index, journey in enumerate(journeys.each if problem.scenario.keeps_routes else ()):
-        taken = (traversals.arc[traversals.of(index)] // 2).tolist()
-        for edge in sorted(seen_of(journey.flight).edges_to_keep.difference(taken)):
+        edges = (traversals.arc[traversals.of(index)] // 2).tolist()
+        for edge in sorted(seen_of(journey.flight).edges_to_keep.difference(edges)):
             detail = f"leaves out {edge_label(problem.airport, edge)} of its observed route"
             yield journey.breaks(Rule.KEPT_ROUTE, journey.start_s, detail)
 
