@@ -3,8 +3,10 @@
 from taxitrace.lake.views import stored_marts
 from taxitrace.runs.stages import COMPARE
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
+from taxitrace.turns import aside
 
 
 @stage_task(COMPARE)
 def compare(given: StageInput) -> Tables:
-    return stored_marts(given.tables.paths)
+    with aside():
+        return stored_marts(given.tables.paths)

@@ -7,6 +7,7 @@ import polars as pl
 from taxitrace.columns.lake import SOURCES
 from taxitrace.columns.tracks import POINTS, UNREADABLE_ROWS
 from taxitrace.extract import extraction
+from taxitrace.extract.facts import movement_facts
 from taxitrace.lake.inputs import Inputs
 from taxitrace.lake.parquet import scan_frame
 from taxitrace.lake.track_files import UNREADABLE_NAME, TrackFile
@@ -42,6 +43,7 @@ def extract(given: StageInput) -> Tables:
         name: frame.filter(is_own) for name, frame in vars(seen).items() if name not in _NOT_BY_MOVEMENT
     }
     return by_movement | {
+        "movement_facts": movement_facts(airport, movements),
         "sources": _sources(inputs, suffixes),
         "points": points.with_columns(disposition=_disposition(is_own)),
         "unreadable_rows": pl.concat([UNREADABLE_ROWS.empty(), *unreadable]),

@@ -71,9 +71,6 @@ def _start(stack: ExitStack, home: Path | None, port: int) -> tuple[str, subproc
     url = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/api"
     folder = home or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="taxitrace-")))
     log = folder / "server.log"
-    # The first request builds every route. This one waits in the socket, and is served while we still load.
-    first = stack.enter_context(socket.create_connection(listener.getsockname()))
-    first.sendall(b"GET /api/admin/version HTTP/1.0\r\n\r\n")
     return url, stack.enter_context(_process(listener, log, url, lasting=home is not None)), log
 
 

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.model import Airport
 from taxitrace.analysis import changes
 from taxitrace.analysis.patterns import route_patterns
@@ -23,14 +22,13 @@ def analyse_day(
 ) -> dict[str, pl.DataFrame]:
     """Patterns and directions are the whole day's. Comparisons cover what every scenario plans."""
     movements, legs, plans = tables["movements"], tables["route_legs"], tables["plans"]
-    facts = _movement_facts(airport, movements)
+    facts = tables[MOVEMENT_FACTS.name]
     everywhere = plans.filter(pl.len().over("movement_id") == pl.col("scenario").n_unique())
     is_compared = pl.col("movement_id").is_in(everywhere["movement_id"].unique().implode())
     compared = {name: tables[name].filter(is_compared) for name in ("route_legs", "holds", "plan_points")}
     lines = changes.taxi_lines(compared["route_legs"], compared["plan_points"])
     one_way = changes.one_way_edges(airport, legs)
     return {
-        MOVEMENT_FACTS.name: facts,
         ROUTE_PATTERNS.name: route_patterns(airport, movements.join(facts, on="movement_id"), legs),
         CROSSING_USE.name: changes.crossing_use(airport, lines),
         WAITING_PLACES.name: changes.waiting_places(
@@ -39,14 +37,3 @@ def analyse_day(
         ONE_WAY_EDGES.name: one_way,
         ONE_WAY_USE.name: changes.one_way_use(airport, one_way, lines),
     }
-
-
-def _movement_facts(airport: Airport, movements: pl.DataFrame) -> pl.DataFrame:
-    rows = []
-    for name, gate, aircraft_type in movements.sort("movement_id")[
-        "movement_id", "gate", "aircraft_type"
-    ].iter_rows():
-        facts, stand = aircraft_facts(aircraft_type), airport.stand_by_name.get(gate)
-        terminal = None if stand is None else stand.terminal
-        rows.append((name, terminal, facts.wake_group, facts.wingspan_m, facts.idle_fuel_kg_s, facts.known))
-    return pl.DataFrame(rows, MOVEMENT_FACTS.schema, orient="row")

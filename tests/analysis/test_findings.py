@@ -9,10 +9,12 @@ from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.load import load_airport
 from taxitrace.analysis.day import analyse_day
 from taxitrace.columns import all_tables
+from taxitrace.extract.facts import movement_facts
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.simulate.traffic import DEFAULT_DAY
+from taxitrace.sql import models
 
 
 def analysed(made):
@@ -20,7 +22,8 @@ def analysed(made):
     with made.connect() as connection:
         names = ("movements", "route_legs", "holds", "plans", "plan_points")
         tables = {name: connection.sql(f"from {name}").pl() for name in names}
-    found = analyse_day(made.airport, tables, min_wait_s=10)
+    facts = {"movement_facts": movement_facts(made.airport, tables["movements"])}
+    found = facts | analyse_day(made.airport, tables | facts, min_wait_s=10)
     made.rows |= {name: frame.to_dicts() for name, frame in found.items()}
     return found
 
@@ -28,6 +31,13 @@ def analysed(made):
 def rows(made, sql):
     with made.connect() as connection:
         return connection.sql(sql).fetchall()
+
+
+def test_no_stored_total_needs_the_analysis():
+    """The flow works out the totals beside it."""
+    written = analysed(MadeDay()).keys() - {"movement_facts"}
+    assert "route_patterns" in written
+    assert not any(written & model.sources for model in models().values() if model.stored)
 
 
 def test_routes_that_share_little_are_different_patterns():
@@ -125,6 +135,7 @@ def test_the_replay_crosses_runways_where_the_tracks_did(tmp_path):
     airport, settings = load_airport("RJTT"), PlanSettings(scenarios=("replay",))
     tables = simulated_tables(airport, tmp_path, hours=(17, 18), movements=30)
     tables |= plan_day(airport, DEFAULT_DAY, tables | calibrate_day(airport, tables, settings), settings)
+    tables["movement_facts"] = movement_facts(airport, tables["movements"])
     use = analyse_day(airport, tables, min_wait_s=10)["crossing_use"]
     observed, replay = (use.filter(scenario=side).drop("scenario") for side in ("observed", "replay"))
     assert observed.equals(replay)

@@ -45,6 +45,7 @@ def test_a_failed_analysis_is_left_out_and_named(project, monkeypatch, said, fun
             project.run(project.deliver())
     assert project.rows("select count(*) from movements") == [(MOVEMENTS,)]
     assert project.rows(count) == [(0,)]
+    assert project.rows("select count(*) from movement_facts") == [(MOVEMENTS,)]
     assert f"Published without {stage}" in page(project)
     assert "<bug>" not in page(project)
     assert project.states()[DAY][0] == "failed"
