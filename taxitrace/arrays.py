@@ -91,9 +91,26 @@ def _private_temporary_folder() -> Path | None:
 @cache
 def _cache_type() -> Any:
     """Numba's own cache notices an edit only in the function's file, and no public option changes that."""
-    from numba.core.caching import FunctionCache
+    from numba.core.caching import FunctionCache, IndexDataCacheFile
+
+    class Files(IndexDataCacheFile):
+        """Numba writes its index before the code, under a name that other code may have, and takes no lock.
+
+        So each file says what it holds.
+        """
+
+        def save(self, key: Any, data: Any) -> None:
+            super().save(key, ((self._source_stamp, key), data))  # type: ignore[no-untyped-call]
+
+        def load(self, key: Any) -> Any:
+            found = super().load(key)  # type: ignore[no-untyped-call]
+            return found[1] if found and found[0] == (self._source_stamp, key) else None
 
     class Cache(FunctionCache):
+        def __init__(self, function: Callable[..., Any]) -> None:
+            super().__init__(function)  # type: ignore[no-untyped-call]
+            self._cache_file.__class__ = Files
+
         def _index_key(self, signature: Any, codegen: Any) -> Any:
             frozen = [*_frozen(self._py_func, set()), *_field_names(getattr(signature, "args", signature))]
             digest = hashlib.sha256(repr(frozen).encode()).hexdigest()

@@ -4,6 +4,7 @@ import importlib
 import sys
 
 import pytest
+from numba.core.caching import IndexDataCacheFile
 
 SHARED = '''
 from typing import NamedTuple
@@ -74,6 +75,16 @@ def test_a_comment_in_another_file_keeps_the_cache(total):
 )
 def test_an_edit_in_another_file_compiles_again(total, old, new, expected):
     assert total(SHARED.replace(old, new)) == (expected, False)
+
+
+def test_an_index_that_is_ahead_of_its_code_does_not_give_the_old_code(total, tmp_path, monkeypatch):
+    """As a second process finds it while the first is saving, or for good if that one is killed."""
+    (tmp_path / "loop.py").write_text(LOOP.replace("return IMPORTED", "return 600000 + IMPORTED"))
+    with monkeypatch.context() as patch:
+        patch.setattr(IndexDataCacheFile, "_save_data", lambda *_: None)
+        assert total(SHARED) == (654321, False)
+    assert total(SHARED) == (654321, False)
+    assert total(SHARED) == (654321, True)
 
 
 def test_a_cache_that_names_a_renamed_class_is_replaced(total):
