@@ -20,6 +20,7 @@ _EVERY_S = 0.1
 class Measured:
     wall_s: float
     cpu_s: float
+    stolen_s: float  # from all cores of a virtual machine, by its neighbours
     memory: list[tuple[float, float]]  # seconds since the start, and the sum of the resident sets in GB
     lines: list[tuple[float, str]]  # its progress lines, likewise
 
@@ -30,7 +31,7 @@ class Measured:
 def measure(
     command: Sequence[object], folder: Path, environment: Mapping[str, str] | None = None
 ) -> Measured:
-    started_s, cpu_s = time.perf_counter(), _children_cpu_s()
+    started_s, cpu_s, stolen_s = time.perf_counter(), _children_cpu_s(), _stolen_s()
     streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE, "text": True}
     process = psutil.Popen(list(map(str, command)), cwd=folder, env=environment, **streams)
     memory = [(0.0, 0.0)]
@@ -46,7 +47,12 @@ def measure(
     lines = [(time.perf_counter() - started_s, line.strip()) for line in process.stderr]
     if process.wait():
         sys.exit("\n".join(line for _, line in lines[-10:]))
-    return Measured(time.perf_counter() - started_s, _children_cpu_s() - cpu_s, memory, lines)
+    wall_s = time.perf_counter() - started_s
+    return Measured(wall_s, _children_cpu_s() - cpu_s, _stolen_s() - stolen_s, memory, lines)
+
+
+def _stolen_s() -> float:
+    return getattr(psutil.cpu_times(), "steal", 0.0)
 
 
 def _children_cpu_s() -> float:

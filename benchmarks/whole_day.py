@@ -26,7 +26,7 @@ def main() -> None:
     parser.add_argument("--baseline", type=Path, help="the other release's `taxitrace` command")
     parser.add_argument("--airport", default="RJTT")
     parser.add_argument("--movements", type=int)
-    parser.add_argument("--repeat", type=int, default=1, help="the fastest run counts")
+    parser.add_argument("--repeat", type=int, default=3, help="the fastest run counts")
     parser.add_argument("--reports", type=Path, help="keep the page here")
     options = parser.parse_args()
     airport = str(Path(options.airport).absolute()) if Path(options.airport).exists() else options.airport
@@ -53,6 +53,9 @@ def main() -> None:
     best = {name: min(each, key=lambda run: run.wall_s) for name, each in runs.items()}
     for at_s, line in best["this version"].lines:
         print(f"{at_s:6.1f} s  {line}")
+    for name, each in runs.items():
+        times = (f"{run.wall_s:.1f} ({run.cpu_s:.1f}, {run.stolen_s:.1f})" for run in each)
+        print(f"{name}, each run's seconds (of CPU, stolen by the host):", ", ".join(times))
     for name, each in best.items():
         peak_gb = max(run.peak_gb() for run in runs[name])
         print(f"{name}: {each.wall_s:.1f} s, {each.cpu_s:.1f} s of CPU, {peak_gb:.2f} GB in all processes")

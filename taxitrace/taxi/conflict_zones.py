@@ -4,6 +4,7 @@ The replay and every mixed-integer model take their constraints from here.
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from taxitrace.arrays import FloatArray, IntArray, compiled, inner
 from taxitrace.taxi.network import JUNCTION_MARGIN_S, MARGIN_S
@@ -21,6 +22,7 @@ SEPARATION, JUNCTION, RUNWAY, SPACING = range(len(RULES))
 ZONE, RULE, MINE, THEIRS, SPAN, AHEAD_S, BEHIND_S, DISTANCE_M = range(8)
 NO_CONFLICTS = np.zeros((0, 8))
 _NO_EXEMPTIONS = np.zeros((0, 6))
+_LEAST_ROOM = 500  # rows
 
 
 class ConflictZones:
@@ -140,46 +142,106 @@ def _taxiing(
     first_slot: IntArray,
 ) -> FloatArray:
     """Separation, the gap at a junction, and one user of a runway. `first_slot` is scratch, by piece."""
-    cells, uses, _, junction, pause_s = one
-    their_cells, their_uses, their_bars, their_junction, their_pause_s = other
-    junction_gap_s, clear_s, physical_runways = figures
-    piece_xy, vertex_xy = places
-    rows = [(0, 0, 0, 0, 0.0, 0.0, 0.0)][:0]  # empty, with a type that Numba can tell
-    next_slot = np.empty(len(their_cells), np.int64)
+    next_slot, grid = (
+        np.empty(len(other[0]), np.int64),
+        np.zeros((len(one[1]) + 2, len(other[1]) + 2), np.int16),
+    )
+    shared, room = np.empty(len(other[1]), np.int64), 4 * len(next_slot) + _LEAST_ROOM
+    while True:
+        table = np.empty((room, 8))
+        count = _separations(
+            table, one[0], other[0], fixed, separation_m, exemptions, near, places[0], first_slot, next_slot
+        )
+        count = _shared_places(table, count, one, other, fixed, figures, exemptions, places[1], shared)
+        if count <= room:
+            _number_zones(table[:count], grid, np.empty((count, 2), np.int64))
+            return table[:count]
+        room = count
+
+
+@inner
+def _add(
+    table: FloatArray,
+    count: int,
+    fixed: tuple[int, int],
+    place: tuple[int, int, int, int],
+    figures: tuple[float, float, float],
+) -> int:
+    """Count a row that something can move, and write it if there is room."""
+    if place[1] < fixed[0] and place[2] < fixed[1]:
+        return count
+    if count < len(table):
+        table[count, RULE], table[count, MINE], table[count, THEIRS], table[count, SPAN] = place
+        table[count, AHEAD_S], table[count, BEHIND_S], table[count, DISTANCE_M] = figures
+    return count + 1
+
+
+@inner
+def _separations(
+    table: FloatArray,
+    cells: IntArray,
+    their_cells: IntArray,
+    fixed: tuple[int, int],
+    separation_m: float,
+    exemptions: FloatArray,
+    near: tuple[IntArray, IntArray, FloatArray],
+    piece_xy: FloatArray,
+    first_slot: IntArray,
+    next_slot: IntArray,
+) -> int:
+    count = 0
     for position, cell in enumerate(their_cells):
-        next_slot[position], first_slot[cell // 2] = first_slot[cell // 2], position
+        next_slot[position], first_slot[cell >> 1] = first_slot[cell >> 1], position
     for position, cell in enumerate(cells):
-        for entry in range(near[0][cell // 2], near[0][cell // 2 + 1]):
+        for entry in range(near[0][cell >> 1], near[0][(cell >> 1) + 1]):
             piece, distance_m = near[1][entry], near[2][entry]
             if distance_m >= separation_m:
                 break
             there = first_slot[piece]
             if there != NOTHING and distance_m < _allowed(
-                exemptions, SEPARATION, NOTHING, piece_xy[cell // 2], piece_xy[piece], separation_m
+                exemptions, SEPARATION, NOTHING, piece_xy[cell >> 1], piece_xy[piece], separation_m
             ):
                 while there != NOTHING:
-                    rows.append((SEPARATION, position + 1, there + 1, 1, MARGIN_S, MARGIN_S, distance_m))
+                    place = SEPARATION, position + 1, there + 1, 1
+                    count = _add(table, count, fixed, place, (MARGIN_S, MARGIN_S, distance_m))
                     there = next_slot[there]
     for cell in their_cells:
-        first_slot[cell // 2] = NOTHING
+        first_slot[cell >> 1] = NOTHING
+    return count
 
-    anywhere = piece_xy[0]
+
+@inner
+def _shared_places(
+    table: FloatArray,
+    count: int,
+    one: _Slots,
+    other: _Slots,
+    fixed: tuple[int, int],
+    figures: tuple[float, float, int],
+    exemptions: FloatArray,
+    vertex_xy: FloatArray,
+    shared: IntArray,
+) -> int:
+    """Runways and junctions. `shared` is scratch."""
+    _, uses, _, junction, pause_s = one
+    _, their_uses, their_bars, their_junction, their_pause_s = other
+    junction_gap_s, clear_s, physical_runways = figures
+    anywhere, size = vertex_xy[0], 0
     ahead_s = MARGIN_S + _allowed(exemptions, RUNWAY, 1, anywhere, anywhere, 0.0)
     behind_s = MARGIN_S + _allowed(exemptions, RUNWAY, 0, anywhere, anywhere, 0.0)
-    shared = [slot for slot in range(len(their_bars)) if their_bars[slot] or their_junction[slot] != NOTHING]
+    for theirs in range(len(their_bars)):
+        shared[size] = theirs
+        size += (their_bars[theirs] != 0) | (their_junction[theirs] != NOTHING)
     for mine in range(len(uses)):
-        if uses[mine] == 0 and junction[mine] == NOTHING:
-            continue
-        for theirs in shared:
-            if uses[mine] & their_bars[theirs]:
+        use, vertex = uses[mine], junction[mine]
+        for theirs in shared[: size if use or vertex != NOTHING else 0]:
+            if use & their_bars[theirs]:
                 # 1 if only the other rolls or lands, and -1 if only this one does.
-                rolls = int(their_uses[theirs] >> physical_runways > 0) - int(
-                    uses[mine] >> physical_runways > 0
-                )
-                gaps_s = ahead_s + clear_s * (rolls > 0), behind_s + clear_s * (rolls < 0)
-                rows.append((RUNWAY, mine, theirs, 1, gaps_s[0], gaps_s[1], np.inf))
-            if junction[mine] != NOTHING and junction[mine] == their_junction[theirs]:
-                xy = vertex_xy[junction[mine]]
+                rolls = int(their_uses[theirs] >> physical_runways > 0) - int(use >> physical_runways > 0)
+                gaps_s = ahead_s + clear_s * (rolls > 0), behind_s + clear_s * (rolls < 0), np.inf
+                count = _add(table, count, fixed, (RUNWAY, mine, theirs, 1), gaps_s)
+            if vertex == their_junction[theirs] and vertex != NOTHING:
+                xy = vertex_xy[vertex]
                 gaps_s = (
                     _allowed(exemptions, JUNCTION, 1, xy, xy, junction_gap_s)
                     + JUNCTION_MARGIN_S
@@ -187,26 +249,14 @@ def _taxiing(
                     _allowed(exemptions, JUNCTION, 0, xy, xy, junction_gap_s)
                     + JUNCTION_MARGIN_S
                     + pause_s[mine],
+                    np.inf,
                 )
-                rows.append((JUNCTION, mine, theirs, 0, gaps_s[0], gaps_s[1], np.inf))
-
-    table, count = np.empty((len(rows), 8)), 0
-    for row in rows:
-        if row[1] >= fixed[0] or row[2] >= fixed[1]:
-            table[count, RULE], table[count, MINE], table[count, THEIRS], table[count, SPAN] = row[:4]
-            table[count, AHEAD_S], table[count, BEHIND_S], table[count, DISTANCE_M] = row[4:]
-            count += 1
-    if count:
-        _number_zones(
-            table[:count],
-            np.zeros((len(uses) + 2, len(their_uses) + 2), np.int16),
-            np.empty((count, 2), np.int64),
-        )
-    return table[:count]
+                count = _add(table, count, fixed, (JUNCTION, mine, theirs, 0), gaps_s)
+    return count
 
 
 @inner
-def _number_zones(table: FloatArray, grid: IntArray, stack: IntArray) -> None:
+def _number_zones(table: FloatArray, grid: NDArray[np.int16], stack: IntArray) -> None:
     """A zone is a set of slot pairs that touch each other."""
     for row in table:
         grid[int(row[MINE]) + 1, int(row[THEIRS]) + 1] = -1
