@@ -1,10 +1,10 @@
 """The pipeline.
 
-tracks ► ingest ► extract ► calibrate ► plan each scenario ► verify ► merge ► analyse ───┐
-layout ► airport ────┘ │                      └► changes ───────────────┤                │
-                       ├► capacity ─────────────────────────────────────┤                │
-                       └► pushback ─────────────────────────────────────┴───► compare ───┤
-                                                      index ◄ report ◄ publish ◄ check ◄─┘
+tracks ► ingest ► extract ► calibrate ► plan each scenario ► verify ► merge ► analyse ┐
+layout ► airport ────┘ │                      └► changes ─────────────────────────────┤
+                       ├► capacity ───────────────────────────────────────────────────┤
+                       └► pushback ───────────────────────────────────────────────────┤
+                                       index ◄ report ◄ publish ◄ check ◄ compare ◄───┘
 """
 
 from collections.abc import Iterator
@@ -101,10 +101,10 @@ def _stages(day: DayRun, optional: OptionalStages) -> None:
     )
 
     plans = merge(day, optional.passed(replay, *levers.values(), baseline, *verified.values()))
-    tables = [seen, plans, *advice, *(each.published() for each in optional.passed(motion, *analyses))]
+    analyses.append(start(analyse, seen, plans))
 
-    patterns = start(analyse, seen, plans)
-    tables += [compare(day, tables), *optional.passed(patterns)]
+    tables = [seen, plans, *advice, *(each.published() for each in optional.passed(motion, *analyses))]
+    tables.append(compare(day, tables))
     check(day, tables)
     publish(day, tables, optional.missing())
 

@@ -3,10 +3,8 @@
 from taxitrace.lake.views import stored_marts
 from taxitrace.runs.stages import COMPARE
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
-from taxitrace.turns import aside
 
 
 @stage_task(COMPARE)
 def compare(given: StageInput) -> Tables:
-    with aside():
-        return stored_marts(given.tables.paths)
+    return stored_marts(given.tables.paths)

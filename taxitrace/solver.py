@@ -85,7 +85,7 @@ def solve(
         )
     except InfeasibleConstraintException:
         form = None
-    sense = _sense(model)
+    sense = _sense(model.component_data_objects(Objective, active=True) if form is None else form.objectives)
     if form is None:
         return Outcome(Status.INFEASIBLE, sense * math.inf, sense * math.inf)
     offset = float(form.c_offset[0]) if form.objectives else 0.0
@@ -126,9 +126,9 @@ def solve(
     return outcome
 
 
-def _sense(model: Any) -> int:
+def _sense(objectives: Iterable[Any]) -> int:
     """1 to minimise, -1 to maximise."""
-    senses = [int(objective.sense) for objective in model.component_data_objects(Objective, active=True)]
+    senses = [int(objective.sense) for objective in objectives]
     if len(senses) > 1:
         raise ValueError("A model may have one active objective at most.")
     return senses[0] if senses else 1

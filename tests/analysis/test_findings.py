@@ -14,7 +14,6 @@ from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.simulate.traffic import DEFAULT_DAY
-from taxitrace.sql import models
 
 
 def analysed(made):
@@ -31,13 +30,6 @@ def analysed(made):
 def rows(made, sql):
     with made.connect() as connection:
         return connection.sql(sql).fetchall()
-
-
-def test_no_stored_total_needs_the_analysis():
-    """The flow works out the totals beside it."""
-    written = analysed(MadeDay()).keys() - {"movement_facts"}
-    assert "route_patterns" in written
-    assert not any(written & model.sources for model in models().values() if model.stored)
 
 
 def test_routes_that_share_little_are_different_patterns():
