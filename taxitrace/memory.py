@@ -4,9 +4,11 @@ import ctypes
 import os
 import resource
 
-# glibc's name, number and value: one heap for all threads, which keeps what is freed.
+# Threads reuse each other's memory only within a heap, and many cores would queue for a single one.
+_HEAPS = max(1, (os.cpu_count() or 1) // 2)
+# glibc's name, number and value. They make it keep what is freed.
 _MALLOC_OPTIONS = (
-    ("MALLOC_ARENA_MAX", -8, 1),
+    ("MALLOC_ARENA_MAX", -8, _HEAPS),
     ("MALLOC_MMAP_THRESHOLD_", -3, 32 << 20),
     ("MALLOC_TOP_PAD_", -2, 4 << 20),
     ("MALLOC_TRIM_THRESHOLD_", -1, 1 << 30),
@@ -16,7 +18,7 @@ _LARGE_KB = 1 << 20
 
 def reuse_freed_memory() -> None:
     """For this process and those that it starts. Call it before Polars is imported."""
-    os.environ.setdefault("_RJEM_MALLOC_CONF", "narenas:1,dirty_decay_ms:3000,muzzy_decay_ms:0")
+    os.environ.setdefault("_RJEM_MALLOC_CONF", f"narenas:{_HEAPS},dirty_decay_ms:3000,muzzy_decay_ms:0")
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         for name, number, value in _MALLOC_OPTIONS:
             if name not in os.environ:

@@ -15,10 +15,8 @@ def run(request: Request) -> None:
         note("Loading Prefect")
         from taxitrace.flows.runtime.server import prefect_server
 
-        with (
-            prefect_server(meanwhile=_warm_up),
-            suppress(RunFailedError),
-        ):  # what was published is shown first
+        # What was published is shown before any failure.
+        with prefect_server(meanwhile=_warm_up), suppress(RunFailedError):
             from taxitrace.flows.day import run_tracks
 
             run_tracks(request)

@@ -77,10 +77,30 @@ class Outcome:
     horizons: Horizons = field(default_factory=Horizons)
 
 
+@dataclass(frozen=True, eq=False)
+class _Choices:
+    """What is open to each flight, worked out once for the scenarios that allow the same routes."""
+
+    problem: Problem
+    move_sets: MoveSets
+    routings: dict[tuple[int, str, str | None, int], RoutingConstraints]  # by flight, runway, stand and side
+
+    def hold_for(self, other: Problem) -> bool:
+        one = self.problem
+        return (
+            one.flights is other.flights
+            and one.refused == other.refused
+            and one.scenario.keeps_routes == other.scenario.keeps_routes
+            and one.scenario.keeps_procedures == other.scenario.keeps_procedures
+            and (one.customary is other.customary or not one.scenario.keeps_procedures)
+        )
+
+
 class Surface:
     """A problem laid on its network. Every planner starts here."""
 
     _routes: list[CellRoute | None]
+    _choices: _Choices
     network: CellNetwork
 
     def __init__(self, problem: Problem, like: "Surface | None" = None) -> None:
@@ -94,10 +114,11 @@ class Surface:
         else:
             self._routes, self.network = like._routes, like.network.with_motion(problem.motion)
         network, routes = self.network, self._routes
-        self.move_sets: MoveSets = MoveSets(problem, network)
-        self._constraints: dict[tuple[int, str, str | None, int], RoutingConstraints] = {}
-        if like is not None and like.network is network and _has_same_routes(like.problem, problem):
-            self.move_sets, self._constraints = like.move_sets, like._constraints
+        if like is not None and like.network is network and like._choices.hold_for(problem):
+            self._choices = like._choices
+        else:
+            self._choices = _Choices(problem, MoveSets(problem, network), {})
+        self.move_sets = self._choices.move_sets
         self._on_runway = network.is_kind(EdgeKind.RUNWAY)
         self._on_stand = network.is_kind(EdgeKind.STAND)
         self._on_rapid_exit = network.is_kind(EdgeKind.RAPID_EXIT)
@@ -124,8 +145,8 @@ class Surface:
         if flight.departs and (scenario.keeps_takeoff_order or scenario.keeps_procedures):
             order = replace(order, takeoff_rank=flight.runway_s)
         key = index, order.runway or flight.runway, order.gate or flight.gate, order.push_side
-        if (known := self._constraints.get(key)) is None:
-            known = self._constraints[key] = self._find_constraints(*key[:3], order)
+        if (known := self._choices.routings.get(key)) is None:
+            known = self._choices.routings[key] = self._find_constraints(*key[:3], order)
         return known if known.order == order else replace(known, order=order)
 
     def _find_constraints(
@@ -382,17 +403,6 @@ class Surface:
         """The flight's part of the objective."""
         since_ready_s = timed_path.enter_s[-1] - routing.flight.ready_s
         return float(self.network.length_m[timed_path.cells].sum() + self.problem.time_weight * since_ready_s)
-
-
-def _has_same_routes(one: Problem, other: Problem) -> bool:
-    """Under the same runway and stand, each flight has the same choices in both."""
-    return (
-        one.flights is other.flights
-        and one.refused == other.refused
-        and one.scenario.keeps_routes == other.scenario.keeps_routes
-        and one.scenario.keeps_procedures == other.scenario.keeps_procedures
-        and (one.customary is other.customary or not one.scenario.keeps_procedures)
-    )
 
 
 def _leading(flags: BoolArray) -> int:

@@ -18,12 +18,11 @@ _LEEWAY_S = 90.0  # beyond the last overtaker's slot, as the gaps change with th
 
 def resume_slots(arrays: Arrays, slots_s: Mapping[int, float], rng: np.random.Generator) -> None:
     """`slots_s` has the start of each roll. A departure that finds no slot near its own stays out."""
-    flights, order = arrays.fleet.flights, sorted(slots_s, key=slots_s.__getitem__)
+    flights = arrays.fleet.flights
+    order = sorted((each for each in slots_s if flights["movable"][each]), key=slots_s.__getitem__)
     from_s, by_s = flights["takeoff_from_s"].copy(), flights["takeoff_by_s"].copy()
     soonest_s = flights["ready_s"] + flights["alone_s"]
-    in_time = [
-        each for each in order if flights["movable"][each] and soonest_s[each] <= slots_s[each] + _SAME_S
-    ]
+    in_time = [each for each in order if soonest_s[each] <= slots_s[each] + _SAME_S]
     slot_s = np.array([slots_s[each] for each in in_time])
     flights["takeoff_from_s"][in_time] = np.maximum(from_s[in_time], slot_s)
     flights["takeoff_by_s"][in_time] = np.minimum(by_s[in_time], slot_s + _SAME_S)
@@ -32,11 +31,10 @@ def resume_slots(arrays: Arrays, slots_s: Mapping[int, float], rng: np.random.Ge
     for runway in np.unique(flights["physical_runway"][order]):
         queue = [each for each in order if flights["physical_runway"][each] == runway]
         for place, index in enumerate(queue):
-            if flights["movable"][index] and not flights["placed"][index]:
+            if not flights["placed"][index]:
                 behind = [each for each in queue[place + 1 :][:_MAX_OVERTAKERS] if flights["placed"][each]]
-                _let_pass(
-                    arrays, index, behind, [min(slots_s[each] + _LEEWAY_S, by_s[index]) for each in behind]
-                )
+                latest_s = [min(slots_s[each] + _LEEWAY_S, by_s[index]) for each in behind]
+                _let_pass(arrays, index, behind, latest_s)
     flights["takeoff_by_s"] = by_s
 
 
