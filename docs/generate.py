@@ -8,7 +8,7 @@ import polars as pl
 
 from taxitrace.columns.base import Column, Table
 from taxitrace.columns.lake import PARTITION, lake_tables
-from taxitrace.section import Section
+from taxitrace.common.section import Section
 from taxitrace.settings import FORMER_TABLES, Settings
 from taxitrace.sql import models
 

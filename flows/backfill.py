@@ -9,11 +9,11 @@ from prefect import Task, flow, task
 from prefect.artifacts import create_progress_artifact, create_table_artifact, update_progress_artifact
 from prefect.cache_policies import NO_CACHE
 
-from taxitrace.errors import explain
+from taxitrace.common.errors import explain
+from taxitrace.common.progress import advance_bar
 from taxitrace.flows import day
 from taxitrace.flows.runtime.workers import Workers
 from taxitrace.lake.layouts import Layout
-from taxitrace.progress import advance_bar
 from taxitrace.runs.batch import Batch
 from taxitrace.runs.job import Job
 from taxitrace.runs.work import Outcome

@@ -12,10 +12,10 @@ from contextlib import contextmanager
 
 from prefect import flow
 
-from taxitrace.errors import explain
+from taxitrace.common.errors import explain
+from taxitrace.common.progress import progress
 from taxitrace.flows.runtime.workers import available_cores
 from taxitrace.lake.disk import locked
-from taxitrace.progress import progress
 from taxitrace.runs.job import Job
 from taxitrace.runs.request import Request
 from taxitrace.tasks.airport import airport

@@ -7,7 +7,7 @@ import polars as pl
 import polars.selectors as cs
 from markupsafe import Markup
 
-from taxitrace.csv_export import sheet_safe_csv
+from taxitrace.common.csv_export import sheet_safe_csv
 from taxitrace.reports.markup import render
 
 

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from scipy.spatial import KDTree
 
 from taxitrace.airport.model import Airport, EdgeKind
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.reports import theme
 from taxitrace.reports.markup import render
 from taxitrace.reports.packing import pack_shapes

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 import shapely
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 
 STEP = 0.5  # coordinates are rounded to half a metre, and times to half a second
 

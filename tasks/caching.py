@@ -12,11 +12,11 @@ import polars as pl
 from prefect import Task
 
 from taxitrace.airport.model import Airport
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import progress
 from taxitrace.lake.hashes import digest
 from taxitrace.lake.layouts import read_layout
 from taxitrace.lake.staging import StagedPartition, StageOutput, StoredTables
-from taxitrace.progress import progress
 from taxitrace.runs.job import Job
 from taxitrace.runs.stages import Stage
 from taxitrace.settings import Settings

@@ -5,8 +5,8 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from threading import Lock, Semaphore, Thread
 from typing import Any, TypeVar
 
-from taxitrace.memory import release_memory
-from taxitrace.turns import in_turn
+from taxitrace.common.memory import release_memory
+from taxitrace.common.turns import in_turn
 
 T = TypeVar("T")
 

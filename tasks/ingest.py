@@ -6,14 +6,14 @@ from pathlib import Path
 
 import polars as pl
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import progress
 from taxitrace.lake.disk import write_record
 from taxitrace.lake.hashes import digest
 from taxitrace.lake.layouts import Layout, read_layout
 from taxitrace.lake.parquet import write_frame
 from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import RECORD_NAME, UNREADABLE_NAME, Member, Span, TrackFile
-from taxitrace.progress import progress
 from taxitrace.runs.sources import SourceFile, is_carats_name
 from taxitrace.settings import Settings
 from taxitrace.tasks.retries import lake_task

@@ -3,6 +3,7 @@
 from datetime import date
 from pathlib import Path
 
+from taxitrace.common.progress import progress
 from taxitrace.lake.disk import write_whole
 from taxitrace.lake.layouts import read_layout
 from taxitrace.lake.results import Result
@@ -10,7 +11,6 @@ from taxitrace.lake.staging import StoredTables
 from taxitrace.lake.store import Store
 from taxitrace.planning.learn import learn_procedures
 from taxitrace.planning.procedures_file import procedures_text
-from taxitrace.progress import progress
 from taxitrace.runs import summary
 from taxitrace.settings import Settings
 from taxitrace.tasks.retries import lake_task

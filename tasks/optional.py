@@ -5,7 +5,7 @@ from typing import Self
 from prefect import Task
 from prefect.futures import PrefectFuture
 
-from taxitrace.errors import DiskError, explain
+from taxitrace.common.errors import DiskError, explain
 from taxitrace.lake.staging import StageOutput
 from taxitrace.planning.scenarios import with_baselines
 from taxitrace.planning.settings import SCENARIO_NAMES

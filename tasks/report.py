@@ -3,6 +3,7 @@
 import polars as pl
 from prefect.artifacts import create_link_artifact, create_markdown_artifact
 
+from taxitrace.common.progress import progress
 from taxitrace.lake.catalogue import refresh_catalogue
 from taxitrace.lake.disk import locked
 from taxitrace.lake.garbage import collect_garbage
@@ -10,7 +11,6 @@ from taxitrace.lake.layouts import read_layout
 from taxitrace.lake.results import Manifest, Result, all_published
 from taxitrace.lake.store import Store
 from taxitrace.lake.views import connect, connect_day
-from taxitrace.progress import progress
 from taxitrace.reports.day import render_day
 from taxitrace.reports.index import render_index
 from taxitrace.reports.meta import DayMeta

@@ -8,8 +8,8 @@ from prefect import Task
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 
-from taxitrace.errors import TransientDiskError, transient_fault
-from taxitrace.progress import progress
+from taxitrace.common.errors import TransientDiskError, transient_fault
+from taxitrace.common.progress import progress
 
 P = ParamSpec("P")
 R = TypeVar("R")

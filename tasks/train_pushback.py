@@ -8,11 +8,11 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
+from taxitrace.common.progress import progress
 from taxitrace.lake import open_lake
 from taxitrace.lake.disk import write_whole
 from taxitrace.lake.store import Store
 from taxitrace.planning.settings import span_minutes
-from taxitrace.progress import progress
 from taxitrace.pushback.days import Selection, day_scenarios, read_movements
 from taxitrace.pushback.policy import AHEAD_STATES, PolicyFile, file_name
 from taxitrace.pushback.training import train

@@ -12,7 +12,7 @@ import polars as pl
 from taxitrace.airport.load import load_airport
 from taxitrace.airport.model import Airport
 from taxitrace.columns import all_tables
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.extract.caveats import caveat_warnings, count_caveats
 from taxitrace.extract.extraction import extract
 from taxitrace.lake.disk import write_whole

@@ -10,7 +10,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.tracks.archives import members
 from taxitrace.tracks.faults import FileError, excerpt
 from taxitrace.tracks.settings import TrackSettings

@@ -7,12 +7,12 @@ from typing import Any
 from pydantic import Field
 
 from taxitrace.capacity.settings import CapacitySettings
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
+from taxitrace.common.section import Section
+from taxitrace.common.toml_files import read_toml, validated
 from taxitrace.extract.settings import ExtractSettings
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.pushback.settings import PushbackSettings
-from taxitrace.section import Section
-from taxitrace.toml_files import read_toml, validated
 from taxitrace.tracks.settings import TrackSettings
 
 FILE_NAME = "taxitrace.toml"

@@ -5,9 +5,9 @@ from importlib.resources import files
 
 import pytest
 
-from taxitrace.aircraft import aircraft_facts, is_helicopter
+from taxitrace.common.aircraft import aircraft_facts, is_helicopter
 
-TABLE = tomllib.loads(files("taxitrace").joinpath("aircraft.toml").read_text(encoding="utf-8"))
+TABLE = tomllib.loads(files("taxitrace.common").joinpath("aircraft.toml").read_text(encoding="utf-8"))
 FAMILIES = [family for group in TABLE["wake_group"].values() for family in group]
 DESIGNATORS = [designator for family in FAMILIES for designator in family[0].split()]
 # The FAA gives these the span of another variant: the ATR 42, the 747-400D and the E175-E2.

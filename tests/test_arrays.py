@@ -9,7 +9,7 @@ from numba.core.caching import IndexDataCacheFile
 SHARED = '''
 from typing import NamedTuple
 import numpy as np
-from taxitrace.arrays import inner
+from taxitrace.common.arrays import inner
 
 IMPORTED, DOTTED, DEEP = 1, 20, 300
 TABLE = np.array([4000])
@@ -26,7 +26,7 @@ def callee():
 LOOP = """
 import shared
 from shared import IMPORTED, TABLE, callee
-from taxitrace.arrays import compiled
+from taxitrace.common.arrays import compiled
 
 @compiled
 def total(pair):

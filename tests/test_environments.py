@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 COMPILES = """
-from taxitrace.arrays import compiled
+from taxitrace.common.arrays import compiled
 
 @compiled
 def double(x):

@@ -24,11 +24,11 @@ analysis capacity pushback
 runway
 taxi
 extract lists simulate
+traffic
 tracks
 airport
-sql columns aircraft motion atomic solver csv_export toml_files nearest heap
-arrays memory progress section turns
-errors
+sql columns
+common
 """
 LEVEL = {part: level for level, line in enumerate(LAYERS.split("\n")) for part in line.split()}
 
@@ -77,11 +77,18 @@ def test_the_models_share_only_their_core():
 
 @pytest.mark.parametrize(
     ("library", "allowed"),
-    [("prefect", {"flows", "tasks"}), ("highspy", {"solver"}), ("numba", {"arrays"}), ("typer", {"cli"})],
+    [
+        ("prefect", {"flows", "tasks"}),
+        ("highspy", {"common/solver.py"}),
+        ("numba", {"common/arrays.py"}),
+        ("typer", {"cli"}),
+    ],
 )
 def test_a_library_has_one_home(library, allowed):
     users = {
-        part for part, path in sources() if any(name.split(".")[0] == library for name in imported(path))
+        f"common/{path.name}" if part == "common" else part
+        for part, path in sources()
+        if any(name.split(".")[0] == library for name in imported(path))
     }
     assert users == allowed
 

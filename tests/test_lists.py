@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from taxitrace.cli.main import build_app
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lists import read_rows
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"

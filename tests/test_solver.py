@@ -6,7 +6,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from taxitrace.solver import Status, solve
+from taxitrace.common.solver import Status, solve
 
 
 def knapsack(items, rows=1, seed=0):

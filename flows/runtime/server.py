@@ -11,8 +11,8 @@ from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
 
-from taxitrace.errors import UserError
-from taxitrace.progress import progress
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import progress
 
 _LOOPBACK = "127.0.0.1"
 

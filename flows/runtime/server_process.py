@@ -11,7 +11,7 @@ from importlib.metadata import version
 from pathlib import Path
 from threading import Thread
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake.disk import cache_folder, replacing
 
 

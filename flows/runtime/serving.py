@@ -10,12 +10,12 @@ from prefect.schedules import Cron, Schedule
 from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import progress
 from taxitrace.flows.runtime.server import configured_url, prefect_server
 from taxitrace.flows.runtime.workers import require_cluster
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
-from taxitrace.progress import progress
 from taxitrace.settings import Settings
 
 _RUNS_AT_ONCE = 2  # the night's run need not wait for a backfill

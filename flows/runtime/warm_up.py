@@ -1,6 +1,6 @@
 """Loads what a day would otherwise load on first use, in the time that Prefect's server takes to start."""
 
-from taxitrace.arrays import load_compiler
+from taxitrace.common.arrays import load_compiler
 from taxitrace.reports.markup import environment
 from taxitrace.reports.sections import builders
 

@@ -14,7 +14,7 @@ from prefect import Task
 from prefect.futures import as_completed
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.settings import OrchestrationSettings
 
 K = TypeVar("K")

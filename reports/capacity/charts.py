@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 from markupsafe import Markup
 
-from taxitrace.arrays import IntArray
+from taxitrace.common.arrays import IntArray
 from taxitrace.reports import formats, theme
 from taxitrace.reports.figures import figure
 from taxitrace.reports.tables import Col, table

@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 from markupsafe import Markup
 
-from taxitrace.arrays import FloatArray
 from taxitrace.capacity.day import NOT_RECORDED
 from taxitrace.capacity.methods import Solution
 from taxitrace.capacity.result import headline, plan_rows, redirect_rows, totals
 from taxitrace.capacity.together import Counted
+from taxitrace.common.arrays import FloatArray
 from taxitrace.reports import formats, theme
 from taxitrace.reports.capacity import charts
 from taxitrace.reports.document import Content, render_page

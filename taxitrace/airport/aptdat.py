@@ -14,8 +14,8 @@ from taxitrace.airport.graph_builder import SNAP_M
 from taxitrace.airport.lead_ins import MAX_LINK_M
 from taxitrace.airport.model import Impact, Omission
 from taxitrace.airport.raw import RawLayout, RawLine
-from taxitrace.arrays import FloatArray
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import FloatArray
+from taxitrace.common.errors import UserError
 
 _AIRPORT_HEADER = re.compile(r"[ \t]*(1|16|17)[ \t]+\S+[ \t]+\S+[ \t]+\S+[ \t]+(\S+)")
 _BEFORE_HEADER = re.compile(r"\n(?=[ \t]*1[67]?[ \t])")

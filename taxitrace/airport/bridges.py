@@ -15,7 +15,7 @@ from taxitrace.airport.graph_builder import (
     unit,
 )
 from taxitrace.airport.model import EdgeKind, Runway
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 MAX_GAP_M = 20.0
 _AHEAD_COSINE = 0.3

@@ -19,8 +19,8 @@ from taxitrace.airport.parking import list_stands
 from taxitrace.airport.pruning import drop_lines_on_axes, drop_stubs
 from taxitrace.airport.raw import RawLayout, RawLine
 from taxitrace.airport.runways import merge_runways, omitted_pieces
-from taxitrace.arrays import FloatArray
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import FloatArray
+from taxitrace.common.errors import UserError
 
 AT_TERMINAL_M = 80.0
 

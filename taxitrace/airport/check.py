@@ -12,7 +12,7 @@ from taxitrace.airport.invariants import find_defects
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.reach import Reach
 from taxitrace.airport.turns import MAX_TURN_DEG
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 
 
 @dataclass(frozen=True, eq=False)

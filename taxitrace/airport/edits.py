@@ -21,7 +21,7 @@ from taxitrace.airport.parking import list_stands, natural_order
 from taxitrace.airport.pruning import drop_lines_on_axes
 from taxitrace.airport.raw import RawLayout, RawLine, RawStand
 from taxitrace.airport.runways import merge_runways
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 _UNMOVED_M = 0.1  # a GIS rounds to a centimetre
 

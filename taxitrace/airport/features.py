@@ -10,8 +10,8 @@ import shapely
 from taxitrace.airport.model import EdgeKind, Impact, Omission, Outline, Projection
 from taxitrace.airport.pavement import has_axis, is_outline, polygon_of, runway_axis
 from taxitrace.airport.raw import RawLayout, RawLine, RawRunway, RawStand
-from taxitrace.arrays import FloatArray
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import FloatArray
+from taxitrace.common.errors import UserError
 
 MAX_VERTICES = 1_000_000
 MAX_FEATURES = 50_000

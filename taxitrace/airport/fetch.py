@@ -15,7 +15,7 @@ from taxitrace.airport.identity import find_airport
 from taxitrace.airport.load import MAX_BYTES
 from taxitrace.airport.model import Airport
 from taxitrace.airport.osm import AEROWAY_ROLES, read_overpass, role_of
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 QUERY_TIMEOUT_S = 90
 REPLY_TIMEOUT_S = QUERY_TIMEOUT_S + 30.0  # a request may queue for a slot first

@@ -7,7 +7,7 @@ import shapely
 
 from taxitrace.airport.model import EdgeKind
 from taxitrace.airport.raw import RawLine
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 _TURN_DEG = (50.0, 155.0)  # a gentler corner saves under two metres
 _LONGEST_TANGENT_M = 110.0

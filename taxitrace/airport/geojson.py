@@ -29,9 +29,9 @@ from taxitrace.airport.model import (
     to_millimetres,
 )
 from taxitrace.airport.raw import RawLayout
-from taxitrace.arrays import FloatArray
-from taxitrace.atomic import save_text
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import FloatArray
+from taxitrace.common.atomic import save_text
+from taxitrace.common.errors import UserError
 
 FORMAT_VERSION = 1
 

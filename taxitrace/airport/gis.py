@@ -18,7 +18,7 @@ from taxitrace.airport.geojson import require_known_format
 from taxitrace.airport.model import Impact, Omission
 from taxitrace.airport.osm import role_of
 from taxitrace.airport.safe_xml import parse_xml
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 _SIGNATURES = {
     ".gpkg": b"SQLite format 3\x00",

@@ -12,7 +12,7 @@ import shapely
 from taxitrace.airport.model import EdgeKind
 from taxitrace.airport.raw import RawLine
 from taxitrace.airport.turns import HEADING_BASE_M, MAX_TURN_DEG
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 SNAP_M = 2.0  # places this close are one node
 _SPUR_M = 3.0

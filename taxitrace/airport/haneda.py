@@ -14,7 +14,7 @@ from taxitrace.airport.fillets import fillets
 from taxitrace.airport.graph_builder import unit
 from taxitrace.airport.model import EdgeKind, Outline, Projection
 from taxitrace.airport.raw import RawLayout, RawLine, RawRunway, RawStand
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 _USUAL_WINGSPAN_M = 65.0
 _FILLET_RADIUS_M = 50.0

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import airportsdata
 import numpy as np
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 _SAME_AIRPORT_M = 5_000.0
 _SAME_TIMEZONE_M = 200_000.0

@@ -15,7 +15,7 @@ import shapely
 
 from taxitrace.airport.graph_builder import distance_m, leaving_heading, point_along, spur_offset, stations_m
 from taxitrace.airport.model import Airport, Edge, EdgeKind, to_millimetres
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 MIN_EDGE_M = 0.5
 _MAX_KNOT_M = 16.0  # a loop that is shorter is a slip of the pen

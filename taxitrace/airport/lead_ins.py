@@ -19,7 +19,7 @@ from taxitrace.airport.graph_builder import (
 from taxitrace.airport.model import EdgeKind
 from taxitrace.airport.parking import ON_LINE_M
 from taxitrace.airport.raw import RawStand
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 MAX_LINK_M = 150.0
 _MAX_PLAIN_LEAD_IN_M = 200.0  # of a line that the source does not call a lead-in

@@ -21,7 +21,7 @@ from taxitrace.airport.invariants import repaired
 from taxitrace.airport.model import Airport
 from taxitrace.airport.osm import read_osm_xml, read_overpass
 from taxitrace.airport.raw import RawLayout
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 MAX_BYTES = 64_000_000  # packed or unpacked
 MAX_APT_DAT_BYTES = 2_000_000_000  # X-Plane's file of every airport has about 360 MB

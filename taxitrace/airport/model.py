@@ -16,7 +16,7 @@ import shapely
 from numpy.typing import ArrayLike
 from pyproj import Proj
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 
 
 def to_millimetres(xy: FloatArray) -> FloatArray:

@@ -11,8 +11,8 @@ from scipy.spatial import KDTree
 from taxitrace.airport.graph_builder import SNAP_M, GraphBuilder, stations_m, stretch
 from taxitrace.airport.model import EdgeKind
 from taxitrace.airport.raw import RawLine
-from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import FloatArray, IntArray
+from taxitrace.common.errors import UserError
 
 MAX_MEETINGS = 200_000
 _SHARED_VERTEX_M = 0.02

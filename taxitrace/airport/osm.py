@@ -10,8 +10,8 @@ from taxitrace.airport.features import Feature, to_layout
 from taxitrace.airport.model import Impact, Omission
 from taxitrace.airport.raw import RawLayout
 from taxitrace.airport.safe_xml import parse_xml
-from taxitrace.arrays import FloatArray
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import FloatArray
+from taxitrace.common.errors import UserError
 
 ATTRIBUTION = "© OpenStreetMap contributors, ODbL"
 # aeroway=gate is the door in the building, not the stand.

@@ -11,7 +11,7 @@ import shapely
 from taxitrace.airport.graph_builder import SNAP_M, distance_m, leaving_heading, point_along
 from taxitrace.airport.model import EdgeKind
 from taxitrace.airport.raw import RawLine, RawStand
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 ON_LINE_M = 6.0  # a stand's point this near a line is on it
 _SAME_STAND_M = 60.0  # one name twice within this distance is one stand

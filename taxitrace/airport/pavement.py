@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.raw import RawRunway
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 _SECTIONS = 41
 _WIDEST_RUNWAY_M = 150.0

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from taxitrace.airport.model import EdgeKind, Omission, Outline, Projection
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 
 @dataclass(frozen=True, eq=False)

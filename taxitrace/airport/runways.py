@@ -9,7 +9,7 @@ import shapely
 from taxitrace.airport.graph_builder import distance_m, unit
 from taxitrace.airport.model import Impact, Omission, Runway
 from taxitrace.airport.raw import RawRunway
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 DEFAULT_WIDTH_M = 45.0
 MIN_UNNAMED_LENGTH_M = 600.0

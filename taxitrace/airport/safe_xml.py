@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from xml.parsers import expat
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 
 def parse_xml(

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.model import Airport, EdgeKind
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 
 MAX_TURN_DEG = 125.0
 # Drawn lines kink in their last metres, so a heading is taken over this much of the edge.

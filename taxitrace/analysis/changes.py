@@ -5,9 +5,9 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.analysis.places import with_places
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.columns.analysis import CROSSING_USE, ONE_WAY_EDGES, ONE_WAY_USE, WAITING_PLACES
-from taxitrace.nearest import nearest_on_line
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.common.nearest import nearest_on_line
 from taxitrace.taxi.directions import one_way_in_practice
 
 OBSERVED = "observed"

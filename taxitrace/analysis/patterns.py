@@ -8,8 +8,8 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
 from taxitrace.airport.model import Airport, EdgeKind
-from taxitrace.arrays import FloatArray
 from taxitrace.columns.analysis import ROUTE_PATTERNS
+from taxitrace.common.arrays import FloatArray
 
 MIN_SHARED = 0.75  # of the shorter route, between any two of one pattern
 _NAMED_FROM_M = 100.0

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.model import Airport, EdgeKind
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 # A taxiway's name tells a pilot more than a stand's or a runway's that is this much nearer.
 _HANDICAP_M = {EdgeKind.STAND: 60.0, EdgeKind.RUNWAY: 120.0}

@@ -6,7 +6,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from taxitrace.airport.model import Airport, EdgeKind
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 _NAMING_REACH_M = 150.0
 

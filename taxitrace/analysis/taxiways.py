@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.turns import find_turns
 from taxitrace.analysis.place_names import compass_point
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 
 _STRAIGHT_DEG = 15.0
 

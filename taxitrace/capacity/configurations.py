@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 import polars as pl
 
-from taxitrace.arrays import IntArray
+from taxitrace.common.arrays import IntArray
 
 Uses = frozenset[tuple[str, str]]  # kind and runway
 

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import IntArray
 from taxitrace.capacity.configurations import configuration_names
 from taxitrace.capacity.settings import INTERVAL_MIN
+from taxitrace.common.arrays import IntArray
 from taxitrace.taxi.runway_model import TAKEOFF, RunwayModel
 
 INTERVAL = timedelta(minutes=INTERVAL_MIN)

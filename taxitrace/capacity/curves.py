@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import ArrayLike
 
-from taxitrace.arrays import IntArray
+from taxitrace.common.arrays import IntArray
 
 
 def trade_off_points(points: ArrayLike) -> IntArray:

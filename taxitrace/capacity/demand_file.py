@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from taxitrace.capacity.problem_file import MOST_FLIGHTS
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lists import Row, read_rows
 from taxitrace.runway.clock import Clock
 from taxitrace.tracks.faults import excerpt

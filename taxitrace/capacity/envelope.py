@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from taxitrace.arrays import IntArray
 from taxitrace.capacity.curves import allows, trade_off_points
 from taxitrace.capacity.settings import CapacitySettings
 from taxitrace.columns.capacity import CAPACITY_CONFIGURATIONS, CAPACITY_CURVES
+from taxitrace.common.arrays import IntArray
 
 _STEEPEST = 12
 _DIRECTIONS = np.array([(p, q) for p, q in np.ndindex(_STEEPEST + 1, _STEEPEST + 1) if math.gcd(p, q) == 1])

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.capacity.choices import Search
 from taxitrace.capacity.curves import hull_corners, points_under
 from taxitrace.capacity.model import ARRIVALS, DEPARTURES, Plan, Problem, advance, evaluate
-from taxitrace.solver import Outcome, solve
+from taxitrace.common.arrays import FloatArray, IntArray
+from taxitrace.common.solver import Outcome, solve
 
 _KINDS = (ARRIVALS, DEPARTURES)
 

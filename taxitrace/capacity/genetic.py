@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled, inner
 from taxitrace.capacity.model import Plan, Problem
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled, inner
 
 _POINT = -1
 _FURTHER_MUTATION = 0.5  # the chance that a mutation goes on to another gene

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.capacity.choices import CapacityOptions, Method, Search
 from taxitrace.capacity.draws import actual_day
 from taxitrace.capacity.model import Plan, Problem, Score, advance, evaluate
+from taxitrace.common.arrays import FloatArray, IntArray
 
 _PAPER_HORIZON = 3
 
@@ -73,7 +73,7 @@ class _Planner:
     def milp(self, window: Problem, weights: FloatArray | None) -> Plan:
         # Pyomo and Numba are slow to import, and each method needs just one.
         from taxitrace.capacity.exact import solve_exact
-        from taxitrace.solver import Status
+        from taxitrace.common.solver import Status
 
         plan, outcome = solve_exact(window, self.search, weights)
         self.bound = outcome.bound

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.capacity.curves import allows, trade_off_points
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 
 ARRIVALS, DEPARTURES = 0, 1
 

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.capacity.curves import points_under, trade_off_points
 from taxitrace.capacity.model import Problem
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import FloatArray, IntArray
+from taxitrace.common.errors import UserError
 from taxitrace.tracks.faults import excerpt
 
 MOST_FLIGHTS = 10_000  # in one interval

@@ -14,7 +14,7 @@ from taxitrace.capacity.day import counted_problem
 from taxitrace.capacity.envelope import Estimate, estimate_curves
 from taxitrace.capacity.model import Problem
 from taxitrace.capacity.settings import INTERVAL_MIN, CapacitySettings
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 _FURTHEST_ALTERNATE_M = 150_000
 

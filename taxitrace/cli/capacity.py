@@ -8,7 +8,7 @@ from taxitrace.capacity.choices import CapacityOptions
 from taxitrace.capacity.methods import Solution, answer
 from taxitrace.capacity.result import headline, plan_rows, redirect_rows, totals
 from taxitrace.cli.output import Format, note, print_frame, print_table, printable
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.runs.capacity import read_problem
 from taxitrace.settings import Settings
 

@@ -10,8 +10,8 @@ from taxitrace.capacity.choices import Experiment
 from taxitrace.cli.commands.capacity import CurvesOption, PageOption, SeedOption, a_number
 from taxitrace.cli.options import ConfigOption, FormatOption, LakeOption, ReportsOption
 from taxitrace.cli.output import Format, note, print_frame
-from taxitrace.errors import UserError
-from taxitrace.progress import advance_bar
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import advance_bar
 
 
 def capacity(

@@ -12,9 +12,9 @@ import typer
 from taxitrace.cli import commands
 from taxitrace.cli.output import accept_any_text, note
 from taxitrace.cli.progress import ProgressHandler
-from taxitrace.errors import UserError
-from taxitrace.memory import reuse_freed_memory
-from taxitrace.progress import progress
+from taxitrace.common.errors import UserError
+from taxitrace.common.memory import reuse_freed_memory
+from taxitrace.common.progress import progress
 
 _FIRST_COMMANDS = ("demo", "run", "query", "status", "backfill", "report", "serve")
 

@@ -38,7 +38,7 @@ def accept_any_text() -> None:
 def print_frame(frame: pl.DataFrame, format: Format) -> None:
     """Every row and column, to stdout."""
     if format == Format.CSV:
-        from taxitrace.csv_export import sheet_safe_csv
+        from taxitrace.common.csv_export import sheet_safe_csv
 
         _write_data(sheet_safe_csv(frame))
     elif format == Format.JSON:

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 
 from taxitrace.airport.model import Airport, EdgeKind
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.extract.network import edges_of_kind
 from taxitrace.extract.positions import step_lengths_m
 

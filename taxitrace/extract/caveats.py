@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from taxitrace.aircraft import aircraft_facts
+from taxitrace.common.aircraft import aircraft_facts
 
 if TYPE_CHECKING:
     import polars as pl

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled, inner
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled, inner
 from taxitrace.extract.positions import (
     Positions,
     clusters,

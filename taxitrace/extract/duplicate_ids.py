@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled, inner
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled, inner
 
 _ZIGZAG_M = 60.0
 _MIN_ZIGZAGS = 3

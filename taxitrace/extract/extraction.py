@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.columns.movements import CROSSINGS, HOLDS, MOVEMENTS, POINT_OUTCOMES, REJECTS, ROUTE_LEGS
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.extract.bridging import step_costs
 from taxitrace.extract.cleaning import Quality, clean
 from taxitrace.extract.ground import Movement

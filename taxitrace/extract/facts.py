@@ -2,9 +2,9 @@
 
 import polars as pl
 
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.model import Airport
 from taxitrace.columns.analysis import MOVEMENT_FACTS
+from taxitrace.common.aircraft import aircraft_facts
 
 
 def movement_facts(airport: Airport, movements: pl.DataFrame) -> pl.DataFrame:

@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Projection
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.extract.duplicate_ids import split_duplicate_ids
 
 _SAME_PLACE_M = 50.0

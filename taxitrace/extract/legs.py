@@ -6,8 +6,8 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from taxitrace.arrays import FloatArray
 from taxitrace.columns.movements import ROUTE_LEGS
+from taxitrace.common.arrays import FloatArray
 from taxitrace.extract.matching import OFF_MAP
 from taxitrace.extract.taxiing import Taxiing
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray, compiled, inner
+from taxitrace.common.arrays import FloatArray, IntArray, compiled, inner
+from taxitrace.common.heap import heap_pop, heap_push
 from taxitrace.extract.network import COST_PER_M, MatchingGraph
-from taxitrace.heap import heap_pop, heap_push
 
 OFF_MAP = -1
 _OFF_MAP_COST_PER_M = 2.2 * COST_PER_M

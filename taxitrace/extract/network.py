@@ -8,8 +8,8 @@ import shapely
 
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.turns import MAX_TURN_DEG, find_turns
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
-from taxitrace.nearest import nearest_on_line
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.common.nearest import nearest_on_line
 
 SEARCH_RADIUS_M = 70.0
 _CELL_M = 100.0

@@ -6,10 +6,10 @@ Weakness: an offset along a route that never turns is not seen.
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.common.nearest import nearest_on_line
 from taxitrace.extract.network import MatchingGraph, nearby_edges
 from taxitrace.extract.positions import Positions, clusters
-from taxitrace.nearest import nearest_on_line
 
 _SPACING_M = 15.0
 _MAX_SAMPLES = 60

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from taxitrace.airport.model import Stand
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.extract.positions import Positions, clusters, distances_m, middle, step_lengths_m
 from taxitrace.extract.site import Site
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from taxitrace.airport.model import RunwayDirection
-from taxitrace.arrays import BoolArray, FloatArray, compiled
+from taxitrace.common.arrays import BoolArray, FloatArray, compiled
 from taxitrace.extract.positions import Positions, middle, runs, step_lengths_m
 from taxitrace.extract.site import Site
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
 
 KNOT_M_S = 1852 / 3600
 CREEP_M_S = 1.5

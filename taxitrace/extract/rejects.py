@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from taxitrace.aircraft import is_helicopter, is_vehicle
+from taxitrace.common.aircraft import is_helicopter, is_vehicle
 from taxitrace.extract.parking import StandOccupancy
 from taxitrace.extract.positions import KNOT_M_S, Positions, runs
 from taxitrace.extract.runway_runs import Run, RunKind

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray, compiled, inner
+from taxitrace.common.arrays import FloatArray, IntArray, compiled, inner
 from taxitrace.extract.matching import OFF_MAP, best_states, trace
 from taxitrace.extract.network import MatchingGraph, nearby_edges
 from taxitrace.extract.positions import step_lengths_m

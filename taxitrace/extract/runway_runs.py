@@ -11,7 +11,7 @@ from enum import StrEnum
 import numpy as np
 
 from taxitrace.airport.model import RunwayDirection
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.extract.passes import Pass, find_passes
 from taxitrace.extract.positions import KNOT_M_S, Positions, middle
 from taxitrace.extract.sides import (

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray
+from taxitrace.common.arrays import BoolArray
 from taxitrace.extract.ground import GroundStretch, Movement, landing_only, takeoff_only
 from taxitrace.extract.offset import shift_onto_map
 from taxitrace.extract.passes import fast_intervals

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from taxitrace.section import Section
+from taxitrace.common.section import Section
 
 
 class ExtractSettings(Section):

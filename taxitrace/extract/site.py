@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.model import Airport, EdgeKind, RunwayDirection, Stand
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.extract.bridging import step_costs
 from taxitrace.extract.network import SEARCH_RADIUS_M, build_network, edges_of_kind, nearby_edges
 from taxitrace.extract.positions import distances_m

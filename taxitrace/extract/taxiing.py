@@ -7,7 +7,8 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from taxitrace.airport.model import RunwayDirection, Stand
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.common.nearest import nearest_on_route
 from taxitrace.extract.bridging import UNSEEN_S, is_unseen, step_kinds
 from taxitrace.extract.matching import OFF_MAP
 from taxitrace.extract.parking import PUSHBACK_REACH_M
@@ -15,7 +16,6 @@ from taxitrace.extract.positions import CREEP_M_S, Positions, middle, runs, step
 from taxitrace.extract.route import Knots, Route, match_route
 from taxitrace.extract.runway_times import RunwayPoint
 from taxitrace.extract.site import Site
-from taxitrace.nearest import nearest_on_route
 
 _MIN_TAXI_M = 30.0
 _MIN_SPACING_M = 10.0

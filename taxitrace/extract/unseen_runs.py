@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from taxitrace.airport.model import RunwayDirection
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.extract.passes import FAST_M_S
 from taxitrace.extract.positions import KNOT_M_S, Positions
 from taxitrace.extract.runway_runs import MIN_PEAK_M_S, Run, RunKind

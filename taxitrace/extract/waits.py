@@ -5,13 +5,13 @@ from statistics import median
 import numpy as np
 
 from taxitrace.airport.model import EdgeKind
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.extract.events import Stop
 from taxitrace.extract.matching import OFF_MAP
 from taxitrace.extract.route import Route
 from taxitrace.extract.site import KINDS, Site
 from taxitrace.extract.taxiing import Taxiing
-from taxitrace.motion import Motion
+from taxitrace.traffic.motion import Motion
 
 _MOTION = Motion()
 _SPEEDS_MPS = np.array([_MOTION.speed_mps(kind) for kind in KINDS])

@@ -5,12 +5,12 @@ import glob
 import duckdb
 
 from taxitrace.columns.lake import lake_tables
+from taxitrace.common.progress import progress
 from taxitrace.lake.disk import has_stamp, locked, replacing, write_whole
 from taxitrace.lake.hashes import digest
 from taxitrace.lake.results import all_published
 from taxitrace.lake.store import DAY_GLOB, Store
 from taxitrace.lake.views import OFFLINE, literal, padded, view_statements
-from taxitrace.progress import progress
 
 
 def refresh_catalogue(store: Store) -> None:

@@ -7,7 +7,7 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.columns.lake import lake_tables
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 Tables = Mapping[str, pl.DataFrame]
 Offenders = Iterator[tuple[str, str, pl.DataFrame]]  # a table, what is wrong, and the rows

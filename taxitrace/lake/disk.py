@@ -10,8 +10,8 @@ from typing import TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from taxitrace.atomic import swapped_in
-from taxitrace.errors import DiskError
+from taxitrace.common.atomic import swapped_in
+from taxitrace.common.errors import DiskError
 
 
 class Record(BaseModel):

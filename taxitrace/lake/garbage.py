@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
-from taxitrace.atomic import PART_SUFFIX
+from taxitrace.common.atomic import PART_SUFFIX
 from taxitrace.lake.disk import locked
 from taxitrace.lake.inputs import day_files
 from taxitrace.lake.store import Store

@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake.disk import Record, read_record, write_record
 
 _CLOCK_TICK_NS = 2_000_000_000  # of the coarsest file system

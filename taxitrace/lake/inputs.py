@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, time
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake.disk import Record, locked, read_record, write_record
 from taxitrace.lake.hashes import digest
 from taxitrace.lake.layouts import Layout

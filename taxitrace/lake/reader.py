@@ -11,7 +11,7 @@ import duckdb
 import polars as pl
 
 from taxitrace.columns.lake import lake_tables
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake.layouts import read_layout
 from taxitrace.lake.results import Result, all_published
 from taxitrace.lake.store import Store

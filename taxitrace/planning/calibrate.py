@@ -8,7 +8,6 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.columns.movements import CROSSINGS
 from taxitrace.columns.plans import CALIBRATION, TAXI_TIMES
-from taxitrace.motion import PAPER_MOTION, Motion
 from taxitrace.planning import stored
 from taxitrace.planning.inputs import Tables, observed_problem, within_hours
 from taxitrace.planning.procedures import Procedures
@@ -23,6 +22,7 @@ from taxitrace.taxi.runway_fit import fit_runways, runway_events
 from taxitrace.taxi.runway_model import RunwayModel
 from taxitrace.taxi.surface import Outcome, Surface
 from taxitrace.taxi.trajectories import to_plan
+from taxitrace.traffic.motion import PAPER_MOTION, Motion
 
 
 def calibrate_day(

@@ -8,6 +8,7 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.columns.plans import OBSERVED_CONFLICTS, PLAN_POINTS, PLAN_RUNS, PLANS, UNPLANNED
+from taxitrace.common.turns import aside
 from taxitrace.planning import warm_start
 from taxitrace.planning.inputs import Tables, day_problem
 from taxitrace.planning.scenarios import SCENARIOS, PlanningDay
@@ -16,7 +17,6 @@ from taxitrace.planning.solved import Solved
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.problem import Problem
 from taxitrace.taxi.tables import instant, plan_rows, point_rows, read_plan, unplanned_rows
-from taxitrace.turns import aside
 
 
 def plan_day(airport: Airport, day: date, tables: Tables, settings: PlanSettings) -> dict[str, pl.DataFrame]:

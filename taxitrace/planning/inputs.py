@@ -9,12 +9,12 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.columns.plans import CALIBRATION
-from taxitrace.motion import Motion
 from taxitrace.planning import stored
 from taxitrace.planning.settings import PlanSettings, span_minutes
 from taxitrace.taxi.directions import one_way_in_practice
 from taxitrace.taxi.inputs import read_traffic
 from taxitrace.taxi.problem import Problem
+from taxitrace.traffic.motion import Motion
 
 Tables = Mapping[str, pl.DataFrame]
 

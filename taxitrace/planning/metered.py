@@ -7,8 +7,8 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 import polars as pl
 
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.columns.runway import METERING, SLOTS
+from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved
 from taxitrace.runway.choices import Method

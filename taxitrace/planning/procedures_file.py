@@ -13,14 +13,14 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat
 
 from taxitrace.airport.model import Airport
-from taxitrace.errors import UserError
-from taxitrace.motion import Motion
+from taxitrace.common.errors import UserError
+from taxitrace.common.section import Section
+from taxitrace.common.toml_files import read_toml, validated
 from taxitrace.planning.procedures import Procedures
-from taxitrace.section import Section
 from taxitrace.taxi.calibration import Fit
 from taxitrace.taxi.customary import MIN_AIRCRAFT, Configuration, widest_m
 from taxitrace.taxi.runway_model import RunwayModel, Spacing
-from taxitrace.toml_files import read_toml, validated
+from taxitrace.traffic.motion import Motion
 
 FORMAT = 1
 _AGAIN = "Run `taxitrace learn` again, or delete the file."

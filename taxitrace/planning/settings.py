@@ -5,9 +5,8 @@ from typing import Literal, get_args
 
 from pydantic import Field, NonNegativeFloat, field_validator
 
-from taxitrace.motion import Motion
+from taxitrace.common.section import Section
 from taxitrace.runway.settings import MeteringSettings
-from taxitrace.section import Section
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.settings import (
     CustomarySettings,
@@ -17,6 +16,7 @@ from taxitrace.taxi.settings import (
     SearchSettings,
     TimespaceSettings,
 )
+from taxitrace.traffic.motion import Motion
 
 ScenarioName = Literal["replay", "customary", "routing", "runway_choice", "gate_choice", "metered"]
 SCENARIO_NAMES: tuple[ScenarioName, ...] = get_args(ScenarioName)

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import polars as pl
 
+from taxitrace.common.turns import aside
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.bound import lower_bounds
 from taxitrace.taxi.checker import check
@@ -17,7 +18,6 @@ from taxitrace.taxi.search.planner import Search, plan_search
 from taxitrace.taxi.surface import Outcome, Surface, TimedPath
 from taxitrace.taxi.timespace.planner import plan_timespace
 from taxitrace.taxi.trajectories import to_plan
-from taxitrace.turns import aside
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.pushback.draws import as_estimated
 from taxitrace.pushback.flight_list import FlightList
 from taxitrace.pushback.model import Model

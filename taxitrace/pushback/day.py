@@ -7,6 +7,7 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.columns.pushback import PUSHBACK_FIT, PUSHBACK_SCORES, PUSHBACK_WAITS
+from taxitrace.common.turns import aside
 from taxitrace.pushback.fit import fit_model
 from taxitrace.pushback.model import flights_of
 from taxitrace.pushback.policy import standing_policy, stored_policies
@@ -15,7 +16,6 @@ from taxitrace.pushback.scoring import score
 from taxitrace.pushback.settings import PushbackSettings
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.runway_model import RunwayModel
-from taxitrace.turns import aside
 
 
 def score_day(

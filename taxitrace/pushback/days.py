@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import polars as pl
 
 from taxitrace.airport.model import Airport
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.pushback.fit import fit_model
 from taxitrace.pushback.model import flights_of
 from taxitrace.pushback.scenario import Scenario, build_scenario

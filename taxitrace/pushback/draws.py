@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import gammaincinv, ndtri
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.pushback.scenario import Scenario, closures
 from taxitrace.pushback.state import NONE, NOTICE_S, UPDATE_S, Draws
 

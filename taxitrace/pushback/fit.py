@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import BoolArray, FloatArray
+from taxitrace.common.arrays import BoolArray, FloatArray
 from taxitrace.pushback.draws import FITTING, draw, generator
 from taxitrace.pushback.model import Model, Parameter, default_model
 from taxitrace.pushback.scenario import build_scenario

@@ -6,9 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.model import Airport
-from taxitrace.errors import UserError
+from taxitrace.common.aircraft import aircraft_facts
+from taxitrace.common.errors import UserError
 from taxitrace.lists import Row, read_rows, read_text
 from taxitrace.pushback.model import wake_indices
 from taxitrace.runway.clock import Clock

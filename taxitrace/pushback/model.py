@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.errors import UserError
+from taxitrace.common.aircraft import aircraft_facts
+from taxitrace.common.arrays import FloatArray, IntArray
+from taxitrace.common.errors import UserError
 from taxitrace.pushback.settings import PushbackSettings, Timings
 from taxitrace.runway.operations import physical_runway_of, runway_name
 from taxitrace.taxi.network import intersecting_runways

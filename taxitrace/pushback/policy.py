@@ -11,8 +11,8 @@ from typing import Literal, get_args
 import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from taxitrace.arrays import FloatArray
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import FloatArray
+from taxitrace.common.errors import UserError
 from taxitrace.lists import read_text
 from taxitrace.pushback.simulator import BUFFER_STATES
 

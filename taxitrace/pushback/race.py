@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray
+from taxitrace.common.arrays import BoolArray, FloatArray
 from taxitrace.pushback.draws import TRAINING, draw, generator
 from taxitrace.pushback.scenario import Scenario
 from taxitrace.pushback.simulator import NO_TSAT, SimulationResult, play

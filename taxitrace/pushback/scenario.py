@@ -8,7 +8,7 @@ from scipy.cluster.hierarchy import fclusterdata
 from scipy.sparse.csgraph import connected_components
 
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.pushback import state
 from taxitrace.pushback.model import Model
 from taxitrace.pushback.state import NONE, Records, ScenarioArrays

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from taxitrace.arrays import FloatArray
 from taxitrace.columns.pushback import PUSHBACK_SCORES
+from taxitrace.common.arrays import FloatArray
 from taxitrace.pushback.draws import SCORING, draw, generator
 from taxitrace.pushback.policy import Policy, constant_policy
 from taxitrace.pushback.scenario import Scenario

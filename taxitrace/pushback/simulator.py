@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, inner, lengthy
+from taxitrace.common.arrays import FloatArray, inner, lengthy
 from taxitrace.pushback import state
 from taxitrace.pushback.state import (
     ASSIGN,

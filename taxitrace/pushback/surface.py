@@ -1,6 +1,6 @@
 """What really happens: aprons that hold one aircraft, and runways served first come, first served."""
 
-from taxitrace.arrays import inner
+from taxitrace.common.arrays import inner
 from taxitrace.pushback.state import NONE, Records, ScenarioArrays, Surface, TowerState
 
 

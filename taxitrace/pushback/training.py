@@ -10,7 +10,7 @@ from itertools import product
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.pushback.draws import MOVES, generator
 from taxitrace.pushback.policy import AHEAD_STATES, BEHIND_STATES, NEVER, STEPS_MIN, Step, buffer_table_s
 from taxitrace.pushback.race import Race

@@ -5,7 +5,7 @@ Nothing here is given a random draw or a ready time: the `TowerState` holds only
 
 import numpy as np
 
-from taxitrace.arrays import inner
+from taxitrace.common.arrays import inner
 from taxitrace.pushback.state import FORESIGHT_S, NONE, ScenarioArrays, TowerState
 
 CONSECUTIVE_S = 180.0  # aircraft closer than this pass a delay on

@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from taxitrace.common.progress import progress
 from taxitrace.lake.disk import read_record, write_record
 from taxitrace.lake.hashes import digest, file_sha256
 from taxitrace.lake.layouts import Layout, write_layout
 from taxitrace.lake.store import Store
-from taxitrace.progress import progress
 from taxitrace.runs.fingerprints import fingerprint
 from taxitrace.settings import Settings
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake.failures import record_failure
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store

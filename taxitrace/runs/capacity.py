@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 from taxitrace.capacity.demand_file import read_demand
 from taxitrace.capacity.model import Problem
 from taxitrace.capacity.problem_file import parse_json, to_problem
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import progress
 from taxitrace.lists import read_text
-from taxitrace.progress import progress
 from taxitrace.settings import Settings
 
 if TYPE_CHECKING:

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from taxitrace.common.progress import progress
 from taxitrace.lake.disk import Record, locked, read_record, write_record, writing
 from taxitrace.lake.hashes import digest
 from taxitrace.lake.store import Store
-from taxitrace.progress import progress
 from taxitrace.runs.fingerprints import fingerprint
 from taxitrace.runs.request import Request
 from taxitrace.settings import Settings, with_options

@@ -13,13 +13,21 @@ from importlib import metadata, util
 from pathlib import Path
 from typing import NamedTuple
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake.disk import Record, cache_folder, read_record, write_record
 from taxitrace.lake.hashes import digest
 
 _PACKAGES = ("taxitrace", "taxitrace.tasks", "taxitrace.sql", "taxitrace.reports")
 # These decide when work is done, not its result. Settings count by their values.
-_ORCHESTRATION = ("runs", "settings", "progress", "errors", "turns", "tasks.retries", "tasks.cores")
+_ORCHESTRATION = (
+    "runs",
+    "settings",
+    "common.progress",
+    "common.errors",
+    "common.turns",
+    "tasks.retries",
+    "tasks.cores",
+)
 _ORCHESTRATION_LIBRARIES = {"prefect", "rich", "httpx"}
 _DATA_SUFFIXES = {".toml", ".csv", ".sql", ".html", ".js", ".css"}
 _NOT_SOURCE = {"__pycache__", "site"}  # the default reports folder lies in the package of a checkout

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from pathlib import Path
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake.hashes import file_state
 from taxitrace.lake.store import Store
 from taxitrace.runs.sources import SourceFile

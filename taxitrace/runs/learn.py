@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake.reader import open_lake
 from taxitrace.lake.results import Result, all_published
 from taxitrace.lake.store import Store

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import polars as pl
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake.hashes import digest
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.results import Manifest, Result, published

@@ -4,7 +4,7 @@ import duckdb
 import polars as pl
 from scipy import stats
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake.views import connect
 from taxitrace.planning.settings import SCENARIO_NAMES
 from taxitrace.runs.period import Period

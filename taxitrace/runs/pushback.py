@@ -9,11 +9,11 @@ import polars as pl
 from taxitrace.airport.load import load_airport
 from taxitrace.airport.model import Airport
 from taxitrace.columns.movements import MOVEMENTS
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import progress
 from taxitrace.lake.reader import Lake, open_lake
 from taxitrace.lake.store import Store
 from taxitrace.planning.settings import span_minutes
-from taxitrace.progress import progress
 from taxitrace.pushback import days
 from taxitrace.pushback.policy import Policy
 from taxitrace.pushback.scenario import Scenario

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import progress
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
-from taxitrace.progress import progress
 from taxitrace.runs.job import DayStatus, Job, touched_neighbours, variant_label
 from taxitrace.runs.sources import SourceFile
 from taxitrace.runs.work import Work

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake.failures import last_failure
 from taxitrace.lake.hashes import file_sha256
 from taxitrace.lake.inputs import day_files

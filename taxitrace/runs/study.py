@@ -6,12 +6,12 @@ from typing import Any
 
 import polars as pl
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import advance_bar
 from taxitrace.lake.reader import Lake, open_lake
 from taxitrace.lake.store import Store
 from taxitrace.planning.procedures_file import read_procedures
 from taxitrace.planning.study import Trial, run_trials
-from taxitrace.progress import advance_bar
 
 _SEEN = ("movements", "route_legs", "holds", "crossings")
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import progress
 from taxitrace.lake.failures import record_failure
 from taxitrace.lake.inputs import register
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import TrackFile
-from taxitrace.progress import progress
 from taxitrace.runs import summary
 from taxitrace.runs.airport import known_layout
 from taxitrace.runs.job import DayStatus, Job

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.runway.labels import Labels, Rules, extend, undominated
 from taxitrace.runway.sequencing import Sequencing, Timing
 

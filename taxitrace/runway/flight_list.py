@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lists import Row, read_rows
 from taxitrace.runway.clock import Clock
 from taxitrace.runway.operations import Kind, Operation, Restrictions, physical_runway_of, runway_name

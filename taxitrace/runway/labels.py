@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled, inner
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled, inner
 from taxitrace.runway.sequencing import EPSILON_S
 
 

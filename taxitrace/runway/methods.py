@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.runway.choices import Method, Solver
 from taxitrace.runway.dynamic import solve_dynamic
 from taxitrace.runway.milp import solve_milp

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from taxitrace import solver
-from taxitrace.arrays import BoolArray, FloatArray
+from taxitrace.common import solver
+from taxitrace.common.arrays import BoolArray, FloatArray
 from taxitrace.runway.sequencing import EPSILON_S, Sequencing, Timing
 
 

@@ -8,7 +8,7 @@ from enum import StrEnum
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.runway.sequencing import UNRELATED, Sequencing, Span, common, in_order_of, places
 from taxitrace.runway.settings import FlowRules, ScheduleRules
 

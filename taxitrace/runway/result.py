@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from taxitrace.arrays import FloatArray
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import FloatArray
+from taxitrace.common.errors import UserError
 from taxitrace.runway.choices import Method
 from taxitrace.runway.flight_list import FlightList
 from taxitrace.runway.infeasibility import describe, find_infeasible_subset, is_impossible

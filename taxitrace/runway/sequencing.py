@@ -9,7 +9,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 
 Span = tuple[float, float]
 UNRELATED = -math.inf  # the separation of two operations that do not affect each other

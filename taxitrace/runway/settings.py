@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, NonNegativeInt, PositiveFloat, PositiveInt
 
-from taxitrace.section import Section
+from taxitrace.common.section import Section
 
 _DAY_S = 86_400
 

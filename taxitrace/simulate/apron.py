@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import BoolArray, FloatArray
+from taxitrace.common.aircraft import aircraft_facts
+from taxitrace.common.arrays import BoolArray, FloatArray
 from taxitrace.simulate.pattern import Pattern
 
 _OVERLAP_M = 32.0  # stands closer than this hold one aircraft between them

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.graph_builder import stations_m
 from taxitrace.airport.model import Airport, EdgeKind, RunwayDirection
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.aircraft import aircraft_facts
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.simulate.driving import MAX_SPEED, TICK_S, DrivingPath
 from taxitrace.simulate.routes import Route, Routes
 from taxitrace.simulate.zones import Zones

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import BoolArray, FloatArray
+from taxitrace.common.errors import UserError
 from taxitrace.simulate.apron import Aircraft, Apron
 from taxitrace.simulate.course import arrival_course, departure_course
 from taxitrace.simulate.driving import TICK_S

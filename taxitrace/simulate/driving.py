@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled, inner
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled, inner
 
 TICK_S = 2
 MAX_SPEED = 29  # the bits above these say whether a place is clear

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import polars as pl
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.simulate.traffic import SimulatedTraffic
 
 _FILE_HOURS = ((0, 12), (12, 18), (18, 24))  # as CARATS splits a day

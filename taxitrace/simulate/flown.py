@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from taxitrace.airport.model import Airport, EdgeKind
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.simulate.course import APPROACH_S
 from taxitrace.simulate.day import Movement
 from taxitrace.simulate.tower import ROLL_S, Clearance

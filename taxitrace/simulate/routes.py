@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 from taxitrace.airport.access import Access, RunwayAccess
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.turns import find_turns
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.simulate.winds import RunwaysInUse
 
 # Costs are in metres of taxiway.

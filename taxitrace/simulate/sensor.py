@@ -7,7 +7,7 @@ import polars as pl
 from scipy.signal import lfilter
 
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import BoolArray
+from taxitrace.common.arrays import BoolArray
 from taxitrace.simulate.flown import Flown
 
 _DRIFT_S = 20.0  # how long the slow part of the error lasts

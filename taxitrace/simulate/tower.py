@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.aircraft import aircraft_facts
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.aircraft import aircraft_facts
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.simulate.course import APPROACH_S, Course
 from taxitrace.simulate.driving import TICK_S, Occupancy, drive, new_search
 from taxitrace.simulate.zones import Zones

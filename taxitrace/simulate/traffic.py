@@ -11,8 +11,8 @@ import polars as pl
 
 from taxitrace.airport.access import runway_access
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import FloatArray
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import FloatArray
+from taxitrace.common.errors import UserError
 from taxitrace.simulate.day import DaySimulation, Movement
 from taxitrace.simulate.flown import Flown, fly
 from taxitrace.simulate.haneda import HANEDA

@@ -4,7 +4,7 @@ import numpy as np
 
 from taxitrace.airport.access import RunwayAccess
 from taxitrace.airport.model import Airport, RunwayDirection
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.simulate.pattern import Pattern
 
 RunwaysInUse = dict[str, tuple[str, ...]]  # by "arrival" and "departure"

@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import FloatArray, IntArray, compiled
+from taxitrace.common.arrays import FloatArray, IntArray, compiled
 
 HOLDING_POINT_M = 75.0  # from a runway's axis
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.cost_to_go import COST, TIME, CostToGo
 from taxitrace.taxi.problem import Constraint
 from taxitrace.taxi.runway_rules import RunwayGaps, blocked_s, first_free_s, lining_up_s

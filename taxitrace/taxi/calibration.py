@@ -7,12 +7,12 @@ import polars as pl
 from scipy.optimize import least_squares
 
 from taxitrace.airport.model import EdgeKind
-from taxitrace.arrays import FloatArray
-from taxitrace.motion import Motion
+from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.inputs import with_unseen
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.problem import OFF_MAP, Flight, RunwayUse
 from taxitrace.taxi.surface import RoutingConstraints, Surface
+from taxitrace.traffic.motion import Motion
 
 MIN_FLIGHTS = 5
 _SPEEDS = ("taxiway_mps", "apron_mps", "stand_mps", "rapid_exit_mps")

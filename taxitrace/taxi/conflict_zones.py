@@ -6,7 +6,7 @@ The replay and every mixed-integer model take their constraints from here.
 import numpy as np
 from numpy.typing import NDArray
 
-from taxitrace.arrays import FloatArray, IntArray, compiled, inner
+from taxitrace.common.arrays import FloatArray, IntArray, compiled, inner
 from taxitrace.taxi.network import JUNCTION_MARGIN_S, MARGIN_S
 from taxitrace.taxi.problem import Constraint, Exemption
 from taxitrace.taxi.runway_rules import RunwayGaps, spacing_reach_s

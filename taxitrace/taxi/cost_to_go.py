@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
-from taxitrace.heap import heap_pop, heap_push
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.common.heap import heap_pop, heap_push
 from taxitrace.taxi.surface import RoutingConstraints, Surface, TimedPath
 
 COST, DISTANCE, TIME = range(3)

@@ -7,8 +7,8 @@ from typing import TypeVar
 import numpy as np
 import polars as pl
 
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.model import Airport
+from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.taxi.customary import MIN_AIRCRAFT, Configuration, CustomaryNetwork
 from taxitrace.taxi.inputs import seconds_since, with_unseen
 

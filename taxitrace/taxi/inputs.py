@@ -7,8 +7,8 @@ from itertools import islice, pairwise
 import numpy as np
 import polars as pl
 
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.model import Airport
+from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.taxi.problem import OFF_MAP, Flight, Leg, RunwayUse
 
 _ON_STAND_M = 0.5

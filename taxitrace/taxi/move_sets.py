@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray
+from taxitrace.common.arrays import BoolArray, FloatArray
 from taxitrace.taxi.customary import widest_m
 from taxitrace.taxi.network import CellNetwork
 from taxitrace.taxi.problem import Flight, Problem

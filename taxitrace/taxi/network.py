@@ -16,10 +16,10 @@ from scipy.spatial import KDTree
 
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.turns import find_turns
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
-from taxitrace.motion import Motion
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.taxi.pieces import MAX_PIECE_M, Pieces
 from taxitrace.taxi.problem import OFF_MAP, Problem
+from taxitrace.traffic.motion import Motion
 
 KINDS = tuple(EdgeKind)
 # Holds never just touch, so that rounding a stored time cannot break a rule.

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.taxi.problem import END_TOLERANCE_M, OFF_MAP, Leg
 
 MAX_PIECE_M = 25.0

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 
 
 class Phase(IntEnum):

@@ -9,11 +9,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import FloatArray
-from taxitrace.motion import Motion
+from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.customary import CustomaryNetwork
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.runway_model import RunwayModel
+from taxitrace.traffic.motion import Motion
 
 OFF_MAP = -1
 # Planners cut the network into short pieces, so a plan's ends lie up to this far from the observed ones.

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import COST, CostToGo, Router
 from taxitrace.taxi.surface import RoutingConstraints, Surface
 

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
-from taxitrace.section import Section
+from taxitrace.common.section import Section
 
 WAKE_GROUPS = "ABCDEFG"
 

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 import shapely
 
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import FloatArray
+from taxitrace.common.aircraft import aircraft_facts
+from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.inputs import seconds_since
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.rulebook import Rulebook

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.problem import Flight, Problem, RunwayUse
 from taxitrace.taxi.rulebook import WAKE_GROUPS, Rulebook

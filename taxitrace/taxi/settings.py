@@ -5,7 +5,7 @@ from typing import Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
-from taxitrace.section import Section
+from taxitrace.common.section import Section
 
 
 class SearchSettings(Section):

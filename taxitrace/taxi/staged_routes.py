@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.network import intersecting_runways
 from taxitrace.taxi.problem import RunwayUse
 from taxitrace.taxi.runway_rules import RunwayGaps, takeoff_queues

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from taxitrace.airport.model import EdgeKind
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, union
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, union
 from taxitrace.taxi.kept_waits import KeptWaits
 from taxitrace.taxi.move_sets import MoveSets
 from taxitrace.taxi.network import CellNetwork

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray, compiled
+from taxitrace.common.arrays import FloatArray, IntArray, compiled
 from taxitrace.taxi.plan import Phase, Plan, Trajectory
 from taxitrace.taxi.problem import OFF_MAP
 from taxitrace.taxi.surface import Outcome, RoutingConstraints, Surface, TimedPath

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 _NAMED_AT_MOST = 3
 

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from taxitrace.aircraft import is_listed
+from taxitrace.common.aircraft import is_listed
 from taxitrace.tracks.faults import FileError, NotTracksError, excerpt
 from taxitrace.tracks.settings import Role, TrackSettings
 from taxitrace.tracks.zones import is_abbreviation, stated_zone

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from taxitrace.errors import UserError
-from taxitrace.progress import progress
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import progress
 from taxitrace.tracks.archives import archive_parts, first_part, is_hidden, members
 from taxitrace.tracks.dates import date_in_name
 from taxitrace.tracks.faults import FileError

@@ -13,8 +13,8 @@ from zoneinfo import ZoneInfo
 import polars as pl
 
 from taxitrace.columns.tracks import POINTS, UNREADABLE_ROWS
-from taxitrace.errors import UserError
-from taxitrace.progress import advance_bar
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import advance_bar
 from taxitrace.tracks.archives import MB, Member, archive_parts, members
 from taxitrace.tracks.callsigns import fill_flight_ids
 from taxitrace.tracks.clock import add_date, to_instants

@@ -5,7 +5,7 @@ from zoneinfo import available_timezones
 
 from pydantic import Field, field_validator
 
-from taxitrace.section import Section
+from taxitrace.common.section import Section
 
 Role = Literal[
     "time",

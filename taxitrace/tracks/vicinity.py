@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Airport
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 _MARGIN_KM = 3.0
 _FEWEST_POINTS = 3  # fewer make no track

@@ -10,7 +10,7 @@ from airport.sketch import FIELD, built, degrees, osm_xml, overpass, save, stand
 from taxitrace.airport import load
 from taxitrace.airport.check import check_layout
 from taxitrace.airport.load import load_airport
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 
 def assert_is_the_field(airport):

@@ -10,7 +10,7 @@ from airport.sketch import FIELD, built, degrees, stand, stand_position, taxiway
 from taxitrace.airport.check import check_layout
 from taxitrace.airport.geojson import FORMAT_VERSION, write_geojson
 from taxitrace.airport.load import load_airport
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 AIRPORT = replace(
     built([*FIELD, taxiway("R", (200, 0), (600, 200)), stand("far", (-700, 400))]),

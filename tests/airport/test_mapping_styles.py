@@ -16,7 +16,7 @@ from taxitrace.airport.load import load_airport
 from taxitrace.airport.model import Impact
 from taxitrace.airport.osm import read_overpass
 from taxitrace.airport.summary import omission_sentences
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 # A second runway, along x = 1200, with a turning pad on one side.
 PAVEMENT = [(1180, -900), (1220, -900), (1220, 820), (1280, 830), (1280, 900), (1180, 900), (1180, -900)]

@@ -11,7 +11,7 @@ from taxitrace.airport.access import runway_access
 from taxitrace.airport.check import check_layout
 from taxitrace.airport.geojson import write_geojson
 from taxitrace.airport.load import load_airport
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 LAYOUTS = {
     "orly/LFPO.overpass.json": ("LFPO", "Europe/Paris", "02/20 06/24 07/25"),

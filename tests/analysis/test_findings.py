@@ -5,10 +5,10 @@ import pytest
 
 from support.days import simulated_tables
 from support.made_day import MadeDay
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.load import load_airport
 from taxitrace.analysis.day import analyse_day
 from taxitrace.columns import all_tables
+from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.extract.facts import movement_facts
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day

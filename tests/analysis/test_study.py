@@ -5,7 +5,7 @@ from typer.testing import CliRunner
 
 from support.lakes import DAY, Project
 from taxitrace.cli.main import build_app
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 
 @pytest.fixture(scope="module")

@@ -6,7 +6,7 @@ import pytest
 
 from support.lakes import AIRPORT, DAY, Project
 from taxitrace.capacity.choices import CapacityOptions
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake import open_lake
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "capacity"

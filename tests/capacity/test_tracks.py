@@ -17,7 +17,7 @@ from taxitrace.capacity.methods import plan_capacity
 from taxitrace.capacity.settings import CapacitySettings
 from taxitrace.columns.movements import MOVEMENTS
 from taxitrace.columns.plans import PLANS
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.reports.capacity.plan import render_plan
 from taxitrace.reports.day_view import DayView
 from taxitrace.reports.sections.capacity import build

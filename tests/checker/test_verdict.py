@@ -101,8 +101,8 @@ def test_the_checker_imports_nothing_of_the_planners():
             elif isinstance(node, ast.Import):
                 imported.update(alias.name for alias in node.names)
     ours = {name for name in imported if re.match(r"\.|taxitrace(?!\.taxi\.checker)", name)}
-    figures = ("taxi.rulebook", "taxi.runway_model", "taxi.customary", "motion")
-    data = ("taxi.problem", "taxi.plan", "airport.model", "arrays", *figures)
+    figures = ("taxi.rulebook", "taxi.runway_model", "taxi.customary", "traffic.motion")
+    data = ("taxi.problem", "taxi.plan", "airport.model", "common.arrays", *figures)
     assert ours == {f"taxitrace.{name}" for name in data}
 
 

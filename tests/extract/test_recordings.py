@@ -13,7 +13,7 @@ from typer.testing import CliRunner
 
 from taxitrace.airport.load import load_airport
 from taxitrace.cli.main import build_app
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.tracks.read import read_tracks
 
 KEY = ["flight_id", "kind", "runway"]

@@ -9,7 +9,7 @@ import pytest
 
 from support.lakes import AIRPORT, DAY, MOVEMENTS, traffic
 from support.processes import start_server
-from taxitrace.errors import UserError, transient_fault
+from taxitrace.common.errors import UserError, transient_fault
 from taxitrace.runs.sources import SourceFile
 from taxitrace.tasks import plan, retries
 from taxitrace.tasks.extract import extract

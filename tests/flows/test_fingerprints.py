@@ -66,7 +66,7 @@ def test_an_edit_runs_only_the_stages_that_import_it(filled, edit, said):
         ("tasks.extract", None, "\n@stage_task", "extract"),
         ("taxi.checker.verdict", None, "\ndef ", "verify"),
         ("sql", "marts/totals.sql", "\nselect", "compare"),
-        ("aircraft", "aircraft.toml", "\n", "plan"),
+        ("common.aircraft", "aircraft.toml", "\n", "plan"),
     ],
 )
 def test_tasks_sql_and_data_files_count_as_code(edit, module, beside, old, stage):

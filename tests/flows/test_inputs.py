@@ -11,7 +11,7 @@ import polars as pl
 import pytest
 
 from support.lakes import DAY, MOVEMENTS, Project, day, midnight, shifted, traffic
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.runs.inbox import still_arriving
 
 pytestmark = pytest.mark.usefixtures("blank_pages")

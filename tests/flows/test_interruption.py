@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from support.lakes import AIRPORT, DAY, Project
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake.results import published
 
 pytestmark = pytest.mark.usefixtures("blank_pages")

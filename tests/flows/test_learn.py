@@ -12,7 +12,7 @@ from support.lakes import AIRPORT, DAY, Project, day
 from support.processes import start_server
 from taxitrace.airport.geojson import write_geojson
 from taxitrace.cli.main import build_app
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake import open_lake
 from taxitrace.planning.procedures_file import read_procedures
 

@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from support.lakes import AIRPORT, DAY
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.extract import extraction
 from taxitrace.lake.checks import require_sound
 from taxitrace.lake.results import published

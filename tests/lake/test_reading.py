@@ -15,7 +15,7 @@ from support.lakes import AIRPORT, DAY, MOVEMENTS, Project, day
 from taxitrace.airport.geojson import write_geojson
 from taxitrace.cli.main import build_app
 from taxitrace.columns.lake import lake_tables
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.lake import garbage, open_lake
 from taxitrace.lake.catalogue import refresh_catalogue
 from taxitrace.lake.results import published

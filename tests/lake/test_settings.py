@@ -1,6 +1,6 @@
 import pytest
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.settings import load_settings
 
 

@@ -11,15 +11,15 @@ from support.days import extracted
 from support.problems import random_problem
 from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
-from taxitrace.motion import PAPER_MOTION, Motion
+from taxitrace.common.solver import Outcome, Status
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.solver import Outcome, Status
 from taxitrace.taxi.milp import horizon
 from taxitrace.taxi.milp.incumbent import Incumbent
 from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.problem import REPLAY, ROUTING, Order, RunwayUse, Scenario
+from taxitrace.traffic.motion import PAPER_MOTION, Motion
 
 METERED = Scenario("metered", holds_at_gate=True)
 

@@ -1,9 +1,9 @@
 import polars as pl
 import pytest
 
-from taxitrace.motion import PAPER_MOTION, Motion
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.settings import PlanSettings
+from taxitrace.traffic.motion import PAPER_MOTION, Motion
 
 
 def values(tables):

@@ -14,7 +14,7 @@ from support.days import simulated_tables
 from support.lakes import AIRPORT, DAY
 from support.loop_airport import loop_airport
 from taxitrace.cli.main import build_app
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.closures.findings import assess_closures
 from taxitrace.planning.closures.plans import plan_closure

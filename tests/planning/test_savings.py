@@ -15,8 +15,8 @@ from support.experiments import (
     with_bad_order,
     with_detours,
 )
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.load import load_airport
+from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.simulate.traffic import simulate
 from taxitrace.taxi.checker import Rule, check
 from taxitrace.taxi.replay.waits import CAUSES

@@ -7,7 +7,6 @@ from support.exact import optimum
 from support.problems import random_problem
 from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
-from taxitrace.motion import PAPER_MOTION, Motion
 from taxitrace.planning.scenarios import PlanningDay
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
@@ -16,6 +15,7 @@ from taxitrace.taxi.problem import REPLAY, Order
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.search.reorder import best_order
 from taxitrace.taxi.settings import SearchSettings
+from taxitrace.traffic.motion import PAPER_MOTION, Motion
 
 QUICK = PlanSettings(search=SearchSettings(sweeps=2, min_groups=50))
 

@@ -23,7 +23,7 @@ import taxitrace
 from support.small_airports import small_airport
 from taxitrace.airport.geojson import write_geojson
 from taxitrace.cli.main import build_app
-from taxitrace.section import Section
+from taxitrace.common.section import Section
 from taxitrace.settings import Settings
 from taxitrace.simulate.traffic import simulate
 

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 from support.lakes import AIRPORT, Project, day
 from support.pushback import policy_file
 from taxitrace.cli.main import build_app
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "pushback"
 HEADER = "flight,runway,tobt,eldt,aircraft_type,vtt_s\n"

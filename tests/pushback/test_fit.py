@@ -7,7 +7,7 @@ import pytest
 from support.made_day import made_airport
 from taxitrace.airport.model import Runway
 from taxitrace.columns.movements import MOVEMENTS
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.pushback.fit import fit_model
 from taxitrace.pushback.model import flights_of
 from taxitrace.pushback.settings import PushbackSettings, Timings

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from support.pushback import policy_file
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.pushback.policy import read_policy, standing_policy, stored_policies
 
 FORMAT_1 = """

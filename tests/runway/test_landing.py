@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.runway.landing.anneal import anneal
 from taxitrace.runway.landing.instance import Instance, read_airland
 from taxitrace.runway.landing.solve import solve_landings

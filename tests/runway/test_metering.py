@@ -15,7 +15,7 @@ from support.days import extracted
 from support.problems import EPOCH, random_problem
 from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.metered import plan_metered

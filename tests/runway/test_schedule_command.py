@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from taxitrace.cli.main import build_app
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "schedule" / "incheon.csv"
 HEADER = "flight,kind,runway,wake,earliest"

@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from taxitrace.cli.main import build_app
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.tracks.read import read_tracks
 
 

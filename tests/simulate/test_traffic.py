@@ -9,10 +9,10 @@ import pytest
 import shapely
 
 from support.small_airports import small_airport
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.access import runway_access
 from taxitrace.airport.load import load_airport
 from taxitrace.airport.reach import Reach
+from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.simulate.traffic import simulate
 from taxitrace.taxi.rulebook import Rulebook
 

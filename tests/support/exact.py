@@ -7,7 +7,7 @@ import pyomo.core as pyo
 import shapely
 from scipy import ndimage
 
-from taxitrace.solver import solve
+from taxitrace.common.solver import solve
 from taxitrace.taxi.cost_to_go import Destination, Router
 
 BIG_S = 4000.0

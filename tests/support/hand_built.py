@@ -19,10 +19,10 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.model import Airport, Edge, EdgeKind, Projection, Runway, Stand
-from taxitrace.motion import Motion
 from taxitrace.taxi.checker import check
 from taxitrace.taxi.plan import Phase, Plan, Trajectory
 from taxitrace.taxi.problem import OFF_MAP, Flight, Leg, Problem
+from taxitrace.traffic.motion import Motion
 
 NODES = {
     **{"R0": (0, 0), "R1": (400, 0), "R2": (1500, 0), "R3": (2000, 0), "R4": (3000, 0), "Z": (2000, -200)},

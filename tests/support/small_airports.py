@@ -8,7 +8,7 @@ import numpy as np
 from taxitrace.airport.build import build_airport
 from taxitrace.airport.model import Airport, EdgeKind, Outline, Projection
 from taxitrace.airport.raw import RawLayout, RawLine, RawRunway, RawStand
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 
 _PARALLEL_M = 180.0  # from a runway to its taxiway
 _APRON_LANE_M = 280.0

@@ -11,7 +11,6 @@ from support.problems import leg, random_problem
 from support.small_airports import small_airport
 from taxitrace.airport.builtin import builtin_airport
 from taxitrace.airport.load import load_airport
-from taxitrace.motion import PAPER_MOTION, Motion
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.scenarios import PlanningDay
@@ -22,6 +21,7 @@ from taxitrace.taxi.checker import verify
 from taxitrace.taxi.problem import REPLAY, ROUTING, Order, Scenario
 from taxitrace.taxi.rulebook import Rulebook
 from taxitrace.taxi.settings import TimespaceSettings
+from taxitrace.traffic.motion import PAPER_MOTION, Motion
 
 HELD = Scenario("held", holds_at_gate=True)
 

@@ -9,7 +9,7 @@ import polars as pl
 import pytest
 
 from taxitrace.airport.load import load_airport
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.tracks import archives, member
 from taxitrace.tracks.read import read_tracks
 from taxitrace.tracks.vicinity import require_near

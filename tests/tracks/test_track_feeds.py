@@ -14,7 +14,7 @@ import polars as pl
 import pytest
 
 from taxitrace.airport.load import load_airport
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.extract.extraction import extract
 from taxitrace.tracks import archives, read
 from taxitrace.tracks.faults import summarise

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.tracks.read import holds_tracks, read_tracks
 from taxitrace.tracks.settings import TrackSettings
 

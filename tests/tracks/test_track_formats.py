@@ -13,7 +13,7 @@ import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.tracks.read import read_tracks
 
 CLEAN = """time,callsign,latitude,longitude,altitude,typecode

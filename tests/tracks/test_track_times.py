@@ -4,7 +4,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 DAY = dt.date(2021, 10, 7)
 

@@ -9,7 +9,7 @@ import typer
 
 from taxitrace.cli.options import ConfigOption
 from taxitrace.cli.output import Format, note, print_frame, printable
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 if TYPE_CHECKING:
     from taxitrace.airport.model import Airport
@@ -118,7 +118,7 @@ def show(
     Example: taxitrace airport show RJTT -o haneda.html
     """
     from taxitrace.airport.load import load_airport
-    from taxitrace.atomic import save_text
+    from taxitrace.common.atomic import save_text
     from taxitrace.reports.layout import render_layout
 
     _require_suffix(output, ".html", ".htm")

@@ -9,7 +9,7 @@ import typer
 
 from taxitrace.cli.options import ConfigOption, FormatOption, LakeOption, ReportsOption, date_option
 from taxitrace.cli.output import Format
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 CurvesOption = Annotated[
     Path | None,

@@ -110,7 +110,7 @@ def assign(
     Example: taxitrace pushback assign examples/pushback/evening.csv --buffer 4
     """
     from taxitrace.cli import pushback
-    from taxitrace.errors import UserError
+    from taxitrace.common.errors import UserError
     from taxitrace.settings import load_settings
 
     if policy and buffer is not None:

@@ -11,7 +11,7 @@ import typer
 
 from taxitrace.cli.options import FormatOption
 from taxitrace.cli.output import Format, note, print_frame
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 from taxitrace.runway.choices import Method, Solver
 
 if TYPE_CHECKING:
@@ -91,8 +91,8 @@ def schedule(
 
 
 def _read_rules(file: Path, given: Path | None) -> ScheduleRules:
+    from taxitrace.common.toml_files import read_toml, validated
     from taxitrace.runway.settings import ScheduleRules
-    from taxitrace.toml_files import read_toml, validated
 
     beside = (each for each in (file.with_suffix(".toml"), file.with_name("rules.toml")) if each.is_file())
     path = given or next(beside, None)

@@ -11,7 +11,7 @@ import typer
 
 from taxitrace.cli.options import AirportOption, ConfigOption, FormatOption, TimezoneOption, date_option
 from taxitrace.cli.output import Format, note, print_frame
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 _MOST_DAYS = 3660
 

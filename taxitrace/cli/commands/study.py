@@ -20,7 +20,7 @@ from taxitrace.cli.options import (
     date_option,
 )
 from taxitrace.cli.output import Format, note, print_frame
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 if TYPE_CHECKING:
     from taxitrace.planning.settings import PlanSettings

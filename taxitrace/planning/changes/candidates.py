@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from taxitrace.analysis.taxiways import find_taxiways
-from taxitrace.arrays import BoolArray, IntArray, union
+from taxitrace.common.arrays import BoolArray, IntArray, union
 from taxitrace.planning.changes.detours import find_detours
 from taxitrace.taxi.cost_to_go import COST, Destination, Router
 from taxitrace.taxi.problem import ROUTING

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import IntArray
+from taxitrace.common.arrays import IntArray
 
 
 class Detour(NamedTuple):

@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 import shapely
 
-from taxitrace.aircraft import aircraft_facts
-from taxitrace.arrays import FloatArray, IntArray
 from taxitrace.columns.changes import CHANGES
+from taxitrace.common.aircraft import aircraft_facts
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.planning.changes.candidates import Candidate, Candidates
 from taxitrace.planning.changes.wording import Wording, line_xy
 from taxitrace.planning.solved import Solved

@@ -8,7 +8,7 @@ import numpy as np
 
 from taxitrace.airport.model import EdgeKind
 from taxitrace.analysis.place_names import PlaceNames
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.planning.changes.candidates import NO_TAXIWAY, Candidate, Candidates, Offer, Part
 from taxitrace.taxi.surface import Surface
 

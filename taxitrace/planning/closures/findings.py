@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from taxitrace.aircraft import aircraft_facts
 from taxitrace.airport.model import Airport
 from taxitrace.analysis.changes import waiting_places
 from taxitrace.analysis.place_names import PlaceNames
-from taxitrace.arrays import IntArray
 from taxitrace.columns.movements import HOLDS
-from taxitrace.errors import UserError
+from taxitrace.common.aircraft import aircraft_facts
+from taxitrace.common.arrays import IntArray
+from taxitrace.common.errors import UserError
 from taxitrace.planning.closures.plans import ClosurePlans, plan_closure
 from taxitrace.planning.closures.spec import Closure
 from taxitrace.planning.inputs import day_problem

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from taxitrace.airport.model import EdgeKind
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import COST, Destination, Router
 from taxitrace.taxi.problem import ROUTING, Problem
 from taxitrace.taxi.surface import RoutingConstraints, Surface

@@ -12,8 +12,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.analysis.taxiways import Taxiway, find_taxiways
-from taxitrace.arrays import IntArray
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import IntArray
+from taxitrace.common.errors import UserError
 
 _FORMS = "taxiway:J, taxiway:J:J3..J5, taxiway:J:eastbound or stand:12"
 _BEARINGS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")

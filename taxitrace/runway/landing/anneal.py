@@ -10,7 +10,7 @@ import time
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray, compiled, inner
+from taxitrace.common.arrays import FloatArray, IntArray, compiled, inner
 from taxitrace.runway.landing.instance import Instance, Landings
 
 _STRETCH = 30  # aircraft that move

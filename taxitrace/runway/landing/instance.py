@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray
-from taxitrace.errors import UserError
+from taxitrace.common.arrays import FloatArray, IntArray
+from taxitrace.common.errors import UserError
 
 _NUMBER = re.compile(r"[-+]?\d+(\.\d*)?")
 

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from taxitrace import solver
-from taxitrace.arrays import BoolArray, FloatArray
+from taxitrace.common import solver
+from taxitrace.common.arrays import BoolArray, FloatArray
 from taxitrace.runway.landing.instance import Instance, Landings
 from taxitrace.runway.sequencing import in_order_of
 

@@ -6,13 +6,13 @@ import time
 import numpy as np
 import polars as pl
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
+from taxitrace.common.solver import Status
 from taxitrace.runway.infeasibility import fewest
 from taxitrace.runway.landing.anneal import anneal
 from taxitrace.runway.landing.instance import Instance, Landings
 from taxitrace.runway.landing.milp import solve_milp
 from taxitrace.runway.result import Result
-from taxitrace.solver import Status
 
 _MOST_TO_PROVE = 60  # aircraft
 _MOST_TO_BETTER = 100  # where annealing may price an order too high

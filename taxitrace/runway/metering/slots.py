@@ -6,9 +6,9 @@ from datetime import date, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
+from taxitrace.common.progress import progress
 from taxitrace.lists import Row, read_rows, read_text
-from taxitrace.progress import progress
 from taxitrace.runway.clock import Clock
 from taxitrace.runway.flight_list import ALIASES, RESTRICTION_COLUMNS, read_restrictions
 from taxitrace.runway.operations import Kind, Operation, Restrictions, fix_separation_s

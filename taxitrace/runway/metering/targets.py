@@ -9,7 +9,7 @@ from operator import itemgetter
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.runway.choices import Method, Solver
 from taxitrace.runway.infeasibility import fewest, is_impossible
 from taxitrace.runway.methods import Effort, schedule

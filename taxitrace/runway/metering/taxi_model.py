@@ -9,8 +9,8 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from taxitrace.common.solver import constrain
 from taxitrace.runway.settings import MeteringSettings
-from taxitrace.solver import constrain
 from taxitrace.taxi.delays.conflicts import Delays
 from taxitrace.taxi.delays.model import DelayModel, PairConflicts
 from taxitrace.taxi.staged_routes import StagedRoute

@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray
+from taxitrace.common.arrays import BoolArray
+from taxitrace.common.solver import Status, solve
+from taxitrace.common.turns import give_way
 from taxitrace.runway.metering.taxi_model import Window
 from taxitrace.runway.metering.warm_starts import WarmStart
 from taxitrace.runway.settings import MeteringSettings
-from taxitrace.solver import Status, solve
 from taxitrace.taxi.delays.conflicts import Conflict, Conflicts, spare_s
 from taxitrace.taxi.delays.model import PairConflicts
 from taxitrace.taxi.plan import Horizons
 from taxitrace.taxi.runway_rules import fixed_runway_uses
 from taxitrace.taxi.staged_routes import StagedRoute, StagedRoutes
 from taxitrace.taxi.stands import stand_order
-from taxitrace.turns import give_way
 
 # A flight ends at most this much later than the incumbent, and leaves at most this much sooner than needed.
 _LEEWAY_S = 45.0

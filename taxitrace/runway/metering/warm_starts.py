@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.runway.metering.routes import on_routes
 from taxitrace.runway.metering.targets import Target
 from taxitrace.taxi.cost_to_go import cost_to_go

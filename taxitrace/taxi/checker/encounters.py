@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from taxitrace.arrays import FloatArray, IntArray, inner, lengthy
+from taxitrace.common.arrays import FloatArray, IntArray, inner, lengthy
 from taxitrace.taxi.checker.lines import edge_label
 from taxitrace.taxi.checker.traffic import CheckedTraffic, coinciding
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation

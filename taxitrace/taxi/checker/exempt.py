@@ -2,7 +2,7 @@
 
 import math
 
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.problem import Constraint, Exemption, Problem
 
 # A place is known to half a planner's cell.

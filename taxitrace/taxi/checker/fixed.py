@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.checker.journey import Journeys
 from taxitrace.taxi.checker.violation import TOLERANCE_S
 from taxitrace.taxi.checker.zones import shares_inside

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.checker.lines import Lines
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
 from taxitrace.taxi.plan import Phase, Trajectory

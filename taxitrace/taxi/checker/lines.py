@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from taxitrace.airport.model import Airport, EdgeKind
-from taxitrace.arrays import FloatArray, IntArray, inner, lengthy
+from taxitrace.common.arrays import FloatArray, IntArray, inner, lengthy
 
 _HEADING_SPAN_M = 10.0
 

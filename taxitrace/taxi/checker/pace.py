@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from taxitrace.airport.model import EdgeKind
-from taxitrace.arrays import FloatArray
-from taxitrace.motion import Motion
+from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.checker.journey import Journey, Journeys
 from taxitrace.taxi.checker.violation import TOLERANCE_S, Rule, Violation
+from taxitrace.traffic.motion import Motion
 
 
 def least_durations_s(motion: Motion, journeys: Journeys) -> FloatArray:

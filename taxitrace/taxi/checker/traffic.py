@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray, compiled
+from taxitrace.common.arrays import FloatArray, IntArray, compiled
 from taxitrace.taxi.checker.exempt import Exempt
 from taxitrace.taxi.checker.fixed import FixedInterval
 from taxitrace.taxi.checker.journey import Journeys

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import timedelta
 
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.checker import encounters, ends, form, pace, procedures, route, runways, stands
 from taxitrace.taxi.checker.exempt import Exempt
 from taxitrace.taxi.checker.fixed import fixed_intervals

@@ -3,7 +3,7 @@
 import numpy as np
 
 from taxitrace.airport.model import Airport
-from taxitrace.arrays import FloatArray, lengthy
+from taxitrace.common.arrays import FloatArray, lengthy
 
 
 def shares_inside(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import Destination, Router
 from taxitrace.taxi.problem import Order
 from taxitrace.taxi.surface import RoutingConstraints, Surface

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
-from taxitrace.solver import constrain, solve, total, weighted_sum
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.solver import constrain, solve, total, weighted_sum
 
 _WHOLE_PAIRS = 3000  # a problem with no more variables than this is solved in one piece
 _BLOCK_STANDS = 14

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.choices.occupancies import observed_occupancies
 from taxitrace.taxi.choices.stand_costs import stand_costs
 from taxitrace.taxi.choices.stand_model import StandProblem, assign_stands, meets

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray, compiled
+from taxitrace.common.arrays import FloatArray, IntArray, compiled
 from taxitrace.taxi.conflict_zones import AHEAD_S, BEHIND_S, MINE, SPAN, THEIRS, ZONE, ConflictZones
 from taxitrace.taxi.staged_routes import TOLERANCE_S, StagedRoute
 from taxitrace.taxi.surface import Surface

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection
 
 from scipy.cluster.hierarchy import DisjointSet
 
-from taxitrace.solver import Outcome, Status
+from taxitrace.common.solver import Outcome, Status
 from taxitrace.taxi.plan import TerminationStatus
 
 Link = tuple[int, int]  # two flights, the lower number first

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from taxitrace.arrays import FloatArray
-from taxitrace.solver import constrain, weighted_sum
+from taxitrace.common.arrays import FloatArray
+from taxitrace.common.solver import constrain, weighted_sum
 from taxitrace.taxi.delays.conflicts import Conflict, Delays, Precedence
 from taxitrace.taxi.staged_routes import FIXED, TOLERANCE_S, StagedRoute
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import pyomo.core as pyo
 
-from taxitrace.solver import solve
+from taxitrace.common.solver import solve
 from taxitrace.taxi.delays.conflicts import Conflict, Conflicts, spare_s
 from taxitrace.taxi.delays.groups import IndependentGroups, termination
 from taxitrace.taxi.delays.model import DelayModel

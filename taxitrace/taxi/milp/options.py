@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.routes import Routes
 from taxitrace.taxi.settings import MilpSettings

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi import conflict_zones as columns
 from taxitrace.taxi.conflict_zones import ConflictZones
 from taxitrace.taxi.runway_rules import fixed_runway_uses

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.taxi.conflict_zones import JUNCTION, RULES, RUNWAY, SEPARATION
 from taxitrace.taxi.problem import Exemption
 from taxitrace.taxi.replay.events import ConflictRows, Events, observed_leaders

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.conflict_zones import JUNCTION
 from taxitrace.taxi.inputs import seconds_since
 from taxitrace.taxi.problem import REPLAY, OwnMotion, Problem

@@ -8,7 +8,7 @@ take-off may leave before it did, unless it could have been at the runway first.
 import numpy as np
 from numpy.typing import NDArray
 
-from taxitrace.arrays import BoolArray, FloatArray
+from taxitrace.common.arrays import BoolArray, FloatArray
 from taxitrace.taxi.problem import Constraint
 from taxitrace.taxi.runway_fit import MISTIMED
 from taxitrace.taxi.runway_rules import RunwayGaps

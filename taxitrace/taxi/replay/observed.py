@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray
+from taxitrace.common.arrays import BoolArray, FloatArray
 from taxitrace.taxi.problem import OwnMotion
 from taxitrace.taxi.surface import Surface
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
-from taxitrace.heap import heap_pop, heap_push
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.common.heap import heap_pop, heap_push
 from taxitrace.taxi.conflict_zones import JUNCTION, SEPARATION, SPACING
 from taxitrace.taxi.replay.events import ConflictRows, Events, observed_leaders
 from taxitrace.taxi.stands import StandOrder

@@ -6,7 +6,7 @@ A longer slot that was let pass needs nothing here: it leaves the waits before i
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.replay.waits import MAX_IDLE_S
 from taxitrace.taxi.runway_rules import RunwayGaps, blocked_s, lining_up_s
 from taxitrace.taxi.surface import Surface

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.taxi.conflict_zones import RUNWAY, SPACING
 from taxitrace.taxi.problem import OwnMotion
 from taxitrace.taxi.replay.events import ConflictRows, Events, observed_leaders

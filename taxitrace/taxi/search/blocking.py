@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from taxitrace.arrays import IntArray, compiled, inner
+from taxitrace.common.arrays import IntArray, compiled, inner
 from taxitrace.taxi.search.state import NONE, Fleet, Grid, Records, Reservations
 from taxitrace.taxi.search.traffic import (
     held_near,

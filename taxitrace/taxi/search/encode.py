@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray, compiled
+from taxitrace.common.arrays import FloatArray, IntArray, compiled
 from taxitrace.taxi import conflict_zones
 from taxitrace.taxi.cost_to_go import COST, DISTANCE, TIME, CostToGo, at_pace, beyond_head, measures
 from taxitrace.taxi.network import intersecting_runways

@@ -1,6 +1,6 @@
 """What two flights may do that the rules forbid, for the compiled search. `own` lists one flight's."""
 
-from taxitrace.arrays import inner
+from taxitrace.common.arrays import inner
 from taxitrace.taxi.conflict_zones import JUNCTION, RUNWAY, SEPARATION, SPACING
 from taxitrace.taxi.search.state import Records
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray, inner, lengthy
+from taxitrace.common.arrays import FloatArray, IntArray, inner, lengthy
 from taxitrace.taxi.search.blocking import blocking_flights
 from taxitrace.taxi.search.place import place, place_in_turn
 from taxitrace.taxi.search.state import NONE, Arrays, Fleet, Grid, Records, Reservations, Workspace

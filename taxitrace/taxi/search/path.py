@@ -6,8 +6,8 @@ when it delays the end, so a label beats another only if it is both no later and
 
 import numpy as np
 
-from taxitrace.arrays import inner
-from taxitrace.heap import heap_pop, heap_push
+from taxitrace.common.arrays import inner
+from taxitrace.common.heap import heap_pop, heap_push
 from taxitrace.taxi.cost_to_go import COST, DISTANCE, TIME
 from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Reservations, Workspace
 from taxitrace.taxi.search.traffic import (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from taxitrace.arrays import IntArray, compiled, inner, lengthy
+from taxitrace.common.arrays import IntArray, compiled, inner, lengthy
 from taxitrace.taxi.search.path import find_path
 from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Reservations, Workspace
 from taxitrace.taxi.search.traffic import (

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, IntArray
+from taxitrace.common.arrays import BoolArray, IntArray
+from taxitrace.common.turns import aside
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.runway_rules import RunwayGaps
 from taxitrace.taxi.search import encode
@@ -17,7 +18,6 @@ from taxitrace.taxi.search.slots import resume_slots
 from taxitrace.taxi.search.state import NONE, Arrays, Records, as_bytes
 from taxitrace.taxi.settings import SearchSettings
 from taxitrace.taxi.surface import Outcome, Surface, TimedPath
-from taxitrace.turns import aside
 
 # Sweeps beyond the setting stop here, so a problem with nothing to improve ends.
 _MAX_EXTRA_SWEEPS = 25

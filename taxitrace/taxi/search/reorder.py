@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.taxi.runway_rules import RunwayGaps
 from taxitrace.taxi.search.improve import replan
 from taxitrace.taxi.search.state import EPSILON_S, NONE, Arrays, Grid, Records

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.taxi.cost_to_go import CostToGo
 from taxitrace.taxi.search import encode
 from taxitrace.taxi.search.blocking import blocking_flights

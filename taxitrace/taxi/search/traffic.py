@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, inner
+from taxitrace.common.arrays import FloatArray, inner
 from taxitrace.taxi.network import JUNCTION_MARGIN_S, MARGIN_S
 from taxitrace.taxi.search.exemptions import junction_gap_s, may_be_within, runway_overlap_s, spacing_s
 from taxitrace.taxi.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Reservations

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from taxitrace.arrays import inner
+from taxitrace.common.arrays import inner
 from taxitrace.taxi.search.state import NONE, Fleet, Records
 
 # A held departure leaves this long before an arrival that is not placed yet could want its stand.

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from taxitrace.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.settings import TimespaceSettings
 from taxitrace.taxi.staged_routes import FIXED, TOLERANCE_S, StagedRoute, StagedRoutes
 from taxitrace.taxi.stands import stand_order

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.taxi.timespace.routes import FOR_EVER, Route, Timing
 
 

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from taxitrace.arrays import IntArray
-from taxitrace.solver import constrain
+from taxitrace.common.arrays import IntArray
+from taxitrace.common.solver import constrain
 from taxitrace.taxi.timespace.lattice import Lattice
 from taxitrace.taxi.timespace.resources import Resource
 from taxitrace.taxi.timespace.routes import Timing

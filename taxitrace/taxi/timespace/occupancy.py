@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from taxitrace.arrays import IntArray
+from taxitrace.common.arrays import IntArray
 from taxitrace.taxi.timespace.routes import Hold, Route, Timing
 
 # A table of conflicts has a row for each resource that two routes cannot hold at once. One goes first if

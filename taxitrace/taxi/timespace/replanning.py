@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from taxitrace.arrays import IntArray
+from taxitrace.common.arrays import IntArray
 from taxitrace.taxi.delays.groups import Link
 from taxitrace.taxi.plan import TerminationStatus
 from taxitrace.taxi.settings import TimespaceSettings

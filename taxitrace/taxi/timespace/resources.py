@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from taxitrace.arrays import IntArray
+from taxitrace.common.arrays import IntArray
 from taxitrace.taxi.timespace import occupancy as column
 from taxitrace.taxi.timespace.occupancy import MIRRORED, Occupancy
 from taxitrace.taxi.timespace.routes import Hold, Route

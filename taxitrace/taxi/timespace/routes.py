@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 
 FOR_EVER = 10**9
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from taxitrace.solver import solve
+from taxitrace.common.solver import solve
 from taxitrace.taxi.delays.groups import IndependentGroups, Link, termination
 from taxitrace.taxi.plan import TerminationStatus
 from taxitrace.taxi.settings import TimespaceSettings

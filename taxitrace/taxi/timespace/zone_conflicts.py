@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, IntArray
+from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.taxi.conflict_zones import AHEAD_S, BEHIND_S, ConflictZones
 from taxitrace.taxi.staged_routes import TOLERANCE_S, StagedRoute
 from taxitrace.taxi.surface import Surface

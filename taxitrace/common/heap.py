@@ -1,6 +1,6 @@
 """A binary heap in two arrays, for compiled searches. The least key is at position 0."""
 
-from taxitrace.arrays import FloatArray, IntArray, inner
+from taxitrace.common.arrays import FloatArray, IntArray, inner
 
 
 @inner

@@ -40,7 +40,7 @@ def _designator(icao_type: str | None) -> str:
 
 @cache
 def _table() -> dict[str, Any]:
-    return tomllib.loads(files("taxitrace").joinpath("aircraft.toml").read_text(encoding="utf-8"))
+    return tomllib.loads(files("taxitrace.common").joinpath("aircraft.toml").read_text(encoding="utf-8"))
 
 
 @cache

@@ -2,7 +2,7 @@
 
 from pydantic import NonNegativeFloat, PositiveFloat
 
-from taxitrace.section import Section
+from taxitrace.common.section import Section
 
 
 class Motion(Section):

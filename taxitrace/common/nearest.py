@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from taxitrace.arrays import FloatArray, compiled, inner
+from taxitrace.common.arrays import FloatArray, compiled, inner
 
 
 @inner

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 PART_SUFFIX = ".part"
 

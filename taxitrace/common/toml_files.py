@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from taxitrace.errors import UserError
+from taxitrace.common.errors import UserError
 
 _Section = TypeVar("_Section", bound=BaseModel)
 

@@ -1,0 +1,1 @@
+"""What the planners and the simulator share: the demand, and how aircraft move."""
