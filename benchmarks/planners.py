@@ -24,7 +24,7 @@ from taxitrace.planning.solved import solve
 from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.traffic import DEFAULT_DAY, simulate
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.problem import Problem
+from taxitrace.taxi.model.problem import Problem
 from taxitrace.tracks.read import read_tracks
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

@@ -35,7 +35,7 @@ from taxitrace.pushback.training import train
 from taxitrace.pushback.verdict import verdicts
 from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.traffic import simulate
-from taxitrace.taxi.rulebook import Rulebook
+from taxitrace.taxi.model.rulebook import Rulebook
 from taxitrace.tracks.read import read_tracks
 
 DAYS = [date(2019, 4, 1) + timedelta(days=later) for later in range(20)]

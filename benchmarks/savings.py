@@ -12,7 +12,7 @@ import polars as pl
 
 from taxitrace.airport.load import load_airport
 from taxitrace.simulate.traffic import simulate
-from taxitrace.taxi.replay.waits import CAUSES
+from taxitrace.taxi.evidence.replay.waits import CAUSES
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"

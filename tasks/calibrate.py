@@ -1,9 +1,9 @@
 """The stage that fits the motion, the runway model and each flight's replay to the tracks."""
 
 from taxitrace.planning.calibrate import calibrate_day
-from taxitrace.planning.procedures_file import read_procedures
 from taxitrace.runs.stages import CALIBRATE
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
+from taxitrace.traffic.procedures_file import read_procedures
 
 
 @stage_task(CALIBRATE)

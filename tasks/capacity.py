@@ -1,9 +1,9 @@
 """The stage that counts the runways' traffic, and shares their capacity in the best way."""
 
 from taxitrace.capacity.day import allocate_day
-from taxitrace.planning.stored import runway_model
 from taxitrace.runs.stages import CAPACITY
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
+from taxitrace.taxi.evidence.stored import runway_model
 
 
 @stage_task(CAPACITY)

@@ -10,10 +10,10 @@ from taxitrace.lake.results import Result
 from taxitrace.lake.staging import StoredTables
 from taxitrace.lake.store import Store
 from taxitrace.planning.learn import learn_procedures
-from taxitrace.planning.procedures_file import procedures_text
 from taxitrace.runs import summary
 from taxitrace.settings import Settings
 from taxitrace.tasks.retries import lake_task
+from taxitrace.traffic.procedures_file import procedures_text
 
 
 @lake_task("learn")

@@ -11,7 +11,7 @@ from taxitrace.planning.scenarios import PlanningDay
 from taxitrace.planning.solved import Solved
 from taxitrace.runs.stages import PLAN
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
-from taxitrace.taxi.problem import Problem
+from taxitrace.taxi.model.problem import Problem
 
 
 def shared_problem(given: StageInput) -> Problem:

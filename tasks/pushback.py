@@ -1,9 +1,9 @@
 """The stage that scores gate holding on the day."""
 
-from taxitrace.planning.stored import runway_model
 from taxitrace.pushback.day import score_day
 from taxitrace.runs.stages import PUSHBACK
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
+from taxitrace.taxi.evidence.stored import runway_model
 
 
 @stage_task(PUSHBACK)

@@ -67,8 +67,8 @@ def test_a_part_imports_only_from_the_layers_below_it():
 
 
 def test_the_models_share_only_their_core():
-    models = ("taxi/milp", "taxi/timespace", "runway/metering")
-    for model in (*models, "taxi/delays"):
+    models = ("taxi/planners/milp", "taxi/planners/timespace", "runway/metering")
+    for model in (*models, "taxi/planners/delays"):
         others = tuple(f"taxitrace.{each.replace('/', '.')}." for each in models if each != model)
         names = [name for path in (ROOT / "taxitrace" / model).glob("*.py") for name in imported(path)]
         assert names

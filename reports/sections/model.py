@@ -10,7 +10,7 @@ from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
-from taxitrace.taxi.rulebook import WAKE_GROUPS, WAKE_SCHEMES
+from taxitrace.taxi.model.rulebook import WAKE_GROUPS, WAKE_SCHEMES
 
 _PARAMETERS = {
     "taxiway_mps": "Speed on taxiways",

@@ -8,7 +8,7 @@ from taxitrace.analysis.places import with_places
 from taxitrace.columns.analysis import CROSSING_USE, ONE_WAY_EDGES, ONE_WAY_USE, WAITING_PLACES
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.common.nearest import nearest_on_line
-from taxitrace.taxi.directions import one_way_in_practice
+from taxitrace.taxi.evidence.directions import one_way_in_practice
 
 OBSERVED = "observed"
 _CROSSING_RADIUS_M = 60.0

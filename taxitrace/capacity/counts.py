@@ -10,7 +10,7 @@ from taxitrace.airport.model import Airport
 from taxitrace.capacity.configurations import configuration_names
 from taxitrace.capacity.settings import INTERVAL_MIN
 from taxitrace.common.arrays import IntArray
-from taxitrace.taxi.runway_model import TAKEOFF, RunwayModel
+from taxitrace.traffic.runway_model import TAKEOFF, RunwayModel
 
 INTERVAL = timedelta(minutes=INTERVAL_MIN)
 

@@ -15,7 +15,7 @@ from taxitrace.capacity.methods import plan_capacity
 from taxitrace.capacity.model import ARRIVALS, DEPARTURES, Problem
 from taxitrace.capacity.settings import INTERVAL_MIN, CapacitySettings
 from taxitrace.columns.capacity import CAPACITY_CONFIGURATIONS, CAPACITY_CURVES, CAPACITY_INTERVALS
-from taxitrace.taxi.runway_model import RunwayModel
+from taxitrace.traffic.runway_model import RunwayModel
 
 NOT_RECORDED = "not recorded"
 _NODE_LIMIT = 200  # unlike a time limit, it gives the same plan on any machine

@@ -8,21 +8,21 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.columns.movements import CROSSINGS
 from taxitrace.columns.plans import CALIBRATION, TAXI_TIMES
-from taxitrace.planning import stored
 from taxitrace.planning.inputs import Tables, observed_problem, within_hours
-from taxitrace.planning.procedures import Procedures
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.taxi_times import split_taxi_times
-from taxitrace.taxi.calibration import Fit, fit_motion, with_fits
 from taxitrace.taxi.checker.verdict import check_each_alone
-from taxitrace.taxi.customary_fit import fit_customary
-from taxitrace.taxi.problem import REPLAY
-from taxitrace.taxi.replay.fit import fit_replay
-from taxitrace.taxi.runway_fit import fit_runways, runway_events
-from taxitrace.taxi.runway_model import RunwayModel
-from taxitrace.taxi.surface import Outcome, Surface
-from taxitrace.taxi.trajectories import to_plan
-from taxitrace.traffic.motion import PAPER_MOTION, Motion
+from taxitrace.taxi.evidence import stored
+from taxitrace.taxi.evidence.customary_fit import fit_customary
+from taxitrace.taxi.evidence.motion_fit import fit_motion, with_fits
+from taxitrace.taxi.evidence.replay.fit import fit_replay
+from taxitrace.taxi.evidence.runway_fit import fit_runways, runway_events
+from taxitrace.taxi.evidence.taxi_times import split_taxi_times
+from taxitrace.taxi.model.problem import REPLAY
+from taxitrace.taxi.network.surface import Outcome, Surface
+from taxitrace.taxi.network.trajectories import to_plan
+from taxitrace.traffic.motion import PAPER_MOTION, Fit, Motion
+from taxitrace.traffic.procedures import Procedures
+from taxitrace.traffic.runway_model import RunwayModel
 
 
 def calibrate_day(

@@ -8,10 +8,10 @@ import polars as pl
 from taxitrace.columns.plans import GATE_CHOICES
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved, solve
-from taxitrace.taxi.choices.runways import choose_runways
-from taxitrace.taxi.choices.stands import StandChooser
-from taxitrace.taxi.problem import Order, Problem
-from taxitrace.taxi.surface import Surface, TimedPath
+from taxitrace.taxi.model.problem import Order, Problem
+from taxitrace.taxi.network.surface import Surface, TimedPath
+from taxitrace.taxi.planners.choices.runways import choose_runways
+from taxitrace.taxi.planners.choices.stands import StandChooser
 
 _MAX_TRIES = 4
 

@@ -7,6 +7,7 @@ from datetime import date
 import polars as pl
 
 from taxitrace.airport.model import Airport
+from taxitrace.columns.instants import instant
 from taxitrace.columns.plans import OBSERVED_CONFLICTS, PLAN_POINTS, PLAN_RUNS, PLANS, UNPLANNED
 from taxitrace.common.turns import aside
 from taxitrace.planning import warm_start
@@ -15,8 +16,8 @@ from taxitrace.planning.scenarios import SCENARIOS, PlanningDay
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.problem import Problem
-from taxitrace.taxi.tables import instant, plan_rows, point_rows, read_plan, unplanned_rows
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.tables import plan_rows, point_rows, read_plan, unplanned_rows
 
 
 def plan_day(airport: Airport, day: date, tables: Tables, settings: PlanSettings) -> dict[str, pl.DataFrame]:

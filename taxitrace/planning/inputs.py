@@ -9,11 +9,11 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.columns.plans import CALIBRATION
-from taxitrace.planning import stored
 from taxitrace.planning.settings import PlanSettings, span_minutes
-from taxitrace.taxi.directions import one_way_in_practice
-from taxitrace.taxi.inputs import read_traffic
-from taxitrace.taxi.problem import Problem
+from taxitrace.taxi.evidence import stored
+from taxitrace.taxi.evidence.directions import one_way_in_practice
+from taxitrace.taxi.evidence.flights import read_traffic
+from taxitrace.taxi.model.problem import Problem
 from taxitrace.traffic.motion import Motion
 
 Tables = Mapping[str, pl.DataFrame]

@@ -9,14 +9,14 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.planning.inputs import Tables, observed_problem
-from taxitrace.planning.procedures import Procedures
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.taxi.calibration import fit_motion
-from taxitrace.taxi.customary import Configuration
-from taxitrace.taxi.customary_fit import fit_customary, pool_configurations
-from taxitrace.taxi.problem import REPLAY
-from taxitrace.taxi.runway_fit import fit_runways, runway_events
-from taxitrace.taxi.surface import Surface
+from taxitrace.taxi.evidence.customary_fit import fit_customary, pool_configurations
+from taxitrace.taxi.evidence.motion_fit import fit_motion
+from taxitrace.taxi.evidence.runway_fit import fit_runways, runway_events
+from taxitrace.taxi.model.problem import REPLAY
+from taxitrace.taxi.network.surface import Surface
+from taxitrace.traffic.customary import Configuration
+from taxitrace.traffic.procedures import Procedures
 
 _MOTION_MOVEMENTS = 5000  # more would move the fit little, and it holds them all in memory
 _MOTION_TABLES = ("movements", "route_legs", "holds")

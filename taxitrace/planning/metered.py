@@ -7,6 +7,7 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 import polars as pl
 
+from taxitrace.columns.instants import instant
 from taxitrace.columns.runway import METERING, SLOTS
 from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.planning.settings import PlanSettings
@@ -19,10 +20,9 @@ from taxitrace.runway.metering.taxi_schedule import schedule_taxiing
 from taxitrace.runway.metering.warm_starts import WarmStart, in_order, without_gate_holds
 from taxitrace.runway.operations import Restrictions
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.plan import Horizons
-from taxitrace.taxi.problem import METERED
-from taxitrace.taxi.surface import Outcome
-from taxitrace.taxi.tables import instant
+from taxitrace.taxi.model.plan import Horizons
+from taxitrace.taxi.model.problem import METERED
+from taxitrace.taxi.network.surface import Outcome
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from taxitrace.planning.choices import plan_gate_choice, plan_runway_choice
 from taxitrace.planning.metered import plan_metered
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved, solve_no_worse, solve_replay
-from taxitrace.taxi.problem import (
+from taxitrace.taxi.model.problem import (
     CUSTOMARY,
     GATE_CHOICE,
     METERED,

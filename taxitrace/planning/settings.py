@@ -7,8 +7,8 @@ from pydantic import Field, NonNegativeFloat, field_validator
 
 from taxitrace.common.section import Section
 from taxitrace.runway.settings import MeteringSettings
-from taxitrace.taxi.rulebook import Rulebook
-from taxitrace.taxi.settings import (
+from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.taxi.model.settings import (
     CustomarySettings,
     GateChoiceSettings,
     MilpSettings,

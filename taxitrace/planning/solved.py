@@ -8,16 +8,16 @@ import polars as pl
 
 from taxitrace.common.turns import aside
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.taxi.bound import lower_bounds
 from taxitrace.taxi.checker import check
-from taxitrace.taxi.cost_to_go import cost_to_go
-from taxitrace.taxi.milp.planner import plan_milp
-from taxitrace.taxi.plan import Plan
-from taxitrace.taxi.problem import Problem
-from taxitrace.taxi.search.planner import Search, plan_search
-from taxitrace.taxi.surface import Outcome, Surface, TimedPath
-from taxitrace.taxi.timespace.planner import plan_timespace
-from taxitrace.taxi.trajectories import to_plan
+from taxitrace.taxi.model.plan import Plan
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.network.cost_to_go import cost_to_go
+from taxitrace.taxi.network.surface import Outcome, Surface, TimedPath
+from taxitrace.taxi.network.trajectories import to_plan
+from taxitrace.taxi.planners.bound import lower_bounds
+from taxitrace.taxi.planners.milp.planner import plan_milp
+from taxitrace.taxi.planners.search.planner import Search, plan_search
+from taxitrace.taxi.planners.timespace.planner import plan_timespace
 
 
 @dataclass(frozen=True, eq=False)

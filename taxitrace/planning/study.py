@@ -10,13 +10,13 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.inputs import Tables, day_problem
-from taxitrace.planning.procedures import Procedures
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve, solve_no_worse, solve_replay
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.problem import REPLAY
-from taxitrace.taxi.settings import MilpSettings
-from taxitrace.taxi.tables import plan_rows
+from taxitrace.taxi.model.problem import REPLAY
+from taxitrace.taxi.model.settings import MilpSettings
+from taxitrace.taxi.model.tables import plan_rows
+from taxitrace.traffic.procedures import Procedures
 
 # The paper finds that a horizon starts to dodge queues at weights above 8.
 _HIGH_WEIGHT = 10.0

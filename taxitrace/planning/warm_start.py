@@ -7,9 +7,9 @@ from typing import Any
 import polars as pl
 
 from taxitrace.planning.solved import Solved
-from taxitrace.taxi.plan import Horizons
-from taxitrace.taxi.problem import Problem
-from taxitrace.taxi.surface import Outcome, Surface, TimedPath
+from taxitrace.taxi.model.plan import Horizons
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.network.surface import Outcome, Surface, TimedPath
 
 TABLES = ("warm_start", "warm_start_paths", "warm_start_reasons")
 _ARRAYS = [each.name for each in fields(TimedPath)]

@@ -14,8 +14,8 @@ from taxitrace.pushback.policy import standing_policy, stored_policies
 from taxitrace.pushback.scenario import build_scenario
 from taxitrace.pushback.scoring import score
 from taxitrace.pushback.settings import PushbackSettings
-from taxitrace.taxi.rulebook import Rulebook
-from taxitrace.taxi.runway_model import RunwayModel
+from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.traffic.runway_model import RunwayModel
 
 
 def score_day(

@@ -13,7 +13,7 @@ from taxitrace.pushback.fit import fit_model
 from taxitrace.pushback.model import flights_of
 from taxitrace.pushback.scenario import Scenario, build_scenario
 from taxitrace.pushback.settings import PushbackSettings
-from taxitrace.taxi.rulebook import Rulebook
+from taxitrace.taxi.model.rulebook import Rulebook
 
 # Landings matter from this long before the first departure is ready until this long after the last took off.
 _LANDING_MARGIN_S = 1800.0

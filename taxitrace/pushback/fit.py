@@ -12,9 +12,9 @@ from taxitrace.pushback.model import Model, Parameter, default_model
 from taxitrace.pushback.scenario import build_scenario
 from taxitrace.pushback.settings import PushbackSettings
 from taxitrace.pushback.simulator import NO_TSAT, play
-from taxitrace.taxi.rulebook import WAKE_GROUPS, Rulebook
-from taxitrace.taxi.runway_fit import fit_runways
-from taxitrace.taxi.runway_model import LANDING, TAKEOFF, RunwayModel, Spacing
+from taxitrace.taxi.evidence.runway_fit import fit_runways
+from taxitrace.taxi.model.rulebook import WAKE_GROUPS, Rulebook
+from taxitrace.traffic.runway_model import LANDING, TAKEOFF, RunwayModel, Spacing
 
 FEWEST_FLIGHTS = 20
 FEWEST_QUEUED = 10

@@ -14,9 +14,9 @@ from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.common.errors import UserError
 from taxitrace.pushback.settings import PushbackSettings, Timings
 from taxitrace.runway.operations import physical_runway_of, runway_name
-from taxitrace.taxi.network import intersecting_runways
-from taxitrace.taxi.rulebook import WAKE_GROUPS, Rulebook
-from taxitrace.taxi.runway_rules import wake_matrix_s
+from taxitrace.taxi.model.rulebook import WAKE_GROUPS, Rulebook
+from taxitrace.taxi.network.cells import intersecting_runways
+from taxitrace.taxi.network.runway_rules import wake_matrix_s
 
 RunwayPair = tuple[str, str]
 

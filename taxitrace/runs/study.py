@@ -10,8 +10,8 @@ from taxitrace.common.errors import UserError
 from taxitrace.common.progress import advance_bar
 from taxitrace.lake.reader import Lake, open_lake
 from taxitrace.lake.store import Store
-from taxitrace.planning.procedures_file import read_procedures
 from taxitrace.planning.study import Trial, run_trials
+from taxitrace.traffic.procedures_file import read_procedures
 
 _SEEN = ("movements", "route_legs", "holds", "crossings")
 

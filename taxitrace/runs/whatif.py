@@ -8,9 +8,9 @@ from taxitrace.lake.store import Store
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.closures.findings import WhatIf, assess_closures
 from taxitrace.planning.closures.spec import read_closures
-from taxitrace.planning.procedures_file import read_procedures
 from taxitrace.runs.study import chosen_day
 from taxitrace.settings import Settings
+from taxitrace.traffic.procedures_file import read_procedures
 
 _SEEN = ("movements", "route_legs", "holds", "crossings")
 

@@ -1,5 +1,7 @@
 """How fast an unimpeded aircraft moves."""
 
+from dataclasses import dataclass
+
 from pydantic import NonNegativeFloat, PositiveFloat
 
 from taxitrace.common.section import Section
@@ -33,6 +35,14 @@ class Motion(Section):
     def speed_mps(self, edge_kind: str) -> float:
         """For anyone but an arrival on its rapid exit."""
         return {"apron": self.apron_mps, "stand": self.stand_mps}.get(edge_kind, self.taxiway_mps)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """One figure of `Motion`, as measured."""
+
+    value: float | None  # None where the data is too thin
+    samples: int
 
 
 # Chen and Hanaoka (2022): 20, 10 and 50 kt, with no time for turning, pushing back or lining up.

@@ -21,7 +21,7 @@ from taxitrace.common.errors import UserError
 from taxitrace.reports.capacity.plan import render_plan
 from taxitrace.reports.day_view import DayView
 from taxitrace.reports.sections.capacity import build
-from taxitrace.taxi.runway_model import RunwayModel, Spacing
+from taxitrace.traffic.runway_model import RunwayModel, Spacing
 
 START = datetime(2024, 5, 1, 8, tzinfo=UTC)
 SETTINGS = CapacitySettings()

@@ -11,8 +11,8 @@ import pytest
 from support.hand_built import IN, OUT, broken, plan_of, problem_of
 from taxitrace.taxi import checker
 from taxitrace.taxi.checker import InvalidPlanError, Rule, check, verify
-from taxitrace.taxi.plan import Phase, Plan
-from taxitrace.taxi.problem import RunwayUse
+from taxitrace.taxi.model.plan import Phase, Plan
+from taxitrace.taxi.model.problem import RunwayUse
 
 GOOD = OUT.but(hold_s=30).trajectory()
 
@@ -101,8 +101,8 @@ def test_the_checker_imports_nothing_of_the_planners():
             elif isinstance(node, ast.Import):
                 imported.update(alias.name for alias in node.names)
     ours = {name for name in imported if re.match(r"\.|taxitrace(?!\.taxi\.checker)", name)}
-    figures = ("taxi.rulebook", "taxi.runway_model", "taxi.customary", "traffic.motion")
-    data = ("taxi.problem", "taxi.plan", "airport.model", "common.arrays", *figures)
+    figures = ("taxi.model.rulebook", "traffic.runway_model", "traffic.customary", "traffic.motion")
+    data = ("taxi.model.problem", "taxi.model.plan", "airport.model", "common.arrays", *figures)
     assert ours == {f"taxitrace.{name}" for name in data}
 
 

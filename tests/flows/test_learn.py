@@ -14,7 +14,7 @@ from taxitrace.airport.geojson import write_geojson
 from taxitrace.cli.main import build_app
 from taxitrace.common.errors import UserError
 from taxitrace.lake import open_lake
-from taxitrace.planning.procedures_file import read_procedures
+from taxitrace.traffic.procedures_file import read_procedures
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("blank_pages")]
 

@@ -3,7 +3,7 @@ import pytest
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.settings import MilpSettings
+from taxitrace.taxi.model.settings import MilpSettings
 
 
 @pytest.fixture

@@ -13,9 +13,9 @@ from support.hand_built import IN, OUT, problem_of
 from support.problems import random_problem
 from support.small_airports import small_airport
 from taxitrace.common.solver import solve
-from taxitrace.taxi.milp import horizon
-from taxitrace.taxi.problem import REPLAY, Order, RunwayUse, Scenario
-from taxitrace.taxi.rulebook import Rulebook
+from taxitrace.taxi.model.problem import REPLAY, Order, RunwayUse, Scenario
+from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.taxi.planners.milp import horizon
 from taxitrace.traffic.motion import PAPER_MOTION
 
 ALL_AT_ONCE = {"steps": 1000, "period_s": 1e5}

@@ -15,10 +15,10 @@ from taxitrace.common.solver import Outcome, Status
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.taxi.milp import horizon
-from taxitrace.taxi.milp.incumbent import Incumbent
-from taxitrace.taxi.plan import Horizons
-from taxitrace.taxi.problem import REPLAY, ROUTING, Order, RunwayUse, Scenario
+from taxitrace.taxi.model.plan import Horizons
+from taxitrace.taxi.model.problem import REPLAY, ROUTING, Order, RunwayUse, Scenario
+from taxitrace.taxi.planners.milp import horizon
+from taxitrace.taxi.planners.milp.incumbent import Incumbent
 from taxitrace.traffic.motion import PAPER_MOTION, Motion
 
 METERED = Scenario("metered", holds_at_gate=True)

@@ -21,9 +21,9 @@ from taxitrace.planning.settings import PlanSettings
 from taxitrace.simulate.pattern import Pattern
 from taxitrace.simulate.traffic import DEFAULT_DAY
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.problem import ROUTING
-from taxitrace.taxi.search.reroute import Rerouting
-from taxitrace.taxi.trajectories import to_plan
+from taxitrace.taxi.model.problem import ROUTING
+from taxitrace.taxi.network.trajectories import to_plan
+from taxitrace.taxi.planners.search.reroute import Rerouting
 
 
 def planned(airport, date, seen):

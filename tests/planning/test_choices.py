@@ -6,15 +6,15 @@ import pytest
 
 from support.problems import random_problem
 from support.small_airports import small_airport
-from taxitrace.taxi.choices.runways import choose_runways
-from taxitrace.taxi.choices.stand_costs import stand_costs
-from taxitrace.taxi.choices.stand_model import StandProblem, assign_stands
-from taxitrace.taxi.choices.stands import StandChooser
-from taxitrace.taxi.cost_to_go import Router
-from taxitrace.taxi.network import intersecting_runways
-from taxitrace.taxi.problem import Order, OwnMotion
-from taxitrace.taxi.settings import GateChoiceSettings, RunwayChoiceSettings
-from taxitrace.taxi.surface import Surface
+from taxitrace.taxi.model.problem import Order, OwnMotion
+from taxitrace.taxi.model.settings import GateChoiceSettings, RunwayChoiceSettings
+from taxitrace.taxi.network.cells import intersecting_runways
+from taxitrace.taxi.network.cost_to_go import Router
+from taxitrace.taxi.network.surface import Surface
+from taxitrace.taxi.planners.choices.runways import choose_runways
+from taxitrace.taxi.planners.choices.stand_costs import stand_costs
+from taxitrace.taxi.planners.choices.stand_model import StandProblem, assign_stands
+from taxitrace.taxi.planners.choices.stands import StandChooser
 
 
 def has_clash(problem, stands):

@@ -9,8 +9,8 @@ from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.checker.violation import InvalidPlanError
-from taxitrace.taxi.directions import one_way_in_practice
-from taxitrace.taxi.settings import SearchSettings
+from taxitrace.taxi.evidence.directions import one_way_in_practice
+from taxitrace.taxi.model.settings import SearchSettings
 
 SETTINGS = PlanSettings(search=SearchSettings(sweeps=2, min_groups=50))
 

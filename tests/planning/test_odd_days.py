@@ -19,9 +19,9 @@ from taxitrace.planning.solved import solve
 from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.traffic import DEFAULT_DAY, simulate
 from taxitrace.taxi.checker import check, verify
-from taxitrace.taxi.problem import GATE_CHOICE, OFF_MAP, REPLAY, Leg, Order
-from taxitrace.taxi.settings import SearchSettings
-from taxitrace.taxi.surface import Surface
+from taxitrace.taxi.model.problem import GATE_CHOICE, OFF_MAP, REPLAY, Leg, Order
+from taxitrace.taxi.model.settings import SearchSettings
+from taxitrace.taxi.network.surface import Surface
 from taxitrace.tracks.read import read_tracks
 
 SETTINGS = PlanSettings(search=SearchSettings(sweeps=1, min_groups=0))

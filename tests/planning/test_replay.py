@@ -11,9 +11,9 @@ from support.experiments import analysed
 from taxitrace.columns.plans import TAXI_TIME_PARTS
 from taxitrace.planning.solved import solve
 from taxitrace.taxi.checker import Rule, check
-from taxitrace.taxi.replay.fit import observe_all
-from taxitrace.taxi.replay.tight_slots import landing_lags_s
-from taxitrace.taxi.surface import Surface
+from taxitrace.taxi.evidence.replay.fit import observe_all
+from taxitrace.taxi.evidence.replay.tight_slots import landing_lags_s
+from taxitrace.taxi.network.surface import Surface
 
 
 def analyse(*tracks, **settings):

@@ -8,9 +8,9 @@ from support.days import simulated_tables
 from support.made_day import made_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.simulate.pattern import Pattern
-from taxitrace.taxi.rulebook import Rulebook
-from taxitrace.taxi.runway_fit import fit_runways, runway_events
-from taxitrace.taxi.runway_model import LANDING
+from taxitrace.taxi.evidence.runway_fit import fit_runways, runway_events
+from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.traffic.runway_model import LANDING
 
 
 def tower(

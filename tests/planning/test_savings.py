@@ -19,8 +19,8 @@ from taxitrace.airport.load import load_airport
 from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.simulate.traffic import simulate
 from taxitrace.taxi.checker import Rule, check
-from taxitrace.taxi.replay.waits import CAUSES
-from taxitrace.taxi.tables import point_rows
+from taxitrace.taxi.evidence.replay.waits import CAUSES
+from taxitrace.taxi.model.tables import point_rows
 
 pytestmark = pytest.mark.slow
 
@@ -59,7 +59,7 @@ def test_the_simulators_true_queueing_is_found(rush):
 
 
 def test_the_replay_needs_no_repair_however_late_it_runs(rush, monkeypatch):
-    monkeypatch.setattr("taxitrace.taxi.replay.fit._LATE_S", 0.0)
+    monkeypatch.setattr("taxitrace.taxi.evidence.replay.fit._LATE_S", 0.0)
     monkeypatch.setattr("taxitrace.planning.solved.Search", None)
     assert len(analysed(rush[1].airport, rush[1].tables).flights("replay")) == len(rush[0])
 

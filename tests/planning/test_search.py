@@ -11,10 +11,10 @@ from taxitrace.planning.scenarios import PlanningDay
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.problem import REPLAY, Order
-from taxitrace.taxi.rulebook import Rulebook
-from taxitrace.taxi.search.reorder import best_order
-from taxitrace.taxi.settings import SearchSettings
+from taxitrace.taxi.model.problem import REPLAY, Order
+from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.taxi.model.settings import SearchSettings
+from taxitrace.taxi.planners.search.reorder import best_order
 from taxitrace.traffic.motion import PAPER_MOTION, Motion
 
 QUICK = PlanSettings(search=SearchSettings(sweeps=2, min_groups=50))

@@ -11,7 +11,7 @@ from taxitrace.common.errors import UserError
 from taxitrace.pushback.fit import fit_model
 from taxitrace.pushback.model import flights_of
 from taxitrace.pushback.settings import PushbackSettings, Timings
-from taxitrace.taxi.rulebook import Rulebook
+from taxitrace.taxi.model.rulebook import Rulebook
 
 
 def observed(count, seed=0):

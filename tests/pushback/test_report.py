@@ -17,7 +17,7 @@ from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import render_page
 from taxitrace.reports.meta import DayMeta
 from taxitrace.reports.sections.pushback import build
-from taxitrace.taxi.rulebook import Rulebook
+from taxitrace.taxi.model.rulebook import Rulebook
 from taxitrace.tracks.read import read_tracks
 
 SETTINGS = PushbackSettings(day_simulations=100)

@@ -8,7 +8,7 @@ from support.pushback import arrival, certain, departure, rush, scenario_of
 from taxitrace.pushback.draws import arrange, draw
 from taxitrace.pushback.policy import buffer_table_s, constant_policy
 from taxitrace.pushback.simulator import BUFFER_STATES, NO_TSAT, play
-from taxitrace.taxi.rulebook import WAKE_GROUPS, Rulebook
+from taxitrace.taxi.model.rulebook import WAKE_GROUPS, Rulebook
 
 
 def test_a_queue_worked_out_by_hand_moves_to_the_stands():

@@ -12,7 +12,7 @@ from taxitrace.pushback.scoring import matching_buffer_min, score
 from taxitrace.pushback.settings import Timings, TrainingSettings
 from taxitrace.pushback.simulator import NO_TSAT, play
 from taxitrace.pushback.training import neighbours, starting_points, train
-from taxitrace.taxi.rulebook import Rulebook
+from taxitrace.taxi.model.rulebook import Rulebook
 
 FOUR = constant_policy(4)
 

@@ -28,10 +28,10 @@ from taxitrace.runway.metering.taxi_schedule import schedule_taxiing
 from taxitrace.runway.metering.warm_starts import in_order
 from taxitrace.runway.settings import MeteringSettings
 from taxitrace.taxi.checker import check, verify
-from taxitrace.taxi.problem import METERED
-from taxitrace.taxi.settings import SearchSettings
-from taxitrace.taxi.surface import Outcome, TimedPath
-from taxitrace.taxi.trajectories import to_plan
+from taxitrace.taxi.model.problem import METERED
+from taxitrace.taxi.model.settings import SearchSettings
+from taxitrace.taxi.network.surface import Outcome, TimedPath
+from taxitrace.taxi.network.trajectories import to_plan
 
 
 @cache

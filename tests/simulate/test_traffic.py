@@ -14,7 +14,7 @@ from taxitrace.airport.load import load_airport
 from taxitrace.airport.reach import Reach
 from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.simulate.traffic import simulate
-from taxitrace.taxi.rulebook import Rulebook
+from taxitrace.taxi.model.rulebook import Rulebook
 
 RULES = Rulebook()
 SMALL = [f"small-{seed}" for seed in range(6)]

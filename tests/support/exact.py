@@ -8,7 +8,7 @@ import shapely
 from scipy import ndimage
 
 from taxitrace.common.solver import solve
-from taxitrace.taxi.cost_to_go import Destination, Router
+from taxitrace.taxi.network.cost_to_go import Destination, Router
 
 BIG_S = 4000.0
 

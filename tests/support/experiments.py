@@ -16,12 +16,12 @@ from taxitrace.runway.metering.routes import on_routes
 from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.traffic import SimulatedTraffic
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.cost_to_go import cost_to_go
-from taxitrace.taxi.pieces import MAX_PIECE_M
-from taxitrace.taxi.plan import Phase
-from taxitrace.taxi.problem import ROUTING
-from taxitrace.taxi.search.improve import replan
-from taxitrace.taxi.search.planner import Search
+from taxitrace.taxi.model.plan import Phase
+from taxitrace.taxi.model.problem import ROUTING
+from taxitrace.taxi.network.cost_to_go import cost_to_go
+from taxitrace.taxi.network.pieces import MAX_PIECE_M
+from taxitrace.taxi.planners.search.improve import replan
+from taxitrace.taxi.planners.search.planner import Search
 from taxitrace.tracks.read import read_tracks
 
 PARKED_S, AIRBORNE_S = 40, 30

@@ -20,8 +20,8 @@ import shapely
 
 from taxitrace.airport.model import Airport, Edge, EdgeKind, Projection, Runway, Stand
 from taxitrace.taxi.checker import check
-from taxitrace.taxi.plan import Phase, Plan, Trajectory
-from taxitrace.taxi.problem import OFF_MAP, Flight, Leg, Problem
+from taxitrace.taxi.model.plan import Phase, Plan, Trajectory
+from taxitrace.taxi.model.problem import OFF_MAP, Flight, Leg, Problem
 from taxitrace.traffic.motion import Motion
 
 NODES = {

@@ -13,8 +13,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import yen
 
-from taxitrace.taxi.settings import TimespaceSettings
-from taxitrace.taxi.timespace.routes import Flight, Hold, Route, Timing
+from taxitrace.taxi.model.settings import TimespaceSettings
+from taxitrace.taxi.planners.timespace.routes import Flight, Hold, Route, Timing
 
 
 @dataclass(frozen=True)

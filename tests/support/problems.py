@@ -10,7 +10,7 @@ from shapely.ops import substring
 
 from taxitrace.airport.model import EdgeKind
 from taxitrace.airport.turns import find_turns
-from taxitrace.taxi.problem import Flight, Leg, Problem
+from taxitrace.taxi.model.problem import Flight, Leg, Problem
 
 EPOCH = datetime(2024, 5, 1, tzinfo=UTC)
 TYPES = [("D", 35.8), ("D", 34.1), ("D", 35.8), ("B", 64.8), ("C", 47.6), ("E", 28.7)]

@@ -12,7 +12,7 @@ from taxitrace.pushback.policy import PolicyFile, constant_policy
 from taxitrace.pushback.scenario import build_scenario
 from taxitrace.pushback.settings import PushbackSettings
 from taxitrace.pushback.simulator import NO_TSAT, play
-from taxitrace.taxi.rulebook import WAKE_GROUPS, Rulebook
+from taxitrace.taxi.model.rulebook import WAKE_GROUPS, Rulebook
 
 _SCHEMA = {
     **dict.fromkeys(("movement_id", "kind", "runway", "gate"), pl.String),

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 from support.link_airport import LinkAirport, Movement, conflicts, ideal_plan
-from taxitrace.taxi.plan import TerminationStatus
-from taxitrace.taxi.settings import TimespaceSettings
-from taxitrace.taxi.timespace.replanning import Replanner
-from taxitrace.taxi.timespace.routes import Timing
+from taxitrace.taxi.model.plan import TerminationStatus
+from taxitrace.taxi.model.settings import TimespaceSettings
+from taxitrace.taxi.planners.timespace.replanning import Replanner
+from taxitrace.taxi.planners.timespace.routes import Timing
 
 # Table 1's lengths, in only the directions that Tables 3 to 5 show in use.
 LINKS_BY_LENGTH_M = {

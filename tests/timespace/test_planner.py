@@ -18,9 +18,9 @@ from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import solve
 from taxitrace.simulate.traffic import DEFAULT_DAY
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.problem import REPLAY, ROUTING, Order, Scenario
-from taxitrace.taxi.rulebook import Rulebook
-from taxitrace.taxi.settings import TimespaceSettings
+from taxitrace.taxi.model.problem import REPLAY, ROUTING, Order, Scenario
+from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.taxi.model.settings import TimespaceSettings
 from taxitrace.traffic.motion import PAPER_MOTION, Motion
 
 HELD = Scenario("held", holds_at_gate=True)

@@ -5,11 +5,11 @@ import itertools
 import numpy as np
 import pytest
 
-from taxitrace.taxi.settings import TimespaceSettings
-from taxitrace.taxi.timespace.occupancy import MIRRORED, Occupancy
-from taxitrace.taxi.timespace.replanning import Replanner
-from taxitrace.taxi.timespace.resources import resources_between
-from taxitrace.taxi.timespace.routes import FOR_EVER, Flight, Route, Timing
+from taxitrace.taxi.model.settings import TimespaceSettings
+from taxitrace.taxi.planners.timespace.occupancy import MIRRORED, Occupancy
+from taxitrace.taxi.planners.timespace.replanning import Replanner
+from taxitrace.taxi.planners.timespace.resources import resources_between
+from taxitrace.taxi.planners.timespace.routes import FOR_EVER, Flight, Route, Timing
 
 MOST_DELAY = 6
 

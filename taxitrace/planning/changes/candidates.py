@@ -10,9 +10,9 @@ import numpy as np
 from taxitrace.analysis.taxiways import find_taxiways
 from taxitrace.common.arrays import BoolArray, IntArray, union
 from taxitrace.planning.changes.detours import find_detours
-from taxitrace.taxi.cost_to_go import COST, Destination, Router
-from taxitrace.taxi.problem import ROUTING
-from taxitrace.taxi.surface import RoutingConstraints, Surface
+from taxitrace.taxi.model.problem import ROUTING
+from taxitrace.taxi.network.cost_to_go import COST, Destination, Router
+from taxitrace.taxi.network.surface import RoutingConstraints, Surface
 
 NO_TAXIWAY = -1  # a stand's line or a runway
 _LINK_M = 150.0  # a shorter stretch only leads on or off the taxiway that a change is about

@@ -13,8 +13,8 @@ from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.planning.changes.candidates import Candidate, Candidates
 from taxitrace.planning.changes.wording import Wording, line_xy
 from taxitrace.planning.solved import Solved
-from taxitrace.taxi.search.reroute import Gain, Rerouting
-from taxitrace.taxi.surface import Surface
+from taxitrace.taxi.network.surface import Surface
+from taxitrace.taxi.planners.search.reroute import Gain, Rerouting
 
 _TRIED = 14
 _LISTED = 10

@@ -10,7 +10,7 @@ from taxitrace.airport.model import EdgeKind
 from taxitrace.analysis.place_names import PlaceNames
 from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.planning.changes.candidates import NO_TAXIWAY, Candidate, Candidates, Offer, Part
-from taxitrace.taxi.surface import Surface
+from taxitrace.taxi.network.surface import Surface
 
 _NAMED_FROM_M = 100.0
 _MOST_NAMES = 3

@@ -20,8 +20,8 @@ from taxitrace.planning.closures.spec import Closure
 from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved
-from taxitrace.taxi.problem import OFF_MAP
-from taxitrace.taxi.tables import point_rows
+from taxitrace.taxi.model.problem import OFF_MAP
+from taxitrace.taxi.model.tables import point_rows
 
 _ABOUT = ("movement_id", "flight_id", "kind", "runway", "gate", "runway_time")
 _EXTRAS = ("extra_time_s", "extra_distance_m", "extra_wait_s", "extra_fuel_kg")

@@ -10,11 +10,11 @@ from taxitrace.planning.closures import rerouting
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.planning.solved import Solved, solve_replay
 from taxitrace.taxi.checker.closures import verify_closed
-from taxitrace.taxi.cost_to_go import CostToGo, cost_to_go
-from taxitrace.taxi.problem import CUSTOMARY, REPLAY, Problem
-from taxitrace.taxi.search.improve import improve, replan_each
-from taxitrace.taxi.search.planner import Search, plan_search
-from taxitrace.taxi.surface import Outcome, Surface, TimedPath
+from taxitrace.taxi.model.problem import CUSTOMARY, REPLAY, Problem
+from taxitrace.taxi.network.cost_to_go import CostToGo, cost_to_go
+from taxitrace.taxi.network.surface import Outcome, Surface, TimedPath
+from taxitrace.taxi.planners.search.improve import improve, replan_each
+from taxitrace.taxi.planners.search.planner import Search, plan_search
 
 _BEGINNINGS = (
     (math.inf, False),

@@ -7,9 +7,9 @@ import numpy as np
 
 from taxitrace.airport.model import EdgeKind
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
-from taxitrace.taxi.cost_to_go import COST, Destination, Router
-from taxitrace.taxi.problem import ROUTING, Problem
-from taxitrace.taxi.surface import RoutingConstraints, Surface
+from taxitrace.taxi.model.problem import ROUTING, Problem
+from taxitrace.taxi.network.cost_to_go import COST, Destination, Router
+from taxitrace.taxi.network.surface import RoutingConstraints, Surface
 
 # For each way round: what a metre off the customary network counts as, and what oncoming traffic adds.
 # The shortest way may run against a stream, and a few seconds more can cost a take-off its slot.

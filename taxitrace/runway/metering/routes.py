@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from taxitrace.taxi.problem import Order, Scenario
-from taxitrace.taxi.surface import Surface, TimedPath
+from taxitrace.taxi.model.problem import Order, Scenario
+from taxitrace.taxi.network.surface import Surface, TimedPath
 
 
 def on_routes(

@@ -13,7 +13,7 @@ from taxitrace.runway.clock import Clock
 from taxitrace.runway.flight_list import ALIASES, RESTRICTION_COLUMNS, read_restrictions
 from taxitrace.runway.operations import Kind, Operation, Restrictions, fix_separation_s
 from taxitrace.runway.settings import FlowRules
-from taxitrace.taxi.surface import Surface
+from taxitrace.taxi.network.surface import Surface
 
 _SAME_FLIGHT_S = 6 * 3600  # a slot further than this from a departure is another day's or another leg's
 _TOLERANCE_S = 0.01

@@ -16,9 +16,9 @@ from taxitrace.runway.methods import Effort, schedule
 from taxitrace.runway.operations import Kind, Operation, Restrictions, fix_separation_s, with_flow_rules
 from taxitrace.runway.sequencing import UNRELATED, Sequencing, Span, common, without
 from taxitrace.runway.settings import FlowRules
-from taxitrace.taxi.network import intersecting_runways
-from taxitrace.taxi.runway_rules import RunwayGaps, blocked_for_each_s, entering_s
-from taxitrace.taxi.surface import Surface, TimedPath
+from taxitrace.taxi.network.cells import intersecting_runways
+from taxitrace.taxi.network.runway_rules import RunwayGaps, blocked_for_each_s, entering_s
+from taxitrace.taxi.network.surface import Surface, TimedPath
 
 _EFFORT = Effort(Solver.DP, window=30, max_labels=200)
 _MORE_EFFORT = Effort(window=30, time_limit_s=None, node_limit=1000)

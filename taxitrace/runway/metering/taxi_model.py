@@ -11,9 +11,9 @@ import pyomo.core as pyo
 
 from taxitrace.common.solver import constrain
 from taxitrace.runway.settings import MeteringSettings
-from taxitrace.taxi.delays.conflicts import Delays
-from taxitrace.taxi.delays.model import DelayModel, PairConflicts
-from taxitrace.taxi.staged_routes import StagedRoute
+from taxitrace.taxi.network.staged_routes import StagedRoute
+from taxitrace.taxi.planners.delays.conflicts import Delays
+from taxitrace.taxi.planners.delays.model import DelayModel, PairConflicts
 
 
 @dataclass(frozen=True, eq=False)

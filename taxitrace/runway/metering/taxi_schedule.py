@@ -12,12 +12,12 @@ from taxitrace.common.turns import give_way
 from taxitrace.runway.metering.taxi_model import Window
 from taxitrace.runway.metering.warm_starts import WarmStart
 from taxitrace.runway.settings import MeteringSettings
-from taxitrace.taxi.delays.conflicts import Conflict, Conflicts, spare_s
-from taxitrace.taxi.delays.model import PairConflicts
-from taxitrace.taxi.plan import Horizons
-from taxitrace.taxi.runway_rules import fixed_runway_uses
-from taxitrace.taxi.staged_routes import StagedRoute, StagedRoutes
-from taxitrace.taxi.stands import stand_order
+from taxitrace.taxi.model.plan import Horizons
+from taxitrace.taxi.network.runway_rules import fixed_runway_uses
+from taxitrace.taxi.network.staged_routes import StagedRoute, StagedRoutes
+from taxitrace.taxi.network.stands import stand_order
+from taxitrace.taxi.planners.delays.conflicts import Conflict, Conflicts, spare_s
+from taxitrace.taxi.planners.delays.model import PairConflicts
 
 # A flight ends at most this much later than the incumbent, and leaves at most this much sooner than needed.
 _LEEWAY_S = 45.0

@@ -12,16 +12,16 @@ import numpy as np
 from taxitrace.common.arrays import FloatArray
 from taxitrace.runway.metering.routes import on_routes
 from taxitrace.runway.metering.targets import Target
-from taxitrace.taxi.cost_to_go import cost_to_go
-from taxitrace.taxi.problem import METERED, ROUTING, Order
-from taxitrace.taxi.search.blocking import blocking_flights
-from taxitrace.taxi.search.complete import place_all
-from taxitrace.taxi.search.improve import improve, replan
-from taxitrace.taxi.search.place import take_out
-from taxitrace.taxi.search.planner import Copy, Search
-from taxitrace.taxi.search.state import NONE
-from taxitrace.taxi.stands import stand_order
-from taxitrace.taxi.surface import Surface, TimedPath
+from taxitrace.taxi.model.problem import METERED, ROUTING, Order
+from taxitrace.taxi.network.cost_to_go import cost_to_go
+from taxitrace.taxi.network.stands import stand_order
+from taxitrace.taxi.network.surface import Surface, TimedPath
+from taxitrace.taxi.planners.search.blocking import blocking_flights
+from taxitrace.taxi.planners.search.complete import place_all
+from taxitrace.taxi.planners.search.improve import improve, replan
+from taxitrace.taxi.planners.search.place import take_out
+from taxitrace.taxi.planners.search.planner import Copy, Search
+from taxitrace.taxi.planners.search.state import NONE
 
 _FOLLOWERS = (0, 1, 3, 8, 20)  # take-offs that are planned again behind one that moves
 _SWEEPS = 6

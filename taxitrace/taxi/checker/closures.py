@@ -8,8 +8,8 @@ from taxitrace.taxi.checker.journey import Journeys
 from taxitrace.taxi.checker.lines import Lines, edge_label
 from taxitrace.taxi.checker.verdict import check, raise_on_faults
 from taxitrace.taxi.checker.violation import Rule
-from taxitrace.taxi.plan import Plan
-from taxitrace.taxi.problem import Problem
+from taxitrace.taxi.model.plan import Plan
+from taxitrace.taxi.model.problem import Problem
 
 
 def verify_closed(

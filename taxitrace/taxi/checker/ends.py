@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from taxitrace.taxi.checker.journey import Journey
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
-from taxitrace.taxi.problem import END_TOLERANCE_M, Problem
+from taxitrace.taxi.model.problem import END_TOLERANCE_M, Problem
 
 NEAR_OBSERVED_M = END_TOLERANCE_M + TOLERANCE_M
 _FULL_LENGTH_M = 300.0

@@ -3,7 +3,7 @@
 import math
 
 from taxitrace.common.arrays import FloatArray
-from taxitrace.taxi.problem import Constraint, Exemption, Problem
+from taxitrace.taxi.model.problem import Constraint, Exemption, Problem
 
 # A place is known to half a planner's cell.
 _NEAR_M = 15.0

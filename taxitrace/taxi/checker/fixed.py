@@ -9,7 +9,7 @@ from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.checker.journey import Journeys
 from taxitrace.taxi.checker.violation import TOLERANCE_S
 from taxitrace.taxi.checker.zones import shares_inside
-from taxitrace.taxi.problem import Problem
+from taxitrace.taxi.model.problem import Problem
 
 _CLEAR_M = 25.0
 # An arrival dawdles once it has taken this much longer than its limits need.

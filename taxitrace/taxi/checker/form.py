@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from taxitrace.airport.model import Airport
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
-from taxitrace.taxi.plan import PHASE_NAMES, Phase, Plan, Trajectory
-from taxitrace.taxi.problem import OFF_MAP, Flight, Problem
+from taxitrace.taxi.model.plan import PHASE_NAMES, Phase, Plan, Trajectory
+from taxitrace.taxi.model.problem import OFF_MAP, Flight, Problem
 
 # Far beyond any airport or day, yet small enough for dates and squares.
 _LARGEST_VALUE = 1e9

@@ -10,8 +10,8 @@ import numpy as np
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.checker.lines import Lines
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
-from taxitrace.taxi.plan import Phase, Trajectory
-from taxitrace.taxi.problem import OFF_MAP, Flight
+from taxitrace.taxi.model.plan import Phase, Trajectory
+from taxitrace.taxi.model.problem import OFF_MAP, Flight
 
 ON_EDGE_M = 1.0
 NO_NODE = -1

@@ -10,8 +10,8 @@ from taxitrace.taxi.checker.journey import Journey, Journeys
 from taxitrace.taxi.checker.lines import edge_label
 from taxitrace.taxi.checker.seen import BRIEF_M, seen_of
 from taxitrace.taxi.checker.violation import TOLERANCE_S, Rule, Violation
-from taxitrace.taxi.customary import MIN_AIRCRAFT
-from taxitrace.taxi.problem import OFF_MAP, Problem
+from taxitrace.taxi.model.problem import OFF_MAP, Problem
+from taxitrace.traffic.customary import MIN_AIRCRAFT
 
 
 def violations(problem: Problem, journeys: Journeys) -> Iterator[Violation]:

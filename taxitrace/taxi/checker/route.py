@@ -10,7 +10,7 @@ from taxitrace.taxi.checker.journey import ON_EDGE_M, Journey, Journeys, Step
 from taxitrace.taxi.checker.lines import edge_label
 from taxitrace.taxi.checker.seen import BRIEF_M, seen_of
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
-from taxitrace.taxi.problem import END_TOLERANCE_M, OFF_MAP, Problem
+from taxitrace.taxi.model.problem import END_TOLERANCE_M, OFF_MAP, Problem
 
 _LINE_UP_ALLOWANCE_M = 100.0
 _NEW_STAND_PUSH_M = 100.0

@@ -11,9 +11,9 @@ from taxitrace.taxi.checker.fixed import ALWAYS, NEVER, FixedInterval
 from taxitrace.taxi.checker.traffic import CheckedTraffic, coinciding_items
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
 from taxitrace.taxi.checker.zones import shares_inside
-from taxitrace.taxi.problem import Constraint, Flight, Problem, RunwayUse
-from taxitrace.taxi.rulebook import Rulebook
-from taxitrace.taxi.runway_model import LANDING
+from taxitrace.taxi.model.problem import Constraint, Flight, Problem, RunwayUse
+from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.traffic.runway_model import LANDING
 
 # So that an aircraft may wait on the edge of the zone.
 _ZONE_SHRINK_M = 1.0

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from taxitrace.taxi.checker.ends import NEAR_OBSERVED_M
-from taxitrace.taxi.problem import END_TOLERANCE_M, OFF_MAP, Flight, Leg
+from taxitrace.taxi.model.problem import END_TOLERANCE_M, OFF_MAP, Flight, Leg
 
 # A stretch this short can vanish, as each of its ends may move.
 BRIEF_M = 2 * END_TOLERANCE_M

@@ -13,7 +13,7 @@ from taxitrace.common.arrays import IntArray
 from taxitrace.taxi.checker.fixed import FixedInterval
 from taxitrace.taxi.checker.traffic import CheckedTraffic, coinciding_items
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
-from taxitrace.taxi.problem import Flight, Problem
+from taxitrace.taxi.model.problem import Flight, Problem
 
 
 class _Call(NamedTuple):

@@ -11,8 +11,8 @@ from taxitrace.taxi.checker.journey import Journeys
 from taxitrace.taxi.checker.lines import Lines
 from taxitrace.taxi.checker.traffic import CheckedTraffic
 from taxitrace.taxi.checker.violation import InvalidPlanError, Violation
-from taxitrace.taxi.plan import Plan
-from taxitrace.taxi.problem import Problem
+from taxitrace.taxi.model.plan import Plan
+from taxitrace.taxi.model.problem import Problem
 
 _MOST_LISTED = 20
 

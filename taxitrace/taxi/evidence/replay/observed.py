@@ -1,0 +1,96 @@
+"""An observed taxi laid on the planners' cells, and the flight's own pace."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from taxitrace.common.arrays import BoolArray, FloatArray
+from taxitrace.taxi.model.problem import OwnMotion
+from taxitrace.taxi.network.surface import Surface
+
+_FLEET_WEIGHT_S = 30.0  # the fleet's pace counts as this much of a flight's own moving
+_PACES = (0.2, 2.5)
+_INSTANT_S = 1e-3
+
+
+class Hold(NamedTuple):
+    """A row of `holds`."""
+
+    start_s: float
+    duration_s: float
+    reason: str
+    leg: int
+    x_m: float
+    y_m: float
+
+
+@dataclass(frozen=True, eq=False)
+class Observed:
+    enter_s: FloatArray  # as in `TimedPath`
+    unseen: BoolArray  # by cell
+    holds: list[Hold]
+    hold_cells: list[int]  # positions in the route
+    own: OwnMotion  # with none of its holds yet
+
+
+def observe(
+    surface: Surface, index: int, holds: list[Hold], pushback_s: float, engine_start_s: float
+) -> Observed:
+    """The surface moves every flight as the fleet does."""
+    routing, network, route = surface.routings[index], surface.network, surface.observed_route(index)
+    flight, cells, pushed = routing.flight, route.cells, route.pushback_count
+    end_s = max(flight.runway_s if flight.departs else flight.stand_s, flight.ready_s + _INSTANT_S)
+    starts = np.append(0, route.leg_ends[:-1])
+    hold_cells, held_s = [], np.zeros(len(cells))
+    for hold in holds:
+        first = min(max(starts[hold.leg], pushed), len(cells) - 1)
+        near = network.piece_xy[cells[first : max(route.leg_ends[hold.leg], first + 1)] // 2]
+        hold_cells.append(first + int(np.hypot(*(near - (hold.x_m, hold.y_m)).T).argmin()))
+        held_s[hold_cells[-1]] += hold.duration_s
+
+    # A clock that stops during the holds runs evenly along each leg.
+    fleet_s = surface.moving_s(routing, cells)
+    fleet_s[-1] -= 0.0 if flight.departs else surface.end_s(routing)
+    under_way_s = flight.ready_s + pushback_s + engine_start_s
+    last_s = max(end_s - held_s.sum(), under_way_s + _INSTANT_S)
+    legs_s = np.array([leg.end_s for leg in flight.route])
+    # By the time, as a hold at the end of a leg may lie partly in the next.
+    legs_s -= sum((legs_s - hold.start_s).clip(0.0, hold.duration_s) for hold in holds)
+    inner = (route.leg_ends > pushed) & (route.leg_ends < len(cells)) & np.isfinite(legs_s)
+    clock_s = np.maximum.accumulate(np.concatenate([[under_way_s], legs_s[inner], [last_s]])).clip(max=last_s)
+    along_s = np.append(0.0, fleet_s.cumsum())
+    knots = np.concatenate([[pushed], route.leg_ends[inner], [len(cells)]])
+    moving_s = np.diff(np.interp(along_s, along_s[knots], clock_s))
+    unseen = np.repeat([leg.unseen for leg in flight.route], route.leg_ends - starts)
+    unseen[:pushed], fleet_s[:pushed] = False, 0.0
+
+    parking_s = 0.0 if flight.departs else min(surface.end_s(routing), moving_s.sum() / 5)
+    pace = _pace(moving_s[~unseen].sum() - parking_s, fleet_s[~unseen].sum())
+    pace = float(np.clip(min(pace, (moving_s.sum() - parking_s) / fleet_s.sum()), *_PACES))
+    kept_s = np.where(unseen, moving_s - pace * fleet_s, 0.0).clip(min=0.0)
+    spare_s = max(moving_s.sum() - parking_s - pace * fleet_s.sum(), 0.0)
+    if kept_s.any():
+        kept_s *= spare_s / kept_s.sum()
+
+    spent_s = moving_s + held_s
+    if pushed:
+        pushback_s = max(pushback_s, pushed * _INSTANT_S)
+        spent_s[:pushed] = (
+            pushback_s * network.length_m[cells[:pushed]] / network.length_m[cells[:pushed]].sum()
+        )
+        spent_s[pushed - 1] += engine_start_s
+    else:  # no push, or one too short to fill a cell
+        spent_s[0] += pushback_s + engine_start_s
+        kept_s[0] += pushback_s + engine_start_s
+        pushback_s = engine_start_s = 0.0
+    enter_s = flight.ready_s + np.append(0.0, spent_s.clip(min=_INSTANT_S / len(cells)).cumsum())
+    enter_s = flight.ready_s + (enter_s - flight.ready_s) * (end_s - flight.ready_s) / np.ptp(enter_s)
+    own = OwnMotion(pace, pushback_s, engine_start_s, parking_s, kept_s)
+    return Observed(enter_s, unseen, holds, hold_cells, own)
+
+
+def _pace(taken_s: float, fleet_s: float) -> float:
+    """Drawn towards the fleet's where little was seen, but never slower than the flight was."""
+    drawn = (taken_s + _FLEET_WEIGHT_S) / (fleet_s + _FLEET_WEIGHT_S)
+    return min(drawn, taken_s / fleet_s) if fleet_s > _FLEET_WEIGHT_S else drawn

@@ -1,0 +1,198 @@
+"""Which waits other traffic explains. The others are the flight's own, and it keeps them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
+from taxitrace.taxi.evidence.replay.events import ConflictRows, Events, observed_leaders
+from taxitrace.taxi.evidence.replay.observed import Hold, Observed
+from taxitrace.taxi.model.problem import OwnMotion
+from taxitrace.taxi.network.conflict_zones import RUNWAY, SPACING
+from taxitrace.taxi.network.stands import StandOrder
+
+CAUSES = ("queue_s", "crossing_s", "give_way_s", "stand_wait_s")
+QUEUE, CROSSING, GIVE_WAY, STAND = range(len(CAUSES))
+_PRIORITY = np.array([STAND, QUEUE, CROSSING, GIVE_WAY])  # where a moment has several causes
+# An aircraft is stopped by another if it could not have gone first with this much to spare,
+_MARGIN_S = 5.0
+_TURN_S = 180.0  # or up to this long ahead by a departure that was given the turn before its own.
+_REACTION_S = 20.0  # It moves on within this time of being free to.
+_LOOK_AHEAD_M = 300.0
+_QUEUE_LENGTH_M = 1500.0
+# An aircraft that let so long a chance pass was not ready, whatever had been in its way before.
+MAX_IDLE_S = 10.0
+_STEP_S = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Waits:
+    own: OwnMotion  # with what it keeps of them
+    explained_s: FloatArray  # by cause
+    line_up_s: float
+
+
+@dataclass(frozen=True, eq=False)
+class _Blocks:
+    """The places where one flight was seen to come second."""
+
+    position: IntArray  # in its route
+    cause: IntArray
+    spans_s: FloatArray  # (from | to, place): when it could not have entered
+
+
+def explain_waits(
+    events: Events, rows: ConflictRows, stands: StandOrder, seen: list[Observed]
+) -> list[Waits]:
+    side, row = observed_leaders(events, rows), np.arange(len(rows.rule))
+    row = np.argsort(rows.enters[1 - side, row], kind="stable")
+    follower, spans_s = rows.enters[1 - side[row], row], _blocked_s(events, rows, side[row], row)
+    on_runway, bounds = np.isin(rows.rule[row], (RUNWAY, SPACING)), np.searchsorted(follower, events.first)
+    vacated_s, found = _stands_vacated_s(events, stands), []
+    for index, (routing, observed) in enumerate(zip(events.surface.routings, seen, strict=True)):
+        own, zones = slice(bounds[index], bounds[index + 1]), events.surface.network.zones[routing.observed]
+        position, lined_up = (
+            follower[own] - events.first[index] - 1,
+            np.flatnonzero(zones == 0).max(initial=-1) + 1,
+        )
+        for_takeoff = routing.flight.departs & (position >= lined_up)
+        cause = np.where(on_runway[own], np.where(for_takeoff, QUEUE, CROSSING), GIVE_WAY)
+        blocks = _Blocks(
+            np.append(position, len(zones)),
+            np.append(cause, STAND),
+            np.hstack([spans_s[:, own], [[-np.inf], [vacated_s[index]]]]),
+        )
+        found.append(_of_flight(events, index, observed, blocks, lined_up))
+    return found
+
+
+def _blocked_s(events: Events, rows: ConflictRows, side: IntArray, row: IntArray) -> FloatArray:
+    """(from | to, row): from when the follower could no longer have gone first, until it could follow."""
+    leader, follower, rule = rows.enters[side, row], rows.enters[1 - side, row], rows.rule[row]
+    passing_s = events.unimpeded_s[rows.leaves[1 - side, row]] - events.unimpeded_s[follower]
+    physical_runway = np.array(
+        [
+            staged_route.occupation.takeoff.physical_runway if staged_route.occupation.takeoff else -1
+            for staged_route in events.staged_routes
+        ]
+    )
+    has_turn = (
+        physical_runway[events.staged_route[leader]] == physical_runway[events.staged_route[follower]]
+    ) & (physical_runway[events.staged_route[leader]] >= 0)
+    # A departure that enters its runway has it to the end of its roll, with a line-up that it lacks as yet.
+    roll = events.first[events.staged_route[follower] + 1] - 2
+    lines_up = (rule == RUNWAY) & (physical_runway[events.staged_route[follower]] >= 0) & (follower < roll)
+    lines_up &= events.runway_use[follower] == events.runway_use[roll]
+    to_lift_off_s = events.unimpeded_s[roll + 1] - events.unimpeded_s[follower]
+    passing_s = np.where(lines_up, to_lift_off_s + events.surface.problem.motion.line_up_s, passing_s)
+    lead_s = np.maximum(passing_s + rows.gap_s[1 - side, row].clip(min=0.0) + _MARGIN_S, has_turn * _TURN_S)
+    return np.array(
+        [
+            events.observed_s[leader] - lead_s,
+            events.observed_s[rows.leaves[side, row]] + rows.gap_s[side, row],
+        ]
+    )
+
+
+def _stands_vacated_s(events: Events, stands: StandOrder) -> FloatArray:
+    """By arrival: when the departure before it had left its stand."""
+    routings, vacated_s = events.surface.routings, np.full(len(events.ends), -np.inf)
+    for earlier, later, _ in stands.precedences:
+        if routings[earlier].flight.departs and not routings[later].flight.departs:
+            left = events.first[earlier] + 1 + routings[earlier].pushback_count
+            vacated_s[later] = max(vacated_s[later], events.observed_s[left])
+    return vacated_s
+
+
+def _of_flight(events: Events, index: int, observed: Observed, blocks: _Blocks, lined_up: int) -> Waits:
+    surface, routing = events.surface, events.surface.routings[index]
+    shares_s, departs = np.zeros((len(observed.holds), len(CAUSES))), routing.flight.departs
+    along_m = np.append(0.0, surface.network.length_m[routing.observed].cumsum())
+    unimpeded_s = events.unimpeded_s[events.of(index)][1:-1]
+    for number, (hold, at) in enumerate(zip(observed.holds, observed.hold_cells, strict=True)):
+        travel_s = (unimpeded_s[blocks.position] - unimpeded_s[at + 1]).clip(min=0.0)
+        may_queue = departs and along_m[-1] - along_m[at] <= _QUEUE_LENGTH_M
+        shares_s[number], was_idle = _causes_s(
+            hold,
+            replace(blocks, spans_s=blocks.spans_s - travel_s),
+            along_m[blocks.position] - along_m[at],
+            may_queue,
+        )
+        if was_idle and hold.reason == "queue":
+            shares_s[:number, QUEUE] = 0.0
+
+    kept_s, line_up_s = observed.own.kept_s.copy(), 0.0
+    for hold, at, hold_shares_s in zip(observed.holds, observed.hold_cells, shares_s, strict=True):
+        own_s = max(hold.duration_s - hold_shares_s.sum(), 0.0)
+        if departs and at >= lined_up and hold.reason == "line_up":
+            # Even with the runway clear, it would have stood for as long as a usual line-up takes.
+            usual_s = min(hold.duration_s, max(surface.problem.motion.line_up_s - line_up_s, 0.0))
+            if usual_s > own_s:
+                hold_shares_s *= (hold.duration_s - usual_s) / hold_shares_s.sum()
+            line_up_s += max(usual_s, own_s)
+        else:
+            kept_s[at] += own_s
+    own = replace(
+        observed.own, end_s=observed.own.end_s + line_up_s, kept_s=_off_the_runways(events, index, kept_s)
+    )
+    return Waits(own, shares_s.sum(axis=0), line_up_s)
+
+
+def _causes_s(hold: Hold, blocks: _Blocks, ahead_m: FloatArray, may_queue: bool) -> tuple[FloatArray, bool]:
+    """The hold's seconds by cause, and whether it let a chance pass. The spans are as felt where it stood."""
+    if hold.reason == "de_icing":
+        return np.zeros(len(CAUSES)), False
+    near = (ahead_m >= 0) & (ahead_m <= np.where(blocks.cause == STAND, 2, 1) * _LOOK_AHEAD_M)
+    for_runway = (ahead_m >= 0) & (blocks.cause == QUEUE) & may_queue
+    blocking = near | (for_runway & (hold.reason in ("queue", "line_up")))
+    by_cause = _covered(hold, blocks, blocking, _REACTION_S)
+    # Behind an aircraft that is itself waiting for the runway.
+    by_cause[QUEUE] |= by_cause[GIVE_WAY] & _covered(hold, blocks, for_runway, _REACTION_S)[QUEUE]
+    covered, blocked = (
+        np.asarray(each.any(axis=0)) for each in (by_cause, _covered(hold, blocks, blocking, 0.0))
+    )
+    step_s = hold.duration_s / len(covered)
+    idle = np.flatnonzero(np.diff(~blocked, prepend=False, append=False)).reshape(-1, 2)
+    # It takes a while to stop, and to move off.
+    limit_s = MAX_IDLE_S + _REACTION_S * ((idle[:, 1] == len(blocked)) | (idle[:, 0] == 0))
+    ready = idle[step_s * np.diff(idle).ravel() > limit_s, 1].max(initial=0)
+    covered[:ready] = False
+    steps = np.bincount(_PRIORITY[by_cause[_PRIORITY].argmax(axis=0)][covered], minlength=len(CAUSES))
+    return np.asarray(step_s * steps), bool(ready)
+
+
+def _covered(hold: Hold, blocks: _Blocks, chosen: BoolArray, after_s: float) -> BoolArray:
+    """(cause, moment of the hold): whether one of the chosen spans, or the time just after it, covers it."""
+    covered = np.zeros((len(CAUSES), max(round(hold.duration_s / _STEP_S), 1)), dtype=bool)
+    _cover(covered, hold.start_s, hold.duration_s, blocks.spans_s, blocks.cause, chosen, after_s)
+    return covered
+
+
+@compiled
+def _cover(
+    covered: BoolArray,
+    start_s: float,
+    duration_s: float,
+    spans_s: FloatArray,
+    cause: IntArray,
+    chosen: BoolArray,
+    after_s: float,
+) -> None:
+    count = covered.shape[1]
+    for block in np.flatnonzero(chosen):
+        first = (spans_s[0, block] - start_s) * count / duration_s
+        end = (spans_s[1, block] + after_s - start_s) * count / duration_s
+        if first < count and end > 0:
+            covered[cause[block], int(np.rint(max(first, 0))) : int(np.rint(min(end, count)))] = True
+
+
+def _off_the_runways(events: Events, index: int, kept_s: FloatArray) -> FloatArray:
+    """Moves kept waits back out of each runway's zone, or for a landing on, so that they block no runway."""
+    routing = events.surface.routings[index]
+    may_wait = events.surface.network.zones[routing.observed] == 0
+    may_wait[: max(routing.fixed_count, routing.pushback_count)] = False
+    places = np.flatnonzero(may_wait)
+    if not places.size:
+        places = np.array([len(kept_s) - 1])
+    before = (np.searchsorted(places, np.arange(len(kept_s)), side="right") - 1).clip(min=0)
+    return np.bincount(places[before], kept_s, len(kept_s)).astype(float)

@@ -1,0 +1,1 @@
+"""The data that planners take and give: problem, rules, restrictions and plan. No logic lives here."""

@@ -1,0 +1,1 @@
+"""The planners `search`, `milp` and `timespace`. `solve` runs whichever the settings name."""

@@ -1,0 +1,149 @@
+"""The planner `timespace`: a day's traffic, planned in updates."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from taxitrace.taxi.model.plan import Horizons, TerminationStatus
+from taxitrace.taxi.model.settings import SearchSettings, TimespaceSettings
+from taxitrace.taxi.network.cost_to_go import CostToGo
+from taxitrace.taxi.network.runway_rules import fixed_runway_uses, kept_takeoff_order
+from taxitrace.taxi.network.staged_routes import NOTHING, TOLERANCE_S
+from taxitrace.taxi.network.surface import Outcome, Surface, TimedPath
+from taxitrace.taxi.planners.alternatives import Routes
+from taxitrace.taxi.planners.search.planner import Search
+from taxitrace.taxi.planners.timespace.courses import Courses
+from taxitrace.taxi.planners.timespace.occupancy import Occupancy
+from taxitrace.taxi.planners.timespace.release import release
+from taxitrace.taxi.planners.timespace.replanning import Replanner
+from taxitrace.taxi.planners.timespace.routes import Flight, Timing
+
+_ALL_STEPS = 100  # so that a route may part from the others anywhere
+_REPAIR_S = 1800.0  # the search may move the flights that are ready this close to one that was left out
+_NO_ROUTE = "no legal route joins its runway and its stand"
+_NO_TIME = "none of its routes is short enough for the times by which its stand or its runway slot is needed"
+_TOO_LATE = "no way clear of the other traffic was found within its time limits and timespace.max_delay_s"
+
+
+def plan_timespace(surface: Surface, costs: CostToGo, settings: TimespaceSettings, seed: int) -> Outcome:
+    day = _RollingPlanner(surface, costs, settings)
+    endings = day.plan_updates()
+    if len(day.timed_paths) < len(day.routable):
+        day.fit_in_by_search(seed)
+    timed_paths = day.timed_paths
+    if not surface.problem.scenario.holds_at_gate:
+        timed_paths = release(day.courses, timed_paths, day.leaders, day.fixed)
+    reasons = {
+        index: _NO_ROUTE if alone is None else _TOO_LATE if index in day.latest_end_s else _NO_TIME
+        for index, alone in enumerate(costs.alone)
+        if index not in timed_paths
+    }
+    return Outcome(dict(sorted(timed_paths.items())), reasons, Horizons.counted(endings))
+
+
+class _RollingPlanner:
+    def __init__(self, surface: Surface, costs: CostToGo, settings: TimespaceSettings) -> None:
+        self._surface, self._costs, self._settings = surface, costs, settings
+        self._alternatives = Routes(surface, costs, _ALL_STEPS, settings.routes)
+        self.courses = Courses(surface, settings)
+        self.routable = {index: each.cells for index, each in enumerate(costs.alone) if each is not None}
+        self.leaders = self._find_leaders()
+        self.fixed = self._fixed_traffic()
+        self.timed_paths: dict[int, TimedPath] = {}
+        self.latest_end_s: dict[int, float] = {}  # of each flight with a route that meets its time limits
+
+    def _find_leaders(self) -> dict[int, frozenset[int]]:
+        """Whom each flight follows on its stand, and in a take-off order that must be kept."""
+        surface = self._surface
+        pairs = [(earlier, later) for earlier, later, _ in self.courses.stands.precedences]
+        pairs += kept_takeoff_order(surface, self.routable)
+        leaders = dict.fromkeys(range(len(surface.routings)), frozenset[int]())
+        for leader, follower in pairs:
+            leaders[follower] |= {leader}
+        return leaders
+
+    def _fixed_traffic(self) -> list[Timing]:
+        """The movements seen only on a runway, and every landing until it is clear of its own."""
+        surface, staged_routes = self._surface, self.courses.staged_routes
+        timings = [
+            self.courses.fixed(staged_routes.runway_use(use), NOTHING) for use in fixed_runway_uses(surface)
+        ]
+        for index, each in enumerate(surface.routings):
+            if not each.flight.departs:
+                timings.append(self.courses.fixed(staged_routes.landing(index), index))
+        return timings
+
+    def _flight(self, index: int) -> Flight:
+        courses, spacing_m = self.courses, self._settings.hold_spacing_m
+        choices = self._alternatives.choices(index, self.routable[index], 0)
+        staged_routes = [
+            staged_route
+            for cells in choices
+            if (staged_route := courses.staged_route(index, cells, spacing_m))
+        ]
+        routes = [
+            route
+            for staged_route in staged_routes
+            for route in itertools.islice(courses.routes(staged_route), 1)
+        ]
+        if staged_routes:
+            self.latest_end_s[index] = max(
+                staged_route.timed_path(staged_route.most_delay_s).enter_s[-1]
+                for staged_route in staged_routes
+            )
+        ready_s = self._surface.routings[index].flight.ready_s
+        return Flight(courses.period(ready_s), tuple(routes), self.leaders[index])
+
+    def plan_updates(self) -> Counter[TerminationStatus | None]:
+        """Only the flights around the horizon are kept in the model's form, which takes much memory."""
+        replanner = Replanner(self._settings, Occupancy(self.courses.conflicts), self.fixed)
+        turnaround = self._settings.periods(self._surface.problem.rules.min_turnaround_s)
+        flights: dict[int, Flight] = {}
+        endings = Counter[TerminationStatus | None]()
+        for now, due in self._updates():
+            for index, timing in replanner.plan.items():
+                if timing.span[1] + turnaround < now:
+                    del flights[index]
+            flights |= {index: self._flight(index) for index in due}
+            endings[replanner.update(now, flights)] += 1
+            self.timed_paths |= {
+                index: self.courses.timed_path(each) for index, each in replanner.plan.items()
+            }
+        return endings
+
+    def _updates(self) -> Iterator[tuple[int, list[int]]]:
+        """The period of each update that has new flights, and those flights with all that they follow."""
+        settings, routings = self._settings, self._surface.routings
+        step, horizon = settings.periods(settings.update_s), settings.periods(settings.planning_horizon_s)
+        to_come = set(self.routable)
+        for number, ready in itertools.groupby(
+            self.routable,
+            lambda index: (self.courses.period(routings[index].flight.ready_s) - horizon) // step,
+        ):
+            due, more = set[int](), set(ready)
+            while more := more & to_come:
+                due, to_come = due | more, to_come - more
+                more = {leader for index in more for leader in self.leaders[index]}
+            if due:
+                yield (number + 1) * step, sorted(due)
+
+    def fit_in_by_search(self, seed: int) -> None:
+        """The flights that the model left out may fit on other routes, or with waits at other places."""
+        search = Search(self._surface, self._costs, seed)
+        for index, timed_path in self.timed_paths.items():
+            search.adopt(index, timed_path)
+        flights = search.flights
+        missing_s = flights["ready_s"][flights["movable"] & ~flights["placed"]]
+        flights["movable"] &= (np.abs(flights["ready_s"][:, None] - missing_s) < _REPAIR_S).any(axis=1)
+        search.complete()
+        if (flights["movable"] & ~flights["placed"]).any():
+            search.improve(SearchSettings())
+        timed_paths = {
+            index: each
+            for index, each in search.outcome().timed_paths.items()
+            if each.enter_s[-1] <= self.latest_end_s.get(index, np.inf) + TOLERANCE_S
+        }
+        if len(timed_paths) > len(self.timed_paths):
+            self.timed_paths = timed_paths

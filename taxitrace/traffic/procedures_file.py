@@ -1,0 +1,181 @@
+"""An airport's procedures as a TOML file that a user can read and edit."""
+
+import hashlib
+import json
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat
+
+from taxitrace.airport.model import Airport
+from taxitrace.common.errors import UserError
+from taxitrace.common.section import Section
+from taxitrace.common.toml_files import read_toml, validated
+from taxitrace.traffic.customary import MIN_AIRCRAFT, Configuration, widest_m
+from taxitrace.traffic.motion import Fit, Motion
+from taxitrace.traffic.procedures import Procedures
+from taxitrace.traffic.runway_model import RunwayModel, Spacing
+
+FORMAT = 1
+_AGAIN = "Run `taxitrace learn` again, or delete the file."
+_Seconds = Annotated[NonNegativeFloat, Field(le=3600)]
+_Movement = Annotated[str, Field(pattern="^(landing|takeoff|[A-Z])$")]
+
+
+class _Spacing(Section):
+    leader_runway: str
+    leader: _Movement
+    follower_runway: str
+    follower: _Movement
+    gap_s: _Seconds
+    samples: NonNegativeInt = 0
+
+
+class _Runways(Section):
+    crossing_clear_s: _Seconds
+    crossing_samples: NonNegativeInt = 0
+    spacings: tuple[_Spacing, ...]
+
+
+class _Direction(Section):
+    wingspan_m: PositiveFloat
+    after: dict[str, PositiveFloat] = Field(default_factory=dict)
+
+
+class _Configuration(Section):
+    runways: tuple[str, ...]
+    directions: dict[str, _Direction] = Field(default_factory=dict)
+
+
+class _File(Section):
+    format: Literal[1]
+    network: str
+    days: tuple[date, ...] = ()
+    motion: Motion = Motion()
+    motion_samples: dict[str, NonNegativeInt] = Field(default_factory=dict)
+    runways: _Runways
+    configurations: tuple[_Configuration, ...] = ()
+
+
+def read_procedures(path: Path, airport: Airport) -> Procedures | None:
+    """None if there is no such file."""
+    if not path.is_file():
+        return None
+    values = read_toml(path)
+    if isinstance(version := values.get("format"), int) and version > FORMAT:
+        raise UserError(
+            f"{path} has format {version}, and this version of taxitrace knows format {FORMAT} at most. "
+            "Upgrade taxitrace, or run `taxitrace learn` again."
+        )
+    if missing := [name for name in ("format", "network", "runways") if name not in values]:
+        raise UserError(f"{path} lacks `{missing[0]}`. {_AGAIN}")
+    file = validated(_File, values, f"{path}: ")
+    if file.network != network_digest(airport):
+        raise UserError(f"{path} was learned on another layout, whose edges do not fit this one. {_AGAIN}")
+    spacings = tuple(Spacing(**each.model_dump()) for each in file.runways.spacings)
+    named = {name for each in spacings for name in (each.leader_runway, each.follower_runway)}
+    if unknown := named.union(*(each.runways for each in file.configurations)) - airport.directions.keys():
+        raise UserError(f"{path}: there is no runway {min(unknown)!r}. Use {', '.join(airport.directions)}.")
+    return Procedures(
+        {
+            name: Fit(
+                value if name in file.motion.model_fields_set else None, file.motion_samples.get(name, 0)
+            )
+            for name, value in file.motion
+        },
+        RunwayModel(spacings, file.runways.crossing_clear_s, file.runways.crossing_samples),
+        tuple(_configuration(path, airport, each) for each in file.configurations),
+    )
+
+
+def _configuration(path: Path, airport: Airport, written: _Configuration) -> Configuration:
+    def arc(name: str) -> int:
+        found = re.fullmatch(r"([0-9]{1,9})([+-])", name)
+        if not found or int(found[1]) >= len(airport.edges):
+            raise UserError(
+                f"{path}: {name!r} is no direction. "
+                f"Write an edge from 0 to {len(airport.edges) - 1}, then + or -."
+            )
+        return 2 * int(found[1]) + (found[2] == "-")
+
+    directions = written.directions.items()
+    return Configuration(
+        frozenset(written.runways),
+        {arc(name): (each.wingspan_m,) * MIN_AIRCRAFT for name, each in directions},
+        {
+            (arc(before), arc(name)): (min(wingspan_m, each.wingspan_m),) * MIN_AIRCRAFT
+            for name, each in directions
+            for before, wingspan_m in each.after.items()
+        },
+    )
+
+
+def network_digest(airport: Airport) -> str:
+    """Of what the edges' numbers stand for. Names, limits and the airport's other facts may change."""
+    ends_m = airport.node_xy[airport.arc_nodes].round().astype(int)
+    return hashlib.sha256(repr(ends_m.tolist()).encode()).hexdigest()[:16]
+
+
+def procedures_text(procedures: Procedures, airport: Airport, days: Sequence[date]) -> str:
+    model, fits = procedures.runway_model, procedures.motion
+    lines = [
+        "# How this airport is worked, as `taxitrace learn` found it. You may edit it.",
+        f"format = {FORMAT}",
+        f'network = "{network_digest(airport)}"  # of the layout that the edges are numbered by',
+        f"days = [{', '.join(map(str, days))}]",
+        "",
+        "# As in [plan.motion], which stands for any that is left out.",
+        "[motion]",
+        *(f"{name} = {fit.value}" for name, fit in fits.items() if fit.value is not None),
+        "",
+        "# The number of flights behind each.",
+        "[motion_samples]",
+        *(f"{name} = {fit.samples}" for name, fit in fits.items()),
+        "",
+        "# The typical least times under pressure. One with no samples is a default.",
+        "[runways]",
+        f"crossing_clear_s = {float(model.crossing_clear_s)}",
+        f"crossing_samples = {model.crossing_samples}",
+        "spacings = [",
+        *(f"  {_inline(asdict(each))}," for each in model.spacings),
+        "]",
+        "",
+        "# The customary network of each runway configuration. A line is an edge of the layout,",
+        "# along (+) or against (-) its line. It has the largest wingspan that uses the edge,",
+        "# and the largest that comes onto it after each other edge.",
+    ]
+    for each in procedures.configurations:
+        lines += ["[[configurations]]", f"runways = {json.dumps(sorted(each.runways), ensure_ascii=False)}"]
+        lines += ["[configurations.directions]", *_direction_lines(airport, each), ""]
+    return "\n".join(lines)
+
+
+def _direction_lines(airport: Airport, configuration: Configuration) -> Iterator[str]:
+    after: dict[int, dict[str, float]] = {}
+    for (before, arc), wingspans_m in sorted(configuration.turns.items()):
+        if widest_m(wingspans_m):
+            after.setdefault(arc, {})[_arc_name(before)] = widest_m(wingspans_m)
+    for arc in sorted(
+        configuration.arcs, key=lambda arc: (airport.edges[arc // 2].kind, airport.edges[arc // 2].name, arc)
+    ):
+        if wingspan_m := widest_m(configuration.arcs[arc]):
+            edge, xy = airport.edges[arc // 2], airport.arc_xy(arc)
+            heading_deg = round(math.degrees(math.atan2(*(xy[-1] - xy[0])))) % 360
+            place = "".join(filter(str.isprintable, f"{edge.kind.value} {edge.name}")).strip()
+            values = _inline({"wingspan_m": wingspan_m, "after": after.get(arc, {})})
+            yield f"{_arc_name(arc)} = {values}  # {place}, heading {heading_deg:03}"
+
+
+def _arc_name(arc: int) -> str:
+    return f'"{arc // 2}{"+-"[arc % 2]}"'
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, dict) and value:
+        return "{ " + ", ".join(f"{key} = {_inline(each)}" for key, each in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False)
