@@ -15,6 +15,7 @@ from taxitrace.columns import all_tables
 from taxitrace.common.errors import UserError
 from taxitrace.extract.caveats import caveat_warnings, count_caveats
 from taxitrace.extract.extraction import extract
+from taxitrace.files.faults import summarise
 from taxitrace.lake.disk import write_whole
 from taxitrace.lake.reader import Lake, open_lake
 from taxitrace.planning.calibrate import calibrate_day
@@ -25,7 +26,6 @@ from taxitrace.reports.whatif import render_whatif
 from taxitrace.runs.period import find_periods
 from taxitrace.runs.whatif import assess_day
 from taxitrace.settings import load_settings
-from taxitrace.tracks.faults import summarise
 from taxitrace.tracks.read import read_tracks
 from taxitrace.tracks.vicinity import Box, require_near
 

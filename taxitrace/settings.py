@@ -11,6 +11,7 @@ from taxitrace.common.errors import UserError
 from taxitrace.common.section import Section
 from taxitrace.common.toml_files import read_toml, validated
 from taxitrace.extract.settings import ExtractSettings
+from taxitrace.logs.settings import FlightSettings
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.pushback.settings import PushbackSettings
 from taxitrace.tracks.settings import TrackSettings
@@ -44,6 +45,7 @@ class Settings(Section):
     inbox: Path = Path("inbox")
     """Where `backfill` and the daily run find track files."""
     tracks: TrackSettings = TrackSettings()
+    flights: FlightSettings = FlightSettings()
     extract: ExtractSettings = ExtractSettings()
     plan: PlanSettings = PlanSettings()
     pushback: PushbackSettings = PushbackSettings()

@@ -23,10 +23,10 @@ planning
 analysis capacity pushback
 runway
 taxi
-extract lists simulate
+extract simulate
 traffic
-tracks
-airport
+logs tracks
+airport files
 sql columns
 common
 """

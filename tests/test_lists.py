@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from taxitrace.cli.main import build_app
 from taxitrace.common.errors import UserError
-from taxitrace.lists import read_rows
+from taxitrace.files.lists import read_rows
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 FULL_WIDTH = {code: code + 0xFEE0 for code in range(0x21, 0x7F) if chr(code) != ","}

@@ -8,9 +8,9 @@ from typing import Any
 
 from taxitrace.capacity.problem_file import MOST_FLIGHTS
 from taxitrace.common.errors import UserError
-from taxitrace.lists import Row, read_rows
+from taxitrace.files.faults import excerpt
+from taxitrace.files.lists import Row, read_rows
 from taxitrace.runway.clock import Clock
-from taxitrace.tracks.faults import excerpt
 
 _KINDS = ("arrivals", "departures")
 _COLUMNS = ("airport", "interval", *_KINDS, "weather")

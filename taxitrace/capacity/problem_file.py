@@ -14,7 +14,7 @@ from taxitrace.capacity.curves import points_under, trade_off_points
 from taxitrace.capacity.model import Problem
 from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.common.errors import UserError
-from taxitrace.tracks.faults import excerpt
+from taxitrace.files.faults import excerpt
 
 MOST_FLIGHTS = 10_000  # in one interval
 _WEIGHTS = {"arrival_priority": 1.0, "redirect_penalty": 1e6}  # with their largest values

@@ -9,7 +9,7 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.common.errors import UserError
-from taxitrace.lists import Row, read_rows, read_text
+from taxitrace.files.lists import Row, read_rows, read_text
 from taxitrace.pushback.model import wake_indices
 from taxitrace.runway.clock import Clock
 from taxitrace.runway.operations import runway_name

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from taxitrace.common.arrays import FloatArray
 from taxitrace.common.errors import UserError
-from taxitrace.lists import read_text
+from taxitrace.files.lists import read_text
 from taxitrace.pushback.simulator import BUFFER_STATES
 
 FORMAT = 1

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from taxitrace.common.errors import UserError
+from taxitrace.files.dates import date_in_name
 from taxitrace.lake.failures import record_failure
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
@@ -14,7 +15,6 @@ from taxitrace.runs.pages import page_path
 from taxitrace.runs.sources import SourceFile
 from taxitrace.runs.work import Outcome, Work
 from taxitrace.settings import Settings
-from taxitrace.tracks.dates import date_in_name
 
 _NAMED_AT_MOST = 5
 

@@ -9,7 +9,7 @@ from taxitrace.capacity.model import Problem
 from taxitrace.capacity.problem_file import parse_json, to_problem
 from taxitrace.common.errors import UserError
 from taxitrace.common.progress import progress
-from taxitrace.lists import read_text
+from taxitrace.files.lists import read_text
 from taxitrace.settings import Settings
 
 if TYPE_CHECKING:

@@ -7,13 +7,13 @@ from typing import Any
 
 from taxitrace.common.errors import UserError
 from taxitrace.common.progress import progress
+from taxitrace.files.faults import summarise
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
 from taxitrace.runs.job import DayStatus, Job, touched_neighbours, variant_label
 from taxitrace.runs.sources import SourceFile
 from taxitrace.runs.work import Work
 from taxitrace.settings import Settings, with_options
-from taxitrace.tracks.faults import summarise
 from taxitrace.tracks.listing import find_candidates
 
 

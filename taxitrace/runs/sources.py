@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from pathlib import Path
 
+from taxitrace.files.dates import date_in_name
 from taxitrace.lake.disk import Record
 from taxitrace.lake.hashes import digest, file_sha256, file_state
 from taxitrace.lake.layouts import Layout
@@ -11,7 +12,6 @@ from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import TrackFile, read_track_file
 from taxitrace.runs.fingerprints import fingerprint
 from taxitrace.settings import Settings
-from taxitrace.tracks.dates import date_in_name
 from taxitrace.tracks.listing import Candidate, files_of
 
 _CARATS_NAME = re.compile(r"trk\d{8}", re.IGNORECASE)

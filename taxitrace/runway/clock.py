@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta
 
-from taxitrace.lists import Row
+from taxitrace.files.lists import Row
 from taxitrace.runway.sequencing import Span
 
 _DAY_S = 86_400.0

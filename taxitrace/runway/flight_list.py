@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from taxitrace.common.errors import UserError
-from taxitrace.lists import Row, read_rows
+from taxitrace.files.lists import Row, read_rows
 from taxitrace.runway.clock import Clock
 from taxitrace.runway.operations import Kind, Operation, Restrictions, physical_runway_of, runway_name
 from taxitrace.runway.settings import FlowRules, ScheduleRules

@@ -10,7 +10,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from taxitrace.columns.base import INSTANT
-from taxitrace.tracks.faults import FileError
+from taxitrace.files.faults import FileError
 from taxitrace.tracks.times import DAY_US, HOUR_US, SECOND_US
 from taxitrace.tracks.zones import resolve_zone
 

@@ -1,6 +1,6 @@
 """CSV and its relatives: with a header, or in the CARATS or SBS form. One line is one row."""
 
-import csv
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator
@@ -10,25 +10,31 @@ from itertools import chain
 
 import polars as pl
 
+from taxitrace.files.archives import Member
+from taxitrace.files.faults import excerpt
+from taxitrace.files.header import (
+    LINES_SEARCHED,
+    MAX_HEADER_LENGTH,
+    NUMBER,
+    PADDING,
+    SEPARATORS,
+    TIME,
+    find_header,
+    split_line,
+    split_lines,
+)
+from taxitrace.files.text import numbered_lines, utf8_chunks
 from taxitrace.tracks import values
-from taxitrace.tracks.archives import Member
-from taxitrace.tracks.faults import NotTracksError, excerpt
+from taxitrace.tracks.faults import NotTracksError
 from taxitrace.tracks.feeds import sbs
 from taxitrace.tracks.feeds.crop import Crop
 from taxitrace.tracks.headers import Columns, Sample, match_columns, missing_roles, require_columns
 from taxitrace.tracks.settings import Role, TrackSettings
 from taxitrace.tracks.table import RawTable
-from taxitrace.tracks.text import numbered_lines, utf8_chunks
 from taxitrace.tracks.vicinity import Box
 
-_SEPARATORS = ",;\t|"
-_LINES_SEARCHED = 100
-_MAX_HEADER_LENGTH = 20_000
 _CARATS_NAMES = ("time", "flight_id", "latitude", "longitude", "altitude", "aircraft_type")
-_TIME = re.compile(r"\d:\d\d|^\d{9}")
-_NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+([eE][-+]?\d+)?°?[NSEW]?")
-_PADDING = " \t\r\u00a0\u3000\x00\x1a"
-_CONTENT = f'[^{_PADDING}{_SEPARATORS}"]'
+_CONTENT = f'[^{PADDING}{SEPARATORS}"]'
 _JSON_RECORD = re.compile(r'[\s\[]*\{\s*"')
 
 
@@ -48,7 +54,7 @@ def read_delimited(member: Member, settings: TrackSettings, box: Box | None) -> 
     first = next(blocks, None)
     if first is None:
         raise NotTracksError("it is empty. Export or copy the tracks again.")
-    top = {line: text[:_MAX_HEADER_LENGTH] for line, text in first.head(_LINES_SEARCHED).iter_rows()}
+    top = {line: text[:MAX_HEADER_LENGTH] for line, text in first.head(LINES_SEARCHED).iter_rows()}
     blocks = chain([first], blocks)
     if layout := _sbs_layout(top):
         crop = Crop(box)
@@ -73,7 +79,7 @@ def _sampler(block: pl.DataFrame, layout: _Layout) -> Sample:
     def sample(column: int) -> list[str]:
         cells, cell = _splitter(lines["text"], layout.separator, layout.width)
         return values.sample(
-            lines.select(cells=cells).select(cell(column).str.strip_chars(_PADDING)).to_series()
+            lines.select(cells=cells).select(cell(column).str.strip_chars(PADDING)).to_series()
         )
 
     return sample
@@ -82,9 +88,9 @@ def _sampler(block: pl.DataFrame, layout: _Layout) -> Sample:
 def _sbs_layout(top: dict[int, str]) -> _Layout | None:
     """Its fields have fixed places, so a header that a logger adds is passed over."""
     for line, text in top.items():
-        if separator := next((each for each in _SEPARATORS if sbs.is_message(_cells(text, each))), None):
-            has_header = not any(_TIME.search(top[number]) for number in top if number < line)
-            width = max(sbs.WIDTH, len(_cells(text, separator)))
+        if separator := next((each for each in SEPARATORS if sbs.is_message(split_line(text, each))), None):
+            has_header = not any(TIME.search(top[number]) for number in top if number < line)
+            width = max(sbs.WIDTH, len(split_line(text, separator)))
             return _Layout(separator, sbs.COLUMNS, width, line - 1 if has_header else 0)
     return None
 
@@ -94,38 +100,26 @@ def _without_blank_lines(lines: pl.DataFrame) -> pl.DataFrame:
 
 
 def _find_layout(top: dict[int, str], settings: TrackSettings) -> _Layout:
-    likeliest_header: list[str] = []
-    best_score = (-1, -1)
-    for line, text in top.items():
-        if _JSON_RECORD.match(text):
-            raise NotTracksError(f"its JSON starts on line {line}. Remove all that is not JSON.")
-        for separator in _SEPARATORS:
-            cells = _cells(text, separator)
-            if _is_carats_row(cells) and best_score[1] < 4:
-                return _carats_layout(top, separator, cells, settings)
-            names = [
-                cell for cell in cells if cell and not _NUMBER.fullmatch(cell) and not _TIME.search(cell)
-            ]
-            if len(names) < len(list(filter(None, cells))) - 1:
-                continue
-            columns = match_columns(cells, settings)
-            if not missing_roles(columns):
-                return _Layout(separator, columns, len(cells), line, tuple(cells))
-            if (score := (len(columns.index), len(names))) > best_score:
-                likeliest_header, best_score = cells, score
-    if best_score[1] >= 3:
-        require_columns(likeliest_header, settings)
+    """A header, unless CARATS rows come first. A title above those may look like a poor header."""
+    carats = next((row for row in split_lines(top) if _is_carats_row(row.cells)), None)
+    json_line = next((line for line, text in top.items() if _JSON_RECORD.match(text)), None)
+    end = min(filter(None, (carats and carats.line, json_line)), default=math.inf)
+    above = {line: text for line, text in top.items() if line < end}
+    header = find_header(split_lines(above), lambda cells: len(missing_roles(match_columns(cells, settings))))
+    if header and not missing_roles(columns := match_columns(header.cells, settings)):
+        return _Layout(header.separator, columns, len(header.cells), header.line, tuple(header.cells))
+    if end == json_line:
+        raise NotTracksError(f"its JSON starts on line {json_line}. Remove all that is not JSON.")
+    if header and len(header.names) >= (4 if carats else 3):
+        require_columns(header.cells, settings)
+    if carats:
+        return _carats_layout(top, carats.separator, carats.cells, settings)
     line, text = next(iter(top.items()))
     raise NotTracksError(
         f"it has neither a header with a time and a position, nor CARATS rows (time, id, latitude, "
         f"longitude, altitude, type). Line {line} is {excerpt(text)}. If it holds tracks, add a header, "
         "and separate the columns with commas, semicolons or tabs."
     )
-
-
-def _cells(text: str, separator: str) -> list[str]:
-    reader = csv.reader([text.replace("\r", "")], delimiter=separator, skipinitialspace=True)
-    return [cell.strip(_PADDING) for cell in next(reader)]
 
 
 def _margin(cells: list[str]) -> int:
@@ -138,15 +132,17 @@ def _is_carats_row(cells: list[str]) -> bool:
     return (
         len(cells) >= 4
         and not any(cells[len(_CARATS_NAMES) :])
-        and bool(_TIME.search(cells[0]))
-        and all(_NUMBER.fullmatch(cell) for cell in cells[2:4])
+        and bool(TIME.search(cells[0]))
+        and all(NUMBER.fullmatch(cell) for cell in cells[2:4])
     )
 
 
 def _carats_layout(top: dict[int, str], separator: str, row: list[str], settings: TrackSettings) -> _Layout:
     margin = _margin(row)
     columns = match_columns([""] * margin + list(_CARATS_NAMES), settings.model_copy(update={"columns": {}}))
-    widths = Counter(len(cells) for text in top.values() if _is_carats_row(cells := _cells(text, separator)))
+    widths = Counter(
+        len(cells) for text in top.values() if _is_carats_row(cells := split_line(text, separator))
+    )
     return _Layout(separator, columns, widths.most_common(1)[0][0])
 
 
@@ -171,7 +167,7 @@ def _split(lines: pl.DataFrame, layout: _Layout) -> pl.DataFrame:
         .when(cell(most).str.contains(_CONTENT))
         .then(pl.lit("too many columns"))
     )
-    roles = (cell(column).str.strip_chars(_PADDING).alias(role) for role, column in index.items())
+    roles = (cell(column).str.strip_chars(PADDING).alias(role) for role, column in index.items())
     return lines.with_columns(cells=cells).select("line", "text", *roles, fault=fault)
 
 
@@ -188,7 +184,7 @@ def _splitter(lines: pl.Series, separator: str, width: int) -> tuple[pl.Expr, Ca
         if column == width:
             return cells.list.slice(width).list.join("")
         padded = cells.list.get(column, null_on_oob=True).str.slice(1)
-        bare = padded.str.strip_chars(_PADDING).str.strip_prefix('"').str.strip_suffix('"')
+        bare = padded.str.strip_chars(PADDING).str.strip_prefix('"').str.strip_suffix('"')
         return bare.str.replace_all('""', '"', literal=True)
 
     return (separator + text).str.extract_all(f'{mark}(?: *"(?:[^"]|"")*")?[^{mark}]*'), cell

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from taxitrace.common.aircraft import is_listed
-from taxitrace.tracks.faults import FileError, NotTracksError, excerpt
+from taxitrace.files.faults import FileError, excerpt
+from taxitrace.tracks.faults import NotTracksError
 from taxitrace.tracks.settings import Role, TrackSettings
 from taxitrace.tracks.zones import is_abbreviation, stated_zone
 

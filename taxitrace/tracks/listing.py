@@ -9,9 +9,9 @@ from pathlib import Path
 
 from taxitrace.common.errors import UserError
 from taxitrace.common.progress import progress
-from taxitrace.tracks.archives import archive_parts, first_part, is_hidden, members
-from taxitrace.tracks.dates import date_in_name
-from taxitrace.tracks.faults import FileError
+from taxitrace.files.archives import archive_parts, first_part, is_hidden, members
+from taxitrace.files.dates import date_in_name
+from taxitrace.files.faults import FileError
 from taxitrace.tracks.settings import TrackSettings
 
 _BESIDE_TRACES = {"traces", "heatmap", "acas"}
@@ -119,8 +119,8 @@ def _are_feed_files(files: list[Path]) -> bool:
     if len(named) < max(_FEED_FILES_FROM * max(len(days), 1), 0.9 * len(files)):
         return False
 
+    from taxitrace.files.text import head_text
     from taxitrace.tracks.feeds.formats import recognise
-    from taxitrace.tracks.text import head_text
 
     try:
         return any(

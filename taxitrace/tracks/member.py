@@ -9,16 +9,17 @@ from pathlib import PurePosixPath
 
 import polars as pl
 
-from taxitrace.tracks.archives import FORECAST_MARGIN, Member
-from taxitrace.tracks.dates import DateReader
+from taxitrace.files.archives import FORECAST_MARGIN, Member
+from taxitrace.files.dates import DateReader
+from taxitrace.files.faults import FileError, excerpt, too_large
+from taxitrace.files.text import head_text, is_text
 from taxitrace.tracks.delimited import read_delimited
-from taxitrace.tracks.faults import FileError, NotTracksError, excerpt, too_large
+from taxitrace.tracks.faults import NotTracksError
 from taxitrace.tracks.headers import Columns
 from taxitrace.tracks.records import read_json, read_parquet
 from taxitrace.tracks.rows import SWAPPED, type_rows
 from taxitrace.tracks.settings import TrackSettings
 from taxitrace.tracks.table import CALLSIGN_ONLY, RawTable
-from taxitrace.tracks.text import head_text, is_text
 from taxitrace.tracks.vicinity import KM_PER_DEGREE, Box
 
 _MAX_TEXT_LENGTH = 1000

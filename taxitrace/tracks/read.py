@@ -15,18 +15,19 @@ import polars as pl
 from taxitrace.columns.tracks import POINTS, UNREADABLE_ROWS
 from taxitrace.common.errors import UserError
 from taxitrace.common.progress import advance_bar
-from taxitrace.tracks.archives import MB, Member, archive_parts, members
+from taxitrace.files.archives import MB, Member, archive_parts, members
+from taxitrace.files.dates import date_in_name
+from taxitrace.files.faults import DamagedError, FileError, summarise
+from taxitrace.files.text import head_text
 from taxitrace.tracks.callsigns import fill_flight_ids
 from taxitrace.tracks.clock import add_date, to_instants
-from taxitrace.tracks.dates import date_in_name
-from taxitrace.tracks.faults import DamagedError, FileError, NotTracksError, summarise
+from taxitrace.tracks.faults import NotTracksError
 from taxitrace.tracks.feeds import flight_index
 from taxitrace.tracks.feeds.collector import FeedCollector
 from taxitrace.tracks.feeds.formats import recognise
 from taxitrace.tracks.listing import Candidate, files_of, files_to_open, find_candidates
 from taxitrace.tracks.member import Content, first_unreadable, open_table, quote_rows, read_content
 from taxitrace.tracks.settings import TrackSettings
-from taxitrace.tracks.text import head_text
 from taxitrace.tracks.vicinity import Box
 
 _BAR_FROM_BYTES = 100 * MB

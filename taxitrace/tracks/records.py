@@ -8,13 +8,14 @@ from typing import Any
 
 import polars as pl
 
+from taxitrace.files.archives import MB, Member
+from taxitrace.files.faults import FileError, too_large
+from taxitrace.files.text import numbered_lines, utf8_chunks
 from taxitrace.tracks import values
-from taxitrace.tracks.archives import MB, Member
-from taxitrace.tracks.faults import FileError, NotTracksError, too_large
+from taxitrace.tracks.faults import NotTracksError
 from taxitrace.tracks.headers import Columns, match_columns, require_columns
 from taxitrace.tracks.settings import TrackSettings
 from taxitrace.tracks.table import RawTable
-from taxitrace.tracks.text import numbered_lines, utf8_chunks
 
 _BATCH_ROWS = 500_000
 _MAX_PACKED_PARQUET_MB = 2000  # it is held in memory whole

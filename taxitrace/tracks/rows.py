@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import polars as pl
 
+from taxitrace.files.dates import DateReader
 from taxitrace.tracks import values
-from taxitrace.tracks.dates import DateReader
 from taxitrace.tracks.headers import Columns
 from taxitrace.tracks.times import read_times, split_off_zones, time_fault
 

@@ -1,11 +1,11 @@
 """How track files are read."""
 
 from typing import Literal
-from zoneinfo import available_timezones
 
-from pydantic import Field, field_validator
+from pydantic import Field
 
 from taxitrace.common.section import Section
+from taxitrace.files.settings import Encoding, TimeZone
 
 Role = Literal[
     "time",
@@ -26,13 +26,13 @@ class TrackSettings(Section):
     columns: dict[Role, str] = Field(default_factory=dict)
     """Odd column names, as `latitude = "Y"`. A file without that name is read by the usual names."""
 
-    timezone: str | None = None
+    timezone: TimeZone = None
     """The zone of times that state none, such as `UTC`. Default: the airport's."""
 
     day_first: bool | None = None
     """Whether 07/10/2021 is 7 October. Default: decide from the file, or stop."""
 
-    encoding: str | None = None
+    encoding: Encoding = None
     """The encoding of text with no byte-order mark, such as `cp1251`. Default: detect it."""
 
     altitude_unit: Literal["ft", "m"] | None = None
@@ -52,19 +52,3 @@ class TrackSettings(Section):
 
     max_rows: int = Field(default=30_000_000, gt=0)
     """The most rows in all files together, after feeds are cropped to the airport."""
-
-    @field_validator("timezone")
-    @classmethod
-    def _known_zone(cls, name: str | None) -> str | None:
-        if name is not None and name not in available_timezones():
-            raise ValueError("not a time zone; give a name such as UTC or Asia/Tokyo")
-        return name
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, name: str | None) -> str | None:
-        try:
-            "a".encode(name or "utf-8")
-        except LookupError:
-            raise ValueError("not a text encoding; give a name such as cp932 or cp1252") from None
-        return name

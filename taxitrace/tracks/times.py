@@ -6,7 +6,7 @@ A time as written is `clock_us` (microseconds since 1970 on the writer's clock, 
 
 import polars as pl
 
-from taxitrace.tracks.dates import DateReader
+from taxitrace.files.dates import DateReader
 
 SECOND_US = 1_000_000
 HOUR_US = 3600 * SECOND_US

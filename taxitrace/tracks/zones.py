@@ -6,7 +6,7 @@ import unicodedata
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
-from taxitrace.tracks.faults import FileError
+from taxitrace.files.faults import FileError
 
 _ALIASES = {
     **dict.fromkeys(("utc", "gmt", "z", "zulu"), "UTC"),

@@ -10,7 +10,8 @@ import pytest
 
 from taxitrace.airport.load import load_airport
 from taxitrace.common.errors import UserError
-from taxitrace.tracks import archives, member
+from taxitrace.files import archives
+from taxitrace.tracks import member
 from taxitrace.tracks.read import read_tracks
 from taxitrace.tracks.vicinity import require_near
 

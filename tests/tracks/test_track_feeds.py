@@ -16,8 +16,9 @@ import pytest
 from taxitrace.airport.load import load_airport
 from taxitrace.common.errors import UserError
 from taxitrace.extract.extraction import extract
-from taxitrace.tracks import archives, read
-from taxitrace.tracks.faults import summarise
+from taxitrace.files import archives
+from taxitrace.files.faults import summarise
+from taxitrace.tracks import read
 from taxitrace.tracks.listing import find_candidates
 from taxitrace.tracks.read import read_tracks
 from taxitrace.tracks.settings import TrackSettings

@@ -84,7 +84,7 @@ def _in_zone(frame: pl.DataFrame, timezone: str) -> pl.DataFrame:
 
 
 def _note_reading(read: Tracks) -> None:
-    from taxitrace.tracks.faults import summarise
+    from taxitrace.files.faults import summarise
 
     for warning in summarise(read.warnings):
         note(warning)

@@ -49,7 +49,7 @@ def schedule(
 
     Example: taxitrace schedule examples/schedule/incheon.csv --method sequential
     """
-    from taxitrace.lists import read_text
+    from taxitrace.files.lists import read_text
     from taxitrace.runway.flight_list import read_flight_list
     from taxitrace.runway.landing.instance import is_airland, read_airland
     from taxitrace.runway.methods import Effort

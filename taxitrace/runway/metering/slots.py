@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from taxitrace.common.errors import UserError
 from taxitrace.common.progress import progress
-from taxitrace.lists import Row, read_rows, read_text
+from taxitrace.files.lists import Row, read_rows, read_text
 from taxitrace.runway.clock import Clock
 from taxitrace.runway.flight_list import ALIASES, RESTRICTION_COLUMNS, read_restrictions
 from taxitrace.runway.operations import Kind, Operation, Restrictions, fix_separation_s

@@ -7,15 +7,15 @@ from typing import Any
 
 import polars as pl
 
-from taxitrace.tracks.archives import Member
-from taxitrace.tracks.faults import DamagedError, FileError, too_large
+from taxitrace.files.archives import Member
+from taxitrace.files.faults import DamagedError, FileError, too_large
+from taxitrace.files.text import utf8_chunks
 from taxitrace.tracks.feeds.crop import Crop
 from taxitrace.tracks.feeds.documents import Broken, documents
 from taxitrace.tracks.feeds.formats import READSB_TRACE, JsonFeed, by_name
 from taxitrace.tracks.headers import Columns
 from taxitrace.tracks.settings import Role, TrackSettings
 from taxitrace.tracks.table import RawTable
-from taxitrace.tracks.text import utf8_chunks
 from taxitrace.tracks.vicinity import Box
 
 _BATCH_ENTRIES = 20_000

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from taxitrace.tracks.archives import MB
-from taxitrace.tracks.faults import too_large
+from taxitrace.files.archives import MB
+from taxitrace.files.faults import too_large
 
 _BETWEEN = re.compile(r"[\s,\[\]]*")
 _FIRST_KEY = re.compile(r'\{\s*("[^"]*")')

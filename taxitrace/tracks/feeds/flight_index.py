@@ -4,9 +4,9 @@ import re
 
 import polars as pl
 
-from taxitrace.tracks.archives import Member
-from taxitrace.tracks.faults import FileError
-from taxitrace.tracks.text import utf8_chunks
+from taxitrace.files.archives import Member
+from taxitrace.files.faults import FileError
+from taxitrace.files.text import utf8_chunks
 
 _COLUMNS = ("flight_id", "equip", "callsign")
 _FLIGHT_FILE = r"^\d{8}_(\d+)$"

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from taxitrace.tracks.faults import FileError, excerpt
+from taxitrace.files.faults import FileError, excerpt
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _YEARS = range(1971, 2100)
@@ -26,8 +26,9 @@ def date_in_name(name: str) -> dt.date | None:
 class DateReader:
     """Reads one file's dates, and remembers whether it puts the day or the month first."""
 
-    def __init__(self, day_first: bool | None, expected: dt.date | None) -> None:
-        self._day_first = day_first
+    def __init__(self, day_first: bool | None, expected: dt.date | None, table: str = "tracks") -> None:
+        """`table` is the table of the settings that holds `day_first`."""
+        self._day_first, self._table = day_first, table
         self._expected = expected
 
     def read(self, texts: Iterable[str]) -> dict[str, dt.date | None]:
@@ -45,7 +46,8 @@ class DateReader:
             return None in month_first
         raise FileError(
             f"the date {excerpt(min(readings))} is ambiguous: the day or the month may come first. "
-            "Give the day with --date YYYY-MM-DD, or set `day_first` under [tracks] in taxitrace.toml."
+            "Give the day with --date YYYY-MM-DD, "
+            f"or set `day_first` under [{self._table}] in taxitrace.toml."
         )
 
 

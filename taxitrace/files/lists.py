@@ -1,25 +1,17 @@
-"""The one reader of lists that people write: flights, slots and demand. Faults name line and column."""
+"""Short lists that people write, row by row: flights, slots and demand. Faults name line and column."""
 
-import csv
 import difflib
-import io
 import math
 import re
-import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from taxitrace.common.errors import UserError
-from taxitrace.tracks.archives import members
-from taxitrace.tracks.faults import FileError, excerpt
-from taxitrace.tracks.settings import TrackSettings
-from taxitrace.tracks.text import utf8_chunks
+from taxitrace.files.archives import members
+from taxitrace.files.faults import excerpt
+from taxitrace.files.tables import IN_MEMORY, TOO_MANY_CELLS, TOTALS, reading, text_table, whole_text
 
-_EMPTY = {"", "-", "na", "n/a", "#n/a", "nan", "none", "null"}
-_HEADER_WITHIN = 20  # lines
-_TOTALS = re.compile(r"((sub|grand)[ -]?)?(totals?|sum|summe|gesamt|[合小総]?計)\W*", re.IGNORECASE)
-_TIME = re.compile(r"\d:\d\d")
 _EITHER_WAY = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")  # 4.000 is four, or four thousand
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+")
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2}([., '’])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
@@ -68,20 +60,11 @@ class Row:
 
 def read_text(path: Path, notes: list[str] | None = None) -> str:
     guesses: list[str] = []
-    if not path.is_file():
-        raise UserError(f"There is no file {path}. Check the path.")
-    try:
-        chunks = [
-            chunk for member in members(path, TrackSettings()) for chunk in utf8_chunks(member, None, guesses)
-        ]
-    except FileError as error:
-        raise UserError(f"{path}: {error}") from None
-    except OSError as error:
-        raise UserError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
-    text = b"".join(chunks).decode()
+    with reading(path):
+        text = "".join(whole_text(member, None, guesses, None) for member in members(path, IN_MEMORY))
     if not text.strip():
         raise UserError(f"{path} is empty. Check the path, or save it again.")
-    if notes is not None and (guesses or "\ufffd" in text):
+    if notes is not None and guesses:
         notes.append(f"{path} is not UTF-8. If its names look wrong, save it as UTF-8.")
     return text
 
@@ -95,41 +78,29 @@ def read_rows(
     key: str = "flight",
 ) -> tuple[list[str], list[Row]]:
     """The header, which is the first line with the column `key`, and the rows under it."""
-    for separator in ",;\t|":
-        reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-        try:
-            lines = [(reader.line_num, [_plain(cell) for cell in cells]) for cells in reader]
-        except csv.Error as error:
-            raise UserError(f"{path}, line {reader.line_num}: {error}. Save it again as CSV.") from None
-        lines = [(number, cells) for number, cells in lines if any(cells) and not cells[0].startswith("#")]
-        for position, (_, cells) in enumerate(lines[:_HEADER_WITHIN]):
-            names = [re.sub(r"\W+", "_", cell.lower()).strip("_") for cell in cells]
-            header = [aliases.get(name, name) for name in names]
-            if key in header:
-                _check_header(path, header, columns, notes)
-                body = [line for line in lines[position + 1 :] if line[1] != cells]
-                notes += [
-                    f"{path}, line {number}: a row of totals is left out."
-                    for number, values in body
-                    if _is_total(values)
-                ]
-                rows = [
-                    _row(f"{path}, line {number}", header, values)
-                    for number, values in body
-                    if not _is_total(values)
-                ]
-                marks = {name: mark for name in header if (mark := _decimal_mark(rows, name, separator))}
-                return header, [replace(row, decimal_marks=marks) for row in rows]
-    raise UserError(f"{path} has no column {key}. Start it with a header, from: {', '.join(columns)}.")
 
+    def named(cells: Sequence[str]) -> list[str]:
+        names = (re.sub(r"\W+", "_", cell.lower()).strip("_") for cell in cells)
+        return [aliases.get(name, name) for name in names]
 
-def _plain(cell: str) -> str:
-    """Full-width letters and digits, odd spaces and the typographic minus become the usual ones."""
-    return unicodedata.normalize("NFKC", cell).replace("−", "-").strip()
-
-
-def _is_total(cells: list[str]) -> bool:
-    return any(map(_TOTALS.fullmatch, cells)) and not any(map(_TIME.search, cells))
+    with reading(path, must_exist=False):
+        table = text_table(text, lambda cells: key not in named(cells))
+    if table is None or key not in (header := named(table.header)):
+        raise UserError(f"{path} has no column {key}. Start it with a header, from: {', '.join(columns)}.")
+    _check_header(path, header, columns, notes)
+    rows = []
+    for line, fault, *cells in table.rows.iter_rows():
+        if fault == TOTALS:
+            notes.append(f"{path}, line {line}: a row of totals is left out.")
+        elif fault == TOO_MANY_CELLS:
+            raise UserError(
+                f"{path}, line {line} has more cells than the header. Put quotes around a cell with a comma."
+            )
+        elif fault is None:
+            pairs = zip(header, cells, strict=True)
+            rows.append(Row(f"{path}, line {line}", {name: cell for name, cell in pairs if cell is not None}))
+    marks = {name: mark for name in header if (mark := _decimal_mark(rows, name, table.separator))}
+    return header, [replace(row, decimal_marks=marks) for row in rows]
 
 
 def _decimal_mark(rows: list[Row], column: str, separator: str) -> str | None:
@@ -157,10 +128,3 @@ def _check_header(path: Path, header: list[str], columns: Collection[str], notes
 def _resembles(name: str, column: str) -> bool:
     is_close = difflib.SequenceMatcher(None, name, column).ratio() >= 0.8
     return is_close or name.startswith(column) or sorted(name) == sorted(column)
-
-
-def _row(place: str, header: list[str], values: list[str]) -> Row:
-    if any(values[len(header) :]):
-        raise UserError(f"{place} has more cells than the header. Put quotes around a cell with a comma.")
-    pairs = zip(header, values, strict=False)
-    return Row(place, {name: value for name, value in pairs if value.lower() not in _EMPTY})

@@ -15,14 +15,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Protocol
 
-from taxitrace.tracks.faults import DamagedError, FileError, too_large
-from taxitrace.tracks.settings import TrackSettings
+from taxitrace.files.faults import DamagedError, FileError, too_large
 
 MB = 1_000_000
 _CHUNK_BYTES = 8 * MB
-_HEAD_BYTES = 4096
+HEAD_BYTES = 4096
 _MAX_DEPTH = 3
 _MAX_MEMBERS = 500_000
 # Real tracks pack about tenfold. This stops a bomb that declares no size long before the limit would.
@@ -40,16 +39,24 @@ _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
 _DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
 
 
+class Limits(Protocol):
+    @property
+    def max_file_mb(self) -> float: ...
+
+    @property
+    def max_unpacked_mb(self) -> float: ...
+
+
 class _Allowance:
     """Counts what one file unpacks to."""
 
     def __init__(
-        self, file: IO[bytes], packed_bytes: int, settings: TrackSettings, on_read: Callable[[int], None]
+        self, file: IO[bytes], packed_bytes: int, limits: Limits, on_read: Callable[[int], None]
     ) -> None:
         self._on_read = on_read
         self._file = file
         self._packed_bytes = packed_bytes
-        self._limit_mb = settings.max_unpacked_mb
+        self._limit_mb = limits.max_unpacked_mb
         self._sizes: dict[str, int] = {}
         self._total_bytes = 0
 
@@ -101,7 +108,7 @@ class Member:
     def head(self) -> bytes:
         with _reading():
             self._stream.seek(0)
-            head = self._stream.read(_HEAD_BYTES)
+            head = self._stream.read(HEAD_BYTES)
             self._stream.seek(0)
         return head
 
@@ -170,9 +177,7 @@ def archive_parts(path: Path) -> list[Path]:
     return [path, *itertools.takewhile(Path.is_file, further)]
 
 
-def members(
-    path: Path, settings: TrackSettings, on_read: Callable[[int], None] = lambda _: None
-) -> Iterator[Member]:
+def members(path: Path, limits: Limits, on_read: Callable[[int], None] = lambda _: None) -> Iterator[Member]:
     """The kind of packing is told from the content. `on_read` is given the bytes of the file read so far."""
     if path.suffix != ".aa" and _PART.fullmatch(path.name):
         raise FileError(
@@ -181,13 +186,11 @@ def members(
     parts = archive_parts(path)
     with _reading(), path.open("rb") if len(parts) == 1 else io.BufferedReader(_Joined(parts), MB) as stream:
         size = sum(part.stat().st_size for part in parts)
-        if size > settings.max_file_mb * MB:
-            raise too_large(
-                f"its {size / MB:,.0f} MB are over", f"{settings.max_file_mb:,g} MB", "max_file_mb"
-            )
-        allowance = _Allowance(stream, size, settings, on_read)
+        if size > limits.max_file_mb * MB:
+            raise too_large(f"its {size / MB:,.0f} MB are over", f"{limits.max_file_mb:,g} MB", "max_file_mb")
+        allowance = _Allowance(stream, size, limits, on_read)
         if stream.read(2) == _GZIP and size > 18:
-            _refuse_declared_gzip_size(stream, size, settings)
+            _refuse_declared_gzip_size(stream, size, limits)
         yield from _unpack(Member("", stream, allowance), depth=0)
 
 
@@ -198,12 +201,12 @@ def is_hidden(name: str) -> bool:
     )
 
 
-def _refuse_declared_gzip_size(stream: IO[bytes], size: int, settings: TrackSettings) -> None:
+def _refuse_declared_gzip_size(stream: IO[bytes], size: int, limits: Limits) -> None:
     stream.seek(-4, 2)
     declared = int.from_bytes(stream.read(4), "little")
     # A file that was cut short ends in arbitrary bytes, so believe only a size that it could have.
-    if settings.max_unpacked_mb * MB < declared <= _MAX_RATIO * size:
-        raise too_large("it unpacks to more than", f"{settings.max_unpacked_mb:,g} MB", "max_unpacked_mb")
+    if limits.max_unpacked_mb * MB < declared <= _MAX_RATIO * size:
+        raise too_large("it unpacks to more than", f"{limits.max_unpacked_mb:,g} MB", "max_unpacked_mb")
 
 
 def _unpack(member: Member, depth: int) -> Iterator[Member]:
