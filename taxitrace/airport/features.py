@@ -32,6 +32,7 @@ _WINGSPAN_KEYS = (
     "maxspan",
     "max_span",
     "wingspan",
+    "maxwidth",  # OpenStreetMap's general key for the widest vehicle; `width` is the pavement's
 )
 _CODE_LETTER = re.compile(r"(?:ICAO |CODE )*([A-F])")
 _WINGSPAN_M = {"A": 15.0, "B": 24.0, "C": 36.0, "D": 52.0, "E": 65.0, "F": 80.0}  # ICAO Annex 14

@@ -14,7 +14,7 @@ from taxitrace.airport.build import build_airport
 from taxitrace.airport.identity import find_airport
 from taxitrace.airport.load import MAX_BYTES
 from taxitrace.airport.model import Airport
-from taxitrace.airport.osm import AEROWAY_ROLES, read_overpass, role_of
+from taxitrace.airport.osm import AEROWAY_ROLES, aerodromes, read_overpass, role_of
 from taxitrace.common.errors import UserError
 
 QUERY_TIMEOUT_S = 90
@@ -37,11 +37,13 @@ def fetch_airport(code: str, url: str, progress: Callable[[str], None]) -> Airpo
         raise UserError(f"{code!r} is not a known airport. Give its ICAO or IATA code, such as LFPO or ORY.")
     icao, wanted = entry["icao"], f'["aeroway"~"^({"|".join(AEROWAY_ROLES)})$"]'
     progress(f"Asking for {icao}, {entry['name']}")
-    outline = f'area["aeroway"="aerodrome"]["icao"="{icao}"]->.airport;'
-    document = _ask(url, f"{outline}nwr{wanted}(area.airport);", progress)
+    tagged = f'["aeroway"="aerodrome"]["icao"="{icao}"]'
+    document = _ask(url, f"area{tagged}->.airport;(nwr{wanted}(area.airport);nwr{tagged};);", progress)
     if not _has_runway(document):
         progress(f"No runway lies in an outline tagged {icao}. Asking for all within {RADIUS_M // 1000} km")
-        wider = _ask(url, f"nwr{wanted}(around:{RADIUS_M},{entry['lat']},{entry['lon']});", progress)
+        # The directory's position may be tens of kilometres off, at another airfield.
+        latitude, longitude = aerodromes(document["elements"]).get(icao, (entry["lat"], entry["lon"]))
+        wider = _ask(url, f"nwr{wanted}(around:{RADIUS_M},{latitude},{longitude});", progress)
         document = wider if wider["elements"] else document
     if not document["elements"]:
         raise UserError(

@@ -1,4 +1,4 @@
-"""An airport's code, name, elevation and time zone, from its position."""
+"""An airport's code, name, elevation and time zone: looked up by its code, or else by its position."""
 
 import re
 from dataclasses import dataclass
@@ -8,10 +8,13 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 import airportsdata
 import numpy as np
 
+from taxitrace.common.arrays import FloatArray
 from taxitrace.common.errors import UserError
 
 _SAME_AIRPORT_M = 5_000.0
 _SAME_TIMEZONE_M = 200_000.0
+# For these countries airportsdata has mostly written 50°27'36" as 50.2736, which is up to 42 km off.
+_SEXAGESIMAL_COUNTRIES = ("BE", "LU")
 
 
 @dataclass(frozen=True)
@@ -59,9 +62,13 @@ def identify(
     timezone: str | None,
     elevation_ft: float | None,
 ) -> Identity:
-    """Fill in whatever is None."""
+    """Fill in whatever is None. The position is the map's own, and is trusted over the directory's."""
     if not (code and name and timezone) or elevation_ft is None:
-        entry, gap_m = _nearest(latitude, longitude, code)
+        named = find_airport(code or "")
+        if named and _gaps_m([named], latitude, longitude)[0] <= _SAME_TIMEZONE_M:
+            entry, gap_m = named, 0.0
+        else:
+            entry, gap_m = _nearest(latitude, longitude)
         here = entry if gap_m <= _SAME_AIRPORT_M else None
         code = code or (here["icao"] if here else None)
         timezone = timezone or (entry["tz"] if gap_m <= _SAME_TIMEZONE_M else None)
@@ -75,15 +82,24 @@ def identify(
     return Identity(valid_code(code), name, valid_timezone(timezone), elevation_ft)
 
 
-def _nearest(latitude: float, longitude: float, code: str | None) -> tuple[airportsdata.Airport, float]:
+def _nearest(latitude: float, longitude: float) -> tuple[airportsdata.Airport, float]:
     entries = list(_directory().values())
-    latitudes, longitudes = np.array([(entry["lat"], entry["lon"]) for entry in entries]).T
-    east = ((longitudes - longitude + 180) % 360 - 180) * np.cos(np.radians(latitude))
-    gaps_m = 111_200 * np.hypot(east, latitudes - latitude)
+    gaps_m = _gaps_m(entries, latitude, longitude)
 
-    def rank(index: int) -> tuple[bool, float]:
+    def rank(index: int) -> float:
         # A heliport or a club's airfield may lie nearer the middle than the airport's own reference point.
-        return entries[index]["icao"] != code, gaps_m[index] * (1 if entries[index]["iata"] else 3)
+        return float(gaps_m[index] * (1 if entries[index]["iata"] else 3))
 
     index = min(np.flatnonzero(gaps_m <= _SAME_AIRPORT_M).tolist(), key=rank, default=int(gaps_m.argmin()))
     return entries[index], float(gaps_m[index])
+
+
+def _gaps_m(entries: list[airportsdata.Airport], latitude: float, longitude: float) -> FloatArray:
+    """How far each entry lies from a position. An entry that may be sexagesimal is read both ways."""
+    written = np.array([(entry["lat"], entry["lon"]) for entry in entries])
+    minutes, seconds = np.divmod((written % 1 * 10_000).round(), 100)
+    is_doubtful = np.array([[entry["country"] in _SEXAGESIMAL_COUNTRIES] for entry in entries])
+    reread = np.where(is_doubtful, np.floor(written) + minutes / 60 + seconds / 3600, written)
+    latitudes, longitudes = np.array([written, reread]).T
+    east = ((longitudes - longitude + 180) % 360 - 180) * np.cos(np.radians(latitude))
+    return np.asarray(111_200 * np.hypot(east, latitudes - latitude).min(axis=1))

@@ -1,12 +1,14 @@
 """OpenStreetMap data, as Overpass JSON or as XML."""
 
+import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 import shapely
 
-from taxitrace.airport.features import Feature, to_layout
+from taxitrace.airport.features import Feature, centred_projection, to_layout
 from taxitrace.airport.model import Impact, Omission
 from taxitrace.airport.raw import RawLayout
 from taxitrace.airport.safe_xml import parse_xml
@@ -24,6 +26,7 @@ AEROWAY_ROLES = {
     "apron": "apron",
     "terminal": "terminal",
 }
+_OWN_AERODROME_M = 3000.0  # from the middle of the runways; one that lies further off is a neighbour
 
 
 def role_of(tags: Mapping[str, str]) -> str | Omission:
@@ -43,15 +46,40 @@ def role_of(tags: Mapping[str, str]) -> str | Omission:
 def read_overpass(document: dict[str, Any]) -> RawLayout:
     if "error" in str(document.get("remark", "")):
         raise UserError(f"Overpass stopped before the end ({document['remark']}). Fetch the layout again.")
-    try:
+    with _well_formed():
         features = list(_features(document["elements"]))
+    raw = to_layout(features)
+    raw.attribution = ATTRIBUTION
+    if places := aerodromes(document["elements"]):
+        gaps_m = np.hypot(*raw.projection.to_metres(*np.array([*places.values()]).T).T)
+        raw.code = [*places][gaps_m.argmin()] if gaps_m.min() <= _OWN_AERODROME_M else None
+    return raw
+
+
+def aerodromes(elements: list[dict[str, Any]]) -> dict[str, tuple[float, float]]:
+    """The latitude and longitude of each aerodrome's middle, by its ICAO code."""
+    places = {}
+    with _well_formed():
+        nodes, ways = _by_id(elements)
+        for element in elements:
+            tags = element.get("tags", {})
+            code = str(tags.get("icao", "")).strip().upper()
+            if tags.get("aeroway") == "aerodrome" and re.fullmatch(r"[A-Z0-9]{4}", code):
+                parts = [{"geometry": [element]}] if "lat" in element else [element, *_members(element, ways)]
+                if len(degrees := np.vstack([_vertices(part, nodes) for part in parts])):
+                    middle = centred_projection(degrees)
+                    places[code] = middle.latitude, middle.longitude
+    return places
+
+
+@contextmanager
+def _well_formed() -> Iterator[None]:
+    try:
+        yield
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise UserError(
             f"An OpenStreetMap element is malformed ({error!r}). Export the layout again."
         ) from None
-    raw = to_layout(features)
-    raw.attribution = ATTRIBUTION
-    return raw
 
 
 def read_osm_xml(data: bytes) -> RawLayout:
@@ -78,16 +106,28 @@ def read_osm_xml(data: bytes) -> RawLayout:
     return read_overpass({"elements": elements})
 
 
-def _features(elements: list[dict[str, Any]]) -> Iterator[Feature | Omission]:
+def _by_id(elements: list[dict[str, Any]]) -> tuple[dict[Any, Any], dict[Any, Any]]:
+    """The nodes, and the ways."""
     nodes = {element["id"]: element for element in elements if element["type"] == "node" and "lat" in element}
-    ways = {element["id"]: element for element in elements if element["type"] == "way"}
+    return nodes, {element["id"]: element for element in elements if element["type"] == "way"}
 
-    def vertices(way: dict[str, Any]) -> FloatArray:
-        points = way.get("geometry") or [nodes.get(node) for node in way.get("nodes", ())]
-        return np.array([(float(point["lon"]), float(point["lat"])) for point in points if point]).reshape(
-            -1, 2
-        )
 
+def _vertices(way: dict[str, Any], nodes: dict[Any, Any]) -> FloatArray:
+    points = way.get("geometry") or [nodes.get(node) for node in way.get("nodes", ())]
+    return np.array([(float(point["lon"]), float(point["lat"])) for point in points if point]).reshape(-1, 2)
+
+
+def _members(relation: dict[str, Any], ways: dict[Any, Any]) -> list[dict[str, Any]]:
+    """A relation's ways, without its holes."""
+    return [
+        member if "geometry" in member else ways.get(member["ref"], {})
+        for member in relation.get("members", ())
+        if member.get("type", "way") == "way" and member.get("role") != "inner"
+    ]
+
+
+def _features(elements: list[dict[str, Any]]) -> Iterator[Feature | Omission]:
+    nodes, ways = _by_id(elements)
     for element in elements:
         tags = {str(key): str(value) for key, value in element.get("tags", {}).items()}
         if "aeroway" not in tags and "area:aeroway" in tags:
@@ -98,9 +138,9 @@ def _features(elements: list[dict[str, Any]]) -> Iterator[Feature | Omission]:
             yield role
             continue
         if element["type"] == "node":
-            shapes = [("point", vertices({"geometry": [element]}))]
+            shapes = [("point", _vertices({"geometry": [element]}, nodes))]
         elif element["type"] == "way":
-            degrees = vertices(element)
+            degrees = _vertices(element, nodes)
             if len(degrees) < 2 and not element.get("geometry") and len(element.get("nodes", "..")) > 1:
                 raise UserError(
                     f"Way {element['id']} comes without its nodes' positions. "
@@ -109,11 +149,7 @@ def _features(elements: list[dict[str, Any]]) -> Iterator[Feature | Omission]:
             closed = len(degrees) > 3 and (degrees[0] == degrees[-1]).all()
             shapes = [("area" if closed and tags.get("area") == "yes" else "line", degrees)]
         else:
-            members = [
-                vertices(member if "geometry" in member else ways.get(member["ref"], {}))
-                for member in element.get("members", ())
-                if member.get("type", "way") == "way" and member.get("role") != "inner"
-            ]
+            members = [_vertices(member, nodes) for member in _members(element, ways)]
             shapes = _relation_shapes(members, is_area=tags.get("type") == "multipolygon")
         shapes = [(shape, degrees) for shape, degrees in shapes if shape == "point" or len(degrees) > 1]
         if not shapes:

@@ -45,7 +45,7 @@ class RawRunway:
 
 @dataclass(eq=False)
 class RawLayout:
-    """A code, name, time zone or elevation that is left out comes from the position."""
+    """A code, name, time zone or elevation that is left out is looked up."""
 
     projection: Projection
     lines: list[RawLine] = field(default_factory=list)

@@ -70,6 +70,14 @@ def test_an_airport_with_no_outline_is_fetched_by_position(taxitrace, mock):
     assert "around:6000,48.72" in mock.queries[1]
 
 
+def test_the_map_says_where_an_airport_with_no_outline_is(taxitrace, mock):
+    tags = {"aeroway": "aerodrome", "icao": "LFPO"}
+    point = {"type": "node", "id": 1, "lat": 48.9, "lon": 2.6, "tags": tags}
+    mock.replies = [(200, json.dumps({"elements": [point]}), {}), GOOD]
+    assert taxitrace("airport", "fetch", "LFPO", "--url", mock.url)[0] == 0
+    assert "around:6000,48.9,2.6" in mock.queries[1]
+
+
 def test_a_busy_server_is_given_the_pause_that_it_asks_for(taxitrace, mock):
     mock.replies = [(503, "", {"Retry-After": "7"}), (504, "", {}), GOOD]
     assert taxitrace("airport", "fetch", "LFPO", "--url", mock.url)[0] == 0

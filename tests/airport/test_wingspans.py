@@ -21,6 +21,8 @@ def limits(airport, name):
         ("maxwingspan", "100 ft", 30.48),
         ("maxspan", "100'6\"", 30.6324),
         ("wingspan", "Code D", 52),
+        ("maxwidth", "24", 24),
+        ("width", "23", None),
         ("maxspan", "none", None),
     ],
 )

@@ -19,9 +19,9 @@ PUBLIC_OVERPASS = "https://overpass-api.de/api/interpreter"
 Layout = Annotated[str, typer.Argument(metavar="LAYOUT", help="A layout file, or a built-in airport's code.")]
 Code = Annotated[
     str | None,
-    typer.Option(help="The airport's code, if not the one at its position. Picks one from a large apt.dat."),
+    typer.Option(help="The airport's code, if the layout lacks it. Picks one from a large apt.dat."),
 ]
-Timezone = Annotated[str | None, typer.Option(help="An IANA time zone, if not the one at its position.")]
+Timezone = Annotated[str | None, typer.Option(help="An IANA time zone, if not the airport's usual one.")]
 GeoJson = Annotated[
     Path | None, typer.Option("--output", "-o", help="The file to write.", show_default="CODE.geojson")
 ]
