@@ -1,5 +1,6 @@
 """What every extraction must satisfy, whatever the tracks."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -61,7 +62,16 @@ def _assert_same_stretch(movement, legs, airport):
     assert movement["queue_s"] <= movement["hold_s"] <= movement["taxi_time_s"]
     ends = [np.array([legs["x_m"][end][end], legs["y_m"][end][end]]) for end in (0, -1)]
     stand_xy, runway_xy = ends if departs else ends[::-1]
-    pavement = airport.runways[airport.directions[movement["runway"]].runway].polygon()
-    assert (pavement if departs else pavement.exterior).distance(shapely.Point(runway_xy)) < 2, movement
+    runway = airport.runways[airport.directions[movement["runway"]].runway]
+    if movement["runway_offset_m"] < 0 or not departs:  # the map's runway may be short
+        reach = 1000 * np.diff(runway.ends_xy, axis=0) / np.hypot(*np.diff(runway.ends_xy, axis=0).T)
+        pavements = [
+            runway.polygon(),
+            replace(runway, ends_xy=runway.ends_xy + [[-1], [1]] * reach).polygon(),
+        ]
+    else:
+        pavements = [runway.polygon()]
+    edges = pavements if departs else shapely.boundary(pavements)
+    assert shapely.distance(edges, shapely.Point(runway_xy)).min() < 2, movement
     if movement["complete"]:
         assert np.allclose(stand_xy, airport.node_xy[airport.stand_by_name[movement["gate"]].node], atol=0.5)
