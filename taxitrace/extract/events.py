@@ -6,13 +6,16 @@ import numpy as np
 
 from taxitrace.airport.model import RunwayDirection
 from taxitrace.extract.matching import OFF_MAP
-from taxitrace.extract.positions import runs
+from taxitrace.extract.positions import middle, runs
 from taxitrace.extract.route import Route
 from taxitrace.extract.site import Site
 from taxitrace.extract.taxiing import Taxiing
 
-_STOP_WINDOW_S = 5
+_STOPPED_M = 2.5
 _STOPPED_M_S = 0.5
+_SLOWEST_STOPPED_M_S = 0.05
+_PACE_STEP_M = 5.0
+_PACE_MARKS_M = np.linspace(_PACE_STEP_M, 8 * _PACE_STEP_M, 8)
 _MIN_STOP_S = 10
 _SHUFFLE_M = (4.0, 25.0)  # from a precise sensor, and from a noisy one
 _MIN_PUSH_M = 10.0
@@ -45,12 +48,15 @@ class Crossing:
 
 
 def _standstills(taxiing: Taxiing) -> list[Stop]:
+    """Those around a pushback. A slow tug is under way at a speed that would otherwise be a stop."""
+    push_m_s = _PACE_STEP_M / max(middle(np.diff(taxiing.time_at(_PACE_MARKS_M))), 1.0)
+    window_s = round(_STOPPED_M / min(_STOPPED_M_S, max(push_m_s / 2, _SLOWEST_STOPPED_M_S)))
     seconds = np.arange(taxiing.time_s[0], taxiing.time_s[-1])
     run_m = np.interp(seconds, taxiing.time_s, taxiing.run_m)
-    slow = run_m[_STOP_WINDOW_S:] - run_m[:-_STOP_WINDOW_S] < _STOPPED_M_S * _STOP_WINDOW_S
+    slow = run_m[window_s:] - run_m[:-window_s] < _STOPPED_M
     shuffle_m = min(max(2 * taxiing.error_m, _SHUFFLE_M[0]), _SHUFFLE_M[1])
     spans: list[list[int]] = []
-    for first, last in (runs(slow) + np.array([1, _STOP_WINDOW_S - 1])).tolist():
+    for first, last in (runs(slow) + np.array([1, window_s - 1])).tolist():
         if spans and run_m[first] - run_m[spans[-1][1]] <= shuffle_m:
             spans[-1][1] = last
         else:

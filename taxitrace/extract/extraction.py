@@ -9,17 +9,16 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.columns.movements import CROSSINGS, HOLDS, MOVEMENTS, POINT_OUTCOMES, REJECTS, ROUTE_LEGS
 from taxitrace.common.arrays import FloatArray, IntArray
+from taxitrace.extract.aircraft_tracks import AircraftTracks
 from taxitrace.extract.bridging import step_costs
-from taxitrace.extract.cleaning import Quality, clean
+from taxitrace.extract.cleaning import Quality
 from taxitrace.extract.ground import Movement
-from taxitrace.extract.identity import Labels, split_into_tracks
 from taxitrace.extract.positions import Positions
 from taxitrace.extract.records import Records
 from taxitrace.extract.rejects import Reject, cut_off
 from taxitrace.extract.segmentation import Segmentation, segment_track
 from taxitrace.extract.settings import ExtractSettings
 from taxitrace.extract.site import Site
-from taxitrace.extract.unmapped_runways import unmapped_rolls
 
 _SAME_MOVEMENT_S = 35.0
 
@@ -44,7 +43,7 @@ class _Claim:
     point: IntArray
     flight_id: str | None
     aircraft_type: str | None
-    track_s: tuple[float, float]  # when its whole track starts and ends
+    track_s: FloatArray  # when its whole track starts and ends
 
 
 def extract(points: pl.DataFrame, airport: Airport, settings: ExtractSettings | None = None) -> Extraction:
@@ -76,36 +75,24 @@ def extract(points: pl.DataFrame, airport: Airport, settings: ExtractSettings | 
 
 def _explain_tracks(points: pl.DataFrame, site: Site) -> tuple[list[_Claim], IntArray]:
     """What each track was, and the `Quality` of each point."""
+    found = AircraftTracks(points, site)
     claims = []
-    quality = np.full(len(points), Quality.DUPLICATE.value)
-    altitude_ft = points["altitude_ft"].cast(pl.Float64).to_numpy()
-    flight_ids, addresses, types = (
-        Labels(points[name]) for name in ("flight_id", "aircraft_id", "aircraft_type")
-    )
-    tracks = split_into_tracks(points, site.airport.projection, site.settings.max_gap_s)
-    rows, cleaned = [slice(*span) for span in pairwise(tracks.bounds.tolist())], []
-    for own_rows in rows:
-        point = tracks.point[own_rows]
-        positions, quality[point] = clean(tracks.time_s[own_rows], tracks.xy[own_rows], altitude_ft[point])
-        cleaned.append((positions, types.around(point, tracks.time_s[own_rows], len(point) // 2)))
-    starts_s = np.sort(tracks.time_s[tracks.bounds[:-1]])[:2].tolist()
-    ends_s = np.sort(tracks.time_s[tracks.bounds[1:] - 1])[-2:].tolist()
-    for own_rows, track, segmented in zip(rows, cleaned, _segment_all(cleaned, site), strict=True):
-        point, time_s = tracks.point[own_rows], tracks.time_s[own_rows]
+    starts_s = sorted(track.rows.time_s[0] for track in found.tracks)[:2]
+    ends_s = sorted(track.rows.time_s[-1] for track in found.tracks)[-2:]
+    cleaned = [(track.positions, track.aircraft_type) for track in found.tracks]
+    for track, segmented in zip(found.tracks, _segment_all(cleaned, site), strict=True):
+        time_s = track.rows.time_s
         segmentation = segmented or _far_away(time_s)
-        segmentation.interludes.extend(unmapped_rolls(*track, site))
         part_of_row = _share_out(time_s, segmentation)
         for number, part in enumerate([*segmentation.parts, *segmentation.interludes]):
-            row = int(
-                time_s.searchsorted(part.on_runway.time_s if isinstance(part, Movement) else part.start_s)
-            )
-            flight_id = flight_ids.around(point, time_s, row) or addresses.around(point, time_s, row)
-            own = point[part_of_row == number]
+            at_s = part.on_runway.time_s if isinstance(part, Movement) else part.start_s
             judged = part if isinstance(part, Movement) else cut_off(part, starts_s, ends_s)
-            claims.append(
-                _Claim(judged, own, flight_id, types.around(point, time_s, row), (time_s[0], time_s[-1]))
-            )
-    return claims, quality
+            names = found.flight_id(track.own_rows, at_s), found.aircraft_type(track, at_s)
+            claims.append(_Claim(judged, track.rows.point[part_of_row == number], *names, time_s[[0, -1]]))
+    for reject, rows in found.set_aside:
+        flight_id = found.flight_id(rows, reject.start_s)
+        claims.append(_Claim(reject, rows.point, flight_id, None, rows.time_s[[0, -1]]))
+    return claims, found.quality
 
 
 def _segment_all(tracks: list[tuple[Positions, str | None]], site: Site) -> list[Segmentation | None]:

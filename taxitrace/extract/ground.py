@@ -13,11 +13,13 @@ from taxitrace.extract.parking import (
     find_parkings,
     find_stand_occupancies,
     moved_off,
+    reached_s,
+    without_waits,
 )
 from taxitrace.extract.positions import Positions
 from taxitrace.extract.rejects import Reject, describe_ground, went_somewhere
 from taxitrace.extract.runway_runs import Run
-from taxitrace.extract.runway_times import RunwayPoint, lift_off_s, roll_start, touchdown
+from taxitrace.extract.runway_times import RunwayPoint, lift_off_s, on_mapped_runway, roll_start, touchdown
 from taxitrace.extract.site import Site
 from taxitrace.extract.taxiing import Taxiing, taxi_in, taxi_out
 
@@ -58,6 +60,9 @@ class GroundStretch:
 
     def parts(self, landing: Run | None, takeoff: Run | None) -> list[Movement | Reject]:
         parkings = find_parkings(self._ground, self._occupancies, self._site)
+        parkings = without_waits(
+            self._ground, parkings, self._site, lands=bool(landing), takes_off=bool(takeoff)
+        )
         if landing and takeoff and not parkings:
             parkings = [max(self._occupancies, key=lambda occupancy: occupancy.duration_s)]
         if not (landing or takeoff or len(parkings) > 1):
@@ -91,7 +96,7 @@ class GroundStretch:
         first = min(int(positions.time_s.searchsorted(rolling.time_s, side="right")), last)
         stand, reached = self._stand(parking)
         taxiing = taxi_in(positions, first, last, reached, run.direction, rolling, self._site)
-        end_s = max(positions.time_s[last], rolling.time_s)
+        end_s = max(reached_s(positions, last), rolling.time_s)
         return Movement(run, point, stand, taxiing, point.time_s, end_s, bool(reached and taxiing))
 
     def _departure(self, run: Run, parking: StandOccupancy | None) -> Movement:
@@ -102,7 +107,7 @@ class GroundStretch:
         start_s, end_s = point.time_s, lift_off_s(self._positions, run, point)
         if taxiing:
             start_s = taxiing.time_s[0]
-            point = replace(point, offset_m=max(float(run.direction.offset_m(taxiing.route.xy[-1])), 0.0))
+            point = replace(point, offset_m=on_mapped_runway(run.direction.offset_m(taxiing.route.xy[-1])))
         return Movement(run, point, stand, taxiing, start_s, end_s, bool(left and taxiing))
 
     def _stand(self, parking: StandOccupancy | None) -> tuple[Stand | None, Stand | None]:

@@ -9,6 +9,8 @@ import polars as pl
 from taxitrace.airport.model import Projection
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.extract.duplicate_ids import split_duplicate_ids
+from taxitrace.extract.recurring_offset import recurring_offsets
+from taxitrace.extract.site import Site
 
 _SAME_PLACE_M = 50.0
 _MAX_SILENT_STAY_S = 1800.0
@@ -55,16 +57,23 @@ class Labels:
         return str(self._texts[Counter(votes.tolist()).most_common(1)[0][0]])  # a tie goes to the nearest
 
 
-def split_into_tracks(points: pl.DataFrame, projection: Projection, max_gap_s: float) -> TrackRows:
-    if points.is_empty():
-        return TrackRows(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 2)), np.zeros(1, np.int64))
-    rows = _sorted_without_duplicates(points)
+def split_into_tracks(points: pl.DataFrame, wanted: BoolArray, site: Site) -> tuple[TrackRows, BoolArray]:
+    """The tracks of the `wanted` points, and which of all the points a recurring offset has displaced."""
+    projection, max_gap_s = site.airport.projection, site.settings.max_gap_s
+    displaced = np.zeros(len(points), dtype=bool)
+    if not wanted.any():
+        return TrackRows(
+            np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 2)), np.zeros(1, np.int64)
+        ), displaced
+    rows = _sorted_without_duplicates(points, wanted)
     point = rows["point"].to_numpy().astype(np.int64)
     time_s = rows["time"].dt.epoch("us").to_numpy() / 1e6
     xy = _project(rows["latitude"].to_numpy(), rows["longitude"].to_numpy(), projection)
 
     new_id = _changes(rows["sender"].to_numpy())
     new_id[1:] |= np.diff(time_s) > max(_MAX_SILENT_STAY_S, max_gap_s)
+    offsets = recurring_offsets(time_s, xy, _bounds(new_id), site)
+    xy, displaced[point] = xy - offsets, offsets.any(axis=1)
     aircraft = split_duplicate_ids(
         time_s, xy, _bounds(new_id), points["aircraft_id"].is_not_null().to_numpy()[point]
     )
@@ -74,13 +83,14 @@ def split_into_tracks(points: pl.DataFrame, projection: Projection, max_gap_s: f
     starts = _changes(aircraft[order])
     silent = np.flatnonzero(np.diff(time_s) > max_gap_s)
     starts[silent + 1] |= np.hypot(*(xy[silent + 1] - xy[silent]).T) > _SAME_PLACE_M
-    return _join_renamed(TrackRows(point, time_s, xy, _bounds(starts)), points)
+    return _join_renamed(TrackRows(point, time_s, xy, _bounds(starts)), points), displaced
 
 
-def _sorted_without_duplicates(points: pl.DataFrame) -> pl.DataFrame:
+def _sorted_without_duplicates(points: pl.DataFrame, wanted: BoolArray) -> pl.DataFrame:
     """The sender is the transponder where the file names it, as that outlasts a change of callsign."""
     address = pl.col("aircraft_id")
     rows = points.select("time", "latitude", "longitude", "flight_id", address).with_row_index("point")
+    rows = rows.filter(wanted)
     if 0 < rows["aircraft_id"].null_count() < len(rows):
         borrowed = address.forward_fill().backward_fill().over("flight_id", order_by="time")
         rows = rows.with_columns(
@@ -97,9 +107,10 @@ def _sorted_without_duplicates(points: pl.DataFrame) -> pl.DataFrame:
 
 
 def _numbered(names: pl.Expr) -> pl.Expr:
-    """In alphabetical order. Only the distinct names are sorted."""
+    """In alphabetical order, whatever their case: SBS logs have addresses in capitals, and JSON does not."""
     distinct = names.drop_nulls().unique().sort()
-    return names.replace_strict(distinct, pl.int_range(distinct.len()), default=None, return_dtype=pl.Int64)
+    numbers = distinct.str.to_uppercase().rank("dense")
+    return names.replace_strict(distinct, numbers, default=None, return_dtype=pl.Int64)
 
 
 def _shared_addresses(rows: pl.DataFrame) -> pl.Series:
@@ -132,7 +143,9 @@ def _join_renamed(rows: TrackRows, points: pl.DataFrame) -> TrackRows:
     """Join a track to the one that starts where and when it ends: the same aircraft under a new callsign."""
     first, last = rows.bounds[:-1], rows.bounds[1:] - 1
     facts = points.select("aircraft_id", "aircraft_type")
-    at_start, at_end = facts[rows.point[first]].rows(), facts[rows.point[last]].rows()
+    at_start, at_end = (
+        facts[rows.point[ends]].select(pl.all().str.to_uppercase()).rows() for ends in (first, last)
+    )
     by_start = np.argsort(rows.time_s[first], kind="stable")
     windows = np.searchsorted(rows.time_s[first][by_start], rows.time_s[last, None] + [1e-3, _RENAME_GAP_S])
     head = np.arange(len(first))

@@ -1,6 +1,6 @@
 """Where an aircraft was parked, as against stopped on its way.
 
-Weakness: a wait of over a quarter of an hour off the taxiways, as on a de-icing pad, counts as parking.
+Weakness: a wait of over a quarter of an hour on an ordinary stand counts as parking, even on the way out.
 """
 
 import math
@@ -10,8 +10,8 @@ import numpy as np
 
 from taxitrace.airport.model import Stand
 from taxitrace.common.arrays import FloatArray, IntArray
-from taxitrace.extract.positions import Positions, clusters, distances_m, middle, step_lengths_m
-from taxitrace.extract.site import Site
+from taxitrace.extract.positions import CREEP_M_S, Positions, clusters, distances_m, middle, step_lengths_m
+from taxitrace.extract.site import Site, names_a_de_icing_pad
 
 _MIN_RADIUS_M = 8.0
 _SILENCE_S = 120.0
@@ -26,6 +26,7 @@ _PRECISE_M = 3.0
 _MIN_WANDER_S = 20.0
 _REFLECTION_M = 200.0
 _MAX_PAUSE_S = 600.0
+_SLOWEST_PUSH_M_S = 0.08
 _SHARES = np.linspace(0, 1, 31)
 PUSHBACK_REACH_M = 300.0
 
@@ -39,6 +40,7 @@ class StandOccupancy:
     stand: Stand | None = None
     off_taxiway: bool = False
     at_silence: bool = False  # the track starts, ends or pauses here
+    under_way: bool = False  # it only crept through, as in a slow pushback
 
 
 def stay_radius_m(positions: Positions) -> float:
@@ -55,12 +57,20 @@ def find_stand_occupancies(positions: Positions, min_s: float) -> list[StandOccu
     occupancies = []
     for index in np.flatnonzero((duration_s >= min_s) | at_silence).tolist():
         xy = _usual_position(positions, first[index], last[index])
-        occupancies.append(
-            StandOccupancy(
-                int(first[index]), int(last[index]), duration_s[index], xy, at_silence=at_silence[index]
-            )
-        )
+        span = int(first[index]), int(last[index])
+        flags = {"at_silence": at_silence[index], "under_way": _crept_through(positions, *span)}
+        occupancies.append(StandOccupancy(*span, duration_s[index], xy, None, **flags))
     return occupancies
+
+
+def _crept_through(positions: Positions, first: int, last: int) -> bool:
+    """It went on the same way in each quarter of the time, further and faster than a position drifts."""
+    moments_s = np.linspace(positions.time_s[first], positions.time_s[last], 5)
+    xy = positions.smooth_xy[positions.time_s.searchsorted(moments_s, side="right") - 1]
+    crept_m = math.dist(xy[0], xy[-1])
+    if crept_m < max(stay_radius_m(positions), _SLOWEST_PUSH_M_S * (moments_s[-1] - moments_s[0])):
+        return False
+    return bool((np.diff(xy, axis=0) @ (xy[-1] - xy[0])).min() >= crept_m**2 / 10)
 
 
 def find_parkings(
@@ -82,13 +92,51 @@ def find_parkings(
     )
 
 
+def without_waits(
+    positions: Positions, parkings: list[StandOccupancy], site: Site, *, lands: bool, takes_off: bool
+) -> list[StandOccupancy]:
+    """Without the long stops between runway and stand: de-icing, remote holding, or a wait for the stand."""
+
+    def is_holding(stop: StandOccupancy) -> bool:
+        is_brief = stop.duration_s < _PARKED_ANYWHERE_S
+        return len(kept) > 1 and not stop.stand and is_brief and _drove_through(positions, stop)
+
+    def is_de_icing(stop: StandOccupancy) -> bool:
+        # A pad may serve as a stand too: for an arrival that parks nowhere else, or for a whole night.
+        came = len(kept) > 1 or (not lands and len(_elsewhere(positions, stop)[0]) > 0)
+        is_only_a_pad = not lands and stop.stand is not None and names_a_de_icing_pad(stop.stand.name)
+        return (came or is_only_a_pad) and site.is_at_de_icing_pad(stop.xy)
+
+    kept = list(parkings)
+    while takes_off and kept and (is_holding(kept[-1]) or is_de_icing(kept[-1])):
+        kept.pop()
+    while lands and kept and is_holding(kept[0]):
+        kept.pop(0)
+    return kept
+
+
+def reached_s(positions: Positions, rest: int) -> float:
+    """When the aircraft got to position `rest`, at which it then stood.
+
+    A feed may fall silent over the last metres: readsb writes nothing for 80 s within 10 m of its last point.
+    """
+    step_m = math.dist(positions.xy[rest], positions.xy[max(rest - 1, 0)])
+    if not rest or step_m > _SETTLED_M:
+        return float(positions.time_s[rest])
+    return float(min(positions.time_s[rest], positions.last_s[rest - 1] + step_m / CREEP_M_S))
+
+
 def came_to_rest(positions: Positions, occupancy: StandOccupancy) -> int:
     """The first position at the place where the aircraft then stood."""
+    if occupancy.under_way:
+        return occupancy.last
     return int(_still(positions, occupancy, positions.time_s[occupancy.first])[0])
 
 
 def moved_off(positions: Positions, occupancy: StandOccupancy) -> int:
     """The last position at the place where the aircraft had stood."""
+    if occupancy.under_way:
+        return occupancy.first
     return int(_still(positions, occupancy, positions.left_s[occupancy.last])[-1])
 
 
@@ -160,8 +208,11 @@ def _merge(group: list[StandOccupancy], site: Site) -> StandOccupancy:
         occupancy
         for occupancy in group
         if occupancy is main
-        or occupancy.duration_s
-        >= (_SETTLED_S if math.dist(occupancy.xy, main.xy) <= _SETTLED_M else _PARKED_OFF_TAXIWAY_S)
+        or (
+            not occupancy.under_way
+            and occupancy.duration_s
+            >= (_SETTLED_S if math.dist(occupancy.xy, main.xy) <= _SETTLED_M else _PARKED_OFF_TAXIWAY_S)
+        )
     ]
     return replace(
         main,
@@ -169,6 +220,7 @@ def _merge(group: list[StandOccupancy], site: Site) -> StandOccupancy:
         last=kept[-1].last,
         duration_s=sum(occupancy.duration_s for occupancy in group),
         at_silence=any(occupancy.at_silence for occupancy in group),
+        under_way=main.under_way and len(kept) == 1,
     )
 
 
@@ -183,13 +235,16 @@ def _is_parked(positions: Positions, occupancy: StandOccupancy) -> bool:
         return True
     if not occupancy.stand:
         return False
+    return occupancy.at_silence or not _drove_through(positions, occupancy)
+
+
+def _drove_through(positions: Positions, occupancy: StandOccupancy) -> bool:
+    """It was seen to come, and to leave by another way."""
     before, after = _elsewhere(positions, occupancy)
-    if occupancy.at_silence or not len(before) or not len(after):
-        return True
-    left_the_way_it_came = (positions.smooth_xy[before[-1]] - occupancy.xy) @ (
-        positions.smooth_xy[after[0]] - occupancy.xy
-    ) > 0
-    return bool(left_the_way_it_came)
+    if not len(before) or not len(after):
+        return False
+    came_xy, went_xy = positions.smooth_xy[[before[-1], after[0]]] - occupancy.xy
+    return bool(came_xy @ went_xy <= 0)
 
 
 def _elsewhere(positions: Positions, occupancy: StandOccupancy) -> tuple[IntArray, IntArray]:

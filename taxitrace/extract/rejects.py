@@ -19,6 +19,7 @@ _CLOUD_PATH_RADII = 25
 _OFF_NETWORK_M = 20.0
 _MAX_OFF_NETWORK_SHARE = 0.35
 _MIN_BACKTRACK_M = 200.0
+_FASTEST_HELICOPTER_M_S = 80.0
 _CUT_OFF_S = 150.0  # feeds lose a taxiing aircraft for this long
 
 
@@ -67,7 +68,8 @@ def describe_run(positions: Positions, run: Run, aircraft_type: str | None) -> R
 
 
 def describe_flight(positions: Positions, on_ground: bool, aircraft_type: str | None) -> Reject:
-    if on_ground and aircraft_type:
+    too_fast_for_a_helicopter = (positions.speed_m_s > _FASTEST_HELICOPTER_M_S).sum() >= 3
+    if on_ground and (aircraft_type or too_fast_for_a_helicopter):
         return whole(positions, "taxi_only", "Was seen on the ground and in flight, but not on which runway.")
     if on_ground:
         return whole(positions, "helicopter", "Was slow at the airport, and flew without using a runway.")

@@ -12,7 +12,7 @@ import numpy as np
 
 from taxitrace.airport.model import RunwayDirection
 from taxitrace.common.arrays import FloatArray
-from taxitrace.extract.passes import Pass, find_passes
+from taxitrace.extract.passes import FAST_M_S, Pass, find_passes
 from taxitrace.extract.positions import KNOT_M_S, Positions, middle
 from taxitrace.extract.sides import (
     LEFT_RUNWAY_M,
@@ -28,7 +28,8 @@ from taxitrace.extract.site import Site
 MIN_PEAK_M_S = 23.0
 _ABRUPT_M_S = 55.0
 _MAX_CAR_M_S = 42.0
-_MIN_CRUISE_M = 1000.0
+_CRUISE_M = (400.0, 1000.0)
+_GENTLE_M_S2 = 0.75
 _CRUISE_SHARE = 0.85
 _TOP_SPEED_QUANTILE = 0.85
 _MAX_LANDING_M_S = 95.0
@@ -40,6 +41,10 @@ _CLIMB_FT = 150.0
 _MIN_APPROACH_M = 1000.0
 _SHORT_FINAL_M = 3000.0
 _JUST_OUTSIDE_M = 1000.0
+_SLOWEST_AEROPLANE_M_S = 27.0
+_MAX_HELICOPTER_M_S = 65.0  # over the runway
+_HOVER_S = 40.0
+_HOVER_CLIMB_FT = 60.0
 
 
 class RunKind(StrEnum):
@@ -76,6 +81,20 @@ def find_runs(positions: Positions, interval: tuple[int, int], site: Site, *, ae
         if run and not any(_rivals(run, other) for other in found):
             found.append(run)
     return sorted(found, key=lambda run: run.first)
+
+
+def flew_at_taxiing_speed(positions: Positions, run: Run) -> bool:
+    """Its altitude rose steadily from before it was fast enough for a wing, or sank likewise on landing."""
+    way, edge = (+1, run.first) if run.kind == RunKind.DEPARTURE else (-1, run.last)
+    near = np.isfinite(positions.altitude_ft) & (
+        np.abs(positions.time_s - positions.time_s[edge]) <= _HOVER_S
+    )
+    altitude_ft, speed_m_s = positions.altitude_ft[near][::way], positions.speed_m_s[near][::way]
+    slow_ft = altitude_ft[np.logical_and.accumulate(speed_m_s < _SLOWEST_AEROPLANE_M_S)]
+    if run.peak_m_s > _MAX_HELICOPTER_M_S or len(slow_ft) < 2 or slow_ft[-1] == slow_ft.min():
+        return False
+    reached_ft = np.interp(_SLOWEST_AEROPLANE_M_S, np.maximum.accumulate(speed_m_s), altitude_ft)
+    return bool(reached_ft - slow_ft.min() >= _HOVER_CLIMB_FT and _climbs(altitude_ft))
 
 
 def _held_a_cars_speed(speed_m_s: FloatArray) -> bool:
@@ -119,9 +138,13 @@ def _judge(
         kind = _never_seen_taxiing(each, before, after, height_ft, positions, site) if sure else None
     if kind is None or (kind == RunKind.ARRIVAL and _too_steep(each, positions)):
         return None
+    # A landing may coast to its exit. Any other run is steady once it is far longer than its speed needs.
+    needed_m = (peak_m_s**2 - FAST_M_S**2) / _GENTLE_M_S2
+    least_m = _CRUISE_M[1] if kind == RunKind.ARRIVAL else min(max(needed_m, _CRUISE_M[0]), _CRUISE_M[1])
     cruised = bool(
-        each.on_runway_m >= _MIN_CRUISE_M
+        each.on_runway_m >= least_m
         and Side.AIR not in (before, after)
+        and not _climbs(height_ft)
         and _held_a_cars_speed(each.speed_m_s)
     )
     return Run(kind, each.direction, each.first, each.last, peak_m_s, cruised or not (sure or flew), cruised)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from taxitrace.common.arrays import BoolArray, FloatArray
 from taxitrace.extract.passes import FAST_M_S
 from taxitrace.extract.positions import Positions
 from taxitrace.extract.runway_runs import Run
@@ -15,6 +16,8 @@ _TOUCHDOWN_SHARE = 0.2  # of a short runway
 _USUAL_APPROACH_M_S = 60.0
 _BRAKING_M_S2 = 1.5
 _TAKEOFF_M_S2 = 2.0
+_MAX_TAKEOFF_M_S2 = 3.5
+_WIDE_LINE_UP_M = 50.0
 _THIN_FEED_S = 4.0
 _ROLLING_M_S = 2.0
 _LINED_UP_COSINE = 0.94
@@ -64,6 +67,7 @@ def roll_start(positions: Positions, run: Run, floor: int, site: Site) -> tuple[
     along_m = run.direction.offset_m(part.smooth_xy)
     forward_m_s = part.velocity @ run.direction.heading_xy
     on_runway = site.off_pavement_m(run.direction, part.smooth_xy) <= _LINED_UP_M
+    on_runway |= _before_the_mapped_start(part, run, site)
     rolling = on_runway & (forward_m_s >= np.maximum(_ROLLING_M_S, _LINED_UP_COSINE * part.speed_m_s))
     # Taxiing along the runway is not the roll: from then on, speed keeps growing at a take-off's rate.
     rolling &= part.time_s >= part.time_s[-1] - 2 * part.speed_m_s[-1] / _TAKEOFF_M_S2
@@ -76,13 +80,28 @@ def roll_start(positions: Positions, run: Run, floor: int, site: Site) -> tuple[
         return _before_first_seen(part, along_m[0]), floor - 1
     last = int(before[-1])
     offset_m = along_m[last] if on_runway[last] else _likely_entry_m(part, last, along_m[last + 1], run, site)
-    offset_m = max(offset_m, 0.0)
+    offset_m = on_mapped_runway(offset_m)
     rolled_m = math.dist(part.smooth_xy[last + 1], run.direction.point_at(offset_m))
     began_s = part.time_s[last + 1] - _roll_duration_s(rolled_m, part.speed_m_s[last + 1])
     if not on_runway[last]:
         taxied_m = np.hypot(*(run.direction.point_at(offset_m) - part.xy[last]))
         began_s = min(max(began_s, part.time_s[last] + taxied_m / FAST_M_S), part.time_s[last + 1])
     return RunwayPoint(max(began_s, part.time_s[last]), offset_m), floor + last
+
+
+def on_mapped_runway(offset_m: float | FloatArray) -> float:
+    """A roll from just before the runway counts from its start. An earlier one shows a short map."""
+    return float(offset_m if offset_m < -_WIDE_LINE_UP_M else max(offset_m, 0.0))
+
+
+def _before_the_mapped_start(part: Positions, run: Run, site: Site) -> BoolArray:
+    """The positions of `part` on the runway's extended axis, if the roll came that way."""
+    along_m, left_m = site.runway_frame(run.direction, part.smooth_xy)
+    half_width_m = site.airport.runways[run.direction.runway].width_m / 2
+    on_axis = (along_m < 0) & (np.abs(left_m) <= half_width_m + _LINED_UP_M)
+    # No roll is this fast so soon after the mapped start.
+    reach_m = 2 * max(along_m[-1], 0.0) + _WIDE_LINE_UP_M
+    return np.asarray(on_axis & (part.speed_m_s[-1] ** 2 > _MAX_TAKEOFF_M_S2 * reach_m))
 
 
 def _before_first_seen(part: Positions, along_m: float) -> RunwayPoint:

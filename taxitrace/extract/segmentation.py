@@ -5,15 +5,18 @@ from itertools import product
 
 import numpy as np
 
+from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.common.arrays import BoolArray
+from taxitrace.extract.caveats import UNMAPPED_RUNWAY
 from taxitrace.extract.ground import GroundStretch, Movement, landing_only, takeoff_only
 from taxitrace.extract.offset import shift_onto_map
 from taxitrace.extract.passes import fast_intervals
 from taxitrace.extract.positions import Positions, runs
 from taxitrace.extract.rejects import Reject, describe_flight, describe_run, not_an_aeroplane, whole
-from taxitrace.extract.runway_runs import Run, RunKind, find_runs
+from taxitrace.extract.runway_runs import Run, RunKind, find_runs, flew_at_taxiing_speed
 from taxitrace.extract.sides import FEWEST_TAXIING
 from taxitrace.extract.site import Site
+from taxitrace.extract.unmapped_runways import Roll, unmapped_rolls
 from taxitrace.extract.unseen_runs import cut_off_run, run_in_a_gap
 
 _MIN_FLIGHT_M = 1000.0
@@ -28,6 +31,7 @@ class Segmentation:
 
     parts: list[Movement | Reject]
     interludes: list[Reject]
+    unmapped_rolls: list[Roll] = field(default_factory=list)  # each is among the parts, as a reject
 
 
 @dataclass(eq=False)
@@ -38,6 +42,7 @@ class _Flying:
     landings: dict[int, Run] = field(default_factory=dict)  # by the first position after it
     takeoffs: dict[int, Run] = field(default_factory=dict)  # by the last position before it
     other_runs: list[Run] = field(default_factory=list)
+    unmapped_rolls: list[Roll] = field(default_factory=list)
 
     def add(self, run: Run, first: int, last: int) -> None:
         """A run among the fast positions `first` to `last`."""
@@ -52,9 +57,13 @@ class _Flying:
 def segment_track(positions: Positions, aircraft_type: str | None, site: Site) -> Segmentation:
     if reason := not_an_aeroplane(aircraft_type):
         return Segmentation([whole(positions, reason, f"Its type is {aircraft_type}.")], [])
-    flying = _find_flying(positions, site, aeroplane=bool(aircraft_type))
+    flying = _find_flying(positions, aircraft_type, site)
+    used = [*flying.landings.values(), *flying.takeoffs.values()]
+    if not aircraft_type and any(flew_at_taxiing_speed(positions, run) for run in used):
+        detail = "Has no aircraft type, and was in the air at a speed at which no aeroplane flies."
+        return Segmentation([whole(positions, "helicopter", detail)], [])
     on_ground = site.contains(positions.xy) & ~flying.airborne
-    if flying.landings or flying.takeoffs:
+    if used:
         shift = shift_onto_map(positions, on_ground, site.network)
         positions = positions if shift is None else positions.shifted(shift)
     parts: list[Movement | Reject] = []
@@ -63,12 +72,18 @@ def segment_track(positions: Positions, aircraft_type: str | None, site: Site) -
         parts += stretch.parts(flying.landings.pop(first, None), flying.takeoffs.pop(last, None))
     parts += [landing_only(positions, run) for run in flying.landings.values()]
     parts += [takeoff_only(positions, run, site) for run in flying.takeoffs.values()]
+    for roll in flying.unmapped_rolls:
+        parts = _with_roll(parts, roll, site)
     parts.sort(key=lambda part: part.start_s)
-    others = [describe_run(positions, run, aircraft_type) for run in flying.other_runs]
 
     movements = [part for part in parts if isinstance(part, Movement)]
-    if any(_believable(movement, aircraft_type) for movement in movements):
-        return Segmentation(parts, others)
+    others = [
+        describe_run(positions, run, aircraft_type)
+        for run in flying.other_runs
+        if not any(_is_taxiing_of(movement, run, positions) for movement in movements)
+    ]
+    if flying.unmapped_rolls or any(_believable(movement, aircraft_type) for movement in movements):
+        return Segmentation(parts, others, flying.unmapped_rolls)
     if movements:
         detail = "Drove along a runway; it has no aircraft type and used no stand."
         return Segmentation([whole(positions, "vehicle", detail)], [])
@@ -77,14 +92,57 @@ def segment_track(positions: Positions, aircraft_type: str | None, site: Site) -
     return Segmentation([*others] or parts, [])
 
 
-def _find_flying(positions: Positions, site: Site, *, aeroplane: bool) -> _Flying:
-    flying = _Flying(np.zeros(len(positions), dtype=bool))
+def _with_roll(parts: list[Movement | Reject], roll: Roll, site: Site) -> list[Movement | Reject]:
+    """A roll on an unmapped runway explains the taxiing beside it, and the two become one reject."""
+    taxied_s = roll.taxiing.time_s[0], roll.taxiing.last_s[-1]
+    explained = [
+        part
+        for part in parts
+        if isinstance(part, Reject)
+        and part.reason not in ("tow", UNMAPPED_RUNWAY)
+        and taxied_s[0] <= part.start_s <= taxied_s[1]
+    ]
+    whole_way = [reject := roll.describe(site), *explained]
+    start_s, end_s = min(part.start_s for part in whole_way), max(part.end_s for part in whole_way)
+    return [*(part for part in parts if part not in explained), replace(reject, start_s=start_s, end_s=end_s)]
+
+
+def _is_taxiing_of(movement: Movement, run: Run, positions: Positions) -> bool:
+    """A fast backtrack, or a steady run along any runway, on the movement's own way."""
+    own = movement.run.direction
+    is_backtrack = run.direction.runway == own.runway and run.direction is not own and run.doubtful
+    is_on_the_way = movement.start_s <= positions.time_s[run.first] <= movement.end_s
+    return bool(run.kind == RunKind.REJECTED_TAKEOFF and is_on_the_way and (is_backtrack or run.cruised))
+
+
+def _grounded_if_steady(run: Run, aircraft_type: str | None) -> Run:
+    """Only a light aeroplane flies at a car's steady speed, and only a type can show that it is one."""
+    facts = aircraft_facts(aircraft_type)
+    too_slow_to_fly = run.kind == RunKind.DEPARTURE and facts.known and facts.wake_group != "G"
+    if run.cruised and (too_slow_to_fly or not aircraft_type):
+        return replace(run, kind=RunKind.REJECTED_TAKEOFF)
+    return run
+
+
+def _find_flying(positions: Positions, aircraft_type: str | None, site: Site) -> _Flying:
+    flying, aeroplane = _Flying(np.zeros(len(positions), dtype=bool)), bool(aircraft_type)
     flights = []
     for first, last in fast_intervals(positions):
         found = find_runs(positions, (first, last), site, aeroplane=aeroplane)
+        found = [_grounded_if_steady(run, aircraft_type) for run in found]
+        # A roll on the axis of the runway that it then used shows only that the map's runway is short.
+        rolls = [
+            roll
+            for roll in unmapped_rolls(positions, (first, last), site, aeroplane=aeroplane)
+            if not any(run.kind == roll.kind and roll.follows(run.direction, site) for run in found)
+        ]
+        flying.unmapped_rolls += rolls
         for run in found:
-            flying.add(run, first, last)
-        if _left_the_ground(positions[first : last + 1], found, site, aeroplane):
+            if not any(roll.kind == run.kind or roll.follows(run.direction, site) for roll in rolls):
+                flying.add(run, first, last)
+        if rolls:
+            flying.airborne[first : last + 1] = True
+        elif _left_the_ground(positions[first : last + 1], found, site, aeroplane):
             flying.airborne[first : last + 1] = True
             flights.append((first, last))
     for first, last in flights:

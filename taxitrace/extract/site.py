@@ -25,6 +25,10 @@ _DE_ICING = re.compile(r"de[-_ ]?ic(e|ing)|enteis|d[eé]givr|防除雪氷", re.I
 _AT_PAD_M = 40.0
 
 
+def names_a_de_icing_pad(name: str) -> bool:
+    return bool(_DE_ICING.search(name))
+
+
 class Site:
     def __init__(self, airport: Airport, settings: ExtractSettings) -> None:
         self.airport = airport
@@ -66,6 +70,10 @@ class Site:
     def contains(self, xy: FloatArray) -> BoolArray:
         return np.asarray(shapely.contains_xy(self._fence, xy[:, 0], xy[:, 1]))
 
+    def outside_m(self, xy: FloatArray) -> float:
+        """How far the nearest of these points lies outside the mapped area."""
+        return float(shapely.distance(self._fence, shapely.multipoints(xy)))
+
     def off_network_m(self, xy: FloatArray) -> FloatArray:
         """Each point's distance from the nearest line, up to the search radius."""
         return nearby_edges(self.network, np.ascontiguousarray(xy), 1)[2][:, 0]
@@ -85,11 +93,11 @@ class Site:
     def _de_icing_pads(self) -> Any:
         airport = self.airport
         shapes = [
-            *(shapely.LineString(edge.xy) for edge in airport.edges if _DE_ICING.search(edge.name)),
+            *(shapely.LineString(edge.xy) for edge in airport.edges if names_a_de_icing_pad(edge.name)),
             *(
                 shapely.MultiPoint(each.xy).convex_hull
                 for each in airport.outlines
-                if _DE_ICING.search(each.name)
+                if names_a_de_icing_pad(each.name)
             ),
         ]
         return shapely.GeometryCollection(shapes)

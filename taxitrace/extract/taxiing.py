@@ -11,7 +11,7 @@ from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.common.nearest import nearest_on_route
 from taxitrace.extract.bridging import UNSEEN_S, is_unseen, step_kinds
 from taxitrace.extract.matching import OFF_MAP
-from taxitrace.extract.parking import PUSHBACK_REACH_M
+from taxitrace.extract.parking import PUSHBACK_REACH_M, reached_s
 from taxitrace.extract.positions import CREEP_M_S, Positions, middle, runs, step_lengths_m
 from taxitrace.extract.route import Knots, Route, match_route
 from taxitrace.extract.runway_times import RunwayPoint
@@ -22,10 +22,13 @@ _MIN_SPACING_M = 10.0
 _REVERSAL_COST = 30.0
 _PUSHBACK_REVERSAL_COST = 3.0
 _LONG_STOP_S = 25.0
+_SLOW_TUG_FACTOR = 1.5  # a stop takes this much longer than the tug does from one knot to the next
 _LONG_STOP_WEIGHT = 4.0
 _MAX_PUSH_M_S = 3.5
 _PACE_KNOTS = 3
+_TUG_KNOTS = 5
 _SWING_M = 60.0
+_OVERRUN_M_S = 16.0
 # A landing that was lost from sight rolled at least this far down its runway, at about this mean speed.
 _SHORTEST_LANDING_M = 1400.0
 _LANDING_ROLL_M_S = 40.0
@@ -106,11 +109,13 @@ def taxi_in(
     end_xy = site.airport.node_xy[stand.node] if stand else ground.smooth_xy[last]
     rolling = _rolled_on(rolling, ground.time_s[first], ground.xy[first], direction, site)
     start = (rolling.time_s, direction.point_at(rolling.offset_m))
-    seen = _between(ground, first, last - 1, start, (max(ground.time_s[last], rolling.time_s), end_xy))
+    seen = _between(ground, first, last - 1, start, (max(reached_s(ground, last), rolling.time_s), end_xy))
     whole = _follow(seen, (True, stand is not None), site, may_push_back=False)
     if whole is None:
         return None
-    exit_m = _pavement_edge_m(whole.route, direction, site)
+    exit_m = _pavement_edge_m(
+        whole.route, direction, site, _overran(ground[first : last + 1], direction, site)
+    )
     exit_s = float(whole.time_at(exit_m))
     if whole.route.length_m - exit_m < _MIN_TAXI_M or exit_s >= whole.time_s[-1]:
         return None
@@ -160,7 +165,9 @@ def _follow(
         pushed = np.append(0, step_lengths_m(knot_xy).cumsum()) <= PUSHBACK_REACH_M
         reversal_cost[pushed] = _PUSHBACK_REVERSAL_COST
         # Where the aircraft stood for long is known well, and the push ends at such a place.
-        for knot in 1 + np.flatnonzero((np.diff(seen.time_s[knots]) >= _LONG_STOP_S)[1:] & pushed[1:-1]):
+        took_s = np.diff(seen.time_s[knots])
+        long_s = max(_LONG_STOP_S, _SLOW_TUG_FACTOR * middle(took_s[:_TUG_KNOTS]))
+        for knot in 1 + np.flatnonzero((took_s >= long_s)[1:] & pushed[1:-1]):
             middle_s = seen.time_s[knots[knot : knot + 2]].mean()
             knot_xy[knot] = seen.smooth_xy[seen.time_s.searchsorted(middle_s, side="right") - 1]
             weight[knot] = _LONG_STOP_WEIGHT
@@ -198,9 +205,22 @@ def _last_at_tug_speed(time_s: FloatArray, xy: FloatArray) -> int:
     return int(fast[0]) + _PACE_KNOTS if len(fast) else len(xy) - 1
 
 
-def _pavement_edge_m(route: Route, direction: RunwayDirection, site: Site) -> float:
+def _overran(landed: Positions, direction: RunwayDirection, site: Site) -> bool:
+    """It rolled on at speed beyond the map's end of the runway, so the real runway is longer."""
+    along_m, left_m = site.runway_frame(direction, landed.xy)
+    on_axis = np.logical_and.accumulate(np.abs(left_m) <= site.airport.runways[direction.runway].width_m / 2)
+    beyond = on_axis & (along_m > direction.length_m + _SWING_M)
+    return bool((landed.speed_m_s[beyond] >= _OVERRUN_M_S).any())
+
+
+def _pavement_edge_m(route: Route, direction: RunwayDirection, site: Site, overran: bool) -> float:
     """Where the route first leaves the runway, or its length if it never does."""
     off_m = site.off_pavement_m(direction, route.xy)
+    if overran:
+        off_m = (
+            np.abs(site.runway_frame(direction, route.xy)[1])
+            - site.airport.runways[direction.runway].width_m / 2
+        )
     if not (off_m > 0).any():
         return route.length_m
     outside = max(int((off_m > 0).argmax()), 1)

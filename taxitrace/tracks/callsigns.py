@@ -14,13 +14,16 @@ def fill_flight_ids(points: pl.DataFrame, callsigns: pl.DataFrame) -> pl.DataFra
     if not points["flight_id"].has_nulls():
         return points
     rows = points.select("time", "aircraft_id", "flight_id").with_row_index()
-    unnamed = rows.filter(pl.col("flight_id").is_null()).drop("flight_id").sort("time")
+    address = pl.col("aircraft_id").str.to_uppercase().alias("address")  # feeds differ in case
+    unnamed = rows.filter(pl.col("flight_id").is_null()).select("index", "time", "aircraft_id", address)
+    unnamed = unnamed.sort("time")
     named = pl.concat([rows.drop("index"), callsigns.select(rows.columns[1:])]).drop_nulls()
-    named = named.join(unnamed, on="aircraft_id", how="semi").sort("time", "flight_id")
+    named = named.select("time", address, "flight_id").join(unnamed, on="address", how="semi")
+    named = named.sort("time", "flight_id")
     nearest = unnamed.join_asof(
         named,
         on="time",
-        by="aircraft_id",
+        by="address",
         strategy="nearest",
         tolerance=_CALLSIGN_HOLDS_FOR,
         check_sortedness=False,

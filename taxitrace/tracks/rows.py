@@ -28,7 +28,7 @@ def type_rows(batch: pl.DataFrame, columns: Columns, date_reader: DateReader) ->
     rows = read_times(times, cells["date"] if "date" in columns.index else None, date_reader).with_columns(
         zone=zones,
         line=batch["line"].cast(pl.Int64),
-        flight_id=values.name(cells["flight_id"]),
+        flight_id=values.callsign(cells["flight_id"]),
         aircraft_id=values.name(cells["aircraft_id"]),
         aircraft_type=values.name(cells["aircraft_type"]).str.to_uppercase(),
         latitude=values.degrees(cells["latitude"], "NS"),

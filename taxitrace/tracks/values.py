@@ -77,6 +77,12 @@ def name(cells: pl.Series) -> pl.Series:
     return text.str.strip_suffix(".0") if cells.dtype.is_float() else text
 
 
+def callsign(cells: pl.Series) -> pl.Series:
+    """Decoders write `@` for each character that the transponder left blank."""
+    text = name(cells)
+    return text.str.strip_chars_end("@ ").replace("", None) if text.str.ends_with("@").any() else text
+
+
 def _normalised(cells: pl.Series) -> pl.Series:
     """Full-width digits, a typographic minus, and the apostrophe that keeps a spreadsheet's cell as text."""
     return cells.str.normalize("NFKC").str.replace("[−–]", "-").str.strip_prefix("'")

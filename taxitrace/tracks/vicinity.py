@@ -15,6 +15,7 @@ _MARGIN_KM = 3.0
 _FEWEST_POINTS = 3  # fewer make no track
 KM_PER_DEGREE = 111.2
 CROP_KM = 20.0  # extraction uses positions within 15 km
+QUADRANT_ADVICE = "Give the decoder its receiver's position, which it needs for positions on the ground."
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,18 @@ class Box:
     def contains(self, latitude: pl.Expr, longitude: pl.Expr) -> pl.Expr:
         north_deg, east_deg = latitude - self.latitude, (longitude - self.longitude + 180) % 360 - 180
         return (north_deg.abs() <= self._reach_deg[0]) & (east_deg.abs() <= self._reach_deg[1])
+
+    def is_a_quadrant_off(self, latitude: pl.Expr, longitude: pl.Expr) -> pl.Expr:
+        """Where a position in the box lands if it is decoded in the wrong quadrant.
+
+        An ADS-B surface position repeats every 90°, and the decoder picks the one nearest to where it
+        takes its receiver to be. With the wrong latitude, the longitude can come out as anything.
+        """
+        north_deg, east_deg = (latitude - self.latitude).abs(), (longitude - self.longitude + 180) % 360 - 180
+        quarter_turned = (east_deg.abs() > 45) & (((east_deg + 45) % 90 - 45).abs() <= self._reach_deg[1])
+        return ((north_deg <= self._reach_deg[0]) & quarter_turned) | (
+            (north_deg - 90).abs() <= self._reach_deg[0]
+        )
 
     def may_be_in(self, text: bytes) -> bool:
         """False only if the text has no decimal `latitude,longitude` in the box. Far quicker than parsing."""
@@ -80,6 +93,8 @@ def require_near(points: pl.DataFrame, airport: Airport) -> None:
             f"Latitude and longitude are swapped: the tracks are at {airport.code} the other way round. "
             "Swap the two columns, or their names in the header."
         )
+    if points.select(Box.around(airport).is_a_quadrant_off(latitude, longitude).mean()).item() > 0.5:
+        raise UserError(f"The tracks lie 90° from {airport.code}. {QUADRANT_ADVICE}")
     evidence = (
         f"only {near} of {points.height:,} points pass over it"
         if near

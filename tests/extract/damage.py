@@ -1,5 +1,7 @@
 """What sensors do to tracks. Each function takes points and a random generator."""
 
+import math
+
 import numpy as np
 import polars as pl
 from scipy.signal import lfilter
@@ -76,6 +78,44 @@ def echoes(late_rows, share):
         return points.sort("flight_id", "time").with_columns(position).drop_nulls("latitude")
 
     return echoed
+
+
+def recurring_offset(north_m, east_m, share, rows=1):
+    def displaced(points, random):
+        is_off = (random.random(len(points) // rows + 1) < share).repeat(rows)[: len(points)]
+        return _moved(points.sort("flight_id", "time"), north_m * is_off, east_m * is_off)
+
+    return displaced
+
+
+def rebroadcast(late_s, every_s=2, off_m=0.0, sigma_m=0.0, flights=1):
+    """Adds a copy of every so many `flights`, under an address of its own and with no type."""
+
+    def copied(points, random):
+        number = pl.col("flight_id").rank("dense")
+        address = pl.format("~{}", number)
+        copy = thin(every_s)(points.filter(number % flights == 0), random).with_columns(
+            pl.col("time") + pl.duration(milliseconds=round(1000 * late_s)),
+            flight_id=address,
+            aircraft_id=address,
+            aircraft_type=pl.lit(None, pl.String),
+        )
+        return pl.concat([points, together(offset(off_m, 0), noise(sigma_m))(copy, random)])
+
+    return copied
+
+
+def as_readsb_trace(points, random):
+    """The points that a trace keeps on the ground: after 50 m, after 10 m and 5 s, or else after 80 s."""
+    points, kept = points.sort("flight_id", "time"), []
+    east = pl.col("longitude") * pl.col("latitude").mean().radians().cos()
+    rows = points.select("flight_id", _SECOND, pl.col("latitude") * 111_200, east * 111_200).rows()
+    for number, (name, second, *xy) in enumerate(rows):
+        last_name, last_second, *last_xy = rows[kept[-1]] if kept else (None, 0, 0, 0)
+        moved_m, silent_s = math.dist(xy, last_xy), second - last_second
+        if name != last_name or moved_m > 50 or (moved_m > 10 and silent_s >= 5) or silent_s >= 80:
+            kept.append(number)
+    return points[kept]
 
 
 def shuffled_with_duplicates(points, random):

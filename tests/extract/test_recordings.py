@@ -7,7 +7,7 @@ import json
 import numpy as np
 import polars as pl
 import pytest
-from extract.damage import DAMAGES, echoes
+from extract.damage import DAMAGES, as_readsb_trace, echoes, rebroadcast
 from extract.scenes import extracted
 from typer.testing import CliRunner
 
@@ -158,6 +158,18 @@ def test_old_positions_sent_again_are_no_second_aircraft(orly_adsb, zurich):
         points = echoes(30, 0.1)(recording.points, np.random.default_rng(0))
         found = extracted(points, layout=recording.airport).movements
         assert sorted(found.select(KEY).rows()) == sorted(recording.movements.select(KEY).rows())
+
+
+def test_rebroadcast_copies_change_no_movement(orly_adsb):
+    points = rebroadcast(2, sigma_m=3, flights=5)(orly_adsb.points, np.random.default_rng(0))
+    assert extracted(points, layout=orly_adsb.airport).movements.equals(orly_adsb.movements)
+
+
+def test_a_readsb_trace_adds_no_waiting_to_the_arrivals(orly):
+    thinned = extracted(as_readsb_trace(orly.points, None), layout=orly.airport).movements
+    thinned, whole = (each.filter(kind="arrival") for each in (thinned, orly.movements))
+    assert thinned["hold_s"].sum() <= whole["hold_s"].sum()
+    assert thinned["taxi_time_s"].sum() == pytest.approx(whole["taxi_time_s"].sum(), rel=0.03)
 
 
 def run_extract(shared_data, tracks, *options):

@@ -1,11 +1,15 @@
 """What is no landing or take-off is not taken for one, and `rejects` says what it was."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from extract.damage import noise, thin, together
 from extract.scenes import (
+    ARRIVAL_M,
     DEPARTURE_M,
     Track,
+    airport,
     arrival,
     as_points,
     at_stand,
@@ -45,7 +49,26 @@ def hop():
     return Track(2200, 500).wait(60).go((2200, 900), speed=2, to_speed=40).go((2500, 6000), speed=55)
 
 
+def lifts_off_slowly():
+    track = at_stand().wait(60).go((1250, 350), (1000, 350), (1000, 200), (0, 200), (0, 0)).wait(10)
+    return track.go((600, 0), speed=0, to_speed=45, height_ft=220).go((6000, 0), speed=45, height_ft=1200)
+
+
+def lands_slowly():
+    track = Track(-4000, 0, 1200).go((1200, 0), speed=45, height_ft=220).go((1800, 0), speed=45, to_speed=0)
+    return track.wait(10).taxi_in().wait(60)
+
+
+def from_a_stand_and_lost(speed):
+    track = at_stand().wait(60).go((1250, 350)).taxi_out()
+    return track.go((400, 0), speed=5, to_speed=speed).go((1300, 0), speed=speed)
+
+
 CASES = {
+    "vehicle from a stand": ("vehicle", from_a_stand_and_lost(27), None),
+    "airliner lost in a fast backtrack": ("backtrack", from_a_stand_and_lost(26), "A320"),
+    "helicopter with no type, leaving": ("helicopter", lifts_off_slowly(), None),
+    "helicopter with no type, landing": ("helicopter", lands_slowly(), None),
     "service road": ("vehicle", Track(500, 500).go((2500, 500), (2500, 280), (1700, 280), speed=11), None),
     "runway inspection": ("vehicle", runway_inspection(28), None),
     "fast runway inspection": ("vehicle", runway_inspection(38), None),
@@ -147,3 +170,55 @@ def test_a_landing_and_a_take_off_where_the_map_has_no_runway(every_s):
     ]
     runway, types = caveat_warnings(count_caveats(found.movements, found.rejects))
     assert "no runway: 2." in runway and "unknown aircraft type: 1." in types
+
+
+@pytest.mark.parametrize("aircraft_type", ["A320", None])
+@pytest.mark.parametrize("every_s", [1, 10])
+def test_a_runway_outside_the_mapped_area_explains_the_whole_track(every_s, aircraft_type):
+    track = at_stand().wait(60).push_back().go((1000, 350), (1000, 200), (0, 200), (0, 2400), (30, 2400))
+    points = track.wait(400).take_off(y=2400).points(aircraft_type=aircraft_type).gather_every(every_s)
+    assert extracted(points).rejects.select("reason", "points").rows() == [("unmapped_runway", len(points))]
+
+
+def test_another_airfield_is_no_missing_runway():
+    track = Track(500, 7200).go((0, 7200), (0, 7000), (30, 7000)).take_off(y=7000)
+    assert extracted(track.points()).rejects["reason"].to_list() == ["overflight"]
+
+
+def test_a_light_aeroplane_with_no_type_takes_off():
+    track = at_stand().wait(60).go((1250, 350)).taxi_out().go((300, 0), speed=0, to_speed=29)
+    found = extracted(track.go((2500, 0), speed=36, height_ft=700).points(aircraft_type=None))
+    assert summary(found) == [("departure", "09L", "2")]
+
+
+@pytest.mark.parametrize("speed", [22, 28])
+def test_a_fast_backtrack_is_part_of_its_movement(speed):
+    landing = on_final().go((450, 0), speed=70).go((2700, 0), speed=70, to_speed=4).wait(20)
+    landing.go((2500, 0), speed=2, to_speed=speed).go((2000, 0), speed=speed)
+    landing.go((1800, 0), speed=speed, to_speed=5).taxi_in().wait(60)
+    leaving = at_stand().wait(60).push_back().go((1600, 350), (1600, 200), (1800, 200), (1800, 0))
+    leaving.go((1300, 0), speed=5, to_speed=speed).go((800, 0), speed=speed, to_speed=12)
+    leaving.go((30, 0), speed=12).wait(20).take_off()
+    found = extracted(landing.points("IN"), leaving.points("OUT", at_s=900))
+    assert summary(found) == [("arrival", "09L", "2"), ("departure", "09L", "2")]
+    assert found.rejects.is_empty()
+
+
+@pytest.mark.parametrize("short_m", [150, 500, 900])
+@pytest.mark.parametrize("every_s", [1, 5])
+def test_a_roll_before_the_mapped_runway_is_no_taxiing(short_m, every_s):
+    found = extracted(departure().points().gather_every(every_s), layout=airport(runway_from_x=short_m))
+    assert summary(found) == [("departure", "09L", "2")]
+    assert found.rejects.is_empty()
+    assert found.movements["taxi_distance_m"][0] == pytest.approx(DEPARTURE_M, abs=20)
+    assert found.movements["runway_offset_m"][0] == pytest.approx(30 - short_m, abs=20)
+    (warning,) = caveat_warnings(count_caveats(found.movements, found.rejects))
+    assert "mapped too short" in warning and "airport update" in warning
+
+
+def test_a_landing_beyond_the_mapped_runway_is_no_taxiing():
+    layout = airport()
+    short = tuple(replace(each, ends_xy=each.ends_xy * (0.45, 1)) for each in layout.runways)
+    found = extracted(arrival().points(), layout=replace(layout, runways=short))
+    assert found.rejects.is_empty()
+    assert found.movements["taxi_distance_m"][0] == pytest.approx(ARRIVAL_M, abs=20)

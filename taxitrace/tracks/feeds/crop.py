@@ -1,10 +1,11 @@
 """Leaves out a feed's rows that are of no use at the airport, and counts them."""
 
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, field
 
 import polars as pl
 
-from taxitrace.tracks.vicinity import CROP_KM, Box
+from taxitrace.tracks.vicinity import CROP_KM, QUADRANT_ADVICE, Box
 
 
 @dataclass
@@ -13,6 +14,8 @@ class Crop:
     far_traces: int = 0  # passed over unparsed
     far_rows: int = 0
     rows_without_position: int = 0
+    _senders_near: set[str] = field(default_factory=set)
+    _rows_a_quadrant_off: Counter[str] = field(default_factory=Counter)  # by sender
 
     @property
     def saw_far_traffic(self) -> bool:
@@ -30,6 +33,10 @@ class Crop:
         )
         near = placed.filter(self.box.contains(latitude, longitude).fill_null(True) | ~sound)
         self.far_rows += placed.height - near.height
+        sender = pl.coalesce("aircraft_id", "flight_id").drop_nulls()
+        self._senders_near.update(near.select(sender.unique()).to_series())
+        astray = placed.filter(sound & self.box.is_a_quadrant_off(latitude, longitude))
+        self._rows_a_quadrant_off.update(astray.select(sender).to_series())
         return near
 
     def warnings(self) -> list[str]:
@@ -38,4 +45,7 @@ class Crop:
         left_out = [f"{counts} over {CROP_KM:g} km from the airport"] if counts else []
         if self.rows_without_position:
             left_out.append(f"{self.rows_without_position:,} messages with no position")
-        return [f"left out {', and '.join(left_out)}."] if left_out else []
+        warnings = [f"left out {', and '.join(left_out)}."] if left_out else []
+        if astray := sum(self._rows_a_quadrant_off[sender] for sender in self._senders_near):
+            warnings.append(f"{astray:,} positions lie 90° from the rest of their track. {QUADRANT_ADVICE}")
+        return warnings
