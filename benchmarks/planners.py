@@ -20,11 +20,11 @@ from taxitrace.extract.extraction import extract
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import solve
 from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.traffic import DEFAULT_DAY, simulate
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.planners.solve import solve
 from taxitrace.tracks.read import read_tracks
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -76,14 +76,26 @@ def simulated_problem(layout: str | Path, traffic: dict, hours: str | None, days
             **{name: getattr(flight, name) + day * 86_400 for name in ("ready_s", "runway_s", "stand_s")},
         )
         for day in range(days)
-        for flight in problem.flights
+        for flight in problem.demand.flights
     ]
-    return replace(problem, flights=tuple(flights), other_flights=())
+    restrictions = problem.restrictions
+    by_movement = {
+        field: {
+            f"{name}+{day}": each
+            for day in range(days)
+            for name, each in getattr(restrictions, field).items()
+        }
+        for field in ("routes", "kept_waits_s", "takeoff_lags")
+    }
+    demand = replace(problem.demand, flights=tuple(flights), other_flights=())
+    return replace(problem, demand=demand, restrictions=replace(restrictions, **by_movement))
 
 
 def measure(problem: Problem, planner: str) -> str:
     settings = PlanSettings(planner=planner)
-    solve(replace(problem, flights=problem.flights[:3]), settings)  # loads the compiled code
+    solve(
+        replace(problem, demand=replace(problem.demand, flights=problem.demand.flights[:3])), settings
+    )  # loads the compiled code
     started_s = time.perf_counter()
     solved = solve(problem, settings)
     took_s = time.perf_counter() - started_s
@@ -92,7 +104,7 @@ def measure(problem: Problem, planner: str) -> str:
     horizons = solved.plan.horizons
     count = sum(vars(horizons).values())
     cells = [
-        f"{len(solved.costs):,} of {len(problem.flights):,}",
+        f"{len(solved.costs):,} of {len(problem.demand.flights):,}",
         f"{solved.objective:,.0f}",
         f"{solved.lower_bound:,.0f}",
         f"{solved.objective / solved.lower_bound - 1:.2%}",

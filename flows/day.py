@@ -16,6 +16,7 @@ from taxitrace.common.errors import explain
 from taxitrace.common.progress import progress
 from taxitrace.flows.runtime.workers import available_cores
 from taxitrace.lake.disk import locked
+from taxitrace.planning.scenarios import SCENARIOS
 from taxitrace.runs.job import Job
 from taxitrace.runs.request import Request
 from taxitrace.tasks.airport import airport
@@ -30,15 +31,8 @@ from taxitrace.tasks.decide import find_days, open_day
 from taxitrace.tasks.extract import extract
 from taxitrace.tasks.ingest import ingest
 from taxitrace.tasks.merge import merge
-from taxitrace.tasks.optional import OptionalStages
-from taxitrace.tasks.plan import (
-    plan_customary,
-    plan_gate_choice,
-    plan_metered,
-    plan_replay,
-    plan_routing,
-    plan_runway_choice,
-)
+from taxitrace.tasks.optional import OptionalStages, Started
+from taxitrace.tasks.plan import plan
 from taxitrace.tasks.publish import publish
 from taxitrace.tasks.pushback import pushback
 from taxitrace.tasks.report import index, report
@@ -80,27 +74,23 @@ def _stages(day: DayRun, optional: OptionalStages) -> None:
     seen = extract(day)
     motion = start(calibrate, seen)
 
-    replay = start(plan_replay, seen, motion)
-    customary = start(plan_customary, seen, motion, replay)
-    routing = start(plan_routing, seen, motion, customary)
-    levers = {
-        "customary": customary,
-        "routing": routing,
-        "gate_choice": start(plan_gate_choice, seen, motion, routing),
-        "metered": start(plan_metered, seen, motion, routing),
-        "runway_choice": start(plan_runway_choice, seen, motion, routing),
-    }
+    planned: dict[str, Started] = {}
+    for name, (_, baseline) in SCENARIOS.items():
+        planned[name] = start(plan[name], seen, motion, *([planned[baseline]] if baseline else []))
     # Every gain counts from the replay, so no plan is kept without it.
-    baseline = start(verify["replay"], seen, motion, replay)
+    replay, customary = planned["replay"], planned["customary"]
+    passed = start(verify["replay"], seen, motion, replay)
     verified = {
-        name: start(verify[name], seen, motion, plan, after=baseline) for name, plan in levers.items()
+        name: start(verify[name], seen, motion, replay, each, after=passed)
+        for name, each in planned.items()
+        if name != "replay"
     }
-    analyses = [start(pushback, seen, motion), start(capacity, seen, motion, replay, after=baseline)]
+    analyses = [start(pushback, seen, motion), start(capacity, seen, motion, replay, after=passed)]
     advice = optional.passed(
         customary and start(changes, seen, motion, customary, after=verified["customary"])
     )
 
-    plans = merge(day, optional.passed(replay, *levers.values(), baseline, *verified.values()))
+    plans = merge(day, optional.passed(*planned.values(), passed, *verified.values()))
     analyses.append(start(analyse, seen, plans))
 
     tables = [seen, plans, *advice, *(each.published() for each in optional.passed(motion, *analyses))]

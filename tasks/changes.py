@@ -1,11 +1,11 @@
 """The stage that finds the single changes that would gain most."""
 
 from taxitrace.planning.changes.day import find_changes
-from taxitrace.planning.scenarios import PlanningDay
-from taxitrace.planning.solved import Solved
+from taxitrace.planning.planning_day import PlanningDay
 from taxitrace.runs.stages import CHANGES
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
 from taxitrace.tasks.plan import shared_problem
+from taxitrace.taxi.planners.solve import Solved
 
 
 @stage_task(CHANGES)

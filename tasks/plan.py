@@ -7,11 +7,12 @@ from prefect import Task
 from taxitrace.lake.staging import StageOutput
 from taxitrace.planning.day import plan_scenario
 from taxitrace.planning.inputs import day_problem
-from taxitrace.planning.scenarios import PlanningDay
-from taxitrace.planning.solved import Solved
+from taxitrace.planning.planning_day import PlanningDay
+from taxitrace.planning.scenarios import SCENARIOS
 from taxitrace.runs.stages import PLAN
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
 from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.planners.solve import Solved
 
 
 def shared_problem(given: StageInput) -> Problem:
@@ -31,9 +32,4 @@ def _scenario_task(name: str) -> Task[..., StageOutput]:
     return plan
 
 
-plan_replay = _scenario_task("replay")
-plan_customary = _scenario_task("customary")
-plan_routing = _scenario_task("routing")
-plan_runway_choice = _scenario_task("runway_choice")
-plan_gate_choice = _scenario_task("gate_choice")
-plan_metered = _scenario_task("metered")
+plan = {name: _scenario_task(name) for name in SCENARIOS}

@@ -15,7 +15,11 @@ from taxitrace.tasks.plan import shared_problem
 def _verify(given: StageInput) -> Tables:
     """Fails if the plan breaks a rule."""
     assert given.stage.scenario is not None
-    return verify_scenario(shared_problem(given), given.stage.scenario, given.tables)
+    own, replay = (
+        given.run.partition.read(*(each for each in given.upstream if each.scenario == name))
+        for name in (given.stage.scenario, "replay")
+    )
+    return verify_scenario(shared_problem(given), given.stage.scenario, own, replay, given.settings.plan)
 
 
 verify: dict[str, Task[..., StageOutput]] = {

@@ -103,3 +103,24 @@ def test_deciding_what_is_due_loads_no_heavy_library():
     program = "import sys, taxitrace.cli.running, taxitrace.runs.batch; print(*sys.modules)"
     loaded = set(subprocess.check_output([sys.executable, "-c", program], text=True).split())
     assert not loaded & {"prefect", "polars", "numpy", "duckdb", "pyomo"}
+
+
+def test_the_core_imports_one_way():
+    layers = ["evidence", "planners", "network", "model"]
+    for depth, layer in enumerate(layers):
+        above = tuple(f"taxitrace.taxi.{each}." for each in layers[:depth])
+        names = [name for path in (ROOT / "taxitrace/taxi" / layer).rglob("*.py") for name in imported(path)]
+        assert names
+        assert [name for name in names if name.startswith(above)] == []
+
+
+def test_nobody_reaches_into_the_search():
+    package = "taxitrace.taxi.planners.search."
+    used = {
+        name.removeprefix(package).partition(".")[0]
+        for _, path in sources()
+        if path.parent.name != "search"
+        for name in imported(path)
+        if name.startswith(package)
+    }
+    assert used == {"planner", "reroute", "working_plan"}

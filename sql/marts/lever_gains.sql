@@ -1,20 +1,12 @@
 -- One row per scenario, baseline and measure: what the scenario saves over the baseline, and whether that is
 -- clear of the noise. Each is set against `replay`, and against the nearest scenario that it builds on.
-with depths (scenario, depth) as (
-    values ('replay', 0), ('customary', 1), ('routing', 2), ('runway_choice', 3), ('gate_choice', 3), ('metered', 3)
-),
-
-ranked as (
-    select airport, day, scenario, depth from plan_runs join depths using (scenario)
-),
-
-pairs as (
+with pairs as (
     select
-        airport, day, own.scenario, other.scenario as baseline,
-        other.depth = max(other.depth) over (partition by airport, day, own.scenario) as is_step
-    from ranked as own
-    join ranked as other using (airport, day)
-    where other.depth < own.depth
+        airport, day, own.scenario, baseline,
+        steps = min(steps) over (partition by airport, day, own.scenario) as is_step
+    from plan_runs as own
+    join scenario_chain using (scenario)
+    where (airport, day, baseline) in (select (airport, day, scenario) from plan_runs)
     qualify is_step or baseline = 'replay'
 ),
 

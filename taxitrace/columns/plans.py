@@ -167,6 +167,23 @@ RUNWAY_MODEL = Table(
     ),
 )
 
+RESTRICTIONS = Table(
+    "restrictions",
+    "flight and limit that the tracks put on it in every plan",
+    ("movement_id", "restriction"),
+    (
+        MOVEMENT_ID,
+        Column("restriction", pl.String, "`kept_wait`, `takeoff_lag`, `earliest_takeoff` or `closed_slot`."),
+        Column(
+            "seconds",
+            pl.Float64,
+            "The waits that it keeps; what it adds to each gap behind another runway movement; the least "
+            "time from ready to its roll; or how much further ahead of this landing a take-off must go.",
+        ),
+        Column("reason", pl.String, "Why, in words."),
+    ),
+)
+
 EXEMPTIONS = Table(
     "exemptions",
     "pair of flights that were seen closer than a rule allows, and may be that close there in every plan",

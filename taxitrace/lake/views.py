@@ -12,6 +12,7 @@ import polars as pl
 
 from taxitrace.columns.lake import DAYS, OUTDATED_GAINS, PARTITION, lake_tables
 from taxitrace.lake.results import Result
+from taxitrace.planning.scenarios import SCENARIOS, chain
 from taxitrace.sql import models
 
 OFFLINE: dict[str, str | bool | int | float | list[str]] = {"autoinstall_known_extensions": False}
@@ -23,6 +24,9 @@ _SQL_TYPES = {
     pl.Date: "date",
     pl.Datetime: "timestamptz",
 }
+# Each scenario beside each one that it builds on, and how many steps back that baseline lies.
+_LINKS = [(name, baseline, steps) for name in SCENARIOS for steps, baseline in enumerate(chain(name), 1)]
+_SCENARIO_CHAIN = f"from (values {', '.join(map(str, _LINKS))}) as links (scenario, baseline, steps)"
 
 
 def connect(
@@ -83,6 +87,7 @@ def view_statements(scans: Mapping[str, str], only: str | Collection[str] | None
 def _queries(scans: Mapping[str, str]) -> dict[str, str]:
     """Every table, then every model. `scans` reads those that have files; the other tables are empty."""
     queries = {name: _empty(name) for name in sorted(lake_tables().keys() - models().keys())}
+    queries["scenario_chain"] = _SCENARIO_CHAIN
     queries |= {name: _with_former_names(name, model.query) for name, model in models().items()}
     return {name: f"from {scans[name]}" if name in scans else query for name, query in queries.items()}
 

@@ -17,8 +17,9 @@ from taxitrace.taxi.evidence.motion_fit import fit_motion, with_fits
 from taxitrace.taxi.evidence.replay.fit import fit_replay
 from taxitrace.taxi.evidence.runway_fit import fit_runways, runway_events
 from taxitrace.taxi.evidence.taxi_times import split_taxi_times
-from taxitrace.taxi.model.problem import REPLAY
-from taxitrace.taxi.network.surface import Outcome, Surface
+from taxitrace.taxi.model.scenario import REPLAY
+from taxitrace.taxi.network.routing import Timetable
+from taxitrace.taxi.network.surface import Surface, lay_out
 from taxitrace.taxi.network.trajectories import to_plan
 from taxitrace.traffic.motion import PAPER_MOTION, Fit, Motion
 from taxitrace.traffic.procedures import Procedures
@@ -33,34 +34,36 @@ def calibrate_day(
     first = movements["runway_time"].min()
     epoch = first.replace(microsecond=0) if isinstance(first, datetime) else datetime(2000, 1, 1, tzinfo=UTC)
     problem = replace(observed_problem(airport, epoch, seen, settings, settings.motion), scenario=REPLAY)
-    surface = Surface(problem)
+    surface = lay_out(problem)
     fit = fit_motion(surface, movements, legs, holds)
     fits = learned.motion if learned else fit.fits
+    crossings = seen.get("crossings", CROSSINGS.empty())
+    events = runway_events(airport, movements, holds, crossings)
+    customary = fit_customary(airport, epoch, movements, legs, learned.configurations if learned else ())
+    problem = within_hours(problem, movements, settings.hours)
     problem = replace(
-        within_hours(problem, movements, settings.hours),
-        motion=with_fits(settings.motion, fits),
-        runway_model=learned.runway_model
-        if learned
-        else fit_runways(
-            airport,
-            settings.rules,
-            runway_events(airport, movements, holds, seen.get("crossings", CROSSINGS.empty())),
-        ),
-        customary=fit_customary(airport, epoch, movements, legs, learned.configurations if learned else ()),
+        problem,
+        demand=replace(problem.demand, motion=with_fits(settings.motion, fits)),
+        runway_model=learned.runway_model if learned else fit_runways(airport, settings.rules, events),
     )
-    surface = Surface(problem, None if problem.other_flights else surface)
-    replay = fit_replay(Surface(replace(problem, refused=refusals(surface)), surface), movements, holds)
+    surface = lay_out(problem, None if problem.demand.other_flights else surface)
+    restrictions = replace(problem.restrictions, customary=customary, refused=refusals(surface))
+    problem = replace(problem, restrictions=restrictions)
+    replay = fit_replay(lay_out(problem, surface), movements, holds)
     tables = {TAXI_TIMES.name: split_taxi_times(movements, legs, replay, fit.held_out)}
     if settings.profile == "paper":
-        as_in_paper = replace(problem, runway_model=RunwayModel(), refused=replay.problem.refused)
-        return tables | {CALIBRATION.name: _motion_rows(PAPER_MOTION, {})} | stored.to_tables(as_in_paper)
-    return tables | {CALIBRATION.name: _motion_rows(settings.motion, fits)} | stored.to_tables(replay.problem)
+        tables |= stored.to_tables(replace(problem, runway_model=RunwayModel()), {})
+        return tables | {CALIBRATION.name: _motion_rows(PAPER_MOTION, {})}
+    tables |= stored.to_tables(replay.problem, replay.enter_s)
+    return tables | {CALIBRATION.name: _motion_rows(settings.motion, fits)}
 
 
 def refusals(surface: Surface) -> dict[str, str]:
     """The flights whose own observed route would fail the checker. They are left out, and sink no plan."""
-    as_seen = {index: surface.unimpeded(each, each.observed) for index, each in enumerate(surface.routings)}
-    faults = check_each_alone(surface.problem, to_plan(surface, Outcome(as_seen, {})))
+    as_seen = {
+        index: surface.timing.unimpeded(each, each.reference) for index, each in enumerate(surface.routings)
+    }
+    faults = check_each_alone(surface.problem, to_plan(surface, Timetable(as_seen, {})))
     why = "its observed route breaks the rule {0.rule} when laid on the map: it {0.detail}"
     return {fault.movement_id: why.format(fault) for fault in reversed(faults)}
 

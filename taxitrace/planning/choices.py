@@ -7,11 +7,12 @@ import polars as pl
 
 from taxitrace.columns.plans import GATE_CHOICES
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import Solved, solve
 from taxitrace.taxi.model.problem import Order, Problem
-from taxitrace.taxi.network.surface import Surface, TimedPath
+from taxitrace.taxi.network.routing import TimedPath
+from taxitrace.taxi.network.surface import lay_out
 from taxitrace.taxi.planners.choices.runways import choose_runways
 from taxitrace.taxi.planners.choices.stands import StandChooser
+from taxitrace.taxi.planners.solve import Solved, solve
 
 _MAX_TRIES = 4
 
@@ -39,28 +40,21 @@ def _solve_with(
     unplannable = set(routing.plan.unplanned)
     for _ in range(_MAX_TRIES):
         orders = decide(unplannable)
-        if not any(flight.movement_id in orders for flight in problem.flights):
+        if not any(flight.movement_id in orders for flight in problem.demand.flights):
             break
-        solved = solve(
-            replace(problem, orders=orders),
-            settings,
-            _unchanged(routing, orders),
-            routing.surface,
-            routing.outcome.timed_paths,
-        )
+        kept = None if settings.profile == "paper" else _unchanged(routing, orders)
+        solved = solve(replace(problem, orders=orders), settings, routing, kept)
         if not solved.is_worse_than(routing):
             return solved
         if solved.plan.unplanned.keys() <= unplannable:
             break
         unplannable |= solved.plan.unplanned.keys()
-    return routing.with_plan(Surface(problem, routing.surface), routing.outcome)
+    return routing.with_plan(lay_out(problem, routing.surface), routing.timetable)
 
 
-def _unchanged(routing: Solved, orders: dict[str, Order]) -> dict[int, TimedPath] | None:
-    """The timed paths of the flights with no order, where the plan is to go on from `routing`."""
-    if not routing.problem.replay_s:
-        return None
-    routings, timed_paths = routing.surface.routings, routing.outcome.timed_paths
+def _unchanged(routing: Solved, orders: dict[str, Order]) -> dict[int, TimedPath]:
+    """The timed paths of the flights that have no order."""
+    routings, timed_paths = routing.surface.routings, routing.timetable.timed_paths
     return {
         index: each for index, each in timed_paths.items() if routings[index].flight.movement_id not in orders
     }
@@ -70,11 +64,11 @@ def _gate_rows(solved: Solved, routing: Solved, chooser: StandChooser) -> pl.Dat
     stands = solved.problem.airport.stand_by_name
     rows = []
     for index in sorted(solved.costs.keys() & routing.costs.keys()):
-        chosen, timed_path = solved.surface.routings[index], routing.outcome.timed_paths[index]
+        chosen, timed_path = solved.surface.routings[index], routing.timetable.timed_paths[index]
         flight = chosen.flight
         if (best := chooser.best_stand(flight.movement_id)) is None:
             continue
-        unimpeded = routing.surface.unimpeded(routing.surface.routings[index], timed_path.cells)
+        unimpeded = routing.surface.timing.unimpeded(routing.surface.routings[index], timed_path.cells)
         time_s = best.time_s + timed_path.enter_s[-1] - unimpeded.enter_s[-1]
         gates = [gate or flight.nearby_gate for gate in (flight.gate, chosen.gate, best.gate)]
         terminals = [gate and stands[gate].terminal for gate in gates]

@@ -9,15 +9,16 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.columns.instants import instant
 from taxitrace.columns.plans import OBSERVED_CONFLICTS, PLAN_POINTS, PLAN_RUNS, PLANS, UNPLANNED
-from taxitrace.common.turns import aside
 from taxitrace.planning import warm_start
 from taxitrace.planning.inputs import Tables, day_problem
-from taxitrace.planning.scenarios import SCENARIOS, PlanningDay
+from taxitrace.planning.planning_day import PlanningDay, with_delay_limits
+from taxitrace.planning.scenarios import SCENARIOS
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import Solved
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.scenario import REPLAY
 from taxitrace.taxi.model.tables import plan_rows, point_rows, read_plan, unplanned_rows
+from taxitrace.taxi.planners.solve import Solved
 
 
 def plan_day(airport: Airport, day: date, tables: Tables, settings: PlanSettings) -> dict[str, pl.DataFrame]:
@@ -77,20 +78,26 @@ def verify_day(
     airport: Airport, day: date, tables: Tables, settings: PlanSettings
 ) -> dict[str, pl.DataFrame]:
     shared = day_problem(airport, day, tables, settings)
-    return _joined([verify_scenario(shared, name, tables) for name in settings.scenarios])
+    return _joined([verify_scenario(shared, name, tables, tables, settings) for name in settings.scenarios])
 
 
-def verify_scenario(shared: Problem, name: str, tables: Tables) -> dict[str, pl.DataFrame]:
-    """Check a plan as it will be stored. Raises on a violation that is not in the observed landings."""
-    problem = replace(shared, scenario=SCENARIOS[name].rules)
-    with aside():  # nearly all in Polars
-        plan = read_plan(problem, tables[PLANS.name], tables[PLAN_POINTS.name], tables[UNPLANNED.name])
+def verify_scenario(
+    shared: Problem, name: str, tables: Tables, replay: Tables, settings: PlanSettings
+) -> dict[str, pl.DataFrame]:
+    """Check a plan as it will be stored, beside the stored replay. Raises on any fault of the plan's own."""
+    problem = replace(shared, scenario=SCENARIOS[name].scenario)
+    if problem.scenario.keeps_procedures:
+        replayed = read_plan(replace(shared, scenario=REPLAY), replay).trajectories
+        problem = with_delay_limits(
+            problem, {each.movement_id: each.taxi_end_s for each in replayed}, settings
+        )
+    plan = read_plan(problem, tables)
     rows = [
         (name, each.rule, each.movement_id, each.other_movement_id, each.time_s, each.detail)
         for each in verify(problem, plan)
     ]
     conflicts = pl.DataFrame(rows, dict(OBSERVED_CONFLICTS.schema) | {"time": pl.Float64}, orient="row")
-    conflicts = conflicts.with_columns(time=instant("time", shared.epoch)).sort(pl.all())
+    conflicts = conflicts.with_columns(time=instant("time", shared.demand.epoch)).sort(pl.all())
     return {
         OBSERVED_CONFLICTS.name: conflicts.unique(OBSERVED_CONFLICTS.key, keep="first", maintain_order=True)
     }

@@ -12,8 +12,9 @@ from taxitrace.columns.plans import CALIBRATION
 from taxitrace.planning.settings import PlanSettings, span_minutes
 from taxitrace.taxi.evidence import stored
 from taxitrace.taxi.evidence.directions import one_way_in_practice
-from taxitrace.taxi.evidence.flights import read_traffic
+from taxitrace.taxi.evidence.flights import read_demand
 from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import Restrictions
 from taxitrace.traffic.motion import Motion
 
 Tables = Mapping[str, pl.DataFrame]
@@ -26,7 +27,8 @@ def day_problem(airport: Airport, day: date, tables: Tables, settings: PlanSetti
     problem = observed_problem(airport, epoch, tables, settings, motion)
     if settings.keep_directions:
         customary_arcs = one_way_in_practice(airport, tables["route_legs"])["arc"]
-        problem = replace(problem, closed_arcs=frozenset(arc ^ 1 for arc in customary_arcs))
+        closed_arcs = frozenset(arc ^ 1 for arc in customary_arcs)
+        problem = replace(problem, restrictions=replace(problem.restrictions, closed_arcs=closed_arcs))
     return stored.with_tables(within_hours(problem, tables["movements"], settings.hours), tables)
 
 
@@ -36,26 +38,24 @@ def within_hours(problem: Problem, movements: pl.DataFrame, hours: str | None) -
     clock = pl.col("runway_time").dt.convert_time_zone(problem.airport.timezone).dt
     minute = 60 * clock.hour().cast(pl.Int64) + clock.minute()
     chosen = set(movements.filter(minute.is_between(*span_minutes(hours), closed="left"))["movement_id"])
-    return replace(
-        problem,
-        flights=tuple(each for each in problem.flights if each.movement_id in chosen),
-        runway_uses=tuple(each for each in problem.runway_uses if each.movement_id in chosen),
-        other_flights=tuple(each for each in problem.flights if each.movement_id not in chosen),
+    demand = replace(
+        problem.demand,
+        flights=tuple(each for each in problem.demand.flights if each.movement_id in chosen),
+        runway_uses=tuple(each for each in problem.demand.runway_uses if each.movement_id in chosen),
+        other_flights=tuple(each for each in problem.demand.flights if each.movement_id not in chosen),
     )
+    return replace(problem, demand=demand)
 
 
 def observed_problem(
     airport: Airport, epoch: datetime, seen: Tables, settings: PlanSettings, motion: Motion
 ) -> Problem:
-    traffic = read_traffic(airport, epoch, seen["movements"], seen["route_legs"])
+    demand, routes = read_demand(airport, epoch, seen["movements"], seen["route_legs"])
+    restrictions = Restrictions(routes, max_shift=settings.customary.max_shift)
     return Problem(
         airport,
-        epoch,
-        traffic.flights,
-        traffic.runway_uses,
-        rules=settings.rules,
-        motion=motion,
+        replace(demand, motion=motion),
+        restrictions,
+        settings.rules,
         time_weight=settings.time_weight,
-        max_shift=settings.customary.max_shift,
-        max_delay_s=settings.customary.max_delay_s,
     )

@@ -13,8 +13,8 @@ from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.evidence.customary_fit import fit_customary, pool_configurations
 from taxitrace.taxi.evidence.motion_fit import fit_motion
 from taxitrace.taxi.evidence.runway_fit import fit_runways, runway_events
-from taxitrace.taxi.model.problem import REPLAY
-from taxitrace.taxi.network.surface import Surface
+from taxitrace.taxi.model.scenario import REPLAY
+from taxitrace.taxi.network.surface import lay_out
 from taxitrace.traffic.customary import Configuration
 from taxitrace.traffic.procedures import Procedures
 
@@ -39,7 +39,7 @@ def learn_procedures(
     pooled = {name: pl.concat([each[name] for each in sample], how="diagonal") for name in _MOTION_TABLES}
     problem = replace(observed_problem(airport, epoch, pooled, settings, settings.motion), scenario=REPLAY)
     return Procedures(
-        fit_motion(Surface(problem), *pooled.values()).fits,
+        fit_motion(lay_out(problem), *pooled.values()).fits,
         fit_runways(airport, settings.rules, pl.concat(events)),
         tuple(pool_configurations(airport, configurations)),
     )

@@ -11,9 +11,7 @@ from taxitrace.columns.instants import instant
 from taxitrace.columns.runway import METERING, SLOTS
 from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import Solved
 from taxitrace.runway.choices import Method
-from taxitrace.runway.metering.routes import on_routes
 from taxitrace.runway.metering.slots import Entry, not_kept, read_slots
 from taxitrace.runway.metering.targets import RunwayScheduler, Target
 from taxitrace.runway.metering.taxi_schedule import schedule_taxiing
@@ -21,8 +19,9 @@ from taxitrace.runway.metering.warm_starts import WarmStart, in_order, without_g
 from taxitrace.runway.operations import Restrictions
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.model.plan import Horizons
-from taxitrace.taxi.model.problem import METERED
-from taxitrace.taxi.network.surface import Outcome
+from taxitrace.taxi.model.scenario import METERED
+from taxitrace.taxi.network.routing import Timetable, routes_of
+from taxitrace.taxi.planners.solve import Solved
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +33,8 @@ class _Sequenced:
 
 def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solved) -> Solved:
     """It plans the flights of `routing`, on their routes."""
-    known, rules = routing.outcome.timed_paths, settings.metering
-    surface = on_routes(routing.surface, METERED, known, {})
+    known, rules = routing.timetable.timed_paths, settings.metering
+    surface = routing.surface.held_to(METERED, routes_of(known))
     departures = {
         index: flight for index in sorted(known) if (flight := surface.routings[index].flight).departs
     }
@@ -43,7 +42,7 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
     flight_ids = {index: flight_id[flight.movement_id] for index, flight in departures.items()}
     entries = read_slots(rules.slots, surface, flight_ids, rules) if rules.slots else []
     if not departures:
-        unchanged = routing.with_plan(surface, Outcome(known, routing.outcome.reasons))
+        unchanged = routing.with_plan(surface, Timetable(known, routing.timetable.reasons))
         return replace(unchanged, tables={SLOTS.name: _slot_rows(entries, unchanged, settings)})
 
     limits = {entry.flight: entry.limits for entry in entries if entry.flight is not None}
@@ -81,7 +80,7 @@ def _within_shift(routing: Solved, in_turn: _Sequenced, most: int | str) -> bool
 
 
 def _first_come(targets: Mapping[int, Target], settings: PlanSettings, routing: Solved) -> _Sequenced:
-    known, max_hold_s = routing.outcome.timed_paths, settings.metering.max_gate_hold_s
+    known, max_hold_s = routing.timetable.timed_paths, settings.metering.max_gate_hold_s
     start_plan = in_order(routing.surface, known, targets, max_hold_s, only_gains=False, seed=settings.seed)
     return _timed(start_plan, list(known), targets, Horizons(), settings, routing)
 
@@ -90,7 +89,7 @@ def _optimised(
     targets: Mapping[int, Target], settings: PlanSettings, routing: Solved, in_turn: _Sequenced | None
 ) -> _Sequenced:
     """It goes on from the first-come plan or from `routing`, and keeps the changes of order that pay."""
-    start = routing.outcome if in_turn is None else in_turn.held.outcome
+    start = routing.timetable if in_turn is None else in_turn.held.timetable
     known, max_hold_s = start.timed_paths, settings.metering.max_gate_hold_s
     start_plan = in_order(routing.surface, known, targets, max_hold_s, only_gains=True, seed=settings.seed)
     if in_turn is None:
@@ -120,20 +119,20 @@ def _timed(
     settings: PlanSettings,
     routing: Solved,
 ) -> _Sequenced:
-    rules, reasons = settings.metering, routing.outcome.reasons
+    rules, reasons = settings.metering, routing.timetable.reasons
     target_s = {index: each.time_s for index, each in targets.items()}
     held, horizons = schedule_taxiing(start_plan, flights, target_s, rules)
     horizons = Horizons(*map(operator.add, astuple(earlier), astuple(horizons)))
     not_held = without_gate_holds(held)
     return _Sequenced(
         targets,
-        routing.with_plan(held.surface, Outcome(held.timed_paths, reasons, horizons)),
-        routing.with_plan(not_held.surface, Outcome(not_held.timed_paths, reasons)),
+        routing.with_plan(held.surface, Timetable(held.timed_paths, reasons, horizons)),
+        routing.with_plan(not_held.surface, Timetable(not_held.timed_paths, reasons)),
     )
 
 
 def _takeoffs_s(solved: Solved) -> dict[int, float]:
-    timed_paths, routings = solved.outcome.timed_paths, solved.surface.routings
+    timed_paths, routings = solved.timetable.timed_paths, solved.surface.routings
     return {
         index: float(each.enter_s[-1])
         for index, each in timed_paths.items()
@@ -153,7 +152,7 @@ def _rows(name: str, held: bool, sequenced: _Sequenced, movements: pl.DataFrame)
     solved = sequenced.held if held else sequenced.not_held
     aircraft_type = dict(movements.select("movement_id", "aircraft_type").iter_rows())
     rows = []
-    for index, trajectory in zip(sorted(solved.outcome.timed_paths), solved.plan.trajectories, strict=True):
+    for index, trajectory in zip(sorted(solved.timetable.timed_paths), solved.plan.trajectories, strict=True):
         flight, target = solved.surface.routings[index].flight, sequenced.targets.get(index)
         since_ready_s = trajectory.taxi_end_s - flight.ready_s
         hold_s = trajectory.taxi_start_s - flight.ready_s if flight.gate else 0.0
@@ -173,7 +172,7 @@ def _rows(name: str, held: bool, sequenced: _Sequenced, movements: pl.DataFrame)
         )
     times = ("earliest_time", "target_time", "runway_time")
     frame = pl.DataFrame(rows, dict(METERING.schema) | dict.fromkeys(times, pl.Float64))
-    return frame.with_columns(instant(column, solved.problem.epoch).alias(column) for column in times)
+    return frame.with_columns(instant(column, solved.problem.demand.epoch).alias(column) for column in times)
 
 
 def _slot_rows(entries: list[Entry], solved: Solved, settings: PlanSettings) -> pl.DataFrame:

@@ -1,38 +1,35 @@
 """What to plan, and how."""
 
 import re
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal
 
-from pydantic import Field, NonNegativeFloat, field_validator
+from pydantic import NonNegativeFloat, field_validator
 
-from taxitrace.common.section import Section
+from taxitrace.planning.scenarios import SCENARIOS
 from taxitrace.runway.settings import MeteringSettings
 from taxitrace.taxi.model.rulebook import Rulebook
 from taxitrace.taxi.model.settings import (
     CustomarySettings,
     GateChoiceSettings,
-    MilpSettings,
+    PlannerSettings,
     RunwayChoiceSettings,
-    SearchSettings,
-    TimespaceSettings,
 )
 from taxitrace.traffic.motion import Motion
 
-ScenarioName = Literal["replay", "customary", "routing", "runway_choice", "gate_choice", "metered"]
-SCENARIO_NAMES: tuple[ScenarioName, ...] = get_args(ScenarioName)
+SCENARIO_NAMES = tuple(SCENARIOS)
+if TYPE_CHECKING:
+    ScenarioName = str
+else:
+    ScenarioName = Literal[SCENARIO_NAMES]
 
 
-class PlanSettings(Section):
-    planner: Literal["search", "milp", "timespace"] = "search"
-    """Which planner finds the routes and times."""
+class PlanSettings(PlannerSettings):
     profile: Literal["calibrated", "paper"] = "calibrated"
     """Each flight moves as it was seen to, or all move and gains count as in Chen and Hanaoka (2022)."""
     scenarios: tuple[ScenarioName, ...] = SCENARIO_NAMES
     """Which scenarios to plan. `replay` is always among them, as every gain is measured from it."""
     hours: str | None = None
     """Plan only the movements whose runway time lies in this local span, such as `17:00-18:00`."""
-    seed: int = Field(default=0, ge=0, lt=2**31)
-    """One seed gives one result."""
     time_weight: NonNegativeFloat = 1.5
     """Metres of the objective per second since ready."""
     keep_directions: bool = False
@@ -44,9 +41,6 @@ class PlanSettings(Section):
     runway_choice: RunwayChoiceSettings = RunwayChoiceSettings()
     gate_choice: GateChoiceSettings = GateChoiceSettings()
     metering: MeteringSettings = MeteringSettings()
-    search: SearchSettings = SearchSettings()
-    milp: MilpSettings = MilpSettings()
-    timespace: TimespaceSettings = TimespaceSettings()
 
     @field_validator("scenarios")
     @classmethod

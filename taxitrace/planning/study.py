@@ -10,12 +10,13 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.inputs import Tables, day_problem
+from taxitrace.planning.planning_day import solve_no_worse, solve_replay
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import solve, solve_no_worse, solve_replay
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.model.problem import REPLAY
+from taxitrace.taxi.model.scenario import REPLAY
 from taxitrace.taxi.model.settings import MilpSettings
 from taxitrace.taxi.model.tables import plan_rows
+from taxitrace.taxi.planners.solve import solve
 from taxitrace.traffic.procedures import Procedures
 
 # The paper finds that a horizon starts to dodge queues at weights above 8.
@@ -66,11 +67,11 @@ def run_trials(
     runs = []
     for done, trial in enumerate(trials, 1):
         problem = day_problem(airport, day, tables, trial.settings)
-        if problem.replay_s:
-            replay = solve_replay(replace(problem, scenario=REPLAY), trial.settings)
-            solved = solve_no_worse(problem, trial.settings, replay)
-        else:
+        if trial.settings.profile == "paper":
             solved = solve(problem, trial.settings)
+        else:
+            replay = solve_replay(replace(problem, scenario=REPLAY), trial.settings, tables)
+            solved = solve_no_worse(problem, trial.settings, replay)
         verify(solved.problem, solved.plan)
         runs.append((plan_rows(solved.problem, solved.plan), solved.plan.horizons.time_limit > 0))
         progress(done)

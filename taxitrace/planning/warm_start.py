@@ -6,17 +6,18 @@ from typing import Any
 
 import polars as pl
 
-from taxitrace.planning.solved import Solved
 from taxitrace.taxi.model.plan import Horizons
 from taxitrace.taxi.model.problem import Problem
-from taxitrace.taxi.network.surface import Outcome, Surface, TimedPath
+from taxitrace.taxi.network.routing import TimedPath, Timetable
+from taxitrace.taxi.network.surface import lay_out
+from taxitrace.taxi.planners.solve import Solved
 
 TABLES = ("warm_start", "warm_start_paths", "warm_start_reasons")
 _ARRAYS = [each.name for each in fields(TimedPath)]
 
 
 def to_tables(solved: Solved) -> dict[str, pl.DataFrame]:
-    outcome, paths = solved.outcome, solved.outcome.timed_paths
+    outcome, paths = solved.timetable, solved.timetable.timed_paths
     about = {
         "scenario": solved.problem.scenario.name,
         "lower_bound": solved.lower_bound,
@@ -40,8 +41,8 @@ def from_tables(problem: Problem, tables: Mapping[str, pl.DataFrame]) -> Solved:
         for flight, *arrays in zip(paths["flight"], *(paths[name] for name in _ARRAYS), strict=True)
     }
     return Solved(
-        Surface(problem),
-        Outcome(timed_paths, dict(reasons.rows()), Horizons(*horizons)),
+        lay_out(problem),
+        Timetable(timed_paths, dict(reasons.rows()), Horizons(*horizons)),
         lower_bound,
         least_time_s,
     )

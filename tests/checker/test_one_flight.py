@@ -3,8 +3,8 @@
 import pytest
 
 from support.hand_built import EXIT, IN, MOTION, NODES, OUT, To, broken, edge_under
-from taxitrace.taxi.model.problem import REPLAY, Scenario
 from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.taxi.model.scenario import REPLAY, Scenario
 
 PUSH = ("S1", "P1", 60)
 LINE_UP = ("A0", "R0", 10)

@@ -5,8 +5,9 @@ import pytest
 
 from support.hand_built import EXIT, IN, OUT, To, Trip, broken, plan_of, problem_of
 from taxitrace.taxi.checker import Rule, check
-from taxitrace.taxi.model.problem import REPLAY, RunwayUse, Scenario
 from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.taxi.model.scenario import REPLAY, Scenario
+from taxitrace.traffic.demand import RunwayUse
 
 FREE_GATE = Scenario("gate", frees_gate=True)
 # Any meeting also breaks the separation, so these take that rule away.

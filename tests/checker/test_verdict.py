@@ -12,7 +12,7 @@ from support.hand_built import IN, OUT, broken, plan_of, problem_of
 from taxitrace.taxi import checker
 from taxitrace.taxi.checker import InvalidPlanError, Rule, check, verify
 from taxitrace.taxi.model.plan import Phase, Plan
-from taxitrace.taxi.model.problem import RunwayUse
+from taxitrace.traffic.demand import RunwayUse
 
 GOOD = OUT.but(hold_s=30).trajectory()
 
@@ -102,7 +102,15 @@ def test_the_checker_imports_nothing_of_the_planners():
                 imported.update(alias.name for alias in node.names)
     ours = {name for name in imported if re.match(r"\.|taxitrace(?!\.taxi\.checker)", name)}
     figures = ("taxi.model.rulebook", "traffic.runway_model", "traffic.customary", "traffic.motion")
-    data = ("taxi.model.problem", "taxi.model.plan", "airport.model", "common.arrays", *figures)
+    data = (
+        "taxi.model.problem",
+        "taxi.model.restrictions",
+        "traffic.demand",
+        "taxi.model.plan",
+        "airport.model",
+        "common.arrays",
+        *figures,
+    )
     assert ours == {f"taxitrace.{name}" for name in data}
 
 

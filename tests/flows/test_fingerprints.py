@@ -49,7 +49,7 @@ def stages_run(project, said):
 
 def test_a_docstring_or_a_comment_makes_nothing_stale(filled, edit):
     edit("extract.extraction", '"""', '# A comment.\n\n"""More words. ')
-    edit("planning.settings", "One seed gives", "The same seed gives")
+    edit("taxi.model.settings", "One seed gives", "The same seed gives")
     assert filled.states() == {DAY: ("done", "")}
     assert filled.run(filled.inbox) == []
 

@@ -1,9 +1,9 @@
 import pytest
 
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import solve
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.model.settings import MilpSettings
+from taxitrace.taxi.planners.solve import solve
 
 
 @pytest.fixture
@@ -11,7 +11,7 @@ def plan():
     """Plans a problem with `milp`, and has the checker pass the result."""
 
     def planned(problem, start=None, **settings):
-        solved = solve(problem, PlanSettings(planner="milp", milp=MilpSettings(**settings)), start)
+        solved = solve(problem, PlanSettings(planner="milp", milp=MilpSettings(**settings)), kept=start)
         verify(problem, solved.plan)
         return solved
 

@@ -2,7 +2,6 @@
 
 import itertools
 import re
-from dataclasses import replace
 
 import numpy as np
 import pyomo.environ  # noqa: F401 (it registers the writers)
@@ -10,19 +9,21 @@ import pytest
 
 from support.exact import optimum
 from support.hand_built import IN, OUT, problem_of
-from support.problems import random_problem
+from support.problems import changed, random_problem
 from support.small_airports import small_airport
 from taxitrace.common.solver import solve
-from taxitrace.taxi.model.problem import REPLAY, Order, RunwayUse, Scenario
+from taxitrace.taxi.model.problem import Order
 from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.taxi.model.scenario import REPLAY, Scenario
 from taxitrace.taxi.planners.milp import horizon
+from taxitrace.traffic.demand import RunwayUse
 from taxitrace.traffic.motion import PAPER_MOTION
 
 ALL_AT_ONCE = {"steps": 1000, "period_s": 1e5}
 
 
 def takeoffs_s(solved):
-    departures = {flight.movement_id for flight in solved.problem.flights if flight.departs}
+    departures = {flight.movement_id for flight in solved.problem.demand.flights if flight.departs}
     return {
         each.movement_id: each.runway_s for each in solved.plan.trajectories if each.movement_id in departures
     }
@@ -54,8 +55,8 @@ def test_takeoffs_go_in_the_best_of_all_orders(plan, groups):
     trips = [leaving(group, stand, wake_group=group) for group, stand in zip(groups, (1, 2, 4), strict=True)]
     problem = problem_of(*trips, motion=PAPER_MOTION, scenario=Scenario("order", keeps_routes=True))
     alone_s = {
-        each.movement_id: takeoffs_s(plan(replace(problem, flights=(each,))))[each.movement_id]
-        for each in problem.flights
+        each.movement_id: takeoffs_s(plan(changed(problem, flights=(each,))))[each.movement_id]
+        for each in problem.demand.flights
     }
 
     def total_s(order):
@@ -74,16 +75,16 @@ def test_takeoffs_go_in_the_best_of_all_orders(plan, groups):
 def test_the_model_changes_the_order_in_hand_unless_the_scenario_keeps_it(plan):
     heavy, light = leaving("heavy", 1, wake_group="A"), leaving("light", 2, wake_group="G")
     problem = problem_of(heavy, light, motion=PAPER_MOTION)
-    replay = plan(replace(problem, scenario=REPLAY))
+    replay = plan(changed(problem, scenario=REPLAY))
     assert takeoff_order(replay) == ["heavy", "light"]
-    assert takeoff_order(plan(problem, start=replay.outcome.timed_paths)) == ["light", "heavy"]
+    assert takeoff_order(plan(problem, start=replay.timetable.timed_paths)) == ["light", "heavy"]
 
 
 def test_the_model_changes_the_route_in_hand(plan):
     roundabout = IN.but(IN.path[0], "A3", "A2", "B2", "B4", "B1", "A1", "P1", "S1", gate="S1")
     problem = problem_of(roundabout)
-    replay = plan(replace(problem, scenario=REPLAY))
-    (trajectory,) = plan(problem, start=replay.outcome.timed_paths).plan.trajectories
+    replay = plan(changed(problem, scenario=REPLAY))
+    (trajectory,) = plan(problem, start=replay.timetable.timed_paths).plan.trajectories
     assert replay.plan.trajectories[0].taxi_distance_m == pytest.approx(2677.5, abs=1)
     assert trajectory.taxi_distance_m == pytest.approx(177.5 + 1400 + 100, abs=1)
 
@@ -102,7 +103,9 @@ def test_a_dump_of_the_model_names_its_rules_and_its_flights(plan, monkeypatch, 
     text = "".join(dumps)
     families = set(re.findall(r"^c_[elu]_(\w+)\(\d+\)_:", text, re.MULTILINE))
     assert {"one_route", "speed_limits", "windows", "separations"} <= families
-    assert all(f"delay_s({flight.movement_id}_0_1)" in text for flight in problem.flights if flight.departs)
+    assert all(
+        f"delay_s({flight.movement_id}_0_1)" in text for flight in problem.demand.flights if flight.departs
+    )
 
 
 def test_groups_solved_apart_give_the_optimum_of_the_whole(plan, monkeypatch):
@@ -151,7 +154,7 @@ def test_orders_are_obeyed(plan):
 
 def test_a_metered_departure_waits_on_its_stand_and_takes_off_no_later(plan):
     problem = problem_of(leaving("one", 1), leaving("two", 4), orders={"one": Order(takeoff_s=(600, np.inf))})
-    free, held = plan(problem), plan(replace(problem, scenario=Scenario("metered", holds_at_gate=True)))
+    free, held = plan(problem), plan(changed(problem, scenario=Scenario("metered", holds_at_gate=True)))
     assert takeoffs_s(held) == pytest.approx(takeoffs_s(free))
     assert max(each.taxi_start_s for each in free.plan.trajectories) < 300
     for each in held.plan.trajectories:

@@ -1,14 +1,13 @@
 """Whole runs: every plan passes the checker, and says how its horizons ended."""
 
 import math
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pytest
 
 from support.days import extracted
-from support.problems import random_problem
+from support.problems import changed, random_problem
 from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.common.solver import Outcome, Status
@@ -16,9 +15,11 @@ from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.model.plan import Horizons
-from taxitrace.taxi.model.problem import REPLAY, ROUTING, Order, RunwayUse, Scenario
+from taxitrace.taxi.model.problem import Order
+from taxitrace.taxi.model.scenario import REPLAY, ROUTING, Scenario
 from taxitrace.taxi.planners.milp import horizon
 from taxitrace.taxi.planners.milp.incumbent import Incumbent
+from taxitrace.traffic.demand import RunwayUse
 from taxitrace.traffic.motion import PAPER_MOTION, Motion
 
 METERED = Scenario("metered", holds_at_gate=True)
@@ -37,7 +38,9 @@ def varied_problem(seed):
         time_weight=rng.choice([1.5, 1.5, 0, 10]),
     )
     uses = tuple(
-        RunwayUse(f"U{number}", bool(rng.integers(2)), problem.flights[0].runway, at_s, at_s + 50, 0.0, "B")
+        RunwayUse(
+            f"U{number}", bool(rng.integers(2)), problem.demand.flights[0].runway, at_s, at_s + 50, 0.0, "B"
+        )
         for number, at_s in enumerate(rng.uniform(0, 1200, rng.integers(3)).tolist())
     )
     orders = {
@@ -46,10 +49,10 @@ def varied_problem(seed):
             takeoff_s=(each.runway_s - 100, each.runway_s + 900),
             takeoff_rank=each.runway_s + rng.uniform(0, 100),
         )
-        for each in problem.flights
+        for each in problem.demand.flights
         if each.departs and problem.scenario is METERED
     }
-    return replace(problem, runway_uses=uses, orders=orders)
+    return changed(problem, runway_uses=uses, orders=orders)
 
 
 def busy_problem():
@@ -60,7 +63,7 @@ def busy_problem():
 def test_random_traffic_is_planned_by_the_model_without_a_violation(plan, seed):
     problem = varied_problem(seed)
     solved = plan(problem)
-    assert len(solved.plan.trajectories) == len(problem.flights)
+    assert len(solved.plan.trajectories) == len(problem.demand.flights)
     assert solved.plan.horizons == Horizons(optimal=solved.plan.horizons.optimal)
     assert solved.objective >= solved.lower_bound - 1e-3
     for each in solved.plan.trajectories:
@@ -111,14 +114,14 @@ def test_with_no_solution_every_horizon_falls_back_on_the_plan_in_hand(plan, mon
 
 def test_a_flight_with_no_time_to_leave_is_named_and_the_rest_are_planned(plan):
     problem = busy_problem()
-    stuck = next(each for each in problem.flights if each.departs)
-    solved = plan(replace(problem, orders={stuck.movement_id: Order(takeoff_s=(0, stuck.ready_s + 1))}))
+    stuck = next(each for each in problem.demand.flights if each.departs)
+    solved = plan(changed(problem, orders={stuck.movement_id: Order(takeoff_s=(0, stuck.ready_s + 1))}))
     assert list(solved.plan.unplanned) == [stuck.movement_id]
-    assert len(solved.plan.trajectories) == len(problem.flights) - 1
+    assert len(solved.plan.trajectories) == len(problem.demand.flights) - 1
 
 
 def test_no_flights_take_no_horizons(plan):
-    assert plan(replace(busy_problem(), flights=())).plan.horizons == Horizons()
+    assert plan(changed(busy_problem(), flights=())).plan.horizons == Horizons()
 
 
 def test_orly_is_planned_with_no_violation(shared_data):

@@ -8,6 +8,7 @@ import pytest
 
 from support.days import simulated_tables
 from support.loop_airport import loop_airport
+from support.problems import changed
 from taxitrace.analysis.place_names import PlaceNames
 from taxitrace.planning import warm_start
 from taxitrace.planning.calibrate import calibrate_day
@@ -16,12 +17,12 @@ from taxitrace.planning.changes.day import find_changes
 from taxitrace.planning.changes.detours import find_detours
 from taxitrace.planning.changes.ranking import try_change
 from taxitrace.planning.inputs import day_problem
-from taxitrace.planning.scenarios import PlanningDay
+from taxitrace.planning.planning_day import PlanningDay
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.simulate.pattern import Pattern
 from taxitrace.simulate.traffic import DEFAULT_DAY
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.model.problem import ROUTING
+from taxitrace.taxi.model.scenario import ROUTING
 from taxitrace.taxi.network.trajectories import to_plan
 from taxitrace.taxi.planners.search.reroute import Rerouting
 
@@ -81,20 +82,22 @@ def test_each_gain_is_that_of_a_plan_which_the_checker_passes(name, request):
     day = request.getfixturevalue(name)
     surface = day.plans["customary"].surface
     candidates = Candidates(surface)
-    rerouting = Rerouting(surface, day.plans["customary"].outcome.timed_paths, np.ones(len(surface.routings)))
+    rerouting = Rerouting(
+        surface, day.plans["customary"].timetable.timed_paths, np.ones(len(surface.routings))
+    )
     gains = []
     for scenario, found in (("customary", candidates.rules()), ("replay", candidates.routes())):
         baseline = day.plans[scenario]
-        rerouting.start_from(baseline.outcome.timed_paths, baseline.problem.takeoff_shift)
+        rerouting.start_from(baseline.timetable.timed_paths, baseline.problem.takeoff_shift)
         for candidate in found:
             trial = try_change(candidate, baseline, rerouting)
-            after = baseline.with_plan(surface, rerouting.outcome())
-            verify(replace(surface.problem, scenario=ROUTING), to_plan(surface, after.outcome))
+            after = baseline.with_plan(surface, rerouting.timetable())
+            verify(changed(surface.problem, scenario=ROUTING), to_plan(surface, after.timetable))
             assert trial.total.cost <= baseline.objective - after.objective + 0.1
             rerouted = {
                 index
-                for index, each in after.outcome.timed_paths.items()
-                if not np.array_equal(each.cells, baseline.outcome.timed_paths[index].cells)
+                for index, each in after.timetable.timed_paths.items()
+                if not np.array_equal(each.cells, baseline.timetable.timed_paths[index].cells)
             }
             assert trial.gains.keys() <= rerouted <= candidate.offers.keys()
             gains.append(trial.total.cost)
@@ -105,7 +108,7 @@ def test_each_gain_is_that_of_a_plan_which_the_checker_passes(name, request):
 def test_a_change_is_not_credited_with_what_planning_again_gains(planted):
     """Every arrival parks a minute late for no reason, and is offered the route that it has."""
     solved = planted.plans["customary"]
-    surface, timed_paths = solved.surface, dict(solved.outcome.timed_paths)
+    surface, timed_paths = solved.surface, dict(solved.timetable.timed_paths)
     arrivals = [index for index in timed_paths if not surface.routings[index].flight.departs]
     for index in arrivals:
         timed_paths[index] = replace(timed_paths[index], enter_s=timed_paths[index].enter_s.copy())
@@ -115,7 +118,7 @@ def test_a_change_is_not_credited_with_what_planning_again_gains(planted):
     assert [rerouting.try_route(index, timed_paths[index].cells) for index in arrivals] == [None] * len(
         arrivals
     )
-    assert solved.with_plan(surface, rerouting.outcome()).objective < solved.objective + 1
+    assert solved.with_plan(surface, rerouting.timetable()).objective < solved.objective + 1
 
 
 def test_taking_every_detour_gives_the_other_route():

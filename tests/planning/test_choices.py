@@ -4,17 +4,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from support.problems import random_problem
+from support.problems import changed, random_problem
 from support.small_airports import small_airport
-from taxitrace.taxi.model.problem import Order, OwnMotion
+from taxitrace.taxi.model.problem import Order
 from taxitrace.taxi.model.settings import GateChoiceSettings, RunwayChoiceSettings
 from taxitrace.taxi.network.cells import intersecting_runways
 from taxitrace.taxi.network.cost_to_go import Router
-from taxitrace.taxi.network.surface import Surface
+from taxitrace.taxi.network.surface import lay_out
 from taxitrace.taxi.planners.choices.runways import choose_runways
 from taxitrace.taxi.planners.choices.stand_costs import stand_costs
 from taxitrace.taxi.planners.choices.stand_model import StandProblem, assign_stands
 from taxitrace.taxi.planners.choices.stands import StandChooser
+from taxitrace.traffic.demand import OwnMotion
 
 
 def has_clash(problem, stands):
@@ -57,20 +58,20 @@ def quiet_day():
 
 
 def test_stand_costs_are_those_of_the_routes(quiet_day):
-    surface = Surface(quiet_day)
+    surface = lay_out(quiet_day)
     router, stands = Router(surface), [stand.name for stand in quiet_day.airport.stands]
     costs, _ = stand_costs(surface, router, stands)
     for index, column in itertools.product(range(8), range(len(stands))):
         routing = surface.routing(index, Order(gate=stands[column]))
-        assert costs[index, column] == pytest.approx(surface.cost(routing, router.alone(routing)))
+        assert costs[index, column] == pytest.approx(surface.timing.cost(routing, router.alone(routing)))
 
 
 def test_a_kept_wait_does_not_move_up_to_the_runway_exit_when_the_stand_is_nearer(quiet_day):
-    fleet, flights = Surface(quiet_day), []
-    for each in fleet.routings:
-        kept_s = 100.0 * (np.arange(len(each.observed)) == len(each.observed) // 3)
-        flights += [] if each.flight.departs else [replace(each.flight, own=OwnMotion(1.0, 0, 0, 0, kept_s))]
-    surface = Surface(replace(quiet_day, flights=tuple(flights)))
+    flights, kept_s = [], {}
+    for each in lay_out(quiet_day).routings:
+        kept_s[each.flight.movement_id] = 100.0 * (np.arange(len(each.reference)) == len(each.reference) // 3)
+        flights += [] if each.flight.departs else [replace(each.flight, own=OwnMotion(1.0, 0, 0, 0))]
+    surface = lay_out(changed(quiet_day, flights=tuple(flights), kept_waits_s=kept_s))
     router, beyond_exit = Router(surface), []
     for index, stand in itertools.product(range(len(flights)), quiet_day.airport.stands):
         routing = surface.routing(index, Order(gate=stand.name))
@@ -81,18 +82,18 @@ def test_a_kept_wait_does_not_move_up_to_the_runway_exit_when_the_stand_is_neare
 
 
 def moves(problem, unplannable=frozenset(), **settings):
-    orders = StandChooser(Surface(problem), GateChoiceSettings(**settings)).orders(unplannable, seed=0)
+    orders = StandChooser(lay_out(problem), GateChoiceSettings(**settings)).orders(unplannable, seed=0)
     stands = problem.airport.stand_by_name
     return [
         (flight, stands[flight.gate], stands[gate])
-        for flight in problem.flights
+        for flight in problem.demand.flights
         if (gate := orders.get(flight.movement_id, Order()).gate)
     ]
 
 
 def with_stands(problem, **fields):
     stands = tuple(replace(stand, **fields) for stand in problem.airport.stands)
-    return replace(problem, airport=replace(problem.airport, stands=stands))
+    return changed(problem, airport=replace(problem.airport, stands=stands))
 
 
 def test_aircraft_move_only_to_stands_that_take_them(quiet_day):
@@ -100,7 +101,7 @@ def test_aircraft_move_only_to_stands_that_take_them(quiet_day):
     assert moved
     for flight, _, stand in moved:
         assert flight.wingspan_m <= max(
-            each.wingspan_m for each in quiet_day.flights if each.gate == stand.name
+            each.wingspan_m for each in quiet_day.demand.flights if each.gate == stand.name
         )
 
 
@@ -118,14 +119,14 @@ def test_international_stands_exchange_flights_only_among_themselves(quiet_day):
     stands = [
         replace(stand, international=index % 2 == 0) for index, stand in enumerate(quiet_day.airport.stands)
     ]
-    moved = moves(replace(quiet_day, airport=replace(quiet_day.airport, stands=tuple(stands))))
+    moved = moves(changed(quiet_day, airport=replace(quiet_day.airport, stands=tuple(stands))))
     assert moved
     assert all(seen.international == new.international for _, seen, new in moved)
 
 
 def test_the_stand_of_an_unplannable_flight_takes_nobody_new(quiet_day):
     wanted = moves(quiet_day)[0][2]
-    stuck = next(flight.movement_id for flight in quiet_day.flights if flight.gate == wanted.name)
+    stuck = next(flight.movement_id for flight in quiet_day.demand.flights if flight.gate == wanted.name)
     assert all(new is not wanted for _, _, new in moves(quiet_day, {stuck}))
 
 
@@ -146,16 +147,16 @@ def two_runways():
     return random_problem(airport, 0, count=40, span_s=3500, runways=([far], [near, far])), near, far
 
 
-def changed(problem, **settings):
-    orders = choose_runways(Surface(problem), RunwayChoiceSettings(**settings))
+def new_runways(problem, **settings):
+    orders = choose_runways(lay_out(problem), RunwayChoiceSettings(**settings))
     return {name: order.runway for name, order in orders.items()}
 
 
 def test_departures_take_the_nearer_runway_up_to_its_capacity(two_runways):
     problem, near, _ = two_runways
-    seen = sum(flight.departs and flight.runway == near for flight in problem.flights)
-    assert list(changed(problem).values()).count(near) > 2
-    assert list(changed(problem, takeoffs_per_hour_by_runway={near: seen + 1}).values()) == [near]
+    seen = sum(flight.departs and flight.runway == near for flight in problem.demand.flights)
+    assert list(new_runways(problem).values()).count(near) > 2
+    assert list(new_runways(problem, takeoffs_per_hour_by_runway={near: seen + 1}).values()) == [near]
 
 
 def test_a_runway_that_is_not_in_use_at_the_time_is_not_chosen(two_runways):
@@ -164,6 +165,6 @@ def test_a_runway_that_is_not_in_use_at_the_time_is_not_chosen(two_runways):
         replace(each, ready_s=each.ready_s + 9000, runway_s=each.runway_s + 9000, stand_s=each.stand_s + 9000)
         if each.runway == near
         else each
-        for each in problem.flights
+        for each in problem.demand.flights
     ]
-    assert changed(replace(problem, flights=tuple(later))) == {}
+    assert new_runways(changed(problem, flights=tuple(later))) == {}

@@ -108,7 +108,7 @@ def test_a_guessed_stretch_on_the_closure_is_rerouted(tables):
 
 def test_the_checker_refuses_a_plan_on_the_closure(tables):
     arcs = read_closure(LOOP, "taxiway:K").arcs
-    plans = plan_closure(day_problem(LOOP, DEFAULT_DAY, tables, SETTINGS), SETTINGS, arcs)
+    plans = plan_closure(day_problem(LOOP, DEFAULT_DAY, tables, SETTINGS), tables, SETTINGS, arcs)
     with pytest.raises(InvalidPlanError, match=r"\(K\), which is closed"):
         verify_closed(plans.without.problem, plans.without.plan, arcs, ())
     with pytest.raises(InvalidPlanError, match="customary"):

@@ -90,7 +90,9 @@ def test_kept_directions_close_the_way_that_nobody_took(small_day, small_plans):
     customary = one_way_in_practice(airport, seen["route_legs"]).filter(share=1.0)["arc"].to_list()
     kept = SETTINGS.model_copy(update={"keep_directions": True})
     assert customary
-    assert day_problem(airport, day, small_plans, kept).closed_arcs >= {arc ^ 1 for arc in customary}
+    assert day_problem(airport, day, small_plans, kept).restrictions.closed_arcs >= {
+        arc ^ 1 for arc in customary
+    }
 
 
 @pytest.mark.parametrize("hours", ["17", "18:00-17:00", "23:00-25:00", "17:61-18:00"])

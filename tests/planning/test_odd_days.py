@@ -8,20 +8,22 @@ import numpy as np
 import polars as pl
 import pytest
 
-from support.problems import leg, random_problem
+from support.problems import changed, leg, legs_of, random_problem, rerouted
 from support.small_airports import small_airport
 from taxitrace.airport.model import EdgeKind
 from taxitrace.extract.extraction import extract
 from taxitrace.planning.calibrate import calibrate_day, refusals
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import solve
 from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.traffic import DEFAULT_DAY, simulate
 from taxitrace.taxi.checker import check, verify
-from taxitrace.taxi.model.problem import GATE_CHOICE, OFF_MAP, REPLAY, Leg, Order
+from taxitrace.taxi.model.problem import Order
+from taxitrace.taxi.model.restrictions import OFF_MAP, Leg
+from taxitrace.taxi.model.scenario import GATE_CHOICE, REPLAY
 from taxitrace.taxi.model.settings import SearchSettings
-from taxitrace.taxi.network.surface import Surface
+from taxitrace.taxi.network.surface import lay_out
+from taxitrace.taxi.planners.solve import solve
 from taxitrace.tracks.read import read_tracks
 
 SETTINGS = PlanSettings(search=SearchSettings(sweeps=1, min_groups=0))
@@ -141,62 +143,68 @@ def test_a_stand_takes_what_it_was_seen_to_take_outside_the_hours():
     airport = small_airport(0)
     unsized = replace(airport, stands=tuple(replace(each, max_wingspan_m=None) for each in airport.stands))
     problem = random_problem(unsized, 0, count=8, span_s=3000, scenario=GATE_CHOICE)
-    landing = next(each for each in problem.flights if not each.departs)
+    landing = next(each for each in problem.demand.flights if not each.departs)
     gate = next(each.name for each in unsized.stands if each.name != landing.gate)
     earlier = replace(landing, movement_id="earlier", departs=True, gate=gate, stand_s=-9000.0)
-    problem = replace(problem, flights=(landing,), orders={landing.movement_id: Order(gate=gate)})
+    problem = changed(problem, flights=(landing,), orders={landing.movement_id: Order(gate=gate)})
     plan = solve(problem, SETTINGS).plan
     assert [each.rule for each in check(problem, plan)] == ["assignment"]
-    assert check(replace(problem, other_flights=(earlier,)), plan) == []
+    assert check(changed(problem, other_flights=(earlier,)), plan) == []
 
 
 def with_one_changed(departs, change):
     problem = random_problem(small_airport(0), 0, count=8, span_s=3000, scenario=REPLAY)
-    odd = next(each for each in problem.flights if each.departs == departs)
-    odd = replace(odd, **change(problem.airport, odd))
-    flights = tuple(odd if each.movement_id == odd.movement_id else each for each in problem.flights)
-    return replace(problem, flights=flights), odd.movement_id
+    odd = next(each for each in problem.demand.flights if each.departs == departs)
+    changes = change(problem.airport, odd, legs_of(problem, odd))
+    problem = rerouted(problem, odd, changes.pop("route", legs_of(problem, odd)))
+    odd = replace(odd, **changes)
+    flights = tuple(odd if each.movement_id == odd.movement_id else each for each in problem.demand.flights)
+    return changed(problem, flights=flights), odd.movement_id
 
 
 def unplanned(problem):
-    solved = solve(replace(problem, refused=refusals(Surface(replace(problem, scenario=REPLAY)))), SETTINGS)
+    solved = solve(changed(problem, refused=refusals(lay_out(changed(problem, scenario=REPLAY)))), SETTINGS)
     verify(problem, solved.plan)
     return solved.plan.unplanned
 
 
 def test_a_flight_that_the_checker_refuses_alone_is_named_and_sinks_nothing():
-    problem, name = with_one_changed(True, lambda _, odd: {"runway_offset_m": odd.runway_offset_m - 200})
+    problem, name = with_one_changed(
+        True, lambda _, odd, legs: {"runway_offset_m": odd.runway_offset_m - 200}
+    )
     [(left_out, reason)] = unplanned(problem).items()
     assert left_out == name
     assert "rule roll" in reason
 
 
 def test_a_brief_spur_may_vanish_from_a_u_turn():
-    def there_and_back(airport, odd):
-        arcs = [2 * each.edge + (each.to_m < each.from_m) for each in odd.route[1:3]]
+    def there_and_back(airport, odd, legs):
+        arcs = [2 * each.edge + (each.to_m < each.from_m) for each in legs[1:3]]
         spur = leg(airport, arcs[1], keep_m=0.3)
         back = Leg(spur.edge, spur.to_m, spur.from_m, spur.xy[::-1])
-        return {"gate": None, "route": (*odd.route[:2], spur, back, leg(airport, arcs[0] ^ 1))}
+        return {"gate": None, "route": (*legs[:2], spur, back, leg(airport, arcs[0] ^ 1))}
 
     assert unplanned(with_one_changed(False, there_and_back)[0]) == {}
 
 
 def test_a_stretch_off_the_map_may_end_where_it_began():
-    def loop(_, odd):
-        out = odd.route[1].xy[-1] + np.array([(0, 0), (1, 25), (6, 39), (5, 55), (9, 85), (16, 98)])
+    def loop(_, odd, legs):
+        out = legs[1].xy[-1] + np.array([(0, 0), (1, 25), (6, 39), (5, 55), (9, 85), (16, 98)])
         xy = np.r_[out, out[-2:0:-1] + np.array([-1, 0]), out[:1]]
-        return {"gate": None, "route": (*odd.route[:2], Leg(OFF_MAP, 0.0, 0.0, xy))}
+        return {"gate": None, "route": (*legs[:2], Leg(OFF_MAP, 0.0, 0.0, xy))}
 
     assert unplanned(with_one_changed(False, loop)[0]) == {}
 
 
 def test_a_landing_that_starts_off_the_map_keeps_to_the_speed_limits():
-    def off_the_map_first(_, odd):
-        start_xy = odd.route[0].xy[0]
-        return {"route": (Leg(OFF_MAP, 0.0, 0.0, start_xy + np.array([(8, 8), (0, 0)])), *odd.route)}
+    def off_the_map_first(_, odd, legs):
+        start_xy = legs[0].xy[0]
+        return {"route": (Leg(OFF_MAP, 0.0, 0.0, start_xy + np.array([(8, 8), (0, 0)])), *legs)}
 
     problem, name = with_one_changed(False, off_the_map_first)
-    exit_edge = next(each.route[1].edge for each in problem.flights if each.movement_id == name)
+    exit_edge = next(
+        legs_of(problem, each)[1].edge for each in problem.demand.flights if each.movement_id == name
+    )
     edges = list(problem.airport.edges)
     edges[exit_edge] = replace(edges[exit_edge], kind=EdgeKind.RAPID_EXIT)
-    assert unplanned(replace(problem, airport=replace(problem.airport, edges=tuple(edges)))) == {}
+    assert unplanned(changed(problem, airport=replace(problem.airport, edges=tuple(edges)))) == {}

@@ -8,12 +8,14 @@ import pytest
 from extract.scenes import Track, airport, at_stand, extracted, on_final
 
 from support.experiments import analysed
+from support.problems import changed
 from taxitrace.columns.plans import TAXI_TIME_PARTS
-from taxitrace.planning.solved import solve
 from taxitrace.taxi.checker import Rule, check
 from taxitrace.taxi.evidence.replay.fit import observe_all
 from taxitrace.taxi.evidence.replay.tight_slots import landing_lags_s
-from taxitrace.taxi.network.surface import Surface
+from taxitrace.taxi.model.restrictions import Limit
+from taxitrace.taxi.network.surface import lay_out
+from taxitrace.taxi.planners.solve import solve
 
 
 def analyse(*tracks, **settings):
@@ -46,7 +48,7 @@ def round_about(stop_s=0, speed=8.0):
 def broken(day, scenario, /, **changes):
     """The rules that a plan breaks in a stricter problem."""
     solved = day.day.solved(scenario)
-    return {each.rule for each in check(replace(solved.problem, **changes), solved.plan) if not each.observed}
+    return {each.rule for each in check(changed(solved.problem, **changes), solved.plan) if not each.observed}
 
 
 @pytest.mark.parametrize("speed", [4.0, 8.0, 13.0])
@@ -72,10 +74,12 @@ def test_a_wait_where_two_legs_meet_leaves_the_pace_on_both_as_it_was(past_m):
     tables = vars(extracted(track.go((1250, 430), speed=3).wait(60).points()))
     tables["holds"] = tables["holds"].with_columns(pl.col("x_m") - past_m, leg=pl.col("leg") + (past_m > 0))
     day = analysed(airport(), tables).day
-    fleet = Surface(replace(day.problem_of("replay"), flights=(replace(day.problem.flights[0], own=None),)))
+    fleet = lay_out(
+        changed(day.problem_of("replay"), flights=(replace(day.problem.demand.flights[0], own=None),))
+    )
     (seen,) = observe_all(fleet, tables["movements"], tables["holds"])
     taken_s = np.delete(np.diff(seen.enter_s), seen.hold_cells)
-    speed_mps = np.delete(fleet.network.length_m[fleet.routings[0].observed], seen.hold_cells) / taken_s
+    speed_mps = np.delete(fleet.network.length_m[fleet.routings[0].reference], seen.hold_cells) / taken_s
     assert 2 < speed_mps.min() < speed_mps.max() < 15
 
 
@@ -103,11 +107,6 @@ def test_a_wait_for_a_landing_is_explained_and_the_same_wait_alone_is_not():
         assert both["total_s"].to_list() == pytest.approx(both["taxi_time_s"].to_list(), abs=1e-3)
 
 
-def with_own(problem, changes):
-    flights = (replace(each, own=replace(each.own, **changes(each))) for each in problem.flights)
-    return replace(problem, flights=tuple(flights))
-
-
 @pytest.mark.parametrize("planner", ["search", "milp"])
 @pytest.mark.parametrize(("apart_s", "is_tight"), [(124, True), (150, False)])
 def test_a_tight_slot_between_landings_that_was_let_pass_stays_unused(apart_s, is_tight, planner):
@@ -117,16 +116,15 @@ def test_a_tight_slot_between_landings_that_was_let_pass_stays_unused(apart_s, i
     landings = [(first_s + turn * apart_s, on_final().land().taxi_in(str(3 + turn))) for turn in range(2)]
     day = analyse((0, waiting), *landings, planner=planner).day
     # As if nothing had told that it was not ready.
-    ready = with_own(
-        day.problem_of("routing"),
-        lambda each: {"kept_s": 0 * each.own.kept_s, "takeoff_lag_s": 0.0, "end_s": 0.0},
-    )
-    surface = Surface(ready)
+    problem = day.problem_of("routing")
+    prompt = tuple(replace(each, own=replace(each.own, end_s=0.0)) for each in problem.demand.flights)
+    ready = changed(problem, flights=prompt, kept_waits_s={}, takeoff_lags={}, closed_slots={})
+    surface = lay_out(ready)
     flights = [each.flight for each in surface.routings]
     lags_s = dict(
         zip(flights, landing_lags_s(surface, np.array([each.runway_s for each in flights])), strict=True)
     )
-    closed = with_own(ready, lambda each: {"takeoff_lag_s": lags_s[each]})
+    closed = changed(ready, closed_slots={each.movement_id: Limit(lags_s[each], "") for each in flights})
 
     free, held = (solve(problem, day.settings).plan for problem in (ready, closed))
     last_landing_s = max(each.runway_s for each in flights if not each.departs)
@@ -152,8 +150,8 @@ def test_only_a_flight_that_could_have_been_first_may_pass_a_slow_take_off(later
     alone, waiting = leaving(), leaving(queue_s=190 - later_s)
     rolls_s = alone.now_s - 95
     day = analyse((0, waiting), (rolls_s - later_s - lined_up_s, slow))
-    flight = next(each for each in day.day.problem.flights if each.gate)
-    assert (flight.own.min_taxi_s == 0) == may_go_first
+    flight = next(each for each in day.day.problem.demand.flights if each.gate)
+    assert (flight.movement_id not in day.day.problem.restrictions.earliest_takeoffs) == may_go_first
 
 
 def test_what_was_seen_is_possible_for_that_pair_alone():
@@ -162,7 +160,7 @@ def test_what_was_seen_is_possible_for_that_pair_alone():
     assert flights["replay_s"].to_list() == pytest.approx(flights["taxi_time_s"].to_list(), abs=4)
     assert "spacing" in day.tables["exemptions"]["rule"]
     assert broken(day, "replay") == set()
-    others = tuple(replace(each, leader="someone else") for each in day.day.problem.exemptions)
+    others = tuple(replace(each, leader="someone else") for each in day.day.problem.restrictions.exemptions)
     assert Rule.RUNWAY_SPACING in broken(day, "replay", exemptions=others)
 
 
@@ -180,25 +178,30 @@ def test_a_flight_first_seen_at_the_runway_is_not_held():
     day = analyse((0, leaving("1")), (0, leaving("4", queue_s=200)), (330, late))
     for scenario in ("replay", "customary", "routing", "gate_choice", "metered"):
         solved = day.day.solved(scenario)
-        flight = next(each for each in solved.problem.flights if each.gate is None)
+        flight = next(each for each in solved.problem.demand.flights if each.gate is None)
         planned = next(each for each in solved.plan.trajectories if each.movement_id == flight.movement_id)
         assert planned.taxi_start_s == pytest.approx(flight.ready_s, abs=0.01)
     earlier = tuple(
-        replace(each, ready_s=each.ready_s - 20 * (each.gate is None)) for each in solved.problem.flights
+        replace(each, ready_s=each.ready_s - 20 * (each.gate is None))
+        for each in solved.problem.demand.flights
     )
     assert Rule.READY in broken(day, "routing", flights=earlier)
 
 
 def test_the_checker_holds_a_plan_to_each_flights_own_motion():
     day = analyse((0, leaving(stop_s=100)))
-    (flight,) = day.day.problem.flights
+    (flight,) = day.day.problem.demand.flights
+    name, own = flight.movement_id, flight.own
     for change, rule in (
-        ({"pace": flight.own.pace * 1.05}, Rule.SPEED),
-        ({"kept_s": flight.own.kept_s * 1.1}, Rule.KEPT_WAIT),
-        ({"engine_start_s": flight.own.engine_start_s + 1}, Rule.ENGINE_START),
-        ({"min_taxi_s": 2000.0}, Rule.TAKEOFF_ORDER),
+        ({"flights": (replace(flight, own=replace(own, pace=own.pace * 1.05)),)}, Rule.SPEED),
+        (
+            {"flights": (replace(flight, own=replace(own, engine_start_s=own.engine_start_s + 1)),)},
+            Rule.ENGINE_START,
+        ),
+        ({"kept_waits_s": {name: day.day.problem.restrictions.kept_waits_s[name] * 1.1}}, Rule.KEPT_WAIT),
+        ({"earliest_takeoffs": {name: Limit(flight.ready_s + 2000, "")}}, Rule.TAKEOFF_ORDER),
     ):
-        assert rule in broken(day, "routing", flights=(replace(flight, own=replace(flight.own, **change)),))
+        assert rule in broken(day, "routing", **change)
 
 
 @pytest.mark.parametrize(

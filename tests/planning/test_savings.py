@@ -15,11 +15,13 @@ from support.experiments import (
     with_bad_order,
     with_detours,
 )
+from support.problems import changed
 from taxitrace.airport.load import load_airport
 from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.simulate.traffic import simulate
 from taxitrace.taxi.checker import Rule, check
 from taxitrace.taxi.evidence.replay.waits import CAUSES
+from taxitrace.taxi.model.restrictions import Limit
 from taxitrace.taxi.model.tables import point_rows
 
 pytestmark = pytest.mark.slow
@@ -60,7 +62,7 @@ def test_the_simulators_true_queueing_is_found(rush):
 
 def test_the_replay_needs_no_repair_however_late_it_runs(rush, monkeypatch):
     monkeypatch.setattr("taxitrace.taxi.evidence.replay.fit._LATE_S", 0.0)
-    monkeypatch.setattr("taxitrace.planning.solved.Search", None)
+    monkeypatch.setattr("taxitrace.planning.planning_day.WorkingPlan", None)
     assert len(analysed(rush[1].airport, rush[1].tables).flights("replay")) == len(rush[0])
 
 
@@ -77,9 +79,11 @@ def test_nearer_stands_do_not_cost_a_rush_its_take_off_slots(rush, seed):
 
 def test_the_checker_holds_customary_to_its_limits(morning):
     solved = morning.day.solved("customary")
-    for limits, rule in (({"max_shift": 0}, Rule.TAKEOFF_ORDER), ({"max_delay_s": 0.0}, Rule.MAX_DELAY)):
+    ends_s = {each.movement_id: each.taxi_end_s for each in morning.day.solved("replay").plan.trajectories}
+    no_delay = {"latest_ends": {name: Limit(end_s, "") for name, end_s in ends_s.items()}}
+    for limits, rule in (({"max_shift": 0}, Rule.TAKEOFF_ORDER), (no_delay, Rule.MAX_DELAY)):
         assert {
-            each.rule for each in check(replace(solved.problem, **limits), solved.plan) if not each.observed
+            each.rule for each in check(changed(solved.problem, **limits), solved.plan) if not each.observed
         } == {rule}
 
 
@@ -98,7 +102,7 @@ def recording(request, shared_data):
 
 def test_the_replay_of_a_real_recording_takes_as_long_as_its_tracks(recording):
     flights = recording.flights("replay")
-    assert len(flights) == len(recording.day.problem.flights)
+    assert len(flights) == len(recording.day.problem.demand.flights)
     assert flights["replay_s"].sum() == pytest.approx(flights["taxi_time_s"].sum(), rel=0.03)
     for _, kind in flights.group_by("kind"):
         assert kind["replay_s"].sum() == pytest.approx(kind["taxi_time_s"].sum(), rel=0.05)

@@ -1,23 +1,23 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from support.exact import optimum
-from support.problems import random_problem
+from support.problems import changed, legs_of, random_problem, rerouted
 from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
-from taxitrace.planning.scenarios import PlanningDay
+from taxitrace.planning.planning_day import PlanningDay
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import solve
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.model.problem import REPLAY, Order
+from taxitrace.taxi.model.problem import Order
 from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.taxi.model.scenario import REPLAY
 from taxitrace.taxi.model.settings import SearchSettings
 from taxitrace.taxi.planners.search.reorder import best_order
+from taxitrace.taxi.planners.solve import solve
 from taxitrace.traffic.motion import PAPER_MOTION, Motion
 
-QUICK = PlanSettings(search=SearchSettings(sweeps=2, min_groups=50))
+# Nothing has fitted the times of a random problem, so its replay is planned as under the profile `paper`.
+QUICK = PlanSettings(profile="paper", search=SearchSettings(sweeps=2, min_groups=50))
 
 
 @pytest.mark.parametrize("seed", [0, 4, 5, 11, 13, 15])
@@ -43,7 +43,7 @@ def test_every_scenario_passes_the_checker_and_none_is_worse_than_its_baseline(s
     replay, routing, *choices = map(day.solved, ("replay", "routing", "runway_choice", "gate_choice"))
     for solved in (replay, routing, *choices):
         verify(solved.problem, solved.plan)
-        assert len(solved.plan.trajectories) >= len(problem.flights) - 1
+        assert len(solved.plan.trajectories) >= len(problem.demand.flights) - 1
         assert all(solved.plan.unplanned.values())
         assert solved.lower_bound <= solved.objective + 1e-3
     for better, baseline in ((routing, replay), *((each, routing) for each in choices)):
@@ -52,7 +52,7 @@ def test_every_scenario_passes_the_checker_and_none_is_worse_than_its_baseline(s
 
 def test_a_seed_gives_one_result_whatever_the_order_of_the_flights():
     problem = random_problem(small_airport(2), 2, count=25, span_s=3000)
-    one, other = (solve(replace(problem, flights=problem.flights[::step]), QUICK) for step in (1, -1))
+    one, other = (solve(changed(problem, flights=problem.demand.flights[::step]), QUICK) for step in (1, -1))
     assert one.costs == other.costs
 
 
@@ -64,9 +64,8 @@ def test_improving_lowers_the_first_plan():
 
 def test_a_flight_with_a_broken_route_is_named_and_the_others_are_planned():
     problem = random_problem(small_airport(0), 0, count=8, span_s=3000)
-    victim = max(problem.flights, key=lambda flight: len(flight.route))
-    broken = replace(victim, route=victim.route[:1] + victim.route[3:])
-    problem = replace(problem, flights=tuple(broken if each is victim else each for each in problem.flights))
+    victim = max(problem.demand.flights, key=lambda flight: len(legs_of(problem, flight)))
+    problem = rerouted(problem, victim, legs_of(problem, victim)[:1] + legs_of(problem, victim)[3:])
     plan = solve(problem, QUICK).plan
     verify(problem, plan)
     assert plan.unplanned == {victim.movement_id: "its observed route is not connected"}
@@ -80,9 +79,9 @@ def test_no_traffic_is_an_empty_plan():
 
 def test_orders_set_the_times_of_off_block_and_take_off():
     problem = random_problem(small_airport(0), 0, count=6, span_s=6000)
-    last = [flight for flight in problem.flights if flight.departs][-1]
+    last = [flight for flight in problem.demand.flights if flight.departs][-1]
     order = Order(off_block_s=(last.ready_s + 100, np.inf), takeoff_s=(last.ready_s + 1000, np.inf))
-    plan = solve(replace(problem, orders={last.movement_id: order}), QUICK).plan
+    plan = solve(changed(problem, orders={last.movement_id: order}), QUICK).plan
     [trajectory] = [each for each in plan.trajectories if each.movement_id == last.movement_id]
     assert trajectory.taxi_start_s >= last.ready_s + 100
     assert trajectory.runway_s == pytest.approx(last.ready_s + 1000, abs=1e-3)
@@ -103,11 +102,11 @@ def test_closed_arcs_are_avoided_at_a_cost(shared_data):
         return set(solved.surface.network.arc[np.concatenate(cell_paths)].tolist())
 
     free = solve(problem, QUICK)
-    seen = arcs([each.observed for each in free.surface.routings], free)
-    new = arcs([each.cells for each in free.outcome.timed_paths.values()], free) - seen
-    closed = solve(replace(problem, closed_arcs=frozenset(new)), QUICK)
+    seen = arcs([each.reference for each in free.surface.routings], free)
+    new = arcs([each.cells for each in free.timetable.timed_paths.values()], free) - seen
+    closed = solve(changed(problem, closed_arcs=frozenset(new)), QUICK)
     verify(closed.problem, closed.plan)
-    assert not new & arcs([each.cells for each in closed.outcome.timed_paths.values()], closed)
+    assert not new & arcs([each.cells for each in closed.timetable.timed_paths.values()], closed)
     assert closed.objective > free.objective
 
 
@@ -117,3 +116,10 @@ def test_a_crowded_replay_plans_every_flight(seed):
     verify(solved.problem, solved.plan)
     assert solved.plan.unplanned == {}
     assert solved.lower_bound <= solved.objective
+
+
+def test_the_network_cannot_be_written_to():
+    network = solve(random_problem(small_airport(0), 0, count=3, span_s=3000), QUICK).surface.network
+    for array in (network.open, network.length_m, network.moves.open, network.neighbours.distance_m):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0] = 0

@@ -12,7 +12,7 @@ import polars as pl
 import pytest
 
 from support.days import extracted
-from support.problems import EPOCH, random_problem
+from support.problems import EPOCH, changed, random_problem
 from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.common.errors import UserError
@@ -20,40 +20,39 @@ from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.metered import plan_metered
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import solve
 from taxitrace.runway.choices import Method
-from taxitrace.runway.metering.routes import on_routes
 from taxitrace.runway.metering.targets import RunwayScheduler
 from taxitrace.runway.metering.taxi_schedule import schedule_taxiing
 from taxitrace.runway.metering.warm_starts import in_order
 from taxitrace.runway.settings import MeteringSettings
 from taxitrace.taxi.checker import check, verify
-from taxitrace.taxi.model.problem import METERED
+from taxitrace.taxi.model.scenario import METERED
 from taxitrace.taxi.model.settings import SearchSettings
-from taxitrace.taxi.network.surface import Outcome, TimedPath
+from taxitrace.taxi.network.routing import TimedPath, Timetable, routes_of
 from taxitrace.taxi.network.trajectories import to_plan
+from taxitrace.taxi.planners.solve import solve
 
 
 @cache
 def routing(seed, count=24, span_s=2400, departures_only=False):
     problem = random_problem(small_airport(seed), seed, count, span_s)
     if departures_only:
-        problem = replace(problem, flights=tuple(each for each in problem.flights if each.departs))
+        problem = changed(problem, flights=tuple(each for each in problem.demand.flights if each.departs))
     return solve(problem, PlanSettings(search=SearchSettings(min_groups=100)))
 
 
 def metered(base, **rules):
-    names = [flight.movement_id for flight in base.problem.flights]
+    names = [flight.movement_id for flight in base.problem.demand.flights]
     movements = pl.DataFrame({"movement_id": names, "flight_id": names, "aircraft_type": "A320"})
     solved = plan_metered(movements, PlanSettings(metering=MeteringSettings(**rules)), base)
     verify(solved.problem, solved.plan)
-    assert solved.outcome.timed_paths.keys() == base.outcome.timed_paths.keys()
+    assert solved.timetable.timed_paths.keys() == base.timetable.timed_paths.keys()
     return solved
 
 
 def departures(solved):
     """Each with its trajectory, in order of take-off."""
-    flights = {flight.movement_id: flight for flight in solved.problem.flights}
+    flights = {flight.movement_id: flight for flight in solved.problem.demand.flights}
     pairs = [(flights[each.movement_id], each) for each in solved.plan.trajectories]
     return sorted((pair for pair in pairs if pair[0].departs), key=lambda pair: pair[1].runway_s)
 
@@ -67,9 +66,9 @@ def totals(solved, sequence, held):
 def test_waits_move_to_the_gate_on_the_same_routes(seed):
     base = routing(seed)
     solved = metered(base)
-    for index, timed_path in solved.outcome.timed_paths.items():
-        assert np.array_equal(timed_path.cells, base.outcome.timed_paths[index].cells)
-    assert solved.outcome.horizons.fallback == 0
+    for index, timed_path in solved.timetable.timed_paths.items():
+        assert np.array_equal(timed_path.cells, base.timetable.timed_paths[index].cells)
+    assert solved.timetable.horizons.fallback == 0
     for sequence in ("fcfs", "optimised"):
         free, held = totals(solved, sequence, False), totals(solved, sequence, True)
         assert held["taxi_time_s"] < free["taxi_time_s"]
@@ -89,7 +88,7 @@ def pair_for_one_runway(leader_group):
         replace(flight, ready_s=(ready_s := at_s - each.unimpeded_time_s), stand_s=ready_s, wake_group=group)
         for (flight, each), at_s, group in ((same[0], 1000, leader_group), (same[-1], 1005, "D"))
     ]
-    return solve(replace(base.problem, flights=tuple(flights)), PlanSettings())
+    return solve(changed(base.problem, flights=tuple(flights)), PlanSettings())
 
 
 def test_the_optimised_order_lets_a_medium_go_before_a_super():
@@ -116,8 +115,8 @@ def test_no_hold_is_longer_than_the_limit_unless_the_way_out_is_blocked(most_s):
 
 def test_the_milp_alone_turns_a_queue_into_pushback_times():
     start = pair_for_one_runway("D")
-    known, rules = start.outcome.timed_paths, MeteringSettings()
-    targets = RunwayScheduler(on_routes(start.surface, METERED, known, {}), known, {}, rules).targets(
+    known, rules = start.timetable.timed_paths, MeteringSettings()
+    targets = RunwayScheduler(start.surface.held_to(METERED, routes_of(known)), known, {}, rules).targets(
         Method.FCFS
     )
     start_plan = in_order(start.surface, known, targets, 900, only_gains=False, seed=0)
@@ -131,12 +130,12 @@ def test_the_milp_alone_turns_a_queue_into_pushback_times():
     assert timed_path.enter_s[0] > ready_s + 30
     assert timed_path.enter_s[-1] == pytest.approx(1060, abs=0.01)
     # One second more on the stand breaks a rule, or misses the take-off.
-    alone_s = start.surface.unimpeded(start.surface.routings[follower], timed_path.cells).enter_s
+    alone_s = start.surface.timing.unimpeded(start.surface.routings[follower], timed_path.cells).enter_s
     later = TimedPath(
         timed_path.cells, np.maximum(timed_path.enter_s, alone_s + timed_path.enter_s[0] + 1 - ready_s)
     )
     plans = [
-        to_plan(held.surface, Outcome(held.timed_paths | {follower: each}, {}))
+        to_plan(held.surface, Timetable(held.timed_paths | {follower: each}, {}))
         for each in (timed_path, later)
     ]
     assert not check(held.surface.problem, plans[0])
@@ -203,14 +202,14 @@ def test_a_held_aircraft_leaves_before_the_next_arrival_needs_its_stand(seed, tm
     flight, staged_route, comer = next(
         (flight, staged_route, other)
         for flight, staged_route in departures(base)
-        for other in base.problem.flights
+        for other in base.problem.demand.flights
         if other.gate == flight.gate and not other.departs and other.ready_s > flight.ready_s
     )
     shift_s = flight.ready_s + 500 - comer.ready_s
     comer = replace(
         comer, **{name: getattr(comer, name) + shift_s for name in ("ready_s", "runway_s", "stand_s")}
     )
-    base = solve(replace(base.problem, flights=(flight, comer)), PlanSettings())
+    base = solve(changed(base.problem, flights=(flight, comer)), PlanSettings())
     (tmp_path / "slots.csv").write_text(
         f"flight,cfr\n{flight.movement_id},{clock(base, staged_route.runway_s + 1500)}"
     )
@@ -240,7 +239,8 @@ def test_mistakes_in_the_file_of_slots(text, complaint, tmp_path):
 def test_a_day_of_arrivals_has_nothing_to_meter():
     problem = routing(0).problem
     base = solve(
-        replace(problem, flights=tuple(each for each in problem.flights if not each.departs)), PlanSettings()
+        changed(problem, flights=tuple(each for each in problem.demand.flights if not each.departs)),
+        PlanSettings(),
     )
     assert metered(base).objective == base.objective
 

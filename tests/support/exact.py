@@ -16,7 +16,7 @@ BIG_S = 4000.0
 def optimum(surface, at_most):
     """`at_most` is the cost of some plan. Stands must differ, and runways must not meet."""
     router = Router(surface)
-    alone = [surface.cost(each, router.alone(each)) for each in surface.routings]
+    alone = [surface.timing.cost(each, router.alone(each)) for each in surface.routings]
     spare = at_most - sum(alone) + 1
     choices = [
         routes(surface, router, each, cost + spare)
@@ -35,7 +35,7 @@ def routes(surface, router, routing, limit):
     """Every legal route that costs no more than `limit` on an empty airport."""
 
     def cost(cells):
-        return surface.cost(routing, surface.unimpeded(routing, np.array(cells)))
+        return surface.timing.cost(routing, surface.timing.unimpeded(routing, np.array(cells)))
 
     if routing.settled:
         return [(cost(routing.head), routing.head)]
@@ -79,14 +79,17 @@ class Mover:
             network.zones[cells],
         )
         self.time_s = time_s = [model.time_s.add() for _ in range(len(cells) + 1)]
-        earliest_s = surface.unimpeded(routing, cells).enter_s.tolist()
+        earliest_s = surface.timing.unimpeded(routing, cells).enter_s.tolist()
         model.rules.add(time_s[0] >= flight.ready_s)
         for step, (enter, leave) in enumerate(itertools.pairwise(time_s)):
             model.rules.add(leave - enter >= earliest_s[step + 1] - earliest_s[step])
         if not flight.departs:
             model.rules.add(time_s[routing.fixed_count] <= earliest_s[routing.fixed_count] + 1e-6)
         vertices = np.r_[network.tail[cells[0]], network.head[cells]]
-        xy, pause_s = network.vertex_xy[vertices], np.r_[0, surface.pause_s(routing, len(cells))].tolist()
+        xy, pause_s = (
+            network.vertex_xy[vertices],
+            np.r_[0, surface.timing.pause_s(routing, len(cells))].tolist(),
+        )
         self.lines = shapely.linestrings(np.stack([xy[:-1], xy[1:]], axis=1))
         self.junctions = [
             (vertex, time_s[step] - pause_s[step], time_s[step] + rules.junction_gap_s)

@@ -10,18 +10,17 @@ import polars as pl
 from taxitrace.extract.extraction import extract
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.inputs import day_problem
-from taxitrace.planning.scenarios import PlanningDay
+from taxitrace.planning.planning_day import PlanningDay
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.runway.metering.routes import on_routes
 from taxitrace.simulate.files import write_traffic
 from taxitrace.simulate.traffic import SimulatedTraffic
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.model.plan import Phase
-from taxitrace.taxi.model.problem import ROUTING
+from taxitrace.taxi.model.scenario import ROUTING
 from taxitrace.taxi.network.cost_to_go import cost_to_go
 from taxitrace.taxi.network.pieces import MAX_PIECE_M
-from taxitrace.taxi.planners.search.improve import replan
-from taxitrace.taxi.planners.search.planner import Search
+from taxitrace.taxi.network.routing import routes_of
+from taxitrace.taxi.planners.search.working_plan import WorkingPlan
 from taxitrace.tracks.read import read_tracks
 
 PARKED_S, AIRBORNE_S = 40, 30
@@ -48,7 +47,7 @@ class Analysed:
         for name in ("replay", scenario):
             solved = self.day.solved(name)
             verify(solved.problem, solved.plan)
-            ready_s = {each.movement_id: each.ready_s for each in solved.problem.flights}
+            ready_s = {each.movement_id: each.ready_s for each in solved.problem.demand.flights}
             rows = [
                 (t.movement_id, t.taxi_end_s - ready_s[t.movement_id], t.taxi_distance_m)
                 for t in solved.plan.trajectories
@@ -112,7 +111,7 @@ def flown_again(source, scenario, pace_spread=0.0, interval_s=1, seed=0):
                 flight_id=pl.lit(f"SIM{number:05d}"), aircraft_type=pl.lit(types[each.movement_id], pl.String)
             )
         )
-    epoch = solved.problem.epoch
+    epoch = solved.problem.demand.epoch
     points = (
         pl.concat(frames)
         .sort("second", "flight_id")
@@ -152,11 +151,8 @@ def _with_flight(airport, trajectory, pace):
 
 def _search_from(best, routes):
     """The plan as an incumbent, in which a flight that is planned again keeps to its route here."""
-    surface = on_routes(best.surface, ROUTING, routes, {})
-    search = Search(surface, cost_to_go(surface))
-    for index, timed_path in best.outcome.timed_paths.items():
-        search.adopt(index, timed_path)
-    return search
+    surface = best.surface.held_to(ROUTING, routes_of(routes))
+    return WorkingPlan(surface, cost_to_go(surface), 0, best.timetable.timed_paths)
 
 
 def with_bad_order(source, runway="16L"):
@@ -165,25 +161,26 @@ def with_bad_order(source, runway="16L"):
     Only the pair and the take-offs just behind it move, so that the order is all that is planted.
     """
     best = source.day.solved("routing")
-    search = _search_from(best, best.outcome.timed_paths)
-    flights, routings = search.flights, best.surface.routings
+    search = _search_from(best, best.timetable.timed_paths)
+    routings, paths = best.surface.routings, best.timetable.timed_paths
     queue = [
-        index for index in search.by_end() if flights["departs"][index] and routings[index].runway == runway
+        index
+        for index in search.by_end()
+        if routings[index].flight.departs and routings[index].runway == runway
     ]
     place, leeway = 0, best.problem.time_weight * MOST_PLANTED_S
     while place < len(queue) - 1:
         one, other, *behind = queue[place : place + 6]
-        from_s, could_s = (
-            flights["takeoff_from_s"][one],
-            flights["ready_s"][other] + flights["alone_s"][other],
-        )
-        flights["takeoff_from_s"][one] = max(from_s, could_s)
-        is_close = flights["takeoff_s"][other] - flights["takeoff_s"][one] < 150
-        if is_close and replan(search.arrays, [other, one, *behind], False, leeway):
+        from_s, by_s = search.takeoff_window_s(one)
+        could_s = best.surface.timing.unimpeded(routings[other], paths[other].cells).enter_s[-1]
+        search.limit_takeoff(one, max(from_s, could_s), by_s)
+        is_close = search.end_s[other] - search.end_s[one] < 150
+        if is_close and search.replan([other, one, *behind], False, leeway):
             place += 3
         else:
-            flights["takeoff_from_s"][one], place = from_s, place + 1
-    source.day.plans["bad order"] = best.with_plan(best.surface, search.outcome())
+            search.limit_takeoff(one, from_s, by_s)
+            place += 1
+    source.day.plans["bad order"] = best.with_plan(best.surface, search.timetable())
     return source.day.plans["bad order"]
 
 
@@ -196,14 +193,16 @@ def with_detours(source, every=3):
     routings, length_m = best.surface.routings, best.surface.network.length_m
     chosen = [
         index
-        for index, each in sorted(best.outcome.timed_paths.items())[::every]
-        if length_m[routings[index].observed].sum() > length_m[each.cells].sum() + MAX_PIECE_M
+        for index, each in sorted(best.timetable.timed_paths.items())[::every]
+        if length_m[routings[index].reference].sum() > length_m[each.cells].sum() + MAX_PIECE_M
     ]
-    observed = {index: best.surface.unimpeded(routings[index], routings[index].observed) for index in chosen}
-    search = _search_from(best, best.outcome.timed_paths | observed)
+    observed = {
+        index: best.surface.timing.unimpeded(routings[index], routings[index].reference) for index in chosen
+    }
+    search = _search_from(best, best.timetable.timed_paths | observed)
     for index in chosen:
-        replan(search.arrays, [index], False, best.problem.time_weight * MOST_PLANTED_S)
-    source.day.plans["detours"] = best.with_plan(best.surface, search.outcome())
+        search.replan([index], False, best.problem.time_weight * MOST_PLANTED_S)
+    source.day.plans["detours"] = best.with_plan(best.surface, search.timetable())
     return source.day.plans["detours"]
 
 
@@ -224,11 +223,11 @@ def planted_cost(planted, best):
     there cannot be planned to end sooner than that wait and its unimpeded taxi allow.
     """
     cost, weight = 0.0, planted.problem.time_weight
-    for index, timed_path in planted.outcome.timed_paths.items():
-        routing, cells = best.surface.routings[index], best.outcome.timed_paths[index].cells
-        least = best.surface.cost(routing, best.surface.unimpeded(routing, cells))
+    for index, timed_path in planted.timetable.timed_paths.items():
+        routing, cells = best.surface.routings[index], best.timetable.timed_paths[index].cells
+        least = best.surface.timing.cost(routing, best.surface.timing.unimpeded(routing, cells))
         if routing.flight.departs:
-            late_s = timed_path.enter_s - best.surface.unimpeded(routing, timed_path.cells).enter_s
+            late_s = timed_path.enter_s - best.surface.timing.unimpeded(routing, timed_path.cells).enter_s
             least += weight * late_s[routing.pushback_count + 1]
         cost += planted.costs[index] - max(best.costs[index], least)
     return cost

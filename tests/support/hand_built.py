@@ -18,10 +18,13 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from support.problems import changed
 from taxitrace.airport.model import Airport, Edge, EdgeKind, Projection, Runway, Stand
 from taxitrace.taxi.checker import check
 from taxitrace.taxi.model.plan import Phase, Plan, Trajectory
-from taxitrace.taxi.model.problem import OFF_MAP, Flight, Leg, Problem
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import OFF_MAP, KnownRoute, Leg
+from taxitrace.traffic.demand import Demand, Flight
 from taxitrace.traffic.motion import Motion
 
 NODES = {
@@ -145,20 +148,24 @@ class Trip:
         columns = (np.array(column) for column in zip(*rows, strict=True))
         return Trajectory(self.name, self.runway, self.gate, *columns, unimpeded_time_s=0.0)
 
-    def flight(self):
-        """The flight that was seen to make this trip."""
-        time_s, xy, phases, edges = self._taxiing()
+    def route(self):
+        _, xy, phases, edges = self._taxiing()
         route = []
         for line, phase, edge in zip(map(np.array, pairwise(xy)), phases, edges, strict=True):
             if math.dist(*line):
                 along_m = (math.dist(AIRPORT.edges[edge].xy[0], point) for point in line)
                 route.append(Leg(edge, *along_m, line, phase == Phase.PUSHBACK))
+        return KnownRoute(tuple(route))
+
+    def flight(self):
+        """The flight that was seen to make this trip."""
+        time_s, xy, *_ = self._taxiing()
         if self.departs:
             figures = time_s[-1], time_s[0], float(AIRPORT.directions[self.runway].offset_m(xy[-1]))
         else:
             figures = self.ready_s - self.roll_s, time_s[-1], 400.0
         identity = self.name, self.departs, self.runway, self.gate
-        return Flight(*identity, tuple(route), self.ready_s, *figures, self.wake_group, self.wingspan_m)
+        return Flight(*identity, self.ready_s, *figures, self.wake_group, self.wingspan_m)
 
 
 EXIT = (2000, 22.5)
@@ -170,7 +177,8 @@ IN = Trip("in", False, (EXIT, "A3", "A2", "P4", "S4"), gate="S4")
 
 def problem_of(*seen, motion=MOTION, **fields):
     flights = tuple(trip.flight() for trip in seen)
-    return Problem(AIRPORT, datetime(2024, 5, 1, tzinfo=UTC), flights, motion=motion, **fields)
+    demand = Demand(datetime(2024, 5, 1, tzinfo=UTC), flights, motion=motion)
+    return changed(Problem(AIRPORT, demand), routes={trip.name: trip.route() for trip in seen}, **fields)
 
 
 def plan_of(*trips):

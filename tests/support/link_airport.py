@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import yen
 
 from taxitrace.taxi.model.settings import TimespaceSettings
-from taxitrace.taxi.planners.timespace.routes import Flight, Hold, Route, Timing
+from taxitrace.taxi.planners.timespace.routes import ExpectedFlight, Hold, SegmentedRoute, Timing
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class LinkAirport:
     taxi_cost: float = 1.0  # per second
     delay_cost: float = 10.0
 
-    def flight(self, key: int, movement: Movement) -> Flight:
+    def flight(self, key: int, movement: Movement) -> ExpectedFlight:
         """Its quickest routes, as many as the settings allow. It has none if no links join its ends."""
         period_s, size = self.settings.period_s, 1 + max(itertools.chain(*self.length_m))
         periods = {
@@ -55,11 +55,11 @@ class LinkAirport:
         )
         paths = [list(_back_from(movement.destination, tree.tolist()))[::-1] for tree in trees]
         routes = (self._route(key, movement, nodes, periods) for nodes in paths)
-        return Flight(self.settings.periods(movement.ready_s), tuple(routes))
+        return ExpectedFlight(self.settings.periods(movement.ready_s), tuple(routes))
 
     def _route(
         self, key: int, movement: Movement, nodes: list[int], periods: dict[tuple[int, int], int]
-    ) -> Route:
+    ) -> SegmentedRoute:
         settings, links = self.settings, list(itertools.pairwise(nodes))
         taxi_periods, ready = sum(periods[link] for link in links), settings.periods(movement.ready_s)
         first = ready if movement.runway_s is None else settings.periods(movement.runway_s) - taxi_periods - 1
@@ -73,7 +73,7 @@ class LinkAirport:
             holds[link[1]] = Hold(segment, end - 1, len(start) - 1, end)
             now = end
         weight = movement.priority * settings.period_s
-        return Route(
+        return SegmentedRoute(
             key,
             np.array(start),
             np.full(len(start), max(0, ready - first)),
@@ -92,7 +92,7 @@ def _back_from(node: int, predecessors: list[int]) -> Iterator[int]:
         node = predecessors[node]
 
 
-def ideal_plan(flights: Mapping[int, Flight]) -> dict[int, Timing]:
+def ideal_plan(flights: Mapping[int, ExpectedFlight]) -> dict[int, Timing]:
     """What each flight would do with no other traffic."""
     alone = {
         key: [Timing(route, route.least_delay) for route in each.routes] for key, each in flights.items()

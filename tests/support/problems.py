@@ -1,5 +1,6 @@
 """Random planning problems on any airport. Routes are legal but roundabout; times ignore conflicts."""
 
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import numpy as np
@@ -10,7 +11,9 @@ from shapely.ops import substring
 
 from taxitrace.airport.model import EdgeKind
 from taxitrace.airport.turns import find_turns
-from taxitrace.taxi.model.problem import Flight, Leg, Problem
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import KnownRoute, Leg
+from taxitrace.traffic.demand import Demand, Flight
 
 EPOCH = datetime(2024, 5, 1, tzinfo=UTC)
 TYPES = [("D", 35.8), ("D", 34.1), ("D", 35.8), ("B", 64.8), ("C", 47.6), ("E", 28.7)]
@@ -89,7 +92,7 @@ def random_problem(airport, seed, count, span_s, runways=None, **fields):
     routes = Routes(airport, rng)
     names = [runway.directions[seed % 2] for runway in airport.runways]
     landing, leaving = runways or (names, names)
-    free_s, is_taken, landed_s, flights = {}, {}, -np.inf, []
+    free_s, is_taken, landed_s, flights, known = {}, {}, -np.inf, [], {}
     for number, ready_s in enumerate(np.sort(rng.uniform(0, span_s, count)).round(1).tolist()):
         idle = [stand for stand in airport.stands if free_s.get(stand.name, 0) <= ready_s]
         if not idle:
@@ -110,17 +113,33 @@ def random_problem(airport, seed, count, span_s, runways=None, **fields):
             runway_s, stand_s, offset_m = ready_s - 45, ready_s + taxi_s, 400.0
         free_s[stand.name], is_taken[stand.name] = stand_s + 400, not departs
         times = (ready_s, runway_s, stand_s)
+        known[f"F{number}"] = KnownRoute(route)
         flights.append(
             Flight(
                 f"F{number}",
                 bool(departs),
                 direction.name,
                 stand.name,
-                route,
                 *times,
                 offset_m,
                 group,
                 span_m,
             )
         )
-    return Problem(airport, EPOCH, tuple(flights), **fields)
+    return changed(Problem(airport, Demand(EPOCH, tuple(flights))), routes=known, **fields)
+
+
+def changed(problem, **fields):
+    """As `replace`, for fields of the problem, of its demand and of its restrictions."""
+    for part in ("demand", "restrictions"):
+        own = {name: fields.pop(name) for name in vars(getattr(problem, part)) if name in fields}
+        problem = replace(problem, **{part: replace(getattr(problem, part), **own)}) if own else problem
+    return replace(problem, **fields)
+
+
+def legs_of(problem, flight):
+    return problem.restrictions.routes[flight.movement_id].legs
+
+
+def rerouted(problem, flight, legs):
+    return changed(problem, routes={**problem.restrictions.routes, flight.movement_id: KnownRoute(legs)})

@@ -7,20 +7,21 @@ from pydantic import ValidationError
 
 from support.days import extracted, simulated_tables
 from support.exact import optimum
-from support.problems import leg, random_problem
+from support.problems import changed, leg, legs_of, random_problem, rerouted
 from support.small_airports import small_airport
 from taxitrace.airport.builtin import builtin_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.inputs import day_problem
-from taxitrace.planning.scenarios import PlanningDay
+from taxitrace.planning.planning_day import PlanningDay
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import solve
 from taxitrace.simulate.traffic import DEFAULT_DAY
 from taxitrace.taxi.checker import verify
-from taxitrace.taxi.model.problem import REPLAY, ROUTING, Order, Scenario
+from taxitrace.taxi.model.problem import Order
 from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.taxi.model.scenario import REPLAY, ROUTING, Scenario
 from taxitrace.taxi.model.settings import TimespaceSettings
+from taxitrace.taxi.planners.solve import solve
 from taxitrace.traffic.motion import PAPER_MOTION, Motion
 
 HELD = Scenario("held", holds_at_gate=True)
@@ -86,7 +87,7 @@ def test_the_model_does_better_than_planning_one_flight_at_a_time():
 
 def test_every_scenario_of_a_day_is_planned():
     problem = small_problem(0, count=10, span_s=3000)
-    day = PlanningDay(problem, {}, settings())
+    day = PlanningDay(problem, {}, settings().model_copy(update={"profile": "paper"}))
     for solved in map(day.solved, ("replay", "routing", "runway_choice", "gate_choice")):
         verify(solved.problem, solved.plan)
         assert solved.plan.unplanned == {}
@@ -95,7 +96,7 @@ def test_every_scenario_of_a_day_is_planned():
 
 def test_the_order_of_the_flights_does_not_matter():
     problem = small_problem(0, count=12, span_s=900)
-    assert planned(problem).costs == planned(replace(problem, flights=problem.flights[::-1])).costs
+    assert planned(problem).costs == planned(changed(problem, flights=problem.demand.flights[::-1])).costs
 
 
 def test_no_traffic_is_an_empty_plan():
@@ -106,25 +107,25 @@ def test_no_traffic_is_an_empty_plan():
 def rivals():
     """Two departures that would take off at the same moment."""
     problem = small_problem(0, count=20, span_s=3000)
-    by_gate = {each.gate: replace(each, wake_group="D") for each in problem.flights if each.departs}
+    by_gate = {each.gate: replace(each, wake_group="D") for each in problem.demand.flights if each.departs}
     one = next(iter(by_gate.values()))
     other = next(each for each in by_gate.values() if each.runway == one.runway and each is not one)
     roll_s = [
-        by_id(planned(replace(problem, flights=(each,))))[each.movement_id].runway_s for each in (one, other)
+        by_id(planned(changed(problem, flights=(each,))))[each.movement_id].runway_s for each in (one, other)
     ]
     ready_s = other.ready_s + roll_s[0] - roll_s[1]
-    return replace(problem, flights=(one, replace(other, ready_s=ready_s, stand_s=ready_s)))
+    return changed(problem, flights=(one, replace(other, ready_s=ready_s, stand_s=ready_s)))
 
 
 @pytest.mark.parametrize("favoured", [0, 1])
 def test_the_flight_with_priority_takes_off_first(rivals, favoured):
-    movement_id = rivals.flights[favoured].movement_id
+    movement_id = rivals.demand.flights[favoured].movement_id
     solved = planned(rivals, priorities={movement_id: 20}, freezing_horizon_s=0)
     assert min(solved.plan.trajectories, key=lambda each: each.runway_s).movement_id == movement_id
 
 
 def test_a_flight_keeps_to_its_own_speed(rivals):
-    slow = rivals.flights[0].movement_id
+    slow = rivals.demand.flights[0].movement_id
     usual, slowed = (by_id(planned(rivals, speeds_mps=speeds))[slow] for speeds in ({}, {slow: 2.0}))
     assert usual.taxi_end_s - usual.taxi_start_s < usual.taxi_distance_m / 2.0
     assert slowed.taxi_end_s - slowed.taxi_start_s >= slowed.taxi_distance_m / 2.0
@@ -138,7 +139,7 @@ def test_a_flight_beyond_the_maximum_delay_is_named(rivals):
 
 
 def test_only_a_scenario_that_holds_at_the_gate_waits_there_by_choice(rivals):
-    released, held = (planned(replace(rivals, scenario=each)) for each in (ROUTING, HELD))
+    released, held = (planned(changed(rivals, scenario=each)) for each in (ROUTING, HELD))
     assert released.objective == pytest.approx(held.objective)
     off_block_s = [sum(each.taxi_start_s for each in solved.plan.trajectories) for solved in (released, held)]
     assert off_block_s[1] - off_block_s[0] >= 40
@@ -146,10 +147,10 @@ def test_only_a_scenario_that_holds_at_the_gate_waits_there_by_choice(rivals):
 
 @pytest.mark.parametrize("scenario", [ROUTING, HELD])
 def test_orders_that_fall_between_periods_are_kept(rivals, scenario):
-    flight = rivals.flights[0]
+    flight = rivals.demand.flights[0]
     off_block_s, takeoff_s = flight.ready_s + 101.3, flight.ready_s + 1004.7
     order = Order(off_block_s=(off_block_s, off_block_s + 1), takeoff_s=(takeoff_s, takeoff_s + 1))
-    solved = planned(replace(rivals, scenario=scenario, orders={flight.movement_id: order}))
+    solved = planned(changed(rivals, scenario=scenario, orders={flight.movement_id: order}))
     trajectory = by_id(solved)[flight.movement_id]
     assert solved.plan.horizons.fallback == 0
     assert trajectory.taxi_start_s == pytest.approx(off_block_s + 0.5, abs=0.501)
@@ -158,12 +159,11 @@ def test_orders_that_fall_between_periods_are_kept(rivals, scenario):
 
 def test_flights_that_cannot_be_planned_are_named_and_the_others_are_planned():
     problem = small_problem(0, count=8, span_s=3000, scenario=REPLAY)
-    victim = max(problem.flights, key=lambda flight: len(flight.route))
-    broken = replace(victim, route=victim.route[:1] + victim.route[3:])
-    rushed = next(each for each in problem.flights if each.departs and each is not victim)
-    problem = replace(
+    victim = max(problem.demand.flights, key=lambda flight: len(legs_of(problem, flight)))
+    problem = rerouted(problem, victim, legs_of(problem, victim)[:1] + legs_of(problem, victim)[3:])
+    rushed = next(each for each in problem.demand.flights if each.departs and each is not victim)
+    problem = changed(
         problem,
-        flights=tuple(broken if each is victim else each for each in problem.flights),
         orders={rushed.movement_id: Order(takeoff_s=(0, rushed.ready_s + 1))},
     )
     unplanned = planned(problem).plan.unplanned
@@ -173,27 +173,28 @@ def test_flights_that_cannot_be_planned_are_named_and_the_others_are_planned():
 
 def test_a_landing_that_is_lost_before_it_clears_the_runway_keeps_its_times():
     problem = small_problem(0, count=8, span_s=1500)
-    landing = next(each for each in problem.flights if not each.departs)
-    first = landing.route[0]
+    landing = next(each for each in problem.demand.flights if not each.departs)
+    first = legs_of(problem, landing)[0]
     arc, skip_m = 2 * first.edge, first.from_m
     if first.to_m < first.from_m:
         arc, skip_m = arc + 1, problem.airport.edges[first.edge].length_m - first.from_m
-    lost = replace(landing, gate=None, route=(leg(problem.airport, arc, skip_m, skip_m + 20),))
+    lost = replace(landing, gate=None)
+    problem = rerouted(problem, lost, (leg(problem.airport, arc, skip_m, skip_m + 20),))
     solved = planned(
-        replace(problem, flights=tuple(lost if each is landing else each for each in problem.flights))
+        changed(problem, flights=tuple(lost if each is landing else each for each in problem.demand.flights))
     )
     [routing] = [each for each in solved.surface.routings if each.flight is lost]
-    assert routing.fixed_count == len(routing.observed)
+    assert routing.fixed_count == len(routing.reference)
     assert (solved.plan.unplanned, solved.plan.horizons.fallback) == ({}, 0)
 
 
 def test_the_search_fits_in_a_flight_that_the_model_leaves_out(rivals):
     """The only period that starts in the second window is too soon after the first take-off."""
-    one, other = (each.movement_id for each in rivals.flights)
-    roll_s = by_id(planned(replace(rivals, flights=rivals.flights[:1])))[one].runway_s
+    one, other = (each.movement_id for each in rivals.demand.flights)
+    roll_s = by_id(planned(changed(rivals, flights=rivals.demand.flights[:1])))[one].runway_s
     roll_s = 60 * np.ceil(roll_s / 60) + 20
     orders = {one: Order(takeoff_s=(roll_s, roll_s + 1)), other: Order(takeoff_s=(roll_s + 1, roll_s + 95))}
-    solved = planned(replace(rivals, orders=orders), period_s=60)
+    solved = planned(changed(rivals, orders=orders), period_s=60)
     assert (solved.plan.unplanned, solved.plan.horizons.fallback) == ({}, 1)
 
 

@@ -9,7 +9,7 @@ from taxitrace.taxi.model.settings import TimespaceSettings
 from taxitrace.taxi.planners.timespace.occupancy import MIRRORED, Occupancy
 from taxitrace.taxi.planners.timespace.replanning import Replanner
 from taxitrace.taxi.planners.timespace.resources import resources_between
-from taxitrace.taxi.planners.timespace.routes import FOR_EVER, Flight, Route, Timing
+from taxitrace.taxi.planners.timespace.routes import FOR_EVER, ExpectedFlight, SegmentedRoute, Timing
 
 MOST_DELAY = 6
 
@@ -20,7 +20,7 @@ class RandomRoutes:
     def __init__(self, seed, count):
         rng = np.random.default_rng(seed)
         self.flights = {
-            key: Flight(0, (self._route(key, rng), self._route(key, rng))) for key in range(count)
+            key: ExpectedFlight(0, (self._route(key, rng), self._route(key, rng))) for key in range(count)
         }
         self.tables = {}
         for one, other in itertools.combinations(self.flights.values(), 2):
@@ -32,7 +32,9 @@ class RandomRoutes:
     @staticmethod
     def _route(key, rng):
         none, delay_cost = np.zeros(2, dtype=int), np.array([rng.uniform(-1, 1), rng.uniform(2, 9)])
-        return Route(key, none, none, none + MOST_DELAY, rng.uniform(50, 60), delay_cost, {}, (0, 1), None)
+        return SegmentedRoute(
+            key, none, none, none + MOST_DELAY, rng.uniform(50, 60), delay_cost, {}, (0, 1), None
+        )
 
     @staticmethod
     def _conflict(stretch, rng):

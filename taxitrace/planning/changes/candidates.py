@@ -10,9 +10,10 @@ import numpy as np
 from taxitrace.analysis.taxiways import find_taxiways
 from taxitrace.common.arrays import BoolArray, IntArray, union
 from taxitrace.planning.changes.detours import find_detours
-from taxitrace.taxi.model.problem import ROUTING
+from taxitrace.taxi.model.scenario import ROUTING
 from taxitrace.taxi.network.cost_to_go import COST, Destination, Router
-from taxitrace.taxi.network.surface import RoutingConstraints, Surface
+from taxitrace.taxi.network.routing import RoutingConstraints
+from taxitrace.taxi.network.surface import Surface, lay_out
 
 NO_TAXIWAY = -1  # a stand's line or a runway
 _LINK_M = 150.0  # a shorter stretch only leads on or off the taxiway that a change is about
@@ -56,7 +57,7 @@ class _Wish(NamedTuple):
 class Candidates:
     def __init__(self, customary: Surface) -> None:
         self._surface, network = customary, customary.network
-        self._free = Surface(replace(customary.problem, scenario=ROUTING), customary)
+        self._free = lay_out(replace(customary.problem, scenario=ROUTING), customary)
         self._router = Router(customary)
         self.taxiways = find_taxiways(network.airport)
         by_arc = np.full(len(network.airport.arc_nodes) + 1, NO_TAXIWAY)
@@ -79,7 +80,7 @@ class Candidates:
         for index, best in self._usual.items():
             routing = self._surface.routings[index]
             seen, stand = (
-                routing.observed,
+                routing.reference,
                 self._surface.problem.airport.stand_by_name.get(routing.flight.stand or ""),
             )
             traffic = routing.flight.departs, routing.runway, stand.terminal if stand else ""

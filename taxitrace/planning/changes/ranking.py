@@ -12,9 +12,9 @@ from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.planning.changes.candidates import Candidate, Candidates
 from taxitrace.planning.changes.wording import Wording, line_xy
-from taxitrace.planning.solved import Solved
 from taxitrace.taxi.network.surface import Surface
 from taxitrace.taxi.planners.search.reroute import Gain, Rerouting
+from taxitrace.taxi.planners.solve import Solved
 
 _TRIED = 14
 _LISTED = 10
@@ -41,10 +41,10 @@ def rank_changes(replay: Solved, customary: Solved, movements: pl.DataFrame) -> 
     candidates = Candidates(surface)
     found = sorted([*candidates.rules(), *candidates.routes()], key=lambda each: -each.gain)
     tried = _distinct(each for each in found if each.gain >= _LEAST_GAIN)[:_TRIED]
-    rerouting, trials = Rerouting(surface, customary.outcome.timed_paths, fuel_kg_s), []
+    rerouting, trials = Rerouting(surface, customary.timetable.timed_paths, fuel_kg_s), []
     for baseline, is_route in ((customary, False), (replay, True)):
         if own := [each for each in tried if (each.traffic is not None) == is_route]:
-            rerouting.start_from(baseline.outcome.timed_paths, baseline.problem.takeoff_shift)
+            rerouting.start_from(baseline.timetable.timed_paths, baseline.problem.takeoff_shift)
         for candidate in own:
             trials.append(try_change(candidate, baseline, rerouting))
             rerouting.undo()
@@ -57,7 +57,7 @@ def rank_changes(replay: Solved, customary: Solved, movements: pl.DataFrame) -> 
 
 def try_change(candidate: Candidate, baseline: Solved, rerouting: Rerouting) -> Trial:
     """Each flight in turn takes its new route if that is better, with the flights that it delays counted."""
-    gains, timed_paths = {}, baseline.outcome.timed_paths
+    gains, timed_paths = {}, baseline.timetable.timed_paths
     for index, offer in candidate.offers.items():
         if index in timed_paths:
             rivals = [] if np.array_equal(offer.usual, timed_paths[index].cells) else [offer.usual]

@@ -63,8 +63,8 @@ class Wording:
         cells = offer.changed[np.isin(taxiway_of, [part[0] for part in parts])]
         routings, in_use = self._surface.routings, self._candidates.in_use
         problem = self._surface.problem
-        custom = problem.customary.configurations[
-            problem.customary.position_at(routings[index].flight.runway_s)
+        custom = problem.restrictions.customary.configurations[
+            problem.restrictions.customary.position_at(routings[index].flight.runway_s)
         ]
         is_smaller = [len(custom.arcs.get(arc, ())) > 1 for arc in self._surface.network.arc[cells].tolist()]
         if cells.size and np.mean(is_smaller) > 0.5:

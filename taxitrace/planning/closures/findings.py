@@ -19,9 +19,9 @@ from taxitrace.planning.closures.plans import ClosurePlans, plan_closure
 from taxitrace.planning.closures.spec import Closure
 from taxitrace.planning.inputs import day_problem
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import Solved
-from taxitrace.taxi.model.problem import OFF_MAP
+from taxitrace.taxi.model.restrictions import OFF_MAP
 from taxitrace.taxi.model.tables import point_rows
+from taxitrace.taxi.planners.solve import Solved
 
 _ABOUT = ("movement_id", "flight_id", "kind", "runway", "gate", "runway_time")
 _EXTRAS = ("extra_time_s", "extra_distance_m", "extra_wait_s", "extra_fuel_kg")
@@ -80,12 +80,12 @@ def assess_closures(
 ) -> WhatIf:
     """The tables are those of extraction and calibration."""
     problem = day_problem(airport, day, tables, settings)
-    if not problem.flights:
+    if not problem.demand.flights:
         raise UserError(
             f"No movement of {airport.code} on {day}{f', {settings.hours},' * bool(settings.hours)} "
             "has taxiing to plan. Give other hours or another date."
         )
-    plans = plan_closure(problem, settings, {arc for each in closures for arc in each.arcs})
+    plans = plan_closure(problem, tables, settings, {arc for each in closures for arc in each.arcs})
     movements, places = tables["movements"], PlaceNames(airport)
     flights, about = _flights(plans, movements), movements.select(_ABOUT)
     reasons = pl.DataFrame(
@@ -106,7 +106,10 @@ def assess_closures(
         traffic=_traffic(plans, places),
         waits=_waits(plans, places, min_wait_s),
         unroutable=about.join(reasons, on="movement_id").sort("runway_time", "movement_id"),
-        unplanned=len(problem.flights) + len(problem.runway_uses) - flights.height - reasons.height,
+        unplanned=len(problem.demand.flights)
+        + len(problem.demand.runway_uses)
+        - flights.height
+        - reasons.height,
     )
 
 
@@ -116,11 +119,11 @@ def _flights(plans: ClosurePlans, movements: pl.DataFrame) -> pl.DataFrame:
         plans.closed.surface,
         [],
     )
-    for index, after in plans.closed.outcome.timed_paths.items():
-        before, routing = plans.without.outcome.timed_paths[index], surface.routings[index]
+    for index, after in plans.closed.timetable.timed_paths.items():
+        before, routing = plans.without.timetable.timed_paths[index], surface.routings[index]
         name, figures = routing.flight.movement_id, []
         for each in (after, before):
-            end_s, least_s = each.enter_s[-1], surface.least_s(routing, each.cells).sum()
+            end_s, least_s = each.enter_s[-1], surface.timing.least_s(routing, each.cells).sum()
             fuel_kg = (end_s - each.enter_s[0]) * aircraft_facts(types[name]).idle_fuel_kg_s
             figures.append((end_s, surface.network.length_m[each.cells].sum(), end_s - least_s, fuel_kg))
         rerouted = not np.array_equal(after.cells, before.cells)
@@ -146,7 +149,7 @@ def _traffic(plans: ClosurePlans, places: PlaceNames) -> pl.DataFrame:
 def _passes(solved: Solved) -> IntArray:
     """By edge: how many flights use it."""
     passes = np.zeros(len(solved.problem.airport.edges), np.int64)
-    for each in solved.outcome.timed_paths.values():
+    for each in solved.timetable.timed_paths.values():
         edges = solved.surface.network.edge[each.cells]
         passes[edges[edges != OFF_MAP]] += 1
     return passes

@@ -7,21 +7,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from taxitrace.planning.closures import rerouting
+from taxitrace.planning.inputs import Tables
+from taxitrace.planning.planning_day import solve_replay
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.planning.solved import Solved, solve_replay
 from taxitrace.taxi.checker.closures import verify_closed
-from taxitrace.taxi.model.problem import CUSTOMARY, REPLAY, Problem
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.scenario import CUSTOMARY, REPLAY
 from taxitrace.taxi.network.cost_to_go import CostToGo, cost_to_go
-from taxitrace.taxi.network.surface import Outcome, Surface, TimedPath
-from taxitrace.taxi.planners.search.improve import improve, replan_each
-from taxitrace.taxi.planners.search.planner import Search, plan_search
+from taxitrace.taxi.network.routing import Start, TimedPath, Timetable
+from taxitrace.taxi.network.surface import Surface, lay_out
+from taxitrace.taxi.planners.search.planner import plan_search
+from taxitrace.taxi.planners.search.working_plan import WorkingPlan
+from taxitrace.taxi.planners.solve import Solved
 
 _BEGINNINGS = (
     (math.inf, False),
     (math.inf, True),
     (0.0, False),
     (-600.0, True),
-)  # as `Search.complete` takes them
+)  # as `WorkingPlan.complete` takes them
 _MAX_SWEEPS = 100
 _FIRST_HEAT = 30.0  # metres of the objective
 _DELAYED_S = 10.0
@@ -40,20 +44,24 @@ class ClosurePlans:
     off_custom: frozenset[str]  # the movements that leave the customary network to get round
 
 
-def plan_closure(problem: Problem, settings: PlanSettings, arcs: Collection[int]) -> ClosurePlans:
+def plan_closure(
+    problem: Problem, tables: Tables, settings: PlanSettings, arcs: Collection[int]
+) -> ClosurePlans:
     """The rules are those of `customary`, without its limits on delay and on the take-off order."""
-    seen = Surface(replace(problem, scenario=CUSTOMARY, max_delay_s=math.inf, max_shift=len(problem.flights)))
+    restrictions = replace(problem.restrictions, max_shift=len(problem.demand.flights))
+    seen = lay_out(replace(problem, scenario=CUSTOMARY, restrictions=restrictions))
     is_closed = np.isin(seen.network.arc, list(arcs))
-    seen = Surface(rerouting.with_guesses_released(seen, is_closed), seen)
+    seen = lay_out(rerouting.with_guesses_released(seen, is_closed))
     ways_round, unroutable = rerouting.find_ways_round(seen, is_closed)
     while True:
         # Left in one plan only, a flight with no route would make the closure look like a relief.
-        problem = replace(seen.problem, refused={**seen.problem.refused, **unroutable})
-        opened = rerouting.with_routes_allowed(Surface(problem, seen), ways_round)
+        restrictions = replace(seen.problem.restrictions, refused={**restrictions.refused, **unroutable})
+        problem = replace(seen.problem, restrictions=restrictions)
+        opened = rerouting.with_routes_allowed(lay_out(problem, seen), ways_round)
         closed = rerouting.closed_surface(opened, is_closed)
-        replay = solve_replay(replace(problem, scenario=REPLAY), settings)
+        replay = solve_replay(replace(problem, scenario=REPLAY), settings, tables)
         costs = cost_to_go(opened)
-        usual = plan_search(opened, costs, settings.search, settings.seed, replay.outcome.timed_paths)
+        usual = plan_search(opened, costs, settings, Start(replay.timetable.timed_paths))
         hit = {
             index
             for index, each in usual.timed_paths.items()
@@ -69,12 +77,12 @@ def plan_closure(problem: Problem, settings: PlanSettings, arcs: Collection[int]
 
 
 def _both(
-    opened: Surface, costs: CostToGo, closed: Surface, usual: Outcome, hit: set[int], settings: PlanSettings
-) -> tuple[Outcome, Outcome]:
+    opened: Surface, costs: CostToGo, closed: Surface, usual: Timetable, hit: set[int], settings: PlanSettings
+) -> tuple[Timetable, Timetable]:
     """What the closure leaves alone stays as it is, or the search's luck there would count as a cost."""
     closed_costs = cost_to_go(closed)
     search = _completed(closed, closed_costs, usual, hit, settings.seed)
-    disturbed = hit | _differing(usual, search.outcome())
+    disturbed = hit | _differing(usual, search.timetable())
     within = _improved(search, disturbed, usual, settings)
     without = _improved(_adopting(opened, costs, usual, settings.seed), disturbed, usual, settings)
     if (
@@ -89,66 +97,61 @@ def _both(
     return _best(opened, whole), within
 
 
-def _planned_again(surface: Surface, costs: CostToGo, plan: Outcome, settings: PlanSettings) -> Outcome:
+def _planned_again(surface: Surface, costs: CostToGo, plan: Timetable, settings: PlanSettings) -> Timetable:
     """From this plan and from none: a queue that has to form anew is often better made afresh."""
-    starts = plan.timed_paths, None
-    return _best(
-        surface, [plan_search(surface, costs, settings.search, settings.seed, each) for each in starts]
-    )
+    starts = Start(plan.timed_paths), Start()
+    return _best(surface, [plan_search(surface, costs, settings, each) for each in starts])
 
 
-def _best(surface: Surface, plans: list[Outcome]) -> Outcome:
+def _best(surface: Surface, plans: list[Timetable]) -> Timetable:
     return min(plans, key=lambda each: (-len(each.timed_paths), Solved(surface, each, 0.0, 0.0).objective))
 
 
-def _completed(closed: Surface, costs: CostToGo, usual: Outcome, hit: set[int], seed: int) -> Search:
+def _completed(closed: Surface, costs: CostToGo, usual: Timetable, hit: set[int], seed: int) -> WorkingPlan:
     """The usual plan with the flights on the closure placed again, in several ways if one finds no place."""
     searches = []
     for attempt, (arrival_lead_s, at_gate) in enumerate(_BEGINNINGS):
         searches.append(search := _adopting(closed, costs, usual, seed + attempt, leaving=hit))
         search.complete(arrival_lead_s, at_gate)
-        if search.flights["placed"].sum() == len(usual.timed_paths):
+        if search.placed.sum() == len(usual.timed_paths):
             break
-    return max(searches, key=lambda each: each.flights["placed"].sum())
+    return max(searches, key=lambda each: each.placed.sum())
 
 
 def _adopting(
-    surface: Surface, costs: CostToGo, plan: Outcome, seed: int, leaving: Collection[int] = ()
-) -> Search:
-    search = Search(surface, costs, seed)
-    search.flights["movable"][list(plan.reasons)] = False
-    for index, timed_path in plan.timed_paths.items():
-        if index not in leaving:
-            search.adopt(index, timed_path)
+    surface: Surface, costs: CostToGo, plan: Timetable, seed: int, leaving: Collection[int] = ()
+) -> WorkingPlan:
+    kept = {index: each for index, each in plan.timed_paths.items() if index not in leaving}
+    search = WorkingPlan(surface, costs, seed, kept)
+    search.freeze(plan.reasons)
     return search
 
 
-def _improved(search: Search, flights: set[int], usual: Outcome, settings: PlanSettings) -> Outcome:
-    random = np.random.default_rng(settings.seed)
-    order = [index for index in sorted(flights) if search.flights["movable"][index]]
+def _improved(search: WorkingPlan, flights: set[int], usual: Timetable, settings: PlanSettings) -> Timetable:
+    order = [index for index in sorted(flights) if search.movable[index]]
     sweeps = max(settings.search.sweeps, min(settings.search.min_groups // max(len(order), 1), _MAX_SWEEPS))
     for heat in np.linspace(_FIRST_HEAT, -_FIRST_HEAT / 2, sweeps).clip(min=0):
-        improve(search.arrays, order, heat, random)
+        search.sweep(order, heat)
         # Whoever was made to give way gets its turn too.
         order = sorted({*order, *_delayed(search, usual, _DELAYED_S)})
     # A take-off that lost its slot in a rush gets one back only if just the right flights give way.
     for _ in range(_STUCK_SWEEPS):
         if stuck := _delayed(search, usual, _STUCK_S):
-            improve(search.arrays, stuck, _FIRST_HEAT, random)
-    improve(search.arrays, order, 0.0, random)
-    changed = sorted(_differing(usual, search.outcome()), key=search.flights["last_s"].item)
-    replan_each(search.arrays, changed, at_gate=False)
-    outcome = search.outcome()
+            search.sweep(stuck, _FIRST_HEAT)
+    search.sweep(order, 0.0)
+    changed = sorted(_differing(usual, search.timetable()), key=search.end_s.item)
+    search.replan_each(changed, at_gate=False)
+    outcome = search.timetable()
     return replace(outcome, reasons=outcome.reasons | usual.reasons)
 
 
-def _delayed(search: Search, usual: Outcome, delay_s: float) -> list[int]:
+def _delayed(search: WorkingPlan, usual: Timetable, delay_s: float) -> list[int]:
     indexes = np.array(list(usual.timed_paths))
-    end_s = search.fleet.paths["enter_s"][indexes, search.flights["count"][indexes]]
+    end_s = search.end_s[indexes]
     return list(indexes[end_s > [each.enter_s[-1] + delay_s for each in usual.timed_paths.values()]].tolist())
 
 
-def _differing(one: Outcome, other: Outcome) -> set[int]:
+def _differing(one: Timetable, other: Timetable) -> set[int]:
     return {index for index, each in other.timed_paths.items() if not _is_same(each, one.timed_paths[index])}
 
 

@@ -1,15 +1,17 @@
 """What a closure leaves open to each flight."""
 
-import copy
 from dataclasses import replace
 
 import numpy as np
 
 from taxitrace.airport.model import EdgeKind
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
-from taxitrace.taxi.model.problem import ROUTING, Problem
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import KnownRoute
+from taxitrace.taxi.model.scenario import ROUTING
 from taxitrace.taxi.network.cost_to_go import COST, Destination, Router
-from taxitrace.taxi.network.surface import RoutingConstraints, Surface
+from taxitrace.taxi.network.routing import RoutingConstraints
+from taxitrace.taxi.network.surface import Surface, lay_out
 
 # For each way round: what a metre off the customary network counts as, and what oncoming traffic adds.
 # The shortest way may run against a stream, and a few seconds more can cost a take-off its slot.
@@ -18,15 +20,16 @@ _PENALTIES = ((1.0, 0.0), (3.0, 0.0), (1.0, 10.0), (3.0, 10.0), (3.0, 100.0))
 
 def with_guesses_released(surface: Surface, is_closed: BoolArray) -> Problem:
     """A route is kept up to its last unseen stretch. Where that part is closed, it becomes free to change."""
+    restrictions = surface.problem.restrictions
     freed = {
-        each.flight.movement_id: replace(
-            each.flight, route=tuple(leg._replace(unseen=False) for leg in each.flight.route)
-        )
+        name: KnownRoute(tuple(leg._replace(unseen=False) for leg in restrictions.routes[name].legs))
         for each in surface.routings
-        if each.flight.partly_unseen and blocked(each, each.head, is_closed).any()
+        if each.partly_unseen and blocked(each, each.head, is_closed).any()
+        for name in [each.flight.movement_id]
     }
-    problem = surface.problem
-    return replace(problem, flights=tuple(freed.get(each.movement_id, each) for each in problem.flights))
+    return replace(
+        surface.problem, restrictions=replace(restrictions, routes={**restrictions.routes, **freed})
+    )
 
 
 def blocked(routing: RoutingConstraints, cells: IntArray, is_closed: BoolArray) -> BoolArray:
@@ -38,31 +41,30 @@ def blocked(routing: RoutingConstraints, cells: IntArray, is_closed: BoolArray) 
 
 def closed_surface(surface: Surface, is_closed: BoolArray) -> Surface:
     """Nobody may enter these cells, not even a flight that was seen to. Heads are left as they are."""
-    closed, may_make = copy.copy(surface), ~is_closed[surface.network.moves.to_cell]
-    closed.move_sets = copy.copy(surface.move_sets)
-    closed.move_sets.open = [each & may_make for each in surface.move_sets.open]
-    closed.routings = [
+    may_make = ~is_closed[surface.network.moves.to_cell]
+    move_sets = replace(surface.move_sets, open=tuple(each & may_make for each in surface.move_sets.open))
+    routings = tuple(
         replace(
             each,
             starts=each.starts[~is_closed[each.starts]],
             own_moves=each.own_moves[may_make[each.own_moves]],
         )
         for each in surface.routings
-    ]
-    return closed
+    )
+    return replace(surface, move_sets=move_sets, routings=routings)
 
 
 def find_ways_round(
     surface: Surface, is_closed: BoolArray
 ) -> tuple[dict[str, list[IntArray]], dict[str, str]]:
     """For the flights that were seen on the closure: routes round it, or else why there is none."""
-    free = closed_surface(Surface(replace(surface.problem, scenario=ROUTING), surface), is_closed)
+    free = closed_surface(lay_out(replace(surface.problem, scenario=ROUTING), surface), is_closed)
     usual, router = Router(surface), Router(free)
     plain_m, oncoming = router.weights[COST].copy(), _oncoming(surface, is_closed)
     routes: dict[str, list[IntArray]] = {}
     reasons = {}
     for routing, unbound in zip(surface.routings, free.routings, strict=True):
-        if not blocked(routing, routing.observed, is_closed).any():
+        if not blocked(routing, routing.reference, is_closed).any():
             continue
         name = routing.flight.movement_id
         if not blocked(routing, routing.head, is_closed).any():
@@ -82,14 +84,13 @@ def _oncoming(surface: Surface, is_closed: BoolArray) -> FloatArray:
     """By move: the traffic that still comes the other way, as a share of that on the busiest cell."""
     passes = np.zeros(len(is_closed))
     for each in surface.routings:
-        passes[each.observed] += not is_closed[each.observed].any()
+        passes[each.reference] += not is_closed[each.reference].any()
     return np.asarray(passes[surface.network.moves.to_cell ^ 1] / passes.max(initial=1))
 
 
 def with_routes_allowed(surface: Surface, routes: dict[str, list[IntArray]]) -> Surface:
     """Each of these flights may also take those routes, customary or not."""
-    widened = copy.copy(surface)
-    widened.routings = []
+    routings = []
     for each in surface.routings:
         for route in routes.get(each.flight.movement_id, ()):
             rest = route[len(each.head) :]
@@ -98,12 +99,12 @@ def with_routes_allowed(surface: Surface, routes: dict[str, list[IntArray]]) -> 
             each = replace(
                 each, starts=np.union1d(each.starts, rest[:1]), own_moves=np.union1d(each.own_moves, moves)
             )
-        widened.routings.append(each)
-    return widened
+        routings.append(each)
+    return replace(surface, routings=tuple(routings))
 
 
 def _why_none(surface: Surface, routing: RoutingConstraints, is_closed: BoolArray) -> str:
-    flight, cells = routing.flight, routing.observed
+    flight, cells = routing.flight, routing.reference
     shut = blocked(routing, cells, is_closed)
     if (shut & surface.network.is_kind(EdgeKind.STAND)[cells]).any():
         return "its stand is closed"

@@ -30,7 +30,7 @@ class Entry:
 
 def read_slots(path: Path, surface: Surface, flight_ids: Mapping[int, str], rules: FlowRules) -> list[Entry]:
     """`flight_ids` are those of the planned departures. Rows of other days are passed over."""
-    midnight = surface.problem.epoch.astimezone(ZoneInfo(surface.problem.airport.timezone))
+    midnight = surface.problem.demand.epoch.astimezone(ZoneInfo(surface.problem.airport.timezone))
     columns = ("flight", "date", *RESTRICTION_COLUMNS)
     notes: list[str] = []
     header, rows = read_rows(path, read_text(path, notes), columns, ALIASES | {"day": "date"}, notes)

@@ -17,8 +17,9 @@ from taxitrace.runway.operations import Kind, Operation, Restrictions, fix_separ
 from taxitrace.runway.sequencing import UNRELATED, Sequencing, Span, common, without
 from taxitrace.runway.settings import FlowRules
 from taxitrace.taxi.network.cells import intersecting_runways
+from taxitrace.taxi.network.routing import TimedPath
 from taxitrace.taxi.network.runway_rules import RunwayGaps, blocked_for_each_s, entering_s
-from taxitrace.taxi.network.surface import Surface, TimedPath
+from taxitrace.taxi.network.surface import Surface
 
 _EFFORT = Effort(Solver.DP, window=30, max_labels=200)
 _MORE_EFFORT = Effort(window=30, time_limit_s=None, node_limit=1000)
@@ -59,7 +60,7 @@ class RunwayScheduler:
     ) -> None:
         self._surface, self._rules, flights = surface, rules, sorted(known)
         self._alone = alone = {
-            index: surface.unimpeded(surface.routings[index], known[index].cells) for index in flights
+            index: surface.timing.unimpeded(surface.routings[index], known[index].cells) for index in flights
         }
         departing = [index for index in flights if surface.routings[index].flight.departs]
         takeoffs = [
@@ -123,7 +124,7 @@ class RunwayScheduler:
             earliest_s,
             restrictions=limits,
         )
-        lining_up_s = entering_s(surface, each) + surface.end_s(each)
+        lining_up_s = entering_s(surface, each) + surface.timing.end_s(each)
         offset_m = float(direction.offset_m(network.vertex_xy[network.head[alone.cells[-1]]]))
         return _Use(
             index, operation, direction.runway, lining_up_s, surface.problem.rules.takeoff_roll_s, offset_m
@@ -156,7 +157,7 @@ class RunwayScheduler:
         )
         operation = np.array([gaps.operation(each.runway, each.flight) for each in routings], np.int64)
         gaps_s = gaps.between_s(operation[:, None], operation, offset_m[:count] - offset_m[:count, None])
-        lag_s = np.array([each.flight.takeoff_lag_s for each in routings])
+        lag_s = np.array([each.extra_gap_s for each in routings])
         meet = intersecting_runways(self._surface.problem.airport)[
             np.ix_(physical_runway[:count], physical_runway[:count])
         ]

@@ -79,7 +79,7 @@ class _TaxiScheduler:
     def is_delayed(self, index: int) -> bool:
         """One that is not could gain nothing, and stays frozen."""
         timed_path = self.timed_paths[index]
-        alone = self._surface.unimpeded(self._surface.routings[index], timed_path.cells)
+        alone = self._surface.timing.unimpeded(self._surface.routings[index], timed_path.cells)
         return bool(timed_path.enter_s[-1] > alone.enter_s[-1] + _GAP)
 
     def solve(self, flights: Sequence[int]) -> Status:
@@ -116,7 +116,7 @@ class _TaxiScheduler:
         routing, timed_path = self._surface.routings[index], self.timed_paths[index]
         known, from_s = routing.fixed_count + 1, -np.inf
         if routing.flight.departs:
-            unimpeded_s = np.ptp(self._surface.unimpeded(routing, timed_path.cells).enter_s)
+            unimpeded_s = np.ptp(self._surface.timing.unimpeded(routing, timed_path.cells).enter_s)
             known, from_s = 0, min(timed_path.enter_s[0], self._due_s(index) - unimpeded_s - _LEEWAY_S)
         elif known > len(timed_path.cells):
             return None

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from taxitrace.taxi.checker.journey import Journeys
-from taxitrace.taxi.checker.lines import Lines, edge_label
+from taxitrace.taxi.checker.lines import edge_label
 from taxitrace.taxi.checker.verdict import check, raise_on_faults
 from taxitrace.taxi.checker.violation import Rule
 from taxitrace.taxi.model.plan import Plan
@@ -19,10 +19,8 @@ def verify_closed(
     found = check(problem, plan)
     excused = [each for each in found if each.rule == Rule.CUSTOMARY and each.movement_id in diverted]
     found = [each for each in found if each.rule != Rule.CUSTOMARY or each.movement_id not in diverted]
-    flights = {each.movement_id: each for each in problem.flights}
-    journeys = Journeys(
-        [(flights[each.movement_id], each) for each in plan.trajectories], Lines(problem.airport)
-    )
+    flights = {each.movement_id: each for each in problem.demand.flights}
+    journeys = Journeys(problem, [(flights[each.movement_id], each) for each in plan.trajectories])
     for journey, steps in journeys.taking(np.isin(journeys.traversals.arc, list(arcs))):
         for step in steps:
             if not step.pushed or step.arc ^ 1 in arcs:

@@ -11,7 +11,8 @@ from taxitrace.common.arrays import FloatArray, IntArray, inner, lengthy
 from taxitrace.taxi.checker.lines import edge_label
 from taxitrace.taxi.checker.traffic import CheckedTraffic, coinciding
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
-from taxitrace.taxi.model.problem import OFF_MAP, Constraint, Problem
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import OFF_MAP, Constraint
 
 
 def violations(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]:

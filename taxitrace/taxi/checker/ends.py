@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 
 from taxitrace.taxi.checker.journey import Journey
+from taxitrace.taxi.checker.seen import NEAR_OBSERVED_M
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
-from taxitrace.taxi.model.problem import END_TOLERANCE_M, Problem
+from taxitrace.taxi.model.problem import Problem
 
-NEAR_OBSERVED_M = END_TOLERANCE_M + TOLERANCE_M
 _FULL_LENGTH_M = 300.0
 
 
@@ -17,7 +17,7 @@ def violations(problem: Problem, journey: Journey) -> Iterator[Violation]:
         yield from _ready(journey)
         yield from _roll(problem, journey)
         yield from _entry(problem, journey)
-        yield from _no_hindsight(journey)
+        yield from _earliest_takeoff(problem, journey)
     else:
         yield from _landing(journey)
 
@@ -26,7 +26,7 @@ def _stand_end(problem: Problem, journey: Journey) -> Iterator[Violation]:
     airport, gate = problem.airport, journey.trajectory.gate
     end, verb = (0, "starts") if journey.flight.departs else (-1, "ends")
     if gate is None:
-        target, limit_m, name = journey.flight.route[end].xy[end], NEAR_OBSERVED_M, "where it was seen to"
+        target, limit_m, name = journey.seen.legs[end].xy[end], NEAR_OBSERVED_M, "where it was seen to"
     else:
         target, limit_m, name = airport.node_xy[airport.stand_by_name[gate].node], TOLERANCE_M, f"gate {gate}"
     if (off_m := math.dist(journey.xy[end], target)) > limit_m:
@@ -46,17 +46,16 @@ def _ready(journey: Journey) -> Iterator[Violation]:
         yield journey.breaks(Rule.READY, first_s, detail)
 
 
-def _no_hindsight(journey: Journey) -> Iterator[Violation]:
-    flight, taken_s = journey.flight, journey.end_s - journey.flight.ready_s
+def _earliest_takeoff(problem: Problem, journey: Journey) -> Iterator[Violation]:
+    limit = problem.restrictions.earliest_takeoffs.get(journey.flight.movement_id)
     if (
-        flight.own
-        and journey.trajectory.runway == flight.runway
-        and taken_s < flight.own.min_taxi_s - TOLERANCE_S
+        limit
+        and journey.trajectory.runway == journey.flight.runway
+        and (early_s := limit.seconds - journey.end_s) > TOLERANCE_S
     ):
-        detail = (
-            f"takes off {flight.own.min_taxi_s - taken_s:.2f} s before an irregular take-off ahead of it did"
+        yield journey.breaks(
+            Rule.TAKEOFF_ORDER, journey.end_s, f"takes off {early_s:.2f} s too soon: {limit.reason}"
         )
-        yield journey.breaks(Rule.TAKEOFF_ORDER, journey.end_s, detail)
 
 
 def _landing(journey: Journey) -> Iterator[Violation]:
@@ -68,7 +67,7 @@ def _landing(journey: Journey) -> Iterator[Violation]:
         if abs(planned_s - observed_s) > TOLERANCE_S:
             detail = f"{event} at {planned_s:.2f} s, but was seen to at {observed_s:.2f} s"
             yield journey.breaks(Rule.LANDING, planned_s, detail)
-    if (off_m := math.dist(journey.xy[0], flight.route[0].xy[0])) > NEAR_OBSERVED_M:
+    if (off_m := math.dist(journey.xy[0], journey.seen.legs[0].xy[0])) > NEAR_OBSERVED_M:
         detail = f"leaves the runway {off_m:.1f} m from where it was seen to"
         yield journey.breaks(Rule.ENDS, journey.start_s, detail)
 
@@ -88,7 +87,7 @@ def _entry(problem: Problem, journey: Journey) -> Iterator[Violation]:
     direction, observed = airport.directions[journey.trajectory.runway], airport.directions[flight.runway]
     offset_m = float(direction.offset_m(xy))
     off_axis_m = math.dist(xy, direction.point_at(min(max(offset_m, 0), direction.length_m)))
-    as_seen = direction is observed and math.dist(xy, flight.route[-1].xy[-1]) <= NEAR_OBSERVED_M
+    as_seen = direction is observed and math.dist(xy, journey.seen.legs[-1].xy[-1]) <= NEAR_OBSERVED_M
     if off_axis_m > airport.runways[direction.runway].width_m / 2 + TOLERANCE_M and not as_seen:
         detail = f"starts its roll {off_axis_m:.1f} m from the axis of runway {direction.name}"
         yield journey.breaks(Rule.ENDS, journey.end_s, detail)

@@ -3,7 +3,8 @@
 import math
 
 from taxitrace.common.arrays import FloatArray
-from taxitrace.taxi.model.problem import Constraint, Exemption, Problem
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import Constraint, Exemption
 
 # A place is known to half a planner's cell.
 _NEAR_M = 15.0
@@ -12,7 +13,7 @@ _NEAR_M = 15.0
 class Exempt:
     def __init__(self, problem: Problem) -> None:
         self._by_pair: dict[tuple[Constraint, str, str], list[Exemption]] = {}
-        for each in problem.exemptions:
+        for each in problem.restrictions.exemptions:
             self._by_pair.setdefault((each.rule, each.leader, each.follower), []).append(each)
 
     def allowed(

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from taxitrace.airport.model import Airport
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
 from taxitrace.taxi.model.plan import PHASE_NAMES, Phase, Plan, Trajectory
-from taxitrace.taxi.model.problem import OFF_MAP, Flight, Problem
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import OFF_MAP
+from taxitrace.traffic.demand import Flight
 
 # Far beyond any airport or day, yet small enough for dates and squares.
 _LARGEST_VALUE = 1e9
@@ -24,7 +26,7 @@ def screen(problem: Problem, plan: Plan) -> tuple[list[Violation], list[tuple[Fl
     widest_m = _widest_on_each_stand_m(problem)
     by_id = {trajectory.movement_id: trajectory for trajectory in plan.trajectories}
     readable = []
-    for flight in problem.flights:
+    for flight in problem.demand.flights:
         if (trajectory := by_id.get(flight.movement_id)) is None:
             continue
         if fault := _array_fault(problem.airport, trajectory) or _phase_fault(flight, trajectory):
@@ -40,13 +42,13 @@ def screen(problem: Problem, plan: Plan) -> tuple[list[Violation], list[tuple[Fl
 
 def _coverage(problem: Problem, plan: Plan) -> Iterator[Violation]:
     trajectories = Counter(trajectory.movement_id for trajectory in plan.trajectories)
-    for flight in problem.flights:
+    for flight in problem.demand.flights:
         count = trajectories[flight.movement_id]
         reasons = int(bool(plan.unplanned.get(flight.movement_id)))
         if count + reasons != 1:
             detail = f"has {count} trajectories and {reasons} reasons to be unplanned, and needs one in all"
             yield Violation(Rule.COVERAGE, flight.movement_id, None, flight.ready_s, detail)
-    known = {flight.movement_id for flight in problem.flights}
+    known = {flight.movement_id for flight in problem.demand.flights}
     for stranger in sorted({*trajectories, *plan.unplanned} - known):
         yield Violation(Rule.COVERAGE, stranger, None, 0.0, "is in the plan but not in the problem")
 
@@ -102,7 +104,7 @@ def _phase_fault(flight: Flight, trajectory: Trajectory) -> str | None:
 def _widest_on_each_stand_m(problem: Problem) -> dict[str, float]:
     """The largest wingspan that each stand is declared or seen to take."""
     widest_m = defaultdict(float, {stand.name: stand.max_wingspan_m or 0 for stand in problem.airport.stands})
-    for flight in problem.flights + problem.other_flights:
+    for flight in problem.demand.flights + problem.demand.other_flights:
         if flight.stand is not None:
             widest_m[flight.stand] = max(widest_m[flight.stand], flight.wingspan_m)
     return widest_m

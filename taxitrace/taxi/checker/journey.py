@@ -9,9 +9,12 @@ import numpy as np
 
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.checker.lines import Lines
+from taxitrace.taxi.checker.seen import Seen, seen_of
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
 from taxitrace.taxi.model.plan import Phase, Trajectory
-from taxitrace.taxi.model.problem import OFF_MAP, Flight
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import OFF_MAP
+from taxitrace.traffic.demand import Flight
 
 ON_EDGE_M = 1.0
 NO_NODE = -1
@@ -21,6 +24,7 @@ _STILL_M = 1e-6
 class Journey(NamedTuple):
     flight: Flight
     trajectory: Trajectory
+    seen: Seen
     # Each vertex from the start of the pushback or taxiing to its end.
     time_s: FloatArray
     xy: FloatArray
@@ -121,7 +125,8 @@ class Visits(NamedTuple):
 
 
 class Journeys:
-    def __init__(self, readable: Sequence[tuple[Flight, Trajectory]], lines: Lines) -> None:
+    def __init__(self, problem: Problem, readable: Sequence[tuple[Flight, Trajectory]]) -> None:
+        lines, routes = Lines(problem.airport), problem.restrictions.routes
         trajectories = [trajectory for _, trajectory in readable]
         time_s = np.concatenate([np.zeros(0), *(each.time_s for each in trajectories)])
         xy = np.concatenate([np.zeros((0, 2)), *(each.xy for each in trajectories)])
@@ -137,7 +142,8 @@ class Journeys:
         self.traversals, self.visits = _traverse(lines, self.legs)
         spans = map(slice, vertex[first[:-1]].tolist(), (vertex[first[1:] - 1] + 2).tolist())
         self.each = [
-            Journey(*pair, time_s[span], xy[span]) for pair, span in zip(readable, spans, strict=True)
+            Journey(flight, trajectory, seen_of(routes.get(flight.movement_id)), time_s[span], xy[span])
+            for (flight, trajectory), span in zip(readable, spans, strict=True)
         ]
         self.departs = np.array([flight.departs for flight, _ in readable], dtype=bool)
 

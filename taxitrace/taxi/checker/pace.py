@@ -8,6 +8,7 @@ from taxitrace.airport.model import EdgeKind
 from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.checker.journey import Journey, Journeys
 from taxitrace.taxi.checker.violation import TOLERANCE_S, Rule, Violation
+from taxitrace.taxi.model.problem import Problem
 from taxitrace.traffic.motion import Motion
 
 
@@ -37,8 +38,8 @@ def least_durations_s(motion: Motion, journeys: Journeys) -> FloatArray:
     return least_s
 
 
-def violations(motion: Motion, journeys: Journeys, least_s: FloatArray) -> Iterator[Violation]:
-    legs = journeys.legs
+def violations(problem: Problem, journeys: Journeys, least_s: FloatArray) -> Iterator[Violation]:
+    legs, motion, kept_waits_s = journeys.legs, problem.demand.motion, problem.restrictions.kept_waits_s
     gained_s = least_s - (legs.end_s - legs.start_s)
     may_gain_s, spare_s = legs.sums(gained_s.clip(min=0.0)), -legs.sums(gained_s)
     pushed_legs = legs.sums(legs.pushed).astype(np.int64).tolist()
@@ -46,7 +47,7 @@ def violations(motion: Motion, journeys: Journeys, least_s: FloatArray) -> Itera
         own, rows = journey.flight.own, legs.of(index)
         if own:
             waited_s = spare_s[index] - own.engine_start_s * bool(pushed_legs[index]) - own.end_s
-            if waited_s < (kept_s := own.kept_s.sum()) - TOLERANCE_S:
+            if waited_s < (kept_s := np.sum(kept_waits_s.get(journey.flight.movement_id, 0.0))) - TOLERANCE_S:
                 detail = f"waits {waited_s:.2f} s on its way, and must keep {kept_s:.2f} s"
                 yield journey.breaks(Rule.KEPT_WAIT, journey.start_s, detail)
         if may_gain_s[index] > TOLERANCE_S:

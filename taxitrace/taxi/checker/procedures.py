@@ -8,9 +8,10 @@ import numpy as np
 from taxitrace.airport.model import EdgeKind
 from taxitrace.taxi.checker.journey import Journey, Journeys
 from taxitrace.taxi.checker.lines import edge_label
-from taxitrace.taxi.checker.seen import BRIEF_M, seen_of
+from taxitrace.taxi.checker.seen import BRIEF_M
 from taxitrace.taxi.checker.violation import TOLERANCE_S, Rule, Violation
-from taxitrace.taxi.model.problem import OFF_MAP, Problem
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import OFF_MAP
 from taxitrace.traffic.customary import MIN_AIRCRAFT
 
 
@@ -18,12 +19,12 @@ def violations(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
     traversals = journeys.traversals
     yield from _wingspans(problem, journeys)
     for index, journey in enumerate(journeys.each):
-        if journey.flight.partly_unseen:
+        yield from _delay(problem, journey)
+        if any(leg.unseen for leg in journey.seen.legs):
             yield from _unseen_stretches(problem, journey, traversals.times_s(index))
         if problem.scenario.keeps_procedures:
             arcs = traversals.arc[traversals.of(index)].tolist()
             yield from _customary(problem, journey, arcs, traversals.times_s(index))
-            yield from _delay(problem, journey)
 
 
 def _wingspans(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
@@ -34,7 +35,7 @@ def _wingspans(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
         is_too_large & ~traversals.pushed & ~lines.is_kind[EdgeKind.STAND][edge]
     ):
         for step in {each.arc: each for each in steps}.values():
-            if step.edge not in seen_of(journey.flight).edges:
+            if step.edge not in journey.seen.edges:
                 label, limit_m = edge_label(problem.airport, step.edge), lines.max_wingspan_m[step.edge]
                 yield journey.breaks(
                     Rule.WINGSPAN, step.time_s, f"is too wide for {label}, which takes {limit_m:g} m"
@@ -42,7 +43,7 @@ def _wingspans(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
 
 
 def _unseen_stretches(problem: Problem, journey: Journey, times_s: dict[int, float]) -> Iterator[Violation]:
-    for leg in journey.flight.route:
+    for leg in journey.seen.legs:
         is_taken = 2 * leg.edge in times_s or 2 * leg.edge + 1 in times_s
         if leg.unseen and abs(leg.to_m - leg.from_m) > BRIEF_M and not is_taken:
             detail = f"leaves out {edge_label(problem.airport, leg.edge)}, where it was not seen"
@@ -50,17 +51,19 @@ def _unseen_stretches(problem: Problem, journey: Journey, times_s: dict[int, flo
 
 
 def _delay(problem: Problem, journey: Journey) -> Iterator[Violation]:
-    replay_s = problem.replay_s.get(journey.flight.movement_id)
-    if replay_s is not None and (late_s := journey.end_s - replay_s[-1]) > problem.max_delay_s + TOLERANCE_S:
-        yield journey.breaks(Rule.MAX_DELAY, journey.end_s, f"ends {late_s:.0f} s later than in the replay")
+    limit = problem.restrictions.latest_ends.get(journey.flight.movement_id)
+    if limit and (late_s := journey.end_s - limit.seconds) > TOLERANCE_S:
+        yield journey.breaks(Rule.MAX_DELAY, journey.end_s, f"ends {late_s:.2f} s too late: {limit.reason}")
 
 
 def _customary(
     problem: Problem, journey: Journey, arcs: list[int], times_s: dict[int, float]
 ) -> Iterator[Violation]:
     """Each direction and turn was its own, or that of enough aircraft of its size or larger."""
-    flight, airport, seen = journey.flight, problem.airport, seen_of(journey.flight)
-    custom = problem.customary.configurations[problem.customary.position_at(flight.runway_s)]
+    flight, airport, seen = journey.flight, problem.airport, journey.seen
+    custom = problem.restrictions.customary.configurations[
+        problem.restrictions.customary.position_at(flight.runway_s)
+    ]
 
     def is_custom(wingspans_m: tuple[float, ...]) -> bool:
         return sum(each_m >= flight.wingspan_m for each_m in wingspans_m) >= MIN_AIRCRAFT

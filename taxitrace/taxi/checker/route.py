@@ -8,9 +8,10 @@ import shapely
 from taxitrace.airport.model import EdgeKind
 from taxitrace.taxi.checker.journey import ON_EDGE_M, Journey, Journeys, Step
 from taxitrace.taxi.checker.lines import edge_label
-from taxitrace.taxi.checker.seen import BRIEF_M, seen_of
+from taxitrace.taxi.checker.seen import BRIEF_M
 from taxitrace.taxi.checker.violation import TOLERANCE_M, Rule, Violation
-from taxitrace.taxi.model.problem import END_TOLERANCE_M, OFF_MAP, Problem
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import END_TOLERANCE_M, OFF_MAP
 
 _LINE_UP_ALLOWANCE_M = 100.0
 _NEW_STAND_PUSH_M = 100.0
@@ -27,7 +28,7 @@ def violations(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
         traversals.pushed | is_kind[EdgeKind.STAND][traversals.arc // 2] | problem.scenario.keeps_routes
     )
     is_new = may_be_barred & (traversals.arc != OFF_MAP)
-    seen = [seen_of(journey.flight).edges for journey in journeys.each]
+    seen = [journey.seen.edges for journey in journeys.each]
     taken = zip(traversals.owner[is_new].tolist(), (traversals.arc[is_new] // 2).tolist(), strict=True)
     is_new[is_new] = [edge not in seen[owner] for owner, edge in taken]
     for journey, steps in journeys.taking(is_new):
@@ -36,7 +37,7 @@ def violations(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
     yield from _pushes_back(journeys)
     for index, journey in enumerate(journeys.each if problem.scenario.keeps_routes else ()):
         edges = (traversals.arc[traversals.of(index)] // 2).tolist()
-        for edge in sorted(seen_of(journey.flight).edges_to_keep.difference(edges)):
+        for edge in sorted(journey.seen.edges_to_keep.difference(edges)):
             detail = f"leaves out {edge_label(problem.airport, edge)} of its observed route"
             yield journey.breaks(Rule.KEPT_ROUTE, journey.start_s, detail)
 
@@ -52,7 +53,7 @@ def _on_edges(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
 def _off_map(journeys: Journeys) -> Iterator[Violation]:
     legs = journeys.legs
     off = np.flatnonzero(legs.moving & (legs.arc == OFF_MAP))
-    areas = [seen_of(journeys.each[index].flight).off_map_area for index in legs.owner[off].tolist()]
+    areas = [journeys.each[index].seen.off_map_area for index in legs.owner[off].tolist()]
     paths = shapely.linestrings(np.stack([legs.from_xy[off], legs.to_xy[off]], axis=1))
     wild = np.zeros(len(legs.owner), dtype=bool)
     wild[off] = ~shapely.covers(np.array(areas, dtype=object), paths)
@@ -78,7 +79,7 @@ def _edge_changes(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
         change = f"from {edge_label(airport, before.edge)} to {edge_label(airport, after.edge)}"
         if jumps[row]:
             yield journey.breaks(Rule.NETWORK, after.time_s, f"jumps {change}")
-        elif (before.arc, after.arc) not in seen_of(journey.flight).turns:
+        elif (before.arc, after.arc) not in journey.seen.turns:
             detail = (
                 f"makes a U-turn on {edge_label(airport, after.edge)}"
                 if reverses[row]
@@ -89,10 +90,10 @@ def _edge_changes(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
 
 def _one_way(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
     arc, one_way = journeys.traversals.arc, journeys.lines.one_way
-    barred = (arc % 2 == 1) & one_way[arc // 2] | np.isin(arc, list(problem.closed_arcs))
+    barred = (arc % 2 == 1) & one_way[arc // 2] | np.isin(arc, list(problem.restrictions.closed_arcs))
     for journey, steps in journeys.taking(barred & ~journeys.traversals.pushed):
         for step in steps:
-            if step.arc not in seen_of(journey.flight).arcs:
+            if step.arc not in journey.seen.arcs:
                 way = "the wrong way" if step.arc % 2 and one_way[step.edge] else "in a closed direction"
                 detail = f"taxis {step.length_m:.0f} m {way} on {edge_label(problem.airport, step.edge)}"
                 yield journey.breaks(Rule.ONE_WAY, step.time_s, detail)
@@ -130,7 +131,7 @@ def _along_runways(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
     lines_up = journeys.departs[traversals.owner] & on_runway & ~elsewhere & is_past
     for journey, steps in journeys.taking(on_runway & ~lines_up):
         for step in steps:
-            if step.edge not in seen_of(journey.flight).edges:
+            if step.edge not in journey.seen.edges:
                 detail = f"taxis {step.length_m:.0f} m along runway {airport.edges[step.edge].name}"
                 yield journey.breaks(Rule.RUNWAY_TAXI, step.time_s, detail)
     for journey, steps in journeys.taking(lines_up):
@@ -138,7 +139,7 @@ def _along_runways(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
 
 
 def _line_up(problem: Problem, journey: Journey, steps: list[Step]) -> Iterator[Violation]:
-    edges, seen = problem.airport.edges, seen_of(journey.flight)
+    edges, seen = problem.airport.edges, journey.seen
     length_m = sum(step.length_m for step in steps)
     if length_m > _LINE_UP_ALLOWANCE_M and any(step.edge not in seen.edges for step in steps):
         observed_m = seen.length_on_m({edge for edge in seen.edges if edges[edge].kind == EdgeKind.RUNWAY})
@@ -152,6 +153,6 @@ def _pushes_back(journeys: Journeys) -> Iterator[Violation]:
     traversals = journeys.traversals
     for index in np.flatnonzero(journeys.departs & (traversals.sums(traversals.pushed) == 0)).tolist():
         journey = journeys.each[index]
-        if (pushed_m := seen_of(journey.flight).pushback_m()) > BRIEF_M:
+        if (pushed_m := journey.seen.pushback_m()) > BRIEF_M:
             detail = f"has no pushback, but was seen to be pushed {pushed_m:.0f} m"
             yield journey.breaks(Rule.PUSHBACK, journey.start_s, detail)

@@ -11,8 +11,10 @@ from taxitrace.taxi.checker.fixed import ALWAYS, NEVER, FixedInterval
 from taxitrace.taxi.checker.traffic import CheckedTraffic, coinciding_items
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
 from taxitrace.taxi.checker.zones import shares_inside
-from taxitrace.taxi.model.problem import Constraint, Flight, Problem, RunwayUse
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import Constraint
 from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.traffic.demand import Flight, RunwayUse
 from taxitrace.traffic.runway_model import LANDING
 
 # So that an aircraft may wait on the edge of the zone.
@@ -56,7 +58,7 @@ def violations(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]
         if problem.scenario.keeps_takeoff_order:
             yield from _takeoff_order(on_runway)
         if problem.scenario.keeps_procedures:
-            yield from _takeoff_shifts(on_runway, problem.max_shift)
+            yield from _takeoff_shifts(on_runway, problem.restrictions.max_shift)
     for crossing in combinations(range(len(physical_runways)), 2):
         if physical_runways[crossing[0]].polygon().intersects(physical_runways[crossing[1]].polygon()):
             pairs = coinciding_items([use for use in fast if use.physical_runway in crossing], _span_s)
@@ -86,9 +88,9 @@ def _takeoffs(problem: Problem, traffic: CheckedTraffic) -> Iterator[_Takeoff]:
                 offset_m,
                 flight.wake_group,
                 False,
-                flight.takeoff_lag_s,
+                problem.restrictions.extra_gap_s(flight.movement_id),
             )
-    for use in problem.runway_uses:
+    for use in problem.demand.runway_uses:
         if use.departs:
             place = (use.runway, directions[use.runway].runway)
             yield _Takeoff(
@@ -104,8 +106,8 @@ def _roll(rules: Rulebook, takeoff: _Takeoff) -> _Use:
 def _landings(problem: Problem) -> Iterator[_Use]:
     """Every landing as observed, planned or not. `Rule.LANDING` holds the planned ones to these times."""
     landings: list[tuple[Flight | RunwayUse, float]] = [
-        *((flight, flight.ready_s) for flight in problem.flights if not flight.departs),
-        *((use, use.end_s) for use in problem.runway_uses if not use.departs),
+        *((flight, flight.ready_s) for flight in problem.demand.flights if not flight.departs),
+        *((use, use.end_s) for use in problem.demand.runway_uses if not use.departs),
     ]
     for landing, end_s in landings:
         physical_runway = problem.airport.directions[landing.runway].runway
@@ -182,8 +184,14 @@ def _clear_in_time(problem: Problem, exempt: Exempt, uses: list[_Use]) -> Iterat
 
 def _spacings(problem: Problem, exempt: Exempt, takeoffs: list[_Takeoff]) -> Iterator[Violation]:
     """follower - leader >= the runway model's gap plus the follower's own lag, unless both are fixed"""
-    model, users = problem.runway_model, list[Flight | RunwayUse]((*problem.flights, *problem.runway_uses))
-    lag_s = {each.movement_id: each.takeoff_lag_s for each in problem.flights}
+    model, users = (
+        problem.runway_model,
+        list[Flight | RunwayUse]((*problem.demand.flights, *problem.demand.runway_uses)),
+    )
+    lag_s = {
+        each.movement_id: problem.restrictions.extra_gap_s(each.movement_id)
+        for each in problem.demand.flights
+    }
     landings = [
         _Takeoff(
             each.movement_id,

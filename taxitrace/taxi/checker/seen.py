@@ -7,17 +7,18 @@ from weakref import WeakKeyDictionary
 import numpy as np
 import shapely
 
-from taxitrace.taxi.checker.ends import NEAR_OBSERVED_M
-from taxitrace.taxi.model.problem import END_TOLERANCE_M, OFF_MAP, Flight, Leg
+from taxitrace.taxi.checker.violation import TOLERANCE_M
+from taxitrace.taxi.model.restrictions import END_TOLERANCE_M, OFF_MAP, KnownRoute, Leg
 
+NEAR_OBSERVED_M = END_TOLERANCE_M + TOLERANCE_M
 # A stretch this short can vanish, as each of its ends may move.
 BRIEF_M = 2 * END_TOLERANCE_M
 
 
 class Seen:
-    def __init__(self, flight: Flight) -> None:
-        self._route = flight.route
-        self._on_map = [leg for leg in flight.route if leg.edge != OFF_MAP]
+    def __init__(self, legs: tuple[Leg, ...]) -> None:
+        self.legs = legs
+        self._on_map = [leg for leg in legs if leg.edge != OFF_MAP]
         self.edges = {leg.edge for leg in self._on_map}
 
     @cached_property
@@ -38,7 +39,7 @@ class Seen:
     @cached_property
     def off_map_area(self) -> Any:
         # Step by step, as the buffer of a line that ends where it began can have holes.
-        steps = [np.stack([leg.xy[:-1], leg.xy[1:]], axis=1) for leg in self._route if leg.edge == OFF_MAP]
+        steps = [np.stack([leg.xy[:-1], leg.xy[1:]], axis=1) for leg in self.legs if leg.edge == OFF_MAP]
         lines = shapely.linestrings(np.concatenate([np.zeros((0, 2, 2)), *steps]))
         return shapely.union_all(shapely.buffer(lines, NEAR_OBSERVED_M, quad_segs=16))
 
@@ -52,17 +53,19 @@ class Seen:
         return long - {leg.edge for leg in self._on_map if leg.pushback}
 
     def pushback_m(self) -> float:
-        return sum(_length_m(leg) for leg in self._route if leg.pushback)
+        return sum(_length_m(leg) for leg in self.legs if leg.pushback)
 
 
-_KNOWN: WeakKeyDictionary[Flight, Seen] = WeakKeyDictionary()
+_KNOWN: WeakKeyDictionary[KnownRoute, Seen] = WeakKeyDictionary()
 
 
-def seen_of(flight: Flight) -> Seen:
-    """Worked out once, for all the plans that hold this flight."""
-    if (seen := _KNOWN.get(flight)) is None:
-        seen = _KNOWN[flight] = Seen(flight)
-    return seen
+def seen_of(route: KnownRoute | None) -> Seen:
+    """Worked out once, for all the plans that hold this route."""
+    if route is None:
+        return Seen(())
+    if route not in _KNOWN:
+        _KNOWN[route] = Seen(route.legs)
+    return _KNOWN[route]
 
 
 def _arc(leg: Leg) -> int:

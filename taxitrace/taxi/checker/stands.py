@@ -13,7 +13,8 @@ from taxitrace.common.arrays import IntArray
 from taxitrace.taxi.checker.fixed import FixedInterval
 from taxitrace.taxi.checker.traffic import CheckedTraffic, coinciding_items
 from taxitrace.taxi.checker.violation import TOLERANCE_M, TOLERANCE_S, Rule, Violation
-from taxitrace.taxi.model.problem import Flight, Problem
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.traffic.demand import Flight
 
 
 class _Call(NamedTuple):
@@ -93,7 +94,7 @@ def _between(rule: Rule, call: _Call, other: _Call, detail: str, observed: bool 
 def _visits_by_gate(problem: Problem) -> dict[str, list[list[Flight]]]:
     """An arrival and the departure that follows it at its observed stand are one visit."""
     by_gate: dict[str, list[list[Flight]]] = defaultdict(list)
-    flights = problem.flights + problem.other_flights
+    flights = problem.demand.flights + problem.demand.other_flights
     for flight in sorted(flights, key=lambda flight: (flight.stand_s, not flight.departs)):
         if flight.stand is None:
             continue

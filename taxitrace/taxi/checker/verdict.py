@@ -8,7 +8,6 @@ from taxitrace.taxi.checker import encounters, ends, form, pace, procedures, rou
 from taxitrace.taxi.checker.exempt import Exempt
 from taxitrace.taxi.checker.fixed import fixed_intervals
 from taxitrace.taxi.checker.journey import Journeys
-from taxitrace.taxi.checker.lines import Lines
 from taxitrace.taxi.checker.traffic import CheckedTraffic
 from taxitrace.taxi.checker.violation import InvalidPlanError, Violation
 from taxitrace.taxi.model.plan import Plan
@@ -20,8 +19,8 @@ _MOST_LISTED = 20
 def check(problem: Problem, plan: Plan) -> list[Violation]:
     """Every violation, in order of time. A malformed trajectory is reported and judged no further."""
     found, readable = form.screen(problem, plan)
-    journeys = Journeys(readable, Lines(problem.airport))
-    least_s = pace.least_durations_s(problem.motion, journeys)
+    journeys = Journeys(problem, readable)
+    least_s = pace.least_durations_s(problem.demand.motion, journeys)
     found += _of_each(problem, journeys, least_s)
     traffic = CheckedTraffic(journeys, fixed_intervals(problem, journeys, least_s), Exempt(problem))
     found += encounters.violations(problem, traffic)
@@ -33,8 +32,8 @@ def check(problem: Problem, plan: Plan) -> list[Violation]:
 def check_each_alone(problem: Problem, plan: Plan) -> list[Violation]:
     """The violations that a flight would have with no other traffic."""
     found, readable = form.screen(problem, plan)
-    journeys = Journeys(readable, Lines(problem.airport))
-    return [*found, *_of_each(problem, journeys, pace.least_durations_s(problem.motion, journeys))]
+    journeys = Journeys(problem, readable)
+    return [*found, *_of_each(problem, journeys, pace.least_durations_s(problem.demand.motion, journeys))]
 
 
 def _of_each(problem: Problem, journeys: Journeys, least_s: FloatArray) -> Iterator[Violation]:
@@ -42,7 +41,7 @@ def _of_each(problem: Problem, journeys: Journeys, least_s: FloatArray) -> Itera
         yield from ends.violations(problem, journey)
     yield from route.violations(problem, journeys)
     yield from procedures.violations(problem, journeys)
-    yield from pace.violations(problem.motion, journeys, least_s)
+    yield from pace.violations(problem, journeys, least_s)
 
 
 def verify(problem: Problem, plan: Plan) -> list[Violation]:
@@ -65,5 +64,5 @@ def raise_on_faults(problem: Problem, found: list[Violation]) -> None:
 
 def _describe(problem: Problem, violation: Violation) -> str:
     who = " and ".join(filter(None, (violation.movement_id, violation.other_movement_id)))
-    clock = f"{problem.epoch + timedelta(seconds=violation.time_s):%H:%M:%S %Z}".strip()
+    clock = f"{problem.demand.epoch + timedelta(seconds=violation.time_s):%H:%M:%S %Z}".strip()
     return f"{violation.rule}: {who} at {clock} ({violation.time_s:.1f} s): {violation.detail}"

@@ -1,6 +1,5 @@
 """Turns extraction's tables into the flights of a problem."""
 
-from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice, pairwise
 
@@ -10,27 +9,23 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.columns.instants import seconds_since
 from taxitrace.common.aircraft import aircraft_facts
-from taxitrace.taxi.model.problem import OFF_MAP, Flight, Leg, RunwayUse
+from taxitrace.taxi.model.restrictions import OFF_MAP, KnownRoute, Leg
+from taxitrace.traffic.demand import Demand, Flight, RunwayUse
 
 _ON_STAND_M = 0.5
 
 
-@dataclass(frozen=True)
-class PlanningInput:
-    flights: tuple[Flight, ...]
-    runway_uses: tuple[RunwayUse, ...]  # the movements with no taxiing seen
-
-
-def read_traffic(
+def read_demand(
     airport: Airport, epoch: datetime, movements: pl.DataFrame, route_legs: pl.DataFrame
-) -> PlanningInput:
+) -> tuple[Demand, dict[str, KnownRoute]]:
+    """The demand, and each flight's observed route. A movement with no taxiing seen only uses its runway."""
     routes = _routes(route_legs.join(movements, on="movement_id", how="semi"), epoch)
     timed = movements.sort("runway_time", "movement_id").with_columns(
         runway_s=seconds_since("runway_time", epoch),
         exit_s=seconds_since("runway_exit_time", epoch),
         end_s=seconds_since("end_time", epoch),
     )
-    flights, uses = [], []
+    flights, uses, known = [], [], {}
     for row in timed.iter_rows(named=True):
         name, departs, runway_s = row["movement_id"], row["kind"] == "departure", row["runway_s"]
         facts, offset_m = aircraft_facts(row["aircraft_type"]), row["runway_offset_m"] or 0.0
@@ -46,13 +41,13 @@ def read_traffic(
         reaches_stand = stand is not None and np.hypot(*(airport.node_xy[stand.node] - end_xy)) < _ON_STAND_M
         if stand is not None and reaches_stand:
             route = _to_node(airport, route, 0 if departs else -1, stand.node)
+        known[name] = KnownRoute(route)
         flights.append(
             Flight(
                 name,
                 departs,
                 row["runway"],
                 row["gate"] if reaches_stand else None,
-                route,
                 ready_s,
                 runway_s,
                 ready_s if departs else row["end_s"],
@@ -62,7 +57,7 @@ def read_traffic(
                 None if reaches_stand or stand is None else stand.name,
             )
         )
-    return PlanningInput(tuple(flights), tuple(uses))
+    return Demand(epoch, tuple(flights), tuple(uses)), known
 
 
 def _to_node(airport: Airport, route: tuple[Leg, ...], end: int, node: int) -> tuple[Leg, ...]:

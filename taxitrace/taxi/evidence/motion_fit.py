@@ -9,9 +9,11 @@ from scipy.optimize import least_squares
 from taxitrace.airport.model import EdgeKind
 from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.evidence.flights import with_unseen
-from taxitrace.taxi.model.problem import OFF_MAP, Flight, RunwayUse
+from taxitrace.taxi.model.restrictions import OFF_MAP
 from taxitrace.taxi.network.cells import intersecting_runways
-from taxitrace.taxi.network.surface import RoutingConstraints, Surface
+from taxitrace.taxi.network.routing import RoutingConstraints
+from taxitrace.taxi.network.surface import Surface, lay_out
+from taxitrace.traffic.demand import Flight, RunwayUse
 from taxitrace.traffic.motion import Fit, Motion
 
 MIN_FLIGHTS = 5
@@ -38,11 +40,12 @@ def fit_motion(
     problem, flights = surface.problem, _flights(surface, movements, holds)
     legs = with_unseen(route_legs).join(flights, on="movement_id", how="semi")
     stretches = _stretches(surface, legs, holds)
-    fits, stop_s = _fit_taxiing(stretches, problem.motion)
+    fits, stop_s = _fit_taxiing(stretches, problem.demand.motion)
     fits["pushback_mps"] = _fit_pushback(flights.filter("seen"), legs)
-    motion = with_fits(problem.motion, fits)
-    fits |= _fit_standing(Surface(replace(problem, motion=motion), surface), flights, stop_s)
-    return MotionFit(fits, _held_out_errors_s(stretches, problem.motion))
+    motion = with_fits(problem.demand.motion, fits)
+    fitted = lay_out(replace(problem, demand=replace(problem.demand, motion=motion)), surface)
+    fits |= _fit_standing(fitted, flights, stop_s)
+    return MotionFit(fits, _held_out_errors_s(stretches, problem.demand.motion))
 
 
 def with_fits(motion: Motion, fits: dict[str, Fit]) -> Motion:
@@ -76,7 +79,7 @@ def _flights(surface: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
             each.flight.departs,
             each.pushback_count > 0,
             each.gate is not None,
-            not each.flight.partly_unseen,
+            not each.partly_unseen,
             quiet_s,
         )
         for each, quiet_s in zip(surface.routings, _quiet_s(surface), strict=True)
@@ -109,7 +112,7 @@ def _flights(surface: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
 def _quiet_s(surface: Surface) -> FloatArray:
     """By flight: how long before its runway time anybody else last used that runway."""
     problem = surface.problem
-    users: list[Flight | RunwayUse] = [*problem.flights, *problem.runway_uses]
+    users: list[Flight | RunwayUse] = [*problem.demand.flights, *problem.demand.runway_uses]
     used_s = np.array([each.runway_s for each in users])
     meets = intersecting_runways(problem.airport)[
         :, np.array([surface.physical_runway(each.runway) for each in users], int)
@@ -127,7 +130,7 @@ def _quiet_s(surface: Surface) -> FloatArray:
 
 def _speed_names(surface: Surface, routing: RoutingConstraints) -> dict[int, str]:
     """By edge of the observed route: the speed that applies on it."""
-    edges = surface.network.edge[routing.observed].tolist()
+    edges = surface.network.edge[routing.reference].tolist()
     kinds = {edge: surface.problem.airport.edges[edge].kind for edge in edges if edge != OFF_MAP}
     names = {EdgeKind.APRON: "apron_mps", EdgeKind.STAND: "stand_mps"}
     rapid = edges[: routing.rapid_count]
@@ -139,7 +142,7 @@ def _stretches(surface: Surface, legs: pl.DataFrame, holds: pl.DataFrame) -> pl.
     """One row per flight and speed class: its length, turning, stops and time in motion there."""
     network, rows = surface.network, []
     for each in surface.routings:
-        cells = each.observed[each.pushback_count :]
+        cells = each.reference[each.pushback_count :]
         turn_deg = dict.fromkeys(names := _speed_names(surface, each), 0.0)
         turns = network.moves.turn_deg[network.moves.along(cells)].tolist()
         for edge, degrees in zip(network.edge[cells[1:]].tolist(), turns, strict=True):
@@ -231,9 +234,10 @@ def _fit_pushback(flights: pl.DataFrame, legs: pl.DataFrame) -> Fit:
 
 def _fit_standing(surface: Surface, flights: pl.DataFrame, stop_s: float) -> dict[str, Fit]:
     """The fixed times are what unimpeded flights took beyond their motion along the route."""
-    motion = surface.problem.motion
+    motion = surface.problem.demand.motion
     moving_s = [
-        surface.moving_s(each, each.observed).sum() - (0 if each.flight.departs else surface.end_s(each))
+        surface.timing.moving_s(each, each.reference).sum()
+        - (0 if each.flight.departs else surface.timing.end_s(each))
         for each in surface.routings
     ]
     hindered_s = pl.col("en_route_s") + stop_s * pl.col("en_route_stops")

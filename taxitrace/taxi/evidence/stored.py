@@ -7,9 +7,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from taxitrace.columns.plans import EXEMPTIONS, RUNWAY_MODEL
-from taxitrace.taxi.model.problem import Constraint, Exemption, OwnMotion, Problem
+from taxitrace.columns.plans import EXEMPTIONS, RESTRICTIONS, RUNWAY_MODEL
+from taxitrace.common.arrays import FloatArray
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import Constraint, Exemption, Limit
 from taxitrace.traffic.customary import Configuration, CustomaryNetwork
+from taxitrace.traffic.demand import OwnMotion
 from taxitrace.traffic.runway_model import RunwayModel, Spacing
 
 _FLOATS = pl.List(pl.Float64)
@@ -20,8 +23,6 @@ _SCHEMAS: dict[str, dict[str, Any]] = {
         "movement_id": pl.String,
         **dict.fromkeys(_OWN_TIMES, pl.Float64),
         "kept_s": _FLOATS,
-        "takeoff_lag_s": pl.Float64,
-        "min_taxi_s": pl.Float64,
         "replay_s": _FLOATS,
     },
     "refused": {"movement_id": pl.String, "reason": pl.String},
@@ -34,24 +35,27 @@ _SCHEMAS: dict[str, dict[str, Any]] = {
     },
 }
 _CROSSING = "crossing"
+_KEPT = "no traffic in the tracks explains these waits, or they were not seen"
 
 
-def to_tables(problem: Problem) -> dict[str, pl.DataFrame]:
-    network, model, epoch_s = problem.customary, problem.runway_model, problem.epoch.timestamp()
+def to_tables(problem: Problem, replay_s: Mapping[str, FloatArray]) -> dict[str, pl.DataFrame]:
+    network, model, epoch_s = (
+        problem.restrictions.customary,
+        problem.runway_model,
+        problem.demand.epoch.timestamp(),
+    )
     rows: dict[str, list[tuple[Any, ...]]] = {
         "own_motion": [
             (
                 flight.movement_id,
                 *(float(getattr(own, name)) for name in _OWN_TIMES),
-                own.kept_s.tolist(),
-                own.takeoff_lag_s,
-                own.min_taxi_s,
-                (problem.replay_s[flight.movement_id] - flight.ready_s).tolist(),
+                problem.restrictions.kept_waits_s[flight.movement_id].tolist(),
+                (replay_s[flight.movement_id] - flight.ready_s).tolist(),
             )
-            for flight in problem.flights
+            for flight in problem.demand.flights
             if (own := flight.own)
         ],
-        "refused": sorted(problem.refused.items()),
+        "refused": sorted(problem.restrictions.refused.items()),
         "configurations": [
             (epoch_s + from_s, position, sorted(network.configurations[position].runways))
             for from_s, position in zip((-np.inf, *network.changes_s), network.in_force, strict=True)
@@ -85,39 +89,78 @@ def to_tables(problem: Problem) -> dict[str, pl.DataFrame]:
             *astuple(each)[1:4],
             *(astuple(each)[4:] if np.isfinite(each.radius_m) else [None] * 3),
         )
-        for number, each in enumerate(problem.exemptions)
+        for number, each in enumerate(problem.restrictions.exemptions)
     ]
     return {name: pl.DataFrame(rows[name], schema, orient="row") for name, schema in _SCHEMAS.items()} | {
         RUNWAY_MODEL.name: pl.DataFrame(spacings, RUNWAY_MODEL.schema, orient="row"),
+        RESTRICTIONS.name: _restriction_rows(problem),
         EXEMPTIONS.name: pl.DataFrame(exemptions, EXEMPTIONS.schema, orient="row"),
     }
 
 
+def _restriction_rows(problem: Problem) -> pl.DataFrame:
+    restrictions, ready_s = (
+        problem.restrictions,
+        {each.movement_id: each.ready_s for each in problem.demand.flights},
+    )
+    kept = {
+        name: Limit(each_s.sum(), _KEPT) for name, each_s in restrictions.kept_waits_s.items() if each_s.any()
+    }
+    earliest = {
+        name: Limit(at_s - ready_s[name], why) for name, (at_s, why) in restrictions.earliest_takeoffs.items()
+    }
+    kinds = {
+        "kept_wait": kept,
+        "takeoff_lag": restrictions.takeoff_lags,
+        "earliest_takeoff": earliest,
+        "closed_slot": restrictions.closed_slots,
+    }
+    rows = sorted((name, kind, *limit) for kind, limits in kinds.items() for name, limit in limits.items())
+    return pl.DataFrame(rows, RESTRICTIONS.schema, orient="row")
+
+
 def with_tables(problem: Problem, tables: Mapping[str, pl.DataFrame]) -> Problem:
-    motions, since_ready_s = {}, {}
-    for name, pace, pushback_s, engine_start_s, end_s, kept_s, lag_s, min_s, replay_s in tables[
-        "own_motion"
-    ].iter_rows():
-        motions[name] = OwnMotion(pace, pushback_s, engine_start_s, end_s, np.array(kept_s), lag_s, min_s)
-        since_ready_s[name] = np.array(replay_s)
-    return replace(
-        problem,
-        flights=tuple(replace(each, own=motions.get(each.movement_id)) for each in problem.flights),
-        replay_s={
-            each.movement_id: each.ready_s + since_ready_s[each.movement_id]
-            for each in problem.flights
-            if each.movement_id in motions
+    own, demand = tables["own_motion"], problem.demand
+    motions = {
+        name: OwnMotion(*figures) for name, *figures in own.select("movement_id", *_OWN_TIMES).iter_rows()
+    }
+    flights = tuple(replace(each, own=motions.get(each.movement_id)) for each in demand.flights)
+    ready_s = {each.movement_id: each.ready_s for each in flights}
+
+    def limits(kind: str) -> dict[str, Limit]:
+        rows = tables[RESTRICTIONS.name].filter(restriction=kind).select("movement_id", *Limit._fields)
+        return {name: Limit(*limit) for name, *limit in rows.iter_rows() if name in ready_s}
+
+    restrictions = replace(
+        problem.restrictions,
+        kept_waits_s={
+            name: np.array(each_s) for name, each_s in own.select("movement_id", "kept_s").iter_rows()
         },
+        earliest_takeoffs={
+            name: Limit(ready_s[name] + s, why) for name, (s, why) in limits("earliest_takeoff").items()
+        },
+        takeoff_lags=limits("takeoff_lag"),
+        closed_slots=limits("closed_slot"),
         refused=dict(tables["refused"].iter_rows()),
-        runway_model=runway_model(tables[RUNWAY_MODEL.name]),
         exemptions=tuple(
             Exemption(
                 Constraint(rule), leader, follower, allowed, *(each for each in place if each is not None)
             )
             for _, rule, leader, follower, allowed, *place in tables[EXEMPTIONS.name].iter_rows()
         ),
-        customary=_customary(tables["configurations"], tables["customary_moves"], problem.epoch.timestamp()),
+        customary=_customary(tables["configurations"], tables["customary_moves"], demand.epoch.timestamp()),
     )
+    model = runway_model(tables[RUNWAY_MODEL.name])
+    return replace(
+        problem, demand=replace(demand, flights=flights), restrictions=restrictions, runway_model=model
+    )
+
+
+def replay_times_s(problem: Problem, tables: Mapping[str, pl.DataFrame]) -> dict[str, FloatArray]:
+    """By movement, as in `TimedPath.enter_s`."""
+    since_ready_s = dict(tables["own_motion"].select("movement_id", "replay_s").iter_rows())
+    flights = (each for each in problem.demand.flights if each.movement_id in since_ready_s)
+    return {each.movement_id: each.ready_s + np.array(since_ready_s[each.movement_id]) for each in flights}
 
 
 def runway_model(rows: pl.DataFrame) -> RunwayModel:

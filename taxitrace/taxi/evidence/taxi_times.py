@@ -23,7 +23,7 @@ def split_taxi_times(
         .group_by("movement_id")
         .agg(unseen_s=(pl.col("end_time") - pl.col("start_time")).dt.total_microseconds().sum() / 1e6)
     )
-    names = [flight.movement_id for flight in replay.problem.flights]
+    names = [flight.movement_id for flight in replay.problem.demand.flights]
     fixed, accounted = ("pushback_s", "engine_start_s"), ("line_up_s", *CAUSES)
     parts = (*fixed, *accounted, "unexplained_s", "unseen_s")
     frame = (

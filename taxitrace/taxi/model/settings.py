@@ -1,7 +1,7 @@
 """The settings of each planner and each choice."""
 
 import math
-from typing import Self
+from typing import Literal, Self
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
 
@@ -96,3 +96,15 @@ class TimespaceSettings(Section):
     def periods(self, seconds: float) -> int:
         """Rounded up."""
         return math.ceil(seconds / self.period_s)
+
+
+class PlannerSettings(Section):
+    """The part of `[plan]` that the planners read."""
+
+    planner: Literal["search", "milp", "timespace"] = "search"
+    """Which planner finds the routes and times."""
+    seed: int = Field(default=0, ge=0, lt=2**31)
+    """One seed gives one result."""
+    search: SearchSettings = SearchSettings()
+    milp: MilpSettings = MilpSettings()
+    timespace: TimespaceSettings = TimespaceSettings()

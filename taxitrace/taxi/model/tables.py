@@ -1,16 +1,19 @@
 """A plan as rows of `plans`, `plan_points` and `unplanned`, and back."""
 
+from collections.abc import Mapping
+
 import numpy as np
 import polars as pl
 
 from taxitrace.columns.instants import instant, seconds_since
 from taxitrace.columns.plans import PLAN_POINTS, PLANS, UNPLANNED
 from taxitrace.taxi.model.plan import PHASE_NAMES, Plan, Trajectory
-from taxitrace.taxi.model.problem import OFF_MAP, Problem
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import OFF_MAP
 
 
 def plan_rows(problem: Problem, plan: Plan) -> pl.DataFrame:
-    flights = {flight.movement_id: flight for flight in problem.flights}
+    flights = {flight.movement_id: flight for flight in problem.demand.flights}
     rows = [
         {
             "scenario": problem.scenario.name,
@@ -29,7 +32,9 @@ def plan_rows(problem: Problem, plan: Plan) -> pl.DataFrame:
         return PLANS.empty()
     frame = pl.DataFrame(rows, schema_overrides={"gate": pl.String})
     return PLANS.conform(
-        frame.with_columns(pl.selectors.float().round(6), runway_time=instant("runway_s", problem.epoch))
+        frame.with_columns(
+            pl.selectors.float().round(6), runway_time=instant("runway_s", problem.demand.epoch)
+        )
     )
 
 
@@ -61,29 +66,30 @@ def point_rows(problem: Problem, plan: Plan) -> pl.DataFrame:
             pl.col("phase").replace_strict(PHASE_NAMES),
             pl.col("edge").replace(OFF_MAP, None),
             scenario=pl.lit(problem.scenario.name),
-            time=instant("time_s", problem.epoch),
+            time=instant("time_s", problem.demand.epoch),
         )
     )
 
 
 def unplanned_rows(problem: Problem, plan: Plan) -> pl.DataFrame:
-    reasons = plan.unplanned | {use.movement_id: "no taxiing was seen" for use in problem.runway_uses}
+    reasons = plan.unplanned | {use.movement_id: "no taxiing was seen" for use in problem.demand.runway_uses}
     rows = [(problem.scenario.name, name, reason) for name, reason in sorted(reasons.items())]
     return pl.DataFrame(rows, UNPLANNED.schema, orient="row")
 
 
-def read_plan(problem: Problem, plans: pl.DataFrame, points: pl.DataFrame, unplanned: pl.DataFrame) -> Plan:
+def read_plan(problem: Problem, tables: Mapping[str, pl.DataFrame]) -> Plan:
     """The problem's scenario, as it is stored."""
+    plans, points, unplanned = (tables[each.name] for each in (PLANS, PLAN_POINTS, UNPLANNED))
     this = pl.col("scenario") == problem.scenario.name
     points = points.filter(this).sort("movement_id", "point")
-    time_s = points.select(seconds_since("time", problem.epoch)).to_series().to_numpy()
+    time_s = points.select(seconds_since("time", problem.demand.epoch)).to_series().to_numpy()
     xy = points.select("x_m", "y_m").to_numpy(order="c")
     codes = {name: value for value, name in PHASE_NAMES.items()}
     phase = points["phase"].replace_strict(codes, return_dtype=pl.Int64).to_numpy()
     edge = points["edge"].fill_null(OFF_MAP).to_numpy()
     runs = points["movement_id"].rle().struct.unnest().with_columns(end=pl.col("len").cum_sum())
     spans = {name: slice(end - count, end) for count, name, end in runs.iter_rows()}
-    stops_short = {flight.movement_id: flight.nearby_gate for flight in problem.flights}
+    stops_short = {flight.movement_id: flight.nearby_gate for flight in problem.demand.flights}
     trajectories = []
     for name, runway, gate, unimpeded_s in (
         plans.filter(this).select("movement_id", "runway", "gate", "unimpeded_time_s").iter_rows()
@@ -92,6 +98,6 @@ def read_plan(problem: Problem, plans: pl.DataFrame, points: pl.DataFrame, unpla
         trajectories.append(
             Trajectory(name, runway, reached, time_s[span], xy[span], phase[span], edge[span], unimpeded_s)
         )
-    flights = [flight.movement_id for flight in problem.flights]
+    flights = [flight.movement_id for flight in problem.demand.flights]
     reasons = unplanned.filter(this, pl.col("movement_id").is_in(flights)).select("movement_id", "reason")
     return Plan(tuple(trajectories), dict(reasons.iter_rows()))

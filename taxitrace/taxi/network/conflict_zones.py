@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from taxitrace.common.arrays import FloatArray, IntArray, compiled, inner
-from taxitrace.taxi.model.problem import Constraint, Exemption
+from taxitrace.taxi.model.restrictions import Constraint, Exemption
 from taxitrace.taxi.network.cells import JUNCTION_MARGIN_S, MARGIN_S
 from taxitrace.taxi.network.runway_rules import RunwayGaps, spacing_reach_s
 from taxitrace.taxi.network.staged_routes import NOTHING, StagedRoute
@@ -35,7 +35,7 @@ class ConflictZones:
         rules, physical_runways = problem.rules, len(problem.airport.runways)
         self._figures = rules.junction_gap_s, problem.runway_model.crossing_clear_s, physical_runways
         self._exemptions: dict[tuple[str, str], list[Exemption]] = {}
-        for each in problem.exemptions:
+        for each in problem.restrictions.exemptions:
             for pair in ((each.leader, each.follower), (each.follower, each.leader)):
                 self._exemptions.setdefault(pair, []).append(each)
         # No rule links two ways that lie further apart in time than these.

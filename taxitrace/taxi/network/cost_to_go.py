@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.common.heap import heap_pop, heap_push
-from taxitrace.taxi.network.surface import RoutingConstraints, Surface, TimedPath
+from taxitrace.taxi.network.routing import RoutingConstraints, TimedPath
+from taxitrace.taxi.network.surface import Surface
 
 COST, DISTANCE, TIME = range(3)
 
@@ -47,7 +48,7 @@ def cost_to_go(surface: Surface) -> CostToGo:
     tables = np.empty((len(sharers) + 1, len(surface.network.head), 3), dtype=np.float32)
     tables[0] = np.inf
     table_of = np.zeros(len(routings), dtype=np.int64)
-    alone = [surface.unimpeded(each, each.head) if each.settled else None for each in routings]
+    alone = [surface.timing.unimpeded(each, each.head) if each.settled else None for each in routings]
     least = np.array([_measure(surface, each, each.head) for each in routings]).reshape(-1, 3)
     router = Router(surface)
     for table, (destination, indexes) in enumerate(sharers.items(), 1):
@@ -58,7 +59,10 @@ def cost_to_go(surface: Surface) -> CostToGo:
             routing = routings[index]
             alone[index] = router.best_timed_path(routing, remaining[COST])
             least[index] += beyond_head(
-                surface, routing, surface.start_s(routing), at_pace(surface, routing, exact[routing.starts])
+                surface,
+                routing,
+                surface.timing.start_s(routing),
+                at_pace(surface, routing, exact[routing.starts]),
             )
     return CostToGo(tables, table_of, alone, least)
 
@@ -92,7 +96,7 @@ def measures(surface: Surface, cells: IntArray, seconds: FloatArray) -> FloatArr
 
 def _measure(surface: Surface, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
     """The three measures of these cells, with the line-up or the parking."""
-    length_m, seconds = surface.network.length_m[cells].sum(), surface.least_s(routing, cells).sum()
+    length_m, seconds = surface.network.length_m[cells].sum(), surface.timing.least_s(routing, cells).sum()
     return np.array([length_m + surface.problem.time_weight * seconds, length_m, seconds])
 
 
@@ -105,7 +109,11 @@ class Router:
         self._moves = moves = network.moves
         distance_m = network.length_m[moves.to_cell]
         self.weights = np.array(
-            [distance_m + surface.problem.time_weight * network.move_s, distance_m, network.move_s]
+            [
+                distance_m + surface.problem.time_weight * surface.timing.move_s,
+                distance_m,
+                surface.timing.move_s,
+            ]
         )
         self._remaining: dict[Destination, FloatArray] = {}
         self._by_target = np.argsort(moves.to_cell, kind="stable")
@@ -136,18 +144,20 @@ class Router:
     def alone(self, routing: RoutingConstraints) -> TimedPath | None:
         """Its best timed path on an empty airport, if it has one."""
         if routing.settled:
-            return self._surface.unimpeded(routing, routing.head)
+            return self._surface.timing.unimpeded(routing, routing.head)
         return self.best_timed_path(routing, self.remaining(Destination.of(routing)))
 
     def best_timed_path(self, routing: RoutingConstraints, remaining: FloatArray) -> TimedPath | None:
         """The cheapest, unimpeded. `remaining` is `to_goals` for this flight."""
         cells = self.best_route(routing, remaining)
-        return None if cells is None else self._surface.unimpeded(routing, cells)
+        return None if cells is None else self._surface.timing.unimpeded(routing, cells)
 
     def best_route(self, routing: RoutingConstraints, remaining: FloatArray) -> IntArray | None:
         surface, starts = self._surface, routing.starts
         weight = surface.problem.time_weight
-        costs = surface.network.length_m[starts] + weight * surface.start_s(routing) + remaining[starts]
+        costs = (
+            surface.network.length_m[starts] + weight * surface.timing.start_s(routing) + remaining[starts]
+        )
         if not np.isfinite(costs).any():
             return None
         rest = self.descend(int(starts[costs.argmin()]), routing, remaining)

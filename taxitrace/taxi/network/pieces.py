@@ -7,7 +7,7 @@ import shapely
 
 from taxitrace.airport.model import Airport
 from taxitrace.common.arrays import FloatArray, IntArray
-from taxitrace.taxi.model.problem import END_TOLERANCE_M, OFF_MAP, Leg
+from taxitrace.taxi.model.restrictions import END_TOLERANCE_M, OFF_MAP, Leg
 
 MAX_PIECE_M = 25.0
 SIMPLIFY_M = 0.5
@@ -27,11 +27,13 @@ class Pieces:
 
 @dataclass(frozen=True, eq=False)
 class CellRoute:
-    """An observed route, cell by cell."""
+    """A route, cell by cell."""
 
     cells: IntArray
     pushback_count: int
     leg_ends: IntArray  # how many cells lie before the end of each leg
+    unseen_count: int  # how many lie before the end of the last unseen leg
+    end_xy: FloatArray  # where the route ended before that end was moved to a vertex
 
 
 class Cutter:
@@ -101,7 +103,10 @@ class Cutter:
             if leg.pushback:
                 pushback_count = len(cells)
             leg_ends.append(len(cells))
-        return CellRoute(np.array(cells, dtype=np.int64), pushback_count, np.array(leg_ends))
+        unseen_count = max((end for end, leg in zip(leg_ends, legs, strict=True) if leg.unseen), default=0)
+        return CellRoute(
+            np.array(cells, np.int64), pushback_count, np.array(leg_ends), unseen_count, legs[-1].xy[-1]
+        )
 
     def _add_off_map(self, xy: FloatArray, start: int | None, end: int | None, cells: list[int]) -> int:
         start = self._vertex_at(xy[0]) if start is None else start

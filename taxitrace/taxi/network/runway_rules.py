@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from taxitrace.airport.model import Airport
 from taxitrace.common.arrays import FloatArray
-from taxitrace.taxi.model.problem import Flight, Problem, RunwayUse
+from taxitrace.taxi.model.problem import Problem
 from taxitrace.taxi.model.rulebook import WAKE_GROUPS, Rulebook
 from taxitrace.taxi.network.cells import intersecting_runways
-from taxitrace.taxi.network.surface import RoutingConstraints, Surface
+from taxitrace.taxi.network.routing import RoutingConstraints
+from taxitrace.taxi.network.surface import Surface
+from taxitrace.traffic.demand import Flight, RunwayUse
 from taxitrace.traffic.runway_model import LANDING, RunwayModel
 
 _MOVEMENTS = (*WAKE_GROUPS, LANDING)
@@ -76,7 +78,8 @@ class RunwayGaps:
 
 def spacing_reach_s(problem: Problem, gaps: RunwayGaps) -> float:
     """No two runway movements need to be further apart than this."""
-    return gaps.longest_s + max((flight.takeoff_lag_s for flight in problem.flights), default=0.0)
+    names = (flight.movement_id for flight in problem.demand.flights)
+    return gaps.longest_s + max(map(problem.restrictions.extra_gap_s, names), default=0.0)
 
 
 def takeoff_queues(surface: Surface, flights: Iterable[int]) -> list[list[int]]:
@@ -104,10 +107,10 @@ def fixed_runway_uses(surface: Surface) -> list[RunwayUse]:
     """The movements without routing constraints that hold a runway all the same."""
     unroutable_landings = [
         RunwayUse(flight.movement_id, False, flight.runway, flight.runway_s, flight.ready_s)
-        for flight in surface.problem.flights
+        for flight in surface.problem.demand.flights
         if flight.movement_id in surface.unroutable and not flight.departs
     ]
-    return [*surface.problem.runway_uses, *unroutable_landings]
+    return [*surface.problem.demand.runway_uses, *unroutable_landings]
 
 
 def entering_s(surface: Surface, routing: RoutingConstraints) -> float:
@@ -117,14 +120,14 @@ def entering_s(surface: Surface, routing: RoutingConstraints) -> float:
     network, physical_runway, head = surface.network, surface.physical_runway(routing.runway), routing.head
     (outside,) = (network.zones[head] & 1 << physical_runway == 0).nonzero()
     if routing.settled:
-        return float(surface.moving_s(routing, head)[outside[-1] + 1 if outside.size else 0 :].sum())
+        return float(surface.timing.moving_s(routing, head)[outside[-1] + 1 if outside.size else 0 :].sum())
     if not outside.size or outside[-1] + 1 < len(head) or not routing.goals.size:
         return 0.0
     # It comes from outside the zone, so it covers at least the way from the rim to a goal.
     direction = network.airport.directions[routing.runway]
     from_start = network.vertex_xy[network.head[routing.goals]] - direction.start_xy
     abeam_m = np.abs(from_start @ (direction.heading_xy[::-1] * (1, -1))).max()
-    motion = surface.problem.motion
+    motion = surface.problem.demand.motion
     fastest_mps = max(motion.taxiway_mps, motion.apron_mps, motion.stand_mps) / routing.pace
     return float(max(0.0, surface.problem.rules.runway_clearance_m - 1 - abeam_m) / fastest_mps)
 
@@ -132,7 +135,7 @@ def entering_s(surface: Surface, routing: RoutingConstraints) -> float:
 def lining_up_s(surface: Surface, departures: Iterable[int]) -> float:
     """The least time for which any of these holds its runway before its roll."""
     routings = (surface.routings[index] for index in departures)
-    return min((entering_s(surface, each) + surface.end_s(each) for each in routings), default=0.0)
+    return min((entering_s(surface, each) + surface.timing.end_s(each) for each in routings), default=0.0)
 
 
 def blocked_s(surface: Surface, runway: str, entry_s: float) -> list[tuple[float, float]]:
@@ -155,7 +158,9 @@ def blocked_for_each_s(
         if not (flight := each.flight).departs:
             is_here = surface.physical_runway(flight.runway) == physical_runway
             clearing_s = (
-                float(surface.straight_s(each, each.head)[: each.fixed_count].sum()) if is_here else 0.0
+                float(surface.timing.straight_s(each, each.head)[: each.fixed_count].sum())
+                if is_here
+                else 0.0
             )
             uses.append((flight, flight.runway_s - rules.landing_lead_s, flight.ready_s, clearing_s))
     meets = intersecting_runways(problem.airport)[physical_runway]
@@ -174,7 +179,7 @@ def blocked_for_each_s(
     before_s, after_s = takeoffs_s[0].min(axis=0).tolist(), takeoffs_s[1].min(axis=1).tolist()
     for use, *_ in uses:
         if before_s[other := gaps.operation(use.runway, use)] or after_s[other]:
-            lag_s = use.takeoff_lag_s if before_s[other] and isinstance(use, Flight) else 0.0
+            lag_s = problem.restrictions.extra_gap_s(use.movement_id) if before_s[other] else 0.0
             spaced.append((use.runway_s - before_s[other] - lag_s, use.runway_s + after_s[other]))
     return [
         _merged(

@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
-from taxitrace.taxi.model.problem import RunwayUse
 from taxitrace.taxi.network.cells import intersecting_runways
+from taxitrace.taxi.network.routing import RoutingConstraints, TimedPath
 from taxitrace.taxi.network.runway_rules import RunwayGaps, takeoff_queues
-from taxitrace.taxi.network.surface import RoutingConstraints, Surface, TimedPath
+from taxitrace.taxi.network.surface import Surface
+from taxitrace.traffic.demand import RunwayUse
 
 NOTHING = -1
 FIXED = 0  # the stage of the events that nothing can move
@@ -42,7 +43,7 @@ class Occupation:
     junction: IntArray  # by event, or NOTHING
     pause_s: FloatArray  # by event: how long it has stood there
     takeoff: Takeoff | None
-    lag_s: float = 0.0  # see `OwnMotion.takeoff_lag_s`
+    lag_s: float = 0.0  # see `Restrictions.extra_gap_s`
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +117,7 @@ class StagedRoutes:
 
     def waits(self, index: int, timed_path: TimedPath) -> BoolArray:
         """The cells on which a timed path waits."""
-        unimpeded = self._surface.unimpeded(self._surface.routings[index], timed_path.cells)
+        unimpeded = self._surface.timing.unimpeded(self._surface.routings[index], timed_path.cells)
         return np.diff(timed_path.enter_s - unimpeded.enter_s) > TOLERANCE_S / 100
 
     def landing(self, index: int) -> StagedRoute:
@@ -124,7 +125,7 @@ class StagedRoutes:
         routing = self._surface.routings[index]
         count, enter_s = (
             routing.fixed_count,
-            self._surface.unimpeded(routing, routing.observed).enter_s,
+            self._surface.timing.unimpeded(routing, routing.reference).enter_s,
         )
         occupation = self._occupation(index, routing.head[:count])
         return _unmovable(occupation, self.events_s(routing, enter_s[: count + 1]))
@@ -156,7 +157,7 @@ class StagedRoutes:
         Its first times are `past_s`. The others lie within `span_s`.
         """
         surface, routing, known = self._surface, self._surface.routings[index], len(past_s)
-        least_s = surface.least_s(routing, cells)
+        least_s = surface.timing.least_s(routing, cells)
         stand_from_s, stand_by_s = routing.stand_window_s
         stand_by_s = min(stand_by_s, self._stand_deadline_s.get(index, np.inf))
         next_s = past_s[-1] + least_s[known - 1] if known else max(routing.flight.ready_s, stand_from_s)
@@ -195,7 +196,7 @@ class StagedRoutes:
         vertex = np.concatenate([network.tail[cells[:1]], network.head[cells]])
         junction, pause_s = np.full(len(cells) + 3, NOTHING), np.zeros(len(cells) + 3)
         junction[1 : len(vertex) + 1] = np.where(network.vertex_is_junction[vertex], vertex, NOTHING)
-        pause_s[2:-1] = surface.pause_s(routing, len(cells))
+        pause_s[2:-1] = surface.timing.pause_s(routing, len(cells))
         takeoff = None
         if flight.departs:
             offset_m = float(direction.offset_m(network.vertex_xy[vertex[-1]]))
@@ -212,7 +213,7 @@ class StagedRoutes:
             junction,
             pause_s,
             takeoff,
-            flight.takeoff_lag_s,
+            routing.extra_gap_s,
         )
 
     def _runway_bits(self, cells: IntArray, physical_runway: int, departs: bool) -> tuple[IntArray, IntArray]:

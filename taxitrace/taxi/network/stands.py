@@ -3,14 +3,15 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from taxitrace.airport.model import Airport
-from taxitrace.taxi.model.problem import Flight
 from taxitrace.taxi.model.rulebook import Rulebook
 from taxitrace.taxi.network.surface import Surface
+from taxitrace.traffic.demand import Flight
 
 # Events further apart than this cannot meet, as no plan delays a flight so long.
 MAX_DELAY_S = 4 * 3600.0
@@ -48,16 +49,16 @@ def occupancies_by_stand(flights: Sequence[Flight]) -> dict[str, list[tuple[int,
 def stand_order(surface: Surface) -> StandOrder:
     flights = tuple(routing.flight for routing in surface.routings)
     stand = tuple(each.gate or each.flight.stand or "" for each in surface.routings)
-    known = surface.network.stand_orders
-    if (order := known.get((flights, stand))) is None:
-        order = known[flights, stand] = _find_order(
-            surface.problem.airport, surface.problem.rules, flights, stand
-        )
-    return order
+    airport, rules = surface.problem.airport, surface.problem.rules
+    return _find_order(flights, stand, tuple(overlapping_stands(airport, rules)), rules.min_turnaround_s)
 
 
+@lru_cache(maxsize=2)  # most scenarios of a day have the same stands
 def _find_order(
-    airport: Airport, rules: Rulebook, flights: Sequence[Flight], stand: Sequence[str]
+    flights: tuple[Flight, ...],
+    stand: tuple[str, ...],
+    overlapping: tuple[tuple[str, str], ...],
+    turnaround_s: float,
 ) -> StandOrder:
     occupancies: dict[str, list[tuple[int, ...]]] = {}
     for occupancy in itertools.chain.from_iterable(occupancies_by_stand(flights).values()):
@@ -66,7 +67,7 @@ def _find_order(
             occupancies.setdefault(name, []).append(tuple(together))
     order = StandOrder([], {})
     pairs = []
-    for one, other in [*zip(occupancies, occupancies, strict=True), *overlapping_stands(airport, rules)]:
+    for one, other in [*zip(occupancies, occupancies, strict=True), *overlapping]:
         pairs += _close_in_time(flights, occupancies.get(one, []), occupancies.get(other, []))
     for occupancy in itertools.chain.from_iterable(occupancies.values()):
         pairs.append((occupancy[:1], occupancy[1:]))
@@ -78,9 +79,7 @@ def _find_order(
                 continue
             turns_round = not flights[earlier].departs and flights[later].departs
             turns_round &= stand[earlier] == stand[later]
-            order.precedences.append(
-                (earlier, later, min(gap_s, rules.min_turnaround_s) if turns_round else 0.0)
-            )
+            order.precedences.append((earlier, later, min(gap_s, turnaround_s) if turns_round else 0.0))
             is_alone = (later,) in occupancies[stand[later]]
             if flights[later].departs and is_alone and gap_s > 0:
                 order.deadline_s[earlier] = min(order.deadline_s.get(earlier, np.inf), flights[later].ready_s)

@@ -4,8 +4,9 @@ import numpy as np
 
 from taxitrace.common.arrays import FloatArray, IntArray, compiled
 from taxitrace.taxi.model.plan import Phase, Plan, Trajectory
-from taxitrace.taxi.model.problem import OFF_MAP
-from taxitrace.taxi.network.surface import Outcome, RoutingConstraints, Surface, TimedPath
+from taxitrace.taxi.model.restrictions import OFF_MAP
+from taxitrace.taxi.network.routing import RoutingConstraints, TimedPath, Timetable
+from taxitrace.taxi.network.surface import Surface
 
 # Times are stored to the microsecond and must rise, so a shorter wait is taken as slower motion.
 _MIN_WAIT_S = 1e-3
@@ -13,23 +14,23 @@ _ROLL_ACCELERATION_MPS2 = 2.0
 _STAND, _PUSHBACK, _TAXI, _RUNWAY = map(int, (Phase.STAND, Phase.PUSHBACK, Phase.TAXI, Phase.RUNWAY))
 
 
-def to_plan(surface: Surface, outcome: Outcome) -> Plan:
+def to_plan(surface: Surface, outcome: Timetable) -> Plan:
     routings = surface.routings
     timed_paths = sorted(outcome.timed_paths.items())
     reasons = {routings[index].flight.movement_id: why for index, why in outcome.reasons.items()}
     return Plan(
         tuple(to_trajectory(surface, routings[index], timed_path) for index, timed_path in timed_paths),
-        surface.unroutable | reasons,
+        {**surface.unroutable, **reasons},
         outcome.horizons,
     )
 
 
 def to_trajectory(surface: Surface, routing: RoutingConstraints, timed_path: TimedPath) -> Trajectory:
     network, flight, cells, enter_s = surface.network, routing.flight, timed_path.cells, timed_path.enter_s
-    moving_s, pause_s = surface.moving_s(routing, cells), surface.pause_s(routing, len(cells))
-    second_half_s = surface.straight_s(routing, cells) / 2
+    moving_s, pause_s = surface.timing.moving_s(routing, cells), surface.timing.pause_s(routing, len(cells))
+    second_half_s = surface.timing.straight_s(routing, cells) / 2
     if not flight.departs:
-        second_half_s[-1] += surface.end_s(routing)
+        second_half_s[-1] += surface.timing.end_s(routing)
     time_s, xy, phase, edge = _taxiing(
         (network.vertex_xy, network.tail, network.head, network.edge),
         np.ascontiguousarray(cells),
@@ -53,7 +54,7 @@ def to_trajectory(surface: Surface, routing: RoutingConstraints, timed_path: Tim
         phase[-2] = _TAXI if flight.gate is None else _STAND
         used = slice(-1)
     vertices = time_s[used], xy[used], phase[used], edge[used]
-    unimpeded_s = float(surface.least_s(routing, cells).sum())
+    unimpeded_s = float(surface.timing.least_s(routing, cells).sum())
     return Trajectory(flight.movement_id, routing.runway, routing.gate, *vertices, unimpeded_s)
 
 

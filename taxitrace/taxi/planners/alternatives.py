@@ -8,7 +8,8 @@ from scipy.spatial.distance import cdist
 
 from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.taxi.network.cost_to_go import COST, CostToGo, Router
-from taxitrace.taxi.network.surface import RoutingConstraints, Surface
+from taxitrace.taxi.network.routing import RoutingConstraints
+from taxitrace.taxi.network.surface import Surface
 
 # Junctions closer together than this are one node of the paper's graph.
 _MIN_STEP_M = 100.0
@@ -17,7 +18,7 @@ _DETOUR_M, _DETOUR_S = 1000.0, 100.0
 _LOOKS_PER_ROUTE = 6
 
 
-class Routes:
+class Alternatives:
     def __init__(self, surface: Surface, costs: CostToGo, steps: int, most_routes: int) -> None:
         self._surface, self._costs, self._steps, self._most_routes = surface, costs, steps, most_routes
         self._router = Router(surface)
@@ -86,7 +87,9 @@ class Routes:
         surface, moves = self._surface, self._surface.network.moves
         if len(cells) == len(routing.head):
             onto = routing.starts
-            costs = surface.network.length_m[onto] + surface.problem.time_weight * surface.start_s(routing)
+            costs = surface.network.length_m[onto] + surface.problem.time_weight * surface.timing.start_s(
+                routing
+            )
             options = list(zip(costs.tolist(), onto.tolist(), strict=True))
         else:
             options = [

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import numpy as np
 
 from taxitrace.common.arrays import FloatArray
-from taxitrace.taxi.model.problem import Constraint
+from taxitrace.taxi.model.restrictions import Constraint
 from taxitrace.taxi.network.cost_to_go import COST, TIME, CostToGo
 from taxitrace.taxi.network.runway_rules import RunwayGaps, blocked_s, first_free_s, lining_up_s
 from taxitrace.taxi.network.surface import Surface
@@ -30,7 +30,7 @@ def _outside_the_queue(surface: Surface) -> set[str]:
     movable = {each.flight.movement_id for each in surface.routings if each.flight.departs}
     return {
         each.follower if each.follower in movable else each.leader
-        for each in surface.problem.exemptions
+        for each in surface.problem.restrictions.exemptions
         if each.rule in (Constraint.RUNWAY, Constraint.SPACING)
     }
 

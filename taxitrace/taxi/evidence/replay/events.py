@@ -8,9 +8,10 @@ import numpy as np
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.network import conflict_zones as columns
 from taxitrace.taxi.network.conflict_zones import ConflictZones
+from taxitrace.taxi.network.routing import TimedPath
 from taxitrace.taxi.network.runway_rules import fixed_runway_uses
 from taxitrace.taxi.network.staged_routes import FIXED, StagedRoutes
-from taxitrace.taxi.network.surface import Surface, TimedPath
+from taxitrace.taxi.network.surface import Surface
 
 
 class Events:
@@ -21,7 +22,7 @@ class Events:
         uses = [staged_routes.runway_use(use) for use in fixed_runway_uses(surface)]
         self.staged_routes = [
             *(
-                staged_routes.as_planned(index, surface.unimpeded(each, each.observed))
+                staged_routes.as_planned(index, surface.timing.unimpeded(each, each.reference))
                 for index, each in enumerate(surface.routings)
             ),
             *uses,

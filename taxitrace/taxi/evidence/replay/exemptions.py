@@ -5,7 +5,7 @@ import numpy as np
 from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.taxi.evidence.replay.events import ConflictRows, Events, observed_leaders
 from taxitrace.taxi.evidence.replay.schedule import ROUNDING_S
-from taxitrace.taxi.model.problem import Exemption
+from taxitrace.taxi.model.restrictions import Exemption
 from taxitrace.taxi.network.conflict_zones import JUNCTION, RULES, RUNWAY, SEPARATION
 
 _RIM_M = 0.5

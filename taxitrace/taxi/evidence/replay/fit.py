@@ -1,7 +1,8 @@
 """From the observed day to each flight's own motion, the exemptions and the replay's times."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -10,46 +11,51 @@ from taxitrace.columns.instants import seconds_since
 from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.evidence.replay.events import ConflictRows, Events, find_conflicts
 from taxitrace.taxi.evidence.replay.exemptions import needed_exemptions
-from taxitrace.taxi.evidence.replay.hindsight import min_taxi_times_s
+from taxitrace.taxi.evidence.replay.hindsight import earliest_takeoffs
 from taxitrace.taxi.evidence.replay.observed import Hold, Observed, observe
 from taxitrace.taxi.evidence.replay.schedule import final_times_s, first_times_s
 from taxitrace.taxi.evidence.replay.tight_slots import landing_lags_s
 from taxitrace.taxi.evidence.replay.waits import Waits, explain_waits
-from taxitrace.taxi.model.problem import REPLAY, OwnMotion, Problem
+from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.restrictions import Limit
+from taxitrace.taxi.model.scenario import REPLAY
 from taxitrace.taxi.network.conflict_zones import JUNCTION
 from taxitrace.taxi.network.stands import stand_order
-from taxitrace.taxi.network.surface import Surface
+from taxitrace.taxi.network.surface import Surface, lay_out
 
 _LATE_S = 120.0  # Conflicts are looked for this far behind a flight's times.
+_LAG = "it took off this much later than the traffic and the rules account for"
+_TIGHT_SLOT = "a waiting departure let the tight slot before this landing pass"
 
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    problem: Problem  # with `Flight.own`, `exemptions` and `replay_s`
+    problem: Problem  # with each flight's own motion, and the restrictions
+    enter_s: Mapping[str, FloatArray]  # by movement, as in `TimedPath`
     waits: Mapping[str, Waits]  # by movement
 
 
 def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> Replay:
     """`fleet` has the day's flights, all moving as the fleet does."""
-    fleet = Surface(replace(fleet.problem, scenario=REPLAY), fleet)
+    fleet = lay_out(replace(fleet.problem, scenario=REPLAY), fleet)
     if not fleet.routings:
-        return Replay(fleet.problem, {})
+        return Replay(fleet.problem, {}, {})
     names = [each.flight.movement_id for each in fleet.routings]
     stands = stand_order(fleet)
     seen = observe_all(fleet, movements, holds)
 
-    def events_with(problem: Problem, motions: Iterable[OwnMotion]) -> Events:
+    def events_with(problem: Problem, motions: Sequence[Observed | Waits]) -> Events:
         problem = _with_motions(problem, dict(zip(names, motions, strict=True)))
         # A take-off's observed rank would hide the gap that it needs in the other order.
-        surface = Surface(replace(problem, scenario=replace(REPLAY, keeps_takeoff_order=False)), fleet)
+        surface = lay_out(replace(problem, scenario=replace(REPLAY, keeps_takeoff_order=False)), fleet)
         return Events(surface, [each.enter_s for each in seen])
 
-    moving = events_with(fleet.problem, (each.own for each in seen))
+    moving = events_with(fleet.problem, seen)
     latest_s = np.maximum(moving.unimpeded_s, moving.observed_s) + _LATE_S
     rows = find_conflicts(moving, latest_s)
     waits = explain_waits(moving, rows, stands, seen)
 
-    events = events_with(fleet.problem, (each.own for each in waits))
+    events = events_with(fleet.problem, waits)
     unseen = np.concatenate([part for each in seen for part in ([False], each.unseen, [False, False])])
     unseen = np.pad(unseen, (0, len(events.fixed) - len(unseen)))
     while True:
@@ -61,33 +67,30 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
         # A flight is so late that it may meet others.
         latest_s = np.maximum(latest_s, feasible_s + _LATE_S)
         rows = find_conflicts(moving, latest_s)
-    problem = replace(fleet.problem, exemptions=tuple(needed_exemptions(events, rows, feasible_s)))
+    exemptions = tuple(needed_exemptions(events, rows, feasible_s))
 
-    events.surface = Surface(replace(events.surface.problem, exemptions=problem.exemptions), fleet)
+    events.surface = lay_out(_restricted(events.surface.problem, exemptions=exemptions), fleet)
     time_s, spare_s = final_times_s(events, _with_exemptions(events, rows, latest_s), stands, feasible_s)
-    waits = [
-        _keeping(each, routing.flight.departs, float(left_s))
-        for each, routing, left_s in zip(waits, fleet.routings, spare_s, strict=True)
-    ]
-    problem = _with_motions(problem, {name: each.own for name, each in zip(names, waits, strict=True)})
-    surface = Surface(problem, fleet)
-    least_s, lags_s = (
-        min_taxi_times_s(surface).tolist(),
-        landing_lags_s(surface, time_s[events.ends]).tolist(),
-    )
-    motions = {
-        name: replace(each.own, min_taxi_s=min_s, takeoff_lag_s=each.own.takeoff_lag_s + lag_s)
-        for name, each, min_s, lag_s in zip(names, waits, least_s, lags_s, strict=True)
+    kept = dict(zip(names, map(_keeping, waits, spare_s.tolist()), strict=True))
+    lags = {
+        each.flight.movement_id: Limit(left_s, _LAG)
+        for each, left_s in zip(fleet.routings, spare_s.tolist(), strict=True)
+        if each.flight.departs and left_s
     }
-    problem = _with_motions(problem, motions)
-    replay_s = {name: events.timed_path(index, time_s).enter_s for index, name in enumerate(names)}
-    return Replay(replace(problem, replay_s=replay_s), dict(zip(names, waits, strict=True)))
+    problem = _restricted(_with_motions(fleet.problem, kept), exemptions=exemptions, takeoff_lags=lags)
+    surface = lay_out(problem, fleet)
+    closed_s = zip(names, landing_lags_s(surface, time_s[events.ends]).tolist(), strict=True)
+    closed_slots = {name: Limit(lag_s, _TIGHT_SLOT) for name, lag_s in closed_s if lag_s}
+    problem = _restricted(problem, earliest_takeoffs=earliest_takeoffs(surface), closed_slots=closed_slots)
+    return Replay(
+        problem, {name: events.timed_path(at, time_s).enter_s for at, name in enumerate(names)}, kept
+    )
 
 
 def observe_all(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> list[Observed]:
     by_movement: dict[str, list[Hold]] = {}
     timed = holds.sort("movement_id", "start_time").with_columns(
-        start_s=seconds_since("start_time", fleet.problem.epoch)
+        start_s=seconds_since("start_time", fleet.problem.demand.epoch)
     )
     for name, *hold in (
         timed.filter(pl.col("duration_s") > 0).select("movement_id", *Hold._fields).iter_rows()
@@ -101,10 +104,15 @@ def observe_all(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) ->
     ]
 
 
-def _with_motions(problem: Problem, motions: Mapping[str, OwnMotion]) -> Problem:
-    return replace(
-        problem, flights=tuple(replace(each, own=motions.get(each.movement_id)) for each in problem.flights)
-    )
+def _restricted(problem: Problem, **changes: Any) -> Problem:
+    return replace(problem, restrictions=replace(problem.restrictions, **changes))
+
+
+def _with_motions(problem: Problem, found: Mapping[str, Observed | Waits]) -> Problem:
+    motions = {name: each.own for name, each in found.items()}
+    flights = tuple(replace(each, own=motions.get(each.movement_id)) for each in problem.demand.flights)
+    problem = replace(problem, demand=replace(problem.demand, flights=flights))
+    return _restricted(problem, kept_waits_s={name: each.kept_s for name, each in found.items()})
 
 
 def _with_exemptions(events: Events, rows: ConflictRows, latest_s: FloatArray) -> ConflictRows:
@@ -112,7 +120,10 @@ def _with_exemptions(events: Events, rows: ConflictRows, latest_s: FloatArray) -
     position = {
         staged_route.occupation.movement_id: index for index, staged_route in enumerate(events.staged_routes)
     }
-    pairs = {(position[each.leader], position[each.follower]) for each in events.surface.problem.exemptions}
+    pairs = {
+        (position[each.leader], position[each.follower])
+        for each in events.surface.problem.restrictions.exemptions
+    }
     pairs |= {(other, one) for one, other in pairs}
     one, other = events.staged_route[rows.enters]
     is_exempt = np.isin(one * len(position) + other, [one * len(position) + other for one, other in pairs])
@@ -120,8 +131,8 @@ def _with_exemptions(events: Events, rows: ConflictRows, latest_s: FloatArray) -
     return ConflictRows(*(np.concatenate(values, axis=-1) for values in zip(*parts, strict=True)))
 
 
-def _keeping(waits: Waits, departs: bool, spare_s: float) -> Waits:
+def _keeping(waits: Waits, spare_s: float) -> Waits:
     """When in doubt, keep the time: what the rules do not bring about again is not explained."""
-    own = replace(waits.own, end_s=waits.own.end_s + spare_s, takeoff_lag_s=spare_s * departs)
+    own = replace(waits.own, end_s=waits.own.end_s + spare_s)
     explained_s: FloatArray = waits.explained_s * max(1 - spare_s / max(waits.explained_s.sum(), 1e-9), 0.0)
-    return Waits(own, explained_s, waits.line_up_s)
+    return Waits(own, waits.kept_s, explained_s, waits.line_up_s)

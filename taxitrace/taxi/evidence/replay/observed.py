@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from taxitrace.common.arrays import BoolArray, FloatArray
-from taxitrace.taxi.model.problem import OwnMotion
 from taxitrace.taxi.network.surface import Surface
+from taxitrace.traffic.demand import OwnMotion
 
 _FLEET_WEIGHT_S = 30.0  # the fleet's pace counts as this much of a flight's own moving
 _PACES = (0.2, 2.5)
@@ -31,14 +31,18 @@ class Observed:
     unseen: BoolArray  # by cell
     holds: list[Hold]
     hold_cells: list[int]  # positions in the route
-    own: OwnMotion  # with none of its holds yet
+    own: OwnMotion  # with no line-up yet
+    kept_s: FloatArray  # by cell: time lost unseen, and none of its holds yet
 
 
 def observe(
     surface: Surface, index: int, holds: list[Hold], pushback_s: float, engine_start_s: float
 ) -> Observed:
     """The surface moves every flight as the fleet does."""
-    routing, network, route = surface.routings[index], surface.network, surface.observed_route(index)
+    routing, network = surface.routings[index], surface.network
+    name = routing.flight.movement_id
+    route, legs = surface.routes[name], surface.problem.restrictions.routes[name].legs
+    assert route is not None
     flight, cells, pushed = routing.flight, route.cells, route.pushback_count
     end_s = max(flight.runway_s if flight.departs else flight.stand_s, flight.ready_s + _INSTANT_S)
     starts = np.append(0, route.leg_ends[:-1])
@@ -50,11 +54,11 @@ def observe(
         held_s[hold_cells[-1]] += hold.duration_s
 
     # A clock that stops during the holds runs evenly along each leg.
-    fleet_s = surface.moving_s(routing, cells)
-    fleet_s[-1] -= 0.0 if flight.departs else surface.end_s(routing)
+    fleet_s = surface.timing.moving_s(routing, cells)
+    fleet_s[-1] -= 0.0 if flight.departs else surface.timing.end_s(routing)
     under_way_s = flight.ready_s + pushback_s + engine_start_s
     last_s = max(end_s - held_s.sum(), under_way_s + _INSTANT_S)
-    legs_s = np.array([leg.end_s for leg in flight.route])
+    legs_s = np.array([leg.end_s for leg in legs])
     # By the time, as a hold at the end of a leg may lie partly in the next.
     legs_s -= sum((legs_s - hold.start_s).clip(0.0, hold.duration_s) for hold in holds)
     inner = (route.leg_ends > pushed) & (route.leg_ends < len(cells)) & np.isfinite(legs_s)
@@ -62,10 +66,10 @@ def observe(
     along_s = np.append(0.0, fleet_s.cumsum())
     knots = np.concatenate([[pushed], route.leg_ends[inner], [len(cells)]])
     moving_s = np.diff(np.interp(along_s, along_s[knots], clock_s))
-    unseen = np.repeat([leg.unseen for leg in flight.route], route.leg_ends - starts)
+    unseen = np.repeat([leg.unseen for leg in legs], route.leg_ends - starts)
     unseen[:pushed], fleet_s[:pushed] = False, 0.0
 
-    parking_s = 0.0 if flight.departs else min(surface.end_s(routing), moving_s.sum() / 5)
+    parking_s = 0.0 if flight.departs else min(surface.timing.end_s(routing), moving_s.sum() / 5)
     pace = _pace(moving_s[~unseen].sum() - parking_s, fleet_s[~unseen].sum())
     pace = float(np.clip(min(pace, (moving_s.sum() - parking_s) / fleet_s.sum()), *_PACES))
     kept_s = np.where(unseen, moving_s - pace * fleet_s, 0.0).clip(min=0.0)
@@ -86,8 +90,9 @@ def observe(
         pushback_s = engine_start_s = 0.0
     enter_s = flight.ready_s + np.append(0.0, spent_s.clip(min=_INSTANT_S / len(cells)).cumsum())
     enter_s = flight.ready_s + (enter_s - flight.ready_s) * (end_s - flight.ready_s) / np.ptp(enter_s)
-    own = OwnMotion(pace, pushback_s, engine_start_s, parking_s, kept_s)
-    return Observed(enter_s, unseen, holds, hold_cells, own)
+    return Observed(
+        enter_s, unseen, holds, hold_cells, OwnMotion(pace, pushback_s, engine_start_s, parking_s), kept_s
+    )
 
 
 def _pace(taken_s: float, fleet_s: float) -> float:

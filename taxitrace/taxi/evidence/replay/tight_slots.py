@@ -20,7 +20,7 @@ def landing_lags_s(surface: Surface, end_s: FloatArray) -> FloatArray:
     runway = np.array([each.runway * each.flight.departs for each in routings])
     operation = np.array([gaps.operation(each.runway, each.flight) for each in routings])
     touchdown_s = np.array([np.inf if each.flight.departs else each.flight.runway_s for each in routings])
-    alone_s = np.array([surface.unimpeded(each, each.observed).enter_s[-1] for each in routings])
+    alone_s = np.array([surface.timing.unimpeded(each, each.reference).enter_s[-1] for each in routings])
     lag_s = np.zeros(len(routings))
     for name in sorted(set(runway.tolist()) - {""}):
         queue = np.flatnonzero(runway == name)

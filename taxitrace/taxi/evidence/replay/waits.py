@@ -7,9 +7,9 @@ import numpy as np
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.taxi.evidence.replay.events import ConflictRows, Events, observed_leaders
 from taxitrace.taxi.evidence.replay.observed import Hold, Observed
-from taxitrace.taxi.model.problem import OwnMotion
 from taxitrace.taxi.network.conflict_zones import RUNWAY, SPACING
 from taxitrace.taxi.network.stands import StandOrder
+from taxitrace.traffic.demand import OwnMotion
 
 CAUSES = ("queue_s", "crossing_s", "give_way_s", "stand_wait_s")
 QUEUE, CROSSING, GIVE_WAY, STAND = range(len(CAUSES))
@@ -27,7 +27,8 @@ _STEP_S = 0.5
 
 @dataclass(frozen=True, eq=False)
 class Waits:
-    own: OwnMotion  # with what it keeps of them
+    own: OwnMotion  # with its line-up
+    kept_s: FloatArray  # by cell
     explained_s: FloatArray  # by cause
     line_up_s: float
 
@@ -50,7 +51,7 @@ def explain_waits(
     on_runway, bounds = np.isin(rows.rule[row], (RUNWAY, SPACING)), np.searchsorted(follower, events.first)
     vacated_s, found = _stands_vacated_s(events, stands), []
     for index, (routing, observed) in enumerate(zip(events.surface.routings, seen, strict=True)):
-        own, zones = slice(bounds[index], bounds[index + 1]), events.surface.network.zones[routing.observed]
+        own, zones = slice(bounds[index], bounds[index + 1]), events.surface.network.zones[routing.reference]
         position, lined_up = (
             follower[own] - events.first[index] - 1,
             np.flatnonzero(zones == 0).max(initial=-1) + 1,
@@ -84,7 +85,7 @@ def _blocked_s(events: Events, rows: ConflictRows, side: IntArray, row: IntArray
     lines_up = (rule == RUNWAY) & (physical_runway[events.staged_route[follower]] >= 0) & (follower < roll)
     lines_up &= events.runway_use[follower] == events.runway_use[roll]
     to_lift_off_s = events.unimpeded_s[roll + 1] - events.unimpeded_s[follower]
-    passing_s = np.where(lines_up, to_lift_off_s + events.surface.problem.motion.line_up_s, passing_s)
+    passing_s = np.where(lines_up, to_lift_off_s + events.surface.problem.demand.motion.line_up_s, passing_s)
     lead_s = np.maximum(passing_s + rows.gap_s[1 - side, row].clip(min=0.0) + _MARGIN_S, has_turn * _TURN_S)
     return np.array(
         [
@@ -107,7 +108,7 @@ def _stands_vacated_s(events: Events, stands: StandOrder) -> FloatArray:
 def _of_flight(events: Events, index: int, observed: Observed, blocks: _Blocks, lined_up: int) -> Waits:
     surface, routing = events.surface, events.surface.routings[index]
     shares_s, departs = np.zeros((len(observed.holds), len(CAUSES))), routing.flight.departs
-    along_m = np.append(0.0, surface.network.length_m[routing.observed].cumsum())
+    along_m = np.append(0.0, surface.network.length_m[routing.reference].cumsum())
     unimpeded_s = events.unimpeded_s[events.of(index)][1:-1]
     for number, (hold, at) in enumerate(zip(observed.holds, observed.hold_cells, strict=True)):
         travel_s = (unimpeded_s[blocks.position] - unimpeded_s[at + 1]).clip(min=0.0)
@@ -121,21 +122,19 @@ def _of_flight(events: Events, index: int, observed: Observed, blocks: _Blocks, 
         if was_idle and hold.reason == "queue":
             shares_s[:number, QUEUE] = 0.0
 
-    kept_s, line_up_s = observed.own.kept_s.copy(), 0.0
+    kept_s, line_up_s = observed.kept_s.copy(), 0.0
     for hold, at, hold_shares_s in zip(observed.holds, observed.hold_cells, shares_s, strict=True):
         own_s = max(hold.duration_s - hold_shares_s.sum(), 0.0)
         if departs and at >= lined_up and hold.reason == "line_up":
             # Even with the runway clear, it would have stood for as long as a usual line-up takes.
-            usual_s = min(hold.duration_s, max(surface.problem.motion.line_up_s - line_up_s, 0.0))
+            usual_s = min(hold.duration_s, max(surface.problem.demand.motion.line_up_s - line_up_s, 0.0))
             if usual_s > own_s:
                 hold_shares_s *= (hold.duration_s - usual_s) / hold_shares_s.sum()
             line_up_s += max(usual_s, own_s)
         else:
             kept_s[at] += own_s
-    own = replace(
-        observed.own, end_s=observed.own.end_s + line_up_s, kept_s=_off_the_runways(events, index, kept_s)
-    )
-    return Waits(own, shares_s.sum(axis=0), line_up_s)
+    own = replace(observed.own, end_s=observed.own.end_s + line_up_s)
+    return Waits(own, _off_the_runways(events, index, kept_s), shares_s.sum(axis=0), line_up_s)
 
 
 def _causes_s(hold: Hold, blocks: _Blocks, ahead_m: FloatArray, may_queue: bool) -> tuple[FloatArray, bool]:
@@ -189,7 +188,7 @@ def _cover(
 def _off_the_runways(events: Events, index: int, kept_s: FloatArray) -> FloatArray:
     """Moves kept waits back out of each runway's zone, or for a landing on, so that they block no runway."""
     routing = events.surface.routings[index]
-    may_wait = events.surface.network.zones[routing.observed] == 0
+    may_wait = events.surface.network.zones[routing.reference] == 0
     may_wait[: max(routing.fixed_count, routing.pushback_count)] = False
     places = np.flatnonzero(may_wait)
     if not places.size:

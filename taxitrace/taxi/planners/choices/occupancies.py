@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
-from taxitrace.taxi.model.problem import Flight, Problem
+from taxitrace.taxi.model.problem import Problem
 from taxitrace.taxi.network.stands import occupancies_by_stand, overlapping_stands
+from taxitrace.traffic.demand import Flight
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +33,7 @@ class StandOccupancies:
 
 
 def observed_occupancies(problem: Problem) -> StandOccupancies:
-    flights = [*problem.flights, *problem.other_flights]
+    flights = [*problem.demand.flights, *problem.demand.other_flights]
     by_stand = dict(sorted(occupancies_by_stand(flights).items()))
     position = {name: index for index, name in enumerate(by_stand)}
     overlaps = np.eye(len(position), dtype=bool)

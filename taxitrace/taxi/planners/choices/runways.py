@@ -6,11 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from taxitrace.taxi.model.problem import Flight, Order, Problem, RunwayUse
+from taxitrace.taxi.model.problem import Order, Problem
 from taxitrace.taxi.model.settings import RunwayChoiceSettings
 from taxitrace.taxi.network.cost_to_go import Router
 from taxitrace.taxi.network.runway_rules import RunwayGaps, blocked_s, first_free_s, lining_up_s
 from taxitrace.taxi.network.surface import Surface
+from taxitrace.traffic.demand import Flight, RunwayUse
 
 _HOUR_S = 3600.0
 _QUEUE_REACH_S = 1200.0  # how far before and after a flight its effect on a queue is followed
@@ -59,7 +60,11 @@ class Usage:
         self._by_physical_runway: dict[int, list[Flight | RunwayUse]] = {}
         self.takeoffs_s: dict[str, list[float]] = {}
         self._heaviest: dict[str, str] = {}
-        users: list[Flight | RunwayUse] = [*day.flights, *day.other_flights, *day.runway_uses]
+        users: list[Flight | RunwayUse] = [
+            *day.demand.flights,
+            *day.demand.other_flights,
+            *day.demand.runway_uses,
+        ]
         for user in sorted(users, key=lambda user: user.runway_s):
             self._by_physical_runway.setdefault(self._directions[user.runway].runway, []).append(user)
             if user.departs:
@@ -104,7 +109,7 @@ def _options(surface: Surface, usage: Usage) -> list[list[Option]]:
             *(
                 surface.routing(index, Order(runway=name))
                 for name in others
-                if flight.gate and not flight.partly_unseen
+                if flight.gate and not seen.partly_unseen
             ),
         ]
         found.append(
@@ -113,7 +118,7 @@ def _options(surface: Surface, usage: Usage) -> list[list[Option]]:
                     alone.enter_s[-1],
                     index,
                     each.runway,
-                    surface.cost(each, alone),
+                    surface.timing.cost(each, alone),
                     flight.runway_s,
                     gaps.operation(each.runway, flight),
                 )

@@ -8,7 +8,8 @@ import numpy as np
 from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.taxi.model.problem import Order
 from taxitrace.taxi.network.cost_to_go import Destination, Router
-from taxitrace.taxi.network.surface import RoutingConstraints, Surface
+from taxitrace.taxi.network.routing import RoutingConstraints
+from taxitrace.taxi.network.surface import Surface, lay_out
 
 _PUSH_SIDES = 2
 
@@ -21,11 +22,15 @@ def stand_costs(surface: Surface, router: Router, stands: Sequence[str]) -> tupl
     by_side = np.full((_PUSH_SIDES, len(surface.routings), len(stands)), np.inf)
     groups: dict[tuple[bool, bool, int], list[int]] = {}
     for index, each in enumerate(surface.routings):
-        if each.gate is not None and not each.settled and not each.flight.partly_unseen:
+        if each.gate is not None and not each.settled and not each.partly_unseen:
             groups.setdefault((each.flight.departs, each.pushback_count > 0, each.move_set), []).append(index)
     # Stands are compared for an aircraft that moves as the fleet does, so that many flights share the work.
-    flights = tuple(replace(flight, own=None) for flight in surface.problem.flights)
-    surface = Surface(replace(surface.problem, flights=flights), surface)
+    flights = tuple(replace(flight, own=None) for flight in surface.problem.demand.flights)
+    problem = surface.problem
+    restrictions = replace(problem.restrictions, kept_waits_s={})
+    surface = lay_out(
+        replace(problem, demand=replace(problem.demand, flights=flights), restrictions=restrictions), surface
+    )
     for (departs, *_), indexes in groups.items():
         if departs:
             for side in range(_PUSH_SIDES):
@@ -36,7 +41,9 @@ def stand_costs(surface: Surface, router: Router, stands: Sequence[str]) -> tupl
     # From its own stand a flight may also use the turns that it was seen to make.
     for index, each in enumerate(surface.routings):
         if each.gate in stands and (alone := router.alone(each)) is not None:
-            costs[index, stands.index(each.gate)] = surface.cost(each, surface.unimpeded(each, alone.cells))
+            costs[index, stands.index(each.gate)] = surface.timing.cost(
+                each, surface.timing.unimpeded(each, alone.cells)
+            )
     return costs, by_side.argmin(axis=0)
 
 
@@ -47,10 +54,10 @@ class _Beginnings:
         shape = (len(routings), max([1, *(len(each.starts) for each in routings)]))
         self._cells, self._costs = np.zeros(shape, np.int64), np.full(shape, np.inf)
         for row, each in enumerate(routings):
-            head_cost = surface.cost(each, surface.unimpeded(each, each.head))
+            head_cost = surface.timing.cost(each, surface.timing.unimpeded(each, each.head))
             start_costs = surface.network.length_m[
                 each.starts
-            ] + surface.problem.time_weight * surface.start_s(each)
+            ] + surface.problem.time_weight * surface.timing.start_s(each)
             self._cells[row, : len(each.starts)] = each.starts
             self._costs[row, : len(each.starts)] = head_cost + start_costs
 
@@ -62,7 +69,7 @@ def _to_stands(surface: Surface, router: Router, arrivals: list[int], stands: Se
     exits = _Beginnings(surface, [surface.routings[index] for index in arrivals])
     move_set, columns = surface.routings[arrivals[0]].move_set, []
     for stand in stands:
-        goals, moves = (tuple(each.tolist()) for each in surface.stand_approaches(stand))
+        goals, moves = (tuple(each.tolist()) for each in surface.finder.ends.way_in(stand))
         columns.append(exits.least(router.remaining(Destination(goals, moves, move_set))))
     return np.reshape(columns, (len(stands), len(arrivals))).T
 

@@ -9,7 +9,7 @@ from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.model.problem import Order
 from taxitrace.taxi.model.settings import GateChoiceSettings
 from taxitrace.taxi.network.cost_to_go import Router
-from taxitrace.taxi.network.surface import Surface
+from taxitrace.taxi.network.surface import Surface, lay_out
 from taxitrace.taxi.planners.choices.occupancies import observed_occupancies
 from taxitrace.taxi.planners.choices.stand_costs import stand_costs
 from taxitrace.taxi.planners.choices.stand_model import StandProblem, assign_stands, meets
@@ -30,10 +30,11 @@ class StandChooser:
     def __init__(self, surface: Surface, settings: GateChoiceSettings) -> None:
         problem = surface.problem
         self._settings, self._occupancies = settings, observed_occupancies(problem)
-        self._planned = {flight.movement_id for flight in problem.flights}
-        if problem.other_flights:
+        self._planned = {flight.movement_id for flight in problem.demand.flights}
+        if problem.demand.other_flights:
             # Moving an occupancy also moves its flight outside the planned hours, whose cost must count.
-            surface = Surface(replace(problem, flights=problem.flights + problem.other_flights))
+            demand = replace(problem.demand, flights=problem.demand.flights + problem.demand.other_flights)
+            surface = lay_out(replace(problem, demand=demand))
         self._surface, self._router = surface, Router(surface)
         self._index = {each.flight.movement_id: index for index, each in enumerate(surface.routings)}
         self._stands = [problem.airport.stand_by_name[name] for name in self._occupancies.names]

@@ -8,8 +8,8 @@ import pyomo.core as pyo
 from taxitrace.common.solver import solve
 from taxitrace.taxi.model.plan import TerminationStatus
 from taxitrace.taxi.model.settings import MilpSettings
+from taxitrace.taxi.network.routing import TimedPath
 from taxitrace.taxi.network.staged_routes import StagedRoute
-from taxitrace.taxi.network.surface import TimedPath
 from taxitrace.taxi.planners.delays.conflicts import Conflict, Conflicts, spare_s
 from taxitrace.taxi.planners.delays.groups import IndependentGroups, termination
 from taxitrace.taxi.planners.delays.model import DelayModel

@@ -1,34 +1,33 @@
 """A plan without conflicts for every flight to its end, which is why no horizon can deadlock."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from taxitrace.taxi.model.settings import SearchSettings
 from taxitrace.taxi.network.cost_to_go import CostToGo
+from taxitrace.taxi.network.routing import TimedPath
 from taxitrace.taxi.network.runway_rules import fixed_runway_uses, kept_takeoff_order
 from taxitrace.taxi.network.staged_routes import TOLERANCE_S, StagedRoute, StagedRoutes
 from taxitrace.taxi.network.stands import stand_order
-from taxitrace.taxi.network.surface import Surface, TimedPath
+from taxitrace.taxi.network.surface import Surface
 from taxitrace.taxi.planners.delays.conflicts import Conflicts, spare_s
-from taxitrace.taxi.planners.search.place import take_out
-from taxitrace.taxi.planners.search.planner import Search
+from taxitrace.taxi.planners.search.planner import improve
+from taxitrace.taxi.planners.search.working_plan import WorkingPlan
 
 
 class Incumbent:
     """The search makes the first one, and fits the flights still to come around what the model decides."""
 
-    def __init__(self, surface: Surface, costs: CostToGo, seed: int, start: dict[int, TimedPath]) -> None:
+    def __init__(self, surface: Surface, costs: CostToGo, seed: int, start: Mapping[int, TimedPath]) -> None:
         self.surface = surface
-        self._search = search = Search(surface, costs, seed)
-        for index, timed_path in start.items():
-            search.adopt(index, timed_path)
+        self._search = search = WorkingPlan(surface, costs, seed, start)
         search.complete()
-        if (search.flights["movable"] & ~search.flights["placed"]).any():
-            search.improve(SearchSettings())
-        first = search.outcome()
+        if (search.movable & ~search.placed).any():
+            improve(search, costs, SearchSettings())
+        first = search.timetable()
         self.timed_paths, self.reasons = first.timed_paths, first.reasons
-        search.flights["movable"][list(self.reasons)] = False
+        search.freeze(self.reasons)
         self.handed_over: set[int] = set()  # to the model: the search moves these no more
 
         stands = stand_order(surface)
@@ -55,7 +54,7 @@ class Incumbent:
         """Give flights to the model, with all that they must follow on a stand or a runway."""
         while flights := flights - self.handed_over:
             self.handed_over |= flights
-            self._search.flights["movable"][list(flights)] = False
+            self._search.freeze(flights)
             flights = {leader for index in flights for leader in self._leaders[index]}
 
     def fixed_routes(self, flights: Iterable[int], from_s: float, to_s: float) -> list[StagedRoute]:
@@ -73,17 +72,14 @@ class Incumbent:
         """
         search, changed = self._search, self._changed(decided)
         displaced = self._displaced([self.staged_routes.as_planned(*each) for each in changed.items()], now_s)
-        for index in (*changed, *displaced):
-            take_out(search.fleet, index)
-        for index, timed_path in changed.items():
-            search.adopt(index, timed_path)
+        search.take_out([*changed, *displaced])
+        search.adopt(changed)
         if displaced:
             search.complete()
-            changed = self._changed(search.outcome().timed_paths)
-        lost = set(np.flatnonzero(~search.flights["placed"]).tolist()) - self.reasons.keys()
+            changed = self._changed(search.timetable().timed_paths)
+        lost = set(np.flatnonzero(~search.placed).tolist()) - self.reasons.keys()
         if lost:
-            for index in (*changed, *lost):
-                search.adopt(index, self.timed_paths[index])
+            search.adopt({index: self.timed_paths[index] for index in (*changed, *lost)})
         else:
             self.timed_paths |= changed
             self._as_planned |= {

@@ -7,9 +7,10 @@ import numpy as np
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.model.settings import MilpSettings
 from taxitrace.taxi.network.cost_to_go import CostToGo
+from taxitrace.taxi.network.routing import RoutingConstraints, TimedPath
 from taxitrace.taxi.network.staged_routes import StagedRoute, StagedRoutes
-from taxitrace.taxi.network.surface import RoutingConstraints, Surface, TimedPath
-from taxitrace.taxi.planners.alternatives import Routes
+from taxitrace.taxi.network.surface import Surface
+from taxitrace.taxi.planners.alternatives import Alternatives
 
 # Metres per second of delay beyond step K. It only breaks ties, so that the incumbent stays sensible.
 _TAIL_WEIGHT = 0.02
@@ -35,7 +36,7 @@ class Options:
         self, surface: Surface, costs: CostToGo, settings: MilpSettings, staged_routes: StagedRoutes
     ) -> None:
         self._surface, self._settings, self._staged_routes = surface, settings, staged_routes
-        self._routes = Routes(surface, costs, settings.steps, settings.routes)
+        self._routes = Alternatives(surface, costs, settings.steps, settings.routes)
         self._last_chance_s: dict[int, float] = {}
 
     def of(self, index: int, incumbent: TimedPath, now_s: float) -> list[Option]:
@@ -66,7 +67,7 @@ class Options:
         if staged_route is None:
             return None
         cost, weight = (
-            surface.cost(routing, TimedPath(cells, staged_route.earliest_s[1:-1])),
+            surface.timing.cost(routing, TimedPath(cells, staged_route.earliest_s[1:-1])),
             surface.problem.time_weight,
         )
         if routing.flight.departs and steps_end < len(cells):

@@ -4,24 +4,18 @@ import math
 from collections import Counter
 
 from taxitrace.taxi.model.plan import Horizons, TerminationStatus
-from taxitrace.taxi.model.settings import MilpSettings
+from taxitrace.taxi.model.settings import MilpSettings, PlannerSettings
 from taxitrace.taxi.network.cost_to_go import CostToGo
-from taxitrace.taxi.network.surface import Outcome, Surface, TimedPath
+from taxitrace.taxi.network.routing import Start, Timetable
+from taxitrace.taxi.network.surface import Surface
 from taxitrace.taxi.planners.milp.gate_holds import hold_at_gates
 from taxitrace.taxi.planners.milp.horizon import Horizon
 from taxitrace.taxi.planners.milp.incumbent import Incumbent
 from taxitrace.taxi.planners.milp.options import Options
 
 
-def plan_milp(
-    surface: Surface,
-    costs: CostToGo,
-    settings: MilpSettings,
-    seed: int,
-    start: dict[int, TimedPath] | None = None,
-) -> Outcome:
-    """`start` holds timed paths that obey the problem's rules among themselves, for the first incumbent."""
-    plan = Incumbent(surface, costs, seed, start or {})
+def plan_milp(surface: Surface, costs: CostToGo, planner: PlannerSettings, start: Start) -> Timetable:
+    plan, settings = Incumbent(surface, costs, planner.seed, start.kept), planner.milp
     options, period_s = Options(surface, costs, settings, plan.staged_routes), settings.period_s
     ready_s = {index: surface.routings[index].flight.ready_s for index in plan.timed_paths}
     first_s, number, endings = min(ready_s.values(), default=0.0), 0, Counter[TerminationStatus | None]()
@@ -33,7 +27,7 @@ def plan_milp(
         number += 1
     if surface.problem.scenario.holds_at_gate:
         hold_at_gates(plan)
-    return Outcome(plan.timed_paths, plan.reasons, Horizons.counted(endings))
+    return Timetable(plan.timed_paths, plan.reasons, Horizons.counted(endings))
 
 
 def _plan_horizon(

@@ -1,6 +1,7 @@
 """Lays a surface out in the search's arrays, and reads timed paths back."""
 
 import itertools
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from taxitrace.common.arrays import FloatArray, IntArray, compiled
 from taxitrace.taxi.network import conflict_zones
 from taxitrace.taxi.network.cells import intersecting_runways
 from taxitrace.taxi.network.cost_to_go import COST, DISTANCE, TIME, CostToGo, at_pace, beyond_head, measures
+from taxitrace.taxi.network.routing import RoutingConstraints, TimedPath
 from taxitrace.taxi.network.runway_rules import (
     RunwayGaps,
     entering_s,
@@ -16,7 +18,7 @@ from taxitrace.taxi.network.runway_rules import (
     takeoff_queues,
 )
 from taxitrace.taxi.network.stands import stand_order
-from taxitrace.taxi.network.surface import RoutingConstraints, Surface, TimedPath
+from taxitrace.taxi.network.surface import Surface
 from taxitrace.taxi.planners.search import state
 from taxitrace.taxi.planners.search.state import NONE, Fleet, Grid, Records, Reservations, Workspace
 
@@ -47,7 +49,10 @@ def encode_grid(surface: Surface) -> Grid:
         longest_gap_s=spacing_reach_s(problem, gaps),
         intersection_m=gaps.intersection_m,
         longest_pause_s=max(
-            (max(surface.engine_start_s(each), surface.end_s(each)) for each in surface.routings),
+            (
+                max(surface.timing.engine_start_s(each), surface.timing.end_s(each))
+                for each in surface.routings
+            ),
             default=0.0,
         ),
         crossing_clear_s=problem.runway_model.crossing_clear_s,
@@ -71,7 +76,7 @@ def encode_grid(surface: Surface) -> Grid:
     return Grid(
         figures,
         cells,
-        _records(state.MOVE, len(moves.open), seconds=network.move_s, to_cell=moves.to_cell),
+        _records(state.MOVE, len(moves.open), seconds=surface.timing.move_s, to_cell=moves.to_cell),
         near.first,
         near.piece.astype(np.int32),
         near.distance_m,
@@ -91,7 +96,7 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
         next_takeoff=NONE,
     )
     longest = max(
-        [0, *(len(each.cells) for each in costs.alone if each), *(len(each.observed) for each in routings)]
+        [0, *(len(each.cells) for each in costs.alone if each), *(len(each.reference) for each in routings)]
     )
     alone = np.zeros((len(flights), longest + 1), state.WAYPOINT)
     steps = [
@@ -110,7 +115,7 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
         write_path(
             surface,
             routing,
-            costs.alone[index] or surface.unimpeded(routing, routing.observed),
+            costs.alone[index] or surface.timing.unimpeded(routing, routing.reference),
             alone[index],
         )
     rules = surface.problem.rules
@@ -129,7 +134,8 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
     planned["table"], planned["least_m"] = costs.table_of, costs.least[:, DISTANCE]
     _index_runs(planned, "step", [len(each) for each in steps])
     _index_runs(planned, "own", [len(each.own_moves) for each in routings])
-    _chain_takeoffs(surface, planned)
+    chain_takeoffs(planned, takeoff_queues(surface, range(len(routings))))
+    planned["shift"] = surface.problem.takeoff_shift
     by_ready = np.argsort(flights["ready_s"], kind="stable")
     before_s = np.where(flights["departs"], 0.0, flights["ready_s"] - flights["landing_from_s"])
     return Fleet(
@@ -159,11 +165,11 @@ def _index_runs(flights: Records, name: str, counts: list[int]) -> None:
 
 def steps_of(surface: Surface, routing: RoutingConstraints, table: Records) -> Records:
     head, starts = routing.head, routing.starts
-    head_s = surface.least_s(routing, head)
-    head_s[-1] -= surface.end_s(routing)
+    head_s = surface.timing.least_s(routing, head)
+    head_s[-1] -= surface.timing.end_s(routing)
     steps, after_head = np.zeros(len(head) + len(starts), state.STEP), np.zeros(3)
     if not routing.settled:
-        start_s, after_start = surface.start_s(routing), at_pace(surface, routing, table[starts])
+        start_s, after_start = surface.timing.start_s(routing), at_pace(surface, routing, table[starts])
         after_head = beyond_head(surface, routing, start_s, after_start)
         _write_steps(steps[len(head) :], starts, start_s, after_start)
     passed = measures(surface, head, head_s).cumsum(axis=0)
@@ -196,8 +202,8 @@ def describe(surface: Surface, routing: RoutingConstraints, alone: TimedPath | N
         "wingspan_m": flight.wingspan_m,
         "move_set": routing.move_set,
         "pace": routing.pace,
-        "engine_start_s": surface.engine_start_s(routing),
-        "takeoff_lag_s": flight.takeoff_lag_s,
+        "engine_start_s": surface.timing.engine_start_s(routing),
+        "takeoff_lag_s": routing.extra_gap_s,
         "touchdown_s": flight.runway_s,
         "end_x": end_x,
         "end_y": end_y,
@@ -213,7 +219,7 @@ def describe(surface: Surface, routing: RoutingConstraints, alone: TimedPath | N
         "heading_x": heading_x,
         "heading_y": heading_y,
         "origin_m": float(direction.start_xy.dot(direction.heading_xy)),
-        "end_s": surface.end_s(routing),
+        "end_s": surface.timing.end_s(routing),
         "pushback_count": routing.pushback_count,
         "fixed_count": routing.fixed_count,
     } | describe_route(surface, routing, alone)
@@ -226,21 +232,24 @@ def describe_route(
     return {
         "head_count": len(routing.head),
         "entering_s": entering_s(surface, routing),
-        "alone_cost": surface.cost(routing, alone) if alone else 0.0,
+        "alone_cost": surface.timing.cost(routing, alone) if alone else 0.0,
         "alone_count": len(alone.cells) if alone else 0,
         "alone_s": alone.enter_s.item(-1) - routing.flight.ready_s if alone else 0.0,
     }
 
 
-def _chain_takeoffs(surface: Surface, flights: Records) -> None:
-    queues = takeoff_queues(surface, range(len(flights)))
+def chain_takeoffs(flights: Records, queues: Collection[list[int]]) -> None:
+    """Link each departure to its neighbours in its runway's order."""
     ranked = list(itertools.chain.from_iterable(queues))
-    flights["rank"][ranked], flights["shift"] = np.arange(len(ranked)), surface.problem.takeoff_shift
+    flights["rank"][ranked] = np.arange(len(ranked))
     for queue in queues:
-        flights["next_takeoff"][queue[:-1]], flights["previous_takeoff"][queue[1:]] = queue[1:], queue[:-1]
+        flights["next_takeoff"][queue], flights["previous_takeoff"][queue] = (
+            [*queue[1:], NONE],
+            [NONE, *queue[:-1]],
+        )
 
 
-def _kept_waits(routings: list[RoutingConstraints], flights: Records) -> Records:
+def _kept_waits(routings: Sequence[RoutingConstraints], flights: Records) -> Records:
     """Those that a flight with a choice of routes has yet to make when it leaves its head."""
     rows = [
         []
@@ -256,7 +265,7 @@ def _kept_waits(routings: list[RoutingConstraints], flights: Records) -> Records
 def _exemptions(surface: Surface, names: list[str], flights: Records) -> Records:
     position = {name: index for index, name in enumerate(names)}
     rows: list[list[tuple[float, ...]]] = [[] for _ in names]
-    for each in surface.problem.exemptions:
+    for each in surface.problem.restrictions.exemptions:
         if each.leader in position and each.follower in position:
             leader, follower = position[each.leader], position[each.follower]
             figures, rule = (
@@ -284,7 +293,7 @@ def _link_stands(surface: Surface, flights: Records) -> Records:
 def write_path(surface: Surface, routing: RoutingConstraints, timed_path: TimedPath, path: Records) -> None:
     count = len(timed_path.cells)
     path["cell"][:count], path["enter_s"][: count + 1] = timed_path.cells, timed_path.enter_s
-    path["least_s"][:count] = surface.least_s(routing, timed_path.cells)
+    path["least_s"][:count] = surface.timing.least_s(routing, timed_path.cells)
 
 
 def read_timed_path(fleet: Fleet, index: int) -> TimedPath:

@@ -27,16 +27,8 @@ def replan_while_possible(arrays: Arrays, order: Sequence[int], at_gate: bool = 
     return place_in_turn(*arrays, np.array(order, np.int64).reshape(-1, 1), _TOLERANCE, at_gate)
 
 
-def replan_each(arrays: Arrays, order: Sequence[int], at_gate: bool = True) -> None:
-    while order:
-        order = order[replan_while_possible(arrays, order, at_gate) + 1 :]
-
-
-def improve(arrays: Arrays, order: Sequence[int], heat: float, rng: np.random.Generator) -> int:
-    """One sweep: delayed flights are planned again with some that block them. Returns the groups tried.
-
-    As in simulated annealing, a result may be worse by `heat` on average.
-    """
+def sweep(arrays: Arrays, order: Sequence[int], heat: float, rng: np.random.Generator) -> int:
+    """See `WorkingPlan.sweep`."""
     draws = rng.random((len(order), _PICKS + 2 * _MAX_GROUP))
     return _sweep(*arrays, np.array(order, np.int64), float(heat), draws)
 

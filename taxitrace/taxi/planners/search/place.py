@@ -34,12 +34,6 @@ def take_out(fleet: Fleet, index: int) -> None:
 
 
 @compiled
-def take_all_out(fleet: Fleet, count: int) -> None:
-    for index in range(count):
-        take_out(fleet, index)
-
-
-@compiled
 def put_in(grid: Grid, fleet: Fleet, index: int, count: int) -> None:
     """Make the first `count` cells of the flight's path its plan."""
     rules, flight, path = grid.rules[0], fleet.flights[index], fleet.paths[index]

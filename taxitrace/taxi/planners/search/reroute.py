@@ -1,6 +1,5 @@
 """Measures what another route gains for one flight, in a plan whose other routes stay as they are."""
 
-import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,14 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from taxitrace.common.arrays import FloatArray, IntArray
-from taxitrace.taxi.network.cost_to_go import CostToGo
-from taxitrace.taxi.network.surface import Outcome, RoutingConstraints, Surface, TimedPath
+from taxitrace.taxi.network.cost_to_go import cost_to_go
+from taxitrace.taxi.network.routing import TimedPath, routes_of
+from taxitrace.taxi.network.surface import Surface
 from taxitrace.taxi.planners.search import encode
-from taxitrace.taxi.planners.search.blocking import blocking_flights
-from taxitrace.taxi.planners.search.improve import replan
-from taxitrace.taxi.planners.search.place import put_in, take_out
-from taxitrace.taxi.planners.search.planner import Search
 from taxitrace.taxi.planners.search.state import STEP, WAYPOINT, Records, as_bytes
+from taxitrace.taxi.planners.search.working_plan import WorkingPlan
 
 _MAX_BLOCKING_FLIGHTS = 3
 _LEAST_GAIN = 1.0  # metres of the objective
@@ -37,46 +34,40 @@ class _State(NamedTuple):
     steps: Records
 
 
-class Rerouting:
+class Rerouting(WorkingPlan):
     """Every flight is held to one route, so the search can only time it."""
 
     def __init__(self, surface: Surface, timed_paths: Mapping[int, TimedPath], fuel_kg_s: FloatArray) -> None:
-        """It is laid out for the routes of these timed paths. Nobody is placed before `start_from`."""
-        self._surface = held = copy.copy(surface)
-        held.routings = [
-            _held(each, timed_paths[index].cells if index in timed_paths else each.observed)
-            for index, each in enumerate(surface.routings)
-        ]
-        self._search = search = Search(held, _costs(held))
+        """The flights have the routes of these timed paths. None is placed before `start_from`."""
+        routings = enumerate(surface.routings)
+        cells = routes_of(timed_paths)
+        held = replace(
+            surface, routings=tuple(each.held_to(cells.get(at, each.reference)) for at, each in routings)
+        )
+        super().__init__(held, cost_to_go(held), 0, {})
         # Each flight gets room for any route that its path has room for.
-        fleet, (count, width) = search.fleet, search.fleet.paths.shape
-        alone, steps = np.zeros((count, width), WAYPOINT), np.zeros((count, width), STEP)
+        fleet, flights = self._arrays.fleet, self._flights
+        alone, steps = np.zeros(fleet.paths.shape, WAYPOINT), np.zeros(fleet.paths.shape, STEP)
         as_bytes(alone)[:, : as_bytes(fleet.alone).shape[1]] = as_bytes(fleet.alone)
-        for index, (first, end) in enumerate(search.flights[["first_step", "end_step"]].tolist()):
+        for index, (first, end) in enumerate(flights[["first_step", "end_step"]].tolist()):
             steps[index, : end - first] = fleet.steps[first:end]
-        search.flights["first_step"] = width * np.arange(len(search.flights))
-        search.flights["end_step"] = search.flights["first_step"] + search.flights["head_count"]
-        self._fleet = search.fleet = fleet._replace(alone=alone, steps=steps.ravel())
-        self._arrays = search.arrays = search.arrays._replace(fleet=self._fleet)
+        flights["first_step"] = steps.shape[1] * np.arange(len(flights))
+        flights["end_step"] = flights["first_step"] + flights["head_count"]
+        self._fleet = fleet._replace(alone=alone, steps=steps.ravel())
+        self._arrays = self._arrays._replace(fleet=self._fleet)
         self._steps, self._fuel_kg_s = steps, fuel_kg_s
         self._bytes = _State(*map(as_bytes, (fleet.flights, fleet.paths, alone, steps)))
         self._undo: list[tuple[IntArray, _State]] = []
 
     def start_from(self, timed_paths: Mapping[int, TimedPath], takeoff_shift: int) -> None:
         """Take over another plan of the same flights, whose take-offs may move so many places."""
-        fleet, flights = self._fleet, self._search.flights
-        flights["shift"] = takeoff_shift
-        for index, count in enumerate(flights["alone_count"].tolist()):
-            if (timed_path := timed_paths.get(index)) is None or len(timed_path.cells) >= fleet.paths.shape[
-                1
-            ]:
-                take_out(fleet, index)
-                continue
-            if not np.array_equal(timed_path.cells, fleet.alone["cell"][index, :count]):
-                self._hold_to(index, timed_path.cells)
-            self._bytes.paths[index] = self._bytes.alone[index]
-            fleet.paths["enter_s"][index, : len(timed_path.enter_s)] = timed_path.enter_s
-            put_in(self._search.grid, fleet, index, len(timed_path.cells))
+        self._flights["shift"] = takeoff_shift
+        self.take_out(range(len(self._flights)))
+        for index, path in timed_paths.items():
+            held_cells = self._fleet.alone["cell"][index, : self._flights["alone_count"][index]]
+            if len(path.cells) < self._steps.shape[1] and not np.array_equal(path.cells, held_cells):
+                self._hold_to(index, path.cells)
+        self.adopt(timed_paths)
         self._undo.clear()
 
     def try_route(self, index: int, route: IntArray, rivals: Sequence[IntArray] = ()) -> Gain | None:
@@ -89,11 +80,11 @@ class Rerouting:
         if not flights["placed"][index] or max(map(len, [route, *rivals])) >= self._steps.shape[1]:
             return None
         own = np.array([index])
-        routes, met = [self._saved(own)], self._blocking_flights(index)
+        routes, met = [self._saved(own)], self.blocking(index, 0.0)
         for cells in (*rivals, route):
             self._hold_to(index, cells)
             routes.append(self._saved(own))
-            met = self._blocking_flights(index) + met
+            met = self.blocking(index, 0.0) + met
         self._restore(own, routes[0])
         group = np.array([index, *list(dict.fromkeys(met))[:_MAX_BLOCKING_FLIGHTS]])
         given = self._saved(group)
@@ -112,9 +103,6 @@ class Rerouting:
         self._restore(group, results[-1][2] if is_better else state)
         return gain if is_better else None
 
-    def outcome(self) -> Outcome:
-        return self._search.outcome()
-
     def undo(self) -> None:
         """Back to the plan that was given."""
         while self._undo:
@@ -123,25 +111,22 @@ class Rerouting:
     def _retime(self, group: IntArray) -> bool:
         """The first flight among the others as they are, and then ahead of them. False if neither fits."""
         flights, members = self._fleet.flights, group.tolist()
-        fits = replan(self._arrays, members[:1], at_gate=False)
+        fits = self.replan(members[:1], at_gate=False)
         if len(members) > 1:
             members[1:] = sorted(members[1:], key=flights["last_s"].item)
-            fits |= replan(self._arrays, members, at_gate=False)
+            fits |= self.replan(members, at_gate=False)
         return fits
-
-    def _blocking_flights(self, index: int) -> list[int]:
-        return list(blocking_flights(*self._arrays[:3], index, 0.0).tolist())
 
     def _hold_to(self, index: int, cells: IntArray) -> None:
         """The flight's path and cost stay the old ones, until it is planned again."""
-        routing, row = _held(self._surface.routings[index], cells), self._fleet.flights[index]
-        alone = self._surface.unimpeded(routing, cells)
-        for name, value in encode.describe_route(self._surface, routing, alone).items():
+        routing, row = self.surface.routings[index].held_to(cells), self._fleet.flights[index]
+        alone = self.surface.timing.unimpeded(routing, cells)
+        for name, value in encode.describe_route(self.surface, routing, alone).items():
             row[name] = value
         row["end_step"] = row["first_step"] + len(cells)
-        row["least_m"] = self._surface.network.length_m[cells].sum()
-        self._steps[index, : len(cells)] = encode.steps_of(self._surface, routing, self._fleet.tables[0])
-        encode.write_path(self._surface, routing, alone, self._fleet.alone[index])
+        row["least_m"] = self.surface.network.length_m[cells].sum()
+        self._steps[index, : len(cells)] = encode.steps_of(self.surface, routing, self._fleet.tables[0])
+        encode.write_path(self.surface, routing, alone, self._fleet.alone[index])
 
     def _totals(self, group: IntArray) -> Gain:
         flights = self._fleet.flights
@@ -161,23 +146,3 @@ class Rerouting:
 
 def _rows(group: IntArray) -> tuple[IntArray, ...]:
     return group, group, group[:1], group[:1]
-
-
-def _costs(held: Surface) -> CostToGo:
-    """As `cost_to_go` gives for settled routes, in half the time."""
-    alone: list[TimedPath | None] = []
-    least = []
-    for each in held.routings:
-        alone.append(timed_path := held.unimpeded(each, each.head))
-        length_m, time_s = (
-            held.network.length_m[each.head].sum(),
-            timed_path.enter_s[-1] - timed_path.enter_s[0],
-        )
-        least.append((held.cost(each, timed_path), length_m, time_s))
-    tables = np.full((1, len(held.network.head), 3), np.inf, np.float32)
-    return CostToGo(tables, np.zeros(len(alone), np.int64), alone, np.array(least))
-
-
-def _held(routing: RoutingConstraints, cells: IntArray) -> RoutingConstraints:
-    none = cells[:0]
-    return replace(routing, head=cells, settled=True, starts=none, goals=none, own_moves=none)

@@ -8,10 +8,11 @@ import numpy as np
 
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.model.settings import TimespaceSettings
+from taxitrace.taxi.network.routing import RoutingConstraints, TimedPath
 from taxitrace.taxi.network.staged_routes import FIXED, TOLERANCE_S, StagedRoute, StagedRoutes
 from taxitrace.taxi.network.stands import stand_order
-from taxitrace.taxi.network.surface import RoutingConstraints, Surface, TimedPath
-from taxitrace.taxi.planners.timespace.routes import Hold, Route, Timing
+from taxitrace.taxi.network.surface import Surface
+from taxitrace.taxi.planners.timespace.routes import Hold, SegmentedRoute, Timing
 from taxitrace.taxi.planners.timespace.zone_conflicts import ZoneConflicts
 
 # Metres per second. It only breaks ties: a departure waits on its stand, and an arrival far from its exit.
@@ -33,7 +34,7 @@ class Courses:
         none = np.zeros(len(staged_route.most_delay_s), dtype=np.int64)
         start = none + self.period(staged_route.earliest_s[0])
         return Timing(
-            Route(
+            SegmentedRoute(
                 flight,
                 start,
                 none,
@@ -55,7 +56,7 @@ class Courses:
         """Along these cells at the flight's speed, within its orders and the maximum delay."""
         routing = self.surface.routings[index]
         known = 0 if routing.flight.departs else routing.fixed_count + 1
-        past_s = self.surface.unimpeded(routing, cells).enter_s[:known]
+        past_s = self.surface.timing.unimpeded(routing, cells).enter_s[:known]
         if known > len(cells):
             landing = self.staged_routes.as_planned(index, TimedPath(cells, past_s))
             return replace(landing, least_delay_s=np.zeros(1), most_delay_s=np.zeros(1))
@@ -81,7 +82,9 @@ class Courses:
     def _lost_to_speed_s(self, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
         """By event: how much later the flight is for having a speed of its own."""
         speed_mps = self._settings.speeds_mps.get(routing.flight.movement_id, np.inf)
-        lost_s = self.surface.network.length_m[cells] / speed_mps - self.surface.moving_s(routing, cells)
+        lost_s = self.surface.network.length_m[cells] / speed_mps - self.surface.timing.moving_s(
+            routing, cells
+        )
         lost_s[: routing.fixed_count] = 0.0
         return np.asarray(np.r_[0.0, 0.0, lost_s.clip(min=0.0), 0.0].cumsum())
 
@@ -100,7 +103,7 @@ class Courses:
         holds[by_merit[np.unique(stretch[by_merit], return_index=True)[1]]] = True
         return holds
 
-    def routes(self, staged_route: StagedRoute) -> Iterator[Route]:
+    def routes(self, staged_route: StagedRoute) -> Iterator[SegmentedRoute]:
         """The ways to lay it on the periods that meet its time limits, the better one first.
 
         A take-off should start a period, or the gaps in a queue would all be rounded up. A window that is
@@ -118,7 +121,7 @@ class Courses:
                     most,
                 )
 
-    def _route(self, staged_route: StagedRoute, least: IntArray, most: IntArray) -> Route:
+    def _route(self, staged_route: StagedRoute, least: IntArray, most: IntArray) -> SegmentedRoute:
         surface, period_s = self.surface, self._settings.period_s
         routing = surface.routings[staged_route.flight]
         start_s = np.r_[
@@ -132,12 +135,12 @@ class Courses:
             weight[1:-1] += _TIE_WEIGHT
         weight[-1] += surface.problem.time_weight + 2 * _TIE_WEIGHT
         priority = self._settings.priorities.get(routing.flight.movement_id, 1.0)
-        return Route(
+        return SegmentedRoute(
             staged_route.flight,
             np.array([self.period(each) for each in start_s.tolist()]),
             least,
             most,
-            priority * surface.cost(routing, staged_route.timed_path(np.zeros(len(most)))),
+            priority * surface.timing.cost(routing, staged_route.timed_path(np.zeros(len(most)))),
             priority * period_s * weight,
             self._runway_hold(staged_route),
             self._span(staged_route),

@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from taxitrace.common.arrays import FloatArray, IntArray
-from taxitrace.taxi.planners.timespace.routes import FOR_EVER, Route, Timing
+from taxitrace.taxi.planners.timespace.routes import FOR_EVER, SegmentedRoute, Timing
 
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
     """Lists are by segment, and their arrays by delay."""
 
-    route: Route
+    route: SegmentedRoute
     delays: list[IntArray]  # rising
     leave_by: list[IntArray]  # the next segment's most delay: someone else then needs the holding point
 
@@ -64,7 +64,7 @@ class Lattice:
         )
 
 
-def lattice(route: Route, least: IntArray, most: IntArray, bars: IntArray) -> Lattice:
+def lattice(route: SegmentedRoute, least: IntArray, most: IntArray, bars: IntArray) -> Lattice:
     """The delays within these bounds and the route's own. `bars` come from `Occupancy.bars`."""
     least, most = np.maximum(least, route.least_delay), np.minimum(most, route.most_delay)
     first, end, below, above = bars.T

@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from taxitrace.common.arrays import IntArray
-from taxitrace.taxi.planners.timespace.routes import Hold, Route, Timing
+from taxitrace.taxi.planners.timespace.routes import Hold, SegmentedRoute, Timing
 
 # A table of conflicts has a row for each resource that two routes cannot hold at once. One goes first if
 #     delay[MY_END] + AHEAD <= other's delay[THEIR_FIRST],
@@ -21,12 +21,16 @@ NO_CONFLICTS: IntArray = np.zeros((0, 7), dtype=np.int64)
 class Occupancy:
     """Routes meet at the resources that both name, and wherever `conflicts` finds for just the two."""
 
-    def __init__(self, conflicts: Callable[[Route, Route], IntArray] = lambda *_: NO_CONFLICTS) -> None:
+    def __init__(
+        self, conflicts: Callable[[SegmentedRoute, SegmentedRoute], IntArray] = lambda *_: NO_CONFLICTS
+    ) -> None:
         self._find_conflicts = conflicts
-        self._known: WeakKeyDictionary[Route, WeakKeyDictionary[Route, tuple[IntArray, int]]]
+        self._known: WeakKeyDictionary[
+            SegmentedRoute, WeakKeyDictionary[SegmentedRoute, tuple[IntArray, int]]
+        ]
         self._known = WeakKeyDictionary()
 
-    def _table(self, one: Route, other: Route) -> tuple[IntArray, int]:
+    def _table(self, one: SegmentedRoute, other: SegmentedRoute) -> tuple[IntArray, int]:
         """All their conflicts, and how many of these come first for being at named resources."""
         if one not in self._known or other not in self._known[one]:
             named = [
@@ -37,11 +41,11 @@ class Occupancy:
             self._known.setdefault(other, WeakKeyDictionary())[one] = table[:, MIRRORED], len(named)
         return self._known[one][other]
 
-    def unnamed_conflicts(self, one: Route, other: Route) -> IntArray:
+    def unnamed_conflicts(self, one: SegmentedRoute, other: SegmentedRoute) -> IntArray:
         table, named = self._table(one, other)
         return table[named:]
 
-    def bars(self, route: Route, others: Iterable[Timing]) -> IntArray:
+    def bars(self, route: SegmentedRoute, others: Iterable[Timing]) -> IntArray:
         """Rows (s, t, a, b): the others bar the route from having both delay[s] < a and delay[t] > b."""
         rows = [np.zeros((0, 4), dtype=np.int64)]
         for other in others:

@@ -7,18 +7,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from taxitrace.taxi.model.plan import Horizons, TerminationStatus
-from taxitrace.taxi.model.settings import SearchSettings, TimespaceSettings
+from taxitrace.taxi.model.settings import PlannerSettings, SearchSettings, TimespaceSettings
 from taxitrace.taxi.network.cost_to_go import CostToGo
+from taxitrace.taxi.network.routing import Start, TimedPath, Timetable
 from taxitrace.taxi.network.runway_rules import fixed_runway_uses, kept_takeoff_order
 from taxitrace.taxi.network.staged_routes import NOTHING, TOLERANCE_S
-from taxitrace.taxi.network.surface import Outcome, Surface, TimedPath
-from taxitrace.taxi.planners.alternatives import Routes
-from taxitrace.taxi.planners.search.planner import Search
+from taxitrace.taxi.network.surface import Surface
+from taxitrace.taxi.planners.alternatives import Alternatives
+from taxitrace.taxi.planners.search.planner import improve
+from taxitrace.taxi.planners.search.working_plan import WorkingPlan
 from taxitrace.taxi.planners.timespace.courses import Courses
 from taxitrace.taxi.planners.timespace.occupancy import Occupancy
 from taxitrace.taxi.planners.timespace.release import release
 from taxitrace.taxi.planners.timespace.replanning import Replanner
-from taxitrace.taxi.planners.timespace.routes import Flight, Timing
+from taxitrace.taxi.planners.timespace.routes import ExpectedFlight, Timing
 
 _ALL_STEPS = 100  # so that a route may part from the others anywhere
 _REPAIR_S = 1800.0  # the search may move the flights that are ready this close to one that was left out
@@ -27,11 +29,12 @@ _NO_TIME = "none of its routes is short enough for the times by which its stand 
 _TOO_LATE = "no way clear of the other traffic was found within its time limits and timespace.max_delay_s"
 
 
-def plan_timespace(surface: Surface, costs: CostToGo, settings: TimespaceSettings, seed: int) -> Outcome:
-    day = _RollingPlanner(surface, costs, settings)
+def plan_timespace(surface: Surface, costs: CostToGo, settings: PlannerSettings, start: Start) -> Timetable:
+    """The model always plans afresh, and makes no use of `start`."""
+    day = _RollingPlanner(surface, costs, settings.timespace)
     endings = day.plan_updates()
     if len(day.timed_paths) < len(day.routable):
-        day.fit_in_by_search(seed)
+        day.fit_in_by_search(settings.seed)
     timed_paths = day.timed_paths
     if not surface.problem.scenario.holds_at_gate:
         timed_paths = release(day.courses, timed_paths, day.leaders, day.fixed)
@@ -40,13 +43,13 @@ def plan_timespace(surface: Surface, costs: CostToGo, settings: TimespaceSetting
         for index, alone in enumerate(costs.alone)
         if index not in timed_paths
     }
-    return Outcome(dict(sorted(timed_paths.items())), reasons, Horizons.counted(endings))
+    return Timetable(dict(sorted(timed_paths.items())), reasons, Horizons.counted(endings))
 
 
 class _RollingPlanner:
     def __init__(self, surface: Surface, costs: CostToGo, settings: TimespaceSettings) -> None:
         self._surface, self._costs, self._settings = surface, costs, settings
-        self._alternatives = Routes(surface, costs, _ALL_STEPS, settings.routes)
+        self._alternatives = Alternatives(surface, costs, _ALL_STEPS, settings.routes)
         self.courses = Courses(surface, settings)
         self.routable = {index: each.cells for index, each in enumerate(costs.alone) if each is not None}
         self.leaders = self._find_leaders()
@@ -75,7 +78,7 @@ class _RollingPlanner:
                 timings.append(self.courses.fixed(staged_routes.landing(index), index))
         return timings
 
-    def _flight(self, index: int) -> Flight:
+    def _flight(self, index: int) -> ExpectedFlight:
         courses, spacing_m = self.courses, self._settings.hold_spacing_m
         choices = self._alternatives.choices(index, self.routable[index], 0)
         staged_routes = [
@@ -94,13 +97,13 @@ class _RollingPlanner:
                 for staged_route in staged_routes
             )
         ready_s = self._surface.routings[index].flight.ready_s
-        return Flight(courses.period(ready_s), tuple(routes), self.leaders[index])
+        return ExpectedFlight(courses.period(ready_s), tuple(routes), self.leaders[index])
 
     def plan_updates(self) -> Counter[TerminationStatus | None]:
         """Only the flights around the horizon are kept in the model's form, which takes much memory."""
         replanner = Replanner(self._settings, Occupancy(self.courses.conflicts), self.fixed)
         turnaround = self._settings.periods(self._surface.problem.rules.min_turnaround_s)
-        flights: dict[int, Flight] = {}
+        flights: dict[int, ExpectedFlight] = {}
         endings = Counter[TerminationStatus | None]()
         for now, due in self._updates():
             for index, timing in replanner.plan.items():
@@ -131,18 +134,16 @@ class _RollingPlanner:
 
     def fit_in_by_search(self, seed: int) -> None:
         """The flights that the model left out may fit on other routes, or with waits at other places."""
-        search = Search(self._surface, self._costs, seed)
-        for index, timed_path in self.timed_paths.items():
-            search.adopt(index, timed_path)
-        flights = search.flights
-        missing_s = flights["ready_s"][flights["movable"] & ~flights["placed"]]
-        flights["movable"] &= (np.abs(flights["ready_s"][:, None] - missing_s) < _REPAIR_S).any(axis=1)
+        search = WorkingPlan(self._surface, self._costs, seed, self.timed_paths)
+        ready_s = np.array([each.flight.ready_s for each in self._surface.routings])
+        is_near = np.abs(ready_s[:, None] - ready_s[search.movable & ~search.placed]) < _REPAIR_S
+        search.freeze(np.flatnonzero(~is_near.any(axis=1)).tolist())
         search.complete()
-        if (flights["movable"] & ~flights["placed"]).any():
-            search.improve(SearchSettings())
+        if (search.movable & ~search.placed).any():
+            improve(search, self._costs, SearchSettings())
         timed_paths = {
             index: each
-            for index, each in search.outcome().timed_paths.items()
+            for index, each in search.timetable().timed_paths.items()
             if each.enter_s[-1] <= self.latest_end_s.get(index, np.inf) + TOLERANCE_S
         }
         if len(timed_paths) > len(self.timed_paths):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from taxitrace.taxi.network.surface import TimedPath
+from taxitrace.taxi.network.routing import TimedPath
 from taxitrace.taxi.planners.timespace.courses import Courses
 from taxitrace.taxi.planners.timespace.lattice import cheapest, lattice
 from taxitrace.taxi.planners.timespace.occupancy import Occupancy

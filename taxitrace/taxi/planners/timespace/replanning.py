@@ -15,7 +15,7 @@ from taxitrace.taxi.model.settings import TimespaceSettings
 from taxitrace.taxi.planners.delays.groups import Link
 from taxitrace.taxi.planners.timespace.lattice import Lattice, cheapest, lattice
 from taxitrace.taxi.planners.timespace.occupancy import Occupancy
-from taxitrace.taxi.planners.timespace.routes import Flight, Route, Timing
+from taxitrace.taxi.planners.timespace.routes import ExpectedFlight, SegmentedRoute, Timing
 from taxitrace.taxi.planners.timespace.update import Update
 
 
@@ -28,7 +28,7 @@ class Replanner:
         self._settings, self._occupancy, self._fixed = settings, occupancy or Occupancy(), fixed
         self._fixed_span = np.array([each.span for each in fixed], dtype=np.int64).reshape(-1, 2)
         self._leeway = settings.periods(settings.leeway_s)
-        self._flights: dict[int, Flight] = {}  # in the order in which they came
+        self._flights: dict[int, ExpectedFlight] = {}  # in the order in which they came
         self._links: set[Link] = set()
         self._now = 0
         self._new: set[int] = set()  # in this update
@@ -39,7 +39,7 @@ class Replanner:
         """The flights within the horizon for which there is no timing."""
         return [key for key in self._flights if key not in self.plan]
 
-    def update(self, now: int, flights: Mapping[int, Flight]) -> TerminationStatus | None:
+    def update(self, now: int, flights: Mapping[int, ExpectedFlight]) -> TerminationStatus | None:
         """Plan the flights as they are now expected, and forget all others. None if nothing was new."""
         settings = self._settings
         relieved = self._forget({key for key, each in self._flights.items() if flights.get(key) is not each})
@@ -63,7 +63,7 @@ class Replanner:
         self._links -= cut
         return set(itertools.chain(*cut)) - keys
 
-    def _with_leaders(self, keys: list[int], flights: Mapping[int, Flight]) -> list[int]:
+    def _with_leaders(self, keys: list[int], flights: Mapping[int, ExpectedFlight]) -> list[int]:
         """Those that are new, each after the flights that it must follow, however late those are ready."""
         order, seen = [], set(self._flights)
         stack = [(key, False) for key in reversed(keys)]
@@ -130,13 +130,13 @@ class Replanner:
         ]
 
     def _lattice(
-        self, route: Route, least: IntArray, most: IntArray | int, others: Mapping[int, Timing]
+        self, route: SegmentedRoute, least: IntArray, most: IntArray | int, others: Mapping[int, Timing]
     ) -> Lattice:
         most = np.minimum(most, route.most_delay)
         bars = self._occupancy.bars(route, self._in_the_way(route, int(most[-1]), others))
         return lattice(route, least, most, bars)
 
-    def _in_the_way(self, route: Route, most: int, others: Mapping[int, Timing]) -> Iterable[Timing]:
+    def _in_the_way(self, route: SegmentedRoute, most: int, others: Mapping[int, Timing]) -> Iterable[Timing]:
         """A planned flight counts however late it is, since the route may have to follow it."""
         first, end = route.span[0], route.span[1] + most
         near = np.flatnonzero((self._fixed_span[:, 0] < end) & (self._fixed_span[:, 1] > first))

@@ -11,14 +11,16 @@ import numpy as np
 from taxitrace.common.arrays import IntArray
 from taxitrace.taxi.planners.timespace import occupancy as column
 from taxitrace.taxi.planners.timespace.occupancy import MIRRORED, Occupancy
-from taxitrace.taxi.planners.timespace.routes import Hold, Route
+from taxitrace.taxi.planners.timespace.routes import Hold, SegmentedRoute
 
-Resource = dict[Route, Hold]
+Resource = dict[SegmentedRoute, Hold]
 _Conflict = tuple[int, ...]  # a row of a table of conflicts, without its stretch
-_Conflicts = Mapping[tuple[Route, Route], list[_Conflict]]
+_Conflicts = Mapping[tuple[SegmentedRoute, SegmentedRoute], list[_Conflict]]
 
 
-def resources_between(ones: Sequence[Route], others: Sequence[Route], occupancy: Occupancy) -> list[Resource]:
+def resources_between(
+    ones: Sequence[SegmentedRoute], others: Sequence[SegmentedRoute], occupancy: Occupancy
+) -> list[Resource]:
     """Two flights on any of these routes conflict exactly when they hold one of the resources at once."""
     conflicts = {}
     for one, other in itertools.product(ones, others):
@@ -82,7 +84,7 @@ def _spans(hold: Hold, first_segment: int, end_segment: int, end: int) -> bool:
     )
 
 
-def _joining(route: Route, like: Hold, resource: Resource, conflicts: _Conflicts) -> Hold | None:
+def _joining(route: SegmentedRoute, like: Hold, resource: Resource, conflicts: _Conflicts) -> Hold | None:
     """A hold for one more route that is in conflict with all the other flight's holds of the resource."""
     holds = []
     for rival, theirs in resource.items():

@@ -22,7 +22,7 @@ class Hold(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Route:
+class SegmentedRoute:
     flight: int
     start: IntArray  # by segment, with no delay
     least_delay: IntArray
@@ -35,11 +35,11 @@ class Route:
 
 
 @dataclass(frozen=True, eq=False)
-class Flight:
-    """A flight as it is now expected. A new estimate is a new `Flight`."""
+class ExpectedFlight:
+    """A flight as it is now expected. A new estimate is a new `ExpectedFlight`."""
 
     ready: int  # its earliest pushback, or its landing
-    routes: tuple[Route, ...]
+    routes: tuple[SegmentedRoute, ...]
     leaders: frozenset[int] = frozenset()  # the flights that it must follow, on a stand or a runway
 
 
@@ -47,7 +47,7 @@ class Flight:
 class Timing:
     """The plan of one flight."""
 
-    route: Route
+    route: SegmentedRoute
     delay: IntArray  # by segment
 
     @property

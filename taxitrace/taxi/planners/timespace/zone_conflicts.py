@@ -7,7 +7,7 @@ from taxitrace.taxi.network.conflict_zones import AHEAD_S, BEHIND_S, ConflictZon
 from taxitrace.taxi.network.staged_routes import TOLERANCE_S, StagedRoute
 from taxitrace.taxi.network.surface import Surface
 from taxitrace.taxi.planners.timespace.occupancy import AHEAD, NO_CONFLICTS
-from taxitrace.taxi.planners.timespace.routes import FOR_EVER, Route
+from taxitrace.taxi.planners.timespace.routes import FOR_EVER, SegmentedRoute
 
 _Rows = FloatArray  # a table of conflicts whose lags are still in seconds
 
@@ -23,7 +23,7 @@ class ZoneConflicts:
         # Apart from a flight's leaders, no rule links two routes that lie further apart in time than this.
         self.reach_s: float = self._zones.reach_s + 2 * period_s
 
-    def __call__(self, one: Route, other: Route) -> IntArray:
+    def __call__(self, one: SegmentedRoute, other: SegmentedRoute) -> IntArray:
         rows = np.concatenate([self._in_zones(one.path, other.path), *self._stands(one.path, other.path)])
         return self._in_periods(rows) if len(rows) else NO_CONFLICTS
 

@@ -1,0 +1,91 @@
+"""A flight's choice of ways through the network, and the timed way that a planner gives it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from taxitrace.common.arrays import FloatArray, IntArray
+from taxitrace.taxi.model.plan import Horizons
+from taxitrace.taxi.model.problem import Order
+from taxitrace.taxi.network.kept_waits import KeptWaits
+from taxitrace.traffic.demand import Flight
+
+NO_CELLS = np.zeros(0, dtype=np.int64)
+
+
+@dataclass(frozen=True, eq=False)
+class RoutingConstraints:
+    """A flight follows `head`, then enters one of `starts` and finds a way to one of `goals`."""
+
+    flight: Flight
+    runway: str  # the flight's own, unless an order names another
+    gate: str | None
+    reference: IntArray  # the cells of its known route
+    head: IntArray
+    pushback_count: int  # leading cells moved by the tug
+    rapid_count: int  # leading cells on which a rapid exit's speed applies
+    fixed_count: int  # leading cells that a landing rolls through without a stop, to clear its runway
+    kept: KeptWaits
+    move_set: int  # its position in `Surface.move_sets`
+    partly_unseen: bool
+    extra_gap_s: float  # see `Restrictions.extra_gap_s`
+    end_window_s: tuple[float, float]  # the restrictions on its start of the roll, or its in-block
+    order: Order = field(default_factory=Order)
+    settled: bool = False  # the head is the whole route
+    starts: IntArray = field(default_factory=NO_CELLS.copy)
+    goals: IntArray = field(default_factory=NO_CELLS.copy)
+    own_moves: IntArray = field(default_factory=NO_CELLS.copy)  # not open, but legal for this flight
+
+    def held_to(self, cells: IntArray) -> "RoutingConstraints":
+        """With these cells as the flight's only route."""
+        return replace(self, head=cells, settled=True, starts=NO_CELLS, goals=NO_CELLS, own_moves=NO_CELLS)
+
+    @property
+    def pace(self) -> float:
+        return self.flight.own.pace if self.flight.own else 1.0
+
+    @property
+    def takeoff_window_s(self) -> tuple[float, float]:
+        from_s, by_s = self.order.takeoff_s
+        return max(from_s, self.end_window_s[0]), min(by_s, self.end_window_s[1])
+
+    @property
+    def stand_window_s(self) -> tuple[float, float]:
+        """For the off-block or in-block."""
+        (from_s, by_s), flight = self.order.off_block_s, self.flight
+        if not flight.departs:
+            return from_s, min(by_s, self.end_window_s[1])
+        return from_s, min(by_s, flight.ready_s) if flight.enters_when_ready else by_s
+
+
+@dataclass(frozen=True, eq=False)
+class TimedPath:
+    """A flight's timed way through the network."""
+
+    cells: IntArray
+    # When it enters each cell, and last the start of the roll or in-block. Time to spare is a wait mid-cell.
+    enter_s: FloatArray
+
+
+def routes_of(timed_paths: Mapping[int, TimedPath]) -> dict[int, IntArray]:
+    return {index: each.cells for index, each in timed_paths.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """What a planner goes on from. Both are by position in `Surface.routings`, and may be empty."""
+
+    kept: Mapping[int, TimedPath] = field(
+        default_factory=dict
+    )  # they obey the problem's rules among themselves
+    earlier: Mapping[int, TimedPath] = field(default_factory=dict)  # the whole plan that `kept` is a part of
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    """A planner's answer, by position in `Surface.routings`. Positions hold across a day's scenarios."""
+
+    timed_paths: dict[int, TimedPath]
+    reasons: dict[int, str]  # why each of the other flights has no timed path
+    horizons: Horizons = field(default_factory=Horizons)
