@@ -64,7 +64,7 @@ def run_days(batch: Batch) -> list[Outcome]:
             layout = batch.layout or airport(batch.settings)
             _read_files(batch, workers, layout)
             find_days(batch, layout)
-        _run(batch, workers, "Days", _day, batch.due, cores=workers.cores_each(len(batch.due)))
+        _run(batch, workers, "Days", _day, batch.due)
         _run(batch, workers, "Reports", report, batch.pages_due())
     index(batch.settings)
     rows = [[str(outcome.day or ""), outcome.state, outcome.detail] for outcome in batch.outcomes]
@@ -74,8 +74,8 @@ def run_days(batch: Batch) -> list[Outcome]:
 
 
 @task(name="day", task_run_name="{job}", cache_policy=NO_CACHE, persist_result=False)
-def _day(job: Job, cores: int) -> None:
-    day.run_day(job, cores)  # through its module, so that a worker imports the flow and is not sent it
+def _day(job: Job) -> None:
+    day.run_day(job)  # through its module, so that a worker imports the flow and is not sent it
 
 
 def _read_files(batch: Batch, workers: Workers, layout: Layout) -> None:

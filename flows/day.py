@@ -14,7 +14,6 @@ from prefect import flow
 
 from taxitrace.common.errors import explain
 from taxitrace.common.progress import progress
-from taxitrace.flows.runtime.workers import available_cores
 from taxitrace.lake.disk import locked
 from taxitrace.planning.scenarios import SCENARIOS
 from taxitrace.runs.job import Job
@@ -49,7 +48,7 @@ def run_tracks(request: Request) -> None:
         find_days(request, layout)
     for job in request.due:
         with _recorded(request, job):
-            run_day(job, available_cores())
+            run_day(job)
     for job in request.pages_due():
         with _recorded(request, job):
             report(job)
@@ -58,11 +57,11 @@ def run_tracks(request: Request) -> None:
 
 
 @flow(name="taxitrace-day", flow_run_name="{job}", persist_result=False)
-def run_day(job: Job, cores: int = 1) -> None:
+def run_day(job: Job) -> None:
     """One airport-day, from its ingested tracks to its publication."""
     lock = job.store.day_lock(job.layout.code, job.day)
     with locked(lock, lambda: progress.info("%s: waiting for another run", job)):
-        if day := open_day(job, cores):
+        if day := open_day(job):
             with OptionalStages(day) as optional:
                 _stages(day, optional)
 

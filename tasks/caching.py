@@ -2,6 +2,7 @@
 
 import gc
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -13,6 +14,7 @@ from prefect import Task
 
 from taxitrace.airport.model import Airport
 from taxitrace.common.errors import UserError
+from taxitrace.common.memory import release_memory
 from taxitrace.common.progress import progress
 from taxitrace.lake.hashes import digest
 from taxitrace.lake.layouts import read_layout
@@ -20,7 +22,7 @@ from taxitrace.lake.staging import StagedPartition, StageOutput, StoredTables
 from taxitrace.runs.job import Job
 from taxitrace.runs.stages import Stage
 from taxitrace.settings import Settings
-from taxitrace.tasks.cores import Cores
+from taxitrace.tasks.interruptible import unless_ended
 from taxitrace.tasks.retries import lake_task
 
 Tables = Mapping[str, pl.DataFrame]
@@ -28,16 +30,16 @@ T = TypeVar("T")
 
 
 class DayRun:
-    """One run of one day's stages, of which `cores` compute at once. Make it under the day's lock."""
+    """One run of one day's stages. Make it under the day's lock."""
 
-    def __init__(self, job: Job, cores: int) -> None:
+    def __init__(self, job: Job) -> None:
         self.job, self.inputs = job, job.inputs()
         if not self.inputs.own:
             raise UserError(f"The lake has no tracks of {job}. Give that day's files.")
         self.fingerprints = job.fingerprints(self.inputs)
         self.partition = StagedPartition.new(job.store, job.layout.code, job.day, self.inputs.simulated)
         self.airport = read_layout(job.store, job.layout)
-        self.cores = Cores(cores)
+        self.ended: Future[None] = Future()
         self._shared: dict[str, Any] = {}
         self._lock = RLock()
 
@@ -106,6 +108,8 @@ def _cached(given: StageInput, function: Callable[[StageInput], Tables]) -> Stag
 
     def compute() -> Tables:
         progress.info("%s: %s", run.job, stage.name)
-        return function(given)
+        tables = function(given)
+        release_memory()
+        return tables
 
-    return run.partition.write(stage.name, key, run.cores.compute(compute), stage.scenario)
+    return run.partition.write(stage.name, key, unless_ended(compute, run.ended), stage.scenario)

@@ -14,6 +14,6 @@ def find_days(work: Work, layout: Layout) -> None:
 
 
 @lake_task("open-day")
-def open_day(job: Job, cores: int) -> DayRun | None:
+def open_day(job: Job) -> DayRun | None:
     """None if another run has done the day while this one waited for its lock."""
-    return DayRun(job, cores) if job.force or job.status().state != "done" else None
+    return DayRun(job) if job.force or job.status().state != "done" else None

@@ -29,7 +29,7 @@ class OptionalStages:
 
     def __exit__(self, *_: object) -> None:
         """No stage may write once the day's lock is given up."""
-        self._day.cores.close()
+        self._day.ended.set_result(None)
         for stage in self._started.values():
             stage.wait()
 

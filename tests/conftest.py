@@ -67,7 +67,7 @@ def pytest_configure():
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         del os.environ[name]
     os.environ["PREFECT_HOME"] = SESSION.enter_context(tempfile.TemporaryDirectory())
-    gc.set_threshold(50_000)  # as the command does
+    gc.set_threshold(50_000)  # the default collects often during the large imports
 
 
 @pytest.fixture(scope="module", autouse=True)

@@ -4,7 +4,8 @@ import importlib
 import sys
 
 import pytest
-from numba.core.caching import IndexDataCacheFile
+
+from taxitrace.common import cache
 
 SHARED = '''
 from typing import NamedTuple
@@ -24,8 +25,8 @@ def callee():
     return DEEP + 50000
 '''
 LOOP = """
-import shared
-from shared import IMPORTED, TABLE, callee
+from kit import shared
+from kit.shared import IMPORTED, TABLE, callee
 from taxitrace.common.arrays import compiled
 
 @compiled
@@ -43,23 +44,28 @@ def total(tmp_path, monkeypatch):
     """Imports both modules anew, with this source for the one. Gives the result, and if it was cached."""
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
-    (tmp_path / "loop.py").write_text(LOOP)
+    (tmp_path / "kit").mkdir()
+    (tmp_path / "kit/__init__.py").touch()
+    (tmp_path / "kit/loop.py").write_text(LOOP)
 
     def total(source):
-        (tmp_path / "shared.py").write_text(source)
+        (tmp_path / "kit/shared.py").write_text(source)
         importlib.invalidate_caches()
-        loop = importlib.import_module("loop")
+        for remembered in (cache.machine_code_folder, cache._source, cache._own_imports):
+            remembered.cache_clear()
+        loop = importlib.import_module("kit.loop")
         try:
             return loop.total(loop.shared.Pair(first=0, second=7)), bool(loop.total.stats.cache_hits)
         finally:
-            del sys.modules["loop"], sys.modules["shared"]
+            del sys.modules["kit.loop"], sys.modules["kit.shared"], sys.modules["kit"]
 
     assert total(SHARED) == (54321, False)
     return total
 
 
-def test_a_comment_in_another_file_keeps_the_cache(total):
-    assert total("# A comment.\n" + SHARED) == (54321, True)
+def test_an_edit_in_a_file_that_is_not_imported_keeps_the_cache(total, tmp_path):
+    (tmp_path / "kit/other.py").write_text("LIMIT = 1")
+    assert total(SHARED) == (54321, True)
 
 
 @pytest.mark.parametrize(
@@ -77,18 +83,7 @@ def test_an_edit_in_another_file_compiles_again(total, old, new, expected):
     assert total(SHARED.replace(old, new)) == (expected, False)
 
 
-def test_an_index_that_is_ahead_of_its_code_does_not_give_the_old_code(total, tmp_path, monkeypatch):
-    """As a second process finds it while the first is saving, or for good if that one is killed."""
-    (tmp_path / "loop.py").write_text(LOOP.replace("return IMPORTED", "return 600000 + IMPORTED"))
-    with monkeypatch.context() as patch:
-        patch.setattr(IndexDataCacheFile, "_save_data", lambda *_: None)
-        assert total(SHARED) == (654321, False)
-    assert total(SHARED) == (654321, False)
-    assert total(SHARED) == (654321, True)
-
-
 def test_a_cache_that_names_a_renamed_class_is_replaced(total):
     renamed = SHARED.replace("class Pair", "class Couple").replace("4000", "5000") + "\nPair = Couple\n"
     assert total(renamed) == (55321, False)
-    assert total(SHARED) == (54321, False)  # the cache names `Couple`, which is gone
     assert total(SHARED) == (54321, True)

@@ -39,4 +39,4 @@ def test_compiled_code_is_cached_in_a_private_folder_or_not_at_all(tmp_path, mod
     cache.chmod(mode)
     places = {"HOME": str(tmp_path / "home"), "TMPDIR": str(tmp_path)}
     assert subprocess.check_output([sys.executable, tmp_path / "program.py"], env=places) == b"42\n"
-    assert any(cache.iterdir()) == is_cached
+    assert any(cache.rglob("*.nbi")) == is_cached

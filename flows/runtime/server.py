@@ -1,12 +1,11 @@
 """The Prefect server that a command uses: the configured one, or one of its own on loopback."""
 
-import gc
 import os
 import socket
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -24,19 +23,12 @@ def configured_url() -> str | None:
 
 
 @contextmanager
-def prefect_server(
-    home: Path | None = None, port: int = 0, meanwhile: Callable[[], None] = lambda: None
-) -> Iterator[str]:
-    """Gives the API's address. With a `home`, a server of our own has a UI and keeps its history there.
-
-    `meanwhile` is called while one of our own starts.
-    """
+def prefect_server(home: Path | None = None, port: int = 0) -> Iterator[str]:
+    """Gives the API's address. With a `home`, a server of our own has a UI and keeps its history there."""
     with ExitStack() as stack:
         # A temporary one starts while we load Prefect, though its profile may then turn out to name another.
         early = None if home or os.environ.get("PREFECT_API_URL") else _start(stack, None, port)
-        with _importing():
-            url = configured_url()
-        if url:
+        if url := configured_url():
             stack.close()
             _require_reachable(url)
             yield url
@@ -46,23 +38,10 @@ def prefect_server(
         direct = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), _LOOPBACK]))
         unseen = {} if home else {"PREFECT_LOGGING_TO_API_ENABLED": "false"}
         stack.enter_context(_environment(PREFECT_API_URL=url, no_proxy=direct, NO_PROXY=direct, **unseen))
-        with _importing():  # while the server starts
-            import_module("taxitrace.flows.day")
-            meanwhile()
+        import_module("taxitrace.flows.day")  # while the server starts
         _await(process, log)
         stack.callback(_flush)
         yield url
-
-
-@contextmanager
-def _importing() -> Iterator[None]:
-    """Imports make many objects and no garbage, and each full collection would walk them."""
-    gc.disable()
-    try:
-        yield
-    finally:
-        gc.freeze()
-        gc.enable()
 
 
 def _start(stack: ExitStack, home: Path | None, port: int) -> tuple[str, subprocess.Popen[bytes], Path]:

@@ -40,14 +40,6 @@ class Workers:
                 child.kill()
         self._stop()
 
-    def cores_each(self, calls: int) -> int:
-        """A night's one day gets the cores that a backfill shares among many."""
-        return (
-            1
-            if self._settings.dask
-            else max(1, (self._settings.workers or available_cores()) // max(1, calls))
-        )
-
     def run(self, task: Task[..., Any], calls: Mapping[K, dict[str, Any]]) -> Iterator[tuple[K, Any]]:
         """Each call's key with its result or its exception, as they finish.
 

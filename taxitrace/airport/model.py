@@ -5,7 +5,6 @@ Nodes are junctions, dead ends and changes of class or name. An *arc* is an edge
 `invariants.py` states what holds for every graph.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from enum import IntEnum, StrEnum
 from functools import cached_property
@@ -22,9 +21,6 @@ from taxitrace.common.arrays import FloatArray, IntArray
 def to_millimetres(xy: FloatArray) -> FloatArray:
     """Rounded positions come back from degrees exactly."""
     return np.round(xy, 3) + 0.0
-
-
-_MANY_POINTS = 100_000
 
 
 class EdgeKind(StrEnum):
@@ -48,12 +44,7 @@ class Projection:
 
     def to_metres(self, latitude: ArrayLike, longitude: ArrayLike) -> FloatArray:
         """An (n, 2) array of x and y."""
-        longitude, latitude = np.asarray(longitude, float), np.asarray(latitude, float)
-        if longitude.size < _MANY_POINTS:
-            return np.column_stack(self._proj(longitude, latitude))
-        with ThreadPoolExecutor(2) as pool:  # PROJ lets other threads run
-            halves = pool.map(self._proj, np.array_split(longitude, 2), np.array_split(latitude, 2))
-            return np.vstack([np.column_stack(half) for half in halves])
+        return np.column_stack(self._proj(np.asarray(longitude, float), np.asarray(latitude, float)))
 
     def to_degrees(self, xy: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Latitudes and longitudes of an (n, 2) array."""

@@ -1,6 +1,5 @@
 """The `taxitrace` command."""
 
-import gc
 import importlib
 import logging
 import os
@@ -50,7 +49,6 @@ def _show_version(wanted: bool) -> None:
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # by default, collecting takes a good part of the time of the large imports
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on matrices this small, more threads only spin
     reuse_freed_memory()
     accept_any_text()
@@ -62,7 +60,6 @@ def main() -> None:
             build_app()()
         finally:
             handler.end_bar()
-            gc.freeze()  # or Python would walk every object once more as it ends
             sys.stdout.flush()
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

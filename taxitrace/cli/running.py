@@ -16,7 +16,7 @@ def run(request: Request) -> None:
         from taxitrace.flows.runtime.server import prefect_server
 
         # What was published is shown before any failure.
-        with prefect_server(meanwhile=_warm_up), suppress(RunFailedError):
+        with prefect_server(), suppress(RunFailedError):
             from taxitrace.flows.day import run_tracks
 
             run_tracks(request)
@@ -26,12 +26,6 @@ def run(request: Request) -> None:
         if job.day not in request.unpublished:
             _show(job)
     request.require_done()
-
-
-def _warm_up() -> None:
-    from taxitrace.flows.runtime.warm_up import warm_up  # its libraries must not delay the server's start
-
-    warm_up()
 
 
 def _show(job: Job) -> None:

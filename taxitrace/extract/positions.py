@@ -1,6 +1,5 @@
 """A track's positions, and small tools for them."""
 
-import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -59,49 +58,27 @@ def middle(values: FloatArray) -> float:
     return float(values[len(values) // 2])
 
 
-@compiled
 def runs(mask: BoolArray) -> IntArray:
     """The first and last index of each run of true values, as an (n, 2) array."""
-    found, count = np.empty((len(mask) // 2 + 1, 2), np.int64), 0
-    for row in range(len(mask)):
-        if mask[row]:
-            if row == 0 or not mask[row - 1]:
-                found[count, 0], count = row, count + 1
-            found[count - 1, 1] = row
-    return found[:count]
+    padded = np.concatenate([[False], mask, [False]])
+    return np.asarray((padded[1:] != padded[:-1]).nonzero()[0].reshape(-1, 2) - (0, 1))
 
 
-@compiled
 def step_lengths_m(xy: FloatArray) -> FloatArray:
-    lengths_m = np.empty(max(len(xy) - 1, 0))
-    for row in range(len(lengths_m)):
-        lengths_m[row] = math.sqrt((xy[row + 1, 0] - xy[row, 0]) ** 2 + (xy[row + 1, 1] - xy[row, 1]) ** 2)
-    return lengths_m
+    return distances_m(xy[1:], xy[:-1])
 
 
-@compiled
 def distances_m(xy: FloatArray, from_xy: FloatArray) -> FloatArray:
-    away_m = np.empty(len(xy))
-    for row in range(len(xy)):
-        away_m[row] = math.sqrt((xy[row, 0] - from_xy[0]) ** 2 + (xy[row, 1] - from_xy[1]) ** 2)
-    return away_m
+    return np.asarray(np.hypot(*(xy - from_xy).T))
 
 
 def scatter_m(xy: FloatArray) -> float:
     """The sensor's noise, from how far each position lies beside the line through its neighbours."""
     if len(xy) < 10:
         return 0.0
-    return 1.2 * middle(_beside_m(xy))
-
-
-@compiled
-def _beside_m(xy: FloatArray) -> FloatArray:
-    beside_m = np.empty(len(xy) - 2)
-    for row in range(len(beside_m)):
-        east, north = xy[row + 2, 0] - xy[row, 0], xy[row + 2, 1] - xy[row, 1]
-        area_m2 = east * (xy[row + 1, 1] - xy[row, 1]) - north * (xy[row + 1, 0] - xy[row, 0])
-        beside_m[row] = abs(area_m2) / max(math.sqrt(east**2 + north**2), 1e-6)
-    return beside_m
+    chord, step = xy[2:] - xy[:-2], xy[1:-1] - xy[:-2]
+    area_m2 = np.abs(chord[:, 0] * step[:, 1] - chord[:, 1] * step[:, 0])
+    return 1.2 * middle(area_m2 / np.hypot(*chord.T).clip(min=1e-6))
 
 
 @compiled

@@ -35,11 +35,6 @@ def write_record(path: Path, record: Record) -> None:
     write_whole(path, record.model_dump_json(indent=1).encode())
 
 
-def cache_folder() -> Path:
-    """For what belongs to no lake, and can be made again."""
-    return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "taxitrace"  # noqa: PTH111
-
-
 def has_stamp(path: Path, stamp: str) -> bool:
     return path.is_file() and path.read_bytes() == stamp.encode()
 

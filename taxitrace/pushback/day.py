@@ -7,7 +7,6 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.columns.pushback import PUSHBACK_FIT, PUSHBACK_SCORES, PUSHBACK_WAITS
-from taxitrace.common.turns import aside
 from taxitrace.pushback.fit import fit_model
 from taxitrace.pushback.model import flights_of
 from taxitrace.pushback.policy import standing_policy, stored_policies
@@ -35,8 +34,7 @@ def score_day(
     stored = stored_policies(policies)
     featured = standing_policy(stored, settings.beta, settings.buffer_min)
     scenario = build_scenario(flights, model, airport)
-    with aside():
-        scores = score({day: scenario}, stored, featured, settings.day_simulations)
+    scores = score({day: scenario}, stored, featured, settings.day_simulations)
     fit = pl.DataFrame(model.parameters, PUSHBACK_FIT.schema, orient="row")
     return {
         PUSHBACK_SCORES.name: scores.table,

@@ -13,8 +13,9 @@ from importlib import metadata, util
 from pathlib import Path
 from typing import NamedTuple
 
+from taxitrace.common.cache import cache_folder
 from taxitrace.common.errors import UserError
-from taxitrace.lake.disk import Record, cache_folder, read_record, write_record
+from taxitrace.lake.disk import Record, read_record, write_record
 from taxitrace.lake.hashes import digest
 
 _PACKAGES = ("taxitrace", "taxitrace.tasks", "taxitrace.sql", "taxitrace.reports")
@@ -24,9 +25,8 @@ _ORCHESTRATION = (
     "settings",
     "common.progress",
     "common.errors",
-    "common.turns",
     "tasks.retries",
-    "tasks.cores",
+    "tasks.interruptible",
 )
 _ORCHESTRATION_LIBRARIES = {"prefect", "rich", "httpx"}
 _DATA_SUFFIXES = {".toml", ".csv", ".sql", ".html", ".js", ".css"}

@@ -8,7 +8,6 @@ import numpy as np
 
 from taxitrace.common.arrays import BoolArray
 from taxitrace.common.solver import Status, solve
-from taxitrace.common.turns import give_way
 from taxitrace.runway.metering.taxi_model import Window
 from taxitrace.runway.metering.warm_starts import WarmStart
 from taxitrace.runway.settings import MeteringSettings
@@ -95,7 +94,6 @@ class _TaxiScheduler:
         }
         window = Window(start, on_target_s, self._conflicts(staged_routes), self._settings)
         model = window.model()
-        give_way()  # metering is nearly all Python, so it fills the time in which the other scenarios search
         outcome = solve(
             model.pyomo, node_limit=self._settings.node_limit, warm_start=True, options=_HIGHS_OPTIONS
         )

@@ -109,7 +109,8 @@ class CellNetwork(_ReadOnly):
     def neighbours(self) -> Neighbours:
         ends, reach_m = self.vertex_xy[np.c_[self.tail, self.head][::2]], self.reach_m
         one, other = KDTree(ends.mean(axis=1)).query_pairs(reach_m + MAX_PIECE_M, output_type="ndarray").T
-        distance_m = _segment_distance_m(ends[one], ends[other])
+        lines = shapely.linestrings(ends)
+        distance_m = shapely.distance(lines[one], lines[other])
         near = distance_m < reach_m
         itself = np.arange(len(ends))
         one, other = np.r_[itself, one[near], other[near]], np.r_[itself, other[near], one[near]]
@@ -174,18 +175,6 @@ def _runway_zones(airport: Airport, pieces: Pieces, rules: Rulebook) -> IntArray
         shapely.prepare(zone)
         zones[shapely.intersects(zone, lines)] |= 1 << index
     return zones.repeat(2)
-
-
-def _segment_distance_m(one: FloatArray, other: FloatArray) -> FloatArray:
-    """From each end to the other segment. Short segments that cross come out well under any separation."""
-    least_m = np.full(len(one), np.inf)
-    for points, segments in ((one, other), (other, one)):
-        start = segments[:, 0, 0] + 1j * segments[:, 0, 1]
-        along = segments[:, 1, 0] + 1j * segments[:, 1, 1] - start
-        for end in (0, 1):
-            offset = points[:, end, 0] + 1j * points[:, end, 1] - start
-            least_m = np.minimum(least_m, np.abs(offset - (offset / along).real.clip(0, 1) * along))
-    return least_m
 
 
 def intersecting_runways(airport: Airport) -> BoolArray:
