@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from taxitrace.common.aircraft import is_listed
+from taxitrace.common.aircraft import aircraft_facts, is_helicopter, is_listed
 from taxitrace.files.faults import FileError, excerpt
 from taxitrace.tracks.faults import NotTracksError
 from taxitrace.tracks.settings import Role, TrackSettings
@@ -14,7 +14,7 @@ from taxitrace.tracks.zones import is_abbreviation, stated_zone
 # Without case, spaces and punctuation. Where a file has several, the earlier name wins.
 USUAL_NAMES: dict[Role, str] = {
     "time": "timestamp datetime time utc eventtime positiontime postime unixtime epoch ts timeofday now "
-    "localtime jst timeposition lastposupdate lastcontact snapshotid "
+    "localtime jst timeposition lastposupdate lastcontact snapshotid receivertime "
     "日時 時刻 時間 観測時刻 受信時刻 タイムスタンプ",
     "date": "date day 日付 年月日",
     "flight_id": "callsign flightid flight flightnumber flightno acid ident trackid targetid tracknumber id "
@@ -75,6 +75,7 @@ class Columns:
     knots_per_unit: float = 1.0
     stated_zone: str | None = None  # in the name of the time or date column
     warnings: tuple[str, ...] = ()
+    is_worldwide: bool = False  # OpenSky's state vectors, which are cropped like any feed
 
     @property
     def has_id(self) -> bool:
@@ -99,7 +100,8 @@ def match_columns(names: Sequence[str], settings: TrackSettings, sample: Sample 
     speed_unit = settings.speed_unit or suffix.get("groundspeed") or ("ms" if in_metres_a_second else "kt")
     zones = (stated_zone(names[index[role]]) for role in _ZONED_ROLES if role in index)
     zone = next(filter(None, zones), None)
-    return Columns(index, _FEET[altitude_unit], _KNOTS[_simplified(speed_unit)], zone, warnings)
+    is_worldwide = is_state_vector and words.get("aircraft_id") == "icao24" and "position" not in index
+    return Columns(index, _FEET[altitude_unit], _KNOTS[_simplified(speed_unit)], zone, warnings, is_worldwide)
 
 
 def require_columns(names: Sequence[str], settings: TrackSettings, sample: Sample = lambda _: ()) -> Columns:
@@ -143,6 +145,12 @@ def _indices(
             index[role] = column
         else:
             doubted.append((role, column))
+    found = []
+    if "aircraft_type" not in index:
+        unused = (column for column in range(len(names)) if column not in index.values())
+        if (column_of_types := next((each for each in unused if _are_types(sample(each))), None)) is not None:
+            index["aircraft_type"] = column_of_types
+            found.append(f"its column {excerpt(names[column_of_types])} is read as the aircraft type.")
     warnings = tuple(
         f"its column {excerpt(names[column])} holds values such as {excerpt(min(sample(column)), 20)}, "
         f"and is not read as the {role}. If it is, name it under [tracks.columns] in taxitrace.toml."
@@ -153,12 +161,18 @@ def _indices(
         index["time"] = index.pop("date")
     if "latitude" in index and "longitude" in index:
         index.pop("position", None)
-    return index, warnings
+    return index, (*found, *warnings)
 
 
 def _order(usual: tuple[Role, int, int], names: Sequence[str], sample: Sample) -> tuple[Role, bool, int]:
     role, rank, column = usual
     return role, _simplified(names[column]) in _DOUBTFUL_NAMES and not sample(column), rank
+
+
+def _are_types(values: Sequence[str]) -> bool:
+    """Whatever the column is called. A stand's name may look like a type, but most do not."""
+    known = [value for value in values if aircraft_facts(value).known or is_helicopter(value)]
+    return 2 * len(known) > len(values) and any(len(value) == 4 for value in known)
 
 
 def _values_fit(role: Role, values: Sequence[str]) -> bool:

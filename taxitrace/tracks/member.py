@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePosixPath
 
 import polars as pl
@@ -15,6 +15,7 @@ from taxitrace.files.faults import FileError, excerpt, too_large
 from taxitrace.files.text import head_text, is_text
 from taxitrace.tracks.delimited import read_delimited
 from taxitrace.tracks.faults import NotTracksError
+from taxitrace.tracks.feeds.crop import Crop
 from taxitrace.tracks.headers import Columns
 from taxitrace.tracks.records import read_json, read_parquet
 from taxitrace.tracks.rows import SWAPPED, type_rows
@@ -69,6 +70,14 @@ class Content:
 
 
 def open_table(member: Member, settings: TrackSettings, box: Box | None = None) -> RawTable:
+    table = _open_whole(member, settings, box)
+    if box and table.columns.is_worldwide:
+        crop = Crop(box)
+        return replace(table, batches=map(crop.apply, table.batches), crop=crop)
+    return table
+
+
+def _open_whole(member: Member, settings: TrackSettings, box: Box | None) -> RawTable:
     if member.head.startswith(b"PAR1"):
         return read_parquet(member, settings)
     head = head_text(member, settings.encoding)

@@ -20,6 +20,7 @@ _ZONE_HOURS = {"Z": 0, "UTC": 0, "GMT": 0, "JST": 9}
 _ABBREVIATION = r"(\d|[AP]M) ?([A-Z]{1,4}T)$"
 _WEEKDAY = r"^(MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*[.,]* +"
 _COMPACT = r"^((?:19|20)\d{6})[T _-]?(\d\d)(\d\d)(\d\d)($|[^\d])"
+_FRACTION_AFTER_ZONE = r"Z(\.\d+)$"  # Flightradar24's granular export
 _WRITTEN = (
     r"^(?:(?<date>.*?\d日?)(?:T|_|,? +|日))?(?<half_before>午前|午後)? ?"
     r"(?<hour>\d{1,2})[:時](?<minute>[0-5]?\d)[:分](?<second>(?:[0-5]?\d|60)(?:[.,]\d+)?)秒?"
@@ -122,6 +123,7 @@ def _from_epoch_text(times: pl.Series) -> pl.DataFrame:
 
 def _any_form(times: pl.Series, date_reader: DateReader) -> pl.DataFrame:
     text = times.str.normalize("NFKC").str.to_uppercase().str.strip_prefix("'").str.replace(_WEEKDAY, "")
+    text = text.str.replace(_FRACTION_AFTER_ZONE, "${1}Z")
     parts = text.str.replace(_COMPACT, "${1} ${2}:${3}:${4}${5}").str.extract_groups(_WRITTEN).struct.unnest()
     dated = pl.col("date").is_not_null()
     midnight_us = pl.when(dated).then(_midnights(parts["date"], date_reader)).otherwise(0)

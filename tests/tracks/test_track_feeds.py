@@ -222,6 +222,25 @@ WITHOUT_TYPES = {
         for one in FLIGHTS
     },
 }
+WITHOUT_TYPES["flightradar24's SDK"] = {
+    "saved.json": json.dumps(
+        {"data": [json.loads(each)[0] for each in WITHOUT_TYPES["flightradar24 tracks"].values()]}
+    )
+}
+WITHOUT_TYPES["opensky's worldwide table"] = {
+    "states_2021-10-07-12.csv": lines(
+        [
+            "time,icao24,lat,lon,velocity,heading,callsign,onground,baroaltitude",
+            "1633608000,abcdef,,,,,,False,",
+            *(
+                f"{p.time_s},{p.address},{p.latitude},{p.longitude},{p.speed_kt * 1852 / 3600},90,"
+                f"{p.callsign},False,{p.altitude_ft * 0.3048 if p.altitude_ft else ''}"
+                for moment in MOMENTS
+                for p in moment
+            ),
+        ]
+    )
+}
 FEEDS = WITH_TYPES | WITHOUT_TYPES
 
 
@@ -395,3 +414,10 @@ def test_orly_gives_the_same_movements_from_every_export(shared_data):
         assert (found["runway_time"] - expected["runway_time"]).abs().max() < dt.timedelta(seconds=8), name
         assert (found["taxi_distance_m"] / expected["taxi_distance_m"] - 1).abs().max() < 0.02, name
         assert not name.startswith("readsb") or found["aircraft_type"].equals(expected["aircraft_type"])
+
+
+def test_ground_rows_in_another_quadrant_are_not_cropped_in_silence(tmp_path):
+    astray = [each if each.altitude_ft else each._replace(longitude=each.longitude + 90) for each in NEAR[0]]
+    stranger = [each._replace(address="abcdef") for each in astray if not each.altitude_ft]
+    tracks = read_files(tmp_path, {"a.json": trace(astray), "b.json": trace(stranger)})
+    assert any(f" {len(stranger)} positions lie 90° from" in warning for warning in tracks.warnings)

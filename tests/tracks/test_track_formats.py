@@ -235,3 +235,39 @@ def test_zurich_is_read_as_python_reads_it(shared_data):
         (record["timestamp"], record["callsign"], record["altitude"])
         for record in json.loads(gzip.decompress(path.read_bytes()))
     ]
+
+
+def test_flightradar24s_granular_export(read):
+    text = (
+        "receiver_time,hex,callsign,latitude,longitude\n2024-01-02 07:41:02Z.997,0x8467D8,JAL516,35.5,139.8\n"
+    )
+    (time,) = read(text).points["time"]
+    assert time.isoformat() == "2024-01-02T07:41:02.997000+00:00"
+
+
+def test_a_blank_callsign_gives_way_to_the_aircrafts_own_in_any_letter_case(read):
+    rows = [("3C64F1", "@@@@@@@@"), ("3c64f1", "DLH4@@@@"), ("3C64F1", ""), ("abcdef", "@@@@@@@@")]
+    text = "time,icao24,callsign,lat,lon\n" + "".join(
+        f"{1633608000 + number},{address},{callsign},48.7,2.3\n"
+        for number, (address, callsign) in enumerate(rows)
+    )
+    assert read(text).points["flight_id"].to_list() == ["DLH4", "DLH4", "DLH4", "abcdef"]
+
+
+@pytest.mark.parametrize(
+    ("values", "are_types"),
+    [
+        ("A320 b738 ZZZZ", True),
+        ("EC35", True),
+        ("A10 C17 B12", False),
+        ("GND TWR", False),
+        ("A320 A321X D4", False),
+    ],
+)
+def test_a_column_of_types_under_any_name(read, values, are_types):
+    text = "time,callsign,lat,lon,Muster\n" + "".join(
+        f"1633608000,F{number},48.7,2.3,{value}\n" for number, value in enumerate(values.split())
+    )
+    tracks = read(text)
+    assert tracks.points["aircraft_type"].drop_nulls().to_list() == values.upper().split() * are_types
+    assert any("'Muster' is read as the aircraft type" in each for each in tracks.warnings) == are_types

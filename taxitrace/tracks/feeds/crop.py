@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
+from taxitrace.tracks.values import without_placeholders
 from taxitrace.tracks.vicinity import CROP_KM, QUADRANT_ADVICE, Box
 
 
@@ -24,7 +25,8 @@ class Crop:
     def apply(self, rows: pl.DataFrame) -> pl.DataFrame:
         """A row with a `fault` stays, and so does one whose position is not a plain pair of numbers."""
         sound = pl.col("fault").is_null()
-        placed = rows.filter(~(sound & pl.all_horizontal(pl.col("latitude", "longitude").is_null())))
+        unplaced = [without_placeholders(rows[name]).is_null() for name in ("latitude", "longitude")]
+        placed = rows.filter(~(sound & unplaced[0] & unplaced[1]))
         self.rows_without_position += rows.height - placed.height
         if self.box is None:
             return placed
@@ -33,7 +35,7 @@ class Crop:
         )
         near = placed.filter(self.box.contains(latitude, longitude).fill_null(True) | ~sound)
         self.far_rows += placed.height - near.height
-        sender = pl.coalesce("aircraft_id", "flight_id").drop_nulls()
+        sender = pl.col("aircraft_id").drop_nulls()
         self._senders_near.update(near.select(sender.unique()).to_series())
         astray = placed.filter(sound & self.box.is_a_quadrant_off(latitude, longitude))
         self._rows_a_quadrant_off.update(astray.select(sender).to_series())

@@ -147,9 +147,26 @@ _FLIGHTRADAR24_FIELDS: dict[str, pl.DataType] = {
 }
 _LEG = pl.coalesce("own_fr24_id", "fr24_id")
 _CALLSIGN = pl.col("callsign").replace("", None)
+
+
+def _flightradar24_positions(document: Document) -> Any:
+    """The API gives a flight's `tracks`, or positions as `data`. Its SDK saves whole flights as `data`."""
+    entries = document.get("tracks", document.get("data", [document]))
+    if not isinstance(entries, list) or not any(
+        isinstance(each, dict) and "tracks" in each for each in entries
+    ):
+        return entries
+    flights = [each for each in entries if isinstance(each, dict) and isinstance(each.get("tracks"), list)]
+    return [
+        {"fr24_id": flight.get("fr24_id"), **position} if isinstance(position, dict) else position
+        for flight in flights
+        for position in flight["tracks"]
+    ]
+
+
 _FLIGHTRADAR24 = JsonFeed(
     signs=(r'"fr24_id"\s*:', r'"timestamp"\s*:\s*"', r'"lat"\s*:'),
-    entries=lambda document: document.get("tracks", document.get("data", [document])),
+    entries=_flightradar24_positions,
     shared={"fr24_id": _TEXT},
     fields=lambda entries: by_name(entries, _FLIGHTRADAR24_FIELDS).rename({"fr24_id": "own_fr24_id"}),
     roles={
