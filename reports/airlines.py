@@ -21,9 +21,9 @@ def airline_table(view: View, gain: Gain) -> Markup:
         Col("losers", "Lose", formats.number),
     ]
     if gain.clear("time_s") is not None:
-        columns.append(Col("gain_time_s", "Time saved", formats.duration))
+        columns.append(Col("gain_time_s", "Time gained", formats.duration))
         columns.append(Col("mean_gain_time_s", "Per flight", formats.duration))
     if gain.clear("distance_m") is not None:
-        columns.append(Col("gain_distance_m", "Distance saved", formats.distance))
+        columns.append(Col("gain_distance_m", "Distance gained", formats.distance))
     largest_first = rows.sort("movements", "airline", descending=[True, False])
     return table(largest_first, columns, "By airline", name=f"airlines_{gain.scenario.name}", first_rows=6)

@@ -16,7 +16,7 @@ def render_day(connection: duckdb.DuckDBPyConnection, airport: Airport, meta: Da
     day = DayView(connection, airport, meta)
     sections = build_sections(day)
     variant = (day.row("days") or {}).get("variant")
-    details = [formats.long_date(meta.day), f"{_span(day)} {airport.timezone} time".strip()]
+    details = [formats.long_date(meta.day), f"{day.hours or _span(day)} {airport.timezone} time".strip()]
     return render_page(
         f"Taxiing at {place_name(airport)}",
         sections,

@@ -11,6 +11,7 @@ import polars.selectors as cs
 
 from taxitrace.airport.model import Airport
 from taxitrace.columns import all_tables
+from taxitrace.columns.changes import ADVICE
 from taxitrace.reports.meta import DayMeta
 from taxitrace.reports.scenarios import Scenario, in_order
 from taxitrace.reports.view import View
@@ -44,6 +45,17 @@ class DayView(View):
     @cached_property
     def scenarios(self) -> list[Scenario]:
         return in_order(self.table("plans")["scenario"].unique())
+
+    @cached_property
+    def changes(self) -> pl.DataFrame:
+        """Each with its row of `advice`."""
+        advice = self.table("advice").select(ADVICE.schema.names())
+        return self.table("changes").join(advice, on="rank", maintain_order="left")
+
+    @property
+    def hours(self) -> str | None:
+        hours: str | None = self.meta.settings.get("plan", {}).get("hours")
+        return hours
 
     def plan_points(self, scenario: str) -> pl.DataFrame:
         """One scenario's, in order, with only the columns that are drawn."""

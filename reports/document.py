@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Literal
 
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
@@ -12,6 +13,9 @@ from taxitrace.airport.model import Airport
 from taxitrace.reports import theme
 from taxitrace.reports.maps import chart_data
 from taxitrace.reports.markup import FOLDER, render
+
+# What happened; what hindsight could have gained; what many runs without hindsight expect.
+Kind = Literal["measured", "potential", "forecast"]
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class Content:
     warnings: Sequence[str] = ()  # likewise, about how far to trust the figures
     scripts: Sequence[str] = ()  # files in static/
     folded: bool = False  # only its title shows until it is opened, and the menu leaves it out
+    kinds: Sequence[Kind] = ()  # of its figures, shown beside its title
 
 
 @cache
@@ -41,11 +46,13 @@ def render_page(
     airport: Airport | None = None,
     opening: Markup | None = None,
     file_stem: str = "",
+    kinds: Sequence[Kind] = (),
 ) -> str:
     """A page of sections, keyed by their anchors. Maps need the `airport`.
 
     It opens with the sections' findings and warnings, unless an `opening` is given.
     The names of its downloads start with `file_stem`, or else with the title.
+    `kinds` label the whole page, where its sections do not differ.
     """
     scripts = ["core.js", "tables.js", "figures.js"]
     scripts += ["camera.js", "map.js", "geojson.js", "marks.js"] if airport else []
@@ -58,6 +65,7 @@ def render_page(
             subtitle=subtitle,
             simulated=simulated,
             sections=sections,
+            kinds=kinds,
             opening=render("findings.html", sections=sections) if opening is None else opening,
             file_stem=re.sub(r"[^\w-]+", "_", file_stem or title).strip("_"),
             attribution=airport.attribution if airport else "",

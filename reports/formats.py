@@ -79,16 +79,11 @@ def file_size(size_bytes: float) -> str:
     return f"{math.ceil(size_bytes / 1e3)} kB" if size_bytes < 999e3 else f"{size_bytes / 1e6:,.1f} MB"
 
 
-def minute_range(low_s: float, high_s: float | None = None) -> str:
-    """4.5 to 12.0 min, 45 to 120 min, or 45 min where both ends read the same."""
-    show = decimal if abs(low_s) < 600 else number
-    ends = dict.fromkeys(show(end_s / 60) for end_s in (low_s, high_s) if end_s is not None)
-    return f"{' to '.join(ends)}{_SPACE}min"
-
-
 def rough_duration(seconds: float) -> str:
     """4.5 min, 95 min or 12 h."""
-    return minute_range(seconds) if seconds < 36_000 else f"{number(seconds / 3600)}{_SPACE}h"
+    if seconds >= 36_000:
+        return f"{number(seconds / 3600)}{_SPACE}h"
+    return f"{(decimal if seconds < 600 else number)(seconds / 60)}{_SPACE}min"
 
 
 def clock(time: datetime | None) -> str:
@@ -143,7 +138,6 @@ FILTERS: dict[str, Callable[..., str]] = {
     "percent": percent,
     "distance": distance,
     "duration": duration,
-    "minute_range": minute_range,
     "mass": mass,
     "clock": clock,
     "long_date": long_date,

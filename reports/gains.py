@@ -9,7 +9,8 @@ from markupsafe import Markup
 
 from taxitrace.reports import formats
 from taxitrace.reports.markup import render
-from taxitrace.reports.scenarios import REPLAY, Scenario, in_order
+from taxitrace.reports.scenarios import REPLAY, Scenario, in_order, title
+from taxitrace.reports.tables import Col, table
 from taxitrace.reports.view import View
 from taxitrace.runs.summary import VERDICT_WORDS
 
@@ -23,12 +24,11 @@ _FORMATS = {
 
 @dataclass(frozen=True)
 class Gain:
-    """What a scenario saves over a baseline."""
+    """What a scenario's plan, made with hindsight, saves over a baseline."""
 
     scenario: Scenario
     baseline: Scenario
     rows: dict[str, dict[str, Any]]  # of `lever_gains`, by measure
-    most_time_s: float | None  # over the replay
 
     @property
     def movements(self) -> int:
@@ -57,14 +57,6 @@ class Gain:
         value = self.clear(measure)
         return self.size(measure) + ("" if value is None else " more" if value < 0 else " less")
 
-    @property
-    def time_range(self) -> str:
-        """From what the planner achieved to what the lower bound allows."""
-        time_s = self.clear("time_s")
-        if time_s is None or time_s < 0:
-            return self.change("time_s")
-        return formats.minute_range(time_s, self.most_time_s)
-
 
 def over_replay(view: View) -> dict[str, Gain]:
     """By scenario."""
@@ -81,9 +73,8 @@ def _gains(view: View, **equal: Any) -> dict[str, Gain]:
     for scenario in view.levers:
         rows = view.table("lever_gains", scenario=scenario.name, **equal).to_dicts()
         if rows:
-            most_s = (view.row("gain_ranges", scenario=scenario.name) or {}).get("most_gain_time_s")
             [baseline] = in_order([rows[0]["baseline"]])
-            found[scenario.name] = Gain(scenario, baseline, {row["measure"]: row for row in rows}, most_s)
+            found[scenario.name] = Gain(scenario, baseline, {row["measure"]: row for row in rows})
     return found
 
 
@@ -99,16 +90,31 @@ def withheld(rows: pl.DataFrame, key: str, words: Mapping[str, str], figures: st
 
 
 def headline(view: View) -> Markup:
-    """The featured scenario's gain with its range, or why there is none."""
+    """The featured scenario's potential, or why there is none."""
     gain = over_replay(view).get(view.featured.name) if view.featured else None
     return render(
         "widgets/headline.html",
         view=view,
         gain=gain,
-        traffic=view.row("traffic", kind="all"),
+        traffic=view.row("time_split" if view.hours else "traffic", kind="all"),
         totals=gain and view.row("totals", scenario=gain.scenario.name, kind="all"),
         split=view.row("time_split", kind="all"),
     )
+
+
+def bounds_table(view: View) -> Markup:
+    """The most that any plan could gain. It is a check on the planner, and so stays among the details."""
+    rows = view.table("gain_ranges")
+    if rows.is_empty():
+        return Markup()
+    columns = [
+        Col("scenario", "Scenario", title),
+        Col("gain_time_s", "The plan gains", formats.duration, instead="words"),
+        Col("most_gain_time_s", "No plan can gain over", formats.duration),
+    ]
+    note = "The bound ignores most conflicts between aircraft, so no plan may come near it. It is no saving."
+    shown = withheld(rows, "verdict", VERDICT_WORDS, "^.*gain_time_s$")
+    return table(shown, columns, "The bound on the gain in time", name="gain_ranges", saved=rows, note=note)
 
 
 def levers(view: View, time_weight: float | None) -> Markup:

@@ -11,9 +11,10 @@ from taxitrace.reports.tables import Col, table
 from taxitrace.runs.summary import VERDICT_WORDS
 
 _TRENDS = (
-    ("mean_taxi_time_s", "Taxi time", "Seconds per flight", theme.OBSERVED),
-    ("additional_taxi_time_s", "Additional taxi time", "Seconds per flight", theme.OBSERVED),
-    ("customary_gain_min", "Clear gain with today's procedures", "Minutes", theme.PLANNED),
+    ("mean_taxi_in_s", "Taxi-in time, measured", "Seconds per arrival", theme.ARRIVAL),
+    ("mean_taxi_out_s", "Taxi-out time, measured", "Seconds per departure", theme.DEPARTURE),
+    ("additional_taxi_time_s", "Additional taxi time, measured", "Seconds per flight", theme.OBSERVED),
+    ("customary_gain_min", "Potential with today's procedures, where it is clear", "Minutes", theme.PLANNED),
 )
 
 
@@ -64,18 +65,26 @@ def _days_table(days: pl.DataFrame, name: str) -> Markup:
         *([Col("variant", "Variant")] if days["variant"].count() else []),
         Col("movements", "Movements", formats.number),
         Col("taxi_distance_m", "Distance", formats.distance),
-        Col("mean_taxi_time_s", "Taxi time per flight", formats.duration),
-        Col("additional_taxi_time_s", "Additional per flight", formats.duration),
+        Col("mean_taxi_in_s", "Mean taxi-in", formats.duration, sample="complete_arrivals"),
+        Col("mean_taxi_out_s", "Mean taxi-out", formats.duration, sample="complete_departures"),
+        Col("additional_taxi_time_s", "Mean additional", formats.duration, sample="with_reference"),
         Col("additional_on_model_pct", "On a pooled reference", formats.percent),
-        Col("customary_gain_min", "Saving with today's procedures (min)", formats.decimal, instead="words"),
+        Col(
+            "customary_gain_min",
+            "Potential with today's procedures (min)",
+            formats.decimal,
+            instead="words",
+            sample="customary_movements",
+        ),
     ]
     return table(
         days.sort("day", descending=True, maintain_order=True),
         columns,
         "Days",
         name=name,
-        note="Where a stand and runway have too few flights for EUROCONTROL's reference, additional time "
-        "is counted from the model's unimpeded time. Compare days on which that share is alike.",
+        note="The potential needs hindsight, and all else is measured. Where a stand and runway have too "
+        "few flights for EUROCONTROL's reference, additional time counts from one that pools all stands. "
+        "Compare days on which that share is alike.",
         first_rows=31,
         most_rows=days.height,
     )

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from scipy.spatial import KDTree
 
 from taxitrace.airport.model import Airport, EdgeKind
+from taxitrace.analysis.place_names import PlaceNames
 from taxitrace.common.arrays import FloatArray
 from taxitrace.reports import theme
 from taxitrace.reports.markup import render
@@ -27,6 +28,7 @@ class Mark:
     description: str = ""  # shown under the pointer
     radius_px: float = 6.0
     colour: str = theme.OBSERVED
+    named: bool = False  # the text beside the map names it, so its label is written even without room
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,14 @@ class Line:
     arrow: bool = False  # arrowheads along it
     description: str = ""  # for the GeoJSON
     dashed: bool = False
+
+
+def name_marks(places: PlaceNames, text: str, near_xy: FloatArray) -> list[Mark]:
+    """Labels for the taxiways and stands that a text names, each where it is nearest to that line."""
+    return [
+        Mark(float(x_m), float(y_m), name, radius_px=2.5, colour=theme.INK, named=True)
+        for name, (x_m, y_m) in places.named_in(text, near_xy).items()
+    ]
 
 
 def airport_map(
@@ -54,7 +64,7 @@ def airport_map(
     """The page's airport with lines and marks on it. `legend` gives the colour of each meaning.
 
     `dashed` is the meaning of dashed lines. With a `name`, all can be saved as GeoJSON.
-    With `fit`, it opens on its lines. So does a `small` one, which has no caption.
+    With `fit`, it opens on its lines and marks. So does a `small` one, which has no caption.
     """
     spec = {
         "marks": [asdict(mark) for mark in marks],

@@ -10,7 +10,7 @@ from taxitrace.reports import formats
 class Scenario:
     name: str
     label: str
-    condition: str  # opens "..., 5 min could be saved"
+    condition: str  # opens "..., a plan made with hindsight saves 5 min"
     about: str = ""
     caveat: str = ""
     upper_bound: bool = False

@@ -23,7 +23,7 @@ def render_study(rows: pl.DataFrame, title: str, subtitle: str, simulated: bool)
     sections = {
         name: build(own) for name, build in builders.items() if (own := rows.filter(study=name)).height
     }
-    return render_page(title, sections, subtitle=subtitle, simulated=simulated)
+    return render_page(title, sections, subtitle=subtitle, simulated=simulated, kinds=["potential"])
 
 
 def _content(

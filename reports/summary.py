@@ -1,31 +1,42 @@
-"""The first screen: where the time went, what could be saved, what to change, and how far to trust it."""
+"""The first screen: what was measured, then the potential, what to change, and how far to trust it."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from markupsafe import Markup
 
 from taxitrace.reports import gains
+from taxitrace.reports.advice import advised, why_none
 from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
 from taxitrace.reports.markup import render
 from taxitrace.reports.overview_map import overview_map
 from taxitrace.reports.time_split import time_split
-
-_FIRST_CHANGES = 3
+from taxitrace.reports.view import View
 
 
 def first_screen(day: DayView, sections: Mapping[str, Content]) -> Markup:
-    traffic = day.row("traffic", kind="all")
+    changes = advised(day.changes)
     return render(
         "summary.html",
         day=day,
-        sections=sections,
-        traffic=traffic,
-        time_split=time_split(day),
-        map=overview_map(day) if traffic else "",
+        **measured(day, day.meta.simulated),
         headline=gains.headline(day),
-        too_little_seen=gains.too_little_seen(day),
-        changes=day.table("changes").head(_FIRST_CHANGES).to_dicts(),
-        split=day.row("time_split", kind="all"),
+        changes=changes,
+        why_none=why_none(day, day.changes) if day.featured and not changes else "",
+        sections={} if gains.too_little_seen(day) else sections,
         warnings=sum(len(content.warnings) for content in sections.values()),
     )
+
+
+def measured(view: View, simulated: bool) -> dict[str, Any]:
+    """What the macros of `opening.html` show, for a day or a period."""
+    traffic = view.row("traffic", kind="all")
+    return {
+        "hours": view.hours,
+        "noun": "simulated flight" if simulated else "flight",
+        "traffic": traffic,
+        "split": view.row("time_split", kind="all"),
+        "time_split": time_split(view),
+        "map": overview_map(view) if traffic else "",
+    }

@@ -12,6 +12,7 @@ from taxitrace.reports.downloads import download
 from taxitrace.reports.markup import render
 
 _MOST_ROWS = 400  # the CSV has the rest
+_SAMPLE_NOTE = "In brackets after a figure: the flights that it covers."
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Col:
     format: Callable[[Any], str] = formats.text
     link: str = ""  # the frame's column of relative paths that the cells lead to
     instead: str = ""  # its column of words, which replace a cell where they are not empty
+    sample: str = ""  # for a mean: its column of how many flights each cell covers
 
 
 def table(
@@ -45,7 +47,7 @@ def table(
     return render(
         "widgets/table.html",
         title=title,
-        note=note,
+        note=f"{_SAMPLE_NOTE} {note}" if any(column.sample for column in columns) else note,
         name=name,
         columns=columns,
         numeric=[frame.schema[column.name].is_numeric() for column in columns],
@@ -57,10 +59,11 @@ def table(
     )
 
 
-def _cells(frame: pl.DataFrame, column: Col) -> list[tuple[str, int | None, str | None]]:
-    """Each one's text, its rank for sorting, and its link."""
+def _cells(frame: pl.DataFrame, column: Col) -> list[tuple[str, int | None, str | None, int | None]]:
+    """Each one's text, its rank for sorting, its link, and its sample's size."""
     values = frame[column.name]
     links = frame[column.link].to_list() if column.link else [None] * frame.height
     words = frame[column.instead].to_list() if column.instead else [None] * frame.height
     texts = [instead or column.format(value) for value, instead in zip(values, words, strict=True)]
-    return list(zip(texts, values.rank("dense"), links, strict=True))
+    samples = frame[column.sample].to_list() if column.sample else [None] * frame.height
+    return list(zip(texts, values.rank("dense"), links, samples, strict=True))

@@ -11,11 +11,12 @@ from taxitrace.reports.view import KINDS, View
 
 
 class Part(NamedTuple):
-    column: str  # of `time_split`
+    column: str  # of `taxi_times`
     label: str
     fill: str
 
 
+_WHOLE = "taxi_time_s"
 # Greys cannot change. Only the oranges and the route can be improved.
 _PARTS = (
     Part("moving_s", "Moving", "#5a6673"),
@@ -32,14 +33,19 @@ _PARTS = (
 
 
 def time_split(view: View, *, downloadable: bool = True) -> Markup:
-    rows = {kind: row for kind in KINDS if (row := view.row("time_split", kind=kind)) and row["taxi_time_s"]}
+    """The bars share out all the time that was seen. Each mean covers only the flights that show its part."""
+    rows = {
+        kind: {row["part"]: row for row in view.table("time_parts", kind=kind).iter_rows(named=True)}
+        for kind in KINDS
+        if (view.row("time_parts", kind=kind, part=_WHOLE) or {}).get("total_s")
+    }
     if not rows:
         return Markup()
     return render(
         "widgets/time_split.html",
         rows=rows,
-        traffic=view.row("traffic", kind="all"),
-        parts=[part for part in _PARTS if any(round(row[part.column]) for row in rows.values())],
-        longest_s=max(row["taxi_time_s"] / row["movements"] for row in rows.values()),
-        download=download(view.table("time_split"), "time_split") if downloadable else "",
+        movements=dict(view.table("time_split")["kind", "movements"].rows()),
+        parts=[part for part in _PARTS if any(round(own[part.column]["total_s"]) for own in rows.values())],
+        longest_s=max(own[_WHOLE]["total_s"] for own in rows.values()),
+        download=download(view.table("time_parts"), "time_parts") if downloadable else "",
     )

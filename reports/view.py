@@ -7,8 +7,9 @@ from typing import Any
 import polars as pl
 
 from taxitrace.airport.model import Airport
-from taxitrace.analysis.place_names import PlaceNames
+from taxitrace.analysis.place_names import PlaceNames, distinct
 from taxitrace.reports import scenarios
+from taxitrace.reports.document import Kind
 from taxitrace.reports.scenarios import REPLAY, Scenario
 
 KINDS = ("arrival", "departure")
@@ -38,6 +39,11 @@ class View(ABC):
         """Those that planned any movement, `replay` included."""
 
     @property
+    @abstractmethod
+    def hours(self) -> str | None:
+        """The span that was planned, such as `17:00-18:00`, unless it is the whole day."""
+
+    @property
     def replayed(self) -> bool:
         return REPLAY in self.scenarios
 
@@ -51,9 +57,28 @@ class View(ABC):
         """The lever that the page opens with: an upper bound only when there is no other."""
         return min(self.levers, key=lambda scenario: scenario.upper_bound, default=None)
 
+    @property
+    def kinds(self) -> list[Kind]:
+        """Of a section that sets the plans, if there are any, beside what was observed."""
+        return ["measured", "potential"] if self.levers else ["measured"]
+
     @cached_property
     def places(self) -> PlaceNames:
         return PlaceNames(self.airport)
+
+    @cached_property
+    def waiting_places(self) -> pl.DataFrame:
+        """The table of that name, with each place's `name`. The longest observed waits come first."""
+        waits, key = self.table("waiting_places"), ["runway", "x_m", "y_m"]
+        observed_s = pl.col("wait_s").filter(scenario="observed").sum()
+        places = waits.group_by(key).agg(observed_s=observed_s).sort(-pl.col("observed_s"), *key)
+        xy = places["x_m", "y_m"].to_numpy()
+        names = (
+            f"the holding area of runway {runway}" if runway else self.places.at(point)
+            for runway, point in zip(places["runway"], xy, strict=True)
+        )
+        named = places.select(*key, name=pl.Series(distinct(names, xy), dtype=pl.String))
+        return named.join(waits, on=key, nulls_equal=True, maintain_order="left_right")
 
     @abstractmethod
     def _read(self, name: str) -> pl.DataFrame: ...

@@ -7,4 +7,5 @@ from taxitrace.tasks.caching import StageInput, Tables, stage_task
 
 @stage_task(ANALYSE)
 def analyse(given: StageInput) -> Tables:
-    return analyse_day(given.airport, given.tables, given.settings.extract.min_hold_s)
+    extract = given.settings.extract
+    return analyse_day(given.airport, given.tables, extract.min_hold_s, extract.queue_reach_m)

@@ -64,6 +64,7 @@ def render_plan(
         subtitle=f"{formats.listed(problem.names)} · {source}",
         simulated=simulated,
         opening=opening,
+        kinds=["potential"],
     )
 
 

@@ -37,7 +37,7 @@ def build(view: PeriodView) -> Content | None:
         ],
         tables=[_table(view, name, group) for name, group in groups.items()],
     )
-    return Content("By runway configuration, hour and weekday", body, "When")
+    return Content("By runway configuration, hour and weekday", body, "When", kinds=view.kinds)
 
 
 def _main_changes(view: PeriodView) -> pl.DataFrame:
@@ -74,7 +74,7 @@ def _plot(view: PeriodView, dimension: str, rows: pl.DataFrame) -> Markup:
         }
 
     data = [bars("traffic_wait_s", "Waiting for traffic", theme.OBSERVED)]
-    data += [bars("gain_time_s", "Could be saved", theme.PLANNED)] if view.has_clear_gain("time_s") else []
+    data += [bars("gain_time_s", "Potential gain", theme.PLANNED)] if view.has_clear_gain("time_s") else []
     layout = {
         "xaxis": {"type": "category", "tickvals": data[0]["x"][:: 1 + rows.height // 8]},
         "yaxis": {"title": {"text": "Seconds per flight"}},
@@ -88,15 +88,21 @@ def _table(view: PeriodView, dimension: str, rows: pl.DataFrame) -> Markup:
         Col("label", _HEADINGS[dimension], formats.sentence),
         Col("days", "Days", formats.number),
         Col("movements", "Flights", formats.number),
-        Col("taxi_in_s", "Taxi-in", formats.duration),
-        Col("taxi_out_s", "Taxi-out", formats.duration),
-        Col("traffic_wait_s", "Waiting for traffic (s)", instead="wait_range"),
+        Col("taxi_in_s", "Taxi-in", formats.duration, sample="taxi_in_flights"),
+        Col("taxi_out_s", "Taxi-out", formats.duration, sample="taxi_out_flights"),
+        Col("traffic_wait_s", "Waiting for traffic (s)", instead="wait_range", sample="wait_flights"),
     ]
     if view.featured:
-        columns.append(Col("observed_distance_m", "Observed distance", formats.metres))
-        columns.append(Col("planned_distance_m", "Planned distance", formats.metres))
+        columns.append(
+            Col("observed_distance_m", "Observed distance", formats.metres, sample="planned_flights")
+        )
+        columns.append(
+            Col("planned_distance_m", "Planned distance", formats.metres, sample="planned_flights")
+        )
     if view.has_clear_gain("time_s"):
-        columns.append(Col("gain_time_s", "Could be saved (s)", instead="gain_range"))
+        columns.append(
+            Col("gain_time_s", "Potential gain (s)", instead="gain_range", sample="planned_flights")
+        )
     if rows["change"].count():
         columns.append(Col("change", "Commonest change, no.", formats.number))
     shown = rows.with_columns(
@@ -107,9 +113,9 @@ def _table(view: PeriodView, dimension: str, rows: pl.DataFrame) -> Markup:
 
 
 def _with_spread(rows: pl.DataFrame, column: str) -> pl.Series:
-    """42 (30 to 55)"""
+    """42 [30 to 55]"""
     texts = [
-        formats.number(mean) + f" ({formats.number(low)} to {formats.number(high)})" * (low != high)
+        formats.number(mean) + f" [{formats.number(low)} to {formats.number(high)}]" * (low != high)
         for mean, low, high in rows.select(column, f"p10_{column}", f"p90_{column}").iter_rows()
     ]
     return pl.Series(texts, dtype=pl.String)

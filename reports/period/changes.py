@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from taxitrace.reports import formats, gains
+from taxitrace.reports import advice, formats
 from taxitrace.reports.change_cards import change_cards
 from taxitrace.reports.document import Content
 from taxitrace.reports.downloads import download
@@ -17,20 +17,30 @@ _WHEN = {"configuration": "with “{}”", "hour": "in the hour from {}"}
 
 
 def recurring(view: PeriodView) -> list[dict[str, Any]]:
-    """The best of those that two days or more list, unless only one day was planned."""
+    """The best of the clear changes that two days or more list, unless only one day was planned."""
     fewest_days = min(2, view.table("daily")["verdict"].count())
-    return view.table("changes").filter(pl.col("days") >= fewest_days).head(_MOST_CHANGES).to_dicts()
+    return advice.advised(view.table("changes").filter(pl.col("days") >= fewest_days))[:_MOST_CHANGES]
+
+
+def why_none(view: PeriodView) -> str:
+    """Empty if a change is advised, or none was looked for."""
+    if view.featured is None or recurring(view):
+        return ""
+    if advice.advised(view.table("changes")):
+        return (
+            "No change can be advised yet. None that is clear recurs: a second day that lists it would tell."
+        )
+    return advice.why_none(view, view.table("changes"))
 
 
 def build(view: PeriodView) -> Content | None:
     if view.featured is None:
         return None
     changes = [change | {"when": _when(view, change["change_key"])} for change in recurring(view)]
-    too_little_seen = gains.too_little_seen(view)
     body = render(
         "period/changes.html",
-        cards=changes and change_cards(changes, with_figures=not too_little_seen),
-        too_little_seen=too_little_seen,
+        cards=changes and change_cards(view, changes),
+        why_none=why_none(view),
         listed=view.table("changes").height,
         downloads=[
             download(view.table("changes").select(pl.exclude(pl.List)), "changes", "Every change"),
@@ -39,7 +49,7 @@ def build(view: PeriodView) -> Content | None:
             ),
         ],
     )
-    return Content("What to change", body)
+    return Content("What to change", body, kinds=["potential"])
 
 
 def _when(view: PeriodView, key: str) -> str:

@@ -28,8 +28,18 @@ MEASURES: dict[str, tuple[str, Callable[[float | None], str]]] = {
     "traffic_wait_s": ("Waiting for traffic", formats.duration),
     "unexplained_s": ("Unexplained waits", formats.duration),
     "unseen_pct": ("Unseen share of the time", formats.percent),
-    "gain_time_s": ("Time that could be saved", formats.duration),
-    "gain_distance_m": ("Distance that could be saved", formats.metres),
+    "gain_time_s": ("Potential gain in time", formats.duration),
+    "gain_distance_m": ("Potential gain in distance", formats.metres),
+}
+# The column of `daily` that says how many flights a measure's mean covers.
+_SAMPLES = {
+    "taxi_in_s": "taxi_in_flights",
+    "taxi_out_s": "taxi_out_flights",
+    "taxi_distance_m": "distance_flights",
+    "traffic_wait_s": "wait_flights",
+    "unexplained_s": "wait_flights",
+    "gain_time_s": "planned_flights",
+    "gain_distance_m": "planned_flights",
 }
 DIFFERENCE_WORDS = {
     "beyond_spread": "Beyond the spread",
@@ -54,10 +64,16 @@ def day_by_day(view: PeriodView, day_pages: Mapping[date, str]) -> Content:
         "period/days.html",
         plots=_plots(view, daily) if daily.height > 1 else [],
         spread=measure_rows(view.quotable_spread),
+        flights=_flights(view),
         download=download(view.quotable_spread, "spread"),
         days=_days_table(view, daily, day_pages),
     )
-    return Content("Day by day", body, "Days")
+    return Content("Day by day", body, "Days", kinds=view.kinds)
+
+
+def _flights(view: PeriodView) -> dict[str, int]:
+    """By measure: how many flights its daily means cover in all."""
+    return {measure: int(view.table("daily")[column].sum()) for measure, column in _SAMPLES.items()}
 
 
 def _plots(view: PeriodView, daily: pl.DataFrame) -> list[Markup]:
@@ -67,7 +83,10 @@ def _plots(view: PeriodView, daily: pl.DataFrame) -> list[Markup]:
         "traffic_wait_s": ("For traffic", theme.OBSERVED),
         "unexplained_s": ("Unexplained", theme.UNEXPLAINED),
     }
-    plots = [(kinds, "Taxi time of the flights seen in full", "Minutes"), (waits, "Waits", "Minutes")]
+    plots = [
+        (kinds, "Taxi time of the flights seen at stand and runway", "Minutes"),
+        (waits, "Waits", "Minutes"),
+    ]
     if view.featured:
         for measure, title, unit in (("time_s", "time", "Minutes"), ("distance_m", "distance", "Kilometres")):
             sides = {
@@ -86,10 +105,16 @@ def _days_table(view: PeriodView, daily: pl.DataFrame, day_pages: Mapping[date, 
     columns = [
         Col("day", "Day", formats.short_date, link="page"),
         Col("movements", "Movements", formats.number),
-        *(Col(name, *MEASURES[name]) for name in ("taxi_in_s", "taxi_out_s", "traffic_wait_s", "unseen_pct")),
+        *(
+            Col(name, *MEASURES[name], sample=_SAMPLES[name])
+            for name in ("taxi_in_s", "taxi_out_s", "traffic_wait_s")
+        ),
+        Col("unseen_pct", *MEASURES["unseen_pct"]),
     ]
     if view.featured:
-        columns.append(Col("gain_time_s", *MEASURES["gain_time_s"], instead="words"))
+        columns.append(
+            Col("gain_time_s", *MEASURES["gain_time_s"], instead="words", sample="planned_flights")
+        )
     rows = daily.with_columns(
         page=pl.Series([day_pages.get(day) for day in daily["day"]], dtype=pl.String),
         words=pl.col("verdict").replace_strict(VERDICT_WORDS, default=""),
@@ -104,11 +129,12 @@ def comparison(view: PeriodView, against: PeriodView) -> Content:
         "period/comparison.html",
         sides=[(each.period, time_split(each, downloadable=False)) for each in (view, against)],
         rows=measure_rows(view.table("comparison")),
+        flights={"": _flights(view), "_against": _flights(against)},
         words=DIFFERENCE_WORDS,
         fewest_days=FEWEST_DAYS,
         download=download(view.table("comparison"), "comparison"),
     )
-    return Content(f"Against {against.period}", body, "Comparison")
+    return Content(f"Against {against.period}", body, "Comparison", kinds=view.kinds)
 
 
 def comparison_in_words(comparison: pl.DataFrame, against: Period) -> str:

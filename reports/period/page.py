@@ -12,12 +12,11 @@ from taxitrace.reports.day import place_name
 from taxitrace.reports.document import Content, render_page
 from taxitrace.reports.downloads import download
 from taxitrace.reports.markup import render
-from taxitrace.reports.overview_map import overview_map
 from taxitrace.reports.period import breakdown, changes, days
 from taxitrace.reports.period.view import PeriodView
-from taxitrace.reports.sections import trust, usage
+from taxitrace.reports.sections import saving, trust, usage
+from taxitrace.reports.summary import measured
 from taxitrace.reports.tables import Col, table
-from taxitrace.reports.time_split import time_split
 from taxitrace.runs.period import name_days
 
 
@@ -28,7 +27,7 @@ def render_period(view: PeriodView, against: PeriodView | None, day_pages: Mappi
         "days": days.day_by_day(view, day_pages),
         "when": breakdown.build(view),
         "saving": _saving(view),
-        "usage": usage.build(view),
+        "usage": usage.build(view, _uncounted(view)),
         "winners": _winners(view),
         "changes": changes.build(view),
         "trust": _trust(view),
@@ -51,13 +50,11 @@ def _first_screen(view: PeriodView, against: PeriodView | None) -> Markup:
     return render(
         "period/summary.html",
         period=view.period,
-        traffic=view.row("traffic", kind="all"),
-        time_split=time_split(view),
-        map=overview_map(view),
+        **measured(view, view.period.model.simulated),
         headline=gains.headline(view) if pooled else "",
         verdict=days.comparison_in_words(view.table("comparison"), against.period) if against else "",
-        changes=changes.recurring(view)[:3],
-        too_little_seen=gains.too_little_seen(view),
+        changes=changes.recurring(view),
+        why_none=changes.why_none(view),
     )
 
 
@@ -77,14 +74,21 @@ def _saving(view: PeriodView) -> Content | None:
     note = "Their difference is no saving as it stands: it includes the model gap and the noise."
     totals = table(rows, columns, "Observed against planned", name="totals", saved=saved, note=note)
     levers = gains.levers(view, view.period.model.settings["plan"]["time_weight"])
-    return Content("What could be saved", levers + totals, "Saving")
+    return Content(saving.TITLE, levers + totals, "Potential", kinds=["potential"])
+
+
+def _uncounted(view: PeriodView) -> str:
+    days = view.table("daily").filter(has_usage_counts=False)["day"]
+    if days.is_empty():
+        return ""
+    return f"The maps leave out {name_days(days)}, which an earlier release made. A backfill renews them."
 
 
 def _winners(view: PeriodView) -> Content | None:
     if view.gain is None or view.gain.too_little_seen or not (airlines := airline_table(view, view.gain)):
         return None
     body = render("period/winners.html", scenario=view.gain.scenario, airlines=airlines)
-    return Content("Who wins and who loses", body, "Winners")
+    return Content("Who wins and who loses", body, "Winners", kinds=["potential"])
 
 
 def _trust(view: PeriodView) -> Content:
@@ -93,9 +97,12 @@ def _trust(view: PeriodView) -> Content:
     rest = render(
         "period/trust.html",
         warnings=view.period.warnings,
+        uncounted=_uncounted(view),
         poorly_seen=name_days(poorly_seen) if len(poorly_seen) else "",
         hindsight=trust.HINDSIGHT if view.gain else "",
         download=download(coverage, "coverage", "Each such day as CSV") if coverage.height else "",
     )
     is_paper = view.period.model.settings["plan"]["profile"] == "paper"
-    return Content("How far to trust it", trust.figures(view, is_paper) + rest, "Trust")
+    return Content(
+        "How far to trust it", trust.figures(view, is_paper) + rest + gains.bounds_table(view), "Trust"
+    )

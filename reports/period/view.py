@@ -20,6 +20,11 @@ class PeriodView(View):
     def scenarios(self) -> list[Scenario]:
         return in_order(self.table("totals")["scenario"].unique())
 
+    @property
+    def hours(self) -> str | None:
+        hours: str | None = self.period.model.settings["plan"].get("hours")
+        return hours
+
     @cached_property
     def gain(self) -> gains.Gain | None:
         """The featured scenario's."""

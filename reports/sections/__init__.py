@@ -15,13 +15,13 @@ from taxitrace.reports.markup import render
 # In the reader's order: each open section, and those that are folded away under it.
 _OUTLINE = {
     "taxi_time": ("patterns", "replay", "capacity"),
-    "saving": ("ledger", "choices", "metering", "fuel"),
+    "saving": ("ledger", "choices", "metering", "pushback", "fuel"),
     "usage": (),
     "flights": (),
     "winners": (),
     "changes": ("differences",),
     "trust": ("quality",),
-    "appendix": ("model", "pushback", "inputs"),
+    "appendix": ("model", "inputs"),
 }
 
 

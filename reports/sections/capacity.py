@@ -19,7 +19,7 @@ def build(day: DayView) -> Content | None:
         intervals["best_arrival_queue"].to_list(),
         intervals["best_departure_queue"].to_list(),
         intervals["observed_departure_queue"].to_list(),
-        "Observed queues, and the best allocation's",
+        "Flights carried over into the next quarter hour",
     )
     body = render(
         "sections/capacity.html",
@@ -31,4 +31,4 @@ def build(day: DayView) -> Content | None:
         table=charts.configuration_table(configurations, "runway_configurations"),
         download=download(intervals, "quarter_hours", "Quarter hours as CSV"),
     )
-    return Content("Runway capacity", body, "Capacity")
+    return Content("Runway capacity", body, "Capacity", kinds=["measured", "potential"])

@@ -1,8 +1,8 @@
-"""What to change: the single changes that would gain most."""
+"""What to change: the single changes that the day shows enough to advise."""
 
 import polars as pl
 
-from taxitrace.reports import gains
+from taxitrace.reports.advice import advised, why_none
 from taxitrace.reports.change_cards import change_cards
 from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
@@ -13,12 +13,12 @@ from taxitrace.reports.markup import render
 def build(day: DayView) -> Content | None:
     if day.featured is None:
         return None
-    changes = day.table("changes")
-    too_little_seen = gains.too_little_seen(day)
+    changes = advised(day.changes)
     body = render(
         "sections/changes.html",
-        cards=changes.height and change_cards(changes.to_dicts(), with_figures=not too_little_seen),
-        too_little_seen=too_little_seen,
-        download=download(changes.select(pl.exclude(pl.List)), "changes"),
+        cards=changes and change_cards(day, changes),
+        why_none="" if changes else why_none(day, day.changes),
+        unproven=day.changes.height - len(changes),
+        download=download(day.changes.select(pl.exclude(pl.List)), "changes") if day.changes.height else "",
     )
-    return Content("What to change", body)
+    return Content("What to change", body, kinds=["potential"])

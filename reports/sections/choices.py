@@ -33,13 +33,14 @@ def build(day: DayView) -> Content | None:
         methods=_methods(day),
         terminals=_terminals(day),
     )
-    return Content("Choosing runways and stands", body, "Choices")
+    return Content("Choosing runways and stands", body, "Choices", kinds=["potential"])
 
 
 def _methods(day: DayView) -> Markup:
     columns = [
         Col("method", "Stands chosen", _METHODS.__getitem__),
-        Col("moved", "Flights moved", formats.number),
+        Col("movements", "Flights", formats.number),
+        Col("moved", "Moved", formats.number),
         Col("gain_distance_pct", "Gain in distance", formats.percent, instead="distance_words"),
         Col("gain_time_pct", "Gain in time", formats.percent, instead="time_words"),
         Col("apparent_saving_distance_pct", "Distance, gap included", formats.percent),

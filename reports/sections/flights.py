@@ -39,7 +39,7 @@ def build(day: DayView) -> Content | None:
         downloads.append(download(day.table("flight_comparison"), "flight_comparison", "Comparison CSV"))
     body = render("sections/flights.html", day=day, data=data, downloads=downloads, step_s=_track_step_s(day))
     scripts = ["movements.js", "flight_table.js", "flight_detail.js", "scatter.js"]
-    return Content("Flight by flight", body, "Flights", scripts=scripts)
+    return Content("Flight by flight", body, "Flights", scripts=scripts, kinds=day.kinds)
 
 
 def _track_step_s(day: DayView) -> int:
@@ -66,6 +66,7 @@ def _observed(day: DayView) -> pl.DataFrame:
         "unseen_m",
         "unseen_s",
         clock=pl.col("runway_time").dt.to_string("%H:%M:%S"),
+        end_clock=pl.col("end_time").dt.to_string("%H:%M:%S"),
         distance_m="taxi_distance_m",
         time_s="taxi_time_s",
     )

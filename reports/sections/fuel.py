@@ -8,6 +8,7 @@ from taxitrace.reports.tables import Col, table
 
 _COLUMNS = (
     Col("scenario", "Scenario", scenarios.title),
+    Col("movements", "Flights", formats.number),
     Col("planned_fuel_kg", "Fuel", formats.mass),
     Col("gain_fuel_kg", "Less than the replay", formats.mass, instead="words"),
     Col("gain_fuel_pct", "Share", formats.percent),
@@ -22,4 +23,5 @@ def build(day: DayView) -> Content | None:
     words = {name: gain.words("fuel_kg") for name, gain in gains.over_replay(day).items()}
     rows = gains.withheld(day.table("fuel_totals", kind="all"), "scenario", words, "^gain_.*$")
     by_scenario = table(rows, _COLUMNS, "By scenario", name="fuel_totals", saved=day.table("fuel_totals"))
-    return Content("Fuel and CO₂", render("sections/fuel.html", observed=observed, table=by_scenario), "Fuel")
+    body = render("sections/fuel.html", observed=observed, table=by_scenario)
+    return Content("Fuel and CO₂", body, "Fuel", kinds=["potential"])

@@ -30,7 +30,8 @@ def build(day: DayView) -> Content | None:
         gains=gains.over_replay(day),
         every_scenario=_every_scenario(day),
     )
-    return Content("Observed, replayed and planned totals", body, "Totals", warnings=_warnings(day))
+    title = "Observed, replayed and planned totals"
+    return Content(title, body, "Totals", warnings=_warnings(day), kinds=day.kinds)
 
 
 def _every_scenario(day: DayView) -> Markup:
@@ -65,6 +66,7 @@ def _warnings(day: DayView) -> list[str]:
     if day.featured and day.row("plan_runs", profile="paper"):
         warnings.append(
             "The paper profile has no pushback or slow turns. Counted as Chen and Hanaoka do, "
-            f"gap included, the time saved would read {formats.percent(row['apparent_saving_time_pct'])}."
+            f"gap included, the time saved would read {formats.percent(row['apparent_saving_time_pct'])}. "
+            "`taxitrace study --only paper` lays out their tables."
         )
     return warnings

@@ -34,14 +34,17 @@ def build(day: DayView) -> Content | None:
     body = render(
         "sections/metering.html",
         metered=metered,
+        gain=gains.steps(day).get("metered"),
         too_little_seen=gains.too_little_seen(day),
+        has_forecast=day.table("pushback_scores").height > 0,
         bars=_bars(plans),
         comparison=_comparison(plans, day),
         timeline=_timeline(day),
         slots=slots.height,
         unmet=unmet.height and _unmet(unmet, slots),
     )
-    return Content("Runway scheduling and gate holding", body, "Metering", warnings=_warnings(slots))
+    title = "Runway scheduling and gate holding, with hindsight"
+    return Content(title, body, "Metering", warnings=_warnings(slots), kinds=["potential"])
 
 
 def _warnings(slots: pl.DataFrame) -> list[str]:
@@ -85,6 +88,7 @@ def _bars(plans: pl.DataFrame) -> Markup:
 def _comparison(plans: pl.DataFrame, day: DayView) -> Markup:
     columns = [
         Col("plan", "Plan"),
+        Col("departures", "Departures", formats.number),
         Col("mean_taxi_out_s", "Taxi-out", formats.duration),
         Col("mean_gate_hold_s", "Gate hold", formats.duration),
         Col("mean_takeoff_delay_s", "Take-off delay", formats.duration),
@@ -126,7 +130,7 @@ def _timeline(day: DayView) -> Markup:
             pl.col("at_s"),
             pl.col("gate_hold_s") - pl.col("delay_s"),
         ),
-        _marks(takeoffs, "Take-off", theme.DEPARTURE, "triangle-up"),
+        _marks(takeoffs, "Start of the take-off roll", theme.DEPARTURE, "triangle-up"),
         _marks(shown.filter(kind="arrival"), "Landing", theme.ARRIVAL, "triangle-down"),
     ]
     ticks = list(range(-_HOUR_S, _HOUR_S + 1, _TICK_S))
@@ -145,7 +149,7 @@ def _timeline(day: DayView) -> Markup:
         },
         "showlegend": True,
     }
-    note = "A line runs from a departure's earliest take-off to its planned one. The CSV has the whole day."
+    note = "A line runs from a departure's earliest roll to its planned one. The CSV has the whole day."
     title = f"Runway timeline under metering, in the hour of most delay (from {start:%H:%M})"
     drawn = figure({"data": traces, "layout": layout}, title, note=note, height_px=110 + 70 * len(runways))
     return drawn + download(flights.sort("runway_time"), "runway_timeline")

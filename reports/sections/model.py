@@ -8,6 +8,7 @@ from markupsafe import Markup
 from taxitrace.reports import formats, scenarios
 from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
+from taxitrace.reports.gains import bounds_table
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
 from taxitrace.taxi.model.rulebook import WAKE_GROUPS, WAKE_SCHEMES
@@ -37,6 +38,7 @@ def build(day: DayView) -> Content | None:
         wake_scheme=WAKE_SCHEMES.get(day.meta.settings.get("plan", {}).get("rules", {}).get("wake_scheme")),
         exemptions=day.table("exemptions").height,
         plans=_plans_table(day),
+        bounds=bounds_table(day),
         exceptions=_exceptions(day),
     )
     return Content("The model and the plans", body, "Model", warnings=_warnings(day))
@@ -104,6 +106,7 @@ def _fit_table(day: DayView) -> Markup:
     gaps = day.table("totals", scenario="replay").select("kind", "model_gap_time_pct")
     columns = [
         Col("kind", "Kind", formats.words),
+        Col("movements", "Flights", formats.number),
         Col("model_gap_time_pct", "Gap in total", formats.percent),
         Col("median_error_s", "Median flight", formats.duration),
         Col("p90_error_s", "90th percentile", formats.duration),

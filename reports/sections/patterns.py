@@ -7,7 +7,7 @@ from markupsafe import Markup
 from taxitrace.reports import formats, theme
 from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
-from taxitrace.reports.maps import Line, airport_map
+from taxitrace.reports.maps import Line, airport_map, name_marks
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
 from taxitrace.reports.view import KINDS
@@ -35,7 +35,8 @@ def build(day: DayView) -> Content | None:
     patterns = patterns.with_columns(taxiways=pl.Series(ways))
     note = (
         "Routes are one pattern if any two share three quarters of the shorter one, aprons aside. "
-        "The share is of the flights between that terminal and runway. Distance and time are means."
+        "The share is of the flights between that terminal and runway that were seen all the way, with no "
+        "hole in the track. Distance and time are means over a pattern's movements."
     )
     body = render(
         "sections/patterns.html",
@@ -43,7 +44,7 @@ def build(day: DayView) -> Content | None:
         maps=[_map(day, kind, rows) for kind in KINDS if (rows := patterns.filter(kind=kind)).height],
         table=table(patterns, _COLUMNS, "Patterns, the most used first", name="route_patterns", note=note),
     )
-    return Content("The most used routes", body, "Routes")
+    return Content("The most used routes", body, "Routes", kinds=["measured"])
 
 
 def _longest_stretch(day: DayView, movement_id: str) -> str:
@@ -64,6 +65,6 @@ def _map(day: DayView, kind: str, patterns: pl.DataFrame) -> Markup:
         # Later lines are thinner, so that routes on one taxiway all show.
         lines.append(Line(xy, colour, 6.5 - rank, arrow=True, description=label))
         legend[label] = colour
-    return airport_map(
-        f"The most used routes of {kind}s", lines=lines, legend=legend, name=f"{kind}_patterns"
-    )
+    marks = name_marks(day.places, shown["taxiways"][0], lines[0].xy)
+    title = f"The most used routes of {kind}s"
+    return airport_map(title, lines=lines, marks=marks, legend=legend, name=f"{kind}_patterns")

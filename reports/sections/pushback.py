@@ -13,7 +13,7 @@ from taxitrace.reports.figures import figure
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
 
-_TITLE = "Gate holding under uncertainty"
+_TITLE = "What gate holding would save in practice"
 _PARAMETERS = {
     "pushback_s": "Pushback and engine start (s)",
     "pushback_sd_s": "Its standard deviation (s)",
@@ -60,11 +60,11 @@ def build(day: DayView) -> Content | None:
         fit=_fit(day),
     )
     finding = (
-        f"Allowing for uncertainty, gate holding ({featured['label']}) would save "
-        f"{formats.duration(featured['saved_s'])} of taxiing, for {_seconds(featured['delay_s'])} of delay "
-        "per departure."
+        f"Gate holding ({featured['label']}) would save {formats.duration(featured['saved_s'])} of the day's "
+        f"taxiing, for {_seconds(featured['delay_s'])} of delay per departure."
     )
-    return Content(_TITLE, body, "Pushback", findings=[finding] if saves(featured) else [])
+    findings = [finding] if saves(featured) else []
+    return Content(_TITLE, body, "Pushback", findings=findings, kinds=["forecast"])
 
 
 def _label(row: dict[str, Any]) -> str:
@@ -170,14 +170,11 @@ def _queues(day: DayView) -> Markup:
     columns = [
         Col("runway", "Runway", lambda runway: "All" if runway == "all" else runway),
         Col("departures", "Departures", formats.number),
-        Col("observed_queue_s", "Observed", formats.duration),
-        Col("near_runway_s", "Of that, near the runway", formats.duration),
+        Col("observed_queue_s", "Measured", formats.duration),
         Col("queue_s", "Simulated", formats.duration),
         Col("tsat_queue_s", "With TSAT", formats.duration),
     ]
-    note = (
-        "Observed: all the stops of the departures that stopped near the runway. Slowing down is not counted."
-    )
+    note = "Measured: the waits for the take-offs and landings ahead, which are the summary's take-off queue."
     return table(day.table("pushback_queues"), columns, "Total wait in the queue", name="queues", note=note)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 from markupsafe import Markup
 
+from taxitrace.analysis.place_names import distinct
 from taxitrace.reports import formats, theme
 from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
@@ -37,7 +38,7 @@ def build(day: DayView) -> Content:
         gap_map=_gap_map(day, gaps) if gaps.height else "",
         gap_table=_gap_table(gaps),
     )
-    return Content("Data quality", body, warnings=_warnings(day))
+    return Content("Data quality", body, warnings=_warnings(day), kinds=["measured"])
 
 
 def _left_out(day: DayView) -> list[Markup]:
@@ -101,8 +102,9 @@ def _gaps(day: DayView) -> pl.DataFrame:
         .filter(pl.col("off_map_m") > 0)
         .sort("off_map_m", descending=True, maintain_order=True)
     )
-    ends = [day.places.at(xy) for xy in gaps["x_m", "y_m"].to_numpy()]
-    latitude, longitude = day.airport.projection.to_degrees(gaps.select("x_m", "y_m").to_numpy())
+    xy = gaps["x_m", "y_m"].to_numpy()
+    ends = distinct(map(day.places.at, xy), xy)
+    latitude, longitude = day.airport.projection.to_degrees(xy)
     return gaps.with_row_index("place", 1).with_columns(
         near=pl.Series(ends, dtype=pl.String), latitude=latitude, longitude=longitude
     )
@@ -133,8 +135,9 @@ def _gap_map(day: DayView, gaps: pl.DataFrame) -> Markup:
             str(gap["place"]),
             f"Near {gap['near']}: {formats.plural(gap['movements'], 'flight')}",
             radius_px=4 + 4 * math.sqrt(gap["off_map_m"] / gaps["off_map_m"][0]),
+            named=gap["place"] <= _NUMBERED_GAPS,
         )
-        for gap in gaps.head(_NUMBERED_GAPS).iter_rows(named=True)
+        for gap in gaps.iter_rows(named=True)
     ]
     legend = {"Taxied on no mapped line": theme.OBSERVED}
     return airport_map(

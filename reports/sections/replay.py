@@ -28,7 +28,8 @@ def build(day: DayView) -> Content | None:
         "sides": sides or {"observed": {"observed": _side(_observed(day.movements), tracks, start)}},
     }
     body = render("sections/replay.html", day=day, data=data, movements=hour["movements"])
-    return Content("The busiest hour", body, "Busiest hour", scripts=["movements.js", "replay.js"])
+    scripts = ["movements.js", "replay.js"]
+    return Content("The busiest hour", body, "Busiest hour", scripts=scripts, kinds=day.kinds)
 
 
 def _both_sides(day: DayView, scenario: str, tracks: pl.DataFrame, start: datetime) -> dict[str, Any]:

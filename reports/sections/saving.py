@@ -5,9 +5,11 @@ from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
 from taxitrace.reports.sections.trust import HINDSIGHT
 
+TITLE = "What hindsight could have saved"
+
 
 def build(day: DayView) -> Content | None:
     if not gains.steps(day):
         return None
     body = gains.levers(day, day.meta.settings.get("plan", {}).get("time_weight"))
-    return Content("What could be saved", body, "Saving", warnings=[HINDSIGHT])
+    return Content(TITLE, body, "Potential", warnings=[HINDSIGHT], kinds=["potential"])

@@ -32,7 +32,7 @@ def build(day: DayView) -> Content | None:
         ),
         runways=_by_runway(day),
     )
-    return Content("What happened", body)
+    return Content("What happened", body, kinds=["measured"])
 
 
 def _by_hour(day: DayView, column: str, title: str, unit: str) -> Markup:
@@ -41,6 +41,7 @@ def _by_hour(day: DayView, column: str, title: str, unit: str) -> Markup:
         place=(pl.col("hour") - pl.col("hour").min()).dt.total_hours(),
         clock=pl.col("hour").dt.to_string("%H:%M"),
     )
+    is_mean, is_partial = column != "movements", pl.col("with_reference") < pl.col("movements")
     bars = [
         {
             "type": "bar",
@@ -50,8 +51,14 @@ def _by_hour(day: DayView, column: str, title: str, unit: str) -> Markup:
             "width": 0.4,
             "offset": 0.1 + 0.4 * side,
             "marker": {"color": theme.KIND_COLOURS[kind]},
-            "customdata": rows["clock"].to_list(),
-            "hovertemplate": "From %{customdata}: %{y:,.0f}",
+            "customdata": rows["clock", "with_reference"].rows(),
+            "hovertemplate": "From %{customdata[0]}: %{y:,.0f}"
+            + " s, the mean of %{customdata[1]}" * is_mean,
+            "text": rows.select(pl.when(is_mean & is_partial).then("with_reference")).to_series().to_list(),
+            "constraintext": "none",
+            "textfont": {"size": 10},
+            "textposition": "outside",
+            "cliponaxis": False,
         }
         for side, kind in enumerate(KINDS)
         if (rows := hourly.filter(kind=kind)).height
@@ -64,7 +71,8 @@ def _by_hour(day: DayView, column: str, title: str, unit: str) -> Markup:
         "yaxis": {"title": {"text": unit}},
         "showlegend": True,
     }
-    return figure({"data": bars, "layout": layout}, title, height_px=260)
+    note = "A mean covers all of its hour's flights, or as many as the number on its bar." * is_mean
+    return figure({"data": bars, "layout": layout}, title, note=note, height_px=260)
 
 
 def _by_runway(day: DayView) -> Markup:
@@ -72,15 +80,21 @@ def _by_runway(day: DayView) -> Markup:
         Col("runway", "Runway"),
         Col("kind", "Kind", formats.words),
         Col("movements", "Movements", formats.number),
-        Col("mean_taxi_distance_m", "Distance", formats.distance),
-        Col("mean_taxi_time_s", "Taxi time", formats.duration),
-        Col("mean_hold_s", "Stopped", formats.duration),
-        Col("additional_taxi_time_s", "Additional time", formats.duration),
+        Col("mean_taxi_distance_m", "Distance", formats.distance, sample="unbroken"),
+        Col("mean_taxi_time_s", "Taxi time", formats.duration, sample="complete"),
+        Col("mean_hold_s", "Stopped", formats.duration, sample="unbroken"),
+        Col("additional_taxi_time_s", "Additional time", formats.duration, sample="with_reference"),
+        Col("longest_queue", "Longest queue", formats.number),
     ]
     note = (
-        "Means are over the movements seen all the way between stand and runway. Additional time also leaves "
-        "out those that took over 120 minutes or have no reference. Below zero, flights beat the reference."
+        "A time needs a track that shows both stand and runway, and a distance or a stop one with no hole. "
+        "Additional time also leaves out flights of over 120 minutes or with no reference; below zero, they "
+        "beat it. A departure is in the queue from its first stop near the runway until its roll."
     )
     return table(
-        day.table("runway_traffic"), columns, "Means per flight, by runway", name="runways", note=note
+        day.table("runway_traffic"),
+        columns,
+        "Means per flight and the longest queue, by runway",
+        name="runways",
+        note=note,
     )

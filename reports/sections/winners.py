@@ -22,7 +22,8 @@ def build(day: DayView) -> Content | None:
     ]
     if not plans:
         return None
-    return Content("Who wins and who loses", render("sections/winners.html", day=day, plans=plans), "Winners")
+    body = render("sections/winners.html", day=day, plans=plans)
+    return Content("Who wins and who loses", body, "Winners", kinds=["potential"])
 
 
 def _most_delayed(day: DayView, scenario: str) -> Markup:

@@ -27,13 +27,12 @@
   const flightMap = new AirportMap(one("#flight-detail .map"), {
     paint(map) {
       const [track, route, planned] = [tracks, routes, scenarios[state.scenario]?.routes].map(chosenLine);
-      map.pen.globalAlpha = 0.75;
-      map.stroke([route], colours.observed, 7);
-      map.pen.globalAlpha = 1;
-      map.stroke(unseenLegs(), "white", 8, { cap: "butt" });
-      map.stroke(unseenLegs(), colours.observed, 7, DASHED);
-      map.stroke([planned], "white", 4);
-      map.stroke([planned], colours.planned, 2.75);
+      // The widest lies lowest, so that each shows where all three run together.
+      map.stroke([planned], colours.planned, 11);
+      map.stroke([route], "white", 6.5);
+      map.stroke([route], colours.observed, 5);
+      map.stroke(unseenLegs(), "white", 6, { cap: "butt" });
+      map.stroke(unseenLegs(), colours.observed, 5, DASHED);
       map.stroke([track], colours.ink, 0.6);
       for (let i = 0; i < track.length; i += 2) map.dot(track[i], track[i + 1], 1.2, colours.ink, "transparent");
       map.arrows(route, colours.observed, 8, 150);
@@ -69,19 +68,20 @@
   function showFlight() {
     const movement = movements[state.flight];
     const arrives = movement.kind === "arrival";
+    const atRunway = arrives ? `landed at ${movement.clock}` : `began its roll at ${movement.clock}, and took off at ${movement.end_clock}`;
     const own = chosenHolds();
     const unplanned = state.scenario && planOf(movement).distance_m == null;
     const facts = [
       ["Route", movement.route],
       ["Holds", own.length ? own.map((hold) => `${minutes(hold.duration_s)} ${holdPlace(hold)}`).join(", ") : "None"],
-      ["Track", !movement.complete && "Not seen all the way between stand and runway"],
+      ["Track", !movement.complete && "Not seen at its stand, so the figures cover only part of the way"],
       ["Unseen", movement.unseen_s && `${metres(movement.unseen_m)} and ${minutes(movement.unseen_s)}, bridged by a guess`],
       ["Off the map", movement.off_map_m && metres(movement.off_map_m)],
       ["Not planned", unplanned && (planOf(movement).reason ?? "Outside this run's plans")],
     ].filter(([, value]) => value);
     one("#flight-facts").replaceChildren(
       element("h3", {}, movement.flight_id ?? movement.movement_id),
-      element("p", {}, `${movement.aircraft_type ?? "Unknown type"}, ${arrives ? "landed" : "took off"} at ${movement.clock}`),
+      element("p", {}, `${movement.aircraft_type ?? "Unknown type"}, ${atRunway}`),
       figuresTable(movement),
       element("dl", { className: "definitions" }, ...facts.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)])),
     );

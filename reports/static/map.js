@@ -201,7 +201,19 @@ class AirportMap {
     const [left, top] = this.toPixels(x, y);
     this.pen.font = `600 11px ${fontFamily}`;
     const [across, up] = [radius + 5 + this.pen.measureText(text).width / 2, radius + 9];
-    return [[across, 0], [-across, 0], [0, -up], [0, up]].some(([dx, dy]) => this.label(text, left + dx, top + dy, style));
+    const sides = [[across, 0], [-across, 0], [0, -up], [0, up], [across, -up], [-across, -up], [across, up], [-across, up]];
+    return sides.some(([dx, dy]) => this.label(text, left + dx, top + dy, style));
+  }
+
+  // Beside a point, or else on a line from it, as near as there is room.
+  callOut(text, x, y, radius) {
+    if (this.labelNear(text, x, y, radius)) return;
+    const [left, top] = this.toPixels(x, y);
+    for (let step = 0; step < 48; step++) {
+      const [dx, dy] = [Math.cos, Math.sin].map((turn) => (radius + 22 + step) * turn(2.4 * step));
+      if (this.label(text, left + dx, top + dy)) return this.stroke([[x, y, ...this.toMetres(left + 0.7 * dx, top + 0.7 * dy)]], colours.ink, 0.75);
+    }
+    this.label(text, left, top, { always: true });
   }
 
   drawNames() {

@@ -1,5 +1,7 @@
 // Maps whose lines and marks a section gave in Python.
 
+const MOST_LABELS = 30; // with more marks, only those that the text names have a label until the reader zooms in
+
 for (const target of all("[data-marks]")) {
   const { marks, lines, styles, name, fit } = readJson(target.nextElementSibling);
   const shapes = unpackLines(lines);
@@ -11,7 +13,7 @@ for (const target of all("[data-marks]")) {
     ]),
   );
   let chosen = null;
-  const camera = new Camera(chart.bounds, fit ? boundsOf(shapes) : chart.bounds);
+  const camera = new Camera(chart.bounds, fit ? boundsOf([...shapes, ...marks.map((mark) => [mark.x_m, mark.y_m])]) : chart.bounds);
   for (const row of all("[data-place]", target.closest("section"))) {
     row.onclick = () => {
       chosen = row.dataset.place.split(",").map(Number);
@@ -29,7 +31,10 @@ for (const target of all("[data-marks]")) {
       map.pen.globalAlpha = 0.8;
       for (const mark of largestFirst) map.dot(mark.x_m, mark.y_m, mark.radius_px, mark.colour);
       map.pen.globalAlpha = 1;
-      for (const mark of marks) if (mark.label) map.labelNear(mark.label, mark.x_m, mark.y_m, mark.radius_px);
+      for (const { label, x_m, y_m, radius_px, named } of [...marks].sort((a, b) => b.named - a.named)) {
+        if (named) map.callOut(label, x_m, y_m, radius_px);
+        else if (label && (marks.length <= MOST_LABELS || camera.zoomed)) map.labelNear(label, x_m, y_m, radius_px);
+      }
       for (const mark of marks) map.reserve(...map.toPixels(mark.x_m, mark.y_m), mark.radius_px, mark.radius_px);
     },
     describe: (x, y, map) =>

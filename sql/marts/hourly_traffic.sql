@@ -12,8 +12,10 @@ with timed as (
 select
     airport, day, hour, timed.kind,
     count(*) as movements,
-    round(avg(taxi_time_s) filter (where complete), 3) as mean_taxi_time_s,
+    round(avg(taxi_time_s) filter (where timed.complete), 3) as mean_taxi_time_s,
     round(avg(additional_s), 3) as additional_taxi_time_s,
+    count(*) filter (where timed.complete) as complete,
+    count(additional_s) as with_reference,
     timed.simulated
 from timed
 join additional_times using (airport, day, movement_id)

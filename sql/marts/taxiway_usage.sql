@@ -22,26 +22,42 @@ vertices as materialized (
 ),
 
 legs as (
-    select flight, edge, length_m as observed_m, 0 as planned_m, unseen
+    select flight, edge, length_m as observed_m, 0 as planned_m, unseen, true as is_observed
     from route_legs
     join flights using (airport, day, movement_id)
     union all
     select
         tail.flight, tail.edge, 0 as observed_m,
         sqrt((head.x_m - tail.x_m) ^ 2 + (head.y_m - tail.y_m) ^ 2) as planned_m,
-        false as unseen
+        false as unseen, false as is_observed
     from vertices as tail
     join vertices as head on head.flight = tail.flight and head.point = tail.point + 1
     where tail.taxis
+),
+
+-- A flight counts once on an edge, whether it covers only a part or is pushed back along it and returns.
+passes as (
+    select
+        flight, edge,
+        sum(observed_m) as observed_m,
+        sum(planned_m) as planned_m,
+        sum(legs.observed_m * unseen::int) as unseen_m,
+        bool_or(is_observed) as is_observed,
+        bool_or(legs.is_observed and not unseen) as was_seen
+    from legs
+    where edge is not null
+    group by flight, edge
 )
 
 select
     airport, day, scenario, kind, edge,
     round(sum(observed_m), 3) as observed_m,
     case when scenario != 'observed' then round(sum(planned_m), 3) end as planned_m,
-    round(sum(legs.observed_m * unseen::int), 3) as unseen_m,
+    round(sum(unseen_m), 3) as unseen_m,
+    count(*) filter (is_observed) as observed_flights,
+    case when scenario != 'observed' then count(*) filter (passes.planned_m > 0) end as planned_flights,
+    count(*) filter (is_observed and not was_seen) as unseen_flights,
     simulated
-from legs
+from passes
 join flights using (flight)
-where edge is not null
 group by airport, day, simulated, scenario, kind, edge

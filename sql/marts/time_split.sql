@@ -16,7 +16,9 @@ with summed as (
         round(sum(unexplained_s), 3) as unexplained_s,
         round(sum(unseen_s), 3) as unseen_s,
         round(median(abs(held_out_error_s)), 3) as held_out_median_error_s,
-        round(avg(held_out_error_s), 3) as held_out_mean_error_s
+        round(avg(held_out_error_s), 3) as held_out_mean_error_s,
+        count(held_out_error_s) as held_out_movements,
+        round(sum(observed_distance_m), 3) as taxi_distance_m
     from taxi_times
     join stg_observed using (airport, day, simulated, movement_id)
     group by airport, day, simulated, rollup (kind)
@@ -30,5 +32,6 @@ select
     100 * unseen_s / nullif(taxi_time_s, 0) as unseen_pct,
     held_out_median_error_s, held_out_mean_error_s,
     round(queue_s + crossing_s + give_way_s + stand_wait_s, 3) as traffic_wait_s,
+    held_out_movements, taxi_distance_m,
     simulated
 from summed

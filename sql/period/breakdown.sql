@@ -6,21 +6,20 @@ with planned as (
     where pools_gains and scenario = featured and replay_time_s is not null
 ),
 
-waited as (
-    select day, movement_id, queue_s + crossing_s + give_way_s + stand_wait_s as wait_s from taxi_times
-),
-
 flights as (
     select *
     from (unpivot period_flight_groups on configuration, hour, weekday into name dimension value label)
     left join planned using (day, movement_id)
-    left join waited using (day, movement_id)
 ),
 
 means as (
     select
         dimension, label, day,
         count(*) as movements,
+        count(complete_taxi_time_s) filter (kind = 'arrival') as taxi_in_flights,
+        count(complete_taxi_time_s) filter (kind = 'departure') as taxi_out_flights,
+        count(wait_s) as wait_flights,
+        count(gain_time_s) as planned_flights,
         avg(complete_taxi_time_s) filter (kind = 'arrival') as taxi_in_s,
         avg(complete_taxi_time_s) filter (kind = 'departure') as taxi_out_s,
         avg(wait_s) as traffic_wait_s,
@@ -42,7 +41,7 @@ spreads as (
     group by dimension, label
 )
 
-select dimension, label, days, movements, round(columns('_[ms]$'), 3)
+select dimension, label, days, movements, round(columns('_[ms]$'), 3), columns('_flights$')
 from means
 join spreads using (dimension, label)
 where day is null

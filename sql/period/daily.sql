@@ -1,24 +1,34 @@
--- One row per day. All but `movements` and the share are means per flight. Plans are the featured scenario's.
+-- One row per day. Times and distances are means, each over as many flights as its `_flights` column says.
+-- Plans are the featured scenario's.
 with seen as (
     select
         day,
-        max(movements) filter (kind = 'all') as movements,
-        max(mean_taxi_time_s) filter (kind = 'arrival') as taxi_in_s,
-        max(mean_taxi_time_s) filter (kind = 'departure') as taxi_out_s,
-        max(taxi_distance_m / traffic.movements) filter (kind = 'all') as taxi_distance_m
-    from traffic
+        count(*) as movements,
+        round(avg(complete_taxi_time_s) filter (kind = 'arrival'), 3) as taxi_in_s,
+        round(avg(complete_taxi_time_s) filter (kind = 'departure'), 3) as taxi_out_s,
+        round(avg(taxi_distance_m), 3) as taxi_distance_m,
+        round(avg(wait_s), 3) as traffic_wait_s,
+        round(avg(unexplained_s), 3) as unexplained_s,
+        count(complete_taxi_time_s) filter (kind = 'arrival') as taxi_in_flights,
+        count(complete_taxi_time_s) filter (kind = 'departure') as taxi_out_flights,
+        count(taxi_distance_m) as distance_flights,
+        count(wait_s) as wait_flights
+    from period_flight_groups
     group by day
 ),
 
 split as (
-    select day, traffic_wait_s / movements as traffic_wait_s, unexplained_s / movements as unexplained_s, unseen_pct
-    from time_split
-    where kind = 'all'
+    select day, unseen_pct from time_split where kind = 'all'
+),
+
+mapped as (
+    select day, count(observed_flights) > 0 as has_usage_counts from taxiway_usage group by day
 ),
 
 planned as (
     select
         day, verdict,
+        movements as planned_flights,
         observed_time_s / movements as observed_time_s,
         planned_time_s / movements as planned_time_s,
         observed_distance_m / movements as observed_distance_m,
@@ -35,9 +45,11 @@ select
     day, coalesce(movements, 0) as movements, taxi_in_s, taxi_out_s, taxi_distance_m,
     traffic_wait_s, unexplained_s, unseen_pct,
     observed_time_s, planned_time_s, observed_distance_m, planned_distance_m,
-    gain_time_s, gain_distance_m, verdict
+    gain_time_s, gain_distance_m, verdict,
+    taxi_in_flights, taxi_out_flights, distance_flights, wait_flights, planned_flights, has_usage_counts
 from period_days
 left join seen using (day)
 left join split using (day)
+left join mapped using (day)
 left join planned using (day)
 order by day

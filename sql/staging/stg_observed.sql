@@ -8,6 +8,8 @@ select
     kind,
     aircraft_type,
     complete,
+    -- A taxi time needs only both ends. A distance or a sum of stops needs all that lies between them.
+    complete and coalesce(unseen_s, 0) = 0 as unbroken,
     runway as observed_runway,
     gate as observed_gate,
     runway_time as observed_runway_time,

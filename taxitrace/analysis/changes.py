@@ -1,21 +1,20 @@
-"""What a plan does differently: where it crosses runways, where it waits, and which way it takes taxiways."""
+"""What a plan does differently: where it crosses runways, and which way it takes taxiways."""
 
 import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.analysis.places import with_places
-from taxitrace.columns.analysis import CROSSING_USE, ONE_WAY_EDGES, ONE_WAY_USE, WAITING_PLACES
+from taxitrace.columns.analysis import CROSSING_USE, ONE_WAY_EDGES, ONE_WAY_USE
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.common.nearest import nearest_on_line
 from taxitrace.taxi.evidence.directions import one_way_in_practice
 
 OBSERVED = "observed"
 _CROSSING_RADIUS_M = 60.0
-_WAITING_RADIUS_M = 150.0
 _FLIGHT = ("scenario", "movement_id")
 _POINT = (*_FLIGHT, "edge", "x_m", "y_m")
-_SAME_FLIGHT = pl.all_horizontal(pl.col(_FLIGHT) == pl.col(_FLIGHT).shift(1))  # as the row before
+SAME_FLIGHT = pl.all_horizontal(pl.col(_FLIGHT) == pl.col(_FLIGHT).shift(1))  # as the row before
 
 
 def taxi_lines(route_legs: pl.DataFrame, plan_points: pl.DataFrame) -> pl.DataFrame:
@@ -27,71 +26,48 @@ def taxi_lines(route_legs: pl.DataFrame, plan_points: pl.DataFrame) -> pl.DataFr
         .with_columns(scenario=pl.lit(OBSERVED))
     )
     taxis = pl.col("phase") == "taxi"
-    points = _in_order(plan_points)
-    is_kept = points.select((taxis | (taxis.shift(1) & _SAME_FLIGHT)).fill_null(False)).to_series()
+    points = in_point_order(plan_points)
+    is_kept = points.select((taxis | (taxis.shift(1) & SAME_FLIGHT)).fill_null(False)).to_series()
     return pl.concat([observed.select(_POINT), points.select(_POINT).filter(is_kept)])
 
 
-def _in_order(plan_points: pl.DataFrame) -> pl.DataFrame:
+def in_point_order(plan_points: pl.DataFrame) -> pl.DataFrame:
     """Each flight's points together and in order. The planners write them so, and sorting takes long."""
-    follows = pl.when(_SAME_FLIGHT).then(pl.col("point").diff() == 1).otherwise(pl.col("point") == 0)
+    follows = pl.when(SAME_FLIGHT).then(pl.col("point").diff() == 1).otherwise(pl.col("point") == 0)
     return plan_points if plan_points.select(follows.all()).item() else plan_points.sort(*_FLIGHT, "point")
 
 
-def crossing_use(airport: Airport, lines: pl.DataFrame) -> pl.DataFrame:
-    found, xy = [], lines["x_m", "y_m"].to_numpy()
+def find_crossings(airport: Airport, lines: pl.DataFrame) -> pl.DataFrame:
+    """A row of `lines` for each time that one passes over a runway, moved onto the axis, with `runway`."""
+    found, xy = [lines.clear().with_columns(runway=pl.lit(""))], lines["x_m", "y_m"].to_numpy()
     for runway in airport.runways:
         direction = airport.directions[runway.directions[0]]
         left_m = (xy - direction.start_xy) @ (direction.heading_xy[::-1] * (-1, 1))
         off = np.flatnonzero(np.abs(left_m) > runway.width_m / 2 + 1)
         changes = np.flatnonzero(np.diff(left_m[off] > 0))
-        rows = np.union1d(
-            off[changes], off[changes + 1]
-        )  # the last point on one side, the first on the other
+        # The last point on one side, and the first on the other.
+        rows = np.union1d(off[changes], off[changes + 1])
         clear = lines[rows].with_columns(left_m=left_m[rows], along_m=direction.offset_m(xy[rows]))
         left = pl.col("left_m")
         at_axis = (
             pl.col("x_m", "y_m", "along_m") - pl.col("x_m", "y_m", "along_m").diff() * left / left.diff()
         )
-        crossings = clear.with_columns(at_axis, crosses=_SAME_FLIGHT & (left * left.shift(1) < 0)).filter(
+        crossings = clear.with_columns(at_axis, crosses=SAME_FLIGHT & (left * left.shift(1) < 0)).filter(
             "crosses",
             pl.col("along_m").is_between(-runway.width_m / 2, direction.length_m + runway.width_m / 2),
         )
-        found.append(
-            with_places(airport, crossings, pl.lit(1.0), _CROSSING_RADIUS_M)
-            .group_by("scenario", "place", "taxiway", "x_m", "y_m")
-            .agg(crossings=pl.len())
-            .with_columns(runway=pl.lit(runway.name))
-        )
+        found.append(crossings.select(*lines.columns, runway=pl.lit(runway.name)))
+    return pl.concat(found)
+
+
+def crossing_use(airport: Airport, lines: pl.DataFrame) -> pl.DataFrame:
+    found = [
+        with_places(airport, crossings, pl.lit(1.0), _CROSSING_RADIUS_M)
+        .group_by("scenario", "runway", "place", "taxiway", "x_m", "y_m")
+        .agg(crossings=pl.len())
+        for crossings in find_crossings(airport, lines).partition_by("runway")
+    ]
     return pl.concat([CROSSING_USE.empty(), *map(CROSSING_USE.conform, found)]).sort(CROSSING_USE.key)
-
-
-def waiting_places(
-    airport: Airport, holds: pl.DataFrame, plan_points: pl.DataFrame, min_wait_s: float
-) -> pl.DataFrame:
-    """Stops while taxiing. Standing on the runway before the roll is no wait."""
-    columns = (*_FLIGHT, "duration_s", "x_m", "y_m")
-    observed = holds.filter(pl.col("reason") != "line_up").with_columns(scenario=pl.lit(OBSERVED))
-    planned = (
-        _in_order(plan_points)
-        .with_columns(duration_s=-pl.col("time").diff(-1).dt.total_microseconds() / 1e6)
-        .filter(
-            pl.col("phase") == "taxi",
-            pl.col("phase").shift(-1) == "taxi",
-            pl.all_horizontal(
-                pl.col("movement_id", "x_m", "y_m") == pl.col("movement_id", "x_m", "y_m").shift(-1)
-            ),
-            pl.col("duration_s") >= min_wait_s,
-        )
-    )
-    waits = pl.concat([observed.select(columns), planned.select(columns)]).sort(columns)
-    # Places are drawn around the observed waits first.
-    weight = pl.col("duration_s") * pl.when(scenario=OBSERVED).then(1.0).otherwise(0.1)
-    return WAITING_PLACES.conform(
-        with_places(airport, waits, weight, _WAITING_RADIUS_M)
-        .group_by("scenario", "place", "taxiway", "x_m", "y_m")
-        .agg(wait_s=pl.col("duration_s").sum().round(3), movements=pl.col("movement_id").n_unique())
-    ).sort(WAITING_PLACES.key)
 
 
 def one_way_edges(airport: Airport, route_legs: pl.DataFrame) -> pl.DataFrame:
@@ -111,7 +87,7 @@ def one_way_edges(airport: Airport, route_legs: pl.DataFrame) -> pl.DataFrame:
 def one_way_use(airport: Airport, edges: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
     """By scenario and taxiway: the flights that go with, and against, its customary direction."""
     taxiways = edges.group_by("taxiway").agg(pl.col("length_m").sum().round(3)).with_row_index("number")
-    (starts,) = lines.select((~_SAME_FLIGHT).fill_null(True).arg_true())
+    (starts,) = lines.select((~SAME_FLIGHT).fill_null(True).arg_true())
     scenario = lines["scenario"].gather(starts)
     flight, number, against = _directions(
         airport, edges.join(taxiways, on="taxiway"), lines, starts.to_numpy()

@@ -25,7 +25,9 @@ def route_patterns(airport: Airport, movements: pl.DataFrame, route_legs: pl.Dat
         if edge.kind in (EdgeKind.TAXIWAY, EdgeKind.RAPID_EXIT)
     ]
     legs = route_legs.filter(pl.col("edge").is_in(main), ~pl.col("pushback")).sort("movement_id", "leg")
-    complete = movements.filter("complete", pl.col("terminal").is_not_null()).sort(*_GROUP, "movement_id")
+    # The route through a hole is a guess.
+    is_unbroken = pl.col("complete") & (pl.col("unseen_s").fill_null(0) == 0)
+    complete = movements.filter(is_unbroken, pl.col("terminal").is_not_null()).sort(*_GROUP, "movement_id")
     rows = []
     for key, flights in complete.group_by(_GROUP, maintain_order=True):
         shared = _shared_shares(flights["movement_id"], legs)

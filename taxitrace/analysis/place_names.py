@@ -1,6 +1,8 @@
 """Names a place on the airport by its neighbours."""
 
-from collections.abc import Collection
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import shapely
@@ -11,6 +13,7 @@ from taxitrace.common.arrays import FloatArray
 # A taxiway's name tells a pilot more than a stand's or a runway's that is this much nearer.
 _HANDICAP_M = {EdgeKind.STAND: 60.0, EdgeKind.RUNWAY: 120.0}
 _FIRST_REACH_M = 60.0
+_CROSSING_REACH_M = 40.0  # from the runway's edge to the taxiway that crosses it
 _PREFIXES = {EdgeKind.STAND: "stand ", EdgeKind.RUNWAY: "runway "}
 _BEARINGS = ("north", "north-east", "east", "south-east", "south", "south-west", "west", "north-west")
 
@@ -18,6 +21,20 @@ _BEARINGS = ("north", "north-east", "east", "south-east", "south", "south-west",
 def compass_point(vector_xy: FloatArray) -> str:
     """One of eight, such as `north-east`."""
     return _BEARINGS[round(np.degrees(np.arctan2(*vector_xy)) / 45) % 8]
+
+
+def distinct(names: Iterable[str], xy: FloatArray) -> list[str]:
+    """The first place keeps a shared name. The others say where they lie from it."""
+    first_xy: dict[str, FloatArray] = {}
+    uses: Counter[str] = Counter()
+    found = []
+    for shared, point in zip(names, xy, strict=True):
+        offset = point - first_xy.setdefault(shared, point)
+        apart_m = round(float(np.hypot(*offset)), -1)
+        name = f"{shared}, {apart_m:,.0f} m further {compass_point(offset)}" if apart_m else shared
+        uses[name] += 1
+        found.append(name if uses[name] == 1 else f"{name} ({uses[name]})")
+    return found
 
 
 class PlaceNames:
@@ -35,7 +52,44 @@ class PlaceNames:
 
     def at(self, xy: FloatArray) -> str:
         """`J between J3 and J5`, `the link between A and B`, `the apron by stand 12` or `stand 12`."""
-        return self.of_edge(int(self._tree.nearest(shapely.Point(xy))))
+        index = int(self._tree.nearest(shapely.Point(xy)))
+        edge = self._airport.edges[index]
+        if edge.kind == EdgeKind.RUNWAY:
+            return f"runway {edge.name} {self.along_runway(edge.name, xy)}"
+        return self.of_edge(index)
+
+    def along_runway(self, name: str, xy: FloatArray) -> str:
+        """`at C5/L4`, after the taxiways on its two sides, or `1,200 m from the start of 34L`."""
+        runway = next((each for each in self._airport.runways if each.name == name), None)
+        if runway is None:
+            return f"by {self.landmark(xy, [f'runway {name}'])}"
+        directions = [self._airport.directions[each] for each in runway.directions]
+        across_xy = directions[0].heading_xy[::-1] * (-1, 1) * runway.width_m / 2
+        if names := sorted({self._taxiway_by(xy + side * across_xy) for side in (-1, 1)} - {""}):
+            return f"at {'/'.join(names)}"
+        offset_m, nearer = min((float(each.offset_m(xy)), each.name) for each in directions)
+        return f"{round(offset_m, -1):z,.0f} m from the start of {nearer}"
+
+    def _taxiway_by(self, xy: FloatArray) -> str:
+        point, edges = shapely.Point(xy), self._airport.edges
+        near = [
+            (point.distance(self._airport.edge_lines[each]), edges[each].name)
+            for each in self._tree.query(point, "dwithin", _CROSSING_REACH_M)
+            if edges[each].kind not in _PREFIXES
+        ]
+        return str(min(near, default=(0, ""))[1])
+
+    def named_in(self, text: str, line_xy: FloatArray) -> dict[str, FloatArray]:
+        """The taxiways and stands that a text names, each with its point nearest to a line."""
+        line, found = shapely.multipoints(line_xy), {}
+        for name, number in self._number.items():
+            # Not part of a longer name, a number, or the name of a stand, runway or terminal.
+            before = r"(?<![\w-])(?<!\d,)(?<!stand )(?<!runway )(?<!terminal )"
+            alone = rf"{before}{re.escape(name)}(?![\w-]|,\d| m\b)"
+            if name in text and not name.startswith("runway ") and re.search(alone, text):
+                own = shapely.multilinestrings(self._lines[self._numbers == number])
+                found[name] = shapely.get_coordinates(shapely.shortest_line(own, line))[0]
+        return found
 
     def of_edge(self, index: int) -> str:
         edge = self._airport.edges[index]

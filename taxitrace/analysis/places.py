@@ -34,6 +34,31 @@ def with_places(airport: Airport, events: pl.DataFrame, weight: pl.Expr, radius_
     )
 
 
+def pool_places(places: pl.DataFrame, radius_m: float) -> pl.DataFrame:
+    """Several days' rows of `waiting_places` as one set of places, each where its longest wait was.
+
+    A place takes at most one from each day: the same runway's queue, or else the nearest within the radius.
+    So one day keeps its own places, and no flight is counted twice in a place.
+    """
+    places = places.sort("wait_s", descending=True, maintain_order=True)
+    spots = places.filter(pl.col("runway").is_null())
+    xy, day = spots["x_m", "y_m"].to_numpy(), spots["day"].to_physical().to_numpy()
+    tree, pooled = KDTree(xy), np.full(len(xy), -1)
+    for spot in range(len(xy)):
+        if pooled[spot] < 0:
+            near = np.array(tree.query_ball_point(xy[spot], radius_m, return_sorted=True))
+            near = near[pooled[near] < 0]
+            near = near[np.hypot(*(xy[near] - xy[spot]).T).argsort(kind="stable")]
+            pooled[near[np.unique(day[near], return_index=True)[1]]] = spot
+    queues = places.drop_nulls("runway").with_columns(pooled=pl.lit(-1, pl.Int64))
+    return (
+        pl.concat([queues, spots.with_columns(pooled=pl.Series(pooled, dtype=pl.Int64))])
+        .group_by("scenario", "runway", "pooled", maintain_order=True)
+        .agg(pl.first("x_m", "y_m"), pl.sum("wait_s").round(3), pl.sum("movements"))
+        .drop("pooled")
+    )
+
+
 def _nearest_taxiways(airport: Airport, xy: FloatArray) -> list[str]:
     named = [
         index

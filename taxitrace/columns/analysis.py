@@ -35,7 +35,7 @@ MOVEMENT_FACTS = Table(
 
 ROUTE_PATTERNS = Table(
     "route_patterns",
-    "common route between a terminal and a runway, over the complete movements",
+    "common route between a terminal and a runway, over the complete movements without a hole",
     ("kind", "terminal", "runway", "pattern"),
     (
         _KIND,
@@ -66,14 +66,20 @@ CROSSING_USE = Table(
 
 WAITING_PLACES = Table(
     "waiting_places",
-    "scenario and place, 300 m across, where its aircraft stop while taxiing",
+    "scenario and place where its aircraft stop while taxiing: a runway's queue, or a spot 300 m across",
     ("scenario", "place"),
     (
         _SIDE,
         Column("place", pl.Int64, "The same in each of the day's scenarios."),
         *_PLACE,
-        Column("wait_s", pl.Float64, "All stops of at least `min_hold_s`, without the line-up."),
+        Column("wait_s", pl.Float64, "All stops of at least `min_hold_s`."),
         Column("movements", pl.Int64, "How many stopped there."),
+        Column(
+            "runway",
+            pl.String,
+            "For a queue: all its departures' stops within `queue_reach_m` of the roll, line-up included. "
+            "Null for any other place.",
+        ),
     ),
 )
 

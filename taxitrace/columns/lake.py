@@ -248,8 +248,14 @@ TRENDS = Table(
         _figure("gain_time_pct", "As a share of the replay's."),
         OUTDATED_GAINS,
         _figure("customary_gain_time_s", "The headline: the gain of `customary`, as in `gain_ranges`."),
-        _figure("customary_most_gain_time_s", "The top of its range."),
+        _figure("customary_most_gain_time_s", "The bound on it."),
         Column("customary_verdict", pl.String, "Whether it is clear of the noise."),
+        Column("customary_movements", pl.Int64, "How many movements that gain covers."),
+        _figure("mean_taxi_in_s", "The mean taxi time of the complete arrivals."),
+        Column("complete_arrivals", pl.Int64, "How many those are."),
+        _figure("mean_taxi_out_s", "The mean taxi time of the complete departures."),
+        Column("complete_departures", pl.Int64, "How many those are."),
+        Column("with_reference", pl.Int64, "How many movements `additional_taxi_time_s` covers."),
     ),
 )
 

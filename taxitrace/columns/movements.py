@@ -25,7 +25,7 @@ MOVEMENTS = Table(
         Column("taxi_distance_m", pl.Float64, "Off-block to the roll, or leaving the runway to in-block."),
         Column("taxi_time_s", pl.Float64, "Over the same stretch as the distance."),
         Column("route", pl.String, "Taxiway names in order, separated by spaces."),
-        Column("complete", pl.Boolean, "Seen all the way between stand and runway."),
+        Column("complete", pl.Boolean, "Seen at the runway, and leaving or reaching its stand."),
         Column("runway_exit_time", INSTANT, "When an arrival left the runway's pavement."),
         Column("runway_offset_m", pl.Float64, "How far down the runway it touched down or began its roll."),
         Column("runway_access", pl.String, "The taxiway by which it entered or left the runway."),

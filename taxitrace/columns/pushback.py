@@ -45,7 +45,11 @@ PUSHBACK_WAITS = Table(
     ("movement_id",),
     (
         MOVEMENT_ID,
-        Column("observed_queue_s", pl.Float64, "The movement's `hold_s` if it has any `queue_s`, or else 0."),
+        Column(
+            "observed_queue_s",
+            pl.Float64,
+            "Its `queue_s` in `taxi_times`. Without one, all its stops if it queued.",
+        ),
         Column("queue_s", pl.Float64, "Simulated without TSAT."),
         Column("tsat_queue_s", pl.Float64, "Simulated under the featured policy."),
         Column("tsat_hold_s", pl.Float64, "How much longer it stays on its stand under that policy."),
@@ -74,8 +78,10 @@ PUSHBACK_QUEUES = Table(
     (
         Column("runway", pl.String, "The direction used, or `all`."),
         Column("departures", pl.Int64, "How many took off."),
-        Column("observed_queue_s", pl.Float64, "All the stops of the departures that were seen to queue."),
-        Column("near_runway_s", pl.Float64, "The part of that near the runway: `queue_s` of `movements`."),
+        Column("observed_queue_s", pl.Float64, "Their waits for the runway, as in `pushback_waits`."),
+        Column(
+            "near_runway_s", pl.Float64, "Stops near the runway, whatever their cause. No part of the above."
+        ),
         Column("queue_s", pl.Float64, "Simulated without TSAT."),
         Column("tsat_queue_s", pl.Float64, "Simulated under the featured policy."),
     ),

@@ -10,6 +10,8 @@ _MOVEMENTS = Column("movements", pl.Int64, "How many movements.")
 _MEANS = (
     Column("mean_taxi_time_s", pl.Float64, "Over those that are complete."),
     Column("additional_taxi_time_s", pl.Float64, "Their mean additional taxi time, on either basis."),
+    Column("complete", pl.Int64, "How many `mean_taxi_time_s` covers."),
+    Column("with_reference", pl.Int64, "How many `additional_taxi_time_s` covers."),
 )
 
 TAXIWAY_USAGE = Table(
@@ -23,6 +25,11 @@ TAXIWAY_USAGE = Table(
         Column("observed_m", pl.Float64, "Distance covered on it, as seen."),
         Column("planned_m", pl.Float64, "In this scenario."),
         Column("unseen_m", pl.Float64, "The part of `observed_m` that bridges holes in the tracks."),
+        Column("observed_flights", pl.Int64, "Distinct flights whose route used any part of it."),
+        Column("planned_flights", pl.Int64, "The same in this scenario."),
+        Column(
+            "unseen_flights", pl.Int64, "Those of `observed_flights` that used it only in a hole: a guess."
+        ),
     ),
 )
 
@@ -41,9 +48,15 @@ RUNWAY_TRAFFIC = Table(
         _KIND,
         Column("runway", pl.String, "The direction used."),
         _MOVEMENTS,
-        Column("mean_taxi_distance_m", pl.Float64, "Over those that are complete."),
+        Column("mean_taxi_distance_m", pl.Float64, "Over those that are `unbroken`."),
         Column("mean_hold_s", pl.Float64, "Time stopped while taxiing, over the same."),
         *_MEANS,
+        Column("unbroken", pl.Int64, "How many are complete, and have no hole in their track."),
+        Column(
+            "longest_queue",
+            pl.Int64,
+            "The most departures at once between their first `queue` or `line_up` hold and their roll.",
+        ),
     ),
 )
 
@@ -83,6 +96,26 @@ TIME_SPLIT = Table(
         Column("held_out_median_error_s", pl.Float64, "The median size of a flight's `held_out_error_s`."),
         Column("held_out_mean_error_s", pl.Float64, "Its mean, with its sign."),
         Column("traffic_wait_s", pl.Float64, "The four waits that other traffic explains, together."),
+        Column("held_out_movements", pl.Int64, "How many have a `held_out_error_s`."),
+        Column("taxi_distance_m", pl.Float64, "The movements' observed taxi distance."),
+    ),
+)
+
+TIME_PARTS = Table(
+    "time_parts",
+    "kind and part of the taxi time, over the movements of `taxi_times`",
+    ("kind", "part"),
+    (
+        _KIND,
+        Column("part", pl.String, "A part's column in `taxi_times`, or `taxi_time_s` for the whole."),
+        Column("total_s", pl.Float64, "Over all the movements, however much of each was seen."),
+        Column(
+            "flights",
+            pl.Int64,
+            "Those in which the part was seen for a second or more. The whole and the pushback need a "
+            "complete movement, and `moving_s` one that has no hole either.",
+        ),
+        Column("mean_s", pl.Float64, "Over those flights."),
     ),
 )
 
@@ -92,9 +125,9 @@ GAIN_RANGES = Table(
     ("scenario",),
     (
         SCENARIO,
-        Column("gain_time_s", pl.Float64, "What the planner achieved, as in `totals`."),
+        Column("gain_time_s", pl.Float64, "The potential: what a plan with hindsight gains, as in `totals`."),
         Column(
-            "most_gain_time_s", pl.Float64, "What the lower bound allows, with the same runways and stands."
+            "most_gain_time_s", pl.Float64, "A bound that no plan with these runways and stands can beat."
         ),
         Column(
             "noise_s", pl.Float64, "0.5% of the observed time, or twice the gain's standard error if more."

@@ -97,7 +97,9 @@ class GroundStretch:
         stand, reached = self._stand(parking)
         taxiing = taxi_in(positions, first, last, reached, run.direction, rolling, self._site)
         end_s = max(reached_s(positions, last), rolling.time_s)
-        return Movement(run, point, stand, taxiing, point.time_s, end_s, bool(reached and taxiing))
+        # A track that comes back from a hole on the stand does not show when the aircraft got there.
+        complete = bool(reached and taxiing and not taxiing.unseen[-1])
+        return Movement(run, point, stand, taxiing, point.time_s, end_s, complete)
 
     def _departure(self, run: Run, parking: StandOccupancy | None) -> Movement:
         first = self._first + moved_off(self._ground, parking or self._occupancies[0])
@@ -108,7 +110,8 @@ class GroundStretch:
         if taxiing:
             start_s = taxiing.time_s[0]
             point = replace(point, offset_m=on_mapped_runway(run.direction.offset_m(taxiing.route.xy[-1])))
-        return Movement(run, point, stand, taxiing, start_s, end_s, bool(left and taxiing))
+        complete = bool(left and taxiing and not taxiing.unseen[0])
+        return Movement(run, point, stand, taxiing, start_s, end_s, complete)
 
     def _stand(self, parking: StandOccupancy | None) -> tuple[Stand | None, Stand | None]:
         """The gate, and the same again unless the track was seen only far out on its lead-in line."""

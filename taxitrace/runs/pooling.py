@@ -4,6 +4,8 @@ import duckdb
 import polars as pl
 from scipy import stats
 
+from taxitrace.analysis.places import pool_places
+from taxitrace.analysis.waits import WAITING_RADIUS_M
 from taxitrace.common.errors import UserError
 from taxitrace.lake.views import connect
 from taxitrace.planning.settings import SCENARIO_NAMES
@@ -35,11 +37,12 @@ def pooled_tables(period: Period, featured: str | None) -> dict[str, pl.DataFram
             connection.execute("set timezone = ?", [period.layout.timezone])
             for name, query in queries.items():
                 connection.execute(f"create table period_{name} as {query.query}")
-            return {name: connection.table(f"period_{name}").pl() for name in queries if name not in _STEPS}
+            tables = {name: connection.table(f"period_{name}").pl() for name in queries if name not in _STEPS}
     except (duckdb.IOException, duckdb.InvalidInputException) as error:
         raise UserError(
             f"A file of the lake cannot be read. Run its day again with --force. {error}"
         ) from None
+    return tables | {"waiting_places": pool_places(tables["waiting_places"], WAITING_RADIUS_M)}
 
 
 def featured_scenario(period: Period) -> str | None:

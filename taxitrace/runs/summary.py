@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 HEADER = (
     *("", "Flights", "Distance km", "Taxi min", "Gate hold min"),
-    *("Gain km", "Gain min", "At most min", "Gain % of time", "Adds min"),
+    *("Gain km", "Gain min", "Gain % of time", "Adds min"),
 )
 # What stands in place of a gain that is not clear, here and on the pages.
 VERDICT_WORDS = {"within_noise": "within noise", "too_little_seen": "too little seen"}
@@ -33,10 +33,23 @@ class Gains(NamedTuple):
 
 
 def headline(made: Manifest) -> str:
-    counts = made.counts
+    """With `--hours`, it counts the flights of those hours, as the rows below it do."""
     title = f"{made.layout.code} {made.day}" + (f" ({labels(made)})" if labels(made) else "")
+    if hours := _hours(made):
+        planned = _first(made.totals, scenario="replay").get("movements", 0)
+        return f"{title}: {_count(planned, 'flight')} planned in the hours {hours}"
+    return f"{title}: {_whole_day(made)}"
+
+
+def _hours(made: Manifest) -> str | None:
+    hours: str | None = made.settings.get("plan", {}).get("hours")
+    return hours
+
+
+def _whole_day(made: Manifest) -> str:
+    counts = made.counts
     return (
-        f"{title}: {_count(counts['arrivals'], 'arrival')}, {_count(counts['departures'], 'departure')}, "
+        f"{_count(counts['arrivals'], 'arrival')}, {_count(counts['departures'], 'departure')}, "
         f"{_count(counts['rejects'], 'other track')} left out"
     )
 
@@ -75,14 +88,14 @@ def rows(made: Manifest | Gains) -> list[Row]:
     if (replay := totals.get("replay")) is None:
         return []
     seen = (_km(replay["observed_distance_m"]), _minutes(replay["observed_taxi_time_s"]))
-    found: list[Row] = [("observed", replay["movements"], *seen, None, *[None] * 5)]
+    found: list[Row] = [("observed", replay["movements"], *seen, None, *[None] * 4)]
     for row in (totals[name] for name in get_args(ScenarioName) if name in totals):
         planned = (
             _km(row["planned_distance_m"]),
             _minutes(row["planned_taxi_time_s"]),
             _minutes(row["planned_gate_hold_s"]),
         )
-        gain = [None] * 5 if row is replay else _gain_cells(made, row)
+        gain = [None] * 4 if row is replay else _gain_cells(made, row)
         found.append((row["scenario"], row["movements"], *planned, *gain))
     return found
 
@@ -96,9 +109,8 @@ def _gain_cells(made: Manifest | Gains, totals: dict[str, Any]) -> Row:
     gain_km = _unclear(distance) or _km(totals["gain_distance_m"])
     adds = _unclear(step) or _minutes(step["gain"]) if step and step["baseline"] != "replay" else None
     if words := _unclear(ranged):
-        return gain_km, words, None, None, adds
-    most = _minutes(ranged["most_gain_time_s"]) if ranged else None
-    return gain_km, _minutes(totals["gain_time_s"]), most, round(totals["gain_time_pct"] or 0.0, 1), adds
+        return gain_km, words, None, adds
+    return gain_km, _minutes(totals["gain_time_s"]), round(totals["gain_time_pct"] or 0.0, 1), adds
 
 
 def _first(rows: tuple[dict[str, Any], ...], **equal: Any) -> dict[str, Any]:
@@ -110,27 +122,28 @@ def _unclear(row: dict[str, Any]) -> str | None:
 
 
 def saving(made: Manifest | Gains) -> str | None:
-    """The headline gain, in a sentence."""
+    """The headline potential, in a sentence."""
     if not (ranged := _first(made.gain_ranges, scenario="customary")):
         return None
     if ranged["verdict"] == "too_little_seen":
         return "Too little was seen to state a saving."
-    opening = "With today's procedures (customary),"
+    opening = "Potential: with today's procedures (customary),"
     if ranged["verdict"] == "within_noise":
         return f"{opening} the gain in time is within the method's noise."
-    low, high = (f"{abs(_minutes(ranged[name])):,}" for name in ("gain_time_s", "most_gain_time_s"))
+    minutes = f"{abs(_minutes(ranged['gain_time_s'])):,}"
     if ranged["gain_time_s"] < 0:
-        return f"{opening} the plan takes {low} min longer: it weighs distance against time."
-    return f"{opening} {low if low == high else f'{low} to {high}'} min could be saved."
+        return f"{opening} the plan takes {minutes} min longer: it weighs distance against time."
+    return f"{opening} a plan made with hindsight saves {minutes} min. It is no forecast."
 
 
 def legend(made: Manifest | Gains) -> list[str]:
     """How to read the rows."""
     scenarios = {row["scenario"] for row in made.totals}
     conditional = {
+        "The row observed is measured. Each gain is a potential: it needs hindsight.": bool(scenarios),
         "Gains count from the replay, gate hold included. Observed minus replay is the model's gap, "
         "not a saving.": bool(scenarios),
-        "At most is what the lower bound allows. Adds is the gain over the scenario that a lever builds on: "
+        "Adds is the gain over the scenario that a lever builds on: "
         "customary for routing, and routing for the rest.": bool(made.gain_ranges),
         "routing, and the levers that build on it, need other taxiway rules.": bool(
             scenarios - {"replay", "customary"}
@@ -149,6 +162,7 @@ def warnings(made: Manifest) -> list[str]:
         "and can be negative.": made.counts.get("slots_applied", 0) > 0,
         f"The fix or slot of {_count(unmet, 'flight')} was missed, or matches no departure: "
         "see the table `slots`.": unmet > 0,
+        f"The lake has the whole day: {_whole_day(made)}.": _hours(made) is not None,
         "No movement was planned.": not made.totals,
         f"{unplanned} had no plan in some scenario: see the table `unplanned`.": made.counts["unplanned"] > 0,
         "A solver's time limit cut a search short, so another machine may give other figures.": (

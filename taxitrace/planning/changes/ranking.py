@@ -1,5 +1,6 @@
 """Tries each candidate in the day's traffic, and lists the best."""
 
+import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from taxitrace.columns.changes import CHANGES
 from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.planning.changes.candidates import Candidate, Candidates
+from taxitrace.planning.changes.crossings import added_crossings, crossing_caution
 from taxitrace.planning.changes.wording import Wording, line_xy
 from taxitrace.taxi.network.surface import Surface
 from taxitrace.taxi.planners.search.reroute import Gain, Rerouting
@@ -81,6 +83,7 @@ def _row(surface: Surface, wording: Wording, trial: Trial) -> dict[str, Any]:
     example = flights[len(flights) // 2]
     offer = candidate.offers[example]
     kind, description = wording.describe(candidate, example, flights)
+    added = added_crossings(surface, {index: candidate.offers[index] for index in flights})
     first, last = (
         offer.route.tolist().index(cell, len(surface.routings[example].head))
         for cell in offer.changed[[0, -1]]
@@ -89,13 +92,15 @@ def _row(surface: Surface, wording: Wording, trial: Trial) -> dict[str, Any]:
     return {
         "change_key": wording.key(candidate),
         "kind": kind,
-        "description": description,
+        "description": " ".join(filter(None, [description, crossing_caution(kind, added)])),
         "flights": len(flights),
         "gain_time_s": round(total.time_s, 1),
         "gain_distance_m": round(total.cost - surface.problem.time_weight * total.time_s, 1),
         "gain_fuel_kg": round(total.fuel_kg, 1),
         "example_movement_id": surface.routings[example].flight.movement_id,
         "movement_ids": sorted(surface.routings[each].flight.movement_id for each in flights),
+        "scatter_s": round(2 * math.hypot(*(each.time_s for each in trial.gains.values())), 1),
+        "added_crossings": sum(each > 0 for each in added),
     } | {
         f"{prefix}{axis}_m": values.tolist()
         for prefix, cells in lines.items()

@@ -116,9 +116,9 @@ class Wording:
             own = {(taxiway_of[cell].item(),) for cell in (before, after)}
             if not own & set(parts) or not np.isin([before, after], offer.changed).any():
                 continue
-            words = f"Cross {runway} {self._taxiways[taxiway_of[before]].bound} {self._at(before, after)}"
+            words = f"Cross {runway} {self._taxiways[taxiway_of[before]].bound} {self._at(before)}"
             if runway in old and network.head[old[runway][0]] != network.head[before]:
-                words += f", not {self._at(*old[runway])}"
+                words += f", not {self._at(old[runway][0])}"
             others = [
                 self._stretch(each, line_xy(self._surface, cells))
                 for (each,) in parts
@@ -139,22 +139,14 @@ class Wording:
             if heads[at] in self._runway_at
         }
 
-    def _at(self, before: int, after: int) -> str:
-        network = self._surface.network
-        if names := dict.fromkeys(
-            filter(None, (self._airport.edges[network.edge[each]].name for each in (before, after)))
-        ):
-            return f"at {'/'.join(names)}"
-        vertex = network.head[before]
-        runway = next(each for each in self._airport.runways if each.name == self._runway_at[vertex])
-        offsets_m = [
-            self._airport.directions[each].offset_m(network.vertex_xy[vertex]) for each in runway.directions
-        ]
-        nearer = runway.directions[np.argmin(offsets_m)]
-        return f"{round(float(min(offsets_m)), -1):,.0f} m from the start of {nearer}"
+    def _at(self, before: int) -> str:
+        vertex = self._surface.network.head[before]
+        return self._places.along_runway(self._runway_at[vertex], self._surface.network.vertex_xy[vertex])
 
     def _route(self, traffic: tuple[bool, str, str], offer: Offer) -> str:
         departs, runway, terminal = traffic
+        if terminal and any(each.name == terminal for each in self._taxiways):
+            terminal = f"terminal {terminal}"
         ends = [f"runway {runway}", terminal][:: -1 if departs else 1]
         flights = " ".join(f"{word} {end}" for word, end in zip(("from", "to"), ends, strict=True) if end)
         left = offer.usual[~np.isin(offer.usual, offer.route)]

@@ -9,9 +9,8 @@ import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Airport
-from taxitrace.analysis.changes import waiting_places
-from taxitrace.analysis.place_names import PlaceNames
-from taxitrace.columns.movements import HOLDS
+from taxitrace.analysis.place_names import PlaceNames, distinct
+from taxitrace.analysis.waits import planned_stops, waiting_places
 from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.common.arrays import IntArray
 from taxitrace.common.errors import UserError
@@ -160,8 +159,9 @@ def _waits(plans: ClosurePlans, places: PlaceNames, min_wait_s: float) -> pl.Dat
         point_rows(solved.problem, solved.plan).with_columns(scenario=pl.lit(side))
         for side, solved in (("without", plans.without), ("with", plans.closed))
     )
+    before_line_up = planned_stops(points, min_wait_s).filter(pl.col("to_go_m") > 0)
     waits = (
-        waiting_places(plans.closed.problem.airport, HOLDS.empty(), points, min_wait_s)
+        waiting_places(plans.closed.problem.airport, before_line_up.with_columns(runway=None))
         .group_by("x_m", "y_m")
         .agg(
             pl.col("wait_s").filter(scenario=side).sum().round(1).alias(f"wait_{side}_s")
@@ -171,5 +171,6 @@ def _waits(plans: ClosurePlans, places: PlaceNames, min_wait_s: float) -> pl.Dat
         .filter(pl.col("extra_wait_s").abs() >= 1)
         .sort("extra_wait_s", "x_m", "y_m", descending=True)
     )
-    names = [places.at(xy) for xy in waits["x_m", "y_m"].to_numpy()]
+    xy = waits["x_m", "y_m"].to_numpy()
+    names = distinct(map(places.at, xy), xy)
     return waits.select(pl.Series("place", names, pl.String), pl.all())
