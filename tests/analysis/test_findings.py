@@ -1,5 +1,6 @@
 """On the hand-made day, whose figures can be worked out on paper, and on simulated traffic."""
 
+import numpy as np
 import polars as pl
 import pytest
 
@@ -7,6 +8,8 @@ from support.days import simulated_tables
 from support.made_day import MadeDay
 from taxitrace.airport.load import load_airport
 from taxitrace.analysis.day import analyse_day
+from taxitrace.analysis.place_names import PlaceNames, distinct
+from taxitrace.analysis.places import pool_places
 from taxitrace.columns import all_tables
 from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.extract.facts import movement_facts
@@ -22,7 +25,7 @@ def analysed(made):
         names = ("movements", "route_legs", "holds", "plans", "plan_points")
         tables = {name: connection.sql(f"from {name}").pl() for name in names}
     facts = {"movement_facts": movement_facts(made.airport, tables["movements"])}
-    found = facts | analyse_day(made.airport, tables | facts, min_wait_s=10)
+    found = facts | analyse_day(made.airport, tables | facts, min_wait_s=10, queue_reach_m=800)
     made.rows |= {name: frame.to_dicts() for name, frame in found.items()}
     return found
 
@@ -59,6 +62,61 @@ def test_waits_are_summed_where_they_happen():
         ("replay", 1000, 200, 60, 3),
         ("replay", 2000, 500, 60, 3),
     ]
+
+
+def test_a_queue_that_moves_to_another_holding_point_is_still_there():
+    made = MadeDay(flights=2, scenarios=("replay",))
+    # The departure was seen to wait 200 m before its roll, and lined up. The replay waits 700 m before it.
+    seen, _ = made.rows["holds"]
+    seen |= {"x_m": 0.0, "y_m": 200.0, "leg": 5}
+    made.rows["holds"].append(seen | {"y_m": 0.0, "duration_s": 15.0, "reason": "line_up"})
+    own = [point for point in made.rows["plan_points"] if point["movement_id"] == "m0"]
+    for point, x_m in zip(own[2:6], (500.0, 500.0, 400.0, 300.0), strict=True):
+        point |= {"x_m": x_m, "y_m": 200.0}
+    queues = analysed(made)["waiting_places"].filter(runway="09")
+    assert queues["scenario", "place", "wait_s", "movements"].rows() == [
+        ("observed", 1, 75, 1),
+        ("replay", 1, 20, 1),
+    ]
+
+
+def test_pooling_keeps_one_days_places_and_merges_those_of_several():
+    random = np.random.default_rng(0)
+    one = pl.DataFrame(random.uniform(1, 1000, (60, 3)).round(), ["x_m", "y_m", "wait_s"]).with_columns(
+        day=DEFAULT_DAY,
+        scenario=pl.lit("observed"),
+        runway=pl.when(pl.int_range(60) == 0).then(pl.lit("09")),
+        movements=2,
+    )
+    figures = ["x_m", "y_m", "wait_s", "movements"]
+    assert sorted(pool_places(one, 150)[figures].rows()) == sorted(one[figures].rows())
+    moved_m = pl.when(runway="09").then(500).otherwise(1)
+    next_day = one.with_columns(pl.col("day") + pl.duration(days=1), pl.col("x_m") + moved_m)
+    pooled = pool_places(pl.concat([one, next_day]), 150)
+    assert sorted(pooled[figures[:3]].rows()) == sorted(one.select("x_m", "y_m", pl.col("wait_s") * 2).rows())
+
+
+def test_places_that_share_a_name_are_told_apart():
+    xy = np.array([(0, 0), (0, 200), (0, 201), (50, 50), (-300, 0)], float)
+    assert distinct("AAABA", xy) == [
+        "A",
+        "A, 200 m further north",
+        "A, 200 m further north (2)",
+        "B",
+        "A, 300 m further west",
+    ]
+
+
+def test_a_text_s_taxiways_and_stands_are_found_on_the_map():
+    places = PlaceNames(MadeDay(0).airport)
+    named = places.named_in(
+        "Use D by stand 1, not E. Cross 1,000 m from Apron C2.", np.array([(1000, 300.0)])
+    )
+    assert {name: xy.tolist() for name, xy in named.items()} == {
+        "D": [1000, 300],
+        "E": [2000, 300],
+        "stand 1": [1000, 500],
+    }
 
 
 def test_a_plan_against_the_customary_direction_is_counted():
@@ -128,7 +186,7 @@ def test_the_replay_crosses_runways_where_the_tracks_did(tmp_path):
     tables = simulated_tables(airport, tmp_path, hours=(17, 18), movements=30)
     tables |= plan_day(airport, DEFAULT_DAY, tables | calibrate_day(airport, tables, settings), settings)
     tables["movement_facts"] = movement_facts(airport, tables["movements"])
-    use = analyse_day(airport, tables, min_wait_s=10)["crossing_use"]
+    use = analyse_day(airport, tables, min_wait_s=10, queue_reach_m=800)["crossing_use"]
     observed, replay = (use.filter(scenario=side).drop("scenario") for side in ("observed", "replay"))
     assert observed.equals(replay)
     by_runway = observed.group_by("runway").agg(pl.col("crossings").sum())

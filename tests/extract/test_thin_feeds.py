@@ -4,7 +4,17 @@ from dataclasses import replace
 
 import polars as pl
 import pytest
-from extract.scenes import Track, airport, arrival, as_points, at_stand, departure, extracted, summary
+from extract.scenes import (
+    Track,
+    airport,
+    arrival,
+    as_points,
+    at_stand,
+    departure,
+    extracted,
+    on_final,
+    summary,
+)
 
 from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
@@ -29,6 +39,23 @@ def test_a_hole_is_marked_and_the_time_lost_in_it_is_no_hold():
     assert (movement["unseen_m"], movement["unseen_s"]) == pytest.approx((700, found_s - lost_s), abs=10)
     assert found.route_legs.filter("unseen")["length_m"].sum() == pytest.approx(movement["unseen_m"], abs=1)
     assert movement["hold_s"] < 15
+
+
+@pytest.mark.parametrize("lands", [True, False])
+def test_a_block_time_in_a_hole_was_not_seen(lands):
+    if lands:
+        track = on_final().land()
+        lost_s, found_s = track.now_s + 20, track.taxi_in().now_s + 100
+        track.wait(300)
+    else:
+        track = at_stand().wait(300)
+        lost_s, found_s = 150, track.push_back().taxi_out().now_s - 60
+        track.take_off()
+    whole, holed = (
+        extracted(each).movements for each in (track.points(), without(track.points(), lost_s, found_s))
+    )
+    assert whole["gate", "complete"].row(0) == ("2", True)
+    assert holed["gate", "complete"].row(0) == ("2", False)
 
 
 def test_a_bridge_keeps_off_the_runway_where_a_taxiway_fits():

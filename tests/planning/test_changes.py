@@ -1,6 +1,7 @@
 """What to change."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import polars as pl
@@ -12,7 +13,8 @@ from support.problems import changed
 from taxitrace.analysis.place_names import PlaceNames
 from taxitrace.planning import warm_start
 from taxitrace.planning.calibrate import calibrate_day
-from taxitrace.planning.changes.candidates import Candidates
+from taxitrace.planning.changes.candidates import Candidates, Offer
+from taxitrace.planning.changes.crossings import added_crossings, crossing_caution
 from taxitrace.planning.changes.day import find_changes
 from taxitrace.planning.changes.detours import find_detours
 from taxitrace.planning.changes.ranking import try_change
@@ -103,6 +105,23 @@ def test_each_gain_is_that_of_a_plan_which_the_checker_passes(name, request):
             gains.append(trial.total.cost)
             rerouting.undo()
     assert max(gains) > 500
+
+
+def test_a_change_that_crosses_a_runway_once_more_says_so():
+    """Departures from south of the runway go either round its end or across it."""
+    airport = loop_airport()
+    xy = np.array([(900, -300), (-400, -300), (-400, 180), (0, 180), (0, 0), (900, 180)], float)
+    # Each cell is named after the vertex that it leads to, and only the first one's tail is read.
+    network = SimpleNamespace(vertex_xy=xy, tail=np.zeros(6, int), head=np.arange(6))
+    around, across = np.array([1, 2, 3, 4]), np.array([5, 3, 4])
+    routings = [SimpleNamespace(observed=cells) for cells in (around, across, around)]
+    surface = SimpleNamespace(network=network, routings=routings, problem=SimpleNamespace(airport=airport))
+    offers = [(across, around), (across, across), (across, across)]
+    added = added_crossings(surface, {index: Offer(*each, across, 1.0) for index, each in enumerate(offers)})
+    assert added == [1, 0, 1]
+    assert crossing_caution("route", added) == "This is one more runway crossing for 2 of its flights."
+    assert "one more way across" in crossing_caution("crossing", [0])
+    assert crossing_caution("route", [0, -1]) == ""
 
 
 def test_a_change_is_not_credited_with_what_planning_again_gains(planted):

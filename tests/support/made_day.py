@@ -46,6 +46,8 @@ CHANGE = {
     "gain_time_s": 300.0,
     "gain_distance_m": 12_000.0,
     "gain_fuel_kg": 60.0,
+    "scatter_s": 245.0,  # 50 s for each flight
+    "added_crossings": 0,
 } | {
     f"{prefix}{axis}": _XY[list(nodes), index].tolist()
     for prefix, nodes in (("", (7, 4)), ("old_", _SEEN["departure"]), ("new_", _SHORTEST["departure"]))
@@ -183,3 +185,10 @@ class MadeDay:
         meta = DayMeta(DAY, self.simulated, [source], {"plan": PLAN_SETTINGS}, "1.0")
         with self.connect() as connection:
             return render_day(connection, self.airport, meta)
+
+
+def change(day, table, where=(), **values):
+    """Sets values in those of a table's rows that match `where`."""
+    for row in day.rows[table]:
+        if dict(where).items() <= row.items():
+            row.update(values)
