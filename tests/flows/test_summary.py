@@ -24,9 +24,9 @@ def test_the_summary_says_that_only_metered_pays_for_slots(filled, outcomes, war
 @pytest.mark.parametrize(
     ("flights", "planned_s", "cells", "sentence"),
     [
-        (12, 160.0, (24.0, 44.0, 50.0, 57.9, None), "44.0 to 50.0 min could be saved."),
-        (12, 379.0, (24.0, "within noise", None, None, None), "within the method's noise."),
-        (9, 160.0, ("too little seen",) * 2 + (None,) * 3, "Too little was seen to state a saving."),
+        (12, 160.0, (24.0, 44.0, 57.9, None), "with hindsight saves 44.0 min. It is no forecast."),
+        (12, 379.0, (24.0, "within noise", None, None), "within the method's noise."),
+        (9, 160.0, ("too little seen",) * 2 + (None,) * 2, "Too little was seen to state a saving."),
     ],
 )
 def test_only_a_clear_gain_is_printed_as_a_figure(filled, flights, planned_s, cells, sentence):
@@ -40,9 +40,20 @@ def test_only_a_clear_gain_is_printed_as_a_figure(filled, flights, planned_s, ce
     made = published(filled.store, AIRPORT.code, DAY).manifest
     made = made.model_copy(update={name: tuple(rows.to_dicts()) for name, rows in marts.items()})
     *_, customary, routing = summary.rows(made)
-    assert customary[-5:] == cells
+    assert customary[-4:] == cells
     assert routing[-1] == (6.0 if flights == 12 else "too little seen")
     assert summary.saving(made).endswith(sentence)
+
+
+def test_with_hours_the_headline_counts_those_hours(filled):
+    made = published(filled.store, AIRPORT.code, DAY).manifest
+    hour = {
+        "settings": {"plan": {"hours": "09:00-09:30"}},
+        "totals": ({"scenario": "replay", "movements": 3},),
+    }
+    made = made.model_copy(update=hour)
+    assert summary.headline(made).endswith(": 3 flights planned in the hours 09:00-09:30")
+    assert any(line.startswith("The lake has the whole day") for line in summary.warnings(made))
 
 
 @pytest.mark.parametrize(("flights", "verdict"), [(10, "within_noise"), (120, "clear")])

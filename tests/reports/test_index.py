@@ -21,7 +21,7 @@ def trend():
 
 def test_trends_break_at_a_missing_day_and_leave_out_variants_and_simulated_days(open_page, trend):
     def on(day, seconds, **others):
-        return trend.with_columns(day=date(2024, 5, day), mean_taxi_time_s=seconds, **others)
+        return trend.with_columns(day=date(2024, 5, day), mean_taxi_in_s=seconds, **others)
 
     days = [
         on(4, 440.0),
@@ -34,15 +34,15 @@ def test_trends_break_at_a_missing_day_and_leave_out_variants_and_simulated_days
     assert page.locator("h2").all_inner_texts() == ["ZZZZ", "ZZZZ (simulated traffic)"]
     plotted = page.locator("[data-figure]").evaluate_all("plots => plots.map((plot) => plot.data[0].y)")
     added_s = pytest.approx(trend["additional_taxi_time_s"][0], abs=0.5)
-    assert plotted[:2] == [[410, 420, None, 440], [added_s, added_s, None, added_s]]
-    assert plotted[2][0] == 12 * 220 / 60
+    assert plotted[:3] == [[410, 420, None, 440], [420, 420, None, 420], [added_s, added_s, None, added_s]]
+    assert plotted[3][0] == 12 * 220 / 60
     assert page.locator("tbody a").first.get_attribute("href") == "./ZZZZ/a%20%231.html"
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
 
     table = page.locator("table").first
-    table.get_by_text("Taxi time per flight").click()
+    table.get_by_text("Mean taxi-in").click()
     shown = [text.replace("\xa0", " ") for text in table.locator("td:nth-child(5)").all_inner_texts()]
-    assert shown == ["7 min 20 s", "7 min 00 s", "6 min 50 s", "9 s"]
+    assert shown == ["7 min 20 s (6)", "7 min 00 s (6)", "6 min 50 s (6)", "9 s (6)"]
 
 
 def test_an_empty_lake_has_an_index(trend):

@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 
 from support.made_day import FIRST_READY, MadeDay
+from support.pages import words
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 # Taxi time, gate hold and delay of each of the three departures.
@@ -14,9 +15,8 @@ FIGURES_S = {
 }
 
 
-@pytest.fixture(scope="module")
-def made():
-    day = MadeDay(scenarios=("replay", "routing", "metered"), rename=lambda name: name + HOSTILE)
+def metered_day(flights):
+    day = MadeDay(flights, ("replay", "routing", "metered"), rename=lambda name: name + HOSTILE)
     for (sequence, held), departure_s in FIGURES_S.items():
         for number in range(6):
             taxi_s, hold_s, delay_s = (200, None, 5 * held) if number % 2 else departure_s
@@ -29,6 +29,11 @@ def made():
     for entry, outcome in enumerate(("kept", "slot_missed", "no_such_departure")):
         day.rows["slots"].append({"entry": entry, "flight_id": HOSTILE, "outcome": outcome})
     return day
+
+
+@pytest.fixture(scope="module")
+def made():
+    return metered_day(6)
 
 
 def test_each_plan_is_compared_with_its_neighbour(made):
@@ -51,17 +56,25 @@ def test_each_plan_is_compared_with_its_neighbour(made):
     assert {name: row[name] for name in expected} == pytest.approx(expected)
 
 
-def test_the_saving_stands_beside_its_cost(made, open_page):
+def test_a_thin_day_quotes_no_saving_and_names_the_missed_slots(made, open_page):
     page = open_page(made.html())
     text = " ".join(page.locator("body").text_content().split())
-    for figure in (
-        "moved to the gate2 min 30 s",
-        "not burnt30 kg",
-        "that holding adds6 s",
-        "Too little was seen to quote",
-    ):
-        assert figure in text
-    assert "2 min 06 s less take-off delay than first come" in text
+    assert "Taxi timetoo little seen" in text and "Too little was seen to quote" in text
+    assert "2 min 06 s" not in text
     assert "could not keep the slot or fix spacing of 1 flight." in text
     assert HOSTILE in page.locator("#metering").text_content()
     assert page.locator("#metering img").count() == 0
+
+
+def test_gate_holding_has_one_potential_and_its_cost_stands_beside_it():
+    day = metered_day(12)
+    for row in day.rows["plans"]:
+        if row["scenario"] == "metered":
+            row |= {"taxi_time_s": 100.0, "gate_hold_s": 60.0}
+    html = day.html()
+    metering = words(html, "metering")
+    assert "Taxi time 12 min 00 s less against routing" in metering
+    assert "12 min 00 s less" in words(html, "saving")
+    assert "2 min 30 s" not in metering  # against the same order without holds
+    assert "2 min 06 s less take-off delay than first come" in metering
+    assert "holding adds 6 s of take-off delay, and 15 s for the arrivals" in metering

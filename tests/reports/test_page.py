@@ -156,21 +156,21 @@ def test_downloads_hold_the_lakes_figures_and_say_that_they_are_simulated(open_p
 
 
 def test_names_made_of_html_stay_text(open_page):
-    day = MadeDay(1, rename=lambda name: HOSTILE + name)
+    day = MadeDay(10, rename=lambda name: HOSTILE + name)
     day.rows["route_legs"][2]["edge"] = None
     day.rows["rejects"].append({"reject_id": "r", "flight_id": HOSTILE, "reason": "x", "detail": HOSTILE})
     day.rows["changes"].append(CHANGE | {"description": HOSTILE})
     page = open_page(day.html())
     unfold(page, "quality")
     assert texts(page, "#changes h3") == [f"1. {HOSTILE}"]
-    assert texts(page, "#flight-facts h3") == [f"{HOSTILE}TST0"]
+    assert texts(page, "#flight-facts h3") == [f"{HOSTILE}TST1"]
     assert HOSTILE in page.title()
     assert HOSTILE in texts(page, "[data-table=map_gaps]")[0]
 
     page.locator(".scatter .point").first.hover(force=True)
-    assert page.wait_for_selector(".hovertext").text_content().startswith(f"{HOSTILE}TST0")
+    assert page.wait_for_selector(".hovertext").text_content().startswith(f"{HOSTILE}TST")
     assert page.locator("img, #injected").count() == 0
-    assert pl.read_csv(saved(page, "[data-csv=movements]").path())["flight_id"][0] == f"'{HOSTILE}TST0"
+    assert pl.read_csv(saved(page, "[data-csv=movements]").path())["flight_id"][0] == f"'{HOSTILE}TST1"
 
 
 def test_the_menu_fits_one_line_and_a_link_unfolds_its_section(open_page):

@@ -85,7 +85,8 @@ def test_traffic_is_summed_over_all_real_days_and_gains_over_those_made_alike(we
     assert totals["gain_time_pct"] == pytest.approx(100 * gain_s / (48 * 380))
     summary = words(week)
     assert "On 5 of the 8 days, 72 flights taxied 259.2 km in 8 h 24 min." in summary
-    assert "With today's procedures, 140 to 200 min could be saved." in summary  # the bound is 130 s a flight
+    assert "With today's procedures, a plan made with hindsight saves 2 h 20 min" in summary
+    assert "Customary 2 h 20 min 3 h 20 min" in words(week, "trust")  # the bound is 130 s a flight
     assert "This covers 48 of the 72 flights." in summary
     usage = week.tables["taxiway_usage"].filter(scenario="customary")
     assert (usage["observed_m"].sum(), usage["planned_m"].sum()) == (48 * 3600, 48 * 1600)
@@ -123,7 +124,9 @@ def test_groups_have_means_per_flight_and_the_spread_of_their_days(week):
 
 def test_a_change_recurs_if_two_days_list_it(week):
     listed = words(week, "changes")
-    assert f"1. {HOSTILE} It reroutes 12 flights on 2 days, and saves 11 min 40 s, 24.0 km and" in listed
+    assert (
+        f"1. {HOSTILE} With hindsight, it reroutes 12 flights on 2 days, and saves 11 min 40 s, 24" in listed
+    )
     assert "in the hour from 10:00 (100%)" in listed
     assert "Only once" not in listed
 
@@ -163,7 +166,7 @@ def test_a_small_gain_that_recurs_is_clear_only_over_the_period(tmp_path):
         publish_made(settings, store, one, day(number))
     assert "the gain in time is within the method's noise" in words(alone := report(tmp_path, 0, 0))
     assert "25 s" not in words(alone, "days")  # its gain per flight
-    assert "10 to 100 min could be saved" in words(report(tmp_path, 0, 1))
+    assert "hindsight saves 10 min 00 s" in words(report(tmp_path, 0, 1))
 
 
 def test_a_day_whose_files_are_gone_is_left_out_and_named(folder, tmp_path):
@@ -198,7 +201,7 @@ def test_the_command_prints_the_totals_the_faults_and_the_path(folder):
         )
 
     printed = run("--airport=zzzz", f"--against={day(10)}:{day(12)}").stdout
-    for line in ("3 of 4 days", "140.0 to 200.0 min could be saved", "1 min 39 s less", "Stale, but counted"):
+    for line in ("3 of 4 days", "hindsight saves 140.0 min", "1 min 39 s less", "Stale, but counted"):
         assert line in printed.replace("\xa0", " ")
     assert printed.endswith("ZZZZ/2024-05-01_2024-05-04_against_2024-05-11_2024-05-13.html\n")
     assert "is not a period" in run("--against=2024-05-11").stderr

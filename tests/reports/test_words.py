@@ -5,26 +5,23 @@ from datetime import timedelta
 
 import pytest
 
-from support.made_day import CHANGE, MadeDay
+from support.made_day import CHANGE, MadeDay, change
 from support.pages import words
-
-
-def change(day, table, where=(), **values):
-    for row in day.rows[table]:
-        if dict(where).items() <= row.items():
-            row.update(values)
-
 
 LEVERS = ("replay", "customary", "routing", "runway_choice", "gate_choice", "metered")
 
 
-def test_the_headline_is_the_customary_gain_with_its_range_and_the_gap_is_not_claimed():
+def test_the_headline_is_the_customary_potential_and_neither_the_bound_nor_the_gap_is_claimed():
     html = MadeDay(12, LEVERS).html()
     summary = words(html)
     assert "12 flights taxied 43.2 km in 1 h 24 min. They waited 4 min 00 s for other traffic." in summary
-    assert "Moving 6 min 00 s 6 min 00 s Giving way 20 s 20 s Unexplained waits 40 s" in summary
+    assert (
+        "Moving 36 min 00 s 6 min 00 s (6) 36 min 00 s 6 min 00 s (6) Giving way 2 min 00 s 20 s" in summary
+    )
     # 220 s a flight, and 30 s more at the bound. Observed minus planned is 52 min.
-    assert "With today's procedures, 44 to 50 min could be saved. The plan saves 57.9%" in summary
+    assert "With today's procedures, a plan made with hindsight saves 44 min 00 s, or 57.9%" in summary
+    assert "50 min" not in summary + words(html, "saving")
+    assert "Customary 44 min 00 s 50 min 00 s" in words(html, "model")
     assert "Distance: 24.0 km less." in summary
     assert "simulated" not in summary.lower()
     trust = words(html, "trust")
@@ -33,7 +30,7 @@ def test_the_headline_is_the_customary_gain_with_its_range_and_the_gap_is_not_cl
     assert "8 min 00 s (9.5%) faster than the tracks" in trust
     assert "fits them by construction, and that fit is no proof" in trust
     assert "take the gains as rough" in trust
-    assert "Gap and gain together, not claimed 52 min 00 s 61.9%" in words(html, "ledger")
+    assert "Observed minus plan, not claimed 52 min 00 s 61.9%" in words(html, "ledger")
 
 
 def test_each_lever_shows_what_it_adds_to_its_own_baseline():
@@ -45,15 +42,15 @@ def test_each_lever_shows_what_it_adds_to_its_own_baseline():
     html = day.html()
     levers = words(html, "saving")
     for lever in (
-        r"Customary, over the replay .*?order. 36 min 00 s less 19.2 km less",
-        r"Routing \(other taxiway rules\), over customary .*?rules. 8 min 00 s less 4.8 km less",
-        r"Runway choice, over routing .*?use. 2 min 00 s more 1.2 km less",
-        r"Gate choice \(upper bound\), over routing .*?been. 4 min 00 s less within noise",
-        r"Metering, over routing .*?not delay. within noise within noise 12 min 00 s less",
+        r"Customary, over the replay, for 12 flights.*?order. 36 min 00 s less 19.2 km less",
+        r"Routing \(other taxiway rules\), over customary.*?rules. 8 min 00 s less 4.8 km less",
+        r"Runway choice, over routing.*?use. 2 min 00 s more 1.2 km less",
+        r"Gate choice \(upper bound\), over routing.*?been. 4 min 00 s less within noise",
+        r"Metering, over routing.*?not delay. within noise within noise 12 min 00 s less",
     ):
         assert re.search(lever, levers), lever
     assert "metres plus 1.5 × seconds" in levers
-    assert "With today's procedures, 36 to 50 min" in words(html)
+    assert "With today's procedures, a plan made with hindsight saves 36 min 00 s" in words(html)
 
 
 def test_a_wait_at_the_gate_is_no_saving_and_a_loss_is_called_one():
@@ -66,8 +63,8 @@ def test_a_wait_at_the_gate_is_no_saving_and_a_loss_is_called_one():
 
 def test_an_upper_bound_is_called_one_when_it_is_the_only_lever():
     summary = words(MadeDay(12, ("replay", "gate_choice"), simulated=True).html())
-    assert summary.startswith("12 simulated flights taxied")
-    assert "at most 44 to 50 min could be saved" in summary
+    assert summary.startswith("Measured 12 simulated flights taxied")
+    assert "saves at most 44 min 00 s" in summary
 
 
 def test_a_gain_that_one_flight_makes_is_put_in_words_and_its_figure_is_nowhere():
@@ -90,20 +87,19 @@ def test_with_much_unseen_no_gain_has_a_figure():
     assert "Too little was seen to state a saving." in words(html)
     assert "Unseen 50.0% of the taxi time, and 25.0% of the distance" in words(html, "trust")
     for anchor in ("summary", "saving", "ledger", "changes"):
-        assert not re.search(r"44 min|44 to|24\.0 km|5 min 00 s", words(html, anchor))
+        assert not re.search(r"44 min|24\.0 km|\b5 min 00 s|Use D", words(html, anchor))
 
 
 def test_changes_are_listed_in_their_order_with_their_figures():
     day = MadeDay(12)
-    day.rows["changes"] += [CHANGE | {"rank": 2, "description": "Cross at C.", "gain_time_s": -20.0}, CHANGE]
+    day.rows["changes"] += [
+        CHANGE | {"rank": 2, "description": "Cross at C.", "gain_distance_m": -20.0},
+        CHANGE,
+    ]
     listed = words(day.html(), "changes")
-    assert (
-        "1. Use D southbound too. It reroutes 6 flights, and saves 5 min 00 s, 12.0 km and 60 kg of fuel."
-        in listed
-    )
-    assert (
-        "2. Cross at C. It reroutes 6 flights, and saves 12.0 km and 60 kg of fuel, but adds 20 s." in listed
-    )
+    saves = "With hindsight, it reroutes 6 flights, and saves 5 min 00 s"
+    assert f"1. Use D southbound too. {saves}, 12.0 km and 60 kg of fuel." in listed
+    assert f"2. Cross at C. {saves} and 60 kg of fuel, but adds 20 m." in listed
 
 
 def test_winners_and_losers_are_counted_by_the_airline_in_the_callsign():
@@ -112,7 +108,7 @@ def test_winners_and_losers_are_counted_by_the_airline_in_the_callsign():
         row["flight_id"] = callsign
     change(day, "plans", {"scenario": "routing", "movement_id": "m1"}, taxi_time_s=440.0)
     winners = words(day.html(), "winners")
-    assert "Of 12 flights, 11 would gain 30 s or more, and 1 would lose as much." in winners
+    assert "Of 12 flights, 11 gain 30 s or more in this plan, and 1 lose as much." in winners
     assert "TST 8 8 0 29 min 20 s 3 min 40 s 16.0 km Others 2 2 0" in winners
     assert "JAL 2 1 1 2 min 40 s 1 min 20 s 4.0 km" in winners
     assert "JAL3A Arrival 10:04:20 7 min 00 s 1 min 00 s" in winners
@@ -156,7 +152,7 @@ def test_a_flight_without_a_plan_is_on_neither_side_of_the_saving():
 def test_a_day_with_no_saving_says_why(flights, scenarios, sentence):
     summary = words(MadeDay(flights, scenarios).html())
     assert sentence in summary
-    assert not re.search(r"None|nan|could be saved", summary)
+    assert not re.search(r"None\w|\bnan\b|hindsight saves", summary)
 
 
 def test_fallbacks_of_the_solver_and_the_calibration_are_among_the_warnings():
@@ -196,7 +192,7 @@ def test_faults_of_the_tracks_and_the_map_are_named():
         "1 track showed no landing or take-off and 1 input row could not be read."
     )
     assert faults in words(html, "trust")
-    assert "Seen only in part, and counted for just that part: 1 of 2 flights." in words(html)
+    assert "1 of 2 flights were seen at both stand and runway." in words(html)
     for row in (
         "Go around 1 12",
         "a.csv 0 0 0 0 1 tracks.csv 16 0 0 0 0",
@@ -210,7 +206,9 @@ def test_the_busiest_hour_need_not_start_on_the_hour():
     day = MadeDay(8, ())
     for row, minutes in zip(day.rows["movements"], (0, 100, 110, 120, 130, 159, 160, 300), strict=True):
         row["runway_time"] = row["runway_time"].replace(minute=0, second=0) + timedelta(minutes=minutes)
-    assert "5 flights landed or took off between 11:40 and 12:40." in words(day.html(), "replay")
+    assert "5 flights landed or began their take-off roll between 11:40 and 12:40." in words(
+        day.html(), "replay"
+    )
 
 
 def test_the_same_tables_give_the_same_page():
