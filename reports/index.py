@@ -14,7 +14,7 @@ _TRENDS = (
     ("mean_taxi_in_s", "Taxi-in time, measured", "Seconds per arrival", theme.ARRIVAL),
     ("mean_taxi_out_s", "Taxi-out time, measured", "Seconds per departure", theme.DEPARTURE),
     ("additional_taxi_time_s", "Additional taxi time, measured", "Seconds per flight", theme.OBSERVED),
-    ("customary_gain_min", "Potential with today's procedures, where it is clear", "Minutes", theme.PLANNED),
+    ("customary_gain_min", "Potential gain with today's procedures, where clear", "Minutes", theme.PLANNED),
 )
 
 

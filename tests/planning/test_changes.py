@@ -114,7 +114,7 @@ def test_a_change_that_crosses_a_runway_once_more_says_so():
     # Each cell is named after the vertex that it leads to, and only the first one's tail is read.
     network = SimpleNamespace(vertex_xy=xy, tail=np.zeros(6, int), head=np.arange(6))
     around, across = np.array([1, 2, 3, 4]), np.array([5, 3, 4])
-    routings = [SimpleNamespace(observed=cells) for cells in (around, across, around)]
+    routings = [SimpleNamespace(reference=cells) for cells in (around, across, around)]
     surface = SimpleNamespace(network=network, routings=routings, problem=SimpleNamespace(airport=airport))
     offers = [(across, around), (across, across), (across, across)]
     added = added_crossings(surface, {index: Offer(*each, across, 1.0) for index, each in enumerate(offers)})

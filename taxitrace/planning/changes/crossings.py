@@ -19,7 +19,7 @@ def added_crossings(surface: Surface, offers: Mapping[int, Offer]) -> list[int]:
         for side, cells in (
             ("new", offer.route),
             ("usual", offer.usual),
-            ("observed", surface.routings[index].observed),
+            ("observed", surface.routings[index].reference),
         )
     }
     lines = pl.concat(
