@@ -17,6 +17,7 @@ import polars as pl
 from taxitrace.airport.model import Airport, Edge, EdgeKind, Outline, Projection, Runway, Stand
 from taxitrace.columns.lake import lake_tables
 from taxitrace.columns.plans import TAXI_TIME_PARTS
+from taxitrace.lake.views import view_statements
 from taxitrace.reports.day import render_day
 from taxitrace.reports.meta import DayMeta
 from taxitrace.sql import models
@@ -176,6 +177,7 @@ class MadeDay:
         partition = {"airport": pl.lit(self.airport.code), "day": DAY, "simulated": self.simulated}
         for name in lake_tables().keys() - models().keys():
             connection.register(name, self.frame(name).with_columns(**partition).to_arrow())
+        connection.execute(*view_statements({}, only="scenario_chain"))
         for name, model in models().items():
             connection.execute(f"create view {name} as {model.query}")
         return connection
