@@ -110,7 +110,7 @@ def test_another_layout_costs_the_plans_and_says_why(learned):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 2", "Upgrade taxitrace"),
+        ("format = 1", "format = 99", "Upgrade taxitrace"),
         ("format = 1", "", "lacks `format`"),
         ("[motion]", "[motion", "not valid TOML"),
         ("taxiway_mps = ", "taxiway_mps = -", "motion.taxiway_mps cannot be -"),

@@ -8,6 +8,7 @@ import pytest
 
 from support.lakes import day
 from support.small_airports import small_airport
+from taxitrace.columns.movements import MOVEMENTS
 from taxitrace.lake import open_lake
 from taxitrace.lake.views import connect
 from taxitrace.simulate.traffic import simulate
@@ -85,7 +86,8 @@ def test_additional_time_follows_eurocontrols_method():
         return 12 * flight["day"].year + flight["day"].month
 
     with connect([]) as connection:
-        for name, frame in {"movements": pl.DataFrame(flights), "holds": de_iced}.items():
+        movements = pl.concat([pl.DataFrame(flights), MOVEMENTS.empty()], how="diagonal_relaxed")
+        for name, frame in {"movements": movements, "holds": de_iced}.items():
             connection.register(f"given_{name}", frame)
             connection.execute(f"create or replace view {name} as from given_{name}")
         found = connection.sql(
