@@ -24,7 +24,7 @@ from taxitrace.cli.output import note, print_table
 from taxitrace.extract.extraction import extract
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.pushback.days import day_scenarios
+from taxitrace.pushback.days import Seen, day_scenarios
 from taxitrace.pushback.draws import draw
 from taxitrace.pushback.policy import AHEAD_STATES, Policy, PolicyFile, constant_policy, trained_policy
 from taxitrace.pushback.scenario import Scenario
@@ -59,7 +59,7 @@ def evening(airport: Airport, day: date, **traffic: Any) -> pl.DataFrame:
 def scenarios(
     airport: Airport, evenings: list[pl.DataFrame], settings: PushbackSettings
 ) -> dict[date, Scenario]:
-    return day_scenarios(airport, pl.concat(evenings), None, settings, Rulebook())
+    return day_scenarios(Seen(airport, pl.concat(evenings), None), None, settings, Rulebook())
 
 
 def simulations_per_s(scenario: Scenario, *policies_s: Any) -> float:

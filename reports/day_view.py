@@ -12,9 +12,11 @@ import polars.selectors as cs
 from taxitrace.airport.model import Airport
 from taxitrace.columns import all_tables
 from taxitrace.columns.changes import ADVICE
+from taxitrace.reports.logs.view import LogView
 from taxitrace.reports.meta import DayMeta
 from taxitrace.reports.scenarios import Scenario, in_order
 from taxitrace.reports.view import View
+from taxitrace.runs.log_pooling import pooled_logs
 
 
 def later(time: datetime, seconds: float) -> datetime:
@@ -51,6 +53,14 @@ class DayView(View):
         """Each with its row of `advice`."""
         advice = self.table("advice").select(ADVICE.schema.names())
         return self.table("changes").join(advice, on="rank", maintain_order="left")
+
+    @cached_property
+    def log(self) -> LogView | None:
+        """What the day's flight log shows, if it has one."""
+        if self.table("logged_movements").is_empty():
+            return None
+        with self._one_query:
+            return LogView(pooled_logs(self.connection, has_tracks=True))
 
     @property
     def hours(self) -> str | None:

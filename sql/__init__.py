@@ -1,7 +1,8 @@
 """DuckDB models, staging then marts. Each `.sql` file is one `select`, and becomes a view of its name.
 
 Those in `views` give stored rows other names. They are never stored, so the days of every release have them.
-Those in `period` pool the days of a period's report, and are no views of the lake.
+Those in `period` pool the days of a period's report, and those in `logs` what flight logs show on a page.
+Neither are views of the lake.
 """
 
 import re
@@ -11,7 +12,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 _FOLDER = Path(__file__).parent
-_PERIOD = _FOLDER / "period"
+_PERIOD, _LOGS = _FOLDER / "period", _FOLDER / "logs"
 # The first changes when another day does. The second is written last, when a day is published.
 _NOT_FINAL = {"additional_times", "days"}
 
@@ -31,7 +32,9 @@ class Model:
 @cache
 def models() -> dict[str, Model]:
     """By name, ordered so that a model follows those that it reads."""
-    paths = {path.stem: path for path in sorted(_FOLDER.glob("*/*.sql")) if path.parent != _PERIOD}
+    paths = {
+        path.stem: path for path in sorted(_FOLDER.glob("*/*.sql")) if path.parent not in (_PERIOD, _LOGS)
+    }
     queries = {name: path.read_text("utf-8") for name, path in paths.items()}
     reads = {name: _names_read(query) for name, query in queries.items()}
     found: dict[str, Model] = {}
@@ -46,8 +49,20 @@ def models() -> dict[str, Model]:
 @cache
 def period_queries() -> dict[str, Model]:
     """By name, in order. They read the lake's views, `period_days`, and each other as `period_<name>`."""
-    queries = {path.stem: path.read_text("utf-8") for path in sorted(_PERIOD.glob("*.sql"))}
-    reads = {name: re.findall(r"\bperiod_(\w+)", query) for name, query in queries.items()}
+    return _pooling_queries(_PERIOD, "period")
+
+
+@cache
+def log_queries() -> dict[str, Model]:
+    """By name, in order. They read the lake's views, and each other as `log_<name>`."""
+    return _pooling_queries(_LOGS, "log")
+
+
+def _pooling_queries(folder: Path, prefix: str) -> dict[str, Model]:
+    queries = {path.stem: path.read_text("utf-8") for path in sorted(folder.glob("*.sql"))}
+    reads = {
+        name: re.findall(rf"\b(?:from|join|unpivot) {prefix}_(\w+)", query) for name, query in queries.items()
+    }
     return {
         name: Model(queries[name], frozenset(_names_read(queries[name])), is_mart=False)
         for name in TopologicalSorter(reads).static_order()

@@ -1,6 +1,6 @@
-"""The stage that finds the movements. It also reads the neighbours' hours near midnight."""
+"""The stage that finds the movements and their rows of the log. It also reads the hours around midnight."""
 
-from datetime import date
+from dataclasses import replace
 
 import polars as pl
 
@@ -8,11 +8,13 @@ from taxitrace.columns.lake import SOURCES
 from taxitrace.columns.tracks import POINTS, UNREADABLE_ROWS
 from taxitrace.extract import extraction
 from taxitrace.extract.facts import movement_facts
-from taxitrace.lake.inputs import Inputs
 from taxitrace.lake.parquet import scan_frame
 from taxitrace.lake.track_files import UNREADABLE_NAME, TrackFile
+from taxitrace.logs.joined import with_tracks, without_tracks
+from taxitrace.logs.matching import require_same_clock
 from taxitrace.runs.stages import EXTRACT
 from taxitrace.tasks.caching import StageInput, Tables, stage_task
+from taxitrace.tasks.log import log_tables, logged_rows, near_movements
 
 _NOT_BY_MOVEMENT = ("point_outcomes", "rejects")
 
@@ -21,7 +23,7 @@ _NOT_BY_MOVEMENT = ("point_outcomes", "rejects")
 def extract(given: StageInput) -> Tables:
     """A movement belongs to the day of its runway time, and a point to the day of its own time."""
     store, inputs, airport = given.run.job.store, given.run.inputs, given.airport
-    suffixes = _suffixes(inputs)
+    suffixes = inputs.suffixes
 
     def read(file: TrackFile, name: str) -> pl.LazyFrame:
         frame = scan_frame(store.file_folder(airport.code, file.key) / name)
@@ -35,20 +37,37 @@ def extract(given: StageInput) -> Tables:
     # A file that an earlier version read may lack a column.
     points = pl.concat([POINTS.empty().lazy(), *parts], how="diagonal").collect()
     seen = extraction.extract(points, airport, given.settings.extract)
+    logged: Tables = {}
+    if inputs.has_log:
+        filled, logged = _with_log(given, seen.movements, on_the_day("runway_time"))
+        seen = replace(seen, movements=filled)
     movements = seen.movements.filter(on_the_day("runway_time"))
     is_own = pl.col("movement_id").is_in(movements["movement_id"].implode())
     points = points.hstack(seen.point_outcomes.drop("source", "line")).filter(on_the_day("time"))
-    unreadable = [read(file, UNREADABLE_NAME).collect() for file in inputs.own if file.main_day == inputs.day]
+    main_files = (file for day, file in inputs.parts if day == file.main_day == inputs.day)
+    unreadable = [read(file, UNREADABLE_NAME).collect() for file in main_files]
     by_movement = {
         name: frame.filter(is_own) for name, frame in vars(seen).items() if name not in _NOT_BY_MOVEMENT
     }
     return by_movement | {
+        **logged,
         "movement_facts": movement_facts(airport, movements),
-        "sources": _sources(inputs, suffixes),
+        "sources": pl.DataFrame(inputs.sources(), SOURCES.schema, orient="row"),
         "points": points.with_columns(disposition=_disposition(is_own)),
         "unreadable_rows": pl.concat([UNREADABLE_ROWS.empty(), *unreadable]),
         "rejects": _own_rejects(seen.rejects, points),
     }
+
+
+def _with_log(given: StageInput, movements: pl.DataFrame, on_the_day: pl.Expr) -> tuple[pl.DataFrame, Tables]:
+    """The movements as the log fills them, and the log's tables. A matched flight has its track's day."""
+    rows = logged_rows(given)
+    require_same_clock(movements.filter(on_the_day), without_tracks(rows.filter(pl.col("reason").is_null())))
+    movements, logged = with_tracks(given.airport, movements, near_movements(given, rows))
+    days = movements.select(
+        "movement_id", day=pl.col("runway_time").dt.convert_time_zone(given.airport.timezone).dt.date()
+    )
+    return movements, log_tables(given, rows, logged.update(days, on="movement_id"))
 
 
 def _disposition(is_own: pl.Expr) -> pl.Expr:
@@ -65,25 +84,3 @@ def _own_rejects(rejects: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
     """Each with its rows of this day."""
     counts = points.group_by("reject_id").len("points")
     return rejects.drop("points").join(counts, on="reject_id", maintain_order="left")
-
-
-def _suffixes(inputs: Inputs) -> dict[str, str]:
-    """What tells each file from an earlier one of the same name."""
-    names = {file.key: file.name for _, file in inputs.parts}
-    namesakes = {key: list(names.values())[:index].count(names[key]) for index, key in enumerate(names)}
-    return {key: f" ({count + 1})" if count else "" for key, count in namesakes.items()}
-
-
-def _sources(inputs: Inputs, suffixes: dict[str, str]) -> pl.DataFrame:
-    files = {file.key: file for _, file in inputs.parts}
-    rows = [row for key, file in files.items() for row in _members(file, suffixes[key], inputs.day)]
-    return pl.DataFrame(rows, SOURCES.schema, orient="row")
-
-
-def _members(file: TrackFile, suffix: str, day: date) -> list[tuple[object, ...]]:
-    rows: list[tuple[object, ...]] = []
-    for member in file.members:
-        warnings = "\n".join(each for each in file.warnings if each.startswith(f"{member.name}: "))
-        day_rows = member.day_rows.get(day, 0)
-        rows.append((member.name + suffix, file.sha256, file.bytes, member.rows, day_rows, warnings or None))
-    return rows

@@ -1,4 +1,4 @@
-"""The task that reads one track file, and stores its points by local day."""
+"""The task that reads one track file or flight log, and stores its rows by local day."""
 
 from collections import Counter
 from datetime import date
@@ -14,7 +14,10 @@ from taxitrace.lake.layouts import Layout, read_layout
 from taxitrace.lake.parquet import write_frame
 from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import RECORD_NAME, UNREADABLE_NAME, Member, Span, TrackFile
-from taxitrace.runs.sources import SourceFile, is_carats_name
+from taxitrace.logs.days import require_runway_times, rows_by_day
+from taxitrace.logs.read import FlightList, NotALogError, looks_like_log, read_flights
+from taxitrace.runs.airport import no_map_error
+from taxitrace.runs.sources import SourceFile, is_carats_name, passed_over
 from taxitrace.settings import Settings
 from taxitrace.tasks.retries import lake_task
 from taxitrace.tracks.listing import files_of
@@ -37,22 +40,35 @@ def ingest(settings: Settings, layout: Layout, source: SourceFile, force: bool =
     )
     progress.info("Reading %s", file.name)
     folder = store.file_folder(layout.code, file.key)
-    tracks = _read(settings, layout, source)
+    read = _read(settings, layout, source, file)
     if source.key(settings, layout) != file.key:
         raise UserError(f"{path} changed while it was being read. Run again when it is complete.")
-    if isinstance(tracks, str):
-        file = file.model_copy(update={"skipped": tracks})
+    if isinstance(read, TrackFile):
+        file = read
+    elif isinstance(read, FlightList):
+        file = _store_log(folder, file, read)
     else:
-        file = _store(folder, file, tracks)
+        file = _store(folder, file, read)
     write_record(folder / RECORD_NAME, file)
     return file
 
 
-def _read(settings: Settings, layout: Layout, source: SourceFile) -> Tracks | str:
-    """The tracks, or why the file is of no use here though it is not broken."""
+def _read(
+    settings: Settings, layout: Layout, source: SourceFile, file: TrackFile
+) -> Tracks | FlightList | TrackFile:
+    """What the file holds. If it is of no use here though it is not broken, its record says why."""
     path = source.path
-    if source.in_folder and not is_carats_name(path) and not holds_tracks(path, settings.tracks):
-        return "It holds no tracks."
+    may_be_log = source.holds == "log" or looks_like_log(path, settings.flights)
+    if source.holds == "log" or (
+        (may_be_log or source.in_folder)
+        and not is_carats_name(path)
+        and not holds_tracks(path, settings.tracks)
+    ):
+        if not may_be_log:
+            return file.model_copy(update={"skipped": "It holds no tracks."})
+        return passed_over(file) if source.holds == "tracks" else _read_log(settings, layout, source, file)
+    if not layout.has_map:
+        raise no_map_error(layout.code)
     airport = read_layout(Store(settings.lake), layout)
     tracks = read_tracks(
         [path], timezone=layout.timezone, date=source.date, settings=settings.tracks, box=Box.around(airport)
@@ -60,8 +76,49 @@ def _read(settings: Settings, layout: Layout, source: SourceFile) -> Tracks | st
     try:
         require_near(tracks.points, airport)
     except UserError as error:
-        return str(error)
+        return file.model_copy(update={"skipped": str(error)})
     return tracks
+
+
+def _read_log(
+    settings: Settings, layout: Layout, source: SourceFile, file: TrackFile
+) -> FlightList | TrackFile:
+    try:
+        flights = read_flights(
+            [source.path], layout.timezone, settings.flights, airport=layout.code, date=source.date
+        )
+        require_runway_times(flights, file.name, layout.code)
+    except NotALogError as error:
+        if not source.in_folder:
+            raise
+        return file.model_copy(update={"is_log": True, "skipped": str(error).partition(": ")[2]})
+    return flights
+
+
+def _store_log(folder: Path, file: TrackFile, flights: FlightList) -> TrackFile:
+    rows, notes = rows_by_day(flights, file.timezone)
+    parts = rows.partition_by("day", as_dict=True, include_key=False)
+    hashes = {day: write_frame(folder / f"{day}.parquet", parts[day,]) for (day,) in sorted(parts)}
+    times = (
+        rows.filter(pl.col("reason").is_null())
+        .group_by("day")
+        .agg(pl.len(), first=pl.min("time"), last=pl.max("time"))
+    )
+    members = [
+        Member(name=name, rows=own.height, day_rows=dict(own["day"].value_counts().sort("day").iter_rows()))
+        for (name,), own in rows.group_by("source", maintain_order=True)
+    ]
+    found = {
+        "is_log": True,
+        "content": digest(file.name, file.sha256, list(hashes.values())),
+        "day_contents": hashes,
+        "simulated": flights.simulated,
+        "members": tuple(members),
+        "spans": {day: Span(first=first, last=last) for day, _, first, last in times.sort("day").iter_rows()},
+        "main_day": times.sort("len", "day")["day"][-1],
+        "warnings": (*flights.notes, *notes),
+    }
+    return file.model_copy(update=found)
 
 
 def _store(folder: Path, file: TrackFile, tracks: Tracks) -> TrackFile:

@@ -29,14 +29,15 @@ def publish(day: DayRun, outputs: Sequence[StageOutput], missing: dict[str, str]
         variant=job.variant,
         simulated=day.inputs.simulated,
         fingerprints=day.fingerprints,
-        settings={"tracks": job.settings.tracks.model_dump(mode="json")} | job.settings_read("json"),
+        settings=job.settings.model_dump(mode="json", include={"tracks", "flights"})
+        | job.settings_read("json"),
         version=version(),
         published=datetime.now(UTC),
         machine_dependent=hit_time_limit(tables),
         tables={name: sha256 for each in outputs for name, sha256 in each.tables.items()},
         files=tuple(file.name for file in day.inputs.own),
         counts=counts(tables),
-        **summary.Gains.of(tables)._asdict(),
+        **(summary.Gains.of(tables) if day.inputs.has_tracks else summary.Gains((), (), ()))._asdict(),
         missing=missing,
         gain_method=results.GAIN_METHOD,
     )
@@ -53,7 +54,7 @@ def _day_row(made: Manifest) -> pl.DataFrame:
     row = {
         "variant": made.variant,
         "timezone": made.layout.timezone,
-        "layout_sha256": made.layout.sha256,
+        "layout_sha256": made.layout.sha256 or None,
         "settings": json.dumps(made.settings),
         "seed": made.settings["plan"]["seed"],
         "version": made.version,
@@ -66,11 +67,23 @@ def _day_row(made: Manifest) -> pl.DataFrame:
 
 
 def counts(tables: Tables) -> dict[str, int]:
-    kinds = tables["movements"]["kind"]
+    """`arrivals` and `departures` include the flights that only the log has."""
+    found = _track_counts(tables) if "movements" in tables else {"rejects": 0, "unplanned": 0}
+    kinds = [tables["movements"]["kind"]] if "movements" in tables else []
+    if "logged_movements" in tables:
+        log_only = tables["logged_movements"].filter(pl.col("matched_by").is_null())
+        kinds.append(log_only["kind"])
+        found |= {
+            "matched": tables["logged_movements"].height - log_only.height,
+            "log_only": log_only.height,
+            "set_aside": tables["log_rows"]["reason"].count(),
+        }
+    return {f"{kind}s": int((pl.concat(kinds) == kind).sum()) for kind in ("arrival", "departure")} | found
+
+
+def _track_counts(tables: Tables) -> dict[str, int]:
     outcomes = tables["slots"]["outcome"].to_list() if "slots" in tables else []
     return {
-        "arrivals": int((kinds == "arrival").sum()),
-        "departures": int((kinds == "departure").sum()),
         "rejects": tables["rejects"].height,
         **count_caveats(tables["movements"], tables["rejects"]),
         "unplanned": tables["unplanned"]["movement_id"].n_unique(),

@@ -13,9 +13,11 @@ from taxitrace.lake.store import Store
 from taxitrace.lake.views import connect, connect_day
 from taxitrace.reports.day import render_day
 from taxitrace.reports.index import render_index
+from taxitrace.reports.logs.pages import DAY_TABLES, render_logged_day
 from taxitrace.reports.meta import DayMeta
 from taxitrace.runs import summary
 from taxitrace.runs.job import Job
+from taxitrace.runs.log_pooling import connect_logs
 from taxitrace.runs.pages import day_page, index_page, page_path, reference_days
 from taxitrace.settings import Settings
 from taxitrace.tasks.retries import lake_task
@@ -50,10 +52,15 @@ def index(settings: Settings) -> None:
 
 def _render(store: Store, result: Result, earlier: list[Result]) -> str:
     made = result.manifest
-    with connect_day(result, earlier) as connection:
+    with (
+        connect_day(result, earlier)
+        if made.has_tracks
+        else connect_logs(store, [result], DAY_TABLES) as connection
+    ):
         sources = connection.sql("select * exclude (airport, day, simulated) from sources").pl().to_dicts()
         meta = DayMeta(made.day, made.simulated, sources, made.settings, made.version)
-        return render_day(connection, read_layout(store, made.layout), meta)
+        render = render_day if made.has_tracks else render_logged_day
+        return render(connection, read_layout(store, made.layout), meta)
 
 
 def _trends(store: Store, variant: str | None, settings: Settings) -> pl.DataFrame:

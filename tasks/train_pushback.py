@@ -9,13 +9,12 @@ from rich.console import Console
 from rich.progress import MofNCompleteColumn, Progress
 
 from taxitrace.common.progress import progress
-from taxitrace.lake import open_lake
 from taxitrace.lake.disk import write_whole
 from taxitrace.lake.store import Store
-from taxitrace.planning.settings import span_minutes
-from taxitrace.pushback.days import Selection, day_scenarios, read_movements
+from taxitrace.pushback.days import Selection
 from taxitrace.pushback.policy import AHEAD_STATES, PolicyFile, file_name
 from taxitrace.pushback.training import train
+from taxitrace.runs.pushback import Range, scenarios_of
 from taxitrace.settings import Settings
 from taxitrace.tasks.retries import lake_task
 
@@ -27,9 +26,7 @@ def train_policy(
     settings: Settings, selection: Selection, hours: str | None, beta: float, workers: int
 ) -> Path:
     """Fit the simulator to the days, search, and store the policy in place of any for the same β."""
-    airport, movements = read_movements(open_lake(settings.lake), selection)
-    minutes = span_minutes(hours) if hours else None
-    scenarios = day_scenarios(airport, movements, minutes, settings.pushback, settings.plan.rules)
+    scenarios = scenarios_of(settings, selection, Range(None, None, hours))
     search = settings.pushback.training
     with _bar(f"Training for β = {beta:g}", search.iterations) as advance:
         trained = train(scenarios, beta, workers, advance)

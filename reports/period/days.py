@@ -24,6 +24,8 @@ MEASURES: dict[str, tuple[str, Callable[[float | None], str]]] = {
     "movements": ("Movements a day", formats.number),
     "taxi_in_s": ("Taxi-in time", formats.duration),
     "taxi_out_s": ("Taxi-out time", formats.duration),
+    "additional_in_s": ("Additional taxi-in time", formats.duration),
+    "additional_out_s": ("Additional taxi-out time", formats.duration),
     "taxi_distance_m": ("Taxi distance", formats.metres),
     "traffic_wait_s": ("Waiting for traffic", formats.duration),
     "unexplained_s": ("Unexplained waits", formats.duration),

@@ -11,6 +11,8 @@ from taxitrace.reports.airlines import airline_table
 from taxitrace.reports.day import place_name
 from taxitrace.reports.document import Content, render_page
 from taxitrace.reports.downloads import download
+from taxitrace.reports.logs import queues, sources, taxi_times
+from taxitrace.reports.logs.view import LogView
 from taxitrace.reports.markup import render
 from taxitrace.reports.period import breakdown, changes, days
 from taxitrace.reports.period.view import PeriodView
@@ -20,17 +22,23 @@ from taxitrace.reports.tables import Col, table
 from taxitrace.runs.period import name_days
 
 
-def render_period(view: PeriodView, against: PeriodView | None, day_pages: Mapping[date, str]) -> str:
+def render_period(
+    view: PeriodView, against: PeriodView | None, day_pages: Mapping[date, str], log: LogView | None
+) -> str:
+    """`log` is of the days that have a flight log."""
     period = view.period
     sections = {
         "comparison": against and days.comparison(view, against),
         "days": days.day_by_day(view, day_pages),
         "when": breakdown.build(view),
+        "taxi_time": log and taxi_times.build(log, with_departures=True),
+        "queues": log and queues.build(log),
         "saving": _saving(view),
         "usage": usage.build(view, _uncounted(view)),
         "winners": _winners(view),
         "changes": changes.build(view),
         "trust": _trust(view),
+        "log": log and sources.against_tracks(log),
     }
     details = [str(period), f"against {against.period}" if against else ""]
     details.append(f"variant {period.model.variant}" if period.model.variant else "")

@@ -7,8 +7,11 @@ import polars as pl
 
 from taxitrace.lake.layouts import read_layout
 from taxitrace.lake.store import Store
+from taxitrace.reports.logs.pages import render_logged_period
+from taxitrace.reports.logs.view import LogView
 from taxitrace.reports.period.page import render_period
 from taxitrace.reports.period.view import PeriodView
+from taxitrace.runs.log_pooling import connect_logs, pooled_logs
 from taxitrace.runs.pages import page_path
 from taxitrace.runs.period import Period, period_page
 from taxitrace.runs.pooling import compare, featured_scenario, pooled_tables
@@ -27,11 +30,39 @@ def write_period_report(settings: Settings, periods: list[Period]) -> PeriodRepo
     period, featured = periods[0], featured_scenario(periods[0])
     airport = read_layout(Store(settings.lake), period.layout)
     view, *others = (PeriodView(each, airport, pooled_tables(each, featured)) for each in periods)
-    against = others[0] if others else None
-    if against:
-        view.frames["comparison"] = compare(view.quotable_spread, against.quotable_spread)
-    pages = {each.manifest.day: page_path(settings.reports, each) for each in period.results}
-    page = period_page(settings, periods)
-    page.write(render_period(view, against, {day: path.name for day, path in pages.items() if path.exists()}))
+    against, log = others[0] if others else None, _log_view(settings, period)
+    paths = {each.manifest.day: page_path(settings.reports, each) for each in period.results}
+    pages = {day: path.name for day, path in paths.items() if path.exists()}
+    page, tables = period_page(settings, periods), view.frames
+    if log and not any(each.manifest.has_tracks for each in period.results):
+        tables["daily"] = (
+            tables["daily"]
+            .update(log.frames["daily"], on="day")
+            .join(
+                log.frames["daily"].select("day", "^additional.*$"),
+                on="day",
+                how="left",
+                maintain_order="left",
+            )
+        )
+        if against:
+            other = _log_view(settings, against.period)
+            spread = other.frames["spread"] if other else against.quotable_spread
+            tables["comparison"] = log.frames["comparison"] = compare(log.frames["spread"], spread)
+        page.write(render_logged_period(log, period, airport, against.period if against else None, pages))
+    else:
+        if against:
+            tables["comparison"] = compare(view.quotable_spread, against.quotable_spread)
+        page.write(render_period(view, against, pages, log))
     warnings = [warning for each in periods for warning in each.warnings]
-    return PeriodReport(page.path, view.frames | {"coverage": period.coverage()}, warnings)
+    logged = {"logged_groups": log.frames["groups"]} if log else {}
+    return PeriodReport(page.path, tables | logged | {"coverage": period.coverage()}, warnings)
+
+
+def _log_view(settings: Settings, period: Period) -> LogView | None:
+    results = [each for each in period.results if each.manifest.has_log]
+    if not results:
+        return None
+    with connect_logs(Store(settings.lake), results, ["capacity_intervals"]) as connection:
+        frames = pooled_logs(connection, any(each.manifest.has_tracks for each in results))
+        return LogView(frames | {"capacity_intervals": connection.table("capacity_intervals").pl()})

@@ -14,13 +14,14 @@ from taxitrace.reports.markup import render
 
 # In the reader's order: each open section, and those that are folded away under it.
 _OUTLINE = {
-    "taxi_time": ("patterns", "replay", "capacity"),
+    "taxi_time": ("patterns", "replay", "queues", "capacity"),
     "saving": ("ledger", "choices", "metering", "pushback", "fuel"),
     "usage": (),
     "flights": (),
     "winners": (),
     "changes": ("differences",),
     "trust": ("quality",),
+    "log": (),
     "appendix": ("model", "inputs"),
 }
 

@@ -27,7 +27,7 @@ def build(day: DayView) -> Content:
     body = render(
         "sections/inputs.html",
         day=day,
-        sources=table(sources, columns, "Track files", name="sources"),
+        sources=table(sources, columns, "Input files", name="sources"),
         notices=list(dict.fromkeys("\n".join(day.table("sources")["notices"].drop_nulls()).splitlines())),
         layout_sha256=(day.row("days") or {}).get("layout_sha256"),
         settings=dict(_flattened(day.meta.settings)),

@@ -6,17 +6,19 @@ with de_iced as (
 
 timed as (
     select
-        airport, day, simulated, movement_id, kind, gate, runway, taxi_distance_m,
+        airport, day, simulated, movement_id, acdm.kind, stand as gate, acdm.runway,
+        case when complete then taxi_distance_m end as taxi_distance_m,
         12 * year(day) + month(day) as month_number,
         -- Off-block to take-off, or landing to in-block.
-        epoch(end_time - start_time) as actual_s,
+        coalesce(axot_s, axit_s, epoch(end_time - start_time)) as actual_s,
         case
-            when not complete or gate is null then 'incomplete'
+            when block_time_source is null or stand is null or acdm.runway is null then 'incomplete'
             when actual_s > 120 * 60 then 'over_120_minutes'
-            when is_de_iced then 'de_iced'
+            when is_de_iced or acdm.de_iced then 'de_iced'
         end as left_out,
         case when left_out is null then actual_s end as sample_s
-    from movements
+    from acdm_movements as acdm
+    left join movements using (airport, day, simulated, movement_id)
     left join de_iced using (airport, day, movement_id)
 ),
 
@@ -40,6 +42,7 @@ by_stand as (
 ),
 
 -- Where a stand has too few flights, all stands are pooled along a line of time against distance.
+-- A stand that is known only from a log has no distance, and is not pooled.
 lines as (
     select
         airport, simulated, kind, runway, reference_month,
@@ -48,6 +51,7 @@ lines as (
         avg(sample_s) - slope_s_per_m * avg(distance_m) as fixed_s
     from samples
     join by_stand using (airport, simulated, kind, gate, runway, reference_month)
+    where distance_m is not null
     group by airport, simulated, kind, runway, reference_month
     having count(*) >= 5
 ),

@@ -5,7 +5,7 @@ with timed as (
         airport, day, movements.simulated, movement_id, kind, complete, taxi_time_s,
         time_bucket(interval 1 minute, runway_time)
             - to_minutes(minute(timezone(days.timezone, runway_time))) as hour
-    from movements
+    from stg_counted as movements
     join days using (airport, day)
 )
 

@@ -32,10 +32,12 @@ means as (
         round(avg(additional_s), 3) as additional_taxi_time_s,
         count(*) filter (movements.complete) as complete,
         count(additional_s) as with_reference,
-        count(*) filter (unbroken) as unbroken
-    from movements
-    join stg_observed using (airport, day, movement_id)
+        count(*) filter (unbroken) as unbroken,
+        bool_and(log_only) as is_untracked
+    from stg_counted as movements
+    left join stg_observed using (airport, day, movement_id)
     join additional_times using (airport, day, movement_id)
+    where movements.runway is not null
     group by airport, day, movements.simulated, movements.kind, movements.runway
 )
 
@@ -43,7 +45,7 @@ select
     airport, day, kind, runway, movements,
     mean_taxi_distance_m, mean_hold_s, mean_taxi_time_s, additional_taxi_time_s,
     complete, with_reference, unbroken,
-    case when kind = 'departure' then coalesce(aircraft, 0) end as longest_queue,
+    case when kind = 'departure' and not is_untracked then coalesce(aircraft, 0) end as longest_queue,
     simulated
 from means
 left join queues using (airport, day, runway)

@@ -1,4 +1,4 @@
--- One row per kind, plus kind `all`, over every movement, planned or not.
+-- One row per kind, plus kind `all`, over every movement, tracked or logged, planned or not.
 select
     airport,
     day,
@@ -13,6 +13,8 @@ select
     round(sum(movements.off_map_m), 3) as off_map_m,
     round(sum(movements.unseen_m), 3) as unseen_m,
     100 * sum(movements.unseen_m) / nullif(sum(movements.taxi_distance_m), 0) as unseen_distance_pct,
+    count(*) filter (where movements.log_only) as log_only,
+    round(sum(movements.logged_s), 3) as logged_s,
     simulated
-from movements
+from stg_counted as movements
 group by airport, day, simulated, rollup (movements.kind)

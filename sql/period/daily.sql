@@ -17,6 +17,10 @@ with seen as (
     group by day
 ),
 
+logged as (
+    select day, log_only from traffic where kind = 'all'
+),
+
 split as (
     select day, unseen_pct from time_split where kind = 'all'
 ),
@@ -42,13 +46,14 @@ planned as (
 )
 
 select
-    day, coalesce(movements, 0) as movements, taxi_in_s, taxi_out_s, taxi_distance_m,
+    day, coalesce(movements, 0) + coalesce(log_only, 0) as movements, taxi_in_s, taxi_out_s, taxi_distance_m,
     traffic_wait_s, unexplained_s, unseen_pct,
     observed_time_s, planned_time_s, observed_distance_m, planned_distance_m,
     gain_time_s, gain_distance_m, verdict,
     taxi_in_flights, taxi_out_flights, distance_flights, wait_flights, planned_flights, has_usage_counts
 from period_days
 left join seen using (day)
+left join logged using (day)
 left join split using (day)
 left join mapped using (day)
 left join planned using (day)

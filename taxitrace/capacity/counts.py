@@ -10,6 +10,7 @@ from taxitrace.airport.model import Airport
 from taxitrace.capacity.configurations import configuration_names
 from taxitrace.capacity.settings import INTERVAL_MIN
 from taxitrace.common.arrays import IntArray
+from taxitrace.runway.operations import physical_runway_of
 from taxitrace.traffic.runway_model import TAKEOFF, RunwayModel
 
 INTERVAL = timedelta(minutes=INTERVAL_MIN)
@@ -37,11 +38,10 @@ def count_intervals(
         return np.bincount(rows[column].to_numpy(), minlength=count)
 
     departures = flights.filter(kind="departure")
-    physical_runways = {name: direction.runway for name, direction in airport.directions.items()}
-    loads = [
-        tally(rows)
-        for _, rows in flights.group_by(pl.col("runway").replace_strict(physical_runways, default=-1))
-    ]
+    physical_runways = {name: physical_runway_of(name) for name in flights["runway"].unique()} | {
+        name: airport.runways[direction.runway].name for name, direction in airport.directions.items()
+    }
+    loads = [tally(rows) for _, rows in flights.group_by(pl.col("runway").replace_strict(physical_runways))]
     queuers = tally(departures.filter(pl.col("queue_s") >= _BUSY_QUEUE_S))
     return pl.DataFrame(
         {

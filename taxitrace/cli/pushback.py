@@ -8,15 +8,23 @@ from typing import Any
 import polars as pl
 
 from taxitrace.cli.output import Format, note, print_frame, print_table, printable
+from taxitrace.columns.movements import MOVEMENTS
 from taxitrace.lake.store import Store
 from taxitrace.pushback.assign import assign as assign_tsats
-from taxitrace.pushback.fit import fit_model
 from taxitrace.pushback.flight_list import read_flight_list
-from taxitrace.pushback.model import default_model, flights_of
+from taxitrace.pushback.model import default_model
 from taxitrace.pushback.policy import Policy, constant_policy, read_policy, standing_policy, stored_policies
 from taxitrace.pushback.scoring import score
-from taxitrace.pushback.verdict import verdicts
-from taxitrace.runs.pushback import Range, described, held_out, recent_movements, scenarios_of, select_days
+from taxitrace.pushback.verdict import BOSTON, saved_per_held_s, saves, verdicts
+from taxitrace.runs.pushback import (
+    Range,
+    described,
+    held_out,
+    model_origin,
+    recent_movements,
+    scenarios_of,
+    select_days,
+)
 from taxitrace.settings import Settings, with_options
 
 _FEW_DAYS = 5
@@ -29,6 +37,7 @@ def train(settings: Settings, span: Range, beta_texts: list[str], workers: int |
     # A mistake shows before a server has to start.
     scenarios = scenarios_of(settings, selection, span)
     note(f"Training on {described(replace(selection, days=tuple(scenarios)))}")
+    note(model_origin(settings, selection))
     if len(scenarios) < _FEW_DAYS:
         note("With so few days, a policy learns their timetables. Evaluate it on others before you use it.")
     from taxitrace.flows.runtime.server import prefect_server
@@ -60,6 +69,7 @@ def evaluate(
     scenarios = scenarios_of(settings, selection, span)
     about = described(replace(selection, days=tuple(scenarios)))
     note(f"Simulating {about}, {simulations:,} times a day and policy")
+    note(model_origin(settings, selection))
     featured = constant_policy(settings.pushback.buffer_min)
     scores = score(scenarios, policies, featured, simulations, _threads(workers))
     if format != Format.TABLE:
@@ -67,12 +77,21 @@ def evaluate(
         return
     print(printable(f"{about}. Means of a day, with 95% intervals over the random draws.") + "\n")
     rows = scores.table.to_dicts()
-    header = "Policy", "Taxiing saved, min", "±", "Delay per departure, s", "±", "Gate hold, min", "TSATs"
+    header = (
+        "Policy",
+        "Taxiing saved, min",
+        "±",
+        "Delay per departure, s",
+        "±",
+        "Gate hold, min",
+        "TSATs",
+        "Saved per held flight, min",
+    )
     print_table(header, [_score_cells(row) for row in rows])
     print()
     _print_queues(scores.waits)
     if sentences := verdicts(rows):
-        print("", *sentences, sep="\n")
+        print("", *sentences, *([BOSTON] if any(map(saves, rows)) else []), sep="\n")
 
 
 def assign(
@@ -84,10 +103,11 @@ def assign(
     constant: bool,
     needs_lake: bool,
 ) -> None:
-    airport, seen = recent_movements(settings, needs_lake)
-    listed = read_flight_list(file, airport, seen)
-    if airport and seen.height:
-        model = fit_model(flights_of(seen), airport, settings.pushback, settings.plan.rules)
+    seen = recent_movements(settings, needs_lake)
+    airport = seen.airport if seen else None
+    listed = read_flight_list(file, airport, seen.movements if seen else MOVEMENTS.empty())
+    if seen and seen.movements.height:
+        model = seen.model(settings.pushback, settings.plan.rules)
     else:
         cause = "the lake has no days of this airport" if airport else "no --airport is given"
         note(f"Times: the defaults, as {cause}")
@@ -126,6 +146,7 @@ def _score_cells(row: dict[str, Any]) -> list[Any]:
         *(round(row[name], 2) for name in ("delay_s", "delay_ci_s")),
         round(row["gate_hold_s"] / 60, 1),
         round(row["tsats"], 1),
+        None if (each_s := saved_per_held_s(row)) is None else round(each_s / 60, 1),
     ]
 
 

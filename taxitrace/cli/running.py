@@ -1,6 +1,7 @@
-"""What `run` and `demo` do once they know the request."""
+"""What `run` and `demo` do once they know the request, and how they and `backfill` show many days."""
 
 from contextlib import suppress
+from datetime import date
 
 from taxitrace.cli.output import note, print_table
 from taxitrace.lake.results import published
@@ -8,6 +9,7 @@ from taxitrace.runs import summary
 from taxitrace.runs.job import Job
 from taxitrace.runs.pages import page_path
 from taxitrace.runs.request import Request, RunFailedError
+from taxitrace.runs.work import Work
 
 
 def run(request: Request) -> None:
@@ -22,10 +24,45 @@ def run(request: Request) -> None:
             run_tracks(request)
     else:
         note("Nothing has changed since the last run. --force runs it again.")
+    logged = [
+        day for file in request.files if file.is_log for day in file.spans if not file.only_spills_into(day)
+    ]
+    is_period = request.date is None and request.variant is None and len(set(logged)) > 1
     for job in request.jobs:
-        if job.day not in request.unpublished:
+        if job.day not in request.unpublished and not (is_period and not job.inputs().has_tracks):
             _show(job)
+    if is_period:
+        print()
+        show_days(request)
+        report_period(request, (min(logged), max(logged)))
     request.require_done()
+
+
+def show_days(work: Work) -> None:
+    results = {job.day: job.result() for job in work.jobs if job.day not in work.unpublished}
+    rows = []
+    for day, state, detail in work.outcomes:
+        result = results.get(day) if day else None
+        details = [" ".join(detail.split()), summary.labels(result.manifest) if result else ""]
+        rows.append(
+            (day, state, result and summary.movements(result.manifest), "; ".join(filter(None, details)))
+        )
+    print_table(("Day", "State", "Movements", "Detail"), rows)
+    if (index := work.settings.reports / "index.html").exists():
+        print(f"\nIndex: {index}")
+
+
+def report_period(work: Work, span: tuple[date, date]) -> None:
+    from taxitrace.runs.period import NoDaysError, find_periods, period_page
+
+    with suppress(NoDaysError):  # the table has said why
+        periods = find_periods(work.settings, span)
+        page = period_page(work.settings, periods)
+        if work.force or not page.is_current:
+            from taxitrace.reports.period.report import write_period_report
+
+            write_period_report(work.settings, periods)
+        print(f"Report of the period: {page.path}")
 
 
 def _show(job: Job) -> None:

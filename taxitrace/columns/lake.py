@@ -37,7 +37,11 @@ DAYS = Table(
     (
         VARIANT,
         Column("timezone", pl.String, "The zone that the day is counted in."),
-        Column("layout_sha256", pl.String, "The hash of the layout's GeoJSON, which the lake keeps."),
+        Column(
+            "layout_sha256",
+            pl.String,
+            "The hash of the layout's GeoJSON, which the lake keeps. Null if there is none.",
+        ),
         Column("settings", pl.String, "Every setting that a stage read, as JSON."),
         Column("seed", pl.Int64, "The planners' seed."),
         Column("version", pl.String, "The version of taxitrace."),
@@ -50,7 +54,7 @@ DAYS = Table(
 
 SOURCES = Table(
     "sources",
-    "track file that the day read",
+    "track file or flight log that the day read",
     ("name",),
     (
         Column("name", pl.String, "The file's name."),
@@ -60,7 +64,7 @@ SOURCES = Table(
             "The hash of its bytes; for several files read as one, of theirs or of their listing.",
         ),
         Column("bytes", pl.Int64, "Its size."),
-        Column("rows", pl.Int64, "Its data rows, of all days, readable or not."),
+        Column("rows", pl.Int64, "Its data rows, of all days, readable or not. A turnaround counts twice."),
         Column("day_rows", pl.Int64, "Those of this day. 0 for a file that only borders on it."),
         Column("notices", pl.String, "What was skipped or assumed in reading it, one remark a line."),
     ),
@@ -70,13 +74,13 @@ DISPOSITION = Column(
     "disposition",
     pl.String,
     "`movement`; `neighbouring_day`, for a movement whose runway time is across midnight; "
-    "`reject`; `duplicate`; or `unreadable`.",
+    "`reject`; `duplicate`; `unreadable`; or, in a flight log, `set_aside`.",
 )
 _ROWS = Column("rows", pl.Int64, "How many. A file's sum to its `day_rows`.")
 
 ROW_DISPOSITIONS = Table(
     "row_dispositions",
-    "track file and disposition: where the day's input rows went",
+    "input file and disposition: where the day's input rows went",
     ("source", "disposition"),
     (SOURCE, DISPOSITION, _ROWS),
 )
@@ -177,7 +181,7 @@ _TAXIING = (
 
 TRAFFIC = Table(
     "traffic",
-    "kind, summed over all movements, planned or not",
+    "kind, summed over all movements. Taxi times are the tracks', or on a day with no tracks the log's",
     ("kind",),
     (
         KIND_OR_ALL,
@@ -189,6 +193,8 @@ TRAFFIC = Table(
         _figure("off_map_m", "Distance on no mapped line."),
         _figure("unseen_m", "Distance that bridges holes in the tracks."),
         _figure("unseen_distance_pct", "As a share of the taxi distance."),
+        Column("log_only", pl.Int64, "How many of the movements only the flight log has."),
+        _figure("logged_s", "Time between block and runway that only the log knows. It is unseen."),
     ),
 )
 

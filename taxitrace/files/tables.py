@@ -3,9 +3,10 @@
 import csv
 import io
 import itertools
+import math
 import unicodedata
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -33,6 +34,7 @@ TOTALS, REPEATED_HEADER, COMMENT, TOO_MANY_CELLS = "totals", "repeated_header", 
 _EMPTY = ["", "-", "--", "na", "n/a", "#n/a", "nan", "nat", "none", "null", "<na>", "\\n"]
 _TOTALS = r"(?i)^((sub|grand)[ -]?)?(totals?|sum|summe|gesamt|[合小総总]?[計计])\W*$"
 _WORKBOOKS = (b"PK", b"\xd0\xcf\x11\xe0")
+_LINES_SNIFFED = 20
 _BATCH_ROWS = 50_000
 
 
@@ -71,6 +73,21 @@ def read_tables(path: Path, missing: Missing, encoding: str | None, settings: st
                 yield replace(table, part=member.name, warnings=tuple(warnings))
 
 
+def has_header(path: Path, missing: Missing, encoding: str | None) -> bool:
+    """Told from the start of the file, or of the first in an archive. Any workbook may have one."""
+    for member in members(path, _Limits(math.inf, math.inf)):
+        if member.head.startswith(_WORKBOOKS):
+            return True
+        if member.head.startswith(b"PAR1"):
+            with suppress(pl.exceptions.PolarsError):
+                return not member.plain_file or not missing(list(pl.read_parquet_schema(member.plain_file)))
+        head = head_text(member, encoding)
+        lines = dict(enumerate(_plain(head).splitlines()[:_LINES_SNIFFED])) if is_text(head) else {}
+        header = find_header(split_lines(lines), missing)
+        return header is not None and not missing(header.cells)
+    return False
+
+
 def whole_text(member: Member, encoding: str | None, warnings: list[str], settings: str | None) -> str:
     return b"".join(utf8_chunks(member, encoding, warnings, settings)).decode()
 
@@ -85,7 +102,7 @@ def reading(path: Path, must_exist: bool = True) -> Iterator[None]:
     except TooLargeError:
         raise UserError(f"{path} holds over {IN_MEMORY.max_file_mb:,g} MB. Split it.") from None
     except FileError as error:
-        raise UserError(f"{path}: {error}") from None
+        raise type(error)(f"{path}: {error}") from None
     except OSError as error:
         raise UserError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
 

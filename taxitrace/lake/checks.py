@@ -30,10 +30,12 @@ _EXAMPLES = 3
 
 
 def require_sound(tables: Tables, day: date, airport: Airport) -> None:
-    checks = (_keys(tables), _values(tables), _movements(tables, day, airport), _links(tables), _rows(tables))
+    checks = [_keys(tables), _links(tables), _sources(tables)]
+    checks += [_values(tables), _movements(tables, day, airport), _rows(tables)] if "points" in tables else []
+    checks += [_logged(tables)] if "log_rows" in tables else []
     faults = [_describe(name, fault, rows) for check in checks for name, fault, rows in check if rows.height]
     if faults:
-        heading = "It did not pass the data checks and was not published. Check its track files:"
+        heading = "It did not pass the data checks and was not published. Check its files:"
         raise UserError("\n  ".join([heading, *faults]))
 
 
@@ -74,7 +76,10 @@ def _movements(tables: Tables, day: date, airport: Airport) -> Offenders:
 
 
 def _links(tables: Tables) -> Offenders:
-    is_known = pl.col("movement_id").is_in(tables["movements"]["movement_id"].implode()).fill_null(False)
+    ids = pl.concat(
+        tables[name]["movement_id"] for name in ("movements", "logged_movements") if name in tables
+    )
+    is_known = pl.col("movement_id").is_in(ids.implode()).fill_null(False)
     for name, frame in tables.items():
         if "movement_id" in frame.columns and name != "movements":
             is_own = (
@@ -83,18 +88,30 @@ def _links(tables: Tables) -> Offenders:
                 else pl.col("movement_id").is_not_null()
             )
             yield name, "name no movement of the day", frame.filter(is_own & ~is_known)
-    both = tables["unplanned"].join(tables["plans"], on=["scenario", "movement_id"], how="semi")
-    yield "unplanned", "are also planned", both
+    if "plans" in tables:
+        both = tables["unplanned"].join(tables["plans"], on=["scenario", "movement_id"], how="semi")
+        yield "unplanned", "are also planned", both
+
+
+def _logged(tables: Tables) -> Offenders:
+    logged, key = tables["logged_movements"], ["source", "line", "kind"]
+    yield "logged_movements", "have no runway time", logged.filter(pl.coalesce("atot", "aldt").is_null())
+    yield "logged_movements", "share a row of the log", logged.filter(pl.struct(key).is_duplicated())
+    counted = tables["log_rows"].filter(disposition="movement")
+    yield "log_rows", "are in no movement", counted.join(logged, on=key, how="anti")
 
 
 def _rows(tables: Tables) -> Offenders:
-    """Every input row is accounted for once."""
     points = tables["points"]
     both = tables["unreadable_rows"].join(points, on=["source", "line"], how="semi")
     yield "unreadable_rows", "are also points", both
     rejected = points.filter(pl.col("reject_id").is_not_null())
     yield "points", "are in a movement and in a reject", rejected.filter(pl.col("movement_id").is_not_null())
     yield "points", "name no reject of the day", rejected.join(tables["rejects"], on="reject_id", how="anti")
+
+
+def _sources(tables: Tables) -> Offenders:
+    """Every input row is accounted for once."""
     disposed = tables["row_fates"].group_by(name="source").agg(disposed=pl.sum("rows"))
     counted = tables["sources"].join(disposed, on="name", how="full", coalesce=True)
     differ = pl.col("day_rows").fill_null(0) != pl.col("disposed").fill_null(0)

@@ -18,7 +18,11 @@ if TYPE_CHECKING:
 class Layout(Record):
     code: str
     timezone: str
-    sha256: str
+    sha256: str  # empty for an airport that is known only by its code
+
+    @property
+    def has_map(self) -> bool:
+        return bool(self.sha256)
 
 
 def write_layout(store: Store, airport: Airport) -> Layout:
@@ -36,5 +40,8 @@ def write_layout(store: Store, airport: Airport) -> Layout:
 @lru_cache(maxsize=2)
 def read_layout(store: Store, layout: Layout) -> Airport:
     from taxitrace.airport.load import load_stored_airport
+    from taxitrace.airport.unmapped import bare_airport
 
+    if not layout.has_map:
+        return bare_airport(layout.code, layout.timezone)
     return load_stored_airport(store.layout(layout.sha256))

@@ -39,7 +39,7 @@ class Manifest(Record):
     published: datetime
     machine_dependent: bool
     tables: dict[str, str]  # each file's hash
-    files: tuple[str, ...]  # the names of the day's own track files
+    files: tuple[str, ...]  # the names of the day's own track files and logs
     counts: dict[str, int]
     totals: tuple[dict[str, Any], ...]  # the rows of `totals` for both kinds together
     missing: dict[str, str] = Field(default_factory=dict)  # why each stage failed; empty if it never started
@@ -50,6 +50,14 @@ class Manifest(Record):
     @property
     def has_outdated_gains(self) -> bool:
         return self.gain_method < GAIN_METHOD
+
+    @property
+    def has_tracks(self) -> bool:
+        return "movements" in self.tables
+
+    @property
+    def has_log(self) -> bool:
+        return "logged_movements" in self.tables
 
 
 @dataclass(frozen=True)

@@ -60,9 +60,10 @@ def connect_day(result: Result, earlier: Sequence[Result]) -> duckdb.DuckDBPyCon
 
 
 def stored_marts(tables: Mapping[str, Path]) -> dict[str, pl.DataFrame]:
-    """The marts that one day's tables decide."""
+    """The marts that one day's tables decide. One that reads none of them is left out."""
     catalogue = lake_tables()
     stored = [name for name, model in models().items() if model.stored and name in catalogue]
+    stored = [name for name in stored if not models()[name].sources.isdisjoint(tables)]
     read = {source for name in stored for source in models()[name].sources}
     queries = _queries({name: padded(name, _scan([path], alike=True)) for name, path in tables.items()})
     with _open() as connection:

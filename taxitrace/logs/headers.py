@@ -19,6 +19,7 @@ USUAL_NAMES: dict[Role, str] = {
     "flight_id": "flightid flight flightnumber flightno flightnr flightnum fltid flt fltno fltnr apcfltid "
     "vol flug flugnummer vuelo 便名 航班号 航班",
     "callsign": "callsign arcid acid atccallsign コールサイン 呼号",
+    "airline": "airline airlinecode carrier operator 航空会社 航空公司",
     "kind": "kind ad arrdep deparr arrivaldeparture adflag adid direction movementtype mvttype movement mvt "
     "operation phase srcphase inout sens type 発着 発着区分 区分 进出港 进离港",
     "date": "date day flightdate fldate operationdate opsdate dof datum fecha "

@@ -15,7 +15,7 @@ from taxitrace.common.errors import UserError
 from taxitrace.files.archives import is_hidden
 from taxitrace.files.dates import date_in_name
 from taxitrace.files.faults import FileError, excerpt
-from taxitrace.files.tables import TextTable, read_tables, reading
+from taxitrace.files.tables import TextTable, has_header, read_tables, reading
 from taxitrace.logs.clock import stated_offset_s
 from taxitrace.logs.headers import (
     LogColumns,
@@ -32,7 +32,7 @@ MOVEMENTS = pl.Schema(
     {
         **dict.fromkeys(("flight_id", "kind", "runway", "stand", "aircraft_type"), pl.String()),
         **dict.fromkeys(TIMES, INSTANT),
-        **dict.fromkeys(("origin", "destination", "route", "callsign"), pl.String()),
+        **dict.fromkeys(("origin", "destination", "route", "callsign", "airline"), pl.String()),
         "de_iced": pl.Boolean(),
         "source": pl.String(),
         "line": pl.Int64(),
@@ -41,6 +41,7 @@ MOVEMENTS = pl.Schema(
 SET_ASIDE = pl.Schema(
     {"source": pl.String(), "line": pl.Int64()}
     | dict.fromkeys(("kind", "flight_id", "reason", "detail"), pl.String())
+    | {"time": INSTANT}  # any of the row's times, where one can be read
 )
 _KIND_IN_NAME = {
     "arrival": re.compile(r"arrival|(?<![a-z])arr(?![a-z])|inbound|landing|到着|进港", re.IGNORECASE),
@@ -104,6 +105,19 @@ def log_files(paths: Sequence[Path]) -> list[Path]:
     if not files:
         raise UserError(f"There is no flight log in {', '.join(map(str, paths))}. Give its files.")
     return list(files.values())
+
+
+def looks_like_log(path: Path, settings: FlightSettings) -> bool:
+    """Whether the file is a workbook, or starts with the header of a log."""
+
+    def missing(names: Sequence[str]) -> int:
+        # The tables of `extract` and `simulate` also have runway times, and often lie beside tracks.
+        return missing_columns(names, settings.columns) + ("taxi_distance_m" in names)
+
+    try:
+        return path.is_file() and has_header(path, missing, settings.encoding)
+    except (FileError, OSError):
+        return False
 
 
 def flight_list(rows: pl.DataFrame, notes: Sequence[str]) -> FlightList:

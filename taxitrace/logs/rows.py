@@ -98,7 +98,12 @@ class _Reader:
 
     def flight_id(self, *kinds: str) -> pl.Expr:
         ids = [f"{kind}_{role}" for role in ("flight_id", "callsign") for kind in kinds]
-        return values.name(self._cell(*ids[: len(kinds)], "flight_id", *ids[len(kinds) :], "callsign"))
+        name = values.name(self._cell(*ids[: len(kinds)], "flight_id", *ids[len(kinds) :], "callsign"))
+        return pl.coalesce(pl.when(name.str.contains(r"^\d+[A-Z]?$")).then(self._airline() + name), name)
+
+    def _airline(self) -> pl.Expr:
+        """Only a designator, and no name."""
+        return values.code(self._cell("airline")).str.extract(r"^([A-Z\d]{2,3})$")
 
     def half(self, rows: pl.DataFrame, kind: str) -> pl.DataFrame:
         """The rows' movements of one kind."""
@@ -127,12 +132,14 @@ class _Reader:
             kind=pl.lit(kind),
             flight_id=self.flight_id(kind),
             callsign=values.code(self._cell(f"{kind}_callsign", "callsign")),
+            airline=self._airline(),
             runway=values.runway(self._cell(f"{kind}_runway", "runway")),
             stand=values.code(self._cell(f"{kind}_stand", "stand")),
             aircraft_type=values.aircraft_type(self._cell("aircraft_type")),
             route=pl.when(kind == "departure").then(values.code(self._cell("route"))),
             de_iced=values.is_yes(self._cell("de_iced")) & (kind == "departure"),
             simulated=values.is_yes(self._cell("simulated")),
+            time=pl.from_epoch(pl.coalesce("first_s", "second_s", "scheduled_s"), "s").cast(INSTANT),
             reason=reason,
             detail=detail,
         )

@@ -10,6 +10,7 @@ from taxitrace.files.settings import Encoding, TimeZone
 Role = Literal[
     "flight_id",
     "callsign",
+    "airline",
     "kind",
     "date",
     "scheduled_date",

@@ -38,6 +38,11 @@ def code(cell: pl.Expr) -> pl.Expr:
     return name(cell).str.to_uppercase()
 
 
+def stand_key(cell: pl.Expr) -> pl.Expr:
+    """The same for `A 05`, `a-5` and `A5`."""
+    return code(cell).str.replace_all(r"[\W_]", "").str.replace_all(r"(^|\D)0+(\d)", "${1}${2}")
+
+
 def runway(cell: pl.Expr) -> pl.Expr:
     """`RWY 5l` gives `05L`. A runway 0 is none."""
     bare = code(cell).str.replace_all(r"\s", "").str.replace(r"^(?:RUNWAY|RWY?|R)(\d)", "${1}")

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 from typing import Any, Protocol
 
 import polars as pl
@@ -10,10 +11,15 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.common.errors import UserError
 from taxitrace.pushback.fit import fit_model
-from taxitrace.pushback.model import flights_of
+from taxitrace.pushback.model import Model, flights_of
 from taxitrace.pushback.scenario import Scenario, build_scenario
 from taxitrace.pushback.settings import PushbackSettings
+from taxitrace.runway.log_fit import fit_logged_runways
+from taxitrace.runway.logged_flights import with_logged
+from taxitrace.runway.queues import completed, with_queue_times
 from taxitrace.taxi.model.rulebook import Rulebook
+from taxitrace.traffic.procedures_file import read_runway_use
+from taxitrace.traffic.runway_model import RunwayModel
 
 # Landings matter from this long before the first departure is ready until this long after the last took off.
 _LANDING_MARGIN_S = 1800.0
@@ -70,32 +76,48 @@ def recent_days(lake: Lake, airport: str, count: int) -> Selection | None:
 
 
 def _known_days(lake: Lake, airport: str) -> pl.DataFrame:
-    sql = (
-        "select distinct day, simulated from movements where airport = ? and kind = 'departure' and complete"
-    )
+    sql = "select distinct day, simulated from acdm_movements where airport = ? and aobt is not null"
     return lake.query(sql, [airport]).sort("day")
 
 
-def read_movements(lake: Lake, selection: Selection) -> tuple[Airport, pl.DataFrame]:
-    """With the layout of the last day."""
+@dataclass(frozen=True, eq=False)
+class Seen:
+    airport: Airport  # with the layout of the last day
+    movements: pl.DataFrame  # with a column `day`
+    runways: RunwayModel | None  # None where it is to be fitted to the tracks
+
+    def model(self, settings: PushbackSettings, rules: Rulebook) -> Model:
+        return fit_model(flights_of(self.movements), self.airport, settings, rules, self.runways)
+
+
+def read_days(lake: Lake, selection: Selection, procedures: Path, rules: Rulebook) -> Seen:
+    """With the runway model and unimpeded times of the `procedures` file, or else with the days' own."""
     sql = """
         select movements.*, taxi_times.queue_s as runway_queue_s
         from movements left join taxi_times using (airport, day, movement_id)
         where airport = ? and list_contains(?, day)
     """
-    movements = lake.query(sql, [selection.airport, list(selection.days)])
-    return lake.layout(selection.airport, selection.days[-1]), movements
+    chosen = [selection.airport, list(selection.days)]
+    movements, (runways, learned) = lake.query(sql, chosen), read_runway_use(procedures)
+    logged = lake.query(
+        "from logged_movements where airport = ? and list_contains(?, day) order by all", chosen
+    )
+    if logged.height:
+        unimpeded = completed(learned, logged)
+        if runways is None and logged.height > 2 * movements.height:
+            runways = fit_logged_runways(logged, unimpeded, rules)
+        movements = with_logged(movements, with_queue_times(logged, unimpeded), rules.takeoff_roll_s)
+    return Seen(lake.layout(selection.airport, selection.days[-1]), movements, runways)
 
 
 def day_scenarios(
-    airport: Airport,
-    movements: pl.DataFrame,
+    seen: Seen,
     minutes: tuple[int, int] | None,
     settings: PushbackSettings,
     rules: Rulebook,
 ) -> dict[date, Scenario]:
-    """`movements` has a column `day`. Only the take-offs within `minutes` of the local clock are kept."""
-    model = fit_model(flights_of(movements), airport, settings, rules)
+    """Only the take-offs within `minutes` of the local clock are kept."""
+    airport, movements, model = seen.airport, seen.movements, seen.model(settings, rules)
     local = pl.col("runway_time").dt.convert_time_zone(airport.timezone)
     minute = local.dt.hour().cast(pl.Int64) * 60 + local.dt.minute()
     wanted = movements.filter(

@@ -15,6 +15,7 @@ from taxitrace.pushback.simulator import NO_TSAT, play
 from taxitrace.taxi.evidence.runway_fit import fit_runways
 from taxitrace.taxi.model.rulebook import WAKE_GROUPS, Rulebook
 from taxitrace.traffic.runway_model import LANDING, TAKEOFF, RunwayModel, Spacing
+from taxitrace.traffic.unimpeded import rounding_variance_s2
 
 FEWEST_FLIGHTS = 20
 FEWEST_QUEUED = 10
@@ -26,6 +27,7 @@ _LONGEST_EXCESS_S = 120.0  # a take-off that follows later waited for something 
 _GIVE_WAY_S = 30.0
 _EXTRA_GAP_S = (-30.0, 90.0)
 _BISECTIONS = 9
+_MOST_MATCHED = 200_000  # movements; the simulator numbers its events in 20 bits
 _MATCHING_DEPARTURES = 20_000
 
 
@@ -41,11 +43,13 @@ def fit_model(
     runways = runways or fit_runways(airport, rules, _runway_events(flights, airport))
     departures, arrivals = flights.filter(kind="departure"), flights.filter(kind="arrival")
     model, runway_rows = _with_runways(model, runways)
+    has_tracks = flights["taxi_distance_m"].count() > 0 or not flights["taxi_sd_s"].count()
+    rounding_s2 = rounding_variance_s2(departures["runway_s"].diff())
     rows = [
-        *_pushback(departures, model),
-        *_taxi("taxi_out", departures, model),
-        *_taxi("taxi_in", arrivals, model),
-        *_excess_gap(_queued_excess_s(departures, arrivals, model), model, runways),
+        *(_pushback(departures, model) if has_tracks else []),
+        *_taxi("taxi_out", departures, model, has_tracks),
+        *_taxi("taxi_in", arrivals, model, has_tracks),
+        *_excess_gap(_queued_excess_s(departures, arrivals, model), rounding_s2, model, runways),
     ]
     timings = model.timings.model_copy(update={row.parameter: row.value for row in rows})
     # The typical gap holds behind any leader, and a longer wake minimum comes in its place.
@@ -57,7 +61,7 @@ def fit_model(
         excess_gap_s[pair] = max(0.0, gap_s - model.minimum_gap_s[pair])
         rows.append(Parameter(f"excess_gap_s, {follower} behind {leader}", excess_gap_s[pair], samples, True))
     model = replace(model, timings=timings, excess_gap_s=excess_gap_s, parameters=(*rows, *runway_rows))
-    return _matched(model, flights, airport)
+    return _matched(model, flights.tail(_MOST_MATCHED), airport)
 
 
 def _matched(model: Model, flights: pl.DataFrame, airport: Airport) -> Model:
@@ -165,12 +169,20 @@ def _pushback(departures: pl.DataFrame, model: Model) -> list[Parameter]:
     return _rows(model, names, len(times_s), (times_s.mean(), times_s.std(ddof=1)))
 
 
-def _taxi(prefix: str, flights: pl.DataFrame, model: Model) -> list[Parameter]:
-    """A line through time against distance, with errors that grow in proportion."""
+def _taxi(prefix: str, flights: pl.DataFrame, model: Model, has_tracks: bool) -> list[Parameter]:
+    """A line through time against distance, with errors that grow in proportion.
+
+    A logged flight has its own unimpeded time in place of the line, so a log gives only the spread.
+    """
     names = f"{prefix}_s", f"{prefix}_s_per_km", f"{prefix}_spread"
     whole = flights.filter("complete", pl.col("taxi_distance_m") > 0, pl.col("taxi_s") > 0)
     if whole.height < FEWEST_FLIGHTS:
-        return _rows(model, names, whole.height)
+        logged = flights.filter(pl.col("taxi_sd_s").is_not_null(), pl.col("taxi_s") > 0)
+        if logged.height < FEWEST_FLIGHTS:
+            return _rows(model, names if has_tracks else names[2:], whole.height)
+        spread = min(logged.select(pl.mean("taxi_sd_s") / pl.mean("taxi_s")).item(), 1.0)
+        line = _rows(model, names[:2], whole.height) if has_tracks else []
+        return [*line, *_rows(model, names[2:], logged.height, (spread,))]
     km, times_s = whole["taxi_distance_m"].to_numpy() / 1000, whole["taxi_s"].to_numpy()
     fixed_s, s_per_km = _line(km, times_s)
     usual = _usual(times_s / (fixed_s + s_per_km * km))
@@ -206,13 +218,17 @@ def _queued_excess_s(departures: pl.DataFrame, arrivals: pl.DataFrame, model: Mo
     return np.concatenate(found)
 
 
-def _excess_gap(excess_s: FloatArray, model: Model, runways: RunwayModel) -> list[Parameter]:
+def _excess_gap(
+    excess_s: FloatArray, rounding_s2: float, model: Model, runways: RunwayModel
+) -> list[Parameter]:
     """Its mean is the runway model's. Only its spread is this simulator's own."""
     gap_s, samples = _takeoff_gaps(runways).get((TAKEOFF, TAKEOFF), (0.0, 0))
     mean_s = max(gap_s - model.rules.takeoff_gap_s, 0.0)
     spread: tuple[float, ...] = ()
     if len(excess_s) >= FEWEST_FLIGHTS and samples and mean_s:
-        spread = (min(excess_s[_usual(excess_s)].std(ddof=1) / mean_s, 3.0),)
+        # Of gaps to the minute, over half may be equal, and all the others would then seem outliers.
+        usual_s = excess_s if rounding_s2 else excess_s[_usual(excess_s)]
+        spread = (min(max(usual_s.var(ddof=1) - rounding_s2, 0.0) ** 0.5 / mean_s, 3.0),)
     return [
         *_rows(model, ("excess_gap_s",), samples, (mean_s,) if samples else ()),
         *_rows(model, ("excess_gap_spread",), len(excess_s), spread),

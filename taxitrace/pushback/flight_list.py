@@ -10,7 +10,7 @@ from taxitrace.airport.model import Airport
 from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.common.errors import UserError
 from taxitrace.files.lists import Row, read_rows, read_text
-from taxitrace.pushback.model import wake_indices
+from taxitrace.pushback.model import flights_of, wake_indices
 from taxitrace.runway.clock import Clock
 from taxitrace.runway.operations import runway_name
 
@@ -31,7 +31,7 @@ class FlightList:
 
 
 def read_flight_list(path: Path, airport: Airport | None, seen: pl.DataFrame) -> FlightList:
-    """`seen` holds past movements, for the distance from a gate to a runway."""
+    """`seen` holds past movements, for the distance or the logged time from a gate to a runway."""
     notes: list[str] = []
     header, rows = read_rows(path, read_text(path), _COLUMNS, _ALIASES, notes)
     if missing := [name for name in ("runway", "tobt") if name not in header]:
@@ -40,10 +40,15 @@ def read_flight_list(path: Path, airport: Airport | None, seen: pl.DataFrame) ->
         raise UserError(f"{path} needs a departure with a tobt, and at most {_MOST_FLIGHTS:,} flights.")
     clock = Clock.like([row.cells[_time_column(row)] for row in rows])
     notes += clock.notes
-    distances_m = _usual_distances_m(seen)
+    whole = flights_of(seen).filter("complete", kind="departure")
+    distances_m = _usual(whole.drop_nulls("taxi_distance_m"), "taxi_distance_m")
+    logged_s = _usual(whole.drop_nulls("taxi_sd_s"), "taxi_s")
+    runways = sorted(airport.directions or seen["runway"].unique()) if airport else []
     flights: dict[tuple[str, str, float], dict[str, Any]] = {}
     for row in rows:
-        each = _flight(row, clock, airport, distances_m, notes)
+        if airport and runways and runway_name(row.required("runway")) not in runways:
+            raise row.wrong("runway", f"{airport.code} has {', '.join(runways)}.")
+        each = _flight(row, clock, airport, distances_m, logged_s, notes)
         if flights.setdefault((each["flight"], each["kind"], each["start_s"]), each) is not each:
             raise row.error(f"this {each['kind']} of {each['flight']} is listed twice. Delete one.")
     frame = pl.DataFrame(list(flights.values()), _SCHEMA).with_row_index("row")
@@ -63,12 +68,11 @@ def _time_column(row: Row) -> str:
     return given[0]
 
 
-def _usual_distances_m(seen: pl.DataFrame) -> dict[tuple[str, str], float]:
-    """By runway and gate. The gate "" stands for all."""
-    whole = seen.filter("complete", kind="departure")
+def _usual(whole: pl.DataFrame, column: str) -> dict[tuple[str, str], float]:
+    """The median by runway and gate. The gate "" stands for all."""
     both = pl.concat([whole.drop_nulls("gate"), whole.with_columns(gate=pl.lit(""))])
-    medians = both.group_by("runway", pl.col("gate").str.to_uppercase()).agg(pl.median("taxi_distance_m"))
-    return {(runway, gate): distance_m for runway, gate, distance_m in medians.iter_rows()}
+    medians = both.group_by("runway", pl.col("gate").str.to_uppercase()).agg(pl.median(column))
+    return {(runway, gate): value for runway, gate, value in medians.iter_rows()}
 
 
 def _flight(
@@ -76,11 +80,10 @@ def _flight(
     clock: Clock,
     airport: Airport | None,
     distances_m: dict[tuple[str, str], float],
+    logged_s: dict[tuple[str, str], float],
     notes: list[str],
 ) -> dict[str, Any]:
     column, runway = _time_column(row), runway_name(row.required("runway"))
-    if airport and runway not in airport.directions:
-        raise row.wrong("runway", f"{airport.code} has {', '.join(sorted(airport.directions))}.")
     try:
         time_s = clock.read(row, column)
     except UserError:
@@ -95,6 +98,11 @@ def _flight(
     distance_m = row.number("taxi_distance_m", 0, 30_000)
     if distance_m is None and "gate" in row.cells:
         distance_m = distances_m.get((runway, row.cells["gate"].upper()))
+    if distance_m is None and (place := (runway, row.cells.get("gate", "?").upper())) in logged_s:
+        return flight | {"taxi_s": logged_s[place]}
+    if distance_m is None and (runway, "") in logged_s and (runway, "") not in distances_m:
+        notes.append(f"{row.place}: no time is known from its gate, so the runway's median is used.")
+        return flight | {"taxi_s": logged_s[runway, ""]}
     if distance_m is None:
         distance_m = distances_m.get((runway, ""))
         if distance_m is None:

@@ -59,13 +59,13 @@ def default_model(
         if physical_runway_of(first) == physical_runway_of(second)
     }
     for first, second in (map(runway_name, pair) for pair in settings.dependent_runways):
-        if airport is not None and not {first, second} <= set(airport.directions):
+        if airport is not None and airport.runways and not {first, second} <= set(airport.directions):
             raise UserError(
                 f"pushback.dependent_runways names {first} and {second}, but {airport.code} has "
                 f"{', '.join(sorted(airport.directions))}. Fix the setting."
             )
         meeting |= {(first, second), (second, first)}
-    if airport is not None:
+    if airport is not None and airport.runways:
         intersect = intersecting_runways(airport)
         pairs = product(airport.directions.values(), repeat=2)
         meeting |= {(one.name, other.name) for one, other in pairs if intersect[one.runway, other.runway]}
@@ -78,7 +78,8 @@ def default_model(
 def flights_of(movements: pl.DataFrame) -> pl.DataFrame:
     """The movements as the simulator reads them: in seconds since 1970, and in order at the runway.
 
-    A column `runway_queue_s`, where there is one, holds `taxi_times.queue_s`.
+    A column `runway_queue_s`, where there is one, holds `taxi_times.queue_s`. A flight that is
+    timed by a log has no distance, and has `taxi_sd_s`, the spread of its unimpeded time.
     """
 
     def seconds(column: str) -> pl.Expr:
@@ -103,6 +104,7 @@ def flights_of(movements: pl.DataFrame) -> pl.DataFrame:
         runway_s=seconds("runway_time"),
         push_s=push_s,
         queue_s=queue_s,
+        taxi_sd_s="taxi_sd_s" if "taxi_sd_s" in movements.columns else pl.lit(None, pl.Float64),
         taxi_s=pl.when(kind="departure").then(taxi_out_s.clip(0)).otherwise(taxi_in_s),
     ).sort("runway_s", "movement_id")
 

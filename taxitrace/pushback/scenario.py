@@ -27,7 +27,7 @@ class Scenario:
 
 def build_scenario(flights: pl.DataFrame, model: Model, airport: Airport | None) -> Scenario:
     """`flights` is from `flights_of`. One not seen whole keeps its own taxi time, and is never held."""
-    aprons = apron_of_stand(airport, model.settings.apron_m) if airport else {}
+    aprons = apron_of_stand(airport, model.settings.apron_m) if airport and airport.stands else {}
     flights = flights.with_columns(
         apron=pl.when("complete")
         .then(pl.col("gate").replace_strict(aprons, default=NONE, return_dtype=pl.Int64))

@@ -6,6 +6,16 @@ from typing import Any
 Row = Mapping[str, Any]
 
 _LEAST_SAVING_S = 60.0  # in a day
+BOSTON = (
+    "For scale, each of the 144 flights that Boston held in its trial of 2011 taxied 5.3 min less "
+    "(Simaiakis et al., 2012)."
+)
+
+
+def saved_per_held_s(row: Row) -> float | None:
+    """A flight is held if it is given a TSAT that is not cancelled."""
+    held = row["tsats"] - row["cancelled"]
+    return row["saved_s"] / held if held >= 1 else None
 
 
 def saves(row: Row) -> bool:

@@ -4,15 +4,17 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from taxitrace.common.errors import UserError
+from taxitrace.common.progress import progress
 from taxitrace.files.dates import date_in_name
 from taxitrace.lake.failures import record_failure
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import ONE_DAY
+from taxitrace.runs.airport import no_map_error
 from taxitrace.runs.inbox import list_inbox, still_arriving
 from taxitrace.runs.job import DayStatus, Job, touched_neighbours
 from taxitrace.runs.pages import page_path
-from taxitrace.runs.sources import SourceFile
+from taxitrace.runs.sources import SourceFile, is_carats_name
 from taxitrace.runs.work import Outcome, Work
 from taxitrace.settings import Settings
 
@@ -43,7 +45,7 @@ class Batch(Work):
         self.first, self.last = first, last
         self._held_up: list[Outcome] = []
         sources = [] if self._is_from_the_lake(settings) else list_inbox(settings)
-        super().__init__(settings, force, [each for each in sources if self._may_matter(each)])
+        super().__init__(settings, force, [each for each in sources if self._may_matter(each, settings)])
 
     def __iter__(self) -> Iterator[tuple[str, object]]:
         yield from {"airport": self.settings.airport, "first": self.first, "last": self.last}.items()
@@ -65,10 +67,19 @@ class Batch(Work):
             return False
         return any(self.first <= day <= self.last for _, day in Store.at(settings.lake).known_days())
 
-    def _may_matter(self, source: SourceFile) -> bool:
-        """A file with a date in its name is taken to hold that day, and at most to touch its neighbours."""
+    def _may_matter(self, source: SourceFile, settings: Settings) -> bool:
+        """Tracks with a date in their name are taken to hold that day, and at most to touch its neighbours.
+
+        A log may be named by its first day, or by the day of its export.
+        """
         named = date_in_name(source.path.name)
-        return named is None or (self.first or named) - ONE_DAY <= named <= self.last + ONE_DAY
+        if named is None or (self.first or named) - ONE_DAY <= named <= self.last + ONE_DAY:
+            return True
+        if is_carats_name(source.path):
+            return False
+        from taxitrace.logs.read import looks_like_log
+
+        return looks_like_log(source.path, settings.flights)
 
     def _ready(self, unread: list[SourceFile]) -> list[SourceFile]:
         arriving = still_arriving([each.path for each in unread], self.settings.orchestration.settle_s)
@@ -80,6 +91,8 @@ class Batch(Work):
         return [each for each in unread if each.path not in arriving]
 
     def _find_jobs(self, layout: Layout) -> list[Job]:
+        if not layout.has_map and not self._has_a_log(layout):
+            raise no_map_error(layout.code)
         self._register(layout)
         days, jobs = self._days(layout), []
         for day in days:
@@ -93,7 +106,19 @@ class Batch(Work):
         return jobs + [job for job in touched_neighbours(jobs) if job.day not in days]
 
     def _announce(self, statuses: dict[date, DayStatus]) -> None:
-        """The closing table says it all."""
+        """The closing table says the rest. What is said of a log concerns no one day."""
+        read = [
+            file
+            for file in self.files
+            if file.is_log and any(each.path.name == file.name for each in self.unread)
+        ]
+        for file in read:
+            for warning in [f"Skipped {file.name}: {file.skipped}"] if file.skipped else file.warnings:
+                progress.info("%s", warning)
+
+    def _has_a_log(self, layout: Layout) -> bool:
+        in_lake = any(code == layout.code for code, _ in self.store.known_days())
+        return in_lake or any(file.is_log for file in self.files) or bool(self._held_up and not self.files)
 
     def _job(self, layout: Layout, day: date) -> Job:
         return Job(layout=layout, day=day, settings=self.settings, force=self.force)
@@ -102,13 +127,13 @@ class Batch(Work):
         if self.first is not None:
             return [self.first + step * ONE_DAY for step in range((self.last - self.first).days + 1)]
         delivered = {day for file in self.files for day in file.spans if not file.only_spills_into(day)}
-        late = {day for day in delivered if day < self.last and self._has_new_tracks(self._job(layout, day))}
+        late = {day for day in delivered if day < self.last and self._has_new_files(self._job(layout, day))}
         held_up = {each.day for each in self._held_up if each.day is not None and each.day < self.last}
         return sorted({self.last, *late, *held_up})
 
-    def _has_new_tracks(self, job: Job) -> bool:
+    def _has_new_files(self, job: Job) -> bool:
         result = job.result()
-        if result is None or result.manifest.fingerprints["tracks"] != job.inputs().digest:
+        if result is None or job.inputs().differ_from(result.manifest.fingerprints):
             return True
         return not page_path(self.settings.reports, result).exists()  # a run was cut short
 

@@ -1,4 +1,4 @@
-"""The folder that `backfill` and the daily run take their track files from."""
+"""The folder that `backfill` and the daily run take their track files and flight logs from."""
 
 import time
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ def list_inbox(settings: Settings) -> list[SourceFile]:
         )
     store, inbox = Store(settings.lake), settings.inbox
     return [
-        SourceFile.of(Candidate(path, path.name, in_folder=True))
+        SourceFile.of(Candidate(path, path.name, in_folder=True), holds="either")
         for path in recordings_in(inbox)
         if not store.holds(path)
     ]

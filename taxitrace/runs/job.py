@@ -79,7 +79,7 @@ class Job(Record):
     def fingerprints(self, inputs: Inputs) -> dict[str, str]:
         """A hash of each thing that the day's figures depend on."""
         return {
-            "tracks": inputs.digest,
+            **inputs.fingerprints,
             "layout": self.layout.sha256,
             "settings": self._settings_digest(self.settings_read()),
             "code": digest([stage.fingerprint.code for stage in STAGES]),
@@ -121,7 +121,7 @@ class Job(Record):
 
 
 def touched_neighbours(jobs: list[Job]) -> list[Job]:
-    """Published days next to these whose tracks have changed with them.
+    """Published days next to these whose files have changed with them.
 
     Left as they are, they could lose a flight that taxis across midnight, or count it a second time.
     """
@@ -132,7 +132,7 @@ def touched_neighbours(jobs: list[Job]) -> list[Job]:
         if result and result.manifest.variant == jobs[0].variant:
             neighbour = jobs[0].as_published(result)
             inputs = neighbour.inputs()
-            if inputs.own and inputs.digest != result.manifest.fingerprints["tracks"]:
+            if inputs.own and inputs.differ_from(result.manifest.fingerprints):
                 found.append(neighbour)
     return found
 

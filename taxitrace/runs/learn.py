@@ -13,7 +13,7 @@ from taxitrace.settings import Settings
 
 
 def days_to_learn(settings: Settings, first: date | None, last: date | None) -> list[Result]:
-    """Those with movements, in order. They share a layout and a kind of traffic."""
+    """Those with movements, in order. They share a kind of traffic, and those with tracks a layout."""
     first, last = first or date.min, last or date.max
     require_in_order(first, last)
     code = airport_code(open_lake(settings.lake), settings)
@@ -32,7 +32,7 @@ def days_to_learn(settings: Settings, first: date | None, last: date | None) -> 
             f"The lake has no movements of {code} in that range, only from {known[0].manifest.day} to "
             f"{known[-1].manifest.day}. Check --from and --to."
         )
-    latest = chosen[-1].manifest
+    latest = ([each for each in chosen if each.manifest.has_tracks] or chosen)[-1].manifest
     renew = "Renew the days with `taxitrace backfill`, or narrow --from and --to."
     for made in (each.manifest for each in chosen):
         if made.simulated != latest.simulated:
@@ -42,6 +42,6 @@ def days_to_learn(settings: Settings, first: date | None, last: date | None) -> 
             )
         if made.has_outdated_gains:
             raise UserError(f"Release 0.1.0 made {made.day}, and took gaps in its tracks as seen. {renew}")
-        if made.layout != latest.layout:
+        if made.has_tracks and made.layout != latest.layout:
             raise UserError(f"{made.day} and {latest.day} were run on different layouts. {renew}")
     return chosen

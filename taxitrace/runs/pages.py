@@ -1,6 +1,8 @@
 """Where the pages go, and whether they show the lake as it is."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import Path
 
 from taxitrace.lake.disk import has_stamp, write_whole
@@ -40,15 +42,29 @@ def page_path(reports: Path, result: Result) -> Path:
     )
 
 
-def reference_days(store: Store, result: Result) -> list[Result]:
-    """The days that the additional taxi time of this one is measured against."""
+def reference_days(store: Store, result: Result, whole_month: bool = False) -> list[Result]:
+    """The other days that the additional taxi time of this one is measured against.
+
+    A log comes by the month, so a day with no tracks also has the rest of its month, as the lake's views do.
+    """
     made = result.manifest
-    return earlier_results(store, made.layout.code, made.day, _REFERENCE_DAYS, made.simulated)
+    if made.has_tracks and not whole_month:
+        return earlier_results(store, made.layout.code, made.day, _REFERENCE_DAYS, made.simulated)
+    end = (made.day.replace(day=28) + timedelta(days=4)).replace(day=1)
+    days = (end - end.replace(year=end.year - 1)).days
+    found = earlier_results(store, made.layout.code, end, days, made.simulated)
+    return [each for each in found if each.manifest.day != made.day]
+
+
+def reference_hashes(results: Iterable[Result]) -> list[str | None]:
+    return [each.manifest.tables.get(name) for each in results for name in ("movements", "logged_movements")]
 
 
 def day_page(reports: Path, result: Result, earlier: list[Result]) -> Page:
-    shown = [result.manifest.tables, [each.manifest.tables["movements"] for each in earlier]]
-    return Page(page_path(reports, result), digest(shown, fingerprint("tasks.report", "reports")))
+    stamp = digest(
+        [result.manifest.tables, reference_hashes(earlier)], fingerprint("tasks.report", "reports")
+    )
+    return Page(page_path(reports, result), stamp)
 
 
 def index_is_current(store: Store, reports: Path) -> bool:

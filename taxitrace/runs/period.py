@@ -18,7 +18,7 @@ from taxitrace.lake.track_files import ONE_DAY
 from taxitrace.runs.airport import keep_layout
 from taxitrace.runs.batch import require_in_order
 from taxitrace.runs.fingerprints import fingerprint
-from taxitrace.runs.pages import Page
+from taxitrace.runs.pages import Page, reference_days, reference_hashes
 from taxitrace.runs.status import day_states
 from taxitrace.settings import Settings
 
@@ -38,6 +38,7 @@ _REMARKS = {
     "`taxitrace status` says why, and `taxitrace backfill` renews them.",
     "failed": "The last run failed in whole or in part, so what was published counts: {days}.",
     "other layout": "On another layout, so left out of the maps and changes: {days}.",
+    "log only": "With a flight log and no tracks, so only in the counts and in the log's sections: {days}.",
 }
 
 
@@ -99,7 +100,13 @@ def period_page(settings: Settings, periods: list[Period]) -> Page:
     name = "_against_".join(f"{period.first}_{period.last}" for period in periods)
     shown = [(period.remarks, [each.manifest.tables for each in period.results]) for period in periods]
     path = settings.reports / periods[0].layout.code / f"{name}.html"
-    return Page(path, digest(shown, fingerprint("reports", "sql")))
+    # The additional times of a log have the other days of the lake as their reference.
+    logs = (each for period in periods for each in period.results if each.manifest.has_log)
+    months = {each.manifest.day.replace(day=1): each for each in logs}.values()
+    others = (
+        other for each in months for other in reference_days(Store(settings.lake), each, whole_month=True)
+    )
+    return Page(path, digest(shown, reference_hashes(others), fingerprint("reports", "sql")))
 
 
 def name_days(days: Iterable[date]) -> str:
@@ -169,7 +176,8 @@ def _period(store: Store, code: str, span: Span, states: dict[date, str], like: 
     )
     model = like or own
     pooled = [made for made in current if _method(made) == _method(model)] or [*kept.values()][::-1]
-    [(layout, _)] = Counter(made.layout for made in pooled).most_common(1)
+    mapped = [made for made in pooled if made.has_tracks] or pooled
+    [(layout, _)] = Counter(made.layout for made in mapped).most_common(1)
     outdated = [day for day, made in kept.items() if made.has_outdated_gains]
     remarks = {
         "missing": [day for day in calendar if day not in found],
@@ -179,7 +187,8 @@ def _period(store: Store, code: str, span: Span, states: dict[date, str], like: 
         "other variant": sorted(made.day for made in current if _method(made) != _method(model)),
         "stale": [day for day in kept if states.get(day) == "stale" and day not in outdated],
         "failed": [day for day in kept if states.get(day) == "failed"],
-        "other layout": [day for day, made in kept.items() if made.layout != layout],
+        "other layout": [day for day, made in kept.items() if made.has_tracks and made.layout != layout],
+        "log only": [day for day, made in kept.items() if not made.has_tracks and mapped[0].has_tracks],
     }
     applying = {remark: days for remark, days in remarks.items() if days}
     return Period(first, last, [found[day] for day in kept], model, layout, applying)

@@ -4,10 +4,8 @@ from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 
-import polars as pl
-
 from taxitrace.airport.load import load_airport
-from taxitrace.airport.model import Airport
+from taxitrace.airport.unmapped import unmapped_airport
 from taxitrace.columns.movements import MOVEMENTS
 from taxitrace.common.errors import UserError
 from taxitrace.common.progress import progress
@@ -42,8 +40,19 @@ def select_days(settings: Settings, span: Range) -> days.Selection:
 
 
 def scenarios_of(settings: Settings, selection: days.Selection, span: Range) -> dict[date, Scenario]:
-    airport, movements = days.read_movements(open_lake(settings.lake), selection)
-    return days.day_scenarios(airport, movements, span.minutes(), settings.pushback, settings.plan.rules)
+    return days.day_scenarios(
+        _read_days(settings, selection), span.minutes(), settings.pushback, settings.plan.rules
+    )
+
+
+def _read_days(settings: Settings, selection: days.Selection) -> days.Seen:
+    procedures = Store(settings.lake).procedures(selection.airport, selection.simulated)
+    return days.read_days(open_lake(settings.lake), selection, procedures, settings.plan.rules)
+
+
+def model_origin(settings: Settings, selection: days.Selection) -> str:
+    path = Store(settings.lake).procedures(selection.airport, selection.simulated)
+    return f"Runway model: {path if path.is_file() else 'fitted to these days, as nothing has been learned'}"
 
 
 def airport_code(lake: Lake, settings: Settings) -> str:
@@ -51,23 +60,27 @@ def airport_code(lake: Lake, settings: Settings) -> str:
     if settings.airport is None and len(codes := days.airports(lake)) == 1:
         return codes[0]
     if not Path(name := settings.required_airport()).exists():
-        return name.upper()
+        return known.code if (known := known_layout(settings)) else name.upper()
     layout = known_layout(settings)
     return layout.code if layout else load_airport(name, timezone=settings.timezone).code
 
 
-def recent_movements(settings: Settings, needs_lake: bool) -> tuple[Airport | None, pl.DataFrame]:
+def recent_movements(settings: Settings, needs_lake: bool) -> days.Seen | None:
     """The airport is used only if it is named: a list says nothing of where it is from."""
     if settings.airport is None:
         if needs_lake:
             settings.required_airport()
-        return None, MOVEMENTS.empty()
+        return None
     if needs_lake or Store(settings.lake).known_days():
         lake = open_lake(settings.lake)
         if selection := days.recent_days(lake, airport_code(lake, settings), _RECENT_DAYS):
             progress.info("Times: fitted to %s", described(selection))
-            return days.read_movements(lake, selection)
-    return load_airport(settings.airport, timezone=settings.timezone), MOVEMENTS.empty()
+            progress.info("%s", model_origin(settings, selection))
+            return _read_days(settings, selection)
+    airport = unmapped_airport(settings.airport, settings.timezone)
+    return days.Seen(
+        airport or load_airport(settings.airport, timezone=settings.timezone), MOVEMENTS.empty(), None
+    )
 
 
 def described(selection: days.Selection) -> str:

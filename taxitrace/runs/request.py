@@ -11,10 +11,10 @@ from taxitrace.files.faults import summarise
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.store import Store
 from taxitrace.runs.job import DayStatus, Job, touched_neighbours, variant_label
-from taxitrace.runs.sources import SourceFile
+from taxitrace.runs.sources import Holds, SourceFile
 from taxitrace.runs.work import Work
 from taxitrace.settings import Settings, with_options
-from taxitrace.tracks.listing import find_candidates
+from taxitrace.tracks.listing import Candidate, find_candidates
 
 
 class RunFailedError(UserError):
@@ -29,6 +29,7 @@ class Request(Work):
         settings: Settings,
         tracks: Sequence[Path],
         *,
+        flights: Sequence[Path] = (),
         date: dt.date | None = None,
         plan: dict[str, Any] | None = None,
         force: bool = False,
@@ -36,7 +37,8 @@ class Request(Work):
         asked = with_options(settings, plan=plan)
         asked.required_airport()
         self.date, self.variant = date, variant_label(settings.plan, asked.plan)
-        super().__init__(asked, force, _sources(tracks, Store(asked.lake), date))
+        self._are_logs = not tracks
+        super().__init__(asked, force, _sources(tracks, flights, Store(asked.lake), date))
 
     def __iter__(self) -> Iterator[tuple[str, object]]:
         yield from {"airport": self.settings.airport, "variant": self.variant, "force": self.force}.items()
@@ -66,12 +68,14 @@ class Request(Work):
         days = sorted({day for file in self.files for day in file.spans})
         if not days:
             reasons = [f"{file.name}: {file.skipped}" for file in self.files[:5]]
-            raise UserError("\n".join(["None of the files holds tracks at this airport.", *reasons]))
+            sought = "a flight log" if self._are_logs else "tracks at this airport"
+            raise UserError("\n".join([f"None of the files holds {sought}.", *reasons]))
         if self.date is not None and self.date not in days:
             held = str(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
-            raise UserError(
-                f"The tracks have no point on {self.date}, local time, only on {held}. Check --date."
+            have = (
+                "log has no movement" if all(file.is_log for file in self.files) else "tracks have no point"
             )
+            raise UserError(f"The {have} on {self.date}, local time, only on {held}. Check --date.")
         return days if self.date is None else [self.date]
 
     def _announce(self, statuses: dict[dt.date, DayStatus]) -> None:
@@ -86,12 +90,28 @@ class Request(Work):
                 progress.info("%s: its result will be replaced, for a change of %s", job, ", ".join(changes))
 
 
-def _sources(tracks: Sequence[Path], store: Store, date: dt.date | None) -> list[SourceFile]:
-    files = [file for file in find_candidates(tracks) if not store.holds(file.path)]
-    as_named = [SourceFile.of(file) for file in files]
+def _sources(
+    tracks: Sequence[Path], flights: Sequence[Path], store: Store, date: dt.date | None
+) -> list[SourceFile]:
+    """A named file may be either: after `--flights *.csv`, all logs but the first come as tracks."""
+    if not tracks and not flights:
+        raise UserError("No files were given. Give track files, a flight log with --flights, or both.")
+    for path in flights:
+        if not path.exists():
+            raise UserError(f"{path} does not exist. Check the path.")
+    logs = find_candidates(flights) if flights else []
+    others = [
+        each
+        for each in (find_candidates(tracks) if tracks else [])
+        if not any(each.path.samefile(log.path) for log in logs)
+    ]
+    given: list[tuple[Candidate, Holds]] = [(file, "log") for file in logs]
+    given += [(file, "tracks" if file.in_folder else "either") for file in others]
+    given = [(file, holds) for file, holds in given if not store.holds(file.path)]
+    as_named = [SourceFile.of(file, None, holds) for file, holds in given]
     # Among files of several dates, --date only picks the day.
     several = len({each.named_day for each in as_named} - {None}) > 1
     return [
-        each if several and each.named_day else SourceFile.of(file, date)
-        for file, each in zip(files, as_named, strict=True)
+        each if several and each.named_day else SourceFile.of(file, date, holds)
+        for (file, holds), each in zip(given, as_named, strict=True)
     ]

@@ -46,6 +46,8 @@ class Stage:
 
 
 EXTRACT = Stage("extract", settings=("extract",))
+LOG = Stage("log")  # in place of `extract`, on a day with no tracks
+QUEUES = Stage("queues", settings=("plan",), files=("procedures",))
 CALIBRATE = Stage("calibrate", settings=("plan",), files=("procedures",))
 PLAN = Stage("plan", settings=("plan",))  # once for each scenario
 VERIFY = Stage("verify", settings=("plan",))  # likewise
@@ -57,4 +59,18 @@ CAPACITY = Stage("capacity", settings=("capacity",))
 COMPARE = Stage("compare", loads=("columns",))
 CHECK = Stage("check", loads=("columns",))
 
-STAGES = (EXTRACT, CALIBRATE, PLAN, VERIFY, CHANGES, MERGE, ANALYSE, PUSHBACK, CAPACITY, COMPARE, CHECK)
+STAGES = (
+    EXTRACT,
+    LOG,
+    QUEUES,
+    CALIBRATE,
+    PLAN,
+    VERIFY,
+    CHANGES,
+    MERGE,
+    ANALYSE,
+    PUSHBACK,
+    CAPACITY,
+    COMPARE,
+    CHECK,
+)

@@ -25,7 +25,13 @@ def chosen_day(lake: Lake, airport: str | None, date: dt.date | None) -> dict[st
         )
     if len(codes := days["airport"].unique().sort()) > 1:
         raise UserError(f"The lake has several airports. Add --airport with one of: {', '.join(codes)}.")
-    return days.row(-1, named=True)
+    logged = " except ".join(f"select day from {each} where airport = $1" for each in ("log_rows", "points"))
+    tracked = days.join(lake.query(logged, [codes[0]]), on="day", how="anti", maintain_order="left")
+    if tracked.is_empty():
+        raise UserError(
+            f"The lake has only a flight log of {codes[0]}{f' on {date}' if date else ''}. This needs tracks."
+        )
+    return tracked.row(-1, named=True)
 
 
 def busiest_hour(lake: Lake, day: dict[str, Any]) -> str:

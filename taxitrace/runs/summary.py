@@ -48,14 +48,18 @@ def _hours(made: Manifest) -> str | None:
 
 def _whole_day(made: Manifest) -> str:
     counts = made.counts
-    return (
-        f"{_count(counts['arrivals'], 'arrival')}, {_count(counts['departures'], 'departure')}, "
-        f"{_count(counts['rejects'], 'other track')} left out"
+    rest = (
+        f"{_count(counts['rejects'], 'other track')} left out" if made.has_tracks else "from the flight log"
     )
+    return f"{_count(counts['arrivals'], 'arrival')}, {_count(counts['departures'], 'departure')}, {rest}"
 
 
 def movements(made: Manifest) -> int:
     return made.counts["arrivals"] + made.counts["departures"]
+
+
+def tracked(made: Manifest) -> int:
+    return movements(made) - made.counts.get("log_only", 0)
 
 
 def labels(made: Manifest) -> str:
@@ -163,14 +167,28 @@ def warnings(made: Manifest) -> list[str]:
         f"The fix or slot of {_count(unmet, 'flight')} was missed, or matches no departure: "
         "see the table `slots`.": unmet > 0,
         f"The lake has the whole day: {_whole_day(made)}.": _hours(made) is not None,
-        "No movement was planned.": not made.totals,
+        "No movement was planned.": made.has_tracks and not made.totals,
         f"{unplanned} had no plan in some scenario: see the table `unplanned`.": made.counts["unplanned"] > 0,
         "A solver's time limit cut a search short, so another machine may give other figures.": (
             made.machine_dependent
         ),
     }
     applying = [warning for warning, applies in conditional.items() if applies]
-    return caveat_warnings(made.counts) + legend(made) + applying
+    return _of_the_log(made) + caveat_warnings(made.counts) + legend(made) + applying
+
+
+def _of_the_log(made: Manifest) -> list[str]:
+    counts, lines = made.counts, []
+    if made.has_log and made.has_tracks:
+        lines.append(
+            f"The flight log has {counts['matched']:,} of the {_count(tracked(made), 'tracked flight')}, and "
+            f"{counts['log_only']:,} more. The table `log_matches` compares the two."
+        )
+    if counts.get("set_aside"):
+        lines.append(
+            f"Rows of the log that are set aside: {counts['set_aside']:,}. The table `log_rows` says why."
+        )
+    return lines
 
 
 def _count(number: int, noun: str) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from taxitrace.traffic.customary import Configuration
 from taxitrace.traffic.motion import Fit
 from taxitrace.traffic.runway_model import RunwayModel
+from taxitrace.traffic.unimpeded import UnimpededTime
 
 
 @dataclass(frozen=True)
@@ -14,3 +15,4 @@ class Procedures:
     motion: dict[str, Fit]  # by field of `Motion`
     runway_model: RunwayModel
     configurations: tuple[Configuration, ...]
+    unimpeded: tuple[UnimpededTime, ...] = ()  # from flight logs

@@ -20,8 +20,9 @@ from taxitrace.traffic.customary import MIN_AIRCRAFT, Configuration, widest_m
 from taxitrace.traffic.motion import Fit, Motion
 from taxitrace.traffic.procedures import Procedures
 from taxitrace.traffic.runway_model import RunwayModel, Spacing
+from taxitrace.traffic.unimpeded import LONGEST_TAXI_S, UnimpededTime
 
-FORMAT = 1
+FORMAT = 2  # 1 had no unimpeded times
 _AGAIN = "Run `taxitrace learn` again, or delete the file."
 _Seconds = Annotated[NonNegativeFloat, Field(le=3600)]
 _Movement = Annotated[str, Field(pattern="^(landing|takeoff|[A-Z])$")]
@@ -52,20 +53,31 @@ class _Configuration(Section):
     directions: dict[str, _Direction] = Field(default_factory=dict)
 
 
+class _Unimpeded(Section):
+    kind: Literal["arrival", "departure"]
+    runway: str
+    stand: str | None = None
+    time_s: Annotated[NonNegativeFloat, Field(le=LONGEST_TAXI_S)]
+    sd_s: _Seconds = 0.0
+    samples: NonNegativeInt = 0
+
+
+class _Logged(Section):
+    unimpeded: tuple[_Unimpeded, ...] = ()
+
+
 class _File(Section):
-    format: Literal[1]
-    network: str
+    format: Literal[1, 2]
+    network: str  # empty if it was learned from flight logs alone
     days: tuple[date, ...] = ()
     motion: Motion = Motion()
     motion_samples: dict[str, NonNegativeInt] = Field(default_factory=dict)
     runways: _Runways
+    logged: _Logged = _Logged()
     configurations: tuple[_Configuration, ...] = ()
 
 
-def read_procedures(path: Path, airport: Airport) -> Procedures | None:
-    """None if there is no such file."""
-    if not path.is_file():
-        return None
+def _read(path: Path) -> _File:
     values = read_toml(path)
     if isinstance(version := values.get("format"), int) and version > FORMAT:
         raise UserError(
@@ -74,7 +86,25 @@ def read_procedures(path: Path, airport: Airport) -> Procedures | None:
         )
     if missing := [name for name in ("format", "network", "runways") if name not in values]:
         raise UserError(f"{path} lacks `{missing[0]}`. {_AGAIN}")
-    file = validated(_File, values, f"{path}: ")
+    return validated(_File, values, f"{path}: ")
+
+
+def read_runway_use(path: Path) -> tuple[RunwayModel | None, tuple[UnimpededTime, ...]]:
+    """The parts that need no layout: the runway model and the unimpeded times."""
+    if not path.is_file():
+        return None, ()
+    file = _read(path)
+    spacings = tuple(Spacing(**each.model_dump()) for each in file.runways.spacings)
+    return (
+        RunwayModel(spacings, file.runways.crossing_clear_s, file.runways.crossing_samples),
+        tuple(UnimpededTime(**each.model_dump()) for each in file.logged.unimpeded),
+    )
+
+
+def read_procedures(path: Path, airport: Airport) -> Procedures | None:
+    """None if there is no such file, or if it was learned from flight logs alone and so knows no route."""
+    if not path.is_file() or not (file := _read(path)).network:
+        return None
     if file.network != network_digest(airport):
         raise UserError(f"{path} was learned on another layout, whose edges do not fit this one. {_AGAIN}")
     spacings = tuple(Spacing(**each.model_dump()) for each in file.runways.spacings)
@@ -90,6 +120,7 @@ def read_procedures(path: Path, airport: Airport) -> Procedures | None:
         },
         RunwayModel(spacings, file.runways.crossing_clear_s, file.runways.crossing_samples),
         tuple(_configuration(path, airport, each) for each in file.configurations),
+        tuple(UnimpededTime(**each.model_dump()) for each in file.logged.unimpeded),
     )
 
 
@@ -123,10 +154,11 @@ def network_digest(airport: Airport) -> str:
 
 def procedures_text(procedures: Procedures, airport: Airport, days: Sequence[date]) -> str:
     model, fits = procedures.runway_model, procedures.motion
+    network = network_digest(airport) if fits else ""  # only tracks give a motion
     lines = [
         "# How this airport is worked, as `taxitrace learn` found it. You may edit it.",
-        f"format = {FORMAT}",
-        f'network = "{network_digest(airport)}"  # of the layout that the edges are numbered by',
+        f"format = {FORMAT if procedures.unimpeded else 1}",
+        f'network = "{network}"  # of the layout that the edges are numbered by',
         f"days = [{', '.join(map(str, days))}]",
         "",
         "# As in [plan.motion], which stands for any that is left out.",
@@ -145,6 +177,7 @@ def procedures_text(procedures: Procedures, airport: Airport, days: Sequence[dat
         *(f"  {_inline(asdict(each))}," for each in model.spacings),
         "]",
         "",
+        *_logged_lines(procedures.unimpeded),
         "# The customary network of each runway configuration. A line is an edge of the layout,",
         "# along (+) or against (-) its line. It has the largest wingspan that uses the edge,",
         "# and the largest that comes onto it after each other edge.",
@@ -153,6 +186,20 @@ def procedures_text(procedures: Procedures, airport: Airport, days: Sequence[dat
         lines += ["[[configurations]]", f"runways = {json.dumps(sorted(each.runways), ensure_ascii=False)}"]
         lines += ["[configurations.directions]", *_direction_lines(airport, each), ""]
     return "\n".join(lines)
+
+
+def _logged_lines(times: Sequence[UnimpededTime]) -> list[str]:
+    rows = ({name: value for name, value in asdict(each).items() if value is not None} for each in times)
+    lines = [
+        "# From flight logs: the mean time from off-block to take-off, or from landing to in-block, in light",
+        "# traffic. A line with no stand is for every other stand.",
+        "[logged]",
+        "unimpeded = [",
+        *(f"  {_inline(row)}," for row in rows),
+        "]",
+        "",
+    ]
+    return lines if times else []
 
 
 def _direction_lines(airport: Airport, configuration: Configuration) -> Iterator[str]:

@@ -88,9 +88,9 @@ class Project:
             request.decide(layout)
         return request.jobs
 
-    def run(self, *tracks, on=None, force=False, **plan):
+    def run(self, *tracks, flights=(), on=None, force=False, **plan):
         """What `taxitrace run` does. Gives the days that were due."""
-        request = Request(self.settings, tracks, date=on, plan=plan, force=force)
+        request = Request(self.settings, tracks, flights=flights, date=on, plan=plan, force=force)
         if request.is_needed():
             start_server()
             from taxitrace.flows.day import run_tracks

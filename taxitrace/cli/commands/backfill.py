@@ -20,7 +20,7 @@ from taxitrace.cli.options import (
     WorkersOption,
     date_option,
 )
-from taxitrace.cli.output import note, print_table
+from taxitrace.cli.output import note
 
 if TYPE_CHECKING:
     from taxitrace.runs.batch import Batch
@@ -51,6 +51,7 @@ def backfill(
 
     Example: taxitrace backfill --from 2019-08-01 --to 2019-08-31 --airport RJTT --inbox carats/
     """
+    from taxitrace.cli.running import report_period, show_days
     from taxitrace.runs.batch import Batch
     from taxitrace.settings import load_settings
 
@@ -62,8 +63,8 @@ def backfill(
     batch = Batch(settings, first, last, force)
     if batch.is_needed():
         _run(batch)
-    _show(batch)
-    _report(batch, (first, last))
+    show_days(batch)
+    report_period(batch, (first, last))
     batch.require_done()
 
 
@@ -80,32 +81,3 @@ def _run(batch: Batch) -> None:
         from taxitrace.flows.backfill import run_batch
 
         run_batch(batch)
-
-
-def _show(batch: Batch) -> None:
-    from taxitrace.runs import summary
-
-    results = {job.day: job.result() for job in batch.jobs if job.day not in batch.unpublished}
-    rows = []
-    for day, state, detail in batch.outcomes:
-        result = results.get(day) if day else None
-        details = [" ".join(detail.split()), summary.labels(result.manifest) if result else ""]
-        rows.append(
-            (day, state, result and summary.movements(result.manifest), "; ".join(filter(None, details)))
-        )
-    print_table(("Day", "State", "Movements", "Detail"), rows)
-    if (index := batch.settings.reports / "index.html").exists():
-        print(f"\nIndex: {index}")
-
-
-def _report(batch: Batch, span: tuple[date, date]) -> None:
-    from taxitrace.runs.period import NoDaysError, find_periods, period_page
-
-    with suppress(NoDaysError):  # the table has said why
-        periods = find_periods(batch.settings, span)
-        page = period_page(batch.settings, periods)
-        if batch.force or not page.is_current:
-            from taxitrace.reports.period.report import write_period_report
-
-            write_period_report(batch.settings, periods)
-        print(f"Report of the period: {page.path}")

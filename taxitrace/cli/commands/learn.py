@@ -23,6 +23,7 @@ def learn(
     """Learn the customary routes, the runway model and the fleet's motion from days of the lake.
 
     It writes one editable file, which the airport's days then read. Without it, a day learns from itself.
+    Flight logs give the runway model, and unimpeded taxi times by stand and runway.
 
     Example: taxitrace learn --from 2019-08-01 --to 2019-08-31
     """

@@ -28,8 +28,12 @@ def register(app: typer.Typer) -> None:
 
 def run(
     tracks: Annotated[
-        list[Path], typer.Argument(metavar="TRACKS...", help="Track files, or folders of them.")
-    ],
+        list[Path] | None, typer.Argument(metavar="[TRACKS]...", help="Track files, or folders of them.")
+    ] = None,
+    flights: Annotated[
+        list[Path] | None,
+        typer.Option("--flights", metavar="LOG...", help="The airport's flight logs, or folders of them."),
+    ] = None,
     airport: AirportOption = None,
     date: Annotated[
         dt.date | None,
@@ -47,9 +51,13 @@ def run(
 ) -> None:
     """Analyse ground tracks: extract each flight, plan the traffic again, and write the report.
 
+    A flight log fills what the tracks miss. Alone, with an airport's code, it gives taxi times and queues.
+
     Other hours, planner, profile or scenarios make a variant, kept beside the day's published result.
 
     Example: taxitrace run trk20190812_*.csv --airport RJTT
+
+    Example: taxitrace run --flights arrivals.csv departures.csv --airport ZBAA
     """
     from taxitrace.cli import running
     from taxitrace.runs.request import Request
@@ -57,4 +65,4 @@ def run(
 
     settings = load_settings(config, airport=airport, timezone=timezone, lake=lake, reports=reports)
     plan = plan_options(hours, planner, profile, scenarios)
-    running.run(Request(settings, tracks, date=date, plan=plan, force=force))
+    running.run(Request(settings, tracks or [], flights=flights or [], date=date, plan=plan, force=force))

@@ -1,0 +1,1 @@
+"""What a flight log shows, on the page of a day or of a period."""

@@ -1,0 +1,67 @@
+"""What flight logs show of a day or a period, from the queries in `sql/logs`."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import lru_cache
+from pathlib import Path
+
+import duckdb
+import polars as pl
+
+from taxitrace.lake.results import Result
+from taxitrace.lake.store import Store
+from taxitrace.lake.views import connect
+from taxitrace.runs.pages import reference_days
+from taxitrace.sql import log_queries
+
+_STEPS = ("flights",)  # that only other queries read
+_OF_TRACKS = ("agreement", "differences", "one_sided", "filled")
+
+
+def connect_logs(
+    store: Store, results: Sequence[Result], also: Sequence[str] = ()
+) -> duckdb.DuckDBPyConnection:
+    """The views that `pooled_logs` reads, and `also` those, over these days.
+
+    Their additional times are the lake's own: each has the twelve months that end with its month.
+    """
+    months = {each.manifest.day.replace(day=1): each for each in results}
+    days = [each.manifest.day for each in results]
+    times = pl.concat(
+        _additional_times(_Days([*reference_days(store, each, whole_month=True), each]), month)
+        for month, each in months.items()
+    )
+    read = {name for query in log_queries().values() for name in query.sources}
+    connection = connect(results, only={*read, *also})
+    connection.register("referenced_times", times.filter(pl.col("day").is_in(days)))
+    connection.execute("create or replace view additional_times as from referenced_times")
+    return connection
+
+
+def pooled_logs(connection: duckdb.DuckDBPyConnection, has_tracks: bool) -> dict[str, pl.DataFrame]:
+    """By the queries' names. The connection's views hold just the days to pool, in the airport's zone."""
+    queries = {name: query for name, query in log_queries().items() if has_tracks or name not in _OF_TRACKS}
+    for name, query in queries.items():
+        connection.execute(f"create or replace temporary table log_{name} as {query.query}")
+    return {name: connection.table(f"log_{name}").pl() for name in queries if name not in _STEPS}
+
+
+class _Days:
+    """Results as a key. A published folder never changes, so its path stands for it."""
+
+    def __init__(self, results: Sequence[Result]) -> None:
+        self.results = results
+        self._folders: frozenset[Path] = frozenset(each.folder for each in results)
+
+    def __hash__(self) -> int:
+        return hash(self._folders)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Days) and self._folders == other._folders
+
+
+@lru_cache(maxsize=2)
+def _additional_times(days: _Days, month: date) -> pl.DataFrame:
+    """A month's pages share their references, and a year of days is slow to read for each."""
+    with connect(days.results, only="additional_times") as connection:
+        return pl.DataFrame(connection.sql("from additional_times where day >= ?", params=[month]).pl())
