@@ -154,6 +154,7 @@ def _stands(
                 max_wingspan_m=stand.max_wingspan_m,
                 passenger=bool(beside or not terminals) if stand.passenger is None else stand.passenger,
                 international=stand.international,
+                inferred=stand.inferred,
             )
         )
     return tuple(stands)

@@ -44,12 +44,16 @@ class StoredStand:
 
 
 def apply_edits(raw: RawLayout, lines: list[StoredLine], stands: list[StoredStand]) -> Airport:
-    """`raw` has every stand and runway, and the lines that the user has added."""
+    """`raw` has every stand and runway, and the lines that have been added.
+
+    Among those may be a new runway's axis, or the part by which an old one has grown.
+    """
     stored = [each.line for each in lines if each.line.kind != EdgeKind.RUNWAY]
     whole = replace(raw, lines=[*stored, *raw.lines])
     runways = merge_runways(raw.runways)
     everything = drawn_lines(whole, runways)
-    kept = _on_whole_runways(_unmoved(lines, {stand.node for stand in stands}), runways)
+    new_axes = [line for line in raw.lines if line.kind == EdgeKind.RUNWAY]
+    kept = _on_whole_runways(_unmoved(lines, {stand.node for stand in stands}), runways, new_axes)
     if not kept:
         return build_airport(whole)
 
@@ -61,12 +65,14 @@ def apply_edits(raw: RawLayout, lines: list[StoredLine], stands: list[StoredStan
     added = [
         replace(line, name="") if line.kind == EdgeKind.STAND and not line.marks_stand else line
         for line in whole.lines
-        if line not in kept_lines
+        if line not in kept_lines and line not in new_axes
     ]
     has_axis = {each.line.name for each in kept if each.line.kind == EdgeKind.RUNWAY}
-    axes = [
-        RawLine(each.ends_xy, each.name, EdgeKind.RUNWAY) for each in runways if each.name not in has_axis
-    ]
+    axes = []
+    for runway in runways:
+        own = [replace(line, name=runway.name) for line in new_axes if _is_on(runway, line)]
+        is_drawn = own or runway.name in has_axis
+        axes += own if is_drawn else [RawLine(runway.ends_xy, runway.name, EdgeKind.RUNWAY)]
     new_lines = [line for line in (*axes, *added) if stations_m(line.xy)[-1] > 0]
     for line in new_lines:
         _insert(graph, line)
@@ -113,17 +119,23 @@ def _unmoved(lines: list[StoredLine], stand_nodes: set[int]) -> list[StoredLine]
     ]
 
 
-def _on_whole_runways(lines: list[StoredLine], runways: tuple[Runway, ...]) -> list[StoredLine]:
+def _is_on(runway: Runway, line: RawLine) -> bool:
+    return bool(shapely.linestrings(runway.ends_xy).buffer(SNAP_M).covers(shapely.linestrings(line.xy)))
+
+
+def _on_whole_runways(
+    lines: list[StoredLine], runways: tuple[Runway, ...], new_axes: list[RawLine]
+) -> list[StoredLine]:
     """Without the pieces of a runway that has been moved or lengthened. The others take its present name."""
     kept = [each for each in lines if each.line.kind != EdgeKind.RUNWAY]
     for runway in runways:
-        axis = shapely.linestrings(runway.ends_xy).buffer(SNAP_M)
         pieces = [
             replace(each, line=replace(each.line, name=runway.name))
             for each in lines
-            if each.line.kind == EdgeKind.RUNWAY and axis.covers(shapely.linestrings(each.line.xy))
+            if each.line.kind == EdgeKind.RUNWAY and _is_on(runway, each.line)
         ]
-        if abs(sum(stations_m(each.line.xy)[-1] for each in pieces) - distance_m(*runway.ends_xy)) < SNAP_M:
+        axis = [*(each.line for each in pieces), *(line for line in new_axes if _is_on(runway, line))]
+        if abs(sum(stations_m(line.xy)[-1] for line in axis) - distance_m(*runway.ends_xy)) < SNAP_M:
             kept += pieces
     return kept
 

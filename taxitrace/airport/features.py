@@ -178,6 +178,7 @@ def _add(raw: RawLayout, feature: Feature, xy: FloatArray) -> None:
                 feature.max_wingspan_m,
                 feature.flag("passenger"),
                 bool(feature.flag("international")),
+                bool(feature.flag("inferred")),
             )
         )
     elif feature.role in LINE_KINDS and feature.shape == "line":

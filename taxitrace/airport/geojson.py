@@ -89,6 +89,7 @@ def write_geojson(airport: Airport, path: Path, *, overwrite: bool = True) -> No
                 passenger=bool(stand.passenger),
                 international=bool(stand.international),
                 graph=f"{index} {stand.node} {stand.pushback_node}",
+                **({"inferred": True} if stand.inferred else {}),
             )
         )
     for outline in airport.outlines:
@@ -239,7 +240,8 @@ def _edge(line: Feature, projection: Projection) -> Edge:
 def _stand(point: Feature) -> Stand:
     _, node, pushback_node = _graph_numbers(point)
     facts = point.text("terminal"), point.max_wingspan_m, point.flag("passenger") is not False
-    return Stand(point.tags.get("name", ""), node, pushback_node, *facts, bool(point.flag("international")))
+    flags = bool(point.flag("international")), bool(point.flag("inferred"))
+    return Stand(point.tags.get("name", ""), node, pushback_node, *facts, *flags)
 
 
 def _runway_rows(runways: tuple[Runway, ...]) -> list[list[Any]]:

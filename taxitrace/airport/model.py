@@ -60,7 +60,7 @@ class Edge:
     kind: EdgeKind
     name: str = ""  # the taxiway's; on a stand or runway edge, `Stand.name` or `Runway.name`
     one_way: bool = False  # from start to end only
-    inferred: bool = False  # a bridge or link that the source did not draw
+    inferred: bool = False  # the source did not draw it: a bridge, a link, or a line from tracks
     max_wingspan_m: float | None = None  # the largest that may use it, where the source states one
 
     @cached_property
@@ -77,6 +77,7 @@ class Stand:
     max_wingspan_m: float | None = None
     passenger: bool = True
     international: bool = False
+    inferred: bool = False  # from tracks
 
 
 @dataclass(frozen=True, eq=False)

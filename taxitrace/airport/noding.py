@@ -103,6 +103,8 @@ def add_once(graph: GraphBuilder, start: int, end: int, line: RawLine) -> None:
     shape = shapely.linestrings(line.xy)
     for key in graph.at[start]:
         duplicate = graph.links[key]
+        if line.kind == EdgeKind.RUNWAY != duplicate.kind:  # an axis that is drawn later must stay whole
+            continue
         if duplicate.other(start) == end and shapely.hausdorff_distance(duplicate.shape, shape) < SNAP_M:
             if (
                 duplicate.line.one_way

@@ -32,6 +32,7 @@ class RawStand:
     max_wingspan_m: float | None = None
     passenger: bool | None = None  # None leaves it to the distance from a terminal
     international: bool = False
+    inferred: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,7 +18,7 @@ _PIECE_OFFSET_M = 15.0
 _PIECE_GAP_M = 100.0
 _DESIGNATOR = re.compile(r"(?<![A-Z0-9])(?:RWY?)?(\d{1,2}) ?([LCR]?)(?![A-Z0-9])")
 _HELICOPTER = re.compile(r"\bH\d*\b|\d+H\b|HELI|FATO")
-_OPPOSITE_SIDE = {"L": "R", "R": "L", "C": "C", "": ""}
+OPPOSITE_SIDE = {"L": "R", "R": "L", "C": "C", "": ""}
 
 
 def designators(text: str) -> list[str]:
@@ -75,7 +75,7 @@ def _in_line(xy: FloatArray, ends: FloatArray) -> bool:
 def _named(ends: FloatArray, names: list[str], width_m: float) -> Runway:
     bearing_deg = float(np.degrees(np.arctan2(*(ends[1] - ends[0]))))
     first = names[0] if names else f"{(round(bearing_deg / 10) - 1) % 36 + 1:02d}"
-    opposite = f"{(int(first[:2]) + 17) % 36 + 1:02d}{_OPPOSITE_SIDE[first[2:]]}"
+    opposite = f"{(int(first[:2]) + 17) % 36 + 1:02d}{OPPOSITE_SIDE[first[2:]]}"
     second = (
         names[1] if len(names) == 2 and abs(abs(int(names[1][:2]) - int(first[:2])) - 18) <= 1 else opposite
     )
@@ -96,7 +96,7 @@ def _with_unique_names(runways: list[Runway]) -> list[Runway]:
             namesakes.sort(key=lambda runway: float(runway.ends_xy.mean(axis=0) @ (north, -east)))
             namesakes = [
                 Runway(
-                    (namesake.directions[0] + side, namesake.directions[1] + _OPPOSITE_SIDE[side]),
+                    (namesake.directions[0] + side, namesake.directions[1] + OPPOSITE_SIDE[side]),
                     namesake.ends_xy,
                     namesake.width_m,
                 )

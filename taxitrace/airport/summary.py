@@ -1,10 +1,11 @@
 """A layout's check in sentences and tables, for the terminal and the page."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 import polars as pl
 
+from taxitrace.airport.additions import additions, is_from_tracks
 from taxitrace.airport.check import LayoutCheck
 from taxitrace.airport.model import Airport, EdgeKind, Impact
 
@@ -21,7 +22,7 @@ def summary(airport: Airport, check: LayoutCheck) -> list[str]:
     taxiways_m = sum(
         edge.length_m for edge in airport.edges if edge.kind not in (EdgeKind.RUNWAY, EdgeKind.STAND)
     )
-    inferred_m = [edge.length_m for edge in airport.edges if edge.inferred]
+    inferred_m = [edge.length_m for edge in airport.edges if edge.inferred and not is_from_tracks(edge)]
     connected, stands = len(check.connected_stands), len(airport.stands)
     sentences = [
         f"{airport.code}, {airport.name} ({airport.timezone}).",
@@ -36,6 +37,9 @@ def summary(airport: Airport, check: LayoutCheck) -> list[str]:
         sentences.append(
             f"Links that the source does not draw: {len(inferred_m)}, the longest {max(inferred_m):.0f} m."
         )
+    if kinds := Counter(each.kind for each in additions(airport)):
+        counts = (f"{count} {kind}{'s' * (count > 1)}" for kind, count in kinds.items())
+        sentences.append(f"Inferred from tracks, to be reviewed: {', '.join(counts)}.")
     return sentences + omission_sentences(airport, Impact.NONE)
 
 
@@ -75,6 +79,16 @@ def direction_table(check: LayoutCheck) -> pl.DataFrame:
         }
         for direction in check.directions
     )
+
+
+def addition_table(airport: Airport) -> pl.DataFrame:
+    found = additions(airport)
+    latitude, longitude = airport.projection.to_degrees(np.reshape([each.xy for each in found], (-1, 2)))
+    return pl.DataFrame(
+        [(each.kind, each.name, each.length_m and round(each.length_m)) for each in found],
+        schema={"kind": pl.String, "name": pl.String, "length_m": pl.Int64},
+        orient="row",
+    ).with_columns(latitude=latitude.round(6), longitude=longitude.round(6))
 
 
 def fault_table(airport: Airport, check: LayoutCheck) -> pl.DataFrame:

@@ -62,6 +62,12 @@ class AircraftTracks:
             rows.point, rows.time_s, row
         )
 
+    def aircraft(self, track: Track) -> str:
+        """Its transponder's address, or else its callsign."""
+        rows = track.own_rows
+        address = self._addresses.around(rows.point, rows.time_s, 0)
+        return (address or self.flight_id(rows, rows.time_s[0]) or "").upper()
+
     def aircraft_type(self, track: Track, time_s: float) -> str | None:
         rows = track.own_rows
         row = int(rows.time_s.searchsorted(time_s))

@@ -9,11 +9,10 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.columns.movements import CROSSINGS, HOLDS, MOVEMENTS, POINT_OUTCOMES, REJECTS, ROUTE_LEGS
 from taxitrace.common.arrays import FloatArray, IntArray
-from taxitrace.extract.aircraft_tracks import AircraftTracks
+from taxitrace.extract.aircraft_tracks import AircraftTracks, Track
 from taxitrace.extract.bridging import step_costs
 from taxitrace.extract.cleaning import Quality
 from taxitrace.extract.ground import Movement
-from taxitrace.extract.positions import Positions
 from taxitrace.extract.records import Records
 from taxitrace.extract.rejects import Reject, cut_off
 from taxitrace.extract.segmentation import Segmentation, segment_track
@@ -79,8 +78,7 @@ def _explain_tracks(points: pl.DataFrame, site: Site) -> tuple[list[_Claim], Int
     claims = []
     starts_s = sorted(track.rows.time_s[0] for track in found.tracks)[:2]
     ends_s = sorted(track.rows.time_s[-1] for track in found.tracks)[-2:]
-    cleaned = [(track.positions, track.aircraft_type) for track in found.tracks]
-    for track, segmented in zip(found.tracks, _segment_all(cleaned, site), strict=True):
+    for track, segmented in zip(found.tracks, segment_all(found.tracks, site), strict=True):
         time_s = track.rows.time_s
         segmentation = segmented or _far_away(time_s)
         part_of_row = _share_out(time_s, segmentation)
@@ -95,8 +93,9 @@ def _explain_tracks(points: pl.DataFrame, site: Site) -> tuple[list[_Claim], Int
     return claims, found.quality
 
 
-def _segment_all(tracks: list[tuple[Positions, str | None]], site: Site) -> list[Segmentation | None]:
+def segment_all(found: list[Track], site: Site) -> list[Segmentation | None]:
     """Tracks with holes are matched a second time, once it is known which ways the aircraft here take."""
+    tracks = [(track.positions, track.aircraft_type) for track in found]
     segmentations = [segment_track(*track, site) if len(track[0]) else None for track in tracks]
     taxiing = [
         (number, part.taxiing)

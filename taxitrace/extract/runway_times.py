@@ -11,11 +11,11 @@ from taxitrace.extract.positions import Positions
 from taxitrace.extract.runway_runs import Run
 from taxitrace.extract.site import Site
 
-_USUAL_TOUCHDOWN_M = 450.0
+USUAL_TOUCHDOWN_M = 450.0
 _TOUCHDOWN_SHARE = 0.2  # of a short runway
 _USUAL_APPROACH_M_S = 60.0
 _BRAKING_M_S2 = 1.5
-_TAKEOFF_M_S2 = 2.0
+TAKEOFF_M_S2 = 2.0
 _MAX_TAKEOFF_M_S2 = 3.5
 _WIDE_LINE_UP_M = 50.0
 _THIN_FEED_S = 4.0
@@ -40,7 +40,7 @@ def touchdown(positions: Positions, run: Run) -> RunwayPoint:
     """
     part = positions[run.first : run.last + 1]
     time_s, along_m = part.time_s, np.maximum.accumulate(run.direction.offset_m(part.xy))
-    offset_m = min(_USUAL_TOUCHDOWN_M, _TOUCHDOWN_SHARE * run.direction.length_m)
+    offset_m = min(USUAL_TOUCHDOWN_M, _TOUCHDOWN_SHARE * run.direction.length_m)
     if along_m[0] > offset_m and run.first == 0:
         return _before_braking(part, min(along_m[0], run.direction.length_m), offset_m)
     if along_m[0] > offset_m:
@@ -70,10 +70,10 @@ def roll_start(positions: Positions, run: Run, floor: int, site: Site) -> tuple[
     on_runway |= _before_the_mapped_start(part, run, site)
     rolling = on_runway & (forward_m_s >= np.maximum(_ROLLING_M_S, _LINED_UP_COSINE * part.speed_m_s))
     # Taxiing along the runway is not the roll: from then on, speed keeps growing at a take-off's rate.
-    rolling &= part.time_s >= part.time_s[-1] - 2 * part.speed_m_s[-1] / _TAKEOFF_M_S2
+    rolling &= part.time_s >= part.time_s[-1] - 2 * part.speed_m_s[-1] / TAKEOFF_M_S2
     # Between far-apart reports a stop has the speed of its neighbours, but its next step is too short.
     steps_s = np.diff(part.time_s)
-    least_m = np.minimum(_TAKEOFF_M_S2 / 2 * steps_s, FAST_M_S) * steps_s
+    least_m = np.minimum(TAKEOFF_M_S2 / 2 * steps_s, FAST_M_S) * steps_s
     rolling[:-1] &= (steps_s < _THIN_FEED_S) | (np.diff(along_m) >= least_m)
     before = np.flatnonzero(~rolling[:-1])
     if not len(before):
@@ -105,7 +105,7 @@ def _before_the_mapped_start(part: Positions, run: Run, site: Site) -> BoolArray
 
 
 def _before_first_seen(part: Positions, along_m: float) -> RunwayPoint:
-    rolled_m = min(part.speed_m_s[0] ** 2 / (2 * _TAKEOFF_M_S2), max(along_m, 0.0))
+    rolled_m = min(part.speed_m_s[0] ** 2 / (2 * TAKEOFF_M_S2), max(along_m, 0.0))
     return RunwayPoint(
         part.time_s[0] - _roll_duration_s(rolled_m, part.speed_m_s[0]), max(along_m - rolled_m, 0.0)
     )
@@ -114,8 +114,8 @@ def _before_first_seen(part: Positions, along_m: float) -> RunwayPoint:
 def _roll_duration_s(distance_m: float, speed_m_s: float) -> float:
     """From rest over this distance, no longer gaining once the given speed is reached."""
     top_m_s = max(speed_m_s, FAST_M_S)
-    gaining_m = min(max(distance_m, 0.0), top_m_s**2 / (2 * _TAKEOFF_M_S2))
-    return math.sqrt(2 * gaining_m / _TAKEOFF_M_S2) + max(distance_m - gaining_m, 0.0) / top_m_s
+    gaining_m = min(max(distance_m, 0.0), top_m_s**2 / (2 * TAKEOFF_M_S2))
+    return math.sqrt(2 * gaining_m / TAKEOFF_M_S2) + max(distance_m - gaining_m, 0.0) / top_m_s
 
 
 def _likely_entry_m(part: Positions, last: int, next_along_m: float, run: Run, site: Site) -> float:
@@ -124,7 +124,7 @@ def _likely_entry_m(part: Positions, last: int, next_along_m: float, run: Run, s
     entries_xy = site.entries_xy(run.direction)
     entries_m = run.direction.offset_m(entries_xy)
     away_m = np.hypot(*(entries_xy - part.xy[last] - ahead_s * part.velocity[last]).T)
-    needed_m = part.speed_m_s[last + 1] ** 2 / (4 * _TAKEOFF_M_S2)
+    needed_m = part.speed_m_s[last + 1] ** 2 / (4 * TAKEOFF_M_S2)
     return min(
         float(entries_m[(away_m + np.maximum(0, entries_m + needed_m - next_along_m)).argmin()]), next_along_m
     )

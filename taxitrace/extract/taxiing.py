@@ -1,6 +1,6 @@
 """One movement's taxiing: its route, and how far along it the aircraft was at each moment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy.optimize import isotonic_regression
 from taxitrace.airport.model import RunwayDirection, Stand
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray, compiled
 from taxitrace.common.nearest import nearest_on_route
-from taxitrace.extract.bridging import UNSEEN_S, is_unseen, step_kinds
+from taxitrace.extract.bridging import UNSEEN_S, Step, is_unseen, step_kinds
 from taxitrace.extract.matching import OFF_MAP
 from taxitrace.extract.parking import PUSHBACK_REACH_M, reached_s
 from taxitrace.extract.positions import CREEP_M_S, Positions, middle, runs, step_lengths_m
@@ -35,6 +35,16 @@ _LANDING_ROLL_M_S = 40.0
 
 
 @dataclass(frozen=True, eq=False)
+class Match:
+    """The track, thinned, against the route that it was matched to. Both include a landing's last roll."""
+
+    xy: FloatArray
+    seen: BoolArray  # by step between two points
+    route: Route
+    run_m: FloatArray  # how far along the route each point lies
+
+
+@dataclass(frozen=True, eq=False)
 class Taxiing:
     route: Route
     time_s: FloatArray  # rising, from the route's start to its end
@@ -42,6 +52,7 @@ class Taxiing:
     unseen: BoolArray  # by step between two of those times: the route there is a guess
     error_m: float
     slow_m: float  # how far it got at a tug's speed
+    match: Match
 
     @cached_property
     def holes(self) -> IntArray:
@@ -123,7 +134,7 @@ def taxi_in(
     route = whole.route.after(exit_m)
     run_m = np.append(0.0, whole.run_m[later] - exit_m).clip(0, route.length_m)
     time_s = np.append(exit_s, whole.time_s[later])
-    return Taxiing(route, time_s, run_m, whole.unseen[later[1:]], whole.error_m, slow_m=0.0)
+    return replace(whole, route=route, time_s=time_s, run_m=run_m, unseen=whole.unseen[later[1:]], slow_m=0.0)
 
 
 def _rolled_on(
@@ -195,7 +206,10 @@ def _follow(
     time_s = seen.time_s.repeat(2)[:-1]
     time_s[1::2] = left_s
     slow_m = min(knot_m[_last_at_tug_speed(seen.time_s[knots], knot_xy)], PUSHBACK_REACH_M)
-    return Taxiing(route, time_s, np.repeat(run_m, 2)[:-1], np.repeat(unseen, 2), middle(off_m), slow_m)
+    progress = time_s, np.repeat(run_m, 2)[:-1], np.repeat(unseen, 2)
+    return Taxiing(
+        route, *progress, middle(off_m), slow_m, Match(knot_xy, kinds[1:] == Step.SEEN, route, knot_m)
+    )
 
 
 def _last_at_tug_speed(time_s: FloatArray, xy: FloatArray) -> int:

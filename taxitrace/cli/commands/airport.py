@@ -1,13 +1,14 @@
-"""`taxitrace airport`: get, convert, check and draw a layout."""
+"""`taxitrace airport`: get, convert, update, check and draw a layout."""
 
 from __future__ import annotations
 
+import datetime as dt
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from taxitrace.cli.options import ConfigOption
+from taxitrace.cli.options import ConfigOption, date_option
 from taxitrace.cli.output import Format, note, print_frame, printable
 from taxitrace.common.errors import UserError
 
@@ -29,9 +30,12 @@ Force = Annotated[bool, typer.Option("--force", help="Replace a file that differ
 
 
 def register(app: typer.Typer) -> None:
-    group = typer.Typer(no_args_is_help=True, help="Get, convert, check and draw an airport's layout.")
+    group = typer.Typer(
+        no_args_is_help=True, help="Get, convert, update, check and draw an airport's layout."
+    )
     group.command("fetch")(fetch)
     group.command("import")(import_layout)
+    group.command("update")(update)
     group.command("check")(check)
     group.command("show")(show)
     app.add_typer(group, name="airport")
@@ -66,6 +70,46 @@ def import_layout(
 
     _require_suffix(output, ".geojson", ".json")
     _save(load_airport(layout, code=code, timezone=timezone), output, force)
+
+
+def update(
+    layout: Layout,
+    tracks: Annotated[list[Path], typer.Argument(metavar="TRACKS...", help="Track files or folders.")],
+    output: GeoJson = None,
+    date: Annotated[dt.date | None, date_option("--date", "The day of times that have no date.")] = None,
+    code: Code = None,
+    timezone: Timezone = None,
+    force: Force = False,
+    config: ConfigOption = None,
+) -> None:
+    """Add the runways, taxiways and stands that three or more aircraft used and the layout lacks.
+
+    Each is flagged as inferred, and `taxitrace airport show` draws it for review. Nothing is removed.
+
+    Example: taxitrace airport update LFPO.geojson tracks/ -o LFPO-updated.geojson
+    """
+    import polars as pl
+
+    from taxitrace.airport.load import load_airport
+    from taxitrace.airport.summary import addition_table
+    from taxitrace.cli.reading import read_at_airport
+    from taxitrace.extract.mapping.update import update_map
+    from taxitrace.settings import load_settings
+
+    _require_suffix(output, ".geojson", ".json")
+    settings = load_settings(config)
+    airport = load_airport(layout, code=code, timezone=timezone)
+    updated = update_map(read_at_airport(tracks, airport, date, settings.tracks), airport, settings.extract)
+    added = addition_table(updated.airport).filter(pl.col("name").is_in(list(updated.aircraft)))
+    if added.is_empty():
+        note("The tracks show nothing that three aircraft used and the layout lacks.")
+    else:
+        print_frame(
+            added.insert_column(3, added["name"].replace_strict(updated.aircraft).alias("aircraft")),
+            Format.TABLE,
+        )
+        note("Review these with `taxitrace airport show`. The names are guesses: correct them in the file.")
+    _save(updated.airport, output, force)
 
 
 def check(

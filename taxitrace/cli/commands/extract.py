@@ -15,7 +15,6 @@ if TYPE_CHECKING:
     import polars as pl
 
     from taxitrace.extract.extraction import Extraction
-    from taxitrace.tracks.read import Tracks
 
 _TABLE_COLUMNS = (
     "flight_id",
@@ -51,19 +50,13 @@ def extract_movements(
     Example: taxitrace extract tracks.csv --airport LFPO.geojson --format csv
     """
     from taxitrace.airport.load import load_airport
+    from taxitrace.cli.reading import read_at_airport
     from taxitrace.extract.extraction import extract
     from taxitrace.settings import load_settings
-    from taxitrace.tracks.read import read_tracks
-    from taxitrace.tracks.vicinity import Box, require_near
 
     settings = load_settings(config, airport=airport, timezone=timezone)
     layout = load_airport(settings.required_airport(), timezone=settings.timezone)
-    read = read_tracks(
-        tracks, timezone=layout.timezone, date=date, settings=settings.tracks, box=Box.around(layout)
-    )
-    _note_reading(read)
-    require_near(read.points, layout)
-    found = extract(read.points, layout, settings.extract)
+    found = extract(read_at_airport(tracks, layout, date, settings.tracks), layout, settings.extract)
     shown = found.rejects if rejects else found.movements
     if format == Format.TABLE and not rejects:
         shown = _abridged(shown)
@@ -81,19 +74,6 @@ def _in_zone(frame: pl.DataFrame, timezone: str) -> pl.DataFrame:
     import polars.selectors as cs
 
     return frame.with_columns(cs.datetime().dt.convert_time_zone(timezone))
-
-
-def _note_reading(read: Tracks) -> None:
-    from taxitrace.files.faults import summarise
-
-    for warning in summarise(read.warnings):
-        note(warning)
-    if count := len(read.unreadable_rows):
-        first = read.unreadable_rows.row(0, named=True)
-        place = f"{first['source']}, line {first['line']}"
-        note(f"Unreadable rows: {count:,}. The first is {place}: {first['reason']}")
-    if any(source.simulated for source in read.sources):
-        note("This traffic is simulated.")
 
 
 def _note_totals(found: Extraction) -> None:
