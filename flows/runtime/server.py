@@ -1,10 +1,12 @@
 """The Prefect server that a command uses: the configured one, or one of its own on loopback."""
 
 import os
+import signal
 import socket
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
@@ -17,9 +19,26 @@ _LOOPBACK = "127.0.0.1"
 
 
 def configured_url() -> str | None:
-    from prefect.settings import get_current_settings
+    with _uninterrupted():
+        from prefect.settings import get_current_settings
 
-    return get_current_settings().api.url
+        return get_current_settings().api.url
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ctrl-C takes effect afterwards. Amid an import, Pydantic and others would turn it into a traceback."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    pressed = []
+    handler = signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    if pressed:
+        signal.raise_signal(signal.SIGINT)
 
 
 @contextmanager
@@ -38,7 +57,8 @@ def prefect_server(home: Path | None = None, port: int = 0) -> Iterator[str]:
         direct = ",".join(filter(None, [os.environ.get("no_proxy") or os.environ.get("NO_PROXY"), _LOOPBACK]))
         unseen = {} if home else {"PREFECT_LOGGING_TO_API_ENABLED": "false"}
         stack.enter_context(_environment(PREFECT_API_URL=url, no_proxy=direct, NO_PROXY=direct, **unseen))
-        import_module("taxitrace.flows.day")  # while the server starts
+        with _uninterrupted():
+            import_module("taxitrace.flows.day")  # while the server starts
         _await(process, log)
         stack.callback(_flush)
         yield url
@@ -48,7 +68,9 @@ def _start(stack: ExitStack, home: Path | None, port: int) -> tuple[str, subproc
     """Gives the API's address, the process and its log, without waiting for it."""
     listener = stack.enter_context(_listen(port))
     url = f"http://{_LOOPBACK}:{listener.getsockname()[1]}/api"
-    folder = home or Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="taxitrace-")))
+    folder = home or Path(
+        stack.enter_context(tempfile.TemporaryDirectory(prefix="taxitrace-", ignore_cleanup_errors=True))
+    )
     log = folder / "server.log"
     return url, stack.enter_context(_process(listener, log, url, lasting=home is not None)), log
 
@@ -111,7 +133,8 @@ def _await(process: subprocess.Popen[bytes], log: Path) -> None:
 @contextmanager
 def _environment(**values: str) -> Iterator[None]:
     """For the processes that we start, and for all our threads: one without it starts a server of its own."""
-    from prefect.context import refresh_global_settings_context
+    with _uninterrupted():
+        from prefect.context import refresh_global_settings_context
 
     before = {name: os.environ.get(name) for name in values}
     os.environ.update(values)

@@ -106,8 +106,14 @@ def _end_with_parent() -> None:
 
 
 def _cluster(address: str) -> TaskRunner[Any]:
+    from distributed import Client
     from prefect_dask.task_runners import DaskTaskRunner
 
+    from taxitrace.flows.runtime.dask_plugin import turn_off_telemetry
+
+    connect: Any = Client  # it has no annotations
+    with connect(address, timeout=_CONNECT_LIMIT_S, set_as_default=False) as client:
+        turn_off_telemetry(client)
     return DaskTaskRunner(address=address)
 
 
