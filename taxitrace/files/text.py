@@ -80,9 +80,10 @@ def _encoding_of(content: bytes, given: str | None) -> str | None:
         return given
     first = _NOT_ASCII.search(content)
     start = content.rfind(b"\n", 0, first.start()) + 1 if first and b"\0" not in content[:8] else 0
-    match = from_bytes(
-        _whole_characters(content[start : start + _SAMPLE_BYTES]), cp_isolation=_ENCODINGS
-    ).best()
+    sample = _whole_characters(content[start : start + _SAMPLE_BYTES])
+    # The library weighs how the text reads, and takes a few accents in valid UTF-8 for Japanese.
+    is_utf8 = b"\0" not in sample and _REPLACED not in sample.decode(errors="replace").encode()
+    match = from_bytes(sample, cp_isolation=["utf_8"] if is_utf8 else _ENCODINGS).best()
     return match.encoding if match and (match.bom or not given) else given or "utf_8"
 
 

@@ -91,10 +91,7 @@ def _date_text(text: str) -> str:
 def _numbers_spelt_out(texts: pl.Series) -> pl.Series:
     """A number may be HHMM, HHMMSS, HH.MM, Excel's days or Unix time. The whole column shows which."""
     numeric = texts.filter(texts.str.contains(r"^[\d., '’]+$"))
-    if (
-        numeric.str.contains(r"^(\d{1,3}|[12][., '’]\d{3})$").all()
-        and numeric.str.contains(r"^\d{2,3}$").any()
-    ):
+    if numeric.str.contains(r"^(\d{1,3}|[12][., '’]\d{3})$").all():
         texts = texts.str.replace(r"^(\d)[., '’](\d{3})$", "${1}${2}")  # HHMM with its thousands marked
     text = pl.col("text")
     number = (

@@ -76,6 +76,7 @@ FORMS = {
     "gbk": CHINESE.encode("gbk"),
     "hhmm": by_kind(2205, 2212, 2350, 7, date="20240513"),
     "hhmm as floats": by_kind("2205.0", "2212.0", "2350.0", "7.0", date="13/05/2024"),
+    "hhmm with thousands marked": by_kind('"2,205"', '"2,212"', '"2,350"', '"2,407"', date='"20,240,513"'),
     "hhmmss": by_kind(220500, 221200, 235000, "000700", date="13MAY24"),
     "hh.mm": by_kind("22.05", "22.12", "23.5", "0.07", date="13.05.2024"),
     "next day marked": by_kind("2205L", "22h12", "11:50 PM", "0007+1"),
@@ -149,6 +150,12 @@ def test_every_row_ends_in_a_movement_or_has_a_reason(read):
     found = dict(flights.set_aside.select("line", "reason").rows()) | dict.fromkeys(flights.movements["line"])
     assert found == dict(enumerate(rows.values(), 2))
     assert "2 as cancelled (from line 4)" in flights.notes[-1]
+
+
+@pytest.mark.parametrize("name", ["Vaë Rögä-Laçfünî", "Тягач 1", "廓标将翻"])
+def test_valid_utf8_is_never_taken_for_another_encoding(read, name):
+    flights = read(ACDM.replace("AF11", name))
+    assert (flights.movements["flight_id"][0], flights.notes) == (name, ())
 
 
 def test_a_list_for_planning_needs_only_one_time(read):
