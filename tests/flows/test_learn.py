@@ -1,5 +1,7 @@
 """`taxitrace learn`, and the days that read its file."""
 
+import json
+import re
 import shutil
 import tomllib
 from collections import defaultdict
@@ -97,32 +99,99 @@ def test_simulated_procedures_are_not_those_of_real_days(learned):
     assert learned.run(learned.inbox, on=DAY, force=True) == [DAY]
 
 
-def test_another_layout_costs_the_plans_and_says_why(learned):
-    write_geojson(replace(AIRPORT, name="Renamed"), learned.folder / "layout.geojson")
+def edit_layout(project):
+    """Deletes a taxiway that nobody used, which renumbers the edges, and renumbers the runways."""
+    used = {edge for (edge,) in project.rows("select distinct edge from route_legs")}
+    document = json.loads((path := project.folder / "layout.geojson").read_text())
+    lines = [each for each in document["features"] if each["geometry"]["type"] == "LineString"]
+    document["features"].remove(
+        next(
+            each
+            for edge, each in enumerate(lines)
+            if edge not in used and each["properties"]["kind"] == "taxiway"
+        )
+    )
+    for facts in (each["properties"] for each in lines if each["properties"]["kind"] == "runway"):
+        facts["name"] = re.sub(r"\d\d", lambda number: f"{int(number[0]) % 36 + 1:02}", facts["name"])
+    path.write_text(json.dumps(document))
+
+
+@pytest.mark.parametrize("format_1", [False, True])
+def test_an_edited_layout_keeps_the_procedures_and_the_plans(learned, format_1):
+    if format_1:
+        text = file_of(learned).read_text().replace("format = 2", "format = 1")
+        file_of(learned).write_text(re.sub(r"\nlayout = .*", "", text))
+    learned.config.write_text(learned.config.read_text().replace('"routing"', '"customary"'))
+    plans = f"select count(*), sum(taxi_distance_m) from plans where day = '{DAY}' and scenario = 'customary'"
+    gaps = f"select count(*), sum(gap_s) from runway_model where day = '{DAY}'"
+    assert learned.backfill(DAY, DAY) == {DAY: "done"}
+    before, runways = (
+        learned.rows(plans) + learned.rows(gaps),
+        learned.rows("select distinct runway from movements"),
+    )
+    edit_layout(learned)
+    assert learned.backfill(DAY, DAY) == {DAY: "done"}
+    assert learned.rows(plans) + learned.rows(gaps) == [pytest.approx(row, rel=1e-3) for row in before]
+    assert set(runways) != set(learned.rows("select distinct runway from movements"))
+
+
+def test_learn_says_that_its_days_have_an_earlier_layout(learned):
+    assert "earlier layout" not in learn(learned).stderr
+    edit_layout(learned)
+    assert "earlier layout" in learn(learned).stderr
     assert learned.backfill(DAY, DAY) == {DAY: "done"}
     with pytest.raises(UserError, match="different layouts"):
         learn(learned)
-    file_of(learned).write_text(file_of(learned).read_text().replace('network = "', 'network = "0'))
-    assert learned.backfill(DAY, DAY) == {DAY: "failed"}
-    assert "learned on another layout" in learned.states()[DAY][1]
+
+
+@pytest.mark.parametrize("fault", ["moved", "lost", "mistyped"])
+def test_procedures_that_cannot_serve_stop_the_run_before_it_publishes(learned, fault):
+    before, text = learned.figures(), file_of(learned).read_text()
+    if fault == "moved":
+        edges = tuple(replace(edge, xy=edge.xy + 12) for edge in AIRPORT.edges)
+        runways = tuple(replace(runway, ends_xy=runway.ends_xy + 12) for runway in AIRPORT.runways)
+        moved = replace(AIRPORT, node_xy=AIRPORT.node_xy + 12, edges=edges, runways=runways)
+        write_geojson(moved, learned.folder / "layout.geojson")
+    else:
+        file_of(learned).write_text(
+            text.replace('network = "', 'network = "0') if fault == "lost" else text.replace("gap_s", "gap")
+        )
+    message = (
+        "lacks `gap_s`" if fault == "mistyped" else "another layout.*taxitrace backfill.*taxitrace learn"
+    )
+    for run in (lambda: learned.backfill(DAY, DAY), lambda: learned.run(learned.inbox, on=DAY)):
+        with pytest.raises(UserError, match=message):
+            run()
+    assert learned.figures() == before
 
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format = 1", "format = 99", "Upgrade taxitrace"),
-        ("format = 1", "", "lacks `format`"),
+        ("format = 2", "format = 99", "Upgrade taxitrace"),
+        ("format = 2", "", "lacks `format`"),
         ("[motion]", "[motion", "not valid TOML"),
-        ("taxiway_mps = ", "taxiway_mps = -", "motion.taxiway_mps cannot be -"),
-        ("taxiway_mps = ", "taxiway_mph = ", "Did you mean motion.taxiway_mps"),
-        ("gap_s = ", "gap_s = -", "runways.spacings cannot be -"),
-        ('leader_runway = "', 'leader_runway = "X', "no runway 'X"),
-        ('+" = { wingspan_m', '00000+" = { wingspan_m', "is no direction"),
+        ("# The number of fl", "taxiway_mph = 1 #", "line N: .*Did you mean motion.taxiway_mps"),
+        ("taxiway_mps = ", "taxiway_mps = -", "line N: motion_samples.taxiway_mps cannot be -"),
+        ("gap_s = ", "gap_s = -", r"line N: runways.spacings\[\d+\].gap_s cannot be -"),
+        (
+            'leader = "',
+            'leader = "X',
+            "line N: .*leader cannot be 'X.*it should be 'landing', 'takeoff', 'A'",
+        ),
+        ('leader_runway = "', 'leader_runway = "X', "line N: .*no runway 'X"),
+        ('+" = { wingspan_m', '00000+" = { wingspan_m', "line N: .*is no direction"),
+        (
+            "wingspan_m = ",
+            'wingspan_m = "C", was = ',
+            r'line N: configurations\[\d\].directions."\d+[+-]".wingspan_m cannot',
+        ),
     ],
 )
-def test_a_mistake_in_the_file_is_named(learned, old, new, message):
-    file_of(learned).write_text(file_of(learned).read_text().replace(old, new))
-    with pytest.raises(UserError, match=message):
+def test_a_mistake_in_the_file_is_named_with_its_line(learned, old, new, message):
+    before, _, after = file_of(learned).read_text().rpartition(old)
+    file_of(learned).write_text(before + new + after)
+    with pytest.raises(UserError, match=message.replace("line N", f"line {before.count(chr(10)) + 1}")):
         read_procedures(file_of(learned), open_lake(learned.store.root).layout(AIRPORT.code))
 
 
