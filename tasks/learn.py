@@ -42,7 +42,7 @@ def learn(settings: Settings, results: list[Result]) -> Path:
         )
     path, text = (
         store.procedures(airport.code, latest.simulated),
-        procedures_text(learned, airport, list(by_day)),
+        procedures_text(learned, airport, list(by_day), latest.layout.sha256),
     )
     if path.exists() and (before := path.read_bytes()) != text.encode():  # it may hold a user's edits
         write_whole(kept := path.with_suffix(".toml.bak"), before)

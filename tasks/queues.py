@@ -17,7 +17,8 @@ from taxitrace.traffic.procedures_file import read_runway_use
 def queues(given: StageInput) -> Tables:
     """With the airport's learned times and runway model, or else with the day's own."""
     inputs, logged = given.run.inputs, given.tables[AROUND_THE_DAY]
-    runways, learned = read_runway_use(given.run.job.store.procedures(given.airport.code, inputs.simulated))
+    path = given.run.job.store.procedures(given.airport.code, inputs.simulated)
+    runways, learned = read_runway_use(path, given.airport)
     unimpeded = completed(learned, logged)
     flights = with_queue_times(logged, unimpeded)
     start, end = inputs.window.first + MIDNIGHT_MARGIN, inputs.window.last - MIDNIGHT_MARGIN

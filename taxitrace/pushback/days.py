@@ -98,7 +98,8 @@ def read_days(lake: Lake, selection: Selection, procedures: Path, rules: Ruleboo
         where airport = ? and list_contains(?, day)
     """
     chosen = [selection.airport, list(selection.days)]
-    movements, (runways, learned) = lake.query(sql, chosen), read_runway_use(procedures)
+    airport = lake.layout(selection.airport, selection.days[-1])
+    movements, (runways, learned) = lake.query(sql, chosen), read_runway_use(procedures, airport)
     logged = lake.query(
         "from logged_movements where airport = ? and list_contains(?, day) order by all", chosen
     )
@@ -107,7 +108,7 @@ def read_days(lake: Lake, selection: Selection, procedures: Path, rules: Ruleboo
         if runways is None and logged.height > 2 * movements.height:
             runways = fit_logged_runways(logged, unimpeded, rules)
         movements = with_logged(movements, with_queue_times(logged, unimpeded), rules.takeoff_roll_s)
-    return Seen(lake.layout(selection.airport, selection.days[-1]), movements, runways)
+    return Seen(airport, movements, runways)
 
 
 def day_scenarios(

@@ -1,15 +1,24 @@
 """Which published days an airport's procedures are learned from."""
 
 from datetime import date
+from pathlib import Path
 
 from taxitrace.common.errors import UserError
 from taxitrace.lake.reader import open_lake
-from taxitrace.lake.results import Result, all_published
+from taxitrace.lake.results import Manifest, Result, all_published
 from taxitrace.lake.store import Store
 from taxitrace.runs import summary
+from taxitrace.runs.airport import keep_layout
 from taxitrace.runs.batch import require_in_order
 from taxitrace.runs.pushback import airport_code
 from taxitrace.settings import Settings
+
+
+def on_an_earlier_layout(settings: Settings, days: list[Manifest]) -> bool:
+    """Whether the layout that the settings name has changed since these days were run."""
+    tracked = [each for each in days if each.has_tracks]
+    is_file = settings.airport is not None and Path(settings.airport).exists()
+    return bool(is_file and tracked) and keep_layout(settings) != tracked[-1].layout
 
 
 def days_to_learn(settings: Settings, first: date | None, last: date | None) -> list[Result]:

@@ -9,7 +9,7 @@ from taxitrace.common.errors import UserError
 from taxitrace.common.progress import progress
 from taxitrace.lake.failures import record_failure
 from taxitrace.lake.inputs import register
-from taxitrace.lake.layouts import Layout
+from taxitrace.lake.layouts import Layout, read_layout
 from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import TrackFile
 from taxitrace.runs import summary
@@ -60,6 +60,7 @@ class Work(ABC):
         self.jobs = self._find_jobs(layout)
         statuses = {job.day: job.status() for job in self.jobs}
         self.due = [job for job in self.jobs if job.force or statuses[job.day].state != "done"]
+        self._require_usable_procedures()
         self._outcomes |= {job.day: Outcome(job.day, "unchanged") for job in self.jobs}
         self._announce(statuses)
         self.is_decided = True
@@ -99,6 +100,14 @@ class Work(ABC):
 
     @abstractmethod
     def _announce(self, statuses: dict[date, DayStatus]) -> None: ...
+
+    def _require_usable_procedures(self) -> None:
+        """Otherwise each due day would be published without plans, in place of a good one."""
+        for layout, simulated in {(job.layout, job.inputs().simulated) for job in self.due}:
+            if (path := self.store.procedures(layout.code, simulated)).is_file():
+                from taxitrace.traffic.procedures_file import read_runway_use
+
+                read_runway_use(path, read_layout(self.store, layout))
 
     def _register(self, layout: Layout) -> None:
         for warning in register(self.store, layout.code, self.files):

@@ -5,27 +5,32 @@ import json
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import date
+from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, NonNegativeFloat, NonNegativeInt, PositiveFloat
 
+from taxitrace.airport.load import load_stored_airport
 from taxitrace.airport.model import Airport
 from taxitrace.common.errors import UserError
 from taxitrace.common.section import Section
-from taxitrace.common.toml_files import read_toml, validated
+from taxitrace.common.toml_files import Keys, key_name, place_of, read_toml, validated
+from taxitrace.traffic.carry_over import carry_over
 from taxitrace.traffic.customary import MIN_AIRCRAFT, Configuration, widest_m
 from taxitrace.traffic.motion import Fit, Motion
 from taxitrace.traffic.procedures import Procedures
 from taxitrace.traffic.runway_model import RunwayModel, Spacing
 from taxitrace.traffic.unimpeded import LONGEST_TAXI_S, UnimpededTime
 
-FORMAT = 2  # 1 had no unimpeded times
+FORMAT = 2  # 1 had no unimpeded times, and did not name its layout
+_LEAST_KEPT_SHARE = 0.8
 _AGAIN = "Run `taxitrace learn` again, or delete the file."
+_START_OVER = "Delete the file, renew the days with `taxitrace backfill`, and run `taxitrace learn` again."
 _Seconds = Annotated[NonNegativeFloat, Field(le=3600)]
-_Movement = Annotated[str, Field(pattern="^(landing|takeoff|[A-Z])$")]
+_Movement = Literal["landing", "takeoff", "A", "B", "C", "D", "E", "F", "G"]
 
 
 class _Spacing(Section):
@@ -69,6 +74,7 @@ class _Logged(Section):
 class _File(Section):
     format: Literal[1, 2]
     network: str  # empty if it was learned from flight logs alone
+    layout: str = ""  # the name of the lake's copy
     days: tuple[date, ...] = ()
     motion: Motion = Motion()
     motion_samples: dict[str, NonNegativeInt] = Field(default_factory=dict)
@@ -86,52 +92,95 @@ def _read(path: Path) -> _File:
         )
     if missing := [name for name in ("format", "network", "runways") if name not in values]:
         raise UserError(f"{path} lacks `{missing[0]}`. {_AGAIN}")
-    return validated(_File, values, f"{path}: ")
+    return validated(_File, values, path)
 
 
-def read_runway_use(path: Path) -> tuple[RunwayModel | None, tuple[UnimpededTime, ...]]:
-    """The parts that need no layout: the runway model and the unimpeded times."""
+def read_runway_use(path: Path, airport: Airport) -> tuple[RunwayModel | None, tuple[UnimpededTime, ...]]:
+    """The parts that an airport with no layout has too: the runway model and the unimpeded times."""
     if not path.is_file():
         return None, ()
-    file = _read(path)
-    spacings = tuple(Spacing(**each.model_dump()) for each in file.runways.spacings)
-    return (
-        RunwayModel(spacings, file.runways.crossing_clear_s, file.runways.crossing_samples),
-        tuple(UnimpededTime(**each.model_dump()) for each in file.logged.unimpeded),
-    )
+    learned = (airport.edges and read_procedures(path, airport)) or _without_routes(_read(path))
+    return learned.runway_model, learned.unimpeded
 
 
 def read_procedures(path: Path, airport: Airport) -> Procedures | None:
-    """None if there is no such file, or if it was learned from flight logs alone and so knows no route."""
+    """For `airport`, which may have been edited since they were learned.
+
+    None if there is no such file, or if it was learned from flight logs alone and so knows no route.
+    """
     if not path.is_file() or not (file := _read(path)).network:
         return None
-    if file.network != network_digest(airport):
-        raise UserError(f"{path} was learned on another layout, whose edges do not fit this one. {_AGAIN}")
+    old = _layout_learned_on(path, file, airport)
+    for keys, name in _runway_names(file):
+        if name not in old.directions:
+            raise _mistake(path, keys, f"there is no runway {name!r}. Use {', '.join(old.directions)}.")
+    configurations = (_configuration(path, old, *each) for each in enumerate(file.configurations))
+    learned = replace(_without_routes(file), configurations=tuple(configurations))
+    if network_digest(airport) == file.network and _runway_starts(airport) == _runway_starts(old):
+        return learned
+    carried = carry_over(learned, old, airport)
+    if carried.kept_share < _LEAST_KEPT_SHARE:
+        raise UserError(
+            f"{path} was learned on another layout, and only {carried.kept_share:.0%} of its routes lie on "
+            f"this one's lines. {_START_OVER}"
+        )
+    return carried.procedures
+
+
+def _layout_learned_on(path: Path, file: _File, airport: Airport) -> Airport:
+    """The lake keeps every layout that it has used, in a folder beside that of the procedures."""
+    stored = sorted(
+        path.parent.with_name("layouts").glob("*.geojson"), key=lambda each: -each.stat().st_mtime
+    )
+    named = [each for each in stored if each.stem == file.layout]
+    fitting = []
+    for layout in chain(map(load_stored_airport, named), [airport], map(load_stored_airport, stored)):
+        if network_digest(layout) == file.network:
+            if named or all(name in layout.directions for _, name in _runway_names(file)):
+                return layout
+            fitting.append(layout)
+    if not fitting:
+        raise UserError(f"{path} was learned on another layout, which this lake does not have. {_START_OVER}")
+    return fitting[0]
+
+
+def _runway_starts(airport: Airport) -> dict[str, list[float]]:
+    return {name: each.start_xy.tolist() for name, each in airport.directions.items()}
+
+
+def _runway_names(file: _File) -> Iterator[tuple[Keys, str]]:
+    for number, spacing in enumerate(file.runways.spacings):
+        yield ("runways", "spacings", number, "leader_runway"), spacing.leader_runway
+        yield ("runways", "spacings", number, "follower_runway"), spacing.follower_runway
+    for number, configuration in enumerate(file.configurations):
+        yield from ((("configurations", number, "runways"), name) for name in configuration.runways)
+
+
+def _mistake(path: Path, keys: Keys, text: str) -> UserError:
+    return UserError(f"{place_of(path, keys)}{key_name(keys)}: {text}")
+
+
+def _without_routes(file: _File) -> Procedures:
     spacings = tuple(Spacing(**each.model_dump()) for each in file.runways.spacings)
-    named = {name for each in spacings for name in (each.leader_runway, each.follower_runway)}
-    if unknown := named.union(*(each.runways for each in file.configurations)) - airport.directions.keys():
-        raise UserError(f"{path}: there is no runway {min(unknown)!r}. Use {', '.join(airport.directions)}.")
+    given = file.motion.model_fields_set
     return Procedures(
         {
-            name: Fit(
-                value if name in file.motion.model_fields_set else None, file.motion_samples.get(name, 0)
-            )
+            name: Fit(value if name in given else None, file.motion_samples.get(name, 0))
             for name, value in file.motion
         },
         RunwayModel(spacings, file.runways.crossing_clear_s, file.runways.crossing_samples),
-        tuple(_configuration(path, airport, each) for each in file.configurations),
+        (),
         tuple(UnimpededTime(**each.model_dump()) for each in file.logged.unimpeded),
     )
 
 
-def _configuration(path: Path, airport: Airport, written: _Configuration) -> Configuration:
-    def arc(name: str) -> int:
-        found = re.fullmatch(r"([0-9]{1,9})([+-])", name)
+def _configuration(path: Path, airport: Airport, number: int, written: _Configuration) -> Configuration:
+    def arc(*keys: str) -> int:
+        found = re.fullmatch(r"([0-9]{1,9})([+-])", keys[-1])
         if not found or int(found[1]) >= len(airport.edges):
-            raise UserError(
-                f"{path}: {name!r} is no direction. "
-                f"Write an edge from 0 to {len(airport.edges) - 1}, then + or -."
-            )
+            advice = f"Write an edge from 0 to {len(airport.edges) - 1}, then + or -."
+            place = "configurations", number, "directions", *keys
+            raise _mistake(path, place, f"{keys[-1]!r} is no direction. {advice}")
         return 2 * int(found[1]) + (found[2] == "-")
 
     directions = written.directions.items()
@@ -139,7 +188,7 @@ def _configuration(path: Path, airport: Airport, written: _Configuration) -> Con
         frozenset(written.runways),
         {arc(name): (each.wingspan_m,) * MIN_AIRCRAFT for name, each in directions},
         {
-            (arc(before), arc(name)): (min(wingspan_m, each.wingspan_m),) * MIN_AIRCRAFT
+            (arc(name, "after", before), arc(name)): (min(wingspan_m, each.wingspan_m),) * MIN_AIRCRAFT
             for name, each in directions
             for before, wingspan_m in each.after.items()
         },
@@ -152,13 +201,15 @@ def network_digest(airport: Airport) -> str:
     return hashlib.sha256(repr(ends_m.tolist()).encode()).hexdigest()[:16]
 
 
-def procedures_text(procedures: Procedures, airport: Airport, days: Sequence[date]) -> str:
+def procedures_text(procedures: Procedures, airport: Airport, days: Sequence[date], layout: str) -> str:
+    """`layout` names the lake's copy of the airport."""
     model, fits = procedures.runway_model, procedures.motion
     network = network_digest(airport) if fits else ""  # only tracks give a motion
     lines = [
         "# How this airport is worked, as `taxitrace learn` found it. You may edit it.",
-        f"format = {FORMAT if procedures.unimpeded else 1}",
+        f"format = {FORMAT}",
         f'network = "{network}"  # of the layout that the edges are numbered by',
+        f'layout = "{layout}"  # its file, in layouts/',
         f"days = [{', '.join(map(str, days))}]",
         "",
         "# As in [plan.motion], which stands for any that is left out.",

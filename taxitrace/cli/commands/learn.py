@@ -29,7 +29,7 @@ def learn(
     """
     from taxitrace.flows.runtime.server import prefect_server
     from taxitrace.runs import summary
-    from taxitrace.runs.learn import days_to_learn
+    from taxitrace.runs.learn import days_to_learn, on_an_earlier_layout
     from taxitrace.settings import load_settings
 
     settings = load_settings(config, airport=airport, lake=lake)
@@ -39,6 +39,11 @@ def learn(
         f"Learning {days[0].layout.code} from {sum(map(summary.movements, days)):,} {kind}movements "
         f"on {len(days)} day{'s' * (len(days) > 1)}, {days[0].day} to {days[-1].day}"
     )
+    if on_an_earlier_layout(settings, days):
+        note(
+            "These days were run on an earlier layout. What is learned carries over wherever the pavement is "
+            "the same. To learn what was added too, run `taxitrace backfill` first."
+        )
     with prefect_server():
         from taxitrace.flows.learn import learn_airport
 
