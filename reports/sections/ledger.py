@@ -8,6 +8,7 @@ from taxitrace.reports.document import Content
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
 from taxitrace.reports.view import KINDS
+from taxitrace.runs.summary import as_the_paper_counts
 
 _CLOSE_FIT_PCT = 5.0
 
@@ -31,7 +32,7 @@ def build(day: DayView) -> Content | None:
         every_scenario=_every_scenario(day),
     )
     title = "Observed, replayed and planned totals"
-    return Content(title, body, "Totals", warnings=_warnings(day), kinds=day.kinds)
+    return Content(title, body, "Totals", _findings(day), _warnings(day), kinds=day.kinds)
 
 
 def _every_scenario(day: DayView) -> Markup:
@@ -64,9 +65,11 @@ def _warnings(day: DayView) -> list[str]:
             f"The model gap is wide, at {formats.percent(abs(gap_pct))}: take the gains as rough."
         )
     if day.featured and day.row("plan_runs", profile="paper"):
-        warnings.append(
-            "The paper profile has no pushback or slow turns. Counted as Chen and Hanaoka do, "
-            f"gap included, the time saved would read {formats.percent(row['apparent_saving_time_pct'])}. "
-            "`taxitrace study --only paper` lays out their tables."
-        )
+        warnings.append("The paper profile has no pushback or slow turns.")
     return warnings
+
+
+def _findings(day: DayView) -> list[str]:
+    if not (day.featured and day.row("plan_runs", profile="paper")):
+        return []
+    return [as_the_paper_counts(day.table("totals", kind="all").to_dicts())]

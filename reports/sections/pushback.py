@@ -63,7 +63,7 @@ def build(day: DayView) -> Content | None:
         f"Gate holding ({featured['label']}) would save {formats.duration(featured['saved_s'])} of the day's "
         f"taxiing, for {_seconds(featured['delay_s'])} of delay per departure."
     )
-    findings = [finding] if saves(featured) else []
+    findings = [finding] if saves(featured) and not day.hours else []  # it is of the whole day
     return Content(_TITLE, body, "Pushback", findings=findings, kinds=["forecast"])
 
 
@@ -174,7 +174,9 @@ def _queues(day: DayView) -> Markup:
         Col("queue_s", "Simulated", formats.duration),
         Col("tsat_queue_s", "With TSAT", formats.duration),
     ]
-    note = "Measured: the waits for the take-offs and landings ahead, which are the summary's take-off queue."
+    note = "Measured: the waits for the take-offs and landings ahead, as in the summary's take-off queue."
+    if day.hours:
+        note += f" Outside {day.hours}, all the stops of a departure that queued count."
     return table(day.table("pushback_queues"), columns, "Total wait in the queue", name="queues", note=note)
 
 

@@ -50,6 +50,7 @@ def _left_out(day: DayView) -> list[Markup]:
             [reason, Col("tracks", "Tracks", formats.number), Col("points", "Rows", formats.number)],
             "Tracks left out, by reason",
             name="reject_totals",
+            saved=day.table("reject_totals"),
         ),
         table(
             day.table("rejects").sort("start_time", maintain_order=True),

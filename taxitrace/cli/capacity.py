@@ -90,6 +90,7 @@ def plan_lake(
 def _show(solution: Solution, warnings: list[str], simulated: bool, format: Format) -> None:
     rows, redirects = plan_rows(solution), redirect_rows(solution)
     summary = "From simulated traffic. " * simulated + headline(solution)
+    summary += " The plan takes the demand as known, so it is a potential and no forecast."
     for warning in warnings:
         note(warning)
     if format == Format.JSON:

@@ -166,9 +166,9 @@ GATE_CHOICE_TOTALS = Table(
         ),
         Column("movements", pl.Int64, "How many."),
         Column("moved", pl.Int64, "How many of them change stand."),
-        Column("gain_distance_m", pl.Float64, "Replay minus this."),
+        Column("gain_distance_m", pl.Float64, "As in `totals`."),
         Column("gain_distance_pct", pl.Float64, "As a share of the replay's."),
-        Column("gain_time_s", pl.Float64, "Replay minus this, counted from ready."),
+        Column("gain_time_s", pl.Float64, "As in `totals`, counted from ready."),
         Column("gain_time_pct", pl.Float64, "As a share of the replay's."),
         Column(
             "apparent_saving_distance_pct", pl.Float64, "Observed minus this, as a share of the observed."

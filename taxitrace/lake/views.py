@@ -77,6 +77,19 @@ def stored_marts(tables: Mapping[str, Path]) -> dict[str, pl.DataFrame]:
         }
 
 
+def marts_of(
+    tables: Mapping[str, pl.DataFrame], partition: Mapping[str, Any], names: Sequence[str]
+) -> dict[str, pl.DataFrame]:
+    """Marts over one day's frames that are in no lake. `partition` has its airport, day and `simulated`."""
+    read = {source for name in names for source in models()[name].sources} & tables.keys()
+    columns = {name: pl.lit(value) for name, value in partition.items()}
+    with _open() as connection:
+        for name in read:
+            connection.register(f"given_{name}", tables[name].with_columns(**columns).to_arrow())
+        connection.execute(";".join(view_statements({name: f"given_{name}" for name in read}, names)))
+        return {name: connection.sql(f"from {name}").pl() for name in names}
+
+
 def view_statements(scans: Mapping[str, str], only: str | Collection[str] | None = None) -> Iterator[str]:
     names = [only] if isinstance(only, str) else only or ()
     wanted = set(names).union(*(models()[name].sources for name in names if name in models()))

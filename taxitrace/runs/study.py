@@ -6,11 +6,13 @@ from typing import Any
 
 import polars as pl
 
+from taxitrace.airport.model import Airport
 from taxitrace.common.errors import UserError
 from taxitrace.common.progress import advance_bar
 from taxitrace.lake.reader import Lake, open_lake
 from taxitrace.lake.store import Store
 from taxitrace.planning.study import Trial, run_trials
+from taxitrace.traffic.procedures import Procedures
 from taxitrace.traffic.procedures_file import read_procedures
 
 _SEEN = ("movements", "route_legs", "holds", "crossings")
@@ -40,12 +42,18 @@ def busiest_hour(lake: Lake, day: dict[str, Any]) -> str:
     return f"{hour}-{hour + 1}"
 
 
-def study_day(folder: Path, day: dict[str, Any], trials: list[Trial]) -> pl.DataFrame:
-    """From the same tables and procedures as the day's own plans."""
+def study_inputs(
+    folder: Path, day: dict[str, Any]
+) -> tuple[Airport, dict[str, pl.DataFrame], Procedures | None]:
+    """The same layout, tables and procedures as the day's own plans had."""
     lake, code = open_lake(folder), day["airport"]
     airport = lake.layout(code, day["day"])
     seen = {name: lake.table(name, airport=code, day=day["day"]) for name in _SEEN}
-    learned = read_procedures(Store(folder).procedures(code, day["simulated"]), airport)
+    return airport, seen, read_procedures(Store(folder).procedures(code, day["simulated"]), airport)
+
+
+def study_day(folder: Path, day: dict[str, Any], trials: list[Trial]) -> pl.DataFrame:
+    airport, seen, learned = study_inputs(folder, day)
     rows = run_trials(
         airport, day["day"], seen, trials, lambda done: advance_bar("Plans", done, len(trials)), learned
     )

@@ -1,6 +1,6 @@
 """A result in a few words and rows, for the terminal and for Prefect's UI."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, get_args
 
 from taxitrace.extract.caveats import caveat_warnings
@@ -140,6 +140,16 @@ def saving(made: Manifest | Gains) -> str | None:
     return f"{opening} a plan made with hindsight saves {minutes} min. It is no forecast."
 
 
+def as_the_paper_counts(totals: Sequence[Mapping[str, Any]]) -> str:
+    """From the rows of `totals` for both kinds together, under the profile `paper`."""
+    by_scenario = {row["scenario"]: row["apparent_saving_time_pct"] or 0.0 for row in totals}
+    shares = [f"{name} {by_scenario[name]:z.1f}%" for name in get_args(ScenarioName) if name in by_scenario]
+    return (
+        "Counted as Chen and Hanaoka do, as observed minus planned with the model gap included, "
+        f"the time falls by: {', '.join(shares)}. `taxitrace study --only paper` lays out their tables."
+    )
+
+
 def legend(made: Manifest | Gains) -> list[str]:
     """How to read the rows."""
     scenarios = {row["scenario"] for row in made.totals}
@@ -160,6 +170,7 @@ def legend(made: Manifest | Gains) -> list[str]:
 
 def warnings(made: Manifest) -> list[str]:
     unplanned = _count(made.counts["unplanned"], "movement")
+    is_paper = bool(made.totals) and made.settings["plan"].get("profile") == "paper"
     unmet = made.counts.get("slots_unmet", 0)
     conditional = {
         "Only metered obeys the file of fixes and slots, so its gain includes their cost "
@@ -174,6 +185,8 @@ def warnings(made: Manifest) -> list[str]:
         ),
     }
     applying = [warning for warning, applies in conditional.items() if applies]
+    if is_paper:
+        applying.insert(0, as_the_paper_counts(made.totals))
     return _of_the_log(made) + caveat_warnings(made.counts) + legend(made) + applying
 
 

@@ -33,6 +33,7 @@ class Study(StrEnum):
     WEIGHT = "weight"
     VIRTUAL_WAIT = "virtual-wait"
     DIRECTIONS = "directions"
+    PAPER = "paper"
 
 
 def register(app: typer.Typer) -> None:
@@ -65,6 +66,7 @@ def study(
     """Plan an hour of the lake again: over the weight of time, the virtual wait, and one-way taxiways.
 
     It prints the totals and writes a page. The virtual wait is that of the planner milp, which is slow.
+    With --only paper, it repeats the tables of Chen and Hanaoka (2022), and steps from their figure to ours.
 
     Example: taxitrace study --only weight --hours 17:00-18:00
     """
@@ -76,15 +78,23 @@ def study(
     from taxitrace.runs.study import busiest_hour, chosen_day, study_day
     from taxitrace.settings import load_settings, with_options
 
-    swept = _weights(weights)
+    swept, is_paper = _weights(weights), Study.PAPER in (only or ())
+    if is_paper and len(set(only or ())) > 1:
+        raise UserError("The study `paper` has tables of its own. Run it with no other --only.")
     settings = load_settings(config, lake=lake, reports=reports)
     source = open_lake(settings.lake)
     chosen = chosen_day(source, airport, date)
     code, day = chosen["airport"], chosen["day"]
     hours = hours or settings.plan.hours or busiest_hour(source, chosen)
     plan = with_options(settings, plan={"hours": hours, "planner": planner, "profile": profile}).plan
-    trials = _trials(plan, only or list(Study), swept)
     about = f"{code}, {day}, {plan.hours}" + ", simulated traffic" * chosen["simulated"]
+    if is_paper:
+        from taxitrace.cli.paper_study import repeat_paper
+
+        note(f"Repeating Chen and Hanaoka (2022) for {about}.")
+        repeat_paper(settings.lake, settings.reports, chosen, plan, format)
+        return
+    trials = _trials(plan, only or list(Study), swept)
     note(f"Studying {about}, in {len(trials)} plans.")
 
     rows = study_day(settings.lake, chosen, trials)

@@ -1,0 +1,51 @@
+"""What `taxitrace study --only paper` does once it knows its day and hours."""
+
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from taxitrace.cli.output import Format, note, print_frame, print_table
+from taxitrace.lake.disk import write_whole
+from taxitrace.planning.settings import PlanSettings
+from taxitrace.reports.paper_study import SCENARIOS, STEPS, findings, render_paper_study, warnings
+from taxitrace.runs.paper_study import PaperStudy, study_paper
+
+
+def repeat_paper(lake: Path, reports: Path, day: dict[str, Any], plan: PlanSettings, format: Format) -> None:
+    study = study_paper(lake, day, plan)
+    if format == Format.TABLE:
+        _print_tables(study)
+    else:
+        frames = {"rates": study.rates, "terminals": study.terminals, "steps": study.steps}
+        rows = (frame.select(pl.lit(name).alias("table"), pl.all()) for name, frame in frames.items())
+        print_frame(pl.concat(rows, how="diagonal_relaxed").with_columns(simulated=day["simulated"]), format)
+    note("\n".join(warnings(study)))
+    subtitle = f"{day['day']}, {plan.hours}, with the planner {plan.planner}"
+    path = reports / day["airport"] / f"{day['day']}_paper_{str(plan.hours).replace(':', '')}.html"
+    write_whole(path, render_paper_study(study, subtitle, day["simulated"]).encode())
+    note(f"Page: {path}")
+
+
+def _print_tables(study: PaperStudy) -> None:
+    rates = study.rates.select(
+        pl.col("scenario").replace(SCENARIOS),
+        *("kind", "flights", "distance_pct", "published_distance_pct", "time_pct", "published_time_pct"),
+    )
+    header = (
+        "The paper's model",
+        "Kind",
+        "Flights",
+        "Less distance %",
+        "Published",
+        "Less time %",
+        "Published",
+    )
+    print_table(header, rates.rows())
+    print()
+    steps = study.steps.pivot("scenario", index="step", values="time_pct")
+    print_table(
+        ("Less time %, step by step", *(SCENARIOS[name] for name in steps.columns[1:])),
+        [(STEPS[step][0], *shares) for step, *shares in steps.rows()],
+    )
+    print("", *findings(study), sep="\n")
