@@ -173,9 +173,9 @@ def test_fallbacks_of_the_solver_and_the_calibration_are_among_the_warnings():
 
 
 def test_the_paper_profile_gives_the_papers_way_of_counting_too():
-    day = MadeDay(2)
+    day = MadeDay(12)
     change(day, "plan_runs", profile="paper")
-    assert "gap included, the time saved would read 61.9%" in words(day.html(), "trust")
+    assert "gap included, the time falls by: replay 9.5%, routing 61.9%" in words(day.html())
 
 
 def test_faults_of_the_tracks_and_the_map_are_named():
