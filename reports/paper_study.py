@@ -135,7 +135,13 @@ def _scatter(study: PaperStudy, scenario: str, column: str, title: str) -> Marku
         for kind, symbol in (("departure", "triangle-up"), ("arrival", "circle"))
         if (own := flights.filter(kind=kind)).height
     ]
-    equal = {"name": "y = x", "mode": "lines", "x": [0, top], "y": [0, top], "hoverinfo": "skip"}
+    equal: dict[str, Any] = {
+        "name": "y = x",
+        "mode": "lines",
+        "x": [0, top],
+        "y": [0, top],
+        "hoverinfo": "skip",
+    }
     equal["line"] = {"color": theme.MUTED, "width": 1, "dash": "dot"}
     layout = {
         f"{axis}axis": {"title": {"text": f"{name} ({unit})"}, "range": [0, top]}
