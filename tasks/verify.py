@@ -19,7 +19,9 @@ def _verify(given: StageInput) -> Tables:
         given.run.partition.read(*(each for each in given.upstream if each.scenario == name))
         for name in (given.stage.scenario, "replay")
     )
-    return verify_scenario(shared_problem(given), given.stage.scenario, own, replay, given.settings.plan)
+    return verify_scenario(
+        shared_problem(given), given.stage.scenario, given.tables, own, replay, given.settings.plan
+    )
 
 
 verify: dict[str, Task[..., StageOutput]] = {

@@ -201,6 +201,16 @@ EXEMPTIONS = Table(
         Column("x_m", pl.Float64, "Where it holds, east of the reference point. Null on runways."),
         Column("y_m", pl.Float64, "North of the reference point."),
         Column("radius_m", pl.Float64, "How far around that place."),
+        Column("time", INSTANT, "When the two were seen to meet."),
+        Column(
+            "shown", pl.Float64, "What their track points show, in the unit of `allowed`. Null if `unseen`."
+        ),
+        Column(
+            "error", pl.Float64, "The stated error of `shown`. `allowed` goes beyond `shown` by at most this."
+        ),
+        Column(
+            "unseen", pl.Boolean, "One of the two was unseen then, so their order and distance are a guess."
+        ),
     ),
 )
 

@@ -32,6 +32,7 @@ class Extraction:
     crossings: pl.DataFrame
     rejects: pl.DataFrame
     point_outcomes: pl.DataFrame  # in the order of the points
+    points: pl.DataFrame  # the time, place and quality of each, and its movement: what the checker reads
 
 
 @dataclass(eq=False)
@@ -62,13 +63,15 @@ def extract(points: pl.DataFrame, airport: Airport, settings: ExtractSettings | 
             owners.append((None, records.add_reject(claim.part, claim.flight_id, len(claim.point))))
     ids = pl.DataFrame(owners, schema={"movement_id": pl.String, "reject_id": pl.String}, orient="row")
     qualities = pl.Series("quality", [each.name.lower() for each in Quality]).gather(quality)
+    outcomes = POINT_OUTCOMES.conform(points.select("source", "line").with_columns(*ids[owner], qualities))
     return Extraction(
         records.frame(MOVEMENTS).sort("runway_time", "movement_id"),
         records.frame(ROUTE_LEGS).sort(ROUTE_LEGS.key),
         records.frame(HOLDS).sort(HOLDS.key),
         records.frame(CROSSINGS).sort(CROSSINGS.key),
         records.frame(REJECTS).sort("start_time", "reject_id"),
-        POINT_OUTCOMES.conform(points.select("source", "line").with_columns(*ids[owner], qualities)),
+        outcomes,
+        points.hstack(outcomes.drop("source", "line")),
     )
 
 

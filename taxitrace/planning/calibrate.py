@@ -49,7 +49,7 @@ def calibrate_day(
     surface = lay_out(problem, None if problem.demand.other_flights else surface)
     restrictions = replace(problem.restrictions, customary=customary, refused=refusals(surface))
     problem = replace(problem, restrictions=restrictions)
-    replay = fit_replay(lay_out(problem, surface), movements, holds)
+    replay = fit_replay(lay_out(problem, surface), movements, holds, seen.get("points"))
     tables = {TAXI_TIMES.name: split_taxi_times(movements, legs, replay, fit.held_out)}
     if settings.profile == "paper":
         tables |= stored.to_tables(replace(problem, runway_model=RunwayModel()), {})

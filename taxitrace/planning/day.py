@@ -15,6 +15,8 @@ from taxitrace.planning.planning_day import PlanningDay, with_delay_limits
 from taxitrace.planning.scenarios import SCENARIOS
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.checker import verify
+from taxitrace.taxi.checker.sightings import unconfirmed
+from taxitrace.taxi.checker.verdict import raise_on_faults
 from taxitrace.taxi.model.problem import Problem
 from taxitrace.taxi.model.scenario import REPLAY
 from taxitrace.taxi.model.tables import plan_rows, point_rows, read_plan, unplanned_rows
@@ -78,20 +80,24 @@ def verify_day(
     airport: Airport, day: date, tables: Tables, settings: PlanSettings
 ) -> dict[str, pl.DataFrame]:
     shared = day_problem(airport, day, tables, settings)
-    return _joined([verify_scenario(shared, name, tables, tables, settings) for name in settings.scenarios])
+    return _joined(
+        [verify_scenario(shared, name, tables, tables, tables, settings) for name in settings.scenarios]
+    )
 
 
 def verify_scenario(
-    shared: Problem, name: str, tables: Tables, replay: Tables, settings: PlanSettings
+    shared: Problem, name: str, day: Tables, own: Tables, replay: Tables, settings: PlanSettings
 ) -> dict[str, pl.DataFrame]:
     """Check a plan as it will be stored, beside the stored replay. Raises on any fault of the plan's own."""
     problem = replace(shared, scenario=SCENARIOS[name].scenario)
+    if name == REPLAY.name:  # no other plan is kept without it, and they all have the same exemptions
+        raise_on_faults(problem, list(unconfirmed(problem, day.get("points"))))
     if problem.scenario.keeps_procedures:
         replayed = read_plan(replace(shared, scenario=REPLAY), replay).trajectories
         problem = with_delay_limits(
             problem, {each.movement_id: each.taxi_end_s for each in replayed}, settings
         )
-    plan = read_plan(problem, tables)
+    plan = read_plan(problem, own)
     rows = [
         (name, each.rule, each.movement_id, each.other_movement_id, each.time_s, each.detail)
         for each in verify(problem, plan)

@@ -5,19 +5,16 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-from taxitrace.common.arrays import FloatArray
 from taxitrace.planning.choices import plan_gate_choice, plan_runway_choice
 from taxitrace.planning.metered import plan_metered
 from taxitrace.planning.scenarios import SCENARIOS
 from taxitrace.planning.settings import PlanSettings
-from taxitrace.taxi.checker import check
+from taxitrace.taxi.evidence.replay.fit import replayed
 from taxitrace.taxi.evidence.stored import replay_times_s
 from taxitrace.taxi.model.problem import Problem
 from taxitrace.taxi.model.restrictions import Limit
 from taxitrace.taxi.network.cost_to_go import cost_to_go
-from taxitrace.taxi.network.routing import TimedPath, Timetable
 from taxitrace.taxi.network.surface import lay_out
-from taxitrace.taxi.planners.search.working_plan import WorkingPlan
 from taxitrace.taxi.planners.solve import Solved, solve
 
 
@@ -68,24 +65,8 @@ def solve_replay(problem: Problem, settings: PlanSettings, tables: Mapping[str, 
     """The profile `paper` plans the observed routes afresh. Otherwise calibration has found the times."""
     if settings.profile == "paper":
         return solve(problem, settings)
-    return _as_fitted(problem, replay_times_s(problem, tables), settings.seed)
-
-
-def _as_fitted(problem: Problem, enter_s: Mapping[str, FloatArray], seed: int) -> Solved:
-    """Only a flight whose fitted times break a rule is searched for."""
     surface = lay_out(problem)
-    costs, names = cost_to_go(surface), [each.flight.movement_id for each in surface.routings]
-    paths = {
-        index: TimedPath(surface.routings[index].reference, enter_s[name]) for index, name in enumerate(names)
-    }
-    fitted = Solved.of(surface, costs, Timetable(paths, {}))
-    if not (faulty := {fault.movement_id for fault in check(problem, fitted.plan) if not fault.observed}):
-        return fitted
-    plan = WorkingPlan(
-        surface, costs, seed, {index: paths[index] for index in paths if names[index] not in faulty}
-    )
-    plan.complete()
-    return Solved.of(surface, costs, plan.timetable())
+    return Solved.of(surface, cost_to_go(surface), replayed(surface, replay_times_s(problem, tables)))
 
 
 def solve_no_worse(problem: Problem, settings: PlanSettings, baseline: Solved) -> Solved:

@@ -109,6 +109,7 @@ def test_the_checker_imports_nothing_of_the_planners():
         "taxi.model.plan",
         "airport.model",
         "common.arrays",
+        "columns.instants",
         *figures,
     )
     assert ours == {f"taxitrace.{name}" for name in data}

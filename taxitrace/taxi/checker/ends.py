@@ -48,11 +48,7 @@ def _ready(journey: Journey) -> Iterator[Violation]:
 
 def _earliest_takeoff(problem: Problem, journey: Journey) -> Iterator[Violation]:
     limit = problem.restrictions.earliest_takeoffs.get(journey.flight.movement_id)
-    if (
-        limit
-        and journey.trajectory.runway == journey.flight.runway
-        and (early_s := limit.seconds - journey.end_s) > TOLERANCE_S
-    ):
+    if limit and (early_s := limit.seconds - journey.end_s) > TOLERANCE_S:
         yield journey.breaks(
             Rule.TAKEOFF_ORDER, journey.end_s, f"takes off {early_s:.2f} s too soon: {limit.reason}"
         )

@@ -43,6 +43,7 @@ class Rule(StrEnum):
     CUSTOMARY = "customary"
     MAX_DELAY = "max_delay"
     CLOSED = "closed"
+    EXEMPTION = "exemption"
 
 
 @dataclass(frozen=True)

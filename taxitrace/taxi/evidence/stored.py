@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import astuple, replace
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 import polars as pl
 
+from taxitrace.columns.instants import instant, seconds_since
 from taxitrace.columns.plans import EXEMPTIONS, RESTRICTIONS, RUNWAY_MODEL
 from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.model.problem import Problem
@@ -82,20 +84,34 @@ def to_tables(problem: Problem, replay_s: Mapping[str, FloatArray]) -> dict[str,
                 model.crossing_samples > 0,
             )
         )
-    exemptions = [
-        (
-            number,
-            each.rule.value,
-            *astuple(each)[1:4],
-            *(astuple(each)[4:] if np.isfinite(each.radius_m) else [None] * 3),
-        )
-        for number, each in enumerate(problem.restrictions.exemptions)
-    ]
     return {name: pl.DataFrame(rows[name], schema, orient="row") for name, schema in _SCHEMAS.items()} | {
         RUNWAY_MODEL.name: pl.DataFrame(spacings, RUNWAY_MODEL.schema, orient="row"),
         RESTRICTIONS.name: _restriction_rows(problem),
-        EXEMPTIONS.name: pl.DataFrame(exemptions, EXEMPTIONS.schema, orient="row"),
+        EXEMPTIONS.name: _exemption_rows(problem),
     }
+
+
+def _exemption_rows(problem: Problem) -> pl.DataFrame:
+    rows = [
+        (
+            *(number, each.rule.value, each.leader, each.follower, each.allowed),
+            *((each.x_m, each.y_m, each.radius_m) if np.isfinite(each.radius_m) else [None] * 3),
+            *(each.time_s, *(each.shown or (None, None)), each.shown is None),
+        )
+        for number, each in enumerate(problem.restrictions.exemptions)
+    ]
+    frame = pl.DataFrame(rows, dict(EXEMPTIONS.schema) | {"time": pl.Float64}, orient="row")
+    return frame.with_columns(instant("time", problem.demand.epoch))
+
+
+def _exemptions(rows: pl.DataFrame, epoch: datetime) -> tuple[Exemption, ...]:
+    timed = rows.select(
+        "rule", "leader_id", "follower_id", seconds_since("time", epoch), "allowed", "x_m", "y_m", "radius_m"
+    )
+    return tuple(
+        Exemption(Constraint(rule), *(each for each in rest if each is not None))
+        for rule, *rest in timed.iter_rows()
+    )
 
 
 def _restriction_rows(problem: Problem) -> pl.DataFrame:
@@ -142,12 +158,7 @@ def with_tables(problem: Problem, tables: Mapping[str, pl.DataFrame]) -> Problem
         takeoff_lags=limits("takeoff_lag"),
         closed_slots=limits("closed_slot"),
         refused=dict(tables["refused"].iter_rows()),
-        exemptions=tuple(
-            Exemption(
-                Constraint(rule), leader, follower, allowed, *(each for each in place if each is not None)
-            )
-            for _, rule, leader, follower, allowed, *place in tables[EXEMPTIONS.name].iter_rows()
-        ),
+        exemptions=_exemptions(tables[EXEMPTIONS.name], demand.epoch),
         customary=_customary(tables["configurations"], tables["customary_moves"], demand.epoch.timestamp()),
     )
     model = runway_model(tables[RUNWAY_MODEL.name])

@@ -55,6 +55,13 @@ class Constraint(StrEnum):
     SPACING = "spacing"  # between take-offs and landings
 
 
+class Shown(NamedTuple):
+    """What the track points show of two flights, in the unit of `Exemption.allowed`."""
+
+    figure: float
+    error: float
+
+
 @dataclass(frozen=True)
 class Exemption:
     """Two flights that were seen closer than a rule allows may be that close, there, in every scenario."""
@@ -62,10 +69,12 @@ class Exemption:
     rule: Constraint
     leader: str
     follower: str
+    time_s: float  # when they were seen to meet
     allowed: float  # metres of separation, seconds of overlap on a runway, or else seconds of gap
     x_m: float = 0.0
     y_m: float = 0.0
     radius_m: float = math.inf
+    shown: Shown | None = None  # None if one of the two was unseen
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,7 +65,7 @@ class ConstraintFinder:
             partly_unseen=route.unseen_count > 0,
             extra_gap_s=restrictions.extra_gap_s(name),
             end_window_s=(
-                earliest.seconds if earliest and runway == flight.runway else -np.inf,
+                earliest.seconds if earliest else -np.inf,
                 latest.seconds if latest else np.inf,
             ),
         )

@@ -104,13 +104,21 @@ def kept_takeoff_order(surface: Surface, flights: Iterable[int]) -> list[tuple[i
 
 
 def fixed_runway_uses(surface: Surface) -> list[RunwayUse]:
-    """The movements without routing constraints that hold a runway all the same."""
-    unroutable_landings = [
-        RunwayUse(flight.movement_id, False, flight.runway, flight.runway_s, flight.ready_s)
-        for flight in surface.problem.demand.flights
-        if flight.movement_id in surface.unroutable and not flight.departs
+    """The movements that only use a runway, and the flights that cannot be routed but still use one."""
+    unroutable = [
+        RunwayUse(
+            each.movement_id,
+            each.departs,
+            each.runway,
+            each.runway_s,
+            each.ready_s,
+            each.runway_offset_m,
+            each.wake_group,
+        )
+        for each in surface.problem.demand.flights
+        if each.movement_id in surface.unroutable
     ]
-    return [*surface.problem.demand.runway_uses, *unroutable_landings]
+    return [*surface.problem.demand.runway_uses, *unroutable]
 
 
 def entering_s(surface: Surface, routing: RoutingConstraints) -> float:

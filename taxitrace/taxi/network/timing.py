@@ -48,6 +48,12 @@ class Timing:
             seconds[-1] += self.end_s(routing)
         return seconds
 
+    def second_half_s(self, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
+        """The part of `moving_s` that comes after a wait, which is made in the middle of a cell."""
+        seconds = self.straight_s(routing, cells) / 2
+        seconds[-1] += 0.0 if routing.flight.departs else self.end_s(routing)
+        return seconds
+
     def start_s(self, routing: RoutingConstraints) -> FloatArray:
         """The least time in motion on each of the flight's `starts`."""
         moves = self._network.moves

@@ -28,9 +28,7 @@ def to_plan(surface: Surface, outcome: Timetable) -> Plan:
 def to_trajectory(surface: Surface, routing: RoutingConstraints, timed_path: TimedPath) -> Trajectory:
     network, flight, cells, enter_s = surface.network, routing.flight, timed_path.cells, timed_path.enter_s
     moving_s, pause_s = surface.timing.moving_s(routing, cells), surface.timing.pause_s(routing, len(cells))
-    second_half_s = surface.timing.straight_s(routing, cells) / 2
-    if not flight.departs:
-        second_half_s[-1] += surface.timing.end_s(routing)
+    second_half_s = surface.timing.second_half_s(routing, cells)
     time_s, xy, phase, edge = _taxiing(
         (network.vertex_xy, network.tail, network.head, network.edge),
         np.ascontiguousarray(cells),

@@ -9,21 +9,25 @@ import polars as pl
 
 from taxitrace.columns.instants import seconds_since
 from taxitrace.common.arrays import FloatArray
+from taxitrace.taxi.checker import check
+from taxitrace.taxi.checker.sightings import Sightings
+from taxitrace.taxi.evidence.replay.catching_up import caught_up
 from taxitrace.taxi.evidence.replay.events import ConflictRows, Events, find_conflicts
-from taxitrace.taxi.evidence.replay.exemptions import needed_exemptions
+from taxitrace.taxi.evidence.replay.exemptions import grant_exemptions, leeway
 from taxitrace.taxi.evidence.replay.hindsight import earliest_takeoffs
 from taxitrace.taxi.evidence.replay.observed import Hold, Observed, observe
-from taxitrace.taxi.evidence.replay.schedule import final_times_s, first_times_s
+from taxitrace.taxi.evidence.replay.schedule import MAX_LATE_S, final_times_s, first_times_s
 from taxitrace.taxi.evidence.replay.tight_slots import landing_lags_s
 from taxitrace.taxi.evidence.replay.waits import Waits, explain_waits
 from taxitrace.taxi.model.problem import Problem
 from taxitrace.taxi.model.restrictions import Limit
 from taxitrace.taxi.model.scenario import REPLAY
 from taxitrace.taxi.network.conflict_zones import JUNCTION
+from taxitrace.taxi.network.routing import TimedPath, Timetable
 from taxitrace.taxi.network.stands import stand_order
 from taxitrace.taxi.network.surface import Surface, lay_out
+from taxitrace.taxi.network.trajectories import to_plan
 
-_LATE_S = 120.0  # Conflicts are looked for this far behind a flight's times.
 _LAG = "it took off this much later than the traffic and the rules account for"
 _TIGHT_SLOT = "a waiting departure let the tight slot before this landing pass"
 
@@ -35,7 +39,9 @@ class Replay:
     waits: Mapping[str, Waits]  # by movement
 
 
-def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> Replay:
+def fit_replay(
+    fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame, points: pl.DataFrame | None
+) -> Replay:
     """`fleet` has the day's flights, all moving as the fleet does."""
     fleet = lay_out(replace(fleet.problem, scenario=REPLAY), fleet)
     if not fleet.routings:
@@ -51,26 +57,21 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
         return Events(surface, [each.enter_s for each in seen])
 
     moving = events_with(fleet.problem, seen)
-    latest_s = np.maximum(moving.unimpeded_s, moving.observed_s) + _LATE_S
+    latest_s = np.maximum(moving.unimpeded_s, moving.observed_s) + MAX_LATE_S
     rows = find_conflicts(moving, latest_s)
     waits = explain_waits(moving, rows, stands, seen)
 
     events = events_with(fleet.problem, waits)
-    unseen = np.concatenate([part for each in seen for part in ([False], each.unseen, [False, False])])
-    unseen = np.pad(unseen, (0, len(events.fixed) - len(unseen)))
-    while True:
-        lining_up_s = (events.pause_s - moving.pause_s)[rows.enters[::-1]] * (rows.rule == JUNCTION)
-        rows = replace(rows, gap_s=rows.gap_s + lining_up_s)
-        feasible_s = first_times_s(events, rows, stands, unseen)
-        if not (feasible_s > latest_s).any():
-            break
-        # A flight is so late that it may meet others.
-        latest_s = np.maximum(latest_s, feasible_s + _LATE_S)
-        rows = find_conflicts(moving, latest_s)
-    exemptions = tuple(needed_exemptions(events, rows, feasible_s))
+    sightings = Sightings(fleet.problem, points)
+    lining_up_s = (events.pause_s - moving.pause_s)[rows.enters[::-1]] * (rows.rule == JUNCTION)
+    rows = replace(rows, gap_s=rows.gap_s + lining_up_s)
+    feasible_s, shown = first_times_s(events, rows, stands, leeway(events, rows, sightings))
+    exemptions = tuple(grant_exemptions(events, rows, feasible_s, sightings))
 
     events.surface = lay_out(_restricted(events.surface.problem, exemptions=exemptions), fleet)
-    time_s, spare_s = final_times_s(events, _with_exemptions(events, rows, latest_s), stands, feasible_s)
+    time_s, spare_s = final_times_s(
+        events, _with_exemptions(events, rows, latest_s), stands, feasible_s, shown
+    )
     kept = dict(zip(names, map(_keeping, waits, spare_s.tolist()), strict=True))
     lags = {
         each.flight.movement_id: Limit(left_s, _LAG)
@@ -79,11 +80,40 @@ def fit_replay(fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> 
     }
     problem = _restricted(_with_motions(fleet.problem, kept), exemptions=exemptions, takeoff_lags=lags)
     surface = lay_out(problem, fleet)
+    enter_s = {name: events.timed_path(index, time_s).enter_s for index, name in enumerate(names)}
+    bent = {
+        name: caught_up(surface, each, kept[name], enter_s[name])
+        for name, each in zip(names, surface.routings, strict=True)
+    }
+    problem = _with_motions(problem, bent)
     closed_s = zip(names, landing_lags_s(surface, time_s[events.ends]).tolist(), strict=True)
     closed_slots = {name: Limit(lag_s, _TIGHT_SLOT) for name, lag_s in closed_s if lag_s}
     problem = _restricted(problem, earliest_takeoffs=earliest_takeoffs(surface), closed_slots=closed_slots)
-    return Replay(
-        problem, {name: events.timed_path(at, time_s).enter_s for at, name in enumerate(names)}, kept
+    return Replay(_without_faulty(problem, enter_s, fleet), enter_s, kept)
+
+
+def _without_faulty(problem: Problem, enter_s: Mapping[str, FloatArray], like: Surface) -> Problem:
+    """Where the map puts two flights closer than their tracks, and no timing parts them, one is left out."""
+    while True:
+        surface = lay_out(problem, like)
+        departs = {each.flight.movement_id: each.flight.departs for each in surface.routings}
+        refused = {}
+        for fault in check(problem, to_plan(surface, replayed(surface, enter_s))):
+            parties = [
+                name for name in (fault.movement_id, fault.other_movement_id) if name and name in departs
+            ]
+            if not fault.observed and not any(name in refused for name in parties):
+                name = max(parties, key=lambda name: departs[name])  # an arrival would still land
+                refused[name] = f"it cannot be replayed under the rule {fault.rule}, which its track keeps"
+        if not refused:
+            return problem
+        problem = _restricted(problem, refused={**problem.restrictions.refused, **refused})
+
+
+def replayed(surface: Surface, enter_s: Mapping[str, FloatArray]) -> Timetable:
+    routings = enumerate(surface.routings)
+    return Timetable(
+        {at: TimedPath(each.reference, enter_s[each.flight.movement_id]) for at, each in routings}, {}
     )
 
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from taxitrace.common.arrays import BoolArray, FloatArray
+from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.network.surface import Surface
 from taxitrace.traffic.demand import OwnMotion
 
-_FLEET_WEIGHT_S = 30.0  # the fleet's pace counts as this much of a flight's own moving
+_ENOUGH_SEEN_S = 30.0  # a flight that was seen to move for less has the fleet's pace
 _PACES = (0.2, 2.5)
 _INSTANT_S = 1e-3
 
@@ -28,7 +28,6 @@ class Hold(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Observed:
     enter_s: FloatArray  # as in `TimedPath`
-    unseen: BoolArray  # by cell
     holds: list[Hold]
     hold_cells: list[int]  # positions in the route
     own: OwnMotion  # with no line-up yet
@@ -70,7 +69,9 @@ def observe(
     unseen[:pushed], fleet_s[:pushed] = False, 0.0
 
     parking_s = 0.0 if flight.departs else min(surface.timing.end_s(routing), moving_s.sum() / 5)
-    pace = _pace(moving_s[~unseen].sum() - parking_s, fleet_s[~unseen].sum())
+    # Extraction measured the holds against the pilot's pace. This is the same pace, on the fleet's scale.
+    sample = ~unseen if fleet_s[~unseen].sum() > _ENOUGH_SEEN_S else np.zeros(len(cells), bool)
+    pace = (moving_s[sample].sum() - parking_s) / fleet_s[sample].sum() if sample.any() else 1.0
     pace = float(np.clip(min(pace, (moving_s.sum() - parking_s) / fleet_s.sum()), *_PACES))
     kept_s = np.where(unseen, moving_s - pace * fleet_s, 0.0).clip(min=0.0)
     spare_s = max(moving_s.sum() - parking_s - pace * fleet_s.sum(), 0.0)
@@ -91,11 +92,5 @@ def observe(
     enter_s = flight.ready_s + np.append(0.0, spent_s.clip(min=_INSTANT_S / len(cells)).cumsum())
     enter_s = flight.ready_s + (enter_s - flight.ready_s) * (end_s - flight.ready_s) / np.ptp(enter_s)
     return Observed(
-        enter_s, unseen, holds, hold_cells, OwnMotion(pace, pushback_s, engine_start_s, parking_s), kept_s
+        enter_s, holds, hold_cells, OwnMotion(pace, pushback_s, engine_start_s, parking_s), kept_s
     )
-
-
-def _pace(taken_s: float, fleet_s: float) -> float:
-    """Drawn towards the fleet's where little was seen, but never slower than the flight was."""
-    drawn = (taken_s + _FLEET_WEIGHT_S) / (fleet_s + _FLEET_WEIGHT_S)
-    return min(drawn, taken_s / fleet_s) if fleet_s > _FLEET_WEIGHT_S else drawn

@@ -115,10 +115,11 @@ def _options(surface: Surface, usage: Usage) -> list[list[Option]]:
         found.append(
             [
                 Option(
-                    alone.enter_s[-1],
+                    roll_s := max(alone.enter_s[-1], each.takeoff_window_s[0]),
                     index,
                     each.runway,
-                    surface.timing.cost(each, alone),
+                    surface.timing.cost(each, alone)
+                    + surface.problem.time_weight * (roll_s - alone.enter_s[-1]),
                     flight.runway_s,
                     gaps.operation(each.runway, flight),
                 )
