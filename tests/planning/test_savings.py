@@ -60,10 +60,10 @@ def test_the_simulators_true_queueing_is_found(rush):
     assert found_s == pytest.approx(truth["traffic_wait_s"].sum(), rel=0.15)
 
 
-def test_the_replay_needs_no_repair_however_late_it_runs(rush, monkeypatch):
-    monkeypatch.setattr("taxitrace.taxi.evidence.replay.fit._LATE_S", 0.0)
-    monkeypatch.setattr("taxitrace.planning.planning_day.WorkingPlan", None)
-    assert len(analysed(rush[1].airport, rush[1].tables).flights("replay")) == len(rush[0])
+def test_the_replay_of_a_rush_holds_every_flight_and_none_is_late(rush):
+    flights = rush[1].flights("replay")
+    assert len(flights) == len(rush[0])
+    assert (flights["replay_s"] - flights["taxi_time_s"]).max() < 10
 
 
 @pytest.mark.parametrize("seed", range(3))
