@@ -18,9 +18,12 @@ from taxitrace.extract.extraction import extract
 from taxitrace.files.faults import summarise
 from taxitrace.lake.disk import write_whole
 from taxitrace.lake.reader import Lake, open_lake
+from taxitrace.logs.read import read_flights
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.closures.findings import WhatIf
 from taxitrace.planning.day import plan_day, verify_day
+from taxitrace.planning.listed.plan import plan_list
+from taxitrace.reports.listed_plan import render_listed_plan
 from taxitrace.reports.period.report import PeriodReport, write_period_report
 from taxitrace.reports.whatif import render_whatif
 from taxitrace.runs.period import find_periods
@@ -37,6 +40,7 @@ __all__ = [
     "extract_movements",
     "load_airport",
     "open_lake",
+    "plan_flights",
     "plan_traffic",
     "report_period",
     "what_if",
@@ -50,7 +54,7 @@ def extract_movements(
     date: dt.date | None = None,
     config: str | Path | None = None,
 ) -> dict[str, pl.DataFrame]:
-    """The tables `movements`, `route_legs`, `holds`, `crossings`, `rejects` and `unreadable_rows`.
+    """The tables `movements`, `route_legs`, `holds`, `crossings`, `rejects`, `points` and `unreadable_rows`.
 
     `tracks` are files or folders. `date` is the day of times that have none.
     """
@@ -85,6 +89,33 @@ def plan_traffic(
     made = calibrate_day(airport, tables, chosen)
     made |= plan_day(airport, day, {**tables, **made}, chosen)
     return _public(made | verify_day(airport, day, {**tables, **made}, chosen))
+
+
+def plan_flights(
+    flights: str | Path | Iterable[str | Path],
+    airport: Airport,
+    *,
+    date: dt.date | None = None,
+    page: str | Path | None = None,
+    config: str | Path | None = None,
+    **settings: Any,
+) -> dict[str, pl.DataFrame]:
+    """Plan and verify a flight list. Gives `plans`, `plan_points`, `unplanned` and `plan_runs`.
+
+    `page` is a file to write. `settings` override those of `[plan]` in the settings file.
+    """
+    chosen = load_settings(None if config is None else Path(config), plan=settings)
+    paths = [Path(each).expanduser() for each in ([flights] if isinstance(flights, str | Path) else flights)]
+    found = plan_list(
+        airport,
+        read_flights(paths, airport.timezone, chosen.flights, airport=airport.code, date=date),
+        chosen.plan,
+    )
+    for note in found.notes:
+        warnings.warn(note, stacklevel=2)
+    if page is not None:
+        write_whole(Path(page).expanduser().absolute(), render_listed_plan(found).encode())
+    return _public(found.tables)
 
 
 def report_period(

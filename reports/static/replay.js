@@ -1,18 +1,18 @@
-// The busiest hour, observed beside planned.
+// The player: aircraft moving over the map, observed, planned or both side by side.
 
 {
   const { length_s, minuteLabels, sides } = readJson(one("#replay-data"));
   const TRAIL_S = 40;
   const slider = one("#replay-time");
   const playButton = one("#replay-play");
-  const camera = new Camera(chart.bounds, boundsOf(linesOf(dayData.routes)));
+  const camera = new Camera(chart.bounds, typeof dayData === "undefined" ? undefined : boundsOf(linesOf(dayData.routes)));
   let now = 0;
   let frame = null;
 
   // A flight's line is x, y, time, x, y, time, ...
   const flightsBySide = new Map();
   function flightsOf(side) {
-    const data = sides[state.scenario ?? "observed"][side];
+    const data = (sides[state.scenario] ?? Object.values(sides)[0])[side];
     if (!flightsBySide.has(data)) {
       const lines = unpackLines(data.lines);
       flightsBySide.set(data, fromColumns(data.flights).map((flight, i) => ({ ...flight, line: lines[i] })));
@@ -75,9 +75,10 @@
     }
   }
 
-  // Gives the observed hour's busiest moment.
+  // Gives the busiest moment of the first side.
   function drawCounts() {
-    const times = Array.from({ length: length_s / 10 + 1 }, (_, i) => 10 * i);
+    const step_s = 10 * Math.ceil(length_s / 20000);
+    const times = Array.from({ length: Math.floor(length_s / step_s) + 1 }, (_, i) => step_s * i);
     const counts = panels.map(({ side }) => times.map((time) => taxiing(side, time)));
     const most = Math.max(1, ...counts.flat());
     panels.forEach(({ side }, i) => {

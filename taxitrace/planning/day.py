@@ -26,7 +26,7 @@ from taxitrace.taxi.planners.solve import Solved
 def plan_day(airport: Airport, day: date, tables: Tables, settings: PlanSettings) -> dict[str, pl.DataFrame]:
     """Every scenario of the settings, one after the other."""
     planned = PlanningDay(day_problem(airport, day, tables, settings), tables, settings)
-    return _joined([_rows(planned.solved(name), settings) for name in settings.scenarios])
+    return _joined([plan_tables(planned.solved(name), settings) for name in settings.scenarios])
 
 
 def plan_scenario(day: PlanningDay, name: str) -> dict[str, pl.DataFrame]:
@@ -36,7 +36,7 @@ def plan_scenario(day: PlanningDay, name: str) -> dict[str, pl.DataFrame]:
         day.plans[baseline] = warm_start.from_tables(day.problem_of(baseline), day.tables)
     solved = day.solved(name)
     is_baseline = any(each.baseline == name for each in SCENARIOS.values())
-    return _rows(solved, day.settings) | (warm_start.to_tables(solved) if is_baseline else {})
+    return plan_tables(solved, day.settings) | (warm_start.to_tables(solved) if is_baseline else {})
 
 
 def merge_scenarios(parts: Sequence[Tables]) -> dict[str, pl.DataFrame]:
@@ -54,7 +54,7 @@ def _joined(parts: Sequence[Tables]) -> dict[str, pl.DataFrame]:
     return {name: pl.concat(part[name] for part in parts if name in part) for name in names}
 
 
-def _rows(solved: Solved, settings: PlanSettings) -> dict[str, pl.DataFrame]:
+def plan_tables(solved: Solved, settings: PlanSettings) -> dict[str, pl.DataFrame]:
     problem, plan = solved.problem, solved.plan
     run = {
         "scenario": problem.scenario.name,

@@ -16,6 +16,17 @@ class OwnMotion:
     end_s: float  # the line-up or the parking
 
 
+@dataclass(frozen=True)
+class RunwayExit:
+    """Where a landing leaves its runway."""
+
+    arcs: tuple[int, ...]  # from the runway's axis until the aircraft is clear of the runway
+    xy: tuple[float, ...]  # at the pavement's edge
+    turn: tuple[float, float] | None = (
+        None  # before a backtrack: how far down the runway, and how long after touchdown
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Flight:
     """A movement that taxis: from the pavement's edge to a stand, or from a stand to its take-off roll.
@@ -35,6 +46,7 @@ class Flight:
     wingspan_m: float = 36.0
     nearby_gate: str | None = None  # the stand that it uses, if its taxi stops short of it
     own: OwnMotion | None = None  # None if it moves as the fleet does
+    exit: RunwayExit | None = None  # a landing needs either this or a known route
 
     @property
     def enters_when_ready(self) -> bool:

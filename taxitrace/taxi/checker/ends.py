@@ -63,7 +63,8 @@ def _landing(journey: Journey) -> Iterator[Violation]:
         if abs(planned_s - observed_s) > TOLERANCE_S:
             detail = f"{event} at {planned_s:.2f} s, but was seen to at {observed_s:.2f} s"
             yield journey.breaks(Rule.LANDING, planned_s, detail)
-    if (off_m := math.dist(journey.xy[0], journey.seen.legs[0].xy[0])) > NEAR_OBSERVED_M:
+    exit_xy = flight.exit.xy if flight.exit else journey.seen.legs[0].xy[0]
+    if (off_m := math.dist(journey.xy[0], exit_xy)) > NEAR_OBSERVED_M:
         detail = f"leaves the runway {off_m:.1f} m from where it was seen to"
         yield journey.breaks(Rule.ENDS, journey.start_s, detail)
 
@@ -83,7 +84,9 @@ def _entry(problem: Problem, journey: Journey) -> Iterator[Violation]:
     direction, observed = airport.directions[journey.trajectory.runway], airport.directions[flight.runway]
     offset_m = float(direction.offset_m(xy))
     off_axis_m = math.dist(xy, direction.point_at(min(max(offset_m, 0), direction.length_m)))
-    as_seen = direction is observed and math.dist(xy, journey.seen.legs[-1].xy[-1]) <= NEAR_OBSERVED_M
+    as_seen = direction is observed and any(
+        math.dist(xy, leg.xy[-1]) <= NEAR_OBSERVED_M for leg in journey.seen.legs[-1:]
+    )
     if off_axis_m > airport.runways[direction.runway].width_m / 2 + TOLERANCE_M and not as_seen:
         detail = f"starts its roll {off_axis_m:.1f} m from the axis of runway {direction.name}"
         yield journey.breaks(Rule.ENDS, journey.end_s, detail)

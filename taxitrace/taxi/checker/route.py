@@ -103,7 +103,8 @@ def _new_edges(problem: Problem, journey: Journey, unseen: list[Step]) -> Iterat
     """An edge that the flight was not seen on is always legal if it is its own stand's lead-in line."""
     on_lanes = (step for step in unseen if problem.airport.edges[step.edge].kind != EdgeKind.STAND)
     pushed_m = sum(step.length_m for step in on_lanes if step.pushed)
-    may_push = journey.trajectory.gate != journey.flight.gate and pushed_m <= _NEW_STAND_PUSH_M
+    is_unknown = journey.trajectory.gate != journey.flight.gate or not journey.seen.legs
+    may_push = is_unknown and pushed_m <= _NEW_STAND_PUSH_M
     for step in unseen:
         edge = problem.airport.edges[step.edge]
         leads_in = edge.kind == EdgeKind.STAND

@@ -11,6 +11,8 @@ from taxitrace.taxi.model.scenario import ROUTING, Scenario
 from taxitrace.traffic.demand import Demand
 from taxitrace.traffic.runway_model import RunwayModel
 
+NO_LANE_PUSH = -1  # a `push_side`: on a lane with a dead end, the tug turns the aircraft at the stand's mouth
+
 
 @dataclass(frozen=True)
 class Order:

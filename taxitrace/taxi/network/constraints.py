@@ -8,7 +8,7 @@ import numpy as np
 
 from taxitrace.airport.model import EdgeKind
 from taxitrace.common.arrays import IntArray, union
-from taxitrace.taxi.model.problem import Problem
+from taxitrace.taxi.model.problem import NO_LANE_PUSH, Problem
 from taxitrace.taxi.model.restrictions import END_TOLERANCE_M
 from taxitrace.taxi.network.cells import CellNetwork
 from taxitrace.taxi.network.ends import Ends, leading
@@ -18,9 +18,9 @@ from taxitrace.taxi.network.pieces import CellRoute
 from taxitrace.taxi.network.routing import NO_CELLS, RoutingConstraints
 from taxitrace.traffic.demand import Flight
 
-# A flight sent to another runway may always start this near its beginning.
-_FULL_LENGTH_M = 300.0
-_MAX_LANE_PUSH_M = 60.0
+# A roll that starts this near a runway's beginning has its full length.
+FULL_LENGTH_M = 300.0
+_USUAL_LANE_PUSH_M, _MAX_LANE_PUSH_M = 40.0, 60.0
 
 
 class ConstraintFinder:
@@ -43,7 +43,7 @@ class ConstraintFinder:
 
     def _find(self, flight: Flight, runway: str, gate: str | None, push_side: int) -> RoutingConstraints:
         name, network, restrictions = flight.movement_id, self._network, self._problem.restrictions
-        route = self._routes[name]
+        route = self._routes.get(name) or self._beginning(flight, push_side)
         cells, fixed_count, rapid_count = route.cells, 0, 0
         if not flight.departs:
             fixed_count = leading(network.zones[cells] >> network.airport.directions[runway].runway & 1 == 1)
@@ -69,6 +69,12 @@ class ConstraintFinder:
                 latest.seconds if latest else np.inf,
             ),
         )
+        if name not in self._routes:
+            return (
+                self._with_choices(replace(routing, head=cells), NO_CELLS, NO_CELLS)
+                if flight.exit or route.pushback_count
+                else routing
+            )
         has_no_choice = self._problem.scenario.keeps_routes or len(head) == len(cells)
         if has_no_choice and (runway, gate) == (flight.runway, flight.gate):
             return routing.held_to(cells)
@@ -84,6 +90,22 @@ class ConstraintFinder:
         if not (head := self.ends.way_out(gate)).size:
             return replace(routing, head=cells[:1], pushback_count=0)
         return self._with_choices(self._from_new_stand(routing, head, push_side), shared, NO_CELLS)
+
+    def _beginning(self, flight: Flight, push_side: int) -> CellRoute:
+        """Stands in for the route of a flight that has no known one: its runway exit, or its pushback."""
+        assert flight.gate is not None, "a flight needs a stand or a known route"
+        if flight.exit:
+            cells = next(
+                each.cells for each in self.ends.exits(flight.runway) if each.arcs == flight.exit.arcs
+            )
+        elif flight.departs and (cells := self.ends.way_out(flight.gate)).size:
+            cells = np.append(
+                cells,
+                self.ends.lane_push(cells[-1], push_side, _USUAL_LANE_PUSH_M * (push_side != NO_LANE_PUSH)),
+            )
+        else:  # any one cell will do, as the flight gets no goal
+            return CellRoute(np.zeros(1, np.int64), 0, NO_CELLS, 0, np.zeros(2))
+        return CellRoute(cells, len(cells) * flight.departs, NO_CELLS, 0, np.zeros(2))
 
     def _from_new_stand(self, routing: RoutingConstraints, head: IntArray, side: int) -> RoutingConstraints:
         if routing.pushback_count:
@@ -111,11 +133,12 @@ class ConstraintFinder:
             goals, last_moves = self._line_ups(routing)
         elif routing.gate is not None:
             goals, last_moves = self.ends.way_in(routing.gate)
-        if routing.runway == flight.runway if flight.departs else routing.gate == flight.gate:
-            goals = union(goals, routing.reference[-1:])
-        elif flight.departs:
+        is_changed = routing.runway != flight.runway if flight.departs else routing.gate != flight.gate
+        if is_changed and flight.departs:
             own = own[: len(own) - leading(self.ends.on_runway[own][::-1])]
             kept = replace(kept, end_xy=network.airport.directions[routing.runway].start_xy)
+        elif not is_changed and flight.movement_id in self._routes:
+            goals = union(goals, routing.reference[-1:])
         permitted, is_open = self.move_sets.permitted[routing.move_set], self.move_sets.open[routing.move_set]
         # A stand's lines take any aircraft that the stand takes.
         if flight.departs or self._problem.scenario.keeps_procedures:
@@ -135,6 +158,8 @@ class ConstraintFinder:
     def _line_ups(self, routing: RoutingConstraints) -> tuple[IntArray, IntArray]:
         """As `Ends.line_ups`: as long as the known route's, from any entry with as much runway ahead."""
         network, flight, cells = self._network, routing.flight, routing.reference
+        if flight.movement_id not in self._routes:
+            return self.ends.line_ups(routing.runway, flight.runway_offset_m, 0.0, flight.runway_offset_m)
         own, wanted = network.airport.directions[flight.runway], network.airport.directions[routing.runway]
         tail_m, head_m = (
             own.offset_m(network.vertex_xy[ends[cells]]) for ends in (network.tail, network.head)
@@ -146,5 +171,5 @@ class ConstraintFinder:
             last_entry_m = float(head_m[-1]) - along_m + 1
             last_start_m = min(float(head_m[-1]), roll_m + END_TOLERANCE_M - 1)
         else:
-            last_entry_m = last_start_m = max(_FULL_LENGTH_M, wanted.length_m - own.length_m + roll_m) - 1
+            last_entry_m = last_start_m = max(FULL_LENGTH_M, wanted.length_m - own.length_m + roll_m) - 1
         return self.ends.line_ups(routing.runway, last_entry_m, along_m, last_start_m)

@@ -1,13 +1,28 @@
 """The ways into and out of each stand, and onto each runway."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from taxitrace.airport.model import EdgeKind
-from taxitrace.common.arrays import BoolArray, IntArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.taxi.network.cells import CellNetwork
 from taxitrace.taxi.network.routing import NO_CELLS
+
+_MAX_EXIT_M = 800.0  # a line that stays in the runway's zone for longer is no exit
+
+
+class Exit(NamedTuple):
+    """One way from a runway's axis out of its zone."""
+
+    arcs: tuple[int, ...]
+    cells: IntArray  # from the pavement's edge, up to the first cell outside the zone
+    offset_m: float  # where it leaves the axis
+    on_pavement_m: float  # from there to the pavement's edge
+    turn_deg: float  # between the axis and the way to the rim of the zone
+    backwards: bool  # it serves an aircraft that has turned round
 
 
 class Ends:
@@ -19,7 +34,11 @@ class Ends:
         for move in np.flatnonzero(onto_stand).tolist():
             stand = network.airport.edges[network.edge[moves.to_cell[move]]].name
             self._moves_by_stand.setdefault(stand, []).append(move)
-        self.line_ups, self.way_in = cache(self._line_ups), cache(self._way_in)
+        self.line_ups, self.way_in, self.exits = (
+            cache(self._line_ups),
+            cache(self._way_in),
+            cache(self._exits),
+        )
 
     def _way_in(self, gate: str) -> tuple[IntArray, IntArray]:
         """The cells that end on a stand, and the moves along the stand's own lines."""
@@ -61,11 +80,8 @@ class Ends:
         A line-up enters by `last_entry_m` down the runway, taxis `along_m`, and ends by `last_start_m`.
         """
         network, moves = self._network, self._network.moves
-        direction = network.airport.directions[runway]
-        offset_m = direction.offset_m(network.vertex_xy)
-        forward = self.on_runway & (network.zones >> direction.runway & 1 == 1)
-        forward &= offset_m[network.head] - offset_m[network.tail] > 0.95 * network.length_m
-        onward = moves.lawful & forward[moves.to_cell]
+        offset_m = network.airport.directions[runway].offset_m(network.vertex_xy)
+        onward = moves.lawful & (self._along(runway) > 0)[moves.to_cell]
         entering = onward & ~self.on_runway[moves.from_cell]
         goals, used = [], []
         for entry in np.flatnonzero(
@@ -80,6 +96,58 @@ class Ends:
                 goals.append(cell)
                 used.extend(chain)
         return np.array(goals, dtype=np.int64), np.array(used, dtype=np.int64)
+
+    def _along(self, runway: str) -> IntArray:
+        """By cell: 1 on the runway's axis in its direction, -1 against it, and 0 elsewhere."""
+        network, direction = self._network, self._network.airport.directions[runway]
+        ahead_m = (network.vertex_xy[network.head] - network.vertex_xy[network.tail]) @ direction.heading_xy
+        on_axis = (
+            self.on_runway
+            & (network.zones >> direction.runway & 1 == 1)
+            & (abs(ahead_m) > 0.95 * network.length_m)
+        )
+        return np.asarray(np.sign(ahead_m) * on_axis, np.int64)
+
+    def entries_m(self, runway: str) -> FloatArray:
+        """How far down the runway each taxiway joins it."""
+        network, moves = self._network, self._network.moves
+        onto = moves.to_cell[
+            moves.lawful & (self._along(runway) > 0)[moves.to_cell] & ~self.on_runway[moves.from_cell]
+        ]
+        return network.airport.directions[runway].offset_m(network.vertex_xy[network.tail[onto]])
+
+    def _exits(self, runway: str) -> list[Exit]:
+        network, moves, along = self._network, self._network.moves, self._along(runway)
+        direction = network.airport.directions[runway]
+        pavement = network.airport.runways[direction.runway].polygon()
+        off = np.flatnonzero(moves.lawful & (along[moves.from_cell] != 0) & network.open[moves.to_cell])
+        ways, found = [[int(moves.from_cell[move]), int(moves.to_cell[move])] for move in off], []
+        for way in ways:
+            if network.zones[way[-1]] >> direction.runway & 1:
+                out = moves.out_of(way[-1])
+                if network.length_m[way].sum() < _MAX_EXIT_M:
+                    ways.extend(
+                        [*way, cell]
+                        for cell in moves.to_cell[out[moves.open[out]]].tolist()
+                        if cell not in way
+                    )
+                continue
+            cells, (start_xy, rim_xy) = np.array(way[1:]), network.vertex_xy[network.tail[[way[1], way[-1]]]]
+            paved = leading(shapely.contains_xy(pavement, *network.piece_xy[cells // 2].T))
+            cosine = (
+                along[way[0]] * (rim_xy - start_xy) @ direction.heading_xy / np.hypot(*(rim_xy - start_xy))
+            )
+            found.append(
+                Exit(
+                    tuple(dict.fromkeys(network.arc[cells].tolist())),
+                    cells[paved:],
+                    float(direction.offset_m(start_xy)),
+                    float(network.length_m[cells[:paved]].sum()),
+                    float(np.degrees(np.arccos(np.clip(cosine, -1, 1)))),
+                    backwards=bool(along[way[0]] < 0),
+                )
+            )
+        return found
 
 
 def leading(flags: BoolArray) -> int:

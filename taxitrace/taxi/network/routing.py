@@ -21,7 +21,7 @@ class RoutingConstraints:
     flight: Flight
     runway: str  # the flight's own, unless an order names another
     gate: str | None
-    reference: IntArray  # the cells of its known route
+    reference: IntArray  # the cells of its known route, or else only its head
     head: IntArray
     pushback_count: int  # leading cells moved by the tug
     rapid_count: int  # leading cells on which a rapid exit's speed applies

@@ -56,6 +56,8 @@ def lay_out(problem: Problem, like: Surface | None = None) -> Surface:
     for name in (flight.movement_id for flight in flights):
         if name in restrictions.refused:
             unroutable[name] = restrictions.refused[name]
+        elif name not in routes:
+            continue
         elif (route := routes[name]) is None:
             unroutable[name] = "its observed route is not connected"
         elif len(route.cells) == route.pushback_count:
@@ -75,7 +77,7 @@ def lay_out(problem: Problem, like: Surface | None = None) -> Surface:
     routings = tuple(
         _under_order(problem, finder, each, problem.orders.get(each.movement_id, Order()))
         for each in flights
-        if each.movement_id in usable
+        if each.movement_id not in unroutable
     )
     return Surface(problem, network, timing, routes, finder, finder.move_sets, routings, unroutable)
 
@@ -83,9 +85,8 @@ def lay_out(problem: Problem, like: Surface | None = None) -> Surface:
 def _cut(problem: Problem, flights: list[Flight]) -> tuple[CellNetwork, Mapping[str, CellRoute | None]]:
     airport, rules, restrictions = problem.airport, problem.rules, problem.restrictions
     cutter = Cutter(airport, rules.runway_clearance_m)
-    routes = {
-        each.movement_id: cutter.add_route(restrictions.routes[each.movement_id].legs) for each in flights
-    }
+    known = (each.movement_id for each in flights if each.movement_id in restrictions.routes)
+    routes = {name: cutter.add_route(restrictions.routes[name].legs) for name in known}
     wingspan_m = max((flight.wingspan_m for flight in flights), default=0.0)
     return build_network(airport, cutter.pieces(), rules, restrictions.closed_arcs, wingspan_m), routes
 

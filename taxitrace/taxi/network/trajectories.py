@@ -1,5 +1,7 @@
 """Turns timed paths through the network into a plan's trajectories."""
 
+from typing import Any
+
 import numpy as np
 
 from taxitrace.common.arrays import FloatArray, IntArray, compiled
@@ -51,9 +53,16 @@ def to_trajectory(surface: Surface, routing: RoutingConstraints, timed_path: Tim
         xy[0] = direction.point_at(flight.runway_offset_m)
         phase[-2] = _TAXI if flight.gate is None else _STAND
         used = slice(-1)
-    vertices = time_s[used], xy[used], phase[used], edge[used]
+    vertices: list[Any] = [time_s[used], xy[used], phase[used], edge[used]]
+    if flight.exit and flight.exit.turn:
+        offset_m, after_s = flight.exit.turn
+        turning = flight.runway_s + after_s, direction.point_at(offset_m), _RUNWAY, OFF_MAP
+        vertices = [
+            np.insert(values, 1, each, axis=0) for values, each in zip(vertices, turning, strict=True)
+        ]
     unimpeded_s = float(surface.timing.least_s(routing, cells).sum())
-    return Trajectory(flight.movement_id, routing.runway, routing.gate, *vertices, unimpeded_s)
+    time_s, xy, phase, edge = vertices
+    return Trajectory(flight.movement_id, routing.runway, routing.gate, time_s, xy, phase, edge, unimpeded_s)
 
 
 @compiled

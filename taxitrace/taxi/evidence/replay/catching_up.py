@@ -25,21 +25,30 @@ def _taxiing_s(surface: Surface, routing: RoutingConstraints) -> FloatArray:
     return seconds
 
 
-def caught_up(surface: Surface, routing: RoutingConstraints, waits: Waits, enter_s: FloatArray) -> Waits:
-    """A pace and kept waits that allow these times, and that take as long in all with no other traffic."""
+def caught_up(
+    surface: Surface, routing: RoutingConstraints, waits: Waits, enter_s: FloatArray
+) -> tuple[Waits, FloatArray]:
+    """A pace and kept waits that allow these times, and that take as long in all with no other traffic.
+
+    Also gives the times, in which a landing that has become quicker clears its runway sooner.
+    """
     waited_s = np.diff(enter_s) - surface.timing.least_s(routing, routing.reference) + waits.kept_s
     if (waited_s > waits.kept_s - _SAME_S).all():
-        return waits
+        return waits, enter_s
     taxiing_s = _taxiing_s(surface, routing)
     quicker = float(
         np.max(-(waited_s + _SAME_S) / taxiing_s.clip(min=_SAME_S), initial=0.0, where=taxiing_s > 0)
     )
     spare_s, wanted_s = (waited_s + quicker * taxiing_s).clip(min=0.0), waits.kept_s + quicker * taxiing_s
+    if 0 < (fixed := routing.fixed_count) < len(spare_s):
+        enter_s = enter_s.copy()
+        enter_s[1 : fixed + 1] -= spare_s[:fixed].cumsum()
+        spare_s[fixed], spare_s[:fixed] = spare_s[: fixed + 1].sum(), 0.0
     kept_s = np.minimum(wanted_s, spare_s)
     # What no longer fits on its cell is kept where the flight waits anyway, as early as possible.
     moved_s = np.minimum((spare_s - kept_s).cumsum(), (wanted_s - kept_s).sum())
     own = replace(waits.own, pace=(1 - quicker) * waits.own.pace)
-    return replace(waits, own=own, kept_s=kept_s + np.diff(moved_s, prepend=0.0))
+    return replace(waits, own=own, kept_s=kept_s + np.diff(moved_s, prepend=0.0)), enter_s
 
 
 def savings_s(surface: Surface, routing: RoutingConstraints) -> tuple[FloatArray, FloatArray]:

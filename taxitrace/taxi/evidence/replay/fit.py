@@ -80,11 +80,11 @@ def fit_replay(
     }
     problem = _restricted(_with_motions(fleet.problem, kept), exemptions=exemptions, takeoff_lags=lags)
     surface = lay_out(problem, fleet)
-    enter_s = {name: events.timed_path(index, time_s).enter_s for index, name in enumerate(names)}
-    bent = {
-        name: caught_up(surface, each, kept[name], enter_s[name])
-        for name, each in zip(names, surface.routings, strict=True)
-    }
+    bent, enter_s = {}, {}
+    for index, (name, routing) in enumerate(zip(names, surface.routings, strict=True)):
+        bent[name], enter_s[name] = caught_up(
+            surface, routing, kept[name], events.timed_path(index, time_s).enter_s
+        )
     problem = _with_motions(problem, bent)
     closed_s = zip(names, landing_lags_s(surface, time_s[events.ends]).tolist(), strict=True)
     closed_slots = {name: Limit(lag_s, _TIGHT_SLOT) for name, lag_s in closed_s if lag_s}

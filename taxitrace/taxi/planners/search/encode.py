@@ -132,6 +132,10 @@ def encode_fleet(surface: Surface, costs: CostToGo) -> Fleet:
 
     planned = flights[: len(routings)]
     planned["table"], planned["least_m"] = costs.table_of, costs.least[:, DISTANCE]
+    # No other plan saves a flight the wait for its earliest take-off.
+    held = np.flatnonzero(planned["movable"] & (planned["takeoff_from_s"] > planned["ready_s"]))
+    waited = surface.problem.time_weight * (planned["takeoff_from_s"] - planned["ready_s"])[held]
+    planned["alone_cost"][held] = np.maximum(planned["alone_cost"][held], planned["least_m"][held] + waited)
     _index_runs(planned, "step", [len(each) for each in steps])
     _index_runs(planned, "own", [len(each.own_moves) for each in routings])
     chain_takeoffs(planned, takeoff_queues(surface, range(len(routings))))
