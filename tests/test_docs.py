@@ -10,8 +10,11 @@ from pathlib import Path
 
 import pytest
 
+from support.geometry import close_pairs
 from support.processes import plain_environment
 from taxitrace.cli.main import build_app
+from taxitrace.lake import open_lake
+from taxitrace.simulate.traffic import DEFAULT_DAY
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -46,6 +49,19 @@ def test_the_examples_run(page, run):
         done = run(command)
         assert done.returncode == 0, f"{command}\n{done.stderr}"
         assert "Traceback" not in done.stderr
+
+
+@pytest.mark.slow
+def test_no_two_aircraft_of_the_demo_come_within_38_m_in_any_plan(run):
+    done = run([Path(sys.executable).with_name("taxitrace"), "demo"])
+    lake = open_lake(
+        run([sys.executable, "-c", "import os; print(os.getcwd())"]).stdout.strip() + "/data_lake"
+    )
+    points = lake.table("plan_points", airport="RJTT", day=DEFAULT_DAY)
+    assert done.returncode == 0 and points["scenario"].n_unique() == 6
+    for _, rows in points.group_by("scenario"):
+        assert rows["movement_id"].n_unique() > 1150
+        assert close_pairs(rows, 38.0) == set()
 
 
 def test_every_link_leads_to_a_file_and_a_heading():

@@ -15,6 +15,7 @@ from support.experiments import (
     with_bad_order,
     with_detours,
 )
+from support.lakes import Project
 from support.problems import changed
 from taxitrace.airport.load import load_airport
 from taxitrace.common.aircraft import aircraft_facts
@@ -52,6 +53,21 @@ def test_a_planted_waste_is_recovered(morning, plant, name, tmp_path):
 def rush(tmp_path_factory):
     traffic = simulate(load_airport("RJTT"), hours=(18, 20))
     return traffic.truth, from_traffic(traffic, tmp_path_factory.mktemp("rush"))
+
+
+def test_the_shipped_sql_finds_no_gain_in_a_placebo_with_a_queue(rush, tmp_path):
+    project = Project(tmp_path)
+    project.config.write_text('airport = "RJTT"\nlake = "lake"\nreports = "site"\n')
+    project.run(
+        project.write("placebo.csv", flown_again(rush[1], "routing").points),
+        scenarios=["customary", "routing"],
+    )
+    [(queue_s,)] = project.rows("select max(queue_s) from taxi_times")
+    assert queue_s > 300
+    where = "measure = 'time_s' and baseline = 'replay'"
+    found = project.rows(f"select scenario, verdict, gain / placebo from lever_gains where {where}")
+    assert {row[:2] for row in found} == {("customary", "within_noise"), ("routing", "within_noise")}
+    assert max(row[2] for row in found) < 1, "the placebo's allowance is 0.5% of the observed time"
 
 
 def test_the_simulators_true_queueing_is_found(rush):

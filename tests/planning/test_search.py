@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from support.exact import optimum
-from support.problems import changed, legs_of, random_problem, rerouted
+from support.problems import as_observed, changed, legs_of, random_problem, rerouted
 from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
 from taxitrace.planning.planning_day import PlanningDay
@@ -20,9 +20,11 @@ from taxitrace.traffic.motion import PAPER_MOTION, Motion
 QUICK = PlanSettings(profile="paper", search=SearchSettings(sweeps=2, min_groups=50))
 
 
+@pytest.mark.parametrize("observed", [False, True])
 @pytest.mark.parametrize("seed", [0, 4, 5, 11, 13, 15])
-def test_the_bound_is_below_the_optimum_and_the_search_is_near_it(seed):
+def test_the_bound_is_below_the_optimum_and_the_search_is_near_it(seed, observed):
     problem = random_problem(small_airport(seed), seed, count=4, span_s=200)
+    problem = as_observed(problem, seed) if observed else problem
     solved = solve(problem, PlanSettings())
     best = optimum(solved.surface, solved.objective)
     assert len(solved.costs) == 4
@@ -30,8 +32,9 @@ def test_the_bound_is_below_the_optimum_and_the_search_is_near_it(seed):
     assert best - 1e-3 <= solved.objective <= best * 1.01
 
 
+@pytest.mark.parametrize("observed", [False, True])
 @pytest.mark.parametrize("seed", range(12))
-def test_every_scenario_passes_the_checker_and_none_is_worse_than_its_baseline(seed):
+def test_every_scenario_passes_the_checker_and_none_is_worse_than_its_baseline(seed, observed):
     rng = np.random.default_rng(seed)
     rules = Rulebook(separation_m=rng.choice([40, 55]), junction_gap_s=rng.choice([0, 20, 30]))
     motion = PAPER_MOTION if seed % 4 == 3 else Motion(turn_s=rng.uniform(0, 9))
@@ -39,7 +42,7 @@ def test_every_scenario_passes_the_checker_and_none_is_worse_than_its_baseline(s
     problem = random_problem(
         small_airport(seed), seed, 20, 3600, rules=rules, motion=motion, time_weight=weight
     )
-    day = PlanningDay(problem, {}, QUICK)
+    day = PlanningDay(as_observed(problem, seed) if observed else problem, {}, QUICK)
     replay, routing, *choices = map(day.solved, ("replay", "routing", "runway_choice", "gate_choice"))
     for solved in (replay, routing, *choices):
         verify(solved.problem, solved.plan)

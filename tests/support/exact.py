@@ -8,7 +8,7 @@ import shapely
 from scipy import ndimage
 
 from taxitrace.common.solver import solve
-from taxitrace.taxi.network.cost_to_go import Destination, Router
+from taxitrace.taxi.network.cost_to_go import COST, Destination, Router, cost_to_go
 
 BIG_S = 4000.0
 
@@ -16,7 +16,7 @@ BIG_S = 4000.0
 def optimum(surface, at_most):
     """`at_most` is the cost of some plan. Stands must differ, and runways must not meet."""
     router = Router(surface)
-    alone = [surface.timing.cost(each, router.alone(each)) for each in surface.routings]
+    alone = cost_to_go(surface).least[:, COST].tolist()
     spare = at_most - sum(alone) + 1
     choices = [
         routes(surface, router, each, cost + spare)
@@ -40,7 +40,7 @@ def routes(surface, router, routing, limit):
     if routing.settled:
         return [(cost(routing.head), routing.head)]
     moves, allowed = surface.network.moves, router.allowed(routing.move_set, routing.own_moves)
-    remaining = router.remaining(Destination.of(routing))
+    remaining = min(routing.pace, 1) * router.remaining(Destination.of(routing))
     found, growing = [], [[*routing.head, start] for start in routing.starts]
     while growing:
         cells = growing.pop()
@@ -83,6 +83,8 @@ class Mover:
         model.rules.add(time_s[0] >= flight.ready_s)
         for step, (enter, leave) in enumerate(itertools.pairwise(time_s)):
             model.rules.add(leave - enter >= earliest_s[step + 1] - earliest_s[step])
+        if limit := surface.problem.restrictions.earliest_takeoffs.get(flight.movement_id):
+            model.rules.add(time_s[-1] >= limit.seconds)
         if not flight.departs:
             model.rules.add(time_s[routing.fixed_count] <= earliest_s[routing.fixed_count] + 1e-6)
         vertices = np.r_[network.tail[cells[0]], network.head[cells]]
@@ -92,7 +94,7 @@ class Mover:
         )
         self.lines = shapely.linestrings(np.stack([xy[:-1], xy[1:]], axis=1))
         self.junctions = [
-            (vertex, time_s[step] - pause_s[step], time_s[step] + rules.junction_gap_s)
+            (vertex, time_s[step] - pause_s[step], time_s[step])
             for step, vertex in enumerate(vertices)
             if network.vertex_is_junction[vertex]
         ]
@@ -106,6 +108,7 @@ def clashes(surface, one, other):
     """Each is two lists of (earlier, later) times. One of the two lists must hold."""
     rules = surface.problem.rules
     apart_m = max(rules.separation_m, (one.flight.wingspan_m + other.flight.wingspan_m) / 2)
+    apart_m = min(allowed(surface, "separation", *pair, apart_m) for pair in ((one, other), (other, one)))
     near = shapely.distance(one.lines[:, None], other.lines) < apart_m
     # Aircraft cannot change places within one connected patch of clashing steps.
     patches, count = ndimage.label(near | (one.zones[:, None] & other.zones > 0))
@@ -117,18 +120,34 @@ def clashes(surface, one, other):
         )
     for mine, theirs in itertools.product(one.junctions, other.junctions):
         if mine[0] == theirs[0]:
-            yield [(mine[2], theirs[1])], [(theirs[2], mine[1])]
+            ahead_s, behind_s = (
+                allowed(surface, "junction", *pair, rules.junction_gap_s)
+                for pair in ((one, other), (other, one))
+            )
+            yield [(mine[2] + ahead_s, theirs[1])], [(theirs[2] + behind_s, mine[1])]
     for roller, taxier in ((one, other), (other, one)):
         for step in np.flatnonzero(taxier.zones >> roller.physical_runway & 1):
             yield [(roller.roll_s[1], taxier.time_s[step])], [(taxier.time_s[step + 1], roller.roll_s[0])]
     if one.physical_runway == other.physical_runway and (one.flight.departs or other.flight.departs):
         yield [(one.roll_s[1], other.roll_s[0])], [(other.roll_s[1], one.roll_s[0])]
     if one.physical_runway == other.physical_runway and one.flight.departs and other.flight.departs:
-        yield [takeoff_gap(rules, one, other)], [takeoff_gap(rules, other, one)]
+        yield [takeoff_gap(surface, one, other)], [takeoff_gap(surface, other, one)]
 
 
-def takeoff_gap(rules, leader, follower):
+def takeoff_gap(surface, leader, follower):
+    rules, lags = surface.problem.rules, surface.problem.restrictions.takeoff_lags
     wake_s = rules.wake_s.get(leader.flight.wake_group, {}).get(follower.flight.wake_group, 0)
     if wake_s and follower.offset_m - leader.offset_m > rules.intersection_m:
         wake_s += rules.intersection_wake_s
-    return leader.time_s[-1] + max(wake_s, rules.takeoff_gap_s), follower.time_s[-1]
+    gap_s = allowed(surface, "spacing", leader, follower, max(wake_s, rules.takeoff_gap_s))
+    lag_s = lags[name].seconds if (name := follower.flight.movement_id) in lags else 0
+    return leader.time_s[-1] + gap_s + lag_s, follower.time_s[-1]
+
+
+def allowed(surface, rule, leader, follower, usual):
+    """The exemptions of these problems hold everywhere."""
+    key = rule, leader.flight.movement_id, follower.flight.movement_id
+    exemptions = surface.problem.restrictions.exemptions
+    return min(
+        [usual, *(each.allowed for each in exemptions if (each.rule, each.leader, each.follower) == key)]
+    )

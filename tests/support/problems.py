@@ -1,5 +1,6 @@
 """Random planning problems on any airport. Routes are legal but roundabout; times ignore conflicts."""
 
+import itertools
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -12,8 +13,9 @@ from shapely.ops import substring
 from taxitrace.airport.model import EdgeKind
 from taxitrace.airport.turns import find_turns
 from taxitrace.taxi.model.problem import Problem
-from taxitrace.taxi.model.restrictions import KnownRoute, Leg
-from taxitrace.traffic.demand import Demand, Flight
+from taxitrace.taxi.model.restrictions import Constraint, Exemption, KnownRoute, Leg, Limit
+from taxitrace.taxi.network.surface import lay_out
+from taxitrace.traffic.demand import Demand, Flight, OwnMotion
 
 EPOCH = datetime(2024, 5, 1, tzinfo=UTC)
 TYPES = [("D", 35.8), ("D", 34.1), ("D", 35.8), ("B", 64.8), ("C", 47.6), ("E", 28.7)]
@@ -135,6 +137,32 @@ def changed(problem, **fields):
         own = {name: fields.pop(name) for name in vars(getattr(problem, part)) if name in fields}
         problem = replace(problem, **{part: replace(getattr(problem, part), **own)}) if own else problem
     return replace(problem, **fields)
+
+
+def as_observed(problem, seed):
+    """With all that calibration adds: own motion, kept waits, limits on take-offs, and exemptions."""
+    rng, flights, kept_s, lags, earliest = np.random.default_rng(seed), [], {}, {}, {}
+    for each in lay_out(problem).routings:
+        flight, cells = each.flight, each.reference
+        name, own = (
+            flight.movement_id,
+            OwnMotion(rng.uniform(0.7, 1.4), *rng.uniform(30, 90, 2), rng.uniform(0, 20)),
+        )
+        flights.append(replace(flight, own=own))
+        kept_s[name] = np.zeros(len(cells))
+        kept_s[name][rng.integers(len(cells) // 3, 2 * len(cells) // 3)] = rng.choice([0, 40])
+        if flight.departs:
+            lags[name] = Limit(rng.choice([0.0, 15.0]), "")
+            earliest[name] = Limit(flight.runway_s - rng.uniform(100, 400), "")
+    allowed = {Constraint.SEPARATION: 20.0, Constraint.JUNCTION: 5.0, Constraint.SPACING: 50.0}
+    exemptions = tuple(
+        Exemption(rule, one.movement_id, other.movement_id, 0.0, figure)
+        for one, other in itertools.permutations(flights, 2)
+        for rule, figure in allowed.items()
+        if rng.random() < 0.3 and abs(one.ready_s - other.ready_s) < 300
+    )
+    limits = {"kept_waits_s": kept_s, "takeoff_lags": lags, "earliest_takeoffs": earliest}
+    return changed(problem, flights=tuple(flights), exemptions=exemptions, **limits)
 
 
 def legs_of(problem, flight):

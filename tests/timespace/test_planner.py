@@ -203,24 +203,24 @@ def test_updates_further_apart_than_the_horizon_are_refused():
         TimespaceSettings(update_s=600)
 
 
-def assert_near_the_search(airport, day, tables, **timespace):
+def assert_near_the_bound(airport, day, tables, **timespace):
     chosen = PlanSettings()
     problem = day_problem(airport, day, tables | calibrate_day(airport, tables, chosen), chosen)
     solved = planned(problem, **timespace)
     assert solved.plan.unplanned == {}
     assert solved.plan.horizons.fallback <= 1 and solved.plan.horizons.time_limit == 0
-    assert solved.lower_bound < solved.objective < 1.05 * solve(problem, chosen).objective
+    assert solved.lower_bound < solved.objective < 1.04 * solved.lower_bound
     return len(solved.costs)
 
 
 def test_orly(shared_data):
     airport = load_airport(shared_data / "orly" / "LFPO.overpass.json")
     tables = extracted(airport, [shared_data / "orly" / "trk20211007_12_18.csv"])
-    assert assert_near_the_search(airport, date(2021, 10, 7), tables) > 40
+    assert assert_near_the_bound(airport, date(2021, 10, 7), tables) > 40
 
 
 @pytest.mark.slow
 def test_the_simulated_haneda_hour(tmp_path):
     airport = builtin_airport("RJTT")
     tables = simulated_tables(airport, tmp_path, hours=(17, 18))
-    assert assert_near_the_search(airport, DEFAULT_DAY, tables, routes=2, leeway_s=120) > 60
+    assert assert_near_the_bound(airport, DEFAULT_DAY, tables, routes=2, leeway_s=120) > 60
