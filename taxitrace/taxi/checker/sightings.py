@@ -48,7 +48,8 @@ class _Use(NamedTuple):
     physical_runway: int
     start_s: float
     end_s: float
-    taxiing: bool
+    enters_taxiing: bool = False
+    leaves_taxiing: bool = False
 
 
 class Sightings:
@@ -109,7 +110,7 @@ class Sightings:
         runways, clear_s = self._problem.airport.runways, self._problem.runway_model.crossing_clear_s
         uses = (self._runway_uses(name, error_m) for name in (exemption.leader, exemption.follower))
         overlaps_s = [
-            first.end_s + clear_s * (first.taxiing and not second.taxiing) - second.start_s
+            first.end_s + clear_s * (first.leaves_taxiing and not second.enters_taxiing) - second.start_s
             for first, second in product(*uses)
             if abs(second.start_s - exemption.time_s) < _WINDOW_S and first.start_s < second.end_s
             if first.physical_runway == second.physical_runway
@@ -125,9 +126,9 @@ class Sightings:
             user.ready_s if isinstance(user, Flight) else user.end_s,
         )
         if user.departs:
-            uses = [_Use(own, user.runway_s, user.runway_s + rules.takeoff_roll_s, False)]
+            uses = [_Use(own, user.runway_s, user.runway_s + rules.takeoff_roll_s)]
         else:
-            uses = [_Use(own, user.runway_s - rules.landing_lead_s, left_s, False)]
+            uses = [_Use(own, user.runway_s - rules.landing_lead_s, left_s)]
         if isinstance(user, Flight):
             time_s = np.arange(user.ready_s, user.runway_s if user.departs else user.stand_s, _STEP_S)
             xy = self._track(name).at(time_s).view(float).reshape(-1, 2)
@@ -136,7 +137,14 @@ class Sightings:
                     airport, runway, rules.runway_clearance_m, error_m, xy[:-1], xy[1:]
                 )
                 ends = np.flatnonzero(np.diff(enters < leaves, prepend=False, append=False)).reshape(-1, 2)
-                uses += [_Use(runway, start_s, end_s, True) for start_s, end_s in time_s[ends].tolist()]
+                for (start, end), (start_s, end_s) in zip(ends, time_s[ends].tolist(), strict=True):
+                    # Lining up and the roll are one use, and so are a landing and its turn-off.
+                    if runway == own and user.departs and end == len(time_s) - 1:
+                        uses.append(uses[0]._replace(start_s=start_s, enters_taxiing=True))
+                    elif runway == own and not user.departs and start == 0:
+                        uses.append(uses[0]._replace(end_s=end_s, leaves_taxiing=True))
+                    else:
+                        uses.append(_Use(runway, start_s, end_s, True, True))
         return uses
 
 
