@@ -170,7 +170,9 @@ def test_two_take_offs_that_seem_to_share_a_runway_can_be_replayed(lined_up_s, l
     one = Track(0, 400).go((0, 0), (30, 0), speed=6).wait(lined_up_s)
     other = Track(0, -300).go((0, 0), (30, 0), speed=6)
     day = analyse((one.now_s + later_s - other.now_s, other.take_off()), (0, one.take_off()))
-    assert len(day.flights("replay")) == len(day.flights("routing")) == 2
+    replay = day.flights("replay")
+    assert len(replay) == len(day.flights("routing")) == 2
+    assert (replay["replay_s"] - replay["taxi_time_s"]).max() < 10
 
 
 def test_a_flight_first_seen_at_the_runway_is_not_held():
