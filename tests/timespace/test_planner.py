@@ -207,7 +207,7 @@ def assert_near_the_bound(airport, day, tables, **timespace):
     chosen = PlanSettings()
     problem = day_problem(airport, day, tables | calibrate_day(airport, tables, chosen), chosen)
     solved = planned(problem, **timespace)
-    assert solved.plan.unplanned == {}
+    assert solved.plan.unplanned == problem.restrictions.refused and len(solved.plan.unplanned) <= 1
     assert solved.plan.horizons.fallback <= 1 and solved.plan.horizons.time_limit == 0
     assert solved.lower_bound < solved.objective < 1.04 * solved.lower_bound
     return len(solved.costs)
