@@ -15,7 +15,7 @@ from taxitrace.lake.layouts import Layout
 from taxitrace.lake.results import Manifest, Result, published
 from taxitrace.lake.store import Store
 from taxitrace.lake.track_files import ONE_DAY
-from taxitrace.runs.airport import keep_layout
+from taxitrace.runs.airport import keep_layout, known_layout
 from taxitrace.runs.batch import require_in_order
 from taxitrace.runs.fingerprints import fingerprint
 from taxitrace.runs.pages import Page, reference_days, reference_hashes
@@ -138,7 +138,8 @@ def _airport_code(store: Store, settings: Settings, span: Span) -> str:
     known = _published_days(store)
     if settings.airport:
         code = settings.airport.upper()
-        is_code = code in known or (code.isalnum() and not Path(settings.airport).exists())
+        is_name = code.isalnum() and not Path(settings.airport).exists()
+        is_code = code in known or (is_name and known_layout(settings) is None)  # PEK has stood for ZBAA
         code = code if is_code else keep_layout(settings).code
         if code not in known:
             raise _no_days(store, code, span)

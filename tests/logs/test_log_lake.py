@@ -21,7 +21,7 @@ from taxitrace.logs.settings import FlightSettings
 pytestmark = pytest.mark.slow
 COLUMNS = ("flight_id", "kind", "runway", "stand", *logs.TIMES)
 LOG = logs.to_the_minute(logs.queueing_log(3)).select(COLUMNS)  # London keeps UTC in March
-ALONE = 'airport = "EGLC"\nlake = "lake"\nreports = "site"\n[orchestration]\nsettle_s = 0\n'
+ALONE = 'airport = "LCY"\nlake = "lake"\nreports = "site"\n[orchestration]\nsettle_s = 0\n'
 ALONE += "[pushback]\nday_simulations = 10\n"
 FIGURES = ("acdm_movements", "traffic", "additional_totals", "runway_queues", "pushback_scores")
 
