@@ -13,6 +13,7 @@ from taxitrace.planning.settings import PlanSettings, span_minutes
 from taxitrace.taxi.evidence import stored
 from taxitrace.taxi.evidence.directions import one_way_in_practice
 from taxitrace.taxi.evidence.flights import read_demand
+from taxitrace.taxi.evidence.logged import with_log
 from taxitrace.taxi.model.problem import Problem
 from taxitrace.taxi.model.restrictions import Restrictions
 from taxitrace.traffic.motion import Motion
@@ -41,7 +42,9 @@ def within_hours(problem: Problem, movements: pl.DataFrame, hours: str | None) -
     demand = replace(
         problem.demand,
         flights=tuple(each for each in problem.demand.flights if each.movement_id in chosen),
-        runway_uses=tuple(each for each in problem.demand.runway_uses if each.movement_id in chosen),
+        runway_uses=tuple(
+            each for each in problem.demand.runway_uses if each.logged or each.movement_id in chosen
+        ),
         other_flights=tuple(each for each in problem.demand.flights if each.movement_id not in chosen),
     )
     return replace(problem, demand=demand)
@@ -51,6 +54,8 @@ def observed_problem(
     airport: Airport, epoch: datetime, seen: Tables, settings: PlanSettings, motion: Motion
 ) -> Problem:
     demand, routes = read_demand(airport, epoch, seen["movements"], seen["route_legs"])
+    if "logged_movements" in seen:
+        demand = with_log(airport, demand, seen["movements"], seen["logged_movements"], settings.rules)
     restrictions = Restrictions(routes, max_shift=settings.customary.max_shift)
     return Problem(
         airport,

@@ -15,7 +15,7 @@ from taxitrace.planning.study import Trial, run_trials
 from taxitrace.traffic.procedures import Procedures
 from taxitrace.traffic.procedures_file import read_procedures
 
-_SEEN = ("movements", "route_legs", "holds", "crossings", "points")
+_SEEN = ("movements", "route_legs", "holds", "crossings", "logged_movements", "points")
 
 
 def chosen_day(lake: Lake, airport: str | None, date: dt.date | None) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from taxitrace.runs.study import chosen_day
 from taxitrace.settings import Settings
 from taxitrace.traffic.procedures_file import read_procedures
 
-_SEEN = ("movements", "route_legs", "holds", "crossings", "points")
+_SEEN = ("movements", "route_legs", "holds", "crossings", "logged_movements", "points")
 
 
 def assess_day(settings: Settings, close: Sequence[str], airport: str | None, date: dt.date | None) -> WhatIf:

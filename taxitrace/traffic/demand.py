@@ -47,6 +47,8 @@ class Flight:
     nearby_gate: str | None = None  # the stand that it uses, if its taxi stops short of it
     own: OwnMotion | None = None  # None if it moves as the fleet does
     exit: RunwayExit | None = None  # a landing needs either this or a known route
+    airline: str | None = None  # these two are known only from a flight log
+    route: str | None = None  # a departure's, through the air
 
     @property
     def enters_when_ready(self) -> bool:
@@ -70,6 +72,7 @@ class RunwayUse:
     end_s: float  # of a landing. A take-off ends `takeoff_roll_s` after `runway_s`.
     runway_offset_m: float = 0.0
     wake_group: str = "D"
+    logged: bool = False  # only a flight log has it
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,3 +82,8 @@ class Demand:
     runway_uses: tuple[RunwayUse, ...] = ()
     other_flights: tuple[Flight, ...] = ()  # outside the planned hours: they only hold their stands
     motion: Motion = field(default_factory=Motion)  # of the fleet
+    logged_flights: tuple[Flight, ...] = ()  # with no taxiing in the tracks: they too only hold their stands
+
+    @property
+    def stand_holders(self) -> tuple[Flight, ...]:
+        return (*self.flights, *self.other_flights, *self.logged_flights)

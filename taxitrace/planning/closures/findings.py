@@ -106,7 +106,7 @@ def assess_closures(
         waits=_waits(plans, places, min_wait_s),
         unroutable=about.join(reasons, on="movement_id").sort("runway_time", "movement_id"),
         unplanned=len(problem.demand.flights)
-        + len(problem.demand.runway_uses)
+        + sum(not use.logged for use in problem.demand.runway_uses)
         - flights.height
         - reasons.height,
     )

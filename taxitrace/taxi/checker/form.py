@@ -104,7 +104,7 @@ def _phase_fault(flight: Flight, trajectory: Trajectory) -> str | None:
 def _widest_on_each_stand_m(problem: Problem) -> dict[str, float]:
     """The largest wingspan that each stand is declared or seen to take."""
     widest_m = defaultdict(float, {stand.name: stand.max_wingspan_m or 0 for stand in problem.airport.stands})
-    for flight in problem.demand.flights + problem.demand.other_flights:
+    for flight in problem.demand.stand_holders:
         if flight.stand is not None:
             widest_m[flight.stand] = max(widest_m[flight.stand], flight.wingspan_m)
     return widest_m
@@ -115,9 +115,27 @@ def _assignment_faults(
 ) -> Iterator[str]:
     if trajectory.runway != flight.runway and not (problem.scenario.frees_runway and flight.departs):
         yield f"uses runway {trajectory.runway}, and must keep {flight.runway}"
+    elif trajectory.runway != flight.runway and not _served(problem, trajectory.runway, flight.route):
+        yield f"uses runway {trajectory.runway}, which did not serve its departure route"
     if (gate := trajectory.gate) == flight.gate:
         return
     if gate is None or flight.gate is None or not problem.scenario.frees_gate:
         yield f"has gate {gate or 'none'}, and must keep {flight.gate or 'none'}"
     elif flight.wingspan_m > widest_m[gate] + TOLERANCE_M:
         yield f"spans {flight.wingspan_m:.1f} m, and gate {gate} is known to take only {widest_m[gate]:.1f} m"
+    elif not _is_its_terminal(problem, flight, gate):
+        yield f"has gate {gate}, in a terminal that its airline did not use"
+
+
+def _served(problem: Problem, runway: str, route: str | None) -> bool:
+    """Any runway does where no flight's route is known."""
+    known = [each for each in problem.demand.stand_holders if each.route]
+    return not known or any((each.runway, each.route) == (runway, route) for each in known)
+
+
+def _is_its_terminal(problem: Problem, flight: Flight, gate: str) -> bool:
+    """Any terminal is where no flight's airline is known."""
+    stands, flights = problem.airport.stand_by_name, problem.demand.stand_holders
+    own = (each for each in flights if each is flight or (flight.airline and each.airline == flight.airline))
+    is_used = any(each.stand and stands[each.stand].terminal == stands[gate].terminal for each in own)
+    return is_used or not any(each.airline for each in flights if each.stand)

@@ -79,8 +79,16 @@ def violations(problem: Problem, traffic: CheckedTraffic) -> Iterator[Violation]
     occupancies = list(_occupancies(visits, calls))
     yield from _order_and_turnaround(problem, apron, list(calls.values()))
     yield from _one_at_a_time(apron, occupancies)
+    yield from _logged_order(problem, calls.values())
     if any(call.gate != call.observed_gate for call in calls.values()):
         yield from _new_gates_are_free(apron, list(_claims(visits, calls)))
+    logged = {flight.movement_id for flight in problem.demand.logged_flights}
+    for visit in (each for here in visits.values() for each in here):
+        for one, other in zip(visit, reversed(visit), strict=True):
+            call = calls.get(one.movement_id)
+            if call and call.gate != call.observed_gate and other.movement_id in logged:
+                detail = f"is moved to {call.gate}, but the rest of its turnaround is only in the log"
+                yield Violation(Rule.ASSIGNMENT, one.movement_id, other.movement_id, call.time_s, detail)
     for first, last in occupancies:
         if first.gate != last.gate:
             detail = f"leaves from gate {last.gate}, but the aircraft arrived at {first.gate}"
@@ -94,8 +102,9 @@ def _between(rule: Rule, call: _Call, other: _Call, detail: str, observed: bool 
 def _visits_by_gate(problem: Problem) -> dict[str, list[list[Flight]]]:
     """An arrival and the departure that follows it at its observed stand are one visit."""
     by_gate: dict[str, list[list[Flight]]] = defaultdict(list)
-    flights = problem.demand.flights + problem.demand.other_flights
-    for flight in sorted(flights, key=lambda flight: (flight.stand_s, not flight.departs)):
+    for flight in sorted(
+        problem.demand.stand_holders, key=lambda flight: (flight.stand_s, not flight.departs)
+    ):
         if flight.stand is None:
             continue
         visits = by_gate[flight.stand]
@@ -169,6 +178,23 @@ def _order_and_turnaround(problem: Problem, apron: _Apron, calls: list[_Call]) -
         elif one.observed_gate == other.observed_gate and planned_s < needed_s - TOLERANCE_S:
             detail = f"leaves {departure.gate} {planned_s:.2f} s after in-block, and needs {needed_s:g} s"
             yield _between(Rule.TURNAROUND, departure, arrival, detail)
+
+
+def _logged_order(problem: Problem, calls: Iterable[_Call]) -> Iterator[Violation]:
+    """A flight that keeps its stand stays on the same side of each block time that only a log has there."""
+    logged: dict[str | None, list[Flight]] = defaultdict(list)
+    for flight in problem.demand.logged_flights:
+        logged[flight.stand].append(flight)
+    for call in (each for each in calls if each.gate == each.flight.gate):
+        for other in logged[call.gate]:
+            side = np.sign(call.flight.stand_s - other.stand_s)
+            if side * (call.time_s - other.stand_s) < -TOLERANCE_S:
+                detail = (
+                    f"is at {call.gate} {'before' if side > 0 else 'after'} the other's logged block time"
+                )
+                yield Violation(
+                    Rule.STAND_ORDER, call.flight.movement_id, other.movement_id, call.time_s, detail
+                )
 
 
 def _one_at_a_time(apron: _Apron, occupancies: list[_StandOccupancy]) -> Iterator[Violation]:

@@ -72,7 +72,8 @@ def point_rows(problem: Problem, plan: Plan) -> pl.DataFrame:
 
 
 def unplanned_rows(problem: Problem, plan: Plan) -> pl.DataFrame:
-    reasons = plan.unplanned | {use.movement_id: "no taxiing was seen" for use in problem.demand.runway_uses}
+    tracked = (use.movement_id for use in problem.demand.runway_uses if not use.logged)
+    reasons = plan.unplanned | dict.fromkeys(tracked, "no taxiing was seen")
     rows = [(problem.scenario.name, name, reason) for name, reason in sorted(reasons.items())]
     return pl.DataFrame(rows, UNPLANNED.schema, orient="row")
 

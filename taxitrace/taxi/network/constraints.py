@@ -30,6 +30,9 @@ class ConstraintFinder:
         self._problem, self._network, self._routes = problem, network, routes
         self._on_rapid_exit = network.is_kind(EdgeKind.RAPID_EXIT)
         self.ends, self.move_sets = Ends(network), find_move_sets(problem, network)
+        self._logged_s: dict[str | None, list[float]] = {}
+        for each in problem.demand.logged_flights:
+            self._logged_s.setdefault(each.stand, []).append(each.stand_s)
         self.find = cache(self._find)
 
     def serves(self, other: Problem) -> bool:
@@ -39,6 +42,14 @@ class ConstraintFinder:
             and one.restrictions is other.restrictions
             and one.scenario.keeps_routes == other.scenario.keeps_routes
             and one.scenario.keeps_procedures == other.scenario.keeps_procedures
+        )
+
+    def _free_stand_s(self, flight: Flight) -> tuple[float, float]:
+        """Between the logged block times before and after the flight's own, at its stand."""
+        times_s = self._logged_s.get(flight.gate, ()) if flight.gate else ()
+        return (
+            max((each_s for each_s in times_s if each_s < flight.stand_s), default=-np.inf),
+            min((each_s for each_s in times_s if each_s > flight.stand_s), default=np.inf),
         )
 
     def _find(self, flight: Flight, runway: str, gate: str | None, push_side: int) -> RoutingConstraints:
@@ -68,6 +79,7 @@ class ConstraintFinder:
                 earliest.seconds if earliest else -np.inf,
                 latest.seconds if latest else np.inf,
             ),
+            free_stand_s=self._free_stand_s(flight) if gate == flight.gate else (-np.inf, np.inf),
         )
         if name not in self._routes:
             return (

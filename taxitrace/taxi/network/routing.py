@@ -31,6 +31,10 @@ class RoutingConstraints:
     partly_unseen: bool
     extra_gap_s: float  # see `Restrictions.extra_gap_s`
     end_window_s: tuple[float, float]  # the restrictions on its start of the roll, or its in-block
+    free_stand_s: tuple[float, float] = (
+        -np.inf,
+        np.inf,
+    )  # what flights that only a log has leave of its stand
     order: Order = field(default_factory=Order)
     settled: bool = False  # the head is the whole route
     starts: IntArray = field(default_factory=NO_CELLS.copy)
@@ -54,6 +58,7 @@ class RoutingConstraints:
     def stand_window_s(self) -> tuple[float, float]:
         """For the off-block or in-block."""
         (from_s, by_s), flight = self.order.off_block_s, self.flight
+        from_s, by_s = max(from_s, self.free_stand_s[0]), min(by_s, self.free_stand_s[1])
         if not flight.departs:
             return from_s, min(by_s, self.end_window_s[1])
         return from_s, min(by_s, flight.ready_s) if flight.enters_when_ready else by_s

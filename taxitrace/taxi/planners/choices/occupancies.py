@@ -33,7 +33,7 @@ class StandOccupancies:
 
 
 def observed_occupancies(problem: Problem) -> StandOccupancies:
-    flights = [*problem.demand.flights, *problem.demand.other_flights]
+    flights = problem.demand.stand_holders
     by_stand = dict(sorted(occupancies_by_stand(flights).items()))
     position = {name: index for index, name in enumerate(by_stand)}
     overlaps = np.eye(len(position), dtype=bool)

@@ -70,6 +70,7 @@ class Usage:
             if user.departs:
                 self.takeoffs_s.setdefault(user.runway, []).append(user.runway_s)
                 self._heaviest[user.runway] = min(user.wake_group, self._heaviest.get(user.runway, "Z"))
+        self._routes = {(each.runway, each.route) for each in day.demand.stand_holders if each.route}
         self.capacity = {
             runway: settings.takeoffs_per_hour_by_runway.get(
                 runway, max(settings.takeoffs_per_hour, busiest_hour(times_s))
@@ -78,7 +79,12 @@ class Usage:
         }
 
     def offers(self, runway: str, flight: Flight) -> bool:
-        """The runway is in use for take-offs at the flight's time, and long enough for it."""
+        """The runway is in use for take-offs at the flight's time, and long enough for it.
+
+        Where a flight log has departure routes, the runway also served the flight's.
+        """
+        if self._routes and (runway, flight.route) not in self._routes:
+            return False
         wanted, seen = self._directions[runway], self._directions[flight.runway]
         users = self._by_physical_runway[wanted.runway]
         after = bisect.bisect(users, flight.runway_s, key=lambda user: user.runway_s)

@@ -55,7 +55,10 @@ class StandChooser:
         stuck = np.array([bool(each & unplannable) for each in names], dtype=bool)
         is_own = observed[:, None] == np.arange(len(occupancies.names))
         may_move = (
-            self._may_swap[observed] & self._fits() & ~occupancies.overlaps[observed[stuck]].any(axis=0)
+            self._may_swap[observed]
+            & self._fits()
+            & self._in_its_terminals()
+            & ~occupancies.overlaps[observed[stuck]].any(axis=0)
         )
         costs = np.where(is_own | may_move, self._occupancy_costs() + _WORTH_MOVING * ~is_own, np.inf)
         spans_s = occupancies.with_buffer_s(self._settings.buffer_s)
@@ -86,6 +89,22 @@ class StandChooser:
         largest_m = np.array([stand.max_wingspan_m or 0.0 for stand in self._stands])
         np.maximum.at(largest_m, self._occupancies.stand, wingspan_m)
         return np.asarray(wingspan_m[:, None] <= largest_m)
+
+    def _in_its_terminals(self) -> BoolArray:
+        """(stay, stand): with a flight log, the stay's airline used that terminal.
+
+        A flight whose airline is not known keeps to its own terminal.
+        """
+        stays, terminals = self._occupancies.flights, np.array([each.terminal for each in self._stands])
+        if not any(flight.airline for stay in stays for flight in stay):
+            return np.ones((len(stays), len(terminals)), bool)
+        used: dict[str, BoolArray] = {}
+        for stay, stand in zip(stays, self._occupancies.stand, strict=True):
+            for name in (flight.airline or flight.movement_id for flight in stay):
+                used[name] = used.get(name, False) | (terminals == terminals[stand])
+        return np.array(
+            [np.all([used[each.airline or each.movement_id] for each in stay], axis=0) for stay in stays]
+        )
 
     def _orders(self, chosen: IntArray) -> dict[str, Order]:
         """Planners keep their stand times in order. A new neighbour's unplanned end is a limit."""
