@@ -43,7 +43,7 @@ class Settings(Section):
     reports: Path = Path("reports/site")
     """Where the pages are written."""
     inbox: Path = Path("inbox")
-    """Where `backfill` and the daily run find track files."""
+    """Where `backfill` and the daily run find track files and flight logs."""
     tracks: TrackSettings = TrackSettings()
     flights: FlightSettings = FlightSettings()
     extract: ExtractSettings = ExtractSettings()

@@ -55,8 +55,7 @@ def write_period_report(settings: Settings, periods: list[Period]) -> PeriodRepo
             tables["comparison"] = compare(view.quotable_spread, against.quotable_spread)
         page.write(render_period(view, against, pages, log))
     warnings = [warning for each in periods for warning in each.warnings]
-    logged = {"logged_groups": log.frames["groups"]} if log else {}
-    return PeriodReport(page.path, tables | logged | {"coverage": period.coverage()}, warnings)
+    return PeriodReport(page.path, tables | {"coverage": period.coverage()}, warnings)
 
 
 def _log_view(settings: Settings, period: Period) -> LogView | None:

@@ -1,9 +1,10 @@
--- One row per scenario and airline, plus airline `all`. A callsign such as JAL123 names its airline.
+-- One row per scenario and airline, plus airline `all`. A callsign such as JAL123 names it, or else the log.
 with flights as (
     select
         airport, day, simulated, scenario, gain_time_s, gain_distance_m,
-        regexp_extract(coalesce(flight_id, ''), '^([A-Z]{3})[0-9][0-9A-Z]{0,3}$', 1) as designator
+        coalesce(nullif(regexp_extract(flight_id, '^([A-Z]{3})[0-9][0-9A-Z]{0,3}$', 1), ''), airline, '') as designator
     from flight_comparison
+    left join (select airport, day, movement_id, airline from logged_movements) using (airport, day, movement_id)
     where scenario <> 'replay' and replay_time_s is not null
 )
 

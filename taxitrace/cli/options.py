@@ -48,7 +48,7 @@ ReportsOption = Annotated[
     Path | None, typer.Option("--reports", metavar="DIR", help="Where pages go. Default: reports/site.")
 ]
 InboxOption = Annotated[
-    Path | None, typer.Option("--inbox", metavar="DIR", help="The folder of track files. Default: inbox.")
+    Path | None, typer.Option("--inbox", metavar="DIR", help="The folder of tracks and logs. Default: inbox.")
 ]
 ConfigOption = Annotated[
     Path | None,
