@@ -169,7 +169,12 @@ def test_what_was_seen_is_possible_for_that_pair_alone():
 def test_two_take_offs_that_seem_to_share_a_runway_can_be_replayed(lined_up_s, later_s):
     one = Track(0, 400).go((0, 0), (30, 0), speed=6).wait(lined_up_s)
     other = Track(0, -300).go((0, 0), (30, 0), speed=6)
-    day = analyse((one.now_s + later_s - other.now_s, other.take_off()), (0, one.take_off()))
+    other_starts_s = one.now_s + later_s - other.now_s
+    # The two turn apart after lift-off. Tracks that climb in one place would be merged as copies.
+    for track, aside_m in ((one, 1500), (other, -1500)):
+        track.go((1600, 0), speed=0, to_speed=78).go((2400, 0), speed=80, height_ft=300)
+        track.go((6000, aside_m), speed=80, height_ft=1500)
+    day = analyse((other_starts_s, other), (0, one))
     replay = day.flights("replay")
     assert len(replay) == len(day.flights("routing")) == 2
     assert (replay["replay_s"] - replay["taxi_time_s"]).max() < 10
