@@ -1,4 +1,4 @@
-"""A plan for an airport with closures, which bind even a flight that was seen there."""
+"""Checks a plan for an airport with closures. A closure binds even a flight that was seen there."""
 
 from collections.abc import Collection
 
@@ -15,7 +15,10 @@ from taxitrace.taxi.model.problem import Problem
 def verify_closed(
     problem: Problem, plan: Plan, arcs: Collection[int], diverted: Collection[str]
 ) -> frozenset[str]:
-    """Raises on any broken rule, but the `diverted` may leave the customary network. Gives those that do."""
+    """Raise on any broken rule, except that `diverted` flights may leave the customary network.
+
+    Returns the flights that do leave it.
+    """
     found = check(problem, plan)
     excused = [each for each in found if each.rule == Rule.CUSTOMARY and each.movement_id in diverted]
     found = [each for each in found if each.rule != Rule.CUSTOMARY or each.movement_id not in diverted]

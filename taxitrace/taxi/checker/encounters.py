@@ -107,7 +107,7 @@ def _state(legs: _Motions, leg: int, time_s: float) -> tuple[complex, complex]:
 
 @inner
 def _may_come_within(legs: _Motions, one: int, other: int, limit_m: float) -> bool:
-    """Most legs are too far apart at any speed."""
+    """A quick test that is false for legs too far apart to come within `limit_m` at any speed."""
     gap, mine, theirs = (
         legs.start[other] - legs.start[one],
         legs.end[one] - legs.start[one],
@@ -137,7 +137,7 @@ def _approach(gap: complex, drift: complex, span_s: float, limit_m: float) -> tu
 def _close_intervals(
     legs: _Motions, one: IntArray, other: IntArray, limits_m: FloatArray
 ) -> list[tuple[int, float, float, float]]:
-    """Each interval that a pair spends within its limit: the pair, its start, the least distance and when."""
+    """Each interval that a pair spends within its limit, as (pair, start, least distance, its time)."""
     intervals = [(0, 0.0, 0.0, 0.0)][:0]  # empty, with a type that Numba can tell
     for pair, limit_m in enumerate(limits_m):
         i, j, close = legs.first[one[pair]], legs.first[other[pair]], False

@@ -79,7 +79,7 @@ def _roll(problem: Problem, journey: Journey) -> Iterator[Violation]:
 
 
 def _entry(problem: Problem, journey: Journey) -> Iterator[Violation]:
-    """The roll starts on the pavement, or where it was seen to, with enough runway ahead."""
+    """A roll must start on the pavement, or where it was seen to start, with enough runway ahead."""
     airport, flight, xy = problem.airport, journey.flight, journey.xy[-1]
     direction, observed = airport.directions[journey.trajectory.runway], airport.directions[flight.runway]
     offset_m = float(direction.offset_m(xy))

@@ -19,7 +19,7 @@ class Exempt:
     def allowed(
         self, rule: Constraint, leader: str, follower: str, xy: FloatArray | None = None
     ) -> list[float]:
-        """The figures that this pair may keep to in place of the rule's, at a place or anywhere."""
+        """What each exemption of this pair allows in place of the rule's figure, at `xy` or anywhere."""
         return [
             each.allowed
             for each in self._by_pair.get((rule, leader, follower), [])

@@ -1,4 +1,7 @@
-"""For how long an arrival has no choice, so that its conflicts are the observed day's and not the plan's."""
+"""Finds how long each arrival is *fixed*: no plan can move it until it is clear of its runway.
+
+A conflict between two fixed aircraft belongs to the observed day, and is no fault of the plan.
+"""
 
 import math
 from typing import NamedTuple
@@ -12,17 +15,17 @@ from taxitrace.taxi.checker.zones import shares_inside
 from taxitrace.taxi.model.problem import Problem
 
 _CLEAR_M = 25.0
-# An arrival dawdles once it has taken this much longer than its limits need.
+# An arrival *dawdles* once it has taken this much longer than its speed limits need.
 _DAWDLE_S = 2.0
 _DAWDLE_FACTOR = 1.1
 
 
 class FixedInterval(NamedTuple):
-    clear_s: float  # when it is clear of its runway
-    dawdles_s: float = math.inf  # when it falls behind its limits, if that is sooner
+    clear_s: float  # when the arrival is clear of its runway
+    dawdles_s: float = math.inf  # when the arrival starts to dawdle, if that is before `clear_s`
 
     def covers(self, from_s: float, to_s: float) -> bool:
-        """Did something begin while the aircraft was fixed, and last no longer because it dawdled?"""
+        """Whether a span began while the aircraft was fixed, and ended before the aircraft dawdled."""
         return bool(from_s <= self.clear_s + TOLERANCE_S and to_s <= self.dawdles_s + TOLERANCE_S)
 
 
@@ -43,7 +46,7 @@ def fixed_intervals(problem: Problem, journeys: Journeys, least_s: FloatArray) -
 
 
 def _clear_s(problem: Problem, journeys: Journeys) -> FloatArray:
-    """By journey, for those that land."""
+    """By journey: when an arrival is clear of its runway. The value for a departure means nothing."""
     airport, legs, clearance_m = problem.airport, journeys.legs, problem.rules.runway_clearance_m
     used = [airport.directions[journey.trajectory.runway].runway for journey in journeys.each]
     landed_on = np.where(journeys.departs, -1, used)[legs.owner]

@@ -1,4 +1,4 @@
-"""Is every flight accounted for, by a trajectory that can be read, on a runway and gate it may use?"""
+"""Checks that every flight has a readable trajectory or a reason, and a runway and gate that it may use."""
 
 import re
 from collections import Counter, defaultdict
@@ -76,7 +76,10 @@ def _array_fault(airport: Airport, trajectory: Trajectory) -> str | None:
 
 
 def _range(values: NDArray[Any]) -> tuple[float, float]:
-    """NaN if there is one. On short arrays this is several times faster than `min` and `max`."""
+    """The least and greatest value, or NaN if any is NaN.
+
+    On short arrays this is faster than `min` and `max`.
+    """
     return values.item(values.argmin()), values.item(values.argmax())
 
 
@@ -128,13 +131,13 @@ def _assignment_faults(
 
 
 def _served(problem: Problem, runway: str, route: str | None) -> bool:
-    """Any runway does where no flight's route is known."""
+    """Whether the runway served this departure route. True if no flight's route is known."""
     known = [each for each in problem.demand.stand_holders if each.route]
     return not known or any((each.runway, each.route) == (runway, route) for each in known)
 
 
 def _is_its_terminal(problem: Problem, flight: Flight, gate: str) -> bool:
-    """Any terminal is where no flight's airline is known."""
+    """Whether the flight's airline used the gate's terminal. True if no flight's airline is known."""
     stands, flights = problem.airport.stand_by_name, problem.demand.stand_holders
     own = (each for each in flights if each is flight or (flight.airline and each.airline == flight.airline))
     is_used = any(each.stand and stands[each.stand].terminal == stands[gate].terminal for each in own)

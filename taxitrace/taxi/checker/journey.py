@@ -43,18 +43,18 @@ class Journey(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class _Rows:
-    first: IntArray  # by journey, and one more
+    first: IntArray  # each journey's first row, then the number of rows
     owner: IntArray  # each row's journey
 
     def of(self, journey: int) -> slice:
         return slice(self.first[journey], self.first[journey + 1])
 
     def sums(self, values: FloatArray | BoolArray) -> FloatArray:
-        """By journey."""
+        """The sum of `values` for each journey."""
         return np.bincount(self.owner, values, len(self.first) - 1).astype(float)
 
     def so_far(self, values: FloatArray | BoolArray) -> FloatArray:
-        """The running sum within each journey."""
+        """The running sum of `values` within each journey."""
         running = np.append(0.0, values.cumsum())
         return np.asarray(running[1:] - running[self.first[self.owner]])
 
@@ -66,7 +66,7 @@ class _Rows:
 
 @dataclass(frozen=True, eq=False)
 class Legs(_Rows):
-    """Straight and steady. A wait has the arc and place of the move before it."""
+    """The straight, steady legs of all journeys. A wait has the arc and place of the leg before it."""
 
     start_s: FloatArray
     end_s: FloatArray
@@ -74,7 +74,7 @@ class Legs(_Rows):
     to_xy: FloatArray
     pushed: BoolArray
     moving: BoolArray
-    stopped_s: FloatArray  # at its end, the aircraft has not moved since then
+    stopped_s: FloatArray  # when the aircraft last moved, as of the leg's end
     length_m: FloatArray
     arc: IntArray  # or OFF_MAP
     from_m: FloatArray
@@ -108,7 +108,7 @@ class Traversals(_Rows):
         return list(map(Step, *(column.tolist() for column in columns)))
 
     def times_s(self, journey: int) -> dict[int, float]:
-        """When it last entered each of its arcs."""
+        """By arc: when the journey last entered that arc."""
         rows = self.of(journey)
         times_s = dict(zip(self.arc[rows].tolist(), self.time_s[rows].tolist(), strict=True))
         times_s.pop(OFF_MAP, None)
@@ -116,7 +116,7 @@ class Traversals(_Rows):
 
 
 class Visits(NamedTuple):
-    """The places before, between and after the traversals."""
+    """Each journey's stays at the places before, between and after its traversals."""
 
     owner: IntArray
     node: IntArray  # or NO_NODE
@@ -148,7 +148,7 @@ class Journeys:
         self.departs = np.array([flight.departs for flight, _ in readable], dtype=bool)
 
     def taking(self, chosen: BoolArray) -> Iterator[tuple[Journey, list[Step]]]:
-        """Each journey that has some of the chosen traversals, with those."""
+        """Each journey that has any of the chosen traversals, with those traversals as steps."""
         owner, steps = self.traversals.owner[chosen], self.traversals.steps(chosen)
         for first, end in pairwise(np.flatnonzero(np.diff(owner, prepend=-1, append=-1)).tolist()):
             yield self.each[owner[first]], steps[first:end]
@@ -217,7 +217,7 @@ def _nodes(lines: Lines, before: IntArray, after: IntArray, xy: FloatArray) -> I
     head = np.where(before == OFF_MAP, NO_NODE, lines.arc_nodes[before, 1])
     tail = np.where(after == OFF_MAP, NO_NODE, lines.arc_nodes[after, 0])
     node = np.where(head == NO_NODE, tail, head)
-    # Whoever changes edge has been through the node, even if it drove a little wide of it.
+    # An aircraft that changes edge has been through the node, even if it drove a little wide.
     changes_edge = (head == tail) & (before != after ^ 1)
     off_m = np.hypot(*(lines.node_xy[node] - xy).T)
     return np.where(off_m <= TOLERANCE_M + ON_EDGE_M * changes_edge, node, NO_NODE)

@@ -1,4 +1,4 @@
-"""The edges as lines in metres, and where a straight leg lies on one."""
+"""The edges as lines in metres, and where a straight leg lies on its edge."""
 
 import math
 
@@ -31,7 +31,7 @@ class Lines:
         return np.asarray(abs((self._outward_deg[to_arc] - self._outward_deg[from_arc ^ 1]) % 360 - 180))
 
     def locate(self, xy: FloatArray, vertex: IntArray, edge: IntArray) -> FloatArray:
-        """Rows of where each vertex's leg starts and ends along its edge, and how far it strays."""
+        """Three rows, by leg: where the leg starts and ends along its edge, and how far the leg strays."""
         return _locate(xy, vertex, edge, self._xy, self._along_m, self._first)
 
 
@@ -52,7 +52,7 @@ def _outward_headings_deg(airport: Airport) -> FloatArray:
 
 @inner
 def _foot(x: float, y: float, xy: FloatArray, index: int) -> tuple[float, float]:
-    """The share of the segment from `xy[index]` at which it is nearest to a point, and the distance."""
+    """The share of the segment from `xy[index]` that is nearest to a point, and the distance there."""
     dx, dy = xy[index + 1, 0] - xy[index, 0], xy[index + 1, 1] - xy[index, 1]
     x, y = x - xy[index, 0], y - xy[index, 1]
     share = min(1.0, max(0.0, (x * dx + y * dy) / max(dx * dx + dy * dy, 1e-18)))

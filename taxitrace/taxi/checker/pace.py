@@ -68,7 +68,10 @@ def violations(problem: Problem, journeys: Journeys, least_s: FloatArray) -> Ite
 
 
 def _too_fast(journey: Journey, gained_s: FloatArray, length_m: FloatArray) -> Iterator[Violation]:
-    """The tolerance is for any stretch of legs as a whole, or short legs could each gain a little."""
+    """The stretch of legs that gains most time on the speed limits, if that is over the tolerance.
+
+    The tolerance is for a stretch as a whole, or many short legs could each gain a little.
+    """
     ahead_s = np.append(0.0, np.cumsum(gained_s))
     last = int((ahead_s - np.minimum.accumulate(ahead_s)).argmax())
     first = int(ahead_s[: last + 1].argmin())

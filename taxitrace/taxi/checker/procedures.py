@@ -59,7 +59,7 @@ def _delay(problem: Problem, journey: Journey) -> Iterator[Violation]:
 def _customary(
     problem: Problem, journey: Journey, arcs: list[int], times_s: dict[int, float]
 ) -> Iterator[Violation]:
-    """Each direction and turn was its own, or that of enough aircraft of its size or larger."""
+    """Each arc and turn must be on the known route, or used by enough aircraft at least as large."""
     flight, airport, seen = journey.flight, problem.airport, journey.seen
     custom = problem.restrictions.customary.configurations[
         problem.restrictions.customary.position_at(flight.runway_s)

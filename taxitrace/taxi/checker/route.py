@@ -100,7 +100,10 @@ def _one_way(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
 
 
 def _new_edges(problem: Problem, journey: Journey, unseen: list[Step]) -> Iterator[Violation]:
-    """An edge that the flight was not seen on is always legal if it is its own stand's lead-in line."""
+    """The violations on edges that the flight was not seen on.
+
+    Its own stand's lead-in line is always legal.
+    """
     on_lanes = (step for step in unseen if problem.airport.edges[step.edge].kind != EdgeKind.STAND)
     pushed_m = sum(step.length_m for step in on_lanes if step.pushed)
     is_unknown = journey.trajectory.gate != journey.flight.gate or not journey.seen.legs
@@ -121,7 +124,10 @@ def _new_edges(problem: Problem, journey: Journey, unseen: list[Step]) -> Iterat
 
 
 def _along_runways(problem: Problem, journeys: Journeys) -> Iterator[Violation]:
-    """A departure's last traversals on the map are its line-up, as far as they lie on its own runway."""
+    """A flight may taxi along a runway only where it was seen to, or in its line-up.
+
+    The line-up is a departure's last traversals on the map, as far as they lie on its own runway.
+    """
     airport, traversals, edge = problem.airport, journeys.traversals, journeys.traversals.arc // 2
     numbers = {runway.name: number for number, runway in enumerate(airport.runways)}
     on_runway = journeys.lines.is_kind[EdgeKind.RUNWAY][edge]

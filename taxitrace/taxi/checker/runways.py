@@ -17,7 +17,7 @@ from taxitrace.taxi.model.rulebook import Rulebook
 from taxitrace.traffic.demand import Flight, RunwayUse
 from taxitrace.traffic.runway_model import LANDING
 
-# So that an aircraft may wait on the edge of the zone.
+# The zone is shrunk by this much, so that an aircraft may wait on its rim.
 _ZONE_SHRINK_M = 1.0
 
 
@@ -104,7 +104,7 @@ def _roll(rules: Rulebook, takeoff: _Takeoff) -> _Use:
 
 
 def _landings(problem: Problem) -> Iterator[_Use]:
-    """Every landing as observed, planned or not. `Rule.LANDING` holds the planned ones to these times."""
+    """Every landing at its observed times, planned or not. `Rule.LANDING` holds plans to the same times."""
     landings: list[tuple[Flight | RunwayUse, float]] = [
         *((flight, flight.ready_s) for flight in problem.demand.flights if not flight.departs),
         *((use, use.end_s) for use in problem.demand.runway_uses if not use.departs),
@@ -132,7 +132,7 @@ def _taxiing_on(problem: Problem, traffic: CheckedTraffic, physical_runway: int)
 
 
 def _one_user(problem: Problem, exempt: Exempt, pairs: Iterator[tuple[_Use, _Use]]) -> Iterator[Violation]:
-    """One violation for each pair of aircraft: their first, or their first that the plan is to blame for."""
+    """One violation for each pair of aircraft: the first that is the plan's fault, or else the first."""
     physical_runways = problem.airport.runways
     found: dict[frozenset[str], Violation] = {}
     for first, second in pairs:

@@ -11,7 +11,7 @@ from taxitrace.taxi.checker.violation import TOLERANCE_M
 from taxitrace.taxi.model.restrictions import END_TOLERANCE_M, OFF_MAP, KnownRoute, Leg
 
 NEAR_OBSERVED_M = END_TOLERANCE_M + TOLERANCE_M
-# A stretch this short can vanish, as each of its ends may move.
+# A leg this short can vanish from a plan, as each of its ends may move.
 BRIEF_M = 2 * END_TOLERANCE_M
 
 
@@ -23,7 +23,7 @@ class Seen:
 
     @cached_property
     def turns(self) -> set[tuple[int, int]]:
-        """From each arc onto the next, and onto those that only brief legs keep it from."""
+        """The (from, to) arcs of each turn that was seen. A turn may also skip brief legs."""
         turns: set[tuple[int, int]] = set()
         recent: list[int] = []
         for leg in self._on_map:
@@ -48,7 +48,7 @@ class Seen:
 
     @cached_property
     def edges_to_keep(self) -> set[int]:
-        """Those that cannot vanish when a route's ends move or its pushback is cut short."""
+        """The edges that a plan on the observed route must use. Brief legs and the pushback may vanish."""
         long = {leg.edge for leg in self._on_map if _length_m(leg) > BRIEF_M}
         return long - {leg.edge for leg in self._on_map if leg.pushback}
 
@@ -60,7 +60,7 @@ _KNOWN: WeakKeyDictionary[KnownRoute, Seen] = WeakKeyDictionary()
 
 
 def seen_of(route: KnownRoute | None) -> Seen:
-    """Worked out once, for all the plans that hold this route."""
+    """The `Seen` of a known route, cached for all the plans that have this route."""
     if route is None:
         return Seen(())
     if route not in _KNOWN:

@@ -1,4 +1,4 @@
-"""What the track points show of the two flights of an exemption. No planner's timing has a part in it."""
+"""What the track points show of an exemption's two flights, independent of any planner's timing."""
 
 import math
 from collections.abc import Iterator
@@ -22,7 +22,7 @@ _ERROR_M, _ERROR_M_PER_S = 5.0, 1.0
 _ERROR_S, _ERROR_S_PER_S = 2.0, 0.5
 _HOLE_S, _HOLE_M = 30.0, 60.0  # an aircraft that moved this far in so long a silence was unseen
 _AROUND_S = 15.0  # a hole this near an exemption's time counts
-_WINDOW_S = 300.0  # points further than this from an exemption's time are of another meeting
+_WINDOW_S = 300.0  # points further than this from an exemption's time belong to another encounter
 _STEP_S = 0.5
 _OFF_PLACE_M = 100.0  # a track may lie this far from the place that the map gives for it
 
@@ -31,7 +31,7 @@ class _Track(NamedTuple):
     time_s: FloatArray
     place: FloatArray  # complex: east + north·i
     interval_s: float
-    span_s: tuple[float, float]  # in which the flight is on its way
+    span_s: tuple[float, float]  # between the flight's runway time and its stand time
 
     def at(self, time_s: FloatArray) -> FloatArray:
         return np.asarray(np.interp(time_s, self.time_s, self.place))
@@ -77,7 +77,7 @@ class Sightings:
         return _Track(time_s, place, min(interval_s, _HOLE_S), (min(ends_s), max(ends_s)))
 
     def show(self, exemption: Exemption) -> Shown | None:
-        """The exemption's figure as the points have it, or None if one of the two flights was unseen."""
+        """The exemption's figure as the track points show it, or None if either flight was unseen."""
         names, time_s = (exemption.leader, exemption.follower), exemption.time_s
         if not all(name in self._rows for name in names):
             return None
@@ -99,14 +99,14 @@ class Sightings:
         return Shown(self._overlap_s(exemption, error_m), error_s)
 
     def _is_on_runway(self, name: str, error_s: float) -> bool:
-        """At its runway time, the track is where the flight is said to start its roll or to touch down."""
+        """Whether the track is near the flight's start of the roll, or touchdown, at its runway time."""
         user = self._users[name]
         place = complex(*self._problem.airport.directions[user.runway].point_at(user.runway_offset_m))
         around_s = user.runway_s + np.arange(-error_s, error_s, _STEP_S)
         return bool(np.abs(self._track(name).at(around_s) - place).min() <= _OFF_PLACE_M)
 
     def _overlap_s(self, exemption: Exemption, error_m: float) -> float:
-        """By how much the follower took a runway before the leader had left it, or one that it meets."""
+        """How long before the leader left a runway the follower took that runway, or a crossing runway."""
         runways, clear_s = self._problem.airport.runways, self._problem.runway_model.crossing_clear_s
         uses = (self._runway_uses(name, error_m) for name in (exemption.leader, exemption.follower))
         overlaps_s = [
@@ -149,7 +149,7 @@ class Sightings:
 
 
 def _closest_m(one: _Track, other: _Track, place: complex, radius_m: float) -> float:
-    """While both aircraft are at the place."""
+    """The least distance between two tracks while both are near `place`."""
     time_s = np.arange(max(one.time_s[0], other.time_s[0]), min(one.time_s[-1], other.time_s[-1]), _STEP_S)
     here, there = one.at(time_s), other.at(time_s)
     at_place = np.maximum(np.abs(here - place), np.abs(there - place)) <= radius_m + _OFF_PLACE_M
@@ -157,7 +157,7 @@ def _closest_m(one: _Track, other: _Track, place: complex, radius_m: float) -> f
 
 
 def _passing_s(track: _Track, place: complex, near_s: float, error_m: float) -> tuple[float, float]:
-    """When a track reaches and leaves a place. NaN if it does not come by."""
+    """When a track reaches and leaves `place`, around the time `near_s`. NaN if it does not pass there."""
     time_s = np.arange(
         max(near_s - _WINDOW_S, track.time_s[0]), min(near_s + _WINDOW_S, track.time_s[-1]), _STEP_S
     )

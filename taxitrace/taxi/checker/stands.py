@@ -28,7 +28,7 @@ class _Call(NamedTuple):
 
 
 class _StandOccupancy(NamedTuple):
-    """An arrival and its departure, or one of them twice."""
+    """An arrival and its departure. If only one is planned, that call is both `first` and `last`."""
 
     first: _Call
     last: _Call
@@ -42,7 +42,7 @@ class _StandOccupancy(NamedTuple):
 
 
 class _Claim(NamedTuple):
-    """The longest that an aircraft may have held its stand, the part that nobody saw included."""
+    """The longest span for which an aircraft may have held its stand, including any unseen part."""
 
     movement_id: str
     observed_gate: str
@@ -61,7 +61,7 @@ class _Apron:
         self._cluster = dict(zip(self._xy, clusters.tolist(), strict=True))
 
     def clusters(self, gates: Iterable[str]) -> IntArray:
-        """A number for each. Stands with different numbers do not overlap."""
+        """A cluster number for each stand. Stands with different numbers do not overlap."""
         return np.array([self._cluster[gate] for gate in gates], np.int64)
 
     def overlap(self, one: str, other: str) -> bool:
@@ -100,7 +100,7 @@ def _between(rule: Rule, call: _Call, other: _Call, detail: str, observed: bool 
 
 
 def _visits_by_gate(problem: Problem) -> dict[str, list[list[Flight]]]:
-    """An arrival and the departure that follows it at its observed stand are one visit."""
+    """Each observed stand's visits in order. An arrival and the departure that follows it are one visit."""
     by_gate: dict[str, list[list[Flight]]] = defaultdict(list)
     for flight in sorted(
         problem.demand.stand_holders, key=lambda flight: (flight.stand_s, not flight.departs)
@@ -125,7 +125,7 @@ def _occupancies(
 
 
 def _claims(by_gate: dict[str, list[list[Flight]]], calls: dict[str, _Call]) -> Iterator[_Claim]:
-    """A visit with an unseen end reaches to the next one at its observed stand, or for ever."""
+    """Each visit's claim on its stand. An unseen end reaches to the neighbouring visit, or has no limit."""
 
     def stand_s(flight: Flight) -> float:
         return calls[flight.movement_id].time_s if flight.movement_id in calls else flight.stand_s
@@ -142,7 +142,7 @@ def _claims(by_gate: dict[str, list[list[Flight]]], calls: dict[str, _Call]) -> 
 
 
 def _new_gates_are_free(apron: _Apron, claims: list[_Claim]) -> Iterator[Violation]:
-    """For aircraft that only the plan brings to one stand."""
+    """Clashes between aircraft that share a stand, or overlapping stands, only in the plan."""
     places = apron.clusters(claim.gate for claim in claims)
     for one, other in coinciding_items(claims, lambda claim: (claim.from_s, claim.to_s), places):
         if one.gate == one.observed_gate:
@@ -198,7 +198,7 @@ def _logged_order(problem: Problem, calls: Iterable[_Call]) -> Iterator[Violatio
 
 
 def _one_at_a_time(apron: _Apron, occupancies: list[_StandOccupancy]) -> Iterator[Violation]:
-    """For aircraft that were seen to use one stand, or overlapping ones, in turn."""
+    """Clashes between aircraft that were seen to use one stand, or overlapping stands, in turn."""
     places = apron.clusters(each.first.gate for each in occupancies)
     for held, comer in coinciding_items(occupancies, _StandOccupancy.planned_s, places):
         one, other = comer.first, held.first

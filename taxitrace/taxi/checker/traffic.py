@@ -21,7 +21,7 @@ class CheckedTraffic:
         self.ids = [journey.flight.movement_id for journey in journeys.each]
 
     def separation_m(self, one: int, other: int, time_s: float, usual_m: float) -> float:
-        """What two journeys must keep, where the first is at this time."""
+        """The separation that two journeys must keep, at the place where `one` is at `time_s`."""
         journey = self.journeys[one]
         xy = np.array([np.interp(time_s, journey.time_s, column) for column in journey.xy.T])
         return self.exempt.separation_m(self.ids[one], self.ids[other], xy, usual_m)

@@ -45,7 +45,7 @@ def _of_each(problem: Problem, journeys: Journeys, least_s: FloatArray) -> Itera
 
 
 def verify(problem: Problem, plan: Plan) -> list[Violation]:
-    """The observed violations. Any other raises `InvalidPlanError`."""
+    """Raise `InvalidPlanError` if the plan is at fault. Returns the violations that no plan could avoid."""
     found = check(problem, plan)
     raise_on_faults(problem, found)
     return found

@@ -16,7 +16,7 @@ def shares_inside(
 ) -> tuple[FloatArray, FloatArray]:
     """The shares of each leg at which it enters and leaves `Runway.polygon(clearance_m)` grown by `grown_m`.
 
-    A leg that stays outside leaves no later than it enters.
+    For a leg that stays outside, `leaves <= enters`.
     """
     runway = airport.runways[physical_runway]
     direction = airport.directions[runway.directions[0]]

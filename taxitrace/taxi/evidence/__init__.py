@@ -1,1 +1,1 @@
-"""Observations in; a demand, its restrictions and the times of the replay out."""
+"""Turns observations into a demand, its restrictions and the times of the replay."""

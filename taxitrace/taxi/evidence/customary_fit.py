@@ -23,7 +23,7 @@ def fit_customary(
     route_legs: pl.DataFrame,
     learned: Sequence[Configuration] = (),
 ) -> CustomaryNetwork:
-    """A configuration that has been `learned` stands in for what the day shows of it."""
+    """The day's customary network. A matching configuration in `learned` replaces the day's own."""
     timed = movements.sort("runway_time").with_columns(runway_s=seconds_since("runway_time", epoch))
     intervals: list[set[str]] = [set()]
     changes_s = []
@@ -53,7 +53,7 @@ def fit_customary(
 
 
 def pool_configurations(airport: Airport, configurations: Iterable[Configuration]) -> list[Configuration]:
-    """Those of many days as few, whatever order they come in."""
+    """Merge the matching configurations of many days. The order of the days does not matter."""
     pooled: list[Configuration] = []
     for each in sorted(configurations, key=lambda each: (-len(each.runways), sorted(each.runways))):
         if (position := _best_match(airport, [other.runways for other in pooled], each.runways)) is None:
@@ -76,7 +76,7 @@ def _merged(
 
 
 def _agree(airport: Airport, one: Iterable[str], other: Iterable[str]) -> bool:
-    """No runway is used in both directions."""
+    """Whether the two sets of runways together use no runway in both directions."""
     names = {*one, *other}
     return len({airport.directions[name].runway for name in names}) == len(names)
 
@@ -87,7 +87,7 @@ def _best_match(airport: Airport, known: Sequence[frozenset[str]], runways: Iter
 
 
 def _passes(movements: pl.DataFrame, route_legs: pl.DataFrame) -> pl.DataFrame:
-    """One row per leg that was taxied in plain sight, with the arc before it if that was seen too."""
+    """One row per leg that was seen being taxied, with the previous leg's arc if that leg was seen too."""
     spans_m = {
         name: aircraft_facts(name).wingspan_m for name in movements["aircraft_type"].drop_nulls().unique()
     }

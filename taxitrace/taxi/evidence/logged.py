@@ -21,7 +21,7 @@ _STANDARD_DEPARTURE = re.compile(r"([A-Z]{2,5}) ?\d{1,2}[A-Z]{1,2}")
 def with_log(
     airport: Airport, demand: Demand, movements: pl.DataFrame, logged: pl.DataFrame, rules: Rulebook
 ) -> Demand:
-    """`logged` is the table `logged_movements`."""
+    """The demand with the log's airlines, routes and untracked flights. `logged` is `logged_movements`."""
     if logged.is_empty() or not demand.flights:
         return demand
     rows = {row["movement_id"]: row for row in _timed(demand, movements, logged, rules).iter_rows(named=True)}
@@ -73,7 +73,7 @@ def with_log(
 
 
 def _timed(demand: Demand, movements: pl.DataFrame, logged: pl.DataFrame, rules: Rulebook) -> pl.DataFrame:
-    """Adds `runway_s` and `stand_s`, on the tracks' clock as the matched flights show it."""
+    """The log with `runway_s` and `stand_s`, shifted to the tracks' clock by the matched flights."""
     tracked = movements.select("movement_id", tracked_s=seconds_since("runway_time", demand.epoch))
     timed = logged.join(tracked, on="movement_id", how="left", maintain_order="left").with_columns(
         logged_s=pl.coalesce(seconds_since(name, demand.epoch) for name in ("atot", "aldt")),
@@ -95,6 +95,9 @@ def _timed(demand: Demand, movements: pl.DataFrame, logged: pl.DataFrame, rules:
 
 
 def _fix(route: str | None) -> str | None:
-    """Each runway has its own version of a standard departure, as LAD8AR and LAD8E. They share their fix."""
+    """The fix of a standard departure, such as LAD for LAD8AR and LAD8E. Other routes are unchanged.
+
+    Each runway has its own version of a standard departure, and the versions share their fix.
+    """
     named = _STANDARD_DEPARTURE.fullmatch(route or "")
     return named[1] if named else route

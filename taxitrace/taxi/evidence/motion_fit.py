@@ -20,9 +20,9 @@ MIN_FLIGHTS = 5
 _SPEEDS = ("taxiway_mps", "apron_mps", "stand_mps", "rapid_exit_mps")
 _SLOWEST_MPS, _FASTEST_MPS = 0.5, 30.0
 _MIN_STRETCH_M = 20.0
-_MAX_STOPS = 2  # more than that is a queue, in which even the moving is hindered
+_MAX_STOPS = 2  # more stops mean a queue, which also slows the time in motion
 _QUIET_RUNWAY_S = 90.0
-_STOP_S = 15.0  # where the fit of the time lost in braking and starting again begins
+_STOP_S = 15.0  # the fit's first guess of the time lost in braking and starting again
 _TRIMMED_SHARE = 0.05
 _FOLDS = 4
 
@@ -36,7 +36,7 @@ class MotionFit:
 def fit_motion(
     surface: Surface, movements: pl.DataFrame, route_legs: pl.DataFrame, holds: pl.DataFrame
 ) -> MotionFit:
-    """From what was seen of the surface's flights. Its motion is where the fit starts."""
+    """Fit the fleet's motion to what was seen of the flights, starting from the surface's motion."""
     problem, flights = surface.problem, _flights(surface, movements, holds)
     legs = with_unseen(route_legs).join(flights, on="movement_id", how="semi")
     stretches = _stretches(surface, legs, holds)
@@ -53,7 +53,7 @@ def with_fits(motion: Motion, fits: dict[str, Fit]) -> Motion:
 
 
 def _held_out_errors_s(stretches: pl.DataFrame, default: Motion) -> pl.DataFrame:
-    """By movement: predicted less observed time of its unimpeded stretches, by a fit that left it out."""
+    """By movement: predicted minus observed time of its unimpeded stretches, by a fit without it."""
     fold, parts = pl.col("movement_id").rank("dense") % _FOLDS, []
     for number in range(_FOLDS):
         fits, stop_s = _fit_taxiing(stretches.filter(fold != number), default)
@@ -72,7 +72,7 @@ def _held_out_errors_s(stretches: pl.DataFrame, default: Motion) -> pl.DataFrame
 
 
 def _flights(surface: Surface, movements: pl.DataFrame, holds: pl.DataFrame) -> pl.DataFrame:
-    """One row per flight, in their order."""
+    """One row per routed flight, in the surface's order, with the totals of its holds."""
     rows = [
         (
             each.flight.movement_id,
@@ -167,7 +167,7 @@ def _stretches(surface: Surface, legs: pl.DataFrame, holds: pl.DataFrame) -> pl.
 
 
 def _stops_by_leg(legs: pl.DataFrame, holds: pl.DataFrame) -> pl.DataFrame:
-    """A hold where two legs meet is one stop, and takes time on both."""
+    """Each leg's time held and number of stops. A hold across two legs is one stop, with time on both."""
     from_s, to_s = (
         (pl.col(name) - pl.col("start_time_hold")).dt.total_microseconds().truediv(1e6).clip(0, "duration_s")
         for name in ("start_time", "end_time")
@@ -233,7 +233,7 @@ def _fit_pushback(flights: pl.DataFrame, legs: pl.DataFrame) -> Fit:
 
 
 def _fit_standing(surface: Surface, flights: pl.DataFrame, stop_s: float) -> dict[str, Fit]:
-    """The fixed times are what unimpeded flights took beyond their motion along the route."""
+    """Fit the line-up, engine start and parking from the time that unimpeded flights were not moving."""
     motion = surface.problem.demand.motion
     moving_s = [
         surface.timing.moving_s(each, each.reference).sum()
@@ -263,7 +263,10 @@ def _seconds(samples_s: pl.Series) -> Fit:
 
 
 def _typical(samples: FloatArray) -> float | None:
-    """The mean, with the extremes pulled in: totals come out right, and one odd flight does not move them."""
+    """The winsorised mean, or None with too few samples.
+
+    Totals come out right, and an outlier counts little.
+    """
     if len(samples) < MIN_FLIGHTS:
         return None
     limits = (

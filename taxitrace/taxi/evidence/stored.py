@@ -1,4 +1,4 @@
-"""What calibration found, as frames, and back into a problem. Its times hold under any epoch."""
+"""Writes calibration's results as frames, and reads them back into a problem with any epoch."""
 
 from collections.abc import Mapping
 from dataclasses import astuple, replace
@@ -19,7 +19,7 @@ from taxitrace.traffic.runway_model import RunwayModel, Spacing
 
 _FLOATS = pl.List(pl.Float64)
 _OWN_TIMES = ("pace", "pushback_s", "engine_start_s", "end_s")
-# These pass from one stage to the next, and are not published.
+# These tables pass from one stage to the next, and are not published.
 _SCHEMAS: dict[str, dict[str, Any]] = {
     "own_motion": {
         "movement_id": pl.String,
@@ -168,7 +168,7 @@ def with_tables(problem: Problem, tables: Mapping[str, pl.DataFrame]) -> Problem
 
 
 def replay_times_s(problem: Problem, tables: Mapping[str, pl.DataFrame]) -> dict[str, FloatArray]:
-    """By movement, as in `TimedPath.enter_s`."""
+    """The replay's times by movement, as in `TimedPath.enter_s`."""
     since_ready_s = dict(tables["own_motion"].select("movement_id", "replay_s").iter_rows())
     flights = (each for each in problem.demand.flights if each.movement_id in since_ready_s)
     return {each.movement_id: each.ready_s + np.array(since_ready_s[each.movement_id]) for each in flights}

@@ -11,7 +11,7 @@ from taxitrace.taxi.evidence.replay.waits import CAUSES
 def split_taxi_times(
     movements: pl.DataFrame, route_legs: pl.DataFrame, replay: Replay, held_out: pl.DataFrame
 ) -> pl.DataFrame:
-    """For the replay's flights. All the waits of one that could not be laid on the map are unexplained."""
+    """The table `taxi_times` for the replay's flights. All waits of an unroutable flight are unexplained."""
     rows = [
         (name, each.own.pace, each.line_up_s, *each.explained_s.tolist())
         for name, each in replay.waits.items()

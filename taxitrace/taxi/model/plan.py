@@ -42,7 +42,7 @@ class Trajectory:
 
     @cached_property
     def _taxiing(self) -> slice:
-        """Its legs."""
+        """The legs on which the flight pushes back or taxis."""
         phase = self.phase[:-1]
         legs = np.flatnonzero((phase == Phase.PUSHBACK.value) | (phase == Phase.TAXI.value))
         return slice(int(legs[0]), int(legs[-1]) + 1)
@@ -65,7 +65,7 @@ class Trajectory:
 
 
 class TerminationStatus(IntEnum):
-    """A horizon ends as the worst of its groups."""
+    """How a solve ended, from best to worst. A horizon takes the worst status of its groups of flights."""
 
     OPTIMAL = 0
     NODE_LIMIT = 1

@@ -20,10 +20,11 @@ class Order:
 
     runway: str | None = None
     gate: str | None = None
-    off_block_s: tuple[float, float] = (-math.inf, math.inf)  # for an arrival, in-block
+    # (earliest, latest); for an arrival, the in-block.
+    off_block_s: tuple[float, float] = (-math.inf, math.inf)
     takeoff_s: tuple[float, float] = (-math.inf, math.inf)
-    takeoff_rank: float | None = None  # ranked flights leave each physical runway in this order
-    push_side: int = 0  # which way along the lane the tug pushes it from a new stand
+    takeoff_rank: float | None = None  # ranked flights leave each physical runway in order of rank
+    push_side: int = 0  # which way along the lane the tug pushes the aircraft from a new stand
 
 
 @dataclass(frozen=True, eq=False)

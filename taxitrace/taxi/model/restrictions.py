@@ -23,7 +23,7 @@ class Leg(NamedTuple):
     to_m: float
     xy: FloatArray
     pushback: bool = False
-    unseen: bool = False  # it bridges a hole in the track
+    unseen: bool = False  # the leg bridges a hole in the track
     end_s: float = math.nan
 
 
@@ -31,7 +31,7 @@ class Leg(NamedTuple):
 class KnownRoute:
     """A route that is legal for its flight, whatever the map says.
 
-    Every plan keeps its pushback or runway exit, and all of it up to the last unseen leg.
+    Every plan keeps the route's pushback or runway exit, and every leg up to the last unseen leg.
     """
 
     legs: tuple[Leg, ...]
@@ -64,17 +64,20 @@ class Shown(NamedTuple):
 
 @dataclass(frozen=True)
 class Exemption:
-    """Two flights that were seen closer than a rule allows may be that close, there, in every scenario."""
+    """Lets two flights that were seen closer than a rule allows be that close, at that place only.
+
+    An exemption holds in every scenario.
+    """
 
     rule: Constraint
     leader: str
     follower: str
-    time_s: float  # when they were seen to meet
+    time_s: float  # when the two flights were seen to meet
     allowed: float  # metres of separation, seconds of overlap on a runway, or else seconds of gap
     x_m: float = 0.0
     y_m: float = 0.0
     radius_m: float = math.inf
-    shown: Shown | None = None  # None if one of the two was unseen
+    shown: Shown | None = None  # None if either flight was unseen
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,12 +93,12 @@ class Restrictions:
     closed_slots: Mapping[str, Limit] = field(default_factory=dict)
     closed_arcs: frozenset[int] = frozenset()  # treated as the wrong way of a one-way edge
     exemptions: tuple[Exemption, ...] = ()
-    refused: Mapping[str, str] = field(default_factory=dict)  # why each of these flights is not to be planned
-    # These two bind only a scenario that keeps today's procedures.
+    refused: Mapping[str, str] = field(default_factory=dict)  # the reason not to plan a flight
+    # `customary` and `max_shift` bind only a scenario that keeps today's procedures.
     customary: CustomaryNetwork = field(default_factory=CustomaryNetwork)
     max_shift: int = 3  # places in a runway's take-off order
 
     def extra_gap_s(self, movement_id: str) -> float:
-        """What is added to the gap from another runway movement to this one."""
+        """The seconds added to any gap from another runway movement to this movement."""
         limit = self.takeoff_lags.get(movement_id) or self.closed_slots.get(movement_id)
         return limit.seconds if limit else 0.0

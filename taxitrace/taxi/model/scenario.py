@@ -1,4 +1,4 @@
-"""What a plan may change. `planning.scenarios` says which of these are planned, and from which."""
+"""What a plan may change. `planning.scenarios` lists the scenarios to plan, and what each starts from."""
 
 from dataclasses import dataclass
 

@@ -48,7 +48,7 @@ class MilpSettings(Section):
     period_s: PositiveFloat = 50.0
     """T: how much of a horizon's plan is carried out before the next one."""
     virtual_wait_s: NonNegativeFloat = 120.0
-    """Charged to a departure whose K steps stop short of its take-off. 0 turns it off."""
+    """Charged to a departure whose K steps stop short of its take-off. 0 turns the charge off."""
     routes: PositiveInt = 4
     """The most routes that an aircraft chooses between in one horizon."""
     node_limit: PositiveInt = 2000
@@ -59,7 +59,7 @@ class MilpSettings(Section):
 
 class TimespaceSettings(Section):
     period_s: float = Field(default=10.0, ge=1, le=60)
-    """Every delay is a whole number of these."""
+    """The model's time step. Every delay is a whole number of steps."""
     routes: PositiveInt = 3
     """The most routes that a flight chooses between."""
     hold_spacing_m: PositiveFloat = 800.0
@@ -79,7 +79,7 @@ class TimespaceSettings(Section):
     leeway_s: NonNegativeFloat = 180.0
     """How much earlier or later one update may move a flight."""
     max_flights: PositiveInt = 12
-    """How many flights one model may move: those that came last."""
+    """How many flights one model may move. The newest flights are chosen."""
     gap: NonNegativeFloat = 10.0
     """A solution is optimal when none can be better by more than this many metres of the objective."""
     node_limit: PositiveInt = 200

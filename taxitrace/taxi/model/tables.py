@@ -79,7 +79,7 @@ def unplanned_rows(problem: Problem, plan: Plan) -> pl.DataFrame:
 
 
 def read_plan(problem: Problem, tables: Mapping[str, pl.DataFrame]) -> Plan:
-    """The problem's scenario, as it is stored."""
+    """The stored plan of the problem's scenario."""
     plans, points, unplanned = (tables[each.name] for each in (PLANS, PLAN_POINTS, UNPLANNED))
     this = pl.col("scenario") == problem.scenario.name
     points = points.filter(this).sort("movement_id", "point")

@@ -1,7 +1,7 @@
 """The airport as the planners see it: cells, the moves between them, and which pieces lie close together.
 
-An aircraft holds a cell from entering it to entering the next. Two aircraft may not hold pieces at the
-same time that are closer than their separation, which also rules out meeting head-on and overtaking.
+An aircraft holds a cell until it enters the next cell. Two aircraft may not hold pieces at the same time that
+are closer than their separation, which also rules out meeting head-on and overtaking.
 """
 
 from collections.abc import Collection
@@ -20,10 +20,10 @@ from taxitrace.taxi.model.rulebook import Rulebook
 from taxitrace.taxi.network.pieces import MAX_PIECE_M, Pieces
 
 KINDS = tuple(EdgeKind)
-# Holds never just touch, so that rounding a stored time cannot break a rule.
+# The least time between two aircraft at one place, so that rounding a stored time cannot break a rule.
 MARGIN_S = 0.02
 JUNCTION_MARGIN_S = 0.2
-# A piece that only touches a runway's zone, as the one just outside it does, is not in it.
+# A runway's zone is shrunk by this much, so that a piece that only touches its rim counts as outside.
 _ZONE_SLACK_M = 0.25
 
 
@@ -38,14 +38,14 @@ class _ReadOnly:
 
 @dataclass(frozen=True, eq=False)
 class Moves(_ReadOnly):
-    """Every pair of cells that meet. Those out of cell `c` are `first[c]:first[c + 1]`."""
+    """Every pair of cells that meet. The moves out of cell `c` are `first[c]:first[c + 1]`."""
 
     first: IntArray
     from_cell: IntArray
     to_cell: IntArray
     turn_deg: FloatArray
     lawful: BoolArray  # on the map, no U-turn or hairpin, not against a one-way edge
-    open: BoolArray  # lawful, and on neither a stand's line nor a runway's: anyone may make it
+    open: BoolArray  # lawful, and on neither a stand's line nor a runway: open to any flight
 
     def out_of(self, cell: int) -> IntArray:
         return np.arange(self.first[cell], self.first[cell + 1])
@@ -150,7 +150,7 @@ def build_network(
 
 
 def _meeting_cells(tail: IntArray, head: IntArray) -> tuple[IntArray, IntArray, IntArray]:
-    """`first`, `from_cell` and `to_cell` of `Moves`."""
+    """The fields `first`, `from_cell` and `to_cell` of `Moves`."""
     by_tail = np.argsort(tail, kind="stable")
     start = tail[by_tail].searchsorted(head)
     count = tail[by_tail].searchsorted(head, side="right") - start

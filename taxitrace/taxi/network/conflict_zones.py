@@ -1,4 +1,4 @@
-"""The rulebook applied to two routes: where they conflict, and what it takes for either to go first.
+"""The rulebook applied to two routes: where they conflict, and the gaps that let either flight go first.
 
 The replay and every mixed-integer model take their constraints from here.
 """
@@ -38,12 +38,12 @@ class ConflictZones:
         for each in problem.restrictions.exemptions:
             for pair in ((each.leader, each.follower), (each.follower, each.leader)):
                 self._exemptions.setdefault(pair, []).append(each)
-        # No rule links two ways that lie further apart in time than these.
+        # Routes further apart in time cannot conflict: on taxiways (`taxi_reach_s`), or at all (`reach_s`).
         self.taxi_reach_s: float = max(rules.junction_gap_s + JUNCTION_MARGIN_S, self._figures[1] + MARGIN_S)
         self.reach_s: float = max(self.taxi_reach_s, spacing_reach_s(problem, self._gaps))
 
     def between(self, one: StagedRoute, other: StagedRoute, taxiing: bool = True) -> FloatArray:
-        """Without `taxiing`, only the spacing of their runway movements."""
+        """The conflict rows of two routes. With `taxiing` false, only the row for runway spacing."""
         mine, theirs = one.occupation, other.occupation
         exemptions = self._exemptions.get((mine.movement_id, theirs.movement_id), [])
         fixed, rows = (one.fixed_slots, other.fixed_slots), NO_CONFLICTS
@@ -101,7 +101,7 @@ class ConflictZones:
 
 @compiled
 def _with_spacing(rows: FloatArray, mine: int, theirs: int, ahead_s: float, behind_s: float) -> FloatArray:
-    """The row joins the zone of the same two slots, if there is one."""
+    """`rows` plus a row for runway spacing, which joins any conflict zone of the same two slots."""
     zone = 0.0
     for row in rows:
         if row[MINE] == mine and row[THEIRS] == theirs:
@@ -119,7 +119,10 @@ _Slots = tuple[IntArray, IntArray, IntArray, IntArray, FloatArray]
 def _allowed(
     exemptions: FloatArray, rule: int, leads: int, here: FloatArray, there: FloatArray, usual: float
 ) -> float:
-    """The least figure that applies between two places. `leads` is NOTHING where the order is all one."""
+    """The rule's `usual` figure, or the lowest that an exemption allows between two places.
+
+    `leads` is NOTHING if the order of the two flights does not matter.
+    """
     for each in exemptions:
         if each[0] == rule and (leads == NOTHING or each[1] == leads):
             here_m2 = (here[0] - each[3]) ** 2 + (here[1] - each[4]) ** 2
@@ -141,7 +144,7 @@ def _taxiing(
     places: tuple[FloatArray, FloatArray],
     first_slot: IntArray,
 ) -> FloatArray:
-    """Separation, the gap at a junction, and one user of a runway. `first_slot` is scratch, by piece."""
+    """The conflict rows for separation, junctions and runway use. `first_slot` is scratch space, by piece."""
     next_slot, grid = (
         np.empty(len(other[0]), np.int64),
         np.zeros((len(one[1]) + 2, len(other[1]) + 2), np.int16),
@@ -167,7 +170,7 @@ def _add(
     place: tuple[int, int, int, int],
     figures: tuple[float, float, float],
 ) -> int:
-    """Count a row that something can move, and write it if there is room."""
+    """Add a row unless both its slots are fixed, and return the new count. A full table is only counted."""
     if place[1] < fixed[0] and place[2] < fixed[1]:
         return count
     if count < len(table):
@@ -222,7 +225,7 @@ def _shared_places(
     vertex_xy: FloatArray,
     shared: IntArray,
 ) -> int:
-    """Runways and junctions. `shared` is scratch."""
+    """Add the rows for runways and junctions, and return the new count. `shared` is scratch space."""
     _, uses, _, junction, pause_s = one
     _, their_uses, their_bars, their_junction, their_pause_s = other
     junction_gap_s, clear_s, physical_runways = figures
@@ -236,7 +239,7 @@ def _shared_places(
         use, vertex = uses[mine], junction[mine]
         for theirs in shared[: size if use or vertex != NOTHING else 0]:
             if use & their_bars[theirs]:
-                # 1 if only the other rolls or lands, and -1 if only this one does.
+                # 1 if only `other` takes off or lands here, and -1 if only `one` does.
                 rolls = int(their_uses[theirs] >> physical_runways > 0) - int(use >> physical_runways > 0)
                 gaps_s = ahead_s + clear_s * (rolls > 0), behind_s + clear_s * (rolls < 0), np.inf
                 count = _add(table, count, fixed, (RUNWAY, mine, theirs, 1), gaps_s)
@@ -257,7 +260,7 @@ def _shared_places(
 
 @inner
 def _number_zones(table: FloatArray, grid: NDArray[np.int16], stack: IntArray) -> None:
-    """A zone is a set of slot pairs that touch each other."""
+    """Fill the column ZONE. Rows whose pairs of slots touch each other form one conflict zone."""
     for row in table:
         grid[int(row[MINE]) + 1, int(row[THEIRS]) + 1] = -1
     zones = 0

@@ -24,7 +24,10 @@ _USUAL_LANE_PUSH_M, _MAX_LANE_PUSH_M = 40.0, 60.0
 
 
 class ConstraintFinder:
-    """It serves every problem with the same flights, the same restrictions and the same choice of routes."""
+    """Finds and caches routing constraints.
+
+    Problems with the same flights and restrictions can share a finder.
+    """
 
     def __init__(self, problem: Problem, network: CellNetwork, routes: Mapping[str, CellRoute]) -> None:
         self._problem, self._network, self._routes = problem, network, routes
@@ -45,7 +48,7 @@ class ConstraintFinder:
         )
 
     def _free_stand_s(self, flight: Flight) -> tuple[float, float]:
-        """Between the logged block times before and after the flight's own, at its stand."""
+        """The nearest logged block times at the flight's stand, before and after its own block time."""
         times_s = self._logged_s.get(flight.gate, ()) if flight.gate else ()
         return (
             max((each_s for each_s in times_s if each_s < flight.stand_s), default=-np.inf),
@@ -104,7 +107,7 @@ class ConstraintFinder:
         return self._with_choices(self._from_new_stand(routing, head, push_side), shared, NO_CELLS)
 
     def _beginning(self, flight: Flight, push_side: int) -> CellRoute:
-        """Stands in for the route of a flight that has no known one: its runway exit, or its pushback."""
+        """The first cells of a flight that has no known route: its runway exit, or its pushback."""
         assert flight.gate is not None, "a flight needs a stand or a known route"
         if flight.exit:
             cells = next(
@@ -137,7 +140,10 @@ class ConstraintFinder:
     def _with_choices(
         self, routing: RoutingConstraints, own: IntArray, own_start: IntArray
     ) -> RoutingConstraints:
-        """The flight may still use the cells `own` of its reference route, and start on `own_start`."""
+        """`routing` with its starts, goals and own moves filled in.
+
+        The flight may still use the cells `own` of its reference route, and may start on `own_start`.
+        """
         network, moves, flight = self._network, self._network.moves, routing.flight
         kept, head = routing.kept, routing.head
         goals, last_moves = NO_CELLS, NO_CELLS
@@ -159,7 +165,7 @@ class ConstraintFinder:
 
         out = moves.out_of(head[-1])
         if routing.pushback_count:
-            # At a stand's mouth the tug can turn the aircraft either way. Further on, it faces back.
+            # At a stand's mouth the tug can turn the aircraft either way. On the lane it must face back.
             faces = self.ends.on_stand[head[-1]] | (moves.turn_deg[out] >= 90)
             allowed = network.open[moves.to_cell[out]] & faces & permitted[out]
         else:
@@ -168,7 +174,10 @@ class ConstraintFinder:
         return replace(routing, starts=starts, goals=goals, own_moves=own_moves, kept=kept)
 
     def _line_ups(self, routing: RoutingConstraints) -> tuple[IntArray, IntArray]:
-        """As `Ends.line_ups`: as long as the known route's, from any entry with as much runway ahead."""
+        """The goals and moves of a departure's line-up, as from `Ends.line_ups`.
+
+        The line-up is as long as on the known route, from any entry that leaves as much runway ahead.
+        """
         network, flight, cells = self._network, routing.flight, routing.reference
         if flight.movement_id not in self._routes:
             return self.ends.line_ups(routing.runway, flight.runway_offset_m, 0.0, flight.runway_offset_m)

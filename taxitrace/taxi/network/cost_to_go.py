@@ -18,7 +18,7 @@ COST, DISTANCE, TIME = range(3)
 class CostToGo:
     """Flights with the same goals and the same moves share a table.
 
-    It is for the fleet's pace, and leaves out line-up, parking and kept waits.
+    A table assumes the fleet's pace, and leaves out line-up, parking and kept waits.
     """
 
     tables: NDArray[np.float32]  # (table, cell, COST | DISTANCE | TIME), each minimised by itself
@@ -89,19 +89,19 @@ def at_pace(surface: Surface, routing: RoutingConstraints, rows: NDArray[np.floa
 
 
 def measures(surface: Surface, cells: IntArray, seconds: FloatArray) -> FloatArray:
-    """(cell, COST | DISTANCE | TIME)."""
+    """The cost, distance and time of each cell, given its `seconds`: (cell, COST | DISTANCE | TIME)."""
     length_m = surface.network.length_m[cells]
     return np.array([length_m + surface.problem.time_weight * seconds, length_m, seconds]).T
 
 
 def _measure(surface: Surface, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
-    """The three measures of these cells, with the line-up or the parking."""
+    """The total cost, distance and time of these cells, with the line-up or the parking."""
     length_m, seconds = surface.network.length_m[cells].sum(), surface.timing.least_s(routing, cells).sum()
     return np.array([length_m + surface.problem.time_weight * seconds, length_m, seconds])
 
 
 class Router:
-    """Shortest ways over the open moves and a flight's own."""
+    """Finds shortest routes over the open moves and a flight's own moves."""
 
     def __init__(self, surface: Surface) -> None:
         self._surface = surface
@@ -125,7 +125,7 @@ class Router:
         return allowed
 
     def to_goals(self, destination: Destination, measure: int = COST) -> FloatArray:
-        """By cell: the least of a measure from leaving it to leaving a goal."""
+        """By cell: the least cost, distance or time from leaving that cell to leaving a goal."""
         return _sweep_back(
             self._first,
             self._by_target,
@@ -136,19 +136,19 @@ class Router:
         )
 
     def remaining(self, destination: Destination) -> FloatArray:
-        """`to_goals` for the cost, remembered."""
+        """The cost from `to_goals`, cached."""
         if destination not in self._remaining:
             self._remaining[destination] = self.to_goals(destination)
         return self._remaining[destination]
 
     def alone(self, routing: RoutingConstraints) -> TimedPath | None:
-        """Its best timed path on an empty airport, if it has one."""
+        """The flight's best timed path on an empty airport, or None if it has no route."""
         if routing.settled:
             return self._surface.timing.unimpeded(routing, routing.head)
         return self.best_timed_path(routing, self.remaining(Destination.of(routing)))
 
     def best_timed_path(self, routing: RoutingConstraints, remaining: FloatArray) -> TimedPath | None:
-        """The cheapest, unimpeded. `remaining` is `to_goals` for this flight."""
+        """The cheapest route, timed with no other traffic. `remaining` is `to_goals` for this flight."""
         cells = self.best_route(routing, remaining)
         return None if cells is None else self._surface.timing.unimpeded(routing, cells)
 
@@ -178,7 +178,7 @@ def _sweep_back(
     allowed: BoolArray,
     goals: IntArray,
 ) -> FloatArray:
-    """Dijkstra's algorithm. Most cells have one way on, and need no place in the heap."""
+    """Dijkstra's algorithm, backward from the goals. A cell with only one move out skips the heap."""
     remaining, ways_on = np.full(len(first) - 1, np.inf), np.zeros(len(first) - 1, np.int32)
     for move in range(len(allowed)):
         ways_on[from_cell[move]] += allowed[move]

@@ -19,10 +19,10 @@ class Exit(NamedTuple):
 
     arcs: tuple[int, ...]
     cells: IntArray  # from the pavement's edge, up to the first cell outside the zone
-    offset_m: float  # where it leaves the axis
+    offset_m: float  # how far down the runway the exit leaves the axis
     on_pavement_m: float  # from there to the pavement's edge
     turn_deg: float  # between the axis and the way to the rim of the zone
-    backwards: bool  # it serves an aircraft that has turned round
+    backwards: bool  # the exit serves an aircraft that has turned round
 
 
 class Ends:
@@ -46,7 +46,7 @@ class Ends:
         return np.sort(arriving), np.array(self._moves_by_stand.get(gate, []), dtype=np.int64)
 
     def way_out(self, gate: str) -> IntArray:
-        """The fewest cells along a stand's own lines to the shared network. Empty if there is no way."""
+        """The fewest cells along a stand's own lines to the shared network. Empty if no line leads there."""
         network, moves = self._network, self._network.moves
         arriving, own_moves = self.way_in(gate)
         own = set((moves.to_cell[own_moves] // 2).tolist())

@@ -14,9 +14,11 @@ _LEAST_SHARE = 1e-6  # a radius may be infinite
 
 @dataclass(frozen=True, eq=False)
 class KeptWaits:
-    """A wait beyond the head is made, in its turn, on the first cell that is its own or as near the end.
+    """A flight's kept waits, and the rule that places them on a new route.
 
-    So it stays in its phase of the taxi. No wait moves into a runway's zone while there is another place.
+    Waits beyond the head keep their order. Each is made on its observed cell, or on the first cell that is as
+    near the route's end, so a wait stays in its phase of the taxi. No wait moves into a runway's zone while
+    there is another place.
     """
 
     head_s: FloatArray  # by cell of the head
@@ -38,15 +40,16 @@ class KeptWaits:
         return KeptWaits(kept_s[:head_count], free[at], radius_m[at], free_s[at], end_xy)
 
     def towards(self, end_xy: FloatArray, from_xy: FloatArray) -> "KeptWaits":
-        """For an arrival's new stand. On the way to a nearer one, each wait comes at the same share of it.
+        """The waits of an arrival whose new stand is at `end_xy`.
 
-        At the same distance from its end, it might come at once and block the runway exit.
+        If the new stand is nearer, each wait comes at the same share of the way. At its old distance from the
+        stand, a wait might come at once and block the runway exit.
         """
         share = min(math.dist(from_xy, end_xy) / max(math.dist(from_xy, self.end_xy), _INSIDE_M), 1.0)
         return replace(self, radius_m=self.radius_m * max(share, _LEAST_SHARE), end_xy=end_xy)
 
     def along_s(self, network: CellNetwork, cells: IntArray) -> FloatArray:
-        """By cell of a path. Waits that found no place are made on the last, if it goes beyond the head."""
+        """The kept wait on each cell of a path. A wait that finds no place is made on the last cell."""
         kept_s, first = np.zeros(len(cells)), len(self.head_s)
         kept_s[:first] = self.head_s[: len(cells)]
         if len(cells) > first and self.cell.size:

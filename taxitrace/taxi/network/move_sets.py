@@ -42,7 +42,7 @@ def find_move_sets(problem: Problem, network: CellNetwork) -> MoveSets:
 
 
 def _limits_m(network: CellNetwork, custom: Configuration | None) -> FloatArray:
-    """By move: the largest wingspan that may make it."""
+    """By move: the largest wingspan that may make the move."""
     moves, edges = network.moves, network.airport.edges
     limit_m = np.array([*(edge.max_wingspan_m or np.inf for edge in edges), np.inf])[
         network.edge[moves.to_cell]

@@ -12,7 +12,7 @@ from taxitrace.taxi.model.restrictions import END_TOLERANCE_M, OFF_MAP, Leg
 MAX_PIECE_M = 25.0
 SIMPLIFY_M = 0.5
 MIN_CUT_M = 1.0
-# Stations run along all edges laid end to end. The gap keeps one edge's end apart from the next one's start.
+# A *station* is a distance along all edges laid end to end. This gap parts each edge from the next.
 _EDGE_GAP_M = 1000.0
 
 
@@ -32,7 +32,7 @@ class CellRoute:
     cells: IntArray
     pushback_count: int
     leg_ends: IntArray  # how many cells lie before the end of each leg
-    unseen_count: int  # how many lie before the end of the last unseen leg
+    unseen_count: int  # how many cells lie before the end of the last unseen leg
     end_xy: FloatArray  # where the route ended before that end was moved to a vertex
 
 
@@ -47,7 +47,7 @@ class Cutter:
         drawn_m = np.r_[0.0, step_m.cumsum()]
         edge_start_m = drawn_m[np.searchsorted(edge, np.arange(len(lines)))]
 
-        # A vertex on each runway's rim makes its use begin and end exactly there.
+        # Vertices on the rims of a runway and its zone make each use begin and end exactly there.
         self._station_m = drawn_m
         for runway in airport.runways:
             for polygon in (runway.polygon(), runway.polygon(clearance_m)):
@@ -128,7 +128,7 @@ class Cutter:
         return end
 
     def _vertex_at(self, xy: FloatArray) -> int:
-        """The airport's node there, such as a stand reached off the map, or else a new vertex."""
+        """The vertex at `xy`: a node, such as a stand reached off the map, or else a new vertex."""
         distance_m = np.hypot(*(self._airport.node_xy - xy).T)
         if distance_m.min() < 0.01:
             return int(distance_m.argmin())

@@ -1,4 +1,4 @@
-"""A flight's choice of ways through the network, and the timed way that a planner gives it."""
+"""The routes that a flight may choose between, and the timed path that a planner gives the flight."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -30,11 +30,11 @@ class RoutingConstraints:
     move_set: int  # its position in `Surface.move_sets`
     partly_unseen: bool
     extra_gap_s: float  # see `Restrictions.extra_gap_s`
-    end_window_s: tuple[float, float]  # the restrictions on its start of the roll, or its in-block
+    end_window_s: tuple[float, float]  # the earliest and latest start of the roll, or in-block
     free_stand_s: tuple[float, float] = (
         -np.inf,
         np.inf,
-    )  # what flights that only a log has leave of its stand
+    )  # the span in which logged flights with no track leave the stand free
     order: Order = field(default_factory=Order)
     settled: bool = False  # the head is the whole route
     starts: IntArray = field(default_factory=NO_CELLS.copy)
@@ -42,7 +42,7 @@ class RoutingConstraints:
     own_moves: IntArray = field(default_factory=NO_CELLS.copy)  # not open, but legal for this flight
 
     def held_to(self, cells: IntArray) -> "RoutingConstraints":
-        """With these cells as the flight's only route."""
+        """A copy in which `cells` is the flight's only route."""
         return replace(self, head=cells, settled=True, starts=NO_CELLS, goals=NO_CELLS, own_moves=NO_CELLS)
 
     @property
@@ -56,7 +56,7 @@ class RoutingConstraints:
 
     @property
     def stand_window_s(self) -> tuple[float, float]:
-        """For the off-block or in-block."""
+        """The earliest and latest off-block or in-block."""
         (from_s, by_s), flight = self.order.off_block_s, self.flight
         from_s, by_s = max(from_s, self.free_stand_s[0]), min(by_s, self.free_stand_s[1])
         if not flight.departs:
@@ -66,10 +66,10 @@ class RoutingConstraints:
 
 @dataclass(frozen=True, eq=False)
 class TimedPath:
-    """A flight's timed way through the network."""
+    """A flight's cells, with the time at which it enters each."""
 
     cells: IntArray
-    # When it enters each cell, and last the start of the roll or in-block. Time to spare is a wait mid-cell.
+    # When the flight enters each cell, then starts its roll or is in-block. Spare time is spent mid-cell.
     enter_s: FloatArray
 
 
@@ -79,11 +79,9 @@ def routes_of(timed_paths: Mapping[int, TimedPath]) -> dict[int, IntArray]:
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """What a planner goes on from. Both are by position in `Surface.routings`, and may be empty."""
+    """The timed paths that a planner starts from, by position in `Surface.routings`. Both may be empty."""
 
-    kept: Mapping[int, TimedPath] = field(
-        default_factory=dict
-    )  # they obey the problem's rules among themselves
+    kept: Mapping[int, TimedPath] = field(default_factory=dict)  # free of conflicts with each other
     earlier: Mapping[int, TimedPath] = field(default_factory=dict)  # the whole plan that `kept` is a part of
 
 

@@ -21,7 +21,7 @@ _MOVEMENTS = (*WAKE_GROUPS, LANDING)
 
 
 def wake_matrix_s(rules: Rulebook) -> FloatArray:
-    """By the leader's and the follower's position in `WAKE_GROUPS`; 0 where no minimum applies."""
+    """The wake minima, by the leader's and the follower's position in `WAKE_GROUPS`. 0 means no minimum."""
     return np.array(
         [
             [rules.wake_s.get(leader, {}).get(follower, 0.0) for follower in WAKE_GROUPS]
@@ -71,19 +71,19 @@ class RunwayGaps:
         return self._runways.index(runway) * len(_MOVEMENTS) + movement
 
     def between_s(self, leader: ArrayLike, follower: ArrayLike, further_m: ArrayLike = 0.0) -> FloatArray:
-        """By operation, and by how much further down the runway the follower starts."""
+        """The least gap between two operations. The follower starts `further_m` further down the runway."""
         at_intersection = np.greater(further_m, self.intersection_m).astype(np.int64)
         return np.asarray(self.table_s[at_intersection, np.asarray(leader), np.asarray(follower)])
 
 
 def spacing_reach_s(problem: Problem, gaps: RunwayGaps) -> float:
-    """No two runway movements need to be further apart than this."""
+    """The longest gap that any two runway movements need."""
     names = (flight.movement_id for flight in problem.demand.flights)
     return gaps.longest_s + max(map(problem.restrictions.extra_gap_s, names), default=0.0)
 
 
 def takeoff_queues(surface: Surface, flights: Iterable[int]) -> list[list[int]]:
-    """For each physical runway, those of these flights that have a rank, in its order."""
+    """For each physical runway, the departures among `flights` that have a take-off rank, in rank order."""
     ranked = sorted(
         (surface.physical_runway(each.runway), each.order.takeoff_rank, index)
         for index in flights
@@ -93,7 +93,7 @@ def takeoff_queues(surface: Surface, flights: Iterable[int]) -> list[list[int]]:
 
 
 def kept_takeoff_order(surface: Surface, flights: Iterable[int]) -> list[tuple[int, int]]:
-    """The pairs of these flights that must take off in that order. The other such pairs follow from them."""
+    """The (leader, follower) pairs that must take off in that order. Pairs that these imply are left out."""
     shift = surface.problem.takeoff_shift
     return [
         (leader, follower)
@@ -131,7 +131,7 @@ def entering_s(surface: Surface, routing: RoutingConstraints) -> float:
         return float(surface.timing.moving_s(routing, head)[outside[-1] + 1 if outside.size else 0 :].sum())
     if not outside.size or outside[-1] + 1 < len(head) or not routing.goals.size:
         return 0.0
-    # It comes from outside the zone, so it covers at least the way from the rim to a goal.
+    # The departure comes from outside the zone, so it covers at least the distance from the rim to a goal.
     direction = network.airport.directions[routing.runway]
     from_start = network.vertex_xy[network.head[routing.goals]] - direction.start_xy
     abeam_m = np.abs(from_start @ (direction.heading_xy[::-1] * (1, -1))).max()
@@ -141,20 +141,23 @@ def entering_s(surface: Surface, routing: RoutingConstraints) -> float:
 
 
 def lining_up_s(surface: Surface, departures: Iterable[int]) -> float:
-    """The least time for which any of these holds its runway before its roll."""
+    """The least time for which any of the departures holds its runway before its roll."""
     routings = (surface.routings[index] for index in departures)
     return min((entering_s(surface, each) + surface.timing.end_s(each) for each in routings), default=0.0)
 
 
 def blocked_s(surface: Surface, runway: str, entry_s: float) -> list[tuple[float, float]]:
-    """The sorted, disjoint spans in which fixed movements let no roll begin. `entry_s` is `lining_up_s`."""
+    """The sorted, disjoint spans in which landings and fixed runway uses let no take-off roll start.
+
+    `entry_s` comes from `lining_up_s`.
+    """
     return blocked_for_each_s(surface, runway, [entry_s])[0]
 
 
 def blocked_for_each_s(
     surface: Surface, runway: str, entries_s: Iterable[float]
 ) -> list[list[tuple[float, float]]]:
-    """`blocked_s` for several times of entry."""
+    """The result of `blocked_s` for each value in `entries_s`."""
     problem, rules, physical_runway = surface.problem, surface.problem.rules, surface.physical_runway(runway)
     uses: list[tuple[Flight | RunwayUse, float, float, float]] = [
         (use, use.runway_s, use.runway_s + rules.takeoff_roll_s, 0.0)

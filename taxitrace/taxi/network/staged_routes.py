@@ -1,4 +1,4 @@
-"""A route as a model sees it: events, the stages that delay them, and what is held in between."""
+"""A route as the mixed-integer models see it: its events, its stages, and what each slot holds."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,14 +22,15 @@ TOLERANCE_S = 1e-4
 class Takeoff:
     physical_runway: int
     offset_m: float
-    place: int | None = None  # in an order that must be kept
+    place: int | None = None  # in a take-off order that must be kept
 
 
 @dataclass(frozen=True, eq=False)
 class Occupation:
     """What an aircraft holds. Its *slots* are its landing, each cell, and its take-off roll.
 
-    Slot `i` lasts from event `i` to event `i + 1`. Of the landing and the roll, one holds nothing.
+    Slot `i` lasts from event `i` to event `i + 1`. A departure's landing slot holds nothing, and nor does an
+    arrival's roll slot.
     """
 
     movement_id: str
@@ -41,7 +42,7 @@ class Occupation:
     )
     bars: IntArray  # by slot: the uses that nobody else may make meanwhile
     junction: IntArray  # by event, or NOTHING
-    pause_s: FloatArray  # by event: how long it has stood there
+    pause_s: FloatArray  # by event: how long the aircraft has stood still before the event
     takeoff: Takeoff | None
     lag_s: float = 0.0  # see `Restrictions.extra_gap_s`
 
@@ -59,7 +60,7 @@ class StagedRoute:
 
     @property
     def stand_event(self) -> int:
-        """The off-block or in-block."""
+        """The position of the off-block or in-block among the events."""
         return 1 if self.occupation.takeoff else len(self.stage) - 2
 
     @cached_property
@@ -72,7 +73,7 @@ class StagedRoute:
 
     @cached_property
     def fixed_slots(self) -> int:
-        """How many leading slots no model can change: what it has done already, or must do as it lands."""
+        """How many leading slots no model can change, because they are past or are part of the landing."""
         return int(np.count_nonzero(self.stage[1:] == FIXED))
 
     @cached_property
@@ -87,14 +88,14 @@ class StagedRoute:
         return TimedPath(self.occupation.cells, (self.earliest_s + delay_s[self.stage])[1:-1])
 
     def delays_s(self, timed_path: TimedPath) -> FloatArray:
-        """By stage, for a timed path that waits only at this route's holding points."""
+        """The delay of each stage in a timed path that waits only at this route's holding points."""
         delay_s = np.zeros(len(self.most_delay_s))
         delay_s[self.stage[1:-1]] = timed_path.enter_s - self.earliest_s[1:-1]
         return delay_s.clip(self.least_delay_s, self.most_delay_s)
 
 
 class StagedRoutes:
-    """Makes the ways of one surface."""
+    """Builds the staged routes of one surface's flights."""
 
     def __init__(self, surface: Surface, stand_deadline_s: dict[int, float]) -> None:
         self._surface, self._stand_deadline_s = surface, stand_deadline_s
@@ -106,7 +107,7 @@ class StagedRoutes:
         self._places = {index: place for queue in queues for place, index in enumerate(queue)}
 
     def as_planned(self, index: int, timed_path: TimedPath) -> StagedRoute:
-        """A timed path with no room for delay."""
+        """The staged route that follows a timed path, with no room for delay."""
         routing = self._surface.routings[index]
         events_s = self.events_s(routing, timed_path.enter_s)
         landed = 0 if routing.flight.departs else routing.fixed_count + 2
@@ -121,7 +122,10 @@ class StagedRoutes:
         return np.diff(timed_path.enter_s - unimpeded.enter_s) > TOLERANCE_S / 100
 
     def landing(self, index: int) -> StagedRoute:
-        """As much of an arrival as no plan changes."""
+        """The staged route of an arrival's landing, until it is clear of its runway.
+
+        No plan changes this part.
+        """
         routing = self._surface.routings[index]
         count, enter_s = (
             routing.fixed_count,
@@ -152,9 +156,10 @@ class StagedRoutes:
     def movable(
         self, index: int, cells: IntArray, past_s: FloatArray, holds: BoolArray, span_s: tuple[float, float]
     ) -> StagedRoute | None:
-        """The route along `cells` that may wait where `holds` is true, or None if it cannot be on time.
+        """The staged route along `cells`, with a holding point wherever `holds` is true.
 
-        Its first times are `past_s`. The others lie within `span_s`.
+        The times `past_s` of its first cells are fixed, and its other times lie within `span_s`. Returns None
+        if the flight cannot meet its time limits.
         """
         surface, routing, known = self._surface, self._surface.routings[index], len(past_s)
         least_s = surface.timing.least_s(routing, cells)

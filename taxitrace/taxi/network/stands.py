@@ -1,4 +1,4 @@
-"""One aircraft on a stand, as an order between off-blocks and in-blocks."""
+"""The rule of one aircraft on a stand, as an order between off-blocks and in-blocks."""
 
 import itertools
 from collections.abc import Sequence
@@ -19,21 +19,24 @@ MAX_DELAY_S = 4 * 3600.0
 
 @dataclass(frozen=True)
 class StandOrder:
-    """Flights are positions in the sequence given. A flight's stand time is its off-block or in-block."""
+    """The order of flights on stands. Flights are positions in `Surface.routings`.
+
+    A flight's *stand time* is its off-block or in-block.
+    """
 
     precedences: list[tuple[int, int, float]]  # earlier flight, later flight, least seconds between
-    deadline_s: dict[int, float]  # the stand is needed then by a departure that was not seen to arrive
+    deadline_s: dict[int, float]  # when a departure that was not seen to arrive needs the flight's stand
 
 
 def overlapping_stands(airport: Airport, rules: Rulebook) -> list[tuple[str, str]]:
-    """Each pair of different stands that hold one aircraft between them."""
+    """The pairs of stands that are too close together to be used at once."""
     xy = airport.node_xy[[stand.node for stand in airport.stands]].reshape(-1, 2)
     pairs = sorted(KDTree(xy).query_pairs(rules.stand_overlap_m))
     return [(airport.stands[one].name, airport.stands[other].name) for one, other in pairs]
 
 
 def occupancies_by_stand(flights: Sequence[Flight]) -> dict[str, list[tuple[int, ...]]]:
-    """Each stand's stays in order: an arrival with the departure that follows it, or either alone."""
+    """Each stand's occupancies in time order: an arrival with the next departure, or either alone."""
     occupancies: dict[str, list[tuple[int, ...]]] = {}
     turns = [(flight.stand_s, not flight.departs) for flight in flights]
     for index in sorted(range(len(flights)), key=turns.__getitem__):
@@ -62,7 +65,8 @@ def _find_order(
 ) -> StandOrder:
     occupancies: dict[str, list[tuple[int, ...]]] = {}
     for occupancy in itertools.chain.from_iterable(occupancies_by_stand(flights).values()):
-        # Two flights only look like one occupancy if those between them are not routed; then they may part.
+        # Two aircraft can look like one occupancy if the flights between them are not routed. They may then
+        # get different stands.
         for name, together in itertools.groupby(occupancy, stand.__getitem__):
             occupancies.setdefault(name, []).append(tuple(together))
     order = StandOrder([], {})
@@ -89,7 +93,7 @@ def _find_order(
 def _close_in_time(
     flights: Sequence[Flight], ones: list[tuple[int, ...]], others: list[tuple[int, ...]]
 ) -> list[tuple[tuple[int, ...], tuple[int, ...]]]:
-    """The pairs of stays that a delay could bring together. One list with itself gives each once."""
+    """The pairs of occupancies that a delay could bring together. If `ones` is `others`, no pair repeats."""
     one_s, other_s = (
         np.reshape(
             [(flights[occupancy[0]].stand_s, flights[occupancy[-1]].stand_s) for occupancy in occupancies],

@@ -1,4 +1,4 @@
-"""A problem laid on its network. Every planner starts from this."""
+"""A problem laid on its network. Every planner starts from a `Surface`."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ class Surface:
     finder: ConstraintFinder
     move_sets: MoveSets
     routings: tuple[RoutingConstraints, ...]  # of the flights that can be routed, by ready time
-    unroutable: Mapping[str, str]  # by movement: why each of the other flights cannot
+    unroutable: Mapping[str, str]  # by movement: why each other flight cannot be routed
 
     def routing(self, index: int, order: Order) -> RoutingConstraints:
         """A flight's routing constraints under an order, which may name another runway or stand."""
@@ -33,7 +33,7 @@ class Surface:
     def held_to(
         self, scenario: Scenario, routes: Mapping[int, IntArray], orders: Mapping[int, Order] | None = None
     ) -> "Surface":
-        """Each flight has one route: the cells given for it, or else its reference route."""
+        """A copy in which each flight has one route: its cells in `routes`, or else its reference route."""
         orders = orders or {}
         routings = tuple(
             replace(each.held_to(routes.get(index, each.reference)), order=orders.get(index, Order()))
@@ -48,7 +48,11 @@ class Surface:
 
 
 def lay_out(problem: Problem, like: Surface | None = None) -> Surface:
-    """`like` lends its network. It must have the same airport, known routes, rules and closed arcs."""
+    """The surface of a problem.
+
+    The network of `like` is reused, so `like` must have the same airport, known routes, rules and closed
+    arcs.
+    """
     demand, restrictions = problem.demand, problem.restrictions
     flights = sorted(demand.flights, key=lambda flight: (flight.ready_s, flight.movement_id))
     network, routes = (like.network, like.routes) if like else _cut(problem, flights)

@@ -25,7 +25,7 @@ class Timing:
         self._least_s: dict[Hashable, FloatArray] = {}
 
     def straight_s(self, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
-        """Length over speed."""
+        """The time on each cell at steady speed, with no turns or stops."""
         length_m, own = self._network.length_m, routing.flight.own
         rapid, pushed = routing.rapid_count, routing.pushback_count
         seconds: FloatArray = self._cell_s[cells]
@@ -63,7 +63,7 @@ class Timing:
         return routing.pace * self.move_s[out[np.searchsorted(moves.to_cell[out], routing.starts)]]
 
     def end_s(self, routing: RoutingConstraints) -> float:
-        """The line-up or the parking."""
+        """The time that the line-up or the parking takes."""
         if routing.flight.own:
             return routing.flight.own.end_s
         if routing.flight.departs:
@@ -83,7 +83,7 @@ class Timing:
         return seconds
 
     def least_s(self, routing: RoutingConstraints, cells: IntArray) -> FloatArray:
-        """The whole time on each cell of a whole path, with the waits that the flight keeps."""
+        """The least time on each cell of a whole path: motion, pauses and kept waits."""
         key = routing.flight, routing.kept, cells.tobytes()
         if (least_s := self._least_s.get(key)) is None:
             if len(self._least_s) > _MAX_REMEMBERED:

@@ -75,9 +75,9 @@ def _taxiing(
     second_half_s: FloatArray,
     pushback_count: int,
 ) -> tuple[FloatArray, FloatArray, IntArray, IntArray]:
-    """Each vertex's time, place, phase and edge. The first and the last are left for the ends.
+    """The time, place, phase and edge of each vertex. The caller fills in the first and the last vertex.
 
-    The times are by cell. An aircraft waits in the middle of one, where it is on no junction.
+    The times given are by cell. An aircraft waits in the middle of a cell, where it is on no junction.
     """
     vertex_xy, tail, head, edge_of = network
     room, count = 4 * len(cells) + 3, 1

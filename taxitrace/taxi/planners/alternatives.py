@@ -1,4 +1,4 @@
-"""The routes that a flight may choose between: K steps, and the cheapest way on from there."""
+"""The routes that a flight may choose between. Routes part within K steps, then take the cheapest way on."""
 
 import heapq
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from taxitrace.taxi.network.surface import Surface
 
 # Junctions closer together than this are one node of the paper's graph.
 _MIN_STEP_M = 100.0
-# No route is looked at that costs more than the cheapest and such a detour.
+# A route is ignored if it costs more than the cheapest route plus this detour.
 _DETOUR_M, _DETOUR_S = 1000.0, 100.0
 _LOOKS_PER_ROUTE = 6
 
@@ -26,7 +26,7 @@ class Alternatives:
     def steps_end(self, routing: RoutingConstraints, cells: IntArray, here: int) -> int:
         """How many cells lie before the end of step K, for a flight that is on the cell at `here`.
 
-        A pushback is one step. Any other ends at the first junction that is at least `_MIN_STEP_M` on.
+        A pushback is one step. Any other step ends at the first junction at least `_MIN_STEP_M` further on.
         """
         network = self._surface.network
         along_m = np.r_[0.0, network.length_m[cells].cumsum()]
@@ -43,7 +43,7 @@ class Alternatives:
         return int(here)
 
     def choices(self, index: int, incumbent: IntArray, entered: int) -> list[IntArray]:
-        """The current route, then the cheapest that begin with the same `entered` cells and really differ."""
+        """The incumbent's route, then the cheapest distinct routes that share its first `entered` cells."""
         routing = self._surface.routings[index]
         if routing.settled:
             return [incumbent]
@@ -58,7 +58,10 @@ class Alternatives:
         return found
 
     def _by_cost(self, index: int, kept: IntArray, here: int) -> Iterator[IntArray]:
-        """Each route leaves a cheaper one within the K steps, and then follows the cost-to-go."""
+        """Routes that begin with `kept`, cheapest first.
+
+        Each route branches off a cheaper route within the K steps, and then follows the cost-to-go.
+        """
         routing = self._surface.routings[index]
         remaining = self._costs.tables[self._costs.table_of[index], :, COST].astype(float)
         if len(kept) > len(routing.head) and remaining[kept[-1]] == 0:
@@ -100,7 +103,10 @@ class Alternatives:
         return [(cost + remaining[cell], cell) for cost, cell in options if remaining[cell] < np.inf]
 
     def _parts_from(self, route: IntArray, other: IntArray) -> bool:
-        """Somewhere it runs clear of the other. Another line through the same junction avoids nobody."""
+        """Whether `route` is somewhere more than the separation away from `other`.
+
+        Another line through the same junction avoids no traffic, so it is no alternative.
+        """
         network = self._surface.network
         own = route[~np.isin(route, other, kind="table")]
         apart_m = cdist(network.vertex_xy[network.head[own]], network.vertex_xy[network.head[other]])

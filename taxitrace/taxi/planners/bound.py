@@ -12,7 +12,7 @@ from taxitrace.taxi.network.surface import Surface
 
 
 def lower_bounds(surface: Surface, costs: CostToGo, planned: Collection[int]) -> tuple[float, float]:
-    """No plan of these flights has a lower objective, or fewer seconds since ready."""
+    """Lower bounds on the objective of the `planned` flights, and on their total seconds since ready."""
     queues: dict[str, list[int]] = {}
     total, exempt = np.zeros(2), _outside_the_queue(surface)
     for index in sorted(planned):
@@ -26,7 +26,7 @@ def lower_bounds(surface: Surface, costs: CostToGo, planned: Collection[int]) ->
 
 
 def _outside_the_queue(surface: Surface) -> set[str]:
-    """One take-off of each pair that may be closer on a runway than the rules say."""
+    """The movements to bound alone: one of each pair that is exempt from a runway rule."""
     movable = {each.flight.movement_id for each in surface.routings if each.flight.departs}
     return {
         each.follower if each.follower in movable else each.leader
@@ -63,7 +63,7 @@ class _Runway:
         return np.array([self._least_m[position] + self._problem.time_weight * time_s, time_s])
 
     def _in_observed_order(self) -> FloatArray:
-        """Each take-off is at least its gap behind the earliest that the one before it can be."""
+        """The two bounds in the observed order, with each take-off as early as its leader allows."""
         total, roll_s, leader = np.zeros(2), -np.inf, 0
         for position in np.argsort(self._observed_s, kind="stable").tolist():
             free_s = roll_s + self._gaps_s[leader, position]
@@ -72,9 +72,11 @@ class _Runway:
         return total
 
     def _in_any_order(self) -> FloatArray:
-        """With one gap between all take-offs, first come first served makes every k-th take-off earliest.
+        """The two bounds if the take-off order is free.
 
-        A busy interval costs at least its flights' lone costs, and their least distances plus those times.
+        With the shortest gap between all take-offs, first come first served makes every k-th take-off
+        earliest. A busy interval costs at least its flights' costs alone, and at least their shortest
+        distances plus the time until those take-offs.
         """
         intervals: list[FloatArray] = []
         free_s, gap_s = -np.inf, self._gaps_s.min()

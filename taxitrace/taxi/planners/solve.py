@@ -1,4 +1,4 @@
-"""The one way in to the planners: a problem, and perhaps a plan to start from, give a plan."""
+"""The only entry to the planners: turns a problem, and perhaps an earlier plan, into a plan."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -62,7 +62,7 @@ class Solved:
         return Solved(surface, timetable, self.lower_bound, self.least_time_s)
 
     def is_worse_than(self, other: "Solved") -> bool:
-        """This plan leaves out a flight of the other plan, or those flights cost more in this plan."""
+        """Whether this plan leaves out a flight of `other`, or plans those flights at a higher cost."""
         if not other.costs.keys() <= self.costs.keys():
             return True
         return sum(self.costs[index] for index in other.costs) > other.objective + 1e-6
@@ -74,7 +74,10 @@ def solve(
     earlier: Solved | None = None,
     kept: Mapping[int, TimedPath] | None = None,
 ) -> Solved:
-    """`earlier` is a plan of the same flights, and `kept` those of its timed paths to go on from."""
+    """Run the planner that the settings name.
+
+    `earlier` is a plan of the same flights, and `kept` holds the timed paths of that plan to start from.
+    """
     surface = lay_out(problem, earlier.surface if earlier else None)
     costs, start = cost_to_go(surface), Start(kept or {}, earlier.timetable.timed_paths if earlier else {})
     return Solved.of(surface, costs, PLANNERS[settings.planner](surface, costs, settings, start))

@@ -1,1 +1,1 @@
-"""Models each flight as itself: what it keeps of its observed taxi, and the replay that follows from that."""
+"""Fits each flight's own motion and kept waits to its observed taxi, and times the replay."""

@@ -1,4 +1,4 @@
-"""Bends a flight's own motion to the replay's times, where these are quicker over some of its route.
+"""Adjusts a flight's own motion where the replay needs the flight to be quicker over part of its route.
 
 One pace and some waits are a coarse model of a pilot, and a planned queue is longer than a real one.
 So a flight can fall seconds behind, and miss a slot that it was seen to make. It then catches up instead.
@@ -28,9 +28,9 @@ def _taxiing_s(surface: Surface, routing: RoutingConstraints) -> FloatArray:
 def caught_up(
     surface: Surface, routing: RoutingConstraints, waits: Waits, enter_s: FloatArray
 ) -> tuple[Waits, FloatArray]:
-    """A pace and kept waits that allow these times, and that take as long in all with no other traffic.
+    """A pace and kept waits that allow the times `enter_s`, and leave the unimpeded time unchanged.
 
-    Also gives the times, in which a landing that has become quicker clears its runway sooner.
+    Also returns the times, in which a landing that has become quicker clears its runway sooner.
     """
     waited_s = np.diff(enter_s) - surface.timing.least_s(routing, routing.reference) + waits.kept_s
     if (waited_s > waits.kept_s - _SAME_S).all():
@@ -45,7 +45,7 @@ def caught_up(
         enter_s[1 : fixed + 1] -= spare_s[:fixed].cumsum()
         spare_s[fixed], spare_s[:fixed] = spare_s[: fixed + 1].sum(), 0.0
     kept_s = np.minimum(wanted_s, spare_s)
-    # What no longer fits on its cell is kept where the flight waits anyway, as early as possible.
+    # A kept wait that no longer fits on its cell moves to the earliest cells where the flight waits anyway.
     moved_s = np.minimum((spare_s - kept_s).cumsum(), (wanted_s - kept_s).sum())
     own = replace(waits.own, pace=(1 - quicker) * waits.own.pace)
     return replace(waits, own=own, kept_s=kept_s + np.diff(moved_s, prepend=0.0)), enter_s

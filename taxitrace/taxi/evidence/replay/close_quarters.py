@@ -17,7 +17,7 @@ _BETWEEN_KNOTS_M = 0.25  # two quarters can be this much closer than any of thei
 
 
 def by_quarters(events: Events, rows: ConflictRows, separation_m: FloatArray) -> ConflictRows:
-    """For rows of separation: a row for each two parts of their cells that lie within `separation_m`."""
+    """Split separation rows: one row for each two parts of their cells that lie within `separation_m`."""
     network, timing = events.surface.network, events.surface.timing
     cell, halves_s = np.zeros(len(events.fixed), np.int64), np.zeros((2, len(events.fixed)))
     for index in np.unique(events.staged_route[rows.enters]).tolist():

@@ -15,7 +15,10 @@ from taxitrace.taxi.network.surface import Surface
 
 
 class Events:
-    """Those of each observed route, then of the fixed runway movements. Arrays are by event."""
+    """The events of all staged routes: one route for each flight, then one for each fixed runway use.
+
+    Arrays are by event.
+    """
 
     def __init__(self, surface: Surface, observed_s: Sequence[FloatArray]) -> None:
         self.surface, staged_routes = surface, StagedRoutes(surface, {})
@@ -51,7 +54,7 @@ class Events:
         )
         self.runway_use: IntArray = np.cumsum(
             np.diff(on_runway, prepend=False)
-        )  # the same for an unbroken one
+        )  # the events of one unbroken use of a runway share a number
         # By flight: the start of the roll, or the in-block.
         self.ends: IntArray = self.first[1 : len(observed_s) + 1] - 2
 
@@ -64,7 +67,7 @@ class Events:
 
 @dataclass(frozen=True, eq=False)
 class ConflictRows:
-    """The rows of `ConflictZones`, over `Events`. Arrays of two rows are for either flight going first."""
+    """The rows of `ConflictZones`, with positions in `Events`. A row's two *sides* are its two flights."""
 
     zone: IntArray
     rule: IntArray
@@ -74,13 +77,16 @@ class ConflictRows:
     distance_m: FloatArray
 
     def slack_s(self, time_s: FloatArray) -> FloatArray:
-        """(side, row): negative where these times do not let that side go first."""
+        """(side, row): the seconds to spare if that side goes first.
+
+        Negative if the times do not allow that.
+        """
         return np.asarray(time_s[self.enters[::-1]] - time_s[self.leaves] - self.gap_s)
 
     def best_side(self, time_s: FloatArray) -> tuple[IntArray, FloatArray]:
-        """By row: the side that these times come nearest to letting go first, and its slack.
+        """By row: the side with the greater slack under these times, and that slack.
 
-        Two uses of a runway have one order for all their cells, and the least slack of those.
+        Two uses of a runway have one order for all their rows, and take the least slack of those rows.
         """
         slack_s, on_runway = self.slack_s(time_s), self.rule == columns.RUNWAY
         _, pair = np.unique(self.zone[on_runway], return_inverse=True)
@@ -97,7 +103,7 @@ class ConflictRows:
 def find_conflicts(
     events: Events, latest_s: FloatArray, only: set[tuple[int, int]] | None = None
 ) -> ConflictRows:
-    """Between all routes, or `only` these pairs: all that any times up to `latest_s` could cause."""
+    """The conflict rows that times up to `latest_s` could break, for all pairs of routes or `only` some."""
     zones, staged_routes = ConflictZones(events.surface), events.staged_routes
     soonest_s = np.minimum(events.unimpeded_s, events.observed_s)
     from_s, to_s = soonest_s[events.first[:-1]], np.maximum.reduceat(latest_s, events.first[:-1])
@@ -141,7 +147,10 @@ def find_conflicts(
 
 
 def observed_leaders(events: Events, rows: ConflictRows) -> IntArray:
-    """By row: the side that was seen to go first. Where both held the place at once, its zone decides."""
+    """By row: the side that was seen to go first.
+
+    Where both flights held the place at once, the majority of the conflict zone's rows decides.
+    """
     lands = np.array([staged_route.occupation.takeoff is None for staged_route in events.staged_routes])[
         events.staged_route[rows.enters]
     ]

@@ -1,4 +1,4 @@
-"""The exemptions that some times need, and how much of each the track points bear out."""
+"""The exemptions that the replay's times need, and how much of each the track points support."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -16,9 +16,10 @@ _RIM_M = 0.5
 
 
 def leeway(events: Events, rows: ConflictRows, sightings: Sightings) -> FloatArray:
-    """By row that the observed times break: what the track points allow, with their error.
+    """By row: what the track points allow, with their error. 0 for a row that the observed times keep.
 
-    For separation that is the distance to keep. Otherwise it is how far the pair may fall short of the gap.
+    For separation, that is the distance to keep. For other rules, it is the seconds by which the pair may
+    fall short of the gap.
     """
     side = observed_leaders(events, rows)
     shortfall_s = -rows.slack_s(events.observed_s)[side, np.arange(len(side))]
@@ -39,7 +40,10 @@ def _most_allowed(needed: Exemption, usual: float, sightings: Sightings) -> tupl
 def grant_exemptions(
     events: Events, rows: ConflictRows, time_s: FloatArray, sightings: Sightings
 ) -> Iterator[Exemption]:
-    """Each is as small as these times need, and never larger than the points show."""
+    """The exemptions for `time_s`.
+
+    Each allows only what those times need, and no more than the points show.
+    """
     side = np.where(rows.rule == RUNWAY, rows.best_side(time_s)[0], observed_leaders(events, rows))
     shortfall_s = -rows.slack_s(time_s)[side, np.arange(len(side))] * (
         rows.best_side(time_s)[1] < -ROUNDING_S
@@ -55,7 +59,7 @@ def grant_exemptions(
 def _breaches(
     events: Events, rows: ConflictRows, side: IntArray, shortfall_s: FloatArray
 ) -> Iterator[tuple[IntArray, Exemption, float]]:
-    """For each conflict zone, rule and leader with a shortfall: its rows, and their `_exemption`."""
+    """For each conflict zone, rule and leader with a shortfall: the rows, then the result of `_exemption`."""
     broken = np.flatnonzero(shortfall_s > ROUNDING_S)
     _, group = np.unique(np.column_stack([rows.zone, rows.rule, side])[broken], axis=0, return_inverse=True)
     order = np.argsort(group, kind="stable")

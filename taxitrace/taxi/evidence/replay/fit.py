@@ -42,7 +42,7 @@ class Replay:
 def fit_replay(
     fleet: Surface, movements: pl.DataFrame, holds: pl.DataFrame, points: pl.DataFrame | None
 ) -> Replay:
-    """`fleet` has the day's flights, all moving as the fleet does."""
+    """Fit the replay to the observations. In the surface `fleet`, every flight has the fleet's motion."""
     fleet = lay_out(replace(fleet.problem, scenario=REPLAY), fleet)
     if not fleet.routings:
         return Replay(fleet.problem, {}, {})
@@ -93,7 +93,10 @@ def fit_replay(
 
 
 def _without_faulty(problem: Problem, enter_s: Mapping[str, FloatArray], like: Surface) -> Problem:
-    """Where the map puts two flights closer than their tracks, and no timing parts them, one is left out."""
+    """The problem with flights refused until the replay passes the checker.
+
+    The map can put two flights closer than their tracks were. If no timing parts them, one is left out.
+    """
     while True:
         surface = lay_out(problem, like)
         departs = {each.flight.movement_id: each.flight.departs for each in surface.routings}
@@ -146,7 +149,7 @@ def _with_motions(problem: Problem, found: Mapping[str, Observed | Waits]) -> Pr
 
 
 def _with_exemptions(events: Events, rows: ConflictRows, latest_s: FloatArray) -> ConflictRows:
-    """The rows of each exempt pair are made again."""
+    """`rows`, with the rows of each exempt pair worked out again under its exemptions."""
     position = {
         staged_route.occupation.movement_id: index for index, staged_route in enumerate(events.staged_routes)
     }
@@ -162,7 +165,10 @@ def _with_exemptions(events: Events, rows: ConflictRows, latest_s: FloatArray) -
 
 
 def _keeping(waits: Waits, spare_s: float) -> Waits:
-    """When in doubt, keep the time: what the rules do not bring about again is not explained."""
+    """`waits`, with `spare_s` moved from the explained waits to the line-up or parking.
+
+    A wait that the rules do not reproduce counts as unexplained, so every plan keeps that time.
+    """
     own = replace(waits.own, end_s=waits.own.end_s + spare_s)
     explained_s: FloatArray = waits.explained_s * max(1 - spare_s / max(waits.explained_s.sum(), 1e-9), 0.0)
     return Waits(own, waits.kept_s, explained_s, waits.line_up_s)

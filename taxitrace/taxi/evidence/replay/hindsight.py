@@ -1,8 +1,8 @@
 """Keeps a plan from gaining by hindsight in the take-off queue.
 
 A planner that knows which take-offs will be slow, or which pairs will be unusually close, would put the slow
-ones last and the close ones first. No controller knows that. So nobody who was behind such an irregular
-take-off may leave before it did, unless it could have been at the runway first.
+take-offs last and the close pairs first. No controller knows that. So a departure that queued behind an
+irregular take-off may not roll before that take-off did, unless it could have reached the runway first.
 """
 
 import numpy as np
@@ -24,7 +24,10 @@ _IN_DOUBT = "it queued near take-offs whose times are in doubt"
 
 
 def earliest_takeoffs(surface: Surface) -> dict[str, Limit]:
-    """By movement. The surface has the flights' own motions and the exemptions."""
+    """The earliest take-off of each departure that needs one, by movement.
+
+    `surface` must have the flights' own motions and the exemptions.
+    """
     routings, close = surface.routings, _closely_followed(surface)
     runway = np.array([each.flight.runway * each.flight.departs for each in routings])
     ready_s, roll_s = np.array([(each.flight.ready_s, each.flight.runway_s) for each in routings]).T
@@ -63,7 +66,7 @@ def _in_doubt(runway: NDArray[np.str_], alone_s: FloatArray, roll_s: FloatArray,
 
 
 def _own_delay_s(surface: Surface, routing: RoutingConstraints) -> float:
-    """What it lost at the runway for no reason that the tracks show, beyond a usual line-up."""
+    """The seconds that a departure lost at the runway, beyond a usual line-up, that no traffic explains."""
     own = routing.flight.own
     assert own is not None
     to_go_m = surface.network.length_m[routing.reference[::-1]].cumsum()[::-1]

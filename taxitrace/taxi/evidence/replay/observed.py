@@ -31,13 +31,16 @@ class Observed:
     holds: list[Hold]
     hold_cells: list[int]  # positions in the route
     own: OwnMotion  # with no line-up yet
-    kept_s: FloatArray  # by cell: time lost unseen, and none of its holds yet
+    kept_s: FloatArray  # by cell: the time lost unseen. Kept holds are added later.
 
 
 def observe(
     surface: Surface, index: int, holds: list[Hold], pushback_s: float, engine_start_s: float
 ) -> Observed:
-    """The surface moves every flight as the fleet does."""
+    """One flight's observed times by cell, and its own motion.
+
+    In `surface`, every flight has the fleet's motion.
+    """
     routing, network = surface.routings[index], surface.network
     name = routing.flight.movement_id
     route, legs = surface.routes[name], surface.problem.restrictions.routes[name].legs
@@ -58,7 +61,7 @@ def observe(
     under_way_s = flight.ready_s + pushback_s + engine_start_s
     last_s = max(end_s - held_s.sum(), under_way_s + _INSTANT_S)
     legs_s = np.array([leg.end_s for leg in legs])
-    # By the time, as a hold at the end of a leg may lie partly in the next.
+    # Holds are subtracted by time, not by leg, as a hold at the end of a leg may lie partly in the next.
     legs_s -= sum((legs_s - hold.start_s).clip(0.0, hold.duration_s) for hold in holds)
     inner = (route.leg_ends > pushed) & (route.leg_ends < len(cells)) & np.isfinite(legs_s)
     clock_s = np.maximum.accumulate(np.concatenate([[under_way_s], legs_s[inner], [last_s]])).clip(max=last_s)

@@ -64,7 +64,7 @@ def _own_steps(events: Events) -> tuple[Lags, Lags, Lags]:
 
 
 def _floor_s(events: Events) -> FloatArray:
-    """No flight ends sooner than it did."""
+    """The earliest time of each event. No flight ends sooner than it was seen to end."""
     floor_s = np.where(events.fixed, events.unimpeded_s, np.minimum(events.unimpeded_s, events.observed_s))
     floor_s[events.ends] = np.maximum(floor_s[events.ends], events.observed_s[events.ends])
     return floor_s
@@ -75,7 +75,7 @@ def _as_far_as_kept(lags: Lags, time_s: FloatArray) -> Lags:
 
 
 def shown_lags(events: Events, rows: ConflictRows) -> Lags:
-    """The rows, each in the order that the observed times keep.
+    """A lag for each row, in the order that the observed times keep.
 
     If they keep neither order of a row, one aircraft goes first through that row's whole zone.
     """
@@ -91,10 +91,10 @@ def shown_lags(events: Events, rows: ConflictRows) -> Lags:
 def first_times_s(
     events: Events, rows: ConflictRows, stands: StandOrder, leeway: FloatArray
 ) -> tuple[FloatArray, Lags]:
-    """Times in the observed order, and the lags that the track points call for. See `exemptions.leeway`.
+    """Feasible times in the observed order, and the lags that the track points call for.
 
-    Those lags are kept even if that makes a flight late. The whole of a rule that the tracks break is kept
-    only if that delays nobody.
+    Those lags are kept even if a flight becomes late. A rule that the tracks break is kept in full only if
+    that delays no flight. `leeway` comes from `exemptions.leeway`.
     """
     hurried, *own = _own_steps(events)
     wanted, observed_s = _oriented(rows, observed_leaders(events, rows)), events.observed_s
@@ -105,7 +105,7 @@ def first_times_s(
     np.minimum.at(apart_m, rows.zone[is_broken & is_separation], leeway[is_broken & is_separation])
     apart_m = np.where(is_separation, apart_m[rows.zone.clip(min=0)], np.inf)
     is_broken |= apart_m < np.inf
-    # These all run forward in observed time, so they have no cycle.
+    # These lags all run forward in observed time, so they form no cycle.
     as_seen = _as_far_as_kept(wanted, observed_s).take((seen_gap_s > 0) & ~(is_broken & is_separation))
     firm = _joined(hurried, _stand_lags(events, stands), as_seen)
     is_close = is_broken & is_separation & (rows.distance_m < apart_m)
@@ -131,7 +131,7 @@ def first_times_s(
 def final_times_s(
     events: Events, rows: ConflictRows, stands: StandOrder, feasible_s: FloatArray, shown: Lags
 ) -> tuple[FloatArray, FloatArray]:
-    """The soonest times in the order of feasible ones, and each flight's time that no rule explains."""
+    """The earliest times in the order of `feasible_s`, and each flight's seconds that no rule explains."""
     own = _as_far_as_kept(_steps(events), feasible_s)
     conflicts = _oriented(rows, rows.best_side(feasible_s)[0])
     lags = _joined(own, _stand_lags(events, stands), conflicts, shown)
@@ -148,7 +148,10 @@ def final_times_s(
 
 
 def _longest_paths(least_s: FloatArray, lags: Lags, most_s: FloatArray, turn: FloatArray) -> FloatArray:
-    """The least times that keep each lag up to its `most_s`. Events are taken in the order of `turn`."""
+    """The earliest times from `least_s` on that keep the lags. Events are taken in the order of `turn`.
+
+    No lag pushes its event later than that lag's `most_s`.
+    """
     order = np.argsort(lags.before, kind="stable")
     first = np.searchsorted(lags.before[order], np.arange(len(least_s) + 1))
     return _relax(least_s.copy(), first, lags.after[order], lags.gap_s[order], most_s[order], turn)

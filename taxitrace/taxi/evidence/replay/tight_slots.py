@@ -1,7 +1,7 @@
 """Closes the slots between landings that a queue let pass, though the rules allow them by a few seconds.
 
-Gaps and a pilot's lag are known only to seconds, and in a long queue one more slot is worth many minutes.
-A longer slot that was let pass needs nothing here: it leaves the waits before it unexplained.
+Gaps and a pilot's lag are known only to seconds, and in a long queue one more slot is worth many minutes. A
+longer unused slot needs no closing: the waits before it count as unexplained, and are kept.
 """
 
 import numpy as np
@@ -15,7 +15,10 @@ _SHUT_S = 0.5
 
 
 def landing_lags_s(surface: Surface, end_s: FloatArray) -> FloatArray:
-    """By flight: how much further ahead of a landing take-offs must go. `end_s` holds the replay's ends."""
+    """By flight: the extra seconds by which take-offs must precede that landing.
+
+    `end_s` holds each flight's start of the roll, or in-block, in the replay.
+    """
     routings, gaps = surface.routings, RunwayGaps.of(surface.problem)
     runway = np.array([each.runway * each.flight.departs for each in routings])
     operation = np.array([gaps.operation(each.runway, each.flight) for each in routings])
@@ -40,7 +43,10 @@ def landing_lags_s(surface: Surface, end_s: FloatArray) -> FloatArray:
 
 
 def _tight_and_unused_s(blocked_s: FloatArray, roll_s: FloatArray) -> FloatArray:
-    """(slot, from | to). A roll a little outside a slot has used it."""
+    """The tight slots that no take-off used, as (slot, from | to).
+
+    A roll just outside a slot counts as a use.
+    """
     slots_s = np.column_stack([blocked_s[:-1, 1], blocked_s[1:, 0]])
     rolls = np.diff(np.sort(roll_s).searchsorted(blocked_s.mean(axis=1)))
     return np.asarray(slots_s[(np.diff(slots_s).ravel() < MAX_IDLE_S) & (rolls == 0)])

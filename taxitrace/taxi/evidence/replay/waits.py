@@ -1,4 +1,4 @@
-"""Which waits other traffic explains. The others are the flight's own, and it keeps them."""
+"""Finds the waits that other traffic explains. A flight keeps its other waits in every plan."""
 
 from dataclasses import dataclass, replace
 
@@ -14,13 +14,13 @@ from taxitrace.traffic.demand import OwnMotion
 CAUSES = ("queue_s", "crossing_s", "give_way_s", "stand_wait_s")
 QUEUE, CROSSING, GIVE_WAY, STAND = range(len(CAUSES))
 _PRIORITY = np.array([STAND, QUEUE, CROSSING, GIVE_WAY])  # where a moment has several causes
-# An aircraft is stopped by another if it could not have gone first with this much to spare,
+# An aircraft counts as blocked by another if it could not have gone first with this much to spare.
 _MARGIN_S = 5.0
-_TURN_S = 180.0  # or up to this long ahead by a departure that was given the turn before its own.
-_REACTION_S = 20.0  # It moves on within this time of being free to.
+_TURN_S = 180.0  # a departure may be held this long for one that takes off before it
+_REACTION_S = 20.0  # an aircraft moves off within this time of the way being clear
 _LOOK_AHEAD_M = 300.0
 _QUEUE_LENGTH_M = 1500.0
-# An aircraft that let so long a chance pass was not ready, whatever had been in its way before.
+# An aircraft that stood this long with a clear way was not ready, whatever had blocked it before.
 MAX_IDLE_S = 10.0
 _STEP_S = 0.5
 
@@ -35,11 +35,11 @@ class Waits:
 
 @dataclass(frozen=True, eq=False)
 class _Blocks:
-    """The places where one flight was seen to come second."""
+    """The places at which one flight was seen to come after another aircraft."""
 
-    position: IntArray  # in its route
+    position: IntArray  # in the flight's route
     cause: IntArray
-    spans_s: FloatArray  # (from | to, place): when it could not have entered
+    spans_s: FloatArray  # (from | to, place): when the flight could not have entered the place
 
 
 def explain_waits(
@@ -68,7 +68,10 @@ def explain_waits(
 
 
 def _blocked_s(events: Events, rows: ConflictRows, side: IntArray, row: IntArray) -> FloatArray:
-    """(from | to, row): from when the follower could no longer have gone first, until it could follow."""
+    """The span in which each row's leader blocks its follower, as (from | to, row).
+
+    The span starts when the follower could no longer have gone first, and ends when it could follow.
+    """
     leader, follower, rule = rows.enters[side, row], rows.enters[1 - side, row], rows.rule[row]
     passing_s = events.unimpeded_s[rows.leaves[1 - side, row]] - events.unimpeded_s[follower]
     physical_runway = np.array(
@@ -80,7 +83,7 @@ def _blocked_s(events: Events, rows: ConflictRows, side: IntArray, row: IntArray
     has_turn = (
         physical_runway[events.staged_route[leader]] == physical_runway[events.staged_route[follower]]
     ) & (physical_runway[events.staged_route[leader]] >= 0)
-    # A departure that enters its runway has it to the end of its roll, with a line-up that it lacks as yet.
+    # A departure holds its runway from entry to the end of its roll. These events lack the line-up as yet.
     roll = events.first[events.staged_route[follower] + 1] - 2
     lines_up = (rule == RUNWAY) & (physical_runway[events.staged_route[follower]] >= 0) & (follower < roll)
     lines_up &= events.runway_use[follower] == events.runway_use[roll]
@@ -96,7 +99,7 @@ def _blocked_s(events: Events, rows: ConflictRows, side: IntArray, row: IntArray
 
 
 def _stands_vacated_s(events: Events, stands: StandOrder) -> FloatArray:
-    """By arrival: when the departure before it had left its stand."""
+    """By arrival: when the previous departure from its stand had pushed back."""
     routings, vacated_s = events.surface.routings, np.full(len(events.ends), -np.inf)
     for earlier, later, _ in stands.precedences:
         if routings[earlier].flight.departs and not routings[later].flight.departs:
@@ -126,7 +129,7 @@ def _of_flight(events: Events, index: int, observed: Observed, blocks: _Blocks, 
     for hold, at, hold_shares_s in zip(observed.holds, observed.hold_cells, shares_s, strict=True):
         own_s = max(hold.duration_s - hold_shares_s.sum(), 0.0)
         if departs and at >= lined_up and hold.reason == "line_up":
-            # Even with the runway clear, it would have stood for as long as a usual line-up takes.
+            # Even with the runway clear, the aircraft would have stood for a usual line-up.
             usual_s = min(hold.duration_s, max(surface.problem.demand.motion.line_up_s - line_up_s, 0.0))
             if usual_s > own_s:
                 hold_shares_s *= (hold.duration_s - usual_s) / hold_shares_s.sum()
@@ -138,21 +141,24 @@ def _of_flight(events: Events, index: int, observed: Observed, blocks: _Blocks, 
 
 
 def _causes_s(hold: Hold, blocks: _Blocks, ahead_m: FloatArray, may_queue: bool) -> tuple[FloatArray, bool]:
-    """The hold's seconds by cause, and whether it let a chance pass. The spans are as felt where it stood."""
+    """A hold's explained seconds by cause, and whether the aircraft let a chance to move pass.
+
+    The spans of `blocks` must be shifted back by the travel time from the hold to each place.
+    """
     if hold.reason == "de_icing":
         return np.zeros(len(CAUSES)), False
     near = (ahead_m >= 0) & (ahead_m <= np.where(blocks.cause == STAND, 2, 1) * _LOOK_AHEAD_M)
     for_runway = (ahead_m >= 0) & (blocks.cause == QUEUE) & may_queue
     blocking = near | (for_runway & (hold.reason in ("queue", "line_up")))
     by_cause = _covered(hold, blocks, blocking, _REACTION_S)
-    # Behind an aircraft that is itself waiting for the runway.
+    # Giving way to an aircraft that is itself waiting for the runway counts as queueing.
     by_cause[QUEUE] |= by_cause[GIVE_WAY] & _covered(hold, blocks, for_runway, _REACTION_S)[QUEUE]
     covered, blocked = (
         np.asarray(each.any(axis=0)) for each in (by_cause, _covered(hold, blocks, blocking, 0.0))
     )
     step_s = hold.duration_s / len(covered)
     idle = np.flatnonzero(np.diff(~blocked, prepend=False, append=False)).reshape(-1, 2)
-    # It takes a while to stop, and to move off.
+    # Stopping and moving off take time, so a hold may have a longer idle span at either end.
     limit_s = MAX_IDLE_S + _REACTION_S * ((idle[:, 1] == len(blocked)) | (idle[:, 0] == 0))
     ready = idle[step_s * np.diff(idle).ravel() > limit_s, 1].max(initial=0)
     covered[:ready] = False
@@ -161,7 +167,7 @@ def _causes_s(hold: Hold, blocks: _Blocks, ahead_m: FloatArray, may_queue: bool)
 
 
 def _covered(hold: Hold, blocks: _Blocks, chosen: BoolArray, after_s: float) -> BoolArray:
-    """(cause, moment of the hold): whether one of the chosen spans, or the time just after it, covers it."""
+    """(cause, moment of the hold): true where a chosen span, extended by `after_s`, covers the moment."""
     covered = np.zeros((len(CAUSES), max(round(hold.duration_s / _STEP_S), 1)), dtype=bool)
     _cover(covered, hold.start_s, hold.duration_s, blocks.spans_s, blocks.cause, chosen, after_s)
     return covered
@@ -186,7 +192,10 @@ def _cover(
 
 
 def _off_the_runways(events: Events, index: int, kept_s: FloatArray) -> FloatArray:
-    """Moves kept waits back out of each runway's zone, or for a landing on, so that they block no runway."""
+    """The kept waits, moved out of runway zones so that they block no runway.
+
+    A wait moves back to the last cell on which the flight may wait, or else on to the first such cell.
+    """
     routing = events.surface.routings[index]
     may_wait = events.surface.network.zones[routing.reference] == 0
     may_wait[: max(routing.fixed_count, routing.pushback_count)] = False

@@ -1,4 +1,4 @@
-"""Who holds which stand when, as observed."""
+"""Which aircraft holds which stand, and when, as observed."""
 
 from dataclasses import dataclass
 
@@ -18,10 +18,10 @@ class StandOccupancies:
     overlaps: BoolArray  # (stand, stand), true on the diagonal
     flights: list[tuple[Flight, ...]]  # an arrival and its departure, or either alone
     stand: IntArray
-    held_s: FloatArray  # (from | to): an end that was not seen reaches as far as it could have
+    held_s: FloatArray  # (from | to). An unseen end reaches as far as the stand's other flights allow.
 
     def neighbours(self, stand: IntArray) -> BoolArray:
-        """(stay, stay): on these stands, they cannot be there together."""
+        """(occupancy, occupancy): true where `stand` puts the two on one stand, or on stands that overlap."""
         return self.overlaps[np.ix_(stand, stand)] & ~np.eye(len(stand), dtype=bool)
 
     def with_buffer_s(self, buffer_s: float) -> FloatArray:

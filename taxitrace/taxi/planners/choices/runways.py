@@ -27,7 +27,7 @@ class Option:
     index: int
     runway: str
     cost: float
-    flight_s: float  # its observed runway time, by which it counts against a capacity
+    flight_s: float  # the observed runway time, at which the flight counts against a capacity
     operation: int
 
 
@@ -79,9 +79,9 @@ class Usage:
         }
 
     def offers(self, runway: str, flight: Flight) -> bool:
-        """The runway is in use for take-offs at the flight's time, and long enough for it.
+        """Whether the runway is in use for take-offs at the flight's time, and is long enough.
 
-        Where a flight log has departure routes, the runway also served the flight's.
+        Where a flight log has departure routes, the runway must also have served the flight's route.
         """
         if self._routes and (runway, flight.route) not in self._routes:
             return False
@@ -96,20 +96,20 @@ class Usage:
 
 
 def busiest_hour(times_s: list[float]) -> int:
-    """The most of these sorted times in any 60 minutes."""
+    """The largest number of the sorted `times_s` that fall in any 60 minutes."""
     ends = np.searchsorted(times_s, np.array(times_s) + _HOUR_S)
     return int((ends - np.arange(len(times_s))).max(initial=0))
 
 
 def _options(surface: Surface, usage: Usage) -> list[list[Option]]:
-    """For each departure that can be routed: its observed runway, then the others that it may use."""
+    """The options of each departure that can be routed, with its observed runway first."""
     router, gaps, found = Router(surface), RunwayGaps.of(surface.problem), []
     for index, seen in enumerate(surface.routings):
         flight = seen.flight
         if not flight.departs or router.alone(seen) is None:
             continue
         others = [name for name in usage.takeoffs_s if name != flight.runway and usage.offers(name, flight)]
-        # A flight first seen on its way has chosen its runway already, and what was unseen stays.
+        # A flight keeps its runway if it was first seen away from its stand, or was partly unseen.
         routings = [
             seen,
             *(
@@ -168,7 +168,10 @@ class _Queues:
         bisect.insort(self._counted_s[option.runway], option.flight_s)
 
     def improve(self, choices: list[Option]) -> bool:
-        """Move a flight to where it adds least, counting the wait that it causes behind it."""
+        """Move a flight to the runway where it costs least, with the wait that it causes to others.
+
+        Returns whether the flight moved.
+        """
         present = self.chosen[choices[0].index]
         added = {option: option.cost + self._weight * self._added_wait_s(option) for option in choices}
         best = min(filter(self.has_room, choices), key=added.__getitem__)

@@ -15,9 +15,10 @@ _PUSH_SIDES = 2
 
 
 def stand_costs(surface: Surface, router: Router, stands: Sequence[str]) -> tuple[FloatArray, IntArray]:
-    """By (flight, stand): the cost, and the `Order.push_side` that has it.
+    """By (flight, stand): the least cost, and the `Order.push_side` that gives that cost.
 
-    It is infinite where there is no route, and for a flight that was not seen all the way.
+    The cost is infinite where there is no route. A flight that was not seen all the way has a finite cost
+    only at its own stand.
     """
     by_side = np.full((_PUSH_SIDES, len(surface.routings), len(stands)), np.inf)
     groups: dict[tuple[bool, bool, int], list[int]] = {}
@@ -48,7 +49,7 @@ def stand_costs(surface: Surface, router: Router, stands: Sequence[str]) -> tupl
 
 
 class _Beginnings:
-    """The cost of some flights up to the end of each of their starts."""
+    """For some flights: the cost from being ready until leaving each cell of `starts`."""
 
     def __init__(self, surface: Surface, routings: Sequence[RoutingConstraints]) -> None:
         shape = (len(routings), max([1, *(len(each.starts) for each in routings)]))
@@ -78,7 +79,7 @@ def _from_stands(
     surface: Surface, router: Router, departures: list[int], stands: Sequence[str], side: int
 ) -> FloatArray:
     routings = surface.routings
-    # The way out of a stand is the same for all who do not come from it.
+    # A stand's pushback is the same for every flight that is new to the stand, so any such flight will do.
     strangers = [
         next((i for i in departures if routings[i].gate != stand), departures[0]) for stand in stands
     ]

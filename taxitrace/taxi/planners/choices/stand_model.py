@@ -1,4 +1,4 @@
-"""The stand assignment as a MILP: x[stay, stand] = 1 where that stay is on that stand."""
+"""The stand assignment as a MILP: x[stay, stand] = 1 where a stay, or occupancy, is on that stand."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _GAP = 1e-4
 class StandProblem:
     costs: FloatArray  # (occupancy, stand), infinite where the occupancy may not go
     spans_s: FloatArray  # (stay, from | to): two stays may follow each other with no time between
-    overlaps: BoolArray  # (stand, stand): they hold one aircraft between them; true on the diagonal
+    overlaps: BoolArray  # (stand, stand): too close to be used at once; true on the diagonal
 
 
 def assign_stands(problem: StandProblem, start: IntArray, sweeps: int, seed: int) -> IntArray:
@@ -44,12 +44,12 @@ def assign_stands(problem: StandProblem, start: IntArray, sweeps: int, seed: int
 
 
 def meets(spans_s: FloatArray, others_s: FloatArray) -> BoolArray:
-    """(span, other): they share some time."""
+    """(span, other span): true where the two overlap in time."""
     return np.asarray((spans_s[:, :1] < others_s[:, 1]) & (others_s[:, 0] < spans_s[:, 1:]))
 
 
 def _open_pairs(problem: StandProblem, chosen: IntArray, block: IntArray) -> list[tuple[int, int]]:
-    """The stays on a block's stands, each with those of its stands that no other stay shuts."""
+    """The (occupancy, stand) pairs within a block of stands that no occupancy outside the block rules out."""
     inside = np.isin(chosen, block)
     near = ~inside & problem.overlaps[np.ix_(chosen, block)].any(axis=1)
     shut = (
@@ -95,7 +95,10 @@ def _one_aircraft_at_a_time(
 
 
 def _fullest_moments(spans_s: FloatArray) -> list[BoolArray]:
-    """The maximal sets of two or more spans that share a moment: just before an end that follows a start."""
+    """The maximal sets of two or more spans that share a moment.
+
+    Such a moment lies just before the first end that follows a start.
+    """
     ends_s = np.unique(spans_s[:, 1])
     started = np.searchsorted(np.sort(spans_s[:, 0]), ends_s)
     moments_s = ends_s[np.diff(started, prepend=0) > 0, None]

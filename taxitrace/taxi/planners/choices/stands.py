@@ -19,7 +19,7 @@ _WORTH_MOVING = 30.0  # metres of the objective
 
 @dataclass(frozen=True)
 class BestStand:
-    """A flight at its own best stand, whoever else is there, and with no other traffic."""
+    """A flight's taxi to or from its cheapest stand, with no other traffic, even if the stand is taken."""
 
     gate: str | None
     distance_m: float
@@ -48,7 +48,7 @@ class StandChooser:
     def orders(self, unplannable: Set[str], seed: int) -> dict[str, Order]:
         """An order for each flight that changes stand, or must now leave room for another.
 
-        An unplannable flight keeps its stand, and nobody else is sent there.
+        An unplannable flight keeps its stand, and no other flight is sent to that stand.
         """
         occupancies, observed = self._occupancies, self._occupancies.stand
         names = [{flight.movement_id for flight in occupancy} for occupancy in occupancies.flights]
@@ -82,7 +82,7 @@ class StandChooser:
         return np.reshape([costs[each].sum(axis=0) for each in rows], (len(rows), len(self._stands)))
 
     def _fits(self) -> BoolArray:
-        """(stay, stand): the stand is stated, or was seen, to take so large a wingspan."""
+        """(occupancy, stand): true where the layout or the tracks show that the stand takes the wingspan."""
         wingspan_m = np.array(
             [max(flight.wingspan_m for flight in occupancy) for occupancy in self._occupancies.flights]
         )
@@ -91,7 +91,7 @@ class StandChooser:
         return np.asarray(wingspan_m[:, None] <= largest_m)
 
     def _in_its_terminals(self) -> BoolArray:
-        """(stay, stand): with a flight log, the stay's airline used that terminal.
+        """(occupancy, stand): true where the airline used the stand's terminal, or there is no flight log.
 
         A flight whose airline is not known keeps to its own terminal.
         """
@@ -107,7 +107,11 @@ class StandChooser:
         )
 
     def _orders(self, chosen: IntArray) -> dict[str, Order]:
-        """Planners keep their stand times in order. A new neighbour's unplanned end is a limit."""
+        """The orders that put each occupancy on its `chosen` stand.
+
+        The planners keep the stand times of planned flights in order. Where a new neighbour's arrival or
+        departure is not planned, its observed time becomes a limit in the order.
+        """
         occupancies = self._occupancies
         from_s, to_s = occupancies.held_s.T
         follows = (
@@ -143,7 +147,7 @@ class StandChooser:
         return orders
 
     def best_stand(self, movement_id: str) -> BestStand | None:
-        """As Chen and Hanaoka (2022) count it: occupancy, size and turnarounds are ignored."""
+        """The best stand as in Chen and Hanaoka (2022), who ignore occupancy, size and turnarounds."""
         surface, names, index = self._surface, self._occupancies.names, self._index[movement_id]
         routing = surface.routings[index]
         if routing.gate is not None:

@@ -1,4 +1,4 @@
-"""Where two routes meet, and what it takes for either to go first."""
+"""Where two routes conflict, and the delays that let either flight go first."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from taxitrace.taxi.network.conflict_zones import AHEAD_S, BEHIND_S, MINE, SPAN,
 from taxitrace.taxi.network.staged_routes import TOLERANCE_S, StagedRoute
 from taxitrace.taxi.network.surface import Surface
 
-Delays = Mapping[StagedRoute, FloatArray]  # by stage. A route that is not there has none.
+Delays = Mapping[StagedRoute, FloatArray]  # by stage. A route that is missing has its least delays.
 
 
 class Lag(NamedTuple):
@@ -29,7 +29,7 @@ class Precedence:
     lags: list[Lag]
 
     def spare_s(self, delays: Delays) -> float:
-        """Negative if these delays break it."""
+        """The seconds by which the delays keep this precedence. Negative if they break it."""
         ahead_s, behind_s = (
             delays.get(staged_route, staged_route.least_delay_s)
             for staged_route in (self.leader, self.follower)
@@ -37,7 +37,7 @@ class Precedence:
         return float(min(behind_s[late] - ahead_s[early] - gap_s for early, late, gap_s in self.lags))
 
 
-# One of these precedences must hold. With none, the two routes exclude each other.
+# At least one of the precedences must hold. If there are none, the two routes exclude each other.
 Conflict = tuple[Precedence, ...]
 
 
@@ -57,7 +57,7 @@ class Conflicts:
         self.reach_s: float = rules.takeoff_roll_s + max(rules.min_turnaround_s, self.zones.reach_s)
 
     def between(self, one: StagedRoute, other: StagedRoute) -> list[Conflict]:
-        """Those that some delays within the two routes' bounds would run into."""
+        """The conflicts that some delays within the two routes' bounds would run into."""
         found = []
         for leader, follower in ((one, other), (other, one)):
             if (gap_s := self._stand_gap_s.get((leader.flight, follower.flight))) is not None:
@@ -80,7 +80,7 @@ class Conflicts:
     def within_reach(
         self, staged_routes: Iterable[StagedRoute], from_s: float, to_s: float
     ) -> list[StagedRoute]:
-        """Those of some fixed routes that a rule could link to anything between these times."""
+        """The staged routes that could conflict with anything between `from_s` and `to_s`."""
         from_s, to_s = from_s - self.reach_s, to_s + self.reach_s
         return [
             staged_route
@@ -97,7 +97,7 @@ def _at_risk(
     their_soonest_s: FloatArray,
     their_latest_s: FloatArray,
 ) -> list[int]:
-    """Most zones lie so far apart in time that one order holds under any delays. These are the others."""
+    """The conflict zones in which neither order is certain to hold under all allowed delays."""
     risks = np.zeros((len(rows), 2), np.bool_)
     for row in rows:
         zone, mine, theirs, span = int(row[ZONE]), int(row[MINE]), int(row[THEIRS]), int(row[SPAN])
@@ -115,9 +115,9 @@ def _rows_of(rows: FloatArray, zone: int) -> tuple[IntArray, IntArray, IntArray,
 def _precedence(
     leader: StagedRoute, follower: StagedRoute, before: IntArray, after: IntArray, gap_s: FloatArray
 ) -> Precedence | None:
-    """The follower's events `after` come at least `gap_s` later than the leader's `before`.
+    """The precedence in which the follower's events `after` are `gap_s` behind the leader's `before`.
 
-    None if the bounds rule that out. Lags that the bounds or the other lags imply are left out.
+    None if the delay bounds rule that out. Lags that the bounds or the other lags imply are left out.
     """
     is_possible, lags = _lags(_bounds(leader), _bounds(follower), before, after, gap_s)
     return Precedence(leader, follower, [Lag(*lag) for lag in sorted(lags)]) if is_possible else None
@@ -145,7 +145,7 @@ def _lags(
             return False, lags
         if most_s[early] + gap_s > next_least_s[late]:
             gaps_s[early, late + 1] = max(gaps_s[early, late + 1], gap_s)
-    # Delay only grows along a route, so a lag implies any weaker one from an earlier stage or to a later one.
+    # Delay only grows along a route, so a lag implies smaller lags from earlier stages or to later stages.
     for early in range(len(most_s) - 1, -1, -1):
         for late in range(len(next_most_s)):
             implied_s = max(gaps_s[early + 1, late + 1], gaps_s[early, late])

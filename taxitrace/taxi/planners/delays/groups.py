@@ -1,8 +1,8 @@
-"""Solves flights in groups that have nothing to do with each other (Standley 2010).
+"""Solves flights in independent groups (Standley 2010).
 
-Every flight starts alone. Two whose solutions clash are linked, and their groups solved again as one.
-Once no two clash, the groups' optima together are the optimum of the whole model, most of which was never
-built.
+Every flight starts alone. Two flights whose solutions clash are linked, and their groups are merged and
+solved again. Once no flights clash, the groups' optima together are the optimum of the whole model, most of
+which was never built.
 """
 
 import itertools
@@ -22,7 +22,7 @@ class IndependentGroups:
         self.links: set[Link] = set()  # a group's model keeps these pairs apart
 
     def new_links(self, flights: Collection[int], clash: Callable[[int, int], bool]) -> set[Link]:
-        """The pairs with one of these flights that clash, and are not linked yet."""
+        """The pairs that include one of `flights`, clash, and are not linked yet."""
         return {
             (one, other)
             for one, other in itertools.combinations(self._flights, 2)
@@ -36,7 +36,10 @@ class IndependentGroups:
         solve_group: Callable[[tuple[int, ...]], TerminationStatus],
         clash: Callable[[int, int], bool],
     ) -> TerminationStatus:
-        """The other flights are at their best under `links` already. `clash` judges the latest solutions."""
+        """Solve the groups of the `unsolved` flights until no flights clash. Returns the worst status.
+
+        The other flights must be optimal under `links` already. `clash` judges the latest solutions.
+        """
         groups, endings = DisjointSet(self._flights), dict[int, TerminationStatus]()
         while unsolved:
             self.links |= links

@@ -22,9 +22,9 @@ PairConflicts = Mapping[tuple[StagedRoute, StagedRoute], list[Conflict]]  # the 
 
 
 class DelayModel:
-    """Build it, solve `pyomo`, then read it back. Its variables start at the incumbent.
+    """The Pyomo model, with its variables set to the incumbent. Solve `pyomo`, then read the delays back.
 
-    `routes` are by flight. `start` has the delays of the route that each takes in the incumbent.
+    `routes` are by flight. `start` has the delays of each flight's route in the incumbent.
     """
 
     def __init__(
@@ -68,7 +68,7 @@ class DelayModel:
             delay.set_value(start_s[stage], skip_validation=True)
 
     def _find_precedences(self) -> Iterator[tuple[Precedence, Any, int]]:
-        """Each with the binary, if any, and the value of it that puts the precedence in force.
+        """Each precedence, with its order binary (or None) and the binary's value that enforces it.
 
         Two flights take one route each, so all their pairs of routes share the same few binaries.
         """
@@ -144,7 +144,10 @@ class DelayModel:
                     yield weighted_sum(*terms) >= gap_s
 
     def _gap_s(self, precedence: Precedence, early: int, late: int, lag_s: float) -> float:
-        """A lag to a frozen time has a tolerance taken off, which only the incumbent may use."""
+        """The gap to enforce for a lag.
+
+        A lag to a frozen time has had a tolerance taken off. Only the incumbent may use that tolerance.
+        """
         leader, follower = precedence.leader, precedence.follower
         gap_s = lag_s + TOLERANCE_S * (follower.most_delay_s.item(late) == 0)
         ahead_s = self._start.get(leader, leader.least_delay_s).item(early)
@@ -155,7 +158,7 @@ class DelayModel:
         return [route for route in self.d if route not in self.x or self.x[route].value]
 
     def delays_s(self) -> dict[StagedRoute, FloatArray]:
-        """The routes taken, with the solver's delays. Those are only as exact as its binaries."""
+        """The solver's delays for each route taken. They are only as exact as the solver's binaries."""
         return {
             route: np.maximum.accumulate(
                 np.clip(
@@ -168,7 +171,7 @@ class DelayModel:
         }
 
     def least_delays_s(self) -> dict[StagedRoute, FloatArray] | None:
-        """The routes taken, with the least delays that keep the solution's orders. None if there are none."""
+        """For each route taken, the least delays that keep the solution's orders. None if no delays do."""
         delays = {route: route.least_delay_s.copy() for route in self._taken()}
         in_force = [
             precedence

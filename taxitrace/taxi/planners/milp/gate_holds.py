@@ -1,4 +1,4 @@
-"""Moves departures' waits back to their stands, for a scenario that holds them there."""
+"""Moves departures' waits back to their stands, for a scenario that holds departures at the gate."""
 
 import numpy as np
 
@@ -6,7 +6,10 @@ from taxitrace.taxi.planners.milp.incumbent import Incumbent
 
 
 def hold_at_gates(plan: Incumbent) -> None:
-    """Routes, take-off times and orders stay. The last take-off goes first, to make room for the rest."""
+    """Make each departure wait as early on its route as it can. Routes, take-off times and orders stay.
+
+    The last take-off is handled first, to make room for the earlier departures.
+    """
     departures = [index for index in plan.timed_paths if plan.surface.routings[index].flight.departs]
     for index in sorted(departures, key=plan.end_s, reverse=True):
         timed_path, end_s = plan.timed_paths[index], plan.end_s(index)

@@ -33,7 +33,7 @@ _CLOSE_S = 1.0
 
 
 class Horizon:
-    """Each flight's first option is its route in the incumbent."""
+    """One horizon's problem. Each flight's first option must be its route in the incumbent."""
 
     def __init__(
         self,
@@ -53,7 +53,7 @@ class Horizon:
         self.timed_out = False
 
     def solve(self) -> tuple[TerminationStatus, dict[int, TimedPath]]:
-        """New timed paths for all the flights, or none if it falls back."""
+        """How the solve ended, and a new timed path for each flight. A fallback gives no timed paths."""
         flights = set(self._options)
         links = self._groups.new_links(flights, partial(self._clash, close_s=_CLOSE_S))
         ending = self._groups.solve(flights, links, self._solve_group, self._clash)
@@ -86,7 +86,7 @@ class Horizon:
         return termination(outcome)
 
     def _worth_trying(self, flights: tuple[int, ...]) -> dict[int, list[Option]]:
-        """A route is left out if, with no delay to anyone, it would still lose to the incumbent."""
+        """Each flight's options, without the routes that would lose to the incumbent even with no delays."""
         least = {index: min(option.cost for option in self._options[index]) for index in flights}
         incumbent = [self._options[index][0] for index in flights]
         spare = sum(

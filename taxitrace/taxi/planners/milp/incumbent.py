@@ -1,4 +1,4 @@
-"""A plan without conflicts for every flight to its end, which is why no horizon can deadlock."""
+"""A conflict-free plan of every flight to its end. Because one always exists, no horizon can deadlock."""
 
 from collections.abc import Iterable, Mapping
 
@@ -17,7 +17,10 @@ from taxitrace.taxi.planners.search.working_plan import WorkingPlan
 
 
 class Incumbent:
-    """The search makes the first one, and fits the flights still to come around what the model decides."""
+    """The current plan.
+
+    The search makes the first plan, and fits later flights around the model's decisions.
+    """
 
     def __init__(self, surface: Surface, costs: CostToGo, seed: int, start: Mapping[int, TimedPath]) -> None:
         self.surface = surface
@@ -28,7 +31,7 @@ class Incumbent:
         first = search.timetable()
         self.timed_paths, self.reasons = first.timed_paths, first.reasons
         search.freeze(self.reasons)
-        self.handed_over: set[int] = set()  # to the model: the search moves these no more
+        self.handed_over: set[int] = set()  # the flights that the model plans, and the search no longer moves
 
         stands = stand_order(surface)
         self.staged_routes, self.rules = (
@@ -51,14 +54,17 @@ class Incumbent:
         return float(self.timed_paths[index].enter_s[-1])
 
     def hand_over(self, flights: set[int]) -> None:
-        """Give flights to the model, with all that they must follow on a stand or a runway."""
+        """Give flights to the model, with every flight that they must follow on a stand or a runway."""
         while flights := flights - self.handed_over:
             self.handed_over |= flights
             self._search.freeze(flights)
             flights = {leader for index in flights for leader in self._leaders[index]}
 
     def fixed_routes(self, flights: Iterable[int], from_s: float, to_s: float) -> list[StagedRoute]:
-        """What to keep clear of between two times: these flights, and what no plan of the others changes."""
+        """The traffic to keep clear of between two times.
+
+        That is `flights` as planned, the landings that are not handed over yet, and the fixed runway uses.
+        """
         staged_routes = [self._as_planned[index] for index in sorted(flights)]
         staged_routes += [
             staged_route for index, staged_route in self._landings.items() if index not in self.handed_over
@@ -66,9 +72,9 @@ class Incumbent:
         return self.rules.within_reach([*staged_routes, *self._runway_uses], from_s, to_s)
 
     def replace(self, decided: dict[int, TimedPath], now_s: float) -> set[int]:
-        """Take over the model's timed paths, and find new ones for the flights to come that they displace.
+        """Adopt the model's timed paths, and plan the later flights that they displace again.
 
-        Returns the flights for which there is none. If there are any, the plan stays as it was.
+        Returns the flights that are left with no timed path. If there are any, the plan stays as it was.
         """
         search, changed = self._search, self._changed(decided)
         displaced = self._displaced([self.staged_routes.as_planned(*each) for each in changed.items()], now_s)

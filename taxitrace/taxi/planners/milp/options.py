@@ -18,7 +18,7 @@ _HOLD_SPACING_M = 75.0
 _TAIL_HOLD_SPACING_M = 400.0
 # One horizon puts a flight's end back by at most this much, which keeps every big-M small.
 _SETBACK_S = 180.0
-# All horizons together do by at most this much, so no aircraft gives way for ever.
+# All horizons together delay a flight by at most this much, so no aircraft gives way for ever.
 _TOTAL_SETBACK_S = 1800.0
 
 
@@ -40,7 +40,7 @@ class Options:
         self._last_chance_s: dict[int, float] = {}
 
     def of(self, index: int, incumbent: TimedPath, now_s: float) -> list[Option]:
-        """The incumbent's route comes first. Empty if the timed path has nothing left to decide."""
+        """A flight's options, with the incumbent's route first. Empty if nothing is left to decide."""
         routing = self._surface.routings[index]
         entered = int(np.searchsorted(incumbent.enter_s, now_s))
         known = entered if routing.flight.departs else max(entered, routing.fixed_count + 1)
@@ -78,7 +78,11 @@ class Options:
         return Option(staged_route, cost, delay_cost)
 
     def _holding_points(self, routing: RoutingConstraints, cells: IntArray, steps_end: int) -> BoolArray:
-        """Short of each runway and of the end, just past step K, and at intervals back from those."""
+        """By cell: whether the flight may wait there.
+
+        Holding points lie short of each runway and of the route's end, just past step K, and at intervals
+        before each of those places.
+        """
         network = self._surface.network
         along_m, on_runway = network.length_m[cells].cumsum().tolist(), (network.zones[cells] != 0).tolist()
         holds, last_m = np.zeros(len(cells), dtype=bool), np.inf

@@ -33,9 +33,9 @@ def plan_milp(surface: Surface, costs: CostToGo, planner: PlannerSettings, start
 def _plan_horizon(
     plan: Incumbent, options: Options, settings: MilpSettings, now_s: float
 ) -> TerminationStatus | None:
-    """None if nobody has anything to decide.
+    """Solve one horizon, and return how the solve ended. None if no flight has anything to decide.
 
-    A flight to come that the solution would leave with no route joins the model, which is then solved again.
+    If the solution leaves a later flight with no route, that flight joins the model, which is solved again.
     """
     timed_out = False
     while True:

@@ -1,4 +1,4 @@
-"""Who stands in the way of a flight's best path."""
+"""Finds the flights that block a flight's best path."""
 
 import numpy as np
 
@@ -40,7 +40,10 @@ def _note_holders(
 
 @compiled
 def blocking_flights(grid: Grid, fleet: Fleet, traffic: Reservations, index: int, late_s: float) -> IntArray:
-    """The movable flights that its lone path meets when it runs up to `late_s` late, first met first."""
+    """The movable flights that block the best path of flight `index`, if it runs up to `late_s` late.
+
+    They are listed in the order in which they are found.
+    """
     rules, flights, holds, first_hold = grid.rules[0], fleet.flights, traffic.holds, traffic.first_hold
     flight, path = flights[index], fleet.alone[index]
     end_s = path[flight.alone_count].enter_s

@@ -11,12 +11,15 @@ from taxitrace.taxi.planners.search.place import take_out
 from taxitrace.taxi.planners.search.state import NONE, Arrays, Fleet
 
 _MAX_EJECTIONS = 12  # by any one flight
-_MAX_EJECTED, _MAX_EJECTED_EACH = 1000, 3  # in all, and on top for each flight to be placed
+_MAX_EJECTED, _MAX_EJECTED_EACH = 1000, 3  # the budget: a base, and more for each flight
 _ORDER_REACH_S = 1800.0
 
 
 def place_all(arrays: Arrays, order: Sequence[int], at_gate: bool, rng: np.random.Generator) -> None:
-    """Place flights in order. One that finds no path ejects its blocking flights, which are placed next."""
+    """Place flights in order.
+
+    A flight that finds no path ejects its blocking flights, which are placed next.
+    """
     flights = arrays.fleet.flights
     placed = flights["placed"]
     ejections: Counter[int] = Counter()
@@ -42,7 +45,10 @@ def place_all(arrays: Arrays, order: Sequence[int], at_gate: bool, rng: np.rando
 
 
 def _suspects(arrays: Arrays, index: int, tries: int, rng: np.random.Generator) -> list[int]:
-    """The same ejection would bring the same dead end, so each try looks further and in a new order."""
+    """The flights to eject so that flight `index` fits.
+
+    The same ejection would meet the same dead end, so each try looks further and in a new order.
+    """
     flights, flight = arrays.fleet.flights, arrays.fleet.flights[index]
     others: list[int] = blocking_flights(*arrays[:3], index, 30.0 * tries**2).tolist()
     if tries:
@@ -57,7 +63,10 @@ def _suspects(arrays: Arrays, index: int, tries: int, rng: np.random.Generator) 
 
 
 def _eject(fleet: Fleet, index: int) -> list[int]:
-    """Take a flight out, with the take-offs that must follow it and would leave it no room to come back."""
+    """Take a flight out, with the take-offs that must follow it closely. Returns the flights taken out.
+
+    Left in place, those take-offs would leave the flight no room to come back.
+    """
     flights, ejected = fleet.flights, []
     until_s = flights["takeoff_s"][index] + _ORDER_REACH_S
     while index != NONE and flights["takeoff_s"][index] <= until_s:

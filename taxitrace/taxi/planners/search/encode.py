@@ -192,7 +192,7 @@ def _write_steps(steps: Records, cells: IntArray, seconds: FloatArray, rest: Flo
 
 
 def describe(surface: Surface, routing: RoutingConstraints, alone: TimedPath | None) -> dict[str, float]:
-    """The fields of its record that do not depend on the other flights."""
+    """The fields of a flight's record that do not depend on the other flights."""
     flight, direction = routing.flight, surface.problem.airport.directions[routing.runway]
     (end_x, end_y), (heading_x, heading_y) = routing.kept.end_xy.tolist(), direction.heading_xy.tolist()
     (stand_from_s, stand_by_s), (takeoff_from_s, takeoff_by_s) = (
@@ -232,7 +232,7 @@ def describe(surface: Surface, routing: RoutingConstraints, alone: TimedPath | N
 def describe_route(
     surface: Surface, routing: RoutingConstraints, alone: TimedPath | None
 ) -> dict[str, float]:
-    """Those that depend on its route."""
+    """The fields of a flight's record that depend on its route."""
     return {
         "head_count": len(routing.head),
         "entering_s": entering_s(surface, routing),
@@ -254,7 +254,7 @@ def chain_takeoffs(flights: Records, queues: Collection[list[int]]) -> None:
 
 
 def _kept_waits(routings: Sequence[RoutingConstraints], flights: Records) -> Records:
-    """Those that a flight with a choice of routes has yet to make when it leaves its head."""
+    """The kept waits beyond the head, of every flight that has a choice of routes."""
     rows = [
         []
         if each.settled

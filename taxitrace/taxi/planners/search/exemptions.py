@@ -1,4 +1,4 @@
-"""What two flights may do that the rules forbid, for the compiled search. `own` lists one flight's."""
+"""Exemptions, for the compiled search. `own` lists the exemptions of the flight that is being planned."""
 
 from taxitrace.common.arrays import inner
 from taxitrace.taxi.network.conflict_zones import JUNCTION, RUNWAY, SEPARATION, SPACING
@@ -12,7 +12,7 @@ def _covers(exemption: Records, x_m: float, y_m: float) -> bool:
 
 @inner
 def may_be_within(own: Records, other: int, here: Records, there: Records, distance_m: float) -> bool:
-    """The two may hold these cells at once."""
+    """Whether an exemption lets this flight and `other` hold the cells `here` and `there` at once."""
     for each in own:
         is_allowed = each.other == other and each.rule == SEPARATION and distance_m >= each.allowed
         if (
@@ -26,7 +26,7 @@ def may_be_within(own: Records, other: int, here: Records, there: Records, dista
 
 @inner
 def junction_gap_s(own: Records, other: int, leads: bool, cell: Records, gap_s: float) -> float:
-    """At the end of a cell, if this flight leads or if it follows."""
+    """The gap to `other` at the junction at the end of `cell`: `gap_s`, or less under an exemption."""
     for each in own:
         is_theirs = each.other == other and each.rule == JUNCTION and each.leads == leads
         if is_theirs and _covers(each, cell.head_x, cell.head_y):

@@ -13,7 +13,7 @@ _MAX_GROUP = 6
 _TOLERANCE = 1e-3
 _WORTH_TRYING = 2.0  # metres of the objective
 _SURE_TO_TRY = 150.0
-# The random numbers of one try. Those from `_PICKS` on choose its group, and then its order.
+# Positions among the random numbers of one try. The numbers from `_PICKS` on choose the group and its order.
 _TRIES, _LATENESS, _SIZE, _SHUFFLES, _AT_GATE, _LEEWAY, _PICKS = range(7)
 
 
@@ -23,7 +23,7 @@ def replan(arrays: Arrays, group: list[int], at_gate: bool = True, leeway: float
 
 
 def replan_while_possible(arrays: Arrays, order: Sequence[int], at_gate: bool = True) -> int:
-    """Plan flights again one at a time, up to the first that finds no path. Returns how many did."""
+    """Plan flights again one at a time until a flight finds no path. Returns how many flights succeeded."""
     return place_in_turn(*arrays, np.array(order, np.int64).reshape(-1, 1), _TOLERANCE, at_gate)
 
 
@@ -61,7 +61,10 @@ def _sweep(
 
 @inner
 def _choose(flights: Records, group: IntArray, index: int, others: IntArray, draw: FloatArray) -> None:
-    """Fill the group: the delayed flight first and some others as they end, or in any order."""
+    """Fill `group` with the delayed flight, then random flights of `others` in the order in which they end.
+
+    Now and then the whole group is shuffled.
+    """
     _shuffle(others, len(group) - 1, draw[_PICKS:])
     group[0] = index
     for end in range(1, len(group)):
@@ -71,7 +74,7 @@ def _choose(flights: Records, group: IntArray, index: int, others: IntArray, dra
                 group[position], group[end] = group[end], group[position]
     if draw[_SHUFFLES] < 0.3:
         _shuffle(group, len(group), draw[_PICKS + _MAX_GROUP :])
-    # Fixed take-off orders hold.
+    # Departures whose take-off order is fixed are planned in that order.
     for end in range(0 if flights[index].shift else len(group)):
         for position in range(end):
             if NONE < flights[group[end]].rank < flights[group[position]].rank:
@@ -80,7 +83,7 @@ def _choose(flights: Records, group: IntArray, index: int, others: IntArray, dra
 
 @inner
 def _shuffle(values: IntArray, count: int, draws: FloatArray) -> None:
-    """Bring a random `count` of them to the front."""
+    """Move `count` randomly chosen values to the front."""
     for position in range(count):
         other = position + int(draws[position] * (len(values) - position))
         values[position], values[other] = values[other], values[position]

@@ -1,7 +1,8 @@
 """One flight's best path through the safe intervals.
 
-A *label* is a way to be ready to leave a cell within one of its safe intervals. Waiting is dear only
-when it delays the end, so a label beats another only if it is both no later and no longer.
+A *safe interval* is a span in which no other flight blocks a cell. A *label* is a partial path that is ready
+to leave a cell within one safe interval. A wait costs something only if it delays the flight's end, so one
+label beats another only if it is both no later and no longer.
 """
 
 import numpy as np
@@ -32,7 +33,7 @@ from taxitrace.taxi.planners.search.windows import end_window_s, stand_window_s
 _FREE, _DONE = -1, -2  # a label's step, past the head
 _FIRST_SLACK_S = 500.0
 _MAX_LABELS_PER_INTERVAL = 6
-# Among equally good labels, the nearest to the goal goes first. It costs at most this share of the distance.
+# Ties go to the label nearest the goal. That loses at most this share of the distance.
 _DEPTH_FIRST = 2e-4
 _SAME = 0.02  # metres or seconds
 
@@ -86,7 +87,7 @@ def _search(
     slower, faster = max(pace - 1, 0.0), max(1 - pace, 0.0)  # as in `at_pace`
     waits = fleet.kept_waits[flight.first_wait : flight.end_wait]
 
-    # The root stands before the first free cell: a departure until it must leave, a landing not at all.
+    # The root label is before the first free cell. A departure may wait there; a landing may not.
     root = labels[0]
     root.step, root.parent, root.beaten, root.distance_m = flight.fixed_count - 1, NONE, False, 0.0
     root.leave_s, root.waits_made = start_s, 0
@@ -173,7 +174,7 @@ def _search(
                 leave_s = enter_s + seconds
                 if enter_s > stay_until_s or leave_s > intervals[interval].to_s:
                     continue
-                # The tables are single precision, so shade the estimate not to miss a slot that just fits.
+                # The tables are single precision, so lower the estimate not to miss a slot that just fits.
                 done_s = max(leave_s + rest_s + end_s - _SAME / 4, end_from_s)
                 done_s = next_slot_s(slots_blocked, slot_count, done_s)
                 estimate = distance_m + max(
@@ -196,7 +197,7 @@ def _still_to_wait_s(waits: Records, made: int) -> float:
 
 @inner
 def _is_place(wait: Records, flight: Records, number: int, cell: Records) -> bool:
-    """As in `KeptWaits`."""
+    """Whether a kept wait may be made on this cell, by the rule of `KeptWaits`."""
     to_end_m = np.hypot(cell.head_x - flight.end_x, cell.head_y - flight.end_y)
     return bool(number == wait.cell or (cell.zones == 0 and to_end_m < wait.radius_m))
 
@@ -212,7 +213,7 @@ def _admit(
     leave_s: float,
     distance_m: float,
 ) -> bool:
-    """Add a label to its interval's list, unless one there is as good."""
+    """Add a label to its interval's list, unless a listed label is as good. Returns whether it was added."""
     first = interval.backward_label if cell & 1 else interval.forward_label
     rival, rivals = first, 0
     while rival != NONE:

@@ -63,7 +63,7 @@ def place_in_turn(
     leeway: float,
     at_gate: bool,
 ) -> int:
-    """`place` each row of `groups`, up to the first that fails. Returns how many did not."""
+    """Call `place` on each row of `groups` until a row fails. Returns how many rows succeeded."""
     for row in range(len(groups)):
         if not place(grid, fleet, traffic, work, groups[row], leeway, at_gate):
             return row
@@ -82,7 +82,7 @@ def place(
 ) -> bool:
     """Plan a group afresh in this order. Nothing changes unless all fit, at no more than `leeway` extra cost.
 
-    With `at_gate`, a departure spends its spare time there, in nobody's way.
+    With `at_gate`, a departure spends its spare time on its stand, where it blocks no taxiway.
     """
     flights, paths = fleet.flights, fleet.paths
     kept_flights = np.empty(len(group), flights.dtype)
@@ -118,9 +118,10 @@ def _copy_path(source: Records, target: Records, count: int) -> None:
 def _wait_sooner(
     grid: Grid, fleet: Fleet, traffic: Reservations, work: Workspace, index: int, count: int, everywhere: bool
 ) -> None:
-    """Keep the path and its end, but enter runway zones, or else every cell, as late as possible.
+    """Move a path's waits earlier, keeping its cells and its end time.
 
-    It works back from the end. A label is the latest time to leave a cell within one safe interval.
+    The flight enters runway zones as late as possible, or every cell if `everywhere` is true. The search runs
+    back from the end, and a label is the latest time to leave a cell within one safe interval.
     """
     flight, path, labels = fleet.flights[index], fleet.paths[index], work.labels
     intervals = traffic.intervals

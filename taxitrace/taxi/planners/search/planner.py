@@ -19,7 +19,8 @@ _BEGINNINGS = ((np.inf, True), (0.0, False), (-600.0, False), (-600.0, True))
 # Among flights that keep their paths, a departure that loses its slot may not find another for hours.
 _RESUMING_LEAD_S = -600.0
 _HEATS = (25.0, 10.0, 3.0, 0.0)  # metres of the objective
-# What a search leaves undone shows as a gain in a placebo. An hour that gains this share goes on.
+# An hour gets another round if the last round gained this share of its unimpeded time. A search that stops
+# early would show a gain in the placebo.
 _CONVERGED = 0.004
 _MAX_ROUNDS = 5
 _DELAYED = 60.0  # metres of the objective
@@ -52,7 +53,7 @@ def _begin(plan: WorkingPlan, settings: SearchSettings) -> None:
 
 
 def _resume(plan: WorkingPlan, earlier: Mapping[int, TimedPath]) -> None:
-    """Fill a partial plan. A departure that keeps its runway first takes its slot of the earlier plan."""
+    """Fill a partial plan. Departures that keep their runway first get their take-off slots of `earlier`."""
     slots_s = {
         index: float(timed_path.enter_s[-1])
         for index, timed_path in earlier.items()
@@ -67,7 +68,7 @@ def _resume(plan: WorkingPlan, earlier: Mapping[int, TimedPath]) -> None:
 
 
 def improve(plan: WorkingPlan, costs: CostToGo, settings: SearchSettings) -> None:
-    """The plan gets no worse. Hours that still gain get further rounds."""
+    """Improve the plan, never making it worse. Hours that still gain get further rounds."""
     surface = plan.surface
     ready_s = np.array([each.flight.ready_s for each in surface.routings])
     alone_s, alone_cost = np.zeros((2, len(ready_s)))

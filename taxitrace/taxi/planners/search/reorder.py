@@ -38,7 +38,10 @@ def reorder_takeoffs(arrays: Arrays, gaps: RunwayGaps) -> None:
 
 
 def _queues(takeoffs: Records) -> Iterator[tuple[int, int]]:
-    """Runs of free take-offs in which each could have been at the runway soon after the one before left."""
+    """The (first, end) positions of each queue: a run of take-offs that may change their order.
+
+    Each take-off in a queue could have reached the runway soon after its predecessor left.
+    """
     free = takeoffs["movable"] & ((takeoffs["rank"] == NONE) | (takeoffs["shift"] > 0))
     soonest_s = takeoffs["ready_s"] + takeoffs["alone_s"]
     first = 0
@@ -61,7 +64,7 @@ def _gaps_s(grid: Grid, gaps: RunwayGaps, leaders: Records, followers: Records) 
 
 
 def _in_order_s(release_s: FloatArray, gap_s: FloatArray, orders: IntArray) -> FloatArray:
-    """(place, order): the soonest times."""
+    """The earliest take-off times under each order, as (place, order)."""
     times_s = release_s[orders]
     for place in range(1, len(orders)):
         spaced_s = times_s[:place] + gap_s[orders[:place], orders[place]]
@@ -71,14 +74,14 @@ def _in_order_s(release_s: FloatArray, gap_s: FloatArray, orders: IntArray) -> F
 
 @cache
 def _orders(count: int) -> IntArray:
-    """(place, order), the given order first."""
+    """Every order of `count` take-offs, as (place, order). The unchanged order comes first."""
     return np.array(list(itertools.permutations(range(count)))).T.copy()
 
 
 def best_order(release_s: FloatArray, gap_s: FloatArray) -> IntArray | None:
     """The order with the least sum of times, if that beats the order given.
 
-    Nobody leaves after the given order's last, so the take-offs that follow the queue still fit.
+    No order may end later than the given order, so that the take-offs behind the queue still fit.
     """
     orders = _orders(len(release_s))
     times_s = _in_order_s(release_s, gap_s, orders)

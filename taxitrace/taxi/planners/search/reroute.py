@@ -20,7 +20,7 @@ _SAME_S = 1e-3
 
 
 class Gain(NamedTuple):
-    """Of the flight and of those that were timed again with it."""
+    """What a new route saves, summed over the flight and the flights that were timed again with it."""
 
     cost: float
     time_s: float
@@ -30,22 +30,22 @@ class Gain(NamedTuple):
 class _State(NamedTuple):
     flights: Records
     paths: Records
-    alone: Records  # this and the steps are the first flight's only
+    alone: Records  # `alone` and `steps` are saved only for the group's first flight
     steps: Records
 
 
 class Rerouting(WorkingPlan):
-    """Every flight is held to one route, so the search can only time it."""
+    """A working plan in which every flight is held to one route, so that the search changes only times."""
 
     def __init__(self, surface: Surface, timed_paths: Mapping[int, TimedPath], fuel_kg_s: FloatArray) -> None:
-        """The flights have the routes of these timed paths. None is placed before `start_from`."""
+        """Hold the flights to the routes of `timed_paths`. No flight is placed until `start_from`."""
         routings = enumerate(surface.routings)
         cells = routes_of(timed_paths)
         held = replace(
             surface, routings=tuple(each.held_to(cells.get(at, each.reference)) for at, each in routings)
         )
         super().__init__(held, cost_to_go(held), 0, {})
-        # Each flight gets room for any route that its path has room for.
+        # Widen `alone` and `steps`, so that they can hold any route that `paths` can.
         fleet, flights = self._arrays.fleet, self._flights
         alone, steps = np.zeros(fleet.paths.shape, WAYPOINT), np.zeros(fleet.paths.shape, STEP)
         as_bytes(alone)[:, : as_bytes(fleet.alone).shape[1]] = as_bytes(fleet.alone)
@@ -60,7 +60,7 @@ class Rerouting(WorkingPlan):
         self._undo: list[tuple[IntArray, _State]] = []
 
     def start_from(self, timed_paths: Mapping[int, TimedPath], takeoff_shift: int) -> None:
-        """Take over another plan of the same flights, whose take-offs may move so many places."""
+        """Adopt another plan of the same flights. Its take-offs may move by `takeoff_shift` places."""
         self._flights["shift"] = takeoff_shift
         self.take_out(range(len(self._flights)))
         for index, path in timed_paths.items():
@@ -71,10 +71,10 @@ class Rerouting(WorkingPlan):
         self._undo.clear()
 
     def try_route(self, index: int, route: IntArray, rivals: Sequence[IntArray] = ()) -> Gain | None:
-        """Put a flight on the route if that beats its present one and the `rivals`, and loses no time.
+        """Put a flight on `route` if that beats its present route and the `rivals`, and loses no time.
 
-        Every route is timed from the same plan and with the same flights around it, so the gain
-        leaves out whatever planning them again would gain on its own.
+        Returns the gain, or None if `route` is no better. Every route is timed from the same plan and with
+        the same group of flights, so the gain leaves out what planning that group again would gain anyway.
         """
         flights = self._fleet.flights
         if not flights["placed"][index] or max(map(len, [route, *rivals])) >= self._steps.shape[1]:
@@ -104,12 +104,12 @@ class Rerouting(WorkingPlan):
         return gain if is_better else None
 
     def undo(self) -> None:
-        """Back to the plan that was given."""
+        """Return to the plan that `start_from` adopted."""
         while self._undo:
             self._restore(*self._undo.pop())
 
     def _retime(self, group: IntArray) -> bool:
-        """The first flight among the others as they are, and then ahead of them. False if neither fits."""
+        """Time the group's first flight around the others, then ahead of them. False if neither try fits."""
         flights, members = self._fleet.flights, group.tolist()
         fits = self.replan(members[:1], at_gate=False)
         if len(members) > 1:
@@ -118,7 +118,7 @@ class Rerouting(WorkingPlan):
         return fits
 
     def _hold_to(self, index: int, cells: IntArray) -> None:
-        """The flight's path and cost stay the old ones, until it is planned again."""
+        """Make `cells` the flight's only route. Its path and cost change only when it is planned again."""
         routing, row = self.surface.routings[index].held_to(cells), self._fleet.flights[index]
         alone = self.surface.timing.unimpeded(routing, cells)
         for name, value in encode.describe_route(self.surface, routing, alone).items():

@@ -17,7 +17,10 @@ _LEEWAY_S = 90.0  # beyond the last overtaker's slot, as the gaps change with th
 
 
 def resume_slots(arrays: Arrays, slots_s: Mapping[int, float], rng: np.random.Generator) -> None:
-    """`slots_s` has the start of each roll. A departure that finds no slot near its own stays out."""
+    """Place departures at the roll times `slots_s`.
+
+    A departure with no free slot near its own stays unplaced.
+    """
     flights = arrays.fleet.flights
     order = sorted((each for each in slots_s if flights["movable"][each]), key=slots_s.__getitem__)
     from_s, by_s = flights["takeoff_from_s"].copy(), flights["takeoff_by_s"].copy()
@@ -39,7 +42,7 @@ def resume_slots(arrays: Arrays, slots_s: Mapping[int, float], rng: np.random.Ge
 
 
 def _let_pass(arrays: Arrays, index: int, behind: list[int], latest_s: list[float]) -> None:
-    """The fewest of those behind it move up a place each, and it takes the slot that they leave."""
+    """Place departure `index` after the fewest departures of `behind`, which each move up one slot."""
     for count, by_s in enumerate(latest_s, 1):
         arrays.fleet.flights["takeoff_by_s"][index] = by_s
         if replan(arrays, [*behind[:count], index], leeway=np.inf):

@@ -18,7 +18,7 @@ def _record(**fields: Any) -> np.dtype[np.void]:
 
 
 def as_bytes(records: Records) -> Records:
-    """A view with one row for each. NumPy copies records field by field, and bytes at once."""
+    """A view of the records as rows of bytes, which NumPy copies much faster than fields."""
     return records.reshape(len(records), math.prod(records.shape[1:])).view(np.uint8)
 
 
@@ -31,7 +31,7 @@ RULES = _record(
     intersection_m="f8",
     longest_pause_s="f8",
     crossing_clear_s="f8",
-    # Pieces, then junctions, then these two for each physical runway are the *resources* that flights hold.
+    # Flights hold *resources*, numbered in this order: pieces, junctions, runway zones, runway rolls.
     first_zone="i8",  # held by anyone taxiing close to the physical runway
     first_roll="i8",  # held by a landing or a take-off roll
 )
@@ -48,11 +48,11 @@ CELL = _record(
     end_move="i4",
 )
 MOVE = _record(seconds="f8", to_cell="i4")
-# A cell of a flight's head, or one of its starts, with the least that is left after it.
+# A cell of a flight's head or starts, with the least cost, distance and time that remain after that cell.
 STEP = _record(seconds="f8", rest_cost="f8", rest_m="f8", rest_s="f8", cell="i4")
-# This flight's stand time is at least `gap_s` after the other's, or before it.
+# This flight's stand time is at least `gap_s` after the other flight's if `follows`, and else `gap_s` before.
 LINK = _record(gap_s="f8", other="i4", follows="?")
-# One of `KeptWaits`, with the sum of this one and those after it.
+# A wait of `KeptWaits`. `rest_s` is the sum of this wait and the later waits.
 KEPT_WAIT = _record(seconds="f8", rest_s="f8", radius_m="f8", cell="i4")
 EXEMPTION = _record(allowed="f8", x_m="f8", y_m="f8", radius_m="f8", other="i4", rule="i4", leads="?")
 FLIGHT = _record(
@@ -60,7 +60,7 @@ FLIGHT = _record(
     engine_start_s="f8",
     takeoff_lag_s="f8",
     touchdown_s="f8",
-    end_x="f8",  # what its kept waits are placed by
+    end_x="f8",  # `KeptWaits.end_xy`
     end_y="f8",
     ready_s="f8",
     wingspan_m="f8",
@@ -83,8 +83,8 @@ FLIGHT = _record(
     stand_s="f8",  # off-block or in-block; for a flight that is not placed, the earliest possible
     takeoff_s="f8",
     takeoff_offset_m="f8",
-    last_s="f8",  # when it stops holding anything
-    count="i4",  # cells held; an arrival that is not placed still holds its fixed ones
+    last_s="f8",  # when the flight stops holding anything
+    count="i4",  # cells held; an arrival that is not placed still holds the cells of its landing
     placed="?",
     departs="?",
     movable="?",
@@ -107,7 +107,7 @@ FLIGHT = _record(
     first_link="i4",
     end_link="i4",
     rank="i4",  # in a take-off order that must be kept, or NONE
-    shift="i4",  # how many places it may move in that order
+    shift="i4",  # how many places the take-off may move in that order
     previous_takeoff="i4",
     next_takeoff="i4",
 )
@@ -115,7 +115,7 @@ FLIGHT = _record(
 # `next_shared` is the next position whose cell ends on a junction or lies in a runway's zone.
 WAYPOINT = _record(enter_s="f8", least_s="f8", cell="i4", next_shared="i4")
 HOLD = _record(from_s="f8", to_s="f8", flight="i4", next="i4")
-# A piece's safe intervals, which are known between two times in one survey.
+# A piece's safe intervals from `from_s` to `to_s`. They are valid only during the survey with this number.
 SAFE = _record(from_s="f8", to_s="f8", survey="i8", first="i4", end="i4")
 SURVEY = _record(
     number="i8",
@@ -126,7 +126,7 @@ SURVEY = _record(
     intervals="i8",
     blocked_slots="i8",
 )
-# Another flight, for the one that is searched for. The times are scratch: how long it is near one piece.
+# Another flight, as the flight being planned sees it. The times are scratch: its span near one piece.
 OTHER = _record(separation_m="f8", from_s="f8", to_s="f8", next="i4", is_exempt="?")
 INTERVAL = _record(from_s="f8", to_s="f8", forward_label="i4", backward_label="i4")
 LABEL = _record(
@@ -175,10 +175,10 @@ class Fleet(NamedTuple):
 
 
 class Reservations(NamedTuple):
-    """What the others hold during one search, and the intervals that they leave free."""
+    """What the other flights hold during one flight's search, and the safe intervals that they leave."""
 
     survey: Records  # one record
-    periods: IntArray  # by piece: `periods_of` its holds
+    periods: IntArray  # by piece: a bit for each period of the survey in which the piece is held
     first_hold: NDArray[np.int32]  # by resource, and last for the touchdowns and starts of rolls
     holds: Records
     others: Records  # by flight
@@ -186,7 +186,7 @@ class Reservations(NamedTuple):
     intervals: Records
     near: IntArray  # scratch: positions in `Grid.near_piece`
     blocked: FloatArray  # scratch: sorted, disjoint (from, to) rows
-    slots_blocked: FloatArray  # likewise, for the start of the roll
+    slots_blocked: FloatArray  # sorted, disjoint spans in which the roll cannot start
 
 
 class Workspace(NamedTuple):
@@ -198,7 +198,7 @@ class Workspace(NamedTuple):
 
 
 class Arrays(NamedTuple):
-    """All of them, in the order that compiled functions take them."""
+    """All the search's arrays, in the order in which compiled functions take them."""
 
     grid: Grid
     fleet: Fleet

@@ -14,7 +14,7 @@ from taxitrace.taxi.planners.search.exemptions import (
 )
 from taxitrace.taxi.planners.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Reservations
 
-_LAST_PERIOD = 61  # of a survey's time. Each is a bit of a signed integer.
+_LAST_PERIOD = 61  # a survey's time is cut into periods, each a bit of a signed integer
 _SPARE_S = 20.0  # around the times that a piece is first asked for
 
 
@@ -55,7 +55,7 @@ def _hold_junction(
     to_s: float,
     other: int,
 ) -> int:
-    """The one at the end of a cell, with the gaps before and after."""
+    """Add the hold of `other` on the junction at the end of `cell`, widened by the junction gaps."""
     gap_s = grid.rules[0].junction_gap_s
     from_s -= junction_gap_s(own, other, True, cell, gap_s) + JUNCTION_MARGIN_S
     to_s += junction_gap_s(own, other, False, cell, gap_s) + JUNCTION_MARGIN_S
@@ -64,7 +64,7 @@ def _hold_junction(
 
 @inner
 def survey(grid: Grid, fleet: Fleet, traffic: Reservations, index: int, until_s: float) -> None:
-    """List what everyone but flight `index` holds from its ready time on."""
+    """List what every flight but `index` holds, from the ready time of `index` until `until_s`."""
     rules, flights, now = grid.rules[0], fleet.flights, traffic.survey[0]
     own = fleet.exemptions[flights[index].first_exemption : flights[index].end_exemption]
     now.number, now.since_s, now.until_s = now.number + 1, flights[index].ready_s, until_s
@@ -105,7 +105,7 @@ def _hold_runway(grid: Grid, traffic: Reservations, used: int, flight: Records, 
 
 @inner
 def _hold_shared(grid: Grid, fleet: Fleet, traffic: Reservations, used: int, own: Records, other: int) -> int:
-    """The junctions and runway zones of a path."""
+    """Add the holds of flight `other` on junctions and runway zones. Returns the number of holds in use."""
     rules, now, first_hold, holds = grid.rules[0], traffic.survey[0], traffic.first_hold, traffic.holds
     flight, path = fleet.flights[other], fleet.paths[other]
     gap_s = max(rules.junction_gap_s + JUNCTION_MARGIN_S, rules.crossing_clear_s)
@@ -162,7 +162,10 @@ def _periods_of(from_s: float, to_s: float, periods_per_s: float) -> int:
 
 @inner
 def held_near(grid: Grid, traffic: Reservations, piece: int, from_s: float, to_s: float) -> int:
-    """Fill `traffic.near` with the neighbours that may be held between these times. Returns how many."""
+    """Fill `traffic.near` with the nearby pieces that may be held between these times.
+
+    Returns their number.
+    """
     now, found, count = traffic.survey[0], traffic.near, 0
     periods = _periods_of(from_s - now.since_s, to_s - now.since_s, now.periods_per_s)
     for position in range(grid.first_near[piece], grid.first_near[piece + 1]):
@@ -200,7 +203,10 @@ def _block(blocked: FloatArray, count: int, from_s: float, to_s: float) -> int:
 def _block_all(
     blocked: FloatArray, count: int, holds: Records, hold: int, own: Records, before_s: float, after_s: float
 ) -> int:
-    """Block the holds of a runway. One that an exemption would turn inside out keeps an instant."""
+    """Add a runway's holds to the blocked spans, and return how many spans there now are.
+
+    If an exemption shrinks a blocked span below zero length, keep it as a single instant.
+    """
     while hold != NONE:
         from_s, to_s, other = holds[hold].from_s - before_s, holds[hold].to_s + after_s, holds[hold].flight
         ahead_s, behind_s = runway_overlap_s(own, other, True), runway_overlap_s(own, other, False)
@@ -215,7 +221,10 @@ def _block_all(
 
 @inner
 def _block_near(grid: Grid, traffic: Reservations, own: Records, piece: int) -> int:
-    """Block the times at which others are too close. One that passes holds many pieces, and is one span."""
+    """Block the times at which other flights are too close to a piece. Returns the number of spans.
+
+    A passing flight holds many nearby pieces in turn, and its holds are merged into one span.
+    """
     holds, others, here, count, last = traffic.holds, traffic.others, grid.cells[2 * piece], 0, NONE
     from_s, to_s = traffic.safe[piece].from_s, traffic.safe[piece].to_s
     for position in traffic.near[: held_near(grid, traffic, piece, from_s, to_s)]:
@@ -247,7 +256,10 @@ def _block_near(grid: Grid, traffic: Reservations, own: Records, piece: int) -> 
 def safe_intervals(
     grid: Grid, fleet: Fleet, traffic: Reservations, index: int, piece: int, from_s: float, to_s: float
 ) -> Records:
-    """The piece's record, with intervals that cover at least these times. Most are asked for only once."""
+    """The piece's `SAFE` record, with safe intervals that cover at least `from_s` to `to_s`.
+
+    Most pieces are asked for only once, so the first answer covers little more than those times.
+    """
     safe, now = traffic.safe[piece], traffic.survey[0]
     is_new = safe.survey != now.number
     if not is_new and safe.from_s <= from_s and safe.to_s >= min(to_s, now.until_s):
@@ -296,9 +308,9 @@ def _find_safe_intervals(grid: Grid, fleet: Fleet, traffic: Reservations, index:
 
 @inner
 def runway_gaps_s(grid: Grid, fleet: Fleet, index: int, other: int, further_m: float) -> tuple[float, float]:
-    """How long before and after another's runway movement a departure may start its roll.
+    """The gaps that departure `index` keeps before and after the runway movement of `other`.
 
-    `further_m` is how much further down the runway it starts than the other: NaN for the least gaps.
+    `further_m` is how much further down the runway `index` starts than `other`. NaN gives the least gaps.
     """
     mine, theirs, own = (
         fleet.flights[index],
@@ -314,7 +326,7 @@ def runway_gaps_s(grid: Grid, fleet: Fleet, index: int, other: int, further_m: f
 
 @inner
 def _block_slots(grid: Grid, fleet: Fleet, traffic: Reservations, index: int) -> None:
-    """When the roll cannot start, from whichever entry."""
+    """Fill `traffic.slots_blocked` with the spans in which the roll cannot start from any runway entry."""
     rules, flight, holds, first_hold = grid.rules[0], fleet.flights[index], traffic.holds, traffic.first_hold
     blocked, own = (
         traffic.slots_blocked,
@@ -372,7 +384,7 @@ def clear_after_s(holds: Records, first: int, time_s: float, pause_s: float) -> 
 
 @inner
 def clear_before_s(holds: Records, first: int, time_s: float, pause_s: float) -> float:
-    """The last such time up to `time_s`."""
+    """The last time up to `time_s` at which a pause on a junction may end."""
     hold = first
     while hold != NONE:
         if time_s > holds[hold].from_s + EPSILON_S and time_s - pause_s < holds[hold].to_s - EPSILON_S:

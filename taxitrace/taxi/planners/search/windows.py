@@ -11,7 +11,7 @@ _MAKING_WAY_S = 300.0
 
 @inner
 def stand_window_s(fleet: Fleet, index: int) -> tuple[float, float, float]:
-    """The earliest and latest off-block or in-block, and the latest that hinders nobody unplaced."""
+    """The earliest and latest off-block or in-block, then the latest that also suits the unplaced flights."""
     flight = fleet.flights[index]
     from_s, by_s, kindly_by_s = max(flight.ready_s, flight.stand_from_s), flight.stand_by_s, np.inf
     for link in fleet.links[flight.first_link : flight.end_link]:
@@ -27,7 +27,10 @@ def stand_window_s(fleet: Fleet, index: int) -> tuple[float, float, float]:
 
 @inner
 def ordered_neighbours(flights: Records, index: int) -> tuple[int, int]:
-    """Of the placed take-offs that must come before this one the last, and of those after it the first."""
+    """The latest placed take-off that must precede flight `index`, and the earliest that must follow it.
+
+    Either may be NONE.
+    """
     return _binding(flights, index, -1), _binding(flights, index, 1)
 
 
@@ -41,7 +44,7 @@ def _binding(flights: Records, index: int, way: int) -> int:
         is_bound = places > flights[index].shift and flights[other].placed
         if is_bound and (found == NONE or way * (flights[other].takeoff_s - flights[found].takeoff_s) < 0):
             found = other
-        # Those further on than this are bound to the first that was found.
+        # Stop `shift` places past the first take-off found, which already binds all further take-offs.
         left -= found != NONE
     return found
 

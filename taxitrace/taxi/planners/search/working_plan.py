@@ -77,7 +77,7 @@ class WorkingPlan:
         return list(order[self.movable[order]].tolist())
 
     def blocking(self, index: int, late_s: float) -> list[int]:
-        """The flights that this one's lone path meets when it runs up to `late_s` late, first met first."""
+        """The movable flights that block the best path of flight `index`, if it runs up to `late_s` late."""
         return list(blocking_flights(*self._arrays[:3], index, late_s).tolist())
 
     def timetable(self) -> Timetable:
@@ -114,7 +114,7 @@ class WorkingPlan:
         return self._flights["takeoff_from_s"].item(index), self._flights["takeoff_by_s"].item(index)
 
     def limit_takeoff(self, index: int, from_s: float, by_s: float) -> None:
-        """Like the other limits, this binds a flight from the next time that it is planned."""
+        """Set a departure's take-off window. Like every limit, it applies when the flight is next planned."""
         self._flights["takeoff_from_s"][index], self._flights["takeoff_by_s"][index] = from_s, by_s
 
     @property
@@ -130,16 +130,16 @@ class WorkingPlan:
         encode.chain_takeoffs(self._flights, queues)
 
     def place(self, order: Sequence[int], at_gate: bool = True) -> None:
-        """Place flights in this order. One that finds no path ejects the flights in its way.
+        """Place flights in this order. A flight that finds no path ejects the flights in its way.
 
         With `at_gate`, here and below, a departure spends its spare time on its stand.
         """
         place_all(self._arrays, order, at_gate, self._rng)
 
     def complete(self, arrival_lead_s: float = np.inf, at_gate: bool = True) -> None:
-        """Place the flights that are out, in order of their earliest take-off or of leaving the runway.
+        """Place the unplaced flights, in order of their earliest take-off or of leaving the runway.
 
-        An arrival gets its turn `arrival_lead_s` before that time.
+        An arrival gets its turn `arrival_lead_s` before it leaves the runway.
         """
         flights = self._flights
         turn_s = flights["ready_s"] + np.where(flights["departs"], flights["alone_s"], 0.0)
@@ -151,7 +151,7 @@ class WorkingPlan:
         self.place(order[self.movable[order]].tolist(), at_gate)
 
     def resume_slots(self, slots_s: Mapping[int, float]) -> None:
-        """Place departures at these starts of their rolls, or as near them as will fit."""
+        """Place departures at the roll times `slots_s`, or as near to those times as they fit."""
         resume_slots(self._arrays, slots_s, self._rng)
 
     def replan(self, group: list[int], at_gate: bool = True, leeway: float = 0.0) -> bool:
@@ -180,7 +180,7 @@ class WorkingPlan:
         return Snapshot(self.score, as_bytes(fleet.flights).copy(), as_bytes(fleet.paths)[:, :used].copy())
 
     def restore(self, snapshot: Snapshot) -> None:
-        """Back to the plan and the limits of the snapshot."""
+        """Return to the plan and the limits of the snapshot."""
         fleet = self._arrays.fleet
         as_bytes(fleet.flights)[:] = snapshot.flights
         as_bytes(fleet.paths)[:, : snapshot.paths.shape[1]] = snapshot.paths

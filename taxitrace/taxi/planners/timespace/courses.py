@@ -30,7 +30,7 @@ class Courses:
         return math.floor((time_s + TOLERANCE_S) / self._settings.period_s)
 
     def fixed(self, staged_route: StagedRoute, flight: int) -> Timing:
-        """A route that has no room for delay. It hinders all but this flight."""
+        """The timing of a staged route that cannot be delayed. It blocks every flight except `flight`."""
         none = np.zeros(len(staged_route.most_delay_s), dtype=np.int64)
         start = none + self.period(staged_route.earliest_s[0])
         return Timing(
@@ -53,7 +53,7 @@ class Courses:
         return staged_route.timed_path(np.asarray(timing.delay * self._settings.period_s, dtype=float))
 
     def staged_route(self, index: int, cells: IntArray, spacing_m: float) -> StagedRoute | None:
-        """Along these cells at the flight's speed, within its orders and the maximum delay."""
+        """The staged route along `cells` at the flight's speed, or None if it cannot meet its time limits."""
         routing = self.surface.routings[index]
         known = 0 if routing.flight.departs else routing.fixed_count + 1
         past_s = self.surface.timing.unimpeded(routing, cells).enter_s[:known]
@@ -89,7 +89,11 @@ class Courses:
         return np.asarray(np.r_[0.0, 0.0, lost_s.clip(min=0.0), 0.0].cumsum())
 
     def _holding_points(self, routing: RoutingConstraints, cells: IntArray, spacing_m: float) -> BoolArray:
-        """Short of each runway, and in each stretch of the way the cell with the least around it."""
+        """By cell: whether the flight may wait there.
+
+        Holding points lie short of each runway, and on the least crowded cell of every `spacing_m` of the
+        route.
+        """
         network = self.surface.network
         clear = network.zones[cells] == 0
         holds: BoolArray = clear & ~np.r_[clear[1:], True]
@@ -104,10 +108,10 @@ class Courses:
         return holds
 
     def routes(self, staged_route: StagedRoute) -> Iterator[SegmentedRoute]:
-        """The ways to lay it on the periods that meet its time limits, the better one first.
+        """The ways to align a staged route with the periods that meet its time limits, the better way first.
 
-        A take-off should start a period, or the gaps in a queue would all be rounded up. A window that is
-        too narrow for that is met by one wait of less than a period, at the last holding point.
+        A take-off should start a period, or the gaps in a queue would all be rounded up. A take-off window
+        that is too narrow for that is met by one wait of less than a period, at the last holding point.
         """
         period_s, stage = self._settings.period_s, np.arange(len(staged_route.most_delay_s))
         lead_in_s = -staged_route.earliest_s[-2] % period_s if staged_route.occupation.takeoff else 0.0
@@ -148,9 +152,10 @@ class Courses:
         )
 
     def _runway_hold(self, staged_route: StagedRoute) -> dict[Hashable, Hold]:
-        """No other roll starts in the periods up to its own.
+        """A departure's hold on its runway, which bars other rolls in the periods up to its own roll.
 
-        The conflicts say so pair by pair. One resource for the whole queue makes the relaxation far tighter.
+        The pairwise conflicts imply this hold. One resource for the whole queue makes the relaxation far
+        tighter.
         """
         if (takeoff := staged_route.occupation.takeoff) is None:
             return {}

@@ -16,7 +16,8 @@ class Lattice:
 
     route: SegmentedRoute
     delays: list[IntArray]  # rising
-    leave_by: list[IntArray]  # the next segment's most delay: someone else then needs the holding point
+    # The next segment's greatest delay, before other traffic needs the holding point.
+    leave_by: list[IntArray]
 
     def _step_cost(self, segment: int) -> FloatArray:
         """(delay, next delay): 0 where the wait between them is possible."""
@@ -36,7 +37,7 @@ class Lattice:
 
     @cached_property
     def cost_through(self) -> list[FloatArray]:
-        """The least cost of any timing with this delay."""
+        """By segment and delay: the least cost of any timing that gives the segment that delay."""
         to_go = [np.zeros(len(self.delays[-1]))]
         for segment in range(len(self.delays) - 1, 0, -1):
             onward = self._step_cost(segment - 1) + self._own_cost(segment) + to_go[-1]
@@ -55,7 +56,7 @@ class Lattice:
         return Timing(self.route, np.array(delay))
 
     def up_to(self, cost: float) -> "Lattice":
-        """Without the delays that no timing of at most this cost has."""
+        """A copy with only the delays that occur in some timing that costs at most `cost`."""
         kept = [np.isfinite(through) & (through <= cost) for through in self.cost_through]
         return Lattice(
             self.route,
@@ -65,7 +66,10 @@ class Lattice:
 
 
 def lattice(route: SegmentedRoute, least: IntArray, most: IntArray, bars: IntArray) -> Lattice:
-    """The delays within these bounds and the route's own. `bars` come from `Occupancy.bars`."""
+    """The lattice of the delays within `least`, `most` and the route's own bounds.
+
+    `bars` are `Occupancy.bars`.
+    """
     least, most = np.maximum(least, route.least_delay), np.minimum(most, route.most_delay)
     first, end, below, above = bars.T
     delays, leave_by = [], []

@@ -26,11 +26,11 @@ _ZERO = -1  # in place of the number of a variable that is always 0
 class Group:
     lattices: dict[int, list[Lattice]]  # by flight
     conflicts: list[Resource]  # besides the resources that the routes name
-    optional: frozenset[int]  # the flights that have no plan yet, and may have to stay without
+    optional: frozenset[int]  # the flights that have no plan yet, and may stay unplanned
 
 
 class Model:
-    """Build it, solve `pyomo`, then read it back."""
+    """The Pyomo model of a group. Solve `pyomo`, then call `read_back`."""
 
     def __init__(self, group: Group) -> None:
         self._group = group
@@ -90,21 +90,21 @@ class Model:
                 yield from self._implications(y[1:-1], y[2:])
 
     def _waiting_times(self) -> Iterator[Any]:
-        """y[r, s, d] <= y[r, s - 1, d]: only what has reached a holding point leaves it  (for Eq. 10)"""
+        """y[r, s, d] <= y[r, s - 1, d]: a holding point is reached before it is left  (for Eq. 10)"""
         for each, numbers in self._numbers.items():
             for segment in range(1, len(numbers)):
                 reached = self._by(each, segment - 1, each.delays[segment])
                 yield from self._implications(numbers[segment][1:], reached, each)
 
     def _holding_limits(self) -> Iterator[Any]:
-        """y[r, s, d] <= y[r, s + 1, leave_by[r, s, d]]: it moves on before fixed traffic comes"""
+        """y[r, s, d] <= y[r, s + 1, leave_by[r, s, d]]: a flight moves on before fixed traffic comes"""
         for each, numbers in self._numbers.items():
             for segment in range(len(numbers) - 1):
                 left = self._by(each, segment + 1, each.leave_by[segment])
                 yield from self._implications(numbers[segment][1:], left, each)
 
     def _implications(self, given: IntArray, then: IntArray, route: Lattice | None = None) -> Iterator[Any]:
-        """given <= then, without the rows that follow from the next one or from the route being taken."""
+        """y[given] <= y[then], without the rows that the next row or the route's being taken implies."""
         needed = np.diff(then, append=_ZERO - 1) != 0
         if route is not None:
             needed &= then != self._x(route)
@@ -121,12 +121,15 @@ class Model:
             yield from self._one_at_a_time(resource)
 
     def _pairwise_occupancy(self) -> Iterator[Any]:
-        """The same inequality, for each resource that just two flights share."""
+        """The inequality of `_node_and_link_occupancy`, for each resource that just two flights share."""
         for resource in self._group.conflicts:
             yield from self._one_at_a_time(resource)
 
     def _one_at_a_time(self, resource: Resource) -> Iterator[Any]:
-        """Two holds that overlap do so where one begins, so only those periods need a row."""
+        """The rows of one resource.
+
+        Any overlap includes the start of a hold, so only those periods need a row.
+        """
         holds = [(self._lattice_of[route], hold) for route, hold in resource.items()]
         periods = np.unique(
             np.concatenate([hold.first + each.delays[hold.first_segment] for each, hold in holds])

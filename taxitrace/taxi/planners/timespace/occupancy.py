@@ -8,9 +8,9 @@ import numpy as np
 from taxitrace.common.arrays import IntArray
 from taxitrace.taxi.planners.timespace.routes import Hold, SegmentedRoute, Timing
 
-# A table of conflicts has a row for each resource that two routes cannot hold at once. One goes first if
+# A table of conflicts has a row for each resource that two routes cannot hold at once. My route leads if
 #     delay[MY_END] + AHEAD <= other's delay[THEIR_FIRST],
-# and the other does if
+# and the other route leads if
 #     other's delay[THEIR_END] + BEHIND <= delay[MY_FIRST].
 # Neither can pass the other within a STRETCH, so one order holds for all of its rows.
 STRETCH, MY_FIRST, MY_END, THEIR_FIRST, THEIR_END, AHEAD, BEHIND = range(7)
@@ -19,7 +19,7 @@ NO_CONFLICTS: IntArray = np.zeros((0, 7), dtype=np.int64)
 
 
 class Occupancy:
-    """Routes meet at the resources that both name, and wherever `conflicts` finds for just the two."""
+    """The conflicts of two routes: at each resource that both name, and wherever `conflicts` finds more."""
 
     def __init__(
         self, conflicts: Callable[[SegmentedRoute, SegmentedRoute], IntArray] = lambda *_: NO_CONFLICTS
@@ -31,7 +31,7 @@ class Occupancy:
         self._known = WeakKeyDictionary()
 
     def _table(self, one: SegmentedRoute, other: SegmentedRoute) -> tuple[IntArray, int]:
-        """All their conflicts, and how many of these come first for being at named resources."""
+        """The two routes' table of conflicts, and how many of its first rows are for named resources."""
         if one not in self._known or other not in self._known[one]:
             named = [
                 _conflict(hold, other.holds[key]) for key, hold in one.holds.items() if key in other.holds
@@ -46,7 +46,7 @@ class Occupancy:
         return table[named:]
 
     def bars(self, route: SegmentedRoute, others: Iterable[Timing]) -> IntArray:
-        """Rows (s, t, a, b): the others bar the route from having both delay[s] < a and delay[t] > b."""
+        """Rows (s, t, a, b): `others` bar the route from having both delay[s] < a and delay[t] > b."""
         rows = [np.zeros((0, 4), dtype=np.int64)]
         for other in others:
             if other.route.flight != route.flight and (table := self._table(route, other.route)[0].T).size:
@@ -56,7 +56,7 @@ class Occupancy:
         return np.concatenate(rows)
 
     def clash(self, one: Timing, other: Timing, margin: int = 0) -> bool:
-        """They hold a resource at once, or would if one of them moved by `margin` periods."""
+        """Whether two timings hold a resource at once, or would if either moved by `margin` periods."""
         first, end, below, above = self.bars(one.route, [other]).T
         return bool(((one.delay[first] < below + margin) & (one.delay[end] > above - margin)).any())
 

@@ -23,14 +23,14 @@ from taxitrace.taxi.planners.timespace.replanning import Replanner
 from taxitrace.taxi.planners.timespace.routes import ExpectedFlight, Timing
 
 _ALL_STEPS = 100  # so that a route may part from the others anywhere
-_REPAIR_S = 1800.0  # the search may move the flights that are ready this close to one that was left out
+_REPAIR_S = 1800.0  # the search may move flights that are ready this close to an unplanned flight
 _NO_ROUTE = "no legal route joins its runway and its stand"
 _NO_TIME = "none of its routes is short enough for the times by which its stand or its runway slot is needed"
 _TOO_LATE = "no way clear of the other traffic was found within its time limits and timespace.max_delay_s"
 
 
 def plan_timespace(surface: Surface, costs: CostToGo, settings: PlannerSettings, start: Start) -> Timetable:
-    """The model always plans afresh, and makes no use of `start`."""
+    """Plan the day in updates. The model always plans afresh, and ignores `start`."""
     day = _RollingPlanner(surface, costs, settings.timespace)
     endings = day.plan_updates()
     if len(day.timed_paths) < len(day.routable):
@@ -58,7 +58,7 @@ class _RollingPlanner:
         self.latest_end_s: dict[int, float] = {}  # of each flight with a route that meets its time limits
 
     def _find_leaders(self) -> dict[int, frozenset[int]]:
-        """Whom each flight follows on its stand, and in a take-off order that must be kept."""
+        """By flight: the flights that it must follow on its stand, or in a kept take-off order."""
         surface = self._surface
         pairs = [(earlier, later) for earlier, later, _ in self.courses.stands.precedences]
         pairs += kept_takeoff_order(surface, self.routable)
@@ -68,7 +68,7 @@ class _RollingPlanner:
         return leaders
 
     def _fixed_traffic(self) -> list[Timing]:
-        """The movements seen only on a runway, and every landing until it is clear of its own."""
+        """The timings of the fixed runway uses, and of every landing until it is clear of its runway."""
         surface, staged_routes = self._surface, self.courses.staged_routes
         timings = [
             self.courses.fixed(staged_routes.runway_use(use), NOTHING) for use in fixed_runway_uses(surface)
@@ -100,7 +100,10 @@ class _RollingPlanner:
         return ExpectedFlight(courses.period(ready_s), tuple(routes), self.leaders[index])
 
     def plan_updates(self) -> Counter[TerminationStatus | None]:
-        """Only the flights around the horizon are kept in the model's form, which takes much memory."""
+        """Run every update, and count how the updates ended.
+
+        Only the flights around the horizon are kept in the model's form, which takes much memory.
+        """
         replanner = Replanner(self._settings, Occupancy(self.courses.conflicts), self.fixed)
         turnaround = self._settings.periods(self._surface.problem.rules.min_turnaround_s)
         flights: dict[int, ExpectedFlight] = {}
@@ -117,7 +120,7 @@ class _RollingPlanner:
         return endings
 
     def _updates(self) -> Iterator[tuple[int, list[int]]]:
-        """The period of each update that has new flights, and those flights with all that they follow."""
+        """For each update with new flights: its period, and those flights with their leaders."""
         settings, routings = self._settings, self._surface.routings
         step, horizon = settings.periods(settings.update_s), settings.periods(settings.planning_horizon_s)
         to_come = set(self.routable)
@@ -133,7 +136,7 @@ class _RollingPlanner:
                 yield (number + 1) * step, sorted(due)
 
     def fit_in_by_search(self, seed: int) -> None:
-        """The flights that the model left out may fit on other routes, or with waits at other places."""
+        """Let the search place the flights that the model left out, on other routes or with other waits."""
         search = WorkingPlan(self._surface, self._costs, seed, self.timed_paths)
         ready_s = np.array([each.flight.ready_s for each in self._surface.routings])
         is_near = np.abs(ready_s[:, None] - ready_s[search.movable & ~search.placed]) < _REPAIR_S

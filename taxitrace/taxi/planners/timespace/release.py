@@ -20,7 +20,10 @@ def release(
     leaders: Mapping[int, frozenset[int]],
     fixed: Sequence[Timing],
 ) -> dict[int, TimedPath]:
-    """Routes and take-off times stay, and so does the objective. The first to take off moves up first."""
+    """The timed paths with each off-block as early as possible, taken in take-off order.
+
+    Routes and take-off times stay, and so does the objective.
+    """
     timed_paths, staged_routes, routings = dict(timed_paths), courses.staged_routes, courses.surface.routings
     row_of = {index: row for row, index in enumerate(timed_paths)}
     traffic = [

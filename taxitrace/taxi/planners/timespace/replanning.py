@@ -20,7 +20,7 @@ from taxitrace.taxi.planners.timespace.update import Update
 
 
 class Replanner:
-    """`fixed` is the traffic that no plan changes. `plan` is free of conflicts after every update."""
+    """Keeps `plan` free of conflicts from update to update. `fixed` is the traffic that no plan changes."""
 
     def __init__(
         self, settings: TimespaceSettings, occupancy: Occupancy | None = None, fixed: Sequence[Timing] = ()
@@ -40,7 +40,10 @@ class Replanner:
         return [key for key in self._flights if key not in self.plan]
 
     def update(self, now: int, flights: Mapping[int, ExpectedFlight]) -> TerminationStatus | None:
-        """Plan the flights as they are now expected, and forget all others. None if nothing was new."""
+        """Plan `flights` as they are now expected, and forget all other flights.
+
+        Returns how the update ended, or None if nothing was new.
+        """
         settings = self._settings
         relieved = self._forget({key for key, each in self._flights.items() if flights.get(key) is not each})
         horizon = now + settings.periods(settings.planning_horizon_s)
@@ -55,7 +58,10 @@ class Replanner:
         return max((each for each in endings if each is not None), default=None)
 
     def _forget(self, keys: set[int]) -> set[int]:
-        """Returns the flights that were linked to these, and so may now do better."""
+        """Drop flights from the plan.
+
+        Returns the flights that were linked to them, which may now do better.
+        """
         for key in keys:
             del self._flights[key]
             self.plan.pop(key, None)
@@ -64,7 +70,7 @@ class Replanner:
         return set(itertools.chain(*cut)) - keys
 
     def _with_leaders(self, keys: list[int], flights: Mapping[int, ExpectedFlight]) -> list[int]:
-        """Those that are new, each after the flights that it must follow, however late those are ready."""
+        """The new flights among `keys`, each after its leaders, even if the leaders are not due yet."""
         order, seen = [], set(self._flights)
         stack = [(key, False) for key in reversed(keys)]
         while stack:
@@ -77,7 +83,7 @@ class Replanner:
         return order
 
     def _plan(self, new: list[int], relieved: set[int]) -> TerminationStatus | None:
-        """Fit the new flights in one by one, then let the model improve on that."""
+        """Fit the new flights in one by one, then let the model improve the plan."""
         for key in new:
             if timing := self._fit_in(key, self.plan):
                 self.plan[key] = timing
@@ -94,7 +100,7 @@ class Replanner:
         return termination if all(key in self.plan for key in new) else TerminationStatus.FALLBACK
 
     def _open_from(self, key: int) -> int:
-        """A flight that had no plan before this update has nothing frozen."""
+        """The first period in which a flight's plan may change. Nothing is frozen for a new flight."""
         frozen_s = 0.0 if key in self._new else self._settings.freezing_horizon_s
         return self._now + self._settings.periods(frozen_s)
 
@@ -102,7 +108,7 @@ class Replanner:
         return bool(self.plan[key].start[-1] >= self._open_from(key))
 
     def _fit_in(self, key: int, others: Mapping[int, Timing]) -> Timing | None:
-        """The cheapest timing that moves none of the others. Short delays are tried first, for speed."""
+        """The cheapest timing that moves none of `others`. Short delays are tried first, for speed."""
         routes, most = self._flights[key].routes, self._leeway
         while True:
             timing = cheapest(self._lattice(each, self._now - each.start, most, others) for each in routes)
@@ -111,7 +117,7 @@ class Replanner:
             most = 3 * most + 1
 
     def _choices(self, key: int, others: Mapping[int, Timing]) -> list[Lattice]:
-        """What one update may do with a flight: nothing before the freezing horizon, and its leeway after."""
+        """A flight's lattices: fixed up to the freezing horizon, and within the leeway after that."""
         flight, incumbent = self._flights[key], self.plan.get(key) or self._fit_in(key, others)
         if incumbent is None:
             return []
@@ -137,7 +143,10 @@ class Replanner:
         return lattice(route, least, most, bars)
 
     def _in_the_way(self, route: SegmentedRoute, most: int, others: Mapping[int, Timing]) -> Iterable[Timing]:
-        """A planned flight counts however late it is, since the route may have to follow it."""
+        """The timings that may block a route.
+
+        Later flights count too, as the route may have to follow them.
+        """
         first, end = route.span[0], route.span[1] + most
         near = np.flatnonzero((self._fixed_span[:, 0] < end) & (self._fixed_span[:, 1] > first))
         yield from (self._fixed[index] for index in near.tolist())

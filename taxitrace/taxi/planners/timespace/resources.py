@@ -21,7 +21,7 @@ _Conflicts = Mapping[tuple[SegmentedRoute, SegmentedRoute], list[_Conflict]]
 def resources_between(
     ones: Sequence[SegmentedRoute], others: Sequence[SegmentedRoute], occupancy: Occupancy
 ) -> list[Resource]:
-    """Two flights on any of these routes conflict exactly when they hold one of the resources at once."""
+    """Resources that two flights, on any of these routes, hold at once exactly when they conflict."""
     conflicts = {}
     for one, other in itertools.product(ones, others):
         table = _widened(occupancy.unnamed_conflicts(one, other))
@@ -42,9 +42,9 @@ def resources_between(
 
 
 def _widened(table: IntArray) -> IntArray:
-    """Each order of each row becomes the most demanding of its stretch that implies it.
+    """The table with each row's two orders replaced by the strictest in its stretch that imply them.
 
-    A corridor that two aircraft would meet head-on in ends as one row, whatever holding points it has.
+    A corridor in which two aircraft would meet head-on ends as one row, whatever holding points it has.
     """
     if len(table) < 2:
         return table
@@ -59,14 +59,17 @@ def _widened(table: IntArray) -> IntArray:
 
 
 def _holds(conflict: _Conflict) -> Iterator[tuple[Hold, Hold]]:
-    """Two holds that overlap when neither goes first. A single period goes to each in turn."""
+    """Pairs of holds that overlap when neither flight goes first.
+
+    A conflict of a single period gives two pairs, with that period held by each flight in turn.
+    """
     my_first, my_end, their_first, their_end, ahead, behind = conflict
     for length in (0, 1) if ahead + behind == 1 else ((ahead + behind) // 2,):
         yield Hold(my_first, 0, my_end, length), Hold(their_first, length - ahead, their_end, behind)
 
 
 def _covers(mine: Hold | None, theirs: Hold | None, conflict: _Conflict) -> bool:
-    """Keeping these two holds apart settles the conflict."""
+    """Whether keeping these two holds apart settles the conflict."""
     my_first, my_end, their_first, their_end, ahead, behind = conflict
     return (
         mine is not None
@@ -85,7 +88,10 @@ def _spans(hold: Hold, first_segment: int, end_segment: int, end: int) -> bool:
 
 
 def _joining(route: SegmentedRoute, like: Hold, resource: Resource, conflicts: _Conflicts) -> Hold | None:
-    """A hold for one more route that is in conflict with all the other flight's holds of the resource."""
+    """A hold with which `route` can join a resource, or None.
+
+    The hold must conflict with every hold of the other flight on that resource.
+    """
     holds = []
     for rival, theirs in resource.items():
         if rival.flight == route.flight:

@@ -1,6 +1,7 @@
 """What the time-space model plans. Times and delays are whole periods.
 
-A route is cut into segments at its holding points. Each segment has one delay, and no later one has less.
+A route is cut into segments at its holding points. Each segment has one delay, and the delays never fall
+along the route.
 """
 
 from collections.abc import Hashable, Mapping
@@ -13,7 +14,7 @@ FOR_EVER = 10**9
 
 
 class Hold(NamedTuple):
-    """A resource is held from `first` up to but not in `end`, each put back by the delay of its segment."""
+    """A resource is held from period `first` until just before `end`, each shifted by its segment's delay."""
 
     first_segment: int
     first: int
@@ -30,8 +31,8 @@ class SegmentedRoute:
     cost: float  # with no delay
     delay_cost: FloatArray  # by segment, per period
     holds: Mapping[Hashable, Hold]  # by node, link or runway; each lasts over one holding point at most
-    span: tuple[int, int]  # with no delay, it hinders nobody outside these periods
-    path: Any  # what its maker needs to turn a timing back into a plan
+    span: tuple[int, int]  # with no delay, the route blocks no flight outside these periods
+    path: Any  # what the route's builder needs to turn a timing back into a timed path
 
 
 @dataclass(frozen=True, eq=False)

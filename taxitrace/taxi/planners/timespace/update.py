@@ -33,7 +33,7 @@ _HIGHS_OPTIONS: dict[str, bool | int | float | str] = {
 
 
 class Update:
-    """`incumbent` is free of conflicts. It lacks the flights for which no timing has been found yet."""
+    """One update's problem. `incumbent` is free of conflicts, and lacks the flights with no timing yet."""
 
     def __init__(
         self,
@@ -49,7 +49,10 @@ class Update:
         self.groups = IndependentGroups(flights)
 
     def solve(self, unsolved: set[int], links: set[Link]) -> TerminationStatus:
-        """The other flights are at their best under `links` already."""
+        """Solve the groups of the `unsolved` flights.
+
+        The other flights must be optimal under `links` already.
+        """
         links = {link for link in links if all(flight in self._flights for flight in link)}
         links |= self.groups.new_links(unsolved, partial(self._clash, margin=1))
         return self.groups.solve(unsolved, links, self._solve_group, self._clash)
@@ -83,7 +86,10 @@ class Update:
         return termination(outcome), model.read_back() if outcome.has_solution else incumbent
 
     def _group(self, ideal: dict[int, Timing], incumbent: dict[int, Timing]) -> Group:
-        """No flight of a better plan loses more against its ideal than the whole incumbent does."""
+        """The group to model, without the delays that cannot beat the incumbent.
+
+        In a better plan, no flight loses more against its ideal timing than the whole incumbent does.
+        """
         optional = frozenset(ideal.keys() - incumbent.keys())
         loss = np.inf if optional else sum(each.cost - ideal[key].cost for key, each in incumbent.items())
         lattices = {}

@@ -1,4 +1,4 @@
-"""The conflict zones as occupancy: each is a resource for one aircraft at a time."""
+"""Turns conflict zones into the time-space model's conflicts: each zone takes one aircraft at a time."""
 
 import numpy as np
 
@@ -13,7 +13,10 @@ _Rows = FloatArray  # a table of conflicts whose lags are still in seconds
 
 
 class ZoneConflicts:
-    """Each route's `path` is a `StagedRoute`. Gaps are taken in exact seconds and rounded up only once."""
+    """Gives the table of conflicts of two routes, each with a `StagedRoute` as its `path`.
+
+    Gaps are taken in exact seconds, and rounded up to periods only once.
+    """
 
     def __init__(
         self, surface: Surface, stand_precedences: list[tuple[int, int, float]], period_s: float
