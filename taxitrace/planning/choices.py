@@ -1,4 +1,4 @@
-"""The scenarios that also choose: `runway_choice` and `gate_choice`."""
+"""The scenarios `runway_choice` and `gate_choice`, which choose runways or stands before planning."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -33,9 +33,9 @@ def plan_gate_choice(problem: Problem, settings: PlanSettings, routing: Solved) 
 def _solve_with(
     problem: Problem, decide: Callable[[set[str]], dict[str, Order]], settings: PlanSettings, routing: Solved
 ) -> Solved:
-    """The plan under the orders decided, or that of `routing` if they do not pay.
+    """The plan under the orders from `decide`, or the plan of `routing` if the orders do not pay.
 
-    `decide` is told which flights must stay as they are, because they could not be planned.
+    `decide` is given the flights that could not be planned, which must keep their runway and stand.
     """
     unplannable = set(routing.plan.unplanned)
     for _ in range(_MAX_TRIES):

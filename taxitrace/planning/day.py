@@ -40,7 +40,10 @@ def plan_scenario(day: PlanningDay, name: str) -> dict[str, pl.DataFrame]:
 
 
 def merge_scenarios(parts: Sequence[Tables]) -> dict[str, pl.DataFrame]:
-    """The day's tables from what `plan_scenario` and `verify_scenario` gave. With no parts they are empty."""
+    """The day's tables, joined from the results of `plan_scenario` and `verify_scenario`.
+
+    Empty with no parts.
+    """
     always = {
         table.name: table.empty() for table in (PLANS, PLAN_POINTS, UNPLANNED, PLAN_RUNS, OBSERVED_CONFLICTS)
     }
@@ -88,9 +91,12 @@ def verify_day(
 def verify_scenario(
     shared: Problem, name: str, day: Tables, own: Tables, replay: Tables, settings: PlanSettings
 ) -> dict[str, pl.DataFrame]:
-    """Check a plan as it will be stored, beside the stored replay. Raises on any fault of the plan's own."""
+    """Check a plan as it will be stored, and return its observed conflicts.
+
+    Raises if the plan is at fault.
+    """
     problem = replace(shared, scenario=SCENARIOS[name].scenario)
-    if name == REPLAY.name:  # no other plan is kept without it, and they all have the same exemptions
+    if name == REPLAY.name:  # every plan needs the replay and has the same exemptions, so confirm them once
         raise_on_faults(problem, list(unconfirmed(problem, day.get("points"))))
     if problem.scenario.keeps_procedures:
         replayed = read_plan(replace(shared, scenario=REPLAY), replay).trajectories

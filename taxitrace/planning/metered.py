@@ -32,7 +32,7 @@ class _Sequenced:
 
 
 def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solved) -> Solved:
-    """It plans the flights of `routing`, on their routes."""
+    """The plan of `metered`: the routes of `routing`, with an optimised take-off order and gate holds."""
     known, rules = routing.timetable.timed_paths, settings.metering
     surface = routing.surface.held_to(METERED, routes_of(known))
     departures = {
@@ -53,8 +53,8 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
     start = None if is_free and routing.objective <= in_turn.held.objective else in_turn
     optimised = _optimised(scheduler.targets(Method.SIMULTANEOUS), settings, routing, start)
     if _shortfall(optimised.held, limits, settings) > _shortfall(in_turn.held, limits, settings):
-        optimised = in_turn  # which is one of the orders that the optimiser may choose
-    # The DAG checks the plan that it stores. These three give figures too.
+        optimised = in_turn  # first come, first served is also an order that the optimiser may choose
+    # The DAG checks only the plan that it stores, but the other three plans also give figures.
     for each in {in_turn.held, in_turn.not_held, optimised.not_held} - {optimised.held}:
         verify(each.problem, each.plan)
     rows = [
@@ -67,7 +67,7 @@ def plan_metered(movements: pl.DataFrame, settings: PlanSettings, routing: Solve
 
 
 def _within_shift(routing: Solved, in_turn: _Sequenced, most: int | str) -> bool:
-    """No take-off of `routing` is further than that from its first-come place on its runway."""
+    """Whether every take-off of `routing` is within `most` places of its first-come place on its runway."""
     takeoffs_s = _takeoffs_s(routing)
     queues: dict[str, list[int]] = {}
     for index in in_turn.targets:
@@ -88,7 +88,10 @@ def _first_come(targets: Mapping[int, Target], settings: PlanSettings, routing: 
 def _optimised(
     targets: Mapping[int, Target], settings: PlanSettings, routing: Solved, in_turn: _Sequenced | None
 ) -> _Sequenced:
-    """It goes on from the first-come plan or from `routing`, and keeps the changes of order that pay."""
+    """The plans in the optimised order, which keep only the changes of order that pay.
+
+    They start from the first-come plan `in_turn`, or from `routing` if that is None.
+    """
     start = routing.timetable if in_turn is None else in_turn.held.timetable
     known, max_hold_s = start.timed_paths, settings.metering.max_gate_hold_s
     start_plan = in_order(routing.surface, known, targets, max_hold_s, only_gains=True, seed=settings.seed)
@@ -143,7 +146,7 @@ def _takeoffs_s(solved: Solved) -> dict[int, float]:
 def _shortfall(
     solved: Solved, limits: Mapping[int, Restrictions], settings: PlanSettings
 ) -> tuple[int, float]:
-    """Missed fixes and slots count first, and then late take-offs."""
+    """A score to minimise: the number of missed fixes and slots, then the sum of the take-off times."""
     takeoffs_s = _takeoffs_s(solved)
     return len(not_kept(limits, takeoffs_s, settings.metering)), sum(takeoffs_s.values())
 

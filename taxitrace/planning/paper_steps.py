@@ -19,7 +19,7 @@ from taxitrace.traffic.demand import Flight, OwnMotion
 from taxitrace.traffic.motion import PAPER_MOTION
 from taxitrace.traffic.procedures import Procedures
 
-# Each has all that those before it have. The first is the profile `paper`, and the last `calibrated`.
+# Each model adds to the model before it. The first is the profile `paper`, and the last is `calibrated`.
 MODELS = ("paper", "real_speeds", "pushback", "kept_waits", "runway_gaps")
 _SCENARIOS = ("replay", "customary", "routing", "runway_choice")
 
@@ -32,12 +32,15 @@ def plan_models(
     progress: Callable[[int], None],
     learned: Procedures | None = None,
 ) -> dict[str, dict[str, pl.DataFrame]]:
-    """By model: the tables of its calibration and of its plans. The checker passes those that are quoted."""
+    """By model: the tables of its calibration and of its plans.
+
+    Every plan that is quoted has been checked.
+    """
     found = {}
     for name, planning in zip(MODELS, _planning_days(airport, day, seen, settings, learned), strict=True):
         scenarios = (*_SCENARIOS, "gate_choice") if name == "paper" else _SCENARIOS
         plans = merge_scenarios([plan_scenario(planning, scenario) for scenario in scenarios])
-        # But for the last model, the first two plans are only where `routing` starts from.
+        # Except in the last model, `replay` and `customary` are only the starting point of `routing`.
         for solved in map(planning.solved, scenarios if name == MODELS[-1] else scenarios[2:]):
             verify(solved.problem, solved.plan)
         found[name] = {**planning.tables, **plans}
@@ -61,7 +64,10 @@ def _planning_days(
 
 
 def _between(paper: Problem, calibrated: Problem) -> Iterator[Problem]:
-    """The paper's problem with each flight's own pace, then its own start too, then its own waits too."""
+    """The three problems between the paper's model and ours.
+
+    They add own pace, then pushback and engine start, then waits.
+    """
 
     def moving(own: Callable[[Flight, OwnMotion], OwnMotion]) -> Problem:
         flights = tuple(

@@ -23,7 +23,7 @@ class PlanningDay:
     problem: Problem  # with no orders
     tables: Mapping[str, pl.DataFrame]  # of the whole day, whatever the hours
     settings: PlanSettings
-    plans: dict[str, Solved] = field(default_factory=dict)  # those made so far
+    plans: dict[str, Solved] = field(default_factory=dict)  # the plans made so far
 
     def problem_of(self, name: str) -> Problem:
         problem = replace(self.problem, scenario=SCENARIOS[name].scenario)
@@ -62,7 +62,10 @@ def with_delay_limits(
 
 
 def solve_replay(problem: Problem, settings: PlanSettings, tables: Mapping[str, pl.DataFrame]) -> Solved:
-    """The profile `paper` plans the observed routes afresh. Otherwise calibration has found the times."""
+    """The replay, with the times that calibration found.
+
+    The profile `paper` times the observed routes afresh.
+    """
     if settings.profile == "paper":
         return solve(problem, settings)
     surface = lay_out(problem)

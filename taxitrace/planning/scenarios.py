@@ -16,7 +16,7 @@ from taxitrace.taxi.model.scenario import (
 
 class Definition(NamedTuple):
     scenario: Scenario
-    baseline: str | None  # the scenario whose plan it starts from. That one stands earlier in the registry.
+    baseline: str | None  # the scenario whose plan is the start; it comes earlier in the registry
 
 
 SCENARIOS = {
@@ -33,11 +33,11 @@ SCENARIOS = {
 
 
 def chain(name: str) -> list[str]:
-    """A scenario's baseline, that one's baseline, and so on back to the replay."""
+    """A scenario's baseline, the baseline's baseline, and so on back to the replay."""
     baseline = SCENARIOS[name].baseline
     return [baseline, *chain(baseline)] if baseline else []
 
 
 def with_baselines(names: Collection[str]) -> set[str]:
-    """These scenarios, and those that have to be planned first."""
+    """The named scenarios, and every baseline that has to be planned first."""
     return set(names).union(*map(chain, names))

@@ -1,4 +1,4 @@
-"""Plans one day again under other settings, to see what each one does."""
+"""Plans one day again under other settings, to show the effect of each setting."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -34,7 +34,7 @@ def weight_trials(settings: PlanSettings, weights: Iterable[float]) -> list[Tria
 
 
 def virtual_wait_trials(settings: PlanSettings) -> list[Trial]:
-    """Only `milp` has a virtual wait."""
+    """Trials with and without the virtual wait. They use `milp`, as no other planner has a virtual wait."""
     on_s = settings.milp.virtual_wait_s or MilpSettings().virtual_wait_s
     changes = [
         {
@@ -62,7 +62,10 @@ def run_trials(
     progress: Callable[[int], None],
     learned: Procedures | None = None,
 ) -> pl.DataFrame:
-    """One row per trial: the totals of `routing`, over the flights that all plan. They share one profile."""
+    """One row per trial: the totals of `routing`, over the flights that every trial plans.
+
+    All trials must have the same profile.
+    """
     tables = {**seen, **calibrate_day(airport, seen, trials[0].settings, learned)}
     runs = []
     for done, trial in enumerate(trials, 1):

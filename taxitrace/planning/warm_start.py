@@ -1,4 +1,4 @@
-"""A plan as frames, so that the scenarios that start from it need not plan it again in a later run."""
+"""Stores a plan as frames, so that a later run can start other scenarios from that plan."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, fields

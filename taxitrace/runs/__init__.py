@@ -1,1 +1,1 @@
-"""What to run, what is stale, and each day's status. It decides all that without loading Prefect."""
+"""Decides what to run, what is stale, and each day's status, without loading Prefect."""

@@ -1,4 +1,4 @@
-"""Whether the lake has the layout that the settings name, and building it if not."""
+"""Finds the layout that the settings name in the lake, or builds and stores that layout."""
 
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from taxitrace.settings import Settings
 
 
 def keep_layout(settings: Settings) -> Layout:
-    """Build the airport's graph and keep it, unless the lake has it already."""
+    """The layout that the settings name. If the lake lacks it, the airport's graph is built and stored."""
     if known := known_layout(settings):
         return known
 
@@ -47,7 +47,7 @@ def no_map_error(code: str) -> UserError:
 
 
 def _mapped(store: Store, layout: Layout) -> Layout:
-    """A code alone stands for the layout of the airport's latest day that had one."""
+    """`layout`, or for a bare airport code, the layout of the airport's latest day that had a map."""
     if layout.has_map or not any(store.root.glob("layouts/*")):
         return layout
     days = (day for code, day in reversed(store.known_days()) if code == layout.code)

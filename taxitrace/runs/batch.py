@@ -38,7 +38,10 @@ def require_in_order(first: date, last: date) -> None:
 
 
 class Batch(Work):
-    """With no `first` it is a daily run: the `last` day, and any earlier one whose files came or changed."""
+    """The days from `first` to `last`.
+
+    With no `first`, this is a daily run: the `last` day, and any earlier day whose files came or changed.
+    """
 
     def __init__(self, settings: Settings, first: date | None, last: date, force: bool = False) -> None:
         require_in_order(first or last, last)
@@ -62,15 +65,16 @@ class Batch(Work):
             raise DaysNotDoneError(self.outcomes)
 
     def _is_from_the_lake(self, settings: Settings) -> bool:
-        """Days that `run` added are renewed from the lake's copy of their tracks, and need no inbox."""
+        """Whether to renew days from the lake's copy of their tracks. Days that `run` added need no inbox."""
         if self.first is None or settings.inbox.exists() or settings.inbox.name != Settings().inbox.name:
             return False
         return any(self.first <= day <= self.last for _, day in Store.at(settings.lake).known_days())
 
     def _may_matter(self, source: SourceFile, settings: Settings) -> bool:
-        """Tracks with a date in their name are taken to hold that day, and at most to touch its neighbours.
+        """Whether a file may hold any of the batch's days.
 
-        A log may be named by its first day, or by the day of its export.
+        Tracks with a date in their name are taken to hold that day, and at most to touch its neighbours. A
+        log may be named by its first day or by the day of its export, so any log may matter.
         """
         named = date_in_name(source.path.name)
         if named is None or (self.first or named) - ONE_DAY <= named <= self.last + ONE_DAY:
@@ -106,7 +110,10 @@ class Batch(Work):
         return jobs + [job for job in touched_neighbours(jobs) if job.day not in days]
 
     def _announce(self, statuses: dict[date, DayStatus]) -> None:
-        """The closing table says the rest. What is said of a log concerns no one day."""
+        """Print the warnings of newly read logs, which concern no single day.
+
+        The closing table covers the days.
+        """
         read = [
             file
             for file in self.files
@@ -138,7 +145,10 @@ class Batch(Work):
         return not page_path(self.settings.reports, result).exists()  # a run was cut short
 
     def _obstacle(self, job: Job) -> Outcome | None:
-        """Half a day's files would give wrong totals, so one that is broken or on its way stops its day."""
+        """The outcome of a day that cannot be run, or None.
+
+        Half a day's files would give wrong totals, so a broken or still arriving file stops its day.
+        """
         if held_up := [outcome for outcome in self._held_up if outcome.day == job.day]:
             return min(held_up, key=lambda outcome: outcome.state != "failed")
         if job.inputs().cover_the_day:

@@ -1,4 +1,4 @@
-"""A capacity problem from a file, with the curves that it gives, that lie beside it, or that the lake has."""
+"""Reads a capacity problem from a file. Its curves come from that file, a second file, or the lake."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -19,7 +19,7 @@ class _Written(Record):
 
 
 def demo_request(settings: Settings, plan: dict[str, Any], force: bool) -> Request:
-    """The settings for the user's own airport and files do not apply to the demo."""
+    """The request that runs the demo day. The settings for the user's own airport and files do not apply."""
     settings = settings.model_copy(update={"airport": "RJTT", "timezone": None, "tracks": TrackSettings()})
     with_options(settings, plan=plan)  # a mistake shows before the day is simulated
     return Request(settings, _demo_tracks(Store.at(settings.lake)), plan=plan, force=force)

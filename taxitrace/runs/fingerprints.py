@@ -1,6 +1,6 @@
-"""Fingerprints of code: of some modules, of all that they import, and of the libraries that those use.
+"""Fingerprints of code: hashes of some modules, of all that they import, and of their libraries' versions.
 
-Comments, docstrings and layout are no part of one, so editing them makes nothing stale.
+Comments, docstrings and layout are not hashed, so editing them makes nothing stale.
 """
 
 import ast
@@ -19,7 +19,7 @@ from taxitrace.lake.disk import Record, read_record, write_record
 from taxitrace.lake.hashes import digest
 
 _PACKAGES = ("taxitrace", "taxitrace.tasks", "taxitrace.sql", "taxitrace.reports")
-# These decide when work is done, not its result. Settings count by their values.
+# These modules decide when work is done, not its result. Settings count by their values.
 _ORCHESTRATION = (
     "runs",
     "settings",
@@ -41,11 +41,11 @@ class Fingerprint(NamedTuple):
 class _Module(Record):
     syntax: str  # a hash
     imports: tuple[str, ...]
-    reads_data: bool  # files beside it
+    reads_data: bool  # the module reads files that lie beside it
 
 
 class _Parsed(Record):
-    """Parsing every module takes seconds, so the outcome is kept by each file's hash."""
+    """The cache of parsed modules, by each file's hash. Parsing every module takes seconds."""
 
     modules: dict[str, _Module]
 
@@ -57,7 +57,10 @@ def version() -> str:
 
 @cache
 def fingerprint(*roots: str) -> Fingerprint:
-    """`roots` are named from within `taxitrace`. A package stands for all of its modules."""
+    """The fingerprint of the modules `roots`, named from within `taxitrace`.
+
+    A package means all its modules.
+    """
     modules = _modules()
     names = sorted(reached_modules(*roots))
     data = [_data_digest(_source_files()[name].parent) for name in names if modules[name].reads_data]
@@ -90,7 +93,7 @@ def _lies_in(module: str, parts: tuple[str, ...]) -> bool:
 def _library_version(name: str) -> str | None:
     try:
         return metadata.version(name)
-    except metadata.PackageNotFoundError:  # it came with another, as markupsafe does
+    except metadata.PackageNotFoundError:  # no distribution has this import name
         return None
 
 

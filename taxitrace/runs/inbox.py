@@ -34,7 +34,7 @@ def _is_in_transit(path: Path) -> bool:
 
 
 def still_arriving(paths: Sequence[Path], settle_s: float) -> set[Path]:
-    """Watch newly written files until they are `settle_s` old, and give those that change."""
+    """The files that are still being written. New files are watched until they are `settle_s` old."""
     arriving = {path for path in paths if _is_in_transit(path)}
     states = {path: _state(path) for path in paths if path not in arriving}
     limit_s = time.time() + settle_s  # another machine's clock may be ahead

@@ -21,10 +21,10 @@ from taxitrace.settings import Settings, named_files
 
 @dataclass(frozen=True)
 class DayStatus:
-    """`status` shows it, and a run takes every day that is not `done`."""
+    """A day's state, as `taxitrace status` shows it. A run takes every day that is not `done`."""
 
     result: Result | None
-    changes: tuple[str, ...]  # since that result was made
+    changes: tuple[str, ...]  # what has changed since `result` was made
     failure: str | None  # of the last run, or of a part of it
 
     @property
@@ -88,7 +88,7 @@ class Job(Record):
         }
 
     def stage_fingerprint(self, stage: Stage, inputs: Inputs) -> str:
-        """Of all that one stage depends on, apart from its input tables."""
+        """A hash of all that one stage depends on, apart from its input tables."""
         return digest(
             stage.name,
             stage.fingerprint,
@@ -102,16 +102,16 @@ class Job(Record):
         return self.settings.model_dump(mode=mode, include=names)
 
     def as_published(self, result: Result) -> "Job":
-        """The job of another result of this lake, with the layout and settings that it had."""
+        """The job that made `result`, with the layout and settings of that time."""
         made = result.manifest
         try:
             settings = Settings.model_validate(self.settings.model_dump() | made.settings)
-        except ValueError:  # those of another version
+        except ValueError:  # the settings come from another version
             settings = self.settings
         return Job(layout=made.layout, day=made.day, settings=settings, variant=made.variant)
 
     def _settings_digest(self, values: dict[str, Any]) -> str:
-        """With the contents of the files that those settings name."""
+        """A hash of these settings, and of the contents of the files that they name."""
         files = named_files(values)
         return digest(values, [file.is_file() and file_sha256(file, self.store.hashes) for file in files])
 
@@ -121,9 +121,9 @@ class Job(Record):
 
 
 def touched_neighbours(jobs: list[Job]) -> list[Job]:
-    """Published days next to these whose files have changed with them.
+    """Jobs for the published days next to `jobs` whose input files have changed too.
 
-    Left as they are, they could lose a flight that taxis across midnight, or count it a second time.
+    If those days were not run again, a flight that taxis across midnight could be lost or counted twice.
     """
     days = {job.day for job in jobs}
     found = []
@@ -138,7 +138,7 @@ def touched_neighbours(jobs: list[Job]) -> list[Job]:
 
 
 def variant_label(configured: PlanSettings, asked: PlanSettings) -> str | None:
-    """Names what a run does otherwise than the settings file says, such as `milp_1700-1800`."""
+    """A name for how a run differs from the settings file, such as `milp_1700-1800`. None if it does not."""
     words = [
         asked.planner if asked.planner != configured.planner else "",
         asked.profile if asked.profile != configured.profile else "",

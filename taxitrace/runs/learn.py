@@ -22,7 +22,10 @@ def on_an_earlier_layout(settings: Settings, days: list[Manifest]) -> bool:
 
 
 def days_to_learn(settings: Settings, first: date | None, last: date | None) -> list[Result]:
-    """Those with movements, in order. They share a kind of traffic, and those with tracks a layout."""
+    """The published days that have movements, in order.
+
+    Raises if they mix simulated and real traffic, mix layouts, or include a day of release 0.1.0.
+    """
     first, last = first or date.min, last or date.max
     require_in_order(first, last)
     code = airport_code(open_lake(settings.lake), settings)

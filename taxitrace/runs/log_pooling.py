@@ -14,16 +14,16 @@ from taxitrace.lake.views import connect
 from taxitrace.runs.pages import reference_days
 from taxitrace.sql import log_queries
 
-_STEPS = ("flights",)  # that only other queries read
+_STEPS = ("flights",)  # queries that only other queries read
 _OF_TRACKS = ("agreement", "differences", "one_sided", "filled")
 
 
 def connect_logs(
     store: Store, results: Sequence[Result], also: Sequence[str] = ()
 ) -> duckdb.DuckDBPyConnection:
-    """The views that `pooled_logs` reads, and `also` those, over these days.
+    """A connection with the views that `pooled_logs` reads, and the views `also`, over these days.
 
-    Their additional times are the lake's own: each has the twelve months that end with its month.
+    Additional times are as in the lake: each is measured against the twelve months that end with its month.
     """
     months = {each.manifest.day.replace(day=1): each for each in results}
     days = [each.manifest.day for each in results]
@@ -39,7 +39,10 @@ def connect_logs(
 
 
 def pooled_logs(connection: duckdb.DuckDBPyConnection, has_tracks: bool) -> dict[str, pl.DataFrame]:
-    """By the queries' names. The connection's views hold just the days to pool, in the airport's zone."""
+    """Each log query's table, by name.
+
+    The connection must hold just the days to pool, in the airport's zone.
+    """
     queries = {name: query for name, query in log_queries().items() if has_tracks or name not in _OF_TRACKS}
     for name, query in queries.items():
         connection.execute(f"create or replace temporary table log_{name} as {query.query}")
@@ -47,7 +50,7 @@ def pooled_logs(connection: duckdb.DuckDBPyConnection, has_tracks: bool) -> dict
 
 
 class _Days:
-    """Results as a key. A published folder never changes, so its path stands for it."""
+    """Results as a cache key. A published folder never changes, so its path identifies the result."""
 
     def __init__(self, results: Sequence[Result]) -> None:
         self.results = results
@@ -62,6 +65,9 @@ class _Days:
 
 @lru_cache(maxsize=2)
 def _additional_times(days: _Days, month: date) -> pl.DataFrame:
-    """A month's pages share their references, and a year of days is slow to read for each."""
+    """The rows of `additional_times` from `month` on.
+
+    They are cached, because a month's pages share their reference days, and a year of days is slow to read.
+    """
     with connect(days.results, only="additional_times") as connection:
         return pl.DataFrame(connection.sql("from additional_times where day >= ?", params=[month]).pl())

@@ -17,7 +17,7 @@ _REFERENCE_DAYS = 364  # before the day itself, as in sql/marts/additional_times
 @dataclass(frozen=True)
 class Page:
     path: Path
-    stamp: str  # of everything that it shows
+    stamp: str  # a hash of everything that the page shows
 
     @property
     def is_current(self) -> bool:
@@ -43,9 +43,9 @@ def page_path(reports: Path, result: Result) -> Path:
 
 
 def reference_days(store: Store, result: Result, whole_month: bool = False) -> list[Result]:
-    """The other days that the additional taxi time of this one is measured against.
+    """The other days that a day's additional taxi time is measured against.
 
-    A log comes by the month, so a day with no tracks also has the rest of its month, as the lake's views do.
+    Logs come by the month, so a day with no tracks also gets the rest of its month, as in the lake's views.
     """
     made = result.manifest
     if made.has_tracks and not whole_month:

@@ -1,4 +1,4 @@
-"""The results of Chen and Hanaoka (2022) for an hour of the lake, and the steps from their figure to ours."""
+"""Repeats the study of Chen and Hanaoka (2022) on one hour, and steps from their figure to ours."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -36,7 +36,7 @@ _PUBLISHED_RATES = pl.DataFrame(
     ],
     orient="row",
 )
-# Its table 4. The flights of T1 are those of JAL and Skymark, and the flights of T2 those of ANA.
+# The paper's table 4. The flights of T1 are JAL's and Skymark's, and the flights of T2 are ANA's.
 PUBLISHED_TERMINALS = pl.DataFrame(
     [
         ("T1", "T1", 17, 13, 4, 8),
@@ -53,10 +53,10 @@ PUBLISHED_TERMINALS = pl.DataFrame(
 @dataclass(frozen=True)
 class PaperStudy:
     airport: Airport
-    flights: pl.DataFrame  # by scenario and movement under the paper's model: its figures 9 to 12
-    usage: pl.DataFrame  # `taxiway_usage` under that model: its figures 13 and 14
-    rates: pl.DataFrame  # by scenario and kind: its tables 2, 3 and 5, with the published values
-    terminals: pl.DataFrame  # its table 4
+    flights: pl.DataFrame  # by scenario and movement under the paper's model: the paper's figures 9 to 12
+    usage: pl.DataFrame  # `taxiway_usage` under that model: the paper's figures 13 and 14
+    rates: pl.DataFrame  # by scenario and kind: the paper's tables 2, 3 and 5, with the published values
+    terminals: pl.DataFrame  # the paper's table 4
     steps: pl.DataFrame  # by step and scenario
     verdict: str  # on the last step's gain in time, as in `gain_ranges`
     left_out: int  # flights that some plan has and another lacks
@@ -64,7 +64,7 @@ class PaperStudy:
 
 
 def study_paper(folder: Path, day: dict[str, Any], settings: PlanSettings) -> PaperStudy:
-    """Every figure but the usage covers the flights that all the plans have."""
+    """The study of one hour. Every figure but `usage` covers only the flights that all the plans have."""
     airport, seen, learned = study_inputs(folder, day)
     planned = plan_models(
         airport, day["day"], seen, settings, lambda done: advance_bar("Models", done, len(MODELS)), learned
@@ -99,7 +99,10 @@ def study_paper(folder: Path, day: dict[str, Any], settings: PlanSettings) -> Pa
 
 
 def _with_best_stands(compared: pl.DataFrame, gate_choices: pl.DataFrame) -> pl.DataFrame:
-    """A flight that has no stand to choose keeps its figures under `routing`."""
+    """The compared flights, plus rows for `BEST_STAND`.
+
+    A flight with no stand to choose is as in `routing`.
+    """
     best = (
         compared.filter(scenario="routing")
         .join(gate_choices, on="movement_id", how="left")
@@ -144,7 +147,10 @@ def _rates(flights: pl.DataFrame) -> pl.DataFrame:
 
 
 def _terminals(flights: pl.DataFrame) -> pl.DataFrame:
-    """As `PUBLISHED_TERMINALS`. Tracks need not name an airline, so a flight's terminal stands for it."""
+    """Our version of `PUBLISHED_TERMINALS`.
+
+    Tracks may name no airline, so the observed terminal stands in.
+    """
     sides = pl.concat(
         flights.drop_nulls("observed_terminal").select(
             "kind", terminal=column, flights_of="observed_terminal", side=pl.lit(side)
@@ -163,7 +169,11 @@ def _terminals(flights: pl.DataFrame) -> pl.DataFrame:
 
 
 def _steps(compared: pl.DataFrame) -> pl.DataFrame:
-    """Each model as the paper counts; then the last as we count, from the replay; then `customary`."""
+    """The saving at each step.
+
+    First comes each model, counted as in the paper. Then comes the last model, counted from the replay, and
+    then `customary`.
+    """
     as_we_count = compared.filter(step=MODELS[-1]).with_columns(
         planned_distance_m=pl.col("observed_distance_m") - pl.col("gain_distance_m"),
         planned_time_s=pl.col("observed_time_s") - pl.col("gain_time_s"),

@@ -50,8 +50,8 @@ class NoDaysError(UserError):
 class Period:
     first: date
     last: date
-    results: list[Result]  # those that count
-    model: Manifest  # of the latest day that was made as most were
+    results: list[Result]  # the days that count
+    model: Manifest  # the reference day: gains are pooled over the days with its variant and profile
     layout: Layout  # of the maps
     remarks: dict[str, list[date]]  # by the keys of `_REMARKS`
 
@@ -79,7 +79,7 @@ class Period:
 
 
 def find_periods(settings: Settings, span: Span, against: Span | None = None) -> list[Period]:
-    """The period, and the one that it is set against. That one pools only days that are like the first's."""
+    """The period `span`, then any period `against`. The second pools only days made like the first's."""
     spans = [span, against] if against else [span]
     for each in spans:
         require_in_order(*each)
@@ -110,7 +110,7 @@ def period_page(settings: Settings, periods: list[Period]) -> Page:
 
 
 def name_days(days: Iterable[date]) -> str:
-    """3 days (2019-08-01 and 2019-08-05 to 2019-08-06)"""
+    """Days in words, such as "3 days (2019-08-01, 2019-08-05 to 2019-08-06)"."""
     ordered = list(enumerate(sorted(days)))
     runs = [[day for _, day in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0] * ONE_DAY)]
     named = _spans([(run[0], run[-1]) for run in runs[:_NAMED_SPANS]])

@@ -14,11 +14,11 @@ from taxitrace.sql import period_queries
 
 FEWEST_DAYS = 3  # on each side of a comparison
 _FALSE_ALARMS = 0.05  # over all the measures together
-_STEPS = ("flight_groups",)  # that only other queries read
+_STEPS = ("flight_groups",)  # queries that only other queries read
 
 
 def pooled_tables(period: Period, featured: str | None) -> dict[str, pl.DataFrame]:
-    """By the queries' names. The tables by day and by group are of the scenario `featured`."""
+    """Each period query's table, by name. The tables by day and by group show the scenario `featured`."""
     days = pl.DataFrame(
         {
             "day": made.day,
@@ -46,7 +46,7 @@ def pooled_tables(period: Period, featured: str | None) -> dict[str, pl.DataFram
 
 
 def featured_scenario(period: Period) -> str | None:
-    """`customary`, or else the first lever that was planned. An upper bound comes last."""
+    """The scenario to feature: `customary`, or else the first that was planned. `gate_choice` comes last."""
     pooled = (result.manifest for result in period.results if period.pools_gains(result.manifest))
     planned = {row["scenario"] for made in pooled for row in made.totals} - {"replay"}
     return min(planned, key=lambda name: (name == "gate_choice", SCENARIO_NAMES.index(name)), default=None)

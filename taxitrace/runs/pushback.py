@@ -18,7 +18,7 @@ from taxitrace.pushback.scenario import Scenario
 from taxitrace.runs.airport import known_layout
 from taxitrace.settings import Settings
 
-_RECENT_DAYS = 28  # that `assign` takes its times from
+_RECENT_DAYS = 28  # `assign` takes its times from this many days
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def model_origin(settings: Settings, selection: days.Selection) -> str:
 
 
 def airport_code(lake: Lake, settings: Settings) -> str:
-    """That of the settings, or else the lake's only one."""
+    """The code of the settings' airport, or else of the lake's only airport."""
     if settings.airport is None and len(codes := days.airports(lake)) == 1:
         return codes[0]
     if not Path(name := settings.required_airport()).exists():
@@ -66,7 +66,10 @@ def airport_code(lake: Lake, settings: Settings) -> str:
 
 
 def recent_movements(settings: Settings, needs_lake: bool) -> days.Seen | None:
-    """The airport is used only if it is named: a list says nothing of where it is from."""
+    """The airport's recent days in the lake, or the bare airport if there are none.
+
+    None if the settings name no airport, because a flight list does not say which airport it is from.
+    """
     if settings.airport is None:
         if needs_lake:
             settings.required_airport()
@@ -91,7 +94,7 @@ def described(selection: days.Selection) -> str:
 
 
 def held_out(selection: days.Selection, policies: list[Policy]) -> days.Selection:
-    """The test days: those that no policy was trained on, if there are any."""
+    """The test days: the days that no policy was trained on, or all the days if every one was."""
     seen = {day for policy in policies for day in policy.training_days(selection.airport)}
     others = tuple(day for day in selection.days if day not in seen)
     if not others:

@@ -18,11 +18,11 @@ from taxitrace.tracks.listing import Candidate, find_candidates
 
 
 class RunFailedError(UserError):
-    """Some day, or a part of one, failed. The others are published."""
+    """Some day, or a part of a day, failed. The other days are published."""
 
 
 class Request(Work):
-    """`plan` holds options for [plan]. Where they differ from the settings, the run is a variant."""
+    """One `taxitrace run`. If the options `plan` differ from the settings' [plan], the run is a variant."""
 
     def __init__(
         self,
@@ -93,7 +93,11 @@ class Request(Work):
 def _sources(
     tracks: Sequence[Path], flights: Sequence[Path], store: Store, date: dt.date | None
 ) -> list[SourceFile]:
-    """A named file may be either: after `--flights *.csv`, all logs but the first come as tracks."""
+    """The files to read, each marked as tracks, a log, or either.
+
+    A named track file may be a log: after `--flights *.csv`, the shell passes all logs but the first as
+    tracks.
+    """
     if not tracks and not flights:
         raise UserError("No files were given. Give track files, a flight log with --flights, or both.")
     for path in flights:

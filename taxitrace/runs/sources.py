@@ -18,13 +18,13 @@ from taxitrace.tracks.listing import Candidate, files_of
 _A_LOG = "It holds no tracks. If it is a flight log, give it with --flights."
 _CARATS_NAME = re.compile(r"trk\d{8}", re.IGNORECASE)
 
-Holds = Literal["tracks", "log", "either"]  # what the user gave a file as
+Holds = Literal["tracks", "log", "either"]  # what the user said that a file holds
 
 
 class SourceFile(Record):
     path: Path
     in_folder: bool  # not named by the user, so it may be anything
-    date: dt.date | None  # for times that have none
+    date: dt.date | None  # the date of any times in the file that have none
     holds: Holds = "tracks"
 
     @classmethod
@@ -40,7 +40,10 @@ class SourceFile(Record):
         return self.date or date_in_name(self.path.name)
 
     def sha256(self, store: Store) -> str:
-        """Of its bytes, or of its parts' hashes. For a folder of many files, of their sizes and times."""
+        """A hash of the file's bytes, or of its parts' hashes.
+
+        For a folder, a hash of its files' sizes and times.
+        """
         files = files_of(self.path)
         if self.path.is_dir():
             return digest([(file.name, file_state(file)[1:3]) for file in files])
@@ -63,7 +66,7 @@ class SourceFile(Record):
 
 
 def passed_over(file: TrackFile) -> TrackFile:
-    """A log in a folder of tracks is read only if the user asks for it."""
+    """A log's record, marked as skipped. A log in a folder of tracks is read only if the user asks for it."""
     return file.model_copy(update={"is_log": True, "skipped": _A_LOG, "spans": {}, "warnings": ()})
 
 

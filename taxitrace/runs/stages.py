@@ -25,9 +25,9 @@ _OWN_PLAN_KEYS = {
 @dataclass(frozen=True)
 class Stage:
     step: str  # its module in tasks/
-    settings: tuple[str, ...] = ()  # the tables of taxitrace.toml that it reads
+    settings: tuple[str, ...] = ()  # the tables of taxitrace.toml that the stage reads
     files: tuple[str, ...] = ()  # keys of AIRPORT_FILES
-    loads: tuple[str, ...] = ()  # packages whose modules it loads by name, where no import shows them
+    loads: tuple[str, ...] = ()  # packages that the stage loads by name, where no import shows them
     scenario: str | None = None
 
     @property
@@ -39,7 +39,10 @@ class Stage:
         return fingerprint(f"tasks.{self.step}", *self.loads)
 
     def visible(self, settings: Settings) -> Settings:
-        """The settings with None for those that it does not declare, so that reading one fails at once."""
+        """The settings, with None for every table that the stage does not declare.
+
+        Reading such a table fails at once.
+        """
         others = {key: None for key, reader in _OWN_PLAN_KEYS.items() if reader != self.name}
         undeclared = {name: None for name in Settings.model_fields if name not in self.settings}
         return settings.model_copy(update={"plan": settings.plan.model_copy(update=others)} | undeclared)

@@ -1,4 +1,4 @@
-"""Which days are done, stale, failed or pending. It changes no result."""
+"""Which days are done, stale, failed or pending. Finding that out changes no result."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -89,7 +89,7 @@ class _Survey:
         return airport, day, state, movements, "; ".join(filter(None, details))
 
     def _status(self, airport: str, day: date) -> DayStatus:
-        """As a run of that day would find it now. A variant is held to its own settings."""
+        """A day's status as a run would find it now. A variant is judged against its own settings."""
         result, failure = published(self._store, airport, day), last_failure(self._store, airport, day)
         if result is None:
             return DayStatus(None, (), failure)
@@ -122,7 +122,7 @@ class _Survey:
     def _is_skipped(self, source: SourceFile, layout: Layout) -> bool:
         try:
             known = source.known(self._settings, layout)
-        except UserError:  # it cannot be read
+        except UserError:  # the file cannot be read
             return False
         return known is not None and known.skipped is not None
 

@@ -45,7 +45,7 @@ def busiest_hour(lake: Lake, day: dict[str, Any]) -> str:
 def study_inputs(
     folder: Path, day: dict[str, Any]
 ) -> tuple[Airport, dict[str, pl.DataFrame], Procedures | None]:
-    """The same layout, tables and procedures as the day's own plans had."""
+    """The layout, extracted tables and learned procedures that a study of the day plans from."""
     lake, code = open_lake(folder), day["airport"]
     airport = lake.layout(code, day["day"])
     seen = {name: lake.table(name, airport=code, day=day["day"]) for name in _SEEN}

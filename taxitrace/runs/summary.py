@@ -20,7 +20,7 @@ Row = tuple[str | int | float | None, ...]
 
 
 class Gains(NamedTuple):
-    """The rows of these marts that a day's manifest keeps, or a period's."""
+    """The rows of the marts `totals`, `gain_ranges` and `lever_gains`, for a day or a period."""
 
     totals: tuple[dict[str, Any], ...]
     gain_ranges: tuple[dict[str, Any], ...]
@@ -33,7 +33,7 @@ class Gains(NamedTuple):
 
 
 def headline(made: Manifest) -> str:
-    """With `--hours`, it counts the flights of those hours, as the rows below it do."""
+    """The day's title line. With `--hours`, it counts only the flights of those hours, as the rows do."""
     title = f"{made.layout.code} {made.day}" + (f" ({labels(made)})" if labels(made) else "")
     if hours := _hours(made):
         planned = _first(made.totals, scenario="replay").get("movements", 0)
@@ -82,12 +82,12 @@ def missing(made: Manifest) -> str | None:
 
 
 def _part(stage: str) -> str:
-    """A scenario has two stages."""
+    """The part of a day that a stage makes. A scenario's `plan` and `verify` stages are one part."""
     return stage.rpartition("-")[2]
 
 
 def rows(made: Manifest | Gains) -> list[Row]:
-    """What was observed of the replayed flights, then each scenario."""
+    """The summary's rows: the observed figures of the replayed flights, then each scenario."""
     totals = {row["scenario"]: row for row in made.totals}
     if (replay := totals.get("replay")) is None:
         return []
@@ -105,7 +105,7 @@ def rows(made: Manifest | Gains) -> list[Row]:
 
 
 def _gain_cells(made: Manifest | Gains, totals: dict[str, Any]) -> Row:
-    """A day of release 0.1.0 has no ranges or verdicts."""
+    """A scenario's four cells of gains. A day of release 0.1.0 has no ranges or verdicts."""
     name = totals["scenario"]
     ranged = _first(made.gain_ranges, scenario=name)
     distance = _first(made.lever_gains, scenario=name, baseline="replay", measure="distance_m")
@@ -141,7 +141,7 @@ def saving(made: Manifest | Gains) -> str | None:
 
 
 def as_the_paper_counts(totals: Sequence[Mapping[str, Any]]) -> str:
-    """From the rows of `totals` for both kinds together, under the profile `paper`."""
+    """The savings under the profile `paper`, in a sentence. `totals` are the rows for both kinds together."""
     by_scenario = {row["scenario"]: row["apparent_saving_time_pct"] or 0.0 for row in totals}
     shares = [f"{name} {by_scenario[name]:z.1f}%" for name in get_args(ScenarioName) if name in by_scenario]
     return (

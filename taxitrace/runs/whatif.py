@@ -1,4 +1,4 @@
-"""Plans a day of the lake with closures. It only reads the lake."""
+"""Plans a day of the lake with closures, and writes nothing to the lake."""
 
 import datetime as dt
 from collections.abc import Sequence

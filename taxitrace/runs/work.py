@@ -1,4 +1,7 @@
-"""What one run has to do, and what became of each of its days. The command line hands this to the flow."""
+"""What one run has to do, and what became of each of its days.
+
+The command line hands a `Work` to the flow.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
@@ -31,9 +34,10 @@ class Outcome(NamedTuple):
 
 
 class Work(ABC):
-    """It is decided when it is made, as far as that goes without building the airport or reading a file.
+    """The days of one run, and which of them are due.
 
-    Otherwise the flow does those, and then calls `decide`.
+    The constructor decides that if it need not build the airport or read a file. Otherwise the flow does
+    both, and then calls `decide`.
     """
 
     def __init__(self, settings: Settings, force: bool, sources: Sequence[SourceFile]) -> None:
@@ -43,8 +47,8 @@ class Work(ABC):
         self.files = [file for file in known.values() if file]
         self.unread = self._ready([source for source, file in known.items() if not file])
         self.jobs: list[Job] = []  # the days that have their tracks
-        self.due: list[Job] = []  # those of them whose stages have to run
-        self.unpublished: set[date] = set()  # those of them that failed as a whole
+        self.due: list[Job] = []  # the jobs whose stages have to run
+        self.unpublished: set[date] = set()  # the days that failed as a whole
         self._outcomes: dict[date, Outcome] = {}
         self.is_decided = False
         if self.layout and not self.unread:
@@ -66,17 +70,20 @@ class Work(ABC):
         self.is_decided = True
 
     def is_needed(self) -> bool:
-        """If it is not, its outcomes are final."""
+        """Whether the flow has anything to do. If not, `outcomes` is final."""
         if not self.is_decided or self.due or self.pages_due():
             return True
         return bool(self.jobs) and not index_is_current(self.store, self.settings.reports)
 
     def pages_due(self) -> list[Job]:
-        """A page also shows earlier days, so ask once the days are published."""
+        """The jobs whose page is out of date.
+
+        A page also shows earlier days, so call this after publishing.
+        """
         return [job for job in self.jobs if job.day not in self.unpublished and job.needs_page()]
 
     def succeeded(self, job: Job) -> None:
-        """A day that was published without one of its parts still counts as failed."""
+        """Record that a day was published. A day that lacks one of its parts still counts as failed."""
         result = job.result()
         missing = result and summary.missing(result.manifest)
         self._outcomes[job.day] = Outcome(job.day, "failed", missing) if missing else Outcome(job.day, "done")
@@ -96,13 +103,13 @@ class Work(ABC):
 
     @abstractmethod
     def _ready(self, unread: list[SourceFile]) -> list[SourceFile]:
-        """Those that can be read now."""
+        """The unread files that can be read now."""
 
     @abstractmethod
     def _announce(self, statuses: dict[date, DayStatus]) -> None: ...
 
     def _require_usable_procedures(self) -> None:
-        """Otherwise each due day would be published without plans, in place of a good one."""
+        """Raise if a procedures file cannot be read, before a day without plans replaces a good result."""
         for layout, simulated in {(job.layout, job.inputs().simulated) for job in self.due}:
             if (path := self.store.procedures(layout.code, simulated)).is_file():
                 from taxitrace.traffic.procedures_file import read_runway_use
@@ -116,5 +123,5 @@ class Work(ABC):
     def _known(self, source: SourceFile) -> TrackFile | None:
         try:
             return source.known(self.settings, self.layout) if self.layout and not self.force else None
-        except UserError:  # reading it will say what is wrong
+        except UserError:  # reading the file will say what is wrong
             return None

@@ -29,13 +29,15 @@ class Offer(NamedTuple):
     """A route for one flight."""
 
     route: IntArray
-    usual: IntArray  # its best without the change
+    usual: IntArray  # the flight's route without the change
     changed: IntArray  # the cells that the change is about
     gain: float  # with no other traffic
 
 
 @dataclass(eq=False)
 class Candidate:
+    """A change to try: taxiways or turns to open, or a better route for one kind of traffic."""
+
     parts: frozenset[Part]
     traffic: tuple[bool, str, str] | None = None  # of a change of route: departs, runway and terminal
     offers: dict[int, Offer] = field(default_factory=dict)  # by flight
@@ -46,11 +48,11 @@ class Candidate:
 
 
 class _Wish(NamedTuple):
-    """A detour that custom forbids."""
+    """A shorter way for one flight that the customary network forbids."""
 
     routing: int
     parts: frozenset[Part]
-    links: IntArray  # the other forbidden moves that it needs
+    links: IntArray  # the other forbidden moves that the detour needs
     gain: float
 
 
@@ -67,7 +69,7 @@ class Candidates:
         self._from, self._to = (
             self.taxiway_of[each] for each in (network.moves.from_cell, network.moves.to_cell)
         )
-        # By move set and cell: some customary move leads onto it.
+        # By move set and cell: whether any customary move leads onto the cell.
         self.in_use: list[BoolArray] = [
             np.bincount(network.moves.to_cell[each], minlength=len(network.head)) > 0
             for each in customary.move_sets.permitted
@@ -75,7 +77,7 @@ class Candidates:
         self._usual = _best_routes(self._router, dict(enumerate(customary.routings)))
 
     def routes(self) -> list[Candidate]:
-        """Better routes within today's procedures, against the observed ones."""
+        """The changes of route: customary routes that beat the observed routes."""
         found: dict[tuple[object, ...], Candidate] = {}
         for index, best in self._usual.items():
             routing = self._surface.routings[index]
@@ -96,7 +98,10 @@ class Candidates:
         return list(found.values())
 
     def rules(self) -> list[Candidate]:
-        """Customs to lift. Several parts make one change only if they gain twice what fewer of them do."""
+        """The changes that lift a custom.
+
+        Several parts make one change only if they gain twice what fewer do.
+        """
         wishes, hopes = list(self._wishes()), defaultdict[frozenset[Part], float](float)
         for wish in wishes:
             if len(wish.parts) <= _MAX_PARTS:
@@ -135,7 +140,11 @@ class Candidates:
                     yield _Wish(index, parts, links, gain)
 
     def _parts(self, routing: RoutingConstraints, moves: IntArray) -> frozenset[Part]:
-        """What these forbidden moves are about: their long stretches, or the longest, or their turns."""
+        """The taxiways or turns that these forbidden moves need opened.
+
+        Those are the unused taxiways with a long stretch or a stretch at a runway, or else the longest. If
+        every taxiway is in use, they are the turns.
+        """
         network = self._surface.network
         cells = network.moves.to_cell[moves]
         cells = cells[~self.in_use[routing.move_set][cells]]
@@ -147,14 +156,17 @@ class Candidates:
         return frozenset(turn for turn in turns if turn[0] != NO_TAXIWAY)
 
     def _is_on(self, part: Part, moves: IntArray | slice = slice(None)) -> BoolArray:
-        """A taxiway has the turns on and off it."""
+        """By move: whether the move belongs to `part`.
+
+        The turns on and off a taxiway belong to the taxiway.
+        """
         before, after = self._from[moves], self._to[moves]
         return np.asarray(
             (before == part[0]) & (after == part[1]) if part[1:] else (before == part[0]) | (after == part[0])
         )
 
     def _opened(self, parts: frozenset[Part], wishes: list[_Wish]) -> Candidate:
-        """The best routes with only these parts open, and the links that each flight needs with them."""
+        """The candidate that opens only `parts`, and the short links that each flight needs to use them."""
         surface, moves = self._surface, self._surface.network.moves
         is_opened = np.logical_or.reduce([self._is_on(part) for part in parts])
         opened = np.flatnonzero(is_opened)
@@ -192,7 +204,7 @@ def _start_moves(surface: Surface, routing: RoutingConstraints) -> IntArray:
 
 
 def _best_routes(router: Router, routings: dict[int, RoutingConstraints]) -> dict[int, IntArray]:
-    """Of those that have a choice. `Router.alone` would keep a table for every destination."""
+    """The best route of each flight that has a choice. `Router.alone` would cache a table per destination."""
     sharers: dict[Destination, list[int]] = defaultdict(list)
     for index, routing in routings.items():
         if not routing.settled:

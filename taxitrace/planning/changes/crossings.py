@@ -12,7 +12,7 @@ from taxitrace.taxi.network.surface import Surface
 
 
 def added_crossings(surface: Surface, offers: Mapping[int, Offer]) -> list[int]:
-    """For each flight: how many more than on its observed or its usual route, whichever has fewer."""
+    """By flight: the crossings added over its observed or its usual route, whichever has fewer."""
     routes = {
         (side, index): cells
         for index, offer in offers.items()
@@ -35,7 +35,7 @@ def added_crossings(surface: Surface, offers: Mapping[int, Offer]) -> list[int]:
 
 
 def crossing_caution(kind: str, added: Sequence[int]) -> str:
-    """The sentence that follows a change's description, if it needs one."""
+    """The warning about runway crossings that follows a change's description, or an empty string."""
     if flights := sum(each > 0 for each in added):
         who = "each flight that takes it" if flights == len(added) else f"{flights} of its flights"
         return f"This is {'one' if max(added) == 1 else 'at least one'} more runway crossing for {who}."

@@ -9,6 +9,9 @@ from taxitrace.planning.planning_day import PlanningDay
 
 
 def find_changes(day: PlanningDay) -> dict[str, pl.DataFrame]:
-    """The day has the plan of `customary`, or its tables have that warm start."""
+    """The table `changes`.
+
+    `day` must have the plan of `customary`, or that plan's warm start in its tables.
+    """
     customary = day.plans.get("customary") or warm_start.from_tables(day.problem_of("customary"), day.tables)
     return {CHANGES.name: rank_changes(day.solved("replay"), customary, day.tables["movements"])}

@@ -8,18 +8,21 @@ from taxitrace.common.arrays import IntArray
 
 
 class Detour(NamedTuple):
-    """Each slice begins on the last cell that the routes share, and ends on the next, if there is one."""
+    """One stretch where two routes differ. Each slice includes the shared cell before, and any after."""
 
     old: slice
     new: slice
 
     def taken(self, old: IntArray, new: IntArray) -> IntArray:
-        """The old route with only this detour of the new."""
+        """The old route, with only this detour taken from the new route."""
         return np.concatenate([old[: self.old.start], new[self.new], old[self.old.stop :]])
 
 
 def find_detours(old: IntArray, new: IntArray, shared_count: int) -> list[Detour]:
-    """The routes begin with `shared_count` cells in common, and the rest of `new` repeats no cell."""
+    """The stretches where `new` differs from `old`.
+
+    The routes must share their first `shared_count` cells, and the rest of `new` must repeat no cell.
+    """
     if np.array_equal(old, new):
         return []
     position = {cell: at for at, cell in enumerate(old.tolist()) if at >= shared_count}

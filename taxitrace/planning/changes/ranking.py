@@ -33,7 +33,11 @@ class Trial(NamedTuple):
 
 
 def rank_changes(replay: Solved, customary: Solved, movements: pl.DataFrame) -> pl.DataFrame:
-    """A custom is lifted in `customary`. That has the better routes, so those are tried in the replay."""
+    """The best changes, as rows of `changes`.
+
+    Lifting a custom is tried in the plan of `customary`. A change of route is tried in the replay, because
+    `customary` has the better routes already.
+    """
     surface, types = customary.surface, dict(movements["movement_id", "aircraft_type"].iter_rows())
     if not surface.routings:
         return CHANGES.empty()
@@ -69,7 +73,7 @@ def try_change(candidate: Candidate, baseline: Solved, rerouting: Rerouting) -> 
 
 
 def _distinct(candidates: Iterable[Candidate]) -> list[Candidate]:
-    """Without those that open something that an earlier one opens."""
+    """The candidates, without any that shares a part with an earlier candidate for the same traffic."""
     kept: list[Candidate] = []
     for each in candidates:
         if not any(other.traffic == each.traffic and other.parts & each.parts for other in kept):

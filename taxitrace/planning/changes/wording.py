@@ -33,7 +33,7 @@ class Wording:
         }
 
     def key(self, candidate: Candidate) -> str:
-        """By its longest part: which others it needs varies with the day's traffic."""
+        """A change's key across days. It names only the longest part, as the others vary with the traffic."""
         keys = [*(each.key for each in self._taxiways), "end"]  # the last is NO_TAXIWAY's
         lengths_m = self._candidates.lengths_m(
             np.concatenate([each.changed for each in candidate.offers.values()])
@@ -46,7 +46,10 @@ class Wording:
         return ":".join(["route", "departure" if departs else "arrival", runway, terminal, place])
 
     def describe(self, candidate: Candidate, index: int, flights: Sequence[int]) -> tuple[str, str]:
-        """Its kind and its sentence. `index` is the example among the `flights` that take it."""
+        """A change's kind and its sentence.
+
+        `index` is the example among the `flights` that take the change.
+        """
         offer = candidate.offers[index]
         if candidate.traffic is not None:
             return "route", self._route(candidate.traffic, offer)
@@ -109,7 +112,7 @@ class Wording:
         return f"from {before} onto {after}{place}"
 
     def _crossing(self, parts: list[Part], offer: Offer) -> str | None:
-        """If the change is a way over a runway."""
+        """The sentence for a change that opens a way over a runway, or None for any other change."""
         network, taxiway_of = self._surface.network, self._candidates.taxiway_of
         new, old = self._crossings(offer.route), self._crossings(offer.usual)
         for runway, (before, after) in new.items():
@@ -128,7 +131,7 @@ class Wording:
         return None
 
     def _crossings(self, route: IntArray) -> dict[str, tuple[int, int]]:
-        """By runway: the cells on either side of its axis."""
+        """For each runway that a route crosses: the cells on either side of the runway's axis."""
         on_taxiway, heads = (
             self._candidates.taxiway_of[route] != NO_TAXIWAY,
             self._surface.network.head[route],
@@ -159,7 +162,7 @@ class Wording:
         return f"Send {'departures' if departs else 'arrivals'} {flights} by {way}{instead}."
 
     def _names(self, cells: IntArray) -> list[str]:
-        """The named taxiways that they run along for some way, in order."""
+        """The names of the taxiways that the cells follow for `_NAMED_FROM_M` or more, in order."""
         lengths_m: Counter[int] = self._candidates.lengths_m(cells)
         positions = (each for each, _ in itertools.groupby(self._candidates.taxiway_of[cells].tolist()))
         names = (self._taxiways[each].name for each in positions if lengths_m[each] >= _NAMED_FROM_M)

@@ -39,12 +39,12 @@ class WhatIf:
     hours: str | None
     simulated: bool
     closures: tuple[Closure, ...]
-    movements: int  # how many both plans hold
+    movements: int  # the number of flights in both plans
     extra_time_s: float
     extra_distance_m: float
     extra_wait_s: float
     extra_fuel_kg: float
-    flights: pl.DataFrame  # those whose route or time differs
+    flights: pl.DataFrame  # the flights whose route or time differs
     traffic: pl.DataFrame  # the edges whose use differs
     waits: pl.DataFrame  # the places where the time stopped differs
     unroutable: pl.DataFrame
@@ -77,7 +77,7 @@ def assess_closures(
     min_wait_s: float,
     simulated: bool,
 ) -> WhatIf:
-    """The tables are those of extraction and calibration."""
+    """What the closures cost on one day. `tables` come from extraction and calibration."""
     problem = day_problem(airport, day, tables, settings)
     if not problem.demand.flights:
         raise UserError(

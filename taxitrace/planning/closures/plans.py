@@ -36,18 +36,18 @@ _SAME_S = 0.01
 
 @dataclass(frozen=True, eq=False)
 class ClosurePlans:
-    """Both hold the same flights."""
+    """The plans without and with the closures. Both have the same flights."""
 
     without: Solved
     closed: Solved
-    unroutable: dict[str, str]  # by movement: why the closure leaves it no route
+    unroutable: dict[str, str]  # by movement: why the closure leaves the flight no route
     off_custom: frozenset[str]  # the movements that leave the customary network to get round
 
 
 def plan_closure(
     problem: Problem, tables: Tables, settings: PlanSettings, arcs: Collection[int]
 ) -> ClosurePlans:
-    """The rules are those of `customary`, without its limits on delay and on the take-off order."""
+    """Both plans, under the rules of `customary` without its limits on delay and on the take-off order."""
     restrictions = replace(problem.restrictions, max_shift=len(problem.demand.flights))
     seen = lay_out(replace(problem, scenario=CUSTOMARY, restrictions=restrictions))
     is_closed = np.isin(seen.network.arc, list(arcs))
@@ -79,7 +79,10 @@ def plan_closure(
 def _both(
     opened: Surface, costs: CostToGo, closed: Surface, usual: Timetable, hit: set[int], settings: PlanSettings
 ) -> tuple[Timetable, Timetable]:
-    """What the closure leaves alone stays as it is, or the search's luck there would count as a cost."""
+    """The timetables without and with the closure.
+
+    Flights that the closure does not disturb keep their paths, or the search's luck would count as a cost.
+    """
     closed_costs = cost_to_go(closed)
     search = _completed(closed, closed_costs, usual, hit, settings.seed)
     disturbed = hit | _differing(usual, search.timetable())
@@ -92,13 +95,16 @@ def _both(
     ):
         within = _planned_again(closed, closed_costs, within, settings)
         without = _planned_again(opened, costs, without, settings)
-    # A plan that keeps off the closure is also one for the open airport.
+    # A plan that avoids the closure is also valid for the open airport.
     whole = [each for each in (without, within, usual) if each.timed_paths.keys() == usual.timed_paths.keys()]
     return _best(opened, whole), within
 
 
 def _planned_again(surface: Surface, costs: CostToGo, plan: Timetable, settings: PlanSettings) -> Timetable:
-    """From this plan and from none: a queue that has to form anew is often better made afresh."""
+    """The better of two searches, from `plan` and from nothing.
+
+    A changed queue is often better made afresh.
+    """
     starts = Start(plan.timed_paths), Start()
     return _best(surface, [plan_search(surface, costs, settings, each) for each in starts])
 
@@ -108,7 +114,7 @@ def _best(surface: Surface, plans: list[Timetable]) -> Timetable:
 
 
 def _completed(closed: Surface, costs: CostToGo, usual: Timetable, hit: set[int], seed: int) -> WorkingPlan:
-    """The usual plan with the flights on the closure placed again, in several ways if one finds no place."""
+    """The usual plan with the `hit` flights placed again. Other starts are tried while any stays unplaced."""
     searches = []
     for attempt, (arrival_lead_s, at_gate) in enumerate(_BEGINNINGS):
         searches.append(search := _adopting(closed, costs, usual, seed + attempt, leaving=hit))
@@ -132,9 +138,9 @@ def _improved(search: WorkingPlan, flights: set[int], usual: Timetable, settings
     sweeps = max(settings.search.sweeps, min(settings.search.min_groups // max(len(order), 1), _MAX_SWEEPS))
     for heat in np.linspace(_FIRST_HEAT, -_FIRST_HEAT / 2, sweeps).clip(min=0):
         search.sweep(order, heat)
-        # Whoever was made to give way gets its turn too.
+        # Flights that were made to give way are planned again too.
         order = sorted({*order, *_delayed(search, usual, _DELAYED_S)})
-    # A take-off that lost its slot in a rush gets one back only if just the right flights give way.
+    # A take-off that lost its slot in a rush regains a slot only if just the right flights give way.
     for _ in range(_STUCK_SWEEPS):
         if stuck := _delayed(search, usual, _STUCK_S):
             search.sweep(stuck, _FIRST_HEAT)

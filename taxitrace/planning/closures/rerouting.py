@@ -19,7 +19,10 @@ _PENALTIES = ((1.0, 0.0), (3.0, 0.0), (1.0, 10.0), (3.0, 10.0), (3.0, 100.0))
 
 
 def with_guesses_released(surface: Surface, is_closed: BoolArray) -> Problem:
-    """A route is kept up to its last unseen stretch. Where that part is closed, it becomes free to change."""
+    """The problem with the unseen stretches free to change, for each flight whose head meets the closure.
+
+    Otherwise a route is kept up to its last unseen stretch.
+    """
     restrictions = surface.problem.restrictions
     freed = {
         name: KnownRoute(tuple(leg._replace(unseen=False) for leg in restrictions.routes[name].legs))
@@ -33,14 +36,14 @@ def with_guesses_released(surface: Surface, is_closed: BoolArray) -> Problem:
 
 
 def blocked(routing: RoutingConstraints, cells: IntArray, is_closed: BoolArray) -> BoolArray:
-    """By cell of a path. A tug may push against a one-way closure, as against any one-way rule."""
+    """By cell of a path: whether the cell is closed. A tug may push against a one-way closure."""
     found: BoolArray = is_closed[cells]
     found[: routing.pushback_count] &= is_closed[cells[: routing.pushback_count] ^ 1]
     return found
 
 
 def closed_surface(surface: Surface, is_closed: BoolArray) -> Surface:
-    """Nobody may enter these cells, not even a flight that was seen to. Heads are left as they are."""
+    """A surface on which no flight may enter a closed cell, even if it was seen to. Heads do not change."""
     may_make = ~is_closed[surface.network.moves.to_cell]
     move_sets = replace(surface.move_sets, open=tuple(each & may_make for each in surface.move_sets.open))
     routings = tuple(
@@ -57,7 +60,7 @@ def closed_surface(surface: Surface, is_closed: BoolArray) -> Surface:
 def find_ways_round(
     surface: Surface, is_closed: BoolArray
 ) -> tuple[dict[str, list[IntArray]], dict[str, str]]:
-    """For the flights that were seen on the closure: routes round it, or else why there is none."""
+    """For the flights seen on the closure: the routes round it, and a reason for each flight with none."""
     free = closed_surface(lay_out(replace(surface.problem, scenario=ROUTING), surface), is_closed)
     usual, router = Router(surface), Router(free)
     plain_m, oncoming = router.weights[COST].copy(), _oncoming(surface, is_closed)
@@ -89,7 +92,7 @@ def _oncoming(surface: Surface, is_closed: BoolArray) -> FloatArray:
 
 
 def with_routes_allowed(surface: Surface, routes: dict[str, list[IntArray]]) -> Surface:
-    """Each of these flights may also take those routes, customary or not."""
+    """A surface on which each flight may also take its `routes`, customary or not."""
     routings = []
     for each in surface.routings:
         for route in routes.get(each.flight.movement_id, ()):

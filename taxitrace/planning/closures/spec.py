@@ -102,7 +102,7 @@ def _towards(ways: list[Taxiway], bearing: str, text: str) -> Taxiway:
 
 
 def _between(airport: Airport, name: str, edges: IntArray, ends: dict[str, IntArray]) -> IntArray:
-    """The taxiway's edges on the shortest way along it from one of two others to the other."""
+    """The edges of taxiway `name` on the shortest way between the two taxiways `ends`."""
     nodes, meetings = np.unique(airport.arc_nodes[2 * edges]), []
     for end, others in ends.items():
         line = shapely.multilinestrings(airport.edge_lines[others])

@@ -1,1 +1,1 @@
-"""Plans a flight list, with no tracks: the model of Chen and Hanaoka (2022) in its own use."""
+"""Plans a flight list, with no tracks: the original use of the model of Chen and Hanaoka (2022)."""

@@ -31,7 +31,7 @@ _BETWEEN_LANDINGS_S = 1.0
 class ListedProblem:
     problem: Problem
     flights: pl.DataFrame  # of the problem: `movement_id`, `least_taxi_s` and `landing_delay_s`
-    left_out: dict[str, str]  # by movement: why it is not in the problem
+    left_out: dict[str, str]  # by movement: why the flight is not in the problem
 
 
 def listed_problem(airport: Airport, listed: pl.DataFrame, settings: PlanSettings) -> ListedProblem:
@@ -92,7 +92,10 @@ def _fault(airport: Airport, row: dict[str, str | None]) -> str | None:
 
 
 def _landing_delays_s(problem: Problem, ways: dict[str, Way], time_s: dict[str, float]) -> dict[str, float]:
-    """Lists are often rounded to the minute. A landing whose runway is in use comes once it is free."""
+    """By arrival: how long its landing is put back until the runway is free.
+
+    Lists are often rounded to the minute, so two landings can share a runway and a time.
+    """
     meets, delays_s = intersecting_runways(problem.airport), {}
     free_s = np.full(len(meets), -np.inf)
     for name, way in ways.items():
@@ -105,7 +108,7 @@ def _landing_delays_s(problem: Problem, ways: dict[str, Way], time_s: dict[str, 
 
 
 def _timed(name: str, way: Way, start_s: float) -> Flight:
-    """`start_s` is the off-block or the touchdown."""
+    """The way's flight with its name and times filled in. `start_s` is the off-block or the touchdown."""
     ready_s = start_s + way.flight.ready_s
     runway_s, stand_s = (
         (ready_s + way.taxi_s, ready_s) if way.flight.departs else (start_s, ready_s + way.taxi_s)

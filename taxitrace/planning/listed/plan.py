@@ -71,14 +71,14 @@ def plan_list(airport: Airport, read: FlightList, settings: PlanSettings) -> Lis
 
 
 def with_movement_ids(movements: pl.DataFrame) -> pl.DataFrame:
-    """The flight's id, with a number after it if the list has that id more than once."""
+    """The movements with a `movement_id`: the flight's id, numbered if the list repeats that id."""
     name = pl.coalesce("flight_id", pl.format("{} line {}", "source", "line"))
     numbered = pl.format("{} #{}", name, pl.int_range(1, pl.len() + 1).over(name))
     return movements.with_columns(movement_id=pl.when(name.is_unique()).then(name).otherwise(numbered))
 
 
 def delays(given: ListedProblem, plan: Plan) -> pl.DataFrame:
-    """By planned flight: `delay_s` is how much later it ends than it would on an empty airport."""
+    """By planned flight: `delay_s`, how much later it ends than it would on an empty airport."""
     flights = {each.movement_id: each for each in given.problem.demand.flights}
     rows = []
     for each in plan.trajectories:

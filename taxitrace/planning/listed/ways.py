@@ -14,11 +14,11 @@ from taxitrace.taxi.network.surface import Surface
 from taxitrace.traffic import landing
 from taxitrace.traffic.demand import Flight, RunwayExit
 
-_LEAST_RUNWAY_SHARE = 0.5  # of its length, ahead of a take-off
+_LEAST_RUNWAY_SHARE = 0.5  # the least share of a runway's length that a take-off has ahead
 
 
 class Way(NamedTuple):
-    """Its times are seconds after the flight's touchdown or off-block."""
+    """A flight's best exit or entry on an empty airport. Times are seconds after touchdown or off-block."""
 
     flight: Flight
     push_side: int
@@ -32,14 +32,14 @@ class Ways:
         self._found: dict[tuple[object, ...], Way | str] = {}
 
     def of(self, flight: Flight) -> Way | str:
-        """The way of a flight whose times are all 0, or why it has none."""
+        """The way of a flight whose times are all 0, or the reason why no way exists."""
         key = flight.departs, flight.runway, flight.gate, flight.wake_group, flight.wingspan_m
         if key not in self._found:
             self._found[key] = self._way_out(flight) if flight.departs else self._way_in(flight)
         return self._found[key]
 
     def _best(self, options: list[tuple[Flight, int]]) -> Way | None:
-        """Of flights that differ in their exit or their push side, the one with the cheapest route."""
+        """The way with the cheapest route, among options that differ in their exit or push side."""
         surface, found = self._surface, []
         for flight, side in options:
             routing = surface.finder.find(flight, flight.runway, flight.gate, side)
@@ -49,7 +49,7 @@ class Ways:
         return min(found, key=lambda each: each[0])[1] if found else None
 
     def _way_out(self, flight: Flight) -> Way | str:
-        """From the runway's beginning, or else from the first entry that the stand has a route to."""
+        """A departure's way to the runway's full length, or else to the first entry that it can reach."""
         direction, entries_m = (
             self._surface.problem.airport.directions[flight.runway],
             self._surface.finder.ends.entries_m(flight.runway),
@@ -64,7 +64,7 @@ class Ways:
         return f"no legal route leads from stand {flight.gate} to runway {flight.runway}"
 
     def _way_in(self, flight: Flight) -> Way | str:
-        """By the first exit that the landing can make and that leads to its stand, or by backtracking."""
+        """An arrival's way by the first reachable exit that leads to its stand, or by backtracking."""
         exits: dict[tuple[bool, float], list[tuple[Flight, int]]] = {}
         for each in self._surface.finder.ends.exits(flight.runway):
             if (taken := self._taking(flight, each)) is not None:
@@ -75,7 +75,10 @@ class Ways:
         return f"no legal route leads from runway {flight.runway} to stand {flight.gate}"
 
     def _taking(self, flight: Flight, way_off: Exit) -> Flight | None:
-        """The landing with this exit, and with the time at which it leaves the pavement."""
+        """The flight with this exit and the time at which it leaves the pavement.
+
+        None if it cannot make the exit.
+        """
         group, network = flight.wake_group, self._surface.network
         length_m = network.airport.directions[flight.runway].length_m
         ahead_m, turn = way_off.offset_m - landing.TOUCHDOWN_M, None
