@@ -4,8 +4,6 @@ A module has `build(day: DayView) -> Content | None`, which gives None when the 
 """
 
 import importlib
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 from taxitrace.reports.day_view import DayView
@@ -26,19 +24,10 @@ _OUTLINE = {
 }
 
 
-def builders() -> dict[str, Callable[[DayView], Content | None]]:
-    names = (name for head, under in _OUTLINE.items() for name in (head, *under))
-    return {name: importlib.import_module(f"{__name__}.{name}").build for name in names}
-
-
 def build_sections(day: DayView) -> dict[str, Content]:
     """The day's sections by anchor, in the page's order."""
     folded = {name: name != head for head, under in _OUTLINE.items() for name in (head, *under)}
-    others = builders()
-    with ThreadPoolExecutor(1) as beside:
-        # It is half of the work, and nearly all in Polars, Shapely and PROJ.
-        flights = beside.submit(others.pop("flights"), day)
-        built = {name: build(day) for name, build in others.items()} | {"flights": flights.result()}
+    built = {name: importlib.import_module(f"{__name__}.{name}").build(day) for name in folded}
     sections = {name: replace(content, folded=folded[name]) for name in folded if (content := built[name])}
     warnings = render("sections/warnings.html", sections=sections)
     return sections | {"trust": replace(sections["trust"], body=sections["trust"].body + warnings)}
