@@ -51,9 +51,9 @@ def earliest_takeoffs(surface: Surface) -> dict[str, Limit]:
 
 
 def _in_doubt(runway: NDArray[np.str_], alone_s: FloatArray, roll_s: FloatArray, gap_s: float) -> BoolArray:
-    """Around take-offs that seem far closer than the law allows, the rules do not describe the queue.
+    """By flight: whether it queued within `_DOUBT_S` of two take-offs that seem far closer than is legal.
 
-    Those that waited in it keep their whole time.
+    The rules do not describe such a queue, so these departures may not take off sooner than they did.
     """
     in_doubt = np.zeros(len(runway), dtype=bool)
     for name in set(runway.tolist()) - {""}:
