@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from taxitrace.capacity.choices import Method, Search
+from taxitrace.capacity.choices import Method, SearchOptions
 from taxitrace.capacity.draws import invented_problem
 from taxitrace.capacity.methods import plan_capacity
 from taxitrace.capacity.problem_file import parse_json, to_problem
@@ -33,13 +33,13 @@ def exact_at_scale(seeds: int) -> int:
         for seed in range(seeds):
             problem = invented_problem(5, 96, seed, load)
             wall_s, cpu_s = time.monotonic(), time.process_time()
-            solution = plan_capacity(problem, Search(time_limit_s=TIME_LIMIT_S))
+            solution = plan_capacity(problem, SearchOptions(time_limit_s=TIME_LIMIT_S))
             wall_s, cpu_s = time.monotonic() - wall_s, time.process_time() - cpu_s
             objective, bound = solution.score.objective, solution.lower_bound or 0.0
             gap_pct = 100 * (objective - bound) / (objective or 1)
             met = gap_pct <= 1 and wall_s <= TARGET_S
             missed += not met
-            baseline = plan_capacity(problem, Search(Method.RHC_GA)).score.objective
+            baseline = plan_capacity(problem, SearchOptions(Method.RHC_GA)).score.objective
             print(
                 f"{load:4.2f} {seed:5} {objective:10.1f} {bound:10.1f} {gap_pct:6.2f} "
                 f"{wall_s:7.1f} {cpu_s:6.1f} {baseline:10.1f}{'' if met else '  MISSED'}",
@@ -55,9 +55,11 @@ def genetic_against_paper(path: Path) -> int:
         weighted, objectives, times_s = problem.with_weights(alpha), [], []
         for seed in range(GENETIC_RUNS):
             started_s = time.monotonic()
-            objectives.append(plan_capacity(weighted, Search(Method.RHC_GA, seed=seed)).score.objective)
+            objectives.append(
+                plan_capacity(weighted, SearchOptions(Method.RHC_GA, seed=seed)).score.objective
+            )
             times_s.append(time.monotonic() - started_s)
-        best = plan_capacity(weighted, Search()).score.objective
+        best = plan_capacity(weighted, SearchOptions()).score.objective
         met = np.mean(objectives) <= published and max(times_s) < 1
         missed += not met
         print(
@@ -73,7 +75,7 @@ def main() -> int:
     shared = Path(__file__).parents[2] / "shared/data/capacity/two-airports.json"
     parser.add_argument("--data", type=Path, default=shared)
     options = parser.parse_args()
-    plan_capacity(invented_problem(2, 1, 0), Search(Method.RHC_GA))  # compiles it
+    plan_capacity(invented_problem(2, 1, 0), SearchOptions(Method.RHC_GA))  # compiles it
     missed = exact_at_scale(options.seeds)
     if options.data.is_file():
         missed += genetic_against_paper(options.data)

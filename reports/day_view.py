@@ -14,7 +14,7 @@ from taxitrace.columns import all_tables
 from taxitrace.columns.changes import ADVICE
 from taxitrace.reports.logs.view import LogView
 from taxitrace.reports.meta import DayMeta
-from taxitrace.reports.scenarios import Scenario, in_order
+from taxitrace.reports.scenarios import ScenarioText, in_order
 from taxitrace.reports.view import View
 from taxitrace.runs.log_pooling import pooled_logs
 
@@ -45,7 +45,7 @@ class DayView(View):
         return self.table("movements").sort("runway_time", "movement_id")
 
     @cached_property
-    def scenarios(self) -> list[Scenario]:
+    def scenarios(self) -> list[ScenarioText]:
         return in_order(self.table("plans")["scenario"].unique())
 
     @cached_property

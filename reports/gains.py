@@ -9,7 +9,7 @@ from markupsafe import Markup
 
 from taxitrace.reports import formats
 from taxitrace.reports.markup import render
-from taxitrace.reports.scenarios import REPLAY, Scenario, in_order, title
+from taxitrace.reports.scenarios import REPLAY, ScenarioText, in_order, title
 from taxitrace.reports.tables import Col, table
 from taxitrace.reports.view import View
 from taxitrace.runs.summary import VERDICT_WORDS
@@ -26,8 +26,8 @@ _FORMATS = {
 class Gain:
     """What a scenario's plan, made with hindsight, saves over a baseline."""
 
-    scenario: Scenario
-    baseline: Scenario
+    scenario: ScenarioText
+    baseline: ScenarioText
     rows: dict[str, dict[str, Any]]  # of `lever_gains`, by measure
 
     @property

@@ -7,7 +7,7 @@ from taxitrace.reports import formats
 
 
 @dataclass(frozen=True)
-class Scenario:
+class ScenarioText:
     name: str
     label: str
     condition: str  # opens "..., a plan made with hindsight saves 5 min"
@@ -21,30 +21,30 @@ class Scenario:
         return f"{self.label} ({self.caveat})" if self.caveat else self.label
 
 
-REPLAY = Scenario("replay", "Replay", "On the observed routes")
+REPLAY = ScenarioText("replay", "Replay", "On the observed routes")
 
 _KNOWN = (
     REPLAY,
-    Scenario(
+    ScenarioText(
         "customary",
         "Customary",
         "With today's procedures",
         "Today's procedures: only routes that are in use, and a few places of the take-off order.",
     ),
-    Scenario(
+    ScenarioText(
         "routing",
         "Routing",
         "With other taxiway rules",
         "Any route on the map, and any take-off order. It needs other taxiway rules.",
         "other taxiway rules",
     ),
-    Scenario(
+    ScenarioText(
         "runway_choice",
         "Runway choice",
         "With other taxiway rules and a choice of runway",
         "A departure may also take another runway that is in use.",
     ),
-    Scenario(
+    ScenarioText(
         "gate_choice",
         "Gate choice",
         "With other taxiway rules and a choice of stand",
@@ -52,7 +52,7 @@ _KNOWN = (
         "upper bound",
         upper_bound=True,
     ),
-    Scenario(
+    ScenarioText(
         "metered",
         "Metering",
         "With other taxiway rules and gate holding",
@@ -61,13 +61,13 @@ _KNOWN = (
 )
 
 
-def in_order(names: Iterable[str]) -> list[Scenario]:
+def in_order(names: Iterable[str]) -> list[ScenarioText]:
     """The scenarios of these names, in the order that every table and switch has."""
     wanted = set(names)
     others = sorted(wanted - {scenario.name for scenario in _KNOWN})
     known = [scenario for scenario in _KNOWN if scenario.name in wanted]
     return known + [
-        Scenario(name, formats.words(name), f"With {formats.words(name).lower()}") for name in others
+        ScenarioText(name, formats.words(name), f"With {formats.words(name).lower()}") for name in others
     ]
 
 

@@ -10,7 +10,7 @@ from taxitrace.airport.model import Airport
 from taxitrace.analysis.place_names import PlaceNames, distinct
 from taxitrace.reports import scenarios
 from taxitrace.reports.document import Kind
-from taxitrace.reports.scenarios import REPLAY, Scenario
+from taxitrace.reports.scenarios import REPLAY, ScenarioText
 
 KINDS = ("arrival", "departure")
 
@@ -35,7 +35,7 @@ class View(ABC):
 
     @property
     @abstractmethod
-    def scenarios(self) -> list[Scenario]:
+    def scenarios(self) -> list[ScenarioText]:
         """Those that planned any movement, `replay` included."""
 
     @property
@@ -48,12 +48,12 @@ class View(ABC):
         return REPLAY in self.scenarios
 
     @property
-    def levers(self) -> list[Scenario]:
+    def levers(self) -> list[ScenarioText]:
         """The scenarios that try to do better than `replay`."""
         return [scenario for scenario in self.scenarios if scenario != REPLAY]
 
     @property
-    def featured(self) -> Scenario | None:
+    def featured(self) -> ScenarioText | None:
         """The lever that the page opens with: an upper bound only when there is no other."""
         return min(self.levers, key=lambda scenario: scenario.upper_bound, default=None)
 

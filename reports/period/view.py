@@ -6,7 +6,7 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.reports import gains
-from taxitrace.reports.scenarios import Scenario, in_order
+from taxitrace.reports.scenarios import ScenarioText, in_order
 from taxitrace.reports.view import View
 from taxitrace.runs.period import Period
 
@@ -17,7 +17,7 @@ class PeriodView(View):
         self.period, self.frames = period, frames
 
     @cached_property
-    def scenarios(self) -> list[Scenario]:
+    def scenarios(self) -> list[ScenarioText]:
         return in_order(self.table("totals")["scenario"].unique())
 
     @property

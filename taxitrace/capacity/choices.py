@@ -19,7 +19,7 @@ class Experiment(StrEnum):
 
 
 @dataclass(frozen=True)
-class Search:
+class SearchOptions:
     method: Method = Method.EXACT
     horizon: int | None = None  # intervals; None is the whole day for `exact`, and the paper's 3 for the RHCs
     seed: int = 0
@@ -33,7 +33,7 @@ class Search:
 class CapacityOptions:
     """What a user asks of a problem. A weight that is None stays as the problem has it."""
 
-    search: Search = Search()
+    search: SearchOptions = SearchOptions()
     alpha: float | None = None
     beta: float | None = None
     redirects: bool = True

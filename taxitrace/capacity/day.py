@@ -7,7 +7,7 @@ import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Airport
-from taxitrace.capacity.choices import Search
+from taxitrace.capacity.choices import SearchOptions
 from taxitrace.capacity.counts import INTERVAL, count_intervals
 from taxitrace.capacity.curves import trade_off_points
 from taxitrace.capacity.envelope import Estimate, estimate_curves
@@ -35,7 +35,7 @@ def allocate_day(
     intervals = count_intervals(airport, movements, plans, runways)
     estimate = estimate_curves(intervals, settings)
     problem = counted_problem({airport.code: intervals}, [estimate], airport.timezone, settings)
-    solution = plan_capacity(problem, Search(node_limit=_NODE_LIMIT))
+    solution = plan_capacity(problem, SearchOptions(node_limit=_NODE_LIMIT))
     capacity, queues = solution.plan.capacity[0], solution.score.queues[0]
     best = intervals.with_columns(
         best_arrival_capacity=capacity[:, ARRIVALS],

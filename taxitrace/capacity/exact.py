@@ -10,16 +10,18 @@ from typing import Any
 import numpy as np
 import pyomo.core as pyo
 
-from taxitrace.capacity.choices import Search
+from taxitrace.capacity.choices import SearchOptions
 from taxitrace.capacity.curves import hull_corners, points_under
 from taxitrace.capacity.model import ARRIVALS, DEPARTURES, Plan, Problem, advance, evaluate
 from taxitrace.common.arrays import FloatArray, IntArray
-from taxitrace.common.solver import Outcome, solve
+from taxitrace.common.solver import SolverResult, solve
 
 _KINDS = (ARRIVALS, DEPARTURES)
 
 
-def solve_exact(problem: Problem, search: Search, weights: FloatArray | None = None) -> tuple[Plan, Outcome]:
+def solve_exact(
+    problem: Problem, search: SearchOptions, weights: FloatArray | None = None
+) -> tuple[Plan, SolverResult]:
     """`weights` are the paper's λ, by interval. The outcome tells how far the plan was proved best."""
     model = _build(problem, np.ones(problem.intervals) if weights is None else weights)
     outcome = solve(model, time_limit_s=search.time_limit_s, node_limit=search.node_limit, gap=search.gap)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from taxitrace.capacity.choices import CapacityOptions, Method, Search
+from taxitrace.capacity.choices import CapacityOptions, Method, SearchOptions
 from taxitrace.capacity.draws import actual_day
 from taxitrace.capacity.model import Plan, Problem, Score, advance, evaluate
 from taxitrace.common.arrays import FloatArray, IntArray
@@ -15,7 +15,7 @@ _PAPER_HORIZON = 3
 @dataclass(frozen=True, eq=False)
 class Solution:
     problem: Problem  # as it turned out
-    search: Search
+    search: SearchOptions
     plan: Plan
     score: Score
     lower_bound: float | None  # where `exact` planned the whole day at once
@@ -31,7 +31,7 @@ def answer(problem: Problem, question: CapacityOptions) -> Solution:
     return plan_capacity(forecast, question.search, actual)
 
 
-def plan_capacity(forecast: Problem, search: Search, actual: Problem | None = None) -> Solution:
+def plan_capacity(forecast: Problem, search: SearchOptions, actual: Problem | None = None) -> Solution:
     """With `actual`, each interval's real demand and conditions become known only when it starts."""
     if search.method in (Method.RHC_GA, Method.RHC_LP):
         search = replace(search, horizon=search.horizon or _PAPER_HORIZON)
@@ -51,7 +51,7 @@ def plan_capacity(forecast: Problem, search: Search, actual: Problem | None = No
 @dataclass
 class _Planner:
     forecast: Problem
-    search: Search
+    search: SearchOptions
     generator: np.random.Generator
     bound: float = field(default=0.0, init=False)  # of the last MILP
     cut_short: bool = field(default=False, init=False)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import polars as pl
 
-from taxitrace.capacity.choices import Experiment, Method, Search
+from taxitrace.capacity.choices import Experiment, Method, SearchOptions
 from taxitrace.capacity.draws import actual_day, split_intervals
 from taxitrace.capacity.methods import plan_capacity
 from taxitrace.capacity.model import Problem
@@ -37,13 +37,13 @@ class Trial:
 
     experiment: Experiment
     label: str
-    search: Search
+    search: SearchOptions
     days: Sequence[tuple[Problem, Problem | None]]  # the forecast, and what happens if that differs
 
 
 def trials(problem: Problem, design: Design) -> Iterator[Trial]:
-    def search(method: Method, horizon: int | None = None) -> Search:
-        return Search(method, horizon, node_limit=_NODE_LIMIT)
+    def search(method: Method, horizon: int | None = None) -> SearchOptions:
+        return SearchOptions(method, horizon, node_limit=_NODE_LIMIT)
 
     for experiment in design.experiments:
         if experiment in _HORIZONS:
@@ -73,7 +73,7 @@ def run_study(problem: Problem, design: Design, progress: Callable[[int, int], N
     planned, rows = list(trials(problem, design)), []
     # The first run of each kind loads a library, which is no part of a method's time.
     for method in (Method.EXACT, Method.RHC_GA):
-        plan_capacity(problem.window(0, 1, problem.first_queues), Search(method))
+        plan_capacity(problem.window(0, 1, problem.first_queues), SearchOptions(method))
     for trial in planned:
         rows.append(_run(trial, design))
         progress(len(rows), len(planned))

@@ -31,7 +31,7 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SolverResult:
     """`objective` is infinitely bad without a solution. No solution is better than `bound`."""
 
     status: Status
@@ -72,7 +72,7 @@ def solve(
     warm_start: bool = False,
     seed: int = 0,
     options: Mapping[str, bool | int | float | str] | None = None,
-) -> Outcome:
+) -> SolverResult:
     """Solve `model`, and load the solution into its variables if there is one. Integers come out whole.
 
     A node limit gives the same answer on every machine, and a time limit does not. `gap` is relative.
@@ -87,10 +87,10 @@ def solve(
         form = None
     sense = _sense(model.component_data_objects(Objective, active=True) if form is None else form.objectives)
     if form is None:
-        return Outcome(Status.INFEASIBLE, sense * math.inf, sense * math.inf)
+        return SolverResult(Status.INFEASIBLE, sense * math.inf, sense * math.inf)
     offset = float(form.c_offset[0]) if form.objectives else 0.0
     if not form.columns:
-        return Outcome(Status.OPTIMAL, offset, offset)
+        return SolverResult(Status.OPTIMAL, offset, offset)
 
     highs = highspy.Highs()
     chosen = {
@@ -167,20 +167,20 @@ def _pass_start(highs: highspy.Highs, variables: list[Any]) -> None:
         highs.setSolution(len(known), known.astype(np.int32), values[known])
 
 
-def _outcome(highs: highspy.Highs, sense: int, *, is_mixed: bool) -> Outcome:
+def _outcome(highs: highspy.Highs, sense: int, *, is_mixed: bool) -> SolverResult:
     ended, info, worst = highs.getModelStatus(), highs.getInfo(), sense * math.inf
     if ended in (_Ended.kInfeasible, _Ended.kUnboundedOrInfeasible):
-        return Outcome(Status.INFEASIBLE, worst, worst)
+        return SolverResult(Status.INFEASIBLE, worst, worst)
     objective = info.objective_function_value
     if ended == _Ended.kOptimal:
-        return Outcome(Status.OPTIMAL, objective, info.mip_dual_bound if is_mixed else objective)
+        return SolverResult(Status.OPTIMAL, objective, info.mip_dual_bound if is_mixed else objective)
     if ended not in _LIMITS:
         raise RuntimeError(f"HiGHS ended with: {highs.modelStatusToString(ended)}")
     bound = info.mip_dual_bound if is_mixed else -worst
     timed_out = ended == _Ended.kTimeLimit
     if info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
-        return Outcome(Status.FEASIBLE, objective, bound, timed_out)
-    return Outcome(Status.NO_SOLUTION, worst, bound, timed_out)
+        return SolverResult(Status.FEASIBLE, objective, bound, timed_out)
+    return SolverResult(Status.NO_SOLUTION, worst, bound, timed_out)
 
 
 def _expect(status: highspy.HighsStatus, what: str) -> None:

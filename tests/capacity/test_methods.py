@@ -5,7 +5,7 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
-from taxitrace.capacity.choices import Method, Search
+from taxitrace.capacity.choices import Method, SearchOptions
 from taxitrace.capacity.curves import points_under, trade_off_points
 from taxitrace.capacity.draws import actual_day, invented_problem, split_intervals
 from taxitrace.capacity.methods import plan_capacity
@@ -13,7 +13,7 @@ from taxitrace.capacity.model import Plan, Problem, evaluate
 
 
 def objective(problem, *search, actual=None, **options):
-    return plan_capacity(problem, Search(*search, **options), actual).score.objective
+    return plan_capacity(problem, SearchOptions(*search, **options), actual).score.objective
 
 
 def small_problem(seed, airports=3, intervals=3):
@@ -92,11 +92,11 @@ def test_the_plan_of_table_iii_scores_108_5(paper):
 @pytest.mark.parametrize(("alpha", "best", "alone"), [(0.5, 97.0, 132.0), (0.7, 88.5, 144.8)])
 def test_exact_proves_the_optima_of_the_papers_problem(paper, alpha, best, alone):
     problem = paper.with_weights(alpha)
-    solution = plan_capacity(problem, Search())
+    solution = plan_capacity(problem, SearchOptions())
     assert solution.score.objective == best
     assert solution.lower_bound == pytest.approx(best)
     assert objective(problem.without_redirects()) == alone
-    baseline = plan_capacity(problem, Search(Method.RHC_LP))
+    baseline = plan_capacity(problem, SearchOptions(Method.RHC_LP))
     assert baseline.score.objective == alone
     assert not baseline.plan.redirects.any()
 
@@ -141,7 +141,9 @@ def test_the_terminal_penalty_gives_up_some_cost_to_serve_more_flights():
     ).with_weights(0.62)
 
     def first_point(weight):
-        return plan_capacity(problem, Search(Method.RHC_GA, 1, terminal_weight=weight)).plan.capacity[0, 0]
+        return plan_capacity(problem, SearchOptions(Method.RHC_GA, 1, terminal_weight=weight)).plan.capacity[
+            0, 0
+        ]
 
     assert first_point(0).tolist() == [4, 0]
     assert first_point(1).tolist() == [0, 6]
@@ -150,7 +152,7 @@ def test_the_terminal_penalty_gives_up_some_cost_to_serve_more_flights():
 def test_a_seed_decides_the_genetic_plan():
     problem = invented_problem(3, 10, 1, load=1.0)
     first, again, other = (
-        plan_capacity(problem, Search(Method.RHC_GA, seed=seed)).plan for seed in (1, 1, 2)
+        plan_capacity(problem, SearchOptions(Method.RHC_GA, seed=seed)).plan for seed in (1, 1, 2)
     )
     assert np.array_equal(first.capacity, again.capacity)
     assert np.array_equal(first.redirects, again.redirects)
@@ -159,7 +161,7 @@ def test_a_seed_decides_the_genetic_plan():
 
 def test_a_solve_with_no_time_still_gives_a_plan_and_says_so():
     problem = invented_problem(3, 24, 0)
-    solution = plan_capacity(problem, Search(time_limit_s=0))
+    solution = plan_capacity(problem, SearchOptions(time_limit_s=0))
     assert solution.cut_short
     assert 0 <= solution.lower_bound < solution.score.objective
 
@@ -194,7 +196,7 @@ def test_under_uncertainty_a_method_cannot_see_ahead(method):
     other = replace(actual, demand=actual.demand.copy(), conditions=actual.conditions.copy())
     other.demand[:, 3:] *= 2
     other.conditions[:, 3:] = "IFR"
-    first, second = (plan_capacity(forecast, Search(method), each) for each in (actual, other))
+    first, second = (plan_capacity(forecast, SearchOptions(method), each) for each in (actual, other))
     assert np.array_equal(first.plan.capacity[:, :3], second.plan.capacity[:, :3])
     assert np.array_equal(first.plan.redirects[:, :3], second.plan.redirects[:, :3])
     assert objective(actual) <= first.score.objective < second.score.objective

@@ -8,7 +8,7 @@ import pytest
 from support.made_day import MadeDay, made_airport
 from taxitrace.airport.model import Projection
 from taxitrace.capacity import together
-from taxitrace.capacity.choices import Search
+from taxitrace.capacity.choices import SearchOptions
 from taxitrace.capacity.configurations import configuration_names
 from taxitrace.capacity.curves import points_under
 from taxitrace.capacity.day import allocate_day
@@ -162,7 +162,7 @@ def test_airports_are_planned_together_under_curves_of_earlier_days(lake, open_p
     assert [len(each.warnings(["c"])) for each in counted] == [0, 1]
     problem = together.joint_problem(counted, "Europe/Paris", SETTINGS).with_weights(beta=0.1)
     assert problem.labels == ("10:00", "10:15", "10:30", "10:45")
-    solution = plan_capacity(problem, Search())
+    solution = plan_capacity(problem, SearchOptions())
     # Five wait at 10:15, because BBBB is not yet recorded. Then it takes five arrivals.
     assert solution.score.objective == pytest.approx(5 * 0.5 + 5 * 0.1)
     assert solution.plan.received.sum(axis=1).tolist() == [0, 5]

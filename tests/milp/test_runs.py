@@ -10,7 +10,7 @@ from support.days import extracted
 from support.problems import changed, random_problem
 from support.small_airports import small_airport
 from taxitrace.airport.load import load_airport
-from taxitrace.common.solver import Outcome, Status
+from taxitrace.common.solver import SolverResult, Status
 from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.settings import PlanSettings
@@ -105,7 +105,7 @@ def test_a_run_that_the_clock_cuts_short_says_so(plan):
 
 
 def test_with_no_solution_every_horizon_falls_back_on_the_plan_in_hand(plan, monkeypatch):
-    monkeypatch.setattr(horizon, "solve", lambda *_, **__: Outcome(Status.NO_SOLUTION, math.inf, 0.0))
+    monkeypatch.setattr(horizon, "solve", lambda *_, **__: SolverResult(Status.NO_SOLUTION, math.inf, 0.0))
     solved = plan(busy_problem())
     assert solved.plan.horizons.fallback > 0
     assert solved.plan.horizons.optimal == 0

@@ -90,7 +90,7 @@ def capacity(
 
     Example: taxitrace capacity examples/capacity/bay.json --alpha 0.7 --page bay.html
     """
-    from taxitrace.capacity.choices import CapacityOptions, Method, Search
+    from taxitrace.capacity.choices import CapacityOptions, Method, SearchOptions
     from taxitrace.cli import capacity
     from taxitrace.settings import load_settings
 
@@ -101,7 +101,7 @@ def capacity(
         raise UserError(f"There is no method {method!r}. Give one of: {', '.join(Method)}.") from None
     if chosen == Method.CDO_GA and horizon:
         raise UserError("cdo_ga always looks to the end of the day. Leave out --horizon, or use rhc_ga.")
-    search = Search(chosen, horizon, seed, gap=gap, time_limit_s=time_limit)
+    search = SearchOptions(chosen, horizon, seed, gap=gap, time_limit_s=time_limit)
     question = CapacityOptions(search, alpha, beta, redirects, uncertainty)
     settings = load_settings(config, lake=lake, reports=reports)
     if file is None:

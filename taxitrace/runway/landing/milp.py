@@ -15,7 +15,7 @@ _SLACK = 1e-4
 
 def solve_milp(
     instance: Instance, runways: int, ceiling: float, time_limit_s: float
-) -> tuple[Landings | None, solver.Outcome]:
+) -> tuple[Landings | None, solver.SolverResult]:
     """The best schedule that costs less than `ceiling`. "Infeasible" means that there is none."""
     with np.errstate(divide="ignore"):
         earliest = np.maximum(instance.earliest, instance.target - ceiling / instance.early_cost)

@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection
 
 from scipy.cluster.hierarchy import DisjointSet
 
-from taxitrace.common.solver import Outcome, Status
+from taxitrace.common.solver import SolverResult, Status
 from taxitrace.taxi.model.plan import TerminationStatus
 
 Link = tuple[int, int]  # two flights, the lower number first
@@ -53,7 +53,7 @@ class IndependentGroups:
         return max(endings.values(), default=TerminationStatus.OPTIMAL)
 
 
-def termination(outcome: Outcome) -> TerminationStatus:
+def termination(outcome: SolverResult) -> TerminationStatus:
     if not outcome.has_solution:
         return TerminationStatus.FALLBACK
     if outcome.status == Status.OPTIMAL:
