@@ -2,10 +2,12 @@ import csv
 import tomllib
 from collections import Counter
 from importlib.resources import files
+from itertools import product
 
 import pytest
 
 from taxitrace.common.aircraft import aircraft_facts, is_helicopter
+from taxitrace.taxi.model.rulebook import Rulebook
 
 TABLE = tomllib.loads(files("taxitrace.common").joinpath("aircraft.toml").read_text(encoding="utf-8"))
 FAMILIES = [family for group in TABLE["wake_group"].values() for family in group]
@@ -25,6 +27,19 @@ def test_wake_groups_are_those_of_the_faa_database(listed):
     assert {name: aircraft_facts(name).wake_group for name in listed} == {
         name: row["wake_group"] for name, row in listed.items()
     }
+
+
+def test_the_older_scheme_separates_each_pair_of_types_by_their_weights(listed):
+    def category(name):
+        tonnes = float(listed[name]["mtow_kg"]) / 1000
+        return (tonnes > 7) + (tonnes >= 136) + (name == "A388")
+
+    older = Rulebook(wake_scheme="categories")
+    groups = {name: older.wake_group(name) for name in listed}
+    for leader, follower in product({(category(name), group) for name, group in groups.items()}, repeat=2):
+        expected_s = 0 if leader[0] <= follower[0] else 180 if leader[0] == 3 and follower[0] < 2 else 120
+        assert older.wake_s.get(leader[1], {}).get(follower[1], 0) == expected_s, (leader, follower)
+    assert (groups["AT45"], Rulebook().wake_group("AT45")) == ("F", "G")
 
 
 def test_spans_are_those_of_the_faa_database(listed):

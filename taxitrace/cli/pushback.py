@@ -105,7 +105,9 @@ def assign(
 ) -> None:
     seen = recent_movements(settings, needs_lake)
     airport = seen.airport if seen else None
-    listed = read_flight_list(file, airport, seen.movements if seen else MOVEMENTS.empty())
+    listed = read_flight_list(
+        file, airport, seen.movements if seen else MOVEMENTS.empty(), settings.plan.rules
+    )
     if seen and seen.movements.height:
         model = seen.model(settings.pushback, settings.plan.rules)
     else:

@@ -26,6 +26,11 @@ def is_helicopter(icao_type: str | None) -> bool:
     return _designator(icao_type) in _helicopters()
 
 
+def is_light(icao_type: str | None) -> bool:
+    """Of ICAO's wake category light: up to 7 t."""
+    return _designator(icao_type) in _light_types()
+
+
 def is_vehicle(icao_type: str | None) -> bool:
     return _designator(icao_type) in _VEHICLE_TYPES
 
@@ -63,3 +68,8 @@ def _default() -> AircraftFacts:
 @cache
 def _helicopters() -> frozenset[str]:
     return frozenset(_table()["helicopters"].split())
+
+
+@cache
+def _light_types() -> frozenset[str]:
+    return frozenset(_table()["light"].split())

@@ -38,7 +38,7 @@ def calibrate_day(
     fit = fit_motion(surface, movements, legs, holds)
     fits = learned.motion if learned else fit.fits
     crossings = seen.get("crossings", CROSSINGS.empty())
-    events = runway_events(airport, movements, holds, crossings)
+    events = runway_events(airport, settings.rules, movements, holds, crossings)
     customary = fit_customary(airport, epoch, movements, legs, learned.configurations if learned else ())
     problem = within_hours(problem, movements, settings.hours)
     problem = replace(

@@ -53,7 +53,7 @@ def within_hours(problem: Problem, movements: pl.DataFrame, hours: str | None) -
 def observed_problem(
     airport: Airport, epoch: datetime, seen: Tables, settings: PlanSettings, motion: Motion
 ) -> Problem:
-    demand, routes = read_demand(airport, epoch, seen["movements"], seen["route_legs"])
+    demand, routes = read_demand(airport, epoch, seen["movements"], seen["route_legs"], settings.rules)
     if "logged_movements" in seen:
         demand = with_log(airport, demand, seen["movements"], seen["logged_movements"], settings.rules)
     restrictions = Restrictions(routes, max_shift=settings.customary.max_shift)

@@ -32,7 +32,9 @@ def learn_procedures(
     events, sample, configurations = [], [], list[Configuration]()
     for day in days:
         seen = read(day)
-        events.append(runway_events(airport, seen["movements"], seen["holds"], seen["crossings"]))
+        events.append(
+            runway_events(airport, settings.rules, seen["movements"], seen["holds"], seen["crossings"])
+        )
         configurations += fit_customary(airport, epoch, seen["movements"], seen["route_legs"]).configurations
         if day in for_motion:
             sample.append({name: seen[name] for name in _MOTION_TABLES})

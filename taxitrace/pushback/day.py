@@ -29,7 +29,7 @@ def score_day(
     """Scores the constant buffers and the policies in that folder, with a model fitted to the day itself."""
     if movements.filter("complete", kind="departure").is_empty():
         return {table.name: table.empty() for table in (PUSHBACK_SCORES, PUSHBACK_WAITS, PUSHBACK_FIT)}
-    flights = flights_of(movements)
+    flights = flights_of(movements, rules)
     model = fit_model(flights, airport, settings, rules, runways)
     stored = stored_policies(policies)
     featured = standing_policy(stored, settings.beta, settings.buffer_min)

@@ -87,7 +87,7 @@ class Seen:
     runways: RunwayModel | None  # None where it is to be fitted to the tracks
 
     def model(self, settings: PushbackSettings, rules: Rulebook) -> Model:
-        return fit_model(flights_of(self.movements), self.airport, settings, rules, self.runways)
+        return fit_model(flights_of(self.movements, rules), self.airport, settings, rules, self.runways)
 
 
 def read_days(lake: Lake, selection: Selection, procedures: Path, rules: Rulebook) -> Seen:
@@ -126,7 +126,7 @@ def day_scenarios(
     )
     scenarios = {}
     for (day,), own in wanted.sort("day").group_by("day", maintain_order=True):
-        flights = flights_of(own)
+        flights = flights_of(own, rules)
         departures = flights.filter(kind="departure")
         if departures["complete"].any():
             first_s, last_s = departures["start_s"].to_numpy().min(), departures["runway_s"][-1]

@@ -13,6 +13,7 @@ from taxitrace.files.lists import Row, read_rows, read_text
 from taxitrace.pushback.model import flights_of, wake_indices
 from taxitrace.runway.clock import Clock
 from taxitrace.runway.operations import runway_name
+from taxitrace.taxi.model.rulebook import Rulebook
 
 _MOST_FLIGHTS = 10_000
 _COLUMNS = ("flight", "runway", "tobt", "eldt", "aircraft_type", "gate", "taxi_distance_m", "vtt_s")
@@ -30,7 +31,7 @@ class FlightList:
     notes: list[str]
 
 
-def read_flight_list(path: Path, airport: Airport | None, seen: pl.DataFrame) -> FlightList:
+def read_flight_list(path: Path, airport: Airport | None, seen: pl.DataFrame, rules: Rulebook) -> FlightList:
     """`seen` holds past movements, for the distance or the logged time from a gate to a runway."""
     notes: list[str] = []
     header, rows = read_rows(path, read_text(path), _COLUMNS, _ALIASES, notes)
@@ -40,7 +41,7 @@ def read_flight_list(path: Path, airport: Airport | None, seen: pl.DataFrame) ->
         raise UserError(f"{path} needs a departure with a tobt, and at most {_MOST_FLIGHTS:,} flights.")
     clock = Clock.like([row.cells[_time_column(row)] for row in rows])
     notes += clock.notes
-    whole = flights_of(seen).filter("complete", kind="departure")
+    whole = flights_of(seen, rules).filter("complete", kind="departure")
     distances_m = _usual(whole.drop_nulls("taxi_distance_m"), "taxi_distance_m")
     logged_s = _usual(whole.drop_nulls("taxi_sd_s"), "taxi_s")
     runways = sorted(airport.directions or seen["runway"].unique()) if airport else []
@@ -56,7 +57,9 @@ def read_flight_list(path: Path, airport: Airport | None, seen: pl.DataFrame) ->
     if unknown := sum(not aircraft_facts(each).known for each in types):
         notes.append(f"Departures with no known aircraft_type, which count as an A320: {unknown}.")
     frame = frame.with_columns(
-        wake=wake_indices(frame["aircraft_type"]), runway_s="start_s", complete=pl.col("kind") == "departure"
+        wake=wake_indices(frame["aircraft_type"], rules),
+        runway_s="start_s",
+        complete=pl.col("kind") == "departure",
     )
     return FlightList(frame.sort("start_s", maintain_order=True), clock, notes)
 

@@ -9,7 +9,6 @@ import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Airport
-from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.common.errors import UserError
 from taxitrace.pushback.settings import PushbackSettings, Timings
@@ -75,7 +74,7 @@ def default_model(
     return Model(settings, rules, timings, excess_gap_s, frozenset(meeting), dict.fromkeys(meeting, closed_s))
 
 
-def flights_of(movements: pl.DataFrame) -> pl.DataFrame:
+def flights_of(movements: pl.DataFrame, rules: Rulebook) -> pl.DataFrame:
     """The movements as the simulator reads them: in seconds since 1970, and in order at the runway.
 
     A column `runway_queue_s`, where there is one, holds `taxi_times.queue_s`. A flight that is
@@ -99,7 +98,7 @@ def flights_of(movements: pl.DataFrame) -> pl.DataFrame:
         "gate",
         "complete",
         "taxi_distance_m",
-        wake=wake_indices(movements["aircraft_type"]),
+        wake=wake_indices(movements["aircraft_type"], rules),
         start_s=seconds("start_time"),
         runway_s=seconds("runway_time"),
         push_s=push_s,
@@ -109,5 +108,5 @@ def flights_of(movements: pl.DataFrame) -> pl.DataFrame:
     ).sort("runway_s", "movement_id")
 
 
-def wake_indices(aircraft_types: Iterable[str | None]) -> IntArray:
-    return np.array([WAKE_GROUPS.index(aircraft_facts(each).wake_group) for each in aircraft_types], np.int64)
+def wake_indices(aircraft_types: Iterable[str | None], rules: Rulebook) -> IntArray:
+    return np.array([WAKE_GROUPS.index(rules.wake_group(each)) for each in aircraft_types], np.int64)

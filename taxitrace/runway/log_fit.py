@@ -53,7 +53,7 @@ def fit_logged_runways(
     """`movements` has `kind`, `runway`, `stand`, `aircraft_type`, `de_iced` and the four actual times."""
     flights = with_unimpeded(with_taxi_times(movements), unimpeded).drop_nulls("runway")
     types = flights["aircraft_type"].drop_nulls().unique()
-    wake = {name: facts.wake_group for name in types if (facts := aircraft_facts(name)).known}
+    wake = {name: rules.wake_group(name) for name in types if aircraft_facts(name).known}
     takeoffs = flights.filter(kind="departure").with_columns(
         wake=pl.col("aircraft_type").replace_strict(wake, default=None, return_dtype=pl.String)
     )

@@ -73,7 +73,9 @@ def test_the_simulated_towers_gap_is_recovered_from_its_tracks(gap_s, tmp_path):
     )
     tables = simulated_tables(airport, tmp_path, hours=(8, 9), movements=90, pattern=pattern)
     model = fit_runways(
-        airport, Rulebook(), runway_events(airport, tables["movements"], tables["holds"], tables["crossings"])
+        airport,
+        Rulebook(),
+        runway_events(airport, Rulebook(), tables["movements"], tables["holds"], tables["crossings"]),
     )
     fitted = [
         each.gap_s for each in model.spacings if each.samples and each.leader == each.follower == "takeoff"

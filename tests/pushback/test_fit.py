@@ -58,7 +58,7 @@ def with_parallels():
 
 def fitted(movements, airport=None, **settings):
     airport = airport or with_parallels()
-    return fit_model(flights_of(movements), airport, PushbackSettings(**settings), Rulebook())
+    return fit_model(flights_of(movements, Rulebook()), airport, PushbackSettings(**settings), Rulebook())
 
 
 def test_known_times_are_recovered():

@@ -48,7 +48,8 @@ def listed_problem(airport: Airport, listed: pl.DataFrame, settings: PlanSetting
             left_out[name] = fault
             continue
         rows[name], where = row, (row["kind"] == "departure", row["runway"], row["stand"])
-        drafts.append(Flight(name, *where, 0, 0, 0, landing.TOUCHDOWN_M, facts.wake_group, facts.wingspan_m))
+        wake_group = settings.rules.wake_group(row["aircraft_type"])
+        drafts.append(Flight(name, *where, 0, 0, 0, landing.TOUCHDOWN_M, wake_group, facts.wingspan_m))
     demand = Demand(
         epoch, tuple(drafts), motion=PAPER_MOTION if settings.profile == "paper" else settings.motion
     )

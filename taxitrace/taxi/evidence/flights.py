@@ -10,13 +10,14 @@ from taxitrace.airport.model import Airport
 from taxitrace.columns.instants import seconds_since
 from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.taxi.model.restrictions import OFF_MAP, KnownRoute, Leg
+from taxitrace.taxi.model.rulebook import Rulebook
 from taxitrace.traffic.demand import Demand, Flight, RunwayUse
 
 _ON_STAND_M = 0.5
 
 
 def read_demand(
-    airport: Airport, epoch: datetime, movements: pl.DataFrame, route_legs: pl.DataFrame
+    airport: Airport, epoch: datetime, movements: pl.DataFrame, route_legs: pl.DataFrame, rules: Rulebook
 ) -> tuple[Demand, dict[str, KnownRoute]]:
     """The demand, and each flight's observed route. A movement with no taxiing seen only uses its runway."""
     routes = _routes(route_legs.join(movements, on="movement_id", how="semi"), epoch)
@@ -29,10 +30,10 @@ def read_demand(
     for row in timed.iter_rows(named=True):
         name, departs, runway_s = row["movement_id"], row["kind"] == "departure", row["runway_s"]
         facts, offset_m = aircraft_facts(row["aircraft_type"]), row["runway_offset_m"] or 0.0
-        route = routes.get(name)
+        route, wake_group = routes.get(name), rules.wake_group(row["aircraft_type"])
         if route is None or row["taxi_time_s"] is None:
             end_s = row["end_s"] if row["exit_s"] is None else row["exit_s"]
-            uses.append(RunwayUse(name, departs, row["runway"], runway_s, end_s, offset_m, facts.wake_group))
+            uses.append(RunwayUse(name, departs, row["runway"], runway_s, end_s, offset_m, wake_group))
             continue
         # Counted back from the end, so that a plan and the observation cover the same stretch.
         ready_s = (runway_s if departs else row["end_s"]) - row["taxi_time_s"]
@@ -52,7 +53,7 @@ def read_demand(
                 runway_s,
                 ready_s if departs else row["end_s"],
                 offset_m,
-                facts.wake_group,
+                wake_group,
                 facts.wingspan_m,
                 None if reaches_stand or stand is None else stand.name,
             )

@@ -45,6 +45,7 @@ def with_log(
             row["kind"] == "departure",
             row["runway_s"],
         )
+        wake_group = rules.wake_group(row["aircraft_type"])
         others.append(
             Flight(
                 name,
@@ -55,7 +56,7 @@ def with_log(
                 runway_s=runway_s,
                 stand_s=row["stand_s"],
                 runway_offset_m=0.0,
-                wake_group=facts.wake_group,
+                wake_group=wake_group,
                 wingspan_m=facts.wingspan_m,
                 nearby_gate=row["stand"] if row["stand"] in airport.stand_by_name else None,
                 airline=row["airline"],
@@ -66,7 +67,7 @@ def with_log(
         if row["matched_by"] is None and is_near and row["runway"] in airport.directions:
             end_s = runway_s + (rules.takeoff_roll_s if departs else _LANDING_RUN_S)
             uses.append(
-                RunwayUse(name, departs, row["runway"], runway_s, end_s, 0.0, facts.wake_group, logged=True)
+                RunwayUse(name, departs, row["runway"], runway_s, end_s, 0.0, wake_group, logged=True)
             )
     runway_uses = sorted([*demand.runway_uses, *uses], key=lambda use: use.runway_s)
     return replace(demand, flights=flights, runway_uses=tuple(runway_uses), logged_flights=tuple(others))

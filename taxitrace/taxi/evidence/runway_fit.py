@@ -9,7 +9,6 @@ import shapely
 
 from taxitrace.airport.model import Airport
 from taxitrace.columns.instants import seconds_since
-from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.common.arrays import FloatArray
 from taxitrace.taxi.model.rulebook import Rulebook
 from taxitrace.taxi.network.cells import intersecting_runways
@@ -37,7 +36,7 @@ _EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 
 
 def runway_events(
-    airport: Airport, movements: pl.DataFrame, holds: pl.DataFrame, crossings: pl.DataFrame
+    airport: Airport, rules: Rulebook, movements: pl.DataFrame, holds: pl.DataFrame, crossings: pl.DataFrame
 ) -> pl.DataFrame:
     """All that the fit reads of a day, so that days can be pooled. A crossing has no direction."""
     queued = (
@@ -46,9 +45,7 @@ def runway_events(
         .agg(waiting_from_s=seconds_since("start_time", _EPOCH).min(), waited_s=pl.col("duration_s").sum())
         .filter(pl.col("waited_s") >= _MIN_WAIT_S)
     )
-    wake = {
-        name: aircraft_facts(name).wake_group for name in movements["aircraft_type"].drop_nulls().unique()
-    }
+    wake = {name: rules.wake_group(name) for name in movements["aircraft_type"].drop_nulls().unique()}
     physical_runways = {name: each.runway for name, each in airport.directions.items()}
     flown = movements.join(queued, on="movement_id", how="left").select(
         "runway",
@@ -56,7 +53,7 @@ def runway_events(
         physical_runway=pl.col("runway").replace_strict(physical_runways, return_dtype=pl.Int64),
         kind=pl.when(kind="departure").then(pl.lit(TAKEOFF)).otherwise(pl.lit(LANDING)),
         wake=pl.col("aircraft_type").replace_strict(
-            wake, default=aircraft_facts(None).wake_group, return_dtype=pl.String
+            wake, default=rules.wake_group(None), return_dtype=pl.String
         ),
         offset_m=pl.col("runway_offset_m").fill_null(0.0),
         time_s=seconds_since("runway_time", _EPOCH),

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
+from taxitrace.common.aircraft import aircraft_facts, is_light
 from taxitrace.common.section import Section
 
 WAKE_GROUPS = "ABCDEFG"
@@ -17,6 +18,7 @@ _WAKE_S: dict[str, dict[str, float]] = {
     "E": {"G": 100},
 }
 # ICAO's older categories: A is super, B and C are heavy, D to F medium, and G light.
+# Light ends at 7 t and group G at 18.6 t, so `Rulebook.wake_group` counts the heavier part of G as F.
 _CATEGORY_WAKE_S: dict[str, dict[str, float]] = {
     "A": dict.fromkeys("BC", 120.0) | dict.fromkeys("DEFG", 180.0),
     **{heavy: dict.fromkeys("DEFG", 120.0) for heavy in "BC"},
@@ -55,6 +57,12 @@ class Rulebook(Section):
     """Added to a wake minimum when the follower starts from an intersection."""
     intersection_m: NonNegativeFloat = 200.0
     """A follower that starts this much further down the runway than its leader is at an intersection."""
+
+    def wake_group(self, aircraft_type: str | None) -> str:
+        """The type's row and column in `wake_s`."""
+        group = aircraft_facts(aircraft_type).wake_group
+        is_medium = group == "G" and self.wake_s == _CATEGORY_WAKE_S and not is_light(aircraft_type)
+        return "F" if is_medium else group
 
     @model_validator(mode="before")
     @classmethod
