@@ -20,6 +20,8 @@ _OFF_NETWORK_M = 20.0
 _MAX_OFF_NETWORK_SHARE = 0.35
 _MIN_BACKTRACK_M = 200.0
 _FASTEST_HELICOPTER_M_S = 80.0
+_TAXIING_M_S = 15.0
+_LONG_TAXI_M = 1000.0
 _CUT_OFF_S = 150.0  # feeds lose a taxiing aircraft for this long
 
 
@@ -69,12 +71,18 @@ def describe_run(positions: Positions, run: Run, aircraft_type: str | None) -> R
 
 def describe_flight(positions: Positions, on_ground: bool, aircraft_type: str | None) -> Reject:
     too_fast_for_a_helicopter = (positions.speed_m_s > _FASTEST_HELICOPTER_M_S).sum() >= 3
-    if on_ground and (aircraft_type or too_fast_for_a_helicopter):
+    if on_ground and (aircraft_type or too_fast_for_a_helicopter or _taxied_far(positions)):
         return whole(positions, "taxi_only", "Was seen on the ground and in flight, but not on which runway.")
     if on_ground:
         return whole(positions, "helicopter", "Was slow at the airport, and flew without using a runway.")
     nearest_km = np.hypot(*positions.xy.T).min() / 1000
     return whole(positions, "overflight", f"Was seen on no runway; came within {nearest_km:.1f} km.")
+
+
+def _taxied_far(positions: Positions) -> bool:
+    """Further than a helicopter hovers at such a speed."""
+    slow_xy = positions.xy[positions.speed_m_s < _TAXIING_M_S]
+    return len(slow_xy) > 1 and np.hypot(*np.ptp(slow_xy, axis=0)) >= _LONG_TAXI_M
 
 
 def went_somewhere(ground: Positions) -> bool:

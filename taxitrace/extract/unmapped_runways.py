@@ -1,8 +1,9 @@
 """Finds take-off and landing rolls where the map has no runway.
 
-Weakness: the roll itself must be seen, and a light aircraft with no type is too slow to be noticed.
+Weakness: the track must be seen on or just above the runway, and a light aircraft needs a type.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,23 +16,28 @@ from taxitrace.extract.runway_runs import RunKind
 from taxitrace.extract.site import Site
 
 _FLYING_M_S = 45.0
+_ROLLING_M_S = 28.0  # any slower, a landing may be turning off already
+_SURELY_ROLLING_M_S = 35.0
 _UNTYPED_FLYING_M_S = 58.0  # a helicopter leaves more slowly
-_UNTYPED_TOP_M_S = 70.0
-_ROLL_S = (8.0, 60.0)  # between taxiing and flying speed
-_MAX_STEP_S = 25.0
+_UNTYPED_TOP_M_S = 65.0
+_MIN_FLOWN_M = 800.0
+_AROUND_S = 30.0
+_MAX_SILENCE_S = 90.0
+_MAX_UNSEEN_M = 2500.0
+_MAX_BESIDE_M = 400.0
 _TAXIED_M = 100.0
 _TAXIED_WITHIN_S = 900.0
 _NEIGHBOUR_M = 2500.0  # an aircraft that taxis no nearer to the mapped area is at another airfield
 _MAX_SWERVE_M = 30.0
 _CLEAR_OF_RUNWAYS_M = 80.0
+_ALIGNED_COSINE = 0.98
 
 
 @dataclass(frozen=True, eq=False)
 class Roll:
     kind: RunKind
-    positions: Positions  # between taxiing and flying speed
+    positions: Positions  # a straight line through the moment of flying speed
     taxiing: Positions  # all that is slow, before a take-off or after a landing
-    flight: Positions  # all that is fast, with the roll
 
     def follows(self, direction: RunwayDirection, site: Site) -> bool:
         """It lies on that runway's axis, extended if need be."""
@@ -51,39 +57,58 @@ def unmapped_rolls(
 ) -> list[Roll]:
     """The take-off that starts a fast interval and the landing that ends it, if they use no mapped runway."""
     first, last = interval
-    flight = positions[first : last + 1]
-    flying = first + np.flatnonzero(flight.speed_m_s >= (_FLYING_M_S if aeroplane else _UNTYPED_FLYING_M_S))
-    if not len(flying) or (not aeroplane and flight.speed_m_s.max() < _UNTYPED_TOP_M_S):
+    flying = first + np.flatnonzero(positions.speed_m_s[first : last + 1] >= _FLYING_M_S)
+    if not len(flying) or (not aeroplane and positions.speed_m_s[flying].max() < _UNTYPED_TOP_M_S):
+        return []
+    # A stale position ends in a leap that is as fast as a flight, but not as long.
+    if np.hypot(*np.ptp(positions.xy[flying], axis=0)) < _MIN_FLOWN_M:
         return []
     rolls = []
-    takeoff, landing = positions[max(first - 1, 0) : flying[0] + 1], positions[flying[-1] : last + 2]
-    if _is_off_map_roll(takeoff, site):
-        fast = np.flatnonzero(positions.speed_m_s[:first] >= _FLYING_M_S)
-        rolls.append(Roll(RunKind.DEPARTURE, takeoff, positions[fast.max(initial=-1) + 1 : first], flight))
-    if _is_off_map_roll(landing, site):
-        fast = last + 1 + np.flatnonzero(positions.speed_m_s[last + 1 :] >= _FLYING_M_S)
-        rolls.append(
-            Roll(RunKind.ARRIVAL, landing, positions[last + 1 : fast.min(initial=len(positions))], flight)
-        )
-    return [roll for roll in rolls if _taxied_here(roll, site)]
+    for kind, edge in ((RunKind.DEPARTURE, flying[0]), (RunKind.ARRIVAL, flying[-1])):
+        near = np.abs(positions.time_s[first : last + 1] - positions.time_s[edge]) <= _AROUND_S
+        own = first + np.flatnonzero(near & (positions.speed_m_s[first : last + 1] >= _ROLLING_M_S))
+        roll = Roll(kind, positions[own[0] : own[-1] + 1], _slow_beside(positions, interval, kind))
+        is_aeroplane = aeroplane or roll.positions.speed_m_s.max() >= _UNTYPED_FLYING_M_S
+        if is_aeroplane and len(own) >= 3 and _is_off_the_map(roll, site) and _is_a_roll(roll, site):
+            rolls.append(roll)
+    return rolls
 
 
-def _taxied_here(roll: Roll, site: Site) -> bool:
-    """The track moves about the airport beside the roll: a frozen position in flight does not."""
-    taxiing = roll.taxiing
+def _slow_beside(positions: Positions, interval: tuple[int, int], kind: RunKind) -> Positions:
+    """From the fast interval back to the last flight before a take-off, or on to the next after a landing."""
+    flying = np.flatnonzero(positions.speed_m_s >= _FLYING_M_S)
+    if kind == RunKind.DEPARTURE:
+        return positions[flying[flying < interval[0]].max(initial=-1) + 1 : interval[0]]
+    return positions[interval[1] + 1 : flying[flying > interval[1]].min(initial=len(positions))]
+
+
+def _is_off_the_map(roll: Roll, site: Site) -> bool:
+    """On a mapped runway's extended axis, only a speed that is too low to fly shows pavement."""
+    xy = roll.positions.xy
+    course = (xy[-1] - xy[0]) / max(math.dist(xy[0], xy[-1]), 1.0)
+    for direction in site.airport.directions.values():
+        if course @ direction.heading_xy >= _ALIGNED_COSINE and roll.follows(direction, site):
+            rolling = xy[roll.positions.speed_m_s < _SURELY_ROLLING_M_S]
+            return len(rolling) > 0 and site.off_pavement_m(direction, rolling).min() > _CLEAR_OF_RUNWAYS_M
+    return True
+
+
+def _is_a_roll(roll: Roll, site: Site) -> bool:
+    """It is straight, and leads to or from taxiing at this airport, which a frozen position is not."""
+    line, taxiing = roll.positions, roll.taxiing
     if not len(taxiing):
         return False
-    near = taxiing.xy[np.abs(taxiing.time_s - roll.positions.time_s[1]) <= _TAXIED_WITHIN_S]
-    has_moved = len(near) > 1 and np.hypot(*np.ptp(near, axis=0)) >= _TAXIED_M
-    return bool(has_moved and site.outside_m(taxiing.xy) <= _NEIGHBOUR_M)
-
-
-def _is_off_map_roll(roll: Positions, site: Site) -> bool:
-    if len(roll) < 3 or not _ROLL_S[0] <= roll.time_s[-1] - roll.last_s[0] <= _ROLL_S[1]:
-        return False
-    if site.off_runways_m(roll.xy).max() <= _CLEAR_OF_RUNWAYS_M:
-        return False
-    east_m, north_m = roll.xy[-1] - roll.xy[0]
-    swerve_m2 = np.abs((roll.xy - roll.xy[0]) @ np.array([-north_m, east_m])).max()
-    is_seen = np.diff(roll.time_s[1:-1]).max(initial=0) <= _MAX_STEP_S
-    return bool(is_seen and swerve_m2 < _MAX_SWERVE_M * np.hypot(east_m, north_m))
+    slow, beside = (0, -1) if roll.kind == RunKind.DEPARTURE else (-1, 0)
+    east, north = (line.xy[-1] - line.xy[0]) / max(math.dist(line.xy[0], line.xy[-1]), 1.0)
+    swerve_m = np.abs((line.xy - line.xy[0]) @ (-north, east)).max()
+    onward = taxiing.xy[beside] - line.xy[slow]
+    silence_s = max(line.time_s[0] - taxiing.last_s[-1], taxiing.time_s[0] - line.time_s[-1])
+    near = taxiing.xy[np.abs(taxiing.time_s - taxiing.time_s[beside]) <= _TAXIED_WITHIN_S]
+    return bool(
+        swerve_m < _MAX_SWERVE_M
+        and silence_s <= _MAX_SILENCE_S
+        and np.hypot(*onward) <= _MAX_UNSEEN_M
+        and abs(onward @ (-north, east)) <= _MAX_BESIDE_M
+        and np.hypot(*np.ptp(near, axis=0)) >= _TAXIED_M
+        and site.outside_m(taxiing.xy) <= _NEIGHBOUR_M
+    )

@@ -222,3 +222,11 @@ def test_a_landing_beyond_the_mapped_runway_is_no_taxiing():
     found = extracted(arrival().points(), layout=replace(layout, runways=short))
     assert found.rejects.is_empty()
     assert found.movements["taxi_distance_m"][0] == pytest.approx(ARRIVAL_M, abs=20)
+
+
+def test_a_landing_on_an_unmapped_runway_is_noticed_though_its_braking_is_not_seen():
+    track = on_final(y=-900).land(y=-900)
+    lost_s = track.now_s
+    points = track.go((1800, 200), (1600, 200)).points(aircraft_type=None)
+    found = extracted(points.head(lost_s - 30).gather_every(5), points.slice(lost_s + 10))
+    assert found.rejects["reason"].to_list() == ["unmapped_runway"]

@@ -21,7 +21,7 @@ from taxitrace.extract.positions import Positions
 from taxitrace.extract.runway_runs import RunKind
 from taxitrace.extract.runway_times import TAKEOFF_M_S2, USUAL_TOUCHDOWN_M
 
-_ROLL_S = 30.0  # above taxiing speed: about what a take-off or a landing spends on the ground
+_ROLL_S = 35.0  # above taxiing speed: about what a take-off or a landing spends on the ground
 _SAME_AXIS_M = 50.0
 _SAME_AXIS_COSINE = math.cos(math.radians(3))
 _SAME_RUNWAY_M = 3000.0  # between the middles of two rolls
@@ -29,6 +29,7 @@ _ON_AXIS_M = 15.0
 _END_MARGIN_M = 30.0
 _MIN_EXTENSION_M = 50.0
 _STEADY_SHARE = 0.9  # of the approach speed: slower than this, a landing is on the ground
+_LONGEST_LANDING_M = 2500.0  # from the threshold to the exit; more comes from bad time stamps
 _UNBRAKED_M = 500.0  # from touchdown to where that shows
 
 
@@ -68,7 +69,8 @@ class _Use:
             return way * max(way * slow_m, way * earliest_m), along_m[self.on_ground - 1]
         speed_m_s = median_filter(self.speed_m_s, 5)  # a stale report makes one speed far too high
         braking = (speed_m_s >= _STEADY_SHARE * np.median(speed_m_s[self.on_ground - 1 :])).argmax()
-        return slow_m, along_m[braking] + way * (_UNBRAKED_M + USUAL_TOUCHDOWN_M)
+        landed_m = abs(along_m[braking] - slow_m) + _UNBRAKED_M + USUAL_TOUCHDOWN_M
+        return slow_m, slow_m + way * min(landed_m, _LONGEST_LANDING_M)
 
 
 def missing_runways(sightings: list[Sighting], airport: Airport) -> list[tuple[RawRunway, int]]:
@@ -76,7 +78,7 @@ def missing_runways(sightings: list[Sighting], airport: Airport) -> list[tuple[R
     unmapped, mapped = [], []
     for each in sightings:
         for roll in each.unmapped_rolls:
-            unmapped += _use(each, roll.kind, roll.flight)
+            unmapped += _use(each, roll.kind, roll.positions)
         for run in (movement.run for movement in each.movements if movement.taxiing):
             mapped += _use(each, run.kind, each.positions[run.first : run.last + 1])
     found: list[tuple[RawRunway, int]] = []
@@ -117,12 +119,13 @@ def _ends(uses: list[_Use]) -> FloatArray:
 
 
 def _use(sighting: Sighting, kind: RunKind, fast: Positions) -> list[_Use]:
-    """`fast` starts with a take-off's roll, or ends with a landing's. Empty if the slow end was not seen."""
+    """`fast` starts with a take-off's roll, or ends with a landing's. Empty if too little of it was seen."""
     positions, way = sighting.positions, 1 if kind == RunKind.DEPARTURE else -1
     since_s = way * (positions.time_s[::way] - fast.time_s[::way][0])
     xy, speed_m_s = positions.xy[::way], positions.speed_m_s[::way]
     first, airborne, stop = since_s.searchsorted([0, _ROLL_S, 2 * _ROLL_S]).tolist()
-    if airborne - first < 2 or speed_m_s[first] > 2 * FAST_M_S:
+    airborne = min(airborne, first + len(fast))
+    if airborne - first < 2:
         return []
     return [
         _Use(
@@ -146,7 +149,8 @@ def _extensions(runway: Runway, uses: list[_Use]) -> Iterator[tuple[RawRunway, i
     for axis in (runway.ends_xy, runway.ends_xy[::-1]):
         before_m: dict[str, float] = {}
         for use in uses:
-            if (slow_m := use.ends_m(axis)[0]) <= -_MIN_EXTENSION_M:
+            is_rolling = use.speed_m_s[0] <= 2 * FAST_M_S  # or its slow end may be in the air
+            if is_rolling and (slow_m := use.ends_m(axis)[0]) <= -_MIN_EXTENSION_M:
                 before_m[use.aircraft] = min(slow_m, before_m.get(use.aircraft, 0.0))
         if len(before_m) >= FEWEST_AIRCRAFT:
             start_xy = axis[0] + (min(before_m.values()) - _END_MARGIN_M) * unit(axis[1] - axis[0])
