@@ -27,7 +27,11 @@ MOVEMENTS = Table(
         Column("route", pl.String, "Taxiway names in order, separated by spaces."),
         Column("complete", pl.Boolean, "Seen at the runway, and leaving or reaching its stand."),
         Column("runway_exit_time", INSTANT, "When an arrival left the runway's pavement."),
-        Column("runway_offset_m", pl.Float64, "How far down the runway it touched down or began its roll."),
+        Column(
+            "runway_offset_m",
+            pl.Float64,
+            "How far down the runway it touched down or began its roll. Negative before its mapped start.",
+        ),
         Column("runway_access", pl.String, "The taxiway by which it entered or left the runway."),
         Column("pushback_s", pl.Float64, "Off-block to the end of the push. Null without a pushback."),
         Column("engine_start_s", pl.Float64, "The end of the push to taxiing forward."),

@@ -179,7 +179,7 @@ def _configuration(path: Path, airport: Airport, number: int, written: _Configur
         found = re.fullmatch(r"([0-9]{1,9})([+-])", keys[-1])
         if not found or int(found[1]) >= len(airport.edges):
             advice = f"Write an edge from 0 to {len(airport.edges) - 1}, then + or -."
-            place = "configurations", number, "directions", *keys
+            place: Keys = "configurations", number, "directions", *keys
             raise _mistake(path, place, f"{keys[-1]!r} is no direction. {advice}")
         return 2 * int(found[1]) + (found[2] == "-")
 
