@@ -29,7 +29,10 @@ from taxitrace.traffic.runway_model import RunwayModel
 def calibrate_day(
     airport: Airport, seen: Tables, settings: PlanSettings, learned: Procedures | None = None
 ) -> dict[str, pl.DataFrame]:
-    """The airport's figures come from all movements, and each flight's own from the planned hours."""
+    """The calibration's tables.
+
+    The airport is fitted to all movements, and own motions to the planned hours.
+    """
     movements, legs, holds = seen["movements"], seen["route_legs"], seen["holds"]
     first = movements["runway_time"].min()
     epoch = first.replace(microsecond=0) if isinstance(first, datetime) else datetime(2000, 1, 1, tzinfo=UTC)
@@ -59,7 +62,10 @@ def calibrate_day(
 
 
 def refusals(surface: Surface) -> dict[str, str]:
-    """The flights whose own observed route would fail the checker. They are left out, and sink no plan."""
+    """By movement: why a flight's own observed route fails the checker.
+
+    Such a flight is left out, so that it cannot make a whole plan fail.
+    """
     as_seen = {
         index: surface.timing.unimpeded(each, each.reference) for index, each in enumerate(surface.routings)
     }

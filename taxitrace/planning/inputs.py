@@ -22,7 +22,7 @@ Tables = Mapping[str, pl.DataFrame]
 
 
 def day_problem(airport: Airport, day: date, tables: Tables, settings: PlanSettings) -> Problem:
-    """The traffic of the day, or of the chosen hours. The tables are those of extraction and calibration."""
+    """The problem of the day, or of the chosen hours. `tables` come from extraction and calibration."""
     epoch = datetime.combine(day, time(), ZoneInfo(airport.timezone)).astimezone(UTC)
     motion = Motion(**dict(tables[CALIBRATION.name].select("parameter", "value").iter_rows()))
     problem = observed_problem(airport, epoch, tables, settings, motion)

@@ -18,14 +18,17 @@ from taxitrace.taxi.network.surface import lay_out
 from taxitrace.traffic.customary import Configuration
 from taxitrace.traffic.procedures import Procedures
 
-_MOTION_MOVEMENTS = 5000  # more would move the fit little, and it holds them all in memory
+_MOTION_MOVEMENTS = 5000  # more would change the fit little, and all are held in memory
 _MOTION_TABLES = ("movements", "route_legs", "holds")
 
 
 def learn_procedures(
     airport: Airport, movements: Mapping[date, int], read: Callable[[date], Tables], settings: PlanSettings
 ) -> Procedures:
-    """`movements` counts each day's, and `read` gives a day's extracted tables."""
+    """The procedures fitted to many days.
+
+    `movements` has each day's count, and `read` gives a day's tables.
+    """
     days = sorted(movements)
     epoch = datetime.combine(days[0], time(), UTC)
     for_motion = days[:: math.ceil(sum(movements.values()) / _MOTION_MOVEMENTS)]

@@ -62,7 +62,7 @@ def read_demand(
 
 
 def _to_node(airport: Airport, route: tuple[Leg, ...], end: int, node: int) -> tuple[Leg, ...]:
-    """The route with one end exactly on a node that it all but reaches."""
+    """The route with its first or last point moved onto `node`, which that point nearly reaches."""
     legs, leg, node_xy = list(route), route[end], airport.node_xy[node]
     nodes = () if leg.edge == OFF_MAP else tuple(airport.arc_nodes[2 * leg.edge].tolist())
     if not nodes:
@@ -97,6 +97,6 @@ def _routes(route_legs: pl.DataFrame, epoch: datetime) -> dict[str, tuple[Leg, .
 
 
 def with_unseen(route_legs: pl.DataFrame) -> pl.DataFrame:
-    """Legs that were stored in format 1 are not marked, and count as seen."""
+    """The legs with `unseen` filled in. Legs stored in format 1 have no such mark, and count as seen."""
     unseen = pl.col("unseen").fill_null(False) if "unseen" in route_legs.columns else pl.lit(False)
     return route_legs.with_columns(unseen=unseen)

@@ -21,10 +21,10 @@ DEFAULT_CROSSING_CLEAR_S = 15.0
 MIN_SAMPLES = 5
 _MIN_EDGE_SAMPLES = 10
 _MIN_WAIT_S = 15.0  # for a take-off to count as queued
-_AT_THE_RUNWAY_S = 30.0  # it was waiting by this long after its leader's time
+_AT_THE_RUNWAY_S = 30.0  # a queued take-off was waiting by this long after its leader's runway time
 _LONGEST_GAP_S = 240.0
 MISTIMED = 0.75  # of the legal gap
-_CAUTIOUS = 1.5  # a few gaps that all lie within this factor above a default raise it
+_CAUTIOUS = 1.5  # with few gaps, the shortest replaces a default that it exceeds by at most this factor
 _PRESSURE_S = 150.0  # further apart than this, two movements say nothing of how close they may be
 _AXIS_TO_CLEAR_S = 7.0
 _CLOSE_PARALLELS_M = 760.0
@@ -38,7 +38,10 @@ _EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 def runway_events(
     airport: Airport, rules: Rulebook, movements: pl.DataFrame, holds: pl.DataFrame, crossings: pl.DataFrame
 ) -> pl.DataFrame:
-    """All that the fit reads of a day, so that days can be pooled. A crossing has no direction."""
+    """A day's take-offs, landings and crossings: all that `fit_runways` needs, so days can be pooled.
+
+    A crossing has a physical runway, but no `runway` direction.
+    """
     queued = (
         holds.filter(pl.col("reason").is_in(["queue", "line_up"]))
         .group_by("movement_id")
@@ -103,7 +106,7 @@ def fit_runways(airport: Airport, rules: Rulebook, events: pl.DataFrame) -> Runw
 
 
 def _on_one_runway(rules: Rulebook, runway: str, pairs: pl.DataFrame) -> Iterator[Spacing]:
-    """`pairs` follow each other on the runway with nothing in between."""
+    """The spacings between movements on one runway. Each row of `pairs` is two consecutive movements."""
     queued = pairs.filter("queued", pl.col("gap_s") < _LONGEST_GAP_S, kind=TAKEOFF)
     takeoffs = queued.filter(leader_kind=TAKEOFF)
     wake_s = [
@@ -135,7 +138,7 @@ def _on_one_runway(rules: Rulebook, runway: str, pairs: pl.DataFrame) -> Iterato
 
 
 def _median_s(gaps_s: pl.Series, default_s: float) -> tuple[float, int]:
-    """With the samples behind it, or none for the default. That never beats all of the few that were seen."""
+    """The median gap and its number of samples. With too few samples, a cautious default and 0."""
     if len(gaps_s) >= MIN_SAMPLES:
         return round(float(np.median(gaps_s.to_numpy())), 1), len(gaps_s)
     return _cautious_s(gaps_s.to_numpy(), default_s), 0
@@ -147,7 +150,10 @@ def _cautious_s(gaps_s: FloatArray, default_s: float) -> float:
 
 
 def _typical_least_s(gaps_s: FloatArray, default_s: float) -> tuple[float, int]:
-    """Where the gaps begin: the line through their 10th and 30th percentiles, but never the best one."""
+    """The lower edge of the gaps and its number of samples. With too few samples, a cautious default and 0.
+
+    The edge is extrapolated from the 10th and 30th percentiles, and is at least the second shortest gap.
+    """
     gaps_s = np.sort(gaps_s[gaps_s < _PRESSURE_S])
     if len(gaps_s) < _MIN_EDGE_SAMPLES:
         return _cautious_s(gaps_s, default_s), 0
@@ -158,7 +164,7 @@ def _typical_least_s(gaps_s: FloatArray, default_s: float) -> tuple[float, int]:
 def _across_runways(
     airport: Airport, runway: str, times_s: dict[tuple[str, ...], FloatArray]
 ) -> Iterator[Spacing]:
-    """What take-offs from a runway keep from the movements on each other one."""
+    """The spacings between take-offs from `runway` and the movements on each other runway."""
     for other, kind in sorted(times_s):
         if airport.directions[other].runway == airport.directions[runway].runway or (
             kind == TAKEOFF and other < runway
@@ -191,7 +197,7 @@ def _across_runways(
 
 
 def _paths_meet(airport: Airport, runway: str, other: str, kind: str) -> bool:
-    """A take-off's roll and climb cross the other's path, or two take-offs leave close parallels."""
+    """Whether a take-off's path crosses a landing's path, or runs close to another take-off's path."""
     paths = []
     for name, lands in ((runway, False), (other, kind == LANDING)):
         direction = airport.directions[name]
@@ -203,7 +209,7 @@ def _paths_meet(airport: Airport, runway: str, other: str, kind: str) -> bool:
 
 
 def _lags_s(others_s: FloatArray, rolls_s: FloatArray) -> FloatArray:
-    """The time from each other movement to each take-off near it, sorted."""
+    """The sorted times from each of `others_s` to each take-off within `_NEAR_S`."""
     first = rolls_s.searchsorted(others_s - _NEAR_S)
     counts = rolls_s.searchsorted(others_s + _NEAR_S) - first
     rolls = np.arange(counts.sum()) + np.repeat(first - (counts.cumsum() - counts), counts)
@@ -211,7 +217,7 @@ def _lags_s(others_s: FloatArray, rolls_s: FloatArray) -> FloatArray:
 
 
 def _is_avoided(lags_s: FloatArray) -> bool:
-    """Take-offs that ignored the other movements would hardly leave so long an empty span around them."""
+    """Whether take-offs leave a longer empty span around the other movements than chance would."""
     after = int(lags_s.searchsorted(0))
     if not 0 < after < len(lags_s):
         return False
