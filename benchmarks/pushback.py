@@ -27,7 +27,7 @@ from taxitrace.planning.settings import PlanSettings
 from taxitrace.pushback.days import Seen, day_scenarios
 from taxitrace.pushback.draws import draw
 from taxitrace.pushback.policy import AHEAD_STATES, Policy, PolicyFile, constant_policy, trained_policy
-from taxitrace.pushback.scenario import Scenario
+from taxitrace.pushback.scenario import PushbackScenario
 from taxitrace.pushback.scoring import score
 from taxitrace.pushback.settings import PushbackSettings, TrainingSettings
 from taxitrace.pushback.simulator import NO_TSAT, play
@@ -58,11 +58,11 @@ def evening(airport: Airport, day: date, **traffic: Any) -> pl.DataFrame:
 
 def scenarios(
     airport: Airport, evenings: list[pl.DataFrame], settings: PushbackSettings
-) -> dict[date, Scenario]:
+) -> dict[date, PushbackScenario]:
     return day_scenarios(Seen(airport, pl.concat(evenings), None), None, settings, Rulebook())
 
 
-def simulations_per_s(scenario: Scenario, *policies_s: Any) -> float:
+def simulations_per_s(scenario: PushbackScenario, *policies_s: Any) -> float:
     """Each simulation has fresh random draws, and is played under each of these tables of buffers."""
     random, rows, batches = np.random.default_rng(0), 100, 100
     play(scenario.traffic, draw(scenario, 1, random), NO_TSAT)  # compiles
@@ -74,7 +74,7 @@ def simulations_per_s(scenario: Scenario, *policies_s: Any) -> float:
     return rows * batches / (time.process_time() - started_s)
 
 
-def timed_training(days: dict[date, Scenario], beta: float) -> tuple[list[Policy], float]:
+def timed_training(days: dict[date, PushbackScenario], beta: float) -> tuple[list[Policy], float]:
     """The paper's starting policy, ours, and the trained one."""
     started_s, started_cpu_s = time.perf_counter(), time.process_time()
     trained = train(days, beta, WORKERS)
@@ -105,7 +105,7 @@ def timed_training(days: dict[date, Scenario], beta: float) -> tuple[list[Policy
     return [trained_policy(f"β = {beta:g}, {name}", file) for name, file in files.items()], took_s
 
 
-def print_scores(days: dict[date, Scenario], policies: list[Policy], simulations: int) -> None:
+def print_scores(days: dict[date, PushbackScenario], policies: list[Policy], simulations: int) -> None:
     scores = score(days, policies, FOUR_MINUTES, simulations, WORKERS)
     queues_min = [scores.waits[name].sum() / 60 / len(days) for name in ("observed_queue_s", "queue_s")]
     print(

@@ -12,7 +12,7 @@ from taxitrace.airport.model import Airport
 from taxitrace.common.errors import UserError
 from taxitrace.pushback.fit import fit_model
 from taxitrace.pushback.model import Model, flights_of
-from taxitrace.pushback.scenario import Scenario, build_scenario
+from taxitrace.pushback.scenario import PushbackScenario, build_scenario
 from taxitrace.pushback.settings import PushbackSettings
 from taxitrace.runway.log_fit import fit_logged_runways
 from taxitrace.runway.logged_flights import with_logged
@@ -116,7 +116,7 @@ def day_scenarios(
     minutes: tuple[int, int] | None,
     settings: PushbackSettings,
     rules: Rulebook,
-) -> dict[date, Scenario]:
+) -> dict[date, PushbackScenario]:
     """Only the take-offs within `minutes` of the local clock are kept."""
     airport, movements, model = seen.airport, seen.movements, seen.model(settings, rules)
     local = pl.col("runway_time").dt.convert_time_zone(airport.timezone)

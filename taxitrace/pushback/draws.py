@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import gammaincinv, ndtri
 
 from taxitrace.common.arrays import FloatArray, IntArray
-from taxitrace.pushback.scenario import Scenario, closures
+from taxitrace.pushback.scenario import PushbackScenario, closures
 from taxitrace.pushback.state import NONE, NOTICE_S, UPDATE_S, Draws
 
 # The streams of one seed.
@@ -31,7 +31,7 @@ def generator(seed: int, stream: int, *place: int) -> np.random.Generator:
     return np.random.default_rng([seed, stream, *place])
 
 
-def draw(scenario: Scenario, simulations: int, random: np.random.Generator) -> Draws:
+def draw(scenario: PushbackScenario, simulations: int, random: np.random.Generator) -> Draws:
     settings, timings = scenario.model.settings, scenario.model.timings
     departures, arrivals = scenario.traffic.departures, scenario.traffic.arrivals
 
@@ -58,7 +58,7 @@ def draw(scenario: Scenario, simulations: int, random: np.random.Generator) -> D
     )
 
 
-def as_estimated(scenario: Scenario) -> Draws:
+def as_estimated(scenario: PushbackScenario) -> Draws:
     """One simulation without uncertainty: every estimate is right, and everything takes its mean time."""
     departures, arrivals = scenario.traffic.departures, scenario.traffic.arrivals
     return arrange(
@@ -74,7 +74,7 @@ def as_estimated(scenario: Scenario) -> Draws:
 
 
 def arrange(
-    scenario: Scenario,
+    scenario: PushbackScenario,
     *,
     first_tobt_s: FloatArray,
     tobt_s: FloatArray,

@@ -9,7 +9,7 @@ import numpy as np
 
 from taxitrace.common.arrays import BoolArray, FloatArray
 from taxitrace.pushback.draws import TRAINING, draw, generator
-from taxitrace.pushback.scenario import Scenario
+from taxitrace.pushback.scenario import PushbackScenario
 from taxitrace.pushback.simulator import NO_TSAT, SimulationResult, play
 from taxitrace.pushback.state import Draws
 
@@ -21,7 +21,7 @@ _BATCHES_A_ROUND = 8
 class Race:
     """Every round has new draws and takes the next days in turn. The policies of a round share them."""
 
-    def __init__(self, scenarios: Mapping[date, Scenario], beta: float, pool: Executor) -> None:
+    def __init__(self, scenarios: Mapping[date, PushbackScenario], beta: float, pool: Executor) -> None:
         self._scenarios = list(scenarios.values())
         self._beta, self._pool = beta, pool
         self._settings = self._scenarios[0].model.settings
@@ -57,7 +57,7 @@ class Race:
         return gains_s(scenario, with_fixed_wakes(scenario, draws), reference, rivals, self._beta)
 
 
-def with_fixed_wakes(scenario: Scenario, draws: Draws) -> Draws:
+def with_fixed_wakes(scenario: PushbackScenario, draws: Draws) -> Draws:
     """Keep the sequence of wake groups that the runway has without TSAT, whichever aircraft take its slots.
 
     A hold that swaps two aircraft shortens or lengthens the gaps by luck, for everyone behind them.
@@ -93,7 +93,7 @@ def _standard_errors(rows: FloatArray) -> FloatArray:
 
 
 def gains_s(
-    scenario: Scenario, draws: Draws, reference: FloatArray, rivals: Sequence[FloatArray], beta: float
+    scenario: PushbackScenario, draws: Draws, reference: FloatArray, rivals: Sequence[FloatArray], beta: float
 ) -> tuple[FloatArray, int]:
     """Each rival's r = saved - β delay less the reference's, by simulation, and how many were played.
 
@@ -113,7 +113,7 @@ def gains_s(
     return gains, count
 
 
-def _cost_s(scenario: Scenario, simulated: SimulationResult, beta: float) -> FloatArray:
+def _cost_s(scenario: PushbackScenario, simulated: SimulationResult, beta: float) -> FloatArray:
     """-r, apart from the terms of the run without TSAT, which are the same for every policy."""
     flights = simulated.departures
     to_takeoff_s = flights["takeoff_s"] - scenario.traffic.departures["ready_s"]

@@ -18,14 +18,14 @@ CAUSE = np.dtype([("runway", "i8"), ("arrival", "i8"), ("before_s", "f8"), ("aft
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
+class PushbackScenario:
     model: Model
     traffic: ScenarioArrays
     flights: pl.DataFrame  # a row for each of `traffic.departures`
     causes: Records
 
 
-def build_scenario(flights: pl.DataFrame, model: Model, airport: Airport | None) -> Scenario:
+def build_scenario(flights: pl.DataFrame, model: Model, airport: Airport | None) -> PushbackScenario:
     """`flights` is from `flights_of`. One not seen whole keeps its own taxi time, and is never held."""
     aprons = apron_of_stand(airport, model.settings.apron_m) if airport and airport.stands else {}
     flights = flights.with_columns(
@@ -57,7 +57,7 @@ def build_scenario(flights: pl.DataFrame, model: Model, airport: Airport | None)
         aprons=max(aprons.values(), default=NONE) + 1,
         cancel_below=model.settings.cancel_below,
     )
-    return Scenario(model, traffic, departures, causes)
+    return PushbackScenario(model, traffic, departures, causes)
 
 
 def apron_of_stand(airport: Airport, apron_m: float) -> dict[str, int]:

@@ -14,7 +14,7 @@ from taxitrace.columns.pushback import PUSHBACK_SCORES
 from taxitrace.common.arrays import FloatArray
 from taxitrace.pushback.draws import SCORING, draw, generator
 from taxitrace.pushback.policy import Policy, constant_policy
-from taxitrace.pushback.scenario import Scenario
+from taxitrace.pushback.scenario import PushbackScenario
 from taxitrace.pushback.simulator import NO_TSAT, SimulationResult, play
 
 CONSTANT_BUFFERS_MIN = (0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12)
@@ -43,7 +43,7 @@ class Scores:
 
 
 def score(
-    scenarios: Mapping[date, Scenario],
+    scenarios: Mapping[date, PushbackScenario],
     trained: Sequence[Policy],
     featured: Policy,
     simulations: int,
@@ -85,7 +85,7 @@ def matching_buffer_min(curve: Sequence[tuple[float, float]], saved_s: float) ->
 
 
 def _run(
-    scenarios: Mapping[date, Scenario],
+    scenarios: Mapping[date, PushbackScenario],
     policies: Sequence[Policy],
     featured: int,
     simulations: int,
@@ -104,7 +104,7 @@ def _run(
 
 
 def _run_day(
-    day: date, scenario: Scenario, policies: Sequence[Policy], featured: int, simulations: int
+    day: date, scenario: PushbackScenario, policies: Sequence[Policy], featured: int, simulations: int
 ) -> tuple[Any, pl.DataFrame]:
     totals = np.zeros((len(policies), simulations), _TOTALS)
     means = dict.fromkeys(("queue_s", "tsat_queue_s", "tsat_hold_s", "tsat_delay_s"), np.zeros(1))
@@ -139,7 +139,7 @@ def _add_up(totals: Any, free: SimulationResult, metered: SimulationResult) -> N
     totals["cancelled"] = metered.departures["cancelled"].sum(axis=1)
 
 
-def _describe(policy: Policy, scenarios: Mapping[date, Scenario]) -> dict[str, Any]:
+def _describe(policy: Policy, scenarios: Mapping[date, PushbackScenario]) -> dict[str, Any]:
     if policy.file is None:
         return {"policy": policy.name, "buffer_min": policy.buffer_min}
     return {

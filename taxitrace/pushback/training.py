@@ -14,7 +14,7 @@ from taxitrace.common.arrays import FloatArray
 from taxitrace.pushback.draws import MOVES, generator
 from taxitrace.pushback.policy import AHEAD_STATES, BEHIND_STATES, NEVER, STEPS_MIN, Step, buffer_table_s
 from taxitrace.pushback.race import Race
-from taxitrace.pushback.scenario import Scenario
+from taxitrace.pushback.scenario import PushbackScenario
 from taxitrace.pushback.simulator import NO_TSAT
 
 Steps = tuple[Step, ...]  # f and then g
@@ -35,7 +35,7 @@ class Trained:
 
 
 def train(
-    scenarios: Mapping[date, Scenario],
+    scenarios: Mapping[date, PushbackScenario],
     beta: float,
     workers: int = 1,
     advance: Callable[[], None] = lambda: None,

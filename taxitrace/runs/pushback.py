@@ -14,7 +14,7 @@ from taxitrace.lake.store import Store
 from taxitrace.planning.settings import span_minutes
 from taxitrace.pushback import days
 from taxitrace.pushback.policy import Policy
-from taxitrace.pushback.scenario import Scenario
+from taxitrace.pushback.scenario import PushbackScenario
 from taxitrace.runs.airport import known_layout
 from taxitrace.settings import Settings
 
@@ -39,7 +39,7 @@ def select_days(settings: Settings, span: Range) -> days.Selection:
     return days.select_days(lake, airport_code(lake, settings), span.first, span.last)
 
 
-def scenarios_of(settings: Settings, selection: days.Selection, span: Range) -> dict[date, Scenario]:
+def scenarios_of(settings: Settings, selection: days.Selection, span: Range) -> dict[date, PushbackScenario]:
     return days.day_scenarios(
         _read_days(settings, selection), span.minutes(), settings.pushback, settings.plan.rules
     )
