@@ -45,7 +45,9 @@ def fleet(track, count=3, from_s=0, **columns):
 
 
 def updated(layout, *frames):
-    new = update_map(as_points(pl.concat(frames)), layout, ExtractSettings()).airport
+    update = update_map(as_points(pl.concat(frames)), layout, ExtractSettings())
+    new, known = update.airport, {each.name for each in additions(layout)}
+    assert all(update.aircraft[each.name] >= 3 for each in additions(new) if each.name not in known)
     assert not find_defects(new)
     kept = shapely.union_all(new.edge_lines).buffer(2.5)
     assert shapely.covers(kept, layout.edge_lines).all()

@@ -91,7 +91,7 @@ def missing_runways(sightings: list[Sighting], airport: Airport) -> list[tuple[R
             ends_xy = _ends(uses)
             names = _names(ends_xy, airport, taken)
             taken.update(names)
-            found.append((RawRunway(ends_xy, "/".join(names)), aircraft))
+            found.append((RawRunway(ends_xy, "/".join(sorted(names))), aircraft))
     return found
 
 
