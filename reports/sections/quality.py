@@ -7,6 +7,7 @@ import polars as pl
 from markupsafe import Markup
 
 from taxitrace.analysis.place_names import distinct
+from taxitrace.extract.caveats import UNMAPPED_RUNWAY, WRONG_QUADRANT, caveat_warnings, count_caveats
 from taxitrace.reports import formats, theme
 from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
@@ -151,10 +152,12 @@ def _warnings(day: DayView) -> list[str]:
     faults = []
     if traffic and (partial := traffic["movements"] - traffic["complete"]):
         faults.append(f"{formats.plural(partial, 'movement was', 'movements were')} seen only in part")
-    if traffic and traffic["off_map_m"] >= 1:
+    if traffic and (traffic["off_map_m"] or 0) >= 1:
         faults.append(f"{formats.distance(traffic['off_map_m'])} of taxiing is not on the map")
     if rejected := day.row("reject_totals", reason="all"):
         faults.append(f"{formats.plural(rejected['tracks'], 'track')} showed no landing or take-off")
     if unreadable := day.table("unreadable_rows").height:
         faults.append(f"{formats.plural(unreadable, 'input row')} could not be read")
-    return [f"{formats.listed(faults)}."] if faults else []
+    counts = count_caveats(day.table("movements"), day.table("rejects"))
+    missing = caveat_warnings({name: counts[name] for name in (UNMAPPED_RUNWAY, WRONG_QUADRANT)})
+    return missing + ([f"{formats.listed(faults)}."] if faults else [])

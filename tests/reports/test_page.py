@@ -210,7 +210,7 @@ def test_it_fits_a_phone_and_prints(open_page):
 
 def seen_only_on_the_runway():
     day = MadeDay(1, rename=lambda name: "")
-    unknown = dict.fromkeys(("flight_id", "gate", "route", "aircraft_type", "runway_exit_time"))
+    unknown = dict.fromkeys(("flight_id", "gate", "route", "aircraft_type", "runway_exit_time", "off_map_m"))
     day.rows["movements"][0] |= unknown | {"complete": False, "taxi_distance_m": 0.0, "taxi_time_s": 0.0}
     for table in ("route_legs", "holds", "plans", "plan_points"):
         day.rows[table].clear()
