@@ -75,7 +75,7 @@ def evaluate(
     if format != Format.TABLE:
         print_frame(scores.table.drop("featured").with_columns(simulated=selection.simulated), format)
         return
-    print(printable(f"{about}. Means of a day, with 95% intervals over the random draws.") + "\n")
+    print(printable(f"{about}. A forecast: means of a day, with 95% intervals over the random draws.") + "\n")
     rows = scores.table.to_dicts()
     header = (
         "Policy",
