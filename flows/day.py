@@ -43,7 +43,7 @@ from taxitrace.tasks.queues import queues
 from taxitrace.tasks.report import index, report
 from taxitrace.tasks.verify import verify
 
-_FEW_DAYS = 7  # with no more, starting the workers takes longer than they save
+_FEW_DAYS = 7  # up to so many run one by one, and name each stage as it starts
 
 
 @flow(name="taxitrace-run", persist_result=False, validate_parameters=False)

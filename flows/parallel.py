@@ -19,6 +19,8 @@ K = TypeVar("K")
 
 def run_due(work: Work, workers: Workers) -> None:
     """The days that are due, and then their pages."""
+    if not any(job.inputs().has_tracks for job in work.jobs):
+        workers.use_threads()
     _run(work, workers, "Days", _day, work.due)
     _run(work, workers, "Reports", report, work.pages_due())
 

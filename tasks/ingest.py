@@ -7,6 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from taxitrace.common.errors import UserError
+from taxitrace.common.memory import release_memory
 from taxitrace.common.progress import progress
 from taxitrace.lake.disk import write_record
 from taxitrace.lake.hashes import digest
@@ -50,6 +51,8 @@ def ingest(settings: Settings, layout: Layout, source: SourceFile, force: bool =
     else:
         file = _store(folder, file, read)
     write_record(folder / RECORD_NAME, file)
+    del read
+    release_memory()
     return file
 
 

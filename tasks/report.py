@@ -3,6 +3,7 @@
 import polars as pl
 from prefect.artifacts import create_link_artifact, create_markdown_artifact
 
+from taxitrace.common.memory import release_memory
 from taxitrace.common.progress import progress
 from taxitrace.lake.catalogue import refresh_catalogue
 from taxitrace.lake.disk import locked
@@ -33,6 +34,7 @@ def report(job: Job) -> None:
         if job.force or not page.is_current:
             progress.info("%s: report", job)
             page.write(_render(job.store, result, earlier))
+            release_memory()
     key = "".join(each if each.isalnum() else "-" for each in str(job).lower()).strip("-")
     create_markdown_artifact(_markdown(result.manifest), key=f"{key}-summary", description=str(job))
     create_link_artifact(page.path.as_uri(), f"Report of {job}", key=f"{key}-report", description=str(job))

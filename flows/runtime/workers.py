@@ -19,6 +19,7 @@ from taxitrace.settings import OrchestrationSettings
 
 K = TypeVar("K")
 _ATTEMPTS = 3
+_MOST_THREADS = 4  # more would only wait for the interpreter's lock
 _CONNECT_LIMIT_S = 15
 _WORKER_LIMIT_S = 60
 
@@ -39,6 +40,13 @@ class Workers:
             for child in multiprocessing.active_children():
                 child.kill()
         self._stop()
+
+    def use_threads(self) -> None:
+        """For light work that is mostly compiled code. A process needs half a gigabyte of libraries."""
+        if not self._settings.dask:
+            self._stop()
+            count = min(self._settings.workers or available_cores(), _MOST_THREADS)
+            self._runner = self._stack.enter_context(ThreadPoolTaskRunner(max_workers=count))
 
     def run(self, task: Task[..., Any], calls: Mapping[K, dict[str, Any]]) -> Iterator[tuple[K, Any]]:
         """Each call's key with its result or its exception, as they finish.

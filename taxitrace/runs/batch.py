@@ -96,7 +96,10 @@ class Batch(Work):
 
     def _find_jobs(self, layout: Layout) -> list[Job]:
         if not layout.has_map and not self._has_a_log(layout):
-            raise no_map_error(layout.code)
+            raise UserError(
+                f"{no_map_error(layout.code)}\nIf the inbox has a flight log, its columns were not "
+                "recognised. `taxitrace run --flights FILE` shows how to name them."
+            )
         self._register(layout)
         days, jobs = self._days(layout), []
         for day in days:
