@@ -14,7 +14,7 @@ from taxitrace.simulate.traffic import DEFAULT_DAY, simulate
 from taxitrace.taxi.model.rulebook import Rulebook
 from taxitrace.traffic.unimpeded import fit_unimpeded
 
-DAYS = 20
+DAYS = 80
 END = logs.START + dt.timedelta(days=DAYS)
 EXACT = logs.queueing_log(DAYS)
 FORMS = {"exact": EXACT, "cut": logs.to_the_minute(EXACT), "rounded": logs.to_the_minute(EXACT, "round")}
