@@ -28,6 +28,7 @@ _ON_RUNWAY_M = 25.0
 # Misfits are in metres of unseen taxiing.
 _BESIDE_AXIS_MISFIT = 0.15
 _BEHIND_MISFIT = 0.3
+_OFF_COURSE_MISFIT = 1000.0  # for not flying along the extended axis, which hardly happens by chance
 _CLEAR_LEAD_M = 150.0
 
 _MAX_SILENCE_S = 420.0  # time enough to fly round to any runway
@@ -111,7 +112,11 @@ def _flight_misfit(
     """A flight is likelier near the runway's axis, and beyond the end that it took off or landed over."""
     along_m, left_m = site.runway_frame(direction, positions.xy[[flying]])
     behind_m = max(0.0, float(_room_m(direction, along_m, way)[0]))
-    return float(_BESIDE_AXIS_MISFIT * abs(left_m[0]) + _BEHIND_MISFIT * behind_m)
+    is_aligned = (
+        positions.velocity[flying] @ direction.heading_xy >= _ALIGNED_COSINE * positions.speed_m_s[flying]
+    )
+    off_course = _OFF_COURSE_MISFIT * (abs(left_m[0]) > _ON_RUNWAY_M or not is_aligned)
+    return float(_BESIDE_AXIS_MISFIT * abs(left_m[0]) + _BEHIND_MISFIT * behind_m + off_course)
 
 
 def _room_m(direction: RunwayDirection, along_m: FloatArray, way: int) -> FloatArray:
