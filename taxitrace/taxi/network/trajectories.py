@@ -56,7 +56,7 @@ def to_trajectory(surface: Surface, routing: RoutingConstraints, timed_path: Tim
     vertices: list[Any] = [time_s[used], xy[used], phase[used], edge[used]]
     if flight.exit and flight.exit.turn:
         offset_m, after_s = flight.exit.turn
-        turning = flight.runway_s + after_s, direction.point_at(offset_m), _RUNWAY, OFF_MAP
+        turning: tuple[Any, ...] = flight.runway_s + after_s, direction.point_at(offset_m), _RUNWAY, OFF_MAP
         vertices = [
             np.insert(values, 1, each, axis=0) for values, each in zip(vertices, turning, strict=True)
         ]
