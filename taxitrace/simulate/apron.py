@@ -8,8 +8,9 @@ from scipy.spatial.distance import cdist
 
 from taxitrace.airport.model import Airport
 from taxitrace.common.aircraft import aircraft_facts
-from taxitrace.common.arrays import BoolArray, FloatArray
+from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.simulate.pattern import Pattern
+from taxitrace.simulate.state import NONE
 
 _OVERLAP_M = 32.0  # stands closer than this hold one aircraft between them
 _VACATING_S = 120.0  # from an off-block to the touchdown of the stand's next aircraft
@@ -74,6 +75,18 @@ class Apron:
 
     def leave(self, aircraft: Aircraft, off_block_s: float) -> None:
         self._free_from_s[aircraft.stand], self._ready_s[aircraft.stand] = off_block_s + _VACATING_S, np.inf
+
+    def previous_on_stand(self, aircraft: list[Aircraft], departs: BoolArray) -> IntArray:
+        """By movement, in the order booked: a departure's own arrival, or the stand's last departure."""
+        last = np.full(len(self._apart_m), NONE)
+        previous, arrivals = np.full(len(aircraft), NONE), dict[int, int]()
+        for at, each in enumerate(aircraft):
+            if departs[at]:
+                previous[at] = arrivals.get(each.number, NONE)
+                last[self._apart_m[each.stand] < _OVERLAP_M] = at
+            else:
+                previous[at], arrivals[each.number] = last[each.stand], at
+        return previous
 
     def _draw(self, weights: FloatArray) -> int | None:
         total = weights.cumsum()

@@ -1,5 +1,6 @@
 """The customary routes between stands and runways. They take no notice of the traffic of the moment."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,16 +12,19 @@ from taxitrace.airport.model import Airport, EdgeKind
 from taxitrace.airport.turns import find_turns
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
 from taxitrace.simulate.winds import RunwaysInUse
+from taxitrace.traffic.customary import Configuration
 
 # Costs are in metres of taxiway.
 _KIND_FACTOR = {EdgeKind.APRON: 1.25, EdgeKind.RAPID_EXIT: 1.5}
 _RIGHT_ANGLE_M = 50.0
 _CROSSING_M = 350.0
 _SLOW_EXIT_M = 500.0
-_LONGER_ROLL_FACTOR = 2.0
 _RUNWAY_GIVEN_UP_FACTOR = 1.5
 _AGAINST_FLOW_FACTOR = 3.0
 _AGAINST_RULE_FACTOR = 5.0
+_UNSEEN_FACTOR = 2.0
+_WORSE_EXIT_M = 1200.0  # an exit that costs this much more than the best is not taken
+_MOST_EXITS = 4
 
 _FULL_LENGTH_M = 150.0  # an entry this near the first one is as good
 _USUAL_LANDING_M = 1700.0
@@ -29,7 +33,7 @@ _SAMPLED_STANDS = 30
 
 
 @dataclass(frozen=True, eq=False)
-class Route:
+class TaxiRoute:
     access: Access
     arcs: list[int]  # in the order driven
 
@@ -57,8 +61,10 @@ class Routes:
         access: dict[str, RunwayAccess],
         runways: RunwaysInUse,
         one_way_deg: dict[str, float],
+        customary: Sequence[Configuration] = (),
     ) -> None:
-        self.airport, self._access = airport, access
+        """Where `customary` knows a runway, its traffic prefers the arcs that were seen in use with it."""
+        self.airport, self._access, self._customary = airport, access, customary
         self._kinds = np.repeat([edge.kind.value for edge in airport.edges], 2)
         self._turns = find_turns(airport)
         self._allowed = self._allowed_turns()
@@ -70,20 +76,27 @@ class Routes:
 
     def reaches(self, kind: str, runway: str) -> BoolArray:
         """By stand."""
+        if (kind, runway) not in self._trees:
+            self._trees[kind, runway] = self._grow(kind, runway, self._plain_costs_m({}))
         return np.asarray(np.isfinite(self._trees[kind, runway].cost_m).any(axis=0))
 
-    def arrival(self, runway: str, stand: int, landing_m: float) -> Route:
-        """By an early exit of those at least `landing_m` down the runway, or else by the last."""
+    def arrivals(self, runway: str, stand: int, landing_m: float) -> list[TaxiRoute]:
+        """By the best exit at least `landing_m` down the runway, or else the last, and by a few beyond it."""
         trees = self._trees["arrival", runway]
-        offset_m, cost_m = np.array([access.offset_m for access in trees.accesses]), trees.cost_m[:, stand]
-        cost_m = (
-            cost_m + _LONGER_ROLL_FACTOR * offset_m + [_SLOW_EXIT_M * (not a.rapid) for a in trees.accesses]
-        )
-        too_early = offset_m < min(landing_m, offset_m[np.isfinite(cost_m)].max() - _FULL_LENGTH_M)
-        best = int(np.where(too_early, np.inf, cost_m).argmin())
-        return Route(trees.accesses[best], trees.arcs_from_stand(best, stand)[::-1])
+        offset_m, taxi_m = np.array([access.offset_m for access in trees.accesses]), trees.cost_m[:, stand]
+        taxi_m = taxi_m + [_SLOW_EXIT_M * (not access.rapid) for access in trees.accesses]
+        from_m, chosen = min(landing_m, offset_m[np.isfinite(taxi_m)].max() - _FULL_LENGTH_M), list[int]()
+        while len(chosen) < _MOST_EXITS:
+            usable = (offset_m >= from_m) & (
+                taxi_m < (taxi_m[chosen[0]] if chosen else np.inf) + _WORSE_EXIT_M
+            )
+            if not usable.any():
+                break
+            chosen.append(int(np.where(usable, taxi_m + offset_m, np.inf).argmin()))
+            from_m = offset_m[chosen[-1]] + _FULL_LENGTH_M
+        return [TaxiRoute(trees.accesses[each], trees.arcs_from_stand(each, stand)[::-1]) for each in chosen]
 
-    def departure(self, runway: str, stand: int, takeoff_m: float, hurried: bool = False) -> Route:
+    def departure(self, runway: str, stand: int, takeoff_m: float, hurried: bool = False) -> TaxiRoute:
         """By an entry with `takeoff_m` ahead, or else the first. Only the hurried like a short run."""
         trees = self._trees["departure", runway]
         offset_m, cost_m = np.array([access.offset_m for access in trees.accesses]), trees.cost_m[:, stand]
@@ -91,7 +104,7 @@ class Routes:
         too_late = offset_m > max(spare_m, offset_m[np.isfinite(cost_m)].min() + _FULL_LENGTH_M)
         cost_m = cost_m + (0.0 if hurried else _RUNWAY_GIVEN_UP_FACTOR) * offset_m
         best = int(np.where(too_late, np.inf, cost_m).argmin())
-        return Route(trees.accesses[best], trees.arcs_from_stand(best, stand))
+        return TaxiRoute(trees.accesses[best], trees.arcs_from_stand(best, stand))
 
     def arc_behind(self, arc: int) -> int | None:
         """The taxiway or apron arc that leads most nearly straight into this one."""
@@ -122,7 +135,11 @@ class Routes:
         for flow in flows * 2:
             others = sum(use.values()) - use[flow]
             against = others.reshape(-1, 2)[:, ::-1].ravel() > others
-            self._trees[flow] = self._grow(*flow, plain_m * np.where(against, _AGAINST_FLOW_FACTOR, 1.0))
+            factor = np.where(against, _AGAINST_FLOW_FACTOR, 1.0)
+            if seen := [arc for each in self._customary if flow[1] in each.runways for arc in each.arcs]:
+                factor *= _UNSEEN_FACTOR
+                factor[seen] = 1.0
+            self._trees[flow] = self._grow(*flow, plain_m * factor)
             use[flow] = self._use(*flow)
 
     def _plain_costs_m(self, one_way_deg: dict[str, float]) -> FloatArray:
@@ -165,5 +182,5 @@ class Routes:
             if kind == "departure":
                 use[self.departure(runway, stand, _USUAL_TAKEOFF_M).arcs] += 1 / len(sample)
             else:
-                use[self.arrival(runway, stand, _USUAL_LANDING_M).arcs] += 1 / len(sample)
+                use[self.arrivals(runway, stand, _USUAL_LANDING_M)[0].arcs] += 1 / len(sample)
         return use

@@ -21,6 +21,11 @@ def roll_s(wake_group: str, distance_m: float, end_mps: float) -> float:
     return braking_s + (distance_m - braking_m(wake_group, end_mps)) / _ROLLING_MPS
 
 
+def even_roll_s(wake_group: str, distance_m: float, end_mps: float) -> float:
+    """As `roll_s`, for a pilot who brakes evenly all the way to the exit."""
+    return 2 * distance_m / (_TOUCHDOWN_MPS[wake_group] + end_mps)
+
+
 def firm_stop(wake_group: str) -> tuple[float, float]:
     """The distance and the time from touchdown to a stop, before a backtrack."""
     stop_s = _TOUCHDOWN_MPS[wake_group] / _FIRM_BRAKING_MPS2
