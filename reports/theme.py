@@ -27,6 +27,7 @@ CSS_VARIABLES = {
     "observed": OBSERVED,
     "replay": REPLAY,
     "planned": PLANNED,
+    "simulated": PLANNED,
     "arrival": ARRIVAL,
     "departure": DEPARTURE,
     "font": FONT,

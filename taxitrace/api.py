@@ -16,6 +16,7 @@ from taxitrace.common.errors import UserError
 from taxitrace.extract.caveats import caveat_warnings, count_caveats
 from taxitrace.extract.extraction import extract
 from taxitrace.files.faults import summarise
+from taxitrace.forecast.forecast import DEFAULT_RUNS
 from taxitrace.lake.disk import write_whole
 from taxitrace.lake.reader import Lake, open_lake
 from taxitrace.logs.read import read_flights
@@ -23,9 +24,11 @@ from taxitrace.planning.calibrate import calibrate_day
 from taxitrace.planning.closures.findings import WhatIf
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.listed.plan import plan_list
+from taxitrace.reports.forecast import own_error, render_forecast
 from taxitrace.reports.listed_plan import render_listed_plan
 from taxitrace.reports.period.report import PeriodReport, write_period_report
 from taxitrace.reports.whatif import render_whatif
+from taxitrace.runs.forecast import forecast_list
 from taxitrace.runs.period import find_periods
 from taxitrace.runs.whatif import assess_day
 from taxitrace.settings import load_settings
@@ -38,6 +41,7 @@ __all__ = [
     "UserError",
     "WhatIf",
     "extract_movements",
+    "forecast_flights",
     "load_airport",
     "open_lake",
     "plan_flights",
@@ -105,10 +109,9 @@ def plan_flights(
     `page` is a file to write. `settings` override those of `[plan]` in the settings file.
     """
     chosen = load_settings(None if config is None else Path(config), plan=settings)
-    paths = [Path(each).expanduser() for each in ([flights] if isinstance(flights, str | Path) else flights)]
     found = plan_list(
         airport,
-        read_flights(paths, airport.timezone, chosen.flights, airport=airport.code, date=date),
+        read_flights(_paths(flights), airport.timezone, chosen.flights, airport=airport.code, date=date),
         chosen.plan,
     )
     for note in found.notes:
@@ -116,6 +119,36 @@ def plan_flights(
     if page is not None:
         write_whole(Path(page).expanduser().absolute(), render_listed_plan(found).encode())
     return _public(found.tables)
+
+
+def forecast_flights(
+    flights: str | Path | Iterable[str | Path],
+    airport: str | Path,
+    *,
+    runs: int = DEFAULT_RUNS,
+    seed: int = 0,
+    date: dt.date | None = None,
+    page: str | Path | None = None,
+    lake: str | Path | None = None,
+    config: str | Path | None = None,
+) -> dict[str, pl.DataFrame]:
+    """Forecast a flight list's taxi times. Gives `flights`, `hours`, `left_out` and the model's `scores`.
+
+    `airport` is a code or a layout file. `page` is a file to write. What was assumed comes as a warning.
+    """
+    settings = load_settings(
+        None if config is None else Path(config), airport=str(airport), lake=lake and Path(lake).expanduser()
+    )
+    found = forecast_list(settings, _paths(flights), date, runs, seed)
+    warnings.warn(" ".join([found.basis, *own_error(found), *found.notes]), stacklevel=2)
+    if page is not None:
+        write_whole(Path(page).expanduser().absolute(), render_forecast(found).encode())
+    tables = {"flights": found.forecast.flights, "hours": found.forecast.hours, "left_out": found.left_out}
+    return tables | {"scores": found.scores}
+
+
+def _paths(given: str | Path | Iterable[str | Path]) -> list[Path]:
+    return [Path(each).expanduser() for each in ([given] if isinstance(given, str | Path) else given)]
 
 
 def report_period(

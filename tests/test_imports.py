@@ -19,7 +19,7 @@ reports
 runs
 lake
 settings
-planning
+forecast planning
 analysis capacity pushback
 runway
 taxi

@@ -55,7 +55,8 @@ _ADVICE = {
     "unreadable_time": "Write times as 0930, 09:30 or 2024-05-13 09:30.",
     "other_airport": "Check --airport.",
 }
-_EXPECTED = ("cancelled", "diverted", "totals", "repeated_header", "comment")
+NO_FLIGHT = ("totals", "repeated_header", "comment")  # reasons for rows that are no flight at all
+_EXPECTED = ("cancelled", "diverted", *NO_FLIGHT)
 
 
 class NotALogError(FileError):
@@ -77,10 +78,12 @@ def read_flights(
     *,
     airport: str | None = None,
     date: dt.date | None = None,
+    starts_only: bool = False,
 ) -> FlightList:
     """`timezone` is the airport's, and `date` serves the times that have none.
 
     With the `airport`'s code, a row's origin and destination can show its kind.
+    With `starts_only`, a take-off or in-block time that cannot be read is left empty.
     """
     frames, notes = [], []
     files = log_files(paths)
@@ -88,7 +91,7 @@ def read_flights(
         is_namesake = sum(each.name == path.name for each in files) > 1
         with reading(path):
             for rows, said in read_file(
-                path, str(path) if is_namesake else path.name, timezone, settings, airport, date
+                path, str(path) if is_namesake else path.name, timezone, settings, airport, date, starts_only
             ):
                 frames.append(rows)
                 notes += said
@@ -149,7 +152,13 @@ def describe_set_aside(set_aside: pl.DataFrame) -> list[str]:
 
 
 def read_file(
-    path: Path, name: str, timezone: str, settings: FlightSettings, airport: str | None, date: dt.date | None
+    path: Path,
+    name: str,
+    timezone: str,
+    settings: FlightSettings,
+    airport: str | None,
+    date: dt.date | None,
+    starts_only: bool = False,
 ) -> Iterator[tuple[pl.DataFrame, list[str]]]:
     """The rows and the notes of each sheet or packed file that is a log."""
     tables = list(
@@ -171,7 +180,12 @@ def read_file(
         require_distinct(table.header, columns)
         whole_name = f"{path.name}/{table.part}"
         context = Context(
-            timezone, settings, _codes(airport), date_in_name(whole_name) or date, _kind_in(whole_name)
+            timezone,
+            settings,
+            _codes(airport),
+            date_in_name(whole_name) or date,
+            _kind_in(whole_name),
+            starts_only,
         )
         rows = read_movements(table, columns, context)
         paste = lines_to_paste(table.header, columns, table.column)

@@ -32,6 +32,7 @@ class Context:
     codes: tuple[str, ...]  # the airport's ICAO and IATA codes, where they are known
     day: dt.date | None  # for times with no date
     kind: str | None  # from the name of the file or sheet
+    starts_only: bool = False  # a fault in a take-off or in-block time sets no row aside
 
 
 def read_movements(table: TextTable, columns: LogColumns, context: Context) -> pl.DataFrame:
@@ -149,7 +150,7 @@ class _Reader:
         cells = [self._cell(own, shared) for own, shared in _TIMES_OF[kind].items()]
         instants = [pl.col(name) for name in ("first_s", "second_s", "scheduled_s")]
         has_no_actual = cells[0].is_null() & cells[1].is_null()
-        counts = (pl.lit(True), pl.lit(True), has_no_actual)
+        counts = (pl.lit(True), pl.lit(not self._context.starts_only), has_no_actual)
 
         def first_cell(*tests: pl.Expr) -> pl.Expr:
             return pl.coalesce(

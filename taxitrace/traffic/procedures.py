@@ -1,8 +1,9 @@
 """How an airport is worked: the fleet's motion, the runway model and the customary network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from taxitrace.traffic.customary import Configuration
+from taxitrace.traffic.habits import Habits
 from taxitrace.traffic.motion import Fit
 from taxitrace.traffic.runway_model import RunwayModel
 from taxitrace.traffic.unimpeded import UnimpededTime
@@ -16,3 +17,4 @@ class Procedures:
     runway_model: RunwayModel
     configurations: tuple[Configuration, ...]
     unimpeded: tuple[UnimpededTime, ...] = ()  # from flight logs
+    habits: Habits = field(default_factory=Habits)

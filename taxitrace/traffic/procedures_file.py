@@ -20,12 +20,13 @@ from taxitrace.common.section import Section
 from taxitrace.common.toml_files import Keys, key_name, place_of, read_toml, validated
 from taxitrace.traffic.carry_over import carry_over
 from taxitrace.traffic.customary import MIN_AIRCRAFT, Configuration, widest_m
+from taxitrace.traffic.habits import Habits
 from taxitrace.traffic.motion import Fit, Motion
 from taxitrace.traffic.procedures import Procedures
 from taxitrace.traffic.runway_model import RunwayModel, Spacing
 from taxitrace.traffic.unimpeded import LONGEST_TAXI_S, UnimpededTime
 
-FORMAT = 2  # 1 had no unimpeded times, and did not name its layout
+FORMAT = 2  # 1 had no unimpeded times and no [simulator], and did not name its layout
 _LEAST_KEPT_SHARE = 0.8
 _AGAIN = "Run `taxitrace learn` again, or delete the file."
 _START_OVER = "Delete the file, renew the days with `taxitrace backfill`, and run `taxitrace learn` again."
@@ -80,6 +81,7 @@ class _File(Section):
     motion_samples: dict[str, NonNegativeInt] = Field(default_factory=dict)
     runways: _Runways
     logged: _Logged = _Logged()
+    simulator: Habits = Habits()
     configurations: tuple[_Configuration, ...] = ()
 
 
@@ -97,10 +99,15 @@ def _read(path: Path) -> _File:
 
 def read_runway_use(path: Path, airport: Airport) -> tuple[RunwayModel | None, tuple[UnimpededTime, ...]]:
     """The parts that an airport with no layout has too: the runway model and the unimpeded times."""
+    learned = read_any_procedures(path, airport)
+    return (learned.runway_model, learned.unimpeded) if learned else (None, ())
+
+
+def read_any_procedures(path: Path, airport: Airport) -> Procedures | None:
+    """As `read_procedures`, but a file or an airport with no routes gives the rest."""
     if not path.is_file():
-        return None, ()
-    learned = (airport.edges and read_procedures(path, airport)) or _without_routes(_read(path))
-    return learned.runway_model, learned.unimpeded
+        return None
+    return (read_procedures(path, airport) if airport.edges else None) or _without_routes(_read(path))
 
 
 def read_procedures(path: Path, airport: Airport) -> Procedures | None:
@@ -171,6 +178,7 @@ def _without_routes(file: _File) -> Procedures:
         RunwayModel(spacings, file.runways.crossing_clear_s, file.runways.crossing_samples),
         (),
         tuple(UnimpededTime(**each.model_dump()) for each in file.logged.unimpeded),
+        file.simulator,
     )
 
 
@@ -229,6 +237,7 @@ def procedures_text(procedures: Procedures, airport: Airport, days: Sequence[dat
         "]",
         "",
         *_logged_lines(procedures.unimpeded),
+        *_simulator_lines(procedures.habits),
         "# The customary network of each runway configuration. A line is an edge of the layout,",
         "# along (+) or against (-) its line. It has the largest wingspan that uses the edge,",
         "# and the largest that comes onto it after each other edge.",
@@ -251,6 +260,22 @@ def _logged_lines(times: Sequence[UnimpededTime]) -> list[str]:
         "",
     ]
     return lines if times else []
+
+
+def _simulator_lines(habits: Habits) -> Iterator[str]:
+    written = habits.model_dump(mode="json", exclude_none=True)
+    tables = {
+        "scores": "The error of a trial fit on the days `kept_out`. The rest is fitted to all days.",
+        "runways": "From flight logs: the waits that the queue does not explain, by local hour.",
+        "uses": "For flights that come with no runway or no stand.",
+    }
+    yield from ("# What only `taxitrace forecast` reads.", "[simulator]")
+    yield f"day_spread = {habits.day_spread}  # of a runway's delays, from one day to the next"
+    yield f"kept_out = [{', '.join(written['kept_out'])}]"
+    for name, comment in tables.items():
+        yield from (f"# {comment}", f"{name} = [", *(f"  {_inline(row)}," for row in written[name]), "]")
+    yield from ("", "# Equally likely values. An empty list stands for a default.", "[simulator.scatter]")
+    yield from (*(f"{name} = {values}" for name, values in written["scatter"].items()), "")
 
 
 def _direction_lines(airport: Airport, configuration: Configuration) -> Iterator[str]:

@@ -7,15 +7,13 @@ import polars as pl
 from taxitrace.airport.model import Airport
 from taxitrace.columns import all_tables
 from taxitrace.columns.plans import PLAN_POINTS, PLAN_RUNS, PLANS, UNPLANNED
-from taxitrace.logs.read import FlightList
+from taxitrace.logs.read import NO_FLIGHT, FlightList
 from taxitrace.planning.day import plan_tables
 from taxitrace.planning.listed.demand import ListedProblem, listed_problem
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.checker import verify
 from taxitrace.taxi.model.plan import Plan
 from taxitrace.taxi.planners.solve import solve
-
-_NO_FLIGHT = ("totals", "repeated_header", "comment")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +34,7 @@ def plan_list(airport: Airport, read: FlightList, settings: PlanSettings) -> Lis
     plans = plans.with_columns(gate_hold_s=(pl.col("gate_hold_s") - pl.col("lead_s")).clip(0).round(6)).drop(
         "lead_s"
     )
-    unread = read.set_aside.filter(~pl.col("reason").is_in(_NO_FLIGHT)).select(
+    unread = read.set_aside.filter(~pl.col("reason").is_in(NO_FLIGHT)).select(
         scenario=pl.lit(scenario),
         movement_id=pl.format("{} line {}", "source", "line"),
         reason=pl.format("its row was set aside as {}", "reason"),
