@@ -59,8 +59,7 @@ def _pilots(
     whole = seen.filter(pl.col("block_time_source") == "tracks", ~pl.col("de_iced")).drop_nulls(
         ["taxi_s", "runway"]
     )
-    trips = find_trips(model, whole)[1]
-    ways = [trip.ways[0] if isinstance(trip, Trip) else None for trip in trips]
+    times_s = [_alone_s(model, trip) for trip in find_trips(model, whole)[1]]
     stood_s = pl.sum_horizontal(
         "pushback_s",
         "engine_start_s",
@@ -72,12 +71,8 @@ def _pilots(
         "stand_wait_s",
         "unexplained_s",
     )
-    whole = whole.with_columns(
-        way_s=pl.Series([way and way.unimpeded_s[-1] for way in ways], dtype=pl.Float64),
-        fixed_s=pl.Series(
-            [way and way.landing_s and way.landing_s + model.motion.parking_s for way in ways],
-            dtype=pl.Float64,
-        ),
+    whole = whole.hstack(
+        pl.DataFrame(times_s, {"way_s": pl.Float64, "fixed_s": pl.Float64}, orient="row")
     ).with_columns(pace=(pl.col("taxi_s") - stood_s - pl.col("fixed_s")) / pl.col("way_s"))
     found = {
         name: _tenths(whole.filter(kind="departure")[name].clip(0, LONGEST_TAXI_S))
@@ -93,6 +88,14 @@ def _pilots(
         found[f"{kind}_pace"] = _tenths(own.select(weighted).to_series(), 3)
         found[f"{kind}_stop_s"] = _tenths(own["unexplained_s"].clip(0, LONGEST_TAXI_S))
     return found
+
+
+def _alone_s(model: AirportModel, trip: Trip | str) -> tuple[float | None, float | None]:
+    """The mean time along the trip's ways, and that of its landing and parking, which no pace changes."""
+    if isinstance(trip, str):
+        return None, None
+    way_s, landing_s = trip.shares() @ [(way.unimpeded_s[-1], way.landing_s) for way in trip.ways]
+    return way_s, 0.0 if trip.departs else landing_s + model.motion.parking_s
 
 
 def _queues(model: AirportModel, movements: pl.DataFrame) -> dict[str, object]:

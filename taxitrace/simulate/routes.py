@@ -137,8 +137,9 @@ class Routes:
             against = others.reshape(-1, 2)[:, ::-1].ravel() > others
             factor = np.where(against, _AGAINST_FLOW_FACTOR, 1.0)
             if seen := [arc for each in self._customary if flow[1] in each.runways for arc in each.arcs]:
-                factor *= _UNSEEN_FACTOR
-                factor[seen] = 1.0
+                is_seen = np.isin(np.arange(len(factor)), seen)
+                factor[is_seen & ~is_seen[np.arange(len(factor)) ^ 1]] = 1.0  # it is one-way by custom
+                factor[~is_seen] *= _UNSEEN_FACTOR
             self._trees[flow] = self._grow(*flow, plain_m * factor)
             use[flow] = self._use(*flow)
 

@@ -26,6 +26,12 @@ class Trip(NamedTuple):
     wingspan_m: float
     ways: Sequence[Way]  # a landing's are in order down the runway
 
+    def shares(self) -> FloatArray:
+        """How often each way is taken on an empty airport, where braking alone decides."""
+        braking_m = landing.braking_m(self.wake_group, landing.RAPID_TURN_OFF_MPS)
+        room = [(way.offset_m - landing.TOUCHDOWN_M) / braking_m for way in self.ways[:-1]]
+        return np.diff(np.interp(room, LANDING_SPREAD, (0, 1)), prepend=0, append=1)
+
 
 class LockedUpError(RuntimeError):
     """No aircraft could move any more. The claims rule that out, so it is a bug."""

@@ -194,6 +194,7 @@ def test_each_half_of_orlys_afternoon_from_the_other(shared_data):
     tables = experiments.analysed(
         airport, extracted(airport, [shared_data / "orly/adsb-2021-10-07.csv.gz"])
     ).tables
-    totals = forecasts.by_halves(airport, tables).group_by("kind").agg(pl.sum("seen_s", "forecast_s"))
-    assert totals.height == 2
-    assert totals["forecast_s"].to_numpy() == pytest.approx(totals["seen_s"].to_numpy(), rel=0.1)
+    share = pl.sum("forecast_s") / pl.sum("seen_s")
+    shares = dict(forecasts.by_halves(airport, tables).group_by("kind").agg(share).rows())
+    assert shares["departure"] == pytest.approx(1, abs=0.1)
+    assert shares["arrival"] == pytest.approx(1, abs=0.15)  # the halves land on different runways
