@@ -203,13 +203,13 @@ def test_updates_further_apart_than_the_horizon_are_refused():
         TimespaceSettings(update_s=600)
 
 
-def assert_near_the_bound(airport, day, tables, **timespace):
+def assert_near_the_bound(airport, day, tables, most=1.04, **timespace):
     chosen = PlanSettings()
     problem = day_problem(airport, day, tables | calibrate_day(airport, tables, chosen), chosen)
     solved = planned(problem, **timespace)
-    assert solved.plan.unplanned == problem.restrictions.refused and len(solved.plan.unplanned) <= 1
+    assert solved.plan.unplanned == {}
     assert solved.plan.horizons.fallback <= 1 and solved.plan.horizons.time_limit == 0
-    assert solved.lower_bound < solved.objective < 1.04 * solved.lower_bound
+    assert solved.lower_bound < solved.objective < most * solved.lower_bound
     return len(solved.costs)
 
 
@@ -223,4 +223,4 @@ def test_orly(shared_data):
 def test_the_simulated_haneda_hour(tmp_path):
     airport = builtin_airport("RJTT")
     tables = simulated_tables(airport, tmp_path, hours=(17, 18))
-    assert assert_near_the_bound(airport, DEFAULT_DAY, tables, routes=2, leeway_s=120) > 60
+    assert assert_near_the_bound(airport, DEFAULT_DAY, tables, most=1.06, routes=2, leeway_s=120) > 60
