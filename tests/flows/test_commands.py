@@ -114,6 +114,7 @@ def test_the_schedule_fires_and_the_ui_shows_stages_and_artifacts(served):
     assert project.rows("select day, movements from trends") == [(served.yesterday, MOVEMENTS)]
 
     stages = {"airport", "ingest", *(stage.step for stage in STAGES), "publish", "report", "index"}
+    stages -= {"log", "queues"}  # only a day with a flight log has these
     wait_until(lambda: stages <= {run["name"].split("-")[0] for run in served.post("/task_runs/filter")}, 1)
     artifacts = {each["key"]: each["data"] for each in served.post("/artifacts/filter") if each["key"]}
     key = f"{AIRPORT.code.lower()}-{served.yesterday}"
