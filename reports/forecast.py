@@ -80,7 +80,7 @@ def own_error(found: ListForecast) -> list[str]:
 def _error(found: ListForecast) -> Content:
     habits = found.forecast.model.procedures.habits
     if not habits.scores:
-        body = Markup("<p>{}</p>").format(_UNPROVED)
+        body = Markup("<p>{}</p>").format(_UNPROVED.partition(". ")[0] + ".")
         return Content("The model's own error", body, "Error", warnings=[_UNPROVED, *found.notes])
     scores = found.scores.with_columns(pl.col("method").replace("table", "table of means"))
     columns = (
@@ -91,7 +91,7 @@ def _error(found: ListForecast) -> Content:
         Col("bias_s", "Bias", formats.duration),
         Col("error_s", "Error by flight", formats.duration),
         Col("hourly_error_s", "By runway and hour", formats.duration),
-        Col("covered", "Between low and high", formats.percent),
+        Col("covered", "Between low and high", lambda share: formats.percent(share and 100 * share)),
     )
     days = " to ".join(map(formats.long_date, dict.fromkeys(habits.kept_out[:1] + habits.kept_out[-1:])))
     note = (

@@ -82,8 +82,9 @@ def _placed(model: AirportModel, flights: pl.DataFrame, seed: int) -> tuple[pl.D
                 f"Stands that the map lacks, taken as missing: {len(unknown):,}, such as {unknown[0]}."
             )
         flights = flights.with_columns(stand=pl.when(~is_unknown).then("stand"))
-        if flights["stand"].has_nulls() or flights["runway"].has_nulls():
-            uses += [each for each in layout_uses(model) if each.kind not in {use.kind for use in uses}]
+        lacking = flights.filter(pl.col("stand").is_null() | pl.col("runway").is_null())["kind"]
+        if unlearned := set(lacking) - {each.kind for each in uses}:
+            uses += [each for each in layout_uses(model) if each.kind in unlearned]
     placed = with_usual_places(flights, uses, seed)
     for column in ("runway", "stand"):
         if given := flights[column].null_count() - placed[column].null_count():

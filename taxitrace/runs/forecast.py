@@ -86,7 +86,11 @@ def _best_known(
     for simulated in (simulated_first, not simulated_first):
         path, kind = Store.at(settings.lake).procedures(airport.code, simulated), "simulated " * simulated
         if procedures := read_any_procedures(path, airport):
-            return procedures, f"It uses the procedures learned from {kind}days, in {path.name}.", simulated
+            return (
+                procedures,
+                f"It uses the learned procedures in {path.name}{', from simulated days' * simulated}.",
+                simulated,
+            )
         if usable := _usable(days, simulated):
             progress.info("Learning from the lake's days. `taxitrace learn` would keep the result.")
             learned = learn_from(settings, usable)

@@ -161,7 +161,9 @@ def test_learn_stores_the_error_of_days_kept_out_and_a_forecast_shows_it(tmp_pat
 
     def forecast_with(said):
         with pytest.warns(UserWarning, match=said):
-            return taxitrace.forecast_flights(listed, "LCY", config=project.config)
+            return taxitrace.forecast_flights(
+                listed, "LCY", page=tmp_path / "page.html", config=project.config
+            )
 
     from_days = forecast_with("lake's days from 2021-03-10 to 2021-03-13")
     command("learn", config)
@@ -170,8 +172,9 @@ def test_learn_stores_the_error_of_days_kept_out_and_a_forecast_shows_it(tmp_pat
     assert stored["kept_out"] == [dt.date(2021, 3, 13)]
     errors_s = {each["method"]: each["error_s"] for each in stored["scores"] if each["kind"] == "departure"}
     assert errors_s["simulator"] < errors_s["table"]
-    from_file = forecast_with("procedures learned from days.*On 1 day kept out")
+    from_file = forecast_with("learned procedures in EGLC.toml.*On 1 day kept out")
     assert all(from_file[name].equals(from_days[name]) for name in ("flights", "hours", "scores"))
+    assert f"{100 * from_file['scores']['covered'][0]:.1f}%" in (tmp_path / "page.html").read_text()
     command("learn", "--to=2021-03-10", config)
     assert forecast_with("unproved")["scores"].is_empty()
 
