@@ -1,9 +1,9 @@
 """A simulated day from CSV to report with the default scenarios, beside another release on the same tracks.
 
-    python benchmarks/whole_day.py --baseline ../release-0.1.0/.venv/bin/taxitrace
+    python benchmarks/whole_day.py --baseline ../release-0.2.0/.venv/bin/taxitrace
     python benchmarks/whole_day.py --airport ../shared/data/layouts/LFPG.apt.dat.gz --movements 1600
 
-Targets: half of release 0.1.0's wall time and 70% of its CPU time; 2 GB in all processes together on the
+Targets: at most 115% of release 0.2.0's wall time; 2 GB in all processes together on the
 second; `--help` in half a second. Run it on an idle machine.
 """
 

@@ -7,5 +7,5 @@ import numpy as np
 Records = Any
 
 
-def record(**fields: str) -> np.dtype[np.void]:
+def record(**fields: Any) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)

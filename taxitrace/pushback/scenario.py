@@ -9,9 +9,10 @@ from scipy.sparse.csgraph import connected_components
 
 from taxitrace.airport.model import Airport
 from taxitrace.common.arrays import FloatArray, IntArray
+from taxitrace.common.records import Records
 from taxitrace.pushback import state
 from taxitrace.pushback.model import Model
-from taxitrace.pushback.state import NONE, Records, ScenarioArrays
+from taxitrace.pushback.state import NONE, ScenarioArrays
 
 # For each runway, the closures that each landing brings.
 CAUSE = np.dtype([("runway", "i8"), ("arrival", "i8"), ("before_s", "f8"), ("after_s", "f8")])

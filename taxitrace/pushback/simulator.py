@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from taxitrace.common.arrays import FloatArray, inner, lengthy
+from taxitrace.common.records import Records
 from taxitrace.pushback import state
 from taxitrace.pushback.state import (
     ASSIGN,
@@ -13,7 +14,6 @@ from taxitrace.pushback.state import (
     NONE,
     UPDATE,
     Draws,
-    Records,
     ScenarioArrays,
     Scratch,
     Surface,

@@ -1,12 +1,10 @@
 """The arrays that the compiled simulator works on. Times are seconds from any one origin."""
 
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from taxitrace.common.arrays import FloatArray, IntArray
+from taxitrace.common.records import Records, record
 
-Records = Any  # a structured array, whose fields compiled code reads as attributes
 NONE = -1
 
 FORESIGHT_S = 3600.0  # a flight is first heard of this long before its estimated time
@@ -17,12 +15,8 @@ NOTICE_S = 1500.0  # and its TSAT is fixed this long before
 UPDATE, ASSIGN, CALL, ARRIVE = range(4)
 
 
-def _record(**fields: str) -> np.dtype[np.void]:
-    return np.dtype(list(fields.items()), align=True)
-
-
 # Sorted by queue. Runways that meet share a queue, which is served first come, first served.
-DEPARTURE = _record(
+DEPARTURE = record(
     ready_s="f8",
     push_s="f8",  # this and the next are means
     taxi_s="f8",
@@ -33,17 +27,17 @@ DEPARTURE = _record(
     apron="i4",  # or NONE
     holdable="?",  # it was seen to leave a stand
 )
-ARRIVAL = _record(
+ARRIVAL = record(
     landing_s="f8",
     to_apron_s="f8",  # a mean
     apron="i4",
     leaver="i4",  # the departure that has to leave its stand first, or NONE
 )
 # No take-off roll begins within one. Sorted by runway and start; each runway's last is at infinity.
-CLOSURE = _record(from_s="f8", to_s="f8", landing_s="f8")
+CLOSURE = record(from_s="f8", to_s="f8", landing_s="f8")
 
 # What the tower knows of a departure. It is all that a policy sees.
-KNOWN = _record(
+KNOWN = record(
     heard_s="f8",  # from when it is in the virtual queue
     place_s="f8",  # its ETOT without any hold, which is its place in that queue
     earliest_s="f8",  # the same, until it leaves its stand
@@ -52,17 +46,17 @@ KNOWN = _record(
     called="?",
     gone="?",
 )
-RUNWAY = _record(last_roll_s="f8", last_wake="i4", closure="i4")  # the first closure not yet passed
-QUEUE = _record(
+RUNWAY = record(last_roll_s="f8", last_wake="i4", closure="i4")  # the first closure not yet passed
+QUEUE = record(
     last_roll_s="f8",
     head="i4",  # in `Board.line`: all before it have gone
     rolled="i4",  # this and the next are in `Surface.taxiing`
     released="i4",
 )
-SLOT = _record(time_s="f8", flight="i4")  # of the virtual queue; a landing's flight is NONE
-WAITING = _record(time_s="f8", flight="i4")
+SLOT = record(time_s="f8", flight="i4")  # of the virtual queue; a landing's flight is NONE
+WAITING = record(time_s="f8", flight="i4")
 
-OUTCOME = _record(
+OUTCOME = record(
     off_block_s="f8",
     queue_s="f8",
     takeoff_s="f8",

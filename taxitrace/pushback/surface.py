@@ -1,7 +1,8 @@
 """What really happens: aprons that hold one aircraft, and runways served first come, first served."""
 
 from taxitrace.common.arrays import inner
-from taxitrace.pushback.state import NONE, Records, ScenarioArrays, Surface, TowerState
+from taxitrace.common.records import Records
+from taxitrace.pushback.state import NONE, ScenarioArrays, Surface, TowerState
 
 
 @inner

@@ -2,7 +2,7 @@
 
 A claim ends where the aircraft can wait without locking the airport up. Say that A *awaits* B if B's claim
 ends on the rest of A's way. No claim may close a circle of aircraft that await each other. So some aircraft
-always awaits nobody, and can go on to its end. This is the banker's algorithm (Dijkstra, 1965).
+always awaits nobody, and can go on to its end. This is the banker's algorithm.
 """
 
 from taxitrace.common.arrays import inner
@@ -13,7 +13,8 @@ STATION_M = 10.0  # the most between two stations
 _LEAST_SPAN_M, _WINGTIP_MARGIN_M = 40.0, 14.0
 _BLOCK = 8  # stations, whose distance is first judged by their middle one
 _GIVING_WAY_M = 150.0
-_GIVING_WAY_AFTER_S, _MOST_YIELDED_S = 10.0, 60.0
+_GIVING_WAY_AFTER_S = 10.0
+_MOST_YIELDS = 60  # tries in a row. With no limit, aircraft could give way to each other for ever.
 
 CLEAR, PASSABLE, BLOCKED, YIELDING = range(4)  # from the best to the worst
 
@@ -118,7 +119,7 @@ def judge(
         # Without this courtesy a queue would never open for an aircraft that must cross or join it.
         if (
             theirs.standing_s > mine.standing_s + _GIVING_WAY_AFTER_S
-            and mine.yielded_s < _MOST_YIELDED_S
+            and mine.yields < _MOST_YIELDS
             and mine.sole_bits == 0
             and _within(ways, station, theirs.target, _GIVING_WAY_M)
         ):

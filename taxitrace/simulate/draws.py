@@ -21,7 +21,7 @@ class Streams:
         self._keys: NDArray[np.uint64] = np.fromiter((_key(seed, name) for name in names), np.uint64)
 
     def uniform(self, run: int, purpose: str) -> FloatArray:
-        """Between 0 and 1, by the mixing function of SplitMix64 (Steele, Lea and Flood, 2014)."""
+        """Between 0 and 1, by the mixing function of SplitMix64."""
         bits = self._keys + np.uint64(_key(run, purpose))
         for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
             bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)

@@ -100,7 +100,7 @@ def _claim(
     for station in range(before + (mine.phase == MOVING), way.last + 1):
         verdict, marked = judge(ways, flights, run, flight, station, marked)
         if verdict >= BLOCKED:
-            mine.yielded_s += _TICK_S * (verdict == YIELDING and target == before)
+            mine.yields += verdict == YIELDING and target == before
             break
         bits |= ways.bits[station]
         can_wait = verdict == CLEAR and ways.bits[station] == 0 and station >= max(way.pushed, way.first + 1)
@@ -113,7 +113,7 @@ def _claim(
                 break
     if target == before:
         return False
-    mine.target, mine.phase, mine.standing_s, mine.yielded_s = target, MOVING, 0.0, 0.0
+    mine.target, mine.phase, mine.standing_s, mine.yields = target, MOVING, 0.0, 0
     if own.departs and target == way.last:
         mine.sole_bits = 1 << own.runway
     _remove(run.active, flight)

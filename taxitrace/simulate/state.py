@@ -53,7 +53,7 @@ AIRCRAFT = record(
     bits="i8",  # the runways that it holds, as in `zones`
     sole_bits="i8",  # the runways that it holds to land or to take off
     standing_s="f8",  # how long it has been refused a claim
-    yielded_s="f8",
+    yields="i8",  # how often it has given way since its last claim
     start_s="f8",  # the off-block or the touchdown
     finish_s="f8",  # the start of the roll, or the in-block
 )

@@ -3,7 +3,8 @@
 import numpy as np
 
 from taxitrace.common.arrays import IntArray, compiled, inner
-from taxitrace.taxi.planners.search.state import NONE, Fleet, Grid, Records, Reservations
+from taxitrace.common.records import Records
+from taxitrace.taxi.planners.search.state import NONE, Fleet, Grid, Reservations
 from taxitrace.taxi.planners.search.traffic import (
     held_near,
     junction_pause_s,

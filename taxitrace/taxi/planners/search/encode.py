@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from taxitrace.common.arrays import FloatArray, IntArray, compiled
+from taxitrace.common.records import Records
 from taxitrace.taxi.network import conflict_zones
 from taxitrace.taxi.network.cells import intersecting_runways
 from taxitrace.taxi.network.cost_to_go import COST, DISTANCE, TIME, CostToGo, at_pace, beyond_head, measures
@@ -20,7 +21,7 @@ from taxitrace.taxi.network.runway_rules import (
 from taxitrace.taxi.network.stands import stand_order
 from taxitrace.taxi.network.surface import Surface
 from taxitrace.taxi.planners.search import state
-from taxitrace.taxi.planners.search.state import NONE, Fleet, Grid, Records, Reservations, Workspace
+from taxitrace.taxi.planners.search.state import NONE, Fleet, Grid, Reservations, Workspace
 
 _MAX_LABELS = 150_000
 _MAX_HOLDS = 2_000_000

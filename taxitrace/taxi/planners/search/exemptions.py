@@ -1,8 +1,8 @@
 """Exemptions, for the compiled search. `own` lists the exemptions of the flight that is being planned."""
 
 from taxitrace.common.arrays import inner
+from taxitrace.common.records import Records
 from taxitrace.taxi.network.conflict_zones import JUNCTION, RUNWAY, SEPARATION, SPACING
-from taxitrace.taxi.planners.search.state import Records
 
 
 @inner

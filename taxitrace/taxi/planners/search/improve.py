@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from taxitrace.common.arrays import FloatArray, IntArray, inner, lengthy
+from taxitrace.common.records import Records
 from taxitrace.taxi.planners.search.blocking import blocking_flights
 from taxitrace.taxi.planners.search.place import place, place_in_turn
-from taxitrace.taxi.planners.search.state import NONE, Arrays, Fleet, Grid, Records, Reservations, Workspace
+from taxitrace.taxi.planners.search.state import NONE, Arrays, Fleet, Grid, Reservations, Workspace
 
 _MAX_GROUP = 6
 _TOLERANCE = 1e-3

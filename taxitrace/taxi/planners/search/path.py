@@ -9,17 +9,10 @@ import numpy as np
 
 from taxitrace.common.arrays import inner
 from taxitrace.common.heap import heap_pop, heap_push
+from taxitrace.common.records import Records
 from taxitrace.taxi.network.cost_to_go import COST, DISTANCE, TIME
 from taxitrace.taxi.network.stands import MAX_DELAY_S
-from taxitrace.taxi.planners.search.state import (
-    EPSILON_S,
-    NONE,
-    Fleet,
-    Grid,
-    Records,
-    Reservations,
-    Workspace,
-)
+from taxitrace.taxi.planners.search.state import EPSILON_S, NONE, Fleet, Grid, Reservations, Workspace
 from taxitrace.taxi.planners.search.traffic import (
     clear_after_s,
     junction_pause_s,

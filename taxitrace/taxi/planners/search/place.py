@@ -3,16 +3,9 @@
 import numpy as np
 
 from taxitrace.common.arrays import IntArray, compiled, inner, lengthy
+from taxitrace.common.records import Records
 from taxitrace.taxi.planners.search.path import find_path
-from taxitrace.taxi.planners.search.state import (
-    EPSILON_S,
-    NONE,
-    Fleet,
-    Grid,
-    Records,
-    Reservations,
-    Workspace,
-)
+from taxitrace.taxi.planners.search.state import EPSILON_S, NONE, Fleet, Grid, Reservations, Workspace
 from taxitrace.taxi.planners.search.traffic import (
     clear_before_s,
     junction_pause_s,

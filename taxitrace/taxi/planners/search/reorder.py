@@ -7,9 +7,10 @@ from functools import cache
 import numpy as np
 
 from taxitrace.common.arrays import FloatArray, IntArray
+from taxitrace.common.records import Records
 from taxitrace.taxi.network.runway_rules import RunwayGaps
 from taxitrace.taxi.planners.search.improve import replan
-from taxitrace.taxi.planners.search.state import EPSILON_S, NONE, Arrays, Grid, Records
+from taxitrace.taxi.planners.search.state import EPSILON_S, NONE, Arrays, Grid
 
 _MAX_QUEUE = 7
 _WORTH_S = 1.0

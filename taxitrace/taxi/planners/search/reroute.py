@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from taxitrace.common.arrays import FloatArray, IntArray
+from taxitrace.common.records import Records
 from taxitrace.taxi.network.cost_to_go import cost_to_go
 from taxitrace.taxi.network.routing import TimedPath, routes_of
 from taxitrace.taxi.network.surface import Surface
 from taxitrace.taxi.planners.search import encode
-from taxitrace.taxi.planners.search.state import STEP, WAYPOINT, Records, as_bytes
+from taxitrace.taxi.planners.search.state import STEP, WAYPOINT, as_bytes
 from taxitrace.taxi.planners.search.working_plan import WorkingPlan
 
 _MAX_BLOCKING_FLIGHTS = 3

@@ -1,20 +1,16 @@
 """The arrays that the compiled search works on."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from taxitrace.common.arrays import BoolArray, FloatArray, IntArray
+from taxitrace.common.records import Records, record
 
-Records = Any  # a structured array, whose fields compiled code reads as attributes
 NONE = -1
 EPSILON_S = 1e-6
-
-
-def _record(**fields: Any) -> np.dtype[np.void]:
-    return np.dtype(list(fields.items()), align=True)
 
 
 def as_bytes(records: Records) -> Records:
@@ -22,7 +18,7 @@ def as_bytes(records: Records) -> Records:
     return records.reshape(len(records), math.prod(records.shape[1:])).view(np.uint8)
 
 
-RULES = _record(
+RULES = record(
     time_weight="f8",
     separation_m="f8",
     junction_gap_s="f8",
@@ -35,7 +31,7 @@ RULES = _record(
     first_zone="i8",  # held by anyone taxiing close to the physical runway
     first_roll="i8",  # held by a landing or a take-off roll
 )
-CELL = _record(
+CELL = record(
     length_m="f8",
     middle_x="f8",
     middle_y="f8",
@@ -47,15 +43,15 @@ CELL = _record(
     first_move="i4",
     end_move="i4",
 )
-MOVE = _record(seconds="f8", to_cell="i4")
+MOVE = record(seconds="f8", to_cell="i4")
 # A cell of a flight's head or starts, with the least cost, distance and time that remain after that cell.
-STEP = _record(seconds="f8", rest_cost="f8", rest_m="f8", rest_s="f8", cell="i4")
+STEP = record(seconds="f8", rest_cost="f8", rest_m="f8", rest_s="f8", cell="i4")
 # This flight's stand time is at least `gap_s` after the other flight's if `follows`, and else `gap_s` before.
-LINK = _record(gap_s="f8", other="i4", follows="?")
+LINK = record(gap_s="f8", other="i4", follows="?")
 # A wait of `KeptWaits`. `rest_s` is the sum of this wait and the later waits.
-KEPT_WAIT = _record(seconds="f8", rest_s="f8", radius_m="f8", cell="i4")
-EXEMPTION = _record(allowed="f8", x_m="f8", y_m="f8", radius_m="f8", other="i4", rule="i4", leads="?")
-FLIGHT = _record(
+KEPT_WAIT = record(seconds="f8", rest_s="f8", radius_m="f8", cell="i4")
+EXEMPTION = record(allowed="f8", x_m="f8", y_m="f8", radius_m="f8", other="i4", rule="i4", leads="?")
+FLIGHT = record(
     pace="f8",
     engine_start_s="f8",
     takeoff_lag_s="f8",
@@ -113,11 +109,11 @@ FLIGHT = _record(
 )
 # A path has one more entry than cells: the last holds the time of its end.
 # `next_shared` is the next position whose cell ends on a junction or lies in a runway's zone.
-WAYPOINT = _record(enter_s="f8", least_s="f8", cell="i4", next_shared="i4")
-HOLD = _record(from_s="f8", to_s="f8", flight="i4", next="i4")
+WAYPOINT = record(enter_s="f8", least_s="f8", cell="i4", next_shared="i4")
+HOLD = record(from_s="f8", to_s="f8", flight="i4", next="i4")
 # A piece's safe intervals from `from_s` to `to_s`. They are valid only during the survey with this number.
-SAFE = _record(from_s="f8", to_s="f8", survey="i8", first="i4", end="i4")
-SURVEY = _record(
+SAFE = record(from_s="f8", to_s="f8", survey="i8", first="i4", end="i4")
+SURVEY = record(
     number="i8",
     since_s="f8",
     until_s="f8",
@@ -127,9 +123,9 @@ SURVEY = _record(
     blocked_slots="i8",
 )
 # Another flight, as the flight being planned sees it. The times are scratch: its span near one piece.
-OTHER = _record(separation_m="f8", from_s="f8", to_s="f8", next="i4", is_exempt="?")
-INTERVAL = _record(from_s="f8", to_s="f8", forward_label="i4", backward_label="i4")
-LABEL = _record(
+OTHER = record(separation_m="f8", from_s="f8", to_s="f8", next="i4", is_exempt="?")
+INTERVAL = record(from_s="f8", to_s="f8", forward_label="i4", backward_label="i4")
+LABEL = record(
     enter_s="f8",
     leave_s="f8",
     distance_m="f8",

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from taxitrace.common.arrays import FloatArray, inner
+from taxitrace.common.records import Records
 from taxitrace.taxi.network.cells import JUNCTION_MARGIN_S, MARGIN_S
 from taxitrace.taxi.planners.search.exemptions import (
     junction_gap_s,
@@ -12,7 +13,7 @@ from taxitrace.taxi.planners.search.exemptions import (
     runway_overlap_s,
     spacing_s,
 )
-from taxitrace.taxi.planners.search.state import EPSILON_S, NONE, Fleet, Grid, Records, Reservations
+from taxitrace.taxi.planners.search.state import EPSILON_S, NONE, Fleet, Grid, Reservations
 
 _LAST_PERIOD = 61  # a survey's time is cut into periods, each a bit of a signed integer
 _SPARE_S = 20.0  # around the times that a piece is first asked for

@@ -3,7 +3,8 @@
 import numpy as np
 
 from taxitrace.common.arrays import inner
-from taxitrace.taxi.planners.search.state import NONE, Fleet, Records
+from taxitrace.common.records import Records
+from taxitrace.taxi.planners.search.state import NONE, Fleet
 
 # A held departure leaves this long before an arrival that is not placed yet could want its stand.
 _MAKING_WAY_S = 300.0

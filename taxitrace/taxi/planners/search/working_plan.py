@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from taxitrace.common.arrays import BoolArray, FloatArray
+from taxitrace.common.records import Records
 from taxitrace.taxi.network.cost_to_go import CostToGo
 from taxitrace.taxi.network.routing import TimedPath, Timetable
 from taxitrace.taxi.network.runway_rules import RunwayGaps
@@ -19,7 +20,7 @@ from taxitrace.taxi.planners.search.complete import place_all
 from taxitrace.taxi.planners.search.place import put_in, take_out
 from taxitrace.taxi.planners.search.reorder import reorder_takeoffs
 from taxitrace.taxi.planners.search.slots import resume_slots
-from taxitrace.taxi.planners.search.state import NONE, Arrays, Records, as_bytes
+from taxitrace.taxi.planners.search.state import NONE, Arrays, as_bytes
 
 
 class Snapshot(NamedTuple):
