@@ -143,3 +143,15 @@ def test_customary_uses_no_edge_that_too_few_were_seen_on(recording):
     for name, edge in used - own:
         assert sum(wingspan_m[other] >= wingspan_m[name] for other, there in seen if there == edge) >= 2
     assert not recording.day.solved("routing").is_worse_than(solved)
+
+
+def test_a_flight_that_was_unseen_after_its_pushback_cannot_turn_round_where_it_is_seen_again(tmp_path):
+    traffic = simulate(load_airport("RJTT"), hours=(9, 10), movements=24)
+    moves_off = pl.col("start_time") + pl.duration(seconds=pl.col("pushback_s") + pl.col("engine_start_s"))
+    since_s = (pl.col("time") - moves_off).dt.total_seconds()
+    points = traffic.points.join(traffic.truth.drop("aircraft_type"), on="flight_id", maintain_order="left")
+    points = points.filter(~since_s.is_between(5, 60).fill_null(False)).select(traffic.points.columns)
+    routings = from_traffic(replace(traffic, points=points), tmp_path).day.solved("routing").surface.routings
+    unseen = [each for each in routings if len(each.head) > each.pushback_count > 0]
+    assert len(unseen) > 5
+    assert [each.flight.movement_id for each in unseen if each.head[-1] ^ 1 in each.starts] == []

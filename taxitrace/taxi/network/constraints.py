@@ -164,7 +164,7 @@ class ConstraintFinder:
         own_moves = union(*(each[~is_open[each]] for each in (moves.along(own), last_moves)))
 
         out = moves.out_of(head[-1])
-        if routing.pushback_count:
+        if routing.pushback_count == len(head):
             # At a stand's mouth the tug can turn the aircraft either way. On the lane it must face back.
             faces = self.ends.on_stand[head[-1]] | (moves.turn_deg[out] >= 90)
             allowed = network.open[moves.to_cell[out]] & faces & permitted[out]
