@@ -28,7 +28,7 @@ _ON_RUNWAY_M = 25.0
 # Misfits are in metres of unseen taxiing.
 _BESIDE_AXIS_MISFIT = 0.15
 _BEHIND_MISFIT = 0.3
-_OFF_COURSE_MISFIT = 1000.0  # for not flying along the extended axis, which hardly happens by chance
+_OFF_AXIS_MISFIT = 1000.0  # for not flying along the extended axis, which hardly happens by chance
 _CLEAR_LEAD_M = 150.0
 
 _MAX_SILENCE_S = 420.0  # time enough to fly round to any runway
@@ -61,6 +61,10 @@ def run_in_a_gap(positions: Positions, flying: int, way: int, site: Site, *, aer
     directions = list(site.airport.directions.values())
     taxi_m = np.array([_unseen_taxi_m(positions, taxiing, each, way, site) for each in directions])
     misfit = taxi_m + [_flight_misfit(positions, flying, each, way, site) for each in directions]
+    if taxi_m.min() > _AT_RUNWAY_M:  # an aircraft at a runway used it, wherever it flew afterwards
+        misfit += [
+            _OFF_AXIS_MISFIT * (not _flies_along(positions, flying, each, site)) for each in directions
+        ]
     best, second = misfit.argsort()[:2]
     if taxi_m[best] > min(_MAX_UNSEEN_TAXI_M, _MAX_TAXI_M_S * gap_s):
         return None
@@ -112,11 +116,13 @@ def _flight_misfit(
     """A flight is likelier near the runway's axis, and beyond the end that it took off or landed over."""
     along_m, left_m = site.runway_frame(direction, positions.xy[[flying]])
     behind_m = max(0.0, float(_room_m(direction, along_m, way)[0]))
-    is_aligned = (
-        positions.velocity[flying] @ direction.heading_xy >= _ALIGNED_COSINE * positions.speed_m_s[flying]
-    )
-    off_course = _OFF_COURSE_MISFIT * (abs(left_m[0]) > _ON_RUNWAY_M or not is_aligned)
-    return float(_BESIDE_AXIS_MISFIT * abs(left_m[0]) + _BEHIND_MISFIT * behind_m + off_course)
+    return float(_BESIDE_AXIS_MISFIT * abs(left_m[0]) + _BEHIND_MISFIT * behind_m)
+
+
+def _flies_along(positions: Positions, flying: int, direction: RunwayDirection, site: Site) -> bool:
+    left_m = site.runway_frame(direction, positions.xy[[flying]])[1][0]
+    forward_m_s = positions.velocity[flying] @ direction.heading_xy
+    return bool(abs(left_m) <= _ON_RUNWAY_M and forward_m_s >= _ALIGNED_COSINE * positions.speed_m_s[flying])
 
 
 def _room_m(direction: RunwayDirection, along_m: FloatArray, way: int) -> FloatArray:
