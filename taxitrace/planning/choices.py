@@ -15,6 +15,7 @@ from taxitrace.taxi.planners.choices.stands import StandChooser
 from taxitrace.taxi.planners.solve import Solved, solve
 
 _MAX_TRIES = 4
+_STRANDED_S = 1800.0
 
 
 def plan_runway_choice(problem: Problem, settings: PlanSettings, routing: Solved) -> Solved:
@@ -35,21 +36,31 @@ def _solve_with(
 ) -> Solved:
     """The plan under the orders from `decide`, or the plan of `routing` if the orders do not pay.
 
-    `decide` is given the flights that could not be planned, which must keep their runway and stand.
+    `decide` is given the flights that were left unplanned or stranded, which must keep their runway and stand.
     """
-    unplannable = set(routing.plan.unplanned)
+    fixed, best = set(routing.plan.unplanned), None
     for _ in range(_MAX_TRIES):
-        orders = decide(unplannable)
+        orders = decide(fixed)
         if not any(flight.movement_id in orders for flight in problem.demand.flights):
             break
         kept = None if settings.profile == "paper" else _unchanged(routing, orders)
         solved = solve(replace(problem, orders=orders), settings, routing, kept)
-        if not solved.is_worse_than(routing):
-            return solved
-        if solved.plan.unplanned.keys() <= unplannable:
+        if not solved.is_worse_than(best or routing):
+            best = solved
+        if (failed := solved.plan.unplanned.keys() | _stranded(solved, routing)) <= fixed:
             break
-        unplannable |= solved.plan.unplanned.keys()
-    return routing.with_plan(lay_out(problem, routing.surface), routing.timetable)
+        fixed |= failed
+    return best or routing.with_plan(lay_out(problem, routing.surface), routing.timetable)
+
+
+def _stranded(solved: Solved, routing: Solved) -> set[str]:
+    """The flights that lost their slot on a full runway, and found no other until much later."""
+    ends_s = {each.movement_id: each.taxi_end_s for each in routing.plan.trajectories}
+    return {
+        each.movement_id
+        for each in solved.plan.trajectories
+        if each.taxi_end_s > ends_s.get(each.movement_id, each.taxi_end_s) + _STRANDED_S
+    }
 
 
 def _unchanged(routing: Solved, orders: dict[str, Order]) -> dict[int, TimedPath]:
