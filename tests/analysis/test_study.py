@@ -11,11 +11,13 @@ from support.shown import check_tables_against_their_downloads
 from taxitrace.cli.main import build_app
 from taxitrace.common.errors import UserError
 
+SEED = 3  # its flights wait for each other only once they have their pushbacks, as one test needs
+
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("study") / "project")
-    project.run(project.deliver())
+    project.run(project.deliver(seed=SEED))
     return project
 
 
@@ -57,7 +59,7 @@ def test_the_steps_run_from_the_paper_profiles_figure_to_the_days_own(project):
     knock_on_s = taken_s - (starts_s - pushed_m / 5.14, waits_s)
     assert knock_on_s.min() > -5 and knock_on_s.sum() == pytest.approx(traffic_s, abs=5)
 
-    project.run(project.deliver(), profile="paper")
+    project.run(project.deliver(seed=SEED), profile="paper")
     [variant] = project.store.variants()
     [as_counted] = project.rows(
         f"select apparent_saving_distance_pct, apparent_saving_time_pct {in_all}", variant

@@ -78,7 +78,7 @@ def test_the_saturation_curve_levels_off_at_the_runways_rate_whether_or_not_the_
 
 @pytest.mark.slow
 def test_rounding_a_simulated_haneda_day_moves_no_gap_or_queue():
-    truth = simulate(load_airport("RJTT"), DEFAULT_DAY).truth
+    truth = simulate(load_airport("RJTT"), DEFAULT_DAY, scale=1.15).truth  # the usual day has few queues
     departs = pl.col("kind") == "departure"
     exact = truth.select(
         "kind",
