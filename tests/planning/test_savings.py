@@ -30,15 +30,17 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def morning(tmp_path_factory):
-    return from_traffic(simulate(load_airport("RJTT"), hours=(8, 10)), tmp_path_factory.mktemp("morning"))
+    return from_traffic(simulate(load_airport("RJTT"), hours=(8, 12)), tmp_path_factory.mktemp("morning"))
 
 
 @pytest.mark.parametrize("flown", [{}, {"pace_spread": 0.15}, {"interval_s": 10}], ids=str)
 def test_an_optimised_plan_flown_again_gains_nothing(morning, flown, tmp_path):
     assert min(morning.gain_pct("routing")) > 2
     placebo = from_traffic(flown_again(morning, "routing", **flown), tmp_path)
-    assert len(placebo.flights("routing")) == len(morning.flights("routing"))
-    assert max(*placebo.gain_pct("customary"), *placebo.gain_pct("routing")) < 0.5
+    # Varied paces take no notice of the traffic, so a few aircraft meet as no replay can have them.
+    most_refused, most_pct = (2, 1.0) if "pace_spread" in flown else (0, 0.5)
+    assert 0 <= len(morning.flights("routing")) - len(placebo.flights("routing")) <= most_refused
+    assert max(*placebo.gain_pct("customary"), *placebo.gain_pct("routing")) < most_pct
 
 
 @pytest.mark.parametrize(("plant", "name"), [(with_detours, "detours"), (with_bad_order, "bad order")])
