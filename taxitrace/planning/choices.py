@@ -36,7 +36,7 @@ def _solve_with(
 ) -> Solved:
     """The plan under the orders from `decide`, or the plan of `routing` if the orders do not pay.
 
-    `decide` is given the flights that were left unplanned or stranded, which must keep their runway and stand.
+    `decide` is given the unplanned and the stranded flights, which must keep their runway and stand.
     """
     fixed, best = set(routing.plan.unplanned), None
     for _ in range(_MAX_TRIES):
