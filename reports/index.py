@@ -1,4 +1,6 @@
-"""The site's index: each airport's days, and trends over them."""
+"""The site's index: each airport's days, trends over them, and every other page."""
+
+from collections.abc import Mapping
 
 import polars as pl
 from markupsafe import Markup
@@ -10,6 +12,7 @@ from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
 from taxitrace.runs.summary import VERDICT_WORDS
 
+_PERIOD_PATH = r"/[\d-]{10}_[\d-]{10}(_against_.*)?\.html$"  # as `runs.period.period_page` names it
 _TRENDS = (
     ("mean_taxi_in_s", "Taxi-in time, measured", "Seconds per arrival", theme.ARRIVAL),
     ("mean_taxi_out_s", "Taxi-out time, measured", "Seconds per departure", theme.DEPARTURE),
@@ -18,18 +21,35 @@ _TRENDS = (
 )
 
 
-def render_index(days: pl.DataFrame) -> str:
-    """From rows of `trends` with a column `href`: each page's path from the index, or null."""
+def render_index(days: pl.DataFrame, others: Mapping[str, str] | None = None) -> str:
+    """From rows of `trends` with a column `href`: each page's path from the index, or null.
+
+    `others` has the titles of the pages that are no day's, by their path from the index.
+    """
     groups = days.sort("airport", "simulated", "day", "variant").partition_by("airport", "simulated")
     sections = {f"airport-{number}": _airport(group, number) for number, group in enumerate(groups, 1)}
     return render_page(
         "Taxiing, day by day",
-        sections,
+        sections | _other_pages(others or {}),
         subtitle=formats.plural(days["day"].n_unique(), "day") if sections else "",
         simulated=days.height > 0 and days["simulated"].all(),
         opening=Markup() if sections else render("no_days.html"),
         file_stem="taxitrace",
     )
+
+
+def _other_pages(titles: Mapping[str, str]) -> dict[str, Content]:
+    pages = pl.DataFrame(list(titles.items()), {"href": pl.String, "title": pl.String}, orient="row")
+    is_period = pl.col("href").str.contains(_PERIOD_PATH)
+    groups = {"periods": ("Periods", is_period), "studies": ("Studies and other pages", ~is_period)}
+    columns = [Col("title", "Page", link="href"), Col("href", "File")]
+    return {
+        anchor: Content(
+            title, table(rows, columns, first_rows=31, most_rows=rows.height), anchor.capitalize()
+        )
+        for anchor, (title, belongs) in groups.items()
+        if (rows := pages.filter(belongs).sort("href", descending=True)).height
+    }
 
 
 def _airport(days: pl.DataFrame, number: int) -> Content:

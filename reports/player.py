@@ -14,13 +14,22 @@ SCRIPT = "replay.js"
 _DAY_S = 86_400
 
 
-def player(start: datetime, length_s: int, sides: Mapping[str, Mapping[str, Any]]) -> Markup:
-    """`sides` has a `player_side` by scenario, then by `observed` or `planned`. `start` is local time."""
+def player(
+    start: datetime,
+    length_s: int,
+    sides: Mapping[str, Mapping[str, Any]],
+    titles: Mapping[str, str] | None = None,
+) -> Markup:
+    """`sides` has a `player_side` by scenario, then by `observed` or `planned`. `start` is local time.
+
+    `titles` gives the sides other names than those keys.
+    """
     pattern = "%d %b %H:%M" if length_s > _DAY_S else "%H:%M"
     minutes = (start.astimezone(UTC) + timedelta(seconds=each) for each in range(0, length_s + 1, 60))
     labels = [each.astimezone(start.tzinfo).strftime(pattern) for each in minutes]
     data = {"length_s": length_s, "minuteLabels": labels, "sides": sides}
-    return render("widgets/player.html", data=data, sides=list(next(iter(sides.values()))))
+    named = {side: (titles or {}).get(side, side.capitalize()) for side in next(iter(sides.values()))}
+    return render("widgets/player.html", data=data, sides=named)
 
 
 def player_side(

@@ -8,8 +8,8 @@ from taxitrace.capacity import together
 from taxitrace.capacity.choices import CapacityOptions
 from taxitrace.capacity.methods import Solution, answer
 from taxitrace.lake import open_lake
-from taxitrace.lake.disk import write_whole
 from taxitrace.reports.capacity.plan import render_plan
+from taxitrace.reports.folder import publish_page
 from taxitrace.settings import Settings
 from taxitrace.tasks.retries import lake_task
 
@@ -37,7 +37,5 @@ def plan_together(
     simulated = any(each.simulated for each in counts)
     path = page or settings.reports / "capacity" / f"{day}_{'_'.join(codes)}.html"
     source = f"{day}, in the time of {airports[0].timezone}"
-    write_whole(
-        path, render_plan(solution, source, warnings, counts, simulated=simulated).encode(errors="replace")
-    )
+    publish_page(settings, path, render_plan(solution, source, warnings, counts, simulated=simulated))
     return JointPlan(solution, warnings, simulated, path)

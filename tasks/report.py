@@ -1,6 +1,5 @@
 """The tasks that show what is published: a day's page, and the index and catalogue over all days."""
 
-import polars as pl
 from prefect.artifacts import create_link_artifact, create_markdown_artifact
 
 from taxitrace.common.memory import release_memory
@@ -9,17 +8,17 @@ from taxitrace.lake.catalogue import refresh_catalogue
 from taxitrace.lake.disk import locked
 from taxitrace.lake.garbage import collect_garbage
 from taxitrace.lake.layouts import read_layout
-from taxitrace.lake.results import Manifest, Result, all_published
+from taxitrace.lake.results import Manifest, Result
 from taxitrace.lake.store import Store
-from taxitrace.lake.views import connect, connect_day
+from taxitrace.lake.views import connect_day
 from taxitrace.reports.day import render_day
-from taxitrace.reports.index import render_index
+from taxitrace.reports.folder import refresh_index, with_index_link
 from taxitrace.reports.logs.pages import DAY_TABLES, render_logged_day
 from taxitrace.reports.meta import DayMeta
 from taxitrace.runs import summary
 from taxitrace.runs.job import Job
 from taxitrace.runs.log_pooling import connect_logs
-from taxitrace.runs.pages import day_page, index_page, page_path, reference_days
+from taxitrace.runs.pages import day_page, reference_days
 from taxitrace.settings import Settings
 from taxitrace.tasks.retries import lake_task
 
@@ -33,7 +32,7 @@ def report(job: Job) -> None:
         page = day_page(job.settings.reports, result, earlier)
         if job.force or not page.is_current:
             progress.info("%s: report", job)
-            page.write(_render(job.store, result, earlier))
+            page.write(with_index_link(_render(job.store, result, earlier), page.path, job.settings.reports))
             release_memory()
     key = "".join(each if each.isalnum() else "-" for each in str(job).lower()).strip("-")
     create_markdown_artifact(_markdown(result.manifest), key=f"{key}-summary", description=str(job))
@@ -44,11 +43,7 @@ def report(job: Job) -> None:
 def index(settings: Settings) -> None:
     store = Store(settings.lake)
     refresh_catalogue(store)
-    with locked(store.private / "index.lock"):
-        page = index_page(store, settings.reports)
-        if not page.is_current:
-            days = pl.concat(_trends(store, variant, settings) for variant in (None, *store.variants()))
-            page.write(render_index(days.unique(["airport", "day", "variant"], keep="first")))
+    refresh_index(settings)
     collect_garbage(store)
 
 
@@ -63,24 +58,6 @@ def _render(store: Store, result: Result, earlier: list[Result]) -> str:
         meta = DayMeta(made.day, made.simulated, sources, made.settings, made.version)
         render = render_day if made.has_tracks else render_logged_day
         return render(connection, read_layout(store, made.layout), meta)
-
-
-def _trends(store: Store, variant: str | None, settings: Settings) -> pl.DataFrame:
-    """A variant's days are measured against the published results of the other days."""
-    own = {(each.manifest.layout.code, each.manifest.day): each for each in all_published(store, variant)}
-    current = {(each.manifest.layout.code, each.manifest.day): each for each in all_published(store)}
-    with connect(list((current | own).values()), only="trends") as connection:
-        trends: pl.DataFrame = connection.sql("from trends").pl()
-    paths = {key: page_path(settings.reports, result) for key, result in own.items()}
-    links = pl.DataFrame(
-        [
-            (*key, path.relative_to(settings.reports).as_posix() if path.exists() else None)
-            for key, path in paths.items()
-        ],
-        {"airport": pl.String, "day": pl.Date, "href": pl.String},
-        orient="row",
-    )
-    return trends.join(links, on=["airport", "day"])
 
 
 def _markdown(made: Manifest) -> str:

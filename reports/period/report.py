@@ -7,6 +7,7 @@ import polars as pl
 
 from taxitrace.lake.layouts import read_layout
 from taxitrace.lake.store import Store
+from taxitrace.reports.folder import refresh_index, with_index_link
 from taxitrace.reports.logs.pages import render_logged_period
 from taxitrace.reports.logs.view import LogView
 from taxitrace.reports.period.page import render_period
@@ -49,11 +50,13 @@ def write_period_report(settings: Settings, periods: list[Period]) -> PeriodRepo
             other = _log_view(settings, against.period)
             spread = other.frames["spread"] if other else against.quotable_spread
             tables["comparison"] = log.frames["comparison"] = compare(log.frames["spread"], spread)
-        page.write(render_logged_period(log, period, airport, against.period if against else None, pages))
+        html = render_logged_period(log, period, airport, against.period if against else None, pages)
     else:
         if against:
             tables["comparison"] = compare(view.quotable_spread, against.quotable_spread)
-        page.write(render_period(view, against, pages, log))
+        html = render_period(view, against, pages, log)
+    page.write(with_index_link(html, page.path, settings.reports))
+    refresh_index(settings)
     warnings = [warning for each in periods for warning in each.warnings]
     return PeriodReport(page.path, tables | {"coverage": period.coverage()}, warnings)
 

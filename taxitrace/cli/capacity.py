@@ -26,10 +26,10 @@ _HEADINGS = {
 }
 
 
-def write_page(path: Path, html: str) -> None:
-    from taxitrace.lake.disk import write_whole
+def write_page(settings: Settings, path: Path, html: str) -> None:
+    from taxitrace.reports.folder import publish_page
 
-    write_whole(path, html.encode(errors="replace"))
+    publish_page(settings, path, html)
     note(f"Page: {path}")
 
 
@@ -59,7 +59,7 @@ def plan_file(
     if page:
         from taxitrace.reports.capacity.plan import render_plan
 
-        write_page(page, render_plan(solution, file.name, warnings, simulated=given.simulated))
+        write_page(settings, page, render_plan(solution, file.name, warnings, simulated=given.simulated))
 
 
 def plan_lake(

@@ -78,4 +78,4 @@ def capacity(
     )
     print_frame(rows.with_columns(simulated=True) if given.simulated else rows, format)
     path = page or settings.reports / "capacity" / f"{file.stem if file else 'invented'}_study.html"
-    write_page(path, render_study(rows, design, source, given.warnings, given.simulated))
+    write_page(settings, path, render_study(rows, design, source, given.warnings, given.simulated))

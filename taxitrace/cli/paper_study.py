@@ -1,19 +1,19 @@
 """What `taxitrace study --only paper` does once it knows its day and hours."""
 
-from pathlib import Path
 from typing import Any
 
 import polars as pl
 
 from taxitrace.cli.output import Format, note, print_frame, print_table
-from taxitrace.lake.disk import write_whole
 from taxitrace.planning.settings import PlanSettings
+from taxitrace.reports.folder import publish_page
 from taxitrace.reports.paper_study import SCENARIOS, STEPS, findings, render_paper_study, warnings
 from taxitrace.runs.paper_study import PaperStudy, study_paper
+from taxitrace.settings import Settings
 
 
-def repeat_paper(lake: Path, reports: Path, day: dict[str, Any], plan: PlanSettings, format: Format) -> None:
-    study = study_paper(lake, day, plan)
+def repeat_paper(settings: Settings, day: dict[str, Any], plan: PlanSettings, format: Format) -> None:
+    study = study_paper(settings.lake, day, plan)
     if format == Format.TABLE:
         _print_tables(study)
     else:
@@ -22,8 +22,8 @@ def repeat_paper(lake: Path, reports: Path, day: dict[str, Any], plan: PlanSetti
         print_frame(pl.concat(rows, how="diagonal_relaxed").with_columns(simulated=day["simulated"]), format)
     note("\n".join(warnings(study)))
     subtitle = f"{day['day']}, {plan.hours}, with the planner {plan.planner}"
-    path = reports / day["airport"] / f"{day['day']}_paper_{str(plan.hours).replace(':', '')}.html"
-    write_whole(path, render_paper_study(study, subtitle, day["simulated"]).encode())
+    path = settings.reports / day["airport"] / f"{day['day']}_paper_{str(plan.hours).replace(':', '')}.html"
+    publish_page(settings, path, render_paper_study(study, subtitle, day["simulated"]))
     note(f"Page: {path}")
 
 

@@ -1,5 +1,6 @@
 """Where the pages go, and whether they show the lake as it is."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
@@ -11,6 +12,7 @@ from taxitrace.lake.results import Result, all_published, earlier_results
 from taxitrace.lake.store import Store
 from taxitrace.runs.fingerprints import fingerprint
 
+_PAGE_PATH = r"([^./][^/]*/)*[^./][^/]*\.html?"
 _REFERENCE_DAYS = 364  # before the day itself, as in sql/marts/additional_times.sql
 
 
@@ -73,5 +75,12 @@ def index_is_current(store: Store, reports: Path) -> bool:
 
 def index_page(store: Store, reports: Path) -> Page:
     results = [result for variant in (None, *store.variants()) for result in all_published(store, variant)]
-    shown = [(result.manifest.tables, page_path(reports, result).exists()) for result in results]
-    return Page(reports / "index.html", digest(shown, fingerprint("tasks.report", "reports"), store.root))
+    shown = [result.manifest.tables for result in results]
+    stamp = digest(shown, pages_in(reports), fingerprint("tasks.report", "reports"), store.root)
+    return Page(reports / "index.html", stamp)
+
+
+def pages_in(reports: Path) -> list[str]:
+    """The path of every page in the folder, from the index. Hidden files and the index are left out."""
+    found = (path.relative_to(reports).as_posix() for path in reports.rglob("*.htm*") if path.is_file())
+    return sorted(each for each in found if re.fullmatch(_PAGE_PATH, each) and each != "index.html")

@@ -47,16 +47,15 @@ def forecast(
 
     Example: taxitrace forecast examples/forecast/haneda.csv --airport RJTT
     """
-    from taxitrace.common.atomic import save_text
     from taxitrace.common.errors import UserError
+    from taxitrace.reports.folder import publish_page
     from taxitrace.reports.forecast import findings, own_error, render_forecast
     from taxitrace.runs.forecast import forecast_list
     from taxitrace.settings import load_settings
 
-    found = forecast_list(
-        load_settings(config, airport=airport, timezone=timezone, lake=lake), flights, date, runs, seed
-    )
-    save_text(out, render_forecast(found))
+    settings = load_settings(config, airport=airport, timezone=timezone, lake=lake)
+    found = forecast_list(settings, flights, date, runs, seed)
+    publish_page(settings, out, render_forecast(found))
     for each in (*findings(found), *own_error(found), *found.notes):
         note(each)
     for reason, count in found.left_out["reason"].value_counts(sort=True).head(3).rows():

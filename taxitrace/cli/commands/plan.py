@@ -39,6 +39,7 @@ def plan(
     from taxitrace.common.errors import UserError
     from taxitrace.logs.read import read_flights
     from taxitrace.planning.listed.plan import as_in_the_lake, plan_list
+    from taxitrace.reports.folder import publish_page
     from taxitrace.reports.listed_plan import findings, render_listed_plan
     from taxitrace.settings import load_settings
 
@@ -51,7 +52,7 @@ def plan(
             pl.selectors.datetime().dt.convert_time_zone(layout.timezone)
         )
         save_text(out / f"{name}.csv", sheet_safe_csv(local))
-    save_text(out / "plan.html", render_listed_plan(found))
+    publish_page(settings, out / "plan.html", render_listed_plan(found))
     for each in (*found.notes, *(["This traffic is simulated."] if found.simulated else [])):
         note(each)
     print(*findings(found), sep="\n")

@@ -73,7 +73,7 @@ def study(
     if context.invoked_subcommand is not None:
         return
     from taxitrace.lake import open_lake
-    from taxitrace.lake.disk import write_whole
+    from taxitrace.reports.folder import publish_page
     from taxitrace.reports.study import render_study
     from taxitrace.runs.study import busiest_hour, chosen_day, study_day
     from taxitrace.settings import load_settings, with_options
@@ -92,7 +92,7 @@ def study(
         from taxitrace.cli.paper_study import repeat_paper
 
         note(f"Repeating Chen and Hanaoka (2022) for {about}.")
-        repeat_paper(settings.lake, settings.reports, chosen, plan, format)
+        repeat_paper(settings, chosen, plan, format)
         return
     trials = _trials(plan, only or list(Study), swept)
     note(f"Studying {about}, in {len(trials)} plans.")
@@ -105,7 +105,9 @@ def study(
         f"{day}, {plan.hours}. Routing of {rows['movements'][0]} movements, with the profile {plan.profile}."
     )
     path = settings.reports / code / f"{day}_study_{str(plan.hours).replace(':', '')}.html"
-    write_whole(path, render_study(rows, f"Planning study of {code}", subtitle, chosen["simulated"]).encode())
+    publish_page(
+        settings, path, render_study(rows, f"Planning study of {code}", subtitle, chosen["simulated"])
+    )
     note(f"Page: {path}")
 
 
