@@ -57,6 +57,20 @@ def test_a_departure_with_a_take_off_time_leaves_as_late_as_it_can(plan, planner
     assert found["taxi_time_s"] == pytest.approx(found["unimpeded_time_s"], abs=0.01)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_stream_of_departures_waits_on_its_stands_and_not_in_a_queue(plan, seed):
+    """Pushbacks are so quick, and take-offs so far apart, that no flight need meet another."""
+    airport = small_airport(seed)
+    rows = [
+        f"D{number},departure,{airport.runways[0].directions[0]},{stand.name},A320,,,{at(900 + 120 * number)}"
+        for number, stand in enumerate(airport.stands)
+    ]
+    motion = {"pushback_mps": 5, "engine_start_s": 0}
+    found = plan(*rows, airport=airport, motion=motion, search={"min_groups": 50})["plans"]
+    assert found["delay_s"].to_list() == pytest.approx([0] * len(rows), abs=0.01)
+    assert found["taxi_time_s"].to_list() == pytest.approx(found["unimpeded_time_s"].to_list(), abs=0.01)
+
+
 def test_a_heavier_landing_needs_a_later_exit(plan):
     """Runway 09 has a rapid exit at 1,500 m, and square ones at 2,000 and 3,000 m."""
     rows = [

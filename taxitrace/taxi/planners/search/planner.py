@@ -37,7 +37,11 @@ def plan_search(surface: Surface, costs: CostToGo, settings: PlannerSettings, st
     # The caller discards a plan that loses a flight of the earlier plan, so improving it would be wasted.
     if plan.placed[list(start.earlier)].all():
         improve(plan, costs, settings.search)
-        plan.replan_each(plan.by_end(), at_gate=surface.problem.scenario.holds_at_gate)
+        holds_at_gate = surface.problem.scenario.holds_at_gate
+        plan.replan_each(plan.by_end(), at_gate=holds_at_gate)
+        if holds_at_gate:
+            # A departure can stay longer on its stand only once the departures behind it in the queue do.
+            plan.replan_each(plan.by_end()[::-1], at_gate=True)
     return plan.timetable()
 
 
