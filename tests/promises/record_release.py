@@ -5,8 +5,12 @@ Run it once, with that release's own Python:
 The traffic is simulated.
 """
 
+import contextlib
+import csv
 import inspect
 import json
+import shlex
+import shutil
 import subprocess
 import sys
 import tarfile
@@ -17,13 +21,15 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Literal, get_args, get_origin
 
+import polars as pl
 import typer.main
+from pydantic import BaseModel
+from typer.testing import CliRunner
 
 import taxitrace
 from support.small_airports import small_airport
 from taxitrace.airport.geojson import write_geojson
 from taxitrace.cli.main import build_app
-from taxitrace.common.section import Section
 from taxitrace.settings import Settings
 from taxitrace.simulate.traffic import simulate
 
@@ -43,6 +49,25 @@ round_departures = 200
 most_rounds = 1
 """
 DAYS = [date(2021, 3, 10), date(2021, 3, 11)]
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+# Each runs once for its JSON keys and once for its CSV header.
+PRINTING = [
+    "status",
+    "query 'from days'",
+    f"extract inbox/tracks-{DAYS[0]}.csv",
+    f"extract inbox/tracks-{DAYS[0]}.csv --rejects",
+    "simulate --hours 09:00-10:00 --movements 4 --out simulated",
+    "airport check layout.geojson",
+    "capacity examples/capacity/bay.json",
+    "capacity examples/capacity/evening.csv --method rhc_ga",
+    "schedule examples/schedule/incheon.csv",
+    "pushback evaluate --simulations 5",
+    "pushback assign flights.csv",
+    "study --only weight --weights 1",
+    "study capacity --only static --alpha 0.5 --runs 1 --records 1",
+    "whatif --close taxiway:B1",
+    "whatif --close taxiway:B1 --close taxiway:B2",  # cuts the apron off
+]
 
 
 def commands(command, words=()):
@@ -80,7 +105,7 @@ def settings(section, path=()):
     """Each key's default, then its other choices."""
     found, defaults = {}, section.model_dump(mode="json")
     for name, field in type(section).model_fields.items():
-        if isinstance(getattr(section, name), Section):
+        if isinstance(getattr(section, name), BaseModel):
             found |= settings(getattr(section, name), (*path, name))
         else:
             shaped = {list: lambda each: [each], dict: lambda each: {each: "text"}}.get(type(defaults[name]))
@@ -127,6 +152,66 @@ def frames(project):
     return {name: frame.columns for name, frame in (seen | planned).items()}
 
 
+def objects(project):
+    """The attributes of the results that are not dicts of frames."""
+    config = project / "taxitrace.toml"
+    found = taxitrace.what_if("taxiway:B1", config=config)
+    period = taxitrace.report_period(DAYS[1], DAYS[1], against=(DAYS[0], DAYS[0]), config=config)
+    return shape(
+        {
+            "WhatIf": attributes(found)
+            | {
+                "airport": found.airport.code,
+                "closures": [each.description for each in found.closures],
+                "summary()": dict.fromkeys(found.summary()),
+            },
+            "PeriodReport": attributes(period),
+        }
+    )
+
+
+def attributes(result):
+    return {name: getattr(result, name) for name in dir(result) if name[0] != "_"}
+
+
+def shape(value, path=""):
+    """The type at each path of a nested value, such as `{"flights[].gate": "str"}`. A null has no type."""
+    if isinstance(value, pl.DataFrame):
+        columns = {f"{path}.{name}": plain_type(kind.to_python()) for name, kind in value.schema.items()}
+        return {path: "DataFrame"} | columns
+    found = {path: plain_type(type(value))}
+    if isinstance(value, dict):
+        for name, each in value.items():
+            found |= shape(each, f"{path}.{name}".lstrip("."))
+    elif isinstance(value, list | tuple):
+        for each in value:
+            add_paths(found, shape(each, f"{path}[]"))
+    return found
+
+
+def add_paths(found, more):
+    found.update({path: kind or found.get(path) for path, kind in more.items()})
+
+
+def plain_type(kind):
+    return {"int": "number", "float": "number", "NoneType": None}.get(kind.__name__, kind.__name__)
+
+
+def printed(project, line):
+    """The keys of a command's JSON, and the columns of its CSV."""
+    shutil.copytree(EXAMPLES, project / "examples", dirs_exist_ok=True)
+    (project / "flights.csv").write_text("flight,runway,tobt,vtt_s\nA1,05L,09:00,300\nA2,05L,09:00,300\n")
+    text = {}
+    for name in ("json", "csv"):
+        with contextlib.chdir(project):
+            done = CliRunner().invoke(
+                build_app(), [*shlex.split(line), "--format", name], catch_exceptions=False
+            )
+        assert done.exit_code == 0, done.output
+        text[name] = done.stdout
+    return {"json": shape(json.loads(text["json"])), "csv": next(csv.reader(text["csv"].splitlines()))}
+
+
 def fill(project):
     airport = small_airport(0)
     (project / "inbox").mkdir(parents=True)
@@ -138,6 +223,7 @@ def fill(project):
     for command in (
         f"run inbox/tracks-{DAYS[0]}.csv",
         "pushback train --beta 20 --iterations 5",
+        "learn",
         f"backfill --from {DAYS[0]} --to {DAYS[1]} --workers 1",
         f"run inbox/tracks-{DAYS[1]}.csv --profile paper --scenarios routing",
     ):
@@ -160,10 +246,16 @@ def main():
             "signatures": signatures(),
             "tables": tables(project / "lake"),
             "frames": frames(project),
+            "objects": objects(project),
+            "printed": {line: printed(project, line) for line in PRINTING},
         }
     for name, part in interface.items():
-        lines = ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in part.items())
-        (folder / f"{name}.json").write_text(f"{{\n{lines}\n}}\n")
+        write_part(folder / f"{name}.json", part)
+
+
+def write_part(path, part):
+    lines = ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in part.items())
+    path.write_text(f"{{\n{lines}\n}}\n")
 
 
 if __name__ == "__main__":

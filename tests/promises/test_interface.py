@@ -1,22 +1,16 @@
 """Every command, flag, setting and Python name of each release is still accepted."""
 
-import json
 from functools import reduce
-from pathlib import Path
 
 import pytest
 import typer.main
 from promises import record_release
+from promises.releases import RELEASES, recorded
 
 from taxitrace.cli.main import build_app
 from taxitrace.settings import load_settings
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/commands.json"))
-pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda release: release.name)
-
-
-def recorded(release, name):
-    return json.loads((release / f"{name}.json").read_text())
+pytestmark = pytest.mark.parametrize("release", RELEASES)
 
 
 def test_commands_and_flags(release):

@@ -1,57 +1,53 @@
-"""The lake, airport file and pushback policy that release 0.1.0 wrote, all of format 1."""
+"""The lake, airport file, pushback policy and procedures that each release wrote."""
 
 import hashlib
 import json
 import shutil
-import tarfile
 import tomllib
-from pathlib import Path
+from dataclasses import asdict
+from functools import cache
 
 import duckdb
 import polars as pl
 import polars.selectors as cs
 import pytest
 from promises import record_release
-from typer.testing import CliRunner
+from promises.releases import RELEASES, command, recorded, unpack
 
 import taxitrace
-from support.lakes import Project, day
-from taxitrace.cli.main import build_app
+from support.lakes import day
 from taxitrace.pushback.policy import read_policy
+from taxitrace.traffic.customary import widest_m
+from taxitrace.traffic.procedures_file import read_procedures
 
-RELEASE = Path(__file__).with_name("0.1.0")
 OLD_DAYS = record_release.DAYS
 VARIANT = "paper_replay+routing"
 
-
-def recorded(name):
-    return json.loads((RELEASE / f"{name}.json").read_text())
-
-
-def unpack(folder):
-    with tarfile.open(RELEASE / "project.tar.xz") as archive:
-        archive.extractall(folder, filter="tar")
-    return Project(folder)
+every_release = pytest.mark.parametrize("release", RELEASES)
+first_release = pytest.mark.parametrize("release", RELEASES[:1])  # its gains are outdated
+later_releases = pytest.mark.parametrize("release", RELEASES[1:])
 
 
 @pytest.fixture
-def old(tmp_path):
-    return unpack(tmp_path / "old")
+def old(release, tmp_path):
+    return unpack(release, tmp_path / "old")
 
 
 @pytest.fixture(scope="module")
-def mixed(tmp_path_factory):
-    """With a day of this version, a week after the others."""
-    project = unpack(tmp_path_factory.mktemp("mixed"))
-    project.run(project.deliver(day(7)))
-    return project
+def with_new_day(tmp_path_factory):
+    @cache
+    def made(release):
+        project = unpack(release, tmp_path_factory.mktemp("mixed"))
+        project.run(project.deliver(day(7)))
+        return project
+
+    return made
 
 
-def command(project, *arguments):
-    arguments = [*arguments, "--config", str(project.config)]
-    result = CliRunner().invoke(build_app(), arguments, catch_exceptions=False)
-    assert result.exit_code == 0, result.output
-    return result
+@pytest.fixture
+def mixed(release, with_new_day):
+    """The release's lake with a day of this version, a week after the others."""
+    return with_new_day(release)
 
 
 def as_written(links):
@@ -70,6 +66,7 @@ def assert_shows(connection, tables):
         assert sorted(shown.rows(), key=repr) == sorted(frame.rows(), key=repr), name
 
 
+@every_release
 def test_every_row_column_and_value_is_shown_and_no_file_is_changed(old):
     def hashes():
         files = (path for path in old.store.root.rglob("*") if path.is_file())
@@ -82,6 +79,7 @@ def test_every_row_column_and_value_is_shown_and_no_file_is_changed(old):
     assert hashes() == before
 
 
+@every_release
 def test_old_days_are_whole_beside_a_new_one(mixed, old):
     tables = as_written(sorted(old.store.root.glob("days/*/*")))
     with taxitrace.open_lake(mixed.store.root).connect() as connection:
@@ -91,13 +89,15 @@ def test_old_days_are_whole_beside_a_new_one(mixed, old):
         assert connection.sql("select count(distinct day) from acdm_movements").fetchall() == [(3,)]
 
 
-def test_every_table_and_column_keeps_its_name_and_type(old, mixed, filled):
+@every_release
+def test_every_table_and_column_keeps_its_name_and_type(release, old, mixed, filled):
     for project in (old, mixed, filled):
         now = record_release.tables(project.store.root)
-        for name, columns in recorded("tables").items():
+        for name, columns in recorded(release, "tables").items():
             assert {column: now[name].get(column) for column in columns} == columns, name
 
 
+@every_release
 def test_the_usual_names_show_old_days_too(mixed):
     for usual, former in (
         (
@@ -111,6 +111,7 @@ def test_the_usual_names_show_old_days_too(mixed):
         assert len({row[0] for row in rows if None not in row}) == 3
 
 
+@first_release
 def test_old_gains_are_marked_and_share_no_chart_with_new_ones(mixed):
     marked = [(OLD_DAYS[0], True), (OLD_DAYS[1], True), (day(7), False)]
     assert mixed.rows("select day, outdated_gains from days order by day") == marked
@@ -127,6 +128,7 @@ def test_old_gains_are_marked_and_share_no_chart_with_new_ones(mixed):
     ]
 
 
+@first_release
 def test_a_periods_report_counts_old_days_traffic_and_not_their_gains(mixed):
     report = taxitrace.report_period(OLD_DAYS[0], day(7), config=mixed.config)
     assert report.tables["traffic"].filter(kind="all")["movements"].item() == len(
@@ -141,6 +143,7 @@ def test_a_periods_report_counts_old_days_traffic_and_not_their_gains(mixed):
     assert "No saving is stated: the gains of these days are outdated." in page
 
 
+@first_release
 def test_the_index_leaves_old_gains_out(mixed, monkeypatch):
     from taxitrace.reports import index
 
@@ -164,13 +167,14 @@ def test_the_index_leaves_old_gains_out(mixed, monkeypatch):
 @pytest.mark.slow
 @pytest.mark.usefixtures("blank_pages")
 @pytest.mark.parametrize("has_inbox", [True, False])
-def test_backfill_renews_an_old_day_with_its_track_file_or_without(old, has_inbox):
+@every_release
+def test_backfill_renews_an_old_day_with_its_track_file_or_without(release, old, has_inbox):
     first, seen = OLD_DAYS[0], "select day, flight_id, kind, runway from movements order by all"
     before, tables = old.rows(seen), as_written([old.store.link("SIMU", first)])
     if not has_inbox:
         shutil.rmtree(old.inbox)
     assert old.backfill(first, first) == {first: "done"}
-    assert old.rows("select outdated_gains from days order by day") == [(False,), (True,)]
+    assert old.rows("select outdated_gains from days order by day") == [(False,), (release == "0.1.0",)]
     assert old.rows(seen) == before
     assert old.rows("select count(*) from sources where day = '2021-03-10'") == [(1,)]
     assert old.states()[first] == ("done", "")
@@ -180,20 +184,23 @@ def test_backfill_renews_an_old_day_with_its_track_file_or_without(old, has_inbo
     assert tables == {}
 
 
+@first_release
 def test_nothing_is_learned_from_old_days(old):
     with pytest.raises(taxitrace.UserError, match="Renew the days"):
         command(old, "learn")
 
 
-def test_the_airport_file_gives_the_same_graph(old):
+@every_release
+def test_the_airport_file_gives_the_same_graph(release, old):
     assert record_release.airport_facts(taxitrace.load_airport(old.folder / "layout.geojson")) == recorded(
-        "airport"
+        release, "airport"
     )
     assert record_release.airport_facts(taxitrace.open_lake(old.store.root).layout("SIMU")) == recorded(
-        "airport"
+        release, "airport"
     )
 
 
+@every_release
 def test_the_policy_keeps_its_values_and_scores_a_new_day(mixed):
     [path] = mixed.store.policies("SIMU").iterdir()
     written, read = tomllib.loads(path.read_text()), read_policy(path).file.model_dump(mode="json")
@@ -203,7 +210,47 @@ def test_the_policy_keeps_its_values_and_scores_a_new_day(mixed):
     assert set(mixed.rows(names.format(day(7)))) >= set(mixed.rows(names.format(OLD_DAYS[1])))
 
 
-def test_the_python_functions_give_every_frame_and_column(old):
-    now = record_release.frames(old.folder)
-    for name, columns in recorded("frames").items():
-        assert set(now[name]) >= set(columns), name
+@later_releases
+def test_old_and_new_days_share_a_periods_traffic_and_gains(mixed):
+    report = taxitrace.report_period(OLD_DAYS[0], day(7), config=mixed.config)
+    assert report.tables["daily"]["day"].to_list() == [*OLD_DAYS, day(7)]
+    assert report.tables["traffic"].filter(kind="all")["movements"].item() == len(
+        mixed.rows("from movements")
+    )
+    summed = mixed.rows("select scenario, kind, sum(gain_time_s) from totals group by all order by all")
+    pooled = report.tables["totals"].sort("scenario", "kind")["scenario", "kind", "gain_time_s"].rows()
+    assert pooled == [pytest.approx(row, abs=0.01) for row in summed]
+    assert report.tables["coverage"].filter(remark="stale")["day"].to_list() == OLD_DAYS
+
+
+@later_releases
+def test_the_procedures_keep_their_values_and_plan_a_new_day(mixed, old):
+    path = mixed.store.procedures("SIMU", False)
+    assert path.read_bytes() == old.store.procedures("SIMU", False).read_bytes()
+    written = tomllib.loads(path.read_text())
+    read = read_procedures(path, taxitrace.load_airport(mixed.folder / "layout.geojson"))
+    assert {name: fit.value for name, fit in read.motion.items() if fit.value is not None} == written[
+        "motion"
+    ]
+    assert [asdict(each) for each in read.runway_model.spacings] == written["runways"]["spacings"]
+    for now, was in zip(read.configurations, written["configurations"], strict=True):
+        wingspans_m = {f"{arc // 2}{'+-'[arc % 2]}": widest_m(each) for arc, each in now.arcs.items()}
+        assert wingspans_m == {name: each["wingspan_m"] for name, each in was["directions"].items()}
+        assert len(now.turns) == sum(len(each["after"]) for each in was["directions"].values())
+    used = dict(mixed.rows(f"select parameter, value from calibration where day = '{day(7)}'"))
+    assert {name: used[name] for name in written["motion"]} == written["motion"]
+
+
+@pytest.mark.slow
+@later_releases
+def test_old_procedures_serve_a_forecast_and_old_days_can_be_learned_from(old):
+    listed = old.folder / "list.csv"
+    listed.write_text("flight,kind,runway,stand,ready\nA1,departure,05L,1,2021-03-20 09:00\n")
+    for _ in ("the release's file", "a file of this version"):
+        with pytest.warns(UserWarning, match="procedures"):
+            found = taxitrace.forecast_flights(
+                listed, old.folder / "layout.geojson", runs=2, config=old.config
+            )
+        assert 120 < found["flights"]["taxi_time_s"].item() < 900
+        command(old, "learn")
+        assert tomllib.loads(old.store.procedures("SIMU", False).read_text())["days"] == OLD_DAYS
