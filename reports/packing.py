@@ -11,6 +11,7 @@ import shapely
 from taxitrace.common.arrays import FloatArray, IntArray
 
 STEP = 0.5  # coordinates are rounded to half a metre, and times to half a second
+_TIME_STRETCH_MPS = 1000.0  # far above any speed on the ground
 
 
 def _varints(values: IntArray) -> str:
@@ -47,6 +48,26 @@ def pack_movements(
     tolerance_m: float | None = None,
 ) -> dict[str, Any]:
     """A line for each of `movement_ids`, from rows in drawing order. One without rows gets an empty line."""
+    vertices, owners = _vertices(frame, movement_ids, columns)
+    if tolerance_m is not None:
+        vertices, owners = _simplified(vertices, owners, tolerance_m)
+    return pack_lines(vertices, owners, len(movement_ids))
+
+
+def pack_trajectories(frame: pl.DataFrame, movement_ids: pl.Series, tolerance_m: float) -> dict[str, Any]:
+    """Lines of `x_m`, `y_m` and `time_s`, without the vertices that steady motion passes about on time."""
+    vertices, owners = _vertices(frame, movement_ids, ("x_m", "y_m", "time_s"))
+    kept, number = np.zeros(len(owners), bool), np.arange(len(owners))
+    for axis_m in vertices.T[:2]:
+        # Each axis is simplified against time. Time is stretched, so that only the error in place counts.
+        graph = np.column_stack([vertices[:, 2] * _TIME_STRETCH_MPS, axis_m, number])
+        kept[_simplified(graph, owners, tolerance_m)[0][:, 2].astype(int)] = True
+    return pack_lines(vertices[kept], owners[kept], len(movement_ids))
+
+
+def _vertices(
+    frame: pl.DataFrame, movement_ids: pl.Series, columns: Sequence[str]
+) -> tuple[FloatArray, IntArray]:
     numbered = movement_ids.to_frame("movement_id").with_row_index("owner")
     rows = (
         frame.select("movement_id", *columns)
@@ -55,10 +76,7 @@ def pack_movements(
         .sort("owner", maintain_order=True)
     )
     vertices = rows.select(columns).cast(pl.Float64).to_numpy().reshape(-1, len(columns))
-    owners = rows["owner"].to_numpy().astype(np.int64)
-    if tolerance_m is not None:
-        vertices, owners = _simplified(vertices, owners, tolerance_m)
-    return pack_lines(vertices, owners, len(movement_ids))
+    return vertices, rows["owner"].to_numpy().astype(np.int64)
 
 
 def _simplified(xy: FloatArray, owners: IntArray, tolerance_m: float) -> tuple[FloatArray, IntArray]:
@@ -68,6 +86,8 @@ def _simplified(xy: FloatArray, owners: IntArray, tolerance_m: float) -> tuple[F
     present, indices = np.unique(np.repeat(owners, repeats), return_inverse=True)
     lines = shapely.linestrings(np.repeat(xy, repeats, axis=0), indices=indices)
     xy, kept = shapely.get_coordinates(
-        shapely.simplify(lines, tolerance_m, preserve_topology=False), return_index=True
+        shapely.simplify(lines, tolerance_m, preserve_topology=False),
+        include_z=xy.shape[1] > 2,
+        return_index=True,
     )
     return xy, present[kept]

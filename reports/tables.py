@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import quote
 
 import polars as pl
 from markupsafe import Markup
@@ -21,6 +22,7 @@ class Col:
     heading: str
     format: Callable[[Any], str] = formats.text
     link: str = ""  # the frame's column of relative paths that the cells lead to
+    opens: str = ""  # its column of addresses within the page, from links.py
     instead: str = ""  # its column of words, which replace a cell where they are not empty
     sample: str = ""  # for a mean: its column of how many flights each cell covers
 
@@ -62,7 +64,9 @@ def table(
 def _cells(frame: pl.DataFrame, column: Col) -> list[tuple[str, int | None, str | None, int | None]]:
     """Each one's text, its rank for sorting, its link, and its sample's size."""
     values = frame[column.name]
-    links = frame[column.link].to_list() if column.link else [None] * frame.height
+    links = frame[column.opens].to_list() if column.opens else [None] * frame.height
+    if column.link:
+        links = [path and f"./{quote(path)}" for path in frame[column.link]]
     words = frame[column.instead].to_list() if column.instead else [None] * frame.height
     texts = [instead or column.format(value) for value, instead in zip(values, words, strict=True)]
     samples = frame[column.sample].to_list() if column.sample else [None] * frame.height

@@ -18,7 +18,7 @@ class Part(NamedTuple):
 
 _WHOLE = "taxi_time_s"
 # Greys cannot change. Only the oranges and the route can be improved.
-_PARTS = (
+PARTS = (
     Part("moving_s", "Moving", "#5a6673"),
     Part("pushback_s", "Pushback", "#8793a0"),
     Part("engine_start_s", "Engine start", "#aeb7c1"),
@@ -45,7 +45,7 @@ def time_split(view: View, *, downloadable: bool = True) -> Markup:
         "widgets/time_split.html",
         rows=rows,
         movements=dict(view.table("time_split")["kind", "movements"].rows()),
-        parts=[part for part in _PARTS if any(round(own[part.column]["total_s"]) for own in rows.values())],
+        parts=[part for part in PARTS if any(round(own[part.column]["total_s"]) for own in rows.values())],
         longest_s=max(own[_WHOLE]["total_s"] for own in rows.values()),
         download=download(view.table("time_parts"), "time_parts") if downloadable else "",
     )

@@ -8,9 +8,11 @@ import polars as pl
 from markupsafe import Markup
 
 from taxitrace.analysis.place_names import distinct
+from taxitrace.analysis.waits import WAITING_RADIUS_M
 from taxitrace.reports import formats, theme
 from taxitrace.reports.day_view import DayView
 from taxitrace.reports.document import Content
+from taxitrace.reports.links import watch_link
 from taxitrace.reports.maps import Line, Mark, airport_map
 from taxitrace.reports.markup import render
 from taxitrace.reports.scenarios import REPLAY
@@ -45,6 +47,7 @@ def build(day: DayView) -> Content | None:
     }
     whole = _all_waits(day, waits, stand_waits)
     place = [Col("number", "On the map", formats.number), Col("name", "Place", formats.sentence)]
+    longest = Col("longest_at", "Watch its longest wait", formats.clock, opens="link")
     one_way = [Col("taxiway", "Taxiway", _taxiway), Col("length_m", "One-way over", formats.distance)]
     body = render(
         "sections/differences.html",
@@ -56,7 +59,13 @@ def build(day: DayView) -> Content | None:
         map=_map(day, waits, crossings, named),
         tables=[
             _table(day, whole, [Col("where", "Where")], formats.duration, "All waiting"),
-            _table(day, waits, place, formats.duration, "Time stopped while taxiing"),
+            _table(
+                day,
+                _with_longest(day, waits),
+                [*place, longest],
+                formats.duration,
+                "Time stopped while taxiing",
+            ),
             _table(day, crossings, place, formats.number, "Runway crossings"),
             _table(day, against, one_way, formats.number, "Flights against the customary direction"),
         ],
@@ -84,6 +93,25 @@ def _side_by_side(day: DayView, rows: pl.DataFrame, key: tuple[str, ...], value:
         .agg(pl.col(value).filter(scenario=side).sum().alias(side) for side in sides)
         .sort([*sides, *key], descending=[True] * len(sides) + [False] * len(key))
     )
+
+
+def _with_longest(day: DayView, waits: pl.DataFrame) -> pl.DataFrame:
+    """Adds when the longest observed wait around each place began, and the player's `link` to it."""
+    apart_m = ((pl.col("x_m") - pl.col("x_m_right")) ** 2 + (pl.col("y_m") - pl.col("y_m_right")) ** 2).sqrt()
+    longest = (
+        day.table("holds")
+        .join(waits.filter(pl.col("observed") > 0).select("number", "x_m", "y_m"), how="cross")
+        .filter(apart_m <= WAITING_RADIUS_M)
+        .sort(apart_m, "number")
+        .unique(["movement_id", "start_time"], keep="first")  # a wait belongs to its nearest place
+        .sort("duration_s", "start_time", "movement_id")
+        .unique("number", keep="last")
+    )
+    links = [
+        watch_link(*row[:2], row[2:]) for row in longest["start_time", "movement_id", "x_m", "y_m"].rows()
+    ]
+    linked = longest.select("number", longest_at="start_time", link=pl.Series(links, dtype=pl.String))
+    return waits.join(linked, on="number", how="left", maintain_order="left")
 
 
 def _crossings(day: DayView) -> pl.DataFrame:
@@ -122,7 +150,10 @@ def _table(
     columns = [*lead, Col("observed", "Observed", format)]
     columns += [Col(each.name, each.label, format) for each in day.scenarios]
     name = title.lower().replace(" ", "_")
-    return table(frame, columns, title, name=name, first_rows=_FIRST_ROWS, on_map="x_m" in frame.columns)
+    saved = frame.drop("link", strict=False)
+    return table(
+        frame, columns, title, name=name, saved=saved, first_rows=_FIRST_ROWS, on_map="x_m" in frame.columns
+    )
 
 
 def _map(day: DayView, waits: pl.DataFrame, crossings: pl.DataFrame, named: dict[str, Row | None]) -> Markup:

@@ -1,21 +1,29 @@
-"""Flight by flight: scatter plots against y = x, a table, and the chosen flight on the map."""
+"""Flight by flight: the worst taxis, scatter plots against y = x, a table, and the chosen flight's card."""
 
 from typing import Any
 
 import numpy as np
 import polars as pl
 import polars.selectors as cs
+from markupsafe import Markup
 
+from taxitrace.airport.model import EdgeKind
+from taxitrace.reports import formats
 from taxitrace.reports.day_view import DayView
+from taxitrace.reports.delays import delaying_flights, worst_taxis
 from taxitrace.reports.document import Content
 from taxitrace.reports.downloads import download
+from taxitrace.reports.links import flight_link
 from taxitrace.reports.markup import render
 from taxitrace.reports.packing import pack_movements, pack_shapes
+from taxitrace.reports.tables import Col, table
+from taxitrace.reports.timeline import Step, Timelines
 from taxitrace.reports.tracks import raw_tracks
 
 _MOST_TRACK_POINTS = 400_000  # about 1.3 MB of the page
 _ROUTE_TOLERANCE_M = 1.0
 _SHORTEST_WAIT_S = 5.0
+_FIRST_RANKED, _MOST_RANKED = 5, 30
 
 
 def build(day: DayView) -> Content | None:
@@ -25,7 +33,6 @@ def build(day: DayView) -> Content | None:
     legs = day.table("route_legs").select("movement_id", "x_m", "y_m").explode("x_m", "y_m")
     data = {
         "movements": _columns(_observed(day)),
-        "holds": _columns(_holds(day)),
         "tracks": pack_movements(raw_tracks(day, _track_step_s(day)), ids),
         "routes": pack_movements(legs, ids, tolerance_m=_ROUTE_TOLERANCE_M),
         "unseen": _unseen(day),
@@ -37,7 +44,15 @@ def build(day: DayView) -> Content | None:
     downloads = [download(day.movements, "movements", "Movements CSV")]
     if day.scenarios:
         downloads.append(download(day.table("flight_comparison"), "flight_comparison", "Comparison CSV"))
-    body = render("sections/flights.html", day=day, data=data, downloads=downloads, step_s=_track_step_s(day))
+    body = render(
+        "sections/flights.html",
+        day=day,
+        data=data,
+        timelines=_timelines(day) | {"plannedRoutes": _planned_routes(day)},
+        rankings=[_worst_table(day), _delaying_table(day)],
+        downloads=downloads,
+        step_s=_track_step_s(day),
+    )
     scripts = ["movements.js", "flight_table.js", "flight_detail.js", "scatter.js"]
     return Content("Flight by flight", body, "Flights", scripts=scripts, kinds=day.kinds)
 
@@ -53,8 +68,14 @@ def _columns(frame: pl.DataFrame) -> dict[str, list[Any]]:
 
 
 def _observed(day: DayView) -> pl.DataFrame:
-    return day.movements.select(
+    added = day.table("additional_times").select("movement_id", "additional_s")
+    caused = day.table("delays_caused").select("movement_id", "flights_held", "delay_s")
+    movements = day.movements.join(added, on="movement_id", how="left", maintain_order="left")
+    return movements.join(caused, on="movement_id", how="left", maintain_order="left").select(
         "movement_id",
+        "additional_s",
+        "flights_held",
+        "delay_s",
         "flight_id",
         "kind",
         "aircraft_type",
@@ -80,11 +101,103 @@ def _unseen(day: DayView) -> dict[str, Any]:
     return {"index": legs["index"].to_list(), "lines": pack_shapes(lines, _ROUTE_TOLERANCE_M)}
 
 
-def _holds(day: DayView) -> pl.DataFrame:
-    numbered = day.movements.select("movement_id").with_row_index()
-    holds = day.table("holds").join(numbered, on="movement_id", maintain_order="left")
-    clock = pl.col("start_time").dt.to_string("%H:%M:%S")
-    return holds.select("index", "reason", "duration_s", "x_m", "y_m", clock=clock)
+def _timelines(day: DayView) -> dict[str, Any]:
+    """In the order of the movements. A step is a list, which takes far less of the page than names would."""
+    timelines, numbers = Timelines(day), {name: at for at, name in enumerate(day.movements["movement_id"])}
+
+    def packed(step: Step) -> list[Any]:
+        """Its second, clock time and text; a wait's place and length; then each reason, with its flights."""
+        hold = step.xy_m and [round(each) for each in (*step.xy_m, step.duration_s or 0)]
+        reasons = (
+            [
+                each.text,
+                *(
+                    numbers[name]
+                    for name in (each.other_movement_id, each.root_movement_id)
+                    if name in numbers
+                ),
+            ]
+            for each in step.reasons
+        )
+        return [
+            int(step.time.timestamp()),
+            formats.clock(step.time),
+            step.text,
+            *([hold, *reasons] if hold else []),
+        ]
+
+    return {
+        "timelines": [list(map(packed, timelines.of(each))) for each in day.movements.iter_rows(named=True)],
+        "remarks": {at: remark for name, at in numbers.items() if (remark := timelines.remark(name))},
+    }
+
+
+def _planned_routes(day: DayView) -> dict[str, list[str | None]]:
+    """By scenario, in the order of the movements: the taxiways' names, as in `movements.route`."""
+    names = pl.Series([edge.name if edge.kind != EdgeKind.STAND else "" for edge in day.airport.edges])
+    edges = day.query(
+        "select scenario, movement_id, edge, max(point) as point from plan_points "
+        "where phase = 'taxi' and edge is not null and scenario != 'replay' "
+        "group by scenario, movement_id, edge"
+    )
+    name = pl.col("name")
+    routes = (
+        edges.with_columns(name=names.gather(edges["edge"]))
+        .filter(name != "")
+        .sort("scenario", "movement_id", "point")
+        .group_by("scenario", "movement_id")
+        .agg(name.filter(name.ne_missing(name.shift())).str.join(" "))
+    )
+    ids = day.movements.select("movement_id")
+    return {
+        each.name: ids.join(
+            routes.filter(scenario=each.name), on="movement_id", how="left", maintain_order="left"
+        )["name"].to_list()
+        for each in day.levers
+    }
+
+
+def _ranking(rows: pl.DataFrame, columns: list[Col], title: str, name: str, note: str) -> Markup:
+    """A flight that only the log has gets no link, as it has no card."""
+    links = [flight_link(key) if time else None for key, time in rows["movement_id", "runway_time"].rows()]
+    lead = [Col("flight_id", "Flight", opens="link"), Col("kind", "Kind", formats.words)]
+    return table(
+        rows.with_columns(link=pl.Series(links, dtype=pl.String)),
+        [*lead, *columns],
+        title,
+        name=name,
+        saved=rows,
+        note=note,
+        first_rows=_FIRST_RANKED,
+        most_rows=_MOST_RANKED,
+    )
+
+
+def _worst_table(day: DayView) -> Markup:
+    rows = worst_taxis(day)
+    columns = [
+        Col("taxi_time_s", "Taxi time", formats.duration),
+        Col("additional_s", "Additional time", formats.duration),
+        Col("held_most_by", "Held longest by"),
+    ]
+    flights = formats.plural(day.movements.height, "flight")
+    note = f"Measured. It covers the {rows.height:,} of {flights} that have an additional time."
+    return _ranking(rows, columns, "The worst taxis", "worst_taxis", note)
+
+
+def _delaying_table(day: DayView) -> Markup:
+    columns = [
+        Col("flights_held", "Flights held", formats.number),
+        Col("delay_s", "Delay to them", formats.duration),
+        Col("runway_delay_s", "Of it for a runway", formats.duration),
+    ]
+    note = (
+        "Measured. A wait counts for the flight at the head of its queue. That is no blame: "
+        "in a rush, every landing and take-off holds a queue."
+    )
+    return _ranking(
+        delaying_flights(day), columns, "The flights that delayed others most", "delays_caused", note
+    )
 
 
 def _plans(day: DayView, scenario: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
-"""The busiest hour as an animation, observed beside planned."""
+"""The whole day as an animation, observed beside planned."""
 
+import math
 from datetime import datetime
 from typing import Any
 
@@ -7,50 +8,73 @@ import polars as pl
 
 from taxitrace.reports.day_view import DayView, later
 from taxitrace.reports.document import Content
+from taxitrace.reports.links import watch_link
 from taxitrace.reports.markup import render
 from taxitrace.reports.player import SCRIPT, player, player_side
 from taxitrace.reports.tracks import raw_tracks
 
-_LENGTH_S = 3600
-_TRACK_STEP_S = 4
+_TRACK_STEP_S = 2
 
 
 def build(day: DayView) -> Content | None:
     hour = day.row("busiest_hour")
     if hour is None:
         return None
-    start = hour["start_time"]
-    tracks = raw_tracks(day, _TRACK_STEP_S, (start.timestamp(), start.timestamp() + _LENGTH_S))
-    sides = {scenario.name: _both_sides(day, scenario.name, tracks, start) for scenario in day.levers}
-    observed_only = (
-        {"observed": {"observed": player_side(_observed(day.movements), tracks, start, _LENGTH_S)}}
-        if not sides
-        else {}
+    tracks = _with_stands_taken(day, raw_tracks(day, _TRACK_STEP_S))
+    points = [tracks, *(day.plan_points(scenario.name) for scenario in day.levers)]
+    times = pl.concat(
+        [day.movements["start_time"], day.movements["end_time"], *(each["time"] for each in points)]
     )
-    shown = player(start, _LENGTH_S, sides or observed_only)
-    span = start, later(start, _LENGTH_S)
-    body = render("sections/replay.html", day=day, player=shown, span=span, movements=hour["movements"])
-    scripts = ["movements.js", SCRIPT]
-    return Content("The busiest hour", body, "Busiest hour", scripts=scripts, kinds=day.kinds)
+    first, last = times.min(), times.max()
+    assert isinstance(first, datetime) and isinstance(last, datetime)
+    start = first.replace(second=0, microsecond=0)
+    length_s = 60 * max(math.ceil((last.timestamp() - start.timestamp()) / 60), 1)
+    observed = player_side(_observed(day.movements), tracks, start, length_s, day.table("explained_waits"))
+    sides = {
+        scenario.name: {"observed": observed, "planned": _planned(day, scenario.name, start, length_s)}
+        for scenario in day.levers
+    }
+    planned = day.table("plans", scenario=day.featured.name) if day.featured else day.movements
+    body = render(
+        "sections/replay.html",
+        day=day,
+        player=player(start, length_s, sides or {"observed": {"observed": observed}}),
+        span=(hour["start_time"], later(hour["start_time"], 3600)),
+        busiest=watch_link(hour["start_time"]),
+        movements=hour["movements"],
+        unplanned=day.movements.join(planned, on="movement_id", how="anti").height,
+        unseen=any(day.movements["unseen_s"]),
+    )
+    return Content("Watch the day", body, "Watch", scripts=["movements.js", SCRIPT], kinds=day.kinds)
 
 
-def _both_sides(day: DayView, scenario: str, tracks: pl.DataFrame, start: datetime) -> dict[str, Any]:
-    """The same flights on each."""
-    planned = day.table("flight_comparison", scenario=scenario)
-    observed = _observed(day.movements.join(planned, on="movement_id", how="semi", maintain_order="left"))
+def _with_stands_taken(day: DayView, tracks: pl.DataFrame) -> pl.DataFrame:
+    """A departure is shown on its stand from when an arrival began to wait for that stand."""
+    awaited = (
+        day.table("explained_waits", other_activity="on_stand")
+        .group_by(movement_id="other_movement_id")
+        .agg(since=pl.min("hold_start_time"))
+    )
+    parked = (
+        tracks.unique("movement_id", keep="first")
+        .join(awaited, on="movement_id")
+        .filter(pl.col("since") < pl.col("time"))
+        .with_columns(time="since")
+    )
+    return pl.concat([parked.drop("since"), tracks]).sort("movement_id", "time")
+
+
+def _planned(day: DayView, scenario: str, start: datetime, length_s: int) -> dict[str, Any]:
     points = day.plan_points(scenario)
     taxi_starts = (
         points.filter(pl.col("phase").is_in(["pushback", "taxi"]))
         .unique("movement_id", keep="first")
         .select("movement_id", taxi_start="time")
     )
-    flights = planned.join(taxi_starts, on="movement_id", maintain_order="left")
-    return {
-        "observed": player_side(observed, tracks, start, _LENGTH_S),
-        "planned": player_side(
-            flights.rename({"planned_taxi_time_s": "taxi_time_s"}), points, start, _LENGTH_S
-        ),
-    }
+    flights = day.table("flight_comparison", scenario=scenario).join(
+        taxi_starts, on="movement_id", maintain_order="left"
+    )
+    return player_side(flights.rename({"planned_taxi_time_s": "taxi_time_s"}), points, start, length_s)
 
 
 def _observed(movements: pl.DataFrame) -> pl.DataFrame:

@@ -158,14 +158,6 @@ function save(name, extension, type, text) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-// A link to a folded section opens it.
-function unfold(hash) {
-  const fold = one(":scope > .fold", document.getElementById(hash.slice(1)) ?? root);
-  if (fold) fold.open = true;
-}
-for (const link of all('a[href^="#"]')) link.addEventListener("click", () => unfold(link.hash));
-unfold(location.hash);
-
 const menu = one("nav div");
 if (menu) {
   const reading = new IntersectionObserver(

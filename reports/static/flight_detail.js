@@ -2,20 +2,23 @@
 
 {
   const { tracks, routes } = dayData;
-  const holds = fromColumns(dayData.holds);
-  const chosenHolds = () => holds.filter((hold) => hold.index === state.flight);
-  const HOLD_REASONS = { queue: "in the take-off queue", line_up: "lining up", crossing: "before a runway crossing" };
-  const holdPlace = (hold) => HOLD_REASONS[hold.reason] ?? "on a taxiway";
+  const WATCHED_M = 900; // as in links.py
+  const { timelines, remarks, plannedRoutes } = readJson(one("#timeline-data"));
+  const nameOf = (movement) => movement.flight_id || movement.movement_id;
+  const chosenSteps = () =>
+    timelines[state.flight].map(([time_s, clock, text, hold, ...reasons]) => ({ time_s, clock, text, hold, reasons }));
   const chosenLine = (packed) => (packed ? linesOf(packed)[state.flight] : []);
 
   const unseenLegs = () => linesOf(dayData.unseen.lines).filter((_, leg) => dayData.unseen.index[leg] === state.flight);
 
   function stops() {
     const waits = chosenLine(scenarios[state.scenario]?.waits);
-    const observed = chosenHolds().map((hold) => ({
-      ...hold,
+    const observed = chosenSteps().filter(({ hold }) => hold).map(({ clock, text, hold: [x_m, y_m, duration_s], reasons }) => ({
+      x_m,
+      y_m,
+      duration_s,
       colour: colours.observed,
-      text: `Stopped for ${minutes(hold.duration_s)} ${holdPlace(hold)} at ${hold.clock}`,
+      text: [`${clock} ${text}`, ...reasons.map(([reason]) => reason)].join("\n"),
     }));
     const planned = Array.from({ length: waits.length / 3 }, (_, i) => {
       const [x_m, y_m, duration_s] = waits.subarray(3 * i);
@@ -65,23 +68,60 @@
     );
   }
 
+  // The player opens on a wait's place, or else on the whole route.
+  function watchLink({ time_s, hold }, text, className = "") {
+    const [west, south, east, north] = boundsOf([chosenLine(routes)]);
+    const view = hold ? [hold[0], hold[1], WATCHED_M, WATCHED_M] : [(west + east) / 2, (south + north) / 2, east - west, north - south];
+    const href = addressOf("replay", {
+      time: instantText(time_s),
+      flight: movements[state.flight].movement_id,
+      side: "observed",
+      speed: 10,
+      map: view.map(Math.round).join(),
+    });
+    return element("a", { href, className, title: "Watch from here" }, text);
+  }
+
+  // The flights that a reason names become links to their own cards.
+  function reasonItem([text, ...named]) {
+    const parts = [];
+    for (const other of named.map((index) => movements[index])) {
+      const at = text.indexOf(` ${nameOf(other)}`) + 1;
+      if (!at) continue;
+      parts.push(text.slice(0, at), element("a", { href: addressOf("flight-detail", { flight: other.movement_id }) }, nameOf(other)));
+      text = text.slice(at + nameOf(other).length);
+    }
+    return element("li", {}, ...parts, text);
+  }
+
+  function stepItem(step) {
+    const reasons = step.reasons.length ? [element("ul", {}, ...step.reasons.map(reasonItem))] : [];
+    return element("li", { className: step.hold ? "wait" : "" }, watchLink(step, step.clock), element("div", {}, step.text, ...reasons));
+  }
+
   function showFlight() {
     const movement = movements[state.flight];
     const arrives = movement.kind === "arrival";
     const atRunway = arrives ? `landed at ${movement.clock}` : `began its roll at ${movement.clock}, and took off at ${movement.end_clock}`;
-    const own = chosenHolds();
+    const plannedWaits = stops().filter(({ colour }) => colour === colours.planned);
     const unplanned = state.scenario && planOf(movement).distance_m == null;
     const facts = [
       ["Route", movement.route],
-      ["Holds", own.length ? own.map((hold) => `${minutes(hold.duration_s)} ${holdPlace(hold)}`).join(", ") : "None"],
+      ["Planned route", plannedRoutes[state.scenario]?.[movement.index]],
+      ["Planned waits", plannedWaits.map(({ x_m, y_m, duration_s }) => `${minutes(duration_s)} near ${nearestName(x_m, y_m)}`).join(", ")],
+      ["Additional time", movement.additional_s !== null && minutes(movement.additional_s)],
+      ["Delayed others", movement.delay_s && `${number(movement.flights_held)} ${movement.flights_held > 1 ? "flights" : "flight"}, by ${minutes(movement.delay_s)} in all`],
       ["Track", !movement.complete && "Not seen at its stand, so the figures cover only part of the way"],
       ["Unseen", movement.unseen_s && `${metres(movement.unseen_m)} and ${minutes(movement.unseen_s)}, bridged by a guess`],
       ["Off the map", movement.off_map_m && metres(movement.off_map_m)],
       ["Not planned", unplanned && (planOf(movement).reason ?? "Outside this run's plans")],
     ].filter(([, value]) => value);
     one("#flight-facts").replaceChildren(
-      element("h3", {}, movement.flight_id ?? movement.movement_id),
+      element("h3", {}, nameOf(movement)),
       element("p", {}, `${movement.aircraft_type ?? "Unknown type"}, ${atRunway}`),
+      element("p", { className: "screen-only" }, watchLink(chosenSteps()[0], "Watch this flight", "button"), " or choose a time below."),
+      element("ol", { className: "timeline" }, ...chosenSteps().map(stepItem)),
+      remarks[movement.index] ? element("p", {}, remarks[movement.index]) : "",
       figuresTable(movement),
       element("dl", { className: "definitions" }, ...facts.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)])),
     );

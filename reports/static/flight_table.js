@@ -49,7 +49,7 @@
     const made = element("tr", { ariaCurrent: movement.index === state.flight }, ...cells);
     made.dataset.index = movement.index;
     made.onclick = () => {
-      setState("flight", movement.index);
+      chooseFlight(movement.index);
       one("#flight-detail figure").scrollIntoView({ block: "nearest" });
     };
     return made;

@@ -75,6 +75,7 @@ class AirportMap {
     if (this.annotate) {
       this.still = element("canvas", { width: canvas.width, height: canvas.height });
       this.still.getContext("2d").drawImage(canvas, 0, 0);
+      this.takenWhenStill = [...this.taken];
       this.annotate(this);
     }
   }
@@ -82,6 +83,7 @@ class AirportMap {
   // Draws only what `annotate` adds, fast enough for animation.
   animate() {
     if (!this.still) return;
+    this.taken = [...this.takenWhenStill];
     this.pen.drawImage(this.still, 0, 0, this.width, this.height);
     this.annotate(this);
   }

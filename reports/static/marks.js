@@ -22,6 +22,16 @@ for (const target of all("[data-marks]")) {
     };
     row.onkeydown = (event) => event.key === "Enter" && row.click();
   }
+  const tableRows = () => {
+    const extent = (line) => [...new Set([nearestName(line[0], line[1]), nearestName(line.at(-2), line.at(-1))])].join(" to ");
+    const rows = [
+      ...marks.map(({ label, description, x_m, y_m }) => [description.replaceAll("\n", ": ") || label, nearestName(x_m, y_m)]),
+      ...shapes.map((shape, i) => [styles[i].description, styles[i].description && extent(shape)]),
+    ];
+    return [...new Map(rows.filter(([text]) => text).map((row) => [row.join(), row])).values()];
+  };
+  const hasWords = marks.some(({ label, description }) => label || description) || styles.some(({ description }) => description);
+  if (hasWords && one("h3", target.parentElement)) mapTable(target.parentElement, ["What", "Near"], tableRows);
   new AirportMap(target, {
     camera,
     paint(map) {

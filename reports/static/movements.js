@@ -8,6 +8,17 @@ const movements = fromColumns(dayData.movements).map((movement, index) => ({ ...
 const plans = Object.fromEntries(Object.entries(scenarios).map(([name, { figures }]) => [name, fromColumns(figures)]));
 const planOf = (movement, scenario = state.scenario) => plans[scenario]?.[movement.index] ?? {};
 
+function chooseFlight(index) {
+  setState("flight", index);
+  remember("flight", movements[index].movement_id, "flight-detail");
+}
+
+// A link that someone typed may have the callsign.
+inAddress("flight", (id) => {
+  const found = movements.find(({ movement_id, flight_id }) => [movement_id, flight_id].includes(id));
+  return found !== undefined && setState("flight", found.index);
+});
+
 const unpacked = new Map();
 function linesOf(packed) {
   if (!unpacked.has(packed)) unpacked.set(packed, unpackLines(packed));

@@ -1,21 +1,26 @@
 // The player: aircraft moving over the map, observed, planned or both side by side.
 
 {
-  const { length_s, minuteLabels, sides } = readJson(one("#replay-data"));
+  const { start_s, length_s, offset_s, minuteLabels, sides } = readJson(one("#replay-data"));
   const TRAIL_S = 40;
   const slider = one("#replay-time");
   const playButton = one("#replay-play");
-  const camera = new Camera(chart.bounds, typeof dayData === "undefined" ? undefined : boundsOf(linesOf(dayData.routes)));
+  const speed = one("#replay-speed");
+  const anchor = slider.closest("section").id;
+  const hasCards = typeof dayData !== "undefined"; // only a day's page has a card for each flight
+  const camera = new Camera(chart.bounds, !hasCards ? undefined : boundsOf(linesOf(dayData.routes)));
   let now = 0;
   let frame = null;
 
-  // A flight's line is x, y, time, x, y, time, ...
+  // A flight's line is x, y, time, x, y, time, ... Its waits are from, to, the other flight, from, ...
   const flightsBySide = new Map();
   function flightsOf(side) {
-    const data = (sides[state.scenario] ?? Object.values(sides)[0])[side];
+    const data = sides[state.scenario]?.[side] ?? Object.values(sides)[0][side];
     if (!flightsBySide.has(data)) {
       const lines = unpackLines(data.lines);
-      flightsBySide.set(data, fromColumns(data.flights).map((flight, i) => ({ ...flight, line: lines[i] })));
+      const waits = data.waits ? unpackLines(data.waits) : [];
+      const name = (flight) => flight.flight_id || flight.movement_id;
+      flightsBySide.set(data, fromColumns(data.flights).map((flight, i) => ({ ...flight, name: name(flight), line: lines[i], waits: waits[i] ?? [] })));
     }
     return flightsBySide.get(data);
   }
@@ -38,41 +43,84 @@
   const present = (side) => flightsOf(side).filter(({ line }) => line.length > 3 && line[2] <= now && now <= line.at(-1));
   const taxiing = (side, time) => flightsOf(side).filter(({ from_s, to_s }) => from_s <= time && time < to_s).length;
 
+  const isChosen = (flight) => hasCards && flight.movement_id === movements[state.flight].movement_id;
+  const isParked = ({ kind, from_s }) => kind === "departure" && now < from_s;
+
+  function awaited(side, { waits }) {
+    for (let i = 0; i < waits.length; i += 3) if (waits[i] <= now && now < waits[i + 1]) return flightsOf(side)[waits[i + 2]];
+  }
+
+  function drawAircraft(map, side) {
+    const shown = present(side).map((flight) => [flight, positionAt(flight.line, now)]);
+    const places = new Map(shown);
+    for (const [flight, [x, y]] of shown) {
+      const other = places.get(awaited(side, flight));
+      if (isChosen(flight)) map.dot(x, y, 16, "#f0e44290", colours.ink);
+      if (other) map.stroke([[x, y, other[0], other[1]]], colours.observed, isChosen(flight) ? 2.5 : 1.25, DASHED);
+    }
+    for (const [flight, place] of shown) {
+      const { line, kind } = flight;
+      map.reserve(...map.toPixels(...place), 8, 8);
+      if (isParked(flight)) {
+        map.dot(place[0], place[1], 3.5, "white", colours.departure, 2);
+        continue;
+      }
+      const trail = Array.from({ length: 11 }, (_, i) => positionAt(line, now - (TRAIL_S * i) / 10).slice(0, 2));
+      map.stroke([trail.flat()], `${colours[kind]}70`, 2.5);
+      map.dart(place[0], place[1], headingAt(line, place), map.width < 400 ? 6 : 8, colours[kind]);
+    }
+    // The chosen flight and the one that it waits for always have their callsigns. Others do where there is room.
+    const chosen = shown.find(([flight]) => isChosen(flight))?.[0];
+    const named = [chosen, chosen && awaited(side, chosen)].filter((flight) => places.has(flight));
+    for (const flight of named) map.callOut(flight.name, ...places.get(flight).slice(0, 2), 12);
+    for (const [flight, [x, y]] of shown) if (!named.includes(flight)) map.labelNear(flight.name, x, y, 5, { size: 10, colour: colours[flight.kind] });
+  }
+
+  function tableRow(side, flight) {
+    const [[x, y], [before, after]] = [positionAt(flight.line, now), [-3, 3].map((seconds) => positionAt(flight.line, now + seconds))];
+    const other = awaited(side, flight);
+    const moves = Math.hypot(after[0] - before[0], after[1] - before[1]) > 6;
+    const rolls = flight.kind === "arrival" ? now < (flight.from_s ?? Infinity) && "Landing" : now >= flight.to_s && "Taking off";
+    const doing = other ? `Waiting for ${other.name}` : isParked(flight) ? "At its gate" : rolls || (moves ? "Moving" : "Standing");
+    const name = hasCards ? element("a", { href: addressOf("flight-detail", { flight: flight.movement_id }) }, flight.name) : flight.name;
+    return [name, flight.kind === "arrival" ? "Arrival" : "Departure", doing, nearestName(x, y)];
+  }
+
   const panels = all("[data-replay]").map((target) => {
     const side = target.dataset.replay;
+    const figure = target.parentElement;
     const map = new AirportMap(target, {
       camera,
-      annotate(map) {
-        for (const { line, kind, from_s } of present(side)) {
-          const place = positionAt(line, now);
-          if (kind === "departure" && now < from_s) {
-            map.dot(place[0], place[1], 3.5, "white", colours.departure, 2);
-            continue;
-          }
-          const trail = Array.from({ length: 11 }, (_, i) => positionAt(line, now - (TRAIL_S * i) / 10).slice(0, 2));
-          map.stroke([trail.flat()], `${colours[kind]}70`, 2.5);
-          map.dart(place[0], place[1], headingAt(line, place), map.width < 400 ? 6 : 8, colours[kind]);
-        }
-      },
+      annotate: (map) => drawAircraft(map, side),
       describe: (x, y, map) =>
         present(side).find(({ line }) => {
           const [px, py] = positionAt(line, now);
           return Math.hypot(px - x, py - y) * map.scale < 10;
-        })?.flight_id,
+        })?.name,
     });
-    return { side, map, count: one("figcaption span", target.parentElement) };
+    const fillTable = mapTable(figure, ["Flight", "Kind", "Now", "Near"], () => present(side).map((flight) => tableRow(side, flight)));
+    return { side, map, figure, fillTable, count: one(".count", figure) };
   });
 
+  let tableMs = 0;
   function seek(time) {
     now = clamp(time, 0, length_s);
-    const clock = `${minuteLabels[Math.floor(now / 60)]}:${twoDigits(Math.floor(now % 60))}`;
-    slider.value = now;
+    const clock = `${minuteLabels[Math.floor((now + offset_s) / 60)]}:${twoDigits(Math.floor((now + offset_s) % 60))}`;
+    slider.value = Math.floor(now);
     slider.ariaValueText = one("#replay-clock").value = clock;
     one("#replay-cursor").setAttribute("d", `M${now} 0V1`);
-    for (const { side, map, count } of panels) {
+    const tablesAreDue = frame === null || performance.now() - tableMs > 1000; // slow enough to be read
+    if (tablesAreDue) tableMs = performance.now();
+    for (const { side, map, count, fillTable } of panels) {
       count.textContent = `${taxiing(side, now)} taxiing`;
       map.animate();
+      if (tablesAreDue) fillTable();
     }
+  }
+
+  function choose(time) {
+    seek(time);
+    remember("time", instantText(start_s + now), anchor);
   }
 
   // Gives the busiest moment of the first side.
@@ -107,8 +155,36 @@
     });
   }
 
-  playButton.onclick = () => (frame === null ? play() : pause());
-  slider.oninput = () => seek(Number(slider.value));
+  playButton.onclick = () => {
+    if (frame === null) return play();
+    pause();
+    choose(now);
+  };
+  slider.oninput = () => choose(Number(slider.value));
+  speed.onchange = () => remember("speed", speed.value, anchor);
+  for (const button of all(".hours button")) button.onclick = () => choose(Number(button.value));
+  for (const button of all("[data-skip]")) button.onclick = () => choose(now + Number(button.dataset.skip));
+  // A clock time can come twice, so the nearer one is meant.
+  one("#replay-go").oninput = ({ target: { value } }) => {
+    const times = minuteLabels.flatMap((label, minute) => (value && label.endsWith(value) ? [60 * minute - offset_s] : []));
+    if (times.length) choose(times.sort((a, b) => Math.abs(a - now) - Math.abs(b - now))[0]);
+  };
+  camera.listeners.push(() => remember("map", [camera.x, camera.y, camera.width, camera.height].map(Math.round).join(), anchor));
+
+  inAddress("time", (text) => {
+    const time = Date.parse(text) / 1000 - start_s;
+    pause();
+    return time > -3600 && time <= length_s && seek(time); // an hour may begin before its first flight
+  });
+  inAddress("speed", (text) => [...speed.options].some(({ value }) => value === text) && (speed.value = text));
+  inAddress("map", (text) => {
+    const view = text.split(",").map(Number);
+    if (view.length !== 4 || !view.every(Number.isFinite) || Math.min(view[2], view[3]) < 1) return false;
+    camera.zoomed = true;
+    camera.look(...view);
+  });
+  watch(["side"], () => panels.forEach(({ side, figure }) => (figure.hidden = ![side, "both"].includes(state.side))));
+  watch(["flight"], () => seek(now));
   watch(["scenario"], () => {
     drawCounts();
     seek(now);

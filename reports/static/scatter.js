@@ -41,7 +41,7 @@ for (const target of all(".scatter")) {
     if (listening) return;
     listening = true;
     target.on("plotly_click", ({ points: [point] }) => {
-      setState("flight", point.customdata);
+      chooseFlight(point.customdata);
       one("#flight-detail").scrollIntoView({ block: "center" });
     });
   });

@@ -67,6 +67,14 @@
         return `${names[edge]}\n${counts}`;
       },
     });
+    const unseenToo = side === "observed" && Object.keys(passes).some((scenario) => series(scenario, "all", "unseen").some(Boolean));
+    const headings = ["Taxiway", side === "difference" ? "Planned minus observed" : "Flights", ...(unseenToo ? ["Of them unseen"] : [])];
+    const fillTable = mapTable(target.parentElement, headings, () => {
+      const unseen = shown("unseen");
+      const rows = shown(side).map((count, edge) => [names[edge], count, unseen[edge]].slice(0, headings.length));
+      return rows.filter(([, count]) => count).sort((a, b) => Math.abs(b[1]) - Math.abs(a[1]));
+    });
     watch(["scenario", "kind"], map.refresh);
+    watch(["scenario", "kind"], fillTable);
   }
 }

@@ -148,6 +148,50 @@ TAXI_TIMES = Table(
     ),
 )
 
+EXPLAINED_WAITS = Table(
+    "explained_waits",
+    "stretch of a hold that one other flight explains",
+    ("movement_id", "start_time"),
+    (
+        MOVEMENT_ID,
+        Column("start_time", INSTANT, "When the stretch began."),
+        Column("end_time", INSTANT, "When it ended."),
+        Column("hold_start_time", INSTANT, "The `start_time` of its row in `holds`, which has the place."),
+        Column("duration_s", pl.Float64, "Its length, less any part that a usual line-up would have taken."),
+        Column(
+            "counted_s",
+            pl.Float64,
+            "The part of that which the replay's rules reproduce. By cause, these add up to `taxi_times`.",
+        ),
+        Column("cause", pl.String, "`queue`, `crossing`, `give_way` or `stand_wait`, as in `taxi_times`."),
+        Column("other_movement_id", pl.String, "The nearest flight that was in its way, or on its stand."),
+        Column(
+            "other_activity",
+            pl.String,
+            "That flight's `taxiing`, `pushback`, `takeoff`, `landing`, runway `crossing`, or `on_stand`.",
+        ),
+        Column(
+            "root_movement_id",
+            pl.String,
+            "The flight at the head of the chain: the other flight, or whichever held that one at the time.",
+        ),
+    ),
+)
+
+DELAYS_CAUSED = Table(
+    "delays_caused",
+    "flight that others waited for, as the `root_movement_id` of their `explained_waits`",
+    ("movement_id",),
+    (
+        MOVEMENT_ID,
+        Column("flights_held", pl.Int64, "How many flights waited for it, directly or behind others."),
+        Column("delay_s", pl.Float64, "Those waits together."),
+        Column(
+            "runway_delay_s", pl.Float64, "The part spent in a take-off queue, or before a runway crossing."
+        ),
+    ),
+)
+
 RUNWAY_MODEL = Table(
     "runway_model",
     "pair of runway movements between which the plans keep a typical gap, on top of the legal minima",

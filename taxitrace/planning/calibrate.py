@@ -7,12 +7,13 @@ import polars as pl
 
 from taxitrace.airport.model import Airport
 from taxitrace.columns.movements import CROSSINGS
-from taxitrace.columns.plans import CALIBRATION, TAXI_TIMES
+from taxitrace.columns.plans import CALIBRATION, EXPLAINED_WAITS, TAXI_TIMES
 from taxitrace.planning.inputs import Tables, observed_problem, within_hours
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.taxi.checker.verdict import check_each_alone
 from taxitrace.taxi.evidence import stored
 from taxitrace.taxi.evidence.customary_fit import fit_customary
+from taxitrace.taxi.evidence.explained_waits import explained_waits
 from taxitrace.taxi.evidence.motion_fit import fit_motion, with_fits
 from taxitrace.taxi.evidence.replay.fit import fit_replay
 from taxitrace.taxi.evidence.runway_fit import fit_runways, runway_events
@@ -53,7 +54,10 @@ def calibrate_day(
     restrictions = replace(problem.restrictions, customary=customary, refused=refusals(surface))
     problem = replace(problem, restrictions=restrictions)
     replay = fit_replay(lay_out(problem, surface), movements, holds, seen.get("points"))
-    tables = {TAXI_TIMES.name: split_taxi_times(movements, legs, replay, fit.held_out)}
+    tables = {
+        TAXI_TIMES.name: split_taxi_times(movements, legs, replay, fit.held_out),
+        EXPLAINED_WAITS.name: explained_waits(replay),
+    }
     if settings.profile == "paper":
         tables |= stored.to_tables(replace(problem, runway_model=RunwayModel()), {})
         return tables | {CALIBRATION.name: _motion_rows(PAPER_MOTION, {})}

@@ -37,6 +37,7 @@ class Replay:
     problem: Problem  # with each flight's own motion, and the restrictions
     enter_s: Mapping[str, FloatArray]  # by movement, as in `TimedPath`
     waits: Mapping[str, Waits]  # by movement
+    movement_ids: Sequence[str] = ()  # by staged route, which is how `ExplainedHold` names a flight
 
 
 def fit_replay(
@@ -89,7 +90,8 @@ def fit_replay(
     closed_s = zip(names, landing_lags_s(surface, time_s[events.ends]).tolist(), strict=True)
     closed_slots = {name: Limit(lag_s, _TIGHT_SLOT) for name, lag_s in closed_s if lag_s}
     problem = _restricted(problem, earliest_takeoffs=earliest_takeoffs(surface), closed_slots=closed_slots)
-    return Replay(_without_faulty(problem, enter_s, fleet), enter_s, kept)
+    movement_ids = [each.occupation.movement_id for each in moving.staged_routes]
+    return Replay(_without_faulty(problem, enter_s, fleet), enter_s, kept, movement_ids)
 
 
 def _without_faulty(problem: Problem, enter_s: Mapping[str, FloatArray], like: Surface) -> Problem:
@@ -171,4 +173,4 @@ def _keeping(waits: Waits, spare_s: float) -> Waits:
     """
     own = replace(waits.own, end_s=waits.own.end_s + spare_s)
     explained_s: FloatArray = waits.explained_s * max(1 - spare_s / max(waits.explained_s.sum(), 1e-9), 0.0)
-    return Waits(own, waits.kept_s, explained_s, waits.line_up_s)
+    return replace(waits, own=own, explained_s=explained_s)

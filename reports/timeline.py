@@ -1,0 +1,230 @@
+"""Each taxi as a timeline in plain words: where it waited, why, and for whom."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from taxitrace.reports import formats
+from taxitrace.reports.day_view import DayView, later
+from taxitrace.taxi.evidence.replay.waits import CAUSES
+
+Row = dict[str, Any]
+
+_SHORTEST_S = 0.5  # a reason that would show as 0 s is left out
+# By the other flight's activity, or else by the cause.
+_WAITING_FOR = {
+    "on_stand": "for {flight} to leave stand {stand}",
+    "pushback": "for {flight} to push back and start",
+    "takeoff": "for {flight} to take off",
+    "landing": "for {flight} to land",
+    "crossing": "for {flight} to cross the runway",
+    "queue": "behind {flight} in the take-off queue",
+    "before_crossing": "behind {flight}, before a runway crossing",
+    "give_way": "giving way to {flight}",
+}
+_OWN_REASONS = {
+    "line_up": "lining up",
+    "de_icing": "de-icing",
+    "unexplained": "that no tracked traffic explains",
+}
+
+
+@dataclass(frozen=True)
+class Reason:
+    """A part of a wait. The fields are as in `explained_waits`."""
+
+    cause: str  # or a key of `_OWN_REASONS`
+    duration_s: float
+    text: str
+    other_movement_id: str | None = None
+    other_flight_id: str | None = None
+    other_activity: str | None = None
+    root_movement_id: str | None = None  # the one that most of this part goes back to
+    root_flight_id: str | None = None
+
+
+@dataclass(frozen=True)
+class Step:
+    time: datetime
+    event: str
+    text: str
+    place: str | None = None
+    duration_s: float | None = None
+    xy_m: tuple[float, float] | None = None  # of a wait
+    reasons: tuple[Reason, ...] = ()
+
+
+class Timelines:
+    def __init__(self, day: DayView) -> None:
+        self._day = day
+        # A flight that only the log has can be in the way too.
+        self._flights = {row["movement_id"]: row for row in known_flights(day).iter_rows(named=True)}
+        self._parts = {row["movement_id"]: row for row in day.table("taxi_times").iter_rows(named=True)}
+        self._holds, self._crossings, self._holes, self._waits = map(
+            _by_movement,
+            (day.table("holds"), day.table("crossings"), _holes(day), day.table("explained_waits")),
+        )
+
+    def of(self, movement: Row) -> list[Step]:
+        """The steps of a row of `movements`, in time order."""
+        key = movement["movement_id"]
+        first, last = (_arrival if movement["kind"] == "arrival" else _departure)(movement)
+        between = [*self._waiting(key), *map(_crossing, self._crossings[key])]
+        between += map(self._hole, self._holes[key])
+        return sorted([*first, *between, *last], key=lambda step: step.time.timestamp())
+
+    def remark(self, movement_id: str) -> str | None:
+        """What a reader needs in order to square the flight's waits with its row of `taxi_times`."""
+        if (kept_s := sum(each["duration_s"] - each["counted_s"] for each in self._waits[movement_id])) >= 1:
+            return (
+                f"The totals count {formats.duration(kept_s)} of its waits for traffic as unexplained, "
+                "because the taxi rules would have let it finish that much sooner."
+            )
+        return self._why_not_analysed(movement_id)
+
+    def _why_not_analysed(self, movement_id: str) -> str | None:
+        """Why the flight's waits come without reasons, if they do."""
+        if not self._holds[movement_id]:
+            return None
+        if (parts := self._parts.get(movement_id)) is None:
+            return "Its waits were not analysed, as it is not among the day's planned flights."
+        if parts["pace"] is None and not any(parts[name] for name in CAUSES):
+            return "Its waits were not analysed, as its route could not be replayed on the map."
+        if not self._waits[movement_id] and sum(parts[name] for name in CAUSES) >= _SHORTEST_S:
+            return "An earlier release made this day, and kept no reasons. `taxitrace backfill` renews it."
+        return None
+
+    def _waiting(self, movement_id: str) -> Iterator[Step]:
+        is_analysed = self._why_not_analysed(movement_id) is None
+        line_up_s = self._parts[movement_id]["line_up_s"] if movement_id in self._parts else 0.0
+        for hold in reversed(self._holds[movement_id]):  # the line-up is in the last holds
+            place = self._place(hold)
+            reasons = self._traffic(movement_id, hold["start_time"].timestamp())
+            own_s = hold["duration_s"] - sum(each.duration_s for each in reasons)
+            if hold["reason"] == "line_up":
+                reasons.append(_own("line_up", min(own_s, line_up_s)))
+                own_s, line_up_s = own_s - reasons[-1].duration_s, line_up_s - reasons[-1].duration_s
+            reasons.append(_own("de_icing" if hold["reason"] == "de_icing" else "unexplained", own_s))
+            yield Step(
+                hold["start_time"],
+                "wait",
+                f"Waited {formats.duration(hold['duration_s'])} {_on(place)}",
+                place,
+                hold["duration_s"],
+                (hold["x_m"], hold["y_m"]),
+                tuple(each for each in reasons if is_analysed and each.duration_s > _SHORTEST_S),
+            )
+
+    def _traffic(self, movement_id: str, hold_start_s: float) -> list[Reason]:
+        """A reason for each flight and activity that the hold waited for, in the order of their starts."""
+        roots_s: dict[tuple[str, str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        for wait in self._waits[movement_id]:
+            if abs(wait["hold_start_time"].timestamp() - hold_start_s) < 1e-3:
+                alike = wait["cause"], wait["other_movement_id"], wait["other_activity"]
+                roots_s[alike][wait["root_movement_id"]] += wait["duration_s"]
+        return [self._reason(*alike, by_root_s) for alike, by_root_s in roots_s.items()]
+
+    def _reason(self, cause: str, other_id: str, activity: str, by_root_s: dict[str, float]) -> Reason:
+        (root_id, root_s), duration_s = Counter(by_root_s).most_common(1)[0], sum(by_root_s.values())
+        other, root = self._flights[other_id], self._flights[root_id]
+        situation = {"crossing": "before_crossing"}.get(cause, cause) if activity == "taxiing" else activity
+        words = _WAITING_FOR[situation].format(flight=other["name"], stand=other["stand"])
+        if root_id != other_id and 2 * root_s > duration_s:
+            words += f", in a delay that began with {root['name']}"
+        return Reason(
+            cause,
+            round(duration_s, 3),
+            f"{formats.duration(duration_s)} {words}",
+            other_id,
+            other["flight_id"],
+            activity,
+            root_id,
+            root["flight_id"],
+        )
+
+    def _hole(self, hole: Row) -> Step:
+        place = self._place(hole)
+        text = f"Unseen for {formats.duration(hole['duration_s'])}, from {place}"
+        return Step(hole["start_time"], "unseen", text, place, hole["duration_s"])
+
+    def _place(self, row: Row) -> str:
+        return self._day.places.at(np.array([row["x_m"], row["y_m"]]))
+
+
+def known_flights(day: DayView) -> pl.DataFrame:
+    """Every movement of the tracks or the log, with the `name` that a reader knows it by."""
+    flights = day.table("acdm_movements").select("movement_id", "flight_id", "kind", "stand")
+    return flights.with_columns(name=pl.coalesce(pl.col("flight_id").replace("", None), "movement_id"))
+
+
+def _by_movement(frame: pl.DataFrame) -> dict[str, list[Row]]:
+    rows = defaultdict(list)
+    for row in frame.iter_rows(named=True):
+        rows[row["movement_id"]].append(row)
+    return rows
+
+
+def _holes(day: DayView) -> pl.DataFrame:
+    """Each run of unseen legs."""
+    return (
+        day.table("route_legs", unseen=True)
+        .group_by("movement_id", run=pl.col("leg") - pl.int_range(pl.len()), maintain_order=True)
+        .agg(
+            pl.first("start_time"),
+            pl.col("x_m", "y_m").first().list.first(),
+            duration_s=(pl.last("end_time") - pl.first("start_time")).dt.total_seconds(fractional=True),
+        )
+        .filter(pl.col("duration_s") > _SHORTEST_S)
+    )
+
+
+def _own(cause: str, duration_s: float) -> Reason:
+    return Reason(cause, round(duration_s, 3), f"{formats.duration(duration_s)} {_OWN_REASONS[cause]}")
+
+
+def _on(place: str) -> str:
+    """A place that is named after a stand is that stand's lead-in line."""
+    return f"{'by' if place.startswith('stand ') else 'on'} {place}"
+
+
+def _crossing(row: Row) -> Step:
+    place = f"runway {row['runway']}" + (f" at {row['taxiway']}" if row["taxiway"] else "")
+    return Step(row["time"], "crossing", f"Crossed {place}", place)
+
+
+def _stand(movement: Row) -> str | None:
+    """Its stand as a place, if it was seen to leave or reach it."""
+    return f"stand {movement['gate']}" if movement["complete"] and movement["gate"] else None
+
+
+def _arrival(movement: Row) -> tuple[list[Step], list[Step]]:
+    """The steps before and after its taxiing."""
+    runway, stand = f"runway {movement['runway']}", _stand(movement)
+    first = [Step(movement["runway_time"], "landing", f"Landed on {runway}", runway)]
+    if movement["runway_exit_time"]:
+        way = movement["runway_access"] or None
+        text = f"Left the runway by {way}" if way else "Left the runway"
+        first.append(Step(movement["runway_exit_time"], "runway_exit", text, way))
+    if stand:
+        return first, [Step(movement["end_time"], "in_block", f"Reached {stand}", stand)]
+    return first, [Step(movement["end_time"], "last_seen", "Last seen moving")]
+
+
+def _departure(movement: Row) -> tuple[list[Step], list[Step]]:
+    runway, stand, start = f"runway {movement['runway']}", _stand(movement), movement["start_time"]
+    push_s, engines_s = movement["pushback_s"], movement["engine_start_s"]
+    first = [
+        Step(start, "off_block", f"Left {stand}", stand) if stand else Step(start, "first_seen", "First seen")
+    ]
+    if push_s:
+        first.append(Step(start, "pushback", f"Pushed back for {formats.duration(push_s)}", None, push_s))
+    if engines_s:
+        text = f"Stood for {formats.duration(engines_s)} before taxiing"
+        first.append(Step(later(start, push_s or 0), "engine_start", text, None, engines_s))
+    entry = f" from {movement['runway_access']}" if movement["runway_access"] else ""
+    return first, [Step(movement["runway_time"], "takeoff", f"Began its take-off on {runway}{entry}", runway)]
