@@ -30,7 +30,7 @@ _WAITING_FOR = {
 _OWN_REASONS = {
     "line_up": "lining up",
     "de_icing": "de-icing",
-    "unexplained": "that no tracked traffic explains",
+    "unexplained": "that no nearby traffic explains",
 }
 
 

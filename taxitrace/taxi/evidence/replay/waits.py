@@ -200,7 +200,7 @@ def _causes(hold: Hold, blocks: _Blocks, ahead_m: FloatArray, may_queue: bool) -
     """
     if hold.reason == "de_icing":
         return np.full((2, 1), _NONE), False
-    near = (ahead_m >= 0) & (ahead_m <= np.where(blocks.cause == STAND, 2, 1) * _LOOK_AHEAD_M)
+    near = (ahead_m >= 0) & ((ahead_m <= _LOOK_AHEAD_M) | (blocks.cause == STAND))
     for_runway = (ahead_m >= 0) & (blocks.cause == QUEUE) & may_queue
     blocking = near | (for_runway & (hold.reason in ("queue", "line_up")))
     lately, now = (_covering(hold, blocks, blocking, after_s) for after_s in (_REACTION_S, 0.0))
