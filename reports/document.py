@@ -12,7 +12,7 @@ from plotly.offline import get_plotlyjs
 from taxitrace.airport.model import Airport
 from taxitrace.reports import theme
 from taxitrace.reports.maps import chart_data
-from taxitrace.reports.markup import FOLDER, render
+from taxitrace.reports.markup import FOLDER, compressed, render
 
 # What happened; what hindsight could have gained; what many runs without hindsight expect.
 Kind = Literal["measured", "potential", "forecast"]
@@ -35,6 +35,11 @@ class Content:
 @cache
 def _static(name: str) -> Markup:
     return Markup((FOLDER / "static" / name).read_text(encoding="utf-8"))
+
+
+@cache
+def _plotly() -> Markup:
+    return compressed(get_plotlyjs())
 
 
 def render_page(
@@ -72,7 +77,7 @@ def render_page(
             chart=chart_data(airport) if airport else None,
             variables=Markup("".join(f"--{name}:{value};" for name, value in theme.CSS_VARIABLES.items())),
             plotly_template=theme.PLOTLY_TEMPLATE,
-            plotly=Markup(get_plotlyjs()) if has_plots else "",
+            plotly=_plotly() if has_plots else "",
             styles=[_static(name) for name in ("page.css", "widgets.css", "day.css")],
             scripts=[_static(name) for name in dict.fromkeys(scripts)],
         )

@@ -1,14 +1,11 @@
 """Tables that a page saves as CSV."""
 
-import base64
-import gzip
-
 import polars as pl
 import polars.selectors as cs
 from markupsafe import Markup
 
 from taxitrace.common.csv_export import sheet_safe_csv
-from taxitrace.reports.markup import render
+from taxitrace.reports.markup import compressed, render
 
 
 def download(frame: pl.DataFrame, name: str, label: str = "CSV") -> Markup:
@@ -17,5 +14,4 @@ def download(frame: pl.DataFrame, name: str, label: str = "CSV") -> Markup:
     On a page of simulated traffic, the file's name says so, and so does a column `simulated`.
     """
     csv = sheet_safe_csv(frame.with_columns((cs.float() - cs.ends_with("latitude", "longitude")).round(3)))
-    packed = base64.b64encode(gzip.compress(csv.encode(), 6, mtime=0)).decode()
-    return render("widgets/download.html", name=name, label=label, packed=packed)
+    return render("widgets/download.html", name=name, label=label, packed=compressed(csv))

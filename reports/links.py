@@ -13,7 +13,7 @@ def flight_link(movement_id: str) -> str:
 
 def watch_link(time: datetime, movement_id: str = "", xy: tuple[float, float] | None = None) -> str:
     """The player at that moment. With a flight and a place, it is set to watch that flight there."""
-    link = f"#replay&time={time.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
+    link = f"#watching&time={time.astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"
     if movement_id and xy:
         link += f"&flight={quote(movement_id, safe='')}&side=observed&speed={_WATCHING_SPEED}"
         link += f"&map={xy[0]:.0f},{xy[1]:.0f},{_PLACE_M},{_PLACE_M}"

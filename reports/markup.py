@@ -1,5 +1,7 @@
 """The templates, and data carried inside a page."""
 
+import base64
+import gzip
 import json
 from functools import cache
 from pathlib import Path
@@ -18,6 +20,11 @@ def script_json(value: Any) -> Markup:
     return Markup(json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"))
 
 
+def compressed(text: str) -> Markup:
+    """Gzip, then Base64. `inflated` in core.js gives the text back."""
+    return Markup(base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode())
+
+
 @cache
 def environment() -> jinja2.Environment:
     templates = jinja2.Environment(
@@ -27,7 +34,7 @@ def environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update(formats.FILTERS, script_json=script_json)
+    templates.filters.update(formats.FILTERS, script_json=script_json, compressed=compressed)
     return templates
 
 

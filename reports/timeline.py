@@ -82,8 +82,8 @@ class Timelines:
         """What a reader needs in order to square the flight's waits with its row of `taxi_times`."""
         if (kept_s := sum(each["duration_s"] - each["counted_s"] for each in self._waits[movement_id])) >= 1:
             return (
-                f"The totals count {formats.duration(kept_s)} of its waits for traffic as unexplained, "
-                "because the taxi rules would have let it finish that much sooner."
+                f"The split of taxi time counts {formats.duration(kept_s)} of its waits for traffic "
+                "as unexplained, because the taxi rules would have let it finish that much sooner."
             )
         return self._why_not_analysed(movement_id)
 

@@ -12,10 +12,11 @@ from taxitrace.reports.markup import render
 
 # In the reader's order: each open section, and those that are folded away under it.
 _OUTLINE = {
-    "taxi_time": ("patterns", "replay", "logged_times", "queues", "capacity"),
+    "taxi_time": ("patterns", "logged_times", "queues", "capacity"),
     "saving": ("ledger", "choices", "metering", "pushback", "fuel"),
     "usage": (),
     "flights": (),
+    "replay": (),
     "winners": (),
     "changes": ("differences",),
     "trust": ("quality",),

@@ -56,7 +56,7 @@ for (const group of all("[data-switch]")) {
   const key = group.dataset.switch;
   const values = () => all(`[data-switch="${key}"] button`).map((button) => button.value);
   inAddress(key, (value) => values().includes(value) && setState(key, value));
-  for (const button of all("button", group)) button.addEventListener("click", () => remember(key, button.value, group.closest("section")?.id));
+  for (const button of all("button", group)) button.addEventListener("click", () => remember(key, button.value, group.closest("[id]")?.id));
 }
 
 // A link to the address that the page already has must open it again, which the browser would not do.

@@ -16,6 +16,13 @@ const all = (selector, within = document) => [...within.querySelectorAll(selecto
 const readJson = (script) => JSON.parse(script.textContent);
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 
+// The reverse of `compressed` in markup.py.
+const inflated = (text) => new Response(new Blob([base64Bytes(text)]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+
+// The largest blocks are compressed, Plotly's code among them. Nothing else runs until they are plain.
+await Promise.all(all('script[type="application/gzip"]').map(async (block) => (block.textContent = await inflated(block.textContent))));
+if (one("#plotly-source")) document.head.append(element("script", { text: one("#plotly-source").textContent }));
+
 function fromColumns(columns) {
   const names = Object.keys(columns);
   return columns[names[0]].map((_, row) => Object.fromEntries(names.map((name) => [name, columns[name][row]])));

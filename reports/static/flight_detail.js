@@ -72,7 +72,7 @@
   function watchLink({ time_s, hold }, text, className = "") {
     const [west, south, east, north] = boundsOf([chosenLine(routes)]);
     const view = hold ? [hold[0], hold[1], WATCHED_M, WATCHED_M] : [(west + east) / 2, (south + north) / 2, east - west, north - south];
-    const href = addressOf("replay", {
+    const href = addressOf("watching", {
       time: instantText(time_s),
       flight: movements[state.flight].movement_id,
       side: "observed",

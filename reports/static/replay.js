@@ -6,7 +6,7 @@
   const slider = one("#replay-time");
   const playButton = one("#replay-play");
   const speed = one("#replay-speed");
-  const anchor = slider.closest("section").id;
+  const anchor = "watching";
   const hasCards = typeof dayData !== "undefined"; // only a day's page has a card for each flight
   const camera = new Camera(chart.bounds, !hasCards ? undefined : boundsOf(linesOf(dayData.routes)));
   let now = 0;

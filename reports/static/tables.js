@@ -38,8 +38,7 @@ function withSimulatedColumn(csv) {
 
 for (const button of all("[data-csv]")) {
   button.onclick = async () => {
-    const packed = new Blob([base64Bytes(button.dataset.packed)]).stream();
-    const csv = await new Response(packed.pipeThrough(new DecompressionStream("gzip"))).text();
+    const csv = await inflated(button.dataset.packed);
     const marked = simulated && !/^(.*,)?simulated[,\n]/.test(csv) ? withSimulatedColumn(csv) : csv;
     save(button.dataset.csv, "csv", "text/csv", `\ufeff${marked}`); // Excel needs the mark to read UTF-8
   };

@@ -106,7 +106,7 @@ def test_flights_are_sorted_searched_and_chosen(open_page):
     page.click("#flight-table >> text=TST11")
     wait_until_drawn(page)
     assert texts(page, chosen) == ["TST11"]
-    assert "Holds 1:00 on a taxiway" in texts(page, "#flight-facts")[0]
+    assert "Waited 1 min 00 s on A between" in texts(page, "#flight-facts")[0]
     assert drawing.evaluate("canvas => canvas.toDataURL()") != before
 
     page.fill("#flight-search", "nothing like it")
@@ -120,9 +120,8 @@ def test_flights_are_sorted_searched_and_chosen(open_page):
     assert texts(page, chosen) == texts(page, "#flight-table [aria-current=true] td:first-child") == ["TST12"]
 
 
-def test_the_busiest_hour_plays(open_page):
+def test_the_day_plays(open_page):
     page = open_page(busy_page())
-    unfold(page, "replay")
     page.locator("#replay-time").fill("390")  # TST0 taxies to 420 s, or to 160 s by plan; TST1 from 300 s
     assert texts(page, "#replay-clock") == ["10:06:30"]
     assert texts(page, "#replay figcaption span") == ["2 taxiing", "1 taxiing"]

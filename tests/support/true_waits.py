@@ -97,7 +97,7 @@ def with_named(truth, tables, midnight):
     """`true_waits` with the flight that `explained_waits` has `named` for each second, or null."""
     ids = dict(tables["movements"]["movement_id", "flight_id"].rows())
     since = {
-        f"{end}_s": (pl.col(f"{end}_time") - midnight).dt.total_seconds(fractional=True)
+        f"{end}_s": pl.col(f"{end}_time").dt.epoch("ms") / 1000 - midnight.timestamp()
         for end in ("start", "end")
     }
     waits = tables["explained_waits"].select(
