@@ -1,7 +1,8 @@
 """The pipeline.
 
 tracks, log ► ingest ► extract ► calibrate ► plan each scenario ► verify ► merge ► analyse ┐
-layout ► airport ─────────┘ │                      └► changes ─────────────────────────────┤
+layout ► airport ─────────┘ │          │           └► changes ─────────────────────────────┤
+                            │          └► hot_spots ───────────────────────────────────────┤
                             └► queues ► capacity, pushback ────────────────────────────────┤
                                             index ◄ report ◄ publish ◄ check ◄ compare ◄───┘
 
@@ -32,6 +33,7 @@ from taxitrace.tasks.check import check
 from taxitrace.tasks.compare import compare
 from taxitrace.tasks.decide import find_days, open_day
 from taxitrace.tasks.extract import extract
+from taxitrace.tasks.hot_spots import hot_spots
 from taxitrace.tasks.ingest import ingest
 from taxitrace.tasks.log import log
 from taxitrace.tasks.merge import merge
@@ -110,6 +112,7 @@ def _with_tracks(day: DayRun, optional: OptionalStages) -> list[StageOutput]:
     queued = [start(queues, seen)] if day.inputs.has_log else []
     analyses = [
         *queued,
+        start(hot_spots, seen, motion),
         start(pushback, seen, motion, *queued),
         start(capacity, seen, motion, replay, *queued, after=passed),
     ]

@@ -12,10 +12,12 @@ import polars.selectors as cs
 from taxitrace.airport.model import Airport
 from taxitrace.columns import all_tables
 from taxitrace.columns.changes import ADVICE
+from taxitrace.reports.airside.view import AirsideView
 from taxitrace.reports.logs.view import LogView
 from taxitrace.reports.meta import DayMeta
 from taxitrace.reports.scenarios import ScenarioText, in_order
 from taxitrace.reports.view import View
+from taxitrace.runs.airside_pooling import pooled_airside
 from taxitrace.runs.log_pooling import pooled_logs
 
 
@@ -61,6 +63,12 @@ class DayView(View):
             return None
         with self._one_query:
             return LogView(pooled_logs(self.connection, has_tracks=True))
+
+    @cached_property
+    def airside(self) -> AirsideView:
+        with self._one_query:
+            frames = {name: self._local(frame) for name, frame in pooled_airside(self.connection).items()}
+        return AirsideView(self.airport, frames | {"runway_occupancy": self.table("runway_occupancy")})
 
     @property
     def hours(self) -> str | None:

@@ -1,8 +1,7 @@
 """DuckDB models, staging then marts. Each `.sql` file is one `select`, and becomes a view of its name.
 
-Those in `views` give stored rows other names. They are never stored, so the days of every release have them.
-Those in `period` pool the days of a period's report, and those in `logs` what flight logs show on a page.
-Neither are views of the lake.
+Those in `views` are never stored, so the days of every release have them.
+Those in `period`, `logs` and `airside` pool the days of a page, and are not views of the lake.
 """
 
 import re
@@ -12,7 +11,7 @@ from graphlib import TopologicalSorter
 from pathlib import Path
 
 _FOLDER = Path(__file__).parent
-_PERIOD, _LOGS = _FOLDER / "period", _FOLDER / "logs"
+_POOLING = ("period", "logs", "airside")
 # The first changes when another day does. The second is written last, when a day is published.
 _NOT_FINAL = {"additional_times", "days"}
 
@@ -32,9 +31,7 @@ class Model:
 @cache
 def models() -> dict[str, Model]:
     """By name, ordered so that a model follows those that it reads."""
-    paths = {
-        path.stem: path for path in sorted(_FOLDER.glob("*/*.sql")) if path.parent not in (_PERIOD, _LOGS)
-    }
+    paths = {path.stem: path for path in sorted(_FOLDER.glob("*/*.sql")) if path.parent.name not in _POOLING}
     queries = {name: path.read_text("utf-8") for name, path in paths.items()}
     reads = {name: _names_read(query) for name, query in queries.items()}
     found: dict[str, Model] = {}
@@ -49,17 +46,23 @@ def models() -> dict[str, Model]:
 @cache
 def period_queries() -> dict[str, Model]:
     """By name, in order. They read the lake's views, `period_days`, and each other as `period_<name>`."""
-    return _pooling_queries(_PERIOD, "period")
+    return _pooling_queries("period", "period")
 
 
 @cache
 def log_queries() -> dict[str, Model]:
     """By name, in order. They read the lake's views, and each other as `log_<name>`."""
-    return _pooling_queries(_LOGS, "log")
+    return _pooling_queries("logs", "log")
 
 
-def _pooling_queries(folder: Path, prefix: str) -> dict[str, Model]:
-    queries = {path.stem: path.read_text("utf-8") for path in sorted(folder.glob("*.sql"))}
+@cache
+def airside_queries() -> dict[str, Model]:
+    """By name, in order. They read the lake's views, and each other as `airside_<name>`."""
+    return _pooling_queries("airside", "airside")
+
+
+def _pooling_queries(folder: str, prefix: str) -> dict[str, Model]:
+    queries = {path.stem: path.read_text("utf-8") for path in sorted(_FOLDER.glob(f"{folder}/*.sql"))}
     reads = {
         name: re.findall(rf"\b(?:from|join|unpivot) {prefix}_(\w+)", query) for name, query in queries.items()
     }

@@ -7,7 +7,7 @@ import polars as pl
 from taxitrace.columns.lake import SOURCES
 from taxitrace.columns.tracks import POINTS, UNREADABLE_ROWS
 from taxitrace.extract import extraction
-from taxitrace.extract.facts import movement_facts
+from taxitrace.extract.facts import movement_facts, with_addresses, with_wake_groups
 from taxitrace.lake.parquet import scan_frame
 from taxitrace.lake.track_files import UNREADABLE_NAME, TrackFile
 from taxitrace.logs.joined import with_tracks, without_tracks
@@ -40,7 +40,9 @@ def extract(given: StageInput) -> Tables:
     logged: Tables = {}
     if inputs.has_log:
         filled, logged = _with_log(given, seen.movements, on_the_day("runway_time"))
-        seen = replace(seen, movements=filled)
+        seen = replace(
+            seen, movements=filled, runway_occupancy=with_wake_groups(seen.runway_occupancy, filled)
+        )
     movements = seen.movements.filter(on_the_day("runway_time"))
     is_own = pl.col("movement_id").is_in(movements["movement_id"].implode())
     points = points.hstack(seen.point_outcomes.drop("source", "line")).filter(on_the_day("time"))
@@ -51,7 +53,7 @@ def extract(given: StageInput) -> Tables:
     }
     return by_movement | {
         **logged,
-        "movement_facts": movement_facts(airport, movements),
+        "movement_facts": with_addresses(movement_facts(airport, movements), seen.points),
         "sources": pl.DataFrame(inputs.sources(), SOURCES.schema, orient="row"),
         "points": points.with_columns(disposition=_disposition(is_own)),
         "unreadable_rows": pl.concat([UNREADABLE_ROWS.empty(), *unreadable]),

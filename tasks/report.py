@@ -16,6 +16,7 @@ from taxitrace.reports.folder import refresh_index, with_index_link
 from taxitrace.reports.logs.pages import DAY_TABLES, render_logged_day
 from taxitrace.reports.meta import DayMeta
 from taxitrace.runs import summary
+from taxitrace.runs.airside_pooling import widen_standard_times
 from taxitrace.runs.job import Job
 from taxitrace.runs.log_pooling import connect_logs
 from taxitrace.runs.pages import day_page, reference_days
@@ -54,6 +55,7 @@ def _render(store: Store, result: Result, earlier: list[Result]) -> str:
         if made.has_tracks
         else connect_logs(store, [result], DAY_TABLES) as connection
     ):
+        widen_standard_times(connection, [*earlier, result])
         sources = connection.sql("select * exclude (airport, day, simulated) from sources").pl().to_dicts()
         meta = DayMeta(made.day, made.simulated, sources, made.settings, made.version)
         render = render_day if made.has_tracks else render_logged_day

@@ -15,7 +15,7 @@ __init__
 cli api
 flows
 tasks
-reports
+export reports
 runs
 lake
 settings

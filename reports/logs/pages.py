@@ -15,6 +15,8 @@ from taxitrace.capacity.envelope import estimate_curves
 from taxitrace.capacity.settings import CapacitySettings
 from taxitrace.pushback.verdict import BOSTON, saved_per_held_s
 from taxitrace.reports import formats
+from taxitrace.reports.airside.sections import airside_sections
+from taxitrace.reports.airside.view import AirsideView
 from taxitrace.reports.capacity import charts
 from taxitrace.reports.day import place_name
 from taxitrace.reports.day_view import DayView
@@ -26,6 +28,7 @@ from taxitrace.reports.meta import DayMeta
 from taxitrace.reports.period.days import DIFFERENCE_WORDS, comparison_in_words, measure_rows
 from taxitrace.reports.sections import capacity, inputs, pushback
 from taxitrace.reports.tables import Col, table
+from taxitrace.runs.airside_pooling import AIRSIDE_VIEWS
 from taxitrace.runs.log_pooling import pooled_logs
 from taxitrace.runs.period import Period
 
@@ -33,6 +36,7 @@ from taxitrace.runs.period import Period
 DAY_TABLES = (
     *("days", "sources", "pushback_waits", "pushback_fit"),
     *("capacity_totals", "capacity_intervals", "capacity_configurations", "capacity_curves"),
+    *AIRSIDE_VIEWS,
 )
 
 
@@ -49,6 +53,7 @@ def render_logged_day(connection: duckdb.DuckDBPyConnection, airport: Airport, m
     sections = {
         "queues": queues.build(view),
         "taxi_time": taxi_times.build(view),
+        **airside_sections(day.airside),
         "pushback": pushback.build(day),
         "capacity": capacity.build(day),
         "inputs": replace(about, body=sources.rows_table(view) + about.body),
@@ -72,14 +77,16 @@ def render_logged_day(connection: duckdb.DuckDBPyConnection, airport: Airport, m
 
 
 def render_logged_period(
-    view: LogView, period: Period, airport: Airport, against: Period | None, day_pages: Mapping[date, str]
+    view: LogView, airside: AirsideView, period: Period, against: Period | None, day_pages: Mapping[date, str]
 ) -> str:
     """`view` also has the frame `capacity_intervals`, and `comparison` if there is another period."""
+    airport = airside.airport
     sections = {
         "comparison": against and _comparison(view.frames["comparison"], against),
         "queues": queues.build(view),
         "days": taxi_times.day_by_day(view, day_pages),
         "taxi_time": taxi_times.build(view),
+        **airside_sections(airside),
         "pushback": _holding(view),
         "capacity": _capacity(view.frames["capacity_intervals"], period),
         "inputs": Content("Inputs", sources.rows_table(view)),

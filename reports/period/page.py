@@ -8,6 +8,8 @@ from markupsafe import Markup
 
 from taxitrace.reports import formats, gains, scenarios
 from taxitrace.reports.airlines import airline_table
+from taxitrace.reports.airside.sections import airside_sections
+from taxitrace.reports.airside.view import AirsideView
 from taxitrace.reports.day import place_name
 from taxitrace.reports.document import Content, render_page
 from taxitrace.reports.downloads import download
@@ -23,7 +25,11 @@ from taxitrace.runs.period import name_days
 
 
 def render_period(
-    view: PeriodView, against: PeriodView | None, day_pages: Mapping[date, str], log: LogView | None
+    view: PeriodView,
+    airside: AirsideView,
+    against: PeriodView | None,
+    day_pages: Mapping[date, str],
+    log: LogView | None,
 ) -> str:
     """`log` is of the days that have a flight log."""
     period = view.period
@@ -33,6 +39,7 @@ def render_period(
         "when": breakdown.build(view),
         "taxi_time": log and taxi_times.build(log, with_departures=True),
         "queues": log and queues.build(log),
+        **airside_sections(airside),
         "saving": _saving(view),
         "usage": usage.build(view, _uncounted(view)),
         "winners": _winners(view),

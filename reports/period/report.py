@@ -7,11 +7,13 @@ import polars as pl
 
 from taxitrace.lake.layouts import read_layout
 from taxitrace.lake.store import Store
+from taxitrace.reports.airside.view import AirsideView
 from taxitrace.reports.folder import refresh_index, with_index_link
 from taxitrace.reports.logs.pages import render_logged_period
 from taxitrace.reports.logs.view import LogView
 from taxitrace.reports.period.page import render_period
 from taxitrace.reports.period.view import PeriodView
+from taxitrace.runs.airside_pooling import left_out, period_airside
 from taxitrace.runs.log_pooling import connect_logs, pooled_logs
 from taxitrace.runs.pages import page_path
 from taxitrace.runs.period import Period, period_page
@@ -32,6 +34,7 @@ def write_period_report(settings: Settings, periods: list[Period]) -> PeriodRepo
     airport = read_layout(Store(settings.lake), period.layout)
     view, *others = (PeriodView(each, airport, pooled_tables(each, featured)) for each in periods)
     against, log = others[0] if others else None, _log_view(settings, period)
+    airside = AirsideView(airport, period_airside(period), is_period=True, left_out=left_out(period))
     paths = {each.manifest.day: page_path(settings.reports, each) for each in period.results}
     pages = {day: path.name for day, path in paths.items() if path.exists()}
     page, tables = period_page(settings, periods), view.frames
@@ -50,11 +53,11 @@ def write_period_report(settings: Settings, periods: list[Period]) -> PeriodRepo
             other = _log_view(settings, against.period)
             spread = other.frames["spread"] if other else against.quotable_spread
             tables["comparison"] = log.frames["comparison"] = compare(log.frames["spread"], spread)
-        html = render_logged_period(log, period, airport, against.period if against else None, pages)
+        html = render_logged_period(log, airside, period, against.period if against else None, pages)
     else:
         if against:
             tables["comparison"] = compare(view.quotable_spread, against.quotable_spread)
-        html = render_period(view, against, pages, log)
+        html = render_period(view, airside, against, pages, log)
     page.write(with_index_link(html, page.path, settings.reports))
     refresh_index(settings)
     warnings = [warning for each in periods for warning in each.warnings]

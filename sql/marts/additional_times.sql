@@ -1,25 +1,11 @@
 -- One row per movement: EUROCONTROL's additional taxi time (method of March 2023).
 -- A view over the lake, and not stored, so that it cannot depend on the order in which days ran.
-with de_iced as (
-    select distinct airport, day, movement_id, true as is_de_iced from holds where reason = 'de_icing'
-),
-
-timed as (
+with timed as (
     select
-        airport, day, simulated, movement_id, acdm.kind, stand as gate, acdm.runway,
-        case when complete then taxi_distance_m end as taxi_distance_m,
+        airport, day, simulated, movement_id, kind, stand as gate, runway, taxi_distance_m, actual_s, left_out,
         12 * year(day) + month(day) as month_number,
-        -- Off-block to take-off, or landing to in-block.
-        coalesce(axot_s, axit_s, epoch(end_time - start_time)) as actual_s,
-        case
-            when block_time_source is null or stand is null or acdm.runway is null then 'incomplete'
-            when actual_s > 120 * 60 then 'over_120_minutes'
-            when is_de_iced or acdm.de_iced then 'de_iced'
-        end as left_out,
         case when left_out is null then actual_s end as sample_s
-    from acdm_movements as acdm
-    left join movements using (airport, day, simulated, movement_id)
-    left join de_iced using (airport, day, movement_id)
+    from stg_block_times
 ),
 
 -- A calendar month's references come from the twelve months that end with it.

@@ -30,6 +30,7 @@ MOVEMENT_FACTS = Table(
         Column(
             "type_known", pl.Boolean, "False when the type is missing or not listed, and an A320 stands in."
         ),
+        Column("aircraft_id", pl.String, "Its transponder's address, where the tracks have one."),
     ),
 )
 

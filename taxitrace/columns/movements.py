@@ -30,7 +30,8 @@ MOVEMENTS = Table(
         Column(
             "runway_offset_m",
             pl.Float64,
-            "How far down the runway it touched down or began its roll. Negative before its mapped start.",
+            "How far down the runway it began its roll; negative before the mapped start. For an arrival, "
+            "an assumed touchdown point, mostly 450 m. `runway_occupancy` has the measured one.",
         ),
         Column("runway_access", pl.String, "The taxiway by which it entered or left the runway."),
         Column("pushback_s", pl.Float64, "Off-block to the end of the push. Null without a pushback."),

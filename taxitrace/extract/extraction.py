@@ -7,11 +7,13 @@ import numpy as np
 import polars as pl
 
 from taxitrace.airport.model import Airport
+from taxitrace.columns.airside import RUNWAY_OCCUPANCY
 from taxitrace.columns.movements import CROSSINGS, HOLDS, MOVEMENTS, POINT_OUTCOMES, REJECTS, ROUTE_LEGS
 from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.extract.aircraft_tracks import AircraftTracks, Track
 from taxitrace.extract.bridging import step_costs
 from taxitrace.extract.cleaning import Quality
+from taxitrace.extract.facts import with_wake_groups
 from taxitrace.extract.ground import Movement
 from taxitrace.extract.records import Records
 from taxitrace.extract.rejects import Reject, cut_off
@@ -24,12 +26,13 @@ _SAME_MOVEMENT_S = 35.0
 
 @dataclass(frozen=True, eq=False)
 class Extraction:
-    """The tables of `taxitrace.columns.movements`."""
+    """The tables of `taxitrace.columns.movements`, and `runway_occupancy`."""
 
     movements: pl.DataFrame  # by runway time
     route_legs: pl.DataFrame
     holds: pl.DataFrame
     crossings: pl.DataFrame
+    runway_occupancy: pl.DataFrame
     rejects: pl.DataFrame
     point_outcomes: pl.DataFrame  # in the order of the points
     points: pl.DataFrame  # the time, place and quality of each, and its movement: what the checker reads
@@ -64,11 +67,15 @@ def extract(points: pl.DataFrame, airport: Airport, settings: ExtractSettings | 
     ids = pl.DataFrame(owners, schema={"movement_id": pl.String, "reject_id": pl.String}, orient="row")
     qualities = pl.Series("quality", [each.name.lower() for each in Quality]).gather(quality)
     outcomes = POINT_OUTCOMES.conform(points.select("source", "line").with_columns(*ids[owner], qualities))
+    movements = records.frame(MOVEMENTS).sort("runway_time", "movement_id")
+    occupancy_s = (pl.col("end_time") - pl.col("start_time")).dt.total_seconds(fractional=True)
+    occupancy = records.frame(RUNWAY_OCCUPANCY).with_columns(occupancy_s=occupancy_s)
     return Extraction(
-        records.frame(MOVEMENTS).sort("runway_time", "movement_id"),
+        movements,
         records.frame(ROUTE_LEGS).sort(ROUTE_LEGS.key),
         records.frame(HOLDS).sort(HOLDS.key),
         records.frame(CROSSINGS).sort(CROSSINGS.key),
+        with_wake_groups(occupancy, movements).sort(RUNWAY_OCCUPANCY.key),
         records.frame(REJECTS).sort("start_time", "reject_id"),
         outcomes,
         points.hstack(outcomes.drop("source", "line")),

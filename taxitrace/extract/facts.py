@@ -1,4 +1,4 @@
-"""What is looked up for each movement: its stand's terminal, and its type's size and fuel flow."""
+"""Each movement's facts: its stand's terminal, its address, and its type's size and fuel flow."""
 
 import polars as pl
 
@@ -14,5 +14,21 @@ def movement_facts(airport: Airport, movements: pl.DataFrame) -> pl.DataFrame:
     ].iter_rows():
         facts, stand = aircraft_facts(aircraft_type), airport.stand_by_name.get(gate)
         terminal = None if stand is None else stand.terminal
-        rows.append((name, terminal, facts.wake_group, facts.wingspan_m, facts.idle_fuel_kg_s, facts.known))
+        size = facts.wake_group, facts.wingspan_m, facts.idle_fuel_kg_s
+        rows.append((name, terminal, *size, facts.known, None))
     return pl.DataFrame(rows, MOVEMENT_FACTS.schema, orient="row")
+
+
+def with_addresses(facts: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
+    """Fills `aircraft_id` with the address of most of the movement's points. A copy may have another."""
+    counts = points.select("movement_id", "aircraft_id").drop_nulls().group_by(pl.all()).len()
+    addresses = counts.sort("len", "aircraft_id").unique("movement_id", keep="last").drop("len")
+    return facts.update(addresses, on="movement_id")
+
+
+def with_wake_groups(rows: pl.DataFrame, movements: pl.DataFrame) -> pl.DataFrame:
+    """Fills `wake_group` in the rows of the movements whose type is known."""
+    known = {name: aircraft_facts(name) for name in movements["aircraft_type"].drop_nulls().unique()}
+    groups = {name: facts.wake_group for name, facts in known.items() if facts.known}
+    group = pl.col("aircraft_type").replace_strict(groups, default=None, return_dtype=pl.String)
+    return rows.update(movements.select("movement_id", wake_group=group), on="movement_id")

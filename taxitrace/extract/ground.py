@@ -29,6 +29,7 @@ _AT_STAND_POINT_M = 45.0
 
 @dataclass(frozen=True, eq=False)
 class Movement:
+    positions: Positions  # of its whole track
     run: Run
     on_runway: RunwayPoint
     stand: Stand | None
@@ -40,12 +41,13 @@ class Movement:
 
 def landing_only(positions: Positions, run: Run) -> Movement:
     point = touchdown(positions, run)
-    return Movement(run, point, None, None, point.time_s, max(point.time_s, positions.time_s[run.last]))
+    end_s = max(point.time_s, positions.time_s[run.last])
+    return Movement(positions, run, point, None, None, point.time_s, end_s)
 
 
 def takeoff_only(positions: Positions, run: Run, site: Site) -> Movement:
     point = roll_start(positions, run, run.first, site)[0]
-    return Movement(run, point, None, None, point.time_s, lift_off_s(positions, run, point))
+    return Movement(positions, run, point, None, None, point.time_s, lift_off_s(positions, run, point))
 
 
 class GroundStretch:
@@ -99,7 +101,7 @@ class GroundStretch:
         end_s = max(reached_s(positions, last), rolling.time_s)
         # A track that comes back from a hole on the stand does not show when the aircraft got there.
         complete = bool(reached and taxiing and not taxiing.unseen[-1])
-        return Movement(run, point, stand, taxiing, point.time_s, end_s, complete)
+        return Movement(positions, run, point, stand, taxiing, point.time_s, end_s, complete)
 
     def _departure(self, run: Run, parking: StandOccupancy | None) -> Movement:
         first = self._first + moved_off(self._ground, parking or self._occupancies[0])
@@ -111,7 +113,7 @@ class GroundStretch:
             start_s = taxiing.time_s[0]
             point = replace(point, offset_m=on_mapped_runway(run.direction.offset_m(taxiing.route.xy[-1])))
         complete = bool(left and taxiing and not taxiing.unseen[0])
-        return Movement(run, point, stand, taxiing, start_s, end_s, complete)
+        return Movement(self._positions, run, point, stand, taxiing, start_s, end_s, complete)
 
     def _stand(self, parking: StandOccupancy | None) -> tuple[Stand | None, Stand | None]:
         """The gate, and the same again unless the track was seen only far out on its lead-in line."""

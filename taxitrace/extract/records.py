@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from taxitrace.columns.airside import RUNWAY_OCCUPANCY
 from taxitrace.columns.base import INSTANT, Table
 from taxitrace.columns.movements import CROSSINGS, HOLDS, MOVEMENTS, REJECTS, ROUTE_LEGS
 from taxitrace.extract.events import find_crossings, find_pushback, hold_reason, taxiway_names
 from taxitrace.extract.ground import Movement
 from taxitrace.extract.legs import Legs
 from taxitrace.extract.matching import OFF_MAP
+from taxitrace.extract.occupancy import runway_occupancy
 from taxitrace.extract.rejects import Reject
 from taxitrace.extract.runway_runs import RunKind
 from taxitrace.extract.site import Site
@@ -29,7 +31,7 @@ class Records:
     def __init__(self, site: Site) -> None:
         self._site = site
         self._rows: dict[str, list[dict[str, Any]]] = {
-            t.name: [] for t in (MOVEMENTS, HOLDS, CROSSINGS, REJECTS)
+            t.name: [] for t in (MOVEMENTS, HOLDS, CROSSINGS, RUNWAY_OCCUPANCY, REJECTS)
         }
         self._legs = Legs(site.airport.edge_length_m)
         self._ids: Counter[str] = Counter()
@@ -61,6 +63,10 @@ class Records:
         if movement.taxiing:
             row |= self._add_taxiing(movement_id, movement, movement.taxiing)
         self._rows[MOVEMENTS.name].append(row)
+        self._rows[RUNWAY_OCCUPANCY.name].append(
+            {name: row[name] for name in ("movement_id", "kind", "runway")}
+            | vars(runway_occupancy(movement, self._site))
+        )
         return movement_id
 
     def frame(self, table: Table) -> pl.DataFrame:

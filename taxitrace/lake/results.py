@@ -1,6 +1,7 @@
 """Published results. Each is a folder that never changes, and a link says which one is the day's."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import lru_cache
@@ -71,6 +72,20 @@ class Result:
     @property
     def is_whole(self) -> bool:
         return all(self.path(table).is_file() for table in self.manifest.tables)
+
+
+class ResultSet:
+    """Results as a cache key. A published folder never changes, so its path identifies the result."""
+
+    def __init__(self, results: Sequence[Result]) -> None:
+        self.results = results
+        self._folders: frozenset[Path] = frozenset(each.folder for each in results)
+
+    def __hash__(self) -> int:
+        return hash(self._folders)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, ResultSet) and self._folders == other._folders
 
 
 def published(store: Store, airport: str, day: date, variant: str | None = None) -> Result | None:

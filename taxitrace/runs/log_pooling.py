@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
-from pathlib import Path
 
 import duckdb
 import polars as pl
 
-from taxitrace.lake.results import Result
+from taxitrace.lake.results import Result, ResultSet
 from taxitrace.lake.store import Store
 from taxitrace.lake.views import connect
 from taxitrace.runs.pages import reference_days
@@ -28,7 +27,7 @@ def connect_logs(
     months = {each.manifest.day.replace(day=1): each for each in results}
     days = [each.manifest.day for each in results]
     times = pl.concat(
-        _additional_times(_Days([*reference_days(store, each, whole_month=True), each]), month)
+        _additional_times(ResultSet([*reference_days(store, each, whole_month=True), each]), month)
         for month, each in months.items()
     )
     read = {name for query in log_queries().values() for name in query.sources}
@@ -49,22 +48,8 @@ def pooled_logs(connection: duckdb.DuckDBPyConnection, has_tracks: bool) -> dict
     return {name: connection.table(f"log_{name}").pl() for name in queries if name not in _STEPS}
 
 
-class _Days:
-    """Results as a cache key. A published folder never changes, so its path identifies the result."""
-
-    def __init__(self, results: Sequence[Result]) -> None:
-        self.results = results
-        self._folders: frozenset[Path] = frozenset(each.folder for each in results)
-
-    def __hash__(self) -> int:
-        return hash(self._folders)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Days) and self._folders == other._folders
-
-
 @lru_cache(maxsize=2)
-def _additional_times(days: _Days, month: date) -> pl.DataFrame:
+def _additional_times(days: ResultSet, month: date) -> pl.DataFrame:
     """The rows of `additional_times` from `month` on.
 
     They are cached, because a month's pages share their reference days, and a year of days is slow to read.

@@ -57,6 +57,7 @@ VERIFY = Stage("verify", settings=("plan",))  # likewise
 CHANGES = Stage("changes", settings=("plan",))
 MERGE = Stage("merge")
 ANALYSE = Stage("analyse", settings=("extract",))
+HOT_SPOTS = Stage("hot_spots")
 PUSHBACK = Stage("pushback", settings=("pushback", "plan"), files=("pushback policies",))
 CAPACITY = Stage("capacity", settings=("capacity",))
 COMPARE = Stage("compare", loads=("columns",))
@@ -72,6 +73,7 @@ STAGES = (
     CHANGES,
     MERGE,
     ANALYSE,
+    HOT_SPOTS,
     PUSHBACK,
     CAPACITY,
     COMPARE,

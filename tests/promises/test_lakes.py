@@ -10,6 +10,7 @@ from functools import cache
 import duckdb
 import polars as pl
 import polars.selectors as cs
+import pyogrio
 import pytest
 from promises import record_release
 from promises.releases import RELEASES, command, recorded, unpack
@@ -221,6 +222,32 @@ def test_old_and_new_days_share_a_periods_traffic_and_gains(mixed):
     pooled = report.tables["totals"].sort("scenario", "kind")["scenario", "kind", "gain_time_s"].rows()
     assert pooled == [pytest.approx(row, abs=0.01) for row in summed]
     assert report.tables["coverage"].filter(remark="stale")["day"].to_list() == OLD_DAYS
+
+
+@every_release
+def test_old_and_new_days_share_the_standard_tables_and_an_export(mixed, tmp_path):
+    days = ("--from", str(OLD_DAYS[0]), "--to", str(day(7)))
+    for suffix in ("xlsx", "gpkg"):
+        printed = command(mixed, "export", *days, "-o", str(tmp_path / f"period.{suffix}"))
+        assert "Runway occupancy leaves out 2 days (2021-03-10 to 2021-03-11)" in printed.stderr
+    sheets, movements = pl.read_excel(tmp_path / "period.xlsx", sheet_id=0), len(mixed.rows("from movements"))
+    assert sheets["movements"].height == pyogrio.read_info(tmp_path / "period.gpkg", "routes")["features"]
+    assert sheets["movements"].height == movements
+    assert set(sheets["stand_occupancy"]["day"]) == {*OLD_DAYS, day(7)}
+    assert set(sheets["standard_taxi_times"]["days"]) == {3}
+    assert set(sheets["runway_occupancy"]["day"]) == {day(7)}
+
+
+@pytest.mark.slow
+@every_release
+def test_old_days_alone_can_be_exported(old, tmp_path):
+    days = ("--from", str(OLD_DAYS[0]), "--to", str(OLD_DAYS[1]))
+    for suffix in ("xlsx", "gpkg"):
+        command(old, "export", *days, "-o", str(tmp_path / f"period.{suffix}"))
+    assert pl.read_excel(tmp_path / "period.xlsx", sheet_name="movements").height == len(
+        old.rows("from movements")
+    )
+    assert pyogrio.read_info(tmp_path / "period.gpkg", "waits")["features"] == len(old.rows("from holds"))
 
 
 @later_releases
