@@ -1,7 +1,9 @@
 """The page of `taxitrace forecast`."""
 
 import math
+from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import polars as pl
@@ -15,6 +17,7 @@ from taxitrace.reports.figures import figure
 from taxitrace.reports.player import SCRIPT, player, player_side
 from taxitrace.reports.tables import Col, table
 from taxitrace.runs.forecast import ListForecast
+from taxitrace.traffic.habits import Score
 
 _FLIGHT = (Col("flight_id", "Flight"), Col("kind", "Kind", formats.words))
 _RANGE = (Col("low_s", "Low", formats.duration), Col("high_s", "High", formats.duration))
@@ -67,12 +70,16 @@ def findings(found: ListForecast) -> list[str]:
 
 def own_error(found: ListForecast) -> list[str]:
     habits = found.forecast.model.procedures.habits
-    tables = {each.kind: each for each in habits.scores if each.method == "table"}
+    return error_in_words(habits.scores, len(habits.kept_out))
+
+
+def error_in_words(scores: Sequence[Score], days: int) -> list[str]:
+    tables = {each.kind: each for each in scores if each.method == "table"}
     return [
-        f"On {formats.plural(len(habits.kept_out), 'day')} kept out of the fit, the forecast of {each.kind}s "
+        f"On {formats.plural(days, 'day')} kept out of the fit, the forecast of {each.kind}s "
         f"was off by {formats.duration(each.error_s)} a flight. A table of means by stand and runway was off "
         f"by {formats.duration(tables[each.kind].error_s)}."
-        for each in habits.scores
+        for each in scores
         if each.method == "simulator" and each.kind in tables
     ] or [_UNPROVED]
 
@@ -185,16 +192,25 @@ def _flights(flights: pl.DataFrame) -> Content:
 
 
 def _player(case: TaxiwayCase, timezone: str) -> Content:
-    points = case.points(0).rename({"row": "movement_id"})
+    points = case.points(0)
     first_s, last_s = points.select(pl.min("time_s"), last=pl.max("time_s")).row(0)
     start = datetime.fromtimestamp(first_s // 60 * 60, ZoneInfo(timezone))
     length_s = min(60 * math.ceil((last_s - start.timestamp()) / 60), _PLAYED_S)
-    points = points.with_columns(time=(pl.col("time_s") * 1e6).cast(pl.Int64).cast(INSTANT))
+    sides = {"forecast": {"simulated": simulated_side(case.flights, points, "row", start, length_s)}}
+    return Content("One simulated run", player(start, length_s, sides), "Player", scripts=[SCRIPT])
+
+
+def simulated_side(
+    flights: pl.DataFrame, points: pl.DataFrame, key: str, start: datetime, length_s: int
+) -> dict[str, Any]:
+    """A side of the player, from the points of one run. The column `key` names a flight in both frames."""
+    points = points.select(
+        "time_s", "x_m", "y_m", movement_id=key, time=(pl.col("time_s") * 1e6).cast(pl.Int64).cast(INSTANT)
+    )
     spans = points.group_by("movement_id").agg(
         taxi_start=pl.min("time"), taxi_time_s=pl.max("time_s") - pl.min("time_s")
     )
-    flights = case.flights.join(spans, left_on="row", right_on="movement_id", maintain_order="left").rename(
-        {"row": "movement_id"}
+    flights = flights.select("flight_id", "kind", movement_id=key).join(
+        spans, on="movement_id", maintain_order="left"
     )
-    sides = {"forecast": {"simulated": player_side(flights, points, start, length_s)}}
-    return Content("One simulated run", player(start, length_s, sides), "Player", scripts=[SCRIPT])
+    return player_side(flights, points, start, length_s)

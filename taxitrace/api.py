@@ -17,20 +17,21 @@ from taxitrace.extract.caveats import caveat_warnings, count_caveats
 from taxitrace.extract.extraction import extract
 from taxitrace.files.faults import summarise
 from taxitrace.forecast.forecast import DEFAULT_RUNS
+from taxitrace.forecast.studies.findings import WhatIf
 from taxitrace.lake.disk import write_whole
 from taxitrace.lake.reader import Lake, open_lake
 from taxitrace.logs.read import read_flights
 from taxitrace.planning.calibrate import calibrate_day
-from taxitrace.planning.closures.findings import WhatIf
 from taxitrace.planning.day import plan_day, verify_day
 from taxitrace.planning.listed.plan import plan_list
 from taxitrace.reports.forecast import own_error, render_forecast
 from taxitrace.reports.listed_plan import render_listed_plan
 from taxitrace.reports.period.report import PeriodReport, write_period_report
-from taxitrace.reports.whatif import render_whatif
+from taxitrace.reports.whatif.page import render_whatif
 from taxitrace.runs.forecast import forecast_list
 from taxitrace.runs.period import find_periods
-from taxitrace.runs.whatif import assess_day
+from taxitrace.runs.studied_days import in_turn
+from taxitrace.runs.whatif import Question, Study
 from taxitrace.settings import load_settings
 from taxitrace.tracks.read import read_tracks
 from taxitrace.tracks.vicinity import Box, require_near
@@ -173,21 +174,45 @@ def report_period(
 
 
 def what_if(
-    close: str | Iterable[str],
+    close: str | Iterable[str] = (),
     *,
     date: dt.date | str | None = None,
     hours: str | None = None,
-    airport: str | None = None,
+    airport: str | Path | None = None,
     lake: str | Path | None = None,
     page: str | Path | None = None,
     config: str | Path | None = None,
+    during: str | None = None,
+    layout: str | Path | None = None,
+    traffic: str | None = None,
+    flights: str | Path | Iterable[str | Path] = (),
+    first: dt.date | str | None = None,
+    last: dt.date | str | None = None,
+    runs: int | None = None,
+    seed: int = 0,
 ) -> WhatIf:
-    """Plan a day of the lake with and without closures, such as `taxiway:J`. `page` is a file to write."""
+    """Simulate days of the lake with and without a change, such as `taxiway:J`. `page` is a file to write."""
     settings = load_settings(
-        None if config is None else Path(config), lake=lake and Path(lake).expanduser(), plan={"hours": hours}
+        None if config is None else Path(config),
+        airport=airport and str(airport),
+        lake=lake and Path(lake).expanduser(),
+        plan={"hours": hours},
     )
-    closed = [close] if isinstance(close, str) else list(close)
-    found = assess_day(settings, closed, airport, None if date is None else _day(date))
+    on, start, end = (None if each is None else _day(each) for each in (date, first, last))
+    question = Question(
+        [close] if isinstance(close, str) else list(close),
+        during,
+        None if layout is None else Path(layout).expanduser(),
+        None if traffic is None else str(traffic),
+        _paths(flights),
+        on,
+        start,
+        end,
+        runs,
+        seed,
+        airport is not None,
+    )
+    found = Study(settings, question).answer(in_turn, in_process=True)
     if page is not None:
         write_whole(Path(page).expanduser().absolute(), render_whatif(found).encode())
     return found

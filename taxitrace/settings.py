@@ -11,6 +11,7 @@ from taxitrace.common.errors import UserError
 from taxitrace.common.section import Section
 from taxitrace.common.toml_files import read_toml, validated
 from taxitrace.extract.settings import ExtractSettings
+from taxitrace.forecast.settings import Prices
 from taxitrace.logs.settings import FlightSettings
 from taxitrace.planning.settings import PlanSettings
 from taxitrace.pushback.settings import PushbackSettings
@@ -50,6 +51,7 @@ class Settings(Section):
     plan: PlanSettings = PlanSettings()
     pushback: PushbackSettings = PushbackSettings()
     capacity: CapacitySettings = CapacitySettings()
+    prices: Prices = Prices()
     orchestration: OrchestrationSettings = OrchestrationSettings()
 
     def required_airport(self) -> str:

@@ -14,6 +14,7 @@ from prefect import Task
 from prefect.futures import as_completed
 from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTaskRunner
 
+from taxitrace.common.cores import available_cores
 from taxitrace.common.errors import UserError
 from taxitrace.settings import OrchestrationSettings
 
@@ -85,10 +86,6 @@ def _result(future: Any) -> Any:
         return future.result(raise_on_failure=False)
     except Exception as error:
         return error
-
-
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _local(workers: int | None) -> TaskRunner[Any]:

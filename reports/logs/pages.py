@@ -13,6 +13,7 @@ from markupsafe import Markup
 from taxitrace.airport.model import Airport
 from taxitrace.capacity.envelope import estimate_curves
 from taxitrace.capacity.settings import CapacitySettings
+from taxitrace.lake.advice import Advice
 from taxitrace.pushback.verdict import BOSTON, saved_per_held_s
 from taxitrace.reports import formats
 from taxitrace.reports.airside.sections import airside_sections
@@ -25,6 +26,7 @@ from taxitrace.reports.logs import queues, sources, taxi_times
 from taxitrace.reports.logs.view import LogView
 from taxitrace.reports.markup import render
 from taxitrace.reports.meta import DayMeta
+from taxitrace.reports.period import business_case
 from taxitrace.reports.period.days import DIFFERENCE_WORDS, comparison_in_words, measure_rows
 from taxitrace.reports.sections import capacity, inputs, pushback
 from taxitrace.reports.tables import Col, table
@@ -77,17 +79,24 @@ def render_logged_day(connection: duckdb.DuckDBPyConnection, airport: Airport, m
 
 
 def render_logged_period(
-    view: LogView, airside: AirsideView, period: Period, against: Period | None, day_pages: Mapping[date, str]
+    view: LogView,
+    airside: AirsideView,
+    period: Period,
+    against: Period | None,
+    day_pages: Mapping[date, str],
+    advice: Advice | None,
 ) -> str:
     """`view` also has the frame `capacity_intervals`, and `comparison` if there is another period."""
     airport = airside.airport
+    priced = business_case.build(advice, period)  # it has the one figure for gate holding
     sections = {
+        "advice": priced,
         "comparison": against and _comparison(view.frames["comparison"], against),
         "queues": queues.build(view),
         "days": taxi_times.day_by_day(view, day_pages),
         "taxi_time": taxi_times.build(view),
         **airside_sections(airside),
-        "pushback": _holding(view),
+        "pushback": None if priced else _holding(view),
         "capacity": _capacity(view.frames["capacity_intervals"], period),
         "inputs": Content("Inputs", sources.rows_table(view)),
     }
@@ -99,6 +108,7 @@ def render_logged_period(
         plots=[taxi_times.by_hour(view, "departure"), taxi_times.by_day_and_hour(view)],
         warnings=period.warnings,
         verdict=comparison_in_words(view.frames["comparison"], against) if against else "",
+        **({"holding": None} if priced else {}),
     )
     details = [str(period), f"against {against}" if against else "", "from the flight log"]
     return render_page(
@@ -106,7 +116,7 @@ def render_logged_period(
         {anchor: content for anchor, content in sections.items() if content},
         subtitle=" · ".join(filter(None, details)),
         simulated=period.model.simulated,
-        opening=opening,
+        opening=business_case.opening(advice, period) + opening,
         file_stem=f"{airport.code}_{period.first}_{period.last}",
     )
 
@@ -125,8 +135,7 @@ def _opening(view: LogView, when: str, simulated: bool, **parts: Any) -> Markup:
         totals={kind: row for kind in ("departure", "arrival") if (row := view.total(kind))},
         hours=view.extreme_hours,
         saturation=queues.in_words(view),
-        holding=holding,
-        **({"verdict": ""} | parts),
+        **({"verdict": "", "holding": holding} | parts),
     )
 
 

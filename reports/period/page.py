@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 from markupsafe import Markup
 
+from taxitrace.lake.advice import Advice
 from taxitrace.reports import formats, gains, scenarios
 from taxitrace.reports.airlines import airline_table
 from taxitrace.reports.airside.sections import airside_sections
@@ -16,7 +17,7 @@ from taxitrace.reports.downloads import download
 from taxitrace.reports.logs import queues, sources, taxi_times
 from taxitrace.reports.logs.view import LogView
 from taxitrace.reports.markup import render
-from taxitrace.reports.period import breakdown, changes, days
+from taxitrace.reports.period import breakdown, business_case, changes, days
 from taxitrace.reports.period.view import PeriodView
 from taxitrace.reports.sections import saving, trust, usage
 from taxitrace.reports.summary import measured
@@ -30,10 +31,12 @@ def render_period(
     against: PeriodView | None,
     day_pages: Mapping[date, str],
     log: LogView | None,
+    advice: Advice | None,
 ) -> str:
     """`log` is of the days that have a flight log."""
     period = view.period
     sections = {
+        "advice": business_case.build(advice, period),
         "comparison": against and days.comparison(view, against),
         "days": days.day_by_day(view, day_pages),
         "when": breakdown.build(view),
@@ -55,12 +58,14 @@ def render_period(
         subtitle=" · ".join(filter(None, details)),
         simulated=period.model.simulated,
         airport=view.airport,
-        opening=_first_screen(view, against),
+        opening=business_case.opening(advice, period)
+        + _first_screen(view, against, bool(sections["advice"])),
         file_stem=f"{view.airport.code}_{period.first}_{period.last}",
     )
 
 
-def _first_screen(view: PeriodView, against: PeriodView | None) -> Markup:
+def _first_screen(view: PeriodView, against: PeriodView | None, has_advice: bool) -> Markup:
+    """The advice has already said what to change."""
     pooled = sum(view.period.pools_gains(each.manifest) for each in view.period.results)
     return render(
         "period/summary.html",
@@ -68,8 +73,8 @@ def _first_screen(view: PeriodView, against: PeriodView | None) -> Markup:
         **measured(view, view.period.model.simulated),
         headline=gains.headline(view) if pooled else "",
         verdict=days.comparison_in_words(view.table("comparison"), against.period) if against else "",
-        changes=changes.recurring(view),
-        why_none=changes.why_none(view),
+        changes=[] if has_advice else changes.recurring(view),
+        why_none="" if has_advice else changes.why_none(view),
     )
 
 

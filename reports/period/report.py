@@ -16,7 +16,7 @@ from taxitrace.reports.period.view import PeriodView
 from taxitrace.runs.airside_pooling import left_out, period_airside
 from taxitrace.runs.log_pooling import connect_logs, pooled_logs
 from taxitrace.runs.pages import page_path
-from taxitrace.runs.period import Period, period_page
+from taxitrace.runs.period import Period, period_page, stored_advice
 from taxitrace.runs.pooling import compare, featured_scenario, pooled_tables
 from taxitrace.settings import Settings
 
@@ -37,7 +37,7 @@ def write_period_report(settings: Settings, periods: list[Period]) -> PeriodRepo
     airside = AirsideView(airport, period_airside(period), is_period=True, left_out=left_out(period))
     paths = {each.manifest.day: page_path(settings.reports, each) for each in period.results}
     pages = {day: path.name for day, path in paths.items() if path.exists()}
-    page, tables = period_page(settings, periods), view.frames
+    page, tables, advice = period_page(settings, periods), view.frames, stored_advice(settings, period)
     if log and not any(each.manifest.has_tracks for each in period.results):
         tables["daily"] = (
             tables["daily"]
@@ -53,11 +53,11 @@ def write_period_report(settings: Settings, periods: list[Period]) -> PeriodRepo
             other = _log_view(settings, against.period)
             spread = other.frames["spread"] if other else against.quotable_spread
             tables["comparison"] = log.frames["comparison"] = compare(log.frames["spread"], spread)
-        html = render_logged_period(log, airside, period, against.period if against else None, pages)
+        html = render_logged_period(log, airside, period, against.period if against else None, pages, advice)
     else:
         if against:
             tables["comparison"] = compare(view.quotable_spread, against.quotable_spread)
-        html = render_period(view, airside, against, pages, log)
+        html = render_period(view, airside, against, pages, log, advice)
     page.write(with_index_link(html, page.path, settings.reports))
     refresh_index(settings)
     warnings = [warning for each in periods for warning in each.warnings]

@@ -1,12 +1,12 @@
 """Which runways and arcs of two layouts are the same pavement, whatever their names and numbers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
-from taxitrace.airport.model import Airport
+from taxitrace.airport.model import Airport, Projection
 from taxitrace.common.arrays import FloatArray, IntArray
 
 _SPACING_M = 5.0
@@ -25,6 +25,22 @@ class Correspondence:
 
 def correspondence(old: Airport, new: Airport) -> Correspondence:
     return Correspondence(dict(_same_runways(old, new)), _arcs_under(old, new))
+
+
+def in_projection(airport: Airport, projection: Projection) -> Airport:
+    """The same layout, in metres from another reference point."""
+    if airport.projection == projection:
+        return airport
+    target = replace(airport, projection=projection)
+    return replace(
+        target,
+        node_xy=_moved(airport.node_xy, airport, target),
+        edges=tuple(replace(each, xy=_moved(each.xy, airport, target)) for each in airport.edges),
+        runways=tuple(
+            replace(each, ends_xy=_moved(each.ends_xy, airport, target)) for each in airport.runways
+        ),
+        outlines=tuple(replace(each, xy=_moved(each.xy, airport, target)) for each in airport.outlines),
+    )
 
 
 def _moved(xy: FloatArray, source: Airport, target: Airport) -> FloatArray:

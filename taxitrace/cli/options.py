@@ -88,3 +88,13 @@ DaskOption = Annotated[
     str | None,
     typer.Option("--dask", metavar="ADDRESS", help="Run the days on this Dask scheduler's workers."),
 ]
+
+RunsOption = Annotated[
+    int | None,
+    typer.Option(
+        "--runs",
+        metavar="N",
+        help="How often each day is simulated. Default: 30, or fewer over several days.",
+    ),
+]
+SeedOption = Annotated[int, typer.Option("--seed", metavar="S", help="The same seed gives the same figures.")]

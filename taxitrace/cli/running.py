@@ -1,6 +1,7 @@
 """What `run` and `demo` do once they know the request, and how they and `backfill` show many days."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from datetime import date
 
 from taxitrace.cli.output import note, print_table
@@ -10,6 +11,7 @@ from taxitrace.runs.job import Job
 from taxitrace.runs.pages import page_path
 from taxitrace.runs.request import Request, RunFailedError
 from taxitrace.runs.work import Work
+from taxitrace.settings import Settings
 
 
 def run(request: Request) -> None:
@@ -36,6 +38,20 @@ def run(request: Request) -> None:
         show_days(request)
         report_period(request, (min(logged), max(logged)))
     request.require_done()
+
+
+@contextmanager
+def workers_server(settings: Settings) -> Iterator[None]:
+    """A Prefect server for a flow whose tasks go to the workers."""
+    note("Loading Prefect")
+    from taxitrace.flows.runtime.server import configured_url, prefect_server
+
+    if address := settings.orchestration.dask:
+        from taxitrace.flows.runtime.workers import require_cluster
+
+        require_cluster(address, has_shared_server=configured_url() is not None)
+    with prefect_server():
+        yield
 
 
 def show_days(work: Work) -> None:

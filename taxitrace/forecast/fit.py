@@ -9,7 +9,7 @@ from taxitrace.common.arrays import FloatArray
 from taxitrace.forecast.flights import timed_flights
 from taxitrace.forecast.model import AirportModel
 from taxitrace.forecast.queues import QueueCase
-from taxitrace.forecast.taxiways import find_trips
+from taxitrace.forecast.trips import find_trips
 from taxitrace.simulate.surface import Trip
 from taxitrace.traffic.habits import Habits, RunwayHabit, Scatter, Use
 from taxitrace.traffic.unimpeded import LONGEST_TAXI_S, with_taxi_times
@@ -94,7 +94,7 @@ def _alone_s(model: AirportModel, trip: Trip | str) -> tuple[float | None, float
     """The mean time along the trip's ways, and that of its landing and parking, which no pace changes."""
     if isinstance(trip, str):
         return None, None
-    way_s, landing_s = trip.shares() @ [(way.unimpeded_s[-1], way.landing_s) for way in trip.ways]
+    way_s, landing_s = trip.usual_s()
     return way_s, 0.0 if trip.departs else landing_s + model.motion.parking_s
 
 

@@ -13,8 +13,10 @@ from taxitrace.simulate.draws import Streams
 from taxitrace.traffic.habits import Scatter, Use
 
 KNOWN = ("flight_id", "kind", "runway", "stand", "aircraft_type", "aobt", "aldt", "sobt", "sibt")
+GOLDEN_RATIO = 0.618034  # its multiples spread evenly between 0 and 1
 _STAND_BUSY_S = 1800.0  # a stand is not given to a flight this soon after another has used it
-_MOST_TURN_DEG = 90  # between runways that are in use together
+_ADDED_SPREAD_S = 900.0  # either way, of a copy from its original
+MOST_TURN_DEG = 90  # between runways that are in use together
 # Typical of a European airport in summer.
 _DEFAULT_DELAYS_S = {
     "departure": tuple(60.0 * each for each in (-6, -3, -1, 0, 2, 4, 7, 12, 21, 50)),
@@ -26,6 +28,8 @@ def timed_flights(movements: pl.DataFrame, timezone: str) -> pl.DataFrame:
     """The `KNOWN` columns, with each flight's `row`, `start_s`, local `day` and `hour`, and its `stream`.
 
     No take-off or in-block time gets past this function. The rows are in order of time.
+    Three columns are for studies to set: a factor on the `pace`, the least `landing_gap_s` behind the
+    runway's last landing, and whether the flight was `added` as a copy of another.
     """
     departs = pl.col("kind") == "departure"
     actual, scheduled = (
@@ -42,6 +46,7 @@ def timed_flights(movements: pl.DataFrame, timezone: str) -> pl.DataFrame:
             start_s=pl.col("start").dt.epoch("ms") / 1000, day=local.dt.date(), hour=local.dt.hour()
         )
         .with_columns(stream=pl.format("{} {}", name, pl.int_range(pl.len()).over(name)))
+        .with_columns(pace=1.0, landing_gap_s=0.0, added=False)
     )
 
 
@@ -50,7 +55,23 @@ def start_times_s(flights: pl.DataFrame, scatter: Scatter, streams: Streams, run
     off_block_s = streams.one_of(run, "delay", scatter.off_block_delay_s or _DEFAULT_DELAYS_S["departure"])
     landing_s = streams.one_of(run, "delay", scatter.landing_delay_s or _DEFAULT_DELAYS_S["arrival"])
     delay_s = np.where(flights["kind"] == "departure", off_block_s, landing_s)
-    return np.asarray(flights["start_s"].to_numpy() + flights["scheduled"].to_numpy() * delay_s)
+    shift_s = flights["added"].to_numpy() * _ADDED_SPREAD_S * (2 * streams.uniform(run, "added") - 1)
+    return np.asarray(flights["start_s"].to_numpy() + flights["scheduled"].to_numpy() * delay_s + shift_s)
+
+
+def approach_waits_s(flights: pl.DataFrame, start_s: FloatArray) -> FloatArray:
+    """By flight: how long a landing is put off to keep its `landing_gap_s`, first come, first served."""
+    gaps_s = pl.col("landing_gap_s").cum_sum()
+    return (
+        flights.select("kind", "runway", "landing_gap_s", start_s=start_s)
+        .select(
+            ((pl.col("start_s") - gaps_s).cum_max() - (pl.col("start_s") - gaps_s))
+            .over("kind", "runway", order_by="start_s")
+            .round(3)
+        )
+        .to_series()
+        .to_numpy()
+    )
 
 
 def with_usual_places(flights: pl.DataFrame, uses: Sequence[Use], seed: int) -> pl.DataFrame:
@@ -64,10 +85,8 @@ def with_usual_places(flights: pl.DataFrame, uses: Sequence[Use], seed: int) -> 
     kind, runway, stand = (
         np.array([getattr(each, name) or "" for each in uses]) for name in ("kind", "runway", "stand")
     )
-    counts, heading_deg = (
-        np.array([each.flights for each in uses], float),
-        np.array(list(map(_heading_deg, runway))),
-    )
+    counts = np.array([each.flights for each in uses], float)
+    headings_deg = np.array(list(map(heading_deg, runway)))
     busiest = max(dict.fromkeys(runway.tolist()), key=lambda name: counts[runway == name].sum())
     in_use = flights["runway"].fill_null(strategy="forward").fill_null(busiest)
     runways, stands = flights["runway"].to_list(), flights["stand"].to_list()
@@ -79,14 +98,13 @@ def with_usual_places(flights: pl.DataFrame, uses: Sequence[Use], seed: int) -> 
         lacking.select("at", "kind", "start_s").rows(), draws, strict=True
     ):
         fits = kind == own_kind
-        turn_deg = np.abs((heading_deg - _heading_deg(runways[at] or in_use[at]) + 180) % 360 - 180)
-        for wish in (runway == runways[at], ~(turn_deg > _MOST_TURN_DEG), stand == stands[at]):
+        turn_deg = np.abs((headings_deg - heading_deg(runways[at] or in_use[at]) + 180) % 360 - 180)
+        for wish in (runway == runways[at], ~(turn_deg > MOST_TURN_DEG), stand == stands[at]):
             fits = fits & wish if (fits & wish).any() else fits
         if not fits.any():
             continue
         weights = (counts * fits).cumsum()
-        # The golden ratio spreads further tries evenly.
-        tries = weights.searchsorted((draw + np.arange(8) * 0.618034) % 1 * weights[-1], "right").tolist()
+        tries = weights.searchsorted((draw + np.arange(8) * GOLDEN_RATIO) % 1 * weights[-1], "right").tolist()
         chosen = next(
             (each for each in tries if stands[at] or _is_free(used_s[stand[each]], start_s)), tries[0]
         )
@@ -103,6 +121,6 @@ def _is_free(used_s: list[float], start_s: float) -> bool:
     return bisect(used_s, start_s - _STAND_BUSY_S) == bisect(used_s, start_s)
 
 
-def _heading_deg(runway: str) -> float:
+def heading_deg(runway: str) -> float:
     """NaN for a runway that is not named by its heading."""
     return 10.0 * int(number[0]) if (number := re.match(r"[0-9]{1,2}(?![0-9])", runway)) else np.nan

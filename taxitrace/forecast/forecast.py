@@ -34,7 +34,7 @@ def forecast(
     if not 1 <= runs <= MOST_RUNS:
         raise UserError(f"Cannot make {runs} runs. Give 1 to {MOST_RUNS:,}.")
     listed = timed_flights(movements, model.airport.timezone)
-    timed, notes = _placed(model, listed.drop_nulls("start_s"), seed)
+    timed, notes = with_places(model, listed.drop_nulls("start_s"), seed)
     case = (TaxiwayCase if model.has_taxiways else QueueCase)(model, timed.drop_nulls("runway"), seed)
     count = case.flights.height
     drawn = np.array([case.run(run) for run in range(runs)], np.float32) if count else np.zeros((runs, 3, 0))
@@ -69,7 +69,8 @@ def _range(drawn: FloatArray) -> FloatArray:
     return np.asarray(np.quantile(drawn, [0.1, 0.9], axis=0, method="weibull"))
 
 
-def _placed(model: AirportModel, flights: pl.DataFrame, seed: int) -> tuple[pl.DataFrame, list[str]]:
+def with_places(model: AirportModel, flights: pl.DataFrame, seed: int) -> tuple[pl.DataFrame, list[str]]:
+    """The flights with any missing runway and stand filled in, and what was assumed."""
     airport, habits, notes = model.airport, model.procedures.habits, []
     uses = list(habits.uses)
     if model.has_taxiways:

@@ -20,6 +20,13 @@ class Draw(NamedTuple):
     landing_delay_s: FloatArray  # in the air, and so no part of it
 
 
+class Flown(NamedTuple):
+    """One run of a study, by flight. The two times add up to that from ready to take-off or in-block."""
+
+    before_s: FloatArray  # waiting on the stand or in the air
+    taxi_s: FloatArray
+
+
 @dataclass(frozen=True, eq=False)
 class AirportModel:
     airport: Airport

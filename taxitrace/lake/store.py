@@ -57,6 +57,7 @@ class Store:
     def holds(self, path: Path) -> bool:
         """Whether the file is the lake's own. A folder of tracks may have the lake in it."""
         names = (
+            "advice",
             "days",
             "variants",
             "layouts",
@@ -94,6 +95,10 @@ class Store:
     def procedures(self, airport: str, simulated: bool) -> Path:
         """The file that `taxitrace learn` writes. Real days never read what simulated ones taught."""
         return self.root / "procedures" / f"{airport}{'-simulated' * simulated}.toml"
+
+    def advice(self, airport: str, first: date, last: date) -> Path:
+        """The file that `taxitrace advise` writes for a period."""
+        return self.root / "advice" / airport / f"{first}_{last}.json"
 
     def partition_root(self, variant: str | None = None) -> Path:
         """The folder of links to the published results, or to one variant's."""

@@ -21,10 +21,13 @@ from taxitrace.planning.learn import learn_procedures
 from taxitrace.runs import summary
 from taxitrace.runway.log_fit import with_log
 from taxitrace.settings import Settings
+from taxitrace.traffic.carry_over import carry_over
 from taxitrace.traffic.procedures import Procedures
+from taxitrace.traffic.procedures_file import network_digest, read_any_procedures
 from taxitrace.traffic.runway_model import RunwayModel
 
 _KEPT_OUT_SHARE, _MOST_KEPT_OUT = 0.25, 14  # the last days
+_MOST_DAYS = 60  # of the lake, that a forecast or a study learns from by itself
 _PARTS = """
     select taxi_times.*, case when kind = 'departure' then epoch(end_time - runway_time) else 0 end as roll_s
     from taxi_times join movements using (airport, day, movement_id)
@@ -81,3 +84,45 @@ def _fitted(
         learned = with_log(learned, pl.concat(logs), plan.rules, airport.directions if counts else None)
     model = AirportModel(airport, learned, plan.rules, plan.motion)
     return replace(model, procedures=replace(learned, habits=fit_habits(model, movements, parts)))
+
+
+def best_known(
+    settings: Settings, airport: Airport, days: list[Result], simulated_first: bool
+) -> tuple[Procedures, str, bool]:
+    """The procedures, a sentence on where they are from, and whether that was simulated."""
+    for simulated in (simulated_first, not simulated_first):
+        path, kind = Store.at(settings.lake).procedures(airport.code, simulated), "simulated " * simulated
+        if procedures := read_any_procedures(path, airport):
+            return (
+                procedures,
+                f"It uses the learned procedures in {path.name}{', from simulated days' * simulated}.",
+                simulated,
+            )
+        if usable := _usable(days, simulated):
+            progress.info("Learning from the lake's days. `taxitrace learn` would keep the result.")
+            learned = learn_from(settings, usable)
+            procedures, first, last = learned.procedures, usable[0].manifest.day, usable[-1].manifest.day
+            if procedures.configurations and network_digest(learned.airport) != network_digest(airport):
+                procedures = carry_over(procedures, learned.airport, airport).procedures
+            span = f"day {first}" if first == last else f"days from {first} to {last}"
+            return procedures, f"It has learned from the lake's {kind}{span}.", simulated
+    return (
+        Procedures({}, RunwayModel(), ()),
+        f"It uses defaults: nothing has been learned of {airport.code}.",
+        False,
+    )
+
+
+def _usable(days: list[Result], simulated: bool) -> list[Result]:
+    """The latest days with movements. Those with tracks share the latest layout."""
+    alike = [
+        each
+        for each in days
+        if each.manifest.simulated == simulated
+        and summary.movements(each.manifest)
+        and not each.manifest.has_outdated_gains
+    ]
+    layouts = [each.manifest.layout for each in alike if each.manifest.has_tracks]
+    return [each for each in alike if not each.manifest.has_tracks or each.manifest.layout == layouts[-1]][
+        -_MOST_DAYS:
+    ]

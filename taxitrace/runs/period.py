@@ -10,6 +10,8 @@ from pathlib import Path
 import polars as pl
 
 from taxitrace.common.errors import UserError
+from taxitrace.lake.advice import Advice
+from taxitrace.lake.disk import read_record
 from taxitrace.lake.hashes import digest
 from taxitrace.lake.layouts import Layout
 from taxitrace.lake.results import Manifest, Result, published
@@ -62,6 +64,11 @@ class Period:
     def length_days(self) -> int:
         return (self.last - self.first).days + 1
 
+    @property
+    def stamp(self) -> str:
+        """A hash of the days' results."""
+        return digest([each.manifest.tables for each in self.results])
+
     def pools_gains(self, made: Manifest) -> bool:
         return not made.has_outdated_gains and _method(made) == _method(self.model)
 
@@ -106,7 +113,14 @@ def period_page(settings: Settings, periods: list[Period]) -> Page:
     others = (
         other for each in months for other in reference_days(Store(settings.lake), each, whole_month=True)
     )
-    return Page(path, digest(shown, reference_hashes(others), fingerprint("reports", "sql")))
+    advice = stored_advice(settings, periods[0])
+    shown_too = reference_hashes(others), advice and advice.model_dump_json()
+    return Page(path, digest(shown, shown_too, fingerprint("reports", "sql")))
+
+
+def stored_advice(settings: Settings, period: Period) -> Advice | None:
+    """What `taxitrace advise` last found for this period. Its `stamp` tells whether the days have changed."""
+    return read_record(Store(settings.lake).advice(period.layout.code, period.first, period.last), Advice)
 
 
 def name_days(days: Iterable[date]) -> str:

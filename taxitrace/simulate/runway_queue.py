@@ -32,3 +32,20 @@ def roll_times_s(
             last_s[-1], landing = landings_s[landing], landing + 1
         rolls_s[flight] = last_s[own] = roll_s
     return rolls_s
+
+
+@compiled
+def foreseen_waits_s(
+    ready_s: FloatArray,
+    operation: IntArray,
+    landings_s: FloatArray,
+    usual_s: FloatArray,
+    least_s: FloatArray,
+    margin_s: float,
+) -> FloatArray:
+    """For departures in the order in which they call: each one's wait among those that have called so far."""
+    waits_s = np.empty(len(ready_s))
+    for count in range(1, len(ready_s) + 1):
+        rolls_s = roll_times_s(ready_s[:count], operation[:count], landings_s, usual_s, least_s, margin_s)
+        waits_s[count - 1] = rolls_s[-1] - ready_s[count - 1]
+    return waits_s

@@ -32,6 +32,14 @@ class Trip(NamedTuple):
         room = [(way.offset_m - landing.TOUCHDOWN_M) / braking_m for way in self.ways[:-1]]
         return np.diff(np.interp(room, LANDING_SPREAD, (0, 1)), prepend=0, append=1)
 
+    def usual_s(self) -> tuple[float, float]:
+        """The mean time along its ways, and that of its landing roll, which no pace changes."""
+        way_s, landing_s = self.shares() @ [(way.unimpeded_s[-1], way.landing_s) for way in self.ways]
+        return float(way_s), float(landing_s)
+
+    def arcs(self) -> set[int]:
+        return {arc for way in self.ways for arc in way.route.arcs}
+
 
 class LockedUpError(RuntimeError):
     """No aircraft could move any more. The claims rule that out, so it is a bug."""
@@ -45,13 +53,13 @@ class Played:
     finish_s: FloatArray  # the start of the roll, or the in-block
     choice: IntArray  # of its trip's ways
     _first: IntArray
-    _reach_s: FloatArray
+    reach_s: FloatArray  # by flight and station
     _leave_s: FloatArray
 
     def timetable(self, flight: int, way: Way) -> tuple[FloatArray, IntArray]:
         """The times at which the flight reaches and leaves each station, and those stations."""
         own = slice(self._first[flight], self._first[flight] + len(way.xy))
-        return np.column_stack([self._reach_s[own], self._leave_s[own]]).ravel(), np.arange(
+        return np.column_stack([self.reach_s[own], self._leave_s[own]]).ravel(), np.arange(
             len(way.xy)
         ).repeat(2)
 
@@ -78,6 +86,8 @@ class SurfaceCase:
             np.concatenate([getattr(way, name) for way in lines.values()]) for name in Ways._fields[:-1]
         )
         self._ways = Ways._make([*columns, np.array(choices, CHOICE)])
+        self.ways, self.station_xy = ways, self._ways.xy
+        self._vacated = np.array([way.vacated for way in ways])
         operations = [
             (trip.runway, trip.ways[0].direction.runway, trip.departs, trip.wake_group) for trip in trips
         ]
@@ -150,8 +160,37 @@ class SurfaceCase:
 
     def alone_s(self, flights: Records, played: Played) -> FloatArray:
         """From start to finish, if each flight took the same way on an empty airport."""
-        apart = flights.copy()
-        apart["first_choice"] = self._flights["first_choice"] + played.choice
-        apart["ready_s"], apart["after"] = 1e5 * np.arange(len(apart)), NONE
-        alone = self.play(apart)
+        alone = self._play_apart(flights, played)
         return alone.finish_s - alone.start_s
+
+    def way_taken(self, played: Played) -> IntArray:
+        """By flight: a position in `ways`."""
+        return np.asarray(self._flights["first_choice"] + played.choice)
+
+    def runway_occupancy_s(self, played: Played) -> FloatArray:
+        """By flight: from the touchdown until it is clear of the runway. NaN for a departure."""
+        clear_s = played.reach_s[self._flights["first_record"] + self._vacated[self.way_taken(played)]]
+        return np.where(self._flights["departs"], np.nan, clear_s - played.start_s)
+
+    def waits_s(self, flights: Records, played: Played) -> tuple[FloatArray, FloatArray]:
+        """The time beyond that on an empty airport: by flight, and by row of `station_xy`."""
+        way, alone = self._ways.choices[self.way_taken(played)], self._play_apart(flights, played)
+        counts = way["last"] - way["first"] + 1
+        flight, ends = np.arange(len(flights)).repeat(counts), counts.cumsum()
+        along = np.arange(ends[-1]) - (ends - counts)[flight]
+        recorded = flights["first_record"][flight] + along
+
+        def at_station_s(each: Played) -> FloatArray:
+            next_s = np.roll(each.reach_s[recorded], -1)
+            next_s[ends - 1] = each.finish_s
+            return np.asarray(next_s - each.reach_s[recorded])
+
+        lost_s = at_station_s(played) - at_station_s(alone)
+        by_station_s = np.bincount(way["first"][flight] + along, lost_s, len(self.station_xy))
+        return np.bincount(flight, lost_s).astype(float), by_station_s.astype(float)
+
+    def _play_apart(self, flights: Records, played: Played) -> Played:
+        apart = flights.copy()
+        apart["first_choice"] = self.way_taken(played)
+        apart["ready_s"], apart["after"] = 1e5 * np.arange(len(apart)), NONE
+        return self.play(apart)

@@ -1,7 +1,6 @@
 """A route as a line of stations, each with the time in which the fleet reaches it on an empty airport."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -11,7 +10,7 @@ from taxitrace.airport.model import EdgeKind, RunwayDirection
 from taxitrace.common.aircraft import aircraft_facts
 from taxitrace.common.arrays import FloatArray, IntArray
 from taxitrace.simulate.claims import STATION_M
-from taxitrace.simulate.routes import Routes, TaxiRoute
+from taxitrace.simulate.routes import NO_ARCS, Arcs, Routes, TaxiRoute
 from taxitrace.simulate.state import ACCELERATION_MPS2, BRAKING_MPS2
 from taxitrace.simulate.zones import Zones
 from taxitrace.traffic import landing
@@ -39,47 +38,65 @@ class Way:
     pushed: int = 0  # the station at which the pushback ends
     landing_s: float = 0.0  # from the touchdown to the first station
     offset_m: float = 0.0  # of the entry or the exit. It is infinite after a backtrack.
+    rolled_m: float = 0.0  # by a landing, from the runway's start to the first station
 
     @property
     def touchdown_m(self) -> float:
         return min(landing.TOUCHDOWN_M, 0.3 * (self.offset_m - _TURN_OFF_M))
 
     @property
+    def vacated(self) -> int:
+        """The first station at which a landing is clear of its runway."""
+        return int((self.bits >> self.direction.runway & 1).argmin())
+
+    @property
     def first_mps(self) -> float:
         return float(self.run_m[1] / self.unimpeded_s[1])
+
+
+def landing_m(wake_group: str, spread: float = 1.0) -> float:
+    """How far down the runway a landing has slowed enough for a rapid exit."""
+    return landing.TOUCHDOWN_M + spread * landing.braking_m(wake_group, landing.RAPID_TURN_OFF_MPS)
+
+
+def takeoff_m(aircraft_type: str | None) -> float:
+    return _TAKEOFF_M + _TAKEOFF_M_PER_SPAN_M * aircraft_facts(aircraft_type).wingspan_m
 
 
 class WayFinder:
     def __init__(self, routes: Routes, motion: Motion) -> None:
         self._routes, self._airport, self._motion = routes, routes.airport, motion
         self.zones = Zones(routes.airport)
-        self.arrival, self.departure = cache(self._arrival), cache(self._departure)
-        self._laid: dict[tuple[str, int, int], Way] = {}
+        self._laid: dict[tuple[object, ...], Way] = {}
 
-    def _arrival(self, runway: str, stand: int, wake_group: str) -> list[Way]:
+    def arrival(self, runway: str, stand: int, wake_group: str, closed: Arcs = NO_ARCS) -> list[Way]:
         """By each exit that the landing may take, in order down the runway."""
-        braking_m = LANDING_SPREAD[0] * landing.braking_m(wake_group, landing.RAPID_TURN_OFF_MPS)
-        ways = []
-        for route in self._routes.arrivals(runway, stand, landing.TOUCHDOWN_M + braking_m):
-            if (key := (runway, route.arcs[0], route.arcs[-1])) not in self._laid:
-                self._laid[key] = self._way_in(self._airport.directions[runway], route)
-            way = self._laid[key]
-            roll_m = way.offset_m - _TURN_OFF_M - way.touchdown_m
-            ways.append(replace(way, landing_s=landing.even_roll_s(wake_group, roll_m, way.first_mps)))
-        return ways
+        routes = self._routes.arrivals(runway, stand, landing_m(wake_group, LANDING_SPREAD[0]), closed)
+        return [self.way_in(runway, route, wake_group) for route in routes]
 
-    def backtrack(self, opposite: str, stand: int, wake_group: str) -> list[Way]:
+    def backtrack(self, opposite: str, stand: int, wake_group: str, closed: Arcs = NO_ARCS) -> list[Way]:
         """For a landing with no exit ahead: it stops, turns round, and leaves as from the opposite end."""
         direction, (stop_m, stop_s) = self._airport.directions[opposite], landing.firm_stop(wake_group)
         turn_m = max(direction.length_m - landing.TOUCHDOWN_M - stop_m, 0.0)
-        way = self._way_in(direction, self._routes.arrivals(opposite, stand, turn_m)[0])
-        back_s = abs(way.offset_m - turn_m) / landing.BACKTRACK_MPS
-        return [replace(way, landing_s=stop_s + landing.TURN_ROUND_S + back_s, offset_m=np.inf)]
+        way = self.way_in(opposite, self._routes.arrivals(opposite, stand, turn_m, closed)[0], wake_group)
+        back_m = abs(way.offset_m - turn_m)
+        landing_s = stop_s + landing.TURN_ROUND_S + back_m / landing.BACKTRACK_MPS
+        return [
+            replace(way, landing_s=landing_s, offset_m=np.inf, rolled_m=direction.length_m - turn_m + back_m)
+        ]
 
-    def _departure(self, runway: str, stand: int, aircraft_type: str | None, hurried: bool = False) -> Way:
-        takeoff_m = _TAKEOFF_M + _TAKEOFF_M_PER_SPAN_M * aircraft_facts(aircraft_type).wingspan_m
-        route = self._routes.departure(runway, stand, takeoff_m, hurried)
-        if (key := (runway, route.arcs[0], route.arcs[-1])) not in self._laid:
+    def departure(self, runway: str, stand: int, aircraft_type: str | None, hurried: bool = False) -> Way:
+        return self.way_out(runway, self._routes.departure(runway, stand, takeoff_m(aircraft_type), hurried))
+
+    def way_in(self, runway: str, route: TaxiRoute, wake_group: str) -> Way:
+        if (key := (runway, *route.arcs)) not in self._laid:
+            self._laid[key] = self._way_in(self._airport.directions[runway], route)
+        way = self._laid[key]
+        roll_m = way.offset_m - _TURN_OFF_M - way.touchdown_m
+        return replace(way, landing_s=landing.even_roll_s(wake_group, roll_m, way.first_mps))
+
+    def way_out(self, runway: str, route: TaxiRoute) -> Way:
+        if (key := (runway, *route.arcs)) not in self._laid:
             self._laid[key] = self._way_out(self._airport.directions[runway], route)
         return self._laid[key]
 
@@ -92,7 +109,9 @@ class WayFinder:
         across_m = np.abs((xy - direction.start_xy) @ (north, -east))
         on_pavement = across_m <= self._airport.runways[direction.runway].width_m / 2 + STATION_M
         bits[np.logical_and.accumulate(on_pavement & (bits > 0))] |= self.zones.rolling_bits[direction.runway]
-        return Way(direction, route, xy, run_m, unimpeded_s, bits, offset_m=offset_m)
+        return Way(
+            direction, route, xy, run_m, unimpeded_s, bits, offset_m=offset_m, rolled_m=offset_m - _TURN_OFF_M
+        )
 
     def _way_out(self, direction: RunwayDirection, route: TaxiRoute) -> Way:
         airport, offset_m = self._airport, route.access.offset_m

@@ -13,7 +13,7 @@ from taxitrace.forecast.fit import fit_habits
 from taxitrace.forecast.flights import KNOWN
 from taxitrace.forecast.forecast import forecast
 from taxitrace.forecast.model import AirportModel
-from taxitrace.forecast.taxiways import find_trips
+from taxitrace.forecast.trips import find_trips
 from taxitrace.logs.read import MOVEMENTS, read_flights
 from taxitrace.logs.settings import FlightSettings
 from taxitrace.planning.calibrate import calibrate_day

@@ -20,7 +20,6 @@ from taxitrace.cli.options import (
     WorkersOption,
     date_option,
 )
-from taxitrace.cli.output import note
 
 if TYPE_CHECKING:
     from taxitrace.runs.batch import Batch
@@ -69,15 +68,10 @@ def backfill(
 
 
 def _run(batch: Batch) -> None:
-    note("Loading Prefect")
-    from taxitrace.flows.runtime.server import configured_url, prefect_server
+    from taxitrace.cli.running import workers_server
     from taxitrace.runs.batch import DaysNotDoneError
 
-    if address := batch.settings.orchestration.dask:
-        from taxitrace.flows.runtime.workers import require_cluster
-
-        require_cluster(address, has_shared_server=configured_url() is not None)
-    with prefect_server(), suppress(DaysNotDoneError):  # the table is shown first
+    with workers_server(batch.settings), suppress(DaysNotDoneError):  # the table is shown first
         from taxitrace.flows.backfill import run_batch
 
         run_batch(batch)

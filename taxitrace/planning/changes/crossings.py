@@ -42,3 +42,8 @@ def crossing_caution(kind: str, added: Sequence[int]) -> str:
     if kind == "crossing":
         return "This opens one more way across the runway, though no flight crosses more often."
     return ""
+
+
+def without_caution(description: str) -> str:
+    """A change's description, less the sentence that `crossing_caution` has added."""
+    return description.partition(". This ")[0].removesuffix(".") + "."

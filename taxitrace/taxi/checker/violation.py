@@ -42,7 +42,6 @@ class Rule(StrEnum):
     WINGSPAN = "wingspan"
     CUSTOMARY = "customary"
     MAX_DELAY = "max_delay"
-    CLOSED = "closed"
     EXEMPTION = "exemption"
 
 

@@ -15,7 +15,7 @@ from taxitrace.analysis.taxiways import Taxiway, find_taxiways
 from taxitrace.common.arrays import IntArray
 from taxitrace.common.errors import UserError
 
-_FORMS = "taxiway:J, taxiway:J:J3..J5, taxiway:J:eastbound or stand:12"
+_FORMS = "taxiway:J, taxiway:J:J3..J5, taxiway:J:eastbound, stand:12 or runway:16L"
 _BEARINGS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 _ACROSS_DEG = 60.0
 _MEETING_M = 80.0  # fillets often join two taxiways whose own lines stop short of each other
@@ -25,20 +25,42 @@ _OFF_TAXIWAY_FACTOR = 20.0
 @dataclass(frozen=True)
 class Closure:
     description: str
-    arcs: frozenset[int]
+    arcs: frozenset[int] = frozenset()
+    stand: str | None = None
+    runways: frozenset[str] = frozenset()  # both directions. Aircraft may still cross.
 
 
-def read_closures(airport: Airport, texts: Sequence[str]) -> tuple[Closure, ...]:
-    if not texts:
-        raise UserError(f"Name something to close, as {_FORMS}.")
-    return tuple(dict.fromkeys(read_closure(airport, each) for each in texts))
+def read_closures(
+    airport: Airport, texts: Sequence[str], runways: Collection[str] = ()
+) -> tuple[Closure, ...]:
+    """`runways` are those of a flight log, for an airport with no layout."""
+    return tuple(dict.fromkeys(read_closure(airport, each, runways) for each in texts))
 
 
-def read_closure(airport: Airport, text: str) -> Closure:
+def read_closure(airport: Airport, text: str, runways: Collection[str] = ()) -> Closure:
     kind, _, rest = (each.strip() for each in text.partition(":"))
-    if kind.lower() not in ("taxiway", "stand") or not rest:
+    if kind.lower() not in ("taxiway", "stand", "runway") or not rest:
         raise UserError(f"Cannot read the closure {text!r}. Write it as {_FORMS}.")
+    if kind.lower() == "runway":
+        return _runway(airport, rest, runways)
+    if not airport.edges:
+        raise UserError(
+            f"With only a flight log of {airport.code} and no layout, only a runway can be closed. "
+            "To close taxiways or stands, give a layout file as --airport."
+        )
     return _stand(airport, rest) if kind.lower() == "stand" else _taxiway(airport, rest, text)
+
+
+def _runway(airport: Airport, text: str, logged: Collection[str]) -> Closure:
+    first = re.sub(r"^(?=[1-9](?![0-9]))", "0", text.partition("/")[0].strip())
+    name = _known(airport, "runway", first, airport.directions or logged)
+    ends = {name}
+    if name in airport.directions:
+        ends.update(airport.runways[airport.directions[name].runway].directions)
+    elif match := re.fullmatch(r"([0-9]{2})([LCR]?)", name):
+        side = {"L": "R", "R": "L"}.get(match[2], match[2])
+        ends.add(f"{(int(match[1]) + 17) % 36 + 1:02}{side}")
+    return Closure(f"runway {'/'.join(sorted(ends))}", runways=frozenset(ends))
 
 
 def _stand(airport: Airport, text: str) -> Closure:
@@ -46,7 +68,7 @@ def _stand(airport: Airport, text: str) -> Closure:
     edges = [
         index for index, edge in enumerate(airport.edges) if (edge.kind, edge.name) == (EdgeKind.STAND, name)
     ]
-    return Closure(f"stand {name}", frozenset(2 * edge + way for edge in edges for way in (0, 1)))
+    return Closure(f"stand {name}", frozenset(2 * edge + way for edge in edges for way in (0, 1)), name)
 
 
 def _taxiway(airport: Airport, rest: str, text: str) -> Closure:
@@ -56,7 +78,7 @@ def _taxiway(airport: Airport, rest: str, text: str) -> Closure:
             both_ways.setdefault(taxiway.name, []).append(taxiway)
     if not both_ways:
         raise UserError(
-            f"The layout of {airport.code} names no taxiway, so only stands can be closed. "
+            f"The layout of {airport.code} names no taxiway, so only stands and runways can be closed. "
             "Run the day with a layout that has names, such as that of `taxitrace airport fetch`."
         )
     name, *limits = [rest] if rest in both_ways else [each.strip() for each in rest.split(":")]

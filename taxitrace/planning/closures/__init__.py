@@ -1,1 +1,0 @@
-"""What closing taxiways or stands would cost."""
