@@ -14,13 +14,14 @@ from taxitrace.airport.model import EdgeKind, Projection
 from taxitrace.airport.raw import RawLayout, RawLine, RawRunway, RawStand
 
 
-def loop_airport():
+def loop_airport(*extra_lines, one_way=()):
+    """`extra_lines` are each a name and its points. A `one_way` taxiway leads north or east."""
     layout = RawLayout(
         Projection(35.0, 140.5), code="LOOP", name="Loop", timezone="Asia/Tokyo", elevation_ft=20.0
     )
 
     def line(name, *points, kind=EdgeKind.TAXIWAY):
-        layout.lines.append(RawLine(np.array(points, float), name, kind))
+        layout.lines.append(RawLine(np.array(points, float), name, kind, name in one_way))
 
     layout.runways.append(RawRunway(np.array([(0.0, 0.0), (2800.0, 0.0)])))
     line("A", (0, 180), (2800, 180))
@@ -30,6 +31,8 @@ def loop_airport():
     line("J", (700, 180), (700, 680))
     line("", (1200, 180), (1200, 680))
     line("K", (1900, 180), (1600, 680))
+    for each in extra_lines:
+        line(*each, kind=None)
     for number in range(1, 7):
         x = 730 + 70 * number
         line(str(number), (x, 680), (x, 760), kind=EdgeKind.STAND)
