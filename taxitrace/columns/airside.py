@@ -67,7 +67,7 @@ RUNWAY_OCCUPANCY_TOTALS = Table(
 
 STANDARD_TAXI_TIMES = Table(
     "standard_taxi_times",
-    "kind, runway and stand, from all the airport's days together; `day` is the last of those",
+    "kind, runway and stand, from all the days together; `day` is the last of them",
     ("kind", "runway", "stand"),
     (
         _KIND,

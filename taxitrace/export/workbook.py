@@ -36,6 +36,8 @@ _POOLED = {
     "standard_taxi_times": "taxi_times",
     "hot_spots": "hot_spots",
 }
+# Where a sheet has other rows than the lake's table.
+_GRAINS = {"hot_spots": "runway crossing, or place where a flight gave way: congestion, not a safety finding"}
 _NUMBER_FORMATS = {pl.Datetime: "yyyy-mm-dd hh:mm:ss", pl.Date: "yyyy-mm-dd"}
 
 
@@ -91,7 +93,10 @@ def _about(store: Store, period: Period, tables: dict[str, pl.DataFrame]) -> pl.
     for name in tables:
         kind = "Potential, with hindsight" if name in _POTENTIAL else "Measured"
         span = "Over the whole period" if name in _POOLED else "For each day"
-        lines[name] = f"{kind}. {span}: one row per {lake_tables()[name].grain}."
+        grain = _GRAINS.get(name, lake_tables()[name].grain)
+        lines[name] = f"{kind}. {span}: one row per {grain}."
+    if "totals" in tables:
+        lines["Gains"] = "Quote a gain only if its verdict in lever_gains is clear."
     return pl.DataFrame({"subject": list(lines), "text": list(lines.values())})
 
 

@@ -131,6 +131,18 @@ def test_the_times_are_those_of_the_simulator():
     assert max(errors.drop("kind").select(pl.all().abs().max()).row(0)) <= 1.5
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("sensor", "least_timed", "most_s"), [("surface", 0.98, 0.5), ("adsb", 0.6, 1.5)])
+def test_hanedas_occupancies_are_those_of_the_simulator(sensor, least_timed, most_s):
+    errors = errors_against_the_simulator(load_airport("RJTT"), sensor, 150)
+    for kind in ("arrival", "departure"):
+        own = errors.filter(kind=kind)
+        off_s = (own["end"] - own["start"]).abs()
+        print(f"{kind}: {off_s.count()} of {own.height} timed, mean absolute error {off_s.mean():.1f} s")
+        assert off_s.count() >= least_timed * own.height >= 30
+        assert off_s.mean() <= most_s
+
+
 def test_a_report_a_minute_times_nothing():
     errors = errors_against_the_simulator(small_airport(0), "sparse", 30)
     assert errors.height >= 10

@@ -15,6 +15,7 @@ from taxitrace.logs.days import join_files, rows_by_day
 from taxitrace.logs.joined import with_tracks, without_tracks
 from taxitrace.logs.read import read_flights
 from taxitrace.logs.settings import FlightSettings
+from taxitrace.runs.airside_pooling import pooled_airside
 from taxitrace.runway.queues import saturation, saturation_counts, with_queue_times
 from taxitrace.tracks.read import read_tracks
 
@@ -54,6 +55,19 @@ def test_beijings_additional_taxi_time_equals_a_plain_calculation(beijing):
     assert logged.height == 91_190
     assert len(found) >= 2 * 59
     assert found == pytest.approx(logs.plain_additional_times(flights.movements, BEIJING), abs=1e-3)
+
+
+def test_beijings_standard_taxi_times_are_plain_medians_and_beat_one_time_for_each_runway(beijing):
+    _, logged = beijing
+    with views(logged_movements=logged.select("day", *LOGGED_MOVEMENTS.schema)) as connection:
+        pooled = pooled_airside(connection)
+    taxi_s = pl.coalesce(pl.col("atot") - pl.col("aobt"), pl.col("aibt") - pl.col("aldt")).dt.total_seconds()
+    key = ["kind", "runway", "stand"]
+    plain = logged.drop_nulls(key).filter(taxi_s <= 7200).group_by(key).agg(taxi_s.median(), flights=pl.len())
+    own = pooled["taxi_times"].filter(basis="stand").select(*key, "median_s", "flights")
+    assert set(own.rows()) == set(plain.filter(pl.col("flights") >= 10).rows())
+    # For arrivals and then departures: by runway alone, and by stand. docs/airside.md quotes these.
+    assert (pooled["taxi_errors"]["error_s"] / 60).round(1).to_list() == [3.4, 2.0, 7.1, 6.8]
 
 
 def test_beijings_runway_36r_saturates_where_the_datas_notes_say(beijing):
