@@ -1,6 +1,7 @@
 """Imports run one way."""
 
 import ast
+import re
 import subprocess
 import sys
 from functools import cache
@@ -9,28 +10,12 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-# A part may import those on later lines, and no other on its own line.
-LAYERS = """
-__init__
-cli api
-flows
-tasks
-export reports
-runs
-lake
-settings
-forecast planning
-analysis capacity pushback
-runway
-taxi
-extract simulate
-traffic
-logs tracks
-airport files
-sql columns
-common
-"""
-LEVEL = {part: level for level, line in enumerate(LAYERS.split("\n")) for part in line.split()}
+ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+# The first cell of each row of the manual's table of packages. The package's own `__init__` lies above all.
+ROWS = re.findall(r"^\| (`.*?) \|", ARCHITECTURE.partition("## Layout")[2].partition("\n## ")[0], re.M)
+LEVEL = {"__init__": -1} | {
+    part: level for level, row in enumerate(ROWS) for part in re.findall(r"`(\w+)`", row)
+}
 
 
 def sources():
@@ -52,6 +37,20 @@ def _imported(path):
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, f"{path} has a relative import"
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_the_manual_has_a_row_for_each_part_and_no_other():
+    assert set(LEVEL) == {part for part, _ in sources()}
+
+
+def test_only_the_planning_stages_share_more_than_stored_tables():
+    sharing = {
+        path.stem
+        for part, path in sources()
+        if part in ("flows", "tasks") and re.search(r"\.shared\(|shared_problem\(", path.read_text("utf-8"))
+    }
+    named = re.search(r"The stages (.*) also share", ARCHITECTURE)[1]
+    assert sharing == set(re.findall(r"`(\w+)`", named))
 
 
 def test_a_part_imports_only_from_the_layers_below_it():
