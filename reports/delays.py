@@ -3,7 +3,14 @@
 import polars as pl
 
 from taxitrace.reports.day_view import DayView
-from taxitrace.reports.timeline import known_flights
+from taxitrace.reports.timeline import KEPT_NO_REASONS, kept_no_reasons, known_flights
+
+
+def missing_reasons(day: DayView) -> str | None:
+    """Why the two lists may name nobody for a flight that was held."""
+    if kept_no_reasons(day):
+        return KEPT_NO_REASONS
+    return day.hours and f"Who held whom is known only for the flights of the planned hours, {day.hours}."
 
 
 def worst_taxis(day: DayView) -> pl.DataFrame:

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -16,11 +17,15 @@ from taxitrace.taxi.evidence.replay.waits import CAUSES
 Row = dict[str, Any]
 
 _SHORTEST_S = 0.5  # a reason that would show as 0 s is left out
+_SHORTEST_REMARKED_S = 5.0
+KEPT_NO_REASONS = "An earlier release made this day, and kept no reasons. `taxitrace backfill` renews it."
 # By the other flight's activity, or else by the cause.
 _WAITING_FOR = {
     "on_stand": "for {flight} to leave stand {stand}",
     "pushback": "for {flight} to push back and start",
     "takeoff": "for {flight} to take off",
+    "takeoff_and_gap": "for {flight} to take off, and for the gap behind it",
+    "gap": "for the gap behind {flight}'s take-off",
     "landing": "for {flight} to land",
     "crossing": "for {flight} to cross the runway",
     "queue": "behind {flight} in the take-off queue",
@@ -64,6 +69,10 @@ class Timelines:
         self._day = day
         # A flight that only the log has can be in the way too.
         self._flights = {row["movement_id"]: row for row in known_flights(day).iter_rows(named=True)}
+        self._end_s = {
+            name: time.timestamp() for name, time in day.movements["movement_id", "end_time"].rows()
+        }
+        self._is_old = kept_no_reasons(day)
         self._parts = {row["movement_id"]: row for row in day.table("taxi_times").iter_rows(named=True)}
         self._holds, self._crossings, self._holes, self._waits = map(
             _by_movement,
@@ -80,10 +89,11 @@ class Timelines:
 
     def remark(self, movement_id: str) -> str | None:
         """What a reader needs in order to square the flight's waits with its row of `taxi_times`."""
-        if (kept_s := sum(each["duration_s"] - each["counted_s"] for each in self._waits[movement_id])) >= 1:
+        kept_s = sum(each["duration_s"] - each["counted_s"] for each in self._waits[movement_id])
+        if kept_s >= _SHORTEST_REMARKED_S:
             return (
-                f"The split of taxi time counts {formats.duration(kept_s)} of its waits for traffic "
-                "as unexplained, because the taxi rules would have let it finish that much sooner."
+                f"It waited {formats.duration(kept_s)} longer for this traffic than the taxi rules require. "
+                "The split of taxi time counts that as unexplained."
             )
         return self._why_not_analysed(movement_id)
 
@@ -91,12 +101,12 @@ class Timelines:
         """Why the flight's waits come without reasons, if they do."""
         if not self._holds[movement_id]:
             return None
+        if self._is_old:
+            return KEPT_NO_REASONS
         if (parts := self._parts.get(movement_id)) is None:
             return "Its waits were not analysed, as it is not among the day's planned flights."
         if parts["pace"] is None and not any(parts[name] for name in CAUSES):
             return "Its waits were not analysed, as its route could not be replayed on the map."
-        if not self._waits[movement_id] and sum(parts[name] for name in CAUSES) >= _SHORTEST_S:
-            return "An earlier release made this day, and kept no reasons. `taxitrace backfill` renews it."
         return None
 
     def _waiting(self, movement_id: str) -> Iterator[Step]:
@@ -122,17 +132,19 @@ class Timelines:
 
     def _traffic(self, movement_id: str, hold_start_s: float) -> list[Reason]:
         """A reason for each flight and activity that the hold waited for, in the order of their starts."""
-        roots_s: dict[tuple[str, str, str], dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        alike = defaultdict(list)
         for wait in self._waits[movement_id]:
             if abs(wait["hold_start_time"].timestamp() - hold_start_s) < 1e-3:
-                alike = wait["cause"], wait["other_movement_id"], wait["other_activity"]
-                roots_s[alike][wait["root_movement_id"]] += wait["duration_s"]
-        return [self._reason(*alike, by_root_s) for alike, by_root_s in roots_s.items()]
+                alike[wait["cause"], wait["other_movement_id"], wait["other_activity"]].append(wait)
+        return [self._reason(*key, waits) for key, waits in alike.items()]
 
-    def _reason(self, cause: str, other_id: str, activity: str, by_root_s: dict[str, float]) -> Reason:
+    def _reason(self, cause: str, other_id: str, activity: str, waits: list[Row]) -> Reason:
+        by_root_s: dict[str, float] = defaultdict(float)
+        for wait in waits:
+            by_root_s[wait["root_movement_id"]] += wait["duration_s"]
         (root_id, root_s), duration_s = Counter(by_root_s).most_common(1)[0], sum(by_root_s.values())
         other, root = self._flights[other_id], self._flights[root_id]
-        situation = {"crossing": "before_crossing"}.get(cause, cause) if activity == "taxiing" else activity
+        situation = self._situation(cause, other, activity, waits)
         words = _WAITING_FOR[situation].format(flight=other["name"], stand=other["stand"])
         if root_id != other_id and 2 * root_s > duration_s:
             words += f", in a delay that began with {root['name']}"
@@ -147,6 +159,19 @@ class Timelines:
             root["flight_id"],
         )
 
+    def _situation(self, cause: str, other: Row, activity: str, waits: list[Row]) -> str:
+        """A key of `_WAITING_FOR`."""
+        if activity == "takeoff":
+            airborne_s = self._end_s.get(other["movement_id"], inf)
+            if waits[0]["start_time"].timestamp() >= airborne_s:
+                return "gap"
+            return "takeoff_and_gap" if waits[-1]["end_time"].timestamp() > airborne_s else activity
+        if activity != "taxiing":
+            return activity
+        if cause == "queue" and other["kind"] == "arrival":  # an arrival is in no take-off queue
+            return "give_way"
+        return "before_crossing" if cause == "crossing" else cause
+
     def _hole(self, hole: Row) -> Step:
         place = self._place(hole)
         text = f"Unseen for {formats.duration(hole['duration_s'])}, from {place}"
@@ -154,6 +179,16 @@ class Timelines:
 
     def _place(self, row: Row) -> str:
         return self._day.places.at(np.array([row["x_m"], row["y_m"]]))
+
+
+def kept_no_reasons(day: DayView) -> bool:
+    """Whether the day is from before `explained_waits`, and has waits that it would have explained."""
+    if day.table("explained_waits").height:
+        return False
+    split = day.table("taxi_times")
+    if split.is_empty():
+        return day.meta.version == "0.1.0"  # which did not split taxi times
+    return bool(split.select(pl.sum_horizontal(CAUSES).max() >= _SHORTEST_S).item())
 
 
 def known_flights(day: DayView) -> pl.DataFrame:

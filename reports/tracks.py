@@ -1,7 +1,5 @@
 """The reported positions of a day's movements, for drawing."""
 
-from math import inf
-
 import polars as pl
 
 from taxitrace.reports.day_view import DayView
@@ -10,22 +8,16 @@ _MARGIN_S = 20  # shown before and after a movement, so that its track reaches p
 _REACH_M = 1500.0  # beyond the layout
 
 
-def raw_tracks(day: DayView, step_s: float, span_s: tuple[float, float] = (-inf, inf)) -> pl.DataFrame:
-    """`movement_id`, `time`, `x_m` and `y_m` in time order: at most one point per step, near the airport.
-
-    It has the movements that are shown at some time in the span, which is in seconds since 1970.
-    """
+def raw_tracks(day: DayView, step_s: float) -> pl.DataFrame:
+    """`movement_id`, `time`, `x_m` and `y_m` in time order: at most one point per step, near the airport."""
     points = day.query(
         """
         select movement_id, time, latitude, longitude
         from points
         join movements using (movement_id)
         where epoch(time) between epoch(start_time) - $margin_s and epoch(end_time) + $margin_s
-          and epoch(end_time) + $margin_s >= $from_s and epoch(start_time) - $margin_s <= $to_s
         """,
         margin_s=_MARGIN_S,
-        from_s=span_s[0],
-        to_s=span_s[1],
     )
     name, step = pl.col("movement_id"), pl.col("time").dt.epoch("us") // round(step_s * 1e6)
     points = points.sort("movement_id", "time", "latitude", "longitude")

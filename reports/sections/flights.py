@@ -10,7 +10,7 @@ from markupsafe import Markup
 from taxitrace.airport.model import EdgeKind
 from taxitrace.reports import formats
 from taxitrace.reports.day_view import DayView
-from taxitrace.reports.delays import delaying_flights, worst_taxis
+from taxitrace.reports.delays import delaying_flights, missing_reasons, worst_taxis
 from taxitrace.reports.document import Content
 from taxitrace.reports.downloads import download
 from taxitrace.reports.links import flight_link
@@ -50,6 +50,7 @@ def build(day: DayView) -> Content | None:
         data=data,
         timelines=_timelines(day) | {"plannedRoutes": _planned_routes(day)},
         rankings=[_worst_table(day), _delaying_table(day)],
+        missing_reasons=missing_reasons(day),
         downloads=downloads,
         step_s=_track_step_s(day),
     )

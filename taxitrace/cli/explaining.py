@@ -13,11 +13,11 @@ from taxitrace.lake.store import Store
 from taxitrace.lake.views import connect_day
 from taxitrace.reports import formats
 from taxitrace.reports.day_view import DayView
-from taxitrace.reports.delays import delaying_flights, worst_taxis
+from taxitrace.reports.delays import delaying_flights, missing_reasons, worst_taxis
 from taxitrace.reports.links import flight_link
 from taxitrace.reports.meta import DayMeta
 from taxitrace.reports.time_split import PARTS
-from taxitrace.reports.timeline import Row, Timelines
+from taxitrace.reports.timeline import Row, Timelines, kept_no_reasons
 from taxitrace.runs.explain import find_day, is_flight
 from taxitrace.runs.pages import page_path, reference_days
 from taxitrace.settings import Settings
@@ -62,7 +62,7 @@ def _print_flights(day: DayView, movements: pl.DataFrame, page: Path, format: Fo
     for flight in flights:
         if format == Format.TABLE:
             _print_timeline(flight)
-        if page.exists():
+        if page.exists() and not kept_no_reasons(day):  # an earlier release's page opens no flight
             note(f"Page: {page.resolve().as_uri()}{flight_link(flight['movement_id'])}")
 
 
@@ -142,8 +142,12 @@ def _rows(day: DayView, flights: list[Row]) -> pl.DataFrame:
 
 def _print_rankings(day: DayView, format: Format) -> None:
     lists = {"worst_taxis": worst_taxis(day), "delaying_flights": delaying_flights(day)}
+    if remark := missing_reasons(day):
+        note(remark)
     if format == Format.JSON:
-        print_json(_labels(day) | {name: rows.to_dicts() for name, rows in lists.items()})
+        print_json(
+            _labels(day) | {"remark": remark} | {name: rows.to_dicts() for name, rows in lists.items()}
+        )
         return
     if format == Format.CSV:
         named = (rows.select(pl.lit(name).alias("table"), pl.all()) for name, rows in lists.items())
@@ -161,6 +165,8 @@ def _print_rankings(day: DayView, format: Format) -> None:
             "Held longest by": "held_most_by",
         },
     )
+    if delaying.is_empty():
+        return
     _say("The flights that delayed others most. A wait counts for the flight at the head of its queue.")
     _print_top(
         delaying, {"Flights held": "flights_held", "Delay": "delay_s", "Of it for a runway": "runway_delay_s"}
@@ -168,8 +174,13 @@ def _print_rankings(day: DayView, format: Format) -> None:
 
 
 def _print_top(rows: pl.DataFrame, columns: dict[str, str]) -> None:
+    if rows.is_empty():
+        return
+
     def cell(name: str, value: Any) -> Any:
-        return formats.duration(value).replace("\N{NO-BREAK SPACE}", " ") if name.endswith("_s") else value
+        if name.endswith("_s"):
+            return formats.duration(value).replace("\N{NO-BREAK SPACE}", " ")
+        return value or "–"
 
     cells = [
         [

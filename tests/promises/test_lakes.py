@@ -281,3 +281,13 @@ def test_old_procedures_serve_a_forecast_and_old_days_can_be_learned_from(old):
         assert 120 < found["flights"]["taxi_time_s"].item() < 900
         command(old, "learn")
         assert tomllib.loads(old.store.procedures("SIMU", False).read_text())["days"] == OLD_DAYS
+
+
+@every_release
+def test_explain_tells_an_old_days_taxi(release, old):
+    [(key, waits)] = old.rows("select movement_id, count(*) from holds group by all order by all limit 1")
+    told = command(old, "explain", key).stdout
+    assert told.count(" Waited ") == waits
+    if release == "0.1.0":  # in the later lake, no flight waits for another
+        assert "`taxitrace backfill` renews it" in told
+        assert "`taxitrace backfill` renews it" in command(old, "explain").stderr

@@ -52,6 +52,25 @@ def test_a_line_up_takes_only_what_the_split_of_taxi_time_gives_it():
     assert told(day, "m40")[0][4:6] == ["45 s lining up", "15 s that no nearby traffic explains"]
 
 
+@pytest.mark.parametrize(
+    ("other", "activity", "airborne_after_s", "words"),
+    [
+        ("m38", "takeoff", 121, "for TST38 to take off"),
+        ("m38", "takeoff", 60, "for TST38 to take off, and for the gap behind it"),
+        ("m38", "takeoff", -1, "for the gap behind TST38's take-off"),
+        ("m38", "taxiing", 300, "behind TST38 in the take-off queue"),
+        ("m39", "taxiing", 300, "giving way to TST39"),  # an arrival
+    ],
+)
+def test_a_wait_in_the_queue_says_what_the_other_flight_was_doing(other, activity, airborne_after_s, words):
+    day = held_day()
+    start = day.rows["explained_waits"][1]["start_time"]
+    change(day, "movements", {"movement_id": other}, end_time=start + timedelta(seconds=airborne_after_s))
+    others = {"other_movement_id": other, "root_movement_id": other, "other_activity": activity}
+    change(day, "explained_waits", {"cause": "queue"}, **others)
+    assert f"2 min 00 s {words}" in told(day, "m40")[0]
+
+
 def test_a_flight_that_only_the_log_has_can_be_named():
     day = held_day()
     day.rows["logged_movements"].append(
