@@ -36,4 +36,6 @@ def held_day(rename=str, simulated=False):
         flights = {"other_movement_id": other, "other_activity": activity, "root_movement_id": root}
         figures = {"duration_s": duration_s, "counted_s": counted_s, "cause": cause}
         day.rows["explained_waits"].append(held | times | flights | figures)
+    place = {"place": 0, "wait_s": 3000.0, "movements": 22} | {axis: hold[axis] for axis in ("x_m", "y_m")}
+    day.rows["waiting_places"].append(place | {"scenario": "observed"})
     return day
