@@ -51,14 +51,21 @@ def test_the_examples_run(page, run):
         assert "Traceback" not in done.stderr
 
 
+@pytest.fixture(scope="module")
+def demo_folder(run):
+    assert run([Path(sys.executable).with_name("taxitrace"), "demo"]).returncode == 0
+    return Path(run([sys.executable, "-c", "import os; print(os.getcwd())"]).stdout.strip())
+
+
 @pytest.mark.slow
-def test_no_two_aircraft_of_the_demo_come_within_38_m_in_any_plan(run):
-    done = run([Path(sys.executable).with_name("taxitrace"), "demo"])
-    lake = open_lake(
-        run([sys.executable, "-c", "import os; print(os.getcwd())"]).stdout.strip() + "/data_lake"
-    )
-    points = lake.table("plan_points", airport="RJTT", day=DEFAULT_DAY)
-    assert done.returncode == 0 and points["scenario"].n_unique() == 6
+def test_the_demos_page_stays_under_12_mb(demo_folder):
+    assert (demo_folder / "reports" / "site" / "RJTT" / f"{DEFAULT_DAY}.html").stat().st_size < 12e6
+
+
+@pytest.mark.slow
+def test_no_two_aircraft_of_the_demo_come_within_38_m_in_any_plan(demo_folder):
+    points = open_lake(demo_folder / "data_lake").table("plan_points", airport="RJTT", day=DEFAULT_DAY)
+    assert points["scenario"].n_unique() == 6
     for _, rows in points.group_by("scenario"):
         assert rows["movement_id"].n_unique() > 1150
         assert close_pairs(rows, 38.0) == set()
