@@ -77,9 +77,11 @@ def _stand_waits(total: dict[str, Any]) -> list[str]:
 
 def _group_table(view: AirsideView, grouped_by: str) -> Markup:
     rows = view.frames["stands"].filter(grouped_by=grouped_by).drop("grouped_by")
-    if rows.is_empty():
+    if not rows["name"].count():
         return Markup()
-    columns = [Col("name", _GROUPS[grouped_by])]
+    columns = [
+        Col("name", _GROUPS[grouped_by], formats.terminal if grouped_by == "terminal" else formats.text)
+    ]
     columns += [Col(name, formats.words(name), formats.number) for name in ("arrivals", "departures")]
     if rows["turnarounds"].sum():
         columns += [Col("turnarounds", "Turnarounds", formats.number), *percentile_columns()]
@@ -159,10 +161,10 @@ def _over_the_day(view: AirsideView) -> Markup:
         for name, among, time, symbol, colour in marks
         if (own := among.drop_nulls(time)).height
     ]
-    clock = {"type": "date", "tickformat": "%H:%M", "mirror": "allticks"}
+    clock = {"type": "date", "tickformat": "%H:%M", "side": "top"}
     plot = {
         "data": [bars] * bool(whole.height) + points,
-        "layout": {"xaxis": clock, "yaxis": axis, "showlegend": True, "legend": {"y": 1}},
+        "layout": {"xaxis": clock, "yaxis": axis, "showlegend": True, "legend": {"y": 0, "yanchor": "top"}},
     }
     return figure(plot, "Stands over the day", height_px=_FRAME_PX + _ROW_PX * len(rows))
 
@@ -191,7 +193,7 @@ def _by_hour(hours: pl.DataFrame) -> Markup:
         },
         "hovertemplate": "%{z:.0f} min<extra></extra>",
     }
-    clock = {"range": [0, 24], "dtick": 3, "ticksuffix": ":00", "showgrid": False, "mirror": "allticks"}
+    clock = {"range": [0, 24], "dtick": 3, "ticksuffix": ":00", "showgrid": False, "side": "top"}
     note = "The minutes of each hour that a turnaround stood there. Other stays are not in it."
     return figure(
         {"data": [heat], "layout": {"xaxis": clock, "yaxis": axis}},

@@ -1,4 +1,4 @@
--- One row for all stays, and one for each terminal, aircraft type and stand.
+-- One row for all stays, and one for each terminal, aircraft type and stand. An unknown one has no name.
 with grouped as (
     select arrival_id, departure_id, turnaround_s, occupied_at_landing, stand_wait_s, unnest([
         {'grouped_by': 'all', 'name': 'all'},
@@ -23,6 +23,5 @@ select
     if(replayed > 0, count(*) filter (stand_wait_s >= 1), null) as waited,
     round(sum(stand_wait_s), 3) as stand_wait_s
 from grouped
-where name is not null
 group by grouped_by, name
 order by grouped_by, arrivals + departures desc, name

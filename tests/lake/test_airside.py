@@ -140,9 +140,14 @@ def test_a_stay_pairs_only_what_may_be_one_aircraft():
         logged("later", "arrival", "address", 700),
     ]
     addresses = {"in-address": "a", "out-address": "a", "in-addresses": "b", "out-addresses": "c"}
-    facts = [{"movement_id": name, "aircraft_id": address} for name, address in addresses.items()]
+    facts = [
+        {"movement_id": name, "aircraft_id": address, "terminal": "T"} for name, address in addresses.items()
+    ]
     with given(logged_movements=rows, movement_facts=facts) as connection:
-        stays = connection.table("stand_occupancy").pl()
+        stays, totals = connection.table("stand_occupancy").pl(), pooled_airside(connection)["stands"]
+    # Each grouping has every flight, also those with no terminal or type.
+    flights = totals.group_by("grouped_by").agg(flights=(pl.col("arrivals") + pl.col("departures")).sum())
+    assert flights["flights"].to_list() == [len(rows)] * 4
     assert set(
         stays.drop_nulls("paired_by")["arrival_id", "departure_id", "paired_by", "turnaround_s"].rows()
     ) == {
