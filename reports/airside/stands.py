@@ -13,6 +13,7 @@ from taxitrace.reports.airside.view import AirsideView, percentile_columns
 from taxitrace.reports.document import Content
 from taxitrace.reports.downloads import download
 from taxitrace.reports.figures import figure
+from taxitrace.reports.links import flight_link
 from taxitrace.reports.markup import render
 from taxitrace.reports.tables import Col, table
 
@@ -99,14 +100,15 @@ def _waits(view: AirsideView) -> Markup:
     if waited.is_empty():
         return Markup()
     columns = [Col("day", "Day", formats.short_date)] * view.is_period + [
-        Col("arrival_flight_id", "Flight"),
+        Col("arrival_flight_id", "Flight", opens="" if view.is_period else "link"),
         Col("stand", "Stand"),
         Col("aibt", "In-block", formats.clock),
         Col("stand_wait_s", "Waited", formats.duration),
     ]
     longest_first = waited.sort("stand_wait_s", descending=True, maintain_order=True)
     title = "Arrivals that waited for their stand"
-    return table(longest_first, columns, title, name="stand_waits", most_rows=_MOST_ROWS)
+    linked = longest_first.with_columns(link=pl.Series(map(flight_link, longest_first["arrival_id"])))
+    return table(linked, columns, title, name="stand_waits", saved=longest_first, most_rows=_MOST_ROWS)
 
 
 def _stand_axis(stands: Iterable[str]) -> tuple[dict[str, int], dict[str, Any]]:

@@ -80,5 +80,5 @@ def _finding(view: AirsideView, span: str) -> str:
     ]
     if misses:
         return f"On days left out, the standard taxi times miss {formats.listed(misses)} on average."
-    flights = view.frames["taxi_times"].filter(pl.col("stand").is_null())["flights"].sum()
+    flights = sum(view.frames["taxi_times"].filter(pl.col("stand").is_null())["flights"])
     return f"The standard taxi times rest on {formats.plural(flights, 'flight')} of {span}, and are untested."

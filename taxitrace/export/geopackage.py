@@ -31,6 +31,7 @@ _LAYERS = {
     "hot_spots": ("Point", "Measured. Where flights waited for others: congestion, not a safety finding."),
 }
 _GEOMETRY = "geometry"  # well-known binary, in degrees
+_ROUTE_TOLERANCE_M = 0.25
 # As the rows `observed` of `taxiway_usage`, whose counts the days of earlier releases lack.
 _PASSES = """
     select
@@ -111,7 +112,9 @@ def _routes(airport: Airport, movements: pl.DataFrame, legs: pl.DataFrame) -> pl
     )
     lines = shapely.linestrings(vertices["x_m", "y_m"].to_numpy(), indices=vertices["movement_id"].rle_id())
     routes = vertices["movement_id"].unique(maintain_order=True).to_frame()
-    routes = routes.with_columns(_in_degrees(airport, lines))
+    routes = routes.with_columns(
+        _in_degrees(airport, shapely.simplify(lines, _ROUTE_TOLERANCE_M, preserve_topology=False))
+    )
     return movements.join(routes, on="movement_id", maintain_order="left")
 
 

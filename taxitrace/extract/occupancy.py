@@ -55,9 +55,12 @@ def _landing(movement: Movement, site: Site) -> Occupancy:
     along_m = np.maximum.accumulate(run.direction.offset_m(part.xy))
     threshold_s = float(np.interp(0.0, along_m, part.time_s)) if along_m[0] < 0 <= along_m[-1] else None
     touchdown_s = _touchdown_s(part, along_m)
-    exit_seen = taxiing is not None and not taxiing.unseen[0]
+    taxiway, taxiway_m = None, None
+    if taxiing and not taxiing.unseen[0]:
+        taxiway, taxiway_m = _taxiway(taxiing.route, 0.0, +1, run.direction, site)
     return Occupancy(
-        *_taxiway(taxiing.route, 0.0, +1, run.direction, site) if taxiing and exit_seen else (None, None),
+        taxiway,
+        taxiway_m,
         _if_seen(threshold_s, positions),
         _if_seen(float(taxiing.time_s[0]), positions) if taxiing else None,
         touchdown_s,
@@ -103,10 +106,10 @@ def _first_on_pavement(
     if not on_pavement.size or on_pavement[0] == 0:
         return None
     # At the runway's corner, the distance from the pavement does not fall evenly along a step.
-    step = slice(on_pavement[0] - 1, on_pavement[0] + 1)
-    trials_xy = np.linspace(*xy[step], _TRIALS)
+    before, after = on_pavement[0] - 1, on_pavement[0]
+    trials_xy = np.linspace(xy[before], xy[after], _TRIALS)
     first = (_off_pavement_m(trials_xy, direction, site) <= 0).argmax()
-    return float(np.linspace(*marks[step], _TRIALS)[first])
+    return float(np.linspace(marks[before], marks[after], _TRIALS)[first])
 
 
 def _off_pavement_m(xy: FloatArray, direction: RunwayDirection, site: Site) -> FloatArray:

@@ -75,6 +75,9 @@ def test_a_days_overview_leads_to_each_table_and_its_file(open_page):
     chart.locator(".bars .point").nth(1).wait_for()
     assert chart.evaluate("plot => plot.data[0].x") == [33 * 60_000] * 2
 
+    page.locator("[data-table=stand_waits]").get_by_role("link", name="TST1").click()
+    page.locator("#flight-detail").get_by_text("TST1").first.wait_for()
+
     follow(page, "Hot spots")
     assert rows(page, "hot_spots_give_way") == [
         ["1", HOSTILE, "6", "3", "500", "1 min 00 s", "12 s", "20 s", "28 s"]
