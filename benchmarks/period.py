@@ -19,14 +19,14 @@ from taxitrace.lake.store import Store
 from taxitrace.sql import models, period_queries
 
 
-def copy_day(source: Store, result: Result, store: Store, days: int) -> None:
-    """The tables that the report reads get each day's date and times. The rest are only linked."""
+def copy_day(source: Store, result: Result, store: Store, days: int, every_table: bool = False) -> None:
+    """Every table, or those that the report reads, get each day's date and times. The rest are linked."""
     made, read = result.manifest, {name for query in period_queries().values() for name in query.sources}
     read |= {name for each in read & models().keys() - made.tables.keys() for name in models()[each].sources}
     store.create()
     shutil.copytree(source.layout(made.layout.sha256).parent, store.layout(made.layout.sha256).parent)
     original = shutil.copytree(result.folder, store.root.with_name("original"))
-    frames = {name: pl.read_parquet(result.path(name)) for name in made.tables if name in read}
+    frames = {name: pl.read_parquet(result.path(name)) for name in made.tables if every_table or name in read}
     for number in range(days):
         shift = timedelta(days=number)
         folder = store.day_folder(made.layout.code, made.day + shift) / "copy"

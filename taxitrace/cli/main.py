@@ -5,8 +5,10 @@ import logging
 import os
 import pkgutil
 import sys
+from typing import Any
 
 import typer
+from typer.core import TyperGroup
 
 from taxitrace.cli import commands
 from taxitrace.cli.output import accept_any_text, note
@@ -15,11 +17,30 @@ from taxitrace.common.errors import UserError
 from taxitrace.common.memory import reuse_freed_memory
 from taxitrace.common.progress import progress
 
-_FIRST_COMMANDS = ("demo", "run", "query", "status", "backfill", "report", "serve")
+# The panels of `--help`, with their commands in order.
+_PANELS = {
+    "Start here": "demo run report",
+    "What happened?": "explain query export extract",
+    "What could have been better?": "plan schedule study capacity",
+    "What would happen if?": "forecast whatif advise learn pushback",
+    "Every night": "serve backfill status",
+    "Layouts and simulated tracks": "airport simulate",
+}
+_PANEL_OF = {name: panel for panel, names in _PANELS.items() for name in names.split()}
+
+
+class _ByQuestion(TyperGroup):
+    """Lists the commands under the question that each answers."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        for name, command in self.commands.items():
+            command.rich_help_panel = _PANEL_OF.get(name)  # type: ignore[attr-defined]
+        return list(dict.fromkeys([*_PANEL_OF, *self.commands]))
 
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
+        cls=_ByQuestion,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -32,11 +53,10 @@ def build_app() -> typer.Typer:
             False, "--version", is_eager=True, callback=_show_version, help="Show the version."
         ),
     ) -> None:
-        """Airport surface analysis: observed against optimised taxiing, from aircraft ground tracks."""
+        """Airport surface analysis: what happened, what could have been better, and what would happen if."""
 
-    found = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in dict.fromkeys([*(name for name in _FIRST_COMMANDS if name in found), *found]):
-        importlib.import_module(f"{commands.__name__}.{name}").register(app)
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
     return app
 
 

@@ -1,5 +1,10 @@
 """`taxitrace demo`."""
 
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
 import typer
 
 from taxitrace.cli.options import (
@@ -39,3 +44,20 @@ def demo(
     settings = load_settings(lake=lake, reports=reports)
     note("The demo's traffic is simulated: its figures say nothing about the real Haneda.")
     running.run(demo_request(settings, plan_options(hours, planner, profile, scenarios), force))
+    _suggest_next(lake, reports)
+
+
+def _suggest_next(lake: Path | None, reports: Path | None) -> None:
+    """After `make demo` the program is not on the PATH, so it is named as it was called."""
+    program = ["taxitrace" if shutil.which("taxitrace") == sys.argv[0] else sys.argv[0]]
+    in_lake, to_reports = (
+        [f"--{name}={path}"] * bool(path) for name, path in (("lake", lake), ("reports", reports))
+    )
+    commands = {
+        "What happened?": ["explain", *to_reports],
+        "What could have been better?": ["query", "select description, flights, gain_time_s from changes"],
+        "What would happen if?": ["whatif", "--close", "taxiway:J", "--during", "17:00-20:00", *to_reports],
+    }
+    print("\nTry next, on this lake:")
+    for question, words in commands.items():
+        print(f"  {question:30}{shlex.join([*program, *words, *in_lake])}")
