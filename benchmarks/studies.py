@@ -1,10 +1,13 @@
 """Studies of the demo's 1,200 movements. Targets on two cores: one day in 60 s, and advice on 30 in 600 s.
 
 taxitrace demo && python benchmarks/studies.py data_lake [--days 30]
+
+With no lake, it plants one-way rules in simulated traffic, and sets the advice beside their true cost.
 """
 
 import argparse
 import os
+import sys
 import tempfile
 from datetime import timedelta
 from pathlib import Path
@@ -16,7 +19,20 @@ from taxitrace.lake.results import all_published
 from taxitrace.lake.store import Store
 
 
-def main(lake: Path, days: int, folder: Path) -> None:
+def planted(folder: Path) -> None:
+    sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+    from support.processes import SESSION
+    from support.studies import advised_on
+
+    with SESSION:
+        for wind, name, bearing_deg in (("west", "K", 330.0), ("west", "J", 180.0), ("east", "J", 0.0)):
+            advice, true_s = advised_on(folder / f"{wind}-{name}", wind, **{name: bearing_deg})
+            print(f"{name} one-way in {wind} wind costs {true_s:.0f} s a day. Advised:")
+            for each in advice.advised:
+                print(f"  {each.per_day['taxi_saved_s']:.0f} s: {each.description}", flush=True)
+
+
+def speed(lake: Path, days: int, folder: Path) -> None:
     source = Store.open(lake)
     result = all_published(source)[0]
     copy_day(source, result, Store(folder / "data_lake"), days, every_table=True)
@@ -40,8 +56,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("lake", type=Path)
+    parser.add_argument("lake", type=Path, nargs="?")
     parser.add_argument("--days", type=int, default=30)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        main(options.lake, options.days, Path(scratch))
+        if options.lake:
+            speed(options.lake, options.days, Path(scratch))
+        else:
+            planted(Path(scratch))

@@ -18,7 +18,7 @@ from taxitrace.runs.period import Period
 NOTHING = "No rule can be advised: none saves time clear of the noise, on five flights or more."
 _VERDICTS = {
     "advised": "Advised",
-    "alternative": "An advised one is better",
+    "alternative": "Gains less than its advised variant",
     "no_clear_gain": "No clear gain",
     "too_few_flights": "Too few flights",
 }
@@ -44,27 +44,36 @@ def _all(advice: Advice) -> list[PricedRule]:
     return [*advice.rules, *filter(None, [advice.together])]
 
 
-def _minutes(seconds: float) -> str:
-    return f"{(formats.decimal if abs(seconds) < 600 else formats.number)(seconds / 60)}\N{NO-BREAK SPACE}min"
+def _rounded(unit: str, per_unit: float = 1.0) -> Callable[[float], str]:
+    """To three digits: a forecast has no more."""
 
+    def format_value(value: float) -> str:
+        shown = float(f"{value / per_unit:.3g}")
+        digits = formats.decimal(shown) if abs(shown) < 10 else formats.number(shown)
+        return f"{digits}\N{NO-BREAK SPACE}{unit}".strip()
 
-def _formats(advice: Advice) -> dict[str, Callable[[float], str]]:
-    shown = {"taxi_saved_s": _minutes, "fuel_saved_kg": formats.mass, "co2_saved_kg": formats.mass}
-    shown["added_delay_s"] = _minutes
-    if advice.currency is not None:
-        shown["money"] = lambda each: f"{formats.number(each)} {advice.currency}".strip()
-    return shown
+    return format_value
 
 
 def _figures(advice: Advice, rule: PricedRule) -> dict[str, str]:
     """A year's if the rule has those, each with its interval. Empty where the interval holds zero."""
     worth: Mapping[str, float | None] = rule.per_year or rule.per_day
+    minutes, mass = _rounded("min", 60), _rounded("t", 1000) if rule.per_year else _rounded("kg")
+    shown = {"taxi_saved_s": minutes, "fuel_saved_kg": mass, "co2_saved_kg": mass, "added_delay_s": minutes}
+    if advice.currency is not None:
+        shown["money"] = _rounded(advice.currency)
     found = {}
-    for name, format in _formats(advice).items():
+    for name, format in shown.items():
         mean, low, high = (worth[each] or 0.0 for each in (name, *bounds(name)))
-        found[name] = "" if low <= 0 <= high else f"{format(mean)} ({format(low)} to {format(high)})"
+        least = format(low).partition("\N{NO-BREAK SPACE}")[0]
+        found[name] = "" if low <= 0 <= high else f"{format(mean)} ({least} to {format(high)})"
     potential_s = worth["potential_s"]
-    return found | {"potential_s": _minutes(potential_s) if potential_s else ""}
+    return found | {"potential_s": minutes(potential_s) if potential_s else ""}
+
+
+def _verdict(rule: PricedRule) -> str:
+    loses = rule.verdict == "no_clear_gain" and (rule.per_day[bounds("net_s")[1]] or 0) < 0
+    return "Loses more time than it saves" if loses else _VERDICTS[rule.verdict]
 
 
 def _span(rule: PricedRule) -> str:
@@ -81,16 +90,19 @@ def what_to_do(rule: PricedRule) -> str:
 
 
 def worth_in_words(advice: Advice, rule: PricedRule) -> str:
-    if rule.verdict != "advised":
-        return f"{_VERDICTS[rule.verdict]}."
     shown = _figures(advice, rule)
+    adds_delay = (rule.per_day[bounds("added_delay_s")[0]] or 0) > 0
+    delay = f"Adds {shown['added_delay_s']} of delay." if adds_delay else ""
+    if rule.verdict != "advised":
+        saves = (rule.per_day[bounds("taxi_saved_s")[0]] or 0) > 0
+        saving = f"Saves {shown['taxi_saved_s']} of taxiing {_span(rule)}." * saves
+        return " ".join(filter(None, [f"{_verdict(rule)}.", saving, delay]))
     nouns = {"taxi_saved_s": "of taxiing", "fuel_saved_kg": "of fuel", "co2_saved_kg": "of CO₂"}
     saved = formats.listed(f"{shown[name]} {noun}" for name, noun in nouns.items() if shown[name])
-    adds_delay = (rule.per_day[bounds("added_delay_s")[0]] or 0) > 0
     said = [
         f"Saves {saved} {_span(rule)}.",
         shown.get("money") and f"Worth {shown['money']} {_span(rule)}.",
-        f"Adds {shown['added_delay_s']} of delay." if adds_delay else "Adds no clear delay.",
+        delay or "Adds no clear delay.",
         rule.losers and f"Who loses: {_losers(rule)}.",
         f"Rests on {formats.plural(rule.flights, 'flight')} in {formats.plural(rule.days, 'day')}.",
     ]
@@ -143,7 +155,7 @@ def build(advice: Advice | None, period: Period) -> Content | None:
             {
                 "rank": each.rank,
                 "rule": what_to_do(each),
-                "verdict": _VERDICTS[each.verdict],
+                "verdict": _verdict(each),
                 "span": _span(each),
             }
             | {name: words or "no clear effect" for name, words in _figures(advice, each).items()}
@@ -166,7 +178,8 @@ def build(advice: Advice | None, period: Period) -> Content | None:
     note = (
         "Rules are ranked by the taxiing saved, less any time by which all flights together finish later. "
         "They overlap, so they do not add up. The delay is that of the flights whose way stays the same. "
-        "A potential needs hindsight. That of a runway, stand or holding rule is its whole lever's."
+        "A potential needs hindsight. For a runway, stand or holding rule it is what the whole lever adds to "
+        "the best routes, so a forecast from today's routes can exceed it."
     )
     listed = table(shown, columns, name="advice", saved=rows(advice), note=note, first_rows=shown.height)
     body = render("period/advice.html", table=listed, cautions=cautions(advice))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from taxitrace.forecast.studies.day import Side, on_usual_ways
 from taxitrace.forecast.studies.runways import IN_USE_S, is_long_enough, on_runways
 from taxitrace.forecast.studies.shortcuts import Shortcut, with_shortcut
 from taxitrace.forecast.studies.stands import StandPlan
-from taxitrace.forecast.trips import TripFinder, journeys
+from taxitrace.forecast.trips import Journey, TripFinder, journeys
+from taxitrace.simulate.surface import Trip
 
 
 class RunwayMove(NamedTuple):
@@ -79,16 +81,21 @@ def _on_nearest_stands(finder: TripFinder, flights: pl.DataFrame) -> pl.DataFram
     Only a visit that was seen whole moves, and only to a stand that the day used for the same traffic.
     """
     plan, flows = StandPlan(finder.airport, flights), flights["kind", "runway"].rows()
-    cost_m = {flow: finder.routes.cost_m(*flow) for flow in set(flows)}
     is_used = np.isin(list(plan.numbers), flights.filter(~pl.col("guessed"))["stand"].to_list())
+    usual_s = {flow: np.full(len(is_used), np.inf) for flow in set(flows)}
+    for flow, (name, stand) in product(usual_s, plan.numbers.items()):
+        if is_used[stand] and isinstance(trip := finder.usual(Journey(*flow, name, None)), Trip):
+            usual_s[flow][stand] = sum(trip.usual_s())
     whole = [
         each for each in plan.visits if len(each.flights) == 2 and not flights["guessed"][each.flights].any()
     ]
     for visit in whole:
         plan.lift(visit)
     for visit in whole:
-        own, taxi_m = plan.numbers[visit.stand], np.sum([cost_m[flows[at]] for at in visit.flights], axis=0)
+        own, taxi_s = plan.numbers[visit.stand], np.sum([usual_s[flows[at]] for at in visit.flights], axis=0)
         fits = plan.widest_m >= min(visit.wingspan_m, plan.widest_m[own])
-        allowed = is_used & fits & (plan.terminal == plan.terminal[own]) & (plan.use == plan.use[own])
-        plan.place(visit, allowed & np.isfinite(taxi_m), taxi_m)
+        allowed = (
+            np.isfinite(taxi_s) & fits & (plan.terminal == plan.terminal[own]) & (plan.use == plan.use[own])
+        )
+        plan.place(visit, allowed, taxi_s)
     return plan.flights()

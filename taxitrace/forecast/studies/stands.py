@@ -44,14 +44,14 @@ class StandPlan:
     def lift(self, visit: Visit) -> None:
         self._stand[visit.number] = _NOWHERE
 
-    def place(self, visit: Visit, allowed: BoolArray, cost_m: FloatArray) -> None:
+    def place(self, visit: Visit, allowed: BoolArray, cost: FloatArray) -> None:
         """On the cheapest allowed stand that is free, or else on the one that is taken for the least time."""
         if not allowed.any():
             return
         overlap_s = np.minimum(self._to_s, visit.to_s) - np.maximum(self._from_s, visit.from_s) + _BUFFER_S
         placed = self._stand != _NOWHERE
         taken_s = np.bincount(self._stand[placed], overlap_s[placed].clip(0), len(allowed))
-        self._stand[visit.number] = best = np.lexsort((cost_m, taken_s, ~allowed))[0]
+        self._stand[visit.number] = best = np.lexsort((cost, taken_s, ~allowed))[0]
         self.shared += bool(taken_s[best] > _BUFFER_S)
 
     def place_near(self, visit: Visit, allowed: BoolArray, xy: FloatArray, like: int | None = None) -> None:
