@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from math import inf
 from typing import Any
@@ -72,6 +72,7 @@ class Timelines:
         self._end_s = {
             name: time.timestamp() for name, time in day.movements["movement_id", "end_time"].rows()
         }
+        self._route_ends = _route_ends(day)
         self._is_old = kept_no_reasons(day)
         self._parts = {row["movement_id"]: row for row in day.table("taxi_times").iter_rows(named=True)}
         self._holds, self._crossings, self._holes, self._waits = map(
@@ -85,7 +86,15 @@ class Timelines:
         first, last = (_arrival if movement["kind"] == "arrival" else _departure)(movement)
         between = [*self._waiting(key), *map(_crossing, self._crossings[key])]
         between += map(self._hole, self._holes[key])
-        return sorted([*first, *between, *last], key=lambda step: step.time.timestamp())
+        steps = (self._placed(step, key) for step in (*first, *between, *last))
+        return sorted(steps, key=lambda step: step.time.timestamp())
+
+    def _placed(self, step: Step, movement_id: str) -> Step:
+        """Adds the place to the step at which a track begins or ends away from a stand."""
+        if (xy := self._route_ends.get(movement_id, {}).get(step.event)) is None:
+            return step
+        place = self._day.places.at(np.array(xy))
+        return replace(step, text=f"{step.text} {_on(place)}", place=place)
 
     def remark(self, movement_id: str) -> str | None:
         """What a reader needs in order to square the flight's waits with its row of `taxi_times`."""
@@ -202,6 +211,18 @@ def _by_movement(frame: pl.DataFrame) -> dict[str, list[Row]]:
     for row in frame.iter_rows(named=True):
         rows[row["movement_id"]].append(row)
     return rows
+
+
+def _route_ends(day: DayView) -> dict[str, Row]:
+    ends = (
+        day.table("route_legs")
+        .group_by("movement_id")
+        .agg(
+            first_seen=pl.concat_list(pl.col("x_m", "y_m").list.first()).get(pl.col("leg").arg_min()),
+            last_seen=pl.concat_list(pl.col("x_m", "y_m").list.last()).get(pl.col("leg").arg_max()),
+        )
+    )
+    return {row["movement_id"]: row for row in ends.iter_rows(named=True)}
 
 
 def _holes(day: DayView) -> pl.DataFrame:

@@ -46,8 +46,9 @@
   const isChosen = (flight) => hasCards && flight.movement_id === movements[state.flight].movement_id;
   const isParked = ({ kind, from_s }) => kind === "departure" && now < from_s;
 
+  // A wait shows from a second early, because a link to its start is cut to the whole second.
   function awaited(side, { waits }) {
-    for (let i = 0; i < waits.length; i += 3) if (waits[i] <= now && now < waits[i + 1]) return flightsOf(side)[waits[i + 2]];
+    for (let i = 0; i < waits.length; i += 3) if (waits[i] - 1 <= now && now < waits[i + 1]) return flightsOf(side)[waits[i + 2]];
   }
 
   function drawAircraft(map, side) {

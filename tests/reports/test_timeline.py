@@ -42,7 +42,7 @@ def test_a_hole_a_crossing_and_an_unseen_stand_are_told_as_such():
     assert lines[:3] == ["Landed on runway 09", "Left the runway by E", "Crossed runway 18/36 at E"]
     assert lines[4] == "1 min 00 s that no nearby traffic explains"
     assert lines[5].startswith("Unseen for 2 min 10 s, from ")
-    assert (lines[6:], remark) == (["Last seen moving"], None)
+    assert (lines[6:], remark) == (["Last seen moving by stand 1"], None)
 
 
 def test_a_line_up_takes_only_what_the_split_of_taxi_time_gives_it():
