@@ -169,7 +169,7 @@ def _growth(found: WhatIf) -> Content | None:
         Col("flights_per_day", "Flights a day", formats.number),
         Col("wait_s", "Mean wait", formats.duration),
     )
-    note = f"{words.saturation(found)} These levels have fewer runs than the study itself."
+    note = f"{words.saturation(found)} Each point is the median of a few runs."
     body = figure({"data": lines, "layout": layout}, "Delay against traffic", note=note)
     return Content(
         "Where the airport saturates",

@@ -166,6 +166,14 @@ def _left_out(found: WhatIf) -> Iterator[str]:
             f"{formats.plural(late, 'flight')} would lose over {_OVER_CAPACITY_S // 60} minutes. "
             'Read the cost as "over capacity": such traffic would be cut or held elsewhere.'
         )
+    jams = found.by_run.filter(pl.col("longest_s") > _OVER_CAPACITY_S)
+    if not late and 0 < jams.height < found.by_run.height / 2:
+        usual_s = found.by_run.select(pl.median("extra_time_s")).item()
+        yield (
+            f"In {jams.height} of {found.by_run.height} runs a jam holds some flight for over "
+            f"{_OVER_CAPACITY_S // 60} minutes. No simulated flight is sent round a jam, so the mean may "
+            f"be too high. The median run's extra time is {formats.duration(usual_s)} a day."
+        )
     if moved := found.flights.filter(pl.col("runway") != pl.col("new_runway")).height:
         yield f"For the {formats.plural(moved, 'flight')} on another runway, flying time is not counted."
     if count := found.flights.filter("off_custom").height:

@@ -23,7 +23,7 @@ class Edit:
         if not forward.runways:
             raise UserError(
                 f"{name} has none of the runways of {before.code}, so it is no edit of that layout. "
-                "Start from the file that `taxitrace airport export` writes."
+                "Start from the file that `taxitrace airport import` writes."
             )
         self.model = replace(
             old, airport=after, procedures=carry_over(old.procedures, before, after).procedures

@@ -70,6 +70,7 @@ class WhatIf:
     by_configuration: pl.DataFrame
     runways: pl.DataFrame
     growth: pl.DataFrame  # the mean wait at several levels of traffic, by kind and runway
+    by_run: pl.DataFrame  # by day and run: the extra time, and the `longest_s` extra wait of a flight
     setting: Setting
     tally: Tally
 
@@ -149,6 +150,7 @@ def assess(setting: Setting, tally: Tally) -> WhatIf:
         ),
         runways=_runways(draws, runs),
         growth=_growth(tally.growth, len(setting.days)),
+        by_run=_by_run(draws),
         setting=setting,
         tally=tally,
     )
@@ -200,11 +202,16 @@ def _runways(draws: pl.DataFrame, runs: int) -> pl.DataFrame:
 
 
 def _growth(growth: pl.DataFrame, days: int) -> pl.DataFrame:
+    """The median run's, as one jam among these few runs would set the mean."""
     return (
-        growth.group_by("kind", "runway", traffic_pct=(100 * pl.col("share")).round(6))
-        .agg(
-            flights_per_day=(pl.sum("flights") / pl.col("run").n_unique() / days).round(1),
-            wait_s=(pl.sum("wait_s") / pl.sum("flights")).round(1),
-        )
+        growth.group_by("kind", "runway", "run", traffic_pct=(100 * pl.col("share")).round(6))
+        .agg(flights_per_day=pl.sum("flights") / days, wait_s=pl.sum("wait_s") / pl.sum("flights"))
+        .group_by("kind", "runway", "traffic_pct")
+        .agg(pl.median("flights_per_day", "wait_s").round(1))
         .sort("kind", "runway", "traffic_pct")
     )
+
+
+def _by_run(draws: pl.DataFrame) -> pl.DataFrame:
+    by_flight = draws.group_by(*_FLIGHT, "run").agg(pl.sum("extra_time_s", "extra_wait_s"))
+    return by_flight.group_by("part", "run").agg(pl.sum("extra_time_s"), longest_s=pl.max("extra_wait_s"))
