@@ -107,6 +107,7 @@ class Routes:
         trees = self._trees_of("arrival", runway, closed)
         offset_m, taxi_m = np.array([access.offset_m for access in trees.accesses]), trees.cost_m[:, stand]
         taxi_m = taxi_m + [_SLOW_EXIT_M * (not access.rapid) for access in trees.accesses]
+        is_new = np.array([access.arc in self._new_arcs for access in trees.accesses])
         from_m, chosen = min(landing_m, offset_m[np.isfinite(taxi_m)].max() - _FULL_LENGTH_M), list[int]()
         while len(chosen) < _MOST_EXITS:
             usable = (offset_m >= from_m) & (
@@ -114,7 +115,10 @@ class Routes:
             )
             if not usable.any():
                 break
-            chosen.append(int(np.where(usable, taxi_m + offset_m, np.inf).argmin()))
+            total_m = np.where(usable, taxi_m + offset_m, np.inf)
+            # An exit is built to clear the runway sooner, so it is taken even if its way is a little longer.
+            sooner = is_new & (offset_m < offset_m[total_m.argmin()])
+            chosen.append(int((total_m - _SLOW_EXIT_M * sooner).argmin()))
             from_m = offset_m[chosen[-1]] + _FULL_LENGTH_M
         return [TaxiRoute(trees.accesses[each], trees.arcs_from_stand(each, stand)[::-1]) for each in chosen]
 

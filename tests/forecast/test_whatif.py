@@ -139,6 +139,17 @@ def test_a_rapid_exit_shortens_the_runway_occupancy_by_its_geometry():
 EXITS = ((2100, 75, Motion().taxiway_mps), (1700, 150, Motion().rapid_exit_mps))
 
 
+def test_an_earlier_rapid_exit_is_taken_although_its_way_is_no_shorter():
+    def exit_at(name, x_m):
+        return name, (x_m, 0), (x_m - 180 * 3**0.5, 180)
+
+    old = loop_airport(exit_at("R", 1050))
+    found = study(model_of(old), QUIET, layout=loop_airport(exit_at("R", 1050), exit_at("S", 1200)))
+    assert passes(found)["S"][1] >= 2
+    [row] = found.runways.filter(kind="arrival").to_dicts()
+    assert row["occupancy_with_s"] < row["occupancy_without_s"]
+
+
 def test_an_edit_carries_over_by_place(tracked):
     """A taxiway far from all traffic renumbers the edges, and changes nothing else."""
     renumbered = loop_airport(("0", (100, 180), (100, 400), (300, 400), (300, 180)))
