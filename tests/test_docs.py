@@ -18,6 +18,7 @@ from taxitrace.simulate.traffic import DEFAULT_DAY
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+INDEX, TUTORIAL = ROOT / "docs" / "README.md", ROOT / "docs" / "tutorial.md"
 
 
 def examples(page):
@@ -43,7 +44,9 @@ def run(tmp_path_factory):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page != TUTORIAL and any(examples(page))], ids=lambda page: page.name
+)
 def test_the_examples_run(page, run):
     for command in examples(page):
         done = run(command)
@@ -55,6 +58,30 @@ def test_the_examples_run(page, run):
 def demo_folder(run):
     assert run([Path(sys.executable).with_name("taxitrace"), "demo"]).returncode == 0
     return Path(run([sys.executable, "-c", "import os; print(os.getcwd())"]).stdout.strip())
+
+
+@pytest.mark.slow
+def test_the_tutorial_runs_in_an_empty_folder_and_shows_what_it_says(tmp_path, tmp_path_factory):
+    environment, printed = plain_environment(tmp_path_factory.mktemp("prefect")), {}
+    for command in examples(TUTORIAL):
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0 and "Traceback" not in done.stderr, f"{command}\n{done.stderr}"
+        printed[" ".join(command[1:])] = done.stdout + done.stderr
+
+    lake = open_lake(tmp_path / "data_lake")
+    verdicts = dict(lake.query("select scenario, verdict from gain_ranges").rows())
+    assert (verdicts["customary"], verdicts["routing"]) == ("within_noise", "clear")
+    assert {"within_noise", "too_few_flights"} >= set(lake.table("advice")["verdict"]) != set()
+    assert re.search(r"SIM\d+", printed["explain"])[0] == "SIM00018"
+    for command, words in (
+        ("extract tracks --airport RJTT", "Arrivals: 36. Departures: 36."),
+        ("explain SIM00018", "for SIM00013 to push back"),
+        ("explain SIM00018", "behind SIM00013 in the take-off queue"),
+        ("whatif --close taxiway:J:A..W", "no clear effect on time"),
+        ("whatif --traffic +10%", "10% more traffic adds"),
+        ("advise --from 2019-05-13 --to 2019-05-13", "No rule can be advised"),
+    ):
+        assert words in printed[command], printed[command]
 
 
 @pytest.mark.slow
@@ -88,7 +115,13 @@ def anchors(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text("utf-8")
-    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
+    pages = [page for page in PAGES[1:] if page != INDEX]
+    assert [page for page in pages if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
+
+
+def test_the_index_lists_every_page():
+    listed = re.findall(r"\]\(([^)#]*)\)", INDEX.read_text("utf-8"))
+    assert {INDEX.parent / name for name in listed} == set(PAGES[1:]) - {INDEX}
 
 
 def test_the_made_pages_are_current():
