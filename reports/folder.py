@@ -67,7 +67,7 @@ def _trends(store: Store, variant: str | None, settings: Settings) -> pl.DataFra
     """A variant's days are measured against the published results of the other days."""
     own = {(each.manifest.layout.code, each.manifest.day): each for each in all_published(store, variant)}
     current = {(each.manifest.layout.code, each.manifest.day): each for each in all_published(store)}
-    with connect(list((current | own).values()), only="trends") as connection:
+    with connect([each for each in (current | own).values() if each.is_whole], only="trends") as connection:
         trends: pl.DataFrame = connection.sql("from trends").pl()
     paths = {key: page_path(settings.reports, result) for key, result in own.items()}
     links = pl.DataFrame(
