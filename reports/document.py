@@ -59,7 +59,7 @@ def render_page(
     The names of its downloads start with `file_stem`, or else with the title.
     `kinds` label the whole page, where its sections do not differ.
     """
-    scripts = ["core.js", "address.js", "tables.js", "figures.js"]
+    scripts = ["inflate.js", "core.js", "address.js", "tables.js", "figures.js"]
     scripts += ["camera.js", "map.js", "map_table.js", "geojson.js", "marks.js"] if airport else []
     scripts += [name for content in sections.values() for name in content.scripts]
     has_plots = any('class="plot' in content.body for content in sections.values())

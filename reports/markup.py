@@ -21,7 +21,7 @@ def script_json(value: Any) -> Markup:
 
 
 def compressed(text: str) -> Markup:
-    """Gzip, then Base64. `inflated` in core.js gives the text back."""
+    """Gzip, then Base64. `inflated` in inflate.js gives the text back."""
     return Markup(base64.b64encode(gzip.compress(text.encode(), 6, mtime=0)).decode())
 
 

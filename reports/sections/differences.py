@@ -108,7 +108,8 @@ def _with_longest(day: DayView, waits: pl.DataFrame) -> pl.DataFrame:
         .unique("number", keep="last")
     )
     links = [
-        watch_link(*row[:2], row[2:]) for row in longest["start_time", "movement_id", "x_m", "y_m"].rows()
+        watch_link(time, name, (x_m, y_m))
+        for time, name, x_m, y_m in longest["start_time", "movement_id", "x_m", "y_m"].rows()
     ]
     linked = longest.select("number", longest_at="start_time", link=pl.Series(links, dtype=pl.String))
     return waits.join(linked, on="number", how="left", maintain_order="left")

@@ -1,4 +1,4 @@
-// What every page's scripts share. They are joined into one module, this file first.
+// What every page's scripts share. They are joined into one module, this file after inflate.js.
 
 const root = document.documentElement;
 const simulated = "simulated" in root.dataset;
@@ -15,13 +15,6 @@ const one = (selector, within = document) => within.querySelector(selector);
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 const readJson = (script) => JSON.parse(script.textContent);
 const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
-
-// The reverse of `compressed` in markup.py.
-const inflated = (text) => new Response(new Blob([base64Bytes(text)]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
-
-// The largest blocks are compressed, Plotly's code among them. Nothing else runs until they are plain.
-await Promise.all(all('script[type="application/gzip"]').map(async (block) => (block.textContent = await inflated(block.textContent))));
-if (one("#plotly-source")) document.head.append(element("script", { text: one("#plotly-source").textContent }));
 
 function fromColumns(columns) {
   const names = Object.keys(columns);
