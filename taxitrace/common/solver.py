@@ -70,7 +70,6 @@ def solve(
     node_limit: int | None = None,
     gap: float = 0.0,
     warm_start: bool = False,
-    seed: int = 0,
     options: Mapping[str, bool | int | float | str] | None = None,
 ) -> SolverResult:
     """Solve `model`, and load the solution into its variables if there is one. Integers come out whole.
@@ -96,7 +95,6 @@ def solve(
     chosen = {
         "output_flag": False,
         "threads": 1,
-        "random_seed": seed,
         "mip_rel_gap": float(gap),
         # This heuristic costs more than the whole solve of a small model.
         "mip_heuristic_run_feasibility_jump": False,

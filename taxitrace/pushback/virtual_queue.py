@@ -33,7 +33,7 @@ def move(traffic: ScenarioArrays, tower: TowerState, flight: int, etot_s: float)
 
 
 @inner
-def _start_from(traffic: ScenarioArrays, tower: TowerState, queue: int, now_s: float) -> None:
+def _start_from(tower: TowerState, queue: int, now_s: float) -> None:
     for runway in range(len(tower.runways)):
         while tower.closures[tower.first_closures[runway]].to_s < now_s:
             tower.first_closures[runway] += 1
@@ -55,7 +55,7 @@ def sequence(
     are followed only as far as they are consecutive, and only if it would wait more than `least_wait_s`.
     """
     queue, own_runway = traffic.departures[subject].queue, traffic.departures[subject].runway
-    _start_from(traffic, tower, queue, now_s)
+    _start_from(tower, queue, now_s)
     slots, own_slot, count = tower.slots, NONE, 0
     roll_s = tower.queues[queue].last_roll_s
     for position in range(tower.queues[queue].head, traffic.queue_starts[queue + 1]):
