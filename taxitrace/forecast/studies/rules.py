@@ -83,9 +83,9 @@ def _on_nearest_stands(finder: TripFinder, flights: pl.DataFrame) -> pl.DataFram
     plan, flows = StandPlan(finder.airport, flights), flights["kind", "runway"].rows()
     is_used = np.isin(list(plan.numbers), flights.filter(~pl.col("guessed"))["stand"].to_list())
     usual_s = {flow: np.full(len(is_used), np.inf) for flow in set(flows)}
-    for flow, (name, stand) in product(usual_s, plan.numbers.items()):
-        if is_used[stand] and isinstance(trip := finder.usual(Journey(*flow, name, None)), Trip):
-            usual_s[flow][stand] = sum(trip.usual_s())
+    for (kind, runway), (name, stand) in product(usual_s, plan.numbers.items()):
+        if is_used[stand] and isinstance(trip := finder.usual(Journey(kind, runway, name, None)), Trip):
+            usual_s[kind, runway][stand] = sum(trip.usual_s())
     whole = [
         each for each in plan.visits if len(each.flights) == 2 and not flights["guessed"][each.flights].any()
     ]
