@@ -9,9 +9,10 @@ import polars as pl
 from taxitrace.common.cores import available_cores
 from taxitrace.common.errors import UserError
 from taxitrace.forecast.model import AirportModel
-from taxitrace.forecast.studies.day import as_flown
+from taxitrace.forecast.studies.day import Side, as_flown
 from taxitrace.forecast.studies.intervals import bounds
 from taxitrace.forecast.studies.paired import Runs
+from taxitrace.forecast.studies.pushbacks import pushback_rules
 from taxitrace.forecast.studies.rules import Rule
 from taxitrace.forecast.studies.traffic import day_flights
 from taxitrace.forecast.studies.worth import MEASURES, WEEK_DAYS, fly_rules, priced
@@ -28,6 +29,7 @@ from taxitrace.settings import Settings
 
 _RUNS_IN_ALL = 30  # of each rule, over all days
 _MOST_TOGETHER = 3
+_SAMPLED_DAYS = 7  # at most, in which other pushbacks are looked for
 _TOGETHER = "together"
 
 
@@ -47,7 +49,13 @@ class Advising:
     def answer(self, spread: Spread) -> Advice:
         period, airport = self._period, read_layout(self._store, self._period.layout)
         model, basis, from_simulated = learned_model(self._settings, airport, period.model.simulated)
-        rules = {each.key: each for each in suggested_rules(period, airport)}
+        tracked = [each for each in self._results if summary.tracked(each.manifest)]
+        sample = (
+            _as_flown(model, each, period.layout) for each in tracked[:: len(tracked) // _SAMPLED_DAYS + 1]
+        )
+        rules = {
+            each.key: each for each in (*suggested_rules(period, airport), *pushback_rules(airport, sample))
+        }
         rows = self._price(
             spread, "Simulating each rule", model, {key: [each] for key, each in rules.items()}
         )
@@ -109,6 +117,10 @@ class Advising:
         )
 
 
+def _as_flown(model: AirportModel, result: Result, layout: Layout) -> Side:
+    return as_flown(model, day_flights(model, day_movements(result, layout)))
+
+
 def _fly_day(
     model: AirportModel,
     number: int,
@@ -117,5 +129,5 @@ def _fly_day(
     cases: Mapping[str, Sequence[Rule]],
     runs: Runs,
 ) -> pl.DataFrame:
-    day = as_flown(model, day_flights(model, day_movements(result, layout)))
+    day = _as_flown(model, result, layout)
     return fly_rules(number, day, cases, runs) if day.flights.height else pl.DataFrame()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import polars as pl
 
 from taxitrace.airport.model import Airport
-from taxitrace.forecast.studies.rules import Rule, RunwayMove
+from taxitrace.forecast.studies.rules import FEWEST_FLIGHTS, Rule, RunwayMove
 from taxitrace.forecast.studies.shortcuts import read_shortcut
 from taxitrace.lake.views import connect
 from taxitrace.planning.changes.crossings import without_caution
@@ -14,7 +14,6 @@ from taxitrace.runs.pooling import featured_scenario, pooled_tables
 
 _BUFFERS_MIN = (2, 5, 8)
 _MOST_CHANGES, _MOST_MOVES = 6, 2
-_FEWEST_FLIGHTS = 5
 _MOVED = """
     select observed_gate, observed_runway, planned_runway from flight_comparison
     where scenario = 'runway_choice' and kind = 'departure' and planned_runway != observed_runway
@@ -80,7 +79,7 @@ def _runway_moves(airport: Airport, moved: pl.DataFrame, potential_s: float) -> 
         .drop_nulls()
         .group_by(pl.all())
         .len()
-        .filter(pl.col("len") >= _FEWEST_FLIGHTS)
+        .filter(pl.col("len") >= FEWEST_FLIGHTS)
         .sort(pl.col("len").cast(pl.Int64).neg(), *moved.columns)
     )
     moves = list(map(RunwayMove._make, counted.drop("len").head(_MOST_MOVES).rows()))

@@ -24,12 +24,19 @@ from taxitrace.forecast.studies.worth import fly_rules, priced
 
 
 @pytest.mark.slow
-def test_a_planted_one_way_rule_ranks_first_at_its_true_cost(tmp_path, blank_pages):
-    advice, true_s = advised_on(tmp_path / "planted", "west", K=330.0)
+@pytest.mark.parametrize(
+    ("wind", "one_way_deg", "lifted", "by_the_plans"),
+    [("west", {"K": 330.0}, "K south-east", True), ("east", {"J": 0.0}, "J south", False)],
+)
+def test_a_planted_one_way_rule_ranks_first_at_its_true_cost(
+    tmp_path, blank_pages, wind, one_way_deg, lifted, by_the_plans
+):
+    """To go down J, a departure must also push back the other way, which no plan does."""
+    advice, true_s = advised_on(tmp_path / "planted", wind, **one_way_deg)
     first = advice.rules[0]
-    assert first.verdict == "advised" and "K south-east" in first.description
+    assert first.verdict == "advised" and lifted in first.description
     assert first.per_day["taxi_saved_s"] == pytest.approx(true_s, rel=0.2)
-    assert first.per_year is None and first.days == 2 and first.per_day["potential_s"] > 0
+    assert first.per_year is None and first.days == 2 and bool(first.per_day["potential_s"]) == by_the_plans
 
 
 @pytest.mark.slow

@@ -30,6 +30,11 @@ class Side:
             return QueueCase(self.model, flights, seed)
         return TaxiwayCase(self.model, flights, seed, (self.finder, self.trips))
 
+    @property
+    def is_seen(self) -> pl.Series:
+        """By flight: whether its track shows its start, its stand and its route."""
+        return ~self.flights["guessed"] & (self.flights["arcs"].list.len() > 0)
+
     def only(self, kept: pl.Series) -> "Side":
         trips = [each for each, keep in zip(self.trips, kept, strict=False) if keep]
         return Side(self.model, self.flights.filter(kept), self.finder, trips)

@@ -15,6 +15,8 @@ from taxitrace.forecast.studies.stands import StandPlan
 from taxitrace.forecast.trips import Journey, TripFinder, journeys
 from taxitrace.simulate.surface import Trip
 
+FEWEST_FLIGHTS = 5  # that advice may rest on
+
 
 class RunwayMove(NamedTuple):
     """The departures from a terminal take `new` in place of `old`, while `new` is in use for take-offs."""
@@ -27,7 +29,7 @@ class RunwayMove(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Rule:
     key: str
-    kind: str  # `gate_holding`, `runway`, `stand`, or a kind of the table `changes`
+    kind: str  # `gate_holding`, `runway`, `stand`, `pushback`, or a kind of the table `changes`
     description: str
     potential_s: float | None = None  # a day: what the planner gains by it, with hindsight
     buffer_s: float | None = None  # of gate holding
@@ -36,6 +38,11 @@ class Rule:
 
     def excludes(self, other: "Rule") -> bool:
         """Whether the two are alternatives, of which an airport can adopt one."""
+        if self.shortcut and other.shortcut:
+            return (
+                self.shortcut.stretch <= other.shortcut.stretch
+                or other.shortcut.stretch <= self.shortcut.stretch
+            )
         return self.kind == other.kind and self.kind in ("gate_holding", "runway")
 
 

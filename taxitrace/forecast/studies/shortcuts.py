@@ -67,8 +67,7 @@ def with_shortcut(day: Side, shortcut: Shortcut) -> Side:
     """Each flight that was seen from end to end takes the shortcut if that is quicker on an empty airport."""
     assert day.finder is not None
     offer, trips, paces = _Offer(day.finder, day.model.procedures.configurations, shortcut), [], []
-    is_seen = ~day.flights["guessed"] & (day.flights["arcs"].list.len() > 0)
-    for journey, trip, seen in zip(journeys(day.flights), day.trips, is_seen, strict=True):
+    for journey, trip, seen in zip(journeys(day.flights), day.trips, day.is_seen, strict=True):
         taken, pace = offer.to(journey, trip) if seen else (trip, 1.0)
         trips.append(taken)
         paces.append(pace)

@@ -13,12 +13,11 @@ from taxitrace.forecast.settings import Prices
 from taxitrace.forecast.studies.day import Side
 from taxitrace.forecast.studies.intervals import bounds, over_days, over_runs
 from taxitrace.forecast.studies.paired import Runs, fuel_flows_kg_s
-from taxitrace.forecast.studies.rules import Rule, under_rules
+from taxitrace.forecast.studies.rules import FEWEST_FLIGHTS, Rule, under_rules
 
 WEEK_DAYS = 7  # fewer days give no yearly figure
 MEASURES = ("taxi_saved_s", "added_delay_s", "fuel_saved_kg", "co2_saved_kg", "money", "net_s")
 _CO2_PER_FUEL = 3.16
-_FEWEST_FLIGHTS = 5
 _LEAST_SHARE = 0.005  # of the flights' taxi time, as for a potential
 _LEAST_LOSS_S = 5.0  # a flight
 _MOST_LOSERS = 3
@@ -27,7 +26,7 @@ _GROUPS = ("airline", "flow")
 
 def fly_rules(part: int, day: Side, cases: Mapping[str, Sequence[Rule]], runs: Runs) -> pl.DataFrame:
     """Sums by `case`, `run`, `airline` and `flow`. A day with no seen routes tries only gate holding."""
-    has_routes = day.finder is not None and (day.flights["arcs"].list.len() > 0).any()
+    has_routes = day.finder is not None and day.is_seen.any()
     as_flown, frames = _times_s(day, None, runs), []
     for name, rules in cases.items():
         if not has_routes and any(each.buffer_s is None for each in rules):
@@ -119,7 +118,7 @@ def priced(draws: pl.DataFrame, prices: Prices) -> pl.DataFrame:
     )
     is_clear = (pl.col(bounds("net_s")[0]) > 0) & (pl.col("net_s") > pl.col("least_s"))
     verdict = (
-        pl.when(pl.col("flights") < _FEWEST_FLIGHTS)
+        pl.when(pl.col("flights") < FEWEST_FLIGHTS)
         .then(pl.lit("too_few_flights"))
         .otherwise(pl.when(is_clear).then(pl.lit("advised")).otherwise(pl.lit("no_clear_gain")))
     )
@@ -129,7 +128,7 @@ def priced(draws: pl.DataFrame, prices: Prices) -> pl.DataFrame:
         .join(_losers(draws), on="case", how="left")
         .with_columns(pl.col("losers").fill_null([]), verdict=verdict)
         .drop("least_s")
-        .sort(pl.col("verdict") != "advised", -pl.col("net_s"), "case")
+        .sort(pl.col("verdict") != "advised", pl.col("flights") < FEWEST_FLIGHTS, -pl.col("net_s"), "case")
     )
 
 
