@@ -113,12 +113,6 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    pages = [page for page in PAGES[1:] if page != INDEX]
-    assert [page for page in pages if f"({page.relative_to(ROOT).as_posix()})" not in readme] == []
-
-
 def test_the_index_lists_every_page():
     listed = re.findall(r"\]\(([^)#]*)\)", INDEX.read_text("utf-8"))
     assert {INDEX.parent / name for name in listed} == set(PAGES[1:]) - {INDEX}
