@@ -19,7 +19,7 @@ def render_listed_plan(found: ListedPlan) -> str:
     zone = found.airport.timezone
     plans = found.tables["plans"].with_columns(pl.col("runway_time").dt.convert_time_zone(zone))
     points = found.tables["plan_points"].with_columns(pl.col("time").dt.convert_time_zone(zone))
-    sections = {"routes": _routes(found, plans, points)}
+    sections = {"routes": _routes(found, points)}
     if plans.height:
         sections |= {"player": _player(plans, points), "flights": _flights(plans)}
     if (unplanned := found.tables["unplanned"]).height:
@@ -52,7 +52,7 @@ def findings(found: ListedPlan) -> list[str]:
     return said
 
 
-def _routes(found: ListedPlan, plans: pl.DataFrame, points: pl.DataFrame) -> Content:
+def _routes(found: ListedPlan, points: pl.DataFrame) -> Content:
     used = (
         points.drop_nulls("edge").group_by("edge").agg(flights=pl.col("movement_id").n_unique()).sort("edge")
     )
