@@ -116,7 +116,7 @@ def priced(draws: pl.DataFrame, prices: Prices) -> pl.DataFrame:
         (pl.sum("covered", "added_crossings") // runs).cast(pl.Int64),
         least_s=_LEAST_SHARE * pl.sum("covered_taxi_s") / runs / pl.first("days"),
     )
-    is_clear = (pl.col(bounds("net_s")[0]) > 0) & (pl.col("net_s") > pl.col("least_s"))
+    is_clear = pl.col(bounds("net_s")[0]) > pl.col("least_s")
     verdict = (
         pl.when(pl.col("flights") < FEWEST_FLIGHTS)
         .then(pl.lit("too_few_flights"))
