@@ -200,4 +200,5 @@ def _against_measured(found: WhatIf) -> Iterator[str]:
         for kind, taxi_s, measured_s, flights in compared.iter_rows()
     ]
     if parts:
-        yield f"Without the change, the simulator's mean taxi time is {formats.listed(parts)}."
+        mean = "mean time to take-off or from landing"
+        yield f"Without the change, the simulator's {mean} is {formats.listed(parts)}."
