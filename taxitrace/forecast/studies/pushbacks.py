@@ -27,6 +27,8 @@ class _WayOut(NamedTuple):
 
 def pushback_rules(airport: Airport, days: Iterable[Side]) -> list[Rule]:
     """The best few, each for a taxiway that departures would use if they left their stands the other way."""
+    if not airport.edges:
+        return []
     taxiways = find_taxiways(airport)
     taxiway_of = {arc: at for at, each in enumerate(taxiways) for arc in each.arcs.tolist()}
 
