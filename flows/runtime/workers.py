@@ -16,6 +16,7 @@ from prefect.task_runners import ProcessPoolTaskRunner, TaskRunner, ThreadPoolTa
 
 from taxitrace.common.cores import available_cores
 from taxitrace.common.errors import UserError
+from taxitrace.common.memory import collect_garbage_rarely
 from taxitrace.settings import OrchestrationSettings
 
 K = TypeVar("K")
@@ -99,6 +100,7 @@ def _local(workers: int | None) -> TaskRunner[Any]:
 def _enter_worker(threads: int) -> None:
     for name in ("POLARS_MAX_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(name, str(threads))
+    collect_garbage_rarely()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=_end_with_parent, daemon=True).start()
 

@@ -14,7 +14,7 @@ from taxitrace.cli import commands
 from taxitrace.cli.output import accept_any_text, note
 from taxitrace.cli.progress import ProgressHandler
 from taxitrace.common.errors import UserError
-from taxitrace.common.memory import reuse_freed_memory
+from taxitrace.common.memory import collect_garbage_rarely, reuse_freed_memory
 from taxitrace.common.progress import progress
 
 # The panels of `--help`, with their commands in order.
@@ -71,6 +71,7 @@ def _show_version(wanted: bool) -> None:
 def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # on matrices this small, more threads only spin
     reuse_freed_memory()
+    collect_garbage_rarely()
     accept_any_text()
     progress.setLevel(logging.INFO)
     handler = ProgressHandler()

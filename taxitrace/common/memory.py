@@ -1,6 +1,8 @@
 """How freed memory is handled. Taking it back from the system costs a page fault for every 4 kB."""
 
+import atexit
 import ctypes
+import gc
 import os
 import resource
 
@@ -24,6 +26,12 @@ def reuse_freed_memory() -> None:
             if name not in os.environ:
                 os.environ[name] = str(value)
                 mallopt(number, value)
+
+
+def collect_garbage_rarely() -> None:
+    """The libraries' imports make many objects. Each full collection walks them, as does the exit."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def release_memory() -> None:

@@ -2,7 +2,7 @@
 
 import duckdb
 import polars as pl
-from scipy import stats
+from scipy.special import stdtrit
 
 from taxitrace.analysis.places import pool_places
 from taxitrace.analysis.waits import WAITING_RADIUS_M
@@ -60,7 +60,7 @@ def compare(spread: pl.DataFrame, against: pl.DataFrame) -> pl.DataFrame:
     variance = pl.sum_horizontal(each / days for each, days in sides)
     freedom = variance**2 / pl.sum_horizontal((each / days) ** 2 / (days - 1) for each, days in sides)
     freedoms = both.select(freedom.fill_nan(1).fill_null(1)).to_series().to_numpy()
-    quantiles = pl.Series(stats.t.isf(_FALSE_ALARMS / 2 / max(both.height, 1), freedoms))
+    quantiles = pl.Series(-stdtrit(freedoms, _FALSE_ALARMS / 2 / max(both.height, 1)))
     is_testable = pl.min_horizontal("days", "days_against") >= FEWEST_DAYS
     return both.with_columns(
         difference=pl.col("mean") - pl.col("mean_against"),

@@ -1,12 +1,14 @@
 """Starting Prefect's server and using a Dask cluster."""
 
 import os
+import sqlite3
 import sys
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import pytest
 
 from support.processes import Command, free_port, plain_environment
+from taxitrace.flows.runtime.server_process import copy_database
 
 pytestmark = pytest.mark.slow
 
@@ -58,3 +60,17 @@ def test_a_dask_cluster_has_telemetry_off_before_it_imports_prefect(project, tmp
         turn_off_telemetry(client)
         dask("worker", address, "--no-nanny")  # one that joins later
         assert [client.run_on_scheduler(state), client.submit(state).result(120)] == [("1", False)] * 2
+
+
+def test_only_a_whole_database_serves_as_the_blank_one(tmp_path):
+    blank, copy = tmp_path / "blank.db", tmp_path / "home" / "prefect.db"
+    assert not copy_database(blank, copy)
+    with closing(sqlite3.connect(blank)) as connection:
+        connection.executescript("create table alembic_version as select 'abc'")
+    assert copy_database(blank, copy)
+    with closing(sqlite3.connect(copy)) as connection:
+        assert connection.execute("select * from alembic_version").fetchall() == [("abc",)]
+    assert not copy_database(blank, copy / "under a file")
+    blank.write_bytes(blank.read_bytes()[:200])
+    assert not copy_database(blank, tmp_path / "other.db")
+    assert not (tmp_path / "other.db").exists()

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import polars as pl
-from scipy import stats
+from scipy.special import stdtrit
 
 
 def bounds(measure: str) -> tuple[str, str]:
@@ -48,9 +48,7 @@ def _with_bounds(summed: pl.DataFrame, keys: Sequence[str], measures: Sequence[s
     columns: dict[str, pl.Series] = {}
     for measure in measures:
         freedom = summed[f"{measure} variance freedom"].fill_nan(1).fill_null(1).to_numpy()
-        margin = summed[f"{measure} variance"].sqrt() * pl.Series(
-            stats.t.ppf(0.975, freedom), dtype=pl.Float64
-        )
+        margin = summed[f"{measure} variance"].sqrt() * pl.Series(stdtrit(freedom, 0.975), dtype=pl.Float64)
         mean, (low, high) = summed[measure], bounds(measure)
         columns |= {measure: mean, low: mean - margin, high: mean + margin}
     rounded = summed.with_columns(**{name: each.round(1) + 0.0 for name, each in columns.items()})
