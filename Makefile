@@ -1,7 +1,7 @@
 # Needs only Python 3.11+ and make.
 PYTHON ?= python3
 BIN := .venv/bin
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile --no-loadscope-reorder
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --dist loadfile --no-loadscope-reorder
 
 .PHONY: demo test test-slow test-all lint docs install clean
 
@@ -9,14 +9,15 @@ demo: install
 	$(BIN)/taxitrace demo
 
 test: install
-	$(PYTEST) -m "not slow"
+	$(PYTEST) --numprocesses 2 -m "not slow"
 
 # Real processes, a browser, real data, whole days and repeated runs of the flow.
+# These tests often wait for a server, so a third process keeps two cores busy.
 test-slow: install
-	$(PYTEST) -m slow
+	$(PYTEST) --numprocesses 3 -m slow
 
 test-all: install
-	$(PYTEST)
+	$(PYTEST) --numprocesses 3
 
 lint: install
 	$(BIN)/ruff check

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from support.processes import SESSION
+from taxitrace.common.memory import collect_garbage_rarely, reuse_freed_memory
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -67,7 +68,8 @@ def pytest_configure():
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         del os.environ[name]
     os.environ["PREFECT_HOME"] = SESSION.enter_context(tempfile.TemporaryDirectory())
-    gc.set_threshold(50_000)  # the default collects often during the large imports
+    reuse_freed_memory()  # both as the command does
+    collect_garbage_rarely()
 
 
 @pytest.fixture(scope="module", autouse=True)

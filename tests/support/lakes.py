@@ -1,5 +1,6 @@
 """Small lakes of simulated traffic, and the ways that tests fill and read them."""
 
+import re
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cache
@@ -10,8 +11,9 @@ import polars as pl
 from support.processes import start_server
 from support.small_airports import small_airport
 from taxitrace.airport.geojson import write_geojson
-from taxitrace.lake import open_lake
+from taxitrace.lake.results import all_published
 from taxitrace.lake.store import Store
+from taxitrace.lake.views import connect
 from taxitrace.runs.batch import Batch, DaysNotDoneError
 from taxitrace.runs.request import Request
 from taxitrace.runs.status import day_states
@@ -115,12 +117,14 @@ class Project:
         return {row["day"]: (row["state"], row["detail"]) for row in frame.to_dicts()}
 
     def rows(self, sql, variant=None):
-        return open_lake(self.store.root, variant=variant).query(sql).rows()
+        """With only the views that it names, as making them all takes longer than the query."""
+        with connect(all_published(self.store, variant), only=re.findall(r"\w+", sql)) as connection:
+            return connection.sql(sql).pl().rows()
 
     def figures(self):
         """Every figure that a user takes away."""
         tables = ("movements", "plans", "totals", "trends", "additional_times", "row_fates")
-        with open_lake(self.store.root).connect() as connection:
+        with connect(all_published(self.store), only=tables) as connection:
             return {name: connection.sql(f"from {name} order by all").pl().rows() for name in tables}
 
 
