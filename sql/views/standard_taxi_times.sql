@@ -51,6 +51,7 @@ fits as (
         airport, simulated, kind, runway, level, name, left_out_block,
         flatten(list(times_s order by block)) as fitted_s,
         len(fitted_s) as flights,
+        list_avg(fitted_s) as mean_s,
         list_aggregate(fitted_s, 'quantile_cont', [0.1, 0.5, 0.9]) as percentiles_s
     from group_times
     join range(6) as trials (left_out_block) on block <> left_out_block
@@ -58,9 +59,7 @@ fits as (
 ),
 
 chosen as (
-    select
-        airport, simulated, kind, runway, stand, left_out_block, basis, name, flights, percentiles_s,
-        if(left_out_block = 0, list_avg(fitted_s), null) as mean_s
+    select airport, simulated, kind, runway, stand, left_out_block, basis, name, flights, mean_s, percentiles_s
     from (
         select airport, simulated, kind, stand, level, basis, name from stand_groups
         union all
